@@ -1,0 +1,7 @@
+/* The release that these headers belong to. */
+#ifndef MAZEWAR_VERSION_H
+#define MAZEWAR_VERSION_H
+
+#define MAZEWAR_VERSION "0.1.0"
+
+#endif

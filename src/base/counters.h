@@ -1,0 +1,62 @@
+/* Everything that a node counts. Each way to lose a packet has a name here. */
+#pragma once
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+/* X(constant, JSON group, JSON name, meaning) */
+#define COUNTER_TABLE(X)                                                                           \
+    X(SENT, "packets", "sent", "handed to the kernel")                                             \
+    X(RESENT, "packets", "resent", "of those, repeats by the retransmit timer")                    \
+    X(RECEIVED, "packets", "received", "read from the socket")                                     \
+    X(APPLIED, "packets", "applied", "accepted by the protocol")                                   \
+    X(STALE, "packets", "stale", "older than what was known")                                      \
+    X(MALFORMED, "packets", "malformed", "short, unknown or out of range")                         \
+    X(IGNORED, "packets", "ignored", "meant for another player or another maze")                   \
+    X(REFUSED, "packets", "refused", "beyond a limit on peers or replies")                         \
+    X(DROPPED_SOCKET, "packets", "dropped_socket", "lost to a full socket buffer")                 \
+    X(DROPPED_RING, "packets", "dropped_ring", "lost to a full ring")                              \
+    X(DROPPED_SEND, "packets", "dropped_send", "refused by the kernel on sending")                 \
+    X(BYTES_SENT, "bytes", "sent", "payload bytes sent")                                           \
+    X(BYTES_RECEIVED, "bytes", "received", "payload bytes received")                               \
+    X(TICKS, "ticks", "count", "ticks due")                                                        \
+    X(TICKS_LATE, "ticks", "late", "ticks a whole period or more behind")                          \
+    X(EVENTS_DROPPED, "events", "dropped", "feed lines that the display had no time for")
+
+enum counter {
+#define X(constant, group, name, meaning) COUNT_##constant,
+    COUNTER_TABLE(X)
+#undef X
+    COUNTER_KINDS
+};
+
+struct counter_name {
+    const char *group;
+    const char *name;
+    const char *meaning;
+};
+
+extern const struct counter_name counter_names[COUNTER_KINDS];
+
+/* A plain reading. */
+struct counts {
+    uint64_t of[COUNTER_KINDS];
+};
+
+/* Written by one thread, read by any. */
+struct counters {
+    _Atomic uint64_t of[COUNTER_KINDS];
+};
+
+/* With a single writer, a load and a store are enough and cost no locked instruction. */
+static inline void counters_add(struct counters *counters, enum counter counter, uint64_t amount)
+{
+    uint64_t value = atomic_load_explicit(&counters->of[counter], memory_order_relaxed);
+    atomic_store_explicit(&counters->of[counter], value + amount, memory_order_relaxed);
+}
+
+void counts_add_live(struct counts *into, const struct counters *from);
+void counts_add(struct counts *into, const struct counts *from);
+
+/* Packets that this machine lost, as opposed to those that it rejected or impaired on purpose. */
+uint64_t counts_dropped(const struct counts *counts);

@@ -1,0 +1,23 @@
+/* An error as a value: one line that names the cause and, where there is one, the fix. */
+#pragma once
+
+#include <stdbool.h>
+
+enum {
+    ERROR_TEXT_MAX = 400
+};
+
+struct error {
+    char text[ERROR_TEXT_MAX];
+};
+
+__attribute__((format(printf, 2, 3))) void error_set(struct error *error, const char *format, ...);
+
+__attribute__((format(printf, 2, 3))) void error_append(struct error *error, const char *format,
+                                                        ...);
+
+/* Puts "context: " in front of the text. */
+void error_prefix(struct error *error, const char *context);
+
+/* Sets the error and is false, for `return FAIL(error, ...)`. */
+#define FAIL(error, ...) (error_set((error), __VA_ARGS__), false)

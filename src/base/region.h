@@ -1,0 +1,21 @@
+/*
+ * Memory with one owner and one lifetime. A component takes all that it will ever need while it
+ * starts, so nothing is allocated per packet. Large blocks cost only the pages that get touched.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct region {
+    struct region_block *blocks;
+    bool failed; /* sticky: take everything, then look here once */
+};
+
+/* Zeroed and aligned to a cache line. NULL, with `failed` set, when memory runs out. */
+void *region_take(struct region *region, size_t count, size_t size);
+
+/* Frees every block. The region may itself live in one of them. */
+void region_release(struct region *region);
+
+#define REGION_ARRAY(region, type, count) ((type *)region_take((region), (count), sizeof(type)))

@@ -1,0 +1,29 @@
+/* Things that happen in a game: for the feed on screen, for measurements and for the simulator. */
+#pragma once
+
+#include <stdint.h>
+
+enum event_kind {
+    EVENT_NOTICE,        /* `text` is something that the user should know */
+    EVENT_JOINED,        /* `player` appeared */
+    EVENT_LEFT,          /* `player`, named `text`, said goodbye */
+    EVENT_TIMED_OUT,     /* `player`, named `text`, fell silent */
+    EVENT_TAG_HEARD,     /* `shooter` tagged `player`, anywhere in the game */
+    EVENT_TAG_TAKEN,     /* the local `player` paid for tag number `serial` by `shooter` */
+    EVENT_TAG_CREDITED,  /* the local `shooter` was paid for tag number `serial` on `player` */
+    EVENT_TAG_FORFEITED, /* that tag was given up on, as the protocol permits */
+    EVENT_CONFIRMED,     /* a message that must arrive was acknowledged after `elapsed_ns` */
+};
+
+enum {
+    EVENT_TEXT_MAX = 216
+};
+
+struct event {
+    enum event_kind kind;
+    uint64_t player;
+    uint64_t shooter;
+    uint64_t serial;
+    uint64_t elapsed_ns;
+    char text[EVENT_TEXT_MAX];
+};

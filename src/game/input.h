@@ -1,0 +1,23 @@
+/* What a player, or the program that runs a node, can ask of a game. */
+#pragma once
+
+#include <stdint.h>
+
+enum action {
+    ACTION_NONE,
+    ACTION_FORWARD,
+    ACTION_BACK,
+    ACTION_TURN_LEFT,
+    ACTION_TURN_RIGHT,
+    ACTION_TURN_ABOUT,
+    ACTION_FIRE,
+
+    /* For the whole node: */
+    ACTION_SETTLE, /* robots stand still and take their projectiles back, so traffic dies down */
+    ACTION_LEAVE,  /* say goodbye; the phase becomes PHASE_LEFT when that is done */
+};
+
+/* A player's action is that of the node's person, if it has one. */
+struct input {
+    enum action action;
+};

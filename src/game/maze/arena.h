@@ -1,0 +1,33 @@
+/* A maze with the rats and projectiles that a node believes to be in it. */
+#pragma once
+
+#include "game/maze/layer.h"
+#include "game/maze/maze.h"
+
+/* A rat and its projectile have the same slot. `self` below is the slot of the rat that asks. */
+struct arena {
+    const struct maze *maze;
+    struct layer rats;
+    struct layer projectiles;
+};
+
+void arena_init(struct arena *arena, struct region *region, const struct maze *maze,
+                uint32_t slots);
+
+/* Takes a rat and its projectile out. */
+void arena_remove(struct arena *arena, uint32_t slot);
+
+static inline bool arena_is_free(const struct arena *arena, struct pose cell, uint32_t self)
+{
+    return maze_is_floor(arena->maze, cell) && layer_other(&arena->rats, cell, self) == NO_SLOT;
+}
+
+/*
+ * A random cell with no rat or projectile in it, facing down its longest corridor. In a maze with
+ * no such cell, any floor.
+ */
+struct pose arena_spawn_pose(const struct arena *arena, struct random *random);
+
+/* The free cell fewest steps from `from`, not counting itself; a spawn cell if none is near. */
+struct pose arena_nearest_free(const struct arena *arena, struct pose from, uint32_t self,
+                               struct random *random);

@@ -1,0 +1,65 @@
+/*
+ * Things that stand in cells, found by slot or by cell in constant time. Cells are hashed, so its
+ * size follows the number of things and not the size of the maze.
+ */
+#pragma once
+
+#include "base/id_map.h"
+#include "game/pose.h"
+
+struct layer_item {
+    struct pose pose;
+    bool present;
+    uint32_t next; /* links hold a slot plus one, so that zeroed memory is an empty layer */
+    uint32_t previous;
+};
+
+struct layer {
+    struct layer_item *items;
+    uint32_t *buckets;
+    uint32_t mask;
+};
+
+void layer_init(struct layer *layer, struct region *region, uint32_t slots);
+
+/* Adds the thing in `slot`, or moves it. */
+void layer_put(struct layer *layer, uint32_t slot, struct pose pose);
+void layer_remove(struct layer *layer, uint32_t slot);
+
+/* Neighbours in a row share a cache line; the odd stride spreads the rows. */
+static inline uint32_t *layer_bucket(const struct layer *layer, struct pose cell)
+{
+    return &layer->buckets[(cell.y * 1031U + cell.x) & layer->mask];
+}
+
+static inline uint32_t layer_follow(const struct layer *layer, uint32_t link, struct pose cell)
+{
+    while (link != 0 && !same_cell(layer->items[link - 1].pose, cell)) {
+        link = layer->items[link - 1].next;
+    }
+    return link - 1;
+}
+
+/* The slot of something in `cell`, or NO_SLOT. */
+static inline uint32_t layer_first(const struct layer *layer, struct pose cell)
+{
+    return layer_follow(layer, *layer_bucket(layer, cell), cell);
+}
+
+/* The next thing in the same cell as `slot`, or NO_SLOT. */
+static inline uint32_t layer_next(const struct layer *layer, uint32_t slot)
+{
+    return layer_follow(layer, layer->items[slot].next, layer->items[slot].pose);
+}
+
+/* The slot of something in `cell` other than `self`, or NO_SLOT. */
+static inline uint32_t layer_other(const struct layer *layer, struct pose cell, uint32_t self)
+{
+    uint32_t slot = layer_first(layer, cell);
+    return slot == self && slot != NO_SLOT ? layer_next(layer, slot) : slot;
+}
+
+/* Leave the loop after changing the layer. */
+#define LAYER_EACH_AT(slot, layer, cell)                                                           \
+    for (uint32_t slot = layer_first(layer, cell); (slot) != NO_SLOT;                              \
+         (slot) = layer_next(layer, slot))

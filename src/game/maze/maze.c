@@ -1,0 +1,104 @@
+/* Making and naming mazes. */
+#include "game/maze/maze.h"
+
+#include "base/units.h"
+
+#include <string.h>
+#include <zlib.h>
+
+/* Two avenues to duel along, a courtyard between them, and no dead end to be cornered in. */
+static const char *const default_rows[] = {
+    "################################", //
+    "#..........#...................#", //
+    "#.###.####.#.###.######.##.###.#", //
+    "#.#......#.....#......#..#...#.#", //
+    "#.#.####.#####.######.##.###.#.#", //
+    "#...#..........................#", //
+    "###.#.###.##.######.##.###.#.###", //
+    "#.....#...#..........#.#...#...#", //
+    "#.###.#.###.#.####.#.#.#.#####.#", //
+    "#...#...#...#......#...#.....#.#", //
+    "###.###.#.#.###.####.#####.#.#.#", //
+    "#..........................#...#", //
+    "#.#.####.###.####.###.####.###.#", //
+    "#.#.####...#.#....#...#......#.#", //
+    "#........#.....##...#...####...#", //
+    "################################", //
+};
+
+enum {
+    DEFAULT_WIDTH = 32,
+    DEFAULT_HEIGHT = COUNT_OF(default_rows),
+    CELLS_PER_PLAYER = 32, /* about half are floor */
+};
+
+struct maze *maze_allocate(unsigned width, unsigned height)
+{
+    size_t cells = (size_t)width * height;
+    struct maze *maze = malloc(sizeof *maze + cells);
+    if (maze != NULL) {
+        *maze = (struct maze){.id = {.width = (uint16_t)width, .height = (uint16_t)height}};
+        memset(maze->walls, 1, cells);
+    }
+    return maze;
+}
+
+void maze_finish(struct maze *maze)
+{
+    uint32_t cells = (uint32_t)maze->id.width * maze->id.height;
+    maze->floor_cells = 0;
+    for (uint32_t i = 0; i < cells; i++) {
+        maze->floor_cells += !maze->walls[i];
+    }
+    maze->id.checksum = (uint32_t)crc32(0, maze->walls, cells);
+}
+
+struct maze *maze_default(void)
+{
+    struct maze *maze = maze_allocate(DEFAULT_WIDTH, DEFAULT_HEIGHT);
+    if (maze == NULL) {
+        return NULL;
+    }
+    for (int y = 0; y < DEFAULT_HEIGHT; y++) {
+        for (int x = 0; x < DEFAULT_WIDTH; x++) {
+            maze->walls[y * DEFAULT_WIDTH + x] = default_rows[y][x] == '#';
+        }
+    }
+    maze_finish(maze);
+    return maze;
+}
+
+struct maze *maze_for_players(uint32_t players, uint32_t seed)
+{
+    unsigned height = DEFAULT_HEIGHT;
+    while (2 * height * height < (uint64_t)players * CELLS_PER_PLAYER &&
+           2 * height < MAZE_SIDE_MAX) {
+        height += 8;
+    }
+    return height == DEFAULT_HEIGHT ? maze_default() : maze_generate(2 * height, height, seed);
+}
+
+struct maze *maze_from_id(struct maze_id id)
+{
+    bool possible = MIN(id.width, id.height) >= MAZE_GENERATED_SIDE_MIN &&
+                    MAX(id.width, id.height) <= MAZE_SIDE_MAX;
+    struct maze *maze =
+        possible && id.seed != 0 ? maze_generate(id.width, id.height, id.seed) : maze_default();
+    if (maze != NULL && !maze_id_equal(maze->id, id)) {
+        free(maze);
+        return NULL;
+    }
+    return maze;
+}
+
+bool maze_check_room(const struct maze *maze, uint32_t players, struct error *error)
+{
+    if (players > (maze->floor_cells + 1) / 2) {
+        return FAIL(error,
+                    "a %ux%u maze with %u floor cells has room for %u players, not %u; "
+                    "use fewer --robots or a larger --maze",
+                    maze->id.width, maze->id.height, maze->floor_cells, (maze->floor_cells + 1) / 2,
+                    players);
+    }
+    return true;
+}

@@ -1,0 +1,67 @@
+/* The walls. A maze is closed on all sides, connected, and immutable once made. */
+#pragma once
+
+#include "base/error.h"
+#include "game/pose.h"
+
+enum {
+    MAZE_SIDE_MAX = 4096,
+    MAZE_GENERATED_SIDE_MIN = 5,
+};
+
+/* What names a maze on the wire. All zero means unknown. */
+struct maze_id {
+    uint16_t width;
+    uint16_t height;
+    uint32_t seed; /* zero unless generated */
+    uint32_t checksum;
+};
+
+struct maze {
+    struct maze_id id;
+    uint32_t floor_cells;
+    uint8_t walls[]; /* row by row; 1 is a wall */
+};
+
+/* Each of these gives a maze to free(), or NULL when memory runs out. */
+
+/* Solid rock. Carve it, then call maze_finish. */
+struct maze *maze_allocate(unsigned width, unsigned height);
+struct maze *maze_default(void);
+
+/* Sides from MAZE_GENERATED_SIDE_MIN to MAZE_SIDE_MAX; a seed other than zero. */
+struct maze *maze_generate(unsigned width, unsigned height, uint32_t seed);
+
+/* The default maze if `players` have room in it, otherwise a generated one where they do. */
+struct maze *maze_for_players(uint32_t players, uint32_t seed);
+
+/* Also NULL when `id` names a maze that only a file can supply. */
+struct maze *maze_from_id(struct maze_id id);
+
+/* Counts the floor and computes the checksum. */
+void maze_finish(struct maze *maze);
+
+/* Whether there are two cells for each of `players`, so that all can spawn and move. */
+bool maze_check_room(const struct maze *maze, uint32_t players, struct error *error);
+
+static inline bool maze_id_equal(struct maze_id a, struct maze_id b)
+{
+    return a.width == b.width && a.height == b.height && a.checksum == b.checksum;
+}
+
+static inline bool maze_contains(const struct maze *maze, struct pose cell)
+{
+    return cell.x < maze->id.width && cell.y < maze->id.height;
+}
+
+/* Everything outside the maze is wall. */
+static inline bool maze_wall_at(const struct maze *maze, int x, int y)
+{
+    return (unsigned)x >= maze->id.width || (unsigned)y >= maze->id.height ||
+           maze->walls[y * maze->id.width + x];
+}
+
+static inline bool maze_is_floor(const struct maze *maze, struct pose cell)
+{
+    return !maze_wall_at(maze, cell.x, cell.y);
+}

@@ -1,0 +1,112 @@
+/* Moving, firing and scoring. */
+#include "game/maze/rat.h"
+
+int32_t score_for(uint32_t shots, uint32_t tags, uint32_t tagged)
+{
+    int64_t score =
+        (int64_t)shots * SCORE_SHOT + (int64_t)tags * SCORE_TAG + (int64_t)tagged * SCORE_TAGGED;
+    return (int32_t)CLAMP(score, INT32_MIN, INT32_MAX);
+}
+
+static void count_up(uint32_t *count)
+{
+    *count += *count < UINT32_MAX;
+}
+
+static bool step(struct rat *rat, const struct arena *arena, struct pose target)
+{
+    if (!arena_is_free(arena, target, rat->slot)) {
+        return false;
+    }
+    rat->previous = rat->pose;
+    rat->pose = target;
+    return true;
+}
+
+/* A projectile stays one step in the cell of the rat that it met, so that the victim sees it. */
+static void move_projectile(struct rat *rat, const struct arena *arena, struct pose target)
+{
+    rat->projectile = target;
+    rat->has_projectile = maze_is_floor(arena->maze, target);
+    rat->projectile_spent = !arena_is_free(arena, target, rat->slot);
+}
+
+static bool fire(struct rat *rat, const struct arena *arena)
+{
+    if (rat->has_projectile) {
+        return false;
+    }
+    count_up(&rat->shots);
+    move_projectile(rat, arena, pose_ahead(rat->pose));
+    return true;
+}
+
+bool rat_act(struct rat *rat, const struct arena *arena, enum action action)
+{
+    switch (action) {
+    case ACTION_FORWARD:
+        return step(rat, arena, pose_ahead(rat->pose));
+    case ACTION_BACK:
+        return step(rat, arena, pose_behind(rat->pose));
+    case ACTION_TURN_LEFT:
+        rat->pose.facing = direction_left(rat->pose.facing);
+        return true;
+    case ACTION_TURN_RIGHT:
+        rat->pose.facing = direction_right(rat->pose.facing);
+        return true;
+    case ACTION_TURN_ABOUT:
+        rat->pose.facing = direction_opposite(rat->pose.facing);
+        return true;
+    case ACTION_FIRE:
+        return fire(rat, arena);
+    default:
+        return false;
+    }
+}
+
+void rat_advance_projectile(struct rat *rat, const struct arena *arena)
+{
+    if (rat->projectile_spent || !arena_is_free(arena, rat->projectile, rat->slot)) {
+        rat->has_projectile = false;
+    } else {
+        move_projectile(rat, arena, pose_ahead(rat->projectile));
+    }
+}
+
+void rat_place(struct rat *rat, struct pose pose)
+{
+    rat->pose = pose;
+    rat->previous = pose;
+}
+
+void rat_take_tag(struct rat *rat, const struct arena *arena, struct random *random)
+{
+    count_up(&rat->tagged);
+    rat_place(rat, arena_spawn_pose(arena, random));
+}
+
+void rat_credit_tag(struct rat *rat)
+{
+    count_up(&rat->tags);
+}
+
+void rat_retreat(struct rat *rat, const struct arena *arena, struct random *random)
+{
+    struct pose target = rat->previous;
+    if (same_cell(target, rat->pose) || !arena_is_free(arena, target, rat->slot)) {
+        target = arena_nearest_free(arena, rat->pose, rat->slot, random);
+    }
+    target.facing = rat->pose.facing;
+    rat_place(rat, target);
+}
+
+void rat_describe(const struct rat *rat, struct player_view *view)
+{
+    view->pose = rat->pose;
+    view->projectile = rat->projectile;
+    view->has_projectile = rat->has_projectile;
+    view->score = rat_score(rat);
+    view->shots = rat->shots;
+    view->tags = rat->tags;
+    view->tagged = rat->tagged;
+}

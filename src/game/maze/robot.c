@@ -1,0 +1,199 @@
+/* In order of urgency: dodge, shoot, chase, explore. */
+#include "game/maze/robot.h"
+
+enum {
+    SIGHT_CELLS = 12,
+    FIRING_CELLS = 7, /* from further away a shot is too easy to step out of */
+    DODGE_CELLS = 5,
+    DODGE_PERCENT = 80, /* a robot that never slips is no fun to play against */
+    SNAP_SHOT_PERCENT = 40,
+    TURN_OFF_PERCENT = 35,
+};
+
+/* What lies down one corridor. Distances are zero when there is nothing. */
+struct sighting {
+    int rat_distance;
+    struct pose rat;
+    int threat_distance; /* of a projectile that is coming this way */
+};
+
+struct situation {
+    struct robot *robot;
+    const struct rat *rat;
+    const struct arena *arena;
+    struct random *random;
+    struct sighting seen[DIRECTIONS];
+};
+
+static bool percent(struct situation *now, unsigned chance)
+{
+    return random_below(now->random, 100) < chance;
+}
+
+static struct sighting look(const struct situation *now, unsigned direction)
+{
+    const struct arena *arena = now->arena;
+    struct sighting sighting = {0};
+    struct pose cell = pose_moved(now->rat->pose, direction);
+    for (int distance = 1; distance <= SIGHT_CELLS && maze_is_floor(arena->maze, cell);
+         distance++) {
+        uint32_t other = layer_other(&arena->rats, cell, now->rat->slot);
+        if (other != NO_SLOT) {
+            sighting.rat_distance = distance;
+            sighting.rat = arena->rats.items[other].pose;
+            break;
+        }
+        if (distance <= DODGE_CELLS && sighting.threat_distance == 0) {
+            uint32_t shot = layer_other(&arena->projectiles, cell, now->rat->slot);
+            if (shot != NO_SLOT &&
+                arena->projectiles.items[shot].pose.facing == direction_opposite(direction)) {
+                sighting.threat_distance = distance;
+            }
+        }
+        cell = pose_moved(cell, direction);
+    }
+    return sighting;
+}
+
+static bool can_go(const struct situation *now, unsigned direction)
+{
+    return arena_is_free(now->arena, pose_moved(now->rat->pose, direction), now->rat->slot);
+}
+
+/* Forward if it faces that way already; otherwise the turn that gets it there. */
+static enum action head(const struct situation *now, unsigned direction)
+{
+    unsigned facing = now->rat->pose.facing;
+    now->robot->turned = direction != facing;
+    if (direction == facing) {
+        return ACTION_FORWARD;
+    }
+    if (direction == direction_opposite(facing)) {
+        return ACTION_TURN_ABOUT;
+    }
+    return direction == direction_right(facing) ? ACTION_TURN_RIGHT : ACTION_TURN_LEFT;
+}
+
+/* Like head, but backs up rather than lose a move by turning about. */
+static enum action hurry(const struct situation *now, unsigned direction)
+{
+    bool behind = direction == direction_opposite(now->rat->pose.facing);
+    return behind ? ACTION_BACK : head(now, direction);
+}
+
+static enum action dodge(struct situation *now)
+{
+    for (unsigned from = 0; from < DIRECTIONS; from++) {
+        if (now->seen[from].threat_distance == 0 || !percent(now, DODGE_PERCENT)) {
+            continue;
+        }
+        /* Out of the line of fire if there is a side passage, else away to look for one. */
+        unsigned ways[] = {direction_left(from), direction_right(from), direction_opposite(from)};
+        for (size_t i = 0; i < COUNT_OF(ways); i++) {
+            if (can_go(now, ways[i])) {
+                return hurry(now, ways[i]);
+            }
+        }
+    }
+    return ACTION_NONE;
+}
+
+/* The corridor with the nearest rat, preferring the one ahead; DIRECTIONS if all are empty. */
+static unsigned nearest_rat(const struct situation *now)
+{
+    unsigned best = DIRECTIONS;
+    for (unsigned turn = 0; turn < DIRECTIONS; turn++) {
+        unsigned direction = now->rat->pose.facing ^ turn;
+        int distance = now->seen[direction].rat_distance;
+        if (distance > 0 && (best == DIRECTIONS || distance < now->seen[best].rat_distance)) {
+            best = direction;
+        }
+    }
+    return best;
+}
+
+static enum action attack(struct situation *now, unsigned direction)
+{
+    struct robot *robot = now->robot;
+    const struct sighting *target = &now->seen[direction];
+    robot->chasing = true;
+    robot->quarry = target->rat;
+    if (direction != now->rat->pose.facing || target->rat_distance > FIRING_CELLS) {
+        return head(now, direction);
+    }
+    if (now->rat->has_projectile) {
+        return ACTION_NONE;
+    }
+    bool ready = robot->aimed || percent(now, SNAP_SHOT_PERCENT);
+    robot->aimed = !ready;
+    return ready ? ACTION_FIRE : ACTION_NONE;
+}
+
+/* To where the quarry was last seen, then the way that it faced. */
+static enum action chase(struct situation *now)
+{
+    struct robot *robot = now->robot;
+    struct pose here = now->rat->pose;
+    robot->chasing = false;
+    if (same_cell(here, robot->quarry)) {
+        bool onward = robot->quarry.facing != direction_opposite(here.facing);
+        return onward && can_go(now, robot->quarry.facing) ? head(now, robot->quarry.facing)
+                                                           : ACTION_NONE;
+    }
+    for (here.facing = 0; here.facing < DIRECTIONS; here.facing++) {
+        int distance = cells_ahead(here, robot->quarry);
+        if (distance > 0 && distance <= SIGHT_CELLS && can_go(now, here.facing)) {
+            robot->chasing = true;
+            return head(now, here.facing);
+        }
+    }
+    return ACTION_NONE;
+}
+
+static enum action explore(struct situation *now)
+{
+    unsigned facing = now->rat->pose.facing;
+    if (can_go(now, facing) && (now->robot->turned || !percent(now, TURN_OFF_PERCENT))) {
+        return head(now, facing);
+    }
+    unsigned side = percent(now, 50) ? direction_left(facing) : direction_right(facing);
+    unsigned ways[] = {side, direction_opposite(side), facing};
+    for (size_t i = 0; i < COUNT_OF(ways); i++) {
+        if (can_go(now, ways[i])) {
+            return head(now, ways[i]);
+        }
+    }
+    return head(now, direction_opposite(facing));
+}
+
+static enum action hunt(struct situation *now)
+{
+    for (unsigned direction = 0; direction < DIRECTIONS; direction++) {
+        now->seen[direction] = look(now, direction);
+    }
+    enum action action = dodge(now);
+    if (action != ACTION_NONE) {
+        return action;
+    }
+    unsigned direction = nearest_rat(now);
+    if (direction != DIRECTIONS) {
+        return attack(now, direction);
+    }
+    now->robot->aimed = false;
+    action = now->robot->chasing ? chase(now) : ACTION_NONE;
+    return action != ACTION_NONE ? action : explore(now);
+}
+
+enum action robot_decide(struct robot *robot, const struct rat *rat, const struct arena *arena,
+                         struct random *random)
+{
+    struct situation now = {.robot = robot, .rat = rat, .arena = arena, .random = random};
+    switch (robot->behaviour) {
+    case BEHAVIOUR_STILL:
+        return ACTION_NONE;
+    case BEHAVIOUR_WANDER:
+        return explore(&now);
+    default:
+        return hunt(&now);
+    }
+}

@@ -1,0 +1,71 @@
+/* Questions about a snapshot. */
+#include "game/snapshot.h"
+
+#include "base/random.h"
+
+#include <stdio.h>
+
+void snapshot_reset(struct snapshot *snapshot, uint64_t now_ns)
+{
+    *snapshot = (struct snapshot){.taken_ns = now_ns, .players = snapshot->players};
+}
+
+const struct player_view *snapshot_find(const struct snapshot *snapshot, uint64_t id)
+{
+    for (uint32_t i = 0; i < snapshot->player_count; i++) {
+        if (snapshot->players[i].id == id) {
+            return &snapshot->players[i];
+        }
+    }
+    return NULL;
+}
+
+const struct player_view *snapshot_person(const struct snapshot *snapshot)
+{
+    for (uint32_t i = 0; i < snapshot->player_count; i++) {
+        if (snapshot->players[i].person) {
+            return &snapshot->players[i];
+        }
+    }
+    return NULL;
+}
+
+uint64_t snapshot_digest(const struct snapshot *snapshot)
+{
+    uint64_t digest = 0;
+    for (uint32_t i = 0; i < snapshot->player_count; i++) {
+        const struct player_view *player = &snapshot->players[i];
+        uint64_t hash = hash_fold(player->id, pose_key(player->pose));
+        hash = hash_fold(hash, player->has_projectile ? pose_key(player->projectile) : 0);
+        digest += hash_fold(hash, (uint32_t)player->score);
+    }
+    return digest;
+}
+
+int player_view_compare(const struct player_view *a, const struct player_view *b)
+{
+    if (a->score != b->score) {
+        return a->score > b->score ? -1 : 1;
+    }
+    return (a->id > b->id) - (a->id < b->id);
+}
+
+const char *player_view_name(const struct player_view *player, char spare[NAME_SIZE])
+{
+    if (player->name[0] != '\0') {
+        return player->name;
+    }
+    snprintf(spare, NAME_SIZE, "rat-%04x", (unsigned)(player->id & 0xffff));
+    return spare;
+}
+
+const char *player_view_remark(const struct player_view *player)
+{
+    return player->person ? "(you)" : player->drifting ? "(drift)" : "";
+}
+
+void tag_tally_add(struct tag_tally *tally, uint64_t victim, uint64_t shooter, uint64_t serial)
+{
+    tally->count++;
+    tally->digest += (uint32_t)hash_fold(hash_fold(victim, shooter), serial);
+}

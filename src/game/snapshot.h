@@ -1,0 +1,83 @@
+/* One node's view of the game at one instant. It is all that displays, reports and checks know. */
+#pragma once
+
+#include "base/error.h"
+#include "game/pose.h"
+
+enum {
+    PLAYERS_MAX = 65536,
+    NAME_SIZE = 32, /* with its NUL */
+};
+
+enum phase {
+    PHASE_JOINING,
+    PHASE_PLAYING,
+    PHASE_LEAVING,
+    PHASE_LEFT,
+    PHASE_FAILED, /* `status` says why */
+};
+
+/* A set of tags, small enough to compare across machines. */
+struct tag_tally {
+    uint32_t count;
+    uint32_t digest;
+};
+
+struct player_view {
+    uint64_t id;
+    char name[NAME_SIZE]; /* sanitized; empty until known */
+    struct pose pose;
+    struct pose projectile;
+    int32_t score;
+    bool has_projectile;
+    bool local;    /* shown as it is, not as the wire last told */
+    bool person;   /* the local player at the keyboard */
+    bool unheard;  /* local, and the wire has yet to bring back its latest state */
+    bool drifting; /* its clock is far from game time */
+
+    /* A local player's own account of its score. */
+    uint32_t shots;
+    uint32_t tags;
+    uint32_t tagged;
+
+    /* This node's dealings with the player. */
+    struct tag_tally tags_by; /* it tagged one of ours */
+    struct tag_tally tags_on; /* one of ours was credited for tagging it */
+};
+
+struct snapshot {
+    uint64_t taken_ns;
+    enum phase phase;
+    uint64_t countdown_ns;       /* until play starts, where that is known */
+    char status[ERROR_TEXT_MAX]; /* what the node waits for, or why it failed */
+    const struct maze *maze;     /* immutable; lives as long as the session */
+
+    uint64_t packets_heard; /* with `packets_missed`, the loss that sequence numbers reveal */
+    uint64_t packets_missed;
+    uint64_t remote_heard_ns; /* when another node was last heard; zero if never */
+    uint32_t unconfirmed;     /* messages that still wait for an acknowledgement */
+
+    uint32_t player_count;
+    struct player_view *players; /* room for PLAYERS_MAX */
+};
+
+/* Empties a snapshot and keeps its storage. */
+void snapshot_reset(struct snapshot *snapshot, uint64_t now_ns);
+
+/* NULL when there is no such player. */
+const struct player_view *snapshot_find(const struct snapshot *snapshot, uint64_t id);
+const struct player_view *snapshot_person(const struct snapshot *snapshot);
+
+/* Changes whenever a player comes, goes, moves, fires or scores. Independent of their order. */
+uint64_t snapshot_digest(const struct snapshot *snapshot);
+
+/* Negative if `a` ranks above `b`: by score, then by identifier so that ties stay put. */
+int player_view_compare(const struct player_view *a, const struct player_view *b);
+
+/* The player's name, or a stand-in made from its identifier in `spare`. */
+const char *player_view_name(const struct player_view *player, char spare[NAME_SIZE]);
+
+/* A word for the scoreboard, such as "(you)"; often empty. */
+const char *player_view_remark(const struct player_view *player);
+
+void tag_tally_add(struct tag_tally *tally, uint64_t victim, uint64_t shooter, uint64_t serial);

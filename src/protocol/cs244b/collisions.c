@@ -1,0 +1,120 @@
+/*
+ * Collisions are judged by the rat that stands to lose: each node compares what the wire says of
+ * others with where its own rats really are.
+ */
+#include "protocol/cs244b/session.h"
+
+/* Both sides ask this of the same two packets, and so get opposite answers. */
+static bool must_yield(const struct player *player, const struct peer *rival, uint64_t now_ns)
+{
+    const struct entry *ours = &player->entry;
+    const struct entry *theirs = &rival->entry;
+
+    /* Unless one of those packets was lost. Then the overlap lasts, and GUIDs settle it. */
+    if (now_ns - MAX(ours->local_ns, theirs->local_ns) >= HEARTBEAT_NS) {
+        return player->guid > rival->guid;
+    }
+    if (llabs(ours->game_time_ms - theirs->game_time_ms) > SAME_TIME_MS) {
+        return ours->game_time_ms > theirs->game_time_ms;
+    }
+    return ours->crt != theirs->crt ? ours->crt > theirs->crt : player->guid > rival->guid;
+}
+
+static struct player *find_loser(struct cs244b *session, const struct peer *rival, uint64_t now_ns)
+{
+    LAYER_EACH_AT(slot, &session->player_cells, rival->pose) {
+        if (slot != slot_of(session, rival) && must_yield(&session->players[slot], rival, now_ns)) {
+            return &session->players[slot];
+        }
+    }
+    return NULL;
+}
+
+void collide_with_rat(struct cs244b *session, const struct peer *rival, uint64_t now_ns)
+{
+    struct player *loser = find_loser(session, rival, now_ns);
+    if (loser != NULL) {
+        rat_retreat(&loser->rat, &session->arena, &session->random);
+        outbound_send_state(session, loser, 0, now_ns); /* CRT 0 wins the old cell back */
+    }
+}
+
+/* A local rat, not the shooter's own, that has been in `cell` since `since_ns` or longer. */
+static struct player *find_victim(struct cs244b *session, const struct peer *shooter,
+                                  struct pose cell, uint64_t since_ns)
+{
+    LAYER_EACH_AT(slot, &session->player_cells, cell) {
+        if (slot != slot_of(session, shooter) &&
+            session->players[slot].entry.local_ns <= since_ns) {
+            return &session->players[slot];
+        }
+    }
+    return NULL;
+}
+
+static void hit(struct cs244b *session, struct player *victim, struct peer *shooter,
+                uint64_t now_ns)
+{
+    if (tags_take(session, victim, shooter, now_ns)) {
+        shooter->projectile_spent = true;
+        shooter->last_hit_ns = now_ns;
+        roster_place(session, shooter);
+    }
+}
+
+/* A local rat that has just stepped out of the projectile's cell into the one that it came from. */
+static struct player *find_swapper(struct cs244b *session, const struct peer *shooter,
+                                   uint64_t now_ns)
+{
+    struct player *player = find_victim(session, shooter, pose_behind(shooter->projectile), now_ns);
+    bool swapped = player != NULL && same_cell(player->rat.previous, shooter->projectile) &&
+                   now_ns - player->entry.local_ns <= SAME_TIME_MS * NS_PER_MS;
+    return swapped ? player : NULL;
+}
+
+void collide_with_projectile(struct cs244b *session, struct peer *shooter, int cells,
+                             uint64_t since_ns, uint64_t now_ns)
+{
+    enum {
+        SKIPPED_CELLS_MAX = 8
+    };
+    struct player *victim = NULL;
+
+    /* Lost States make a projectile jump. Of the rats that it flew through, the first counts. */
+    struct pose cell = shooter->projectile;
+    for (int back = 1; back < cells && cells <= SKIPPED_CELLS_MAX; back++) {
+        cell = pose_behind(cell);
+        struct player *earlier = find_victim(session, shooter, cell, since_ns);
+        victim = earlier != NULL ? earlier : victim;
+    }
+    if (victim == NULL) {
+        victim = find_victim(session, shooter, shooter->projectile, now_ns);
+    }
+    if (victim == NULL && cells != 0) {
+        victim = find_swapper(session, shooter, now_ns);
+    }
+    if (victim != NULL) {
+        hit(session, victim, shooter, now_ns);
+    }
+}
+
+void collide_in_hindsight(struct cs244b *session, struct peer *shooter, struct pose projectile,
+                          uint64_t since_ns, uint64_t now_ns)
+{
+    struct player *victim = find_victim(session, shooter, projectile, since_ns);
+    if (victim != NULL && shooter->last_hit_ns < since_ns && is_visible(session, shooter)) {
+        hit(session, victim, shooter, now_ns);
+    }
+}
+
+/* Of several projectiles in the cell, exactly one tags. */
+void collide_after_step(struct cs244b *session, struct player *player, uint64_t now_ns)
+{
+    LAYER_EACH_AT(slot, &session->arena.projectiles, player->rat.pose) {
+        struct peer *shooter = &session->peers[slot];
+        if (slot != player->rat.slot && projectile_is_fresh(shooter, now_ns)) {
+            hit(session, player, shooter, now_ns);
+            return;
+        }
+    }
+}

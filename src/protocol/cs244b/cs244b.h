@@ -1,0 +1,6 @@
+/* CS244B Mazewar, by Ned Bass and Prakash Surya: every rat multicasts its own state. */
+#pragma once
+
+#include "protocol/protocol.h"
+
+extern const struct protocol cs244b_protocol;

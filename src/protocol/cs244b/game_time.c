@@ -1,0 +1,111 @@
+/*
+ * Game time. A clock is kept as its offset from our local time. Delay only ever makes a peer's
+ * clock look behind, so following a clock that is ahead can never overshoot it.
+ */
+#include "protocol/cs244b/session.h"
+
+#define REVIEW_INTERVAL_NS (500 * NS_PER_MS)
+
+/* Leaves room to add and subtract any two times. */
+#define TIMESTAMP_MAX_MS (UINT64_C(1) << 60)
+
+/* No game has run for a year. A clock that says so is not followed once we are playing. */
+#define PLAUSIBLE_AGE_MS (INT64_C(365) * 24 * 3600 * 1000)
+
+enum {
+    AGREE_MS = 25, /* closer than this is not worth a step */
+    STEADY_STATES = 3,
+    SAMPLES_MAX = 255,
+};
+
+bool game_time_is_drifting(const struct cs244b *session, const struct peer *peer)
+{
+    return llabs(peer->clock_offset_ms - session->clock_offset_ms) > SAME_TIME_MS;
+}
+
+int64_t game_time_observe(const struct cs244b *session, struct peer *peer, uint64_t timestamp_ms,
+                          uint64_t now_ns)
+{
+    int64_t sent_ms = (int64_t)MIN(timestamp_ms, TIMESTAMP_MAX_MS);
+    int64_t offset_ms = sent_ms - (int64_t)(now_ns / NS_PER_MS);
+    int64_t change_ms = offset_ms - peer->clock_offset_ms;
+    if (peer->clock_steady == 0 || llabs(change_ms) > SAME_TIME_MS) {
+        peer->clock_steady = 1;
+        peer->clock_offset_ms = offset_ms;
+    } else {
+        /* Believe a faster packet at once, and a slower one slowly: it may only have been queued.
+         */
+        peer->clock_offset_ms += change_ms > 0 ? change_ms : change_ms / 8;
+        peer->clock_steady = (uint8_t)MIN(peer->clock_steady + 1, STEADY_STATES);
+    }
+    /* A timestamp that agrees is left alone, so that both sides of a contention compare the same
+     * two. */
+    return game_time_is_drifting(session, peer)
+               ? sent_ms - peer->clock_offset_ms + session->clock_offset_ms
+               : sent_ms;
+}
+
+static int ascending(const void *a, const void *b)
+{
+    int64_t left = *(const int64_t *)a;
+    int64_t right = *(const int64_t *)b;
+    return (left > right) - (left < right);
+}
+
+/* The clocks of up to SAMPLES_MAX remote peers, sorted. One peer has one vote, however much it
+ * sends. */
+static size_t sample_clocks(const struct cs244b *session, unsigned steadiness,
+                            int64_t offsets[SAMPLES_MAX])
+{
+    size_t count = 0;
+    for (uint32_t slot = session->player_count; slot < session->peer_count && count < SAMPLES_MAX;
+         slot++) {
+        const struct peer *peer = &session->peers[slot];
+        if (peer->clock_steady >= steadiness && is_visible(session, peer)) {
+            offsets[count++] = peer->clock_offset_ms;
+        }
+    }
+    qsort(offsets, count, sizeof offsets[0], ascending);
+    return count;
+}
+
+/* The median of what discovery heard, or zero in silence. */
+void game_time_start(struct cs244b *session, uint64_t now_ns)
+{
+    int64_t offsets[SAMPLES_MAX];
+    size_t count = sample_clocks(session, STEADY_STATES, offsets);
+    count = count > 0 ? count : sample_clocks(session, 1, offsets);
+    int64_t zero_ms = -(int64_t)(now_ns / NS_PER_MS);
+    session->clock_offset_ms = count > 0 ? MAX(offsets[(count - 1) / 2], zero_ms) : zero_ms;
+}
+
+/*
+ * Steps forward to an older game. Two peers that are ahead make a game. One alone does too, unless
+ * more than one peer keeps our time: then it is a wild clock, and is corrected for instead.
+ */
+void game_time_review(struct cs244b *session, uint64_t now_ns)
+{
+    if (now_ns < session->clock_review_ns) {
+        return;
+    }
+    session->clock_review_ns = now_ns + REVIEW_INTERVAL_NS;
+    if (session->player_count == 0) {
+        game_time_start(session,
+                        now_ns); /* a spectator tells nobody the time, so it may step back */
+        return;
+    }
+
+    int64_t offsets[SAMPLES_MAX];
+    size_t count = sample_clocks(session, STEADY_STATES, offsets);
+    while (count > 0 && offsets[count - 1] > session->clock_offset_ms + PLAUSIBLE_AGE_MS) {
+        count--;
+    }
+    if (count > 0) {
+        bool alone_ahead =
+            count <= 2 && (count == 1 || offsets[0] <= session->clock_offset_ms + AGREE_MS);
+        int64_t lead_ms = offsets[alone_ahead ? count - 1 : count - 2];
+        if (lead_ms > session->clock_offset_ms + AGREE_MS) {
+            session->clock_offset_ms = lead_ms;
+        }
+    }
+}

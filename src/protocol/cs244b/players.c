@@ -1,0 +1,163 @@
+/* The rats that this node owns: entering, acting, and keeping to their deadlines. */
+#include "protocol/cs244b/session.h"
+
+/* A swarm enters over this long, so that its first packets are no burst and its spawns no race. */
+#define ENTRY_SPREAD_NS (400 * NS_PER_MS)
+
+void players_create(struct cs244b *session)
+{
+    struct random identities = random_seeded(session->config.identity_seed);
+    for (uint32_t slot = 0; slot < session->player_count; slot++) {
+        struct player *player = &session->players[slot];
+        *player = (struct player){
+            .rat = {.slot = slot},
+            .robot = {.behaviour = session->config.behaviour},
+            .guid = random_next(&identities),
+            .first_debt = NO_SLOT,
+        };
+        config_player_name(&session->config, slot, player->name);
+        session->peers[slot] = (struct peer){.guid = player->guid, .standing = STANDING_SILENT};
+        id_map_put(&session->peer_slots, player->guid, slot);
+    }
+    session->peer_count = session->player_count;
+    players_seat_person(session);
+}
+
+static struct pose starting_pose(struct cs244b *session, uint32_t slot)
+{
+    bool chosen = slot == 0 && session->config.has_start;
+    return chosen ? session->config.start : arena_spawn_pose(&session->arena, &session->random);
+}
+
+void players_seat_person(struct cs244b *session)
+{
+    if (session->config.has_person) {
+        rat_place(&session->players[0].rat, starting_pose(session, 0));
+    }
+}
+
+void players_start(struct cs244b *session, uint64_t now_ns)
+{
+    for (uint32_t slot = 0; slot < session->player_count; slot++) {
+        session->wake_ns[slot] = now_ns + ENTRY_SPREAD_NS * slot / session->player_count;
+    }
+}
+
+static void schedule(struct cs244b *session, const struct player *player)
+{
+    uint64_t projectile_ns = player->rat.has_projectile ? player->projectile_due_ns : NEVER;
+    uint64_t periodic_ns = MIN(player->state_due_ns, player->nickname_due_ns);
+    uint64_t playing_ns = MIN(player->action_due_ns, projectile_ns);
+    session->wake_ns[player->rat.slot] = MIN(periodic_ns, playing_ns);
+}
+
+void player_announce(struct cs244b *session, struct player *player, uint64_t now_ns)
+{
+    outbound_send_state(session, player, random_next(&session->random), now_ns);
+    schedule(session, player);
+}
+
+static void enter(struct cs244b *session, struct player *player, uint64_t now_ns)
+{
+    struct rat *rat = &player->rat;
+    bool person = config_is_person(&session->config, rat->slot);
+    rat_place(rat, person ? rat->pose : starting_pose(session, rat->slot));
+    if (!arena_is_free(&session->arena, rat->pose, rat->slot)) {
+        rat_retreat(rat, &session->arena, &session->random);
+    }
+    bool acts = !person && !session->settling && player->robot.behaviour != BEHAVIOUR_STILL;
+    player->action_due_ns =
+        acts ? config_first_action_ns(&session->config, &session->random, now_ns) : NEVER;
+    player->active = true;
+    player_announce(session, player, now_ns);
+    outbound_send_nickname(session, player, now_ns);
+
+    /* The second comes early: it spreads a swarm's Nicknames out, and covers the loss of the first.
+     */
+    player->nickname_due_ns =
+        random_between(&session->random, now_ns + HEARTBEAT_NS, player->nickname_due_ns);
+}
+
+void player_act(struct cs244b *session, struct player *player, enum action action, uint64_t now_ns)
+{
+    if (!player->active) {
+        /* During discovery the person may look around, unseen and unarmed. */
+        if (action != ACTION_FIRE) {
+            rat_act(&player->rat, &session->arena, action);
+        }
+        return;
+    }
+    if (!rat_act(&player->rat, &session->arena, action)) {
+        return;
+    }
+    if (action == ACTION_FIRE) {
+        player->projectile_due_ns = now_ns + PROJECTILE_STEP_NS;
+    }
+    player_announce(session, player, now_ns);
+    if (action == ACTION_FORWARD || action == ACTION_BACK) {
+        collide_after_step(session, player, now_ns);
+    }
+}
+
+static void run_deadlines(struct cs244b *session, struct player *player, uint64_t now_ns)
+{
+    if (player->rat.has_projectile && now_ns >= player->projectile_due_ns) {
+        rat_advance_projectile(&player->rat, &session->arena);
+        uint64_t on_time_ns = player->projectile_due_ns + PROJECTILE_STEP_NS;
+        player->projectile_due_ns = on_time_ns > now_ns ? on_time_ns : now_ns + PROJECTILE_STEP_NS;
+        player_announce(session, player, now_ns);
+    }
+    if (now_ns >= player->action_due_ns) {
+        player->action_due_ns =
+            config_next_action_ns(&session->config, player->action_due_ns, now_ns);
+        enum action action =
+            robot_decide(&player->robot, &player->rat, &session->arena, &session->random);
+        player_act(session, player, action, now_ns);
+    }
+    if (now_ns >= player->state_due_ns) {
+        player_announce(session, player, now_ns);
+    }
+    if (now_ns >= player->nickname_due_ns) {
+        outbound_send_nickname(session, player, now_ns);
+    }
+}
+
+void players_tick(struct cs244b *session, uint64_t now_ns)
+{
+    for (uint32_t slot = 0; slot < session->player_count; slot++) {
+        if (now_ns < session->wake_ns[slot]) {
+            continue;
+        }
+        struct player *player = &session->players[slot];
+        if (player->active) {
+            run_deadlines(session, player, now_ns);
+        } else {
+            enter(session, player, now_ns);
+        }
+        schedule(session, player);
+    }
+}
+
+void players_settle(struct cs244b *session, uint64_t now_ns)
+{
+    session->settling = true;
+    for (uint32_t slot = 0; slot < session->player_count; slot++) {
+        struct player *player = &session->players[slot];
+        player->action_due_ns = NEVER;
+        if (player->rat.has_projectile) {
+            player->rat.has_projectile = false;
+            player_announce(session, player, now_ns);
+        }
+    }
+}
+
+void players_leave(struct cs244b *session)
+{
+    for (uint32_t slot = 0; slot < session->player_count; slot++) {
+        struct player *player = &session->players[slot];
+        if (player->active) {
+            outbound_send_subject(session, player, MAZEWAR_CS244B_LEAVING, player->guid, 0);
+            player->active = false;
+        }
+    }
+}

@@ -1,0 +1,21 @@
+/* The table of protocols. A new one needs its own folder, and a line here. */
+#include "protocol/protocol.h"
+
+#include "protocol/cs244b/cs244b.h"
+
+#include <strings.h>
+
+const struct protocol *const protocols[] = {
+    &cs244b_protocol,
+    NULL,
+};
+
+const struct protocol *protocol_find(const char *name)
+{
+    for (size_t i = 0; protocols[i] != NULL; i++) {
+        if (strcasecmp(protocols[i]->name, name) == 0) {
+            return protocols[i];
+        }
+    }
+    return NULL;
+}

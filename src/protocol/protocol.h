@@ -1,0 +1,68 @@
+/*
+ * A protocol is a state machine. It is handed packets, timers, input and the time, and it acts
+ * through its host. It touches no socket, clock, thread or global, so the same inputs always give
+ * the same outputs. One thread calls all the functions of a session, and time never goes back.
+ */
+#pragma once
+
+#include "base/counters.h"
+#include "base/units.h"
+#include "game/input.h"
+#include "protocol/host.h"
+#include "protocol/session_config.h"
+
+struct packet {
+    const uint8_t *bytes; /* valid during the call only */
+    size_t length;
+    endpoint from;
+};
+
+/* What became of a packet. The driver counts each under its own name. */
+enum verdict {
+    VERDICT_APPLIED,
+    VERDICT_STALE,
+    VERDICT_MALFORMED,
+    VERDICT_IGNORED,
+    VERDICT_REFUSED,
+};
+
+static inline enum counter verdict_counter(enum verdict verdict)
+{
+    static const enum counter counters[] = {COUNT_APPLIED, COUNT_STALE, COUNT_MALFORMED,
+                                            COUNT_IGNORED, COUNT_REFUSED};
+    return counters[verdict];
+}
+
+struct protocol {
+    const char *name;
+    const char *summary;
+    const char *default_group;
+    uint16_t default_port;
+
+    /* Copies `config` and `host`. Takes here all the memory that packets could ever need. */
+    void *(*create)(const struct session_config *config, const struct host *host, uint64_t now_ns,
+                    struct error *error);
+    void (*destroy)(void *session);
+
+    enum verdict (*on_packet)(void *session, const struct packet *packet, uint64_t now_ns);
+    void (*on_timer)(void *session, uint32_t token, uint64_t now_ns);
+    void (*on_input)(void *session, const struct input *input, uint64_t now_ns);
+
+    /* Called at least 20 times a second. */
+    enum phase (*on_tick)(void *session, uint64_t now_ns);
+
+    /* Fills in a snapshot that has just been reset. */
+    void (*snapshot)(const void *session, struct snapshot *snapshot);
+};
+
+/* Timer tokens are below this, and every driver has room for them all. */
+static inline uint32_t protocol_timers_max(const struct session_config *config)
+{
+    return 1024 + 4 * config_local_players(config);
+}
+
+/* Ends with NULL. The first is the default. */
+extern const struct protocol *const protocols[];
+
+/* Ignores letter case. NULL if there is none of that name. */
+const struct protocol *protocol_find(const char *name);

@@ -1,0 +1,62 @@
+/* Who plays on a node, and where. The same for every protocol. */
+#pragma once
+
+#include "base/random.h"
+#include "game/behaviour.h"
+#include "game/maze/maze.h"
+#include "game/snapshot.h"
+
+/* How far a node will give up its own maze for that of a game that is already running. */
+enum maze_insistence {
+    MAZE_ANY,
+    MAZE_SAME_SIZE, /* the user named a size but no seed */
+    MAZE_EXACT,
+};
+
+/* Local players are numbered from 0, the person first. With none, the node is a spectator. */
+struct session_config {
+    bool has_person;
+    char person_name[NAME_SIZE];
+
+    uint32_t robots;
+    char robot_stem[NAME_SIZE];
+    uint32_t robots_before; /* on other nodes of the same swarm, so that names stay distinct */
+    enum behaviour behaviour;
+    uint64_t action_interval_ns;
+
+    const struct maze *maze; /* outlives the session */
+    enum maze_insistence insistence;
+    bool has_start;
+    struct pose start; /* of local player 0 */
+
+    uint64_t seed;          /* for choices, which a user may want to repeat */
+    uint64_t identity_seed; /* for identifiers, which must differ between runs */
+};
+
+static inline uint32_t config_local_players(const struct session_config *config)
+{
+    return config->robots + config->has_person;
+}
+
+static inline bool config_is_person(const struct session_config *config, uint32_t player)
+{
+    return config->has_person && player == 0;
+}
+
+/* The part of `whole` that falls to node `index` of `count`. The first has the person. */
+struct session_config config_share(const struct session_config *whole, uint32_t index,
+                                   uint32_t count);
+
+void config_player_name(const struct session_config *config, uint32_t player, char name[NAME_SIZE]);
+
+/* Whether the local players, and the starting cell if there is one, fit in `maze`. */
+bool config_fits_maze(const struct session_config *config, const struct maze *maze,
+                      struct error *error);
+
+/* When a robot first acts: at random within one interval, so that robots do not act in step. */
+uint64_t config_first_action_ns(const struct session_config *config, struct random *random,
+                                uint64_t now_ns);
+
+/* When a robot that was due at `due_ns` acts next. It keeps its rate, but never catches up. */
+uint64_t config_next_action_ns(const struct session_config *config, uint64_t due_ns,
+                               uint64_t now_ns);
