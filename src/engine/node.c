@@ -1,0 +1,171 @@
+/* Starting and stopping a node, and the render thread's ends of its channels. */
+#include "engine/node.h"
+
+#include "engine/receiver.h"
+#include "engine/retransmitter.h"
+#include "engine/simulation.h"
+#include "net/clock.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <string.h>
+
+enum {
+    THREADS = 3,
+    TIMER_COMMANDS = 1023,
+    EXPIRIES = 1023,
+    EVENTS = 511,
+    INPUTS = 255,
+};
+
+struct node {
+    struct channels channels;
+    struct receiver receiver;
+    struct simulation simulation;
+    struct retransmitter retransmitter;
+
+    struct region region;
+    struct node_config config;
+    struct udp_socket udp;
+    pthread_t threads[THREADS];
+    size_t thread_count;
+};
+
+static void open_channels(struct channels *channels, struct region *region)
+{
+    parcel_ring_init(&channels->parcels, region, PARCEL_BUFFERS);
+    free_buffer_ring_init(&channels->free_buffers, region, PARCEL_BUFFERS);
+    timer_command_ring_init(&channels->timer_commands, region, TIMER_COMMANDS);
+    expiry_ring_init(&channels->expiries, region, EXPIRIES);
+    event_ring_init(&channels->events, region, EVENTS);
+    input_ring_init(&channels->inputs, region, INPUTS);
+    snapshot_store_init(&channels->snapshots, region);
+}
+
+/* The workers block every signal, so handlers run on the render thread and wake it. */
+static bool spawn(struct node *node, const char *name, void *(*run)(void *), void *argument,
+                  struct error *error)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    sigdelset(&all, SIGSEGV); /* but a crash must reach the handler that restores the terminal */
+    sigdelset(&all, SIGBUS);
+    sigdelset(&all, SIGFPE);
+    sigdelset(&all, SIGILL);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int cause = pthread_create(&node->threads[node->thread_count], NULL, run, argument);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (cause != 0) {
+        return FAIL(error, "cannot start the %s thread: %s; run fewer nodes", name,
+                    strerror(cause));
+    }
+    pthread_setname_np(node->threads[node->thread_count++], name);
+    return true;
+}
+
+static bool assemble(struct node *node, struct error *error)
+{
+    const struct node_config *config = &node->config;
+    struct channels *channels = &node->channels;
+    if (!udp_open(&node->udp, &config->udp, error)) {
+        return false;
+    }
+    open_channels(channels, &node->region);
+    retransmitter_init(&node->retransmitter, channels, &node->region, &node->udp,
+                       protocol_timers_max(&config->session));
+    if (!receiver_init(&node->receiver, channels, &node->region, &node->udp, config->idle, error) ||
+        !simulation_init(&node->simulation, channels, &node->region, &node->udp, config, error)) {
+        return false;
+    }
+    channels->tick_ns = NS_PER_S / config->tick_hz;
+    channels->first_tick_ns = clock_now_ns() + channels->tick_ns;
+    return spawn(node, "receive", receiver_run, &node->receiver, error) &&
+           spawn(node, "simulation", simulation_run, &node->simulation, error) &&
+           spawn(node, "retransmit", retransmitter_run, &node->retransmitter, error);
+}
+
+struct node *node_start(const struct node_config *config, struct error *error)
+{
+    struct region region = {0};
+    struct node *node = REGION_ARRAY(&region, struct node, 1);
+    if (node == NULL) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    node->region = region;
+    node->config = *config;
+    node->receiver.wake_fd = -1;
+    if (!assemble(node, error)) {
+        node_stop(node, NULL);
+        return NULL;
+    }
+    return node;
+}
+
+void node_maintain(struct node *node)
+{
+    snapshot_store_reclaim(&node->channels.snapshots);
+}
+
+void node_input(struct node *node, struct input input)
+{
+    while (!input_ring_push(&node->channels.inputs, input)) {
+        clock_sleep(NS_PER_MS);
+    }
+    doorbell_ring(&node->channels.simulation_bell);
+}
+
+bool node_next_event(struct node *node, struct event *event)
+{
+    return event_ring_pop(&node->channels.events, event);
+}
+
+const struct snapshot *node_view(struct node *node)
+{
+    return snapshot_store_acquire(&node->channels.snapshots);
+}
+
+void node_release_view(struct node *node)
+{
+    snapshot_store_release(&node->channels.snapshots);
+}
+
+enum phase node_phase(const struct node *node)
+{
+    return atomic_load(&node->channels.phase);
+}
+
+void node_add_counts(const struct node *node, struct counts *into)
+{
+    counts_add_live(into, &node->receiver.counters);
+    counts_add_live(into, &node->simulation.counters);
+    counts_add_live(into, &node->retransmitter.counters);
+    into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->udp);
+}
+
+const struct udp_socket *node_socket(const struct node *node)
+{
+    return &node->udp;
+}
+
+void node_stop(struct node *node, struct measures *into)
+{
+    atomic_store(&node->channels.stopping, true);
+    receiver_wake(&node->receiver);
+    doorbell_ring(&node->channels.simulation_bell);
+    doorbell_ring(&node->channels.timer_bell);
+    for (size_t i = 0; i < node->thread_count; i++) {
+        pthread_join(node->threads[i], NULL);
+    }
+    if (into != NULL) {
+        node_add_counts(node, &into->counts);
+        for (int i = 0; i < TIMINGS; i++) {
+            histogram_merge(&into->timings_ns[i], &node->simulation.stopwatch.timings_ns[i]);
+        }
+    }
+    simulation_destroy(&node->simulation);
+    receiver_destroy(&node->receiver);
+    udp_close(&node->udp);
+    region_release(&node->region);
+}

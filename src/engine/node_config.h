@@ -1,0 +1,29 @@
+/* Everything that a node is started with. */
+#pragma once
+
+#include "net/udp.h"
+#include "protocol/protocol.h"
+
+enum idle_mode {
+    IDLE_BLOCK, /* sleep until woken */
+    IDLE_SPIN,  /* poll and yield */
+    IDLE_BATCH, /* wake once a tick */
+};
+
+enum {
+    TICK_HZ_MIN = 20,
+    TICK_HZ_DEFAULT = 100,
+    TICK_HZ_MAX = 1000,
+};
+
+#define EVENT_BIT(kind) (1U << (kind))
+
+struct node_config {
+    const struct protocol *protocol;
+    struct session_config session;
+    struct udp_config udp;
+    uint32_t tick_hz;
+    enum idle_mode idle;
+    uint64_t snapshot_interval_ns; /* zero is every tick */
+    uint32_t events_wanted;        /* an EVENT_BIT for each kind */
+};

@@ -1,0 +1,98 @@
+/* Loops over a process's nodes. */
+#include "engine/party.h"
+
+#include "net/clock.h"
+
+/* Protocols bound their own goodbyes; this only guards against a bug in one. */
+#define LEAVE_LIMIT_NS (10 * NS_PER_S)
+
+bool party_add(struct party *party, const struct node_config *config, struct error *error)
+{
+    if (party->count == PARTY_MAX) {
+        return FAIL(error, "one process runs at most %d nodes; use more --nodes", PARTY_MAX);
+    }
+    struct node *node = node_start(config, error);
+    if (node != NULL) {
+        party->nodes[party->count++] = node;
+    }
+    return node != NULL;
+}
+
+void party_maintain(struct party *party)
+{
+    for (size_t i = 0; i < party->count; i++) {
+        node_maintain(party->nodes[i]);
+    }
+}
+
+enum phase party_phase(struct party *party, struct error *error)
+{
+    enum phase earliest = PHASE_LEFT;
+    for (size_t i = 0; i < party->count; i++) {
+        enum phase phase = node_phase(party->nodes[i]);
+        if (phase == PHASE_FAILED) {
+            error_set(error, "%s", node_view(party->nodes[i])->status);
+            node_release_view(party->nodes[i]);
+            return phase;
+        }
+        earliest = MIN(earliest, phase);
+    }
+    return earliest;
+}
+
+struct counts party_counts(const struct party *party)
+{
+    struct counts counts = {0};
+    for (size_t i = 0; i < party->count; i++) {
+        node_add_counts(party->nodes[i], &counts);
+    }
+    return counts;
+}
+
+static void tell_all(struct party *party, enum action action)
+{
+    for (size_t i = 0; i < party->count; i++) {
+        node_input(party->nodes[i], (struct input){.action = action});
+    }
+}
+
+void party_settle(struct party *party, uint64_t now_ns)
+{
+    tell_all(party, ACTION_SETTLE);
+    party->changed_ns = now_ns;
+}
+
+uint64_t party_quiet_ns(struct party *party, uint64_t now_ns)
+{
+    uint64_t digest = 0;
+    uint64_t seen_until_ns = now_ns;
+    bool waiting = false;
+    for (size_t i = 0; i < party->count; i++) {
+        const struct snapshot *view = node_view(party->nodes[i]);
+        digest = hash_fold(digest, snapshot_digest(view));
+        seen_until_ns = MIN(seen_until_ns, view->taken_ns); /* a stalled node is not a quiet one */
+        waiting = waiting || view->unconfirmed > 0;
+        node_release_view(party->nodes[i]);
+    }
+    if (waiting || digest != party->digest) {
+        party->digest = digest;
+        party->changed_ns = now_ns;
+    }
+    return elapsed(party->changed_ns, seen_until_ns);
+}
+
+void party_leave(struct party *party, struct measures *into)
+{
+    tell_all(party, ACTION_LEAVE);
+    uint64_t deadline_ns = clock_now_ns() + LEAVE_LIMIT_NS;
+    for (size_t i = 0; i < party->count; i++) {
+        while (node_phase(party->nodes[i]) < PHASE_LEFT && clock_now_ns() < deadline_ns) {
+            party_maintain(party);
+            clock_sleep(5 * NS_PER_MS);
+        }
+    }
+    for (size_t i = 0; i < party->count; i++) {
+        node_stop(party->nodes[i], into);
+    }
+    party->count = 0;
+}

@@ -1,0 +1,32 @@
+/* The nodes that one process runs, driven together by its render thread. The first is on display.
+ */
+#pragma once
+
+#include "engine/node.h"
+
+enum {
+    PARTY_MAX = 256
+};
+
+struct party {
+    struct node *nodes[PARTY_MAX];
+    size_t count;
+    uint64_t digest; /* of all views, when they were last seen to change */
+    uint64_t changed_ns;
+};
+
+bool party_add(struct party *party, const struct node_config *config, struct error *error);
+void party_maintain(struct party *party);
+
+/* PHASE_FAILED, with the reason in `error`, if any node has failed; else the earliest phase. */
+enum phase party_phase(struct party *party, struct error *error);
+struct counts party_counts(const struct party *party);
+
+/* Tells the robots to stand still. After that, poll party_quiet_ns. */
+void party_settle(struct party *party, uint64_t now_ns);
+
+/* How long every view has stayed the same, with nothing left to acknowledge. */
+uint64_t party_quiet_ns(struct party *party, uint64_t now_ns);
+
+/* Says goodbye, stops every node, and adds what they measured to `into` if it is given. */
+void party_leave(struct party *party, struct measures *into);

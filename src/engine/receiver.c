@@ -1,0 +1,141 @@
+/* The receive thread's duty cycle. */
+#include "engine/receiver.h"
+
+#include "net/clock.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <sched.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+/* Out of buffers, the socket's own queue covers this long. After it, packets are too old to keep.
+ */
+#define STARVED_GRACE_NS (50 * NS_PER_MS)
+#define STARVED_NAP_NS (50 * NS_PER_US)
+
+/* In batch mode the socket is read this long before the tick that will apply its packets. */
+#define BATCH_LEAD_NS (500 * NS_PER_US)
+
+/* The extra lines keep the starts of the buffers out of one another's cache sets. */
+enum {
+    BUFFER_STRIDE = PARCEL_BYTES + 4096 + 2 * CACHE_LINE
+};
+
+bool receiver_init(struct receiver *receiver, struct channels *channels, struct region *region,
+                   const struct udp_socket *udp, enum idle_mode idle, struct error *error)
+{
+    receiver->channels = channels;
+    receiver->idle = idle;
+    receiver->socket = udp->fd;
+    receiver->free = REGION_ARRAY(region, uint8_t *, PARCEL_BUFFERS);
+    receiver->discard = region_take(region, PARCEL_BUFFERS + 1, BUFFER_STRIDE);
+    while (!region->failed && receiver->free_count < PARCEL_BUFFERS) {
+        receiver->free[receiver->free_count] =
+            receiver->discard + (size_t)(receiver->free_count + 1) * BUFFER_STRIDE;
+        receiver->free_count++;
+    }
+    receiver->wake_fd = eventfd(0, EFD_CLOEXEC);
+    return receiver->wake_fd >= 0 || FAIL(error, "cannot make an eventfd: %s", strerror(errno));
+}
+
+void receiver_destroy(struct receiver *receiver)
+{
+    if (receiver->wake_fd >= 0) {
+        close(receiver->wake_fd);
+    }
+}
+
+void receiver_wake(struct receiver *receiver)
+{
+    eventfd_write(receiver->wake_fd, 1);
+}
+
+static uint64_t count_in(struct receiver *receiver, const struct parcel *parcels, unsigned count)
+{
+    uint64_t datagrams = 0;
+    uint64_t bytes = 0;
+    for (unsigned i = 0; i < count; i++) {
+        datagrams += parcel_datagrams(&parcels[i]);
+        bytes += parcels[i].length;
+    }
+    counters_add(&receiver->counters, COUNT_RECEIVED, datagrams);
+    counters_add(&receiver->counters, COUNT_BYTES_RECEIVED, bytes);
+    return datagrams;
+}
+
+/* Every buffer is with the simulation. */
+static unsigned wait_or_discard(struct receiver *receiver)
+{
+    uint64_t now_ns = clock_now_ns();
+    receiver->starved_since_ns = MIN(receiver->starved_since_ns, now_ns);
+    if (now_ns - receiver->starved_since_ns < STARVED_GRACE_NS) {
+        doorbell_ring(&receiver->channels->simulation_bell);
+        clock_sleep(STARVED_NAP_NS);
+        return PARCEL_BATCH;
+    }
+    struct parcel parcels[PARCEL_BATCH];
+    for (unsigned i = 0; i < PARCEL_BATCH; i++) {
+        parcels[i].bytes = receiver->discard;
+    }
+    unsigned count = parcels_receive(receiver->socket, parcels, PARCEL_BATCH);
+    counters_add(&receiver->counters, COUNT_DROPPED_RING, count_in(receiver, parcels, count));
+    return count;
+}
+
+/* Returns how many parcels it read. */
+static unsigned cycle(struct receiver *receiver)
+{
+    struct channels *channels = receiver->channels;
+    for (struct free_buffer buffer; free_buffer_ring_pop(&channels->free_buffers, &buffer);) {
+        receiver->free[receiver->free_count++] = buffer.bytes;
+    }
+    if (receiver->free_count < PARCEL_BATCH) {
+        return wait_or_discard(receiver);
+    }
+    receiver->starved_since_ns = NEVER;
+
+    struct parcel parcels[PARCEL_BATCH];
+    for (unsigned i = 0; i < PARCEL_BATCH; i++) {
+        parcels[i].bytes = receiver->free[receiver->free_count - 1 - i];
+    }
+    unsigned count = parcels_receive(receiver->socket, parcels, PARCEL_BATCH);
+    receiver->free_count -= count;
+    count_in(receiver, parcels, count);
+    for (unsigned i = 0; i < count; i++) {
+        parcel_ring_push(&channels->parcels, parcels[i]); /* it has room for every buffer */
+    }
+    if (count > 0 && receiver->idle == IDLE_BLOCK) {
+        doorbell_ring(&channels->simulation_bell);
+    }
+    return count;
+}
+
+static void idle(struct receiver *receiver)
+{
+    const struct channels *channels = receiver->channels;
+    if (receiver->idle == IDLE_SPIN) {
+        sched_yield();
+    } else if (receiver->idle == IDLE_BATCH) {
+        uint64_t ticks =
+            elapsed(channels->first_tick_ns, clock_now_ns() + BATCH_LEAD_NS) / channels->tick_ns;
+        clock_sleep_until(channels->first_tick_ns + (ticks + 1) * channels->tick_ns -
+                          BATCH_LEAD_NS);
+    } else {
+        struct pollfd watched[] = {{.fd = receiver->socket, .events = POLLIN},
+                                   {.fd = receiver->wake_fd, .events = POLLIN}};
+        poll(watched, COUNT_OF(watched), -1);
+    }
+}
+
+void *receiver_run(void *argument)
+{
+    struct receiver *receiver = argument;
+    while (channels_are_open(receiver->channels)) {
+        if (cycle(receiver) < PARCEL_BATCH) { /* a short batch has emptied the socket */
+            idle(receiver);
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,27 @@
+/* The receive thread: it reads the socket in batches and passes the buffers on without copying. */
+#pragma once
+
+#include "base/counters.h"
+#include "engine/channels.h"
+#include "engine/node_config.h"
+
+struct receiver {
+    struct channels *channels;
+    enum idle_mode idle;
+    int socket;
+    int wake_fd; /* an eventfd that ends a sleep at shutdown */
+
+    uint8_t **free; /* a stack, so that a quiet node keeps reusing the same few warm buffers */
+    uint32_t free_count;
+    uint8_t *discard;
+    uint64_t starved_since_ns;
+    alignas(CACHE_LINE) struct counters counters;
+};
+
+bool receiver_init(struct receiver *receiver, struct channels *channels, struct region *region,
+                   const struct udp_socket *udp, enum idle_mode idle, struct error *error);
+
+/* The thread's body. It returns once the channels are closed and receiver_wake has been called. */
+void *receiver_run(void *receiver);
+void receiver_wake(struct receiver *receiver);
+void receiver_destroy(struct receiver *receiver);

@@ -1,0 +1,182 @@
+/* The simulation thread's duty cycle: packets, expiries, input, the tick, then everything out. */
+#include "engine/simulation.h"
+
+#include "net/clock.h"
+
+#include <sched.h>
+
+/* A flood may hold up the tick, and the answers to its own packets, by this many at most. */
+enum {
+    PACKETS_PER_CYCLE = 1024
+};
+
+static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)
+{
+    sender_add(&((struct simulation *)driver)->sender, to, bytes, length);
+}
+
+static void on_arm(void *driver, const struct timer *timer)
+{
+    timer_outbox_put(&((struct simulation *)driver)->timers,
+                     &(struct timer_command){.arm = true, .timer = *timer});
+}
+
+static void on_cancel(void *driver, uint32_t token)
+{
+    timer_outbox_put(&((struct simulation *)driver)->timers,
+                     &(struct timer_command){.timer.token = token});
+}
+
+static void on_notify(void *driver, const struct event *event)
+{
+    struct simulation *simulation = driver;
+    if (event->kind == EVENT_CONFIRMED) {
+        histogram_record(&simulation->stopwatch.timings_ns[TIMING_CONFIRM], event->elapsed_ns, 1);
+    }
+    if ((simulation->config->events_wanted & EVENT_BIT(event->kind)) &&
+        !event_ring_push(&simulation->channels->events, *event)) {
+        counters_add(&simulation->counters, COUNT_EVENTS_DROPPED, 1);
+    }
+}
+
+/* The phase is told only with its snapshot, so a reader that sees the one finds the other. */
+static void publish(struct simulation *simulation, uint64_t now_ns)
+{
+    struct channels *channels = simulation->channels;
+    struct snapshot *snapshot = snapshot_store_take(&channels->snapshots);
+    if (snapshot != NULL) {
+        snapshot_reset(snapshot, now_ns);
+        simulation->config->protocol->snapshot(simulation->session, snapshot);
+        enum phase phase = snapshot->phase;
+        snapshot_store_publish(&channels->snapshots, snapshot);
+        atomic_store(&channels->phase, phase);
+        simulation->next_snapshot_ns = now_ns + simulation->config->snapshot_interval_ns;
+    }
+}
+
+bool simulation_init(struct simulation *simulation, struct channels *channels,
+                     struct region *region, const struct udp_socket *udp,
+                     const struct node_config *config, struct error *error)
+{
+    simulation->channels = channels;
+    simulation->config = config;
+    timer_outbox_init(&simulation->timers, region, protocol_timers_max(&config->session));
+    sender_init(&simulation->sender, udp, &simulation->counters);
+    if (region->failed) {
+        return FAIL(error, "out of memory");
+    }
+    struct host host = {simulation, on_send, on_arm, on_cancel, on_notify};
+    uint64_t now_ns = clock_now_ns();
+    simulation->session = config->protocol->create(&config->session, &host, now_ns, error);
+    if (simulation->session != NULL) {
+        publish(simulation, now_ns);
+    }
+    return simulation->session != NULL;
+}
+
+void simulation_destroy(struct simulation *simulation)
+{
+    if (simulation->session != NULL) {
+        simulation->config->protocol->destroy(simulation->session);
+    }
+}
+
+static uint32_t apply_parcel(struct simulation *simulation, const struct parcel *parcel,
+                             uint64_t now_ns)
+{
+    const struct protocol *protocol = simulation->config->protocol;
+    uint32_t count = parcel_datagrams(parcel);
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t offset = i * parcel->datagram_size;
+        struct packet packet = {parcel->bytes + offset,
+                                MIN(parcel->datagram_size, parcel->length - offset), parcel->from};
+        counters_add(&simulation->counters,
+                     verdict_counter(protocol->on_packet(simulation->session, &packet, now_ns)), 1);
+    }
+    stopwatch_start(&simulation->stopwatch, parcel->arrived_ns, count);
+    return count;
+}
+
+static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
+{
+    struct channels *channels = simulation->channels;
+    uint32_t packets = 0;
+    for (struct parcel parcel;
+         packets < PACKETS_PER_CYCLE && parcel_ring_pop(&channels->parcels, &parcel);) {
+        packets += apply_parcel(simulation, &parcel, now_ns);
+        free_buffer_ring_push(&channels->free_buffers, (struct free_buffer){parcel.bytes});
+    }
+    if (packets > 0) {
+        uint64_t applied_ns = clock_now_ns();
+        sender_flush(&simulation->sender); /* answers first, bookkeeping after */
+        stopwatch_applied(&simulation->stopwatch, applied_ns);
+    }
+    return packets;
+}
+
+static void apply_timers_and_input(struct simulation *simulation, uint64_t now_ns)
+{
+    const struct protocol *protocol = simulation->config->protocol;
+    for (struct expiry expiry; expiry_ring_pop(&simulation->channels->expiries, &expiry);) {
+        protocol->on_timer(simulation->session, expiry.token, now_ns);
+    }
+    for (struct input input; input_ring_pop(&simulation->channels->inputs, &input);) {
+        protocol->on_input(simulation->session, &input, now_ns);
+    }
+}
+
+/* Ticks that were missed are counted as late and not made up: the rules go by time, not by ticks.
+ */
+static void tick(struct simulation *simulation, uint64_t now_ns)
+{
+    struct channels *channels = simulation->channels;
+    uint64_t began_ns = clock_now_ns();
+    uint64_t missed = (began_ns - simulation->next_tick_ns) / channels->tick_ns;
+    simulation->next_tick_ns += (missed + 1) * channels->tick_ns;
+    counters_add(&simulation->counters, COUNT_TICKS, missed + 1);
+    counters_add(&simulation->counters, COUNT_TICKS_LATE, missed);
+
+    enum phase phase = simulation->config->protocol->on_tick(simulation->session, now_ns);
+    sender_flush(&simulation->sender);
+    if (now_ns >= simulation->next_snapshot_ns || phase != atomic_load(&channels->phase)) {
+        publish(simulation, now_ns);
+    }
+    stopwatch_ticked(&simulation->stopwatch, began_ns, clock_now_ns());
+}
+
+/* Returns how many packets it applied. */
+static uint32_t cycle(struct simulation *simulation)
+{
+    uint64_t now_ns = clock_now_ns();
+    uint32_t packets = apply_packets(simulation, now_ns);
+    apply_timers_and_input(simulation, now_ns);
+    if (now_ns >= simulation->next_tick_ns) {
+        tick(simulation, now_ns);
+    }
+    sender_flush(&simulation->sender);
+    if (timer_outbox_flush(&simulation->timers, &simulation->channels->timer_commands)) {
+        doorbell_ring(&simulation->channels->timer_bell);
+    }
+    return packets;
+}
+
+static void idle(struct simulation *simulation)
+{
+    if (simulation->config->idle == IDLE_SPIN) {
+        sched_yield();
+    } else {
+        doorbell_wait(&simulation->channels->simulation_bell, simulation->next_tick_ns);
+    }
+}
+
+void *simulation_run(void *argument)
+{
+    struct simulation *simulation = argument;
+    simulation->next_tick_ns = simulation->channels->first_tick_ns;
+    while (channels_are_open(simulation->channels)) {
+        if (cycle(simulation) < PACKETS_PER_CYCLE) { /* a short batch has emptied the ring */
+            idle(simulation);
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,28 @@
+/* The simulation thread: it owns the protocol's session, and is that session's host. */
+#pragma once
+
+#include "engine/node_config.h"
+#include "engine/stopwatch.h"
+#include "engine/timer_outbox.h"
+#include "net/sender.h"
+
+struct simulation {
+    struct channels *channels;
+    const struct node_config *config;
+    void *session;
+    uint64_t next_tick_ns;
+    uint64_t next_snapshot_ns;
+    struct timer_outbox timers;
+    struct sender sender;
+    struct stopwatch stopwatch;
+    alignas(CACHE_LINE) struct counters counters;
+};
+
+/* Creates the session and publishes its first snapshot. */
+bool simulation_init(struct simulation *simulation, struct channels *channels,
+                     struct region *region, const struct udp_socket *udp,
+                     const struct node_config *config, struct error *error);
+
+/* The thread's body. It returns once the channels are closed. */
+void *simulation_run(void *simulation);
+void simulation_destroy(struct simulation *simulation);

@@ -1,0 +1,29 @@
+/* Endpoints as the kernel and the user write them. */
+#pragma once
+
+#include "base/endpoint.h"
+#include "base/error.h"
+
+#include <netinet/in.h>
+
+static inline struct sockaddr_in endpoint_to_socket(endpoint at)
+{
+    return (struct sockaddr_in){
+        .sin_family = AF_INET,
+        .sin_port = htons(endpoint_port(at)),
+        .sin_addr = {htonl(endpoint_address(at))},
+    };
+}
+
+static inline endpoint endpoint_from_socket(const struct sockaddr_in *address)
+{
+    return endpoint_of(ntohl(address->sin_addr.s_addr), ntohs(address->sin_port));
+}
+
+static inline bool address_is_multicast(uint32_t address)
+{
+    return address >> 28 == 0xe;
+}
+
+/* Reads dotted decimal. */
+bool address_parse(const char *text, uint32_t *address);

@@ -1,0 +1,55 @@
+/*
+ * Choosing a network interface. The routing table is not asked to choose, because a VPN or a
+ * container bridge often holds the route that it would give.
+ */
+#pragma once
+
+#include "base/error.h"
+
+#include <net/if.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    INTERFACES_MAX = 256
+};
+
+/* From best to worst. */
+enum interface_kind {
+    INTERFACE_WIRED,
+    INTERFACE_WIRELESS,
+    INTERFACE_VIRTUAL,
+    INTERFACE_CONTAINER,
+    INTERFACE_TUNNEL,
+    INTERFACE_LOOPBACK,
+};
+
+struct interface {
+    char name[IF_NAMESIZE];
+    int index;
+    enum interface_kind kind;
+    uint32_t address; /* zero if it has none */
+    uint32_t netmask;
+    bool up;
+    bool has_carrier;
+    bool can_multicast;
+    bool has_default_route;
+};
+
+struct interface_list {
+    size_t count;
+    struct interface items[INTERFACES_MAX];
+};
+
+/* Every interface, best first. */
+void interface_list_read(struct interface_list *list);
+
+/* What keeps it from carrying a game, such as "is down"; NULL if nothing does. */
+const char *interface_obstacle(const struct interface *interface);
+
+const char *interface_kind_name(enum interface_kind kind);
+
+/* The interface called `name` or, if that is NULL, the best one. It must be usable. */
+bool interface_choose(struct interface *chosen, const char *name, struct error *error);
+
+bool interface_is_broadcast(const struct interface *interface, uint32_t address);

@@ -1,0 +1,62 @@
+/* recvmmsg, and the control messages that come with it. */
+#include "net/parcel.h"
+
+#include "net/address.h"
+#include "net/clock.h"
+
+#include <netinet/udp.h>
+#include <stdalign.h>
+#include <string.h>
+
+struct postmark {
+    struct sockaddr_in from;
+    struct iovec payload;
+    alignas(
+        struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec)) + CMSG_SPACE(sizeof(int))];
+};
+
+static void read_controls(struct parcel *parcel, struct msghdr *message, uint64_t wall_ns)
+{
+    for (struct cmsghdr *control = CMSG_FIRSTHDR(message); control != NULL;
+         control = CMSG_NXTHDR(message, control)) {
+        if (control->cmsg_level == SOL_SOCKET && control->cmsg_type == SCM_TIMESTAMPNS) {
+            struct timespec stamp;
+            memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
+            parcel->arrived_ns = elapsed(elapsed(timespec_ns(stamp), wall_ns), parcel->arrived_ns);
+        } else if (control->cmsg_level == IPPROTO_UDP && control->cmsg_type == UDP_GRO) {
+            memcpy(&parcel->datagram_size, CMSG_DATA(control), sizeof parcel->datagram_size);
+        }
+    }
+}
+
+unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
+{
+    struct postmark marks[PARCEL_BATCH];
+    struct mmsghdr messages[PARCEL_BATCH];
+    for (unsigned i = 0; i < count; i++) {
+        marks[i].payload = (struct iovec){parcels[i].bytes, PARCEL_BYTES};
+        messages[i].msg_hdr = (struct msghdr){
+            .msg_name = &marks[i].from,
+            .msg_namelen = sizeof marks[i].from,
+            .msg_iov = &marks[i].payload,
+            .msg_iovlen = 1,
+            .msg_control = marks[i].control,
+            .msg_controllen = sizeof marks[i].control,
+        };
+    }
+    int received = recvmmsg(fd, messages, count, MSG_DONTWAIT, NULL);
+    if (received <= 0) {
+        return 0;
+    }
+    /* In this order, a delay between the two readings can only overstate latency. */
+    uint64_t now_ns = clock_now_ns();
+    uint64_t wall_ns = clock_wall_ns();
+    for (int i = 0; i < received; i++) {
+        parcels[i].length = messages[i].msg_len;
+        parcels[i].datagram_size = messages[i].msg_len;
+        parcels[i].from = endpoint_from_socket(&marks[i].from);
+        parcels[i].arrived_ns = now_ns;
+        read_controls(&parcels[i], &messages[i].msg_hdr, wall_ns);
+    }
+    return (unsigned)received;
+}

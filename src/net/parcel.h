@@ -1,0 +1,30 @@
+/* Receiving in batches. A parcel is one read: a datagram, or several of one size joined by UDP_GRO.
+ */
+#pragma once
+
+#include "base/endpoint.h"
+#include "base/units.h"
+
+enum {
+    PARCEL_BATCH = 64,
+    PARCEL_BYTES = 65536,
+};
+
+struct parcel {
+    uint8_t *bytes; /* room for PARCEL_BYTES */
+    uint32_t length;
+    uint32_t datagram_size; /* of each but the last, which may be shorter */
+    endpoint from;
+    uint64_t arrived_ns; /* the kernel's timestamp, on the monotonic clock */
+};
+
+/* An empty parcel is one empty datagram. */
+static inline uint32_t parcel_datagrams(const struct parcel *parcel)
+{
+    return parcel->length > parcel->datagram_size
+               ? (parcel->length + parcel->datagram_size - 1) / parcel->datagram_size
+               : 1;
+}
+
+/* Fills up to `count` parcels, at most PARCEL_BATCH, whose `bytes` are set. Never blocks. */
+unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count);

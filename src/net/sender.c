@@ -1,0 +1,128 @@
+/* sendmmsg with UDP_SEGMENT, and without it where that is refused. */
+#include "net/sender.h"
+
+#include "base/units.h"
+#include "net/address.h"
+
+#include <assert.h>
+#include <errno.h>
+#include <netinet/udp.h>
+#include <stdalign.h>
+#include <string.h>
+
+struct envelope {
+    struct sockaddr_in to;
+    struct iovec payload;
+    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t))];
+};
+
+void sender_init(struct sender *sender, const struct udp_socket *udp, struct counters *counters)
+{
+    /* A kernel from before UDP_SEGMENT would ignore the request and send one long datagram. */
+    int size;
+    bool known =
+        getsockopt(udp->fd, IPPROTO_UDP, UDP_SEGMENT, &size, &(socklen_t){sizeof size}) == 0;
+    sender->fd = udp->fd;
+    sender->group = udp->config.group;
+    sender->offload = known && !udp->config.no_offload;
+    sender->counters = counters;
+    sender->run_count = 0;
+    sender->used = 0;
+}
+
+void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length)
+{
+    assert(length <= DATAGRAM_SEND_MAX);
+    if (sender->run_count == SENDER_RUNS || sender->used + length > SENDER_BYTES) {
+        sender_flush(sender);
+    }
+    to = to != 0 ? to : sender->group;
+    struct sender_run *last = sender->run_count > 0 ? &sender->runs[sender->run_count - 1] : NULL;
+    if (sender->offload && last != NULL && last->to == to && last->size == length &&
+        last->count < SENDER_SEGMENTS) {
+        last->count++;
+    } else {
+        sender->runs[sender->run_count++] =
+            (struct sender_run){to, sender->used, (uint16_t)length, 1};
+    }
+    memcpy(sender->bytes + sender->used, bytes, length);
+    sender->used += (uint32_t)length;
+}
+
+static struct msghdr address(struct sender *sender, const struct sender_run *run,
+                             struct envelope *envelope)
+{
+    *envelope = (struct envelope){
+        .to = endpoint_to_socket(run->to),
+        .payload = {sender->bytes + run->offset, (size_t)run->size * run->count},
+    };
+    struct msghdr message = {.msg_name = &envelope->to,
+                             .msg_namelen = sizeof envelope->to,
+                             .msg_iov = &envelope->payload,
+                             .msg_iovlen = 1};
+    if (run->count > 1) {
+        message.msg_control = envelope->control;
+        message.msg_controllen = sizeof envelope->control;
+        struct cmsghdr header = {.cmsg_len = CMSG_LEN(sizeof run->size),
+                                 .cmsg_level = IPPROTO_UDP,
+                                 .cmsg_type = UDP_SEGMENT};
+        memcpy(envelope->control, &header, sizeof header);
+        memcpy(envelope->control + CMSG_LEN(0), &run->size, sizeof run->size);
+    }
+    return message;
+}
+
+static bool refuses_offload(int cause)
+{
+    return cause == EIO || cause == EINVAL || cause == EMSGSIZE || cause == EOPNOTSUPP;
+}
+
+/* Sends runs in order, and returns how many it dealt with: all, unless offload was refused. */
+static uint32_t send_runs(struct sender *sender, const struct sender_run *runs, uint32_t count)
+{
+    struct envelope envelopes[SENDER_RUNS];
+    struct mmsghdr messages[SENDER_RUNS];
+    for (uint32_t i = 0; i < count; i++) {
+        messages[i].msg_hdr = address(sender, &runs[i], &envelopes[i]);
+    }
+    uint32_t done = 0;
+    while (done < count) {
+        int sent = sendmmsg(sender->fd, messages + done, count - done, MSG_DONTWAIT);
+        if (sent <= 0 && runs[done].count > 1 && refuses_offload(errno)) {
+            break;
+        }
+        if (sent <= 0) {
+            counters_add(sender->counters, COUNT_DROPPED_SEND, runs[done++].count);
+        }
+        for (; sent > 0; sent--, done++) {
+            counters_add(sender->counters, COUNT_SENT, runs[done].count);
+            counters_add(sender->counters, COUNT_BYTES_SENT,
+                         (uint64_t)runs[done].count * runs[done].size);
+        }
+    }
+    return done;
+}
+
+static void send_one_by_one(struct sender *sender, const struct sender_run *run)
+{
+    static_assert(SENDER_SEGMENTS <= SENDER_RUNS, "a run, taken apart, fits in one batch");
+    struct sender_run singles[SENDER_SEGMENTS];
+    for (uint32_t i = 0; i < run->count; i++) {
+        singles[i] = (struct sender_run){run->to, run->offset + i * run->size, run->size, 1};
+    }
+    send_runs(sender, singles, run->count);
+}
+
+void sender_flush(struct sender *sender)
+{
+    if (sender->run_count == 0) {
+        return;
+    }
+    for (uint32_t i = send_runs(sender, sender->runs, sender->run_count); i < sender->run_count;
+         i++) {
+        sender->offload = false;
+        send_one_by_one(sender, &sender->runs[i]);
+    }
+    sender->run_count = 0;
+    sender->used = 0;
+}

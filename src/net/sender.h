@@ -1,0 +1,45 @@
+/*
+ * Sends datagrams in batches. Neighbours of one size and destination go down the stack as one
+ * buffer, which the kernel or the card cuts up (UDP_SEGMENT). One thread owns a sender; several
+ * senders may share a socket.
+ */
+#pragma once
+
+#include "base/counters.h"
+#include "net/udp.h"
+
+#include <netinet/in.h>
+
+enum {
+    SENDER_RUNS = 64,
+    SENDER_SEGMENTS = 64, /* the most that every kernel with UDP_SEGMENT takes */
+    SENDER_BYTES = 60 * 1024,
+    DATAGRAM_SEND_MAX = 1400,
+};
+
+/* Datagrams of one size, end to end, for one destination. */
+struct sender_run {
+    endpoint to;
+    uint32_t offset;
+    uint16_t size;
+    uint16_t count;
+};
+
+struct sender {
+    int fd;
+    endpoint group;
+    bool offload; /* turned off for good when a device refuses it */
+    struct counters *counters;
+    uint32_t run_count;
+    uint32_t used;
+    struct sender_run runs[SENDER_RUNS];
+    uint8_t bytes[SENDER_BYTES];
+};
+
+void sender_init(struct sender *sender, const struct udp_socket *udp, struct counters *counters);
+
+/* Copies a datagram into the batch. A `to` of zero is the socket's group. */
+void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length);
+
+/* Never blocks: what the kernel will not take is counted and dropped. */
+void sender_flush(struct sender *sender);

@@ -1,0 +1,115 @@
+/* Opening the socket and joining the group. */
+#include "net/udp.h"
+
+#include "net/address.h"
+
+#include <errno.h>
+#include <linux/sock_diag.h>
+#include <netinet/udp.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool set_option(int fd, int level, int name, int value)
+{
+    return setsockopt(fd, level, name, &value, sizeof value) == 0;
+}
+
+/* Root may pass the system's cap; for others the kernel quietly applies it. */
+static void enlarge_buffers(struct udp_socket *udp)
+{
+    if (!set_option(udp->fd, SOL_SOCKET, SO_RCVBUFFORCE, UDP_BUFFER_WANTED_BYTES)) {
+        set_option(udp->fd, SOL_SOCKET, SO_RCVBUF, UDP_BUFFER_WANTED_BYTES);
+    }
+    set_option(udp->fd, SOL_SOCKET, SO_SNDBUF, UDP_BUFFER_WANTED_BYTES);
+    int doubled = 0;
+    getsockopt(udp->fd, SOL_SOCKET, SO_RCVBUF, &doubled, &(socklen_t){sizeof doubled});
+    udp->receive_buffer_bytes = doubled / 2; /* the kernel reports it with its own overhead */
+}
+
+/* By interface index, which needs no route and outlasts a change of address. */
+static struct ip_mreqn membership(const struct udp_config *config)
+{
+    bool loopback = config->interface.kind == INTERFACE_LOOPBACK;
+    return (struct ip_mreqn){
+        .imr_multiaddr = {htonl(endpoint_address(config->group))},
+        .imr_address = {htonl(loopback ? INADDR_LOOPBACK : INADDR_ANY)},
+        .imr_ifindex = config->interface.index,
+    };
+}
+
+static bool join(int fd, const struct udp_config *config)
+{
+    if (!address_is_multicast(endpoint_address(config->group))) {
+        return set_option(fd, SOL_SOCKET, SO_BROADCAST, 1) &&
+               set_option(fd, SOL_SOCKET, SO_BINDTOIFINDEX, config->interface.index);
+    }
+    struct ip_mreqn request = membership(config);
+    return setsockopt(fd, IPPROTO_IP, IP_MULTICAST_IF, &request, sizeof request) == 0 &&
+           setsockopt(fd, IPPROTO_IP, IP_ADD_MEMBERSHIP, &request, sizeof request) == 0;
+}
+
+static bool enter_group(struct udp_socket *udp, struct error *error)
+{
+    const struct udp_config *config = &udp->config;
+    const struct interface *interface = &config->interface;
+    uint32_t address = endpoint_address(config->group);
+    char text[ENDPOINT_TEXT_SIZE];
+    if (!address_is_multicast(address) && !interface_is_broadcast(interface, address)) {
+        char broadcast[ENDPOINT_TEXT_SIZE];
+        return FAIL(error,
+                    "--group %s is not multicast; use one from 224.0.0.0 to 239.255.255.255, or %s "
+                    "to broadcast on %s",
+                    address_text(address, text),
+                    address_text(interface->address | ~interface->netmask, broadcast),
+                    interface->name);
+    }
+    set_option(udp->fd, SOL_SOCKET, SO_REUSEADDR, 1);
+    set_option(udp->fd, IPPROTO_IP, IP_MULTICAST_TTL, config->ttl);
+
+    /* With this off and the group as our address, another game on the same port stays unheard. */
+    set_option(udp->fd, IPPROTO_IP, IP_MULTICAST_ALL, 0);
+    struct sockaddr_in local = endpoint_to_socket(config->group);
+    if (bind(udp->fd, (struct sockaddr *)&local, sizeof local) != 0) {
+        return FAIL(error, "cannot listen on %s: %s; choose another --port",
+                    endpoint_text(config->group, text), strerror(errno));
+    }
+    if (!join(udp->fd, config)) {
+        return FAIL(error, "cannot join %s on %s: %s; see `mazewar doctor`",
+                    address_text(address, text), interface->name, strerror(errno));
+    }
+    return true;
+}
+
+bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error)
+{
+    *udp = (struct udp_socket){.fd = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0),
+                               .config = *config};
+    if (udp->fd < 0) {
+        return FAIL(error, "cannot open a socket: %s", strerror(errno));
+    }
+    /* A kernel without these still plays: datagrams come singly, and are stamped when read. */
+    set_option(udp->fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+    set_option(udp->fd, IPPROTO_UDP, UDP_GRO, !config->no_offload);
+    enlarge_buffers(udp);
+    if (!enter_group(udp, error)) {
+        udp_close(udp);
+        return false;
+    }
+    return true;
+}
+
+void udp_close(struct udp_socket *udp)
+{
+    if (udp->fd >= 0) {
+        close(udp->fd);
+        udp->fd = -1;
+    }
+}
+
+/* Asked for, because SO_RXQ_OVFL tells of a drop only with the next packet that gets through. */
+uint32_t udp_kernel_drops(const struct udp_socket *udp)
+{
+    uint32_t memory[SK_MEMINFO_VARS] = {0};
+    getsockopt(udp->fd, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory});
+    return memory[SK_MEMINFO_DROPS];
+}

@@ -1,0 +1,28 @@
+/* A node's one game socket. */
+#pragma once
+
+#include "base/endpoint.h"
+#include "net/interface.h"
+
+struct udp_config {
+    struct interface interface;
+    endpoint group; /* multicast or broadcast */
+    uint8_t ttl;
+    bool no_offload; /* one datagram at a time through the kernel, for comparison */
+};
+
+struct udp_socket {
+    int fd; /* non-blocking */
+    struct udp_config config;
+    int receive_buffer_bytes; /* what the kernel granted */
+};
+
+enum {
+    UDP_BUFFER_WANTED_BYTES = 16 << 20
+};
+
+bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error);
+void udp_close(struct udp_socket *udp);
+
+/* Datagrams lost so far to a full receive buffer. An offloaded batch counts as one. */
+uint32_t udp_kernel_drops(const struct udp_socket *udp);
