@@ -1,0 +1,133 @@
+# make          build build/mazewar
+# make run      play against robots on this machine
+# make test     unit and system tests
+# make lint     formatting, linters and a strict compile
+# make sanitize the tests under ASan and UBSan, and a threaded stress under TSan
+#
+# Each installs the packages that it needs (third_party/packages.txt).
+
+MAKEFLAGS += --no-print-directory --no-builtin-rules
+ifeq ($(filter -j%,$(MAKEFLAGS))$(MAKELEVEL),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+
+# A variant is the same source under other flags, in a folder of its own.
+VARIANT ?= release
+BUILD := build$(if $(filter release,$(VARIANT)),,/$(VARIANT))
+CFLAGS ?= -O2 -g
+MODULES := ck liburcu-memb ncursesw jansson zlib
+
+ifeq ($(VARIANT),release)
+# Nothing calls jemalloc by name, so the linker must be told to keep it.
+ALLOCATOR = -Wl,--push-state,--no-as-needed $(shell pkg-config --libs jemalloc) -Wl,--pop-state
+else ifeq ($(VARIANT),strict)
+VARIANT_FLAGS := -Werror
+else
+CC := clang
+CFLAGS := -O1 -g -fno-omit-frame-pointer
+VARIANT_FLAGS_asan := -fsanitize=address,undefined -fno-sanitize-recover=all
+VARIANT_FLAGS_tsan := -fsanitize=thread
+VARIANT_FLAGS := $(VARIANT_FLAGS_$(VARIANT))
+endif
+
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
+	-Wstrict-prototypes -Wmissing-prototypes -Wvla -Wundef
+LANGUAGE = -std=c11 -D_GNU_SOURCE -DNCURSES_WIDECHAR=1 -Iinclude -Isrc \
+	$(patsubst -I%,-isystem %,$(filter -I%,$(shell pkg-config --cflags $(MODULES))))
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -pthread $(CPPFLAGS) $(CFLAGS) $(VARIANT_FLAGS)
+LINK = $(CC) -pthread $(CFLAGS) $(VARIANT_FLAGS) $(LDFLAGS)
+LIBRARIES = $(shell pkg-config --libs $(MODULES)) -lm
+
+sources = $(sort $(shell find $(1) -name '*.c'))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
+PROGRAM_OBJECTS := $(call objects,src/cli)
+LIBRARY_OBJECTS := $(filter-out $(PROGRAM_OBJECTS),$(call objects,src))
+C_FILES = $(sort $(shell find src include tests -name '*.[ch]'))
+SCRIPTS := .ci/run third_party/install-packages tests/check-includes tests/loopback-only \
+	tests/run-unit-tests
+
+.PHONY: all run test unit-test system-test stress-test sanitize lint format clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: $(BUILD)/mazewar
+
+# The lock keeps parallel jobs from running apt at once.
+build/packages/%: third_party/packages.txt
+	@mkdir -p $(@D)
+	@flock $(@D) third_party/install-packages $*
+	@touch $@
+
+$(BUILD)/obj/%.o: %.c Makefile | build/packages/build
+	@mkdir -p $(@D)
+	@echo "  CC  $<"
+	@$(COMPILE) -MMD -MP -c $< -o $@
+
+$(BUILD)/libmazewar.a: $(LIBRARY_OBJECTS)
+	@rm -f $@
+	@$(AR) rcs $@ $^
+
+$(BUILD)/mazewar: $(PROGRAM_OBJECTS) $(BUILD)/libmazewar.a
+	@echo "  LD  $@"
+	@$(LINK) $^ $(ALLOCATOR) $(LIBRARIES) -o $@
+
+run: $(BUILD)/mazewar
+	@if [ -t 0 ] && [ -t 1 ]; then $< play --interface lo --robots 4 --rate 3; \
+	else $< swarm --robots 50 --duration 3s; fi
+
+# Tests
+
+$(call objects,tests): CPPFLAGS += -Itests
+$(call objects,tests): | build/packages/test
+
+$(BUILD)/unit-tests: $(call objects,tests/unit) $(BUILD)/libmazewar.a
+	@$(LINK) $^ $(LIBRARIES) $(shell pkg-config --libs criterion) -o $@
+
+$(BUILD)/stress-%: $(BUILD)/obj/tests/stress/%.o $(BUILD)/libmazewar.a
+	@$(LINK) $^ $(LIBRARIES) -o $@
+
+# Criterion exits 0 on leaks and undefined behaviour unless they abort.
+export ASAN_OPTIONS := abort_on_error=1
+export UBSAN_OPTIONS := halt_on_error=1:print_stacktrace=1
+export TSAN_OPTIONS := halt_on_error=1
+
+test: $(BUILD)/mazewar $(BUILD)/unit-tests
+	@$(MAKE) unit-test
+	@$(MAKE) system-test
+
+unit-test: $(BUILD)/unit-tests
+	@tests/run-unit-tests $<
+
+system-test: $(BUILD)/mazewar | build/packages/test
+	@MAZEWAR=$(abspath $<) /usr/bin/python3 -B -m pytest -c tests/system/pytest.ini tests/system $(PYTEST_FLAGS)
+
+STRESS_TESTS = $(patsubst tests/stress/%.c,$(BUILD)/stress-%,$(call sources,tests/stress))
+stress-test: $(STRESS_TESTS)
+	@for program in $^; do timeout 300 tests/loopback-only $$program || exit 1; done
+
+sanitize: | build/packages/sanitize
+	@$(MAKE) VARIANT=asan test
+	@$(MAKE) VARIANT=tsan stress-test
+
+# Lint
+
+build/tidy/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy | build/packages/lint build/packages/build build/packages/test
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(LANGUAGE) -Itests 2>$@.log || { cat $@.log; exit 1; }
+	@touch $@
+
+lint: $(patsubst %.c,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
+	@clang-format --dry-run --Werror $(C_FILES)
+	@shellcheck $(SCRIPTS)
+	@flake8 --max-line-length 100 tests
+	@tests/check-includes
+	@$(MAKE) -s VARIANT=strict all >/dev/null
+	@echo "lint: clean"
+
+format: | build/packages/lint
+	clang-format -i $(C_FILES)
+
+clean:
+	rm -rf build
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

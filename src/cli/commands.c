@@ -1,0 +1,19 @@
+/* The table of commands, with their help. */
+#include "cli/commands.h"
+
+const struct command commands[COMMANDS] = {
+    [COMMAND_PLAY] = {"play", command_play, "play with whoever is on the LAN (the default command)",
+                      "Listens for a game on the LAN, then joins it or starts one. Arrows or WASD "
+                      "move, space fires, X turns about, Z and C peek round a corner, and Q quits.",
+                      "mazewar play --name ada --robots 3"},
+    [COMMAND_WATCH] =
+        {"watch", command_play, "spectate, sending nothing",
+         "Shows the whole map, the scores and live network figures. Arrows pan a large map. "
+         "Without a terminal it prints progress, and a summary at the end.",
+         "mazewar watch --interface lo"},
+    [COMMAND_SWARM] =
+        {"swarm", command_swarm, "run many robots, check that they agree, and report latency",
+         "Runs 100 robots for 30 s unless told otherwise, lets the traffic settle, and checks the "
+         "outcome. It stays on loopback unless --interface names a network.",
+         "mazewar swarm --robots 500 --nodes 4 --duration 30s"},
+};

@@ -1,0 +1,54 @@
+/*
+ * The processes of a swarm on one machine. The first forks the rest before any has threads. They
+ * keep in step through shared memory, never over the network that is under test.
+ */
+#pragma once
+
+#include "cli/options.h"
+#include "report/result.h"
+
+#include <stdatomic.h>
+#include <sys/types.h>
+
+enum stage {
+    STAGE_JOINING,
+    STAGE_PLAYING,
+    STAGE_SETTLING,
+    STAGE_QUIET, /* a member may fall back from here to settling */
+    STAGE_VIEWED,
+};
+
+struct hive_member {
+    _Atomic enum stage stage;
+    _Atomic uint64_t received;
+    _Atomic uint64_t dropped;
+};
+
+struct hive_shared {
+    _Atomic bool stop;
+    _Atomic bool failure_claimed;
+    _Atomic bool failed;
+    struct error failure; /* the first; readable once `failed` is set */
+    struct hive_member members[NODES_MAX];
+};
+
+struct hive {
+    struct hive_shared *shared;
+    uint32_t size;
+    uint32_t rank; /* zero in the process that the user started */
+    pid_t children[NODES_MAX];
+    FILE *pipes[NODES_MAX]; /* results, from each child to the first process */
+};
+
+/* Returns in every process. On a failure to fork it is true, and the hive has failed. */
+bool hive_open(struct hive *hive, uint32_t size, struct error *error);
+
+/* The earliest stage that any member is at. In the first process, it also notices a dead child. */
+enum stage hive_stage(struct hive *hive);
+void hive_fail(struct hive *hive, const struct error *error);
+
+/*
+ * A child hands in its result here. The first process merges them all into its own, and is false
+ * with `error` set if any member failed.
+ */
+bool hive_close(struct hive *hive, struct result *result, struct error *error);

@@ -1,0 +1,64 @@
+/* Finds the command and runs it. */
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/help.h"
+#include "mazewar/version.h"
+
+#include <locale.h>
+#include <string.h>
+#include <strings.h>
+
+static int find_command(const char *name)
+{
+    for (int i = 0; i < COMMANDS; i++) {
+        if (strcasecmp(name, commands[i].name) == 0) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+static int dispatch(char **arguments)
+{
+    const char *first = arguments[0] != NULL ? arguments[0] : "-";
+    bool wants_help =
+        strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0 || strcasecmp(first, "help") == 0;
+    if (strcmp(first, "--version") == 0) {
+        puts("mazewar " MAZEWAR_VERSION);
+        return EXIT_FINE;
+    }
+    if (wants_help && arguments[1] == NULL) {
+        help_print_overview(stdout);
+        return EXIT_FINE;
+    }
+    arguments += wants_help;
+    bool named = arguments[0] != NULL && arguments[0][0] != '-';
+    int command = named ? find_command(arguments[0]) : COMMAND_PLAY;
+    if (command < 0) {
+        console_say("unknown command '%.80s'; see `mazewar --help`", arguments[0]);
+        return EXIT_USAGE;
+    }
+    struct options options;
+    struct error error;
+    if (!options_parse(&options, command, arguments + named, &error)) {
+        return console_fail(EXIT_USAGE, &error);
+    }
+    if (wants_help || options.wants_help) {
+        help_print_command(command, stdout);
+        return EXIT_FINE;
+    }
+    return commands[command].run(&options);
+}
+
+int main(int count, char **arguments)
+{
+    (void)count;
+    setlocale(LC_CTYPE, ""); /* only the character set: numbers keep their decimal point */
+    console_catch_signals();
+    int status = dispatch(arguments + 1);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_FINE && !console_hung_up()) {
+        console_say("cannot write to standard output");
+        return EXIT_FAILED;
+    }
+    return status;
+}

@@ -1,0 +1,227 @@
+/* Every option: its name, its help, and how its value is read. */
+#include "cli/options.h"
+
+#include "base/quantity.h"
+#include "net/address.h"
+
+#include <string.h>
+#include <strings.h>
+
+#define DURATION_MAX_NS (NS_PER_S * 3600 * 24 * 30)
+
+static bool parse_u32(const char *text, uint32_t low, uint32_t high, uint32_t *value,
+                      struct error *error)
+{
+    uint64_t count;
+    bool valid = parse_count(text, low, high, &count, error);
+    *value = (uint32_t)count;
+    return valid;
+}
+
+/* The place of `text` in a list such as "block|spin|batch", or -1. */
+static int parse_word(const char *text, const char *words, struct error *error)
+{
+    const char *word = words;
+    for (int place = 0; *word != '\0'; place++) {
+        size_t length = strcspn(word, "|");
+        if (strlen(text) == length && strncasecmp(text, word, length) == 0) {
+            return place;
+        }
+        word += length + (word[length] == '|');
+    }
+    error_set(error, "give one of %s", words);
+    return -1;
+}
+
+static bool read_protocol(struct options *options, const char *text, struct error *error)
+{
+    options->protocol = protocol_find(text);
+    error_set(error, "give one of %s", protocols[0]->name);
+    for (size_t i = 1; protocols[i] != NULL; i++) {
+        error_append(error, "|%s", protocols[i]->name);
+    }
+    return options->protocol != NULL;
+}
+
+static bool read_name(struct options *options, const char *text, struct error *error)
+{
+    (void)options;
+    return strlen(text) < NAME_SIZE ||
+           FAIL(error, "give a name of at most %d bytes", NAME_SIZE - 1);
+}
+
+static bool read_robots(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, options->command != COMMAND_PLAY, PLAYERS_MAX - 1, &options->robots,
+                     error);
+}
+
+static bool read_nodes(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 1, NODES_MAX, &options->nodes, error);
+}
+
+static bool read_behaviour(struct options *options, const char *text, struct error *error)
+{
+    int place = parse_word(text, "hunt|wander|still", error);
+    options->behaviour = (enum behaviour)place;
+    return place >= 0;
+}
+
+static bool read_rate(struct options *options, const char *text, struct error *error)
+{
+    return parse_number(text, 0.01, TICK_HZ_MAX, &options->rate, error);
+}
+
+/* Cuts a copy of `text` at any of `separators`. False unless that gives `least` to 3 parts. */
+static bool split(const char *text, const char *separators, char copy[64], const char *parts[3],
+                  int least)
+{
+    char *rest = copy;
+    int count = 0;
+    if (snprintf(copy, 64, "%s", text) >= 64) {
+        return false;
+    }
+    while (count < 3 && rest != NULL) {
+        parts[count++] = strsep(&rest, separators);
+    }
+    return count >= least && rest == NULL;
+}
+
+/* Anything that does not look like WxH or WxH:SEED is the name of a file, and is read later. */
+static bool read_maze(struct options *options, const char *text, struct error *error)
+{
+    char copy[64];
+    const char *parts[3] = {0};
+    options->maze_size = (struct maze_id){0};
+    if (text[strspn(text, "0123456789xX:")] != '\0' || strpbrk(text, "xX") == NULL ||
+        !split(text, "xX:", copy, parts, 2)) {
+        return true;
+    }
+    uint32_t width;
+    uint32_t height;
+    if (!parse_u32(parts[0], MAZE_GENERATED_SIDE_MIN, MAZE_SIDE_MAX, &width, error) ||
+        !parse_u32(parts[1], MAZE_GENERATED_SIDE_MIN, MAZE_SIDE_MAX, &height, error)) {
+        return FAIL(error, "give a width and a height from %d to %d, as in 64x32",
+                    MAZE_GENERATED_SIDE_MIN, MAZE_SIDE_MAX);
+    }
+    options->maze_size = (struct maze_id){.width = (uint16_t)width, .height = (uint16_t)height};
+    if (parts[2] != NULL && !parse_u32(parts[2], 1, UINT32_MAX, &options->maze_size.seed, error)) {
+        error_append(error, " as the seed, as in 64x32:7");
+        return false;
+    }
+    return true;
+}
+
+static bool read_at(struct options *options, const char *text, struct error *error)
+{
+    char copy[64];
+    const char *parts[3];
+    uint32_t x;
+    uint32_t y;
+    if (!split(text, ",", copy, parts, 3) || !parse_u32(parts[0], 0, UINT16_MAX, &x, error) ||
+        !parse_u32(parts[1], 0, UINT16_MAX, &y, error) ||
+        !direction_parse(parts[2] + strspn(parts[2], " "), &options->at.facing)) {
+        return FAIL(error, "give a cell and north, south, east or west, as in 1,1,north");
+    }
+    options->at.x = (uint16_t)x;
+    options->at.y = (uint16_t)y;
+    return true;
+}
+
+static bool read_duration(struct options *options, const char *text, struct error *error)
+{
+    return parse_duration(text, DURATION_MAX_NS, &options->duration_ns, error) &&
+           (options->duration_ns > 0 || FAIL(error, "give a time above zero"));
+}
+
+static bool read_seed(struct options *options, const char *text, struct error *error)
+{
+    return parse_count(text, 0, INT64_MAX, &options->seed, error);
+}
+
+static bool read_ui(struct options *options, const char *text, struct error *error)
+{
+    int place = parse_word(text, "terminal", error);
+    options->ui = (enum ui_choice)place;
+    return place >= 0;
+}
+
+static bool read_group(struct options *options, const char *text, struct error *error)
+{
+    return address_parse(text, &options->group) ||
+           FAIL(error, "give an IPv4 address such as 239.255.24.4; the port goes in --port");
+}
+
+static bool read_port(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 1, UINT16_MAX, &options->port, error);
+}
+
+static bool read_ttl(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 0, UINT8_MAX, &options->ttl, error);
+}
+
+static bool read_tick(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, TICK_HZ_MIN, TICK_HZ_MAX, &options->tick_hz, error);
+}
+
+static bool read_idle(struct options *options, const char *text, struct error *error)
+{
+    int place = parse_word(text, "block|spin|batch", error);
+    options->idle = (enum idle_mode)place;
+    return place >= 0;
+}
+
+enum {
+    PLAY = 1 << COMMAND_PLAY,
+    WATCH = 1 << COMMAND_WATCH,
+    SWARM = 1 << COMMAND_SWARM,
+    NODE = PLAY | WATCH | SWARM,
+    PLAYERS = PLAY | SWARM,
+};
+
+/* clang-format off */
+const struct option_spec option_specs[OPTIONS] = {
+    [OPTION_PROTOCOL] = {"protocol", "NAME", NODE, read_protocol,
+        "which protocol, and so which game (default cs244b)"},
+    [OPTION_NAME] = {"name", "NAME", PLAYERS, read_name,
+        "the player's name, or the stem of the robots' names"},
+    [OPTION_ROBOTS] = {"robots", "N", PLAYERS, read_robots,
+        "how many robots to run"},
+    [OPTION_NODES] = {"nodes", "M", SWARM, read_nodes,
+        "how many nodes to spread them over (default 1)"},
+    [OPTION_BEHAVIOUR] = {"behaviour", "KIND", PLAYERS, read_behaviour,
+        "robots hunt (default), wander or stay still"},
+    [OPTION_RATE] = {"rate", "N", PLAYERS, read_rate,
+        "actions a second for each robot (default 5)"},
+    [OPTION_MAZE] = {"maze", "FILE|WxH", NODE, read_maze,
+        "a maze file, or a generated maze (WxH:SEED for a certain one); by default the running "
+        "game's, else 32x16 or as large as the robots need"},
+    [OPTION_AT] = {"at", "X,Y,DIR", PLAYERS, read_at,
+        "where the first player starts; DIR is north (+x), south, east (+y) or west"},
+    [OPTION_DURATION] = {"duration", "TIME", NODE, read_duration,
+        "time in play after joining, such as 30s or 2m"},
+    [OPTION_SEED] = {"seed", "N", NODE, read_seed,
+        "makes the robots' choices and generated mazes repeatable"},
+    [OPTION_UI] = {"ui", "KIND", PLAY | WATCH, read_ui,
+        "terminal"},
+    [OPTION_INTERFACE] = {"interface", "NAME", NODE, NULL,
+        "the network interface; lo stays on this machine"},
+    [OPTION_GROUP] = {"group", "ADDR", NODE, read_group,
+        "the multicast group, or a broadcast address (default: the protocol's)"},
+    [OPTION_PORT] = {"port", "N", NODE, read_port,
+        "the port (default: the protocol's)"},
+    [OPTION_TTL] = {"ttl", "N", NODE, read_ttl,
+        "the multicast time to live (default 1: this LAN only)"},
+    [OPTION_TICK] = {"tick", "HZ", NODE, read_tick,
+        "ticks a second, 20 to 1000 (default 100)"},
+    [OPTION_IDLE] = {"idle", "MODE", NODE, read_idle,
+        "threads block until woken (default), spin, or batch their work once a tick (the default "
+        "above 16 nodes)"},
+    [OPTION_JSON] = {"json", "FILE", NODE, NULL,
+        "write the result as JSON; - is standard output"},
+};
+/* clang-format on */

@@ -1,0 +1,91 @@
+/* Parsing. There are no abbreviations, so that a new option can never break an old command line. */
+#include "cli/options.h"
+
+#include "cli/commands.h"
+
+#include <string.h>
+#include <strings.h>
+
+static bool is_named(const char *word, size_t length, const char *name)
+{
+    return strlen(name) == length && strncasecmp(word, name, length) == 0;
+}
+
+static int find_option(const char *word, size_t length)
+{
+    for (int option = 0; option < OPTIONS; option++) {
+        if (is_named(word, length, option_specs[option].name)) {
+            return option;
+        }
+    }
+    return is_named(word, length, "behavior") ? OPTION_BEHAVIOUR : -1;
+}
+
+static bool refuse_unknown(const struct options *options, const char *argument, struct error *error)
+{
+    const char *command = commands[options->command].name;
+    const char *word = argument + strspn(argument, "-");
+    for (int option = 0; option < OPTIONS; option++) {
+        if (option_applies(option, options->command) &&
+            strncasecmp(word, option_specs[option].name, 3) == 0) {
+            return FAIL(error, "unknown option '%.80s'; did you mean --%s?", argument,
+                        option_specs[option].name);
+        }
+    }
+    return FAIL(error, "%s '%.80s'; see `mazewar %s --help`",
+                word != argument ? "unknown option" : "unexpected argument", argument, command);
+}
+
+/* Reads the option at `*arguments`, and leaves that at the last word used. */
+static bool parse_option(struct options *options, char ***arguments, struct error *error)
+{
+    const char *argument = **arguments;
+    size_t length = strcspn(argument, "=");
+    int option = strncmp(argument, "--", 2) == 0 ? find_option(argument + 2, length - 2) : -1;
+    if (option < 0) {
+        return refuse_unknown(options, argument, error);
+    }
+    const struct option_spec *spec = &option_specs[option];
+    const char *command = commands[options->command].name;
+    if (!option_applies(option, options->command)) {
+        return FAIL(error, "--%s does not apply to %s; see `mazewar %s --help`", spec->name,
+                    command, command);
+    }
+    const char *value = argument[length] == '=' ? argument + length + 1 : NULL;
+    if (spec->value == NULL) {
+        options->text[option] = "";
+        return value == NULL || FAIL(error, "--%s takes no value", spec->name);
+    }
+    if (value == NULL && (*arguments)[1] != NULL && strncmp((*arguments)[1], "--", 2) != 0) {
+        value = *++*arguments;
+    }
+    if (value == NULL || *value == '\0') {
+        return FAIL(error, "--%s needs a value: --%s %s", spec->name, spec->name, spec->value);
+    }
+    options->text[option] = value;
+    struct error cause;
+    return spec->parse == NULL || spec->parse(options, value, &cause) ||
+           FAIL(error, "--%s '%.80s': %s", spec->name, value, cause.text);
+}
+
+bool options_parse(struct options *options, enum command_id command, char **arguments,
+                   struct error *error)
+{
+    *options = (struct options){.command = command,
+                                .protocol = protocols[0],
+                                .nodes = 1,
+                                .rate = 5,
+                                .ttl = 1,
+                                .tick_hz = TICK_HZ_DEFAULT};
+    for (; *arguments != NULL && !options->wants_help; arguments++) {
+        options->wants_help = strcmp(*arguments, "--help") == 0 || strcmp(*arguments, "-h") == 0;
+        if (!options->wants_help && !parse_option(options, &arguments, error)) {
+            return false;
+        }
+    }
+    if (options->rate > options->tick_hz) {
+        return FAIL(error, "robots act at most once a tick; lower --rate to %u, or raise --tick",
+                    options->tick_hz);
+    }
+    return true;
+}

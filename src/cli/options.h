@@ -1,0 +1,87 @@
+/* The command line. One table of options feeds the parser and the help. */
+#pragma once
+
+#include "engine/node_config.h"
+
+enum command_id {
+    COMMAND_PLAY,
+    COMMAND_WATCH,
+    COMMAND_SWARM,
+    COMMANDS,
+};
+
+enum option_id {
+    OPTION_PROTOCOL,
+    OPTION_NAME,
+    OPTION_ROBOTS,
+    OPTION_NODES,
+    OPTION_BEHAVIOUR,
+    OPTION_RATE,
+    OPTION_MAZE,
+    OPTION_AT,
+    OPTION_DURATION,
+    OPTION_SEED,
+    OPTION_UI,
+    OPTION_INTERFACE,
+    OPTION_GROUP,
+    OPTION_PORT,
+    OPTION_TTL,
+    OPTION_TICK,
+    OPTION_IDLE,
+    OPTION_JSON,
+    OPTIONS,
+};
+
+enum ui_choice {
+    UI_TERMINAL
+};
+
+enum {
+    NODES_MAX = 512
+};
+
+struct options {
+    enum command_id command;
+    const char *text[OPTIONS]; /* each option as it was typed; NULL if it was not given */
+    bool wants_help;
+
+    const struct protocol *protocol;
+    uint32_t robots;
+    uint32_t nodes;
+    enum behaviour behaviour;
+    double rate;
+    struct maze_id maze_size; /* all zero unless --maze names a size */
+    struct pose at;
+    uint64_t duration_ns;
+    uint64_t seed;
+    enum ui_choice ui;
+    uint32_t group;
+    uint32_t port;
+    uint32_t ttl;
+    uint32_t tick_hz;
+    enum idle_mode idle;
+};
+
+struct option_spec {
+    const char *name;
+    const char *value; /* as the help shows it; NULL for a switch */
+    unsigned commands; /* a bit for each command that takes it */
+    bool (*parse)(struct options *options, const char *text, struct error *error); /* may be NULL */
+    const char *help;
+};
+
+extern const struct option_spec option_specs[OPTIONS];
+
+static inline bool option_given(const struct options *options, enum option_id option)
+{
+    return options->text[option] != NULL;
+}
+
+static inline bool option_applies(enum option_id option, enum command_id command)
+{
+    return option_specs[option].commands & 1U << command;
+}
+
+/* `arguments` ends with NULL, and starts after the command's name. */
+bool options_parse(struct options *options, enum command_id command, char **arguments,
+                   struct error *error);

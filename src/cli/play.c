@@ -1,0 +1,84 @@
+/* `mazewar play` and `mazewar watch`: one node on display, with or without a person in it. */
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/output.h"
+#include "cli/run.h"
+#include "cli/screen.h"
+#include "cli/setup.h"
+#include "net/clock.h"
+#include "report/result_json.h"
+#include "report/summary.h"
+#include "ui/terminal/terminal.h"
+
+static void follow_headless(struct run *run)
+{
+    run_describe_network(run);
+    while (run_continues(run, clock_now_ns()) && console_stop_requests() == 0) {
+        struct counts counts = party_counts(&run->party);
+        run_print_notices(run);
+        console_progress("%u players, %llu packets received, %llu dropped",
+                         node_view(run->party.nodes[0])->player_count,
+                         (unsigned long long)counts.of[COUNT_RECEIVED],
+                         (unsigned long long)counts_dropped(&counts));
+        node_release_view(run->party.nodes[0]);
+        clock_sleep(20 * NS_PER_MS);
+    }
+}
+
+static int report(const struct run *run, struct output *json)
+{
+    struct error error;
+    if (run->options->command == COMMAND_WATCH) {
+        return output_result(json, run->result);
+    }
+    console_end_progress();
+    summary_print_standings(run->result, 10, output_text_stream(json));
+    return output_json(json, result_to_json(run->result), &error)
+               ? EXIT_FINE
+               : console_fail(EXIT_FAILED, &error);
+}
+
+static int take_part(const struct options *options, struct node_config *config, struct output *json)
+{
+    bool has_display = terminal_is_present();
+    if (!has_display && options->command == COMMAND_PLAY && options->duration_ns == 0) {
+        console_say("play needs a terminal; without one, give --duration, or use `mazewar swarm` "
+                    "or `mazewar watch`");
+        return EXIT_FAILED;
+    }
+    config->snapshot_interval_ns = has_display ? 0 : 50 * NS_PER_MS;
+    config->events_wanted |= has_display ? SCENE_EVENTS : 0;
+
+    struct run run;
+    int buffer_bytes = 0;
+    if (run_start(&run, options, config)) {
+        buffer_bytes = node_socket(run.party.nodes[0])->receive_buffer_bytes;
+        if (has_display) {
+            screen_follow(&run);
+        } else {
+            follow_headless(&run);
+        }
+        run_end_play(&run, clock_now_ns());
+        run_take_views(&run);
+    }
+    run_finish(&run);
+    int status = run.failed ? console_fail(EXIT_FAILED, &run.error) : report(&run, json);
+    if (!run.failed) {
+        run_explain_drops(&run.result->measures.counts, buffer_bytes);
+    }
+    result_destroy(run.result);
+    return status;
+}
+
+int command_play(struct options *options)
+{
+    struct error error;
+    struct node_config config;
+    struct output json = {0};
+    bool ready = setup_node(&config, options, true, &error) &&
+                 output_open(&json, options->text[OPTION_JSON], &error);
+    int status = ready ? take_part(options, &config, &json) : console_fail(EXIT_FAILED, &error);
+    output_abandon(&json);
+    setup_release(&config.session);
+    return status;
+}

@@ -1,0 +1,93 @@
+/* The life of a run. */
+#include "cli/run.h"
+
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "net/clock.h"
+#include "report/usage.h"
+
+bool run_start(struct run *run, const struct options *options, const struct node_config *config)
+{
+    *run = (struct run){
+        .options = options,
+        .result = result_create(commands[options->command].name, config->protocol->name),
+        .started_ns = clock_now_ns(),
+        .error = {"out of memory"},
+    };
+    run->failed = run->result == NULL || !party_add(&run->party, config, &run->error);
+    return !run->failed;
+}
+
+bool run_continues(struct run *run, uint64_t now_ns)
+{
+    party_maintain(&run->party);
+    enum phase phase = party_phase(&run->party, &run->error);
+    run->failed = run->failed || phase == PHASE_FAILED;
+    if (run->playing_since_ns == 0 && phase == PHASE_PLAYING) {
+        run->playing_since_ns = now_ns;
+    }
+    uint64_t limit_ns = run->options->duration_ns;
+    bool time_is_up =
+        limit_ns > 0 && run->playing_since_ns > 0 && now_ns - run->playing_since_ns >= limit_ns;
+    return !run->failed && !time_is_up && phase != PHASE_LEFT;
+}
+
+void run_print_notices(struct run *run)
+{
+    for (size_t i = 0; i < run->party.count; i++) {
+        for (struct event event; node_next_event(run->party.nodes[i], &event);) {
+            if (event.kind == EVENT_NOTICE) {
+                console_say("%s", event.text);
+            }
+        }
+    }
+}
+
+void run_end_play(struct run *run, uint64_t now_ns)
+{
+    run->result->duration_s =
+        run->playing_since_ns > 0 ? to_seconds(now_ns - run->playing_since_ns) : 0;
+}
+
+void run_take_views(struct run *run)
+{
+    for (size_t i = 0; i < run->party.count; i++) {
+        if (!result_add_snapshot(run->result, node_view(run->party.nodes[i]))) {
+            run->failed = true;
+            error_set(&run->error, "out of memory");
+        }
+        node_release_view(run->party.nodes[i]);
+    }
+}
+
+void run_finish(struct run *run)
+{
+    struct result *result = run->result;
+    uint64_t heap_kib = usage_now().heap_kib;
+    party_leave(&run->party, result != NULL ? &result->measures : NULL);
+    if (result != NULL) {
+        struct usage usage = usage_now();
+        result->wall_s = to_seconds(clock_now_ns() - run->started_ns);
+        result->cpu_s = usage.cpu_s;
+        result->rss_peak_kib = usage.rss_peak_kib;
+        result->heap_kib = heap_kib;
+    }
+}
+
+void run_describe_network(const struct run *run)
+{
+    const struct udp_config *udp = &node_socket(run->party.nodes[0])->config;
+    char group[ENDPOINT_TEXT_SIZE];
+    console_say("%s on %s, %s%s", run->result->protocol, udp->interface.name,
+                endpoint_text(udp->group, group),
+                udp->interface.kind == INTERFACE_LOOPBACK ? " (this machine only)" : "");
+}
+
+void run_explain_drops(const struct counts *counts, int receive_buffer_bytes)
+{
+    if (counts->of[COUNT_DROPPED_SOCKET] > 0 && receive_buffer_bytes < UDP_BUFFER_WANTED_BYTES) {
+        console_say("the kernel dropped packets from a receive buffer of %d KiB; allow more with "
+                    "`sudo sysctl net.core.rmem_max=%d`",
+                    receive_buffer_bytes / 1024, UDP_BUFFER_WANTED_BYTES);
+    }
+}

@@ -1,0 +1,38 @@
+/* What play, watch and swarm share: one process's nodes, from their start to their result. */
+#pragma once
+
+#include "cli/options.h"
+#include "engine/party.h"
+#include "report/result.h"
+
+struct run {
+    const struct options *options;
+    struct party party;
+    struct result *result; /* the caller destroys it */
+    uint64_t started_ns;
+    uint64_t playing_since_ns; /* zero while joining */
+    bool failed;
+    struct error error;
+};
+
+/* False, with `error` set, if it could not start. Call run_finish either way. */
+bool run_start(struct run *run, const struct options *options, const struct node_config *config);
+
+/* Call at least a few times a second. False once the run has failed or had its --duration. */
+bool run_continues(struct run *run, uint64_t now_ns);
+
+/* Prints the nodes' notices; for a run without a display. */
+void run_print_notices(struct run *run);
+
+/* Notes how long play lasted. */
+void run_end_play(struct run *run, uint64_t now_ns);
+void run_take_views(struct run *run);
+
+/* Leaves the game and completes the result. */
+void run_finish(struct run *run);
+
+/* Says which network the node is on, and what about it may surprise. */
+void run_describe_network(const struct run *run);
+
+/* Says which setting to raise, if the kernel dropped packets for want of a larger buffer. */
+void run_explain_drops(const struct counts *counts, int receive_buffer_bytes);

@@ -1,0 +1,115 @@
+/* Defaults, and the maze. */
+#include "cli/setup.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "game/maze/maze_text.h"
+#include "net/address.h"
+#include "net/entropy.h"
+
+enum {
+    BATCH_ABOVE_NODES = 16
+};
+
+static struct maze *read_maze_file(const char *path, struct error *error)
+{
+    struct file_bytes file = {0};
+    struct maze *maze = NULL;
+    if (!file_read(&file, path, MAZE_FILE_BYTES_MAX, error)) {
+        error_append(error, "; give a maze file, or a size such as 64x32");
+    } else if (file_normalize_text(&file, error)) {
+        maze = maze_parse(file.data, file.length, error);
+    }
+    free(file.data);
+    if (maze == NULL) {
+        error_prefix(error, path);
+    }
+    return maze;
+}
+
+/* Without a seed from the user it is 1, so that nodes that start apart still make the same maze. */
+static struct maze *choose_maze(const struct options *options, uint32_t players,
+                                enum maze_insistence *insistence, struct error *error)
+{
+    struct maze_id size = options->maze_size;
+    uint32_t seed = option_given(options, OPTION_SEED)
+                        ? (uint32_t)((options->seed + UINT32_MAX - 1) % UINT32_MAX) + 1
+                        : 1;
+    error_set(error, "out of memory for the maze");
+    if (!option_given(options, OPTION_MAZE)) {
+        *insistence = MAZE_ANY;
+        return maze_for_players(players, seed);
+    }
+    *insistence = size.width > 0 && size.seed == 0 ? MAZE_SAME_SIZE : MAZE_EXACT;
+    return size.width > 0
+               ? maze_generate(size.width, size.height, size.seed != 0 ? size.seed : seed)
+               : read_maze_file(options->text[OPTION_MAZE], error);
+}
+
+bool setup_session(struct session_config *session, const struct options *options,
+                   struct error *error)
+{
+    *session = (struct session_config){
+        .has_person = options->command == COMMAND_PLAY,
+        .robots = options->robots,
+        .behaviour = options->behaviour,
+        .action_interval_ns = (uint64_t)(1e9 / options->rate),
+        .has_start = option_given(options, OPTION_AT),
+        .start = options->at,
+        .seed = option_given(options, OPTION_SEED) ? options->seed : entropy_next(),
+        .identity_seed = entropy_next(),
+    };
+    const char *name = options->text[OPTION_NAME];
+    const char *login = getenv("USER");
+    text_copy(session->person_name, NAME_SIZE,
+              name != NULL                      ? name
+              : login != NULL && *login != '\0' ? login
+                                                : "player");
+    text_copy(session->robot_stem, NAME_SIZE,
+              name != NULL && !session->has_person ? name : "robot");
+
+    session->maze =
+        choose_maze(options, config_local_players(session), &session->insistence, error);
+    if (session->maze == NULL || !config_fits_maze(session, session->maze, error)) {
+        setup_release(session);
+        return false;
+    }
+    return true;
+}
+
+void setup_release(struct session_config *session)
+{
+    free((void *)session->maze);
+    session->maze = NULL;
+}
+
+bool setup_network(struct udp_config *udp, const struct options *options, bool lan,
+                   struct error *error)
+{
+    uint32_t group = options->group;
+    if (!option_given(options, OPTION_GROUP)) {
+        address_parse(options->protocol->default_group, &group);
+    }
+    *udp = (struct udp_config){
+        .group = endpoint_of(group, options->port != 0 ? (uint16_t)options->port
+                                                       : options->protocol->default_port),
+        .ttl = (uint8_t)options->ttl,
+    };
+    const char *name = options->text[OPTION_INTERFACE];
+    return interface_choose(&udp->interface, name != NULL || lan ? name : "lo", error);
+}
+
+bool setup_node(struct node_config *config, const struct options *options, bool lan,
+                struct error *error)
+{
+    bool crowded = !option_given(options, OPTION_IDLE) && options->nodes > BATCH_ABOVE_NODES;
+    *config = (struct node_config){
+        .protocol = options->protocol,
+        .tick_hz = options->tick_hz,
+        .idle = crowded ? IDLE_BATCH : options->idle,
+        .snapshot_interval_ns = 200 * NS_PER_MS,
+        .events_wanted = EVENT_BIT(EVENT_NOTICE),
+    };
+    return setup_network(&config->udp, options, lan, error) &&
+           setup_session(&config->session, options, error);
+}

@@ -1,0 +1,169 @@
+/* `mazewar swarm`: robots join, play, stand still until the traffic settles, and are checked. */
+#include "base/text.h"
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/hive.h"
+#include "cli/output.h"
+#include "cli/run.h"
+#include "cli/setup.h"
+#include "net/clock.h"
+#include "report/checks.h"
+
+#define POLL_NS (50 * NS_PER_MS)
+#define QUIET_NS (1200 * NS_PER_MS)     /* two heartbeats and more */
+#define SETTLE_LIMIT_NS (12 * NS_PER_S) /* other people in the game may never stand still */
+
+enum {
+    DEFAULT_ROBOTS = 100,
+    DEFAULT_SECONDS = 30
+};
+
+struct swarm {
+    struct hive hive;
+    struct run run;
+    uint64_t now_ns;
+};
+
+static void show_progress(struct swarm *swarm, enum stage stage)
+{
+    const struct run *run = &swarm->run;
+    uint64_t received = 0;
+    uint64_t dropped = 0;
+    for (uint32_t i = 0; i < swarm->hive.size; i++) {
+        received += swarm->hive.shared->members[i].received;
+        dropped += swarm->hive.shared->members[i].dropped;
+    }
+    const struct snapshot *view = node_view(run->party.nodes[0]);
+    char numbers[2][NUMBER_TEXT_SIZE];
+    if (stage == STAGE_JOINING) {
+        console_progress("joining: %s, %u players heard", view->status, view->player_count);
+    } else if (stage == STAGE_PLAYING) {
+        console_progress("playing %.0f/%.0f s: %u players, %s packets received, %s dropped",
+                         to_seconds(swarm->now_ns - run->playing_since_ns),
+                         to_seconds(run->options->duration_ns), view->player_count,
+                         text_grouped(received, numbers[0]), text_grouped(dropped, numbers[1]));
+    } else {
+        console_progress("settling: the robots stand still until all nodes are quiet");
+    }
+    node_release_view(run->party.nodes[0]);
+}
+
+/* Tells the others where this process is, and waits a moment. False if the swarm has failed. */
+static bool pause_at(struct swarm *swarm, enum stage stage)
+{
+    struct hive *hive = &swarm->hive;
+    struct hive_member *self = &hive->shared->members[hive->rank];
+    struct counts counts = party_counts(&swarm->run.party);
+    self->received = counts.of[COUNT_RECEIVED];
+    self->dropped = counts_dropped(&counts);
+    self->stage = stage;
+    if (console_stop_requests() > 0) {
+        hive->shared->stop = true;
+    }
+    if (hive->rank == 0) {
+        hive_stage(hive);
+        run_print_notices(&swarm->run);
+        show_progress(swarm, stage);
+    }
+    clock_sleep(POLL_NS);
+    swarm->now_ns = clock_now_ns();
+    run_continues(&swarm->run, swarm->now_ns);
+    if (swarm->run.failed) {
+        hive_fail(hive, &swarm->run.error);
+    }
+    return !hive->shared->failed;
+}
+
+static void play(struct swarm *swarm)
+{
+    struct run *run = &swarm->run;
+    while (pause_at(swarm, run->playing_since_ns > 0 ? STAGE_PLAYING : STAGE_JOINING) &&
+           !swarm->hive.shared->stop && run_continues(run, swarm->now_ns)) {
+    }
+    run_end_play(run, swarm->now_ns);
+}
+
+/* Nobody takes a view until all are quiet, and nobody leaves until all have their views. */
+static void settle(struct swarm *swarm)
+{
+    struct run *run = &swarm->run;
+    uint64_t limit_ns = swarm->now_ns + SETTLE_LIMIT_NS;
+    party_settle(&run->party, swarm->now_ns);
+    bool impatient = false;
+    for (bool quiet = false; !impatient && pause_at(swarm, quiet ? STAGE_QUIET : STAGE_SETTLING) &&
+                             !(quiet && hive_stage(&swarm->hive) >= STAGE_QUIET);) {
+        quiet = party_quiet_ns(&run->party, swarm->now_ns) >= QUIET_NS || swarm->now_ns >= limit_ns;
+        impatient = console_stop_requests() > 1 &&
+                    swarm->now_ns >= limit_ns - SETTLE_LIMIT_NS + 2 * QUIET_NS;
+    }
+    run->result->settled = !impatient && run->playing_since_ns > 0;
+    run_take_views(run);
+    while (pause_at(swarm, STAGE_VIEWED) && !impatient && hive_stage(&swarm->hive) < STAGE_VIEWED) {
+    }
+}
+
+static int run_swarm(const struct options *options, const struct node_config *whole,
+                     struct output *json)
+{
+    struct swarm swarm = {0};
+    struct error error;
+    if (!hive_open(&swarm.hive, options->nodes, &error)) {
+        return console_fail(EXIT_FAILED, &error);
+    }
+    struct node_config config = *whole;
+    config.session = config_share(&whole->session, swarm.hive.rank, options->nodes);
+    int buffer_bytes = 0;
+    if (run_start(&swarm.run, options, &config)) {
+        buffer_bytes = node_socket(swarm.run.party.nodes[0])->receive_buffer_bytes;
+        if (swarm.hive.rank == 0) {
+            run_describe_network(&swarm.run);
+        }
+        play(&swarm);
+        settle(&swarm);
+    }
+    if (swarm.run.failed) {
+        hive_fail(&swarm.hive, &swarm.run.error);
+    }
+    run_finish(&swarm.run);
+
+    struct result *result = swarm.run.result;
+    bool whole_run = hive_close(&swarm.hive, result, &error);
+    int status = EXIT_FINE;
+    if (swarm.hive.rank > 0) {
+        json->created = false; /* the file is the first process's to keep or remove */
+    } else if (!whole_run) {
+        status = console_fail(EXIT_FAILED, &error);
+    } else {
+        if (result->settled) {
+            checks_run(result);
+        } else {
+            console_say("stopped before the game could settle, so nothing was checked");
+        }
+        status = output_result(json, result);
+        run_explain_drops(&result->measures.counts, buffer_bytes);
+    }
+    result_destroy(result);
+    return status;
+}
+
+int command_swarm(struct options *options)
+{
+    options->robots = option_given(options, OPTION_ROBOTS) ? options->robots
+                                                           : MAX(DEFAULT_ROBOTS, options->nodes);
+    options->duration_ns =
+        options->duration_ns > 0 ? options->duration_ns : DEFAULT_SECONDS * NS_PER_S;
+    if (options->nodes > options->robots) {
+        console_say("%u nodes are more than %u robots can fill; lower --nodes or raise --robots",
+                    options->nodes, options->robots);
+        return EXIT_USAGE;
+    }
+    struct error error;
+    struct node_config config;
+    struct output json = {0};
+    bool ready = setup_node(&config, options, false, &error) &&
+                 output_open(&json, options->text[OPTION_JSON], &error);
+    int status = ready ? run_swarm(options, &config, &json) : console_fail(EXIT_FAILED, &error);
+    output_abandon(&json);
+    setup_release(&config.session);
+    return status;
+}

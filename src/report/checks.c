@@ -1,0 +1,148 @@
+/* Each view is compared with the truth: what a player's own node says of it. */
+#include "report/checks.h"
+
+#include "base/id_map.h"
+#include "game/maze/rat.h"
+
+#include <inttypes.h>
+
+const struct check_name check_names[CHECKS] = {
+#define X(constant, name, label) {name, label},
+    CHECK_TABLE(X)
+#undef X
+};
+
+struct truth {
+    struct region region;
+    struct player_view *players;
+    uint32_t count;
+    struct id_map by_id;
+    struct id_map by_cell;
+    uint32_t *last_seen_by; /* a node's number, plus one */
+};
+
+static bool gather(struct truth *truth, const struct result *result)
+{
+    uint32_t room = result_local_players(result) + 1;
+    truth->players = REGION_ARRAY(&truth->region, struct player_view, room);
+    truth->last_seen_by = REGION_ARRAY(&truth->region, uint32_t, room);
+    id_map_init(&truth->by_id, &truth->region, room, 0);
+    id_map_init(&truth->by_cell, &truth->region, room, 0);
+    for (uint32_t i = 0; i < result->node_count && !truth->region.failed; i++) {
+        for (uint32_t j = 0; j < result->nodes[i].player_count; j++) {
+            const struct player_view *player = &result->nodes[i].players[j];
+            if (player->local) {
+                id_map_put(&truth->by_id, player->id, truth->count);
+                truth->players[truth->count++] = *player;
+            }
+        }
+    }
+    return !truth->region.failed;
+}
+
+static bool view_agrees(struct truth *truth, const struct node_view *node, uint32_t number,
+                        struct error *fault)
+{
+    for (const struct player_view *seen = node->players; seen < node->players + node->player_count;
+         seen++) {
+        uint32_t slot = id_map_get(&truth->by_id, seen->id);
+        if (slot == NO_SLOT) {
+            continue;
+        }
+        const struct player_view *real = &truth->players[slot];
+        truth->last_seen_by[slot] = number + 1;
+        if (!same_pose(seen->pose, real->pose) || seen->score != real->score) {
+            return FAIL(fault,
+                        "node %u has %s at %u,%u facing %s with score %d, but it is at %u,%u "
+                        "facing %s with %d",
+                        number, real->name, seen->pose.x, seen->pose.y,
+                        direction_name(seen->pose.facing), seen->score, real->pose.x, real->pose.y,
+                        direction_name(real->pose.facing), real->score);
+        }
+        if (seen->unheard) {
+            return FAIL(fault, "node %u has not heard its own %s on the wire", number, real->name);
+        }
+    }
+    for (uint32_t slot = 0; slot < truth->count; slot++) {
+        if (truth->last_seen_by[slot] != number + 1) {
+            return FAIL(fault, "node %u does not see %s", number, truth->players[slot].name);
+        }
+    }
+    return true;
+}
+
+static void add_tally(struct tag_tally *into, struct tag_tally from)
+{
+    into->count += from.count;
+    into->digest += from.digest;
+}
+
+static bool scores_balance(const struct truth *truth, const struct result *result,
+                           struct error *fault)
+{
+    for (const struct player_view *player = truth->players; player < truth->players + truth->count;
+         player++) {
+        if (player->score != score_for(player->shots, player->tags, player->tagged)) {
+            return FAIL(fault, "%s has score %d after %u shots, %u tags and being tagged %u times",
+                        player->name, player->score, player->shots, player->tags, player->tagged);
+        }
+    }
+    struct tag_tally recorded = {0};
+    struct tag_tally credited = {0};
+    for (const struct node_view *node = result->nodes; node < result->nodes + result->node_count;
+         node++) {
+        for (const struct player_view *player = node->players;
+             player < node->players + node->player_count; player++) {
+            if (id_map_get(&truth->by_id, player->id) != NO_SLOT) {
+                add_tally(&recorded, player->tags_by);
+                add_tally(&credited, player->tags_on);
+            }
+        }
+    }
+    if (recorded.count != credited.count || recorded.digest != credited.digest) {
+        return FAIL(fault, "victims recorded %u tags, and shooters were credited with %u%s",
+                    recorded.count, credited.count,
+                    recorded.count == credited.count ? " that are not the same ones" : "");
+    }
+    return true;
+}
+
+static bool cells_exclusive(struct truth *truth, struct error *fault)
+{
+    for (uint32_t slot = 0; slot < truth->count; slot++) {
+        const struct player_view *player = &truth->players[slot];
+        uint64_t cell = pose_key((struct pose){.x = player->pose.x, .y = player->pose.y});
+        uint32_t other = id_map_get(&truth->by_cell, cell);
+        if (other != NO_SLOT) {
+            return FAIL(fault, "%s and %s are both at %u,%u", truth->players[other].name,
+                        player->name, player->pose.x, player->pose.y);
+        }
+        id_map_put(&truth->by_cell, cell, slot);
+    }
+    return true;
+}
+
+bool checks_run(struct result *result)
+{
+    struct truth truth = {0};
+    bool gathered = gather(&truth, result);
+    for (int check = 0; check < CHECKS; check++) {
+        error_set(&result->faults[check], "%s", gathered ? "" : "out of memory while checking");
+    }
+    if (gathered) {
+        for (uint32_t i = 0; i < result->node_count && check_passed(result, CHECK_VIEWS_AGREE);
+             i++) {
+            view_agrees(&truth, &result->nodes[i], i, &result->faults[CHECK_VIEWS_AGREE]);
+        }
+        scores_balance(&truth, result, &result->faults[CHECK_SCORES_BALANCE]);
+        cells_exclusive(&truth, &result->faults[CHECK_CELLS_EXCLUSIVE]);
+    }
+    region_release(&truth.region);
+    return checks_passed(result);
+}
+
+bool checks_passed(const struct result *result)
+{
+    return check_passed(result, CHECK_VIEWS_AGREE) && check_passed(result, CHECK_SCORES_BALANCE) &&
+           check_passed(result, CHECK_CELLS_EXCLUSIVE);
+}

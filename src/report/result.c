@@ -1,0 +1,125 @@
+/* Collecting and merging results. */
+#include "report/result.h"
+
+#include "base/id_map.h"
+#include "base/text.h"
+#include "base/units.h"
+
+#include <string.h>
+
+struct result *result_create(const char *command, const char *protocol)
+{
+    struct result *result = calloc(1, sizeof *result);
+    if (result != NULL) {
+        text_copy(result->command, sizeof result->command, command);
+        text_copy(result->protocol, sizeof result->protocol, protocol);
+    }
+    return result;
+}
+
+void result_destroy(struct result *result)
+{
+    if (result != NULL) {
+        for (uint32_t i = 0; i < result->node_count; i++) {
+            free(result->nodes[i].players);
+        }
+        free(result->nodes);
+        free(result);
+    }
+}
+
+struct node_view *result_add_node(struct result *result, uint32_t player_count)
+{
+    struct node_view *nodes = reallocarray(result->nodes, result->node_count + 1, sizeof *nodes);
+    if (nodes == NULL) {
+        return NULL;
+    }
+    result->nodes = nodes;
+    struct node_view *node = &nodes[result->node_count];
+    *node = (struct node_view){.player_count = player_count,
+                               .players = calloc(player_count + 1, sizeof *node->players)};
+    result->node_count += node->players != NULL;
+    return node->players != NULL ? node : NULL;
+}
+
+static bool add_copy(struct result *result, struct node_view view)
+{
+    struct node_view *node = result_add_node(result, view.player_count);
+    if (node != NULL) {
+        memcpy(node->players, view.players, view.player_count * sizeof *view.players);
+    }
+    return node != NULL;
+}
+
+bool result_add_snapshot(struct result *result, const struct snapshot *snapshot)
+{
+    if (snapshot->maze != NULL) {
+        result->maze = snapshot->maze->id;
+    }
+    return add_copy(result, (struct node_view){.player_count = snapshot->player_count,
+                                               .players = snapshot->players});
+}
+
+bool result_merge(struct result *into, const struct result *from)
+{
+    into->settled = from->settled && (into->settled || into->node_count == 0);
+    into->maze = from->maze;
+    into->duration_s = MAX(into->duration_s, from->duration_s);
+    into->wall_s = MAX(into->wall_s, from->wall_s);
+    into->cpu_s += from->cpu_s;
+    into->rss_peak_kib += from->rss_peak_kib;
+    into->heap_kib += from->heap_kib;
+    measures_add(&into->measures, &from->measures);
+    for (uint32_t i = 0; i < from->node_count; i++) {
+        if (!add_copy(into, from->nodes[i])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static int by_rank(const void *a, const void *b)
+{
+    return player_view_compare(a, b);
+}
+
+bool result_standings(const struct result *result, struct node_view *standings)
+{
+    uint32_t room = 1;
+    for (uint32_t i = 0; i < result->node_count; i++) {
+        room += result->nodes[i].player_count;
+    }
+    struct region region = {0};
+    struct id_map places;
+    id_map_init(&places, &region, room, 0);
+    *standings = (struct node_view){
+        .players = region.failed ? NULL : calloc(room, sizeof *standings->players)};
+    for (uint32_t i = 0; i < result->node_count && standings->players != NULL; i++) {
+        for (uint32_t j = 0; j < result->nodes[i].player_count; j++) {
+            const struct player_view *player = &result->nodes[i].players[j];
+            uint32_t place = id_map_get(&places, player->id);
+            if (place == NO_SLOT) {
+                id_map_put(&places, player->id, standings->player_count);
+                standings->players[standings->player_count++] = *player;
+            } else if (player->local) {
+                standings->players[place] = *player;
+            }
+        }
+    }
+    region_release(&region);
+    if (standings->players != NULL) {
+        qsort(standings->players, standings->player_count, sizeof *standings->players, by_rank);
+    }
+    return standings->players != NULL;
+}
+
+uint32_t result_local_players(const struct result *result)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < result->node_count; i++) {
+        for (uint32_t j = 0; j < result->nodes[i].player_count; j++) {
+            count += result->nodes[i].players[j].local;
+        }
+    }
+    return count;
+}

@@ -1,0 +1,63 @@
+/* What a run leaves behind: each node's last view, and what was measured. */
+#pragma once
+
+#include "base/measures.h"
+#include "game/maze/maze.h"
+#include "game/snapshot.h"
+
+struct node_view {
+    uint32_t player_count;
+    struct player_view *players;
+};
+
+/* X(constant, JSON name, label) */
+#define CHECK_TABLE(X)                                                                             \
+    X(VIEWS_AGREE, "views_agree", "views agree")                                                   \
+    X(SCORES_BALANCE, "scores_balance", "scores balance")                                          \
+    X(CELLS_EXCLUSIVE, "cells_exclusive", "cells exclusive")
+
+enum check {
+#define X(constant, name, label) CHECK_##constant,
+    CHECK_TABLE(X)
+#undef X
+    CHECKS
+};
+
+struct result {
+    char command[NAME_SIZE];
+    char protocol[NAME_SIZE];
+    struct maze_id maze;
+    double duration_s; /* in play */
+
+    /* Of the real processes, summed. All zero on virtual time. */
+    double wall_s; /* the longest, with joining and settling */
+    double cpu_s;
+    uint64_t rss_peak_kib;
+    uint64_t heap_kib;
+
+    struct measures measures;
+    uint32_t node_count;
+    struct node_view *nodes;
+
+    bool settled;                /* the views were taken at rest, so the checks mean something */
+    struct error faults[CHECKS]; /* empty for a check that passed */
+};
+
+/* NULL when memory runs out; so also the false of the functions below. */
+struct result *result_create(const char *command, const char *protocol);
+void result_destroy(struct result *result);
+
+/* Adds a view with room for `player_count` zeroed players. */
+struct node_view *result_add_node(struct result *result, uint32_t player_count);
+bool result_add_snapshot(struct result *result, const struct snapshot *snapshot);
+
+/* Adds another part of the same run. */
+bool result_merge(struct result *into, const struct result *from);
+
+/*
+ * Everyone in any view, best score first, each as its own node knows it where that node is here.
+ * The caller frees `players`.
+ */
+bool result_standings(const struct result *result, struct node_view *standings);
+
+uint32_t result_local_players(const struct result *result);

@@ -1,0 +1,31 @@
+/* From the kernel, and from jemalloc where it is linked in. */
+#include "report/usage.h"
+
+#include <stddef.h>
+#include <sys/resource.h>
+
+extern int mallctl(const char *name, void *old, size_t *old_size, void *new, size_t new_size)
+    __attribute__((weak));
+
+static uint64_t heap_bytes(void)
+{
+    size_t allocated = 0;
+    if (mallctl != NULL) {
+        uint64_t epoch = 1; /* writing it refreshes the statistics */
+        mallctl("epoch", NULL, NULL, &epoch, sizeof epoch);
+        mallctl("stats.allocated", &allocated, &(size_t){sizeof allocated}, NULL, 0);
+    }
+    return allocated;
+}
+
+struct usage usage_now(void)
+{
+    struct rusage self;
+    getrusage(RUSAGE_SELF, &self);
+    return (struct usage){
+        .cpu_s = (double)(self.ru_utime.tv_sec + self.ru_stime.tv_sec) +
+                 (double)(self.ru_utime.tv_usec + self.ru_stime.tv_usec) / 1e6,
+        .rss_peak_kib = (uint64_t)self.ru_maxrss,
+        .heap_kib = heap_bytes() / 1024,
+    };
+}

@@ -1,0 +1,16 @@
+/* Square pixels to paint on. A terminal shows two in each character cell. */
+#pragma once
+
+#include <stdint.h>
+
+struct canvas {
+    uint32_t *pixels;
+    int width;
+    int height;
+    int stride; /* pixels from one row to the next */
+};
+
+static inline uint32_t *canvas_row(const struct canvas *canvas, int y)
+{
+    return canvas->pixels + (long)y * canvas->stride;
+}

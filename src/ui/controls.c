@@ -1,0 +1,82 @@
+/* Keys to actions. It may not look at the scene's snapshot, which is released by now. */
+#include "ui/controls.h"
+
+/* A terminal never says that a key was let go, so a peek lasts until key repeat could renew it. */
+#define PEEK_NS (900 * NS_PER_MS)
+#define RESPONSE_NS (100 * NS_PER_MS)
+
+enum {
+    PAN_CELLS = 8
+};
+
+static int as_arrow(int code)
+{
+    switch (code) {
+    case 'w':
+        return PRESS_UP;
+    case 's':
+        return PRESS_DOWN;
+    case 'a':
+        return PRESS_LEFT;
+    case 'd':
+        return PRESS_RIGHT;
+    default:
+        return code;
+    }
+}
+
+static enum action steer_rat(struct scene *scene, int code)
+{
+    scene->peek = code == 'z' || code == ','   ? PEEK_LEFT
+                  : code == 'c' || code == '.' ? PEEK_RIGHT
+                                               : PEEK_NONE;
+    scene->peek_until_ns = scene->now_ns + PEEK_NS;
+    switch (code) {
+    case PRESS_UP:
+        return ACTION_FORWARD;
+    case PRESS_DOWN:
+        return ACTION_BACK;
+    case PRESS_LEFT:
+        return ACTION_TURN_LEFT;
+    case PRESS_RIGHT:
+        return ACTION_TURN_RIGHT;
+    case 'x':
+        return ACTION_TURN_ABOUT;
+    case ' ':
+    case 'f':
+        return ACTION_FIRE;
+    default:
+        return ACTION_NONE;
+    }
+}
+
+static void pan(struct scene *scene, int code)
+{
+    scene->pan_x += PAN_CELLS * ((code == PRESS_RIGHT) - (code == PRESS_LEFT));
+    scene->pan_y += PAN_CELLS / 2 * ((code == PRESS_DOWN) - (code == PRESS_UP));
+}
+
+struct input controls_apply(struct scene *scene, struct key key)
+{
+    int code = as_arrow(key.code);
+    scene->redraw = true;
+    scene->busy_until_ns = scene->now_ns + RESPONSE_NS;
+    if (code == 'q' || code == PRESS_CLOSE) {
+        return (struct input){.action = ACTION_LEAVE};
+    }
+    if (code == PRESS_REDRAW) {
+        return (struct input){.action = ACTION_NONE};
+    }
+    if (scene->spectating) {
+        pan(scene, code);
+        return (struct input){.action = ACTION_NONE};
+    }
+    return (struct input){.action = steer_rat(scene, code)};
+}
+
+const char *controls_help(const struct scene *scene)
+{
+    return scene->spectating
+               ? "arrows/WASD pan   Q quit"
+               : "arrows/WASD move   SPACE fire   X turn about   Z/C peek left/right   Q quit";
+}

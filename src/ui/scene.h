@@ -1,0 +1,101 @@
+/*
+ * Everything that a display draws, built from a snapshot and the events so far. Displays keep no
+ * game state of their own, so the terminal and the window show the same thing.
+ */
+#pragma once
+
+#include "base/counters.h"
+#include "base/endpoint.h"
+#include "ui/feed.h"
+#include "ui/motion.h"
+
+#define SCENE_EVENTS ((2U << EVENT_TAG_CREDITED) - 1) /* a bit for each kind up to that one */
+
+enum {
+    RANKS_MAX = 64,
+    FIGURES_MAX = 8,
+    ARRIVALS_MAX = 16
+};
+
+/* How the node stands on the network. */
+struct link_status {
+    char interface[16];
+    endpoint group;
+    bool loopback;
+    struct counts counts;
+};
+
+struct figure {
+    const char *label;
+    char value[28];
+};
+
+/* Traffic over the last whole second; loss over the last few. */
+struct traffic {
+    uint64_t since_ns;
+    struct counts counts_then;
+    uint64_t heard_then;
+    uint64_t missed_then;
+    double recently_heard;
+    double recently_missed;
+    struct figure figures[FIGURES_MAX];
+    uint32_t figure_count;
+};
+
+enum peek {
+    PEEK_NONE,
+    PEEK_LEFT,
+    PEEK_RIGHT
+};
+
+struct scene {
+    /* These point into the snapshot, so they hold only until its view is released. */
+    const struct snapshot *snapshot;
+    const struct player_view *person; /* NULL for a spectator */
+    const struct player_view *ranks[RANKS_MAX];
+    uint32_t rank_count;
+    uint32_t person_rank; /* from 0 */
+
+    const char *protocol;
+    uint64_t now_ns;
+    bool spectating;
+    struct motion motion;
+    struct feed feed;
+    struct traffic traffic;
+    char status[160];
+    enum tone status_tone;
+    char banner[ERROR_TEXT_MAX + 32]; /* over the middle of the view; empty for none */
+    enum tone banner_tone;
+    uint32_t flash_colour;
+    float flash; /* from 1 down to 0 */
+
+    enum peek peek;
+    uint64_t peek_until_ns;
+    int pan_x; /* the cell at the middle of the map */
+    int pan_y;
+
+    struct event arrivals[ARRIVALS_MAX]; /* held back a moment, until their names are known */
+    uint32_t arrival_count;
+    uint64_t arrivals_due_ns;
+    struct feed_line headline; /* the person's latest tag, either way */
+    uint64_t busy_until_ns;
+    uint64_t signature;
+    bool redraw; /* asked for by a key or the display */
+};
+
+void scene_init(struct scene *scene, const char *protocol);
+
+/* True if the picture differs from the last. */
+bool scene_update(struct scene *scene, const struct snapshot *snapshot,
+                  const struct link_status *link, uint64_t now_ns);
+
+/* After scene_update, while its snapshot is held. */
+void scene_take_event(struct scene *scene, const struct event *event);
+
+/* Whether frames should come quickly, because something is moving or is about to. */
+bool scene_is_busy(const struct scene *scene);
+
+/* Who belongs on `line` of a scoreboard of `lines`, and their rank. The person always has a line.
+ */
+const struct player_view *scene_score_line(const struct scene *scene, uint32_t line, uint32_t lines,
+                                           uint32_t *rank);

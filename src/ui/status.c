@@ -1,0 +1,62 @@
+/* Rates come from the change in the counters over each second. */
+#include "ui/status.h"
+
+#include "base/text.h"
+
+#include <inttypes.h>
+
+static double loss_percent(const struct traffic *traffic)
+{
+    return 100 *
+           ratio(traffic->recently_missed, traffic->recently_heard + traffic->recently_missed);
+}
+
+static void add_figure(struct traffic *traffic, const char *label, uint64_t value)
+{
+    struct figure *figure = &traffic->figures[traffic->figure_count++];
+    char number[NUMBER_TEXT_SIZE];
+    figure->label = label;
+    text_copy(figure->value, sizeof figure->value, text_grouped(value, number));
+}
+
+static void measure(struct traffic *traffic, const struct snapshot *snapshot,
+                    const struct counts *counts, uint64_t now_ns)
+{
+    const double fading = 0.75;
+    double seconds = to_seconds(now_ns - traffic->since_ns);
+    uint64_t packets = counts->of[COUNT_RECEIVED] - traffic->counts_then.of[COUNT_RECEIVED];
+    uint64_t bytes =
+        counts->of[COUNT_BYTES_RECEIVED] - traffic->counts_then.of[COUNT_BYTES_RECEIVED];
+    traffic->recently_heard = traffic->recently_heard * fading +
+                              (double)elapsed(traffic->heard_then, snapshot->packets_heard);
+    traffic->recently_missed = traffic->recently_missed * fading +
+                               (double)elapsed(traffic->missed_then, snapshot->packets_missed);
+
+    traffic->figure_count = 0;
+    add_figure(traffic, "packets a second", (uint64_t)ratio((double)packets, seconds));
+    add_figure(traffic, "kbit a second", (uint64_t)ratio((double)bytes * 8 / 1000, seconds));
+    add_figure(traffic, "lost on the way", snapshot->packets_missed);
+    add_figure(traffic, "dropped here", counts_dropped(counts));
+    add_figure(traffic, "stale", counts->of[COUNT_STALE]);
+    add_figure(traffic, "malformed", counts->of[COUNT_MALFORMED]);
+
+    traffic->since_ns = now_ns;
+    traffic->counts_then = *counts;
+    traffic->heard_then = snapshot->packets_heard;
+    traffic->missed_then = snapshot->packets_missed;
+}
+
+void status_update(struct scene *scene, const struct link_status *link)
+{
+    struct traffic *traffic = &scene->traffic;
+    if (elapsed(traffic->since_ns, scene->now_ns) >= NS_PER_S || traffic->figure_count == 0) {
+        measure(traffic, scene->snapshot, &link->counts, scene->now_ns);
+    }
+    char group[ENDPOINT_TEXT_SIZE];
+    uint32_t peers = scene->snapshot->player_count - (scene->person != NULL);
+    double loss = loss_percent(traffic);
+    snprintf(scene->status, sizeof scene->status, "%s%s | %u peer%s | loss %.0f%% | %s %s",
+             link->interface, link->loopback ? " (this machine only)" : "", peers, plural(peers),
+             loss, scene->protocol, endpoint_text(link->group, group));
+    scene->status_tone = loss >= 10 ? TONE_NOTICE : TONE_DIM;
+}

@@ -1,0 +1,163 @@
+/*
+ *   a player                        a spectator
+ *   +--------------+--------+       +--------------+---------+
+ *   | view         | map    |       | map          | scores  |
+ *   +--------------+--------+       +--------------+---------+
+ *   | feed         | scores |       | feed         | network |
+ *   +--------------+--------+       +--------------+---------+
+ *     keys; status
+ */
+#include "ui/terminal/layout.h"
+
+#include "base/text.h"
+#include "game/maze/maze.h"
+#include "ui/controls.h"
+#include "ui/perspective.h"
+#include "ui/terminal/map.h"
+
+enum {
+    WIDTH_MIN = 50,
+    HEIGHT_MIN = 14,
+    MAP_COLUMNS = 32,
+    MAP_ROWS = 16,
+    PANEL_COLUMNS = 27
+};
+
+static void draw_heading(const struct pen *pen, struct box box, const char *title)
+{
+    for (int x = 0; x < box.width; x++) {
+        pen_glyph(pen, box.x + x, box.y, L'\u2500', '-',
+                  (struct style){0x585858, NO_COLOUR, false});
+    }
+    pen_text(pen, box.x + 1, box.y, box.width - 1, title, style_of(TONE_DIM));
+}
+
+static void draw_scores(const struct pen *pen, const struct scene *scene, struct box box)
+{
+    draw_heading(pen, box, " scores ");
+    uint32_t lines = (uint32_t)MAX(box.height - 1, 0);
+    for (uint32_t line = 0, rank; line < lines; line++) {
+        const struct player_view *player = scene_score_line(scene, line, lines, &rank);
+        if (player == NULL) {
+            break;
+        }
+        int y = box.y + 1 + (int)line;
+        char text[NAME_SIZE + 24];
+        struct style style = {player->person ? NO_COLOUR : player_colour(player->id), NO_COLOUR,
+                              player->person};
+        int left = snprintf(text, sizeof text, "%2u ", rank);
+        pen_text(pen, box.x, y, left, text, style_of(TONE_DIM));
+        int right =
+            snprintf(text, sizeof text, " %s %4d", player_view_remark(player), player->score);
+        pen_text(pen, box.x + box.width - right, y, right, text,
+                 (struct style){NO_COLOUR, NO_COLOUR, player->person});
+        pen_text(pen, box.x + left, y, box.width - left - right, player_view_name(player, text),
+                 style);
+    }
+}
+
+/* The newest line is at the top, so that a long notice is never cut short by old news. */
+static void draw_feed(const struct pen *pen, const struct scene *scene, struct box box)
+{
+    draw_heading(pen, box, " feed ");
+    for (uint32_t i = 0, row = 1; i < scene->feed.count && (int)row < box.height; i++) {
+        const struct feed_line *line = &scene->feed.lines[i];
+        struct box rest = {box.x + 1, box.y + (int)row, box.width - 1, box.height - (int)row};
+        row += (uint32_t)pen_paragraph(pen, rest, line->text, style_of(line->tone), false);
+    }
+}
+
+static void draw_network(const struct pen *pen, const struct traffic *traffic, struct box box)
+{
+    draw_heading(pen, box, " network ");
+    for (int i = 0; i < (int)traffic->figure_count && i + 1 < box.height; i++) {
+        int width = text_width(traffic->figures[i].value);
+        pen_text(pen, box.x + 1, box.y + 1 + i, box.width - 1, traffic->figures[i].label,
+                 style_of(TONE_DIM));
+        pen_text(pen, box.x + box.width - width, box.y + 1 + i, width, traffic->figures[i].value,
+                 style_of(TONE_PLAIN));
+    }
+}
+
+static void draw_label(const struct pen *pen, const struct label *label, struct box box)
+{
+    static const wchar_t signs[] = {L'!', L'\u2191', L'\u2190', L'\u2192'};
+    char spare[NAME_SIZE];
+    const char *name = player_view_name(label->player, spare);
+    int width = MIN(text_width(name), box.width - 2);
+    int x = box.x + CLAMP(label->x - (width + 2) / 2, 0, box.width - width - 2);
+    int y = box.y + MAX(label->y / 2 - 1, 0);
+    struct style style = {player_colour(label->player->id), 0x000000, true};
+    pen_text(pen, x, y, width, name, style);
+    pen_glyph(pen, x + width, y, L' ', ' ', style);
+    pen_glyph(pen, x + width + 1, y, signs[label->bearing], "!^<>"[label->bearing], style);
+}
+
+static void draw_view(struct pen *pen, const struct scene *scene, struct box box)
+{
+    box.width = MIN(box.width, CANVAS_WIDTH_MAX);
+    struct canvas canvas = pen_canvas(pen, box);
+    struct labels labels;
+    if (canvas.pixels != NULL) {
+        perspective_paint(&canvas, scene, true, &labels);
+        pen_show_canvas(pen, box, &canvas);
+        for (int i = 0; i < labels.count; i++) {
+            draw_label(pen, &labels.items[i], box);
+        }
+    }
+}
+
+static void draw_banner(const struct pen *pen, const struct scene *scene, struct box box)
+{
+    struct box top = {box.x + 1, box.y + 1, box.width - 2, box.height - 1};
+    pen_paragraph(pen, top, scene->banner,
+                  (struct style){tone_colour(scene->banner_tone), 0x000000, true}, true);
+}
+
+static void draw_for_player(struct pen *pen, struct scene *scene, struct box body, struct box main)
+{
+    int side = body.width >= 170 ? 2 * MAP_COLUMNS : MIN(MAP_COLUMNS, body.width * 2 / 5);
+    int map_rows =
+        MIN(main.height, MAX(MAP_ROWS, MIN(scene->snapshot->maze->id.height, body.height / 2)));
+    main.width = body.width - side - 1;
+    draw_view(pen, scene, main);
+    draw_banner(pen, scene, main);
+    draw_feed(pen, scene, (struct box){0, main.height, main.width, body.height - main.height});
+    map_draw(pen, scene, (struct box){main.width + 1, 0, side, map_rows});
+    draw_scores(pen, scene, (struct box){main.width + 1, map_rows, side, body.height - map_rows});
+}
+
+static void draw_for_spectator(struct pen *pen, struct scene *scene, struct box body,
+                               struct box main)
+{
+    int network_rows = MIN((int)scene->traffic.figure_count + 1, body.height / 2);
+    main.width = body.width - PANEL_COLUMNS - 1;
+    map_draw(pen, scene, main);
+    draw_banner(pen, scene, main);
+    draw_feed(pen, scene, (struct box){0, main.height, main.width, body.height - main.height});
+    draw_scores(pen, scene,
+                (struct box){main.width + 1, 0, PANEL_COLUMNS, body.height - network_rows});
+    draw_network(
+        pen, &scene->traffic,
+        (struct box){main.width + 1, body.height - network_rows, PANEL_COLUMNS, network_rows});
+}
+
+void layout_draw(struct pen *pen, struct scene *scene, struct box screen)
+{
+    if (screen.width < WIDTH_MIN || screen.height < HEIGHT_MIN) {
+        pen_paragraph(pen, screen, "This terminal is too small. Make it 80x24, or press Q to quit.",
+                      style_of(TONE_NOTICE), false);
+        return;
+    }
+    struct box body = {0, 0, screen.width, screen.height - 2};
+    struct box main = {.height = body.height - MIN(body.height * 3 / 11, 7)};
+    if (scene->person != NULL) {
+        draw_for_player(pen, scene, body, main);
+    } else {
+        draw_for_spectator(pen, scene, body, main);
+    }
+    pen_text(pen, 1, screen.height - 2, screen.width - 1, controls_help(scene),
+             style_of(TONE_PLAIN));
+    pen_text(pen, 1, screen.height - 1, screen.width - 2, scene->status,
+             style_of(scene->status_tone));
+}
