@@ -15,7 +15,7 @@ endif
 VARIANT ?= release
 BUILD := build$(if $(filter release,$(VARIANT)),,/$(VARIANT))
 CFLAGS ?= -O2 -g
-MODULES := ck liburcu-memb ncursesw jansson zlib
+MODULES := ck liburcu-memb ncursesw jansson zlib libsodium
 
 ifeq ($(VARIANT),release)
 # Nothing calls jemalloc by name, so the linker must be told to keep it.

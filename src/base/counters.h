@@ -14,6 +14,10 @@
     X(MALFORMED, "packets", "malformed", "short, unknown or out of range")                         \
     X(IGNORED, "packets", "ignored", "meant for another player or another maze")                   \
     X(REFUSED, "packets", "refused", "beyond a limit on peers or replies")                         \
+    X(UNAUTHENTIC, "packets", "unauthentic", "without this game's key")                            \
+    X(REPLAYED, "packets", "replayed", "sealed, but seen before or out of time")                   \
+    X(INJECTED_LOSS, "packets", "injected_loss", "lost on purpose")                                \
+    X(INJECTED_COPIES, "packets", "injected_copies", "duplicated on purpose")                      \
     X(DROPPED_SOCKET, "packets", "dropped_socket", "lost to a full socket buffer")                 \
     X(DROPPED_RING, "packets", "dropped_ring", "lost to a full ring")                              \
     X(DROPPED_SEND, "packets", "dropped_send", "refused by the kernel on sending")                 \

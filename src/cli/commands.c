@@ -16,4 +16,13 @@ const struct command commands[COMMANDS] = {
          "Runs 100 robots for 30 s unless told otherwise, lets the traffic settle, and checks the "
          "outcome. It stays on loopback unless --interface names a network.",
          "mazewar swarm --robots 500 --nodes 4 --duration 30s"},
+    [COMMAND_SIM] = {"sim", command_sim, "test a protocol on virtual time and a faulty network",
+                     "Runs the real protocol code without sockets, checks invariants as it goes, "
+                     "and demands agreement within 2 s of the last fault. One seed gives one "
+                     "result. Without fault options, each seed draws its own mix.",
+                     "mazewar sim --runs 500"},
+    [COMMAND_DOCTOR] = {"doctor", command_doctor, "explain why peers do not see each other",
+                        "Lists the interfaces, tests the group, listens for 5 s, and says what to "
+                        "try next. Two doctors on one LAN hear each other.",
+                        "mazewar doctor"},
 };

@@ -21,3 +21,5 @@ extern const struct command commands[COMMANDS];
 
 int command_play(struct options *options); /* and watch */
 int command_swarm(struct options *options);
+int command_sim(struct options *options);
+int command_doctor(struct options *options);

@@ -94,6 +94,12 @@ void console_catch_signals(void)
     signal(SIGXFSZ, SIG_IGN); /* a write that fails is reported where it happens */
 }
 
+void console_release_signals(void)
+{
+    signal(SIGINT, SIG_DFL);
+    signal(SIGTERM, SIG_DFL);
+}
+
 int console_stop_requests(void)
 {
     return stop_requests;

@@ -15,5 +15,6 @@ void console_end_progress(void);
 
 /* SIGINT, SIGTERM and SIGHUP become requests to stop, which commands poll. */
 void console_catch_signals(void);
+void console_release_signals(void); /* they end the process again */
 int console_stop_requests(void);
 bool console_hung_up(void);

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
+#define DELAY_MAX_NS (5 * NS_PER_S)
 #define DURATION_MAX_NS (NS_PER_S * 3600 * 24 * 30)
 
 static bool parse_u32(const char *text, uint32_t low, uint32_t high, uint32_t *value,
@@ -175,53 +176,145 @@ static bool read_idle(struct options *options, const char *text, struct error *e
     return place >= 0;
 }
 
+static bool read_runs(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 1, UINT32_MAX, &options->runs, error);
+}
+
+static bool read_loss(struct options *options, const char *text, struct error *error)
+{
+    return parse_percent(text, &options->faults.loss, error);
+}
+
+static bool read_duplicate(struct options *options, const char *text, struct error *error)
+{
+    return parse_percent(text, &options->faults.duplicate, error);
+}
+
+static bool read_reorder(struct options *options, const char *text, struct error *error)
+{
+    return parse_percent(text, &options->faults.reorder, error);
+}
+
+static bool read_burst(struct options *options, const char *text, struct error *error)
+{
+    return parse_number(text, 1, 10000, &options->faults.burst, error);
+}
+
+static bool read_delay(struct options *options, const char *text, struct error *error)
+{
+    return parse_delay(text, DELAY_MAX_NS, &options->faults.delay_ns, error);
+}
+
+static bool read_jitter(struct options *options, const char *text, struct error *error)
+{
+    return parse_delay(text, DELAY_MAX_NS, &options->faults.jitter_ns, error);
+}
+
+static bool read_partitions(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_PARTITION],
+                     error);
+}
+
+static bool read_pauses(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_PAUSE], error);
+}
+
+static bool read_crashes(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_CRASH], error);
+}
+
+static bool read_churn(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_CHURN], error);
+}
+
+static bool read_drift(struct options *options, const char *text, struct error *error)
+{
+    return parse_percent(text, &options->drift, error) &&
+           (options->drift <= 0.1 || FAIL(error, "give at most 10%%"));
+}
+
 enum {
     PLAY = 1 << COMMAND_PLAY,
     WATCH = 1 << COMMAND_WATCH,
     SWARM = 1 << COMMAND_SWARM,
+    SIM = 1 << COMMAND_SIM,
+    DOCTOR = 1 << COMMAND_DOCTOR,
     NODE = PLAY | WATCH | SWARM,
-    PLAYERS = PLAY | SWARM,
+    GAME = NODE | SIM,
+    SOCKET = NODE | DOCTOR,
+    PLAYERS = PLAY | SWARM | SIM,
 };
 
 /* clang-format off */
 const struct option_spec option_specs[OPTIONS] = {
-    [OPTION_PROTOCOL] = {"protocol", "NAME", NODE, read_protocol,
+    [OPTION_PROTOCOL] = {"protocol", "NAME", GAME | DOCTOR, read_protocol,
         "which protocol, and so which game (default cs244b)"},
     [OPTION_NAME] = {"name", "NAME", PLAYERS, read_name,
         "the player's name, or the stem of the robots' names"},
     [OPTION_ROBOTS] = {"robots", "N", PLAYERS, read_robots,
         "how many robots to run"},
-    [OPTION_NODES] = {"nodes", "M", SWARM, read_nodes,
+    [OPTION_NODES] = {"nodes", "M", SWARM | SIM, read_nodes,
         "how many nodes to spread them over (default 1)"},
     [OPTION_BEHAVIOUR] = {"behaviour", "KIND", PLAYERS, read_behaviour,
         "robots hunt (default), wander or stay still"},
     [OPTION_RATE] = {"rate", "N", PLAYERS, read_rate,
         "actions a second for each robot (default 5)"},
-    [OPTION_MAZE] = {"maze", "FILE|WxH", NODE, read_maze,
+    [OPTION_MAZE] = {"maze", "FILE|WxH", GAME | DOCTOR, read_maze,
         "a maze file, or a generated maze (WxH:SEED for a certain one); by default the running "
         "game's, else 32x16 or as large as the robots need"},
     [OPTION_AT] = {"at", "X,Y,DIR", PLAYERS, read_at,
         "where the first player starts; DIR is north (+x), south, east (+y) or west"},
-    [OPTION_DURATION] = {"duration", "TIME", NODE, read_duration,
+    [OPTION_DURATION] = {"duration", "TIME", GAME | DOCTOR, read_duration,
         "time in play after joining, such as 30s or 2m"},
-    [OPTION_SEED] = {"seed", "N", NODE, read_seed,
+    [OPTION_SEED] = {"seed", "N", GAME, read_seed,
         "makes the robots' choices and generated mazes repeatable"},
+    [OPTION_RUNS] = {"runs", "N", SIM, read_runs,
+        "how many seeds to run, counting up from --seed (default 1)"},
     [OPTION_UI] = {"ui", "KIND", PLAY | WATCH, read_ui,
         "terminal"},
-    [OPTION_INTERFACE] = {"interface", "NAME", NODE, NULL,
+    [OPTION_INTERFACE] = {"interface", "NAME", SOCKET, NULL,
         "the network interface; lo stays on this machine"},
-    [OPTION_GROUP] = {"group", "ADDR", NODE, read_group,
+    [OPTION_GROUP] = {"group", "ADDR", SOCKET, read_group,
         "the multicast group, or a broadcast address (default: the protocol's)"},
-    [OPTION_PORT] = {"port", "N", NODE, read_port,
+    [OPTION_PORT] = {"port", "N", SOCKET, read_port,
         "the port (default: the protocol's)"},
-    [OPTION_TTL] = {"ttl", "N", NODE, read_ttl,
+    [OPTION_TTL] = {"ttl", "N", SOCKET, read_ttl,
         "the multicast time to live (default 1: this LAN only)"},
-    [OPTION_TICK] = {"tick", "HZ", NODE, read_tick,
+    [OPTION_KEY_FILE] = {"key-file", "FILE", NODE, NULL,
+        "a private game: only those with this file can take part"},
+    [OPTION_TICK] = {"tick", "HZ", GAME, read_tick,
         "ticks a second, 20 to 1000 (default 100)"},
     [OPTION_IDLE] = {"idle", "MODE", NODE, read_idle,
         "threads block until woken (default), spin, or batch their work once a tick (the default "
         "above 16 nodes)"},
-    [OPTION_JSON] = {"json", "FILE", NODE, NULL,
+    [OPTION_LOSS] = {"loss", "SHARE", GAME, read_loss,
+        "lose this share of the packets that arrive, such as 5%"},
+    [OPTION_BURST] = {"burst", "N", GAME, read_burst,
+        "lose them in runs of about N"},
+    [OPTION_DELAY] = {"delay", "TIME", GAME, read_delay,
+        "hold every packet for this long, such as 100ms"},
+    [OPTION_JITTER] = {"jitter", "TIME", GAME, read_jitter,
+        "vary the delay by up to this much either way"},
+    [OPTION_DUPLICATE] = {"duplicate", "SHARE", GAME, read_duplicate,
+        "deliver this share twice"},
+    [OPTION_REORDER] = {"reorder", "SHARE", GAME, read_reorder,
+        "hold this share back by 5 to 250 ms more"},
+    [OPTION_PARTITIONS] = {"partitions", "N", SIM, read_partitions,
+        "split the network N times, one way or both"},
+    [OPTION_PAUSES] = {"pauses", "N", SIM, read_pauses,
+        "stop a node for a while, N times"},
+    [OPTION_CRASHES] = {"crashes", "N", SIM, read_crashes,
+        "kill N nodes"},
+    [OPTION_CHURN] = {"churn", "N", SIM, read_churn,
+        "have N nodes leave, and N new ones join"},
+    [OPTION_DRIFT] = {"drift", "SHARE", SIM, read_drift,
+        "make each clock fast or slow by up to this share"},
+    [OPTION_JSON] = {"json", "FILE", GAME, NULL,
         "write the result as JSON; - is standard output"},
 };
 /* clang-format on */

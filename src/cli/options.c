@@ -74,6 +74,7 @@ bool options_parse(struct options *options, enum command_id command, char **argu
     *options = (struct options){.command = command,
                                 .protocol = protocols[0],
                                 .nodes = 1,
+                                .runs = 1,
                                 .rate = 5,
                                 .ttl = 1,
                                 .tick_hz = TICK_HZ_DEFAULT};
@@ -82,6 +83,14 @@ bool options_parse(struct options *options, enum command_id command, char **argu
         if (!options->wants_help && !parse_option(options, &arguments, error)) {
             return false;
         }
+    }
+    if (option_given(options, OPTION_ROBOTS) && options->nodes > MAX(options->robots, 1)) {
+        return FAIL(error,
+                    "%u nodes are more than %u robots can fill; lower --nodes or raise --robots",
+                    options->nodes, options->robots);
+    }
+    if (option_given(options, OPTION_BURST) && !option_given(options, OPTION_LOSS)) {
+        return FAIL(error, "--burst shapes loss; add --loss, as in --loss 30%%");
     }
     if (options->rate > options->tick_hz) {
         return FAIL(error, "robots act at most once a tick; lower --rate to %u, or raise --tick",

@@ -2,11 +2,14 @@
 #pragma once
 
 #include "engine/node_config.h"
+#include "sim/scenario.h"
 
 enum command_id {
     COMMAND_PLAY,
     COMMAND_WATCH,
     COMMAND_SWARM,
+    COMMAND_SIM,
+    COMMAND_DOCTOR,
     COMMANDS,
 };
 
@@ -21,14 +24,28 @@ enum option_id {
     OPTION_AT,
     OPTION_DURATION,
     OPTION_SEED,
+    OPTION_RUNS,
     OPTION_UI,
     OPTION_INTERFACE,
     OPTION_GROUP,
     OPTION_PORT,
     OPTION_TTL,
+    OPTION_KEY_FILE,
     OPTION_TICK,
     OPTION_IDLE,
+    OPTION_LOSS, /* the faults run from here to OPTION_DRIFT */
+    OPTION_BURST,
+    OPTION_DELAY,
+    OPTION_JITTER,
+    OPTION_DUPLICATE,
+    OPTION_REORDER,
+    OPTION_PARTITIONS,
+    OPTION_PAUSES,
+    OPTION_CRASHES,
+    OPTION_CHURN,
+    OPTION_DRIFT,
     OPTION_JSON,
+
     OPTIONS,
 };
 
@@ -60,6 +77,10 @@ struct options {
     uint32_t ttl;
     uint32_t tick_hz;
     enum idle_mode idle;
+    uint32_t runs;
+    struct faults faults;
+    uint32_t incidents[INCIDENT_KINDS];
+    double drift;
 };
 
 struct option_spec {

@@ -80,7 +80,9 @@ void run_describe_network(const struct run *run)
     char group[ENDPOINT_TEXT_SIZE];
     console_say("%s on %s, %s%s", run->result->protocol, udp->interface.name,
                 endpoint_text(udp->group, group),
-                udp->interface.kind == INTERFACE_LOOPBACK ? " (this machine only)" : "");
+                udp->interface.kind != INTERFACE_LOOPBACK ? ""
+                : udp->may_roam ? " (no network is up, so this machine only)"
+                                : " (this machine only)");
 }
 
 void run_explain_drops(const struct counts *counts, int receive_buffer_bytes)

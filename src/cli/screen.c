@@ -15,6 +15,7 @@ static void describe_link(struct node *node, struct link_status *link)
     *link = (struct link_status){.group = udp->group,
                                  .loopback = udp->interface.kind == INTERFACE_LOOPBACK};
     snprintf(link->interface, sizeof link->interface, "%s", udp->interface.name);
+    link->offline = node_is_offline(node);
     node_add_counts(node, &link->counts);
 }
 

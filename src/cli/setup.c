@@ -96,7 +96,12 @@ bool setup_network(struct udp_config *udp, const struct options *options, bool l
         .ttl = (uint8_t)options->ttl,
     };
     const char *name = options->text[OPTION_INTERFACE];
-    return interface_choose(&udp->interface, name != NULL || lan ? name : "lo", error);
+    const char *key_path = options->text[OPTION_KEY_FILE];
+    udp->may_roam = lan && name == NULL;
+    udp->has_key = key_path != NULL;
+    return (key_path == NULL ||
+            seal_key_read(&udp->key, key_path, endpoint_port(udp->group), error)) &&
+           interface_choose(&udp->interface, name != NULL || lan ? name : "lo", error);
 }
 
 bool setup_node(struct node_config *config, const struct options *options, bool lan,
@@ -105,6 +110,7 @@ bool setup_node(struct node_config *config, const struct options *options, bool 
     bool crowded = !option_given(options, OPTION_IDLE) && options->nodes > BATCH_ABOVE_NODES;
     *config = (struct node_config){
         .protocol = options->protocol,
+        .faults = options->faults,
         .tick_hz = options->tick_hz,
         .idle = crowded ? IDLE_BATCH : options->idle,
         .snapshot_interval_ns = 200 * NS_PER_MS,

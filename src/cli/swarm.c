@@ -152,11 +152,6 @@ int command_swarm(struct options *options)
                                                            : MAX(DEFAULT_ROBOTS, options->nodes);
     options->duration_ns =
         options->duration_ns > 0 ? options->duration_ns : DEFAULT_SECONDS * NS_PER_S;
-    if (options->nodes > options->robots) {
-        console_say("%u nodes are more than %u robots can fill; lower --nodes or raise --robots",
-                    options->nodes, options->robots);
-        return EXIT_USAGE;
-    }
     struct error error;
     struct node_config config;
     struct output json = {0};

@@ -1,10 +1,12 @@
 /* Starting and stopping a node, and the render thread's ends of its channels. */
 #include "engine/node.h"
 
+#include "base/text.h"
 #include "engine/receiver.h"
 #include "engine/retransmitter.h"
 #include "engine/simulation.h"
 #include "net/clock.h"
+#include "net/link_watch.h"
 
 #include <pthread.h>
 #include <signal.h>
@@ -27,6 +29,8 @@ struct node {
     struct region region;
     struct node_config config;
     struct udp_socket udp;
+    struct link_watch link;
+    struct error link_news; /* empty once it has been taken as an event */
     pthread_t threads[THREADS];
     size_t thread_count;
 };
@@ -106,6 +110,17 @@ struct node *node_start(const struct node_config *config, struct error *error)
 void node_maintain(struct node *node)
 {
     snapshot_store_reclaim(&node->channels.snapshots);
+    uint64_t remote_heard_ns = node_view(node)->remote_heard_ns;
+    node_release_view(node);
+    struct error news;
+    if (link_watch_poll(&node->link, &node->udp, remote_heard_ns, clock_now_ns(), &news)) {
+        node->link_news = news;
+    }
+}
+
+bool node_is_offline(const struct node *node)
+{
+    return node->link.offline;
 }
 
 void node_input(struct node *node, struct input input)
@@ -118,6 +133,12 @@ void node_input(struct node *node, struct input input)
 
 bool node_next_event(struct node *node, struct event *event)
 {
+    if (node->link_news.text[0] != '\0') {
+        *event = (struct event){.kind = EVENT_NOTICE};
+        text_copy(event->text, sizeof event->text, node->link_news.text);
+        node->link_news.text[0] = '\0';
+        return true;
+    }
     return event_ring_pop(&node->channels.events, event);
 }
 

@@ -1,6 +1,7 @@
 /* Everything that a node is started with. */
 #pragma once
 
+#include "net/faults.h"
 #include "net/udp.h"
 #include "protocol/protocol.h"
 
@@ -22,6 +23,7 @@ struct node_config {
     const struct protocol *protocol;
     struct session_config session;
     struct udp_config udp;
+    struct faults faults; /* on what the node receives, until ACTION_SETTLE */
     uint32_t tick_hz;
     enum idle_mode idle;
     uint64_t snapshot_interval_ns; /* zero is every tick */

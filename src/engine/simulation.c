@@ -62,12 +62,15 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
     simulation->config = config;
     timer_outbox_init(&simulation->timers, region, protocol_timers_max(&config->session));
     sender_init(&simulation->sender, udp, &simulation->counters);
+    struct host host = {simulation, on_send, on_arm, on_cancel, on_notify};
+    intake_init(&simulation->intake, region, config, &host, &simulation->counters,
+                &simulation->stopwatch);
     if (region->failed) {
         return FAIL(error, "out of memory");
     }
-    struct host host = {simulation, on_send, on_arm, on_cancel, on_notify};
     uint64_t now_ns = clock_now_ns();
     simulation->session = config->protocol->create(&config->session, &host, now_ns, error);
+    simulation->intake.session = simulation->session;
     if (simulation->session != NULL) {
         publish(simulation, now_ns);
     }
@@ -81,29 +84,13 @@ void simulation_destroy(struct simulation *simulation)
     }
 }
 
-static uint32_t apply_parcel(struct simulation *simulation, const struct parcel *parcel,
-                             uint64_t now_ns)
-{
-    const struct protocol *protocol = simulation->config->protocol;
-    uint32_t count = parcel_datagrams(parcel);
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t offset = i * parcel->datagram_size;
-        struct packet packet = {parcel->bytes + offset,
-                                MIN(parcel->datagram_size, parcel->length - offset), parcel->from};
-        counters_add(&simulation->counters,
-                     verdict_counter(protocol->on_packet(simulation->session, &packet, now_ns)), 1);
-    }
-    stopwatch_start(&simulation->stopwatch, parcel->arrived_ns, count);
-    return count;
-}
-
 static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
 {
     struct channels *channels = simulation->channels;
-    uint32_t packets = 0;
+    uint32_t packets = intake_release_delayed(&simulation->intake, PACKETS_PER_CYCLE / 2, now_ns);
     for (struct parcel parcel;
          packets < PACKETS_PER_CYCLE && parcel_ring_pop(&channels->parcels, &parcel);) {
-        packets += apply_parcel(simulation, &parcel, now_ns);
+        packets += intake_take_parcel(&simulation->intake, &parcel, now_ns);
         free_buffer_ring_push(&channels->free_buffers, (struct free_buffer){parcel.bytes});
     }
     if (packets > 0) {
@@ -121,6 +108,9 @@ static void apply_timers_and_input(struct simulation *simulation, uint64_t now_n
         protocol->on_timer(simulation->session, expiry.token, now_ns);
     }
     for (struct input input; input_ring_pop(&simulation->channels->inputs, &input);) {
+        if (input.action == ACTION_SETTLE) {
+            simulation->intake.faults = (struct faults){0};
+        }
         protocol->on_input(simulation->session, &input, now_ns);
     }
 }
@@ -162,10 +152,13 @@ static uint32_t cycle(struct simulation *simulation)
 
 static void idle(struct simulation *simulation)
 {
+    uint64_t delayed_ns = delay_line_next_ns(&simulation->intake.delayed);
     if (simulation->config->idle == IDLE_SPIN) {
         sched_yield();
-    } else {
-        doorbell_wait(&simulation->channels->simulation_bell, simulation->next_tick_ns);
+    } else if (delayed_ns == NEVER || delayed_ns > clock_now_ns()) {
+        delayed_ns = simulation->config->idle == IDLE_BLOCK ? delayed_ns : NEVER;
+        doorbell_wait(&simulation->channels->simulation_bell,
+                      MIN(simulation->next_tick_ns, delayed_ns));
     }
 }
 

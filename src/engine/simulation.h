@@ -1,8 +1,7 @@
 /* The simulation thread: it owns the protocol's session, and is that session's host. */
 #pragma once
 
-#include "engine/node_config.h"
-#include "engine/stopwatch.h"
+#include "engine/intake.h"
 #include "engine/timer_outbox.h"
 #include "net/sender.h"
 
@@ -12,6 +11,7 @@ struct simulation {
     void *session;
     uint64_t next_tick_ns;
     uint64_t next_snapshot_ns;
+    struct intake intake;
     struct timer_outbox timers;
     struct sender sender;
     struct stopwatch stopwatch;

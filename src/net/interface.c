@@ -57,7 +57,7 @@ static enum interface_kind classify(int probe, const char *name, unsigned flags)
     return matches(virtual_drivers, driver.driver) ? INTERFACE_VIRTUAL : INTERFACE_WIRED;
 }
 
-static struct interface *find(struct interface_list *list, const char *name)
+struct interface *interface_find(struct interface_list *list, const char *name)
 {
     for (size_t i = 0; i < list->count; i++) {
         if (strcmp(list->items[i].name, name) == 0) {
@@ -76,7 +76,7 @@ static uint32_t address_in(const struct sockaddr *address)
 
 static void take_in(struct interface_list *list, const struct ifaddrs *entry, int probe)
 {
-    struct interface *interface = find(list, entry->ifa_name);
+    struct interface *interface = interface_find(list, entry->ifa_name);
     if (interface == NULL && list->count < INTERFACES_MAX) {
         interface = &list->items[list->count++];
         *interface = (struct interface){
@@ -106,7 +106,7 @@ static void note_default_routes(struct interface_list *list)
         char *after_name = strstr(line, "\t00000000\t");
         if (after_name != NULL && after_name == strchr(line, '\t')) {
             *after_name = '\0';
-            struct interface *interface = find(list, line);
+            struct interface *interface = interface_find(list, line);
             if (interface != NULL) {
                 interface->has_default_route = true;
             }
@@ -175,7 +175,7 @@ bool interface_choose(struct interface *chosen, const char *name, struct error *
         return FAIL(error,
                     "no network interface is usable, not even loopback; try `ip link set lo up`");
     }
-    const struct interface *found = name != NULL ? find(&list, name) : &list.items[0];
+    const struct interface *found = name != NULL ? interface_find(&list, name) : &list.items[0];
     if (found == NULL || interface_obstacle(found) != NULL) {
         return FAIL(error, "interface '%s' %s; try --interface %s, or see `mazewar doctor`", name,
                     found != NULL ? interface_obstacle(found) : "does not exist",

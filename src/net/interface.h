@@ -44,6 +44,9 @@ struct interface_list {
 /* Every interface, best first. */
 void interface_list_read(struct interface_list *list);
 
+/* NULL if there is none of that name. */
+struct interface *interface_find(struct interface_list *list, const char *name);
+
 /* What keeps it from carrying a game, such as "is down"; NULL if nothing does. */
 const char *interface_obstacle(const struct interface *interface);
 

@@ -3,6 +3,7 @@
 
 #include "base/units.h"
 #include "net/address.h"
+#include "net/entropy.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -25,6 +26,8 @@ void sender_init(struct sender *sender, const struct udp_socket *udp, struct cou
     sender->fd = udp->fd;
     sender->group = udp->config.group;
     sender->offload = known && !udp->config.no_offload;
+    sender->sealing = udp->config.has_key;
+    sender->sealer = (struct sealer){.key = udp->config.key, .id = entropy_next()};
     sender->counters = counters;
     sender->run_count = 0;
     sender->used = 0;
@@ -33,8 +36,14 @@ void sender_init(struct sender *sender, const struct udp_socket *udp, struct cou
 void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length)
 {
     assert(length <= DATAGRAM_SEND_MAX);
-    if (sender->run_count == SENDER_RUNS || sender->used + length > SENDER_BYTES) {
+    if (sender->run_count == SENDER_RUNS || sender->used + length + SEAL_BYTES > SENDER_BYTES) {
         sender_flush(sender);
+    }
+    memcpy(sender->bytes + sender->used, bytes, length);
+    if (sender->sealing) {
+        sealer_seal(&sender->sealer, sender->bytes + sender->used, length,
+                    clock_wall_ns() / NS_PER_MS);
+        length += SEAL_BYTES;
     }
     to = to != 0 ? to : sender->group;
     struct sender_run *last = sender->run_count > 0 ? &sender->runs[sender->run_count - 1] : NULL;
@@ -45,7 +54,6 @@ void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t
         sender->runs[sender->run_count++] =
             (struct sender_run){to, sender->used, (uint16_t)length, 1};
     }
-    memcpy(sender->bytes + sender->used, bytes, length);
     sender->used += (uint32_t)length;
 }
 

@@ -29,6 +29,8 @@ struct sender {
     int fd;
     endpoint group;
     bool offload; /* turned off for good when a device refuses it */
+    bool sealing;
+    struct sealer sealer;
     struct counters *counters;
     uint32_t run_count;
     uint32_t used;

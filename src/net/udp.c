@@ -106,6 +106,16 @@ void udp_close(struct udp_socket *udp)
     }
 }
 
+bool udp_rejoin(struct udp_socket *udp, const struct interface *interface)
+{
+    bool was_bound_there = interface->index == udp->config.interface.index;
+    struct ip_mreqn old = membership(&udp->config);
+    setsockopt(udp->fd, IPPROTO_IP, IP_DROP_MEMBERSHIP, &old, sizeof old);
+    udp->config.interface = *interface;
+    bool broadcast = !address_is_multicast(endpoint_address(udp->config.group));
+    return (broadcast && was_bound_there) || join(udp->fd, &udp->config);
+}
+
 /* Asked for, because SO_RXQ_OVFL tells of a drop only with the next packet that gets through. */
 uint32_t udp_kernel_drops(const struct udp_socket *udp)
 {

@@ -3,11 +3,15 @@
 
 #include "base/endpoint.h"
 #include "net/interface.h"
+#include "net/seal.h"
 
 struct udp_config {
     struct interface interface;
     endpoint group; /* multicast or broadcast */
     uint8_t ttl;
+    bool may_roam; /* the user named no interface, so a better one may take over */
+    bool has_key;
+    struct seal_key key;
     bool no_offload; /* one datagram at a time through the kernel, for comparison */
 };
 
@@ -23,6 +27,9 @@ enum {
 
 bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error);
 void udp_close(struct udp_socket *udp);
+
+/* Leaves the group and joins it again, on `interface`. Other threads may be using the socket. */
+bool udp_rejoin(struct udp_socket *udp, const struct interface *interface);
 
 /* Datagrams lost so far to a full receive buffer. An offloaded batch counts as one. */
 uint32_t udp_kernel_drops(const struct udp_socket *udp);

@@ -38,6 +38,8 @@ struct protocol {
     const char *summary;
     const char *default_group;
     uint16_t default_port;
+    uint32_t usual_players_max; /* in one game, unless the user raises it */
+    bool may_forfeit_tags;      /* its rules let a tag go unpaid between two players who stay */
 
     /* Copies `config` and `host`. Takes here all the memory that packets could ever need. */
     void *(*create)(const struct session_config *config, const struct host *host, uint64_t now_ns,

@@ -17,12 +17,17 @@ struct result *result_create(const char *command, const char *protocol)
     return result;
 }
 
+void result_drop_views(struct result *result)
+{
+    while (result->node_count > 0) {
+        free(result->nodes[--result->node_count].players);
+    }
+}
+
 void result_destroy(struct result *result)
 {
     if (result != NULL) {
-        for (uint32_t i = 0; i < result->node_count; i++) {
-            free(result->nodes[i].players);
-        }
+        result_drop_views(result);
         free(result->nodes);
         free(result);
     }

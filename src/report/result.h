@@ -50,6 +50,7 @@ void result_destroy(struct result *result);
 /* Adds a view with room for `player_count` zeroed players. */
 struct node_view *result_add_node(struct result *result, uint32_t player_count);
 bool result_add_snapshot(struct result *result, const struct snapshot *snapshot);
+void result_drop_views(struct result *result);
 
 /* Adds another part of the same run. */
 bool result_merge(struct result *into, const struct result *from);

@@ -22,6 +22,7 @@ struct link_status {
     char interface[16];
     endpoint group;
     bool loopback;
+    bool offline;
     struct counts counts;
 };
 

@@ -56,7 +56,10 @@ void status_update(struct scene *scene, const struct link_status *link)
     uint32_t peers = scene->snapshot->player_count - (scene->person != NULL);
     double loss = loss_percent(traffic);
     snprintf(scene->status, sizeof scene->status, "%s%s | %u peer%s | loss %.0f%% | %s %s",
-             link->interface, link->loopback ? " (this machine only)" : "", peers, plural(peers),
-             loss, scene->protocol, endpoint_text(link->group, group));
-    scene->status_tone = loss >= 10 ? TONE_NOTICE : TONE_DIM;
+             link->interface,
+             link->offline    ? " offline"
+             : link->loopback ? " (this machine only)"
+                              : "",
+             peers, plural(peers), loss, scene->protocol, endpoint_text(link->group, group));
+    scene->status_tone = link->offline ? TONE_BAD : loss >= 10 ? TONE_NOTICE : TONE_DIM;
 }

@@ -145,6 +145,7 @@ const struct protocol cs244b_protocol = {
     .summary = "Mazewar; every rat multicasts its own state",
     .default_group = "239.255.24.4",
     .default_port = 5244,
+    .usual_players_max = PLAYERS_MAX,
     .create = create,
     .destroy = destroy,
     .on_packet = on_packet,

@@ -1,0 +1,234 @@
+/* `mazewar doctor`: why peers do not see each other, and what to try next. */
+#include "base/text.h"
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/setup.h"
+#include "engine/survey.h"
+#include "net/clock.h"
+#include "net/link_watch.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#define PROBE_INTERVAL_NS (500 * NS_PER_MS)
+
+enum {
+    DEFAULT_SECONDS = 5,
+    SURVEYS_MAX = 24,
+    NAMES_SHOWN = 6
+};
+
+/* The first survey is of the place where `play` would go with these options. */
+struct examination {
+    const struct options *options;
+    struct session_config session;
+    struct interface_list interfaces;
+    struct survey surveys[SURVEYS_MAX];
+    size_t survey_count;
+};
+
+static void print_interfaces(const struct examination *exam, const struct interface *chosen)
+{
+    puts("interfaces, best first");
+    for (const struct interface *item = exam->interfaces.items;
+         item < exam->interfaces.items + exam->interfaces.count; item++) {
+        char address[ENDPOINT_TEXT_SIZE];
+        const char *obstacle = interface_obstacle(item);
+        printf("  %c %-15s %-15s %s%s%s%s\n", item->index == chosen->index ? '*' : ' ', item->name,
+               item->address != 0 ? address_text(item->address, address) : "-",
+               interface_kind_name(item->kind), item->has_default_route ? ", default route" : "",
+               obstacle != NULL ? ", " : "", obstacle != NULL ? obstacle : "");
+    }
+    const char *reason = chosen->kind == INTERFACE_LOOPBACK
+                             ? "no network is usable"
+                             : "wired beats wireless, and both beat container bridges and tunnels";
+    printf("  %s is chosen because %s\n\n", chosen->name,
+           option_given(exam->options, OPTION_INTERFACE) ? "--interface names it" : reason);
+}
+
+/* A game may be on another interface, or speak another protocol. These surveys only listen. */
+static void look_elsewhere(struct examination *exam)
+{
+    const struct options *options = exam->options;
+    const struct survey *main = &exam->surveys[0];
+    bool place_given = option_given(options, OPTION_GROUP) || option_given(options, OPTION_PORT);
+    for (size_t i = 0; protocols[i] != NULL; i++) {
+        for (size_t j = 0; j < exam->interfaces.count && exam->survey_count < SURVEYS_MAX; j++) {
+            struct options other = *options;
+            struct udp_config udp;
+            struct error ignored;
+            other.protocol = protocols[i];
+            other.text[OPTION_INTERFACE] = exam->interfaces.items[j].name;
+            bool same_interface =
+                exam->interfaces.items[j].index == main->udp.config.interface.index;
+            bool wanted = other.protocol == options->protocol
+                              ? !same_interface
+                              : !place_given && other.protocol->default_group != NULL;
+            if (wanted && (same_interface || !option_given(options, OPTION_INTERFACE)) &&
+                setup_network(&udp, &other, true, &ignored)) {
+                exam->survey_count += survey_open(&exam->surveys[exam->survey_count],
+                                                  other.protocol, &exam->session, &udp, &ignored);
+            }
+        }
+    }
+}
+
+static void listen_all(struct examination *exam)
+{
+    uint64_t span_ns =
+        exam->options->duration_ns > 0 ? exam->options->duration_ns : DEFAULT_SECONDS * NS_PER_S;
+    uint64_t end_ns = clock_now_ns() + span_ns;
+    uint64_t probe_ns = 0;
+    fflush(stdout);
+    do {
+        if (clock_now_ns() >= probe_ns) {
+            survey_probe(&exam->surveys[0]);
+            probe_ns = clock_now_ns() + PROBE_INTERVAL_NS;
+        }
+        clock_sleep(20 * NS_PER_MS);
+        for (size_t i = 0; i < exam->survey_count; i++) {
+            survey_listen(&exam->surveys[i]);
+        }
+    } while (clock_now_ns() < end_ns && console_stop_requests() == 0);
+}
+
+static void print_heard(struct survey *survey)
+{
+    char text[ENDPOINT_TEXT_SIZE];
+    const struct snapshot *view = listener_view(&survey->listener, clock_now_ns());
+    printf("  %s on %s, %s: %u player%s", survey->listener.protocol->name,
+           survey->udp.config.interface.name, endpoint_text(survey->udp.config.group, text),
+           view->player_count, plural(view->player_count));
+    for (uint32_t i = 0; i < MIN(view->player_count, NAMES_SHOWN); i++) {
+        char spare[NAME_SIZE];
+        printf("%s%s", i == 0 ? ": " : ", ", player_view_name(&view->players[i], spare));
+    }
+    puts(view->player_count > NAMES_SHOWN ? ", ..." : "");
+    if (view->phase == PHASE_FAILED) {
+        printf("    %s\n", view->status);
+    }
+    for (const struct heard_host *host = survey->hosts; host < survey->hosts + survey->host_count;
+         host++) {
+        printf("    %-15s %" PRIu64 " packets%s%s%s%s\n", address_text(host->address, text),
+               host->playing + host->sealed + host->probes + host->foreign,
+               host->address == survey->udp.config.interface.address ? ", this machine" : "",
+               host->sealed > 0 ? ", a private game" : "",
+               host->probes > 0 ? ", running doctor" : "",
+               host->foreign > host->playing ? ", not in this protocol or maze" : "");
+    }
+}
+
+/* What other machines sent; on loopback, what anyone sent. */
+static struct heard_host total_from_afar(const struct survey *survey)
+{
+    const struct interface *interface = &survey->udp.config.interface;
+    struct heard_host total = {0};
+    for (const struct heard_host *host = survey->hosts; host < survey->hosts + survey->host_count;
+         host++) {
+        if (host->address != interface->address || interface->kind == INTERFACE_LOOPBACK) {
+            total =
+                (struct heard_host){0, total.playing + host->playing, total.sealed + host->sealed,
+                                    total.probes + host->probes, total.foreign + host->foreign};
+        }
+    }
+    return total;
+}
+
+static void advise_on_silence(const struct survey *main, const char *rule)
+{
+    const struct interface *interface = &main->udp.config.interface;
+    if (interface->kind == INTERFACE_LOOPBACK) {
+        puts("  Loopback reaches this machine only. To play with others, connect to a network and "
+             "leave out --interface.");
+        return;
+    }
+    printf("  No other machine was heard. Run `mazewar doctor` on another at the same time. If "
+           "they still miss each other:\n"
+           "  1. Let the game through each firewall: %s.\n"
+           "  2. Check that both are on one subnet, and that the access point does not isolate its "
+           "clients.\n"
+           "  3. Some Wi-Fi filters multicast, and a snooping switch without an IGMP querier "
+           "forgets a group after\n"
+           "     some minutes. Broadcast gets round both: pass --group 255.255.255.255 on every "
+           "machine.\n",
+           rule);
+}
+
+static void advise(const struct examination *exam)
+{
+    const struct survey *main = &exam->surveys[0];
+    struct heard_host heard = total_from_afar(main);
+    struct error rule;
+    firewall_advice(endpoint_port(main->udp.config.group), &rule);
+    puts("\nnext");
+    if (main->probes_returned == 0) {
+        printf("  This machine blocks its own game packets. Add a firewall rule: %s.\n", rule.text);
+        return;
+    }
+    if (heard.playing + heard.sealed + heard.probes > 0) {
+        puts(heard.playing == 0 && heard.sealed > 0
+                 ? "  The game here is private. Get its key, and pass --key-file."
+                 : "  Packets reach this machine. Run `mazewar play`; if others do not see you, "
+                   "run doctor on their machines.");
+        return;
+    }
+    for (const struct survey *survey = main + 1; survey < exam->surveys + exam->survey_count;
+         survey++) {
+        if (total_from_afar(survey).playing > 0) {
+            printf(
+                "  There is a game elsewhere. Run `mazewar play --interface %s --protocol %s`.\n",
+                survey->udp.config.interface.name, survey->listener.protocol->name);
+            return;
+        }
+    }
+    advise_on_silence(main, rule.text);
+}
+
+static int examine(struct examination *exam, const struct udp_config *udp)
+{
+    struct error error;
+    char group[ENDPOINT_TEXT_SIZE];
+    struct survey *main = &exam->surveys[0];
+    interface_list_read(&exam->interfaces);
+    print_interfaces(exam, &udp->interface);
+    if (!survey_open(main, exam->options->protocol, &exam->session, udp, &error)) {
+        return console_fail(EXIT_FAILED, &error);
+    }
+    exam->survey_count = 1;
+    printf("join      ok: %s on %s\n", endpoint_text(udp->group, group), udp->interface.name);
+    printf("buffer    %d KiB%s\n", main->udp.receive_buffer_bytes / 1024,
+           main->udp.receive_buffer_bytes < UDP_BUFFER_WANTED_BYTES
+               ? "; enough to play, but for a large swarm raise net.core.rmem_max"
+               : "");
+    look_elsewhere(exam);
+    listen_all(exam);
+    printf("loopback  %s: %u of %u probes came back\n\nheard\n",
+           main->probes_returned > 0 ? "ok" : "FAILED", main->probes_returned, main->probes_sent);
+    for (size_t i = 0; i < exam->survey_count; i++) {
+        if (i == 0 || exam->surveys[i].host_count > 0) {
+            print_heard(&exam->surveys[i]);
+        }
+    }
+    advise(exam);
+    return main->probes_returned > 0 ? EXIT_FINE : EXIT_FAILED;
+}
+
+int command_doctor(struct options *options)
+{
+    struct error error = {"out of memory"};
+    struct udp_config udp;
+    struct examination *exam = calloc(1, sizeof *exam);
+    if (exam == NULL || !setup_network(&udp, options, true, &error) ||
+        !setup_session(&exam->session, options, &error)) {
+        free(exam);
+        return console_fail(EXIT_FAILED, &error);
+    }
+    exam->options = options;
+    int status = examine(exam, &udp);
+    for (size_t i = 0; i < exam->survey_count; i++) {
+        survey_close(&exam->surveys[i]);
+    }
+    setup_release(&exam->session);
+    free(exam);
+    return status;
+}

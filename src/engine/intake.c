@@ -1,0 +1,134 @@
+/* Faults, seals, and the counter that each datagram ends in. */
+#include "engine/intake.h"
+
+#include "net/clock.h"
+
+/* One odd packet is noise. A few mean that someone is trying to play. */
+enum {
+    REJECTIONS_TO_TELL = 3
+};
+
+void intake_init(struct intake *intake, struct region *region, const struct node_config *config,
+                 const struct host *host, struct counters *counters, struct stopwatch *stopwatch)
+{
+    *intake = (struct intake){
+        .protocol = config->protocol,
+        .host = *host,
+        .counters = counters,
+        .stopwatch = stopwatch,
+        .faults = config->faults,
+        .fault_state = {.random = random_seeded(~config->session.seed)},
+        .has_key = config->udp.has_key,
+    };
+    if (faults_any(&config->faults)) {
+        delay_line_init(&intake->delayed, region);
+    }
+    if (intake->has_key) {
+        seal_checker_init(&intake->seals, region, &config->udp.key, clock_wall_ns() / NS_PER_MS);
+    }
+}
+
+static void explain_rejection(struct intake *intake, enum seal_verdict verdict, endpoint from)
+{
+    char address[ENDPOINT_TEXT_SIZE];
+    const char *who = address_text(endpoint_address(from), address);
+    if (!intake->has_key) {
+        host_notice(&intake->host,
+                    "%s is in a private game on this port; pass its --key-file to join", who);
+    } else if (verdict == SEAL_ABSENT) {
+        host_notice(&intake->host, "%s plays on this port without a key and is ignored", who);
+    } else if (verdict == SEAL_WRONG_KEY) {
+        host_notice(&intake->host,
+                    "wrong key: %s plays on this port with a different key; everyone needs the "
+                    "same --key-file",
+                    who);
+    } else if (verdict == SEAL_OUT_OF_TIME) {
+        host_notice(&intake->host,
+                    "%s has the right key but the wrong time: it replays a recording, or one of "
+                    "our clocks needs setting",
+                    who);
+    }
+}
+
+/* Takes the seal off, if this is a private game. False if the datagram is not to be believed. */
+static bool unseal(struct intake *intake, struct packet *packet)
+{
+    enum seal_verdict verdict = SEAL_WRONG_KEY;
+    if (intake->has_key) {
+        verdict =
+            seal_check(&intake->seals, packet->bytes, packet->length, clock_wall_ns() / NS_PER_MS);
+    } else if (!seal_is_present(packet->bytes, packet->length)) {
+        return true;
+    }
+    if (verdict == SEAL_GOOD) {
+        packet->length -= SEAL_BYTES;
+        return true;
+    }
+    counters_add(intake->counters, verdict <= SEAL_WRONG_KEY ? COUNT_UNAUTHENTIC : COUNT_REPLAYED,
+                 1);
+    if (intake->rejections[verdict] < REJECTIONS_TO_TELL &&
+        ++intake->rejections[verdict] == REJECTIONS_TO_TELL) {
+        explain_rejection(intake, verdict, packet->from);
+    }
+    return false;
+}
+
+static void deliver(struct intake *intake, struct packet packet, uint64_t now_ns)
+{
+    if (unseal(intake, &packet)) {
+        counters_add(intake->counters,
+                     verdict_counter(intake->protocol->on_packet(intake->session, &packet, now_ns)),
+                     1);
+    }
+}
+
+static void impair(struct intake *intake, struct packet packet, uint64_t arrived_ns)
+{
+    uint64_t delays_ns[2];
+    unsigned copies = faults_judge(&intake->faults, &intake->fault_state, delays_ns);
+    if (copies != 1) {
+        counters_add(intake->counters, copies == 0 ? COUNT_INJECTED_LOSS : COUNT_INJECTED_COPIES,
+                     1);
+    }
+    for (unsigned i = 0; i < copies; i++) {
+        struct held held = {.due_ns = arrived_ns + delays_ns[i],
+                            .since_ns = arrived_ns,
+                            .from = packet.from,
+                            .length = (uint32_t)packet.length,
+                            .bytes = packet.bytes};
+        if (!delay_line_push(&intake->delayed, held)) {
+            counters_add(intake->counters, COUNT_DROPPED_RING, 1);
+        }
+    }
+}
+
+uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel, uint64_t now_ns)
+{
+    bool impaired = faults_any(&intake->faults);
+    uint32_t count = parcel_datagrams(parcel);
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t offset = i * parcel->datagram_size;
+        struct packet packet = {parcel->bytes + offset,
+                                MIN(parcel->datagram_size, parcel->length - offset), parcel->from};
+        if (impaired) {
+            impair(intake, packet, parcel->arrived_ns);
+        } else {
+            deliver(intake, packet, now_ns);
+        }
+    }
+    if (!impaired) {
+        stopwatch_start(intake->stopwatch, parcel->arrived_ns, count);
+    }
+    return count;
+}
+
+uint32_t intake_release_delayed(struct intake *intake, uint32_t limit, uint64_t now_ns)
+{
+    uint32_t count = 0;
+    for (struct held held; count < limit && delay_line_pop(&intake->delayed, now_ns, &held);
+         count++) {
+        deliver(intake, (struct packet){held.bytes, held.length, held.from}, now_ns);
+        stopwatch_start(intake->stopwatch, held.since_ns, 1);
+    }
+    return count;
+}

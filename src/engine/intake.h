@@ -1,0 +1,34 @@
+/*
+ * What a datagram passes on its way to the protocol: the injected faults, which stand for the
+ * network, and then the seal. It belongs to the simulation thread.
+ */
+#pragma once
+
+#include "engine/node_config.h"
+#include "engine/stopwatch.h"
+#include "net/delay_line.h"
+#include "net/parcel.h"
+
+struct intake {
+    const struct protocol *protocol;
+    void *session;
+    struct host host;
+    struct counters *counters;
+    struct stopwatch *stopwatch;
+
+    struct faults faults;
+    struct fault_state fault_state;
+    struct delay_line delayed;
+
+    bool has_key;
+    struct seal_checker seals;
+    uint32_t rejections[SEAL_REPLAYED + 1];
+};
+
+/* The caller sets `session` before the first parcel. */
+void intake_init(struct intake *intake, struct region *region, const struct node_config *config,
+                 const struct host *host, struct counters *counters, struct stopwatch *stopwatch);
+
+/* Each returns how many datagrams it dealt with. */
+uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel, uint64_t now_ns);
+uint32_t intake_release_delayed(struct intake *intake, uint32_t limit, uint64_t now_ns);

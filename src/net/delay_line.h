@@ -1,0 +1,47 @@
+/* Copies of packets, held until they are due. Those due together keep their order. */
+#pragma once
+
+#include "base/endpoint.h"
+#include "base/region.h"
+
+enum {
+    HELD_BYTES_MAX = 4352
+}; /* the longest datagram of any protocol, sealed */
+
+struct held {
+    uint64_t due_ns;
+    uint64_t since_ns;
+    endpoint from;
+    uint32_t label; /* the owner's to use */
+    uint32_t length;
+    const uint8_t *bytes;
+    uint64_t order;
+};
+
+struct shelf {
+    uint8_t *slots;
+    uint8_t **free;
+    uint32_t slot_size;
+    uint32_t capacity;
+    uint32_t ever_used;
+    uint32_t free_count;
+};
+
+struct delay_line {
+    struct held *heap;
+    uint32_t count;
+    uint64_t ever_held;
+    struct shelf shelves[2]; /* many short packets, and a few long ones */
+    uint8_t popped[HELD_BYTES_MAX];
+};
+
+void delay_line_init(struct delay_line *line, struct region *region);
+
+/* Copies the bytes. False if the line is full or the packet too long. */
+bool delay_line_push(struct delay_line *line, struct held packet);
+
+/* The earliest packet, if it is due. Its bytes are valid until the next pop. */
+bool delay_line_pop(struct delay_line *line, uint64_t now_ns, struct held *packet);
+
+/* NEVER when empty. */
+uint64_t delay_line_next_ns(const struct delay_line *line);

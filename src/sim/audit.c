@@ -1,0 +1,162 @@
+/* A broken invariant fails the world, with the time and the players concerned. */
+#include "sim/audit.h"
+
+#include "game/maze/rat.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum {
+    TAGS_MAX = 1 << 22
+};
+
+struct audited_tag {
+    uint64_t victim;
+    uint64_t shooter;
+    bool taken;
+    bool credited;
+    bool forfeited;
+};
+
+bool audit_init(struct audit *audit, struct world *world, const struct scenario *scenario)
+{
+    double actions = (double)scenario->session.robots * (to_seconds(scenario->duration_ns) + 60) /
+                     to_seconds(scenario->session.action_interval_ns);
+    *audit = (struct audit){
+        .world = world,
+        .tag_capacity = (uint32_t)MIN(2 * actions + 64, TAGS_MAX),
+        .owner_capacity =
+            scenario->session.robots * (scenario->incidents[INCIDENT_CHURN] + 1) * 2 + 1024,
+    };
+    audit->tags = REGION_ARRAY(&audit->region, struct audited_tag, audit->tag_capacity);
+    id_map_init(&audit->tag_slots, &audit->region, audit->tag_capacity, 0);
+    id_map_init(&audit->owners, &audit->region, audit->owner_capacity, 0);
+    return !audit->region.failed;
+}
+
+void audit_destroy(struct audit *audit)
+{
+    region_release(&audit->region);
+}
+
+static struct audited_tag *find_tag(struct audit *audit, const struct event *event)
+{
+    uint64_t key = hash_fold(hash_fold(event->player, event->shooter), event->serial);
+    uint32_t slot = id_map_get(&audit->tag_slots, key);
+    if (slot == NO_SLOT && audit->tag_count == audit->tag_capacity) {
+        world_fail(audit->world, "there are over %u tags to audit; use a shorter --duration",
+                   audit->tag_capacity);
+        return NULL;
+    }
+    if (slot == NO_SLOT) {
+        slot = audit->tag_count++;
+        audit->tags[slot] =
+            (struct audited_tag){.victim = event->player, .shooter = event->shooter};
+        id_map_put(&audit->tag_slots, key, slot);
+    }
+    return &audit->tags[slot];
+}
+
+void audit_on_event(void *context, const struct sim_node *node, const struct event *event)
+{
+    struct audit *audit = context;
+    bool is_tag = event->kind == EVENT_TAG_TAKEN || event->kind == EVENT_TAG_CREDITED ||
+                  event->kind == EVENT_TAG_FORFEITED;
+    struct audited_tag *tag = is_tag ? find_tag(audit, event) : NULL;
+    if (tag == NULL) {
+        return;
+    }
+    const char *fault = NULL;
+    if (event->kind == EVENT_TAG_TAKEN) {
+        fault = tag->taken ? "paid twice for" : NULL;
+        tag->taken = true;
+    } else if (event->kind == EVENT_TAG_CREDITED) {
+        fault = tag->credited ? "was credited twice with"
+                : !tag->taken ? "was credited with the unpaid"
+                              : NULL;
+        tag->credited = true;
+    } else {
+        tag->forfeited = true;
+    }
+    if (fault != NULL) {
+        world_fail(audit->world, "node %u %s tag %" PRIu64 " on %016" PRIx64, sim_node_index(node),
+                   fault, event->serial, event->player);
+    }
+}
+
+void audit_view(struct audit *audit, struct sim_node *node)
+{
+    const struct snapshot *view = world_view(node);
+    for (const struct player_view *player = view->players;
+         player < view->players + view->player_count; player++) {
+        if (view->maze != NULL && !maze_is_floor(view->maze, player->pose)) {
+            world_fail(audit->world, "node %u has %s in a wall", sim_node_index(node),
+                       player->name);
+        }
+        if (!player->local) {
+            continue;
+        }
+        if (view->maze != NULL &&
+            player->score != score_for(player->shots, player->tags, player->tagged)) {
+            world_fail(audit->world, "the score of %s does not follow from its shots and tags",
+                       player->name);
+        }
+        if (id_map_get(&audit->owners, player->id) == NO_SLOT &&
+            audit->owner_count < audit->owner_capacity) {
+            id_map_put(&audit->owners, player->id, sim_node_index(node));
+            audit->owner_count++;
+        }
+    }
+}
+
+static bool is_gone(const struct audit *audit, uint64_t player)
+{
+    uint32_t owner = id_map_get(&audit->owners, player);
+    return owner == NO_SLOT || audit->world->nodes[owner].session == NULL;
+}
+
+void audit_close_books(struct audit *audit, struct tag_account *account)
+{
+    for (const struct audited_tag *tag = audit->tags; tag < audit->tags + audit->tag_count; tag++) {
+        account->taken += tag->taken;
+        if (tag->credited || !tag->taken) {
+            account->credited += tag->credited;
+        } else if (is_gone(audit, tag->victim) || is_gone(audit, tag->shooter)) {
+            account->departed++;
+        } else if (tag->forfeited && audit->world->scenario->protocol->may_forfeit_tags) {
+            account->forfeited++;
+        } else {
+            world_fail(audit->world, "%016" PRIx64 " is still owed its tag on %016" PRIx64,
+                       tag->shooter, tag->victim);
+        }
+    }
+}
+
+void audit_rosters(struct audit *audit, const struct result *views)
+{
+    struct node_view truth;
+    if (!result_standings(views, &truth)) {
+        world_fail(audit->world, "out of memory");
+        return;
+    }
+    struct region region = {0};
+    struct id_map places;
+    id_map_init(&places, &region, truth.player_count + 1, 0);
+    for (uint32_t i = 0; i < truth.player_count && !region.failed; i++) {
+        id_map_put(&places, truth.players[i].id, i);
+    }
+    for (uint32_t i = 0; i < views->node_count && !region.failed; i++) {
+        for (uint32_t j = 0; j < views->nodes[i].player_count; j++) {
+            const struct player_view *seen = &views->nodes[i].players[j];
+            const struct player_view *real = &truth.players[id_map_get(&places, seen->id)];
+            if (!real->local) {
+                world_fail(audit->world, "a node still shows %016" PRIx64 ", who is gone",
+                           seen->id);
+            } else if (strcmp(seen->name, real->name) != 0) {
+                world_fail(audit->world, "a node still knows %s as '%s'", real->name, seen->name);
+            }
+        }
+    }
+    region_release(&region);
+    free(truth.players);
+}

@@ -1,0 +1,40 @@
+/* The invariants. The audit sees every event of every node, and keeps books of its own. */
+#pragma once
+
+#include "report/result.h"
+#include "sim/world.h"
+
+/* What became of the tags that victims paid for. */
+struct tag_account {
+    uint64_t taken;
+    uint64_t credited;
+    uint64_t departed;  /* the shooter or the victim was gone for good before the shooter heard */
+    uint64_t forfeited; /* the protocol gave up, as its rules allow */
+};
+
+struct audit {
+    struct world *world;
+    struct region region;
+    struct id_map tag_slots;
+    struct audited_tag *tags;
+    uint32_t tag_count;
+    uint32_t tag_capacity;
+    struct id_map owners; /* from each player to its node */
+    uint32_t owner_count;
+    uint32_t owner_capacity;
+};
+
+bool audit_init(struct audit *audit, struct world *world, const struct scenario *scenario);
+void audit_destroy(struct audit *audit);
+
+/* A world_observer's function. */
+void audit_on_event(void *audit, const struct sim_node *node, const struct event *event);
+
+/* What must hold of a node's view at any time. */
+void audit_view(struct audit *audit, struct sim_node *node);
+
+/* At rest: every tag is credited or excused. */
+void audit_close_books(struct audit *audit, struct tag_account *account);
+
+/* Long after the faults: every view has every name, and nobody who is gone. */
+void audit_rosters(struct audit *audit, const struct result *views);

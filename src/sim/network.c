@@ -1,0 +1,80 @@
+/* As on real sockets, faults strike at the receiver, and spare not even a node's own packets. */
+#include "sim/network.h"
+
+#define LAN_DELAY_NS (100 * NS_PER_US)
+
+static bool is_cut_off(const struct sim_node *from, const struct sim_node *to)
+{
+    const uint64_t *blocked_from = from->world->blocked_from;
+    return (from->sides ^ to->sides) &
+           ((~from->sides & blocked_from[0]) | (from->sides & blocked_from[1]));
+}
+
+static void hold(struct world *world, struct held packet)
+{
+    if (!delay_line_push(&world->wire, packet)) {
+        world->measures->counts.of[COUNT_DROPPED_SOCKET]++;
+    }
+}
+
+static void carry(struct sim_node *from, struct sim_node *to, const uint8_t *bytes, size_t length)
+{
+    struct world *world = from->world;
+    uint64_t *counts = world->measures->counts.of;
+    uint64_t delays_ns[2];
+    unsigned copies =
+        is_cut_off(from, to) ? 0 : faults_judge(&world->faults, &to->reception, delays_ns);
+    counts[COUNT_INJECTED_LOSS] += copies == 0;
+    counts[COUNT_INJECTED_COPIES] += copies == 2;
+    counts[COUNT_RECEIVED]++;
+    counts[COUNT_BYTES_RECEIVED] += length;
+    for (unsigned i = 0; i < copies; i++) {
+        hold(world, (struct held){.due_ns = world->now_ns + LAN_DELAY_NS + delays_ns[i],
+                                  .since_ns = world->now_ns,
+                                  .from = network_endpoint(sim_node_index(from)),
+                                  .label = sim_node_index(to),
+                                  .length = (uint32_t)length,
+                                  .bytes = bytes});
+    }
+}
+
+void network_send(struct sim_node *from, endpoint to, const uint8_t *bytes, size_t length)
+{
+    struct world *world = from->world;
+    world->measures->counts.of[COUNT_SENT]++;
+    world->measures->counts.of[COUNT_BYTES_SENT] += length;
+    for (uint32_t i = 0; i < world->node_count; i++) {
+        if (world->nodes[i].session != NULL && (to == EVERYONE || to == network_endpoint(i))) {
+            carry(from, &world->nodes[i], bytes, length);
+        }
+    }
+}
+
+static void arrive(struct sim_node *node, struct held held)
+{
+    struct world *world = node->world;
+    bool paused = world->now_ns < node->paused_until_ns;
+    if (node->session == NULL || (paused && node->asleep)) {
+        world->measures->counts.of[COUNT_INJECTED_LOSS]++;
+    } else if (paused) {
+        held.due_ns = node->paused_until_ns; /* it waits in the socket */
+        hold(world, held);
+    } else {
+        enum verdict verdict = node->protocol->on_packet(
+            node->session, &(struct packet){held.bytes, held.length, held.from},
+            sim_node_clock(node));
+        world->measures->counts.of[verdict_counter(verdict)]++;
+        histogram_record(&world->measures->timings_ns[TIMING_WIRE_TO_APPLIED],
+                         world->now_ns - held.since_ns, 1);
+        histogram_record(&world->measures->timings_ns[TIMING_WIRE_TO_TICK],
+                         MAX(node->next_tick_ns, world->now_ns) - held.since_ns, 1);
+    }
+}
+
+void network_deliver_until(struct world *world, uint64_t end_ns)
+{
+    for (struct held held; delay_line_pop(&world->wire, end_ns, &held);) {
+        world->now_ns = MAX(world->now_ns, held.due_ns);
+        arrive(&world->nodes[held.label], held);
+    }
+}

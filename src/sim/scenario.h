@@ -1,0 +1,37 @@
+/* What a simulated run consists of. A scenario and its seed fix every byte of the outcome. */
+#pragma once
+
+#include "net/faults.h"
+#include "protocol/protocol.h"
+
+/* Things that befall whole nodes, each at a random time during play. */
+enum incident_kind {
+    INCIDENT_PARTITION, /* one way or both; sometimes longer than a timeout */
+    INCIDENT_PAUSE,     /* a stopped process, or a sleeping laptop */
+    INCIDENT_CRASH,
+    INCIDENT_CHURN, /* a node leaves properly, and a new one joins */
+    INCIDENT_KINDS,
+};
+
+enum {
+    INCIDENTS_OF_A_KIND_MAX = 64
+};
+
+struct scenario {
+    const struct protocol *protocol;
+    struct session_config session; /* for all the robots together */
+    uint32_t nodes;
+    uint32_t tick_hz;
+    uint64_t duration_ns;
+    uint64_t seed;
+
+    struct faults faults;
+    uint32_t incidents[INCIDENT_KINDS];
+    double drift; /* each clock is fast or slow by up to this share */
+};
+
+/* A mix of faults that depends only on the seed. */
+void scenario_draw_faults(struct scenario *scenario);
+
+/* The faults in words. */
+void scenario_describe(const struct scenario *scenario, struct error *text);

@@ -1,0 +1,162 @@
+/* A run's stages: join, play under faults, lift them, agree, and forget who is gone. */
+#include "sim/sim.h"
+
+#include "report/checks.h"
+#include "sim/incidents.h"
+
+#define START_SPREAD_NS (2 * NS_PER_S)
+#define JOIN_LIMIT_NS (60 * NS_PER_S)
+#define AGREE_WITHIN_NS (2 * NS_PER_S)
+#define FORGET_WITHIN_NS (12 * NS_PER_S) /* a timeout, after the last packet in flight */
+#define LOOK_INTERVAL_NS (100 * NS_PER_MS)
+
+struct sim {
+    const struct scenario *scenario;
+    struct sim_outcome *outcome;
+    struct world world;
+    struct audit audit;
+    struct timetable timetable;
+};
+
+static void look_at(struct sim *sim, struct sim_node *node)
+{
+    if (node->phase == PHASE_FAILED) {
+        world_fail(&sim->world, "node %u failed: %s", sim_node_index(node),
+                   world_view(node)->status);
+    }
+    if (node->phase >= PHASE_LEFT) {
+        world_remove_node(node);
+    } else {
+        audit_view(&sim->audit, node);
+    }
+}
+
+/* False once an invariant has broken. */
+static bool run_for(struct sim *sim, uint64_t span_ns)
+{
+    struct world *world = &sim->world;
+    for (uint64_t end_ns = world->now_ns + span_ns;
+         world->now_ns < end_ns && world_is_well(world);) {
+        world_step(world);
+        timetable_apply(&sim->timetable, world);
+        for (uint32_t i = 0; i < world->node_count && world->now_ns % LOOK_INTERVAL_NS == 0; i++) {
+            if (world->nodes[i].session != NULL) {
+                look_at(sim, &world->nodes[i]);
+            }
+        }
+    }
+    return world_is_well(world);
+}
+
+/* A node that is joining or leaving, or NULL. */
+static struct sim_node *find_unsettled(struct world *world)
+{
+    for (struct sim_node *node = world->nodes; node < world->nodes + world->node_count; node++) {
+        if (node->session != NULL && (node->phase != PHASE_PLAYING || node->leaving)) {
+            return node;
+        }
+    }
+    return NULL;
+}
+
+/* A quarter of the runs start every node at the same instant. A slow join is not yet a fault. */
+static void gather(struct sim *sim)
+{
+    const struct scenario *scenario = sim->scenario;
+    struct world *world = &sim->world;
+    uint64_t gap_ms =
+        random_chance(&world->random, 0.25) ? 0 : START_SPREAD_NS / NS_PER_MS / scenario->nodes;
+    for (uint32_t i = 0; i < scenario->nodes && world_is_well(world); i++) {
+        struct session_config share = config_share(&scenario->session, i, scenario->nodes);
+        world_add_node(world, scenario->protocol, &share);
+        run_for(sim, random_between(&world->random, 0, gap_ms) * NS_PER_MS);
+    }
+    while (find_unsettled(world) != NULL && world->now_ns < JOIN_LIMIT_NS &&
+           run_for(sim, LOOK_INTERVAL_NS)) {
+    }
+}
+
+/* Replaces the views in the result with the present ones, and checks them. */
+static bool views_pass(struct sim *sim)
+{
+    struct result *result = sim->outcome->result;
+    result_drop_views(result);
+    for (struct sim_node *node = sim->world.nodes; node < sim->world.nodes + sim->world.node_count;
+         node++) {
+        if (node->session != NULL && !result_add_snapshot(result, world_view(node))) {
+            world_fail(&sim->world, "out of memory");
+        }
+    }
+    return checks_run(result);
+}
+
+static void fail_by_checks(struct sim *sim, const char *when)
+{
+    for (int check = 0; check < CHECKS; check++) {
+        if (!check_passed(sim->outcome->result, check)) {
+            world_fail(&sim->world, "%s, %s", when, sim->outcome->result->faults[check].text);
+        }
+    }
+}
+
+/* The two seconds run from the end of the faults, or of the last join that they left unfinished. */
+static void converge(struct sim *sim)
+{
+    struct world *world = &sim->world;
+    world->faults = (struct faults){0};
+    for (uint32_t i = 0; i < world->node_count; i++) {
+        if (world->nodes[i].session != NULL) {
+            world_input(&world->nodes[i], ACTION_SETTLE);
+        }
+    }
+    uint64_t lifted_ns = world->now_ns;
+    for (uint64_t calm_since_ns = lifted_ns;
+         world->now_ns < calm_since_ns + AGREE_WITHIN_NS && run_for(sim, LOOK_INTERVAL_NS);) {
+        struct sim_node *unsettled = find_unsettled(world);
+        calm_since_ns = unsettled != NULL ? world->now_ns : calm_since_ns;
+        if (unsettled != NULL && world->now_ns > lifted_ns + JOIN_LIMIT_NS) {
+            world_fail(world, "node %u is stuck: %s", sim_node_index(unsettled),
+                       world_view(unsettled)->status);
+        }
+        if (!views_pass(sim)) {
+            sim->outcome->agreed_after_ns = world->now_ns + LOOK_INTERVAL_NS - calm_since_ns;
+        }
+    }
+    fail_by_checks(sim, "2 s after the faults stopped");
+}
+
+static void run_stages(struct sim *sim)
+{
+    struct result *result = sim->outcome->result;
+    gather(sim);
+    timetable_draw(&sim->timetable, &sim->world, sim->world.now_ns + sim->scenario->duration_ns);
+    if (run_for(sim, sim->scenario->duration_ns)) {
+        converge(sim);
+    }
+    if (run_for(sim, FORGET_WITHIN_NS - AGREE_WITHIN_NS)) {
+        views_pass(sim);
+        fail_by_checks(sim, "after the game had settled");
+        audit_close_books(&sim->audit, &sim->outcome->tags);
+        audit_rosters(&sim->audit, result);
+    } else if (result->node_count == 0) {
+        views_pass(sim);
+    }
+    result->duration_s = to_seconds(sim->scenario->duration_ns);
+    result->settled = true;
+}
+
+bool sim_run(const struct scenario *scenario, struct sim_outcome *outcome)
+{
+    *outcome = (struct sim_outcome){.result = result_create("sim", scenario->protocol->name),
+                                    .failure = {"out of memory"}};
+    struct sim sim = {.scenario = scenario, .outcome = outcome};
+    struct world_observer observer = {&sim.audit, audit_on_event};
+    if (outcome->result != NULL && audit_init(&sim.audit, &sim.world, scenario) &&
+        world_init(&sim.world, scenario, observer, &outcome->result->measures)) {
+        run_stages(&sim);
+        outcome->failure = sim.world.failure;
+    }
+    world_destroy(&sim.world);
+    audit_destroy(&sim.audit);
+    return outcome->failure.text[0] == '\0';
+}

@@ -1,0 +1,14 @@
+/* One deterministic run: the same protocol and timer code as a real node, on virtual time. */
+#pragma once
+
+#include "sim/audit.h"
+
+struct sim_outcome {
+    struct result *result; /* the caller destroys it; NULL only when memory ran out */
+    struct error failure;  /* empty if the run passed */
+    struct tag_account tags;
+    uint64_t agreed_after_ns; /* from the end of the faults */
+};
+
+/* True if the run passed. */
+bool sim_run(const struct scenario *scenario, struct sim_outcome *outcome);

@@ -1,0 +1,169 @@
+/* The simulator's side of the host interface, and its loop. */
+#include "sim/world.h"
+
+#include "sim/network.h"
+
+#include <stdarg.h>
+
+bool world_init(struct world *world, const struct scenario *scenario,
+                struct world_observer observer, struct measures *measures)
+{
+    *world = (struct world){
+        .scenario = scenario,
+        .observer = observer,
+        .measures = measures,
+        .random = random_seeded(hash_fold(scenario->seed, 'w')),
+        .node_capacity = scenario->nodes + scenario->incidents[INCIDENT_CHURN],
+        .faults = scenario->faults,
+    };
+    struct region *region = &world->region;
+    world->nodes = REGION_ARRAY(region, struct sim_node, world->node_capacity);
+    world->expired = REGION_ARRAY(region, uint32_t, protocol_timers_max(&scenario->session) + 1);
+    world->view.players = REGION_ARRAY(region, struct player_view, PLAYERS_MAX);
+    delay_line_init(&world->wire, region);
+    return !region->failed;
+}
+
+void world_destroy(struct world *world)
+{
+    for (uint32_t i = 0; i < world->node_count; i++) {
+        world_remove_node(&world->nodes[i]);
+    }
+    region_release(&world->region);
+}
+
+void world_fail(struct world *world, const char *format, ...)
+{
+    if (world_is_well(world)) {
+        struct error cause;
+        va_list arguments;
+        va_start(arguments, format);
+        vsnprintf(cause.text, sizeof cause.text, format, arguments);
+        va_end(arguments);
+        error_set(&world->failure, "at %.3f s, %s", to_seconds(world->now_ns), cause.text);
+    }
+}
+
+uint64_t sim_node_clock(struct sim_node *node)
+{
+    uint64_t now_ns = node->world->now_ns;
+    node->clock_ns +=
+        (uint64_t)((double)elapsed(node->clock_read_at_ns, now_ns) * node->clock_rate);
+    node->clock_read_at_ns = MAX(node->clock_read_at_ns, now_ns);
+    return node->clock_ns;
+}
+
+static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)
+{
+    network_send(driver, to, bytes, length);
+}
+
+static void on_arm(void *driver, const struct timer *timer)
+{
+    timer_wheel_arm(&((struct sim_node *)driver)->wheel, timer);
+}
+
+static void on_cancel(void *driver, uint32_t token)
+{
+    timer_wheel_cancel(&((struct sim_node *)driver)->wheel, token);
+}
+
+static void on_notify(void *driver, const struct event *event)
+{
+    struct world *world = ((struct sim_node *)driver)->world;
+    if (event->kind == EVENT_CONFIRMED) {
+        histogram_record(&world->measures->timings_ns[TIMING_CONFIRM], event->elapsed_ns, 1);
+    }
+    world->observer.on_event(world->observer.context, driver, event);
+}
+
+void world_add_node(struct world *world, const struct protocol *protocol,
+                    const struct session_config *config)
+{
+    struct random *random = &world->random;
+    struct sim_node *node = &world->nodes[world->node_count++];
+    *node = (struct sim_node){
+        .world = world, .protocol = protocol, .config = *config, .clock_read_at_ns = world->now_ns};
+    node->config.identity_seed = random_next(random);
+    node->clock_ns = random_between(random, NS_PER_S, 1000000 * NS_PER_S);
+    node->clock_rate = 1 + world->scenario->drift * (2 * random_unit(random) - 1);
+    node->next_tick_ns = world->now_ns + random_below(random, 10) * NS_PER_MS;
+    node->sides = random_next(random);
+    node->reception.random = random_seeded(random_next(random));
+    timer_wheel_init(&node->wheel, &world->region, protocol_timers_max(config), node->clock_ns);
+
+    struct error error = {"out of memory"};
+    struct host host = {node, on_send, on_arm, on_cancel, on_notify};
+    node->session = world->region.failed
+                        ? NULL
+                        : protocol->create(&node->config, &host, node->clock_ns, &error);
+    if (node->session == NULL) {
+        world_fail(world, "node %u could not start: %s", sim_node_index(node), error.text);
+    }
+}
+
+void world_remove_node(struct sim_node *node)
+{
+    if (node->session != NULL) {
+        node->protocol->destroy(node->session);
+        node->session = NULL;
+    }
+}
+
+static void on_resend(void *context, endpoint to, const uint8_t *bytes, size_t length)
+{
+    ((struct sim_node *)context)->world->measures->counts.of[COUNT_RESENT]++;
+    network_send(context, to, bytes, length);
+}
+
+/* The wheel may not be changed from inside, so expiries wait in a list that starts with its length.
+ */
+static void on_expire(void *context, uint32_t token)
+{
+    uint32_t *expired = ((struct sim_node *)context)->world->expired;
+    expired[++expired[0]] = token;
+}
+
+static void run_node(struct sim_node *node)
+{
+    struct world *world = node->world;
+    uint64_t clock_ns = sim_node_clock(node);
+    world->expired[0] = 0;
+    timer_wheel_advance(&node->wheel, clock_ns, &(struct timer_sink){node, on_resend, on_expire});
+    for (uint32_t i = 1; i <= world->expired[0]; i++) {
+        node->protocol->on_timer(node->session, world->expired[i], clock_ns);
+    }
+    if (world->now_ns < node->next_tick_ns) {
+        return;
+    }
+    node->next_tick_ns =
+        MAX(node->next_tick_ns + NS_PER_S / world->scenario->tick_hz, world->now_ns);
+    node->phase = node->protocol->on_tick(node->session, clock_ns);
+    world->measures->counts.of[COUNT_TICKS]++;
+}
+
+void world_step(struct world *world)
+{
+    uint64_t end_ns = world->now_ns + NS_PER_MS;
+    network_deliver_until(world, end_ns);
+    world->now_ns = end_ns;
+    for (struct sim_node *node = world->nodes; node < world->nodes + world->node_count; node++) {
+        if (node->session != NULL && world->now_ns >= node->paused_until_ns) {
+            run_node(node);
+        }
+    }
+}
+
+void world_input(struct sim_node *node, enum action action)
+{
+    node->leaving = node->leaving || action == ACTION_LEAVE;
+    node->protocol->on_input(node->session, &(struct input){.action = action},
+                             sim_node_clock(node));
+}
+
+const struct snapshot *world_view(struct sim_node *node)
+{
+    snapshot_reset(&node->world->view, sim_node_clock(node));
+    node->protocol->snapshot(node->session, &node->world->view);
+    return &node->world->view;
+}

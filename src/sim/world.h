@@ -1,0 +1,88 @@
+/* Nodes and the network between them, on virtual time and one thread. */
+#pragma once
+
+#include "base/measures.h"
+#include "net/delay_line.h"
+#include "protocol/timer_wheel.h"
+#include "sim/scenario.h"
+
+struct sim_node {
+    struct world *world;
+    const struct protocol *protocol;
+    struct session_config config;
+    void *session; /* NULL once it has crashed or left */
+    struct timer_wheel wheel;
+    enum phase phase;
+    bool leaving;
+
+    uint64_t clock_ns; /* its own idea of the time */
+    uint64_t clock_read_at_ns;
+    double clock_rate;
+    uint64_t next_tick_ns;
+
+    uint64_t paused_until_ns;
+    bool asleep;    /* while paused, its clock stands still and packets to it are lost */
+    uint64_t sides; /* a bit for each partition: which side it is on */
+    struct fault_state reception;
+};
+
+struct world_observer {
+    void *context;
+    void (*on_event)(void *context, const struct sim_node *node, const struct event *event);
+};
+
+struct world {
+    struct region region;
+    const struct scenario *scenario;
+    struct world_observer observer;
+    struct measures *measures;
+    struct random random;
+    uint64_t now_ns;
+    struct error failure; /* the first; empty while all is well */
+
+    struct sim_node *nodes; /* every node that has ever run */
+    uint32_t node_count;
+    uint32_t node_capacity;
+    uint32_t *expired;
+
+    struct delay_line wire; /* a packet's label is the node that it goes to */
+    struct faults faults;
+    uint64_t
+        blocked_from[2]; /* for each side, a bit for each partition that it cannot send across */
+    struct snapshot view;
+};
+
+/* False when memory runs out; destroy it either way. */
+bool world_init(struct world *world, const struct scenario *scenario,
+                struct world_observer observer, struct measures *measures);
+void world_destroy(struct world *world);
+
+/* Keeps the first failure. */
+__attribute__((format(printf, 2, 3))) void world_fail(struct world *world, const char *format, ...);
+
+static inline bool world_is_well(const struct world *world)
+{
+    return world->failure.text[0] == '\0';
+}
+
+void world_add_node(struct world *world, const struct protocol *protocol,
+                    const struct session_config *config);
+
+/* Without a goodbye. */
+void world_remove_node(struct sim_node *node);
+
+/* Runs everything that is due in the next millisecond. */
+void world_step(struct world *world);
+
+void world_input(struct sim_node *node, enum action action);
+
+/* Valid until the next call. */
+const struct snapshot *world_view(struct sim_node *node);
+
+static inline uint32_t sim_node_index(const struct sim_node *node)
+{
+    return (uint32_t)(node - node->world->nodes);
+}
+
+/* The node's own time, which drifts. */
+uint64_t sim_node_clock(struct sim_node *node);
