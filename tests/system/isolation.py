@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import dataclasses
 import fcntl
+import getpass
 import os
 import socket
 import struct
@@ -33,6 +34,8 @@ def unshare(flags):
 
 def enter_user_namespace():
     uid, gid = os.geteuid(), os.getegid()
+    # Inside, we are root, and pytest would name its folder for that user.
+    os.environ["LOGNAME"] = getpass.getuser()
     unshare(CLONE_NEWUSER)
     Path("/proc/self/setgroups").write_text("deny")
     Path("/proc/self/uid_map").write_text(f"0 {uid} 1")
