@@ -3,6 +3,8 @@
 # make test     unit and system tests
 # make lint     formatting, linters and a strict compile
 # make sanitize the tests under ASan and UBSan, and a threaded stress under TSan
+# make simulate 500 simulator seeds, and proof that the simulator catches broken rules
+# make fuzz     every fuzz target, for FUZZ_SECONDS each
 #
 # Each installs the packages that it needs (third_party/packages.txt).
 
@@ -26,6 +28,7 @@ else
 CC := clang
 CFLAGS := -O1 -g -fno-omit-frame-pointer
 VARIANT_FLAGS_asan := -fsanitize=address,undefined -fno-sanitize-recover=all
+VARIANT_FLAGS_fuzz := $(VARIANT_FLAGS_asan) -fsanitize=fuzzer-no-link
 VARIANT_FLAGS_tsan := -fsanitize=thread
 VARIANT_FLAGS := $(VARIANT_FLAGS_$(VARIANT))
 endif
@@ -44,9 +47,9 @@ PROGRAM_OBJECTS := $(call objects,src/cli)
 LIBRARY_OBJECTS := $(filter-out $(PROGRAM_OBJECTS),$(call objects,src))
 C_FILES = $(sort $(shell find src include tests -name '*.[ch]'))
 SCRIPTS := .ci/run third_party/install-packages tests/check-includes tests/loopback-only \
-	tests/run-unit-tests
+	$(wildcard tests/run-*)
 
-.PHONY: all run test unit-test system-test stress-test sanitize lint format clean
+.PHONY: all run test simulate fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -108,6 +111,20 @@ stress-test: $(STRESS_TESTS)
 sanitize: | build/packages/sanitize
 	@$(MAKE) VARIANT=asan test
 	@$(MAKE) VARIANT=tsan stress-test
+
+simulate: $(BUILD)/mazewar
+	@tests/run-simulations $<
+	@COMPILE="$(COMPILE)" LINK_WITH="$(PROGRAM_OBJECTS) $(BUILD)/libmazewar.a $(LIBRARIES)" tests/run-mutants
+
+FUZZ_SECONDS ?= 4
+$(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(filter-out %/main.o,$(PROGRAM_OBJECTS)) $(BUILD)/libmazewar.a
+	@$(LINK) -fsanitize=fuzzer $^ $(LIBRARIES) -o $@
+
+fuzz-test: $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(call sources,tests/fuzz))
+	@tests/run-fuzzers $(FUZZ_SECONDS) $^
+
+fuzz: | build/packages/sanitize
+	@$(MAKE) VARIANT=fuzz fuzz-test
 
 # Lint
 

@@ -46,7 +46,7 @@ static int take_part(const struct options *options, struct node_config *config, 
                     "or `mazewar watch`");
         return EXIT_FAILED;
     }
-    config->snapshot_interval_ns = has_display ? 0 : 50 * NS_PER_MS;
+    config->snapshot_interval_ns = (has_display ? 8 : 50) * NS_PER_MS;
     config->events_wanted |= has_display ? SCENE_EVENTS : 0;
 
     struct run run;
@@ -59,6 +59,7 @@ static int take_part(const struct options *options, struct node_config *config, 
             follow_headless(&run);
         }
         run_end_play(&run, clock_now_ns());
+        party_leave(&run.party);
         run_take_views(&run);
     }
     run_finish(&run);

@@ -64,7 +64,8 @@ void run_finish(struct run *run)
 {
     struct result *result = run->result;
     uint64_t heap_kib = usage_now().heap_kib;
-    party_leave(&run->party, result != NULL ? &result->measures : NULL);
+    party_leave(&run->party);
+    party_stop(&run->party, result != NULL ? &result->measures : NULL);
     if (result != NULL) {
         struct usage usage = usage_now();
         result->wall_s = to_seconds(clock_now_ns() - run->started_ns);

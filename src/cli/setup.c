@@ -16,7 +16,7 @@ static struct maze *read_maze_file(const char *path, struct error *error)
     struct file_bytes file = {0};
     struct maze *maze = NULL;
     if (!file_read(&file, path, MAZE_FILE_BYTES_MAX, error)) {
-        error_append(error, "; give a maze file, or a size such as 64x32");
+        error_append(error, " (--maze takes a file, or a size such as 64x32 or 64x32:7)");
     } else if (file_normalize_text(&file, error)) {
         maze = maze_parse(file.data, file.length, error);
     }

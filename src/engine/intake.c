@@ -105,7 +105,7 @@ static void impair(struct intake *intake, struct packet packet, uint64_t arrived
 uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel, uint64_t now_ns)
 {
     bool impaired = faults_any(&intake->faults);
-    uint32_t count = parcel_datagrams(parcel);
+    uint32_t count = parcel_count_in(parcel, intake->counters);
     for (uint32_t i = 0; i < count; i++) {
         uint32_t offset = i * parcel->datagram_size;
         struct packet packet = {parcel->bytes + offset,

@@ -125,7 +125,7 @@ bool node_is_offline(const struct node *node)
 
 void node_input(struct node *node, struct input input)
 {
-    while (!input_ring_push(&node->channels.inputs, input)) {
+    while (!input_ring_push(&node->channels.inputs, input) && node_phase(node) < PHASE_LEFT) {
         clock_sleep(NS_PER_MS);
     }
     doorbell_ring(&node->channels.simulation_bell);

@@ -81,16 +81,20 @@ uint64_t party_quiet_ns(struct party *party, uint64_t now_ns)
     return elapsed(party->changed_ns, seen_until_ns);
 }
 
-void party_leave(struct party *party, struct measures *into)
+void party_leave(struct party *party)
 {
+    party_maintain(party); /* frees a buffer for the last snapshot */
     tell_all(party, ACTION_LEAVE);
     uint64_t deadline_ns = clock_now_ns() + LEAVE_LIMIT_NS;
     for (size_t i = 0; i < party->count; i++) {
         while (node_phase(party->nodes[i]) < PHASE_LEFT && clock_now_ns() < deadline_ns) {
-            party_maintain(party);
-            clock_sleep(5 * NS_PER_MS);
+            clock_sleep(2 * NS_PER_MS);
         }
     }
+}
+
+void party_stop(struct party *party, struct measures *into)
+{
     for (size_t i = 0; i < party->count; i++) {
         node_stop(party->nodes[i], into);
     }

@@ -28,5 +28,8 @@ void party_settle(struct party *party, uint64_t now_ns);
 /* How long every view has stayed the same, with nothing left to acknowledge. */
 uint64_t party_quiet_ns(struct party *party, uint64_t now_ns);
 
-/* Says goodbye, stops every node, and adds what they measured to `into` if it is given. */
-void party_leave(struct party *party, struct measures *into);
+/* Says goodbye, and waits until that is done. Each node's view stays as it was just before. */
+void party_leave(struct party *party);
+
+/* Stops every node, and adds what they measured to `into` if it is given. */
+void party_stop(struct party *party, struct measures *into);

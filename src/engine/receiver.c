@@ -52,19 +52,6 @@ void receiver_wake(struct receiver *receiver)
     eventfd_write(receiver->wake_fd, 1);
 }
 
-static uint64_t count_in(struct receiver *receiver, const struct parcel *parcels, unsigned count)
-{
-    uint64_t datagrams = 0;
-    uint64_t bytes = 0;
-    for (unsigned i = 0; i < count; i++) {
-        datagrams += parcel_datagrams(&parcels[i]);
-        bytes += parcels[i].length;
-    }
-    counters_add(&receiver->counters, COUNT_RECEIVED, datagrams);
-    counters_add(&receiver->counters, COUNT_BYTES_RECEIVED, bytes);
-    return datagrams;
-}
-
 /* Every buffer is with the simulation. */
 static unsigned wait_or_discard(struct receiver *receiver)
 {
@@ -80,7 +67,10 @@ static unsigned wait_or_discard(struct receiver *receiver)
         parcels[i].bytes = receiver->discard;
     }
     unsigned count = parcels_receive(receiver->socket, parcels, PARCEL_BATCH);
-    counters_add(&receiver->counters, COUNT_DROPPED_RING, count_in(receiver, parcels, count));
+    for (unsigned i = 0; i < count && atomic_load(&receiver->channels->phase) != PHASE_LEFT; i++) {
+        counters_add(&receiver->counters, COUNT_DROPPED_RING,
+                     parcel_count_in(&parcels[i], &receiver->counters));
+    }
     return count;
 }
 
@@ -102,7 +92,6 @@ static unsigned cycle(struct receiver *receiver)
     }
     unsigned count = parcels_receive(receiver->socket, parcels, PARCEL_BATCH);
     receiver->free_count -= count;
-    count_in(receiver, parcels, count);
     for (unsigned i = 0; i < count; i++) {
         parcel_ring_push(&channels->parcels, parcels[i]); /* it has room for every buffer */
     }

@@ -22,6 +22,6 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
                    const struct udp_socket *udp, enum idle_mode idle, struct error *error);
 
 /* The thread's body. It returns once the channels are closed and receiver_wake has been called. */
-void *receiver_run(void *receiver);
+void *receiver_run(void *argument);
 void receiver_wake(struct receiver *receiver);
 void receiver_destroy(struct receiver *receiver);

@@ -16,4 +16,4 @@ void retransmitter_init(struct retransmitter *retransmitter, struct channels *ch
                         struct region *region, const struct udp_socket *udp, uint32_t timers_max);
 
 /* The thread's body. It returns once the channels are closed and the timer bell has rung. */
-void *retransmitter_run(void *retransmitter);
+void *retransmitter_run(void *argument);

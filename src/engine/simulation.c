@@ -111,6 +111,11 @@ static void apply_timers_and_input(struct simulation *simulation, uint64_t now_n
         if (input.action == ACTION_SETTLE) {
             simulation->intake.faults = (struct faults){0};
         }
+        if (input.action == ACTION_LEAVE && !simulation->leaving) {
+            publish(simulation, now_ns);
+            simulation->leaving = true;
+            simulation->next_tick_ns = now_ns;
+        }
         protocol->on_input(simulation->session, &input, now_ns);
     }
 }
@@ -128,7 +133,10 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
 
     enum phase phase = simulation->config->protocol->on_tick(simulation->session, now_ns);
     sender_flush(&simulation->sender);
-    if (now_ns >= simulation->next_snapshot_ns || phase != atomic_load(&channels->phase)) {
+    if (simulation->leaving) {
+        simulation->has_left = phase >= PHASE_LEFT;
+        atomic_store(&channels->phase, phase);
+    } else if (now_ns >= simulation->next_snapshot_ns || phase != atomic_load(&channels->phase)) {
         publish(simulation, now_ns);
     }
     stopwatch_ticked(&simulation->stopwatch, began_ns, clock_now_ns());
@@ -166,10 +174,11 @@ void *simulation_run(void *argument)
 {
     struct simulation *simulation = argument;
     simulation->next_tick_ns = simulation->channels->first_tick_ns;
-    while (channels_are_open(simulation->channels)) {
+    while (channels_are_open(simulation->channels) && !simulation->has_left) {
         if (cycle(simulation) < PACKETS_PER_CYCLE) { /* a short batch has emptied the ring */
             idle(simulation);
         }
     }
+    counters_add(&simulation->counters, COUNT_INJECTED_LOSS, simulation->intake.delayed.count);
     return NULL;
 }

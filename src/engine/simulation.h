@@ -11,6 +11,8 @@ struct simulation {
     void *session;
     uint64_t next_tick_ns;
     uint64_t next_snapshot_ns;
+    bool leaving; /* the last snapshot is out, and stays as the view before the goodbye */
+    bool has_left;
     struct intake intake;
     struct timer_outbox timers;
     struct sender sender;
@@ -23,6 +25,6 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
                      struct region *region, const struct udp_socket *udp,
                      const struct node_config *config, struct error *error);
 
-/* The thread's body. It returns once the channels are closed. */
-void *simulation_run(void *simulation);
+/* The thread's body. It returns once the node has left, or the channels are closed. */
+void *simulation_run(void *argument);
 void simulation_destroy(struct simulation *simulation);

@@ -57,9 +57,9 @@ static inline const char *direction_name(unsigned direction)
 /* Ignores letter case. */
 static inline bool direction_parse(const char *name, uint16_t *direction)
 {
-    for (uint16_t candidate = 0; candidate < DIRECTIONS; candidate++) {
+    for (unsigned candidate = 0; candidate < DIRECTIONS; candidate++) {
         if (strcasecmp(name, direction_name(candidate)) == 0) {
-            *direction = candidate;
+            *direction = (uint16_t)candidate;
             return true;
         }
     }

@@ -4,8 +4,9 @@
 #include "base/units.h"
 
 #define HOLD_MIN_NS (5 * NS_PER_MS)
-#define HOLD_MAX_NS (250 * NS_PER_MS) /* longer than a robot's step, so its next packet can pass   \
-                                       */
+#define HOLD_MAX_NS                                                                                \
+    (250 * NS_PER_MS) /* longer than a robot's step, so its next packet can pass                   \
+                       */
 
 static bool is_lost(const struct faults *faults, struct fault_state *state)
 {

@@ -34,6 +34,7 @@ unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
     struct postmark marks[PARCEL_BATCH];
     struct mmsghdr messages[PARCEL_BATCH];
     for (unsigned i = 0; i < count; i++) {
+        marks[i].from = (struct sockaddr_in){0};
         marks[i].payload = (struct iovec){parcels[i].bytes, PARCEL_BYTES};
         messages[i].msg_hdr = (struct msghdr){
             .msg_name = &marks[i].from,

@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "base/counters.h"
 #include "base/endpoint.h"
 #include "base/units.h"
 
@@ -24,6 +25,16 @@ static inline uint32_t parcel_datagrams(const struct parcel *parcel)
     return parcel->length > parcel->datagram_size
                ? (parcel->length + parcel->datagram_size - 1) / parcel->datagram_size
                : 1;
+}
+
+/* Counts it as received, and returns its datagrams. The thread that decides their fate calls this.
+ */
+static inline uint32_t parcel_count_in(const struct parcel *parcel, struct counters *counters)
+{
+    uint32_t count = parcel_datagrams(parcel);
+    counters_add(counters, COUNT_RECEIVED, count);
+    counters_add(counters, COUNT_BYTES_RECEIVED, parcel->length);
+    return count;
 }
 
 /* Fills up to `count` parcels, at most PARCEL_BATCH, whose `bytes` are set. Never blocks. */

@@ -52,6 +52,8 @@ static json_t *node_to_json(const struct node_view *node)
 
 static void put_checks(json_t *object, const struct result *result)
 {
+    json_child(object, "checks");
+    json_child(object, "check_failures");
     for (int check = 0; check < CHECKS; check++) {
         const char *name = check_names[check].name;
         json_put(json_child(object, "checks"), name,

@@ -2,6 +2,7 @@
 #include "sim/sim.h"
 
 #include "report/checks.h"
+#include "sim/cast.h"
 #include "sim/incidents.h"
 
 #define START_SPREAD_NS (2 * NS_PER_S)
@@ -66,9 +67,8 @@ static void gather(struct sim *sim)
     struct world *world = &sim->world;
     uint64_t gap_ms =
         random_chance(&world->random, 0.25) ? 0 : START_SPREAD_NS / NS_PER_MS / scenario->nodes;
-    for (uint32_t i = 0; i < scenario->nodes && world_is_well(world); i++) {
-        struct session_config share = config_share(&scenario->session, i, scenario->nodes);
-        world_add_node(world, scenario->protocol, &share);
+    for (uint32_t i = 0; i < cast_size(scenario) && world_is_well(world); i++) {
+        cast_enter(world, i);
         run_for(sim, random_between(&world->random, 0, gap_ms) * NS_PER_MS);
     }
     while (find_unsettled(world) != NULL && world->now_ns < JOIN_LIMIT_NS &&

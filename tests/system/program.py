@@ -14,7 +14,8 @@ from waiting import wait_until
 BINARY = os.environ.get("MAZEWAR") or str(Path(__file__).resolve().parents[2] / "build/mazewar")
 SANITIZER_REPORT = re.compile(r"\w+Sanitizer|runtime error:")
 # The counters that share out `received`.
-OUTCOMES = {"applied", "stale", "malformed", "ignored", "refused", "dropped_ring"}
+OUTCOMES = {"applied", "stale", "malformed", "ignored", "refused", "dropped_ring",
+            "unauthentic", "replayed", "injected_loss"}
 
 # Ends a node even if the test runner is killed. No test waits for it.
 BACKSTOP_DURATION = "2m"

@@ -25,7 +25,7 @@ void arena_remove(struct arena *arena, uint32_t slot)
 static struct pose facing_longest_corridor(const struct maze *maze, struct pose pose)
 {
     int longest = -1;
-    for (uint16_t direction = 0; direction < DIRECTIONS; direction++) {
+    for (unsigned direction = 0; direction < DIRECTIONS; direction++) {
         int length = 0;
         for (struct pose cell = pose_moved(pose, direction);
              length < CORRIDOR_LOOK && maze_is_floor(maze, cell);
@@ -34,7 +34,7 @@ static struct pose facing_longest_corridor(const struct maze *maze, struct pose 
         }
         if (length > longest) {
             longest = length;
-            pose.facing = direction;
+            pose.facing = (uint16_t)direction;
         }
     }
     return pose;

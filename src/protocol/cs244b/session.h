@@ -215,7 +215,7 @@ void roster_expire(struct cs244b *session, uint64_t now_ns);
 
 /* inbound.c: packets in */
 
-enum verdict inbound_apply(struct cs244b *session, const struct packet *packet, uint64_t now_ns);
+enum verdict inbound_apply(struct cs244b *session, const struct packet *datagram, uint64_t now_ns);
 
 /* outbound.c: packets out */
 

@@ -116,7 +116,7 @@ static void draw_banner(const struct pen *pen, const struct scene *scene, struct
 
 static void draw_for_player(struct pen *pen, struct scene *scene, struct box body, struct box main)
 {
-    int side = body.width >= 170 ? 2 * MAP_COLUMNS : MIN(MAP_COLUMNS, body.width * 2 / 5);
+    int side = body.width >= 170 ? 2 * MAP_COLUMNS : MIN(MAP_COLUMNS, body.width / 2);
     int map_rows =
         MIN(main.height, MAX(MAP_ROWS, MIN(scene->snapshot->maze->id.height, body.height / 2)));
     main.width = body.width - side - 1;

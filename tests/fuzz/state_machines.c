@@ -1,0 +1,101 @@
+/*
+ * Any protocol, in a small simulated game, takes any bytes at any moment. Most are corrupted copies
+ * of packets in flight, because only those carry the identifiers that lead deep into a session.
+ */
+#include "base/bytes.h"
+#include "fuzz/fuzz.h"
+#include "sim/cast.h"
+#include "sim/network.h"
+
+enum {
+    NODES = 2,
+    STEP_BYTES = 12
+};
+
+static void ignore_event(void *context, const struct sim_node *node, const struct event *event)
+{
+    (void)context, (void)node, (void)event;
+}
+
+static void run_for(struct world *world, unsigned milliseconds)
+{
+    for (unsigned i = 0; i < milliseconds; i++) {
+        world_step(world);
+    }
+}
+
+static void corrupt(struct world *world, const uint8_t step[STEP_BYTES])
+{
+    for (int waited_ms = 0; world->wire.count == 0 && waited_ms < 600; waited_ms++) {
+        world_step(world);
+    }
+    if (world->wire.count > 0) {
+        uint8_t bytes[HELD_BYTES_MAX + 256 + 8] = {0};
+        struct held copy = world->wire.heap[step[1] % world->wire.count];
+        memcpy(bytes, copy.bytes, copy.length);
+        memcpy(bytes + step[2] % (copy.length + 1), step + 4, 1 + step[3] % 8);
+        copy.bytes = bytes;
+        copy.length = step[3] >= 240 ? step[2] : copy.length;
+        delay_line_push(&world->wire, copy);
+    }
+}
+
+static void take_step(struct world *world, const uint8_t *step, size_t left)
+{
+    struct sim_node *node = &world->nodes[step[1] % world->node_count];
+    switch (step[0] % 8) {
+    case 0:
+        run_for(world, step[2] * 8U);
+        break;
+    case 1:
+        world_input(node, step[2] % (ACTION_LEAVE + 1));
+        break;
+    case 2:
+        delay_line_push(&world->wire, (struct held){.from = network_endpoint(step[2] % 4),
+                                                    .label = sim_node_index(node),
+                                                    .bytes = step + 4,
+                                                    .length = (uint32_t)MIN(step[3], left - 4)});
+        break;
+    default:
+        corrupt(world, step);
+    }
+    world_step(world);
+    const struct snapshot *view = world_view(node);
+    for (const struct player_view *player = view->players;
+         player < view->players + view->player_count; player++) {
+        REQUIRE(player->pose.facing < DIRECTIONS && memchr(player->name, '\0', NAME_SIZE) != NULL);
+        REQUIRE(view->maze == NULL || !player->local || maze_is_floor(view->maze, player->pose));
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    size_t protocol_count = 1;
+    while (protocols[protocol_count] != NULL) {
+        protocol_count++;
+    }
+    struct maze *maze = maze_generate(9, 7, 1);
+    struct scenario scenario = {
+        .protocol = protocols[size > 0 ? data[0] % protocol_count : 0],
+        .session = {.robots = NODES,
+                    .robot_stem = "r",
+                    .action_interval_ns = 100 * NS_PER_MS,
+                    .maze = maze},
+        .nodes = NODES,
+        .tick_hz = 50,
+    };
+    static struct measures measures;
+    struct world world;
+    REQUIRE(world_init(&world, &scenario, (struct world_observer){NULL, ignore_event}, &measures));
+    for (uint32_t i = 0; i < cast_size(&scenario); i++) {
+        cast_enter(&world, i);
+    }
+    run_for(&world, size > 1 && data[1] % 4 == 0 ? 0 : 9000);
+    for (size_t at = 2; at + STEP_BYTES <= size; at += STEP_BYTES) {
+        take_step(&world, data + at, size - at);
+    }
+    run_for(&world, 1000);
+    world_destroy(&world);
+    free(maze);
+    return 0;
+}
