@@ -1,0 +1,49 @@
+/* The roster under a flood of invented GUIDs. */
+#include "unit/protocol/cs244b/stage.h"
+
+enum {
+    FIRST_INVENTED = 1000
+};
+
+static void flood(enum verdict (*say)(struct actor *), uint64_t first, uint64_t count)
+{
+    for (uint64_t guid = first; guid < first + count; guid++) {
+        struct actor invented = actor_at(guid, 28);
+        say(&invented);
+    }
+}
+
+TestSuite(cs244b_roster, .init = stage_play, .fini = stage_close);
+
+Test(cs244b_roster, keeps_real_players_among_a_million_invented_guids)
+{
+    struct actor real = actor_enter(1, 20);
+    struct actor leaver = actor_enter(2, 21);
+    say_leaving(&leaver);
+    for (uint64_t round = 0; round < 100; round++) {
+        flood(say_state, FIRST_INVENTED + round * 10000, 10000);
+        run_with(&real, 1, 100);
+        cr_assert(sees(&real));
+        cr_assert_leq(fake_host_view(host)->player_count, 8);
+    }
+    struct actor newcomer = actor_enter(3, 22);
+    say_state(&leaver);
+    cr_assert(sees(&newcomer) && !sees(&leaver));
+    cr_assert(same_pose(me().pose, stage_config().start));
+    cr_assert_eq(host->sent_count,
+                 count_sent(MAZEWAR_CS244B_STATE) + count_sent(MAZEWAR_CS244B_NICKNAME));
+    cr_assert_lt(host->sent_count, 40);
+}
+
+Test(cs244b_roster, refuses_newcomers_when_full_of_members_until_they_are_forgotten)
+{
+    for (uint64_t i = 1; i < PLAYERS_MAX; i++) {
+        struct actor member = actor_at(i, 28);
+        say_name(&member, "member", (struct maze_id){0});
+        say_name(&member, "member", (struct maze_id){0});
+    }
+    struct actor newcomer = actor_at(PLAYERS_MAX, 20);
+    cr_assert_eq(say_state(&newcomer), VERDICT_REFUSED);
+    run_ms(20100);
+    cr_assert_eq(say_state(&newcomer), VERDICT_APPLIED);
+}
