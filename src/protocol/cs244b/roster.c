@@ -36,7 +36,8 @@ static bool can_recycle(const struct peer *peer, uint64_t now_ns)
         return false;
     }
     uint64_t keep_ns = peer->tags_on.count > 0 ? REMEMBER_TAGS_NS : REMEMBER_NS;
-    return peer->standing == STANDING_STRANGER || now_ns - peer->heard_ns > keep_ns;
+    bool heard_once = peer->standing == STANDING_STRANGER || peer->on_probation;
+    return heard_once || now_ns - peer->heard_ns > keep_ns;
 }
 
 /* Goes round the roster, so the stranger that makes way is the one that has waited longest. */
@@ -114,6 +115,8 @@ void roster_dismiss(struct cs244b *session, struct peer *peer, enum standing sta
                       peer->guid, peer->name);
     }
     session->strangers -= peer->standing == STANDING_STRANGER;
+    /* Going away earns a stranger no place in the roster, or a flood would hold them all. */
+    peer->on_probation = peer->on_probation || peer->standing == STANDING_STRANGER;
     peer->standing = (uint8_t)standing;
     peer->has_state = false;
     peer->has_projectile = false;

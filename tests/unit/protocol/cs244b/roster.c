@@ -47,3 +47,18 @@ Test(cs244b_roster, refuses_newcomers_when_full_of_members_until_they_are_forgot
     run_ms(20100);
     cr_assert_eq(say_state(&newcomer), VERDICT_APPLIED);
 }
+
+Test(cs244b_roster, has_room_for_a_newcomer_after_a_flood_has_timed_out)
+{
+    flood(say_state, FIRST_INVENTED, PLAYERS_MAX);
+    run_ms(11000);
+    struct actor newcomer = actor_enter(1, 20);
+    cr_assert(sees(&newcomer));
+}
+
+Test(cs244b_roster, has_room_for_a_newcomer_after_a_flood_of_goodbyes)
+{
+    flood(say_leaving, FIRST_INVENTED, PLAYERS_MAX);
+    struct actor newcomer = actor_enter(1, 20);
+    cr_assert(sees(&newcomer));
+}
