@@ -29,7 +29,9 @@ int64_t game_time_observe(const struct cs244b *session, struct peer *peer, uint6
     int64_t sent_ms = (int64_t)MIN(timestamp_ms, TIMESTAMP_MAX_MS);
     int64_t offset_ms = sent_ms - (int64_t)(now_ns / NS_PER_MS);
     int64_t change_ms = offset_ms - peer->clock_offset_ms;
-    if (peer->clock_steady == 0 || llabs(change_ms) > SAME_TIME_MS) {
+    if (peer->clock_steady == STEADY_STATES && change_ms < -SAME_TIME_MS) {
+        peer->clock_steady--; /* one such State was held up; only a second shows a clock set back */
+    } else if (peer->clock_steady == 0 || llabs(change_ms) > SAME_TIME_MS) {
         peer->clock_steady = 1;
         peer->clock_offset_ms = offset_ms;
     } else {

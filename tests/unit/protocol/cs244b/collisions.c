@@ -93,3 +93,17 @@ Test(cs244b_contention, corrects_for_a_drifting_clock)
     say_at(&rival, CONTENDED);
     cr_assert_eq(me().pose.x, CONTENDED, "by its own clock it would have been earlier");
 }
+
+Test(cs244b_contention, beyond_250_ms_sends_us_back_if_we_were_later)
+{
+    struct actor rival = actor_enter(UINT64_MAX, CONTENDED + 2);
+    run_with(&rival, 1, 300);
+    rival.state.crt = UINT64_MAX;
+    rival.state.rat.x = CONTENDED + 1;
+    struct mazewar_cs244b_packet delayed = next_state(&rival);
+    run_ms(251);
+    fake_host_input(host, ACTION_FORWARD);
+    deliver(delayed);
+    cr_assert_eq(me().pose.x, CONTENDED);
+    cr_assert_not(view_of(&rival).drifting, "one slow packet is no drift");
+}

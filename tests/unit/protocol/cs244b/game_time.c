@@ -87,3 +87,10 @@ Test(cs244b_time, ignores_extreme_clocks_in_play)
     hear((int64_t[]){INT64_MAX, INT64_MIN, INT64_C(1) << 59, INT64_C(1) << 59}, 4, 3000);
     cr_assert_eq(our_clock_ms(), 0);
 }
+
+Test(cs244b_time, shows_a_peer_whose_clock_fell_back_as_drifting)
+{
+    hear((int64_t[]){HOUR_MS}, 1, 6000);
+    hear((int64_t[]){0}, 1, 200);
+    cr_assert(view_of(&actors[0]).drifting);
+}
