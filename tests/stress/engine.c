@@ -1,0 +1,177 @@
+/*
+ * Work for ThreadSanitizer, under which Criterion does not start. In each idle mode, nodes of
+ * robots tag one another on loopback while a second thread reads their views, a person presses
+ * keys, and other nodes start and stop.
+ */
+#include "engine/party.h"
+#include "game/maze/rat.h"
+#include "report/checks.h"
+#include "unit/net/loopback.h"
+
+#include <pthread.h>
+
+enum {
+    NODES = 3,
+    ROBOTS = 24,
+    TAGS_WANTED = 40,
+    VISITS_WANTED = 5,
+};
+
+struct reader {
+    const struct party *party;
+    atomic_bool stop;
+    uint64_t views;
+    uint64_t torn;
+};
+
+static unsigned passed;
+static unsigned failed;
+
+static bool check(bool holds, const char *mode, const char *rule)
+{
+    passed += holds;
+    failed += !holds;
+    if (!holds) {
+        fprintf(stderr, "FAILED in %s mode: %s\n", mode, rule);
+    }
+    return holds;
+}
+
+static bool is_whole(const struct snapshot *view)
+{
+    uint64_t digest = snapshot_digest(view);
+    bool whole = true;
+    for (uint32_t i = 0; i < view->player_count; i++) {
+        const struct player_view *player = &view->players[i];
+        whole &= !player->local ||
+                 player->score == score_for(player->shots, player->tags, player->tagged);
+    }
+    clock_sleep(NS_PER_MS); /* gives a writer its chance */
+    return whole && snapshot_digest(view) == digest;
+}
+
+static void *read_views(void *argument)
+{
+    struct reader *reader = argument;
+    while (!reader->stop) {
+        struct node *node = reader->party->nodes[reader->views++ % NODES];
+        reader->torn += !is_whole(node_view(node));
+        node_release_view(node);
+        node_add_counts(node, &(struct counts){0});
+    }
+    return NULL;
+}
+
+static unsigned drain_events(struct party *party)
+{
+    unsigned count = 0;
+    party_maintain(party);
+    for (size_t i = 0; i < party->count; i++) {
+        for (struct event event; node_next_event(party->nodes[i], &event);) {
+            count++;
+        }
+    }
+    return count;
+}
+
+/* A spectator comes, and is stopped in the middle of the traffic. */
+static bool visit(struct node_config config)
+{
+    config.session = (struct session_config){.maze = config.session.maze};
+    struct node *node = node_start(&config, &(struct error){0});
+    if (node == NULL) {
+        return false;
+    }
+    struct counts counts = {0};
+    for (uint64_t since_ns = clock_now_ns();
+         counts.of[COUNT_APPLIED] == 0 && keep_waiting(since_ns);) {
+        node_add_counts(node, &counts);
+    }
+    node_stop(node, NULL);
+    return counts.of[COUNT_APPLIED] > 0;
+}
+
+static void play(struct party *party, const struct node_config *config, const char *mode)
+{
+    struct random random = random_seeded(1);
+    unsigned tags = 0;
+    unsigned visits = 0;
+    for (uint64_t since_ns = clock_now_ns();
+         (tags < TAGS_WANTED || visits < VISITS_WANTED) && keep_waiting(since_ns);) {
+        enum action action = (enum action)random_between(&random, ACTION_FORWARD, ACTION_FIRE);
+        node_input(party->nodes[0], (struct input){.action = action});
+        tags += drain_events(party);
+        visits += tags > 0 && visits < VISITS_WANTED && visit(*config);
+    }
+    check(tags >= TAGS_WANTED, mode, "robots tag one another");
+    check(visits == VISITS_WANTED, mode, "nodes start and stop during play");
+}
+
+static void settle_and_check(struct party *party, const char *mode)
+{
+    uint64_t since_ns = clock_now_ns();
+    party_settle(party, since_ns);
+    while (party_quiet_ns(party, clock_now_ns()) < 3 * NS_PER_S / 2 && keep_waiting(since_ns)) {
+        drain_events(party);
+    }
+    struct result *result = result_create("stress", protocols[0]->name);
+    bool complete = result != NULL;
+    for (size_t i = 0; i < party->count && complete; i++) {
+        complete = result_add_snapshot(result, node_view(party->nodes[i]));
+        node_release_view(party->nodes[i]);
+    }
+    if (check(complete && result_local_players(result) == ROBOTS + 1, mode, "everyone plays")) {
+        checks_run(result);
+        for (unsigned i = 0; i < CHECKS; i++) {
+            check(check_passed(result, i), mode, result->faults[i].text);
+        }
+    }
+    result_destroy(result);
+}
+
+static void run(const struct maze *maze, enum idle_mode idle, const char *mode)
+{
+    const struct session_config whole = {.has_person = true,
+                                         .person_name = "person",
+                                         .robots = ROBOTS,
+                                         .robot_stem = "robot",
+                                         .action_interval_ns = 20 * NS_PER_MS,
+                                         .maze = maze,
+                                         .identity_seed = idle};
+    struct node_config config = {.protocol = protocols[0],
+                                 .udp = loopback_config(),
+                                 .tick_hz = TICK_HZ_DEFAULT,
+                                 .idle = idle,
+                                 .events_wanted = EVENT_BIT(EVENT_TAG_CREDITED)};
+    struct party party = {0};
+    struct error error = {0};
+    bool started = true;
+    for (uint32_t i = 0; i < NODES && started; i++) {
+        config.session = config_share(&whole, i, NODES);
+        started = party_add(&party, &config, &error);
+    }
+    struct reader reader = {.party = &party};
+    pthread_t thread;
+    if (check(started, mode, error.text) &&
+        check(pthread_create(&thread, NULL, read_views, &reader) == 0, mode, "the reader starts")) {
+        play(&party, &config, mode);
+        settle_and_check(&party, mode);
+        reader.stop = true;
+        pthread_join(thread, NULL);
+        check(reader.views > 0 && reader.torn == 0, mode, "a view stays whole while it is held");
+    }
+    struct measures measures = {0};
+    party_leave(&party, &measures);
+    check(measures.timings_ns[TIMING_CONFIRM].count >= TAGS_WANTED, mode, "tags are acknowledged");
+}
+
+int main(void)
+{
+    struct maze *maze = maze_default();
+    run(maze, IDLE_BLOCK, "block");
+    run(maze, IDLE_SPIN, "spin");
+    run(maze, IDLE_BATCH, "batch");
+    free(maze);
+    printf("%u passed, %u failed\n", passed, failed);
+    return failed == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}
