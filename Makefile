@@ -1,5 +1,6 @@
 # make          build build/mazewar
 # make run      play against robots on this machine
+# make bench    the benchmarks, into build/bench.json and build/bench.html
 # make test     unit and system tests
 # make lint     formatting, linters and a strict compile
 # make sanitize the tests under ASan and UBSan, and a threaded stress under TSan
@@ -35,7 +36,7 @@ endif
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes -Wvla -Wundef
-LANGUAGE = -std=c11 -D_GNU_SOURCE -DNCURSES_WIDECHAR=1 -Iinclude -Isrc \
+LANGUAGE = -std=c11 -D_GNU_SOURCE -DNCURSES_WIDECHAR=1 -Iinclude -Isrc -iquote . \
 	$(patsubst -I%,-isystem %,$(filter -I%,$(shell pkg-config --cflags $(MODULES))))
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -pthread $(CPPFLAGS) $(CFLAGS) $(VARIANT_FLAGS)
 LINK = $(CC) -pthread $(CFLAGS) $(VARIANT_FLAGS) $(LDFLAGS)
@@ -43,13 +44,13 @@ LIBRARIES = $(shell pkg-config --libs $(MODULES)) -lm
 
 sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
-PROGRAM_OBJECTS := $(call objects,src/cli)
+PROGRAM_OBJECTS := $(call objects,src/cli bench)
 LIBRARY_OBJECTS := $(filter-out $(PROGRAM_OBJECTS),$(call objects,src))
-C_FILES = $(sort $(shell find src include tests -name '*.[ch]'))
+C_FILES = $(sort $(shell find src include bench tests -name '*.[ch]'))
 SCRIPTS := .ci/run third_party/install-packages tests/check-includes tests/loopback-only \
 	$(wildcard tests/run-*)
 
-.PHONY: all run test simulate fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
+.PHONY: all run bench test simulate fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -78,6 +79,9 @@ run: $(BUILD)/mazewar
 	@if [ -t 0 ] && [ -t 1 ]; then $< play --interface lo --robots 4 --rate 3; \
 	else $< swarm --robots 50 --duration 3s; fi
 
+bench: $(BUILD)/mazewar | build/packages/report build/packages/bench
+	$< bench --json build/bench.json --html build/bench.html
+
 # Tests
 
 $(call objects,tests): CPPFLAGS += -Itests
@@ -101,7 +105,7 @@ test: $(BUILD)/mazewar $(BUILD)/unit-tests
 unit-test: $(BUILD)/unit-tests
 	@tests/run-unit-tests $<
 
-system-test: $(BUILD)/mazewar | build/packages/test
+system-test: $(BUILD)/mazewar | build/packages/test build/packages/report
 	@MAZEWAR=$(abspath $<) /usr/bin/python3 -B -m pytest -c tests/system/pytest.ini tests/system $(PYTEST_FLAGS)
 
 STRESS_TESTS = $(patsubst tests/stress/%.c,$(BUILD)/stress-%,$(call sources,tests/stress))

@@ -25,6 +25,7 @@
     X(BYTES_RECEIVED, "bytes", "received", "payload bytes received")                               \
     X(TICKS, "ticks", "count", "ticks due")                                                        \
     X(TICKS_LATE, "ticks", "late", "ticks a whole period or more behind")                          \
+    X(EVENTS_ABANDONED, "events", "abandoned", "critical events that were never acknowledged")     \
     X(EVENTS_DROPPED, "events", "dropped", "feed lines that the display had no time for")
 
 enum counter {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 struct random {
@@ -23,6 +24,15 @@ static inline uint64_t scramble(uint64_t value)
 static inline uint64_t hash_fold(uint64_t hash, uint64_t value)
 {
     return scramble(hash + UINT64_C(0x9e3779b97f4a7c15) + scramble(value));
+}
+
+static inline uint64_t hash_bytes(const void *bytes, size_t length)
+{
+    uint64_t hash = length;
+    for (size_t i = 0; i < length; i++) {
+        hash = (hash ^ ((const uint8_t *)bytes)[i]) * UINT64_C(0x100000001b3); /* FNV-1a's step */
+    }
+    return scramble(hash);
 }
 
 static inline struct random random_seeded(uint64_t seed)

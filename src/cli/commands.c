@@ -5,24 +5,37 @@ const struct command commands[COMMANDS] = {
     [COMMAND_PLAY] = {"play", command_play, "play with whoever is on the LAN (the default command)",
                       "Listens for a game on the LAN, then joins it or starts one. Arrows or WASD "
                       "move, space fires, X turns about, Z and C peek round a corner, and Q quits.",
-                      "mazewar play --name ada --robots 3"},
+                      "mazewar play --name ada --robots 3", NULL},
     [COMMAND_WATCH] =
         {"watch", command_play, "spectate, sending nothing",
          "Shows the whole map, the scores and live network figures. Arrows pan a large map. "
          "Without a terminal it prints progress, and a summary at the end.",
-         "mazewar watch --interface lo"},
+         "mazewar watch --interface lo", NULL},
     [COMMAND_SWARM] =
         {"swarm", command_swarm, "run many robots, check that they agree, and report latency",
          "Runs 100 robots for 30 s unless told otherwise, lets the traffic settle, and checks the "
          "outcome. It stays on loopback unless --interface names a network.",
-         "mazewar swarm --robots 500 --nodes 4 --duration 30s"},
+         "mazewar swarm --robots 500 --nodes 4 --duration 30s", NULL},
+    [COMMAND_BENCH] = {"bench", command_bench, "measure latency, throughput, scale and scenarios",
+                       "Runs the named benchmarks, or all four, against baselines on loopback. "
+                       "--duration is the time for each case; --rate, --idle, --robots, --nodes, "
+                       "--protocol and --scenario narrow them to one. With --group or --port, "
+                       "latency and throughput aim at the CS244B client that is running there.",
+                       "mazewar bench latency --html latency.html",
+                       "[latency|throughput|scale|scenarios...]"},
+    [COMMAND_REPORT] = {"report", command_report,
+                        "merge JSON results into tables, CSV and a page of charts",
+                        "Results from one game, such as the ranks of a job, are merged exactly and "
+                        "checked together. Others are shown side by side.",
+                        "mazewar report result.*.json --html report.html --csv report.csv",
+                        "FILE..."},
     [COMMAND_SIM] = {"sim", command_sim, "test a protocol on virtual time and a faulty network",
                      "Runs the real protocol code without sockets, checks invariants as it goes, "
                      "and demands agreement within 2 s of the last fault. One seed gives one "
                      "result. Without fault options, each seed draws its own mix.",
-                     "mazewar sim --runs 500"},
+                     "mazewar sim --runs 500", NULL},
     [COMMAND_DOCTOR] = {"doctor", command_doctor, "explain why peers do not see each other",
                         "Lists the interfaces, tests the group, listens for 5 s, and says what to "
                         "try next. Two doctors on one LAN hear each other.",
-                        "mazewar doctor"},
+                        "mazewar doctor", NULL},
 };

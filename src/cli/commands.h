@@ -15,11 +15,14 @@ struct command {
     const char *summary;
     const char *description;
     const char *example;
+    const char *operands; /* as the help shows them, in brackets if optional; NULL for none */
 };
 
 extern const struct command commands[COMMANDS];
 
 int command_play(struct options *options); /* and watch */
 int command_swarm(struct options *options);
+int command_bench(struct options *options);
+int command_report(struct options *options);
 int command_sim(struct options *options);
 int command_doctor(struct options *options);

@@ -43,7 +43,9 @@ void help_print_overview(FILE *stream)
 
 void help_print_command(enum command_id command, FILE *stream)
 {
-    fprintf(stream, "usage: mazewar %s [OPTION...]\n\n", commands[command].name);
+    const char *operands = commands[command].operands;
+    fprintf(stream, "usage: mazewar %s%s%s [OPTION...]\n\n", commands[command].name,
+            operands != NULL ? " " : "", operands != NULL ? operands : "");
     print_wrapped(commands[command].description, 0, stream);
     fputs("\noptions:\n", stream);
     for (int option = 0; option < OPTIONS; option++) {

@@ -71,7 +71,8 @@ static bool read_behaviour(struct options *options, const char *text, struct err
 
 static bool read_rate(struct options *options, const char *text, struct error *error)
 {
-    return parse_number(text, 0.01, TICK_HZ_MAX, &options->rate, error);
+    return parse_number(text, 0.01, options->command == COMMAND_BENCH ? 1000000 : TICK_HZ_MAX,
+                        &options->rate, error);
 }
 
 /* Cuts a copy of `text` at any of `separators`. False unless that gives `least` to 3 parts. */
@@ -238,12 +239,20 @@ static bool read_drift(struct options *options, const char *text, struct error *
            (options->drift <= 0.1 || FAIL(error, "give at most 10%%"));
 }
 
+static bool read_scenario(struct options *options, const char *text, struct error *error)
+{
+    (void)options;
+    return parse_word(text, "baseline|loss2|loss5|delay100", error) >= 0;
+}
+
 enum {
     PLAY = 1 << COMMAND_PLAY,
     WATCH = 1 << COMMAND_WATCH,
     SWARM = 1 << COMMAND_SWARM,
     SIM = 1 << COMMAND_SIM,
     DOCTOR = 1 << COMMAND_DOCTOR,
+    BENCH = 1 << COMMAND_BENCH,
+    REPORT = 1 << COMMAND_REPORT,
     NODE = PLAY | WATCH | SWARM,
     GAME = NODE | SIM,
     SOCKET = NODE | DOCTOR,
@@ -252,36 +261,38 @@ enum {
 
 /* clang-format off */
 const struct option_spec option_specs[OPTIONS] = {
-    [OPTION_PROTOCOL] = {"protocol", "NAME", GAME | DOCTOR, read_protocol,
+    [OPTION_PROTOCOL] = {"protocol", "NAME", GAME | DOCTOR | BENCH, read_protocol,
         "which protocol, and so which game (default cs244b)"},
     [OPTION_NAME] = {"name", "NAME", PLAYERS, read_name,
         "the player's name, or the stem of the robots' names"},
-    [OPTION_ROBOTS] = {"robots", "N", PLAYERS, read_robots,
+    [OPTION_ROBOTS] = {"robots", "N", PLAYERS | BENCH, read_robots,
         "how many robots to run"},
-    [OPTION_NODES] = {"nodes", "M", SWARM | SIM, read_nodes,
+    [OPTION_NODES] = {"nodes", "M", SWARM | SIM | BENCH, read_nodes,
         "how many nodes to spread them over (default 1)"},
     [OPTION_BEHAVIOUR] = {"behaviour", "KIND", PLAYERS, read_behaviour,
         "robots hunt (default), wander or stay still"},
-    [OPTION_RATE] = {"rate", "N", PLAYERS, read_rate,
-        "actions a second for each robot (default 5)"},
-    [OPTION_MAZE] = {"maze", "FILE|WxH", GAME | DOCTOR, read_maze,
+    [OPTION_RATE] = {"rate", "N", PLAYERS | BENCH, read_rate,
+        "actions a second for each robot (default 5); for bench, packets a second"},
+    [OPTION_MAZE] = {"maze", "FILE|WxH", GAME | DOCTOR | BENCH, read_maze,
         "a maze file, or a generated maze (WxH:SEED for a certain one); by default the running "
         "game's, else 32x16 or as large as the robots need"},
     [OPTION_AT] = {"at", "X,Y,DIR", PLAYERS, read_at,
         "where the first player starts; DIR is north (+x), south, east (+y) or west"},
-    [OPTION_DURATION] = {"duration", "TIME", GAME | DOCTOR, read_duration,
+    [OPTION_DURATION] = {"duration", "TIME", GAME | DOCTOR | BENCH, read_duration,
         "time in play after joining, such as 30s or 2m"},
-    [OPTION_SEED] = {"seed", "N", GAME, read_seed,
+    [OPTION_SEED] = {"seed", "N", GAME | BENCH, read_seed,
         "makes the robots' choices and generated mazes repeatable"},
     [OPTION_RUNS] = {"runs", "N", SIM, read_runs,
         "how many seeds to run, counting up from --seed (default 1)"},
+    [OPTION_SCENARIO] = {"scenario", "NAME", BENCH, read_scenario,
+        "only baseline, loss2, loss5 or delay100"},
     [OPTION_UI] = {"ui", "KIND", PLAY | WATCH, read_ui,
         "terminal"},
-    [OPTION_INTERFACE] = {"interface", "NAME", SOCKET, NULL,
+    [OPTION_INTERFACE] = {"interface", "NAME", SOCKET | BENCH, NULL,
         "the network interface; lo stays on this machine"},
-    [OPTION_GROUP] = {"group", "ADDR", SOCKET, read_group,
+    [OPTION_GROUP] = {"group", "ADDR", SOCKET | BENCH, read_group,
         "the multicast group, or a broadcast address (default: the protocol's)"},
-    [OPTION_PORT] = {"port", "N", SOCKET, read_port,
+    [OPTION_PORT] = {"port", "N", SOCKET | BENCH, read_port,
         "the port (default: the protocol's)"},
     [OPTION_TTL] = {"ttl", "N", SOCKET, read_ttl,
         "the multicast time to live (default 1: this LAN only)"},
@@ -289,7 +300,7 @@ const struct option_spec option_specs[OPTIONS] = {
         "a private game: only those with this file can take part"},
     [OPTION_TICK] = {"tick", "HZ", GAME, read_tick,
         "ticks a second, 20 to 1000 (default 100)"},
-    [OPTION_IDLE] = {"idle", "MODE", NODE, read_idle,
+    [OPTION_IDLE] = {"idle", "MODE", NODE | BENCH, read_idle,
         "threads block until woken (default), spin, or batch their work once a tick (the default "
         "above 16 nodes)"},
     [OPTION_LOSS] = {"loss", "SHARE", GAME, read_loss,
@@ -314,7 +325,13 @@ const struct option_spec option_specs[OPTIONS] = {
         "have N nodes leave, and N new ones join"},
     [OPTION_DRIFT] = {"drift", "SHARE", SIM, read_drift,
         "make each clock fast or slow by up to this share"},
-    [OPTION_JSON] = {"json", "FILE", GAME, NULL,
+    [OPTION_JSON] = {"json", "FILE", GAME | BENCH | REPORT, NULL,
         "write the result as JSON; - is standard output"},
+    [OPTION_CSV] = {"csv", "FILE", BENCH | REPORT, NULL,
+        "write the tables as CSV, one figure to a line"},
+    [OPTION_HTML] = {"html", "FILE", BENCH | REPORT, NULL,
+        "write one self-contained page with tables and charts"},
+    [OPTION_HGRM] = {"hgrm", "FOLDER", BENCH | REPORT, NULL,
+        "write each latency histogram as an HdrHistogram .hgrm file"},
 };
 /* clang-format on */

@@ -75,14 +75,23 @@ bool options_parse(struct options *options, enum command_id command, char **argu
                                 .protocol = protocols[0],
                                 .nodes = 1,
                                 .runs = 1,
-                                .rate = 5,
+                                .rate = DEFAULT_RATE,
+                                .operands = arguments,
                                 .ttl = 1,
                                 .tick_hz = TICK_HZ_DEFAULT};
     for (; *arguments != NULL && !options->wants_help; arguments++) {
         options->wants_help = strcmp(*arguments, "--help") == 0 || strcmp(*arguments, "-h") == 0;
-        if (!options->wants_help && !parse_option(options, &arguments, error)) {
+        if (**arguments != '-' && commands[command].operands != NULL) {
+            options->operands[options->operand_count++] = *arguments;
+        } else if (!options->wants_help && !parse_option(options, &arguments, error)) {
             return false;
         }
+    }
+    const char *operands = commands[command].operands;
+    if (operands != NULL && operands[0] != '[' && options->operand_count == 0 &&
+        !options->wants_help) {
+        return FAIL(error, "%s needs a file, as in `%s`", commands[command].name,
+                    commands[command].example);
     }
     if (option_given(options, OPTION_ROBOTS) && options->nodes > MAX(options->robots, 1)) {
         return FAIL(error,
@@ -92,7 +101,7 @@ bool options_parse(struct options *options, enum command_id command, char **argu
     if (option_given(options, OPTION_BURST) && !option_given(options, OPTION_LOSS)) {
         return FAIL(error, "--burst shapes loss; add --loss, as in --loss 30%%");
     }
-    if (options->rate > options->tick_hz) {
+    if (options->rate > options->tick_hz && command != COMMAND_BENCH) {
         return FAIL(error, "robots act at most once a tick; lower --rate to %u, or raise --tick",
                     options->tick_hz);
     }

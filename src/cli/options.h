@@ -8,7 +8,9 @@ enum command_id {
     COMMAND_PLAY,
     COMMAND_WATCH,
     COMMAND_SWARM,
+    COMMAND_BENCH,
     COMMAND_SIM,
+    COMMAND_REPORT,
     COMMAND_DOCTOR,
     COMMANDS,
 };
@@ -25,6 +27,7 @@ enum option_id {
     OPTION_DURATION,
     OPTION_SEED,
     OPTION_RUNS,
+    OPTION_SCENARIO,
     OPTION_UI,
     OPTION_INTERFACE,
     OPTION_GROUP,
@@ -46,6 +49,9 @@ enum option_id {
     OPTION_DRIFT,
     OPTION_JSON,
 
+    OPTION_CSV,
+    OPTION_HTML,
+    OPTION_HGRM,
     OPTIONS,
 };
 
@@ -54,12 +60,15 @@ enum ui_choice {
 };
 
 enum {
-    NODES_MAX = 512
+    NODES_MAX = 512,
+    DEFAULT_RATE = 5
 };
 
 struct options {
     enum command_id command;
     const char *text[OPTIONS]; /* each option as it was typed; NULL if it was not given */
+    char **operands;
+    uint32_t operand_count;
     bool wants_help;
 
     const struct protocol *protocol;
@@ -103,6 +112,6 @@ static inline bool option_applies(enum option_id option, enum command_id command
     return option_specs[option].commands & 1U << command;
 }
 
-/* `arguments` ends with NULL, and starts after the command's name. */
+/* `arguments` ends with NULL, and starts after the command's name. Operands move to its front. */
 bool options_parse(struct options *options, enum command_id command, char **arguments,
                    struct error *error);

@@ -3,12 +3,16 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/hive.h"
+#include "cli/job.h"
 #include "cli/output.h"
 #include "cli/run.h"
 #include "cli/setup.h"
 #include "net/clock.h"
 #include "report/checks.h"
 
+#include <limits.h>
+
+#define LINGER_NS (2 * NS_PER_S) /* for other ranks, which share no memory, to take their views */
 #define POLL_NS (50 * NS_PER_MS)
 #define QUIET_NS (1200 * NS_PER_MS)     /* two heartbeats and more */
 #define SETTLE_LIMIT_NS (12 * NS_PER_S) /* other people in the game may never stand still */
@@ -19,6 +23,7 @@ enum {
 };
 
 struct swarm {
+    const struct job *job;
     struct hive hive;
     struct run run;
     uint64_t now_ns;
@@ -98,14 +103,16 @@ static void settle(struct swarm *swarm)
     }
     run->result->settled = !impatient && run->playing_since_ns > 0;
     run_take_views(run);
-    while (pause_at(swarm, STAGE_VIEWED) && !impatient && hive_stage(&swarm->hive) < STAGE_VIEWED) {
+    uint64_t leave_ns = swarm->now_ns + (swarm->job->ranks > 1 ? LINGER_NS : 0);
+    while (pause_at(swarm, STAGE_VIEWED) && !impatient &&
+           (hive_stage(&swarm->hive) < STAGE_VIEWED || swarm->now_ns < leave_ns)) {
     }
 }
 
-static int run_swarm(const struct options *options, const struct node_config *whole,
-                     struct output *json)
+static int run_swarm(const struct options *options, const struct job *job,
+                     const struct node_config *whole, struct output *json)
 {
-    struct swarm swarm = {0};
+    struct swarm swarm = {.job = job};
     struct error error;
     if (!hive_open(&swarm.hive, options->nodes, &error)) {
         return console_fail(EXIT_FAILED, &error);
@@ -134,6 +141,7 @@ static int run_swarm(const struct options *options, const struct node_config *wh
     } else if (!whole_run) {
         status = console_fail(EXIT_FAILED, &error);
     } else {
+        result->job = *job;
         if (result->settled) {
             checks_run(result);
         } else {
@@ -153,11 +161,29 @@ int command_swarm(struct options *options)
     options->duration_ns =
         options->duration_ns > 0 ? options->duration_ns : DEFAULT_SECONDS * NS_PER_S;
     struct error error;
+    struct job job;
+    if (!job_discover(&job, &error)) {
+        return console_fail(EXIT_USAGE, &error);
+    }
+    if ((uint64_t)options->robots * job.ranks >= PLAYERS_MAX) {
+        console_say("%u ranks of %u robots are more than the %d that a game holds; lower --robots",
+                    job.ranks, options->robots, PLAYERS_MAX - 1);
+        return EXIT_USAGE;
+    }
+    /* Every rank sets up for the whole job, and so makes the same maze, and then takes its share.
+     */
+    struct options whole_job = *options;
+    whole_job.robots *= job.ranks;
     struct node_config config;
     struct output json = {0};
-    bool ready = setup_node(&config, options, false, &error) &&
-                 output_open(&json, options->text[OPTION_JSON], &error);
-    int status = ready ? run_swarm(options, &config, &json) : console_fail(EXIT_FAILED, &error);
+    char path[PATH_MAX];
+    bool ready =
+        setup_node(&config, &whole_job, false, &error) &&
+        output_open(&json, job_own_path(&job, options->text[OPTION_JSON], path, sizeof path),
+                    &error);
+    config.session = config_share(&config.session, job.rank, job.ranks);
+    int status =
+        ready ? run_swarm(options, &job, &config, &json) : console_fail(EXIT_FAILED, &error);
     output_abandon(&json);
     setup_release(&config.session);
     return status;

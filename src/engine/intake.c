@@ -14,6 +14,7 @@ void intake_init(struct intake *intake, struct region *region, const struct node
     *intake = (struct intake){
         .protocol = config->protocol,
         .host = *host,
+        .tap = config->tap,
         .counters = counters,
         .stopwatch = stopwatch,
         .faults = config->faults,
@@ -21,7 +22,7 @@ void intake_init(struct intake *intake, struct region *region, const struct node
         .has_key = config->udp.has_key,
     };
     if (faults_any(&config->faults)) {
-        delay_line_init(&intake->delayed, region);
+        delay_line_init(&intake->delayed, region, DELAY_LINE_MAX);
     }
     if (intake->has_key) {
         seal_checker_init(&intake->seals, region, &config->udp.key, clock_wall_ns() / NS_PER_MS);
@@ -75,10 +76,13 @@ static bool unseal(struct intake *intake, struct packet *packet)
 
 static void deliver(struct intake *intake, struct packet packet, uint64_t now_ns)
 {
-    if (unseal(intake, &packet)) {
-        counters_add(intake->counters,
-                     verdict_counter(intake->protocol->on_packet(intake->session, &packet, now_ns)),
-                     1);
+    if (!unseal(intake, &packet)) {
+        return;
+    }
+    enum verdict verdict = intake->protocol->on_packet(intake->session, &packet, now_ns);
+    counters_add(intake->counters, verdict_counter(verdict), 1);
+    if (intake->tap.on_applied != NULL && verdict == VERDICT_APPLIED) {
+        intake->tap.on_applied(intake->tap.context, packet.bytes, packet.length);
     }
 }
 

@@ -13,6 +13,7 @@ struct intake {
     const struct protocol *protocol;
     void *session;
     struct host host;
+    struct tap tap;
     struct counters *counters;
     struct stopwatch *stopwatch;
 

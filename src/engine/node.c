@@ -165,6 +165,16 @@ void node_add_counts(const struct node *node, struct counts *into)
     into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->udp);
 }
 
+uint64_t node_cpu_ns(const struct node *node)
+{
+    uint64_t total_ns = 0;
+    for (size_t i = 0; i < node->thread_count; i++) {
+        clockid_t clock;
+        total_ns += pthread_getcpuclockid(node->threads[i], &clock) == 0 ? clock_read_ns(clock) : 0;
+    }
+    return total_ns;
+}
+
 const struct udp_socket *node_socket(const struct node *node)
 {
     return &node->udp;

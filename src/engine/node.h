@@ -28,6 +28,7 @@ enum phase node_phase(const struct node *node);
 void node_add_counts(const struct node *node, struct counts *into);
 
 const struct udp_socket *node_socket(const struct node *node);
+uint64_t node_cpu_ns(const struct node *node); /* of its three workers */
 bool node_is_offline(const struct node *node);
 
 /* Stops the threads without a goodbye, adds what they measured to `into` if given, and frees all.

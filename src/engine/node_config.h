@@ -19,11 +19,19 @@ enum {
 
 #define EVENT_BIT(kind) (1U << (kind))
 
+/* Lets a benchmark watch, from the simulation thread. Any function may be NULL. */
+struct tap {
+    void *context;
+    void (*on_sent)(void *context, const uint8_t *bytes, size_t length);
+    void (*on_applied)(void *context, const uint8_t *bytes, size_t length);
+};
+
 struct node_config {
     const struct protocol *protocol;
     struct session_config session;
     struct udp_config udp;
     struct faults faults; /* on what the node receives, until ACTION_SETTLE */
+    struct tap tap;
     uint32_t tick_hz;
     enum idle_mode idle;
     uint64_t snapshot_interval_ns; /* zero is every tick */

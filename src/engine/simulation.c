@@ -12,7 +12,12 @@ enum {
 
 static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)
 {
-    sender_add(&((struct simulation *)driver)->sender, to, bytes, length);
+    struct simulation *simulation = driver;
+    const struct tap *tap = &simulation->config->tap;
+    if (tap->on_sent != NULL) {
+        tap->on_sent(tap->context, bytes, length);
+    }
+    sender_add(&simulation->sender, to, bytes, length);
 }
 
 static void on_arm(void *driver, const struct timer *timer)
@@ -33,6 +38,7 @@ static void on_notify(void *driver, const struct event *event)
     if (event->kind == EVENT_CONFIRMED) {
         histogram_record(&simulation->stopwatch.timings_ns[TIMING_CONFIRM], event->elapsed_ns, 1);
     }
+    counters_add(&simulation->counters, COUNT_EVENTS_ABANDONED, event->kind == EVENT_TAG_FORFEITED);
     if ((simulation->config->events_wanted & EVENT_BIT(event->kind)) &&
         !event_ring_push(&simulation->channels->events, *event)) {
         counters_add(&simulation->counters, COUNT_EVENTS_DROPPED, 1);

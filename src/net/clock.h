@@ -17,7 +17,7 @@ static inline struct timespec ns_timespec(uint64_t ns)
 
 static inline uint64_t clock_read_ns(clockid_t clock)
 {
-    struct timespec now;
+    struct timespec now = {0};
     clock_gettime(clock, &now);
     return timespec_ns(now);
 }

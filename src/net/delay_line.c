@@ -6,9 +6,7 @@
 #include <string.h>
 
 enum {
-    SHORT_BYTES = 128,
-    SHORT_SLOTS = 1 << 19,
-    LONG_SLOTS = 1 << 13
+    SHORT_BYTES = 128
 };
 
 static struct shelf make_shelf(struct region *region, uint32_t slot_size, uint32_t capacity)
@@ -19,12 +17,13 @@ static struct shelf make_shelf(struct region *region, uint32_t slot_size, uint32
                           .capacity = capacity};
 }
 
-void delay_line_init(struct delay_line *line, struct region *region)
+void delay_line_init(struct delay_line *line, struct region *region, uint32_t capacity)
 {
+    uint32_t long_slots = 256 + capacity / 64;
     *line = (struct delay_line){
-        .heap = REGION_ARRAY(region, struct held, SHORT_SLOTS + LONG_SLOTS),
-        .shelves = {make_shelf(region, SHORT_BYTES, SHORT_SLOTS),
-                    make_shelf(region, HELD_BYTES_MAX, LONG_SLOTS)},
+        .heap = REGION_ARRAY(region, struct held, capacity + long_slots),
+        .shelves = {make_shelf(region, SHORT_BYTES, capacity),
+                    make_shelf(region, HELD_BYTES_MAX, long_slots)},
     };
 }
 

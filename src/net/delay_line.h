@@ -35,7 +35,12 @@ struct delay_line {
     uint8_t popped[HELD_BYTES_MAX];
 };
 
-void delay_line_init(struct delay_line *line, struct region *region);
+enum {
+    DELAY_LINE_MAX = 1 << 19
+};
+
+/* Room for `capacity` short packets, and some long ones. */
+void delay_line_init(struct delay_line *line, struct region *region, uint32_t capacity);
 
 /* Copies the bytes. False if the line is full or the packet too long. */
 bool delay_line_push(struct delay_line *line, struct held packet);

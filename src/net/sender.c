@@ -128,8 +128,10 @@ void sender_flush(struct sender *sender)
     }
     for (uint32_t i = send_runs(sender, sender->runs, sender->run_count); i < sender->run_count;
          i++) {
-        sender->offload = false;
+        /* If these fail too, the fault was with the destination and not with offload. */
+        uint64_t sent_before = sender->counters->of[COUNT_SENT];
         send_one_by_one(sender, &sender->runs[i]);
+        sender->offload = sender->offload && sender->counters->of[COUNT_SENT] == sent_before;
     }
     sender->run_count = 0;
     sender->used = 0;

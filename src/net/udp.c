@@ -106,11 +106,16 @@ void udp_close(struct udp_socket *udp)
     }
 }
 
+void udp_leave(struct udp_socket *udp)
+{
+    struct ip_mreqn request = membership(&udp->config);
+    setsockopt(udp->fd, IPPROTO_IP, IP_DROP_MEMBERSHIP, &request, sizeof request);
+}
+
 bool udp_rejoin(struct udp_socket *udp, const struct interface *interface)
 {
     bool was_bound_there = interface->index == udp->config.interface.index;
-    struct ip_mreqn old = membership(&udp->config);
-    setsockopt(udp->fd, IPPROTO_IP, IP_DROP_MEMBERSHIP, &old, sizeof old);
+    udp_leave(udp);
     udp->config.interface = *interface;
     bool broadcast = !address_is_multicast(endpoint_address(udp->config.group));
     return (broadcast && was_bound_there) || join(udp->fd, &udp->config);

@@ -28,6 +28,9 @@ enum {
 bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error);
 void udp_close(struct udp_socket *udp);
 
+/* It can still send to the group. */
+void udp_leave(struct udp_socket *udp);
+
 /* Leaves the group and joins it again, on `interface`. Other threads may be using the socket. */
 bool udp_rejoin(struct udp_socket *udp, const struct interface *interface);
 

@@ -39,7 +39,11 @@ struct protocol {
     const char *default_group;
     uint16_t default_port;
     uint32_t usual_players_max; /* in one game, unless the user raises it */
+    bool is_dialect;            /* of another protocol, so comparisons leave it out */
     bool may_forfeit_tags;      /* its rules let a tag go unpaid between two players who stay */
+
+    /* Whether a packet is of the kind that keeps views fresh, which benchmarks time. */
+    bool (*is_update)(const uint8_t *bytes, size_t length);
 
     /* Copies `config` and `host`. Takes here all the memory that packets could ever need. */
     void *(*create)(const struct session_config *config, const struct host *host, uint64_t now_ns,

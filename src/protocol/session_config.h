@@ -26,6 +26,7 @@ struct session_config {
 
     const struct maze *maze; /* outlives the session */
     enum maze_insistence insistence;
+    bool founds_game; /* the caller knows that there is none to discover */
     bool has_start;
     struct pose start; /* of local player 0 */
 

@@ -5,6 +5,7 @@
 #include "base/units.h"
 
 #include <math.h>
+#include <string.h>
 
 #define SAMPLES_MAX (INT64_C(1) << 48)
 
@@ -33,6 +34,29 @@ json_t *json_child(json_t *object, const char *key)
         json_put(object, key, json_object());
     }
     return json_object_get(object, key);
+}
+
+json_t *json_child_array(json_t *object, const char *key)
+{
+    if (json_object_get(object, key) == NULL) {
+        json_put(object, key, json_array());
+    }
+    return json_object_get(object, key);
+}
+
+json_t *json_at(const json_t *object, const char *path)
+{
+    for (;; path++) {
+        char key[64];
+        int length = (int)strcspn(path, ".");
+        snprintf(key, sizeof key, "%.*s", length, path);
+        json_t *value = json_object_get(object, key);
+        path += length;
+        if (*path == '\0') {
+            return value;
+        }
+        object = value;
+    }
 }
 
 json_t *histogram_to_json(const struct histogram *histogram, double unit)

@@ -31,6 +31,10 @@ static inline void json_put_count(json_t *object, const char *key, uint64_t coun
 
 /* The object under `key`, made if it is not there. Borrowed. */
 json_t *json_child(json_t *object, const char *key);
+json_t *json_child_array(json_t *object, const char *key);
+
+/* The value at a path such as "ticks.late", or NULL. Borrowed. */
+json_t *json_at(const json_t *object, const char *path);
 
 /* Count, mean, percentiles and maximum, each divided by `unit`, with the buckets for exact merging.
  */

@@ -23,7 +23,16 @@ enum check {
     CHECKS
 };
 
+/* A swarm's place among those that one launcher started. */
+struct job {
+    char name[96];
+    uint32_t rank;
+    uint32_t ranks;
+    uint32_t ranks_here; /* in this result */
+};
+
 struct result {
+    struct job job;
     char command[NAME_SIZE];
     char protocol[NAME_SIZE];
     struct maze_id maze;

@@ -86,6 +86,12 @@ json_t *result_to_json(const struct result *result)
                            result->maze.height, "seed", (json_int_t)result->maze.seed, "checksum",
                            (json_int_t)result->maze.checksum));
     }
+    if (result->job.ranks > 1) {
+        const struct job *job = &result->job;
+        json_put(object, "job",
+                 json_pack("{s:s, s:i, s:i, s:i}", "name", job->name, "rank", job->rank, "ranks",
+                           job->ranks, "ranks_here", job->ranks_here));
+    }
     put_checks(object, result);
     for (int i = 0; i < COUNTER_KINDS; i++) {
         json_put_count(json_child(object, counter_names[i].group), counter_names[i].name,
@@ -174,6 +180,11 @@ static bool fill(struct result *result, const json_t *object, struct error *erro
     const json_t *maze = json_object_get(object, "maze");
     result->maze = (struct maze_id){get_u16(maze, "width"), get_u16(maze, "height"),
                                     get_u32(maze, "seed"), get_u32(maze, "checksum")};
+    const json_t *job = json_object_get(object, "job");
+    result->job = (struct job){.rank = get_u16(job, "rank"),
+                               .ranks = get_u16(job, "ranks"),
+                               .ranks_here = get_u16(job, "ranks_here")};
+    json_get_text(job, "name", result->job.name, sizeof result->job.name);
     result->duration_s = json_get_real(object, "duration_s");
     result->wall_s = json_get_real(object, "wall_s");
     result->cpu_s = json_get_real(object, "cpu_s");

@@ -5,6 +5,10 @@
 
 #include <stdarg.h>
 
+enum {
+    PACKETS_IN_FLIGHT = 1024
+}; /* from one robot to one node */
+
 bool world_init(struct world *world, const struct scenario *scenario,
                 struct world_observer observer, struct measures *measures)
 {
@@ -20,7 +24,8 @@ bool world_init(struct world *world, const struct scenario *scenario,
     world->nodes = REGION_ARRAY(region, struct sim_node, world->node_capacity);
     world->expired = REGION_ARRAY(region, uint32_t, protocol_timers_max(&scenario->session) + 1);
     world->view.players = REGION_ARRAY(region, struct player_view, PLAYERS_MAX);
-    delay_line_init(&world->wire, region);
+    uint64_t links = (uint64_t)scenario->session.robots * world->node_capacity;
+    delay_line_init(&world->wire, region, (uint32_t)MIN(links * PACKETS_IN_FLIGHT, DELAY_LINE_MAX));
     return !region->failed;
 }
 

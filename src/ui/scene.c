@@ -90,20 +90,13 @@ static void write_banner(struct scene *scene)
     scene->flash_colour = scene->headline.tone == TONE_BAD ? 0xff0000 : 0x00d75f;
 }
 
-static uint64_t hash_text(uint64_t hash, const char *text)
-{
-    for (; *text != '\0'; text++) {
-        hash = hash * 31 + (unsigned char)*text;
-    }
-    return scramble(hash);
-}
-
 static uint64_t signature_of(const struct scene *scene)
 {
     uint64_t hash = hash_fold(snapshot_digest(scene->snapshot), scene->feed.ever);
     hash = hash_fold(hash, scene->traffic.since_ns); /* so at least once a second */
     hash = hash_fold(hash, (uint64_t)scene->motion.moving << 1 | (scene->flash > 0));
-    return hash_text(hash_text(hash, scene->banner), scene->status);
+    hash = hash_fold(hash, hash_bytes(scene->banner, strlen(scene->banner)));
+    return hash_fold(hash, hash_bytes(scene->status, strlen(scene->status)));
 }
 
 bool scene_update(struct scene *scene, const struct snapshot *snapshot,

@@ -126,9 +126,9 @@ struct maze *maze_generate(unsigned width, unsigned height, uint32_t seed)
     }
     join_all(&builder, trail);
     free(trail);
-    for (uint16_t y = 0; y < builder.rows; y++) {
-        for (uint16_t x = 0; x < builder.columns; x++) {
-            add_loop(&builder, (struct pose){.x = x, .y = y});
+    for (unsigned y = 0; y < builder.rows; y++) {
+        for (unsigned x = 0; x < builder.columns; x++) {
+            add_loop(&builder, (struct pose){.x = (uint16_t)x, .y = (uint16_t)y});
         }
     }
     builder.maze->id.seed = seed;

@@ -102,8 +102,15 @@ void collide_in_hindsight(struct cs244b *session, struct peer *shooter, struct p
                           uint64_t since_ns, uint64_t now_ns)
 {
     struct player *victim = find_victim(session, shooter, projectile, since_ns);
-    if (victim != NULL && shooter->last_hit_ns < since_ns && is_visible(session, shooter)) {
-        hit(session, victim, shooter, now_ns);
+    if (victim == NULL || shooter->last_hit_ns >= since_ns || !is_visible(session, shooter)) {
+        return;
+    }
+    bool was_spent = shooter->projectile_spent;
+    hit(session, victim, shooter, now_ns);
+    if (projectile.facing != shooter->projectile.facing ||
+        cells_ahead(projectile, shooter->projectile) < 0) {
+        shooter->projectile_spent = was_spent; /* it has fired again since, and that one is live */
+        roster_place(session, shooter);
     }
 }
 

@@ -60,7 +60,7 @@ static void *create(const struct session_config *config, const struct host *host
         .host = *host,
         .random = random_seeded(config->seed),
         .phase = players > 0 ? PHASE_JOINING : PHASE_PLAYING,
-        .deadline_ns = now_ns + DISCOVERY_NS,
+        .deadline_ns = now_ns + (config->founds_game ? 0 : DISCOVERY_NS),
         .player_count = players,
         .history_depth =
             CLAMP(HISTORY_PACKETS / MAX(players, 1U), HISTORY_DEPTH_MIN, HISTORY_DEPTH_MAX),
@@ -140,12 +140,18 @@ static void snapshot(const void *state, struct snapshot *snapshot)
     view_fill(state, snapshot);
 }
 
+static bool is_update(const uint8_t *bytes, size_t length)
+{
+    return length > 0 && bytes[0] == MAZEWAR_CS244B_STATE;
+}
+
 const struct protocol cs244b_protocol = {
     .name = "cs244b",
     .summary = "Mazewar; every rat multicasts its own state",
     .default_group = "239.255.24.4",
     .default_port = 5244,
     .usual_players_max = PLAYERS_MAX,
+    .is_update = is_update,
     .create = create,
     .destroy = destroy,
     .on_packet = on_packet,

@@ -1,0 +1,74 @@
+/* The least that a program could do with the same packets. */
+#include "bench/subject.h"
+
+#include "mazewar/cs244b.h"
+#include "net/address.h"
+#include "net/clock.h"
+#include "net/parcel.h"
+#include "protocol/listener.h"
+
+/* It answers a Tagged with its ACK, and any Nickname with a State, so that it can be found. */
+void baseline_echo(const struct udp_socket *udp, struct subject_report *report)
+{
+    struct sockaddr_in group = endpoint_to_socket(udp->config.group);
+    struct mazewar_cs244b_packet answer = {.guid = 1};
+    while (!report->stop) {
+        uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
+        struct mazewar_cs244b_packet packet;
+        ssize_t length = recv(udp->fd, bytes, sizeof bytes, 0);
+        if (length <= 0 ||
+            !mazewar_cs244b_decode(MAZEWAR_CS244B_PUBLISHED, bytes, (size_t)length, &packet) ||
+            (packet.type != MAZEWAR_CS244B_TAGGED && packet.type != MAZEWAR_CS244B_NICKNAME)) {
+            continue;
+        }
+        answer.type =
+            packet.type == MAZEWAR_CS244B_TAGGED ? MAZEWAR_CS244B_TAGGED_ACK : MAZEWAR_CS244B_STATE;
+        answer.subject = (struct mazewar_cs244b_subject){packet.guid, packet.sequence};
+        sendto(udp->fd, bytes, mazewar_cs244b_encode(MAZEWAR_CS244B_PUBLISHED, &answer, bytes), 0,
+               (struct sockaddr *)&group, sizeof group);
+    }
+}
+
+/* The load is all of one size, so dividing bytes by it counts the datagrams of a batch. */
+void baseline_sink(const struct udp_socket *udp, struct subject_report *report)
+{
+    enum {
+        DATAGRAM_BYTES = 64,
+        BUFFER_BYTES = 4096 + CACHE_LINE
+    };
+    static uint8_t buffers[PARCEL_BATCH][BUFFER_BYTES];
+    struct iovec vectors[PARCEL_BATCH];
+    struct mmsghdr messages[PARCEL_BATCH];
+    for (int i = 0; i < PARCEL_BATCH; i++) {
+        vectors[i] = (struct iovec){buffers[i], BUFFER_BYTES};
+        messages[i] = (struct mmsghdr){.msg_hdr = {.msg_iov = &vectors[i], .msg_iovlen = 1}};
+    }
+    uint64_t bytes = 0;
+    while (!report->stop) {
+        for (int i = recvmmsg(udp->fd, messages, PARCEL_BATCH, MSG_WAITFORONE, NULL); i > 0; i--) {
+            bytes += messages[i - 1].msg_len;
+        }
+    }
+    report->measures.counts.of[COUNT_APPLIED] = bytes / DATAGRAM_BYTES;
+}
+
+void baseline_one_recv(const struct udp_socket *udp, const struct node_config *config,
+                       struct subject_report *report)
+{
+    struct session_config session = config->session;
+    struct listener listener;
+    session.robots = 0;
+    if (!listener_open(&listener, config->protocol, &session, clock_now_ns(), &report->error)) {
+        return;
+    }
+    while (!report->stop) {
+        uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
+        ssize_t length = recv(udp->fd, bytes, sizeof bytes, 0);
+        if (length > 0) {
+            enum verdict verdict = config->protocol->on_packet(
+                listener.session, &(struct packet){bytes, (size_t)length, 0}, clock_now_ns());
+            report->measures.counts.of[verdict_counter(verdict)]++;
+        }
+    }
+    listener_close(&listener);
+}

@@ -1,0 +1,51 @@
+/* What the benchmarks share. */
+#include "bench/bench.h"
+
+#include "base/process.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+json_t *bench_add_row(struct bench *bench, const char *table, const char *name)
+{
+    json_t *row = json_pack("{s:s}", "case", name);
+    json_array_append_new(json_child_array(bench->document, table), row);
+    return row;
+}
+
+/* Below the ephemeral range, and different for benchmarks that run side by side. */
+struct udp_config bench_side_channel(const struct bench *bench, unsigned number)
+{
+    struct udp_config udp = bench->node.udp;
+    udp.group = endpoint_of(endpoint_address(udp.group),
+                            (uint16_t)(12000 + (unsigned)getpid() % 1000 * 16 + number));
+    return udp;
+}
+
+json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, uint64_t duration_ns,
+                        const char *loss)
+{
+    char words[4][32];
+    snprintf(words[0], sizeof words[0], "--robots=%u", robots);
+    snprintf(words[1], sizeof words[1], "--nodes=%u", nodes);
+    snprintf(words[2], sizeof words[2], "--duration=%" PRIu64 "ms",
+             MAX(duration_ns / NS_PER_MS, 1));
+    snprintf(words[3], sizeof words[3], "--port=%u",
+             endpoint_port(bench_side_channel(bench, 0).group));
+    const char *arguments[] = {
+        "/proc/self/exe", "swarm",  words[0], words[1],      words[2],
+        words[3],         "--loss", loss,     "--interface", bench->node.udp.interface.name,
+        "--json=-",       NULL};
+
+    struct process swarm;
+    if (!process_start(&swarm, arguments, NULL, &bench->error)) {
+        return NULL;
+    }
+    json_t *result = json_loadf(swarm.output, 0, NULL);
+    process_finish(&swarm, 0);
+    if (result == NULL) {
+        error_set(&bench->error, "`mazewar swarm %s %s` gave no result; run it to see why",
+                  words[0], words[1]);
+    }
+    return result;
+}

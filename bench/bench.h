@@ -1,0 +1,54 @@
+/*
+ * The benchmark suite. Each benchmark adds rows to one JSON document, which report/ turns into
+ * tables and charts. docs/performance.md gives the methods.
+ */
+#pragma once
+
+#include "engine/node_config.h"
+#include "mazewar/cs244b.h"
+#include "report/json.h"
+
+struct bench {
+    struct node_config node; /* the network, the protocol, and one robot */
+    bool aims_outside;       /* at someone else's client, on the node's group and port */
+    enum mazewar_cs244b_layout outside_layout;
+    uint64_t duration_ns; /* of each case; zero for each benchmark's own */
+
+    /* Each of these narrows a benchmark to one case; zero or NULL runs them all. */
+    const struct protocol *protocol;
+    const enum idle_mode *idle;
+    uint32_t rate;
+    uint32_t robots;
+    uint32_t nodes;
+    const char *scenario;
+
+    /* Tells the user what is running. False if they have asked to stop. */
+    bool (*progress)(const char *benchmark, const char *step);
+
+    json_t *document;
+    struct error error;
+};
+
+/* False, with `error` set, on a failure. Being stopped is not one. */
+bool bench_latency(struct bench *bench);
+bool bench_throughput(struct bench *bench);
+bool bench_scale(struct bench *bench);
+bool bench_scenarios(struct bench *bench);
+
+/* Adds the hardware, and each target that the rows so far have a figure for. */
+void bench_conclude(struct bench *bench);
+
+/* Adds a row named `name` to one of the document's tables. Borrowed. */
+json_t *bench_add_row(struct bench *bench, const char *table, const char *name);
+
+static inline uint64_t bench_duration_ns(const struct bench *bench, unsigned usual_s)
+{
+    return bench->duration_ns > 0 ? bench->duration_ns : usual_s * NS_PER_S;
+}
+
+/* The node's network on another port, for a case that must not hear the others. */
+struct udp_config bench_side_channel(const struct bench *bench, unsigned number);
+
+/* Runs `mazewar swarm`. Its JSON, or NULL with `error` set. */
+json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, uint64_t duration_ns,
+                        const char *loss);

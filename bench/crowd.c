@@ -1,0 +1,57 @@
+/* Every State is a move, which is the most work that one can ask of a receiver. */
+#include "bench/crowd.h"
+
+#include "net/entropy.h"
+
+void send_cs244b(struct sender *sender, enum mazewar_cs244b_layout layout,
+                 const struct mazewar_cs244b_packet *packet)
+{
+    uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
+    sender_add(sender, 0, bytes, mazewar_cs244b_encode(layout, packet, bytes));
+}
+
+void crowd_init(struct crowd *crowd, uint32_t size, const struct maze *maze,
+                enum mazewar_cs244b_layout layout)
+{
+    *crowd = (struct crowd){
+        .layout = layout, .first_guid = entropy_next(), .started_ns = clock_now_ns()};
+    for (int y = 0; y < maze->id.height; y++) {
+        for (int x = 1; x < maze->id.width && crowd->size < size; x += 2) {
+            if (!maze_wall_at(maze, x, y) && !maze_wall_at(maze, x + 1, y)) {
+                crowd->homes[crowd->size++] = (struct pose){(uint16_t)x, (uint16_t)y, NORTH};
+            }
+        }
+    }
+}
+
+void crowd_step(struct crowd *crowd, struct sender *sender, uint32_t count, uint64_t now_ns)
+{
+    struct mazewar_cs244b_packet packet = {.type = MAZEWAR_CS244B_STATE,
+                                           .sequence = crowd->packets / MAX(crowd->size, 1U)};
+    packet.state.timestamp_ms = (now_ns - crowd->started_ns) / NS_PER_MS;
+    uint32_t peer = (uint32_t)(crowd->packets - packet.sequence * crowd->size);
+    for (uint32_t i = 0; i < count && crowd->size > 0; i++) {
+        struct pose home = crowd->homes[peer];
+        packet.guid = crowd->first_guid + peer;
+        packet.state.rat = (struct mazewar_cs244b_position){
+            (uint16_t)(home.x + packet.sequence % 2), home.y, home.facing};
+        packet.state.crt = ++crowd->packets;
+        send_cs244b(sender, crowd->layout, &packet);
+        if (++peer == crowd->size) {
+            peer = 0;
+            packet.sequence++;
+        }
+    }
+}
+
+void crowd_leave(struct crowd *crowd, struct sender *sender)
+{
+    for (uint64_t guid = crowd->first_guid; guid != crowd->first_guid + crowd->size; guid++) {
+        send_cs244b(sender, crowd->layout,
+                    &(struct mazewar_cs244b_packet){.type = MAZEWAR_CS244B_LEAVING,
+                                                    .guid = guid,
+                                                    .sequence = crowd->packets + 1,
+                                                    .subject = {guid}});
+    }
+    sender_flush(sender);
+}

@@ -1,0 +1,29 @@
+/* A load of State packets from invented peers, each pacing between two cells of its own. */
+#pragma once
+
+#include "game/maze/maze.h"
+#include "mazewar/cs244b.h"
+#include "net/sender.h"
+
+enum {
+    CROWD_MAX = 500
+};
+
+struct crowd {
+    enum mazewar_cs244b_layout layout;
+    uint32_t size;
+    uint64_t first_guid;
+    uint64_t packets; /* so far */
+    uint64_t started_ns;
+    struct pose homes[CROWD_MAX];
+};
+
+void crowd_init(struct crowd *crowd, uint32_t size, const struct maze *maze,
+                enum mazewar_cs244b_layout layout);
+
+/* Adds the next `count` States to the batch. */
+void crowd_step(struct crowd *crowd, struct sender *sender, uint32_t count, uint64_t now_ns);
+void crowd_leave(struct crowd *crowd, struct sender *sender);
+
+void send_cs244b(struct sender *sender, enum mazewar_cs244b_layout layout,
+                 const struct mazewar_cs244b_packet *packet);

@@ -1,0 +1,161 @@
+/* The seven metrics of the VAP-1 report, in terms that fit every protocol. */
+#include "bench/match.h"
+
+#include "net/clock.h"
+
+#include <math.h>
+
+#define CRITICAL_NS (200 * NS_PER_MS)
+
+bool match_start(struct match *match, const struct node_config *config, uint32_t players,
+                 struct error *error)
+{
+    match->protocol = config->protocol;
+    struct node_config whole = *config;
+    whole.session.robots = players;
+    whole.snapshot_interval_ns = 0;
+    whole.events_wanted = 0;
+    for (uint32_t i = 0; i < players; i++) {
+        struct node_config node = whole;
+        node.session = config_share(&whole.session, i, players);
+        node.tap = trace_init(&match->traces[i], &match->region, config->protocol);
+        if (match->region.failed) {
+            return FAIL(error, "out of memory");
+        }
+        if (!party_add(&match->party, &node, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void note_error(struct match *match, double cells, uint64_t now_ns)
+{
+    histogram_record(&match->error_millicells, (uint64_t)llround(cells * 1000), 1);
+    series_add(&match->error_cells, match->span, now_ns, cells);
+}
+
+/* How far each node's picture of a rat is from where the rat's own node has it. */
+static void sample_position_error(struct match *match, uint64_t now_ns)
+{
+    const struct snapshot *views[MATCH_NODES_MAX];
+    size_t count = match->party.count;
+    for (size_t i = 0; i < count; i++) {
+        views[i] = node_view(match->party.nodes[i]);
+    }
+    for (size_t owner = 0; owner < count; owner++) {
+        for (const struct player_view *real = views[owner]->players;
+             real < views[owner]->players + views[owner]->player_count; real++) {
+            for (size_t other = 0; other < count && real->local; other++) {
+                const struct player_view *seen =
+                    other != owner ? snapshot_find(views[other], real->id) : NULL;
+                if (seen != NULL) {
+                    note_error(match,
+                               hypot(seen->pose.x - real->pose.x, seen->pose.y - real->pose.y),
+                               now_ns);
+                }
+            }
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        node_release_view(match->party.nodes[i]);
+    }
+}
+
+/* On a group, what a node receives includes what it sent, so that is its whole traffic. */
+static void read_meters(struct match *match, uint64_t now_ns)
+{
+    double seconds = to_seconds(now_ns - match->meter_ns);
+    uint64_t busiest_ns = 0;
+    for (size_t i = 0; i < match->party.count; i++) {
+        struct counts counts = {0};
+        node_add_counts(match->party.nodes[i], &counts);
+        uint64_t cpu_ns = node_cpu_ns(match->party.nodes[i]);
+        uint64_t bytes =
+            counts.of[COUNT_BYTES_RECEIVED] - match->counts_then[i].of[COUNT_BYTES_RECEIVED];
+        histogram_record(&match->bits_per_s, (uint64_t)((double)bytes * 8 / seconds),
+                         match->meter_ns > 0);
+        busiest_ns = MAX(busiest_ns, cpu_ns - match->cpu_then_ns[i]);
+        match->counts_then[i] = counts;
+        match->cpu_then_ns[i] = cpu_ns;
+    }
+    histogram_record(&match->cpu_ppm, (uint64_t)((double)busiest_ns / 1e3 / seconds),
+                     match->meter_ns > 0);
+    match->meter_ns = now_ns;
+}
+
+enum phase match_observe(struct match *match, uint64_t duration_ns, struct error *error)
+{
+    uint64_t now_ns = clock_now_ns();
+    party_maintain(&match->party);
+    enum phase phase = party_phase(&match->party, error);
+    if (match->span.start_ns == 0 && phase == PHASE_PLAYING) {
+        match->span = (struct span){now_ns, now_ns + duration_ns};
+    }
+    if (match->span.start_ns == 0 || phase == PHASE_FAILED) {
+        return phase;
+    }
+    if (now_ns - match->meter_ns >= MIN(NS_PER_S, duration_ns)) {
+        read_meters(match, now_ns);
+    }
+    if (now_ns >= match->span.end_ns) {
+        return PHASE_LEFT;
+    }
+    sample_position_error(match, now_ns);
+    return PHASE_PLAYING;
+}
+
+static json_t *series_to_json(const struct series *series, struct span span)
+{
+    json_t *points = json_array();
+    for (int i = 0; i < SERIES_SLICES; i++) {
+        if (series->counts[i] > 0) {
+            json_array_append_new(
+                points,
+                json_pack("[ff]", to_seconds(span.end_ns - span.start_ns) * i / SERIES_SLICES,
+                          series->sums[i] / series->counts[i]));
+        }
+    }
+    return points;
+}
+
+static void describe(const struct match *match, const struct trace_findings *findings,
+                     const struct measures *measures, json_t *row)
+{
+    json_put(row, "latency_ms", histogram_to_json(&findings->latency_ns, NS_PER_MS));
+    json_put(row, "jitter_ms", histogram_to_json(&findings->jitter_ns, NS_PER_MS));
+    json_put(row, "update_rate_hz", histogram_to_json(&findings->updates_per_s, 1));
+    json_put(row, "position_error_cells", histogram_to_json(&match->error_millicells, 1000));
+    json_put(row, "bandwidth_kbps", histogram_to_json(&match->bits_per_s, 1000));
+    json_put(row, "cpu_percent", histogram_to_json(&match->cpu_ppm, 10000));
+    json_put(row, "latency_ms_series", series_to_json(&findings->latency_ms, match->span));
+    json_put(row, "position_error_series", series_to_json(&match->error_cells, match->span));
+    describe_delivery(measures, row);
+}
+
+void describe_delivery(const struct measures *measures, json_t *row)
+{
+    const struct histogram *confirmed = &measures->timings_ns[TIMING_CONFIRM];
+    uint64_t events = confirmed->count + measures->counts.of[COUNT_EVENTS_ABANDONED];
+    json_put_count(row, "critical_events", events);
+    json_put(row, "confirm_ms", histogram_to_json(confirmed, NS_PER_MS));
+    if (events > 0) {
+        json_put(row, "within_200ms_percent",
+                 json_real(100.0 * (double)histogram_count_within(confirmed, CRITICAL_NS) /
+                           (double)events));
+    }
+}
+
+void match_finish(struct match *match, json_t *row)
+{
+    size_t count = match->party.count;
+    struct measures *measures = REGION_ARRAY(&match->region, struct measures, 1);
+    struct trace_findings *findings = REGION_ARRAY(&match->region, struct trace_findings, 1);
+    party_leave(&match->party);
+    party_stop(&match->party, measures);
+    if (row != NULL && !match->region.failed &&
+        traces_match(match->traces, count, match->span, findings)) {
+        describe(match, findings, measures, row);
+    }
+    region_release(&match->region);
+}

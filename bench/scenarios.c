@@ -1,0 +1,133 @@
+/* `bench scenarios`: every protocol on four networks. A protocol's four games run side by side. */
+#include "bench/bench.h"
+#include "bench/match.h"
+#include "net/clock.h"
+#include "net/entropy.h"
+#include "report/result_json.h"
+
+#include <strings.h>
+
+#define JOIN_LIMIT_NS (90 * NS_PER_S)
+
+enum {
+    USUAL_SECONDS = 20,
+    USUAL_PLAYERS = 4
+};
+
+static const struct {
+    const char *name;
+    struct faults faults;
+} networks[] = {
+    {"baseline", {.loss = 0}},
+    {"loss2", {.loss = 0.02}},
+    {"loss5", {.loss = 0.05}},
+    {"delay100", {.delay_ns = 100 * NS_PER_MS}},
+};
+
+enum {
+    NETWORKS = COUNT_OF(networks)
+};
+
+static bool is_wanted(const struct bench *bench, const char *network)
+{
+    return bench->scenario == NULL || strcasecmp(bench->scenario, network) == 0;
+}
+
+/* PHASE_LEFT when all have had their time, PHASE_FAILED on a failure, and else it was stopped. */
+static enum phase watch_matches(struct bench *bench, const struct protocol *protocol,
+                                struct match *matches)
+{
+    uint64_t limit_ns = clock_now_ns() + JOIN_LIMIT_NS;
+    enum phase earliest = PHASE_JOINING;
+    struct random random = random_seeded(limit_ns);
+    while (earliest != PHASE_LEFT && bench->progress("scenarios", protocol->name)) {
+        clock_sleep(random_between(&random, 5 * NS_PER_MS,
+                                   15 * NS_PER_MS)); /* out of step with the ticks */
+        earliest = PHASE_LEFT;
+        for (size_t i = 0; i < NETWORKS; i++) {
+            enum phase phase =
+                matches[i].party.count > 0
+                    ? match_observe(&matches[i], bench_duration_ns(bench, USUAL_SECONDS),
+                                    &bench->error)
+                    : PHASE_LEFT;
+            if (phase == PHASE_JOINING && clock_now_ns() > limit_ns) {
+                error_set(&bench->error, "%s did not start under %s", protocol->name,
+                          networks[i].name);
+                phase = PHASE_FAILED;
+            }
+            if (phase == PHASE_FAILED) {
+                return phase;
+            }
+            earliest = MIN(earliest, phase);
+        }
+    }
+    return earliest;
+}
+
+static bool measure_protocol(struct bench *bench, const struct protocol *protocol)
+{
+    uint32_t players = bench->robots > 0 ? bench->robots : USUAL_PLAYERS;
+    struct match *matches = calloc(NETWORKS, sizeof *matches);
+    struct maze *maze = maze_for_players(players, 1);
+    bool started = matches != NULL && maze != NULL;
+    error_set(&bench->error, "out of memory");
+    for (unsigned i = 0; i < NETWORKS && started; i++) {
+        struct node_config config = bench->node;
+        config.protocol = protocol;
+        config.udp = bench_side_channel(bench, i);
+        config.faults = networks[i].faults;
+        config.session.maze = maze;
+        config.session.identity_seed = entropy_next();
+        started = !is_wanted(bench, networks[i].name) ||
+                  match_start(&matches[i], &config, players, &bench->error);
+    }
+    enum phase end = started ? watch_matches(bench, protocol, matches) : PHASE_FAILED;
+    for (size_t i = 0; i < NETWORKS && matches != NULL; i++) {
+        char name[64];
+        snprintf(name, sizeof name, "%s, %s", protocol->name, networks[i].name);
+        json_t *row = end == PHASE_LEFT && is_wanted(bench, networks[i].name)
+                          ? bench_add_row(bench, "scenarios", name)
+                          : NULL;
+        json_put(row, "protocol", json_string(protocol->name));
+        json_put(row, "scenario", json_string(networks[i].name));
+        json_put_count(row, "players", players);
+        match_finish(&matches[i], row);
+    }
+    free(matches);
+    free(maze);
+    return end != PHASE_FAILED;
+}
+
+/* Four players make a few dozen tags. Telling 99.5% from 100% takes thousands. */
+static bool measure_tag_delivery(struct bench *bench)
+{
+    const char *name = "cs244b, loss5, 2000 robots on 4 nodes";
+    if (!bench->progress("scenarios", name)) {
+        return true;
+    }
+    json_t *object = bench_run_swarm(bench, 2000, 4, bench_duration_ns(bench, USUAL_SECONDS), "5%");
+    struct result *result = object != NULL ? result_from_json(object, &bench->error) : NULL;
+    if (result != NULL) {
+        describe_delivery(&result->measures, bench_add_row(bench, "tag_delivery", name));
+    }
+    result_destroy(result);
+    json_decref(object);
+    return result != NULL;
+}
+
+bool bench_scenarios(struct bench *bench)
+{
+    if (bench->robots >= MATCH_NODES_MAX || bench->robots == 1) {
+        return FAIL(&bench->error, "scenarios take from 2 to %d --robots", MATCH_NODES_MAX - 1);
+    }
+    for (size_t i = 0; protocols[i] != NULL; i++) {
+        bool wanted =
+            bench->protocol != NULL ? bench->protocol == protocols[i] : !protocols[i]->is_dialect;
+        if (wanted && !measure_protocol(bench, protocols[i])) {
+            return false;
+        }
+    }
+    bool has_cs244b = bench->protocol == NULL || bench->protocol == protocols[0];
+    return !has_cs244b || !is_wanted(bench, "loss5") || bench->robots > 0 ||
+           measure_tag_delivery(bench);
+}

@@ -1,0 +1,102 @@
+/* Forking a subject, and hearing back from it. */
+#include "bench/subject.h"
+
+#include "engine/node.h"
+#include "net/clock.h"
+#include "report/usage.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static void wake(int number)
+{
+    (void)number;
+}
+
+static void run_node(struct node_config config, struct subject_report *report)
+{
+    config.session.robots = 1;
+    config.session.behaviour = BEHAVIOUR_STILL;
+    config.session.founds_game = true;
+    struct node *node = node_start(&config, &report->error);
+    while (node != NULL && !report->stop) {
+        report->ready = node_phase(node) == PHASE_PLAYING;
+        clock_sleep(20 * NS_PER_MS); /* the signal to stop cuts this short */
+        node_maintain(node);
+    }
+    if (node != NULL) {
+        node_stop(node, &report->measures);
+    }
+}
+
+static void run_baseline(enum subject_kind kind, struct node_config config,
+                         struct subject_report *report)
+{
+    struct udp_socket udp;
+    config.udp.no_offload = kind != SUBJECT_BARE_SINK; /* recv alone cannot take a batch apart */
+    if (!udp_open(&udp, &config.udp, &report->error)) {
+        return;
+    }
+    struct timeval patience = {.tv_usec = 20000};
+    fcntl(udp.fd, F_SETFL, 0);
+    setsockopt(udp.fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
+    setsockopt(udp.fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){0}, sizeof(int));
+    report->ready = true;
+    if (kind == SUBJECT_BARE_ECHO) {
+        baseline_echo(&udp, report);
+    } else if (kind == SUBJECT_BARE_SINK) {
+        baseline_sink(&udp, report);
+    } else {
+        baseline_one_recv(&udp, &config, report);
+    }
+    report->measures.counts.of[COUNT_DROPPED_SOCKET] = udp_kernel_drops(&udp);
+}
+
+bool subject_start(struct subject *subject, enum subject_kind kind,
+                   const struct node_config *config, struct error *error)
+{
+    struct subject_report *report =
+        mmap(NULL, sizeof *report, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    *subject = (struct subject){.pid = report != MAP_FAILED ? fork() : -1, .report = report};
+    if (subject->pid < 0) {
+        return FAIL(error, "cannot start a process: %s", strerror(errno));
+    }
+    if (subject->pid == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        sigaction(SIGUSR1, &(struct sigaction){.sa_handler = wake}, NULL);
+        if (kind == SUBJECT_NODE) {
+            run_node(*config, report);
+        } else {
+            run_baseline(kind, *config, report);
+        }
+        report->cpu_s = usage_now().cpu_s;
+        _exit(EXIT_SUCCESS);
+    }
+    while (!report->ready) {
+        if (waitpid(subject->pid, NULL, WNOHANG) != 0) {
+            error_set(error, "the process under test did not start: %s", report->error.text);
+            munmap(report, sizeof *report);
+            return false;
+        }
+        clock_sleep(NS_PER_MS);
+    }
+    return true;
+}
+
+bool subject_stop(struct subject *subject, struct subject_report *report, struct error *error)
+{
+    int status = -1;
+    subject->report->stop = true;
+    kill(subject->pid, SIGUSR1);
+    waitpid(subject->pid, &status, 0);
+    memcpy(report, subject->report, sizeof *report);
+    munmap(subject->report, sizeof *report);
+    return status == 0 || FAIL(error, "the process under test died");
+}

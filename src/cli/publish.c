@@ -1,0 +1,54 @@
+/* One file that fails does not stop the others. */
+#include "cli/publish.h"
+
+#include "cli/console.h"
+#include "report/hgrm.h"
+#include "report/html.h"
+#include "report/tables.h"
+
+bool publication_open(struct publication *publication, const struct options *options,
+                      struct error *error)
+{
+    *publication = (struct publication){.hgrm_folder = options->text[OPTION_HGRM]};
+    return output_open(&publication->json, options->text[OPTION_JSON], error) &&
+           output_open(&publication->csv, options->text[OPTION_CSV], error) &&
+           output_open(&publication->html, options->text[OPTION_HTML], error);
+}
+
+static bool said_if_failed(bool done, const struct error *error)
+{
+    if (!done) {
+        console_say("%s", error->text);
+    }
+    return done;
+}
+
+bool publication_write(struct publication *publication, const json_t *document, json_t *object)
+{
+    struct error error;
+    bool stdout_taken = publication->json.stream == stdout || publication->csv.stream == stdout ||
+                        publication->html.stream == stdout;
+    console_end_progress();
+    tables_print_text(document, stdout_taken ? stderr : stdout);
+
+    bool done =
+        said_if_failed(output_json(&publication->json, json_incref(object), &error), &error);
+    if (publication->csv.stream != NULL) {
+        tables_print_csv(document, output_begin(&publication->csv));
+        done = said_if_failed(output_finish(&publication->csv, &error), &error) && done;
+    }
+    if (publication->html.stream != NULL) {
+        said_if_failed(html_print(document, output_begin(&publication->html), &error), &error);
+        done = said_if_failed(output_finish(&publication->html, &error), &error) && done;
+    }
+    return (publication->hgrm_folder == NULL ||
+            said_if_failed(hgrm_export(document, publication->hgrm_folder, &error), &error)) &&
+           done;
+}
+
+void publication_close(struct publication *publication)
+{
+    output_abandon(&publication->json);
+    output_abandon(&publication->csv);
+    output_abandon(&publication->html);
+}

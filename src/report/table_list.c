@@ -1,0 +1,61 @@
+/* Every table that a report can hold, in the order shown. */
+#include "report/tables.h"
+
+#define PERCENTILES(name)                                                                          \
+    {"p50", name ".p50"}, {"p99", name ".p99"}, {"p99.9", name ".p999"},                           \
+    {                                                                                              \
+        "max", name ".max"                                                                         \
+    }
+#define SPREAD(label, name)                                                                        \
+    {label " mean", name ".mean"}, {"median", name ".p50"},                                        \
+    {                                                                                              \
+        "p95", name ".p95"                                                                         \
+    }
+
+/* clang-format off */
+const struct table tables[] = {
+    {"runs", "Runs", "Results from one game are merged, and checked together.",
+     {{"protocol", "protocol"}, {"players", "robots"}, {"nodes", "nodes"},
+      {"seconds", "duration_s"}, {"received", "received"}, {"dropped", "dropped"},
+      {"cores", "cores"}, {"MiB", "rss_mib"}, {"late %", "late_percent"}, {"checks", "checks"}}},
+    {"runs", "Wire to applied", "Microseconds from the kernel's receive timestamp.",
+     {{"count", "wire_to_applied_us.count"}, PERCENTILES("wire_to_applied_us")}},
+    {"failures", "Failed checks", NULL, {{"example", "example"}}},
+    {"players", "Players", "The best ten of each run.", {{"run", "run"}, {"score", "score"}}},
+    {"latency", "Round trip, Tagged to ACK",
+     "Microseconds from when each packet was due. The ratio is of medians, to the bare echo.",
+     {PERCENTILES("round_trip_us"), {"ratio", "ratio"}, {"unanswered", "unanswered"},
+      {"cores", "cores"}}},
+    {"latency", "Wire to applied, under that load", "Microseconds.",
+     {PERCENTILES("wire_to_applied_us")}},
+    {"latency", "Wire to tick, under that load", "Microseconds.",
+     {PERCENTILES("wire_to_tick_us")}},
+    {"throughput", "Throughput", "States from 500 peers. The ratio is to the bare loop.",
+     {{"sent/s", "sent_per_s"}, {"applied/s", "applied_per_s"}, {"ratio", "ratio"},
+      {"CPU ns each", "cpu_ns_per_packet"}, {"dropped", "dropped"}}},
+    {"client_load", "Your client under load", "Round trips of probes meanwhile, in microseconds.",
+     {{"sent/s", "sent_per_s"}, {"probes", "sent"}, {"unanswered", "unanswered"},
+      PERCENTILES("round_trip_us")}},
+    {"scale", "Scale", "The ratio is of CPU for each packet received, to 1000 robots on 1 node.",
+     {{"cores", "cores"}, {"MiB", "rss_mib"}, {"us/packet", "cpu_us_per_packet"},
+      {"ratio", "ratio"}, {"tick p99 us", "tick_work_us.p99"}, {"late %", "late_percent"},
+      {"dropped", "dropped"}, {"checks", "checks"}}},
+    {"scenarios", "Scenarios: delay", "Milliseconds, one way, from sending an update to applying it.",
+     {SPREAD("latency", "latency_ms"), SPREAD("jitter", "jitter_ms")}},
+    {"scenarios", "Scenarios: views", "Updates a second at each client; position error in cells.",
+     {SPREAD("updates", "update_rate_hz"), SPREAD("error", "position_error_cells")}},
+    {"scenarios", "Scenarios: cost", "Payload kbit/s at each client; CPU % of the busiest node.",
+     {SPREAD("kbit/s", "bandwidth_kbps"), SPREAD("CPU", "cpu_percent")}},
+    {"scenarios", "Scenarios: critical events", "Tags, or claims; milliseconds to acknowledgement.",
+     {{"events", "critical_events"}, {"% in 200 ms", "within_200ms_percent"},
+      SPREAD("time", "confirm_ms")}},
+    {"tag_delivery", "Tag delivery", NULL,
+     {{"tags", "critical_events"}, {"% in 200 ms", "within_200ms_percent"},
+      {"p99 ms", "confirm_ms.p99"}}},
+    {"targets", "Targets on two cores", NULL,
+     {{"target", "target"}, {"measured", "measured"}, {"met", "met"}}},
+    {"machine", "Machine", NULL,
+     {{"cores", "cores"}, {"kernel", "kernel"}, {"interface", "interface"}}},
+    {NULL, NULL, NULL, {{NULL, NULL}}},
+};
+/* clang-format on */

@@ -1,0 +1,39 @@
+/*
+ * A document is a JSON object of tables, each an array of rows with a "case" that names them. One
+ * description of the columns serves text, CSV and HTML.
+ */
+#pragma once
+
+#include "report/json.h"
+
+enum {
+    COLUMNS_MAX = 12,
+    CELL_SIZE = 160
+};
+
+struct column {
+    const char *label;
+    const char *path; /* for json_at */
+};
+
+struct table {
+    const char *key; /* in the document; several tables may show the same rows */
+    const char *title;
+    const char *note;
+    struct column columns[COLUMNS_MAX]; /* after the case; ends with a NULL label */
+};
+
+/* Ends with a NULL key. */
+extern const struct table tables[];
+
+/* A row is left out of a table that it has no figure for. */
+bool table_shows(const struct table *table, const json_t *row);
+bool table_is_empty(const struct table *table, const json_t *document);
+
+/* Safe to print; "-" for a figure that is missing. */
+const char *cell_text(const json_t *row, const char *path, char text[CELL_SIZE]);
+
+void tables_print_text(const json_t *document, FILE *stream);
+
+/* One figure to a line: table, case, figure, value. */
+void tables_print_csv(const json_t *document, FILE *stream);
