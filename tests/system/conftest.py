@@ -8,6 +8,7 @@ pytest.register_assert_rewrite("program")
 
 import cs244b_peer  # noqa: E402
 import isolation  # noqa: E402
+from lan import Lan  # noqa: E402
 from program import Mazewar  # noqa: E402
 from screen import Screen  # noqa: E402
 
@@ -26,6 +27,13 @@ def own_namespace(network):
     """For tests that let mazewar choose its interface or port."""
     if not network.isolated:
         pytest.skip("network namespaces are not permitted here")
+
+
+@pytest.fixture
+def lan(own_namespace, network, tmp_path):
+    """A switch, to which `lan.host()` adds machines."""
+    with contextlib.closing(Lan(network, tmp_path)) as switch:
+        yield switch
 
 
 @pytest.fixture

@@ -77,9 +77,9 @@ def decode(raw):
 
 
 class Peer:
-    """Listens on loopback from the start, and sends nothing until it is told to."""
+    """Listens from the start on the interface at `local`, and sends nothing until it is told to."""
 
-    def __init__(self, port, group=GROUP):
+    def __init__(self, port, group=GROUP, local=LOOPBACK):
         self.guid = secrets.randbits(64)
         self.score = 0
         self.acknowledges = True
@@ -95,7 +95,7 @@ class Peer:
         self._lock = threading.RLock()
         self._closed = False
         self._address = (group, port)
-        self._socket = open_socket(group, port)
+        self._socket = open_socket(group, port, local)
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
@@ -205,12 +205,12 @@ class Peer:
             self._send_state()
 
 
-def open_socket(group, port):
+def open_socket(group, port, local=LOOPBACK):
     udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     udp.bind((group, port))
-    loopback = socket.inet_aton(LOOPBACK)
-    udp.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, loopback)
-    udp.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, socket.inet_aton(group) + loopback)
+    address = socket.inet_aton(local)
+    udp.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, address)
+    udp.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, socket.inet_aton(group) + address)
     udp.settimeout(0.05)
     return udp

@@ -19,6 +19,9 @@ OUTCOMES = {"applied", "stale", "malformed", "ignored", "refused", "dropped_ring
 
 # Ends a node even if the test runner is killed. No test waits for it.
 BACKSTOP_DURATION = "2m"
+# These commands end by themselves, and refuse the other options that a run is given.
+NOT_ADDED = {"sim": {"--interface", "--port", "--duration"}, "doctor": {"--json", "--duration"}}
+ALL_PASSED = {"views_agree": True, "scores_balance": True, "cells_exclusive": True}
 
 
 class Process:
@@ -110,6 +113,7 @@ class Mazewar:
         """Returns a new folder for a run's output, and its command line."""
         assert self.network.isolated or not {"--interface", "--port"} & set(omit), \
             "only a test in its own namespace may leave the network to mazewar"
+        omit = {*omit, *(NOT_ADDED.get(arguments[0], ()) if arguments else ())}
         self._folder_count += 1
         folder = self.folder / f"run-{self._folder_count}"
         folder.mkdir()
@@ -157,6 +161,13 @@ class Mazewar:
 
 def is_sanitizer_build():
     return re.search(rb"__[at]san_init", Path(BINARY).read_bytes()) is not None
+
+
+def complaint(run, status):
+    """Returns the one line that a refused run must print."""
+    assert (run.status, run.stdout) == (status, ""), run.stderr
+    assert re.fullmatch(r"mazewar: [^\x00-\x1f]+\n", run.stderr)
+    return run.stderr
 
 
 def scores(result):

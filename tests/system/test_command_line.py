@@ -5,6 +5,8 @@ import shlex
 
 import pytest
 
+from program import complaint
+
 USAGE, FAILURE = 2, 1
 
 # Each has the text that its message must hold.
@@ -60,13 +62,6 @@ WRONG_MAZES = {
     "split": ("#####\n#.#.#\n#.#.#\n#.#.#\n#####\n", "cut off"),
     "lettered": ("#####\n#.x.#\n#.#.#\n#...#\n#####\n", "line 2, column 3"),
 }
-
-
-def complaint(run, status):
-    """Returns the one line that a refused run must print."""
-    assert (run.status, run.stdout) == (status, ""), run.stderr
-    assert re.fullmatch(r"mazewar: [^\x00-\x1f]+\n", run.stderr)
-    return run.stderr
 
 
 def commands(mazewar):

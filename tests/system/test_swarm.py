@@ -5,10 +5,8 @@ import signal
 
 import pytest
 
-from program import OUTCOMES, Process
+from program import ALL_PASSED, OUTCOMES, Process
 from waiting import wait_until
-
-ALL_PASSED = {"views_agree": True, "scores_balance": True, "cells_exclusive": True}
 
 
 @pytest.mark.parametrize("idle", ["block", "spin", "batch"])
