@@ -136,3 +136,14 @@ def test_the_command_that_doctor_advises_keeps_the_group_that_worked(lan):
     report = examine(first, "--group", "255.255.255.255")
 
     assert re.search(r"`mazewar play[^`]* --group 255\.255\.255\.255", next_step(report)), report
+
+
+def test_a_private_game_does_not_take_a_doctor_for_a_player_without_the_key(lan, tmp_path):
+    (tmp_path / "game.key").write_bytes(PHRASE)
+    run = lan.host().mazewar.start("watch", "--key-file", tmp_path / "game.key")
+    run.wait_for_stderr("0 packets received")
+
+    examine(lan.host())
+
+    assert run.stop()["packets"]["received"] > 0
+    assert "plays on this port without a key" not in run.stderr

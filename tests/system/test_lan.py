@@ -138,3 +138,14 @@ def test_a_broadcast_group_works_where_multicast_is_filtered(lan, group):
 
     tag_and_agree(ann, bob)
     assert scores(ann.quit()) == {"ann": 10, "bob": -5}
+
+
+def test_a_subnet_broadcast_follows_a_move_to_another_subnet_or_says_that_it_cannot(lan):
+    host = lan.host()
+    run = host.mazewar.start("watch", "--group", BROADCAST)
+    run.wait_for_stderr("0 packets received")
+
+    host.change_address("10.78.0.1")
+
+    wait_until(lambda: "10.78.0.255" in run.stderr or "--group" in run.stderr,
+               lambda: f"the new broadcast address, or advice, in:\n{run.stderr}", timeout_s=10)
