@@ -10,7 +10,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define BIT(option) (UINT64_C(1) << OPTION_##option)
+#define BIT OPTION_BIT
 #define AIMING (BIT(GROUP) | BIT(PORT) | BIT(MAZE) | BIT(RATE) | BIT(IDLE) | BIT(PROTOCOL))
 
 static const struct benchmark {

@@ -165,11 +165,14 @@ static void advise(const struct examination *exam)
         printf("  This machine blocks its own game packets. Add a firewall rule: %s.\n", rule.text);
         return;
     }
-    if (heard.playing + heard.sealed + heard.probes > 0) {
-        puts(heard.playing == 0 && heard.sealed > 0
-                 ? "  The game here is private. Get its key, and pass --key-file."
-                 : "  Packets reach this machine. Run `mazewar play`; if others do not see you, "
-                   "run doctor on their machines.");
+    if (heard.playing == 0 && heard.sealed > 0) {
+        puts("  The game here is private. Get its key, and pass --key-file.");
+        return;
+    }
+    if (heard.playing + heard.probes > 0) {
+        fputs("  Packets reach this machine. Run `mazewar play", stdout);
+        options_print(exam->options, OPTION_BIT(DURATION), stdout);
+        puts("`; if others do not see you, run doctor on their machines.");
         return;
     }
     for (const struct survey *survey = main + 1; survey < exam->surveys + exam->survey_count;

@@ -1,6 +1,7 @@
 /* Parsing. There are no abbreviations, so that a new option can never break an old command line. */
 #include "cli/options.h"
 
+#include "base/text.h"
 #include "cli/commands.h"
 
 #include <string.h>
@@ -106,4 +107,28 @@ bool options_parse(struct options *options, enum command_id command, char **argu
                     options->tick_hz);
     }
     return true;
+}
+
+static void print_shell_word(const char *word, FILE *stream)
+{
+    char safe[1024];
+    text_copy(safe, sizeof safe, word);
+    bool plain =
+        safe[strspn(
+            safe, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789%.,:/_-")] == '\0';
+    fputs(plain ? " " : " '", stream);
+    for (const char *at = safe; *at != '\0'; at++) {
+        fprintf(stream, "%.*s", *at == '\'' ? 4 : 1, *at == '\'' ? "'\\''" : at);
+    }
+    fputs(plain ? "" : "'", stream);
+}
+
+void options_print(const struct options *options, uint64_t left_out, FILE *stream)
+{
+    for (int option = 0; option < OPTIONS; option++) {
+        if (option_given(options, option) && !(left_out >> option & 1)) {
+            fprintf(stream, " --%s", option_specs[option].name);
+            print_shell_word(options->text[option], stream);
+        }
+    }
 }

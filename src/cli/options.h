@@ -115,3 +115,8 @@ static inline bool option_applies(enum option_id option, enum command_id command
 /* `arguments` ends with NULL, and starts after the command's name. Operands move to its front. */
 bool options_parse(struct options *options, enum command_id command, char **arguments,
                    struct error *error);
+
+#define OPTION_BIT(option) (UINT64_C(1) << OPTION_##option)
+
+/* The options that were given, each after a space, and quoted for a shell. */
+void options_print(const struct options *options, uint64_t left_out, FILE *stream);

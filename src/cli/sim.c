@@ -1,7 +1,6 @@
 /* `mazewar sim`: deterministic runs, and the command that repeats any that fails. */
 #include "sim/sim.h"
 
-#include "base/text.h"
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/output.h"
@@ -84,33 +83,13 @@ static bool make_scenario(struct scenario *scenario, struct options options, uin
     return setup_session(&scenario->session, &options, error);
 }
 
-static void print_shell_word(const char *word, FILE *stream)
-{
-    char safe[1024];
-    text_copy(safe, sizeof safe, word);
-    bool plain =
-        safe[strspn(
-            safe, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789%.,:/_-")] == '\0';
-    fputs(plain ? " " : " '", stream);
-    for (const char *at = safe; *at != '\0'; at++) {
-        fprintf(stream, "%.*s", *at == '\'' ? 4 : 1, *at == '\'' ? "'\\''" : at);
-    }
-    fputs(plain ? "" : "'", stream);
-}
-
 static void print_failure(const struct options *options, uint64_t seed,
                           const struct sim_outcome *outcome, FILE *stream)
 {
     console_end_progress();
     fprintf(stream, "seed %" PRIu64 " FAILED: %s\n  repeat it with: mazewar sim --seed %" PRIu64,
             seed, outcome->failure.text, seed);
-    for (int option = 0; option < OPTIONS; option++) {
-        if (option_given(options, option) && option != OPTION_SEED && option != OPTION_RUNS &&
-            option != OPTION_JSON) {
-            fprintf(stream, " --%s", option_specs[option].name);
-            print_shell_word(options->text[option], stream);
-        }
-    }
+    options_print(options, OPTION_BIT(SEED) | OPTION_BIT(RUNS) | OPTION_BIT(JSON), stream);
     fputc('\n', stream);
 }
 

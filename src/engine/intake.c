@@ -1,6 +1,7 @@
 /* Faults, seals, and the counter that each datagram ends in. */
 #include "engine/intake.h"
 
+#include "engine/survey.h"
 #include "net/clock.h"
 
 /* One odd packet is noise. A few mean that someone is trying to play. */
@@ -67,7 +68,7 @@ static bool unseal(struct intake *intake, struct packet *packet)
     }
     counters_add(intake->counters, verdict <= SEAL_WRONG_KEY ? COUNT_UNAUTHENTIC : COUNT_REPLAYED,
                  1);
-    if (intake->rejections[verdict] < REJECTIONS_TO_TELL &&
+    if (!survey_is_probe(packet) && intake->rejections[verdict] < REJECTIONS_TO_TELL &&
         ++intake->rejections[verdict] == REJECTIONS_TO_TELL) {
         explain_rejection(intake, verdict, packet->from);
     }

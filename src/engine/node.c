@@ -112,6 +112,9 @@ void node_maintain(struct node *node)
     snapshot_store_reclaim(&node->channels.snapshots);
     uint64_t remote_heard_ns = node_view(node)->remote_heard_ns;
     node_release_view(node);
+    node->link.hears_strangers = node->simulation.counters.of[COUNT_UNAUTHENTIC] +
+                                     node->simulation.counters.of[COUNT_REPLAYED] >
+                                 0;
     struct error news;
     if (link_watch_poll(&node->link, &node->udp, remote_heard_ns, clock_now_ns(), &news)) {
         node->link_news = news;

@@ -60,10 +60,15 @@ static struct heard_host *find_host(struct survey *survey, uint32_t address)
     return &survey->hosts[i];
 }
 
+bool survey_is_probe(const struct packet *packet)
+{
+    return packet->length == PROBE_BYTES &&
+           memcmp(packet->bytes, probe_mark, sizeof probe_mark) == 0;
+}
+
 static void take_in(struct survey *survey, const struct packet *packet)
 {
-    bool is_probe =
-        packet->length == PROBE_BYTES && memcmp(packet->bytes, probe_mark, sizeof probe_mark) == 0;
+    bool is_probe = survey_is_probe(packet);
     if (is_probe && load_u64(packet->bytes + sizeof probe_mark) == survey->probe_id) {
         survey->probes_returned++;
         return;

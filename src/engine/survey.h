@@ -34,5 +34,7 @@ void survey_close(struct survey *survey);
 /* Sends a datagram that no protocol accepts. It tests loopback, and other surveys hear it. */
 void survey_probe(struct survey *survey);
 
+bool survey_is_probe(const struct packet *packet);
+
 /* Takes in what has arrived. */
 void survey_listen(struct survey *survey);

@@ -2,6 +2,7 @@
 #include "net/link_watch.h"
 
 #include "base/units.h"
+#include "net/address.h"
 
 #define LOOK_INTERVAL_NS (500 * NS_PER_MS)
 #define SILENCE_NS (3 * NS_PER_S) /* well inside the 10 s after which peers time out */
@@ -51,6 +52,13 @@ static bool follow_interface(struct link_watch *watch, struct udp_socket *udp, s
     watch->offline = !udp_rejoin(udp, now);
     char address[ENDPOINT_TEXT_SIZE];
     error_set(news, "online on %s as %s", now->name, address_text(now->address, address));
+    uint32_t group = endpoint_address(udp->config.group);
+    if (!address_is_multicast(group) && !interface_is_broadcast(now, group)) {
+        error_append(news,
+                     ", but on another subnet, where nobody hears us; restart with --group %s",
+                     address_text(now->address | ~now->netmask, address));
+        watch->gave_firewall_advice = true;
+    }
     return !watch->offline;
 }
 
@@ -79,7 +87,8 @@ bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t 
         udp_rejoin(udp, &same);
         watch->rejoined_ns = now_ns;
     }
-    if (remote_heard_ns == 0 && silence_ns >= LONELY_NS && !watch->gave_firewall_advice) {
+    if (remote_heard_ns == 0 && silence_ns >= LONELY_NS && !watch->gave_firewall_advice &&
+        !watch->hears_strangers) {
         struct error rule;
         firewall_advice(endpoint_port(udp->config.group), &rule);
         error_set(

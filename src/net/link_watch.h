@@ -4,6 +4,7 @@
 #include "net/udp.h"
 
 struct link_watch {
+    bool hears_strangers; /* set by the caller: packets come, though not of our game */
     bool offline;
     bool gave_firewall_advice;
     uint64_t started_ns;

@@ -1,0 +1,66 @@
+"""The benchmarks run, and fill in every figure. Nothing here judges a speed."""
+
+import pytest
+
+from program import complaint
+
+METRICS = ["latency_ms", "jitter_ms", "update_rate_hz", "position_error_cells", "bandwidth_kbps",
+           "cpu_percent"]
+
+
+@pytest.fixture
+def bench(mazewar, own_namespace):
+    return lambda *arguments: mazewar.run("bench", *arguments, omit=["--port"])
+
+
+def by_case(rows):
+    return {row["case"]: row for row in rows}
+
+
+def test_latency_times_each_idle_mode_beside_the_bare_echo(bench):
+    rows = by_case(bench("latency", "--rate", 200, "--duration", "300ms").result()["latency"])
+    assert rows["bare echo, 200/s"]["ratio"] == 1
+    for mode in ("block", "spin", "batch"):
+        row = rows[f"{mode}, 200/s"]
+        assert 0 < row["round_trip_us"]["count"] == row["sent"] - row["unanswered"]
+        assert row["wire_to_applied_us"]["count"] > 0 and row["wire_to_tick_us"]["count"] > 0
+
+
+def test_throughput_compares_three_receivers_with_and_without_offload(bench):
+    rows = bench("throughput", "--duration", "250ms").result()["throughput"]
+    assert [row["offload"] for row in rows] == [False] * 3 + [True] * 3
+    assert all(row["applied_per_s"] > 0 for row in rows)
+
+
+def test_scale_runs_a_real_swarm(bench):
+    row, = bench("scale", "--robots", 20, "--nodes", 2, "--duration", "500ms").result()["scale"]
+    assert (row["robots"], row["nodes"], row["checks"]) == (20, 2, "ok")
+
+
+def test_scenarios_give_every_metric_and_see_the_injected_delay(bench, tmp_path):
+    run = bench("scenarios", "--protocol", "cs244b", "--robots", 4, "--duration", "2s",
+                "--html", "page.html")
+    rows = {row["scenario"]: row for row in run.result()["scenarios"]}
+    assert list(rows) == ["baseline", "loss2", "loss5", "delay100"]
+    assert all(row[metric]["count"] > 0 for row in rows.values() for metric in METRICS)
+    assert rows["delay100"]["latency_ms"]["p50"] >= 100
+    assert rows["delay100"]["position_error_cells"]["mean"] > 0
+    page = (tmp_path / "page.html").read_text()
+    assert "<svg" in page and "could not draw" not in page
+
+
+def test_latency_and_throughput_can_aim_at_a_running_client(mazewar, own_namespace):
+    client = mazewar.start("swarm", "--robots", 1, "--behaviour", "still")
+    client.wait_for_stderr("playing")
+    result = mazewar.run("bench", "--rate", 200, "--duration", "300ms").result()
+    answered = by_case(result["latency"])["your client, 200/s"]["round_trip_us"]["count"]
+    assert answered > 0 and result["client_load"][0]["round_trip_us"]["count"] > 0
+    robot = next(player for player in client.stop()["players"] if player["local"])
+    assert robot["tags"] > answered
+
+
+@pytest.mark.parametrize("arguments, cause", [
+    (["speed"], "unknown benchmark"), (["scale", "--rate", "5"], "--rate does not apply"),
+])
+def test_an_option_that_would_do_nothing_is_refused(bench, arguments, cause):
+    assert cause in complaint(bench(*arguments), 2)
