@@ -25,6 +25,7 @@ bool run_continues(struct run *run, uint64_t now_ns)
     run->failed = run->failed || phase == PHASE_FAILED;
     if (run->playing_since_ns == 0 && phase == PHASE_PLAYING) {
         run->playing_since_ns = now_ns;
+        run->joining_cpu_s = usage_now().cpu_s;
     }
     uint64_t limit_ns = run->options->duration_ns;
     bool time_is_up =
@@ -45,6 +46,7 @@ void run_print_notices(struct run *run)
 
 void run_end_play(struct run *run, uint64_t now_ns)
 {
+    run->result->play_cpu_s = run->playing_since_ns > 0 ? usage_now().cpu_s - run->joining_cpu_s : 0;
     run->result->duration_s =
         run->playing_since_ns > 0 ? to_seconds(now_ns - run->playing_since_ns) : 0;
 }

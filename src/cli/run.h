@@ -11,6 +11,7 @@ struct run {
     struct result *result; /* the caller destroys it */
     uint64_t started_ns;
     uint64_t playing_since_ns; /* zero while joining */
+    double joining_cpu_s;
     bool failed;
     struct error error;
 };

@@ -52,12 +52,13 @@ unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
     /* In this order, a delay between the two readings can only overstate latency. */
     uint64_t now_ns = clock_now_ns();
     uint64_t wall_ns = clock_wall_ns();
-    for (int i = 0; i < received; i++) {
+    count = MIN(count, (unsigned)received);
+    for (unsigned i = 0; i < count; i++) {
         parcels[i].length = messages[i].msg_len;
         parcels[i].datagram_size = messages[i].msg_len;
         parcels[i].from = endpoint_from_socket(&marks[i].from);
         parcels[i].arrived_ns = now_ns;
         read_controls(&parcels[i], &messages[i].msg_hdr, wall_ns);
     }
-    return (unsigned)received;
+    return count;
 }

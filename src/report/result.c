@@ -71,6 +71,7 @@ bool result_merge(struct result *into, const struct result *from)
     into->maze = from->maze;
     into->duration_s = MAX(into->duration_s, from->duration_s);
     into->wall_s = MAX(into->wall_s, from->wall_s);
+    into->play_cpu_s += from->play_cpu_s;
     into->cpu_s += from->cpu_s;
     into->rss_peak_kib += from->rss_peak_kib;
     into->heap_kib += from->heap_kib;

@@ -41,6 +41,7 @@ struct result {
     /* Of the real processes, summed. All zero on virtual time. */
     double wall_s; /* the longest, with joining and settling */
     double cpu_s;
+    double play_cpu_s; /* the part spent during `duration_s` */
     uint64_t rss_peak_kib;
     uint64_t heap_kib;
 

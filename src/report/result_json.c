@@ -77,6 +77,7 @@ json_t *result_to_json(const struct result *result)
     if (result->wall_s > 0) {
         json_put(object, "wall_s", json_real(result->wall_s));
         json_put(object, "cpu_s", json_real(result->cpu_s));
+        json_put(object, "play_cpu_s", json_real(result->play_cpu_s));
         json_put_count(object, "rss_peak_kib", result->rss_peak_kib);
         json_put_count(object, "heap_kib", result->heap_kib);
     }
@@ -187,6 +188,7 @@ static bool fill(struct result *result, const json_t *object, struct error *erro
     json_get_text(job, "name", result->job.name, sizeof result->job.name);
     result->duration_s = json_get_real(object, "duration_s");
     result->wall_s = json_get_real(object, "wall_s");
+    result->play_cpu_s = json_get_real(object, "play_cpu_s");
     result->cpu_s = json_get_real(object, "cpu_s");
     result->rss_peak_kib = (uint64_t)json_get_integer(object, "rss_peak_kib", 0, INT64_MAX);
     result->heap_kib = (uint64_t)json_get_integer(object, "heap_kib", 0, INT64_MAX);

@@ -32,7 +32,7 @@ static void print_costs(const struct result *result, FILE *stream)
             100 * ratio((double)count[COUNT_TICKS_LATE], (double)count[COUNT_TICKS]));
     fprintf(stream, "cost     %.2f s of CPU", result->cpu_s);
     if (result->duration_s >= 1) {
-        fprintf(stream, " (%.3f cores over the time in play)", result->cpu_s / result->duration_s);
+        fprintf(stream, " (%.3f cores while in play)", result->play_cpu_s / result->duration_s);
     }
     fprintf(stream, ", %.1f MiB at peak\n", (double)result->rss_peak_kib / 1024);
 }

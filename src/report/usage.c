@@ -1,7 +1,9 @@
 /* From the kernel, and from jemalloc where it is linked in. */
 #include "report/usage.h"
 
-#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 
 extern int mallctl(const char *name, void *old, size_t *old_size, void *new, size_t new_size)
@@ -18,6 +20,22 @@ static uint64_t heap_bytes(void)
     return allocated;
 }
 
+/* Not getrusage's figure, which starts from that of whatever process ran this one. */
+static uint64_t peak_resident_kib(void)
+{
+    static const char key[] = "VmHWM:";
+    uint64_t kib = 0;
+    char line[256];
+    FILE *status = fopen("/proc/self/status", "re");
+    while (status != NULL && kib == 0 && fgets(line, sizeof line, status) != NULL) {
+        kib = strncmp(line, key, strlen(key)) == 0 ? strtoull(line + strlen(key), NULL, 10) : 0;
+    }
+    if (status != NULL) {
+        fclose(status);
+    }
+    return kib;
+}
+
 struct usage usage_now(void)
 {
     struct rusage self;
@@ -25,7 +43,7 @@ struct usage usage_now(void)
     return (struct usage){
         .cpu_s = (double)(self.ru_utime.tv_sec + self.ru_stime.tv_sec) +
                  (double)(self.ru_utime.tv_usec + self.ru_stime.tv_usec) / 1e6,
-        .rss_peak_kib = (uint64_t)self.ru_maxrss,
+        .rss_peak_kib = peak_resident_kib(),
         .heap_kib = heap_bytes() / 1024,
     };
 }

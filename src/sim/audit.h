@@ -28,7 +28,7 @@ bool audit_init(struct audit *audit, struct world *world, const struct scenario 
 void audit_destroy(struct audit *audit);
 
 /* A world_observer's function. */
-void audit_on_event(void *audit, const struct sim_node *node, const struct event *event);
+void audit_on_event(void *context, const struct sim_node *node, const struct event *event);
 
 /* What must hold of a node's view at any time. */
 void audit_view(struct audit *audit, struct sim_node *node);

@@ -161,7 +161,8 @@ static void run(const struct maze *maze, enum idle_mode idle, const char *mode)
         check(reader.views > 0 && reader.torn == 0, mode, "a view stays whole while it is held");
     }
     struct measures measures = {0};
-    party_leave(&party, &measures);
+    party_leave(&party);
+    party_stop(&party, &measures);
     check(measures.timings_ns[TIMING_CONFIRM].count >= TAGS_WANTED, mode, "tags are acknowledged");
 }
 
