@@ -4,7 +4,7 @@
 # make test     unit and system tests
 # make lint     formatting, linters and a strict compile
 # make sanitize the tests under ASan and UBSan, and a threaded stress under TSan
-# make simulate 500 simulator seeds, and proof that the simulator catches broken rules
+# make simulate simulator seeds for each protocol, and proof that the simulator catches broken rules
 # make fuzz     every fuzz target, for FUZZ_SECONDS each
 #
 # Each installs the packages that it needs (third_party/packages.txt).

@@ -15,6 +15,8 @@ bool match_start(struct match *match, const struct node_config *config, uint32_t
     whole.session.robots = players;
     whole.snapshot_interval_ns = 0;
     whole.events_wanted = 0;
+    whole.session.persistent = true;
+    whole.session.players_max = players;
     for (uint32_t i = 0; i < players; i++) {
         struct node_config node = whole;
         node.session = config_share(&whole.session, i, players);

@@ -121,8 +121,8 @@ bool bench_scenarios(struct bench *bench)
         return FAIL(&bench->error, "scenarios take from 2 to %d --robots", MATCH_NODES_MAX - 1);
     }
     for (size_t i = 0; protocols[i] != NULL; i++) {
-        bool wanted =
-            bench->protocol != NULL ? bench->protocol == protocols[i] : !protocols[i]->is_dialect;
+        bool wanted = bench->protocol != NULL ? bench->protocol == protocols[i]
+                                              : !protocol_has(protocols[i], FEATURE_DIALECT);
         if (wanted && !measure_protocol(bench, protocols[i])) {
             return false;
         }

@@ -69,7 +69,7 @@ static unsigned choose(const struct options *options, struct error *error)
         }
     }
     bool has_our_wire = options->protocol == protocols[0] ||
-                        (aims_outside(options) && options->protocol->is_dialect);
+                        (aims_outside(options) && protocol_has(options->protocol, FEATURE_DIALECT));
     if ((chosen & 3) && !has_our_wire) {
         return FAIL(error,
                     "latency and throughput speak cs244b, or cs244b-legacy to a client at --group "
@@ -103,8 +103,9 @@ int command_bench(struct options *options)
 {
     struct bench bench = {
         .aims_outside = aims_outside(options),
-        .outside_layout =
-            options->protocol->is_dialect ? MAZEWAR_CS244B_LEGACY : MAZEWAR_CS244B_PUBLISHED,
+        .outside_layout = protocol_has(options->protocol, FEATURE_DIALECT)
+                              ? MAZEWAR_CS244B_LEGACY
+                              : MAZEWAR_CS244B_PUBLISHED,
         .duration_ns = options->duration_ns,
         .protocol = option_given(options, OPTION_PROTOCOL) ? options->protocol : NULL,
         .idle = option_given(options, OPTION_IDLE) ? &options->idle : NULL,

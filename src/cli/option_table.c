@@ -62,9 +62,14 @@ static bool read_nodes(struct options *options, const char *text, struct error *
     return parse_u32(text, 1, NODES_MAX, &options->nodes, error);
 }
 
+static bool read_max_players(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 1, 127, &options->max_players, error);
+}
+
 static bool read_behaviour(struct options *options, const char *text, struct error *error)
 {
-    int place = parse_word(text, "hunt|wander|still", error);
+    int place = parse_word(text, "hunt|wander|still|cheat-score|cheat-missile|cheat-move", error);
     options->behaviour = (enum behaviour)place;
     return place >= 0;
 }
@@ -269,8 +274,11 @@ const struct option_spec option_specs[OPTIONS] = {
         "how many robots to run"},
     [OPTION_NODES] = {"nodes", "M", SWARM | SIM | BENCH, read_nodes,
         "how many nodes to spread them over (default 1)"},
+    [OPTION_MAX_PLAYERS] = {"max-players", "N", PLAYERS, read_max_players,
+        "the size of a ratpack game, up to 127 (default 8)"},
     [OPTION_BEHAVIOUR] = {"behaviour", "KIND", PLAYERS, read_behaviour,
-        "robots hunt (default), wander or stay still"},
+        "robots hunt (default), wander or stay still; cheat-score, cheat-missile and "
+        "cheat-move exercise the referee"},
     [OPTION_RATE] = {"rate", "N", PLAYERS | BENCH, read_rate,
         "actions a second for each robot (default 5); for bench, packets a second"},
     [OPTION_MAZE] = {"maze", "FILE|WxH", GAME | DOCTOR | BENCH, read_maze,

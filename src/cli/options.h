@@ -20,6 +20,7 @@ enum option_id {
     OPTION_NAME,
     OPTION_ROBOTS,
     OPTION_NODES,
+    OPTION_MAX_PLAYERS,
     OPTION_BEHAVIOUR,
     OPTION_RATE,
     OPTION_MAZE,
@@ -74,6 +75,7 @@ struct options {
     const struct protocol *protocol;
     uint32_t robots;
     uint32_t nodes;
+    uint32_t max_players;
     enum behaviour behaviour;
     double rate;
     struct maze_id maze_size; /* all zero unless --maze names a size */
@@ -105,6 +107,11 @@ extern const struct option_spec option_specs[OPTIONS];
 static inline bool option_given(const struct options *options, enum option_id option)
 {
     return options->text[option] != NULL;
+}
+
+static inline uint32_t options_game_size(const struct options *options)
+{
+    return options->max_players > 0 ? options->max_players : options->protocol->usual_players_max;
 }
 
 static inline bool option_applies(enum option_id option, enum command_id command)

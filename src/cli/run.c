@@ -46,7 +46,8 @@ void run_print_notices(struct run *run)
 
 void run_end_play(struct run *run, uint64_t now_ns)
 {
-    run->result->play_cpu_s = run->playing_since_ns > 0 ? usage_now().cpu_s - run->joining_cpu_s : 0;
+    run->result->play_cpu_s =
+        run->playing_since_ns > 0 ? usage_now().cpu_s - run->joining_cpu_s : 0;
     run->result->duration_s =
         run->playing_since_ns > 0 ? to_seconds(now_ns - run->playing_since_ns) : 0;
 }

@@ -38,7 +38,8 @@ static struct maze *choose_maze(const struct options *options, uint32_t players,
     error_set(error, "out of memory for the maze");
     if (!option_given(options, OPTION_MAZE)) {
         *insistence = MAZE_ANY;
-        return maze_for_players(players, seed);
+        return maze_for_players(protocol_has(options->protocol, FEATURE_NAMED_MAZE) ? players : 0,
+                                seed);
     }
     *insistence = size.width > 0 && size.seed == 0 ? MAZE_SAME_SIZE : MAZE_EXACT;
     return size.width > 0
@@ -54,6 +55,10 @@ bool setup_session(struct session_config *session, const struct options *options
         .robots = options->robots,
         .behaviour = options->behaviour,
         .action_interval_ns = (uint64_t)(1e9 / options->rate),
+        .lone_cheat =
+            options->command == COMMAND_SIM && options->behaviour >= BEHAVIOUR_CHEAT_SCORE,
+        .players_max = options->max_players,
+        .persistent = options->command == COMMAND_SIM || faults_any(&options->faults),
         .has_start = option_given(options, OPTION_AT),
         .start = options->at,
         .seed = option_given(options, OPTION_SEED) ? options->seed : entropy_next(),

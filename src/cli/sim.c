@@ -32,14 +32,15 @@ static void draw_game(struct options *options, bool vary)
     struct random random = random_seeded(hash_fold(options->seed, 'g'));
     uint32_t nodes = vary ? (uint32_t)random_between(&random, 2, 6) : 4;
     uint32_t robots = vary ? (uint32_t)random_between(&random, 2, 16) : 8;
-    robots = MIN(robots, options->protocol->usual_players_max);
+    robots = MIN(robots, options_game_size(options));
     if (!option_given(options, OPTION_ROBOTS)) {
         options->robots = MAX(robots, options->nodes);
     }
     if (!option_given(options, OPTION_NODES)) {
         options->nodes = MIN(nodes, options->robots);
     }
-    if (vary && !option_given(options, OPTION_MAZE) && !option_given(options, OPTION_AT) &&
+    if (vary && protocol_has(options->protocol, FEATURE_MAZE) &&
+        !option_given(options, OPTION_MAZE) && !option_given(options, OPTION_AT) &&
         options->robots <= 16 && random_chance(&random, 0.6)) {
         options->text[OPTION_MAZE] = "";
         options->maze_size =

@@ -156,8 +156,9 @@ static int run_swarm(const struct options *options, const struct job *job,
 
 int command_swarm(struct options *options)
 {
-    options->robots = option_given(options, OPTION_ROBOTS) ? options->robots
-                                                           : MAX(DEFAULT_ROBOTS, options->nodes);
+    options->robots = option_given(options, OPTION_ROBOTS)
+                          ? options->robots
+                          : MAX(MIN(DEFAULT_ROBOTS, options_game_size(options)), options->nodes);
     options->duration_ns =
         options->duration_ns > 0 ? options->duration_ns : DEFAULT_SECONDS * NS_PER_S;
     struct error error;

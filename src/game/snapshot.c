@@ -37,7 +37,7 @@ uint64_t snapshot_digest(const struct snapshot *snapshot)
         const struct player_view *player = &snapshot->players[i];
         uint64_t hash = hash_fold(player->id, pose_key(player->pose));
         hash = hash_fold(hash, player->has_projectile ? pose_key(player->projectile) : 0);
-        digest += hash_fold(hash, (uint32_t)player->score);
+        digest += hash_fold(hash, (uint64_t)player->marks << 32 | (uint32_t)player->score);
     }
     return digest;
 }
@@ -61,6 +61,9 @@ const char *player_view_name(const struct player_view *player, char spare[NAME_S
 
 const char *player_view_remark(const struct player_view *player)
 {
+    if (player->marks != 0) {
+        return "CHEAT";
+    }
     return player->person ? "(you)" : player->drifting ? "(drift)" : "";
 }
 

@@ -33,12 +33,14 @@ struct player_view {
     bool local;    /* shown as it is, not as the wire last told */
     bool person;   /* the local player at the keyboard */
     bool unheard;  /* local, and the wire has yet to bring back its latest state */
+    uint8_t marks; /* by the referee: a bit for each enum cheat */
     bool drifting; /* its clock is far from game time */
 
     /* A local player's own account of its score. */
     uint32_t shots;
     uint32_t tags;
     uint32_t tagged;
+    uint32_t tags_unanswered; /* claimed, where the victim may have paid without our hearing */
 
     /* This node's dealings with the player. */
     struct tag_tally tags_by; /* it tagged one of ours */
@@ -48,6 +50,7 @@ struct player_view {
 struct snapshot {
     uint64_t taken_ns;
     enum phase phase;
+    bool turned_away;            /* the game was full */
     uint64_t countdown_ns;       /* until play starts, where that is known */
     char status[ERROR_TEXT_MAX]; /* what the node waits for, or why it failed */
     const struct maze *maze;     /* immutable; lives as long as the session */

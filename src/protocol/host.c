@@ -1,6 +1,8 @@
 /* Shorthands for the events that every protocol reports. */
 #include "protocol/host.h"
 
+#include "game/snapshot.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -31,4 +33,25 @@ void host_report_tag(const struct host *host, enum event_kind kind, uint64_t vic
 void host_report_confirmed(const struct host *host, uint64_t elapsed_ns)
 {
     host_notify(host, &(struct event){.kind = EVENT_CONFIRMED, .elapsed_ns = elapsed_ns});
+}
+
+void host_report_cheat(const struct host *host, uint64_t player, const char *name, enum cheat cheat)
+{
+    static const char *const deeds[CHEATS] = {"its score rises without tags",
+                                              "it has two missiles in flight",
+                                              "it makes impossible moves"};
+    char spare[NAME_SIZE];
+    host_notice(host, "%s is marked as a cheat: %s",
+                *name != '\0' ? name : player_view_name(&(struct player_view){.id = player}, spare),
+                deeds[cheat]);
+}
+
+void host_explain_foreign_maze(const struct host *host, bool seen, bool *told)
+{
+    if (seen && !*told) {
+        *told = true;
+        host_notice(host,
+                    "a peer stands in our walls, so its client has another maze. Copy that "
+                    "client's table of 0 and 1 from its source into a file, and pass --maze FILE");
+    }
 }

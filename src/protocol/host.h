@@ -5,8 +5,10 @@
 #pragma once
 
 #include "base/endpoint.h"
+#include "game/behaviour.h"
 #include "game/event.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* The game's multicast group. */
@@ -72,6 +74,13 @@ void host_announce(const struct host *host, enum event_kind kind, uint64_t playe
 /* Reports a step in the life of a tag. */
 void host_report_tag(const struct host *host, enum event_kind kind, uint64_t victim,
                      uint64_t shooter, uint64_t serial);
+
+/* Tells the user that the referee has marked a player. */
+void host_report_cheat(const struct host *host, uint64_t player, const char *name,
+                       enum cheat cheat);
+
+/* Tells the user, once, what to do about a peer that stands in our walls. */
+void host_explain_foreign_maze(const struct host *host, bool seen, bool *told);
 
 /* Reports how long a message that must arrive took to be acknowledged. */
 void host_report_confirmed(const struct host *host, uint64_t elapsed_ns);

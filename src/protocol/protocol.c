@@ -2,11 +2,14 @@
 #include "protocol/protocol.h"
 
 #include "protocol/cs244b/cs244b.h"
+#include "protocol/ratpack/ratpack.h"
 
 #include <strings.h>
 
 const struct protocol *const protocols[] = {
     &cs244b_protocol,
+    &cs244b_legacy_protocol,
+    &ratpack_protocol,
     NULL,
 };
 

@@ -33,14 +33,24 @@ static inline enum counter verdict_counter(enum verdict verdict)
     return counters[verdict];
 }
 
+/* What sets protocols apart, so that no other code needs to know them by name. */
+enum feature {
+    FEATURE_MAZE = 1 << 0,
+    FEATURE_NAMED_MAZE =
+        1 << 1, /* peers learn it from each other, so it may grow with the robots */
+    FEATURE_REFEREE = 1 << 2,
+    FEATURE_MAX_PLAYERS = 1 << 3, /* the user may raise the size of a game */
+    FEATURE_FORFEITS = 1 << 4,    /* its rules let a tag go unpaid between two players who stay */
+    FEATURE_DIALECT = 1 << 5,     /* of another protocol, so comparisons leave it out */
+};
+
 struct protocol {
     const char *name;
     const char *summary;
     const char *default_group;
     uint16_t default_port;
     uint32_t usual_players_max; /* in one game, unless the user raises it */
-    bool is_dialect;            /* of another protocol, so comparisons leave it out */
-    bool may_forfeit_tags;      /* its rules let a tag go unpaid between two players who stay */
+    unsigned features;
 
     /* Whether a packet is of the kind that keeps views fresh, which benchmarks time. */
     bool (*is_update)(const uint8_t *bytes, size_t length);
@@ -65,6 +75,11 @@ struct protocol {
 static inline uint32_t protocol_timers_max(const struct session_config *config)
 {
     return 1024 + 4 * config_local_players(config);
+}
+
+static inline bool protocol_has(const struct protocol *protocol, enum feature feature)
+{
+    return protocol->features & feature;
 }
 
 /* Ends with NULL. The first is the default. */

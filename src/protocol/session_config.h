@@ -22,7 +22,10 @@ struct session_config {
     char robot_stem[NAME_SIZE];
     uint32_t robots_before; /* on other nodes of the same swarm, so that names stay distinct */
     enum behaviour behaviour;
+    bool lone_cheat; /* only the very first robot cheats, and the others hunt */
     uint64_t action_interval_ns;
+    uint32_t players_max; /* zero for the protocol's own */
+    bool persistent;      /* faults are being injected, so a join that fails is started again */
 
     const struct maze *maze; /* outlives the session */
     enum maze_insistence insistence;
@@ -42,6 +45,12 @@ static inline uint32_t config_local_players(const struct session_config *config)
 static inline bool config_is_person(const struct session_config *config, uint32_t player)
 {
     return config->has_person && player == 0;
+}
+
+static inline enum behaviour config_behaviour(const struct session_config *config, uint32_t player)
+{
+    return config->lone_cheat && config->robots_before + player > 0 ? BEHAVIOUR_HUNT
+                                                                    : config->behaviour;
 }
 
 /* The part of `whole` that falls to node `index` of `count`. The first has the person. */

@@ -80,9 +80,12 @@ static void add_tally(struct tag_tally *into, struct tag_tally from)
 static bool scores_balance(const struct truth *truth, const struct result *result,
                            struct error *fault)
 {
+    uint64_t unanswered = 0;
     for (const struct player_view *player = truth->players; player < truth->players + truth->count;
          player++) {
-        if (player->score != score_for(player->shots, player->tags, player->tagged)) {
+        unanswered += player->tags_unanswered;
+        if (player->score != score_for(player->shots, player->tags, player->tagged) &&
+            player->id != result->licensed_cheat) {
             return FAIL(fault, "%s has score %d after %u shots, %u tags and being tagged %u times",
                         player->name, player->score, player->shots, player->tags, player->tagged);
         }
@@ -99,7 +102,9 @@ static bool scores_balance(const struct truth *truth, const struct result *resul
             }
         }
     }
-    if (recorded.count != credited.count || recorded.digest != credited.digest) {
+    /* Where a protocol lets a shooter give up unanswered, that many tags may go uncredited. */
+    bool excused = recorded.count > credited.count && recorded.count - credited.count <= unanswered;
+    if (!excused && (recorded.count != credited.count || recorded.digest != credited.digest)) {
         return FAIL(fault, "victims recorded %u tags, and shooters were credited with %u%s",
                     recorded.count, credited.count,
                     recorded.count == credited.count ? " that are not the same ones" : "");

@@ -49,6 +49,7 @@ struct result {
     uint32_t node_count;
     struct node_view *nodes;
 
+    uint64_t licensed_cheat;     /* a player that the simulator told to cheat, or zero */
     bool settled;                /* the views were taken at rest, so the checks mean something */
     struct error faults[CHECKS]; /* empty for a check that passed */
 };

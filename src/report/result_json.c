@@ -2,6 +2,7 @@
 #include "report/result_json.h"
 
 #include "base/units.h"
+#include "game/behaviour.h"
 #include "report/checks.h"
 
 #include <inttypes.h>
@@ -17,6 +18,15 @@ static json_t *player_to_json(const struct player_view *player)
         json_put_count(object, "shots", player->shots);
         json_put_count(object, "tags", player->tags);
         json_put_count(object, "tagged", player->tagged);
+    }
+    if (player->tags_unanswered > 0) {
+        json_put_count(object, "tags_unanswered", player->tags_unanswered);
+    }
+    for (int cheat = 0; cheat < CHEATS; cheat++) {
+        if (player->marks >> cheat & 1) {
+            json_array_append_new(json_child_array(object, "cheats"),
+                                  json_string(cheat_name(cheat)));
+        }
     }
     if (player->drifting) {
         json_put(object, "drifting", json_true());
@@ -132,6 +142,18 @@ static struct tag_tally get_tally(const json_t *object, const char *key)
     return (struct tag_tally){get_u32(tally, "count"), get_u32(tally, "digest")};
 }
 
+static uint8_t get_marks(const json_t *names)
+{
+    unsigned marks = 0;
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        const char *name = json_string_value(json_array_get(names, i));
+        for (int cheat = 0; cheat < CHEATS && name != NULL; cheat++) {
+            marks |= (unsigned)(strcmp(name, cheat_name(cheat)) == 0) << cheat;
+        }
+    }
+    return (uint8_t)marks;
+}
+
 static bool player_from_json(struct player_view *player, const json_t *object)
 {
     char id[NAME_SIZE];
@@ -149,6 +171,8 @@ static bool player_from_json(struct player_view *player, const json_t *object)
         .shots = get_u32(object, "shots"),
         .tags = get_u32(object, "tags"),
         .tagged = get_u32(object, "tagged"),
+        .tags_unanswered = get_u32(object, "tags_unanswered"),
+        .marks = get_marks(json_object_get(object, "cheats")),
         .tags_by = get_tally(object, "tags_by"),
         .tags_on = get_tally(object, "tags_on"),
     };

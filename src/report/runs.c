@@ -107,7 +107,9 @@ void runs_summarize(const json_t *result, json_t *row)
         json_put(row, "checks", json_string(failed > 0 ? "FAILED" : "ok"));
     }
     if (cpu_s > 0) {
-        json_put(row, "cores", json_real(ratio(json_get_real(result, "play_cpu_s"), json_get_real(result, "duration_s"))));
+        json_put(row, "cores",
+                 json_real(ratio(json_get_real(result, "play_cpu_s"),
+                                 json_get_real(result, "duration_s"))));
         json_put(row, "cpu_us_per_packet",
                  json_real(ratio(cpu_s * 1e6, json_get_real(packets, "received"))));
         json_put(row, "rss_mib", json_real(json_get_real(result, "rss_peak_kib") / 1024));

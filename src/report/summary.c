@@ -63,11 +63,11 @@ void summary_print_standings(const struct result *result, uint32_t limit, FILE *
     if (!result_standings(result, &standings)) {
         return;
     }
-    for (uint32_t i = 0; i < standings.player_count; i++) {
+    for (uint32_t i = 0, cheats = 0; i < standings.player_count; i++) {
         const struct player_view *player = &standings.players[i];
         char spare[NAME_SIZE];
         const char *name = player_view_name(player, spare);
-        if (i < limit || player->person) {
+        if (i < limit || player->person || (player->marks != 0 && cheats++ < limit)) {
             fprintf(stream, "%4u. %s%*s %6d  %s\n", i + 1, name,
                     MAX(NAME_SIZE - 1 - text_width(name), 0), "", player->score,
                     player_view_remark(player));
@@ -95,6 +95,10 @@ void summary_print(const struct result *result, FILE *stream)
     }
     fprintf(stream, "%.1f s in play\n\n", result->duration_s);
     print_packets(result, stream);
+    uint64_t abandoned = result->measures.counts.of[COUNT_EVENTS_ABANDONED];
+    if (abandoned > 0) {
+        fprintf(stream, "tags     %llu never acknowledged\n", (unsigned long long)abandoned);
+    }
     if (result->wall_s > 0) {
         print_costs(result, stream);
     }

@@ -6,6 +6,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#define MARK_WITHIN_NS (10 * NS_PER_S)
+
 enum {
     TAGS_MAX = 1 << 22
 };
@@ -84,6 +86,37 @@ void audit_on_event(void *context, const struct sim_node *node, const struct eve
     }
 }
 
+/* Nobody honest is ever marked. Where only packets go astray, the cheat is marked in good time. */
+static void audit_marks(struct audit *audit, const struct sim_node *node,
+                        const struct player_view *player)
+{
+    const struct scenario *scenario = audit->world->scenario;
+    if (player->local && node->config.lone_cheat && node->config.robots_before == 0 &&
+        audit->cheat == 0) {
+        audit->cheat = player->id;
+    }
+    if (player->id != audit->cheat) {
+        if (player->marks != 0) {
+            world_fail(audit->world, "node %u marked the honest %s as a cheat (%s)",
+                       sim_node_index(node), player->name,
+                       cheat_name(__builtin_ctz(player->marks)));
+        }
+        return;
+    }
+    bool undisturbed = scenario->faults.loss <= 0.1 && scenario->duration_ns >= MARK_WITHIN_NS &&
+                       scenario->session.robots > 1;
+    for (int kind = 0; kind < INCIDENT_KINDS; kind++) {
+        undisturbed = undisturbed && scenario->incidents[kind] == 0;
+    }
+    bool overdue =
+        audit->all_playing_ns > 0 && audit->world->now_ns >= audit->all_playing_ns + MARK_WITHIN_NS;
+    if (undisturbed && overdue &&
+        !(player->marks >> (scenario->session.behaviour - BEHAVIOUR_CHEAT_SCORE) & 1)) {
+        world_fail(audit->world, "node %u has not marked the cheat after 10 s",
+                   sim_node_index(node));
+    }
+}
+
 void audit_view(struct audit *audit, struct sim_node *node)
 {
     const struct snapshot *view = world_view(node);
@@ -93,10 +126,11 @@ void audit_view(struct audit *audit, struct sim_node *node)
             world_fail(audit->world, "node %u has %s in a wall", sim_node_index(node),
                        player->name);
         }
+        audit_marks(audit, node, player);
         if (!player->local) {
             continue;
         }
-        if (view->maze != NULL &&
+        if (view->maze != NULL && player->id != audit->cheat &&
             player->score != score_for(player->shots, player->tags, player->tagged)) {
             world_fail(audit->world, "the score of %s does not follow from its shots and tags",
                        player->name);
@@ -123,7 +157,8 @@ void audit_close_books(struct audit *audit, struct tag_account *account)
             account->credited += tag->credited;
         } else if (is_gone(audit, tag->victim) || is_gone(audit, tag->shooter)) {
             account->departed++;
-        } else if (tag->forfeited && audit->world->scenario->protocol->may_forfeit_tags) {
+        } else if (tag->forfeited &&
+                   protocol_has(audit->world->scenario->protocol, FEATURE_FORFEITS)) {
             account->forfeited++;
         } else {
             world_fail(audit->world, "%016" PRIx64 " is still owed its tag on %016" PRIx64,

@@ -22,6 +22,8 @@ struct audit {
     struct id_map owners; /* from each player to its node */
     uint32_t owner_count;
     uint32_t owner_capacity;
+    uint64_t cheat;          /* the player that was told to cheat, or zero */
+    uint64_t all_playing_ns; /* since when; zero until the run sets it */
 };
 
 bool audit_init(struct audit *audit, struct world *world, const struct scenario *scenario);

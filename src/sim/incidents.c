@@ -76,6 +76,7 @@ static void replace(struct world *world, struct sim_node *node)
 {
     struct session_config config = node->config;
     config.seed = random_next(&world->random);
+    config.identity_seed = random_next(&world->random);
     config.robots_before += world->scenario->session.robots;
     config.has_start = false;
     world_input(node, ACTION_LEAVE);

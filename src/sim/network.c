@@ -22,8 +22,11 @@ static void carry(struct sim_node *from, struct sim_node *to, const uint8_t *byt
     struct world *world = from->world;
     uint64_t *counts = world->measures->counts.of;
     uint64_t delays_ns[2];
-    unsigned copies =
-        is_cut_off(from, to) ? 0 : faults_judge(&world->faults, &to->reception, delays_ns);
+    bool singled_out = world->observer.loses != NULL &&
+                       world->observer.loses(world->observer.context, from, to, bytes, length);
+    unsigned copies = singled_out || is_cut_off(from, to)
+                          ? 0
+                          : faults_judge(&world->faults, &to->reception, delays_ns);
     counts[COUNT_INJECTED_LOSS] += copies == 0;
     counts[COUNT_INJECTED_COPIES] += copies == 2;
     counts[COUNT_RECEIVED]++;

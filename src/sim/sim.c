@@ -21,7 +21,7 @@ struct sim {
 
 static void look_at(struct sim *sim, struct sim_node *node)
 {
-    if (node->phase == PHASE_FAILED) {
+    if (node->phase == PHASE_FAILED && !world_view(node)->turned_away) {
         world_fail(&sim->world, "node %u failed: %s", sim_node_index(node),
                    world_view(node)->status);
     }
@@ -87,6 +87,7 @@ static bool views_pass(struct sim *sim)
             world_fail(&sim->world, "out of memory");
         }
     }
+    result->licensed_cheat = sim->audit.cheat;
     return checks_run(result);
 }
 
@@ -129,6 +130,7 @@ static void run_stages(struct sim *sim)
 {
     struct result *result = sim->outcome->result;
     gather(sim);
+    sim->audit.all_playing_ns = sim->world.now_ns;
     timetable_draw(&sim->timetable, &sim->world, sim->world.now_ns + sim->scenario->duration_ns);
     if (run_for(sim, sim->scenario->duration_ns)) {
         converge(sim);
@@ -150,7 +152,7 @@ bool sim_run(const struct scenario *scenario, struct sim_outcome *outcome)
     *outcome = (struct sim_outcome){.result = result_create("sim", scenario->protocol->name),
                                     .failure = {"out of memory"}};
     struct sim sim = {.scenario = scenario, .outcome = outcome};
-    struct world_observer observer = {&sim.audit, audit_on_event};
+    struct world_observer observer = {.context = &sim.audit, .on_event = audit_on_event};
     if (outcome->result != NULL && audit_init(&sim.audit, &sim.world, scenario) &&
         world_init(&sim.world, scenario, observer, &outcome->result->measures)) {
         run_stages(&sim);

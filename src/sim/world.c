@@ -79,6 +79,7 @@ static void on_notify(void *driver, const struct event *event)
     if (event->kind == EVENT_CONFIRMED) {
         histogram_record(&world->measures->timings_ns[TIMING_CONFIRM], event->elapsed_ns, 1);
     }
+    world->measures->counts.of[COUNT_EVENTS_ABANDONED] += event->kind == EVENT_TAG_FORFEITED;
     world->observer.on_event(world->observer.context, driver, event);
 }
 
@@ -89,7 +90,6 @@ void world_add_node(struct world *world, const struct protocol *protocol,
     struct sim_node *node = &world->nodes[world->node_count++];
     *node = (struct sim_node){
         .world = world, .protocol = protocol, .config = *config, .clock_read_at_ns = world->now_ns};
-    node->config.identity_seed = random_next(random);
     node->clock_ns = random_between(random, NS_PER_S, 1000000 * NS_PER_S);
     node->clock_rate = 1 + world->scenario->drift * (2 * random_unit(random) - 1);
     node->next_tick_ns = world->now_ns + random_below(random, 10) * NS_PER_MS;

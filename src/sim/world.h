@@ -29,6 +29,10 @@ struct sim_node {
 struct world_observer {
     void *context;
     void (*on_event)(void *context, const struct sim_node *node, const struct event *event);
+
+    /* Lets a test lose one particular packet. May be NULL. */
+    bool (*loses)(void *context, const struct sim_node *from, const struct sim_node *to,
+                  const uint8_t *bytes, size_t length);
 };
 
 struct world {

@@ -86,7 +86,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     };
     static struct measures measures;
     struct world world;
-    REQUIRE(world_init(&world, &scenario, (struct world_observer){NULL, ignore_event}, &measures));
+    REQUIRE(world_init(&world, &scenario, (struct world_observer){.on_event = ignore_event},
+                       &measures));
     for (uint32_t i = 0; i < cast_size(&scenario); i++) {
         cast_enter(&world, i);
     }

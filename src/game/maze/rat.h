@@ -24,6 +24,7 @@ struct rat {
     uint32_t shots;
     uint32_t tags;
     uint32_t tagged;
+    uint32_t invented_tags; /* by a robot that cheats */
 };
 
 /* The score that a record earns, held within 32 bits. */
@@ -31,7 +32,7 @@ int32_t score_for(uint32_t shots, uint32_t tags, uint32_t tagged);
 
 static inline int32_t rat_score(const struct rat *rat)
 {
-    return score_for(rat->shots, rat->tags, rat->tagged);
+    return score_for(rat->shots, rat->tags + rat->invented_tags, rat->tagged);
 }
 
 /* False if the action was blocked, or changed nothing. */

@@ -191,9 +191,9 @@ enum action robot_decide(struct robot *robot, const struct rat *rat, const struc
     switch (robot->behaviour) {
     case BEHAVIOUR_STILL:
         return ACTION_NONE;
-    case BEHAVIOUR_WANDER:
-        return explore(&now);
-    default:
+    case BEHAVIOUR_HUNT:
         return hunt(&now);
+    default:
+        return explore(&now);
     }
 }

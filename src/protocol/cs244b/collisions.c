@@ -23,7 +23,9 @@ static bool must_yield(const struct player *player, const struct peer *rival, ui
 static struct player *find_loser(struct cs244b *session, const struct peer *rival, uint64_t now_ns)
 {
     LAYER_EACH_AT(slot, &session->player_cells, rival->pose) {
-        if (slot != slot_of(session, rival) && must_yield(&session->players[slot], rival, now_ns)) {
+        bool rival_stays = !session->dialect->rivals_yield && !is_local(session, rival);
+        if (slot != slot_of(session, rival) &&
+            (rival_stays || must_yield(&session->players[slot], rival, now_ns))) {
             return &session->players[slot];
         }
     }
@@ -119,7 +121,7 @@ void collide_after_step(struct cs244b *session, struct player *player, uint64_t 
 {
     LAYER_EACH_AT(slot, &session->arena.projectiles, player->rat.pose) {
         struct peer *shooter = &session->peers[slot];
-        if (slot != player->rat.slot && projectile_is_fresh(shooter, now_ns)) {
+        if (slot != player->rat.slot && projectile_is_fresh(session, shooter, now_ns)) {
             hit(session, player, shooter, now_ns);
             return;
         }

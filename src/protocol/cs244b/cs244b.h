@@ -4,3 +4,4 @@
 #include "protocol/protocol.h"
 
 extern const struct protocol cs244b_protocol;
+extern const struct protocol cs244b_legacy_protocol; /* as their own client speaks it */

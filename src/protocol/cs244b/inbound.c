@@ -17,17 +17,48 @@ static int projectile_progress(const struct peer *peer, const struct mazewar_cs2
     return cells_ahead(peer->projectile, projectile);
 }
 
+/* Marks are this node's own opinion: the protocol has no packet to share them in. */
+static void show_referee(struct cs244b *session, const struct peer *peer,
+                         const struct mazewar_cs244b_state *state, bool is_new_projectile,
+                         uint64_t now_ns)
+{
+    uint32_t slot = slot_of(session, peer);
+    const struct conduct *record = &session->referee.records[slot];
+    unsigned marked = record->suspected;
+    struct report report = {
+        .pose = pose_from_wire(state->rat),
+        .score = state->score,
+        .shares_maze = peer->in_our_maze || session->config.insistence != MAZE_ANY,
+        .may_retreat = state->crt == 0,
+        .second_shot = peer->has_projectile && is_new_projectile,
+    };
+    referee_judge(&session->referee, slot, &report, now_ns);
+    for (int cheat = 0; record->suspected != marked && cheat < CHEATS; cheat++) {
+        if ((record->suspected & ~marked) >> cheat & 1) {
+            host_report_cheat(&session->host, peer->guid, peer->name, cheat);
+        }
+    }
+    if (session->referee.maze_in_doubt && session->dialect->layout == MAZEWAR_CS244B_LEGACY) {
+        host_explain_foreign_maze(&session->host, true, &session->told_of_other_maze);
+    }
+}
+
 static void on_state(struct cs244b *session, struct peer *peer,
                      const struct mazewar_cs244b_state *state, uint64_t now_ns)
 {
     struct pose pose = pose_from_wire(state->rat);
-    int64_t sent_ms = game_time_observe(session, peer, state->timestamp_ms, now_ns);
+    int64_t sent_ms = session->dialect->has_game_time
+                          ? game_time_observe(session, peer, state->timestamp_ms, now_ns)
+                          : game_time_ms(session, now_ns);
     if (!peer->has_state || !same_cell(peer->pose, pose)) {
         peer->entry =
             (struct entry){.game_time_ms = sent_ms, .crt = state->crt, .local_ns = now_ns};
     }
 
     int progress = state->has_projectile ? projectile_progress(peer, state) : 0;
+    if (!peer->in_other_maze) {
+        show_referee(session, peer, state, progress < 0, now_ns);
+    }
     uint64_t projectile_seen_ns = peer->projectile_moved_ns;
     if (progress != 0) {
         peer->projectile = pose_from_wire(state->projectile);
@@ -62,6 +93,9 @@ static void on_nickname(struct cs244b *session, struct peer *peer,
 static enum verdict on_request(struct cs244b *session, struct mazewar_cs244b_subject wanted,
                                uint64_t now_ns)
 {
+    if (!session->dialect->resends_states) {
+        return VERDICT_IGNORED;
+    }
     repair_note_request(session, wanted);
     struct player *asked = roster_find_player(session, wanted.guid);
     return asked != NULL ? outbound_repeat(session, asked, wanted.sequence, now_ns)
@@ -100,6 +134,9 @@ static bool advance_sequence(struct cs244b *session, struct peer *peer, uint64_t
             return false;
         }
         uint64_t missing = sequence - peer->sequence - 1;
+        if (missing > 0) {
+            referee_note_gap(&session->referee, slot_of(session, peer), missing, now_ns);
+        }
         if (missing > 0 && missing <= LOSS_GAP_MAX) {
             session->packets_missed += missing;
             repair_note_gap(session, peer, missing, now_ns);
@@ -124,6 +161,8 @@ static enum verdict dispatch(struct cs244b *session, struct peer *peer,
     case MAZEWAR_CS244B_TAGGED:
         return tags_on_tagged(session, peer, packet, now_ns);
     case MAZEWAR_CS244B_TAGGED_ACK:
+        referee_note_claim(&session->referee, slot_of(session, peer),
+                           id_map_get(&session->peer_slots, packet->subject.guid), now_ns);
         tags_on_ack(session, packet, now_ns);
         return VERDICT_APPLIED;
     case MAZEWAR_CS244B_LEAVING:
@@ -140,7 +179,7 @@ static enum verdict dispatch(struct cs244b *session, struct peer *peer,
 enum verdict inbound_apply(struct cs244b *session, const struct packet *datagram, uint64_t now_ns)
 {
     struct mazewar_cs244b_packet packet;
-    if (!mazewar_cs244b_decode(MAZEWAR_CS244B_PUBLISHED, datagram->bytes, datagram->length,
+    if (!mazewar_cs244b_decode(session->dialect->layout, datagram->bytes, datagram->length,
                                &packet) ||
         !is_in_range(session, &packet)) {
         return VERDICT_MALFORMED;

@@ -6,10 +6,6 @@
 /* However many ask for a packet, it goes out once in this long. */
 #define ANSWER_INTERVAL_NS (100 * NS_PER_MS)
 
-enum {
-    DATAGRAM_SIZE = 64
-};
-
 static struct sent_packet *remembered(struct cs244b *session, const struct player *player,
                                       uint64_t sequence)
 {
@@ -24,7 +20,7 @@ void outbound_send(struct cs244b *session, struct player *player,
     packet->sequence = player->next_sequence++;
     struct sent_packet *sent = remembered(session, player, packet->sequence);
     sent->answered_ns = 0;
-    size_t length = mazewar_cs244b_encode(MAZEWAR_CS244B_PUBLISHED, packet, sent->bytes);
+    size_t length = mazewar_cs244b_encode(session->dialect->layout, packet, sent->bytes);
     host_send(&session->host, EVERYONE, sent->bytes, length);
 }
 
@@ -104,6 +100,6 @@ enum verdict outbound_repeat(struct cs244b *session, struct player *player, uint
         return VERDICT_REFUSED;
     }
     sent->answered_ns = now_ns;
-    host_send(&session->host, EVERYONE, sent->bytes, DATAGRAM_SIZE);
+    host_send(&session->host, EVERYONE, sent->bytes, session->dialect->datagram_size);
     return VERDICT_APPLIED;
 }

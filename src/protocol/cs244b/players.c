@@ -1,4 +1,5 @@
 /* The rats that this node owns: entering, acting, and keeping to their deadlines. */
+#include "game/maze/cheat.h"
 #include "protocol/cs244b/session.h"
 
 /* A swarm enters over this long, so that its first packets are no burst and its spawns no race. */
@@ -11,7 +12,7 @@ void players_create(struct cs244b *session)
         struct player *player = &session->players[slot];
         *player = (struct player){
             .rat = {.slot = slot},
-            .robot = {.behaviour = session->config.behaviour},
+            .robot = {.behaviour = config_behaviour(&session->config, slot)},
             .guid = random_next(&identities),
             .first_debt = NO_SLOT,
         };
@@ -91,7 +92,7 @@ void player_act(struct cs244b *session, struct player *player, enum action actio
         return;
     }
     if (action == ACTION_FIRE) {
-        player->projectile_due_ns = now_ns + PROJECTILE_STEP_NS;
+        player->projectile_due_ns = now_ns + session->dialect->projectile_step_ns;
     }
     player_announce(session, player, now_ns);
     if (action == ACTION_FORWARD || action == ACTION_BACK) {
@@ -103,15 +104,20 @@ static void run_deadlines(struct cs244b *session, struct player *player, uint64_
 {
     if (player->rat.has_projectile && now_ns >= player->projectile_due_ns) {
         rat_advance_projectile(&player->rat, &session->arena);
-        uint64_t on_time_ns = player->projectile_due_ns + PROJECTILE_STEP_NS;
-        player->projectile_due_ns = on_time_ns > now_ns ? on_time_ns : now_ns + PROJECTILE_STEP_NS;
+        uint64_t on_time_ns = player->projectile_due_ns + session->dialect->projectile_step_ns;
+        player->projectile_due_ns =
+            on_time_ns > now_ns ? on_time_ns : now_ns + session->dialect->projectile_step_ns;
         player_announce(session, player, now_ns);
     }
     if (now_ns >= player->action_due_ns) {
         player->action_due_ns =
             config_next_action_ns(&session->config, player->action_due_ns, now_ns);
-        enum action action =
-            robot_decide(&player->robot, &player->rat, &session->arena, &session->random);
+        bool cheated;
+        enum action action = robot_take_turn(&player->robot, &player->rat, &session->arena,
+                                             &session->random, &cheated);
+        if (cheated) {
+            player_announce(session, player, now_ns);
+        }
         player_act(session, player, action, now_ns);
     }
     if (now_ns >= player->state_due_ns) {

@@ -33,8 +33,8 @@ static uint32_t player_in_line(const struct cs244b *session, struct pose from, u
 void repair_note_gap(struct cs244b *session, const struct peer *peer, uint64_t missing,
                      uint64_t now_ns)
 {
-    if (session->phase != PHASE_PLAYING || missing > GAP_MAX || !is_visible(session, peer) ||
-        (peer->has_projectile && peer->projectile_spent)) {
+    if (session->phase != PHASE_PLAYING || !session->dialect->resends_states || missing > GAP_MAX ||
+        !is_visible(session, peer) || (peer->has_projectile && peer->projectile_spent)) {
         return;
     }
     /* Each lost packet could have moved a projectile one cell, from where it was or from the

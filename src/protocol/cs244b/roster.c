@@ -50,6 +50,7 @@ static struct peer *recycle(struct cs244b *session, uint64_t now_ns)
         if (!is_local(session, peer) && can_recycle(peer, now_ns)) {
             session->strangers -= peer->standing == STANDING_STRANGER;
             arena_remove(&session->arena, slot_of(session, peer));
+            referee_forget(&session->referee, slot_of(session, peer));
             id_map_remove(&session->peer_slots, peer->guid);
             return peer;
         }
@@ -121,6 +122,7 @@ void roster_dismiss(struct cs244b *session, struct peer *peer, enum standing sta
     peer->has_state = false;
     peer->has_projectile = false;
     peer->clock_steady = 0;
+    referee_excuse_absence(&session->referee, slot_of(session, peer));
     arena_remove(&session->arena, slot_of(session, peer));
     tags_follow_shooter(session, peer, now_ns);
 }

@@ -16,6 +16,24 @@ enum {
     ANSWERS_PER_SECOND = 1000,
 };
 
+static const struct dialect published = {
+    .layout = MAZEWAR_CS244B_PUBLISHED,
+    .datagram_size = 64,
+    .projectile_step_ns = PROJECTILE_STEP_NS,
+    .crowd = PLAYERS_MAX,
+    .has_game_time = true,
+    .rivals_yield = true,
+    .resends_states = true,
+};
+
+static const struct dialect legacy = {
+    .layout = MAZEWAR_CS244B_LEGACY,
+    .datagram_size = 72,
+    .projectile_step_ns = 500 * NS_PER_MS,
+    .burst_ns = 8 * NS_PER_MS,
+    .crowd = 8,
+};
+
 static void destroy(void *state)
 {
     struct cs244b *session = state;
@@ -31,6 +49,8 @@ static void take_memory(struct cs244b *session)
     uint32_t players = session->player_count;
     uint64_t salt = scramble(~session->config.identity_seed);
     arena_init(&session->arena, region, session->config.maze, PLAYERS_MAX);
+    referee_init(&session->referee, region, &session->arena, PLAYERS_MAX);
+    session->referee.burst_ns = session->dialect->burst_ns;
     layer_init(&session->player_cells, region, players);
     id_map_init(&session->peer_slots, region, PLAYERS_MAX, salt);
     session->peers = REGION_ARRAY(region, struct peer, PLAYERS_MAX);
@@ -41,8 +61,8 @@ static void take_memory(struct cs244b *session)
     tags_init(session, salt);
 }
 
-static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
-                    struct error *error)
+static void *create_in(const struct dialect *dialect, const struct session_config *config,
+                       const struct host *host, uint64_t now_ns, struct error *error)
 {
     if (!config_fits_maze(config, config->maze, error)) {
         return NULL;
@@ -56,6 +76,7 @@ static void *create(const struct session_config *config, const struct host *host
     }
     *session = (struct cs244b){
         .region = region,
+        .dialect = dialect,
         .config = *config,
         .host = *host,
         .random = random_seeded(config->seed),
@@ -76,6 +97,39 @@ static void *create(const struct session_config *config, const struct host *host
     }
     players_create(session);
     return session;
+}
+
+static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
+                    struct error *error)
+{
+    return create_in(&published, config, host, now_ns, error);
+}
+
+static void *create_legacy(const struct session_config *config, const struct host *host,
+                           uint64_t now_ns, struct error *error)
+{
+    if (config_local_players(config) > 0 &&
+        (config->maze->id.width > 32 || config->maze->id.height > 16)) {
+        host_notice(host,
+                    "the 2012 client checks no range, and may crash on a maze larger than 32x16");
+    }
+    return create_in(&legacy, config, host, now_ns, error);
+}
+
+/* Said during discovery, while the user can still back out. */
+static void warn_of_crowd(struct cs244b *session)
+{
+    uint32_t players = session->player_count;
+    for (uint32_t slot = players; slot < session->peer_count; slot++) {
+        players += is_visible(session, &session->peers[slot]);
+    }
+    if (players > session->dialect->crowd && !session->told_of_crowd) {
+        session->told_of_crowd = true;
+        host_notice(&session->host,
+                    "joining makes %u players, and the 2012 client stops answering beyond %u; quit "
+                    "now if one is in this game",
+                    players, session->dialect->crowd);
+    }
 }
 
 static bool is_running(const struct cs244b *session)
@@ -114,6 +168,9 @@ static void on_input(void *state, const struct input *input, uint64_t now_ns)
 static enum phase on_tick(void *state, uint64_t now_ns)
 {
     struct cs244b *session = state;
+    if (session->phase == PHASE_JOINING && session->dialect->crowd < PLAYERS_MAX) {
+        warn_of_crowd(session);
+    }
     if (session->phase == PHASE_JOINING && now_ns >= session->deadline_ns) {
         session->phase = PHASE_PLAYING;
         game_time_start(session, now_ns);
@@ -151,8 +208,26 @@ const struct protocol cs244b_protocol = {
     .default_group = "239.255.24.4",
     .default_port = 5244,
     .usual_players_max = PLAYERS_MAX,
+    .features = FEATURE_MAZE | FEATURE_NAMED_MAZE | FEATURE_REFEREE,
     .is_update = is_update,
     .create = create,
+    .destroy = destroy,
+    .on_packet = on_packet,
+    .on_timer = on_timer,
+    .on_input = on_input,
+    .on_tick = on_tick,
+    .snapshot = snapshot,
+};
+
+const struct protocol cs244b_legacy_protocol = {
+    .name = "cs244b-legacy",
+    .summary = "the same, as its authors' 2012 client speaks it",
+    .default_group = "224.1.1.1",
+    .default_port = 5006,
+    .usual_players_max = 8,
+    .features = FEATURE_MAZE | FEATURE_DIALECT | FEATURE_REFEREE,
+    .is_update = is_update,
+    .create = create_legacy,
     .destroy = destroy,
     .on_packet = on_packet,
     .on_timer = on_timer,

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "base/rate_limit.h"
+#include "game/maze/referee.h"
 #include "game/maze/robot.h"
 #include "mazewar/cs244b.h"
 #include "protocol/cs244b/tag_ledger.h"
@@ -22,6 +23,18 @@ enum {
     SAME_TIME_MS = 250,
     REPAIRS_MAX = 64,
     ADOPTIONS_MAX = 4,
+};
+
+/* All that differs between the specification and its authors' own client. */
+struct dialect {
+    enum mazewar_cs244b_layout layout;
+    uint8_t datagram_size;
+    uint64_t projectile_step_ns;
+    uint64_t burst_ns;  /* it sends one change as several States, within this long */
+    uint32_t crowd;     /* it stops answering beyond this many players */
+    bool has_game_time; /* otherwise a packet's time is its arrival */
+    bool rivals_yield;
+    bool resends_states; /* on request; a peer that does not order packets would jump back */
 };
 
 enum standing {
@@ -111,6 +124,7 @@ struct repair {
 
 struct cs244b {
     struct region region;
+    const struct dialect *dialect;
     struct session_config config;
     struct host host;
     struct random random;
@@ -120,6 +134,7 @@ struct cs244b {
     struct error failure;
 
     struct arena arena; /* the view: peers as the wire shows them */
+    struct referee referee;
     struct peer *peers;
     struct id_map peer_slots;
     uint32_t peer_count;
@@ -158,6 +173,7 @@ struct cs244b {
     uint32_t misfits;      /* States from outside our maze, heard while joining */
     uint64_t extension_ns; /* added to discovery because of them */
     bool told_of_other_maze;
+    bool told_of_crowd;
 };
 
 static inline struct pose pose_from_wire(struct mazewar_cs244b_position position)
@@ -187,10 +203,11 @@ static inline bool is_visible(const struct cs244b *session, const struct peer *p
 }
 
 /* A projectile that has missed two steps belongs to a peer that we have lost touch with. */
-static inline bool projectile_is_fresh(const struct peer *peer, uint64_t now_ns)
+static inline bool projectile_is_fresh(const struct cs244b *session, const struct peer *peer,
+                                       uint64_t now_ns)
 {
     return peer->has_projectile && !peer->projectile_spent &&
-           now_ns - peer->projectile_moved_ns < PROJECTILE_STEP_NS * 5 / 2;
+           now_ns - peer->projectile_moved_ns < session->dialect->projectile_step_ns * 5 / 2;
 }
 
 /* roster.c: who is in the game */

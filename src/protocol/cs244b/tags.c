@@ -43,7 +43,7 @@ static void chase(struct cs244b *session, struct debt *debt, uint64_t now_ns)
         .sequence = debt->sequence,
         .subject = {.guid = session->peers[debt->shooter].guid},
     };
-    timer.length = (uint16_t)mazewar_cs244b_encode(MAZEWAR_CS244B_PUBLISHED, &tagged, timer.packet);
+    timer.length = (uint16_t)mazewar_cs244b_encode(session->dialect->layout, &tagged, timer.packet);
     host_arm(&session->host, &timer);
     session->debts_chased += !debt->chased;
     debt->chased = true;
@@ -166,6 +166,10 @@ enum verdict tags_on_tagged(struct cs244b *session, struct peer *victim,
                             const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
 {
     if (packet->sequence >= victim->last_tag_heard && is_visible(session, victim)) {
+        const struct peer *named = roster_find(session, packet->subject.guid);
+        if (named != NULL) {
+            referee_note_confirmation(&session->referee, slot_of(session, named));
+        }
         victim->last_tag_heard = packet->sequence + (packet->sequence < UINT64_MAX);
         host_report_tag(&session->host, EVENT_TAG_HEARD, victim->guid, packet->subject.guid,
                         packet->sequence);

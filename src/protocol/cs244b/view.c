@@ -4,12 +4,13 @@
 #include <stdio.h>
 #include <string.h>
 
-static struct player_view *add_view(struct snapshot *snapshot, const struct peer *peer,
-                                    const char *name)
+static struct player_view *add_view(const struct cs244b *session, struct snapshot *snapshot,
+                                    const struct peer *peer, const char *name)
 {
     struct player_view *view = &snapshot->players[snapshot->player_count++];
     *view =
         (struct player_view){.id = peer->guid, .tags_by = peer->tags_by, .tags_on = peer->tags_on};
+    view->marks = session->referee.records[slot_of(session, peer)].suspected;
     memcpy(view->name, name, sizeof view->name);
     return view;
 }
@@ -18,7 +19,7 @@ static void add_player(const struct cs244b *session, struct snapshot *snapshot, 
 {
     const struct player *player = &session->players[slot];
     const struct peer *echo = &session->peers[slot];
-    struct player_view *view = add_view(snapshot, echo, player->name);
+    struct player_view *view = add_view(session, snapshot, echo, player->name);
     rat_describe(&player->rat, view);
     view->local = true;
     view->person = config_is_person(&session->config, slot);
@@ -29,12 +30,13 @@ static void add_player(const struct cs244b *session, struct snapshot *snapshot, 
 static void add_peer(const struct cs244b *session, struct snapshot *snapshot,
                      const struct peer *peer)
 {
-    struct player_view *view = add_view(snapshot, peer, peer->name);
+    struct player_view *view = add_view(session, snapshot, peer, peer->name);
     view->pose = peer->pose;
     view->projectile = peer->projectile;
-    view->has_projectile = projectile_is_fresh(peer, snapshot->taken_ns);
+    view->has_projectile = projectile_is_fresh(session, peer, snapshot->taken_ns);
     view->score = peer->score;
-    view->drifting = session->phase == PHASE_PLAYING && game_time_is_drifting(session, peer);
+    view->drifting = session->phase == PHASE_PLAYING && session->dialect->has_game_time &&
+                     game_time_is_drifting(session, peer);
 }
 
 void view_fill(const struct cs244b *session, struct snapshot *snapshot)

@@ -1,0 +1,196 @@
+/* Offences fade, so the odd one that loss or a stale view produces never adds up. */
+#include "game/maze/referee.h"
+
+#include "game/maze/rat.h"
+
+#define FADE_NS (2 * NS_PER_S)
+#define STOOD_LONG_NS (2500 * NS_PER_MS) /* several heartbeats, so the mover must have known */
+#define CLAIM_WINDOW_NS (2 * NS_PER_S)
+
+enum {
+    OFFENCES_TO_SUSPECT = 6,
+    EXCUSES_MAX = 4,
+    CROWD_CELLS = 2
+};
+
+void referee_init(struct referee *referee, struct region *region, const struct arena *arena,
+                  uint32_t slots)
+{
+    *referee =
+        (struct referee){.arena = arena, .records = REGION_ARRAY(region, struct conduct, slots)};
+}
+
+void referee_forget(struct referee *referee, uint32_t slot)
+{
+    referee->records[slot] = (struct conduct){0};
+}
+
+void referee_excuse_absence(struct referee *referee, uint32_t slot)
+{
+    referee->records[slot].known = false;
+    referee->records[slot].shot_hidden = true;
+}
+
+static void excuse(struct conduct *record, uint64_t tags)
+{
+    record->excuses = (uint8_t)MIN(record->excuses + MIN(tags, EXCUSES_MAX), EXCUSES_MAX);
+}
+
+static void charge(struct conduct *record, enum cheat cheat, uint64_t now_ns)
+{
+    uint64_t faded = (now_ns - record->offended_ns[cheat]) / FADE_NS;
+    record->offences[cheat] =
+        (uint8_t)MIN(elapsed(faded, record->offences[cheat]) + 1, OFFENCES_TO_SUSPECT);
+    record->offended_ns[cheat] = now_ns;
+    record->charged |= (uint8_t)(1U << cheat);
+    if (record->offences[cheat] == OFFENCES_TO_SUSPECT) {
+        record->suspected |= (uint8_t)(1U << cheat);
+    }
+}
+
+void referee_note_gap(struct referee *referee, uint32_t slot, uint64_t missing, uint64_t now_ns)
+{
+    struct conduct *record = &referee->records[slot];
+    record->hidden += (uint32_t)MIN(missing, UINT32_MAX - record->hidden);
+    record->shot_hidden = true;
+    record->gap_ns = now_ns;
+    excuse(record, missing);
+}
+
+void referee_note_confirmation(struct referee *referee, uint32_t shooter)
+{
+    excuse(&referee->records[shooter], 1);
+}
+
+void referee_note_claim(struct referee *referee, uint32_t shooter, uint32_t victim, uint64_t now_ns)
+{
+    struct conduct *record = &referee->records[shooter];
+    if (victim == NO_SLOT) {
+        excuse(record, 1);
+    } else if (!record->claim_cashed) {
+        record->claimed_victim = victim + 1;
+        record->claimed_ns = now_ns;
+    }
+}
+
+void referee_note_missile(struct referee *referee, uint32_t slot, bool is_second, uint64_t now_ns)
+{
+    struct conduct *record = &referee->records[slot];
+    if (is_second && !record->shot_hidden) {
+        charge(record, CHEAT_MISSILE, now_ns);
+    }
+    record->shot_hidden = false;
+}
+
+/* A claim that was cashed is false if its victim was heard in full around then, and said nothing.
+ */
+static void review_claim(struct referee *referee, struct conduct *record, uint64_t now_ns)
+{
+    if (!record->claim_cashed || now_ns - record->claimed_ns < CLAIM_WINDOW_NS) {
+        return;
+    }
+    const struct conduct *victim = &referee->records[record->claimed_victim - 1];
+    bool heard_in_full = victim->reported_ns > record->claimed_ns &&
+                         victim->gap_ns + CLAIM_WINDOW_NS < record->claimed_ns;
+    if (record->excuses > 0) {
+        record->excuses--;
+    } else if (heard_in_full) {
+        charge(record, CHEAT_SCORE, now_ns);
+    }
+    record->claimed_victim = 0;
+    record->claim_cashed = false;
+}
+
+static bool is_unearned(struct conduct *record, int64_t rise)
+{
+    int64_t tags = (rise + SCORE_TAG - 1) / SCORE_TAG;
+    int64_t excused = MIN(tags, record->excuses);
+    record->excuses = (uint8_t)(record->excuses - excused);
+    tags -= MIN(tags, excused + record->hidden);
+    if (tags == 1 && record->claimed_victim != 0 && !record->claim_cashed) {
+        record->claim_cashed = true;
+        return false;
+    }
+    return tags > 0;
+}
+
+static bool is_crowded(const struct arena *arena, struct pose cell, uint32_t self)
+{
+    for (int dy = -CROWD_CELLS; dy <= CROWD_CELLS; dy++) {
+        for (int dx = abs(dy) - CROWD_CELLS; dx <= CROWD_CELLS - abs(dy); dx++) {
+            if (layer_other(
+                    &arena->rats,
+                    (struct pose){.x = (uint16_t)(cell.x + dx), .y = (uint16_t)(cell.y + dy)},
+                    self) != NO_SLOT) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static bool is_illegal_move(const struct referee *referee, uint32_t slot,
+                            const struct report *report)
+{
+    const struct conduct *record = &referee->records[slot];
+    if (report->shares_maze && !maze_is_floor(referee->arena->maze, report->pose)) {
+        return true;
+    }
+    bool respawned = (int64_t)report->score <= (int64_t)record->score + SCORE_TAGGED;
+    if (record->hidden > 0 || respawned) {
+        return false;
+    }
+    if (cell_distance(record->pose, report->pose) > 1) {
+        return !report->may_retreat || !is_crowded(referee->arena, record->pose, slot);
+    }
+    uint32_t other = layer_other(&referee->arena->rats, report->pose, slot);
+    const struct conduct *blocker = other != NO_SLOT ? &referee->records[other] : NULL;
+    return blocker != NULL && same_cell(blocker->pose, report->pose) &&
+           blocker->reported_ns - blocker->stood_since_ns >= STOOD_LONG_NS;
+}
+
+static void withdraw_last_charges(struct conduct *record)
+{
+    for (int cheat = 0; cheat < CHEATS; cheat++) {
+        if ((record->charged >> cheat & 1) && record->offences[cheat] > 0 && cheat != CHEAT_SCORE) {
+            record->offences[cheat]--;
+        }
+    }
+}
+
+void referee_judge(struct referee *referee, uint32_t slot, const struct report *report,
+                   uint64_t now_ns)
+{
+    struct conduct *record = &referee->records[slot];
+    bool moved = !record->known || !same_cell(record->pose, report->pose);
+    bool in_burst = now_ns - record->reported_ns < referee->burst_ns;
+    if (in_burst) {
+        withdraw_last_charges(record);
+    }
+    record->charged = 0;
+    if (!record->known) {
+        excuse(record, EXCUSES_MAX);
+    } else {
+        review_claim(referee, record, now_ns);
+        if (report->score > record->score &&
+            is_unearned(record, (int64_t)report->score - record->score)) {
+            charge(record, CHEAT_SCORE, now_ns);
+        }
+        if (report->second_shot && record->hidden == 0 && !in_burst) {
+            charge(record, CHEAT_MISSILE, now_ns);
+        }
+        if (moved && !in_burst && is_illegal_move(referee, slot, report)) {
+            charge(record, CHEAT_MOVE, now_ns);
+        }
+        if (!report->shares_maze && !in_burst &&
+            !maze_is_floor(referee->arena->maze, record->pose)) {
+            referee->maze_in_doubt = true;
+        }
+    }
+    record->stood_since_ns = moved ? now_ns : record->stood_since_ns;
+    record->reported_ns = now_ns;
+    record->pose = report->pose;
+    record->score = report->score;
+    record->hidden = 0;
+    record->known = true;
+}

@@ -1,0 +1,228 @@
+/* A node's players join one after another, each by the book. */
+#include "protocol/ratpack/session.h"
+
+#include <string.h>
+
+enum {
+    IDS_TO_TRY = 8,
+    HURRY_MS = 600,
+    START_OVER_MS = 3000
+};
+
+static struct player *joiner_of(struct ratpack *session)
+{
+    bool is_joining = session->attempt.player != NO_SLOT && session->phase < PHASE_LEAVING;
+    return is_joining ? &session->players[session->attempt.player] : NULL;
+}
+
+static void wake_after(struct ratpack *session, uint32_t wait_ms, uint64_t now_ns)
+{
+    session->attempt.due_ns = now_ns + wait_ms * NS_PER_MS;
+    host_arm(&session->host,
+             &(struct timer){.token = TOKEN_JOIN, .start_ns = now_ns, .expire_after_ms = wait_ms});
+}
+
+static void ask(struct ratpack *session, struct player *joiner, uint64_t now_ns)
+{
+    struct ratpack_message request = {.type = RATPACK_JOIN_REQUEST};
+    memcpy(request.name, joiner->name, NAME_SIZE);
+    rats_send(session, joiner, request);
+    wake_after(session, 1000U << session->attempt.tries++, now_ns);
+}
+
+static void begin_within(struct ratpack *session, uint32_t longest_ms, uint64_t now_ns)
+{
+    struct attempt *attempt = &session->attempt;
+    attempt->tries = 0;
+    attempt->stated_players = 0;
+    attempt->accepts = (struct slot_set){0};
+    wake_after(session, random_below(&session->random, longest_ms + 1), now_ns);
+}
+
+void joining_next(struct ratpack *session, uint64_t now_ns)
+{
+    uint32_t slot = 0;
+    while (slot < session->player_count && session->players[slot].seat != SEAT_WAITING) {
+        slot++;
+    }
+    session->attempt = (struct attempt){.player = slot < session->player_count ? slot : NO_SLOT,
+                                        .is_return = session->attempt.is_return};
+    if (slot < session->player_count) {
+        session->phase = PHASE_JOINING;
+        begin_within(session, session->attempt.is_return && session->seated == 0 ? HURRY_MS : 0,
+                     now_ns);
+    } else {
+        session->phase =
+            session->seated > 0 || session->player_count == 0 ? PHASE_PLAYING : PHASE_FAILED;
+    }
+}
+
+/* The first of our players to sit down takes those who accepted it as the game. */
+static void take_seat(struct ratpack *session, struct player *joiner, uint64_t now_ns)
+{
+    for (uint32_t slot = session->player_count; slot < session->peer_count && session->seated == 0;
+         slot++) {
+        struct peer *peer = &session->peers[slot];
+        if (slot_set_has(&session->attempt.accepts, slot)) {
+            peer->member = true;
+            peer->located_ns = now_ns;
+        } else {
+            members_remove(session, peer, EVENT_TIMED_OUT);
+        }
+    }
+    session->candidate = session->candidate == joiner->rat.slot ? NO_SLOT : session->candidate;
+    session->peers[joiner->rat.slot].member = true;
+    session->seated++;
+    session->seated_ns = now_ns;
+    joiner->seat = SEAT_TAKEN;
+    rats_enter(session, joiner, now_ns);
+    joining_next(session, now_ns);
+}
+
+/* Those who accepted are holding the door, and would otherwise do so for 7 s. */
+static void withdraw(struct ratpack *session, struct player *joiner)
+{
+    if (slot_set_count(&session->attempt.accepts) > 0) {
+        rats_send(session, joiner, (struct ratpack_message){.type = RATPACK_LEAVE_REQUEST});
+    }
+}
+
+/* `failure` says why. A player that was in the game keeps trying, unless there is no room. */
+static void give_up(struct ratpack *session, struct player *joiner, bool is_full, uint64_t now_ns)
+{
+    withdraw(session, joiner);
+    if (!is_full && (session->attempt.is_return || session->config.persistent)) {
+        session->attempt.setbacks = 0;
+        begin_within(session, START_OVER_MS, now_ns);
+        return;
+    }
+    for (uint32_t slot = joiner->rat.slot; slot < session->player_count; slot++) {
+        session->players[slot].seat = SEAT_REFUSED;
+    }
+    session->turned_away = is_full;
+    if (session->seated > 0) {
+        host_notice(&session->host, "%s and the robots after it stay out: %s", joiner->name,
+                    session->failure.text);
+    }
+    error_prefix(&session->failure, "could not join");
+    joining_next(session, now_ns);
+}
+
+static void on_refusal(struct ratpack *session, struct player *joiner,
+                       const struct ratpack_message *response, uint64_t now_ns)
+{
+    struct attempt *attempt = &session->attempt;
+    if (response->code == JOIN_GAME_FULL) {
+        error_set(
+            &session->failure,
+            "the game is full, with %u players; wait for a seat, or start another with --port",
+            response->players);
+        give_up(session, joiner, true, now_ns);
+    } else if (response->code == JOIN_ID_TAKEN && ++attempt->ids_tried < IDS_TO_TRY) {
+        members_give_new_id(session, joiner); /* no goodbye: it would evict the ID's owner */
+        begin_within(session, 0, now_ns);
+    } else if (response->code == JOIN_IN_PROGRESS && ++attempt->setbacks < TRIES) {
+        withdraw(session, joiner);
+        begin_within(session, 1000U << attempt->setbacks, now_ns);
+    } else {
+        error_set(&session->failure, "%s; try again in a few seconds",
+                  response->code == JOIN_ID_TAKEN
+                      ? "every ID that we tried was taken"
+                      : "another join was in progress, three times over");
+        give_up(session, joiner, false, now_ns);
+    }
+}
+
+void joining_on_response(struct ratpack *session, const struct peer *responder,
+                         const struct ratpack_message *response, uint64_t now_ns)
+{
+    struct attempt *attempt = &session->attempt;
+    struct player *joiner = joiner_of(session);
+    if (joiner == NULL || attempt->tries == 0 ||
+        response->destination != player_id(session, joiner)) {
+        return;
+    }
+    /* A node that is in a game adds its players to that one, whoever else may answer. */
+    if (session->seated > 0 && !responder->member) {
+        return;
+    }
+    if (response->code != JOIN_ACCEPT) {
+        on_refusal(session, joiner, response, now_ns);
+        return;
+    }
+    slot_set_put(&attempt->accepts, peer_slot(session, responder), true);
+    attempt->stated_players = response->players;
+    if (slot_set_count(&attempt->accepts) == attempt->stated_players) {
+        take_seat(session, joiner, now_ns);
+    }
+}
+
+void joining_on_timer(struct ratpack *session, uint64_t now_ns)
+{
+    struct attempt *attempt = &session->attempt;
+    struct player *joiner = joiner_of(session);
+    if (joiner == NULL || now_ns < attempt->due_ns) {
+        return;
+    }
+    uint32_t accepts = slot_set_count(&attempt->accepts);
+    if (attempt->tries < TRIES) {
+        ask(session, joiner, now_ns);
+    } else if (accepts > 0 || session->seated > 0) {
+        error_set(
+            &session->failure,
+            "%u players accepted, but the game has %u; the network is losing packets, so try again",
+            accepts, MAX(attempt->stated_players, session->seated));
+        give_up(session, joiner, false, now_ns);
+    } else if (attempt->rival_ns != 0 && now_ns - attempt->rival_ns < PATIENCE_NS) {
+        begin_within(session, HURRY_MS,
+                     now_ns); /* of those who start together, the lowest ID founds the game */
+    } else {
+        take_seat(session, joiner, now_ns);
+    }
+}
+
+void joining_note_rival(struct ratpack *session, const struct ratpack_message *request,
+                        uint64_t now_ns)
+{
+    struct player *joiner = joiner_of(session);
+    if (joiner == NULL) {
+        return;
+    }
+    if (request->source < player_id(session, joiner)) {
+        session->attempt.rival_ns = now_ns;
+    } else if (request->source == player_id(session, joiner) &&
+               strcmp(request->name, joiner->name) != 0) {
+        members_give_new_id(session, joiner);
+        begin_within(session, HURRY_MS, now_ns);
+    }
+}
+
+/* A game has appeared since our last request, so there is no point in waiting that one out. */
+void joining_note_game(struct ratpack *session, uint64_t now_ns)
+{
+    struct attempt *attempt = &session->attempt;
+    if (joiner_of(session) != NULL && !attempt->hurried && attempt->tries == TRIES &&
+        slot_set_count(&attempt->accepts) == 0) {
+        attempt->hurried = true;
+        begin_within(session, HURRY_MS, now_ns);
+    }
+}
+
+void joining_start_over(struct ratpack *session, uint64_t now_ns)
+{
+    host_notice(&session->host, "another game is running here; joining it, with scores kept");
+    EACH_SEATED(player, session)
+    {
+        rats_send(session, player, (struct ratpack_message){.type = RATPACK_LEAVE_REQUEST});
+        player->rat.has_projectile = false;
+        player->seat = SEAT_WAITING;
+        members_remove(session, &session->peers[player->rat.slot], EVENT_LEFT);
+    }
+    for (uint32_t slot = 0; slot < session->peer_count; slot++) {
+        session->peers[slot].member = false;
+    }
+    session->seated = 0;
+    session->candidate = NO_SLOT;
+    session->attempt.is_return = true;
+    joining_next(session, now_ns);
+}
