@@ -47,7 +47,7 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
 PROGRAM_OBJECTS := $(call objects,src/cli bench)
 LIBRARY_OBJECTS := $(filter-out $(PROGRAM_OBJECTS),$(call objects,src))
 C_FILES = $(sort $(shell find src include bench tests -name '*.[ch]'))
-SCRIPTS := .ci/run third_party/install-packages tests/check-includes tests/loopback-only \
+SCRIPTS := .ci/run third_party/install-packages tests/check-captures tests/check-includes tests/loopback-only \
 	$(wildcard tests/run-*)
 
 .PHONY: all run bench test simulate fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
@@ -91,6 +91,9 @@ $(BUILD)/unit-tests: $(call objects,tests/unit) $(BUILD)/libmazewar.a
 	@$(LINK) $^ $(LIBRARIES) $(shell pkg-config --libs criterion) -o $@
 
 $(BUILD)/stress-%: $(BUILD)/obj/tests/stress/%.o $(BUILD)/libmazewar.a
+	@$(LINK) $^ $(LIBRARIES) -o $@
+
+$(BUILD)/replay-capture: $(BUILD)/obj/tests/captures/replay.o $(BUILD)/libmazewar.a
 	@$(LINK) $^ $(LIBRARIES) -o $@
 
 # Criterion exits 0 on leaks and undefined behaviour unless they abort.
