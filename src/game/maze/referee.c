@@ -5,6 +5,7 @@
 
 #define FADE_NS (2 * NS_PER_S)
 #define STOOD_LONG_NS (2500 * NS_PER_MS) /* several heartbeats, so the mover must have known */
+#define SILENT_NS (1200 * NS_PER_MS)     /* it may have crashed, and the mover timed it out */
 #define CLAIM_WINDOW_NS (2 * NS_PER_S)
 
 enum {
@@ -130,7 +131,7 @@ static bool is_crowded(const struct arena *arena, struct pose cell, uint32_t sel
 }
 
 static bool is_illegal_move(const struct referee *referee, uint32_t slot,
-                            const struct report *report)
+                            const struct report *report, uint64_t now_ns)
 {
     const struct conduct *record = &referee->records[slot];
     if (report->shares_maze && !maze_is_floor(referee->arena->maze, report->pose)) {
@@ -146,6 +147,7 @@ static bool is_illegal_move(const struct referee *referee, uint32_t slot,
     uint32_t other = layer_other(&referee->arena->rats, report->pose, slot);
     const struct conduct *blocker = other != NO_SLOT ? &referee->records[other] : NULL;
     return blocker != NULL && same_cell(blocker->pose, report->pose) &&
+           now_ns - blocker->reported_ns < SILENT_NS &&
            blocker->reported_ns - blocker->stood_since_ns >= STOOD_LONG_NS;
 }
 
@@ -179,7 +181,7 @@ void referee_judge(struct referee *referee, uint32_t slot, const struct report *
         if (report->second_shot && record->hidden == 0 && !in_burst) {
             charge(record, CHEAT_MISSILE, now_ns);
         }
-        if (moved && !in_burst && is_illegal_move(referee, slot, report)) {
+        if (moved && !in_burst && is_illegal_move(referee, slot, report, now_ns)) {
             charge(record, CHEAT_MOVE, now_ns);
         }
         if (!report->shares_maze && !in_burst &&

@@ -2,10 +2,10 @@
 #include "game/maze/cheat.h"
 #include "protocol/ratpack/session.h"
 
-#define HEARTBEAT_MIN_NS                                                                           \
-    (700 * NS_PER_MS) /* a second is the most, so aim early and out of step                        \
-                       */
+/* A second is the most, so aim early and out of step. */
+#define HEARTBEAT_MIN_NS (700 * NS_PER_MS)
 #define HEARTBEAT_MAX_NS (850 * NS_PER_MS)
+#define HEARTBEAT_MISSED_NS (1200 * NS_PER_MS)
 #define OTHER_STAYS_NS (1000 * NS_PER_MS)
 
 void rats_send(struct ratpack *session, struct player *player, struct ratpack_message message)
@@ -107,8 +107,49 @@ static void settle_contention(struct ratpack *session, struct player *player, ui
     }
 }
 
+/*
+ * A rat that has since named another cell no longer holds this one, or two that swapped would
+ * stick. Nor does one that has missed a heartbeat: it may have crashed, and others, who time it out
+ * sooner or last heard of it elsewhere, are right to walk in.
+ */
+static bool is_occupied(const struct ratpack *session, struct pose cell, uint32_t self,
+                        uint64_t now_ns)
+{
+    LAYER_EACH_AT(slot, &session->arena.rats, cell) {
+        const struct peer *holder = &session->peers[slot];
+        bool is_alive =
+            slot < session->player_count || now_ns - holder->located_ns < HEARTBEAT_MISSED_NS;
+        if (slot != self && is_alive && same_cell(holder->claimed, cell)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void show(struct ratpack *session, const struct peer *peer)
+{
+    uint32_t slot = peer_slot(session, peer);
+    if (!session->arena.rats.items[slot].present && slot >= session->player_count) {
+        host_announce(&session->host, EVENT_JOINED, peer->id, peer->name);
+    }
+    layer_put(&session->arena.rats, slot, peer->claimed);
+}
+
+/* A location that was ignored takes effect once its cell is free, without waiting for the next. */
+static void show_the_unblocked(struct ratpack *session, uint64_t now_ns)
+{
+    for (uint32_t slot = 0; slot < session->peer_count; slot++) {
+        struct peer *peer = &session->peers[slot];
+        if (peer->blocked && !is_occupied(session, peer->claimed, slot, now_ns)) {
+            peer->blocked = false;
+            show(session, peer);
+        }
+    }
+}
+
 void rats_tick(struct ratpack *session, uint64_t now_ns)
 {
+    show_the_unblocked(session, now_ns);
     EACH_SEATED(player, session)
     {
         if (player->rat.has_projectile && now_ns >= player->missile_due_ns) {
@@ -131,39 +172,6 @@ void rats_tick(struct ratpack *session, uint64_t now_ns)
         settle_contention(session, player, now_ns);
         if (now_ns >= player->location_due_ns) {
             rats_announce(session, player, now_ns);
-        }
-    }
-}
-
-/* A rat that has since named another cell no longer occupies this one, or two that swapped would
- * stick. */
-static bool is_occupied(const struct ratpack *session, struct pose cell, uint32_t self)
-{
-    LAYER_EACH_AT(slot, &session->arena.rats, cell) {
-        if (slot != self && same_cell(session->peers[slot].claimed, cell)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static void show(struct ratpack *session, const struct peer *peer)
-{
-    uint32_t slot = peer_slot(session, peer);
-    if (!session->arena.rats.items[slot].present && slot >= session->player_count) {
-        host_announce(&session->host, EVENT_JOINED, peer->id, peer->name);
-    }
-    layer_put(&session->arena.rats, slot, peer->claimed);
-}
-
-/* A location that was ignored takes effect once its cell is free, without waiting for the next. */
-static void show_the_unblocked(struct ratpack *session)
-{
-    for (uint32_t slot = 0; slot < session->peer_count; slot++) {
-        struct peer *peer = &session->peers[slot];
-        if (peer->blocked && !is_occupied(session, peer->claimed, slot)) {
-            peer->blocked = false;
-            show(session, peer);
         }
     }
 }
@@ -195,7 +203,7 @@ enum verdict rats_on_location(struct ratpack *session, struct peer *peer,
     peer->claimed = location->pose;
     peer->score = location->score;
     peer->blocked = true;
-    show_the_unblocked(session);
+    show_the_unblocked(session, now_ns);
     EACH_SEATED(player, session)
     {
         claims_look_for_victim(session, player, now_ns);
