@@ -43,10 +43,11 @@ static void assign(struct ratpack *session, struct peer *peer, uint32_t id, uint
 /* With the table full, the outsider that has been silent longest makes way. */
 struct peer *members_record(struct ratpack *session, uint32_t id, uint64_t now_ns)
 {
-    struct peer *peer = members_find(session, id);
-    if (peer != NULL) {
-        return peer;
+    uint32_t known = id_map_get(&session->peer_slots, id);
+    if (known != NO_SLOT) {
+        return &session->peers[known];
     }
+    struct peer *peer = NULL;
     if (session->peer_count < PEER_SLOTS) {
         peer = &session->peers[session->peer_count++];
     } else {
@@ -69,7 +70,7 @@ void members_give_new_id(struct ratpack *session, struct player *player)
     uint32_t id;
     do {
         id = (uint32_t)random_next(&session->identities);
-    } while (id == RATPACK_EVERYONE || members_find(session, id) != NULL);
+    } while (id == RATPACK_EVERYONE || id_map_get(&session->peer_slots, id) != NO_SLOT);
     assign(session, &session->peers[player->rat.slot], id, 0);
     player->sequence = 0;
 }

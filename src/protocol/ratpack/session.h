@@ -191,9 +191,9 @@ static inline void arm_wait(struct ratpack *session, uint32_t token, uint32_t tr
              &(struct timer){.token = token, .start_ns = now_ns, .expire_after_ms = 500U << tries});
 }
 
-#define EACH_SEATED(player, session)                                                               \
-    for (struct player *player = next_seated(session, 0); (player) != NULL;                        \
-         (player) = next_seated(session, (player)->rat.slot + 1))
+#define EACH_SEATED(each, session)                                                                 \
+    for (struct player * (each) = next_seated(session, 0); (each) != NULL;                         \
+         (each) = next_seated(session, (each)->rat.slot + 1))
 
 static inline struct player *next_seated(const struct ratpack *session, uint32_t slot)
 {
