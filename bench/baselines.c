@@ -12,6 +12,7 @@ void baseline_echo(const struct udp_socket *udp, struct subject_report *report)
 {
     struct sockaddr_in group = endpoint_to_socket(udp->config.group);
     struct mazewar_cs244b_packet answer = {.guid = 1};
+    report->ready = true;
     while (!report->stop) {
         uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
         struct mazewar_cs244b_packet packet;
@@ -44,6 +45,7 @@ void baseline_sink(const struct udp_socket *udp, struct subject_report *report)
         messages[i] = (struct mmsghdr){.msg_hdr = {.msg_iov = &vectors[i], .msg_iovlen = 1}};
     }
     uint64_t bytes = 0;
+    report->ready = true;
     while (!report->stop) {
         for (int i = recvmmsg(udp->fd, messages, PARCEL_BATCH, MSG_WAITFORONE, NULL); i > 0; i--) {
             bytes += messages[i - 1].msg_len;
@@ -61,6 +63,7 @@ void baseline_one_recv(const struct udp_socket *udp, const struct node_config *c
     if (!listener_open(&listener, config->protocol, &session, clock_now_ns(), &report->error)) {
         return;
     }
+    report->ready = true;
     while (!report->stop) {
         uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
         ssize_t length = recv(udp->fd, bytes, sizeof bytes, 0);

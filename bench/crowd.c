@@ -51,7 +51,7 @@ void crowd_leave(struct crowd *crowd, struct sender *sender)
                     &(struct mazewar_cs244b_packet){.type = MAZEWAR_CS244B_LEAVING,
                                                     .guid = guid,
                                                     .sequence = crowd->packets + 1,
-                                                    .subject = {guid}});
+                                                    .subject = {.guid = guid}});
     }
     sender_flush(sender);
 }

@@ -48,7 +48,6 @@ static void run_baseline(enum subject_kind kind, struct node_config config,
     fcntl(udp.fd, F_SETFL, 0);
     setsockopt(udp.fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
     setsockopt(udp.fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){0}, sizeof(int));
-    report->ready = true;
     if (kind == SUBJECT_BARE_ECHO) {
         baseline_echo(&udp, report);
     } else if (kind == SUBJECT_BARE_SINK) {
@@ -74,7 +73,7 @@ bool subject_start(struct subject *subject, enum subject_kind kind,
         if (kind == SUBJECT_NODE) {
             run_node(*config, report);
         } else {
-            run_baseline(kind, *config, report);
+            run_baseline(kind, *config, report); /* each says that it is ready once it has set up */
         }
         report->cpu_s = usage_now().cpu_s;
         _exit(EXIT_SUCCESS);

@@ -53,7 +53,8 @@ static bool is_same_game(const struct result *a, const struct result *b)
 
 bool runs_add(struct runs *runs, struct result *result, const char *source, struct error *error)
 {
-    for (struct run_entry *entry = runs->entries; entry < runs->entries + runs->count; entry++) {
+    for (size_t i = 0; i < runs->count; i++) {
+        struct run_entry *entry = &runs->entries[i];
         if (!is_mergeable(entry->result, result)) {
             continue;
         }
@@ -154,7 +155,8 @@ static void tabulate(const struct run_entry *entry, json_t *document)
 bool runs_tabulate(struct runs *runs, json_t *document)
 {
     bool passed = true;
-    for (struct run_entry *entry = runs->entries; entry < runs->entries + runs->count; entry++) {
+    for (size_t number = 0; number < runs->count; number++) {
+        struct run_entry *entry = &runs->entries[number];
         struct result *result = entry->result;
         if (result->settled && checks_run(result) && result->job.ranks_here < result->job.ranks) {
             error_set(&result->faults[CHECK_VIEWS_AGREE],
