@@ -10,25 +10,26 @@
 bool match_start(struct match *match, const struct node_config *config, uint32_t players,
                  struct error *error)
 {
-    match->protocol = config->protocol;
+    const struct protocol *protocol = match->protocol = config->protocol;
     struct node_config whole = *config;
     whole.session.robots = players;
     whole.snapshot_interval_ns = 0;
     whole.events_wanted = 0;
     whole.session.persistent = true;
     whole.session.players_max = players;
-    for (uint32_t i = 0; i < players; i++) {
+    whole.session.quorum = players;
+    whole.udp.local = endpoint_of(config->udp.interface.address, 0);
+    whole.tap = trace_init(&match->traces[players], &match->region, protocol);
+    error_set(error, "out of memory");
+    bool started = !match->region.failed &&
+                   (protocol->server == NULL || party_serve(&match->party, &whole, error));
+    for (uint32_t i = 0; i < players && started; i++) {
         struct node_config node = whole;
         node.session = config_share(&whole.session, i, players);
-        node.tap = trace_init(&match->traces[i], &match->region, config->protocol);
-        if (match->region.failed) {
-            return FAIL(error, "out of memory");
-        }
-        if (!party_add(&match->party, &node, error)) {
-            return false;
-        }
+        node.tap = trace_init(&match->traces[i], &match->region, protocol);
+        started = !match->region.failed && party_add_players(&match->party, &node, error);
     }
-    return true;
+    return started;
 }
 
 static void note_error(struct match *match, double cells, uint64_t now_ns)
@@ -37,7 +38,7 @@ static void note_error(struct match *match, double cells, uint64_t now_ns)
     series_add(&match->error_cells, match->span, now_ns, cells);
 }
 
-/* How far each node's picture of a rat is from where the rat's own node has it. */
+/* How far each node's picture of a rat, or of a snake's head, is from where its own node has it. */
 static void sample_position_error(struct match *match, uint64_t now_ns)
 {
     const struct snapshot *views[MATCH_NODES_MAX];
@@ -51,7 +52,7 @@ static void sample_position_error(struct match *match, uint64_t now_ns)
             for (size_t other = 0; other < count && real->local; other++) {
                 const struct player_view *seen =
                     other != owner ? snapshot_find(views[other], real->id) : NULL;
-                if (seen != NULL) {
+                if (seen != NULL && (real->piece == 0 || (real->cells > 0 && seen->cells > 0))) {
                     note_error(match,
                                hypot(seen->pose.x - real->pose.x, seen->pose.y - real->pose.y),
                                now_ns);
@@ -64,7 +65,13 @@ static void sample_position_error(struct match *match, uint64_t now_ns)
     }
 }
 
-/* On a group, what a node receives includes what it sent, so that is its whole traffic. */
+/* On a group, what a node receives includes what it sent. */
+static uint64_t traffic_bytes(const struct match *match, const struct counts *counts)
+{
+    return counts->of[COUNT_BYTES_RECEIVED] +
+           (match->protocol->transport != TRANSPORT_GROUP ? counts->of[COUNT_BYTES_SENT] : 0);
+}
+
 static void read_meters(struct match *match, uint64_t now_ns)
 {
     double seconds = to_seconds(now_ns - match->meter_ns);
@@ -74,12 +81,17 @@ static void read_meters(struct match *match, uint64_t now_ns)
         node_add_counts(match->party.nodes[i], &counts);
         uint64_t cpu_ns = node_cpu_ns(match->party.nodes[i]);
         uint64_t bytes =
-            counts.of[COUNT_BYTES_RECEIVED] - match->counts_then[i].of[COUNT_BYTES_RECEIVED];
+            traffic_bytes(match, &counts) - traffic_bytes(match, &match->counts_then[i]);
         histogram_record(&match->bits_per_s, (uint64_t)((double)bytes * 8 / seconds),
                          match->meter_ns > 0);
         busiest_ns = MAX(busiest_ns, cpu_ns - match->cpu_then_ns[i]);
         match->counts_then[i] = counts;
         match->cpu_then_ns[i] = cpu_ns;
+    }
+    if (match->party.server != NULL) {
+        uint64_t cpu_ns = node_cpu_ns(match->party.server);
+        busiest_ns = MAX(busiest_ns, cpu_ns - match->server_cpu_then_ns);
+        match->server_cpu_then_ns = cpu_ns;
     }
     histogram_record(&match->cpu_ppm, (uint64_t)((double)busiest_ns / 1e3 / seconds),
                      match->meter_ns > 0);
@@ -93,6 +105,7 @@ enum phase match_observe(struct match *match, uint64_t duration_ns, struct error
     enum phase phase = party_phase(&match->party, error);
     if (match->span.start_ns == 0 && phase == PHASE_PLAYING) {
         match->span = (struct span){now_ns, now_ns + duration_ns};
+        match->rounds_before = party_counts(&match->party).of[COUNT_ROUNDS];
     }
     if (match->span.start_ns == 0 || phase == PHASE_FAILED) {
         return phase;
@@ -101,6 +114,9 @@ enum phase match_observe(struct match *match, uint64_t duration_ns, struct error
         read_meters(match, now_ns);
     }
     if (now_ns >= match->span.end_ns) {
+        uint64_t rounds = party_counts(&match->party).of[COUNT_ROUNDS] - match->rounds_before;
+        match->rounds_per_s =
+            (double)rounds / (double)match->party.count / to_seconds(now_ns - match->span.start_ns);
         return PHASE_LEFT;
     }
     sample_position_error(match, now_ns);
@@ -132,6 +148,9 @@ static void describe(const struct match *match, const struct trace_findings *fin
     json_put(row, "cpu_percent", histogram_to_json(&match->cpu_ppm, 10000));
     json_put(row, "latency_ms_series", series_to_json(&findings->latency_ms, match->span));
     json_put(row, "position_error_series", series_to_json(&match->error_cells, match->span));
+    if (protocol_has(match->protocol, FEATURE_ROUNDS)) {
+        json_put(row, "rounds_per_s", json_real(match->rounds_per_s));
+    }
     describe_delivery(measures, row);
 }
 
@@ -150,7 +169,7 @@ void describe_delivery(const struct measures *measures, json_t *row)
 
 void match_finish(struct match *match, json_t *row)
 {
-    size_t count = match->party.count;
+    size_t count = match->party.count + 1; /* the server's trace is last */
     struct measures *measures = REGION_ARRAY(&match->region, struct measures, 1);
     struct trace_findings *findings = REGION_ARRAY(&match->region, struct trace_findings, 1);
     party_leave(&match->party);

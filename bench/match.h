@@ -22,6 +22,9 @@ struct match {
     uint64_t meter_ns;
     struct counts counts_then[MATCH_NODES_MAX];
     uint64_t cpu_then_ns[MATCH_NODES_MAX];
+    uint64_t server_cpu_then_ns;
+    uint64_t rounds_before;
+    double rounds_per_s; /* at each node */
     struct histogram bits_per_s;
     struct histogram cpu_ppm; /* of the busiest node, in millionths of a core */
 };

@@ -8,10 +8,12 @@
 #include <strings.h>
 
 #define JOIN_LIMIT_NS (90 * NS_PER_S)
+#define CROWD_ROUND_NS (50 * NS_PER_MS)
 
 enum {
     USUAL_SECONDS = 20,
-    USUAL_PLAYERS = 4
+    USUAL_PLAYERS = 4,
+    CROWD_PLAYERS = 32,
 };
 
 static const struct {
@@ -35,7 +37,7 @@ static bool is_wanted(const struct bench *bench, const char *network)
 
 /* PHASE_LEFT when all have had their time, PHASE_FAILED on a failure, and else it was stopped. */
 static enum phase watch_matches(struct bench *bench, const struct protocol *protocol,
-                                struct match *matches)
+                                struct match *matches, size_t count)
 {
     uint64_t limit_ns = clock_now_ns() + JOIN_LIMIT_NS;
     enum phase earliest = PHASE_JOINING;
@@ -44,7 +46,7 @@ static enum phase watch_matches(struct bench *bench, const struct protocol *prot
         clock_sleep(random_between(&random, 5 * NS_PER_MS,
                                    15 * NS_PER_MS)); /* out of step with the ticks */
         earliest = PHASE_LEFT;
-        for (size_t i = 0; i < NETWORKS; i++) {
+        for (size_t i = 0; i < count; i++) {
             enum phase phase =
                 matches[i].party.count > 0
                     ? match_observe(&matches[i], bench_duration_ns(bench, USUAL_SECONDS),
@@ -64,16 +66,16 @@ static enum phase watch_matches(struct bench *bench, const struct protocol *prot
     return earliest;
 }
 
-static bool measure_protocol(struct bench *bench, const struct protocol *protocol)
+/* Plays on the first `count` networks, and adds a row to `table` for each. */
+static bool measure(struct bench *bench, struct node_config config, uint32_t players, size_t count,
+                    const char *table, const char *title)
 {
-    uint32_t players = bench->robots > 0 ? bench->robots : USUAL_PLAYERS;
-    struct match *matches = calloc(NETWORKS, sizeof *matches);
+    const struct protocol *protocol = config.protocol;
+    struct match *matches = calloc(count, sizeof *matches);
     struct maze *maze = maze_for_players(players, 1);
     bool started = matches != NULL && maze != NULL;
     error_set(&bench->error, "out of memory");
-    for (unsigned i = 0; i < NETWORKS && started; i++) {
-        struct node_config config = bench->node;
-        config.protocol = protocol;
+    for (unsigned i = 0; i < count && started; i++) {
         config.udp = bench_side_channel(bench, i);
         config.faults = networks[i].faults;
         config.session.maze = maze;
@@ -81,21 +83,42 @@ static bool measure_protocol(struct bench *bench, const struct protocol *protoco
         started = !is_wanted(bench, networks[i].name) ||
                   match_start(&matches[i], &config, players, &bench->error);
     }
-    enum phase end = started ? watch_matches(bench, protocol, matches) : PHASE_FAILED;
-    for (size_t i = 0; i < NETWORKS && matches != NULL; i++) {
+    enum phase end = started ? watch_matches(bench, protocol, matches, count) : PHASE_FAILED;
+    for (size_t i = 0; i < count && matches != NULL; i++) {
         char name[64];
-        snprintf(name, sizeof name, "%s, %s", protocol->name, networks[i].name);
+        bool is_modelled = protocol->transport == TRANSPORT_STREAMS && networks[i].faults.loss > 0;
+        snprintf(name, sizeof name, "%s, %s%s", protocol->name,
+                 title != NULL ? title : networks[i].name, is_modelled ? " (model)" : "");
         json_t *row = end == PHASE_LEFT && is_wanted(bench, networks[i].name)
-                          ? bench_add_row(bench, "scenarios", name)
+                          ? bench_add_row(bench, table, name)
                           : NULL;
         json_put(row, "protocol", json_string(protocol->name));
         json_put(row, "scenario", json_string(networks[i].name));
         json_put_count(row, "players", players);
+        json_put(row, "loss_is_modelled", json_boolean(is_modelled));
         match_finish(&matches[i], row);
     }
     free(matches);
     free(maze);
     return end != PHASE_FAILED;
+}
+
+/* Where a game is for a set number of players, it is also measured with a crowd and short rounds.
+ */
+static bool measure_protocol(struct bench *bench, const struct protocol *protocol)
+{
+    struct node_config config = bench->node;
+    config.protocol = protocol;
+    if (!measure(bench, config, bench->robots > 0 ? bench->robots : USUAL_PLAYERS, NETWORKS,
+                 "scenarios", NULL)) {
+        return false;
+    }
+    config.session.round_ns = CROWD_ROUND_NS;
+    return protocol->usual_quorum == 0 || bench->robots > 0 ||
+           !is_wanted(bench, networks[0].name) ||
+           measure(bench, config, CROWD_PLAYERS, 1, "capacity",
+                   protocol_has(protocol, FEATURE_ROUNDS) ? "32 players, 50 ms rounds"
+                                                          : "32 players");
 }
 
 /* Four players make a few dozen tags. Telling 99.5% from 100% takes thousands. */

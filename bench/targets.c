@@ -31,6 +31,8 @@ static const struct target {
     {"200 nodes: drops", "scale", "200 robots, 200 nodes", "dropped", false, 0},
     {"tags acknowledged in 200 ms at 5% loss, %", "tag_delivery",
      "cs244b, loss5, 2000 robots on 4 nodes", "within_200ms_percent", true, 99.5},
+    {"bucket, 32 players: rounds a second, of 20", "capacity", "bucket, 32 players, 50 ms rounds",
+     "rounds_per_s", true, 19.9},
 };
 
 static void judge(struct bench *bench, const struct target *target)

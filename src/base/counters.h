@@ -21,10 +21,15 @@
     X(DROPPED_SOCKET, "packets", "dropped_socket", "lost to a full socket buffer")                 \
     X(DROPPED_RING, "packets", "dropped_ring", "lost to a full ring")                              \
     X(DROPPED_SEND, "packets", "dropped_send", "refused by the kernel on sending")                 \
+    X(UNDELIVERABLE, "packets", "undeliverable", "meant for a stream that had ended")              \
     X(BYTES_SENT, "bytes", "sent", "payload bytes sent")                                           \
     X(BYTES_RECEIVED, "bytes", "received", "payload bytes received")                               \
     X(TICKS, "ticks", "count", "ticks due")                                                        \
     X(TICKS_LATE, "ticks", "late", "ticks a whole period or more behind")                          \
+    X(STALLS, "streams", "modelled_stalls",                                                        \
+      "frames held for a retransmission timeout, as a model of loss")                              \
+    X(STREAMS_CUT, "streams", "cut", "closed for a bad or unfinished frame, or for not reading")   \
+    X(ROUNDS, "rounds", "count", "lockstep rounds run, each with its state hashes compared")       \
     X(EVENTS_ABANDONED, "events", "abandoned", "critical events that were never acknowledged")     \
     X(EVENTS_DROPPED, "events", "dropped", "feed lines that the display had no time for")
 

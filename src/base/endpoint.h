@@ -1,6 +1,7 @@
 /* An IPv4 address and port in one number, so that pure code can hold and compare them. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 
@@ -24,6 +25,11 @@ static inline uint32_t endpoint_address(endpoint at)
 static inline uint16_t endpoint_port(endpoint at)
 {
     return (uint16_t)at;
+}
+
+static inline bool address_is_loopback(uint32_t address)
+{
+    return address >> 24 == 127;
 }
 
 static inline const char *address_text(uint32_t address, char text[ENDPOINT_TEXT_SIZE])

@@ -22,7 +22,7 @@ static const struct benchmark {
     {"throughput", bench_throughput, AIMING},
     {"scale", bench_scale, BIT(ROBOTS) | BIT(NODES)},
     {"scenarios", bench_scenarios,
-     BIT(ROBOTS) | BIT(PROTOCOL) | BIT(SCENARIO) | BIT(IDLE) | BIT(SEED)},
+     BIT(ROBOTS) | BIT(PROTOCOL) | BIT(SCENARIO) | BIT(IDLE) | BIT(SEED) | BIT(ROUND)},
 };
 
 static bool show_progress(const char *benchmark, const char *step)

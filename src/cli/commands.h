@@ -22,6 +22,7 @@ extern const struct command commands[COMMANDS];
 
 int command_play(struct options *options); /* and watch */
 int command_swarm(struct options *options);
+int command_serve(struct options *options);
 int command_bench(struct options *options);
 int command_report(struct options *options);
 int command_sim(struct options *options);

@@ -25,6 +25,7 @@ struct hive_member {
 };
 
 struct hive_shared {
+    _Atomic endpoint server; /* which the first process has started for all */
     _Atomic bool stop;
     _Atomic bool failure_claimed;
     _Atomic bool failed;

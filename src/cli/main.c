@@ -7,6 +7,7 @@
 #include <locale.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/resource.h>
 
 static int find_command(const char *name)
 {
@@ -50,11 +51,22 @@ static int dispatch(char **arguments)
     return commands[command].run(&options);
 }
 
+/* A mesh of players in one process takes more descriptors than the usual soft limit. */
+static void allow_all_descriptors(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+        limit.rlim_cur = limit.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
 int main(int count, char **arguments)
 {
     (void)count;
     setlocale(LC_CTYPE, ""); /* only the character set: numbers keep their decimal point */
     console_catch_signals();
+    allow_all_descriptors();
     int status = dispatch(arguments + 1);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_FINE && !console_hung_up()) {
         console_say("cannot write to standard output");

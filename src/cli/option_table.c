@@ -67,6 +67,18 @@ static bool read_max_players(struct options *options, const char *text, struct e
     return parse_u32(text, 1, 127, &options->max_players, error);
 }
 
+static bool read_players(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 1, PLAYERS_MAX, &options->quorum, error);
+}
+
+static bool read_round(struct options *options, const char *text, struct error *error)
+{
+    return parse_delay(text, ROUND_MS_MAX * NS_PER_MS, &options->round_ns, error) &&
+           (options->round_ns >= ROUND_MS_MIN * NS_PER_MS ||
+            FAIL(error, "give at least %dms", ROUND_MS_MIN));
+}
+
 static bool read_behaviour(struct options *options, const char *text, struct error *error)
 {
     int place = parse_word(text, "hunt|wander|still|cheat-score|cheat-missile|cheat-move", error);
@@ -154,6 +166,18 @@ static bool read_ui(struct options *options, const char *text, struct error *err
     return place >= 0;
 }
 
+static bool read_server(struct options *options, const char *text, struct error *error)
+{
+    size_t length = strcspn(text, ":");
+    options->server_port = 0;
+    snprintf(options->server_host, sizeof options->server_host, "%.*s", (int)length, text);
+    return (length > 0 && length < sizeof options->server_host &&
+            (text[length] == '\0' ||
+             parse_u32(text + length + 1, 1, UINT16_MAX, &options->server_port, error))) ||
+           FAIL(error,
+                "give a host's name or IPv4 address, and perhaps a port, as in 192.168.1.7:5245");
+}
+
 static bool read_group(struct options *options, const char *text, struct error *error)
 {
     return address_parse(text, &options->group) ||
@@ -238,6 +262,11 @@ static bool read_churn(struct options *options, const char *text, struct error *
     return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_CHURN], error);
 }
 
+static bool read_breaks(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_BREAK], error);
+}
+
 static bool read_drift(struct options *options, const char *text, struct error *error)
 {
     return parse_percent(text, &options->drift, error) &&
@@ -254,6 +283,7 @@ enum {
     PLAY = 1 << COMMAND_PLAY,
     WATCH = 1 << COMMAND_WATCH,
     SWARM = 1 << COMMAND_SWARM,
+    SERVE = 1 << COMMAND_SERVE,
     SIM = 1 << COMMAND_SIM,
     DOCTOR = 1 << COMMAND_DOCTOR,
     BENCH = 1 << COMMAND_BENCH,
@@ -266,8 +296,8 @@ enum {
 
 /* clang-format off */
 const struct option_spec option_specs[OPTIONS] = {
-    [OPTION_PROTOCOL] = {"protocol", "NAME", GAME | DOCTOR | BENCH, read_protocol,
-        "which protocol, and so which game (default cs244b)"},
+    [OPTION_PROTOCOL] = {"protocol", "NAME", GAME | DOCTOR | BENCH | SERVE, read_protocol,
+        "which protocol, and so which game (default cs244b; for serve, the directory)"},
     [OPTION_NAME] = {"name", "NAME", PLAYERS, read_name,
         "the player's name, or the stem of the robots' names"},
     [OPTION_ROBOTS] = {"robots", "N", PLAYERS | BENCH, read_robots,
@@ -276,19 +306,24 @@ const struct option_spec option_specs[OPTIONS] = {
         "how many nodes to spread them over (default 1)"},
     [OPTION_MAX_PLAYERS] = {"max-players", "N", PLAYERS, read_max_players,
         "the size of a ratpack game, up to 127 (default 8)"},
+    [OPTION_PLAYERS] = {"players", "N", PLAY | SWARM | SERVE, read_players,
+        "a bucket game starts when this many are ready (default: those that this command runs, "
+        "else 2)"},
+    [OPTION_ROUND] = {"round", "TIME", PLAYERS | SERVE | BENCH, read_round,
+        "the length of a lockstep round, 10ms to 2s (default 200ms)"},
     [OPTION_BEHAVIOUR] = {"behaviour", "KIND", PLAYERS, read_behaviour,
         "robots hunt (default), wander or stay still; cheat-score, cheat-missile and "
         "cheat-move exercise the referee"},
     [OPTION_RATE] = {"rate", "N", PLAYERS | BENCH, read_rate,
         "actions a second for each robot (default 5); for bench, packets a second"},
-    [OPTION_MAZE] = {"maze", "FILE|WxH", GAME | DOCTOR | BENCH, read_maze,
+    [OPTION_MAZE] = {"maze", "FILE|WxH", GAME | DOCTOR | BENCH | SERVE, read_maze,
         "a maze file, or a generated maze (WxH:SEED for a certain one); by default the running "
         "game's, else 32x16 or as large as the robots need"},
     [OPTION_AT] = {"at", "X,Y,DIR", PLAYERS, read_at,
         "where the first player starts; DIR is north (+x), south, east (+y) or west"},
-    [OPTION_DURATION] = {"duration", "TIME", GAME | DOCTOR | BENCH, read_duration,
+    [OPTION_DURATION] = {"duration", "TIME", GAME | DOCTOR | BENCH | SERVE, read_duration,
         "time in play after joining, such as 30s or 2m"},
-    [OPTION_SEED] = {"seed", "N", GAME | BENCH, read_seed,
+    [OPTION_SEED] = {"seed", "N", GAME | BENCH | SERVE, read_seed,
         "makes the robots' choices and generated mazes repeatable"},
     [OPTION_RUNS] = {"runs", "N", SIM, read_runs,
         "how many seeds to run, counting up from --seed (default 1)"},
@@ -296,32 +331,35 @@ const struct option_spec option_specs[OPTIONS] = {
         "only baseline, loss2, loss5 or delay100"},
     [OPTION_UI] = {"ui", "KIND", PLAY | WATCH, read_ui,
         "terminal"},
-    [OPTION_INTERFACE] = {"interface", "NAME", SOCKET | BENCH, NULL,
+    [OPTION_INTERFACE] = {"interface", "NAME", SOCKET | BENCH | SERVE, NULL,
         "the network interface; lo stays on this machine"},
+    [OPTION_SERVER] = {"server", "HOST[:PORT]", PLAY | SWARM, read_server,
+        "where `mazewar serve` runs; without this, a protocol that needs a server starts its own"},
     [OPTION_GROUP] = {"group", "ADDR", SOCKET | BENCH, read_group,
         "the multicast group, or a broadcast address (default: the protocol's)"},
-    [OPTION_PORT] = {"port", "N", SOCKET | BENCH, read_port,
+    [OPTION_PORT] = {"port", "N", SOCKET | BENCH | SERVE, read_port,
         "the port (default: the protocol's)"},
     [OPTION_TTL] = {"ttl", "N", SOCKET, read_ttl,
         "the multicast time to live (default 1: this LAN only)"},
     [OPTION_KEY_FILE] = {"key-file", "FILE", NODE, NULL,
         "a private game: only those with this file can take part"},
-    [OPTION_TICK] = {"tick", "HZ", GAME, read_tick,
+    [OPTION_TICK] = {"tick", "HZ", GAME | SERVE, read_tick,
         "ticks a second, 20 to 1000 (default 100)"},
-    [OPTION_IDLE] = {"idle", "MODE", NODE | BENCH, read_idle,
+    [OPTION_IDLE] = {"idle", "MODE", NODE | BENCH | SERVE, read_idle,
         "threads block until woken (default), spin, or batch their work once a tick (the default "
         "above 16 nodes)"},
-    [OPTION_LOSS] = {"loss", "SHARE", GAME, read_loss,
-        "lose this share of the packets that arrive, such as 5%"},
-    [OPTION_BURST] = {"burst", "N", GAME, read_burst,
+    [OPTION_LOSS] = {"loss", "SHARE", GAME | SERVE, read_loss,
+        "lose this share of the packets that arrive, such as 5%; on TCP, as a model, stall "
+        "each for 200 ms"},
+    [OPTION_BURST] = {"burst", "N", GAME | SERVE, read_burst,
         "lose them in runs of about N"},
-    [OPTION_DELAY] = {"delay", "TIME", GAME, read_delay,
+    [OPTION_DELAY] = {"delay", "TIME", GAME | SERVE, read_delay,
         "hold every packet for this long, such as 100ms"},
-    [OPTION_JITTER] = {"jitter", "TIME", GAME, read_jitter,
+    [OPTION_JITTER] = {"jitter", "TIME", GAME | SERVE, read_jitter,
         "vary the delay by up to this much either way"},
-    [OPTION_DUPLICATE] = {"duplicate", "SHARE", GAME, read_duplicate,
+    [OPTION_DUPLICATE] = {"duplicate", "SHARE", GAME | SERVE, read_duplicate,
         "deliver this share twice"},
-    [OPTION_REORDER] = {"reorder", "SHARE", GAME, read_reorder,
+    [OPTION_REORDER] = {"reorder", "SHARE", GAME | SERVE, read_reorder,
         "hold this share back by 5 to 250 ms more"},
     [OPTION_PARTITIONS] = {"partitions", "N", SIM, read_partitions,
         "split the network N times, one way or both"},
@@ -331,6 +369,8 @@ const struct option_spec option_specs[OPTIONS] = {
         "kill N nodes"},
     [OPTION_CHURN] = {"churn", "N", SIM, read_churn,
         "have N nodes leave, and N new ones join"},
+    [OPTION_BREAKS] = {"breaks", "N", SIM, read_breaks,
+        "reset N connections between living nodes"},
     [OPTION_DRIFT] = {"drift", "SHARE", SIM, read_drift,
         "make each clock fast or slow by up to this share"},
     [OPTION_JSON] = {"json", "FILE", GAME | BENCH | REPORT, NULL,

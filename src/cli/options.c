@@ -69,45 +69,13 @@ static bool parse_option(struct options *options, char ***arguments, struct erro
            FAIL(error, "--%s '%.80s': %s", spec->name, value, cause.text);
 }
 
-/* An option that the protocol has no use for is refused, never ignored. */
-static bool suit_protocol(const struct options *options, struct error *error)
-{
-    static const struct {
-        enum option_id option;
-        enum feature feature;
-    } needs[] = {
-        {OPTION_MAZE, FEATURE_MAZE},
-        {OPTION_MAX_PLAYERS, FEATURE_MAX_PLAYERS},
-    };
-    const struct protocol *protocol = options->protocol;
-    for (size_t i = 0; i < COUNT_OF(needs); i++) {
-        if (option_given(options, needs[i].option) && !protocol_has(protocol, needs[i].feature)) {
-            return FAIL(error, "--%s does not apply to --protocol %s; leave it out",
-                        option_specs[needs[i].option].name, protocol->name);
-        }
-    }
-    if (options->behaviour >= BEHAVIOUR_CHEAT_SCORE && !protocol_has(protocol, FEATURE_REFEREE)) {
-        return FAIL(error,
-                    "--protocol %s has no referee for robots to cheat; use another --behaviour",
-                    protocol->name);
-    }
-    uint32_t players = options->robots + (options->command == COMMAND_PLAY);
-    bool is_real = options->command == COMMAND_PLAY || options->command == COMMAND_SWARM;
-    if (is_real && protocol_has(protocol, FEATURE_MAX_PLAYERS) &&
-        players > options_game_size(options)) {
-        return FAIL(error,
-                    "the game is full at %u players, and this makes %u; use fewer --robots, or "
-                    "raise --max-players up to 127",
-                    options_game_size(options), players);
-    }
-    return true;
-}
-
 bool options_parse(struct options *options, enum command_id command, char **arguments,
                    struct error *error)
 {
     *options = (struct options){.command = command,
-                                .protocol = protocols[0],
+                                .protocol = command == COMMAND_SERVE ? protocol_first_with_server()
+                                                                     : protocols[0],
+                                .round_ns = DEFAULT_ROUND_MS * NS_PER_MS,
                                 .nodes = 1,
                                 .runs = 1,
                                 .rate = DEFAULT_RATE,
@@ -140,7 +108,7 @@ bool options_parse(struct options *options, enum command_id command, char **argu
         return FAIL(error, "robots act at most once a tick; lower --rate to %u, or raise --tick",
                     options->tick_hz);
     }
-    return options->wants_help || suit_protocol(options, error);
+    return options->wants_help || options_suit_protocol(options, error);
 }
 
 static void print_shell_word(const char *word, FILE *stream)

@@ -8,6 +8,7 @@ enum command_id {
     COMMAND_PLAY,
     COMMAND_WATCH,
     COMMAND_SWARM,
+    COMMAND_SERVE,
     COMMAND_BENCH,
     COMMAND_SIM,
     COMMAND_REPORT,
@@ -21,6 +22,8 @@ enum option_id {
     OPTION_ROBOTS,
     OPTION_NODES,
     OPTION_MAX_PLAYERS,
+    OPTION_PLAYERS,
+    OPTION_ROUND,
     OPTION_BEHAVIOUR,
     OPTION_RATE,
     OPTION_MAZE,
@@ -31,6 +34,7 @@ enum option_id {
     OPTION_SCENARIO,
     OPTION_UI,
     OPTION_INTERFACE,
+    OPTION_SERVER,
     OPTION_GROUP,
     OPTION_PORT,
     OPTION_TTL,
@@ -47,6 +51,7 @@ enum option_id {
     OPTION_PAUSES,
     OPTION_CRASHES,
     OPTION_CHURN,
+    OPTION_BREAKS,
     OPTION_DRIFT,
     OPTION_JSON,
 
@@ -62,7 +67,8 @@ enum ui_choice {
 
 enum {
     NODES_MAX = 512,
-    DEFAULT_RATE = 5
+    DEFAULT_RATE = 5,
+    DEFAULT_ROUND_MS = 200,
 };
 
 struct options {
@@ -76,6 +82,8 @@ struct options {
     uint32_t robots;
     uint32_t nodes;
     uint32_t max_players;
+    uint32_t quorum;
+    uint64_t round_ns;
     enum behaviour behaviour;
     double rate;
     struct maze_id maze_size; /* all zero unless --maze names a size */
@@ -83,6 +91,8 @@ struct options {
     uint64_t duration_ns;
     uint64_t seed;
     enum ui_choice ui;
+    char server_host[256];
+    uint32_t server_port; /* zero if --server names none */
     uint32_t group;
     uint32_t port;
     uint32_t ttl;
@@ -122,6 +132,9 @@ static inline bool option_applies(enum option_id option, enum command_id command
 /* `arguments` ends with NULL, and starts after the command's name. Operands move to its front. */
 bool options_parse(struct options *options, enum command_id command, char **arguments,
                    struct error *error);
+
+/* An option that the protocol has no use for is refused, never ignored. */
+bool options_suit_protocol(const struct options *options, struct error *error);
 
 #define OPTION_BIT(option) (UINT64_C(1) << OPTION_##option)
 

@@ -6,6 +6,17 @@
 #include "net/clock.h"
 #include "report/usage.h"
 
+/* Friends expect the usual port. If another game has it, and the user named none, any will do. */
+static bool start_own_server(struct run *run, struct node_config *config)
+{
+    if (party_serve(&run->party, config, &run->error)) {
+        return true;
+    }
+    config->udp.local = endpoint_of(endpoint_address(config->udp.local), 0);
+    return !option_given(run->options, OPTION_PORT) &&
+           party_serve(&run->party, config, &run->error);
+}
+
 bool run_start(struct run *run, const struct options *options, const struct node_config *config)
 {
     *run = (struct run){
@@ -14,7 +25,10 @@ bool run_start(struct run *run, const struct options *options, const struct node
         .started_ns = clock_now_ns(),
         .error = {"out of memory"},
     };
-    run->failed = run->result == NULL || !party_add(&run->party, config, &run->error);
+    struct node_config players = *config;
+    bool needs_server = config->protocol->server != NULL && config->udp.group == 0;
+    run->failed = run->result == NULL || (needs_server && !start_own_server(run, &players)) ||
+                  !party_add_players(&run->party, &players, &run->error);
     return !run->failed;
 }
 
@@ -89,9 +103,20 @@ void run_describe_network(const struct run *run)
                                 : " (this machine only)");
 }
 
+void run_invite(const struct run *run, struct error *text)
+{
+    char address[ENDPOINT_TEXT_SIZE];
+    text->text[0] = '\0';
+    if (run->party.server != NULL) {
+        error_set(text, "others join with --protocol %s --server %s", run->result->protocol,
+                  endpoint_text(node_socket(run->party.nodes[0])->config.group, address));
+    }
+}
+
 void run_explain_drops(const struct counts *counts, int receive_buffer_bytes)
 {
-    if (counts->of[COUNT_DROPPED_SOCKET] > 0 && receive_buffer_bytes < UDP_BUFFER_WANTED_BYTES) {
+    if (counts->of[COUNT_DROPPED_SOCKET] > 0 && receive_buffer_bytes > 0 &&
+        receive_buffer_bytes < UDP_BUFFER_WANTED_BYTES) {
         console_say("the kernel dropped packets from a receive buffer of %d KiB; allow more with "
                     "`sudo sysctl net.core.rmem_max=%d`",
                     receive_buffer_bytes / 1024, UDP_BUFFER_WANTED_BYTES);

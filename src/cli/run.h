@@ -35,5 +35,8 @@ void run_finish(struct run *run);
 /* Says which network the node is on, and what about it may surprise. */
 void run_describe_network(const struct run *run);
 
+/* How others can join, if the run has started its own server; otherwise empty. */
+void run_invite(const struct run *run, struct error *text);
+
 /* Says which setting to raise, if the kernel dropped packets for want of a larger buffer. */
 void run_explain_drops(const struct counts *counts, int receive_buffer_bytes);

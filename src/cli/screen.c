@@ -56,6 +56,11 @@ void screen_follow(struct run *run)
     }
     struct scene scene;
     scene_init(&scene, run->result->protocol);
+    struct error invitation;
+    run_invite(run, &invitation);
+    if (invitation.text[0] != '\0') {
+        feed_say(&scene.feed, TONE_DIM, clock_now_ns(), "%s", invitation.text);
+    }
     while (run_continues(run, clock_now_ns()) && console_stop_requests() == 0 &&
            frame(run->party.nodes[0], &scene, display)) {
     }

@@ -47,6 +47,17 @@ static struct maze *choose_maze(const struct options *options, uint32_t players,
                : read_maze_file(options->text[OPTION_MAZE], error);
 }
 
+/* One person alone is waiting for friends. With robots, the game is for those who are here. */
+static uint32_t quorum_of(const struct options *options)
+{
+    if (options->protocol->usual_quorum == 0 || options->quorum > 0) {
+        return options->quorum;
+    }
+    return option_given(options, OPTION_ROBOTS) || options->robots > 0
+               ? options->robots + (options->command == COMMAND_PLAY)
+               : options->protocol->usual_quorum;
+}
+
 bool setup_session(struct session_config *session, const struct options *options,
                    struct error *error)
 {
@@ -59,6 +70,9 @@ bool setup_session(struct session_config *session, const struct options *options
             options->command == COMMAND_SIM && options->behaviour >= BEHAVIOUR_CHEAT_SCORE,
         .players_max = options->max_players,
         .persistent = options->command == COMMAND_SIM || faults_any(&options->faults),
+        .may_rename = !option_given(options, OPTION_NAME) || options->command == COMMAND_PLAY,
+        .quorum = quorum_of(options),
+        .round_ns = options->round_ns,
         .has_start = option_given(options, OPTION_AT),
         .start = options->at,
         .seed = option_given(options, OPTION_SEED) ? options->seed : entropy_next(),
@@ -73,8 +87,8 @@ bool setup_session(struct session_config *session, const struct options *options
     text_copy(session->robot_stem, NAME_SIZE,
               name != NULL && !session->has_person ? name : "robot");
 
-    session->maze =
-        choose_maze(options, config_local_players(session), &session->insistence, error);
+    session->maze = choose_maze(options, MAX(config_local_players(session), session->quorum),
+                                &session->insistence, error);
     if (session->maze == NULL || !config_fits_maze(session, session->maze, error)) {
         setup_release(session);
         return false;
@@ -88,31 +102,58 @@ void setup_release(struct session_config *session)
     session->maze = NULL;
 }
 
+/* With a server of its own, `group` stays zero until that has started. */
+static bool locate_server(struct udp_config *udp, const struct options *options, uint16_t port,
+                          struct error *error)
+{
+    uint32_t own_address = udp->may_roam ? 0 : udp->interface.address;
+    if (!option_given(options, OPTION_SERVER)) {
+        bool is_private = options->command == COMMAND_SWARM && options->port == 0;
+        udp->local = endpoint_of(own_address, is_private ? 0 : port);
+        return true;
+    }
+    uint32_t address;
+    if (!address_resolve(options->server_host, &address, error)) {
+        return false;
+    }
+    udp->group = endpoint_of(address, port);
+    udp->local = endpoint_of(own_address, 0);
+    return !address_is_loopback(own_address) || address_is_loopback(address) ||
+           FAIL(error,
+                "--server %.80s cannot be reached from loopback; name a network with --interface",
+                options->server_host);
+}
+
 bool setup_network(struct udp_config *udp, const struct options *options, bool lan,
                    struct error *error)
 {
-    uint32_t group = options->group;
-    if (!option_given(options, OPTION_GROUP)) {
-        address_parse(options->protocol->default_group, &group);
-    }
-    *udp = (struct udp_config){
-        .group = endpoint_of(group, options->port != 0 ? (uint16_t)options->port
-                                                       : options->protocol->default_port),
-        .ttl = (uint8_t)options->ttl,
-    };
+    const struct protocol *protocol = options->protocol;
     const char *name = options->text[OPTION_INTERFACE];
     const char *key_path = options->text[OPTION_KEY_FILE];
-    udp->may_roam = lan && name == NULL;
-    udp->has_key = key_path != NULL;
-    return (key_path == NULL ||
-            seal_key_read(&udp->key, key_path, endpoint_port(udp->group), error)) &&
-           interface_choose(&udp->interface, name != NULL || lan ? name : "lo", error);
+    uint16_t port = (uint16_t)MAX(options->port, options->server_port);
+    port = port != 0 ? port : protocol->default_port;
+    *udp = (struct udp_config){
+        .ttl = (uint8_t)options->ttl, .may_roam = lan && name == NULL, .has_key = key_path != NULL};
+    if ((key_path != NULL && !seal_key_read(&udp->key, key_path, port, error)) ||
+        !interface_choose(&udp->interface, name != NULL || lan ? name : "lo", error)) {
+        return false;
+    }
+    if (protocol->server != NULL) {
+        return locate_server(udp, options, port, error);
+    }
+    uint32_t group = options->group;
+    if (!option_given(options, OPTION_GROUP)) {
+        address_parse(protocol->default_group, &group);
+    }
+    udp->group = endpoint_of(group, port);
+    return true;
 }
 
 bool setup_node(struct node_config *config, const struct options *options, bool lan,
                 struct error *error)
 {
-    bool crowded = !option_given(options, OPTION_IDLE) && options->nodes > BATCH_ABOVE_NODES;
+    bool crowded = !option_given(options, OPTION_IDLE) && options->nodes > BATCH_ABOVE_NODES &&
+                   options->protocol->server == NULL;
     *config = (struct node_config){
         .protocol = options->protocol,
         .faults = options->faults,

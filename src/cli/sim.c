@@ -20,6 +20,7 @@ struct campaign {
     uint64_t runs;
     json_t *failed_seeds;
     struct tag_account tags;
+    struct round_account rounds;
     uint64_t slowest_agreement_ns;
     struct sim_outcome shown; /* the first run that failed, or else the first run */
     struct error shown_faults;
@@ -33,12 +34,19 @@ static void draw_game(struct options *options, bool vary)
     uint32_t nodes = vary ? (uint32_t)random_between(&random, 2, 6) : 4;
     uint32_t robots = vary ? (uint32_t)random_between(&random, 2, 16) : 8;
     robots = MIN(robots, options_game_size(options));
+    if (options->protocol->server !=
+        NULL) { /* few enough for a crash to matter; at times, too many for a game */
+        robots = option_given(options, OPTION_NODES) ? options->nodes
+                 : vary                              ? (uint32_t)random_between(&random, 2, 10)
+                                                     : robots;
+    }
     if (!option_given(options, OPTION_ROBOTS)) {
         options->robots = MAX(robots, options->nodes);
     }
     if (!option_given(options, OPTION_NODES)) {
         options->nodes = MIN(nodes, options->robots);
     }
+    options->nodes = protocol_nodes(options->protocol, options->robots, options->nodes);
     if (vary && protocol_has(options->protocol, FEATURE_MAZE) &&
         !option_given(options, OPTION_MAZE) && !option_given(options, OPTION_AT) &&
         options->robots <= 16 && random_chance(&random, 0.6)) {
@@ -101,6 +109,11 @@ static void take_in(struct campaign *campaign, const struct scenario *scenario,
     campaign->tags.credited += outcome->tags.credited;
     campaign->tags.departed += outcome->tags.departed;
     campaign->tags.forfeited += outcome->tags.forfeited;
+    campaign->rounds.compared += outcome->rounds.compared;
+    campaign->rounds.splits += outcome->rounds.splits;
+    for (int strike = 0; strike < STRIKES; strike++) {
+        campaign->rounds.strikes[strike] += outcome->rounds.strikes[strike];
+    }
     if (passed) {
         campaign->slowest_agreement_ns =
             MAX(campaign->slowest_agreement_ns, outcome->agreed_after_ns);
@@ -129,12 +142,42 @@ static json_t *campaign_to_json(const struct campaign *campaign)
                        to_seconds(campaign->slowest_agreement_ns), "tags", "taken",
                        (json_int_t)tags->taken, "credited", (json_int_t)tags->credited, "departed",
                        (json_int_t)tags->departed, "forfeited", (json_int_t)tags->forfeited));
+    const struct round_account *rounds = &campaign->rounds;
+    if (rounds->compared > 0) {
+        json_t *account = json_child(json_child(object, "sim"), "rounds");
+        json_put_count(account, "compared", rounds->compared);
+        json_put_count(account, "splits", rounds->splits);
+        json_put_count(account, "crashes_in_broadcast", rounds->strikes[STRIKE_ANYONE]);
+        json_put_count(account, "crashes_of_leader", rounds->strikes[STRIKE_LEADER]);
+        json_put_count(account, "crashes_with_mutex", rounds->strikes[STRIKE_MUTEX_HOLDER]);
+    }
     return object;
 }
 
-static void print_campaign(const struct campaign *campaign, FILE *stream)
+static void print_rounds(const struct round_account *rounds, FILE *stream)
 {
-    const struct tag_account *tags = &campaign->tags;
+    fprintf(stream,
+            "rounds: %" PRIu64 " compared between two nodes; %" PRIu64
+            " games split by closed connections, as the rules allow\n",
+            rounds->compared, rounds->splits);
+    fprintf(stream,
+            "crashes between two frames: %" PRIu64 " of a leader, %" PRIu64
+            " of a handler that took the mutex, %" PRIu64 " of anyone\n",
+            rounds->strikes[STRIKE_LEADER], rounds->strikes[STRIKE_MUTEX_HOLDER],
+            rounds->strikes[STRIKE_ANYONE]);
+}
+
+static void print_tags(const struct tag_account *tags, FILE *stream)
+{
+    fprintf(stream,
+            "tags: %" PRIu64 " paid for, %" PRIu64 " credited, %" PRIu64
+            " lost with a player who was gone, %" PRIu64 " forfeited by the protocol's rules\n",
+            tags->taken, tags->credited, tags->departed, tags->forfeited);
+}
+
+static void print_campaign(const struct campaign *campaign, const struct protocol *protocol,
+                           FILE *stream)
+{
     size_t failed = json_array_size(campaign->failed_seeds);
     console_end_progress();
     if (campaign->runs == 1 && campaign->shown.result != NULL) {
@@ -143,10 +186,11 @@ static void print_campaign(const struct campaign *campaign, FILE *stream)
         summary_print(campaign->shown.result, stream);
         fputc('\n', stream);
     }
-    fprintf(stream,
-            "tags: %" PRIu64 " paid for, %" PRIu64 " credited, %" PRIu64
-            " lost with a player who was gone, %" PRIu64 " forfeited by the protocol's rules\n",
-            tags->taken, tags->credited, tags->departed, tags->forfeited);
+    if (protocol_has(protocol, FEATURE_ROUNDS)) {
+        print_rounds(&campaign->rounds, stream);
+    } else {
+        print_tags(&campaign->tags, stream);
+    }
     fprintf(stream, "views agreed at most %.1f s after the faults stopped\n",
             to_seconds(campaign->slowest_agreement_ns));
     fprintf(stream, "%" PRIu64 " passed, %zu failed\n", campaign->runs - failed, failed);
@@ -181,13 +225,18 @@ int command_sim(struct options *options)
     struct error error;
     struct output json;
     struct campaign campaign = {.failed_seeds = json_array()};
+    if (option_given(options, OPTION_NODES) && option_given(options, OPTION_ROBOTS) &&
+        protocol_nodes(options->protocol, options->robots, options->nodes) != options->nodes) {
+        console_say("in %s each robot is a node, so there are %u nodes and not %u",
+                    options->protocol->name, options->robots, options->nodes);
+    }
     if (options->runs == 1) {
         console_release_signals(); /* there is no earlier result to save */
     }
     bool done = output_open(&json, options->text[OPTION_JSON], &error) &&
                 run_campaign(&campaign, options, output_text_stream(&json), &error);
     if (done) {
-        print_campaign(&campaign, output_text_stream(&json));
+        print_campaign(&campaign, options->protocol, output_text_stream(&json));
         done = output_json(&json, campaign_to_json(&campaign), &error);
     }
     int status = !done                                        ? console_fail(EXIT_FAILED, &error)

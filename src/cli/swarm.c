@@ -13,12 +13,14 @@
 #include <limits.h>
 
 #define LINGER_NS (2 * NS_PER_S) /* for other ranks, which share no memory, to take their views */
+#define LOBBY_LIMIT_NS (60 * NS_PER_S) /* a load stops by itself, even if nobody else comes */
 #define POLL_NS (50 * NS_PER_MS)
 #define QUIET_NS (1200 * NS_PER_MS)     /* two heartbeats and more */
 #define SETTLE_LIMIT_NS (12 * NS_PER_S) /* other people in the game may never stand still */
 
 enum {
     DEFAULT_ROBOTS = 100,
+    DEFAULT_LOBBY_ROBOTS = 4,
     DEFAULT_SECONDS = 30
 };
 
@@ -79,11 +81,26 @@ static bool pause_at(struct swarm *swarm, enum stage stage)
     return !hive->shared->failed;
 }
 
+static void give_up_on_lobby(struct run *run)
+{
+    const struct snapshot *view = node_view(run->party.nodes[0]);
+    if (view->in_lobby) {
+        run->failed = true;
+        error_set(&run->error,
+                  "the game did not start within a minute (%.200s); add robots, or lower --players",
+                  view->status);
+    }
+    node_release_view(run->party.nodes[0]);
+}
+
 static void play(struct swarm *swarm)
 {
     struct run *run = &swarm->run;
     while (pause_at(swarm, run->playing_since_ns > 0 ? STAGE_PLAYING : STAGE_JOINING) &&
            !swarm->hive.shared->stop && run_continues(run, swarm->now_ns)) {
+        if (run->playing_since_ns == 0 && swarm->now_ns - run->started_ns > LOBBY_LIMIT_NS) {
+            give_up_on_lobby(run);
+        }
     }
     run_end_play(run, swarm->now_ns);
 }
@@ -109,6 +126,16 @@ static void settle(struct swarm *swarm)
     }
 }
 
+/* False if the first process failed to start it. */
+static bool await_server(const struct hive *hive, struct node_config *config)
+{
+    while (config->udp.group == 0 && !hive->shared->failed && console_stop_requests() == 0) {
+        clock_sleep(NS_PER_MS);
+        config->udp.group = hive->shared->server;
+    }
+    return config->udp.group != 0;
+}
+
 static int run_swarm(const struct options *options, const struct job *job,
                      const struct node_config *whole, struct output *json)
 {
@@ -120,9 +147,11 @@ static int run_swarm(const struct options *options, const struct job *job,
     struct node_config config = *whole;
     config.session = config_share(&whole->session, swarm.hive.rank, options->nodes);
     int buffer_bytes = 0;
-    if (run_start(&swarm.run, options, &config)) {
+    if ((swarm.hive.rank == 0 || await_server(&swarm.hive, &config)) &&
+        run_start(&swarm.run, options, &config)) {
         buffer_bytes = node_socket(swarm.run.party.nodes[0])->receive_buffer_bytes;
         if (swarm.hive.rank == 0) {
+            swarm.hive.shared->server = node_socket(swarm.run.party.nodes[0])->config.group;
             run_describe_network(&swarm.run);
         }
         play(&swarm);
@@ -154,11 +183,20 @@ static int run_swarm(const struct options *options, const struct job *job,
     return status;
 }
 
+static uint32_t default_robots(const struct options *options)
+{
+    if (options->quorum > 0) {
+        return options->quorum;
+    }
+    return options->protocol->usual_quorum > 0 ? DEFAULT_LOBBY_ROBOTS
+                                               : MIN(DEFAULT_ROBOTS, options_game_size(options));
+}
+
 int command_swarm(struct options *options)
 {
     options->robots = option_given(options, OPTION_ROBOTS)
                           ? options->robots
-                          : MAX(MIN(DEFAULT_ROBOTS, options_game_size(options)), options->nodes);
+                          : MAX(default_robots(options), options->nodes);
     options->duration_ns =
         options->duration_ns > 0 ? options->duration_ns : DEFAULT_SECONDS * NS_PER_S;
     struct error error;
@@ -169,6 +207,11 @@ int command_swarm(struct options *options)
     if ((uint64_t)options->robots * job.ranks >= PLAYERS_MAX) {
         console_say("%u ranks of %u robots are more than the %d that a game holds; lower --robots",
                     job.ranks, options->robots, PLAYERS_MAX - 1);
+        return EXIT_USAGE;
+    }
+    if (job.ranks > 1 && options->protocol->server != NULL &&
+        !option_given(options, OPTION_SERVER)) {
+        console_say("the ranks of a job need one server; start `mazewar serve`, and pass --server");
         return EXIT_USAGE;
     }
     /* Every rank sets up for the whole job, and so makes the same maze, and then takes its share.

@@ -75,15 +75,20 @@ static bool unseal(struct intake *intake, struct packet *packet)
     return false;
 }
 
-static void deliver(struct intake *intake, struct packet packet, uint64_t now_ns)
+enum verdict intake_apply(struct intake *intake, const struct packet *packet, uint64_t now_ns)
 {
-    if (!unseal(intake, &packet)) {
-        return;
-    }
-    enum verdict verdict = intake->protocol->on_packet(intake->session, &packet, now_ns);
+    enum verdict verdict = intake->protocol->on_packet(intake->session, packet, now_ns);
     counters_add(intake->counters, verdict_counter(verdict), 1);
     if (intake->tap.on_applied != NULL && verdict == VERDICT_APPLIED) {
-        intake->tap.on_applied(intake->tap.context, packet.bytes, packet.length);
+        intake->tap.on_applied(intake->tap.context, packet->bytes, packet->length);
+    }
+    return verdict;
+}
+
+static void deliver(struct intake *intake, struct packet packet, uint64_t now_ns)
+{
+    if (unseal(intake, &packet)) {
+        intake_apply(intake, &packet, now_ns);
     }
 }
 
@@ -109,6 +114,9 @@ static void impair(struct intake *intake, struct packet packet, uint64_t arrived
 
 uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel, uint64_t now_ns)
 {
+    if (intake->streams != NULL) {
+        return intake_take_frames(intake, parcel, now_ns);
+    }
     bool impaired = faults_any(&intake->faults);
     uint32_t count = parcel_count_in(parcel, intake->counters);
     for (uint32_t i = 0; i < count; i++) {
@@ -132,8 +140,12 @@ uint32_t intake_release_delayed(struct intake *intake, uint32_t limit, uint64_t 
     uint32_t count = 0;
     for (struct held held; count < limit && delay_line_pop(&intake->delayed, now_ns, &held);
          count++) {
-        deliver(intake, (struct packet){held.bytes, held.length, held.from}, now_ns);
-        stopwatch_start(intake->stopwatch, held.since_ns, 1);
+        if (intake->streams != NULL) {
+            intake_deliver_frame(intake, &held, now_ns);
+        } else {
+            deliver(intake, (struct packet){held.bytes, held.length, held.from}, now_ns);
+            stopwatch_start(intake->stopwatch, held.since_ns, 1);
+        }
     }
     return count;
 }

@@ -28,7 +28,7 @@ struct node {
 
     struct region region;
     struct node_config config;
-    struct udp_socket udp;
+    struct sockets sockets;
     struct link_watch link;
     struct error link_news; /* empty once it has been taken as an event */
     pthread_t threads[THREADS];
@@ -68,18 +68,37 @@ static bool spawn(struct node *node, const char *name, void *(*run)(void *), voi
     return true;
 }
 
+static bool open_sockets(struct node *node, struct error *error)
+{
+    struct sockets *sockets = &node->sockets;
+    if (node->config.protocol->transport != TRANSPORT_STREAMS) {
+        return udp_open(&sockets->udp, &node->config.udp, error);
+    }
+    sockets->udp = (struct udp_socket){.fd = -1, .config = node->config.udp};
+    sockets->streams = REGION_ARRAY(&node->region, struct stream_table, 1);
+    if (sockets->streams == NULL) {
+        return FAIL(error, "out of memory");
+    }
+    bool opened = stream_table_open(sockets->streams, sockets->udp.config.local, error);
+    sockets->udp.config.local = sockets->streams->local;
+    return opened;
+}
+
 static bool assemble(struct node *node, struct error *error)
 {
     const struct node_config *config = &node->config;
     struct channels *channels = &node->channels;
-    if (!udp_open(&node->udp, &config->udp, error)) {
+    if (!open_sockets(node, error)) {
         return false;
     }
+    node->config.session.own_port = endpoint_port(node->sockets.udp.config.local);
     open_channels(channels, &node->region);
-    retransmitter_init(&node->retransmitter, channels, &node->region, &node->udp,
+    retransmitter_init(&node->retransmitter, channels, &node->region, &node->sockets.udp,
                        protocol_timers_max(&config->session));
-    if (!receiver_init(&node->receiver, channels, &node->region, &node->udp, config->idle, error) ||
-        !simulation_init(&node->simulation, channels, &node->region, &node->udp, config, error)) {
+    if (!receiver_init(&node->receiver, channels, &node->region, &node->sockets, config->idle,
+                       error) ||
+        !simulation_init(&node->simulation, channels, &node->region, &node->sockets, config,
+                         error)) {
         return false;
     }
     channels->tick_ns = NS_PER_S / config->tick_hz;
@@ -110,13 +129,16 @@ struct node *node_start(const struct node_config *config, struct error *error)
 void node_maintain(struct node *node)
 {
     snapshot_store_reclaim(&node->channels.snapshots);
+    if (node->config.protocol->transport != TRANSPORT_GROUP) {
+        return;
+    }
     uint64_t remote_heard_ns = node_view(node)->remote_heard_ns;
     node_release_view(node);
     node->link.hears_strangers = node->simulation.counters.of[COUNT_UNAUTHENTIC] +
                                      node->simulation.counters.of[COUNT_REPLAYED] >
                                  0;
     struct error news;
-    if (link_watch_poll(&node->link, &node->udp, remote_heard_ns, clock_now_ns(), &news)) {
+    if (link_watch_poll(&node->link, &node->sockets.udp, remote_heard_ns, clock_now_ns(), &news)) {
         node->link_news = news;
     }
 }
@@ -165,7 +187,7 @@ void node_add_counts(const struct node *node, struct counts *into)
     counts_add_live(into, &node->receiver.counters);
     counts_add_live(into, &node->simulation.counters);
     counts_add_live(into, &node->retransmitter.counters);
-    into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->udp);
+    into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->sockets.udp);
 }
 
 uint64_t node_cpu_ns(const struct node *node)
@@ -180,7 +202,7 @@ uint64_t node_cpu_ns(const struct node *node)
 
 const struct udp_socket *node_socket(const struct node *node)
 {
-    return &node->udp;
+    return &node->sockets.udp;
 }
 
 void node_stop(struct node *node, struct measures *into)
@@ -200,6 +222,9 @@ void node_stop(struct node *node, struct measures *into)
     }
     simulation_destroy(&node->simulation);
     receiver_destroy(&node->receiver);
-    udp_close(&node->udp);
+    udp_close(&node->sockets.udp);
+    if (node->sockets.streams != NULL) {
+        stream_table_close(node->sockets.streams);
+    }
     region_release(&node->region);
 }

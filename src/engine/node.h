@@ -1,6 +1,7 @@
 /*
- * A running node: one socket, and the receive, simulation and timer threads. The thread that starts
- * it is the fourth, the render thread, and alone calls these functions unless one says otherwise.
+ * A running node: its sockets, and the receive, simulation and timer threads. The thread that
+ * starts it is the fourth, the render thread, and alone calls these functions unless one says
+ * otherwise.
  */
 #pragma once
 

@@ -24,6 +24,7 @@ struct tap {
     void *context;
     void (*on_sent)(void *context, const uint8_t *bytes, size_t length);
     void (*on_applied)(void *context, const uint8_t *bytes, size_t length);
+    void (*on_event)(void *context, const struct event *event);
 };
 
 struct node_config {

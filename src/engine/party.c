@@ -18,8 +18,42 @@ bool party_add(struct party *party, const struct node_config *config, struct err
     return node != NULL;
 }
 
+bool party_add_players(struct party *party, const struct node_config *config, struct error *error)
+{
+    if (config->protocol->server == NULL) {
+        return party_add(party, config, error);
+    }
+    struct node_config single = *config;
+    single.udp.local = endpoint_of(endpoint_address(config->udp.local), 0);
+    for (uint32_t player = 0; player < config_local_players(&config->session); player++) {
+        single.session = config_single(&config->session, player);
+        single.session.server = config->udp.group;
+        if (!party_add(party, &single, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool party_serve(struct party *party, struct node_config *config, struct error *error)
+{
+    struct node_config server = *config;
+    server.protocol = config->protocol->server;
+    server.session = config_for_server(&config->session);
+    server.events_wanted = 0;
+    party->server = node_start(&server, error);
+    if (party->server != NULL) {
+        config->udp.group = endpoint_of(config->udp.interface.address,
+                                        endpoint_port(node_socket(party->server)->config.local));
+    }
+    return party->server != NULL;
+}
+
 void party_maintain(struct party *party)
 {
+    if (party->server != NULL) {
+        node_maintain(party->server);
+    }
     for (size_t i = 0; i < party->count; i++) {
         node_maintain(party->nodes[i]);
     }
@@ -58,6 +92,9 @@ static void tell_all(struct party *party, enum action action)
 
 void party_settle(struct party *party, uint64_t now_ns)
 {
+    if (party->server != NULL) {
+        node_input(party->server, (struct input){.action = ACTION_SETTLE});
+    }
     tell_all(party, ACTION_SETTLE);
     party->changed_ns = now_ns;
 }
@@ -98,5 +135,9 @@ void party_stop(struct party *party, struct measures *into)
     for (size_t i = 0; i < party->count; i++) {
         node_stop(party->nodes[i], into);
     }
+    if (party->server != NULL) {
+        node_stop(party->server, NULL);
+    }
     party->count = 0;
+    party->server = NULL;
 }

@@ -11,11 +11,19 @@ enum {
 struct party {
     struct node *nodes[PARTY_MAX];
     size_t count;
-    uint64_t digest; /* of all views, when they were last seen to change */
+    struct node *server; /* their own, or NULL. It is not among `nodes` */
+    uint64_t digest;     /* of all views, when they were last seen to change */
     uint64_t changed_ns;
 };
 
 bool party_add(struct party *party, const struct node_config *config, struct error *error);
+
+/* Adds the local players of `config`: as one node, or a node each if the protocol has a server. */
+bool party_add_players(struct party *party, const struct node_config *config, struct error *error);
+
+/* Starts the protocol's server at `config->udp.local`, and points `config` at it for its players.
+ */
+bool party_serve(struct party *party, struct node_config *config, struct error *error);
 void party_maintain(struct party *party);
 
 /* PHASE_FAILED, with the reason in `error`, if any node has failed; else the earliest phase. */
@@ -31,5 +39,5 @@ uint64_t party_quiet_ns(struct party *party, uint64_t now_ns);
 /* Says goodbye, and waits until that is done. Each node's view stays as it was just before. */
 void party_leave(struct party *party);
 
-/* Stops every node, and adds what they measured to `into` if it is given. */
+/* Stops every node, and adds what those of the players measured to `into` if it is given. */
 void party_stop(struct party *party, struct measures *into);

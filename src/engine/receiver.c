@@ -24,11 +24,15 @@ enum {
 };
 
 bool receiver_init(struct receiver *receiver, struct channels *channels, struct region *region,
-                   const struct udp_socket *udp, enum idle_mode idle, struct error *error)
+                   const struct sockets *sockets, enum idle_mode idle, struct error *error)
 {
     receiver->channels = channels;
     receiver->idle = idle;
-    receiver->socket = udp->fd;
+    receiver->socket = sockets->udp.fd;
+    if (sockets->streams != NULL) {
+        receiver->socket = sockets->streams->epoll;
+        stream_reader_init(&receiver->streams, region, sockets->streams);
+    }
     receiver->free = REGION_ARRAY(region, uint8_t *, PARCEL_BUFFERS);
     receiver->discard = region_take(region, PARCEL_BUFFERS + 1, BUFFER_STRIDE);
     while (!region->failed && receiver->free_count < PARCEL_BUFFERS) {
@@ -52,12 +56,12 @@ void receiver_wake(struct receiver *receiver)
     eventfd_write(receiver->wake_fd, 1);
 }
 
-/* Every buffer is with the simulation. */
+/* Every buffer is with the simulation. Streams always wait, since TCP holds their senders back. */
 static unsigned wait_or_discard(struct receiver *receiver)
 {
     uint64_t now_ns = clock_now_ns();
     receiver->starved_since_ns = MIN(receiver->starved_since_ns, now_ns);
-    if (now_ns - receiver->starved_since_ns < STARVED_GRACE_NS) {
+    if (now_ns - receiver->starved_since_ns < STARVED_GRACE_NS || receiver->streams.table != NULL) {
         doorbell_ring(&receiver->channels->simulation_bell);
         clock_sleep(STARVED_NAP_NS);
         return PARCEL_BATCH;
@@ -90,7 +94,9 @@ static unsigned cycle(struct receiver *receiver)
     for (unsigned i = 0; i < PARCEL_BATCH; i++) {
         parcels[i].bytes = receiver->free[receiver->free_count - 1 - i];
     }
-    unsigned count = parcels_receive(receiver->socket, parcels, PARCEL_BATCH);
+    unsigned count = receiver->streams.table != NULL
+                         ? stream_reader_receive(&receiver->streams, parcels, PARCEL_BATCH)
+                         : parcels_receive(receiver->socket, parcels, PARCEL_BATCH);
     receiver->free_count -= count;
     for (unsigned i = 0; i < count; i++) {
         parcel_ring_push(&channels->parcels, parcels[i]); /* it has room for every buffer */
@@ -114,7 +120,7 @@ static void idle(struct receiver *receiver)
     } else {
         struct pollfd watched[] = {{.fd = receiver->socket, .events = POLLIN},
                                    {.fd = receiver->wake_fd, .events = POLLIN}};
-        poll(watched, COUNT_OF(watched), -1);
+        poll(watched, COUNT_OF(watched), receiver->streams.table != NULL ? STREAM_SWEEP_MS : -1);
     }
 }
 

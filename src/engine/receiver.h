@@ -4,12 +4,15 @@
 #include "base/counters.h"
 #include "engine/channels.h"
 #include "engine/node_config.h"
+#include "engine/sockets.h"
+#include "net/stream_reader.h"
 
 struct receiver {
     struct channels *channels;
     enum idle_mode idle;
-    int socket;
-    int wake_fd; /* an eventfd that ends a sleep at shutdown */
+    int socket;                   /* readable when there is something to receive */
+    struct stream_reader streams; /* its table is NULL with datagrams */
+    int wake_fd;                  /* an eventfd that ends a sleep at shutdown */
 
     uint8_t **free; /* a stack, so that a quiet node keeps reusing the same few warm buffers */
     uint32_t free_count;
@@ -19,7 +22,7 @@ struct receiver {
 };
 
 bool receiver_init(struct receiver *receiver, struct channels *channels, struct region *region,
-                   const struct udp_socket *udp, enum idle_mode idle, struct error *error);
+                   const struct sockets *sockets, enum idle_mode idle, struct error *error);
 
 /* The thread's body. It returns once the channels are closed and receiver_wake has been called. */
 void *receiver_run(void *argument);

@@ -17,7 +17,27 @@ static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t leng
     if (tap->on_sent != NULL) {
         tap->on_sent(tap->context, bytes, length);
     }
-    sender_add(&simulation->sender, to, bytes, length);
+    if (simulation->streams.table != NULL) {
+        stream_writer_add(&simulation->streams, to, bytes, length);
+    } else {
+        sender_add(&simulation->sender, to, bytes, length);
+    }
+}
+
+static endpoint on_connect(void *driver, endpoint to)
+{
+    return stream_writer_connect(&((struct simulation *)driver)->streams, to);
+}
+
+static void on_close(void *driver, endpoint stream)
+{
+    stream_writer_close(&((struct simulation *)driver)->streams, stream);
+}
+
+static void flush(struct simulation *simulation)
+{
+    sender_flush(&simulation->sender);
+    stream_writer_flush(&simulation->streams);
 }
 
 static void on_arm(void *driver, const struct timer *timer)
@@ -39,6 +59,10 @@ static void on_notify(void *driver, const struct event *event)
         histogram_record(&simulation->stopwatch.timings_ns[TIMING_CONFIRM], event->elapsed_ns, 1);
     }
     counters_add(&simulation->counters, COUNT_EVENTS_ABANDONED, event->kind == EVENT_TAG_FORFEITED);
+    counters_add(&simulation->counters, COUNT_ROUNDS, event->kind == EVENT_ROUND);
+    if (simulation->config->tap.on_event != NULL) {
+        simulation->config->tap.on_event(simulation->config->tap.context, event);
+    }
     if ((simulation->config->events_wanted & EVENT_BIT(event->kind)) &&
         !event_ring_push(&simulation->channels->events, *event)) {
         counters_add(&simulation->counters, COUNT_EVENTS_DROPPED, 1);
@@ -61,16 +85,20 @@ static void publish(struct simulation *simulation, uint64_t now_ns)
 }
 
 bool simulation_init(struct simulation *simulation, struct channels *channels,
-                     struct region *region, const struct udp_socket *udp,
+                     struct region *region, const struct sockets *sockets,
                      const struct node_config *config, struct error *error)
 {
     simulation->channels = channels;
     simulation->config = config;
     timer_outbox_init(&simulation->timers, region, protocol_timers_max(&config->session));
-    sender_init(&simulation->sender, udp, &simulation->counters);
-    struct host host = {simulation, on_send, on_arm, on_cancel, on_notify};
+    sender_init(&simulation->sender, &sockets->udp, &simulation->counters);
+    struct host host = {simulation, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};
     intake_init(&simulation->intake, region, config, &host, &simulation->counters,
                 &simulation->stopwatch);
+    if (sockets->streams != NULL) {
+        stream_writer_init(&simulation->streams, region, sockets->streams, &simulation->counters);
+        simulation->intake.streams = &simulation->streams;
+    }
     if (region->failed) {
         return FAIL(error, "out of memory");
     }
@@ -101,7 +129,7 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
     }
     if (packets > 0) {
         uint64_t applied_ns = clock_now_ns();
-        sender_flush(&simulation->sender); /* answers first, bookkeeping after */
+        flush(simulation); /* answers first, bookkeeping after */
         stopwatch_applied(&simulation->stopwatch, applied_ns);
     }
     return packets;
@@ -138,7 +166,7 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
     counters_add(&simulation->counters, COUNT_TICKS_LATE, missed);
 
     enum phase phase = simulation->config->protocol->on_tick(simulation->session, now_ns);
-    sender_flush(&simulation->sender);
+    flush(simulation);
     if (simulation->leaving) {
         simulation->has_left = phase >= PHASE_LEFT;
         atomic_store(&channels->phase, phase);
@@ -157,7 +185,7 @@ static uint32_t cycle(struct simulation *simulation)
     if (now_ns >= simulation->next_tick_ns) {
         tick(simulation, now_ns);
     }
-    sender_flush(&simulation->sender);
+    flush(simulation);
     if (timer_outbox_flush(&simulation->timers, &simulation->channels->timer_commands)) {
         doorbell_ring(&simulation->channels->timer_bell);
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/intake.h"
+#include "engine/sockets.h"
 #include "engine/timer_outbox.h"
 #include "net/sender.h"
 
@@ -16,13 +17,14 @@ struct simulation {
     struct intake intake;
     struct timer_outbox timers;
     struct sender sender;
+    struct stream_writer streams; /* its table is NULL with datagrams */
     struct stopwatch stopwatch;
     alignas(CACHE_LINE) struct counters counters;
 };
 
 /* Creates the session and publishes its first snapshot. */
 bool simulation_init(struct simulation *simulation, struct channels *channels,
-                     struct region *region, const struct udp_socket *udp,
+                     struct region *region, const struct sockets *sockets,
                      const struct node_config *config, struct error *error);
 
 /* The thread's body. It returns once the node has left, or the channels are closed. */

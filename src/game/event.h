@@ -4,15 +4,23 @@
 #include <stdint.h>
 
 enum event_kind {
-    EVENT_NOTICE,        /* `text` is something that the user should know */
-    EVENT_JOINED,        /* `player` appeared */
-    EVENT_LEFT,          /* `player`, named `text`, said goodbye */
-    EVENT_TIMED_OUT,     /* `player`, named `text`, fell silent */
-    EVENT_TAG_HEARD,     /* `shooter` tagged `player`, anywhere in the game */
-    EVENT_TAG_TAKEN,     /* the local `player` paid for tag number `serial` by `shooter` */
-    EVENT_TAG_CREDITED,  /* the local `shooter` was paid for tag number `serial` on `player` */
+    EVENT_NOTICE,       /* `text` is something that the user should know */
+    EVENT_JOINED,       /* `player` appeared */
+    EVENT_LEFT,         /* `player`, named `text`, said goodbye */
+    EVENT_TIMED_OUT,    /* `player`, named `text`, fell silent */
+    EVENT_TAG_HEARD,    /* `shooter` tagged `player`, anywhere in the game */
+    EVENT_TAG_TAKEN,    /* the local `player` paid for tag number `serial` by `shooter` */
+    EVENT_CRASHED,      /* the snake of `player` crashed, and has `serial` lives left */
+    EVENT_TAG_CREDITED, /* the local `shooter` was paid for tag number `serial` on `player` */
+
+    /* Not for display: */
     EVENT_TAG_FORFEITED, /* that tag was given up on, as the protocol permits */
     EVENT_CONFIRMED,     /* a message that must arrive was acknowledged after `elapsed_ns` */
+    EVENT_ACTED,         /* the local `player` chose action number `serial` */
+    EVENT_SEEN,          /* that action of a remote `player` shows here */
+    EVENT_ROUND,         /* round `serial` of `game` ran, and left the state with `hash` */
+    EVENT_LEADING,       /* this node is about to send a leader's tick */
+    EVENT_LOCKED,        /* this node has taken the distributed mutex */
 };
 
 enum {
@@ -25,5 +33,7 @@ struct event {
     uint64_t shooter;
     uint64_t serial;
     uint64_t elapsed_ns;
+    uint64_t game;
+    uint64_t hash;
     char text[EVENT_TEXT_MAX];
 };

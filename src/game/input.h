@@ -1,7 +1,7 @@
 /* What a player, or the program that runs a node, can ask of a game. */
 #pragma once
 
-#include <stdint.h>
+#include "game/pose.h"
 
 enum action {
     ACTION_NONE,
@@ -11,6 +11,7 @@ enum action {
     ACTION_TURN_RIGHT,
     ACTION_TURN_ABOUT,
     ACTION_FIRE,
+    ACTION_STEER, /* a snake, to `at.facing` */
 
     /* For the whole node: */
     ACTION_SETTLE, /* robots stand still and take their projectiles back, so traffic dies down */
@@ -20,4 +21,5 @@ enum action {
 /* A player's action is that of the node's person, if it has one. */
 struct input {
     enum action action;
+    struct pose at;
 };

@@ -32,7 +32,10 @@ const struct player_view *snapshot_person(const struct snapshot *snapshot)
 
 uint64_t snapshot_digest(const struct snapshot *snapshot)
 {
-    uint64_t digest = 0;
+    uint64_t digest = snapshot->progress.state_hash;
+    if (snapshot->board.kind != BOARD_NONE) {
+        digest += hash_bytes(snapshot->board.cells, sizeof snapshot->board.cells);
+    }
     for (uint32_t i = 0; i < snapshot->player_count; i++) {
         const struct player_view *player = &snapshot->players[i];
         uint64_t hash = hash_fold(player->id, pose_key(player->pose));

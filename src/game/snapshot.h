@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "game/board.h"
 #include "game/pose.h"
 
 enum {
@@ -36,6 +37,13 @@ struct player_view {
     uint8_t marks; /* by the referee: a bit for each enum cheat */
     bool drifting; /* its clock is far from game time */
 
+    /* On a board. */
+    uint8_t piece;
+    uint8_t lives;
+    bool leads;     /* it keeps the game's time */
+    uint16_t cells; /* that it covers, by its own account */
+    uint32_t meals;
+
     /* A local player's own account of its score. */
     uint32_t shots;
     uint32_t tags;
@@ -47,13 +55,23 @@ struct player_view {
     struct tag_tally tags_on; /* one of ours was credited for tagging it */
 };
 
+/* Where a lockstep game stands. All zero for any other. */
+struct progress {
+    uint64_t game; /* one directory may run several */
+    uint32_t round;
+    uint64_t state_hash; /* it stays the same while nobody acts */
+};
+
 struct snapshot {
     uint64_t taken_ns;
     enum phase phase;
-    bool turned_away;            /* the game was full */
-    uint64_t countdown_ns;       /* until play starts, where that is known */
+    bool turned_away;      /* it failed by the rules: the game was full, or went on without it */
+    bool in_lobby;         /* it waits for more players, and for nothing else */
+    uint64_t countdown_ns; /* until play starts, where that is known */
     char status[ERROR_TEXT_MAX]; /* what the node waits for, or why it failed */
     const struct maze *maze;     /* immutable; lives as long as the session */
+    struct board board;          /* of a game that has no maze */
+    struct progress progress;
 
     uint64_t packets_heard; /* with `packets_missed`, the loss that sequence numbers reveal */
     uint64_t packets_missed;

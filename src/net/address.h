@@ -25,5 +25,16 @@ static inline bool address_is_multicast(uint32_t address)
     return address >> 28 == 0xe;
 }
 
+static inline bool socket_set(int fd, int level, int name, int value)
+{
+    return setsockopt(fd, level, name, &value, sizeof value) == 0;
+}
+
+/* Binds, and fills in the port if it was zero. */
+bool socket_bind(int fd, endpoint *local, struct error *error);
+
+/* Looks up a host's name, or reads its address. It may block. */
+bool address_resolve(const char *host, uint32_t *address, struct error *error);
+
 /* Reads dotted decimal. */
 bool address_parse(const char *text, uint32_t *address);

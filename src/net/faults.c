@@ -1,12 +1,12 @@
 /* Bursts follow Gilbert's two-state chain, tuned so that the long-run loss is the one asked for. */
 #include "net/faults.h"
 
-#include "base/units.h"
-
 #define HOLD_MIN_NS (5 * NS_PER_MS)
-#define HOLD_MAX_NS                                                                                \
-    (250 * NS_PER_MS) /* longer than a robot's step, so its next packet can pass                   \
-                       */
+#define HOLD_MAX_NS (250 * NS_PER_MS) /* over a robot's step, so that its next packet can pass */
+
+enum {
+    STALLS_MAX = 3000 /* so that total loss ends */
+};
 
 static bool is_lost(const struct faults *faults, struct fault_state *state)
 {
@@ -37,4 +37,13 @@ unsigned faults_judge(const struct faults *faults, struct fault_state *state, ui
         delays_ns[i] = draw_delay(faults, &state->random);
     }
     return copies;
+}
+
+uint64_t faults_stall(const struct faults *faults, struct fault_state *state, unsigned *stalls)
+{
+    *stalls = 0;
+    while (*stalls < STALLS_MAX && is_lost(faults, state)) {
+        ++*stalls;
+    }
+    return *stalls * RETRANSMISSION_NS + draw_delay(faults, &state->random);
 }

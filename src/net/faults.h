@@ -2,6 +2,9 @@
 #pragma once
 
 #include "base/random.h"
+#include "base/units.h"
+
+#define RETRANSMISSION_NS (200 * NS_PER_MS) /* Linux's least timeout */
 
 struct faults {
     double loss;
@@ -27,3 +30,9 @@ static inline bool faults_any(const struct faults *faults)
 /* How many copies of the next packet arrive, from 0 to 2, and after how long. */
 unsigned faults_judge(const struct faults *faults, struct fault_state *state,
                       uint64_t delays_ns[2]);
+
+/*
+ * How long the next frame on a stream takes. This is a model: TCP loses nothing, so each loss
+ * stands for one retransmission timeout. `stalls` gets their number. The caller keeps the order.
+ */
+uint64_t faults_stall(const struct faults *faults, struct fault_state *state, unsigned *stalls);

@@ -62,3 +62,18 @@ unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
     }
     return count;
 }
+
+ssize_t parcel_read(int fd, struct parcel *parcel, uint32_t offset)
+{
+    struct postmark mark = {.payload = {parcel->bytes + offset, PARCEL_BYTES - offset}};
+    struct msghdr message = {.msg_iov = &mark.payload,
+                             .msg_iovlen = 1,
+                             .msg_control = mark.control,
+                             .msg_controllen = sizeof mark.control};
+    ssize_t got = recvmsg(fd, &message, MSG_DONTWAIT);
+    if (got > 0) {
+        parcel->arrived_ns = clock_now_ns();
+        read_controls(parcel, &message, clock_wall_ns());
+    }
+    return got;
+}

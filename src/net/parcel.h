@@ -1,10 +1,14 @@
-/* Receiving in batches. A parcel is one read: a datagram, or several of one size joined by UDP_GRO.
+/*
+ * Receiving in batches. A parcel is one read: a datagram, or several of one size joined by UDP_GRO.
+ * From a stream it is whole frames or, if it is empty, the news that the stream has closed.
  */
 #pragma once
 
 #include "base/counters.h"
-#include "base/endpoint.h"
+#include "base/stream.h"
 #include "base/units.h"
+
+#include <sys/types.h>
 
 enum {
     PARCEL_BATCH = 64,
@@ -17,6 +21,7 @@ struct parcel {
     uint32_t datagram_size; /* of each but the last, which may be shorter */
     endpoint from;
     uint64_t arrived_ns; /* the kernel's timestamp, on the monotonic clock */
+    enum closure closure;
 };
 
 /* An empty parcel is one empty datagram. */
@@ -39,3 +44,6 @@ static inline uint32_t parcel_count_in(const struct parcel *parcel, struct count
 
 /* Fills up to `count` parcels, at most PARCEL_BATCH, whose `bytes` are set. Never blocks. */
 unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count);
+
+/* Reads from a stream to `offset` in the parcel, and stamps it. Returns as recv does. */
+ssize_t parcel_read(int fd, struct parcel *parcel, uint32_t offset);

@@ -9,18 +9,13 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool set_option(int fd, int level, int name, int value)
-{
-    return setsockopt(fd, level, name, &value, sizeof value) == 0;
-}
-
 /* Root may pass the system's cap; for others the kernel quietly applies it. */
 static void enlarge_buffers(struct udp_socket *udp)
 {
-    if (!set_option(udp->fd, SOL_SOCKET, SO_RCVBUFFORCE, UDP_BUFFER_WANTED_BYTES)) {
-        set_option(udp->fd, SOL_SOCKET, SO_RCVBUF, UDP_BUFFER_WANTED_BYTES);
+    if (!socket_set(udp->fd, SOL_SOCKET, SO_RCVBUFFORCE, UDP_BUFFER_WANTED_BYTES)) {
+        socket_set(udp->fd, SOL_SOCKET, SO_RCVBUF, UDP_BUFFER_WANTED_BYTES);
     }
-    set_option(udp->fd, SOL_SOCKET, SO_SNDBUF, UDP_BUFFER_WANTED_BYTES);
+    socket_set(udp->fd, SOL_SOCKET, SO_SNDBUF, UDP_BUFFER_WANTED_BYTES);
     int doubled = 0;
     getsockopt(udp->fd, SOL_SOCKET, SO_RCVBUF, &doubled, &(socklen_t){sizeof doubled});
     udp->receive_buffer_bytes = doubled / 2; /* the kernel reports it with its own overhead */
@@ -40,8 +35,8 @@ static struct ip_mreqn membership(const struct udp_config *config)
 static bool join(int fd, const struct udp_config *config)
 {
     if (!address_is_multicast(endpoint_address(config->group))) {
-        return set_option(fd, SOL_SOCKET, SO_BROADCAST, 1) &&
-               set_option(fd, SOL_SOCKET, SO_BINDTOIFINDEX, config->interface.index);
+        return socket_set(fd, SOL_SOCKET, SO_BROADCAST, 1) &&
+               socket_set(fd, SOL_SOCKET, SO_BINDTOIFINDEX, config->interface.index);
     }
     struct ip_mreqn request = membership(config);
     return setsockopt(fd, IPPROTO_IP, IP_MULTICAST_IF, &request, sizeof request) == 0 &&
@@ -63,15 +58,13 @@ static bool enter_group(struct udp_socket *udp, struct error *error)
                     address_text(interface->address | ~interface->netmask, broadcast),
                     interface->name);
     }
-    set_option(udp->fd, SOL_SOCKET, SO_REUSEADDR, 1);
-    set_option(udp->fd, IPPROTO_IP, IP_MULTICAST_TTL, config->ttl);
+    socket_set(udp->fd, SOL_SOCKET, SO_REUSEADDR, 1);
+    socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_TTL, config->ttl);
 
     /* With this off and the group as our address, another game on the same port stays unheard. */
-    set_option(udp->fd, IPPROTO_IP, IP_MULTICAST_ALL, 0);
-    struct sockaddr_in local = endpoint_to_socket(config->group);
-    if (bind(udp->fd, (struct sockaddr *)&local, sizeof local) != 0) {
-        return FAIL(error, "cannot listen on %s: %s; choose another --port",
-                    endpoint_text(config->group, text), strerror(errno));
+    socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_ALL, 0);
+    if (!socket_bind(udp->fd, &(endpoint){config->group}, error)) {
+        return false;
     }
     if (!join(udp->fd, config)) {
         return FAIL(error, "cannot join %s on %s: %s; see `mazewar doctor`",
@@ -88,8 +81,8 @@ bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct er
         return FAIL(error, "cannot open a socket: %s", strerror(errno));
     }
     /* A kernel without these still plays: datagrams come singly, and are stamped when read. */
-    set_option(udp->fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
-    set_option(udp->fd, IPPROTO_UDP, UDP_GRO, !config->no_offload);
+    socket_set(udp->fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+    socket_set(udp->fd, IPPROTO_UDP, UDP_GRO, !config->no_offload);
     enlarge_buffers(udp);
     if (!enter_group(udp, error)) {
         udp_close(udp);

@@ -30,6 +30,12 @@ void host_report_tag(const struct host *host, enum event_kind kind, uint64_t vic
                           .kind = kind, .player = victim, .shooter = shooter, .serial = serial});
 }
 
+void host_report_action(const struct host *host, enum event_kind kind, uint64_t player,
+                        uint64_t serial)
+{
+    host_notify(host, &(struct event){.kind = kind, .player = player, .serial = serial});
+}
+
 void host_report_confirmed(const struct host *host, uint64_t elapsed_ns)
 {
     host_notify(host, &(struct event){.kind = EVENT_CONFIRMED, .elapsed_ns = elapsed_ns});

@@ -4,14 +4,14 @@
  */
 #pragma once
 
-#include "base/endpoint.h"
+#include "base/stream.h"
 #include "game/behaviour.h"
 #include "game/event.h"
 
 #include <stdbool.h>
 #include <stddef.h>
 
-/* The game's multicast group. */
+/* The game's multicast group or, where datagrams go to a server, that server. */
 #define EVERYONE ((endpoint)0)
 
 enum {
@@ -40,6 +40,14 @@ struct host {
     /* A copy or an expiry that is already on its way may still come after this. */
     void (*cancel)(void *driver, uint32_t token);
     void (*notify)(void *driver, const struct event *event);
+
+    /*
+     * For protocols on streams. A new stream takes frames at once; if it cannot be made, it closes.
+     * Zero when the node has no room for another. Nothing more is heard of a stream once the
+     * protocol has closed it, and frames sent before that still go out.
+     */
+    endpoint (*connect)(void *driver, endpoint to);
+    void (*close)(void *driver, endpoint stream);
 };
 
 static inline void host_send(const struct host *host, endpoint to, const uint8_t *bytes,
@@ -63,6 +71,16 @@ static inline void host_notify(const struct host *host, const struct event *even
     host->notify(host->driver, event);
 }
 
+static inline endpoint host_connect(const struct host *host, endpoint to)
+{
+    return host->connect(host->driver, to);
+}
+
+static inline void host_close(const struct host *host, endpoint stream)
+{
+    host->close(host->driver, stream);
+}
+
 /* Tells the user something. */
 __attribute__((format(printf, 2, 3))) void host_notice(const struct host *host, const char *format,
                                                        ...);
@@ -74,6 +92,10 @@ void host_announce(const struct host *host, enum event_kind kind, uint64_t playe
 /* Reports a step in the life of a tag. */
 void host_report_tag(const struct host *host, enum event_kind kind, uint64_t victim,
                      uint64_t shooter, uint64_t serial);
+
+/* Reports EVENT_ACTED or EVENT_SEEN. */
+void host_report_action(const struct host *host, enum event_kind kind, uint64_t player,
+                        uint64_t serial);
 
 /* Tells the user that the referee has marked a player. */
 void host_report_cheat(const struct host *host, uint64_t player, const char *name,

@@ -32,8 +32,13 @@ bool listener_open(struct listener *listener, const struct protocol *protocol,
     if (listener->view.players == NULL) {
         return FAIL(error, "out of memory");
     }
-    listener->session = protocol->create(
-        config, &(struct host){listener, on_send, on_arm, on_cancel, on_notify}, now_ns, error);
+    listener->session = protocol->create(config,
+                                         &(struct host){.driver = listener,
+                                                        .send = on_send,
+                                                        .arm = on_arm,
+                                                        .cancel = on_cancel,
+                                                        .notify = on_notify},
+                                         now_ns, error);
     if (listener->session == NULL) {
         listener_close(listener);
     }

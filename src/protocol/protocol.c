@@ -1,16 +1,16 @@
 /* The table of protocols. A new one needs its own folder, and a line here. */
 #include "protocol/protocol.h"
 
+#include "protocol/bucket/bucket.h"
 #include "protocol/cs244b/cs244b.h"
 #include "protocol/ratpack/ratpack.h"
+#include "protocol/snaked/snaked.h"
 
 #include <strings.h>
 
 const struct protocol *const protocols[] = {
-    &cs244b_protocol,
-    &cs244b_legacy_protocol,
-    &ratpack_protocol,
-    NULL,
+    &cs244b_protocol, &cs244b_legacy_protocol, &ratpack_protocol,
+    &bucket_protocol, &snaked_protocol,        NULL,
 };
 
 const struct protocol *protocol_find(const char *name)
@@ -21,4 +21,13 @@ const struct protocol *protocol_find(const char *name)
         }
     }
     return NULL;
+}
+
+const struct protocol *protocol_first_with_server(void)
+{
+    size_t i = 0;
+    while (protocols[i] != NULL && protocols[i]->server == NULL) {
+        i++;
+    }
+    return protocols[i];
 }

@@ -14,14 +14,14 @@
 struct packet {
     const uint8_t *bytes; /* valid during the call only */
     size_t length;
-    endpoint from;
+    endpoint from; /* for a frame, its stream */
 };
 
 /* What became of a packet. The driver counts each under its own name. */
 enum verdict {
     VERDICT_APPLIED,
     VERDICT_STALE,
-    VERDICT_MALFORMED,
+    VERDICT_MALFORMED, /* on a stream, the driver then closes it */
     VERDICT_IGNORED,
     VERDICT_REFUSED,
 };
@@ -42,15 +42,27 @@ enum feature {
     FEATURE_MAX_PLAYERS = 1 << 3, /* the user may raise the size of a game */
     FEATURE_FORFEITS = 1 << 4,    /* its rules let a tag go unpaid between two players who stay */
     FEATURE_DIALECT = 1 << 5,     /* of another protocol, so comparisons leave it out */
+    FEATURE_ROUNDS = 1 << 6,      /* lockstep */
+    FEATURE_LEADER = 1 << 7,      /* one player keeps the time, and others admit newcomers */
+};
+
+enum transport {
+    TRANSPORT_GROUP,
+    TRANSPORT_STREAMS,
 };
 
 struct protocol {
     const char *name;
     const char *summary;
-    const char *default_group;
+    enum transport transport;
+    const char *default_group; /* NULL without a group */
     uint16_t default_port;
     uint32_t usual_players_max; /* in one game, unless the user raises it */
+    uint32_t usual_quorum;      /* players that its lobby waits for; zero if it has none */
     unsigned features;
+
+    /* What its players need running, or NULL. With one, each player is a node of its own. */
+    const struct protocol *server;
 
     /* Whether a packet is of the kind that keeps views fresh, which benchmarks time. */
     bool (*is_update)(const uint8_t *bytes, size_t length);
@@ -61,6 +73,9 @@ struct protocol {
     void (*destroy)(void *session);
 
     enum verdict (*on_packet)(void *session, const struct packet *packet, uint64_t now_ns);
+    void (*on_closed)(void *session, endpoint stream, enum closure closure, uint64_t now_ns);
+
+    /* May be NULL if it arms none. */
     void (*on_timer)(void *session, uint32_t token, uint64_t now_ns);
     void (*on_input)(void *session, const struct input *input, uint64_t now_ns);
 
@@ -82,8 +97,17 @@ static inline bool protocol_has(const struct protocol *protocol, enum feature fe
     return protocol->features & feature;
 }
 
+/* The nodes that it takes to run `players`, where the user asked for `nodes`. */
+static inline uint32_t protocol_nodes(const struct protocol *protocol, uint32_t players,
+                                      uint32_t nodes)
+{
+    return protocol->server != NULL ? players : nodes;
+}
+
 /* Ends with NULL. The first is the default. */
 extern const struct protocol *const protocols[];
 
 /* Ignores letter case. NULL if there is none of that name. */
 const struct protocol *protocol_find(const char *name);
+
+const struct protocol *protocol_first_with_server(void);

@@ -20,6 +20,23 @@ struct session_config config_share(const struct session_config *whole, uint32_t 
     return share;
 }
 
+struct session_config config_single(const struct session_config *whole, uint32_t player)
+{
+    struct session_config single = config_share(whole, player, config_local_players(whole));
+    single.robots = !single.has_person;
+    single.robots_before = whole->robots_before + player - (whole->has_person && player > 0);
+    return single;
+}
+
+struct session_config config_for_server(const struct session_config *whole)
+{
+    struct session_config server = *whole;
+    server.has_person = false;
+    server.has_start = false;
+    server.robots = 0;
+    return server;
+}
+
 void config_player_name(const struct session_config *config, uint32_t player, char name[NAME_SIZE])
 {
     if (config_is_person(config, player)) {

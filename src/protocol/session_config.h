@@ -1,6 +1,7 @@
 /* Who plays on a node, and where. The same for every protocol. */
 #pragma once
 
+#include "base/endpoint.h"
 #include "base/random.h"
 #include "game/behaviour.h"
 #include "game/maze/maze.h"
@@ -11,6 +12,11 @@ enum maze_insistence {
     MAZE_ANY,
     MAZE_SAME_SIZE, /* the user named a size but no seed */
     MAZE_EXACT,
+};
+
+enum {
+    ROUND_MS_MIN = 10,
+    ROUND_MS_MAX = 2000,
 };
 
 /* Local players are numbered from 0, the person first. With none, the node is a spectator. */
@@ -26,6 +32,14 @@ struct session_config {
     uint64_t action_interval_ns;
     uint32_t players_max; /* zero for the protocol's own */
     bool persistent;      /* faults are being injected, so a join that fails is started again */
+
+    bool
+        may_rename; /* the user did not name the robots, so one whose name is taken picks another */
+
+    endpoint server;
+    uint16_t own_port; /* where the node listens; its driver sets this */
+    uint32_t quorum;   /* players that a server waits for */
+    uint64_t round_ns;
 
     const struct maze *maze; /* outlives the session */
     enum maze_insistence insistence;
@@ -56,6 +70,12 @@ static inline enum behaviour config_behaviour(const struct session_config *confi
 /* The part of `whole` that falls to node `index` of `count`. The first has the person. */
 struct session_config config_share(const struct session_config *whole, uint32_t index,
                                    uint32_t count);
+
+/* The same where each player is a node: that of local player `player` alone. */
+struct session_config config_single(const struct session_config *whole, uint32_t player);
+
+/* That of a server for these players. */
+struct session_config config_for_server(const struct session_config *whole);
 
 void config_player_name(const struct session_config *config, uint32_t player, char name[NAME_SIZE]);
 

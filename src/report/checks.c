@@ -3,8 +3,9 @@
 
 #include "base/id_map.h"
 #include "game/maze/rat.h"
+#include "game/snake/field.h"
 
-#include <inttypes.h>
+#include <string.h>
 
 const struct check_name check_names[CHECKS] = {
 #define X(constant, name, label) {name, label},
@@ -15,6 +16,7 @@ const struct check_name check_names[CHECKS] = {
 struct truth {
     struct region region;
     struct player_view *players;
+    const struct node_view **owners;
     uint32_t count;
     struct id_map by_id;
     struct id_map by_cell;
@@ -25,6 +27,7 @@ static bool gather(struct truth *truth, const struct result *result)
 {
     uint32_t room = result_local_players(result) + 1;
     truth->players = REGION_ARRAY(&truth->region, struct player_view, room);
+    truth->owners = REGION_ARRAY(&truth->region, const struct node_view *, room);
     truth->last_seen_by = REGION_ARRAY(&truth->region, uint32_t, room);
     id_map_init(&truth->by_id, &truth->region, room, 0);
     id_map_init(&truth->by_cell, &truth->region, room, 0);
@@ -33,6 +36,7 @@ static bool gather(struct truth *truth, const struct result *result)
             const struct player_view *player = &result->nodes[i].players[j];
             if (player->local) {
                 id_map_put(&truth->by_id, player->id, truth->count);
+                truth->owners[truth->count] = &result->nodes[i];
                 truth->players[truth->count++] = *player;
             }
         }
@@ -64,11 +68,48 @@ static bool view_agrees(struct truth *truth, const struct node_view *node, uint3
         }
     }
     for (uint32_t slot = 0; slot < truth->count; slot++) {
-        if (truth->last_seen_by[slot] != number + 1) {
+        if (truth->last_seen_by[slot] != number + 1 &&
+            truth->owners[slot]->progress.game == node->progress.game) {
             return FAIL(fault, "node %u does not see %s", number, truth->players[slot].name);
         }
     }
     return true;
+}
+
+/* With a stranger in the game, who may still be moving, only views of one round are comparable. */
+static bool state_agrees(const struct truth *truth, const struct result *result, uint32_t number,
+                         struct error *fault)
+{
+    const struct node_view *node = &result->nodes[number];
+    const struct node_view *first = result_first_of_game(result, node);
+    bool is_at_rest = true;
+    for (uint32_t i = 0; i < node->player_count; i++) {
+        is_at_rest = is_at_rest && id_map_get(&truth->by_id, node->players[i].id) != NO_SLOT;
+    }
+    if (!is_at_rest &&
+        (node->progress.game == 0 || node->progress.round != first->progress.round)) {
+        return true;
+    }
+    if (memcmp(node->board.cells, first->board.cells, sizeof node->board.cells) != 0) {
+        return FAIL(fault, "nodes %u and %u have different boards",
+                    (unsigned)(first - result->nodes), number);
+    }
+    return node->progress.state_hash == first->progress.state_hash ||
+           FAIL(fault, "nodes %u and %u have different state hashes",
+                (unsigned)(first - result->nodes), number);
+}
+
+static bool score_follows(const struct player_view *player, const struct board *board,
+                          struct error *fault)
+{
+    if (board->kind == BOARD_SNAKE) {
+        return player->score == (int64_t)player->meals * FOOD_POINTS ||
+               FAIL(fault, "%s has score %d after eating %u times", player->name, player->score,
+                    player->meals);
+    }
+    return player->score == score_for(player->shots, player->tags, player->tagged) ||
+           FAIL(fault, "%s has score %d after %u shots, %u tags and being tagged %u times",
+                player->name, player->score, player->shots, player->tags, player->tagged);
 }
 
 static void add_tally(struct tag_tally *into, struct tag_tally from)
@@ -84,16 +125,15 @@ static bool scores_balance(const struct truth *truth, const struct result *resul
     for (const struct player_view *player = truth->players; player < truth->players + truth->count;
          player++) {
         unanswered += player->tags_unanswered;
-        if (player->score != score_for(player->shots, player->tags, player->tagged) &&
-            player->id != result->licensed_cheat) {
-            return FAIL(fault, "%s has score %d after %u shots, %u tags and being tagged %u times",
-                        player->name, player->score, player->shots, player->tags, player->tagged);
+        if (player->id != result->licensed_cheat &&
+            !score_follows(player, &truth->owners[player - truth->players]->board, fault)) {
+            return false;
         }
     }
     struct tag_tally recorded = {0};
     struct tag_tally credited = {0};
-    for (const struct node_view *node = result->nodes; node < result->nodes + result->node_count;
-         node++) {
+    for (uint32_t i = 0; i < result->node_count; i++) {
+        const struct node_view *node = &result->nodes[i];
         for (const struct player_view *player = node->players;
              player < node->players + node->player_count; player++) {
             if (id_map_get(&truth->by_id, player->id) != NO_SLOT) {
@@ -112,10 +152,26 @@ static bool scores_balance(const struct truth *truth, const struct result *resul
     return true;
 }
 
+/* A board's cell shows one piece, so where two players share a cell, one of them comes up short. */
+static bool pieces_exclusive(const struct player_view *player, const struct board *board,
+                             struct error *fault)
+{
+    uint32_t shown = board_count(board, player->piece);
+    return shown == player->cells || FAIL(fault, "%s covers %u cells, but has %u on the board",
+                                          player->name, player->cells, shown);
+}
+
 static bool cells_exclusive(struct truth *truth, struct error *fault)
 {
     for (uint32_t slot = 0; slot < truth->count; slot++) {
         const struct player_view *player = &truth->players[slot];
+        const struct board *board = &truth->owners[slot]->board;
+        if (board->kind != BOARD_NONE) {
+            if (!pieces_exclusive(player, board, fault)) {
+                return false;
+            }
+            continue;
+        }
         uint64_t cell = pose_key((struct pose){.x = player->pose.x, .y = player->pose.y});
         uint32_t other = id_map_get(&truth->by_cell, cell);
         if (other != NO_SLOT) {
@@ -137,7 +193,10 @@ bool checks_run(struct result *result)
     if (gathered) {
         for (uint32_t i = 0; i < result->node_count && check_passed(result, CHECK_VIEWS_AGREE);
              i++) {
-            view_agrees(&truth, &result->nodes[i], i, &result->faults[CHECK_VIEWS_AGREE]);
+            struct error *fault = &result->faults[CHECK_VIEWS_AGREE];
+            if (view_agrees(&truth, &result->nodes[i], i, fault)) {
+                state_agrees(&truth, result, i, fault);
+            }
         }
         scores_balance(&truth, result, &result->faults[CHECK_SCORES_BALANCE]);
         cells_exclusive(&truth, &result->faults[CHECK_CELLS_EXCLUSIVE]);

@@ -44,3 +44,13 @@ bool histogram_from_json(struct histogram *histogram, const json_t *object, doub
 
 /* One top-level name to a line, and one array item to a line. False on a write error. */
 bool json_print(const json_t *object, FILE *stream);
+
+static inline uint32_t json_get_u32(const json_t *object, const char *key)
+{
+    return (uint32_t)json_get_integer(object, key, 0, UINT32_MAX);
+}
+
+static inline uint16_t json_get_u16(const json_t *object, const char *key)
+{
+    return (uint16_t)json_get_integer(object, key, 0, UINT16_MAX);
+}

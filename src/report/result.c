@@ -52,6 +52,8 @@ static bool add_copy(struct result *result, struct node_view view)
     struct node_view *node = result_add_node(result, view.player_count);
     if (node != NULL) {
         memcpy(node->players, view.players, view.player_count * sizeof *view.players);
+        view.players = node->players;
+        *node = view;
     }
     return node != NULL;
 }
@@ -62,7 +64,9 @@ bool result_add_snapshot(struct result *result, const struct snapshot *snapshot)
         result->maze = snapshot->maze->id;
     }
     return add_copy(result, (struct node_view){.player_count = snapshot->player_count,
-                                               .players = snapshot->players});
+                                               .players = snapshot->players,
+                                               .board = snapshot->board,
+                                               .progress = snapshot->progress});
 }
 
 bool result_merge(struct result *into, const struct result *from)
@@ -128,4 +132,23 @@ uint32_t result_local_players(const struct result *result)
         }
     }
     return count;
+}
+
+uint32_t result_games(const struct result *result)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < result->node_count; i++) {
+        count += result_first_of_game(result, &result->nodes[i]) == &result->nodes[i];
+    }
+    return count;
+}
+
+const struct node_view *result_first_of_game(const struct result *result,
+                                             const struct node_view *node)
+{
+    const struct node_view *first = result->nodes;
+    while (first->progress.game != node->progress.game) {
+        first++;
+    }
+    return first;
 }

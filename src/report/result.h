@@ -8,6 +8,8 @@
 struct node_view {
     uint32_t player_count;
     struct player_view *players;
+    struct board board;
+    struct progress progress;
 };
 
 /* X(constant, JSON name, label) */
@@ -73,3 +75,8 @@ bool result_merge(struct result *into, const struct result *from);
 bool result_standings(const struct result *result, struct node_view *standings);
 
 uint32_t result_local_players(const struct result *result);
+
+/* Nodes may be in several games, where a directory has started more than one. */
+uint32_t result_games(const struct result *result);
+const struct node_view *result_first_of_game(const struct result *result,
+                                             const struct node_view *node);

@@ -24,6 +24,23 @@ static void print_packets(const struct result *result, FILE *stream)
     }
 }
 
+static void print_rounds(const struct result *result, FILE *stream)
+{
+    const uint64_t *count = result->measures.counts.of;
+    char number[NUMBER_TEXT_SIZE];
+    if (count[COUNT_STALLS] > 0) {
+        fprintf(
+            stream,
+            "loss     is a model on streams: %s frames were held for a retransmission timeout\n",
+            text_grouped(count[COUNT_STALLS], number));
+    }
+    if (count[COUNT_ROUNDS] > 0) {
+        fprintf(stream,
+                "rounds   %s run by all nodes together, with state hashes compared in each\n",
+                text_grouped(count[COUNT_ROUNDS], number));
+    }
+}
+
 static void print_costs(const struct result *result, FILE *stream)
 {
     const uint64_t *count = result->measures.counts.of;
@@ -90,6 +107,9 @@ void summary_print(const struct result *result, FILE *stream)
     uint32_t players = result_local_players(result);
     fprintf(stream, "%s %s: %u local player%s on %u node%s, ", result->protocol, result->command,
             players, plural(players), result->node_count, plural(result->node_count));
+    if (result_games(result) > 1) {
+        fprintf(stream, "in %u games, ", result_games(result));
+    }
     if (result->maze.width > 0) {
         fprintf(stream, "a %ux%u maze, ", result->maze.width, result->maze.height);
     }
@@ -99,6 +119,7 @@ void summary_print(const struct result *result, FILE *stream)
     if (abandoned > 0) {
         fprintf(stream, "tags     %llu never acknowledged\n", (unsigned long long)abandoned);
     }
+    print_rounds(result, stream);
     if (result->wall_s > 0) {
         print_costs(result, stream);
     }

@@ -33,6 +33,7 @@ bool audit_init(struct audit *audit, struct world *world, const struct scenario 
     audit->tags = REGION_ARRAY(&audit->region, struct audited_tag, audit->tag_capacity);
     id_map_init(&audit->tag_slots, &audit->region, audit->tag_capacity, 0);
     id_map_init(&audit->owners, &audit->region, audit->owner_capacity, 0);
+    round_audit_init(&audit->rounds, &audit->region, scenario);
     return !audit->region.failed;
 }
 
@@ -62,6 +63,12 @@ static struct audited_tag *find_tag(struct audit *audit, const struct event *eve
 void audit_on_event(void *context, const struct sim_node *node, const struct event *event)
 {
     struct audit *audit = context;
+    if (audit->rounds.logs != NULL) { /* a tag is then part of the state that all compute */
+        if (event->kind == EVENT_ROUND) {
+            round_audit_take(&audit->rounds, &audit->world->nodes[sim_node_index(node)], event);
+        }
+        return;
+    }
     bool is_tag = event->kind == EVENT_TAG_TAKEN || event->kind == EVENT_TAG_CREDITED ||
                   event->kind == EVENT_TAG_FORFEITED;
     struct audited_tag *tag = is_tag ? find_tag(audit, event) : NULL;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "report/result.h"
-#include "sim/world.h"
+#include "sim/round_audit.h"
 
 /* What became of the tags that victims paid for. */
 struct tag_account {
@@ -22,6 +22,7 @@ struct audit {
     struct id_map owners; /* from each player to its node */
     uint32_t owner_count;
     uint32_t owner_capacity;
+    struct round_audit rounds;
     uint64_t cheat;          /* the player that was told to cheat, or zero */
     uint64_t all_playing_ns; /* since when; zero until the run sets it */
 };

@@ -25,24 +25,27 @@ void timetable_draw(struct timetable *timetable, struct world *world, uint64_t e
     }
 }
 
-static bool is_available(const struct sim_node *node)
+static bool is_available(const struct sim_node *node, enum incident_kind kind)
 {
-    return node->session != NULL && !node->leaving && node->world->now_ns >= node->paused_until_ns;
+    bool is_spared = sim_node_is_server(node) && kind == INCIDENT_CHURN;
+    return node->session != NULL && !node->leaving && !is_spared &&
+           node->world->now_ns >= node->paused_until_ns;
 }
 
 /* NULL unless at least `least` nodes are available, so that a game is never wiped out. */
-static struct sim_node *pick(struct world *world, uint64_t choice, uint32_t least)
+static struct sim_node *pick(struct world *world, uint64_t choice, uint32_t least,
+                             enum incident_kind kind)
 {
     uint32_t count = 0;
     for (uint32_t i = 0; i < world->node_count; i++) {
-        count += is_available(&world->nodes[i]);
+        count += is_available(&world->nodes[i], kind);
     }
     if (count == 0 || count < least) {
         return NULL;
     }
     uint32_t skip = (uint32_t)(choice >> 8) % count;
     struct sim_node *node = world->nodes;
-    while (!is_available(node) || skip-- > 0) {
+    while (!is_available(node, kind) || skip-- > 0) {
         node++;
     }
     return node;
@@ -52,8 +55,8 @@ static struct sim_node *pick(struct world *world, uint64_t choice, uint32_t leas
 static void partition(struct world *world, const struct incident *incident)
 {
     uint64_t bit = UINT64_C(1) << incident->number;
-    struct sim_node *one = pick(world, incident->choice, 2);
-    struct sim_node *other = pick(world, incident->choice + (1 << 8), 2);
+    struct sim_node *one = pick(world, incident->choice, 2, INCIDENT_PARTITION);
+    struct sim_node *other = pick(world, incident->choice + (1 << 8), 2, INCIDENT_PARTITION);
     if (one != NULL && other != NULL) {
         one->sides |= bit;
         other->sides &= ~bit;
@@ -72,20 +75,37 @@ static void pause_node(struct sim_node *node, const struct incident *incident)
     }
 }
 
-static void replace(struct world *world, struct sim_node *node)
+static void add_newcomer(struct world *world, const struct sim_node *model)
 {
-    struct session_config config = node->config;
+    struct session_config config = model->config;
     config.seed = random_next(&world->random);
     config.identity_seed = random_next(&world->random);
     config.robots_before += world->scenario->session.robots;
     config.has_start = false;
-    world_input(node, ACTION_LEAVE);
-    world_add_node(world, node->protocol, &config);
+    world_add_node(world, model->protocol, &config);
+}
+
+/* Where frames are sent one by one, the worst moment to die is between two of them. */
+static void crash(struct world *world, struct sim_node *node, uint64_t choice)
+{
+    const struct protocol *protocol = world->scenario->protocol;
+    enum strike strike = protocol_has(protocol, FEATURE_LEADER) ? choice % STRIKES : STRIKE_ANYONE;
+    if (protocol->transport != TRANSPORT_STREAMS || sim_node_is_server(node)) {
+        world_remove_node(node);
+    } else if (strike == STRIKE_ANYONE) {
+        world_doom(node, strike);
+    } else {
+        world->ambushes[strike]++;
+        if (strike == STRIKE_MUTEX_HOLDER) {
+            add_newcomer(world, node);
+        }
+    }
 }
 
 static void begin(struct world *world, const struct incident *incident)
 {
-    struct sim_node *node = pick(world, incident->choice, incident->kind == INCIDENT_CRASH ? 2 : 1);
+    struct sim_node *node =
+        pick(world, incident->choice, incident->kind == INCIDENT_CRASH ? 2 : 1, incident->kind);
     if (node == NULL) {
         return;
     }
@@ -97,10 +117,14 @@ static void begin(struct world *world, const struct incident *incident)
         pause_node(node, incident);
         break;
     case INCIDENT_CRASH:
-        world_remove_node(node);
+        crash(world, node, incident->choice);
+        break;
+    case INCIDENT_CHURN:
+        world_input(node, ACTION_LEAVE);
+        add_newcomer(world, node);
         break;
     default:
-        replace(world, node);
+        streams_break(world, incident->choice);
     }
 }
 

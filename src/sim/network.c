@@ -1,9 +1,7 @@
 /* As on real sockets, faults strike at the receiver, and spare not even a node's own packets. */
 #include "sim/network.h"
 
-#define LAN_DELAY_NS (100 * NS_PER_US)
-
-static bool is_cut_off(const struct sim_node *from, const struct sim_node *to)
+bool network_is_cut(const struct sim_node *from, const struct sim_node *to)
 {
     const uint64_t *blocked_from = from->world->blocked_from;
     return (from->sides ^ to->sides) &
@@ -24,7 +22,7 @@ static void carry(struct sim_node *from, struct sim_node *to, const uint8_t *byt
     uint64_t delays_ns[2];
     bool singled_out = world->observer.loses != NULL &&
                        world->observer.loses(world->observer.context, from, to, bytes, length);
-    unsigned copies = singled_out || is_cut_off(from, to)
+    unsigned copies = singled_out || network_is_cut(from, to)
                           ? 0
                           : faults_judge(&world->faults, &to->reception, delays_ns);
     counts[COUNT_INJECTED_LOSS] += copies == 0;
@@ -53,6 +51,18 @@ void network_send(struct sim_node *from, endpoint to, const uint8_t *bytes, size
     }
 }
 
+enum verdict network_apply(struct sim_node *node, const struct packet *packet, uint64_t sent_ns)
+{
+    struct world *world = node->world;
+    enum verdict verdict = node->protocol->on_packet(node->session, packet, sim_node_clock(node));
+    world->measures->counts.of[verdict_counter(verdict)]++;
+    histogram_record(&world->measures->timings_ns[TIMING_WIRE_TO_APPLIED], world->now_ns - sent_ns,
+                     1);
+    histogram_record(&world->measures->timings_ns[TIMING_WIRE_TO_TICK],
+                     MAX(node->next_tick_ns, world->now_ns) - sent_ns, 1);
+    return verdict;
+}
+
 static void arrive(struct sim_node *node, struct held held)
 {
     struct world *world = node->world;
@@ -63,14 +73,7 @@ static void arrive(struct sim_node *node, struct held held)
         held.due_ns = node->paused_until_ns; /* it waits in the socket */
         hold(world, held);
     } else {
-        enum verdict verdict = node->protocol->on_packet(
-            node->session, &(struct packet){held.bytes, held.length, held.from},
-            sim_node_clock(node));
-        world->measures->counts.of[verdict_counter(verdict)]++;
-        histogram_record(&world->measures->timings_ns[TIMING_WIRE_TO_APPLIED],
-                         world->now_ns - held.since_ns, 1);
-        histogram_record(&world->measures->timings_ns[TIMING_WIRE_TO_TICK],
-                         MAX(node->next_tick_ns, world->now_ns) - held.since_ns, 1);
+        network_apply(node, &(struct packet){held.bytes, held.length, held.from}, held.since_ns);
     }
 }
 

@@ -3,10 +3,17 @@
 
 #include "sim/world.h"
 
+#define LAN_DELAY_NS (100 * NS_PER_US)
+
 static inline endpoint network_endpoint(uint32_t node)
 {
     return endpoint_of((10U << 24) + node + 1, 5244);
 }
+
+bool network_is_cut(const struct sim_node *from, const struct sim_node *to);
+
+/* Hands a packet to the node's protocol, and accounts for it. */
+enum verdict network_apply(struct sim_node *node, const struct packet *packet, uint64_t sent_ns);
 
 void network_send(struct sim_node *from, endpoint to, const uint8_t *bytes, size_t length);
 

@@ -21,6 +21,12 @@ void scenario_draw_faults(struct scenario *scenario)
     for (int kind = 0; kind < INCIDENT_KINDS; kind++) {
         scenario->incidents[kind] = (uint32_t)sometimes(&random, 3);
     }
+    if (scenario->protocol->transport == TRANSPORT_STREAMS) {
+        faults->duplicate = 0;
+        faults->reorder = 0;
+    } else {
+        scenario->incidents[INCIDENT_BREAK] = 0;
+    }
 }
 
 void scenario_describe(const struct scenario *scenario, struct error *text)
@@ -38,4 +44,7 @@ void scenario_describe(const struct scenario *scenario, struct error *text)
                  faults->duplicate * 100, faults->reorder * 100, scenario->drift * 100,
                  incidents[INCIDENT_PARTITION], incidents[INCIDENT_PAUSE],
                  incidents[INCIDENT_CRASH], incidents[INCIDENT_CHURN]);
+    if (scenario->protocol->transport == TRANSPORT_STREAMS) {
+        error_append(text, ", breaks %u", incidents[INCIDENT_BREAK]);
+    }
 }

@@ -10,6 +10,7 @@ enum incident_kind {
     INCIDENT_PAUSE,     /* a stopped process, or a sleeping laptop */
     INCIDENT_CRASH,
     INCIDENT_CHURN, /* a node leaves properly, and a new one joins */
+    INCIDENT_BREAK, /* a stream is reset, though both its ends live */
     INCIDENT_KINDS,
 };
 
@@ -29,6 +30,13 @@ struct scenario {
     uint32_t incidents[INCIDENT_KINDS];
     double drift; /* each clock is fast or slow by up to this share */
 };
+
+/* A server, the first players, and all who may come later. */
+static inline uint32_t scenario_nodes_max(const struct scenario *scenario)
+{
+    return 1 + scenario->nodes + scenario->incidents[INCIDENT_CHURN] +
+           scenario->incidents[INCIDENT_CRASH];
+}
 
 /* A mix of faults that depends only on the seed. */
 void scenario_draw_faults(struct scenario *scenario);

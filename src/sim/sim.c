@@ -25,7 +25,9 @@ static void look_at(struct sim *sim, struct sim_node *node)
         world_fail(&sim->world, "node %u failed: %s", sim_node_index(node),
                    world_view(node)->status);
     }
-    if (node->phase >= PHASE_LEFT) {
+    bool came_too_late = sim_node_index(node) >= cast_size(sim->scenario) &&
+                         node->phase == PHASE_JOINING && world_view(node)->in_lobby;
+    if (node->phase >= PHASE_LEFT || came_too_late) {
         world_remove_node(node);
     } else {
         audit_view(&sim->audit, node);
@@ -74,6 +76,14 @@ static void gather(struct sim *sim)
     while (find_unsettled(world) != NULL && world->now_ns < JOIN_LIMIT_NS &&
            run_for(sim, LOOK_INTERVAL_NS)) {
     }
+    bool anyone_plays = scenario->protocol->server == NULL;
+    for (uint32_t i = 1; i < world->node_count; i++) {
+        anyone_plays = anyone_plays ||
+                       (world->nodes[i].session != NULL && world->nodes[i].phase == PHASE_PLAYING);
+    }
+    if (!anyone_plays) { /* as yet there has been nothing worse than loss */
+        world_fail(world, "the first game never started");
+    }
 }
 
 /* Replaces the views in the result with the present ones, and checks them. */
@@ -83,7 +93,8 @@ static bool views_pass(struct sim *sim)
     result_drop_views(result);
     for (struct sim_node *node = sim->world.nodes; node < sim->world.nodes + sim->world.node_count;
          node++) {
-        if (node->session != NULL && !result_add_snapshot(result, world_view(node))) {
+        if (node->session != NULL && !sim_node_is_server(node) &&
+            !result_add_snapshot(result, world_view(node))) {
             world_fail(&sim->world, "out of memory");
         }
     }
@@ -104,7 +115,7 @@ static void fail_by_checks(struct sim *sim, const char *when)
 static void converge(struct sim *sim)
 {
     struct world *world = &sim->world;
-    world->faults = (struct faults){0};
+    world_lift_faults(world);
     for (uint32_t i = 0; i < world->node_count; i++) {
         if (world->nodes[i].session != NULL) {
             world_input(&world->nodes[i], ACTION_SETTLE);
@@ -140,8 +151,19 @@ static void run_stages(struct sim *sim)
         fail_by_checks(sim, "after the game had settled");
         audit_close_books(&sim->audit, &sim->outcome->tags);
         audit_rosters(&sim->audit, result);
+        round_audit_close(&sim->audit.rounds, &sim->world);
     } else if (result->node_count == 0) {
         views_pass(sim);
+    }
+    if (result->measures.counts.of[COUNT_MALFORMED] > 0 &&
+        sim->scenario->protocol->server != NULL) {
+        world_fail(&sim->world, "a node has taken an honest packet for a malformed one");
+    }
+    struct round_account *rounds = &sim->outcome->rounds;
+    *rounds = (struct round_account){.compared = sim->audit.rounds.rounds,
+                                     .splits = sim->audit.rounds.splits};
+    for (int strike = 0; strike < STRIKES; strike++) {
+        rounds->strikes[strike] = sim->world.strikes[strike];
     }
     result->duration_s = to_seconds(sim->scenario->duration_ns);
     result->settled = true;

@@ -4,6 +4,7 @@
 #include "sim/network.h"
 
 #include <stdarg.h>
+#include <string.h>
 
 enum {
     PACKETS_IN_FLIGHT = 1024
@@ -17,7 +18,7 @@ bool world_init(struct world *world, const struct scenario *scenario,
         .observer = observer,
         .measures = measures,
         .random = random_seeded(hash_fold(scenario->seed, 'w')),
-        .node_capacity = scenario->nodes + scenario->incidents[INCIDENT_CHURN],
+        .node_capacity = scenario_nodes_max(scenario),
         .faults = scenario->faults,
     };
     struct region *region = &world->region;
@@ -26,6 +27,9 @@ bool world_init(struct world *world, const struct scenario *scenario,
     world->view.players = REGION_ARRAY(region, struct player_view, PLAYERS_MAX);
     uint64_t links = (uint64_t)scenario->session.robots * world->node_capacity;
     delay_line_init(&world->wire, region, (uint32_t)MIN(links * PACKETS_IN_FLIGHT, DELAY_LINE_MAX));
+    if (scenario->protocol->transport == TRANSPORT_STREAMS) {
+        world->streams.pipes = REGION_ARRAY(region, struct pipe, PIPES_MAX);
+    }
     return !region->failed;
 }
 
@@ -34,6 +38,7 @@ void world_destroy(struct world *world)
     for (uint32_t i = 0; i < world->node_count; i++) {
         world_remove_node(&world->nodes[i]);
     }
+    streams_destroy(&world->streams);
     region_release(&world->region);
 }
 
@@ -60,7 +65,54 @@ uint64_t sim_node_clock(struct sim_node *node)
 
 static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)
 {
-    network_send(driver, to, bytes, length);
+    struct sim_node *node = driver;
+    if (node->frames_to_live > 0 && --node->frames_to_live == 0) {
+        node->dead = true;
+        node->world->strikes[node->doom]++;
+    }
+    if (node->protocol->transport != TRANSPORT_STREAMS) {
+        network_send(node, to, bytes, length);
+    } else if (!node->dead) {
+        streams_send(node, to, bytes, length);
+    }
+}
+
+static endpoint on_connect(void *driver, endpoint to)
+{
+    return streams_connect(driver, to);
+}
+
+static void on_close(void *driver, endpoint stream)
+{
+    streams_close(driver, stream);
+}
+
+void world_doom(struct sim_node *node, enum strike strike)
+{
+    struct world *world = node->world;
+    node->frames_to_live =
+        1 + random_below(&world->random,
+                         (strike == STRIKE_MUTEX_HOLDER ? 4 : 1) * world->scenario->nodes);
+    node->doom = strike;
+}
+
+static void spring_ambush(struct sim_node *node, enum strike strike)
+{
+    if (node->world->ambushes[strike] > 0 && node->frames_to_live == 0 &&
+        world_view(node)->player_count > 1) {
+        node->world->ambushes[strike]--;
+        world_doom(node, strike);
+    }
+}
+
+void world_lift_faults(struct world *world)
+{
+    streams_end_stalls(world);
+    world->faults = (struct faults){0};
+    memset(world->ambushes, 0, sizeof world->ambushes);
+    for (uint32_t i = 0; i < world->node_count; i++) {
+        world->nodes[i].frames_to_live = 0;
+    }
 }
 
 static void on_arm(void *driver, const struct timer *timer)
@@ -80,6 +132,10 @@ static void on_notify(void *driver, const struct event *event)
         histogram_record(&world->measures->timings_ns[TIMING_CONFIRM], event->elapsed_ns, 1);
     }
     world->measures->counts.of[COUNT_EVENTS_ABANDONED] += event->kind == EVENT_TAG_FORFEITED;
+    world->measures->counts.of[COUNT_ROUNDS] += event->kind == EVENT_ROUND;
+    if (event->kind == EVENT_LEADING || event->kind == EVENT_LOCKED) {
+        spring_ambush(driver, event->kind == EVENT_LEADING ? STRIKE_LEADER : STRIKE_MUTEX_HOLDER);
+    }
     world->observer.on_event(world->observer.context, driver, event);
 }
 
@@ -93,12 +149,14 @@ void world_add_node(struct world *world, const struct protocol *protocol,
     node->clock_ns = random_between(random, NS_PER_S, 1000000 * NS_PER_S);
     node->clock_rate = 1 + world->scenario->drift * (2 * random_unit(random) - 1);
     node->next_tick_ns = world->now_ns + random_below(random, 10) * NS_PER_MS;
+    node->config.server = network_endpoint(0);
+    node->config.own_port = endpoint_port(node->config.server);
     node->sides = random_next(random);
     node->reception.random = random_seeded(random_next(random));
     timer_wheel_init(&node->wheel, &world->region, protocol_timers_max(config), node->clock_ns);
 
     struct error error = {"out of memory"};
-    struct host host = {node, on_send, on_arm, on_cancel, on_notify};
+    struct host host = {node, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};
     node->session = world->region.failed
                         ? NULL
                         : protocol->create(&node->config, &host, node->clock_ns, &error);
@@ -112,6 +170,7 @@ void world_remove_node(struct sim_node *node)
     if (node->session != NULL) {
         node->protocol->destroy(node->session);
         node->session = NULL;
+        streams_abandon(node);
     }
 }
 
@@ -152,9 +211,13 @@ void world_step(struct world *world)
     uint64_t end_ns = world->now_ns + NS_PER_MS;
     network_deliver_until(world, end_ns);
     world->now_ns = end_ns;
+    streams_deliver(world);
     for (struct sim_node *node = world->nodes; node < world->nodes + world->node_count; node++) {
         if (node->session != NULL && world->now_ns >= node->paused_until_ns) {
             run_node(node);
+        }
+        if (node->dead) {
+            world_remove_node(node);
         }
     }
 }

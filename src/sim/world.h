@@ -5,6 +5,15 @@
 #include "net/delay_line.h"
 #include "protocol/timer_wheel.h"
 #include "sim/scenario.h"
+#include "sim/streams.h"
+
+/* Crashes that come between one frame and the next, by what the victim was doing. */
+enum strike {
+    STRIKE_ANYONE,
+    STRIKE_LEADER,
+    STRIKE_MUTEX_HOLDER,
+    STRIKES,
+};
 
 struct sim_node {
     struct world *world;
@@ -14,6 +23,10 @@ struct sim_node {
     struct timer_wheel wheel;
     enum phase phase;
     bool leaving;
+    uint32_t
+        frames_to_live; /* it dies in place of sending the last of these; zero if it is not to */
+    enum strike doom;
+    bool dead; /* nothing that it does counts, and it is removed when its code has returned */
 
     uint64_t clock_ns; /* its own idea of the time */
     uint64_t clock_read_at_ns;
@@ -53,6 +66,9 @@ struct world {
     struct faults faults;
     uint64_t
         blocked_from[2]; /* for each side, a bit for each partition that it cannot send across */
+    struct sim_streams streams;
+    uint32_t ambushes[STRIKES]; /* crashes that wait for a victim */
+    uint32_t strikes[STRIKES];  /* and those that found one */
     struct snapshot view;
 };
 
@@ -75,6 +91,12 @@ void world_add_node(struct world *world, const struct protocol *protocol,
 /* Without a goodbye. */
 void world_remove_node(struct sim_node *node);
 
+/* Has the node die within its next few broadcasts. */
+void world_doom(struct sim_node *node, enum strike strike);
+
+/* No fault strikes from now on. */
+void world_lift_faults(struct world *world);
+
 /* Runs everything that is due in the next millisecond. */
 void world_step(struct world *world);
 
@@ -86,6 +108,11 @@ const struct snapshot *world_view(struct sim_node *node);
 static inline uint32_t sim_node_index(const struct sim_node *node)
 {
     return (uint32_t)(node - node->world->nodes);
+}
+
+static inline bool sim_node_is_server(const struct sim_node *node)
+{
+    return node->protocol != node->world->scenario->protocol;
 }
 
 /* The node's own time, which drifts. */

@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "base/units.h"
+#include "game/snapshot.h"
 
 /* What a piece of text means. Each display has its own way to show that. */
 enum tone {
@@ -39,12 +40,17 @@ static inline uint32_t colour_brightness(uint32_t colour)
     return ((colour >> 16 & 255) * 77 + (colour >> 8 & 255) * 150 + (colour & 255) * 29) >> 8;
 }
 
-/* The same on every node. Small identifiers, which servers hand out in order, never share one. */
-static inline uint32_t player_colour(uint64_t id)
+/* The same on every node. Small numbers, such as pieces on a board, never share one. */
+static inline uint32_t colour_for(uint64_t id)
 {
     static const uint32_t colours[] = {0xff5f5f, 0x00afff, 0x5fd700, 0xffaf00, 0xd75fff, 0x00d7af,
                                        0xff5faf, 0x8787ff, 0xd7d700, 0xff8700, 0x87d7ff, 0xaf875f};
     return colours[id % COUNT_OF(colours)];
+}
+
+static inline uint32_t player_colour(const struct player_view *player)
+{
+    return colour_for(player->piece != 0 ? player->piece : player->id);
 }
 
 /* The stripe on a wall, and that wall on the map: blocks of colour to find one's way by. */

@@ -50,6 +50,15 @@ static enum action steer_rat(struct scene *scene, int code)
     }
 }
 
+static struct input steer_snake(int code)
+{
+    static const uint16_t directions[] = {WEST, EAST, SOUTH, NORTH}; /* up, down, left, right */
+    bool is_arrow = code >= PRESS_UP && code <= PRESS_RIGHT;
+    return is_arrow
+               ? (struct input){.action = ACTION_STEER, .at.facing = directions[code - PRESS_UP]}
+               : (struct input){.action = ACTION_NONE};
+}
+
 static void pan(struct scene *scene, int code)
 {
     scene->pan_x += PAN_CELLS * ((code == PRESS_RIGHT) - (code == PRESS_LEFT));
@@ -67,6 +76,9 @@ struct input controls_apply(struct scene *scene, struct key key)
     if (code == PRESS_REDRAW) {
         return (struct input){.action = ACTION_NONE};
     }
+    if (scene->board_kind == BOARD_SNAKE) {
+        return steer_snake(code);
+    }
     if (scene->spectating) {
         pan(scene, code);
         return (struct input){.action = ACTION_NONE};
@@ -76,6 +88,9 @@ struct input controls_apply(struct scene *scene, struct key key)
 
 const char *controls_help(const struct scene *scene)
 {
+    if (scene->board_kind == BOARD_SNAKE) {
+        return "arrows/WASD steer, a tick ahead   food is 100 points   Q quit";
+    }
     return scene->spectating
                ? "arrows/WASD pan   Q quit"
                : "arrows/WASD move   SPACE fire   X turn about   Z/C peek left/right   Q quit";

@@ -57,6 +57,20 @@ static void gossip(struct feed *feed, const struct event *event, const struct sn
     }
 }
 
+/* `name` is NULL for the person. */
+static void tell_crash(struct feed *feed, const struct event *event, const char *name,
+                       uint64_t now_ns)
+{
+    if (name != NULL) {
+        feed_say(feed, TONE_PLAIN, now_ns, event->serial > 0 ? "%s crashed" : "%s is out", name);
+    } else if (event->serial > 0) {
+        feed_say(feed, TONE_BAD, now_ns, "you crashed: %s left",
+                 event->serial > 1 ? "two lives" : "one life");
+    } else {
+        feed_say(feed, TONE_BAD, now_ns, "game over");
+    }
+}
+
 void feed_take_event(struct feed *feed, const struct event *event, const struct snapshot *snapshot,
                      uint64_t now_ns)
 {
@@ -72,6 +86,8 @@ void feed_take_event(struct feed *feed, const struct event *event, const struct 
     } else if (event->kind == EVENT_TAG_CREDITED && is_shooter) {
         feed_say(feed, TONE_GOOD, now_ns, "you tagged %s  %+d",
                  name_of(snapshot, event->player, spare), SCORE_TAG);
+    } else if (event->kind == EVENT_CRASHED) {
+        tell_crash(feed, event, is_victim ? NULL : name_of(snapshot, event->player, spare), now_ns);
     } else if (event->kind <= EVENT_TAG_HEARD && !is_victim && !is_shooter &&
                has_room_for_gossip(feed, snapshot, now_ns)) {
         gossip(feed, event, snapshot, now_ns);

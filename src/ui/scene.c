@@ -78,6 +78,9 @@ static void write_banner(struct scene *scene)
         scene->banner_tone = scene->headline.tone;
     } else if (*text == '\0' && scene->peek != PEEK_NONE) {
         text = scene->peek == PEEK_LEFT ? "peeking left" : "peeking right";
+    } else if (*text == '\0' && scene->board_kind == BOARD_SNAKE && scene->person != NULL &&
+               scene->person->lives == 0) {
+        text = "press an arrow key to start";
     } else if (*text == '\0' && snapshot->player_count == 0) {
         text = "nobody is playing yet";
     }
@@ -107,6 +110,7 @@ bool scene_update(struct scene *scene, const struct snapshot *snapshot,
     scene->snapshot = snapshot;
     scene->person = snapshot_person(snapshot);
     scene->spectating = scene->person == NULL;
+    scene->board_kind = snapshot->board.kind;
     rank_players(scene);
     if (scene->person != NULL && snapshot->maze != NULL) {
         motion_advance(&scene->motion, snapshot, eye_of(scene), scene->person->id, seconds);

@@ -60,6 +60,7 @@ struct scene {
     const char *protocol;
     uint64_t now_ns;
     bool spectating;
+    enum board_kind board_kind;
     struct motion motion;
     struct feed feed;
     struct traffic traffic;

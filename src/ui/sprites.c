@@ -45,7 +45,7 @@ static bool project(const struct lens *lens, const struct sprite *sprite, struct
 static uint32_t shade_rat(const struct lens *lens, const struct ball *ball, float right, float down,
                           float out)
 {
-    uint32_t coat = player_colour(ball->sprite->id);
+    uint32_t coat = colour_for(ball->sprite->id);
     float gaze = right * ball->gaze_right + out * ball->gaze_out;
     if (lens->coarse && ball->radius < 4) { /* too few pixels for an iris */
         return gaze > 0.9F ? 0x000000 : gaze > 0.55F ? 0xffffff : coat;

@@ -24,6 +24,21 @@ static void run_for(struct world *world, unsigned milliseconds)
     }
 }
 
+static void corrupt_frame(struct world *world, const uint8_t step[STEP_BYTES])
+{
+    for (int waited_ms = 0; waited_ms < 300; waited_ms++, world_step(world)) {
+        for (uint32_t i = 0; i < world->streams.pipe_count; i++) {
+            struct sim_frame *frame =
+                world->streams.pipes[(i + step[1]) % world->streams.pipe_count].first;
+            if (frame != NULL && frame->length > 0) {
+                uint32_t at = step[2] % frame->length;
+                memcpy(frame->bytes + at, step + 4, MIN(1U + step[3] % 8, frame->length - at));
+                return;
+            }
+        }
+    }
+}
+
 static void corrupt(struct world *world, const uint8_t step[STEP_BYTES])
 {
     for (int waited_ms = 0; world->wire.count == 0 && waited_ms < 600; waited_ms++) {
@@ -43,7 +58,8 @@ static void corrupt(struct world *world, const uint8_t step[STEP_BYTES])
 static void take_step(struct world *world, const uint8_t *step, size_t left)
 {
     struct sim_node *node = &world->nodes[step[1] % world->node_count];
-    switch (step[0] % 8) {
+    bool has_streams = world->streams.pipes != NULL;
+    switch (has_streams && step[0] % 8 == 2 ? 3 : step[0] % 8) {
     case 0:
         run_for(world, step[2] * 8U);
         break;
@@ -57,7 +73,7 @@ static void take_step(struct world *world, const uint8_t *step, size_t left)
                                                     .length = (uint32_t)MIN(step[3], left - 4)});
         break;
     default:
-        corrupt(world, step);
+        (has_streams ? corrupt_frame : corrupt)(world, step);
     }
     world_step(world);
     const struct snapshot *view = world_view(node);
@@ -80,6 +96,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .session = {.robots = NODES,
                     .robot_stem = "r",
                     .action_interval_ns = 100 * NS_PER_MS,
+                    .quorum = NODES,
+                    .round_ns = 50 * NS_PER_MS,
+                    .founds_game = size > 1 && data[1] % 4 != 0,
                     .maze = maze},
         .nodes = NODES,
         .tick_hz = 50,
@@ -91,11 +110,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     for (uint32_t i = 0; i < cast_size(&scenario); i++) {
         cast_enter(&world, i);
     }
-    run_for(&world, size > 1 && data[1] % 4 == 0 ? 0 : 9000);
+    for (int waited_ms = 0;
+         scenario.session.founds_game && world.nodes[world.node_count - 1].phase != PHASE_PLAYING &&
+         waited_ms < 9000;
+         waited_ms++) {
+        world_step(&world);
+    }
     for (size_t at = 2; at + STEP_BYTES <= size; at += STEP_BYTES) {
         take_step(&world, data + at, size - at);
     }
-    run_for(&world, 1000);
+    run_for(&world, 300);
     world_destroy(&world);
     free(maze);
     return 0;

@@ -39,8 +39,7 @@ void alerts_tick(struct ratpack *session, uint64_t now_ns)
             continue;
         }
         accused->alert_due_ns = now_ns + ALERT_INTERVAL_NS;
-        EACH_SEATED(player, session)
-        {
+        EACH_SEATED(player, session) {
             for (int cheat = 0; cheat < CHEATS && player->rat.slot != slot; cheat++) {
                 if (suspected >> cheat & 1) {
                     rats_send(session, player,

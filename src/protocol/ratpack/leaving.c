@@ -18,8 +18,7 @@ void leaving_ask(struct ratpack *session, uint64_t now_ns)
     if (session->leave_tries > TRIES) {
         return;
     }
-    EACH_SEATED(player, session)
-    {
+    EACH_SEATED(player, session) {
         for (uint32_t slot = 0; slot < session->peer_count && first; slot++) {
             slot_set_put(&player->awaited, slot, session->peers[slot].member);
         }
@@ -32,8 +31,7 @@ void leaving_ask(struct ratpack *session, uint64_t now_ns)
 
 bool leaving_is_done(const struct ratpack *session)
 {
-    EACH_SEATED(player, session)
-    {
+    EACH_SEATED(player, session) {
         if (is_awaiting(session, player) && session->leave_tries <= TRIES) {
             return false;
         }

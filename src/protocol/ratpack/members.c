@@ -124,8 +124,7 @@ void members_answer_join(struct ratpack *session, uint32_t joiner, enum ratpack_
                                        .destination = joiner,
                                        .code = (uint8_t)code,
                                        .players = (uint8_t)members_count(session)};
-    EACH_SEATED(player, session)
-    {
+    EACH_SEATED(player, session) {
         memcpy(response.name, player->name, NAME_SIZE);
         rats_send(session, player, response);
     }
@@ -168,8 +167,7 @@ void members_on_leave_request(struct ratpack *session, struct peer *peer, uint32
     members_remove(session, peer, EVENT_LEFT);
     peer->location_sequence = sequence - 1; /* a copy of this request is answered too */
     if (rate_limit_allows(&session->replies, now_ns)) {
-        EACH_SEATED(player, session)
-        {
+        EACH_SEATED(player, session) {
             rats_send(
                 session, player,
                 (struct ratpack_message){.type = RATPACK_LEAVE_RESPONSE, .destination = peer->id});

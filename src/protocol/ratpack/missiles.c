@@ -52,8 +52,7 @@ static void meet_what_is_there(struct ratpack *session, struct peer *shooter,
 {
     uint32_t self = peer_slot(session, shooter);
     bool blocked = !maze_is_floor(session->arena.maze, missile->pose);
-    EACH_SEATED(player, session)
-    {
+    EACH_SEATED(player, session) {
         if (player->rat.slot != self && same_cell(player->rat.pose, missile->pose)) {
             missile->struck = player->rat.slot + 1;
             blocked = true;

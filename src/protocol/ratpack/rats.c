@@ -150,8 +150,7 @@ static void show_the_unblocked(struct ratpack *session, uint64_t now_ns)
 void rats_tick(struct ratpack *session, uint64_t now_ns)
 {
     show_the_unblocked(session, now_ns);
-    EACH_SEATED(player, session)
-    {
+    EACH_SEATED(player, session) {
         if (player->rat.has_projectile && now_ns >= player->missile_due_ns) {
             uint64_t due_ns = player->missile_due_ns;
             rat_advance_projectile(&player->rat, &session->arena);
@@ -204,8 +203,7 @@ enum verdict rats_on_location(struct ratpack *session, struct peer *peer,
     peer->score = location->score;
     peer->blocked = true;
     show_the_unblocked(session, now_ns);
-    EACH_SEATED(player, session)
-    {
+    EACH_SEATED(player, session) {
         claims_look_for_victim(session, player, now_ns);
     }
     return peer->blocked ? VERDICT_IGNORED : VERDICT_APPLIED;

@@ -94,8 +94,7 @@ static void on_input(void *state, const struct input *input, uint64_t now_ns)
         leaving_ask(session, now_ns);
     } else if (input->action == ACTION_SETTLE) {
         session->settling = true;
-        EACH_SEATED(player, session)
-        {
+        EACH_SEATED(player, session) {
             player->rat.has_projectile = false;
         }
     } else if (session->config.has_person) {

@@ -1,10 +1,10 @@
 /*
- *   a player                        a spectator
- *   +--------------+--------+       +--------------+---------+
- *   | view         | map    |       | map          | scores  |
- *   +--------------+--------+       +--------------+---------+
- *   | feed         | scores |       | feed         | network |
- *   +--------------+--------+       +--------------+---------+
+ *   a player                        a spectator                      a board game
+ *   +--------------+--------+       +--------------+---------+       +--------------+--------+
+ *   | view         | map    |       | map          | scores  |       | board        | scores |
+ *   +--------------+--------+       +--------------+---------+       |              +--------+
+ *   | feed         | scores |       | feed         | network |       |              | feed   |
+ *   +--------------+--------+       +--------------+---------+       +--------------+--------+
  *     keys; status
  */
 #include "ui/terminal/layout.h"
@@ -13,6 +13,7 @@
 #include "game/maze/maze.h"
 #include "ui/controls.h"
 #include "ui/perspective.h"
+#include "ui/terminal/board.h"
 #include "ui/terminal/map.h"
 
 enum {
@@ -20,7 +21,9 @@ enum {
     HEIGHT_MIN = 14,
     MAP_COLUMNS = 32,
     MAP_ROWS = 16,
-    PANEL_COLUMNS = 27
+    PANEL_COLUMNS = 27,
+    BOARD_PANEL_MIN = 20,
+    BOARD_PANEL_MAX = 44,
 };
 
 static void draw_heading(const struct pen *pen, struct box box, const char *title)
@@ -43,14 +46,19 @@ static void draw_scores(const struct pen *pen, const struct scene *scene, struct
         }
         int y = box.y + 1 + (int)line;
         char text[NAME_SIZE + 24];
-        struct style style = {player->person ? NO_COLOUR : player_colour(player->id), NO_COLOUR,
-                              player->person};
+        struct style style = {player->person && player->piece == 0 ? NO_COLOUR
+                                                                   : player_colour(player),
+                              NO_COLOUR, player->person};
         int left = snprintf(text, sizeof text, "%2u ", rank);
         pen_text(pen, box.x, y, left, text, style_of(TONE_DIM));
-        int right =
-            snprintf(text, sizeof text, " %s %4d", player_view_remark(player), player->score);
+        int right = snprintf(text, sizeof text, " %s %4d",
+                             player->lives > 0 ? "   " : player_view_remark(player), player->score);
         pen_text(pen, box.x + box.width - right, y, right, text,
                  (struct style){NO_COLOUR, NO_COLOUR, player->person});
+        for (int life = 0; life < player->lives; life++) {
+            pen_glyph(pen, box.x + box.width - right + 1 + life, y, L'\u2665', '*',
+                      style_of(TONE_BAD));
+        }
         pen_text(pen, box.x + left, y, box.width - left - right, player_view_name(player, text),
                  style);
     }
@@ -87,7 +95,7 @@ static void draw_label(const struct pen *pen, const struct label *label, struct 
     int width = MIN(text_width(name), box.width - 2);
     int x = box.x + CLAMP(label->x - (width + 2) / 2, 0, box.width - width - 2);
     int y = box.y + MAX(label->y / 2 - 1, 0);
-    struct style style = {player_colour(label->player->id), 0x000000, true};
+    struct style style = {player_colour(label->player), 0x000000, true};
     pen_text(pen, x, y, width, name, style);
     pen_glyph(pen, x + width, y, L' ', ' ', style);
     pen_glyph(pen, x + width + 1, y, signs[label->bearing], "!^<>"[label->bearing], style);
@@ -142,16 +150,34 @@ static void draw_for_spectator(struct pen *pen, struct scene *scene, struct box 
         (struct box){main.width + 1, body.height - network_rows, PANEL_COLUMNS, network_rows});
 }
 
+static void draw_for_board(struct pen *pen, struct scene *scene, struct box body, struct box board)
+{
+    struct box panel = {board.width + 1, 0, MIN(body.width - board.width - 1, BOARD_PANEL_MAX),
+                        body.height};
+    int score_rows = MIN((int)scene->rank_count + 2, body.height / 2);
+    board_draw(pen, scene, board);
+    draw_banner(pen, scene, board);
+    draw_scores(pen, scene, (struct box){panel.x, 0, panel.width, score_rows});
+    draw_feed(pen, scene, (struct box){panel.x, score_rows, panel.width, body.height - score_rows});
+}
+
 void layout_draw(struct pen *pen, struct scene *scene, struct box screen)
 {
-    if (screen.width < WIDTH_MIN || screen.height < HEIGHT_MIN) {
+    struct box body = {0, 0, screen.width, screen.height - 2};
+    bool has_board = scene->board_kind != BOARD_NONE;
+    struct box board =
+        has_board ? board_place(&scene->snapshot->board,
+                                (struct box){0, 0, body.width - BOARD_PANEL_MIN, body.height})
+                  : body;
+    if (screen.width < WIDTH_MIN || screen.height < HEIGHT_MIN || board.width <= 0) {
         pen_paragraph(pen, screen, "This terminal is too small. Make it 80x24, or press Q to quit.",
                       style_of(TONE_NOTICE), false);
         return;
     }
-    struct box body = {0, 0, screen.width, screen.height - 2};
     struct box main = {.height = body.height - MIN(body.height * 3 / 11, 7)};
-    if (scene->person != NULL) {
+    if (has_board) {
+        draw_for_board(pen, scene, body, board);
+    } else if (scene->person != NULL) {
         draw_for_player(pen, scene, body, main);
     } else {
         draw_for_spectator(pen, scene, body, main);

@@ -63,7 +63,7 @@ static void draw_player(const struct pen *pen, const struct window *window,
     }
     uint16_t facing = player->pose.facing;
     mark(pen, window, player->pose, arrows[facing], plain_arrows[facing],
-         player->person ? 0xffffff : player_colour(player->id));
+         player->person ? 0xffffff : player_colour(player));
 }
 
 void map_draw(const struct pen *pen, struct scene *scene, struct box box)

@@ -1,0 +1,71 @@
+/*
+ * Reads or writes big-endian fields in turn. One function, given either kind of cursor, describes a
+ * layout for both directions, so an encoder and its decoder cannot drift apart.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct cursor {
+    const uint8_t *source; /* NULL when writing */
+    uint8_t *target;
+    size_t size;
+    size_t used;
+    bool failed; /* sticky: out of room or out of range. Fields then read as zero */
+};
+
+static inline struct cursor cursor_reading(const uint8_t *bytes, size_t length)
+{
+    return (struct cursor){.source = bytes, .size = length};
+}
+
+static inline struct cursor cursor_writing(uint8_t *bytes, size_t room)
+{
+    return (struct cursor){.target = bytes, .size = room};
+}
+
+/* Whether all went well, and no byte is left unread. */
+static inline bool cursor_is_done(const struct cursor *cursor)
+{
+    return !cursor->failed && cursor->used == cursor->size;
+}
+
+static inline void cursor_require(struct cursor *cursor, bool condition)
+{
+    cursor->failed = cursor->failed || !condition;
+}
+
+/* Writes `value` in `width` bytes and returns it, or returns what it read. At most `most`. */
+uint64_t cursor_number(struct cursor *cursor, uint64_t value, size_t width, uint64_t most);
+
+void cursor_bytes(struct cursor *cursor, uint8_t *bytes, size_t length);
+
+/* A length in one byte, then the text. What is read is sanitized. */
+void cursor_text(struct cursor *cursor, char *text, size_t capacity);
+
+static inline void cursor_u8(struct cursor *cursor, uint8_t *value, unsigned most)
+{
+    *value = (uint8_t)cursor_number(cursor, *value, 1, most);
+}
+
+static inline void cursor_bool(struct cursor *cursor, bool *value)
+{
+    *value = cursor_number(cursor, *value, 1, 1);
+}
+
+static inline void cursor_u16(struct cursor *cursor, uint16_t *value, unsigned most)
+{
+    *value = (uint16_t)cursor_number(cursor, *value, 2, most);
+}
+
+static inline void cursor_u32(struct cursor *cursor, uint32_t *value)
+{
+    *value = (uint32_t)cursor_number(cursor, *value, 4, UINT32_MAX);
+}
+
+static inline void cursor_u64(struct cursor *cursor, uint64_t *value)
+{
+    *value = cursor_number(cursor, *value, 8, UINT64_MAX);
+}

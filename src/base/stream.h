@@ -1,0 +1,32 @@
+/*
+ * What drivers and protocols agree on about streams. A stream carries frames, whole and in order:
+ *
+ *   | length 2, big-endian, from 1 to FRAME_MAX | that many bytes |
+ *
+ * It is named by the endpoint at its far end, with a number of the driver's above that.
+ */
+#pragma once
+
+#include "base/endpoint.h"
+
+enum {
+    FRAME_PREFIX = 2,
+    FRAME_MAX = 4096,
+    STREAMS_MAX = 1024, /* at one node */
+};
+
+enum closure {
+    CLOSURE_BY_PEER,     /* it closed, refused or died: it is certainly not listening */
+    CLOSURE_UNREACHABLE, /* the network gave up; the peer may be alive and well */
+    CLOSURE_MISCONDUCT,  /* it sent a bad or unfinished frame, or would not read ours */
+};
+
+static inline endpoint stream_of(uint32_t number, endpoint far_end)
+{
+    return (endpoint)number << 48 | far_end;
+}
+
+static inline uint32_t stream_number(endpoint stream)
+{
+    return (uint32_t)(stream >> 48);
+}

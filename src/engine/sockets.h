@@ -1,0 +1,10 @@
+/* A node's sockets: one for datagrams, or a table of streams, as its protocol needs. */
+#pragma once
+
+#include "net/stream_table.h"
+#include "net/udp.h"
+
+struct sockets {
+    struct udp_socket udp;        /* with streams it is closed, and only its configuration counts */
+    struct stream_table *streams; /* NULL with datagrams */
+};

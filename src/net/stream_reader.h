@@ -1,0 +1,28 @@
+/* The reading side of a node's streams: it accepts, reads, and cuts what it reads at whole frames.
+ */
+#pragma once
+
+#include "base/region.h"
+#include "net/parcel.h"
+#include "net/stream_table.h"
+
+/* A frame that has begun must end within this, and so must a caller's first. */
+#define FRAME_DEADLINE_NS (5 * NS_PER_S)
+
+enum {
+    STREAM_SWEEP_MS = 250 /* call at least this often */
+};
+
+struct stream_reader {
+    struct stream_table *table;
+    struct stream_inbox *inboxes;
+    uint64_t next_sweep_ns;
+    bool deaf; /* out of descriptors, so callers wait until the next sweep */
+};
+
+void stream_reader_init(struct stream_reader *reader, struct region *region,
+                        struct stream_table *table);
+
+/* As parcels_receive. A stream's last parcel is its closure. */
+unsigned stream_reader_receive(struct stream_reader *reader, struct parcel *parcels,
+                               unsigned count);

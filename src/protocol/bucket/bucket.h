@@ -1,0 +1,6 @@
+/* Mazewar by bucket synchronization, after David Yin and Yong Ro Park. See docs/lockstep.md. */
+#pragma once
+
+#include "protocol/protocol.h"
+
+extern const struct protocol bucket_protocol;

@@ -1,0 +1,51 @@
+/* The directory's own state. A client is listed for as long as its stream is open. */
+#pragma once
+
+#include "protocol/lockstep/lockstep.h"
+
+enum service {
+    SERVICE_NAMING,
+    SERVICE_GAMES,
+};
+
+struct client {
+    endpoint stream;
+    enum service service;
+    struct card card;
+    bool ready;
+    bool unlisted; /* its game went on without it, so its name is free */
+    uint64_t game; /* zero while it is in none */
+};
+
+struct directory {
+    struct host host;
+    const struct maze *maze;
+    struct terms terms;
+    struct random identities;
+    enum phase phase;
+    struct client clients[STREAMS_MAX]; /* in order of arrival */
+    uint32_t client_count;
+};
+
+#define EACH_CLIENT(each, directory, of_service)                                                   \
+    for (struct client *each = (directory)->clients;                                               \
+         (each) < (directory)->clients + (directory)->client_count; (each)++)                      \
+        if ((each)->service == (of_service))
+
+/* The clients of a service who are in `game`. */
+void clients_list(struct directory *directory, enum service service, uint64_t game,
+                  struct roster *roster);
+
+/* Takes a client's card; `client` is NULL on a new stream. NULL if its name or identity is taken.
+ */
+struct client *clients_register(struct directory *directory, struct client *client, endpoint stream,
+                                enum service service, const struct card *card);
+
+/* Each service's messages. `client` is NULL on a new stream. */
+enum verdict naming_on_message(struct directory *directory, struct client *client, endpoint stream,
+                               const struct lockstep_message *message);
+enum verdict games_on_message(struct directory *directory, struct client *client, endpoint stream,
+                              const struct lockstep_message *message);
+
+/* Tells those who wait who else does. */
+void naming_announce(struct directory *directory);

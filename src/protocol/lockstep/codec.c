@@ -1,0 +1,155 @@
+/* One table says which fields each type has, and one function lays them out in both directions. */
+#include "protocol/lockstep/codec.h"
+
+#include <assert.h>
+#include <string.h>
+
+enum field {
+    FLAG = 1 << 0,   /* 1 byte */
+    NUMBER = 1 << 1, /* 4 */
+    ROUND = 1 << 2,  /* 4 */
+    GAME = 1 << 3,   /* 8 */
+    PLAYER = 1 << 4, /* 8 */
+    CARD = 1 << 5,
+    TERMS = 1 << 6,
+    ROSTER = 1 << 7, /* a list of cards */
+    TURNS = 1 << 8,  /* a list of turns */
+    DATA = 1 << 9,
+};
+
+static const unsigned fields_of[LOCKSTEP_TYPES] = {
+    [LOCKSTEP_CONNECT_REQUEST] = PLAYER | CARD, /* whom it calls; who it is */
+    [LOCKSTEP_TURN] = PLAYER | TURNS,           /* whose; just one */
+    [LOCKSTEP_DROP] = FLAG | PLAYER | TURNS,    /* for silence; whom; its last turns */
+    [LOCKSTEP_JOIN_REQUEST] = CARD,
+    [LOCKSTEP_JOIN_SUCCESS] = TERMS | ROSTER,
+    [LOCKSTEP_GAME_FULL] = NUMBER,   /* its size */
+    [LOCKSTEP_MAZE] = NUMBER | DATA, /* the first cell; a bit for each, the first lowest */
+    [LOCKSTEP_LOBBY] = ROSTER,
+    [LOCKSTEP_START] = GAME | ROSTER,
+    [LOCKSTEP_LIST_GAMES] = CARD,
+    [LOCKSTEP_GAME] = GAME | ROSTER,
+    [LOCKSTEP_ADD_GAME] = FLAG | GAME, /* even if another has room */
+    [LOCKSTEP_GAME_ADDED] = GAME | TERMS,
+    [LOCKSTEP_LIST_PLAYER] = GAME | PLAYER,
+    [LOCKSTEP_UNLIST_PLAYER] = PLAYER,
+    [LOCKSTEP_LOCK_REQUEST] = NUMBER,       /* a Lamport clock */
+    [LOCKSTEP_LOCK_REPLY] = NUMBER | ROUND, /* that of the request; the last round run */
+    [LOCKSTEP_ADDING] = ROSTER,
+    [LOCKSTEP_ADD_PLAYER] = PLAYER,
+    [LOCKSTEP_PLAYER_ADDED] = PLAYER,
+    [LOCKSTEP_STATE] = ROUND | GAME | TERMS | ROSTER | DATA, /* the leadership queue; the field */
+};
+
+const struct card *roster_find_card(const struct roster *roster, uint64_t id)
+{
+    for (const struct card *card = roster->cards; card < roster->cards + roster->count; card++) {
+        if (card->id == id) {
+            return card;
+        }
+    }
+    return NULL;
+}
+
+void card_transcribe(struct cursor *cursor, struct card *card)
+{
+    cursor_u64(cursor, &card->id);
+    card->address = cursor_number(cursor, card->address, 6, UINT64_MAX);
+    cursor_text(cursor, card->name, sizeof card->name);
+    cursor_require(cursor, card->id != 0 && card->name[0] != '\0');
+}
+
+static void transcribe_roster(struct cursor *cursor, struct roster *roster)
+{
+    cursor_u8(cursor, &roster->count, ROSTER_MAX);
+    for (struct card *card = roster->cards; card < roster->cards + roster->count; card++) {
+        card_transcribe(cursor, card);
+        cursor_require(cursor, roster_find_card(roster, card->id) == card);
+    }
+}
+
+static void transcribe_terms(struct cursor *cursor, struct terms *terms)
+{
+    cursor_u64(cursor, &terms->seed);
+    cursor_u32(cursor, &terms->round_us);
+    cursor_u8(cursor, &terms->quorum, ROSTER_MAX);
+    cursor_u16(cursor, &terms->maze.width, MAZE_SIDE_MAX);
+    cursor_u16(cursor, &terms->maze.height, MAZE_SIDE_MAX);
+    cursor_u32(cursor, &terms->maze.seed);
+    cursor_u32(cursor, &terms->maze.checksum);
+    cursor_require(cursor, terms->round_us >= ROUND_MS_MIN * 1000 &&
+                               terms->round_us <= ROUND_MS_MAX * 1000);
+}
+
+static void transcribe_turns(struct cursor *cursor, struct lockstep_message *message)
+{
+    cursor_u8(cursor, &message->turn_count, TURNS_RELAYED);
+    cursor_require(cursor, message->type != LOCKSTEP_TURN || message->turn_count == 1);
+    for (struct turn *turn = message->turns; turn < message->turns + message->turn_count; turn++) {
+        cursor_u32(cursor, &turn->round);
+        cursor_u64(cursor, &turn->hash);
+        cursor_u8(cursor, &turn->length, TURN_BYTES);
+        cursor_bytes(cursor, turn->events, turn->length);
+    }
+}
+
+/* Returns the type's fields. Data is left to the caller. */
+static unsigned transcribe(struct cursor *cursor, struct lockstep_message *message)
+{
+    cursor_require(cursor,
+                   cursor_number(cursor, LOCKSTEP_VERSION, 1, UINT8_MAX) == LOCKSTEP_VERSION);
+    message->type = (enum lockstep_type)cursor_number(cursor, message->type, 1, LOCKSTEP_TYPES - 1);
+    unsigned fields = fields_of[message->type];
+    if (fields & FLAG) {
+        cursor_bool(cursor, &message->flag);
+    }
+    if (fields & NUMBER) {
+        cursor_u32(cursor, &message->number);
+    }
+    if (fields & ROUND) {
+        cursor_u32(cursor, &message->round);
+    }
+    if (fields & GAME) {
+        cursor_u64(cursor, &message->game);
+        cursor_require(cursor, message->game != 0);
+    }
+    if (fields & PLAYER) {
+        cursor_u64(cursor, &message->player);
+        cursor_require(cursor, message->player != 0);
+    }
+    if (fields & CARD) {
+        card_transcribe(cursor, &message->card);
+    }
+    if (fields & TERMS) {
+        transcribe_terms(cursor, &message->terms);
+    }
+    if (fields & ROSTER) {
+        transcribe_roster(cursor, &message->roster);
+    }
+    if (fields & TURNS) {
+        transcribe_turns(cursor, message);
+    }
+    return fields;
+}
+
+size_t lockstep_encode(struct lockstep_message *message, uint8_t frame[FRAME_MAX])
+{
+    struct cursor cursor = cursor_writing(frame, FRAME_MAX);
+    if (transcribe(&cursor, message) & DATA) {
+        cursor_bytes(&cursor, (uint8_t *)message->data, message->data_length);
+    }
+    assert(!cursor.failed);
+    return cursor.used;
+}
+
+bool lockstep_decode(const uint8_t *frame, size_t length, struct lockstep_message *message)
+{
+    struct cursor cursor = cursor_reading(frame, length);
+    memset(message, 0, sizeof *message);
+    if (transcribe(&cursor, message) & DATA) {
+        message->data = frame + cursor.used;
+        message->data_length = length - cursor.used;
+        cursor.used = length;
+    }
+    return cursor_is_done(&cursor);
+}

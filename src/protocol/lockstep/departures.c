@@ -1,0 +1,172 @@
+/*
+ * A player that dies halfway through a broadcast leaves some with a turn that others lack.
+ *
+ * Whoever suspects a player takes nothing more from it, and sends everyone a Drop with that
+ * player's latest turns. A Drop makes its receiver suspect the player too, and a turn learnt from
+ * one is passed on. So once every member who is present has dropped every suspect, they all hold
+ * the same turns, and nobody can learn another: the suspect's last round is agreed.
+ *
+ * A silent player may be alive beyond a partition, and dropping us at this moment. So silence
+ * counts only on the side that has the majority, both to suspect and to agree.
+ */
+#include "protocol/lockstep/lockstep.h"
+
+#define KEEP_ALIVE_NS NS_PER_S
+#define PAUSE_SHOWN_NS (600 * NS_PER_MS)
+
+void departures_suspect(struct lockstep *lockstep, struct peer *peer, bool silent)
+{
+    if (peer->standing == STANDING_PRESENT) {
+        peer->standing = STANDING_SUSPECT;
+        peer->suspected_in_round = lockstep->round;
+        peer->silent = silent;
+        peer->unshared = true;
+    }
+    peer->silent = peer->silent && (silent || peer->standing == STANDING_GONE);
+}
+
+enum verdict departures_on_drop(struct lockstep *lockstep, struct peer *from,
+                                const struct lockstep_message *drop, uint64_t now_ns)
+{
+    if (drop->player == lockstep->peers[0].card.id || drop->player == from->card.id) {
+        return VERDICT_MALFORMED;
+    }
+    struct peer *peer =
+        mesh_note(lockstep, &(struct card){.id = drop->player, .name = "?"}, now_ns);
+    if (peer == NULL || peer->standing == STANDING_GONE) {
+        return VERDICT_STALE;
+    }
+    departures_suspect(lockstep, peer, drop->flag && peer->link != LINK_LOST);
+    peer->dropped_by[peer_slot(lockstep, from)] = true;
+    for (uint32_t i = 0; i < drop->turn_count; i++) {
+        peer->unshared = rounds_store(lockstep, peer, &drop->turns[i]) || peer->unshared;
+    }
+    return VERDICT_APPLIED;
+}
+
+static void share(struct lockstep *lockstep, struct peer *peer)
+{
+    struct lockstep_message drop = {
+        .type = LOCKSTEP_DROP, .flag = peer->silent, .player = peer->card.id};
+    for (uint32_t i = 0; i < TURNS_RELAYED; i++) {
+        const struct turn *turn = &peer->turns[(lockstep->round + i) % TURNS_KEPT];
+        if (turn->round == lockstep->round + i && turn->round > 0 &&
+            turn->round <= peer->last_round) {
+            drop.turns[drop.turn_count++] = *turn;
+        }
+    }
+    mesh_broadcast(lockstep, &drop);
+    if (!peer->dismissed) {
+        mesh_send(lockstep, peer, &(struct lockstep_message){.type = LOCKSTEP_DISMISS});
+    }
+    peer->dismissed = true;
+    peer->unshared = false;
+}
+
+/* Whether the members who are present, and were heard at `since_ns` or later, may go on alone. */
+static bool have_majority(const struct lockstep *lockstep, uint64_t since_ns)
+{
+    uint32_t all = 0;
+    uint32_t ours = 0;
+    uint64_t lowest = UINT64_MAX;
+    bool lowest_is_ours = false;
+    EACH_MEMBER(peer, lockstep) {
+        if (peer->standing == STANDING_GONE) {
+            continue;
+        }
+        bool is_ours = peer == lockstep->peers ||
+                       (peer->standing == STANDING_PRESENT && peer->heard_ns >= since_ns);
+        all++;
+        ours += is_ours;
+        if (peer->card.id <= lowest) {
+            lowest = peer->card.id;
+            lowest_is_ours = is_ours;
+        }
+    }
+    return 2 * ours > all || (2 * ours == all && lowest_is_ours);
+}
+
+static bool all_have_dropped(const struct lockstep *lockstep, const struct peer *suspect)
+{
+    EACH_MEMBER(peer, lockstep) {
+        if (peer != lockstep->peers && peer->standing == STANDING_PRESENT &&
+            !suspect->dropped_by[peer_slot(lockstep, peer)]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A suspect is settled only when its turn is the one missing: until then, the members may change.
+ */
+void departures_advance(struct lockstep *lockstep)
+{
+    bool agreed = true;
+    bool needs_majority = false;
+    EACH_MEMBER(peer, lockstep) {
+        if (peer->standing == STANDING_SUSPECT) {
+            if (peer->unshared) {
+                share(lockstep, peer);
+            }
+            agreed = agreed && all_have_dropped(lockstep, peer);
+            needs_majority = needs_majority || peer->silent;
+        }
+    }
+    if (!agreed || (needs_majority && !have_majority(lockstep, 0))) {
+        return;
+    }
+    EACH_MEMBER(peer, lockstep) {
+        if (peer->standing == STANDING_SUSPECT && rounds_turn(lockstep, peer) == NULL) {
+            peer->standing = STANDING_GONE;
+        }
+    }
+}
+
+static bool is_silent(const struct lockstep *lockstep, const struct peer *peer, uint64_t now_ns)
+{
+    return peer != lockstep->peers && peer->standing == STANDING_PRESENT &&
+           elapsed(peer->heard_ns, now_ns) >= SILENCE_LIMIT_NS;
+}
+
+static bool may_drop_the_silent(const struct lockstep *lockstep, uint64_t now_ns)
+{
+    return have_majority(lockstep, elapsed(SILENCE_LIMIT_NS / 2, now_ns));
+}
+
+void departures_watch(struct lockstep *lockstep, uint64_t now_ns)
+{
+    if (now_ns - lockstep->spoke_ns >= lockstep_round_ns(lockstep) + KEEP_ALIVE_NS) {
+        lockstep->spoke_ns = now_ns;
+        mesh_broadcast(lockstep, &(struct lockstep_message){.type = LOCKSTEP_WAITING});
+    }
+    EACH_MEMBER(peer, lockstep) {
+        if (is_silent(lockstep, peer, now_ns) && may_drop_the_silent(lockstep, now_ns)) {
+            departures_suspect(lockstep, peer, true);
+        }
+    }
+}
+
+/* Those who wait too say so, and are named only if nobody is plainly at fault. */
+void departures_describe(const struct lockstep *lockstep, uint64_t now_ns, struct error *text)
+{
+    uint64_t patience_ns = lockstep_round_ns(lockstep) + PAUSE_SHOWN_NS;
+    text->text[0] = '\0';
+    if (elapsed(lockstep->sent_ns, now_ns) < patience_ns) {
+        return;
+    }
+    bool overdue = false;
+    for (int pass = 0; pass < 2 && text->text[0] == '\0'; pass++) {
+        EACH_MEMBER(peer, lockstep) {
+            bool at_fault = peer != lockstep->peers &&
+                            elapsed(peer->heard_ns, now_ns) >= patience_ns + KEEP_ALIVE_NS;
+            if (pass == 0 ? at_fault : rounds_turn(lockstep, peer) == NULL) {
+                error_append(text, "%s%s", text->text[0] == '\0' ? "paused: waiting for " : ", ",
+                             peer->card.name);
+                overdue = overdue || is_silent(lockstep, peer, now_ns);
+            }
+        }
+    }
+    if (overdue && !may_drop_the_silent(lockstep, now_ns)) {
+        error_append(text, " (too few are on this side to go on without them)");
+    }
+}

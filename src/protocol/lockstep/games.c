@@ -1,0 +1,79 @@
+/* The game server lists SnakeD games and their players. Who gets in is for each game to decide. */
+#include "protocol/lockstep/clients.h"
+
+/* Whether it is the first of its game in the list, so that each game is visited once. */
+static bool heads_a_game(struct directory *directory, const struct client *client,
+                         struct roster *roster)
+{
+    if (client->game == 0) {
+        return false;
+    }
+    clients_list(directory, SERVICE_GAMES, client->game, roster);
+    return roster->cards[0].id == client->card.id;
+}
+
+static void send_list(struct directory *directory, endpoint stream)
+{
+    struct lockstep_message game = {.type = LOCKSTEP_GAME};
+    EACH_CLIENT(client, directory, SERVICE_GAMES) {
+        if (heads_a_game(directory, client, &game.roster)) {
+            game.game = client->game;
+            lockstep_send(&directory->host, stream, &game);
+        }
+    }
+    lockstep_send(&directory->host, stream, &(struct lockstep_message){.type = LOCKSTEP_LIST_END});
+}
+
+/* Newcomers who arrive together all see an empty list. The first founds a game; the rest look
+ * again. */
+static void on_add_game(struct directory *directory, struct client *founder,
+                        const struct lockstep_message *request)
+{
+    struct roster roster;
+    EACH_CLIENT(client, directory, SERVICE_GAMES) {
+        if (!request->flag && heads_a_game(directory, client, &roster) &&
+            roster.count < SNAKED_SEATS) {
+            send_list(directory, founder->stream);
+            return;
+        }
+    }
+    founder->game = request->game;
+    lockstep_send(&directory->host, founder->stream,
+                  &(struct lockstep_message){.type = LOCKSTEP_GAME_ADDED,
+                                             .game = request->game,
+                                             .terms = directory->terms});
+    host_notice(&directory->host, "%s has started a snaked game", founder->card.name);
+}
+
+static enum verdict relist(struct directory *directory, const struct client *teller,
+                           const struct lockstep_message *message)
+{
+    EACH_CLIENT(client, directory, SERVICE_GAMES) {
+        bool unlists = message->type == LOCKSTEP_UNLIST_PLAYER;
+        if (client->card.id == message->player && !client->unlisted &&
+            (!unlists || client->game == teller->game)) {
+            client->game = message->game;
+            client->unlisted = unlists;
+            return VERDICT_APPLIED;
+        }
+    }
+    return VERDICT_STALE;
+}
+
+enum verdict games_on_message(struct directory *directory, struct client *client, endpoint stream,
+                              const struct lockstep_message *message)
+{
+    if (message->type == LOCKSTEP_LIST_GAMES) {
+        if (clients_register(directory, client, stream, SERVICE_GAMES, &message->card) == NULL) {
+            return VERDICT_REFUSED;
+        }
+        send_list(directory, stream);
+        return VERDICT_APPLIED;
+    }
+    if (client != NULL && message->type == LOCKSTEP_ADD_GAME) {
+        on_add_game(directory, client, message);
+        return VERDICT_APPLIED;
+    }
+    bool is_news = message->type == LOCKSTEP_LIST_PLAYER || message->type == LOCKSTEP_UNLIST_PLAYER;
+    return client != NULL && is_news ? relist(directory, client, message) : VERDICT_MALFORMED;
+}

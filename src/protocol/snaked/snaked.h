@@ -1,0 +1,6 @@
+/* SnakeD, after Bhupathiraju, Poku, Pandya and Patel. See docs/lockstep.md. */
+#pragma once
+
+#include "protocol/protocol.h"
+
+extern const struct protocol snaked_protocol;

@@ -1,0 +1,58 @@
+/*
+ * Ordered streams on virtual time. Loss, a partition or a pause holds a stream up and loses
+ * nothing. A crash or a break loses some of what was on its way, and the far end then sees a
+ * closure.
+ */
+#pragma once
+
+#include "base/stream.h"
+#include "base/units.h"
+
+struct world;
+struct sim_node;
+
+struct sim_frame {
+    struct sim_frame *next;
+    uint64_t sent_ns;
+    uint64_t due_ns;
+    uint32_t length; /* zero is the closure */
+    uint8_t bytes[];
+};
+
+/* One direction. Pipes 2n and 2n + 1 make a stream, and a node names it by the pipe that it writes.
+ */
+struct pipe {
+    uint32_t from; /* a node */
+    bool ended;    /* its closure has been sent */
+    bool unread;   /* the node at the far end has let go of the stream */
+    struct sim_frame *first;
+    struct sim_frame *last;
+};
+
+struct sim_streams {
+    struct pipe *pipes;
+    uint32_t pipe_count;
+    uint64_t next_due_ns;
+    uint32_t breaks;
+};
+
+enum {
+    PIPES_MAX = 65534
+};
+
+endpoint streams_connect(struct sim_node *node, endpoint to);
+void streams_send(struct sim_node *node, endpoint stream, const uint8_t *bytes, size_t length);
+void streams_close(struct sim_node *node, endpoint stream);
+
+/* The node is gone. If it did not leave properly, its latest frames may go with it. */
+void streams_abandon(struct sim_node *node);
+
+/* Resets one open stream, at both ends. */
+void streams_break(struct world *world, uint64_t choice);
+
+/* Loss has stopped, so every frame that is stalled gets through with its next retransmission. */
+void streams_end_stalls(struct world *world);
+
+/* Delivers what is due by now. */
+void streams_deliver(struct world *world);
+void streams_destroy(struct sim_streams *streams);
