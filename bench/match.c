@@ -18,6 +18,7 @@ bool match_start(struct match *match, const struct node_config *config, uint32_t
     whole.session.persistent = true;
     whole.session.players_max = players;
     whole.session.quorum = players;
+    whole.session.reports_actions = true;
     whole.udp.local = endpoint_of(config->udp.interface.address, 0);
     whole.tap = trace_init(&match->traces[players], &match->region, protocol);
     error_set(error, "out of memory");
@@ -36,6 +37,25 @@ static void note_error(struct match *match, double cells, uint64_t now_ns)
 {
     histogram_record(&match->error_millicells, (uint64_t)llround(cells * 1000), 1);
     series_add(&match->error_cells, match->span, now_ns, cells);
+}
+
+/* In how many cells each client differs from the server. */
+static void sample_grid_error(struct match *match, uint64_t now_ns)
+{
+    struct board truth = node_view(match->party.server)->board;
+    node_release_view(match->party.server);
+    for (size_t i = 0; i < match->party.count; i++) {
+        const struct board *seen = &node_view(match->party.nodes[i])->board;
+        unsigned wrong = 0;
+        for (int y = 0; y < truth.height; y++) {
+            for (int x = 0; x < truth.width; x++) {
+                wrong += (seen->cells[y][x] == CELL_PENDING ? CELL_EMPTY : seen->cells[y][x]) !=
+                         truth.cells[y][x];
+            }
+        }
+        node_release_view(match->party.nodes[i]);
+        note_error(match, wrong, now_ns);
+    }
 }
 
 /* How far each node's picture of a rat, or of a snake's head, is from where its own node has it. */
@@ -119,7 +139,8 @@ enum phase match_observe(struct match *match, uint64_t duration_ns, struct error
             (double)rounds / (double)match->party.count / to_seconds(now_ns - match->span.start_ns);
         return PHASE_LEFT;
     }
-    sample_position_error(match, now_ns);
+    (protocol_has(match->protocol, FEATURE_MATCH) ? sample_grid_error
+                                                  : sample_position_error)(match, now_ns);
     return PHASE_PLAYING;
 }
 
@@ -140,7 +161,13 @@ static json_t *series_to_json(const struct series *series, struct span span)
 static void describe(const struct match *match, const struct trace_findings *findings,
                      const struct measures *measures, json_t *row)
 {
+    size_t largest = 0;
+    for (size_t i = 0; i < COUNT_OF(match->traces); i++) {
+        largest = MAX(largest, match->traces[i].largest_sent);
+    }
     json_put(row, "latency_ms", histogram_to_json(&findings->latency_ns, NS_PER_MS));
+    json_put(row, "action_to_seen_ms", histogram_to_json(&findings->action_to_seen_ns, NS_PER_MS));
+    json_put_count(row, "largest_packet_bytes", largest);
     json_put(row, "jitter_ms", histogram_to_json(&findings->jitter_ns, NS_PER_MS));
     json_put(row, "update_rate_hz", histogram_to_json(&findings->updates_per_s, 1));
     json_put(row, "position_error_cells", histogram_to_json(&match->error_millicells, 1000));

@@ -1,6 +1,7 @@
 /* `bench scenarios`: every protocol on four networks. A protocol's four games run side by side. */
 #include "bench/bench.h"
 #include "bench/match.h"
+#include "game/grid/grid.h"
 #include "net/clock.h"
 #include "net/entropy.h"
 #include "report/result_json.h"
@@ -74,6 +75,12 @@ static bool measure(struct bench *bench, struct node_config config, uint32_t pla
     struct match *matches = calloc(count, sizeof *matches);
     struct maze *maze = maze_for_players(players, 1);
     bool started = matches != NULL && maze != NULL;
+    if (protocol_has(protocol, FEATURE_MATCH)) { /* slowly enough that the grid lasts the run */
+        uint64_t lasting_ns =
+            (bench_duration_ns(bench, USUAL_SECONDS) + NS_PER_S) * players / GRID_CELLS;
+        config.session.action_interval_ns =
+            MAX(config.session.action_interval_ns, lasting_ns + lasting_ns / 20);
+    }
     error_set(&bench->error, "out of memory");
     for (unsigned i = 0; i < count && started; i++) {
         config.udp = bench_side_channel(bench, i);

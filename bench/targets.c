@@ -33,6 +33,15 @@ static const struct target {
      "cs244b, loss5, 2000 robots on 4 nodes", "within_200ms_percent", true, 99.5},
     {"bucket, 32 players: rounds a second, of 20", "capacity", "bucket, 32 players, 50 ms rounds",
      "rounds_per_s", true, 19.9},
+    {"vap1: snapshots a second, of 20", "scenarios", "vap1, baseline", "update_rate_hz.mean", true,
+     19.9},
+    {"vap1: mean latency, ms", "scenarios", "vap1, baseline", "latency_ms.mean", false, 1},
+    {"vap1: claims acknowledged in 200 ms at 5% loss, %", "scenarios", "vap1, loss5",
+     "within_200ms_percent", true, 99},
+    {"vap1, 32 players: snapshots a second, of 20", "capacity", "vap1, 32 players",
+     "update_rate_hz.mean", true, 19.9},
+    {"vap1, 32 players: largest datagram, bytes", "capacity", "vap1, 32 players",
+     "largest_packet_bytes", false, 1200},
 };
 
 static void judge(struct bench *bench, const struct target *target)

@@ -21,13 +21,15 @@ static void add_mark(struct trace *trace, const uint8_t *bytes, size_t length, b
 {
     if (trace->count < MARKS_MAX && trace->protocol->is_update(bytes, length)) {
         trace->marks[trace->count++] =
-            (struct trace_mark){hash_bytes(bytes, length), clock_now_ns(), is_arrival};
+            (struct trace_mark){hash_bytes(bytes, length), 0, clock_now_ns(), is_arrival};
     }
 }
 
 static void on_sent(void *context, const uint8_t *bytes, size_t length)
 {
-    add_mark(context, bytes, length, false);
+    struct trace *trace = context;
+    trace->largest_sent = MAX(trace->largest_sent, length);
+    add_mark(trace, bytes, length, false);
 }
 
 static void on_applied(void *context, const uint8_t *bytes, size_t length)
@@ -35,11 +37,54 @@ static void on_applied(void *context, const uint8_t *bytes, size_t length)
     add_mark(context, bytes, length, true);
 }
 
+static void on_event(void *context, const struct event *event)
+{
+    struct trace *trace = context;
+    if (trace->action_count < MARKS_MAX &&
+        (event->kind == EVENT_ACTED || event->kind == EVENT_SEEN)) {
+        trace->actions[trace->action_count++] = (struct trace_mark){
+            event->player, event->serial, clock_now_ns(), event->kind == EVENT_SEEN};
+    }
+}
+
 struct tap trace_init(struct trace *trace, struct region *region, const struct protocol *protocol)
 {
     *trace = (struct trace){.protocol = protocol,
-                            .marks = REGION_ARRAY(region, struct trace_mark, MARKS_MAX)};
-    return (struct tap){.context = trace, .on_sent = on_sent, .on_applied = on_applied};
+                            .marks = REGION_ARRAY(region, struct trace_mark, MARKS_MAX),
+                            .actions = REGION_ARRAY(region, struct trace_mark, MARKS_MAX)};
+    return (struct tap){trace, on_sent, on_applied, on_event};
+}
+
+/* A later state stands in for one that was lost. A claim shows only if it wins, and only as itself.
+ */
+static bool shows(const struct trace *viewer, const struct trace_mark *seen,
+                  const struct trace_mark *action)
+{
+    bool is_claim = protocol_has(viewer->protocol, FEATURE_MATCH);
+    return seen->is_arrival && seen->key == action->key &&
+           (is_claim ? seen->serial == action->serial : seen->serial >= action->serial);
+}
+
+static void match_actions(const struct trace *actor, const struct trace *viewer, struct span span,
+                          struct trace_findings *findings)
+{
+    uint32_t first = 0;
+    for (const struct trace_mark *action = actor->actions;
+         action < actor->actions + actor->action_count; action++) {
+        if (action->is_arrival || action->at_ns < span.start_ns || action->at_ns >= span.end_ns) {
+            continue;
+        }
+        while (first < viewer->action_count && viewer->actions[first].at_ns < action->at_ns) {
+            first++;
+        }
+        for (uint32_t i = first; i < viewer->action_count; i++) {
+            if (shows(viewer, &viewer->actions[i], action)) {
+                histogram_record(&findings->action_to_seen_ns,
+                                 viewer->actions[i].at_ns - action->at_ns, 1);
+                break;
+            }
+        }
+    }
 }
 
 struct departure {
@@ -105,6 +150,9 @@ bool traces_match(const struct trace *traces, size_t count, struct span span,
     }
     for (size_t i = 0; i < count && has_room; i++) {
         match_arrivals(&traces[i], &timetable, span, findings);
+        for (size_t actor = 0; actor < count; actor++) {
+            match_actions(&traces[actor], &traces[i], span, findings);
+        }
     }
     region_release(&region);
     return has_room;

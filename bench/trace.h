@@ -9,7 +9,8 @@
 #include "engine/node_config.h"
 
 struct trace_mark {
-    uint64_t key;
+    uint64_t key; /* of an update, its bytes; of an action, its player */
+    uint64_t serial;
     uint64_t at_ns;
     bool is_arrival;
 };
@@ -19,6 +20,9 @@ struct trace {
     const struct protocol *protocol;
     struct trace_mark *marks;
     uint32_t count;
+    struct trace_mark *actions; /* its own as they are chosen, and others' as they show */
+    uint32_t action_count;
+    size_t largest_sent;
 };
 
 /* The means of equal slices of a run. */
@@ -42,6 +46,7 @@ struct trace_findings {
     struct histogram latency_ns;
     struct histogram jitter_ns; /* the change in latency from one update to the next, at one node */
     struct histogram updates_per_s;
+    struct histogram action_to_seen_ns;
     struct series latency_ms;
 };
 

@@ -16,10 +16,12 @@ const struct command commands[COMMANDS] = {
          "Runs 100 robots for 30 s unless told otherwise, lets the traffic settle, and checks the "
          "outcome. It stays on loopback unless --interface names a network.",
          "mazewar swarm --robots 500 --nodes 4 --duration 30s", NULL},
-    [COMMAND_SERVE] = {"serve", command_serve, "run the directory for bucket and snaked",
-                       "Players find each other through it with --server. It plays no part in a "
-                       "running game, and logs who comes and goes.",
-                       "mazewar serve --players 4", NULL},
+    [COMMAND_SERVE] = {"serve", command_serve,
+                       "run the directory for bucket and snaked, or the vap1 server",
+                       "Players come with --server. The directory only brings them together; the "
+                       "vap1 server runs match after match. "
+                       "Both log who joins, results, CPU and traffic.",
+                       "mazewar serve --protocol vap1 --players 4", NULL},
     [COMMAND_BENCH] = {"bench", command_bench, "measure latency, throughput, scale and scenarios",
                        "Runs the named benchmarks, or all four, against baselines on loopback. "
                        "--duration is the time for each case; --rate, --idle, --robots, --nodes, "

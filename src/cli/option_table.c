@@ -307,8 +307,8 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_MAX_PLAYERS] = {"max-players", "N", PLAYERS, read_max_players,
         "the size of a ratpack game, up to 127 (default 8)"},
     [OPTION_PLAYERS] = {"players", "N", PLAY | SWARM | SERVE, read_players,
-        "a bucket game starts when this many are ready (default: those that this command runs, "
-        "else 2)"},
+        "a match starts when this many are ready (default: those that this command runs; else 2 for "
+        "bucket, and 4 for vap1)"},
     [OPTION_ROUND] = {"round", "TIME", PLAYERS | SERVE | BENCH, read_round,
         "the length of a lockstep round, 10ms to 2s (default 200ms)"},
     [OPTION_BEHAVIOUR] = {"behaviour", "KIND", PLAYERS, read_behaviour,
@@ -341,7 +341,7 @@ const struct option_spec option_specs[OPTIONS] = {
         "the port (default: the protocol's)"},
     [OPTION_TTL] = {"ttl", "N", SOCKET, read_ttl,
         "the multicast time to live (default 1: this LAN only)"},
-    [OPTION_KEY_FILE] = {"key-file", "FILE", NODE, NULL,
+    [OPTION_KEY_FILE] = {"key-file", "FILE", NODE | SERVE, NULL,
         "a private game: only those with this file can take part"},
     [OPTION_TICK] = {"tick", "HZ", GAME | SERVE, read_tick,
         "ticks a second, 20 to 1000 (default 100)"},
@@ -373,7 +373,7 @@ const struct option_spec option_specs[OPTIONS] = {
         "reset N connections between living nodes"},
     [OPTION_DRIFT] = {"drift", "SHARE", SIM, read_drift,
         "make each clock fast or slow by up to this share"},
-    [OPTION_JSON] = {"json", "FILE", GAME | BENCH | REPORT, NULL,
+    [OPTION_JSON] = {"json", "FILE", GAME | BENCH | REPORT | SERVE, NULL,
         "write the result as JSON; - is standard output"},
     [OPTION_CSV] = {"csv", "FILE", BENCH | REPORT, NULL,
         "write the tables as CSV, one figure to a line"},

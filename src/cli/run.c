@@ -66,14 +66,25 @@ void run_end_play(struct run *run, uint64_t now_ns)
         run->playing_since_ns > 0 ? to_seconds(now_ns - run->playing_since_ns) : 0;
 }
 
+/* A directory has no view of the game, and is left out. */
+static void take_view(struct run *run, struct node *node)
+{
+    const struct snapshot *view = node_view(node);
+    if ((view->maze != NULL || view->board.kind != BOARD_NONE) &&
+        !result_add_snapshot(run->result, view)) {
+        run->failed = true;
+        error_set(&run->error, "out of memory");
+    }
+    node_release_view(node);
+}
+
 void run_take_views(struct run *run)
 {
     for (size_t i = 0; i < run->party.count; i++) {
-        if (!result_add_snapshot(run->result, node_view(run->party.nodes[i]))) {
-            run->failed = true;
-            error_set(&run->error, "out of memory");
-        }
-        node_release_view(run->party.nodes[i]);
+        take_view(run, run->party.nodes[i]);
+    }
+    if (run->party.server != NULL) {
+        take_view(run, run->party.server);
     }
 }
 

@@ -1,9 +1,19 @@
 /* `mazewar serve`: a protocol's server, with its log on standard error. */
 #include "cli/commands.h"
 #include "cli/console.h"
+#include "cli/output.h"
 #include "cli/run.h"
 #include "cli/setup.h"
 #include "net/clock.h"
+#include "report/usage.h"
+
+#define LOAD_INTERVAL_NS (5 * NS_PER_S)
+
+struct meter {
+    uint64_t read_ns;
+    double cpu_s;
+    struct counts counts;
+};
 
 static void invite(const struct run *run, const struct protocol *server)
 {
@@ -15,23 +25,62 @@ static void invite(const struct run *run, const struct protocol *server)
         endpoint_text(endpoint_of(udp->interface.address, endpoint_port(udp->local)), address));
 }
 
-int command_serve(struct options *options)
+/* Says nothing of an interval without traffic. */
+static void log_load(const struct run *run, struct meter *last, uint64_t now_ns)
 {
-    struct node_config config;
-    struct run run;
-    if (!setup_node(&config, options, true, &run.error)) {
-        return console_fail(EXIT_FAILED, &run.error);
+    struct meter now = {now_ns, usage_now().cpu_s, party_counts(&run->party)};
+    double rates[COUNTER_KINDS];
+    double seconds = to_seconds(now_ns - last->read_ns);
+    for (int i = 0; i < COUNTER_KINDS; i++) {
+        rates[i] = (double)(now.counts.of[i] - last->counts.of[i]) / seconds;
     }
-    config.protocol = options->protocol->server;
-    if (run_start(&run, options, &config)) {
-        invite(&run, config.protocol);
+    if (rates[COUNT_RECEIVED] + rates[COUNT_SENT] > 0) {
+        console_say("CPU %.1f%%; in %.0f packets/s, %.1f kbit/s; out %.0f packets/s, %.1f kbit/s; "
+                    "%llu malformed and %llu ignored so far",
+                    100 * (now.cpu_s - last->cpu_s) / seconds, rates[COUNT_RECEIVED],
+                    rates[COUNT_BYTES_RECEIVED] / 125, rates[COUNT_SENT],
+                    rates[COUNT_BYTES_SENT] / 125,
+                    (unsigned long long)now.counts.of[COUNT_MALFORMED],
+                    (unsigned long long)now.counts.of[COUNT_IGNORED]);
+    }
+    *last = now;
+}
+
+static int serve(const struct options *options, const struct node_config *config,
+                 struct output *json)
+{
+    struct run run;
+    if (run_start(&run, options, config)) {
+        struct meter meter = {.read_ns = clock_now_ns(), .cpu_s = usage_now().cpu_s};
+        invite(&run, config->protocol);
         while (run_continues(&run, clock_now_ns()) && console_stop_requests() == 0) {
             clock_sleep(50 * NS_PER_MS);
             run_print_notices(&run);
+            if (clock_now_ns() - meter.read_ns >= LOAD_INTERVAL_NS) {
+                log_load(&run, &meter, clock_now_ns());
+            }
         }
+        run_end_play(&run, clock_now_ns());
+        party_leave(&run.party);
+        run_take_views(&run);
     }
     run_finish(&run);
+    int status =
+        run.failed ? console_fail(EXIT_FAILED, &run.error) : output_result(json, run.result);
     result_destroy(run.result);
+    return status;
+}
+
+int command_serve(struct options *options)
+{
+    struct error error;
+    struct node_config config = {0};
+    struct output json = {0};
+    bool ready = setup_node(&config, options, true, &error) &&
+                 output_open(&json, options->text[OPTION_JSON], &error);
+    config.protocol = options->protocol->server;
+    int status = ready ? serve(options, &config, &json) : console_fail(EXIT_FAILED, &error);
+    output_abandon(&json);
     setup_release(&config.session);
-    return run.failed ? console_fail(EXIT_FAILED, &run.error) : EXIT_FINE;
+    return status;
 }

@@ -71,6 +71,7 @@ bool setup_session(struct session_config *session, const struct options *options
         .players_max = options->max_players,
         .persistent = options->command == COMMAND_SIM || faults_any(&options->faults),
         .may_rename = !option_given(options, OPTION_NAME) || options->command == COMMAND_PLAY,
+        .plays_again = options->command == COMMAND_PLAY,
         .quorum = quorum_of(options),
         .round_ns = options->round_ns,
         .has_start = option_given(options, OPTION_AT),

@@ -188,7 +188,7 @@ static void print_campaign(const struct campaign *campaign, const struct protoco
     }
     if (protocol_has(protocol, FEATURE_ROUNDS)) {
         print_rounds(&campaign->rounds, stream);
-    } else {
+    } else if (protocol_has(protocol, FEATURE_MAZE)) {
         print_tags(&campaign->tags, stream);
     }
     fprintf(stream, "views agreed at most %.1f s after the faults stopped\n",

@@ -97,7 +97,8 @@ static void play(struct swarm *swarm)
 {
     struct run *run = &swarm->run;
     while (pause_at(swarm, run->playing_since_ns > 0 ? STAGE_PLAYING : STAGE_JOINING) &&
-           !swarm->hive.shared->stop && run_continues(run, swarm->now_ns)) {
+           !swarm->hive.shared->stop && run_continues(run, swarm->now_ns) &&
+           !party_is_finished(&run->party)) {
         if (run->playing_since_ns == 0 && swarm->now_ns - run->started_ns > LOBBY_LIMIT_NS) {
             give_up_on_lobby(run);
         }

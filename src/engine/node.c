@@ -71,6 +71,7 @@ static bool spawn(struct node *node, const char *name, void *(*run)(void *), voi
 static bool open_sockets(struct node *node, struct error *error)
 {
     struct sockets *sockets = &node->sockets;
+    node->config.udp.is_unicast = node->config.protocol->transport == TRANSPORT_UNICAST;
     if (node->config.protocol->transport != TRANSPORT_STREAMS) {
         return udp_open(&sockets->udp, &node->config.udp, error);
     }

@@ -118,16 +118,35 @@ uint64_t party_quiet_ns(struct party *party, uint64_t now_ns)
     return elapsed(party->changed_ns, seen_until_ns);
 }
 
+static void await_leaving(const struct node *node, uint64_t deadline_ns)
+{
+    while (node_phase(node) < PHASE_LEFT && clock_now_ns() < deadline_ns) {
+        clock_sleep(2 * NS_PER_MS);
+    }
+}
+
 void party_leave(struct party *party)
 {
     party_maintain(party); /* frees a buffer for the last snapshot */
     tell_all(party, ACTION_LEAVE);
     uint64_t deadline_ns = clock_now_ns() + LEAVE_LIMIT_NS;
     for (size_t i = 0; i < party->count; i++) {
-        while (node_phase(party->nodes[i]) < PHASE_LEFT && clock_now_ns() < deadline_ns) {
-            clock_sleep(2 * NS_PER_MS);
-        }
+        await_leaving(party->nodes[i], deadline_ns);
     }
+    if (party->server != NULL) {
+        node_input(party->server, (struct input){.action = ACTION_LEAVE});
+        await_leaving(party->server, deadline_ns);
+    }
+}
+
+bool party_is_finished(struct party *party)
+{
+    bool finished = party->count > 0;
+    for (size_t i = 0; i < party->count && finished; i++) {
+        finished = node_view(party->nodes[i])->finished;
+        node_release_view(party->nodes[i]);
+    }
+    return finished;
 }
 
 void party_stop(struct party *party, struct measures *into)

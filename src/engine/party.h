@@ -30,6 +30,9 @@ void party_maintain(struct party *party);
 enum phase party_phase(struct party *party, struct error *error);
 struct counts party_counts(const struct party *party);
 
+/* Whether every node has come to the end of its match. */
+bool party_is_finished(struct party *party);
+
 /* Tells the robots to stand still. After that, poll party_quiet_ns. */
 void party_settle(struct party *party, uint64_t now_ns);
 

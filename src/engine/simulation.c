@@ -58,7 +58,7 @@ static void on_notify(void *driver, const struct event *event)
     if (event->kind == EVENT_CONFIRMED) {
         histogram_record(&simulation->stopwatch.timings_ns[TIMING_CONFIRM], event->elapsed_ns, 1);
     }
-    counters_add(&simulation->counters, COUNT_EVENTS_ABANDONED, event->kind == EVENT_TAG_FORFEITED);
+    counters_add(&simulation->counters, COUNT_EVENTS_ABANDONED, event_is_abandonment(event));
     counters_add(&simulation->counters, COUNT_ROUNDS, event->kind == EVENT_ROUND);
     if (simulation->config->tap.on_event != NULL) {
         simulation->config->tap.on_event(simulation->config->tap.context, event);

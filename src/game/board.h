@@ -1,11 +1,13 @@
 /* The picture of a game that is played on a small flat field. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum board_kind {
     BOARD_NONE,
     BOARD_SNAKE,
+    BOARD_GRID,
     BOARD_KINDS,
 };
 
@@ -14,6 +16,7 @@ enum {
 
     /* A cell holds one of these, or a player's piece, which counts from 1. */
     CELL_EMPTY = 0,
+    CELL_PENDING = 253, /* claimed here, and not yet settled */
     CELL_FOOD = 254,
     CELL_WALL = 255,
 };
@@ -27,7 +30,7 @@ struct board {
 
 static inline const char *board_kind_name(enum board_kind kind)
 {
-    static const char *const names[BOARD_KINDS] = {"none", "snake"};
+    static const char *const names[BOARD_KINDS] = {"none", "snake", "grid"};
     return names[kind];
 }
 
@@ -41,4 +44,10 @@ static inline uint32_t board_count(const struct board *board, uint8_t content)
         }
     }
     return count;
+}
+
+static inline bool board_is_full(const struct board *board)
+{
+    return board->kind != BOARD_NONE &&
+           board_count(board, CELL_EMPTY) + board_count(board, CELL_PENDING) == 0;
 }

@@ -1,6 +1,7 @@
 /* Things that happen in a game: for the feed on screen, for measurements and for the simulator. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum event_kind {
@@ -16,6 +17,7 @@ enum event_kind {
     /* Not for display: */
     EVENT_TAG_FORFEITED, /* that tag was given up on, as the protocol permits */
     EVENT_CONFIRMED,     /* a message that must arrive was acknowledged after `elapsed_ns` */
+    EVENT_ABANDONED,     /* or it never was */
     EVENT_ACTED,         /* the local `player` chose action number `serial` */
     EVENT_SEEN,          /* that action of a remote `player` shows here */
     EVENT_ROUND,         /* round `serial` of `game` ran, and left the state with `hash` */
@@ -37,3 +39,8 @@ struct event {
     uint64_t hash;
     char text[EVENT_TEXT_MAX];
 };
+
+static inline bool event_is_abandonment(const struct event *event)
+{
+    return event->kind == EVENT_ABANDONED || event->kind == EVENT_TAG_FORFEITED;
+}

@@ -12,6 +12,8 @@ enum action {
     ACTION_TURN_ABOUT,
     ACTION_FIRE,
     ACTION_STEER, /* a snake, to `at.facing` */
+    ACTION_CLAIM, /* the cell `at` */
+    ACTION_PLAY_AGAIN,
 
     /* For the whole node: */
     ACTION_SETTLE, /* robots stand still and take their projectiles back, so traffic dies down */

@@ -66,6 +66,7 @@ struct snapshot {
     uint64_t taken_ns;
     enum phase phase;
     bool turned_away;      /* it failed by the rules: the game was full, or went on without it */
+    bool finished;         /* its match is over, and the view is the result */
     bool in_lobby;         /* it waits for more players, and for nothing else */
     uint64_t countdown_ns; /* until play starts, where that is known */
     char status[ERROR_TEXT_MAX]; /* what the node waits for, or why it failed */

@@ -84,7 +84,8 @@ bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct er
     socket_set(udp->fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
     socket_set(udp->fd, IPPROTO_UDP, UDP_GRO, !config->no_offload);
     enlarge_buffers(udp);
-    if (!enter_group(udp, error)) {
+    if (!(config->is_unicast ? socket_bind(udp->fd, &udp->config.local, error)
+                             : enter_group(udp, error))) {
         udp_close(udp);
         return false;
     }

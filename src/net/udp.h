@@ -9,6 +9,7 @@ struct udp_config {
     struct interface interface;
     endpoint group; /* multicast or broadcast; for a protocol with a server, that server */
     endpoint local; /* where a node without a group listens. Zeros are any address and any port */
+    bool is_unicast;
     uint8_t ttl;
     bool may_roam; /* the user named no interface, so a better one may take over */
     bool has_key;

@@ -5,12 +5,18 @@
 #include "protocol/cs244b/cs244b.h"
 #include "protocol/ratpack/ratpack.h"
 #include "protocol/snaked/snaked.h"
+#include "protocol/vap1/vap1.h"
 
 #include <strings.h>
 
 const struct protocol *const protocols[] = {
-    &cs244b_protocol, &cs244b_legacy_protocol, &ratpack_protocol,
-    &bucket_protocol, &snaked_protocol,        NULL,
+    &cs244b_protocol,
+    &cs244b_legacy_protocol,
+    &ratpack_protocol,
+    &bucket_protocol,
+    &snaked_protocol,
+    &vap1_protocol,
+    NULL,
 };
 
 const struct protocol *protocol_find(const char *name)

@@ -44,10 +44,12 @@ enum feature {
     FEATURE_DIALECT = 1 << 5,     /* of another protocol, so comparisons leave it out */
     FEATURE_ROUNDS = 1 << 6,      /* lockstep */
     FEATURE_LEADER = 1 << 7,      /* one player keeps the time, and others admit newcomers */
+    FEATURE_MATCH = 1 << 8,       /* its server holds the truth, and a game comes to an end */
 };
 
 enum transport {
     TRANSPORT_GROUP,
+    TRANSPORT_UNICAST,
     TRANSPORT_STREAMS,
 };
 

@@ -36,6 +36,9 @@ struct session_config {
     bool
         may_rename; /* the user did not name the robots, so one whose name is taken picks another */
 
+    bool plays_again;     /* robots join the next match by themselves */
+    bool reports_actions; /* with EVENT_ACTED and EVENT_SEEN, even where each packet pays for it */
+
     endpoint server;
     uint16_t own_port; /* where the node listens; its driver sets this */
     uint32_t quorum;   /* players that a server waits for */

@@ -17,6 +17,7 @@
 #define SCALING(title, having, path, x_path, unit) \
     {title, CHART_ACROSS, "scale", having, path, x_path, x_path, unit, true}
 #define SCENARIO(name) \
+    BY_PERCENTILE("Action to seen, " name, "scenarios", name, "action_to_seen_ms", "microseconds"), \
     OVER_TIME("Latency over time, " name, "scenarios", name, "latency_ms_series", "ms", true), \
     {"Jitter, " name, CHART_HISTOGRAM, "scenarios", name, "jitter_ms", NULL, \
      "microseconds", "% of updates", false}, \
@@ -46,7 +47,7 @@ enum {
 static void print_label(const char *text, FILE *script)
 {
     static const char allowed[] =
-        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789 .,:/_-";
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789 .,:/_-()";
     fputc('\'', script);
     for (int i = 0; text != NULL && text[i] != '\0' && i < 48; i++) {
         fputc(strchr(allowed, text[i]) != NULL ? text[i] : '?', script);

@@ -86,7 +86,8 @@ static bool state_agrees(const struct truth *truth, const struct result *result,
     for (uint32_t i = 0; i < node->player_count; i++) {
         is_at_rest = is_at_rest && id_map_get(&truth->by_id, node->players[i].id) != NO_SLOT;
     }
-    if (!is_at_rest &&
+    bool is_final = board_is_full(&node->board) || board_is_full(&first->board);
+    if (!is_at_rest && !is_final &&
         (node->progress.game == 0 || node->progress.round != first->progress.round)) {
         return true;
     }
@@ -102,6 +103,11 @@ static bool state_agrees(const struct truth *truth, const struct result *result,
 static bool score_follows(const struct player_view *player, const struct board *board,
                           struct error *fault)
 {
+    if (board->kind == BOARD_GRID) {
+        return player->score == (int64_t)board_count(board, player->piece) ||
+               FAIL(fault, "%s has score %d with %u cells", player->name, player->score,
+                    board_count(board, player->piece));
+    }
     if (board->kind == BOARD_SNAKE) {
         return player->score == (int64_t)player->meals * FOOD_POINTS ||
                FAIL(fault, "%s has score %d after eating %u times", player->name, player->score,
@@ -110,6 +116,22 @@ static bool score_follows(const struct player_view *player, const struct board *
     return player->score == score_for(player->shots, player->tags, player->tagged) ||
            FAIL(fault, "%s has score %d after %u shots, %u tags and being tagged %u times",
                 player->name, player->score, player->shots, player->tags, player->tagged);
+}
+
+/* So a finished match's scores add up to the whole grid. */
+static bool scores_cover_grid(const struct node_view *node, struct error *fault)
+{
+    const struct board *board = &node->board;
+    int64_t unscored = board->width * board->height - board_count(board, CELL_EMPTY) -
+                       board_count(board, CELL_PENDING);
+    for (uint32_t i = 0; i < node->player_count; i++) {
+        unscored -= node->players[i].score;
+        if (!score_follows(&node->players[i], board, fault)) {
+            return false;
+        }
+    }
+    return unscored == 0 ||
+           FAIL(fault, "%lld claimed cells are in nobody's score", (long long)unscored);
 }
 
 static void add_tally(struct tag_tally *into, struct tag_tally from)
@@ -134,6 +156,9 @@ static bool scores_balance(const struct truth *truth, const struct result *resul
     struct tag_tally credited = {0};
     for (uint32_t i = 0; i < result->node_count; i++) {
         const struct node_view *node = &result->nodes[i];
+        if (node->board.kind == BOARD_GRID && !scores_cover_grid(node, fault)) {
+            return false;
+        }
         for (const struct player_view *player = node->players;
              player < node->players + node->player_count; player++) {
             if (id_map_get(&truth->by_id, player->id) != NO_SLOT) {
@@ -194,7 +219,9 @@ bool checks_run(struct result *result)
         for (uint32_t i = 0; i < result->node_count && check_passed(result, CHECK_VIEWS_AGREE);
              i++) {
             struct error *fault = &result->faults[CHECK_VIEWS_AGREE];
-            if (view_agrees(&truth, &result->nodes[i], i, fault)) {
+            bool is_grid =
+                result->nodes[i].board.kind == BOARD_GRID; /* which is all the view there is */
+            if (is_grid || view_agrees(&truth, &result->nodes[i], i, fault)) {
                 state_agrees(&truth, result, i, fault);
             }
         }

@@ -117,7 +117,8 @@ void summary_print(const struct result *result, FILE *stream)
     print_packets(result, stream);
     uint64_t abandoned = result->measures.counts.of[COUNT_EVENTS_ABANDONED];
     if (abandoned > 0) {
-        fprintf(stream, "tags     %llu never acknowledged\n", (unsigned long long)abandoned);
+        fprintf(stream, "%-8s %llu never acknowledged\n",
+                result->maze.width > 0 ? "tags" : "claims", (unsigned long long)abandoned);
     }
     print_rounds(result, stream);
     if (result->wall_s > 0) {

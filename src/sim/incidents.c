@@ -27,7 +27,9 @@ void timetable_draw(struct timetable *timetable, struct world *world, uint64_t e
 
 static bool is_available(const struct sim_node *node, enum incident_kind kind)
 {
-    bool is_spared = sim_node_is_server(node) && kind == INCIDENT_CHURN;
+    bool holds_truth = protocol_has(node->world->scenario->protocol, FEATURE_MATCH);
+    bool is_spared = sim_node_is_server(node) &&
+                     (kind == INCIDENT_CHURN || (kind == INCIDENT_CRASH && holds_truth));
     return node->session != NULL && !node->leaving && !is_spared &&
            node->world->now_ns >= node->paused_until_ns;
 }
@@ -104,8 +106,10 @@ static void crash(struct world *world, struct sim_node *node, uint64_t choice)
 
 static void begin(struct world *world, const struct incident *incident)
 {
-    struct sim_node *node =
-        pick(world, incident->choice, incident->kind == INCIDENT_CRASH ? 2 : 1, incident->kind);
+    bool is_closed = protocol_has(world->scenario->protocol, FEATURE_MATCH); /* to newcomers */
+    bool takes_a_node =
+        incident->kind == INCIDENT_CRASH || (incident->kind == INCIDENT_CHURN && is_closed);
+    struct sim_node *node = pick(world, incident->choice, takes_a_node ? 2 : 1, incident->kind);
     if (node == NULL) {
         return;
     }
@@ -121,7 +125,9 @@ static void begin(struct world *world, const struct incident *incident)
         break;
     case INCIDENT_CHURN:
         world_input(node, ACTION_LEAVE);
-        add_newcomer(world, node);
+        if (!is_closed) {
+            add_newcomer(world, node);
+        }
         break;
     default:
         streams_break(world, incident->choice);

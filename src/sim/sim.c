@@ -1,6 +1,7 @@
 /* A run's stages: join, play under faults, lift them, agree, and forget who is gone. */
 #include "sim/sim.h"
 
+#include "game/grid/grid.h"
 #include "report/checks.h"
 #include "sim/cast.h"
 #include "sim/incidents.h"
@@ -9,6 +10,9 @@
 #define JOIN_LIMIT_NS (60 * NS_PER_S)
 #define AGREE_WITHIN_NS (2 * NS_PER_S)
 #define FORGET_WITHIN_NS (12 * NS_PER_S) /* a timeout, after the last packet in flight */
+#define DROP_AFTER_NS                                                                              \
+    (25 * NS_PER_S) /* in a shorter match, no client is cut off for long enough                    \
+                     */
 #define LOOK_INTERVAL_NS (100 * NS_PER_MS)
 
 struct sim {
@@ -21,7 +25,9 @@ struct sim {
 
 static void look_at(struct sim *sim, struct sim_node *node)
 {
-    if (node->phase == PHASE_FAILED && !world_view(node)->turned_away) {
+    bool may_be_dropped = !protocol_has(sim->scenario->protocol, FEATURE_MATCH) ||
+                          sim->scenario->duration_ns > DROP_AFTER_NS;
+    if (node->phase == PHASE_FAILED && !(world_view(node)->turned_away && may_be_dropped)) {
         world_fail(&sim->world, "node %u failed: %s", sim_node_index(node),
                    world_view(node)->status);
     }
@@ -93,8 +99,9 @@ static bool views_pass(struct sim *sim)
     result_drop_views(result);
     for (struct sim_node *node = sim->world.nodes; node < sim->world.nodes + sim->world.node_count;
          node++) {
-        if (node->session != NULL && !sim_node_is_server(node) &&
-            !result_add_snapshot(result, world_view(node))) {
+        bool has_view =
+            !sim_node_is_server(node) || protocol_has(sim->scenario->protocol, FEATURE_MATCH);
+        if (node->session != NULL && has_view && !result_add_snapshot(result, world_view(node))) {
             world_fail(&sim->world, "out of memory");
         }
     }
@@ -111,11 +118,34 @@ static void fail_by_checks(struct sim *sim, const char *when)
     }
 }
 
+/* A match is played to its end, which must leave every client with the server's whole grid. */
+static void play_out(struct sim *sim)
+{
+    struct world *world = &sim->world;
+    const struct session_config *session = &sim->scenario->session;
+    uint64_t limit_ns = world->now_ns + JOIN_LIMIT_NS + GRID_CELLS * session->action_interval_ns;
+    for (uint32_t i = 0; i < world->node_count && session->behaviour != BEHAVIOUR_STILL; i++) {
+        struct sim_node *node = &world->nodes[i];
+        while (node->session != NULL && !world_view(node)->finished &&
+               run_for(sim, LOOK_INTERVAL_NS)) {
+            if (world->now_ns > limit_ns) {
+                world_fail(world, "the match never ended for node %u", i);
+            }
+        }
+        if (node->session != NULL && !board_is_full(&world_view(node)->board)) {
+            world_fail(world, "node %u ended its match without the whole grid", i);
+        }
+    }
+}
+
 /* The two seconds run from the end of the faults, or of the last join that they left unfinished. */
 static void converge(struct sim *sim)
 {
     struct world *world = &sim->world;
     world_lift_faults(world);
+    if (protocol_has(sim->scenario->protocol, FEATURE_MATCH)) {
+        play_out(sim);
+    }
     for (uint32_t i = 0; i < world->node_count; i++) {
         if (world->nodes[i].session != NULL) {
             world_input(&world->nodes[i], ACTION_SETTLE);
@@ -150,7 +180,10 @@ static void run_stages(struct sim *sim)
         views_pass(sim);
         fail_by_checks(sim, "after the game had settled");
         audit_close_books(&sim->audit, &sim->outcome->tags);
-        audit_rosters(&sim->audit, result);
+        if (!protocol_has(sim->scenario->protocol,
+                          FEATURE_MATCH)) { /* whose cells outlast their owners */
+            audit_rosters(&sim->audit, result);
+        }
         round_audit_close(&sim->audit.rounds, &sim->world);
     } else if (result->node_count == 0) {
         views_pass(sim);

@@ -131,7 +131,7 @@ static void on_notify(void *driver, const struct event *event)
     if (event->kind == EVENT_CONFIRMED) {
         histogram_record(&world->measures->timings_ns[TIMING_CONFIRM], event->elapsed_ns, 1);
     }
-    world->measures->counts.of[COUNT_EVENTS_ABANDONED] += event->kind == EVENT_TAG_FORFEITED;
+    world->measures->counts.of[COUNT_EVENTS_ABANDONED] += event_is_abandonment(event);
     world->measures->counts.of[COUNT_ROUNDS] += event->kind == EVENT_ROUND;
     if (event->kind == EVENT_LEADING || event->kind == EVENT_LOCKED) {
         spring_ambush(driver, event->kind == EVENT_LEADING ? STRIKE_LEADER : STRIKE_MUTEX_HOLDER);

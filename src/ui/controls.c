@@ -1,6 +1,8 @@
 /* Keys to actions. It may not look at the scene's snapshot, which is released by now. */
 #include "ui/controls.h"
 
+#include "game/grid/grid.h"
+
 /* A terminal never says that a key was let go, so a peek lasts until key repeat could renew it. */
 #define PEEK_NS (900 * NS_PER_MS)
 #define RESPONSE_NS (100 * NS_PER_MS)
@@ -59,6 +61,22 @@ static struct input steer_snake(int code)
                : (struct input){.action = ACTION_NONE};
 }
 
+/* The cursor wraps round the edges. */
+static struct input work_grid(struct scene *scene, int code, struct pose clicked)
+{
+    struct pose *cursor = &scene->cursor;
+    *cursor = code == PRESS_CLICK ? clicked : *cursor;
+    cursor->x = (uint16_t)((cursor->x + GRID_SIDE + (code == PRESS_RIGHT) - (code == PRESS_LEFT)) %
+                           GRID_SIDE);
+    cursor->y =
+        (uint16_t)((cursor->y + GRID_SIDE + (code == PRESS_DOWN) - (code == PRESS_UP)) % GRID_SIDE);
+    bool claims = code == PRESS_CLICK || code == ' ' || code == '\n';
+    return (struct input){claims        ? ACTION_CLAIM
+                          : code == 'r' ? ACTION_PLAY_AGAIN
+                                        : ACTION_NONE,
+                          *cursor};
+}
+
 static void pan(struct scene *scene, int code)
 {
     scene->pan_x += PAN_CELLS * ((code == PRESS_RIGHT) - (code == PRESS_LEFT));
@@ -79,6 +97,9 @@ struct input controls_apply(struct scene *scene, struct key key)
     if (scene->board_kind == BOARD_SNAKE) {
         return steer_snake(code);
     }
+    if (scene->board_kind == BOARD_GRID) {
+        return work_grid(scene, code, key.cell);
+    }
     if (scene->spectating) {
         pan(scene, code);
         return (struct input){.action = ACTION_NONE};
@@ -90,6 +111,9 @@ const char *controls_help(const struct scene *scene)
 {
     if (scene->board_kind == BOARD_SNAKE) {
         return "arrows/WASD steer, a tick ahead   food is 100 points   Q quit";
+    }
+    if (scene->board_kind == BOARD_GRID) {
+        return "arrows/WASD move   SPACE or click claims a cell   ?? is pending   Q quit";
     }
     return scene->spectating
                ? "arrows/WASD pan   Q quit"

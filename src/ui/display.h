@@ -9,12 +9,14 @@ enum {
     PRESS_DOWN,
     PRESS_LEFT,
     PRESS_RIGHT,
+    PRESS_CLICK,  /* on a cell of the board */
     PRESS_REDRAW, /* the display was resized or uncovered */
     PRESS_CLOSE,  /* the display is gone */
 };
 
 struct key {
     int code;
+    struct pose cell;
 };
 
 struct display {

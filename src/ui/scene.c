@@ -1,6 +1,7 @@
 /* Building the scene. */
 #include "ui/scene.h"
 
+#include "game/grid/grid.h"
 #include "game/maze/maze.h"
 #include "ui/status.h"
 
@@ -12,7 +13,8 @@
 
 void scene_init(struct scene *scene, const char *protocol)
 {
-    *scene = (struct scene){.protocol = protocol, .redraw = true};
+    *scene = (struct scene){
+        .protocol = protocol, .redraw = true, .cursor = {GRID_SIDE / 2, GRID_SIDE / 2}};
 }
 
 /* An insertion sort of the best few: one pass, and most players fall at the first comparison. */
@@ -66,6 +68,18 @@ static struct pose eye_of(struct scene *scene)
     return eye;
 }
 
+static const char *announce_winner(struct scene *scene, char text[ERROR_TEXT_MAX])
+{
+    const struct player_view *winner = scene->ranks[0];
+    bool has_won = scene->person != NULL && scene->person->score == winner->score;
+    bool is_tie = scene->rank_count > 1 && scene->ranks[1]->score == winner->score;
+    scene->banner_tone = has_won ? TONE_GOOD : TONE_NOTICE;
+    snprintf(text, ERROR_TEXT_MAX, "%s %s%s with %d cells. R plays again",
+             has_won ? "you" : winner->name, is_tie ? "tie" : "win", has_won ? "" : "s",
+             winner->score);
+    return text;
+}
+
 static void write_banner(struct scene *scene)
 {
     const struct snapshot *snapshot = scene->snapshot;
@@ -73,7 +87,10 @@ static void write_banner(struct scene *scene)
     uint64_t age_ns = scene->now_ns - scene->headline.at_ns;
     bool has_headline = scene->headline.at_ns > 0 && age_ns < HEADLINE_NS;
     scene->banner_tone = TONE_NOTICE;
-    if (*text == '\0' && has_headline) {
+    char verdict[ERROR_TEXT_MAX];
+    if (snapshot->finished && scene->rank_count > 0) {
+        text = announce_winner(scene, verdict);
+    } else if (*text == '\0' && has_headline) {
         text = scene->headline.text;
         scene->banner_tone = scene->headline.tone;
     } else if (*text == '\0' && scene->peek != PEEK_NONE) {

@@ -75,6 +75,7 @@ struct scene {
     uint64_t peek_until_ns;
     int pan_x; /* the cell at the middle of the map */
     int pan_y;
+    struct pose cursor; /* on the grid */
 
     struct event arrivals[ARRIVALS_MAX]; /* held back a moment, until their names are known */
     uint32_t arrival_count;

@@ -154,6 +154,9 @@ static enum verdict dispatch(struct cs244b *session, struct peer *peer,
     switch (packet->type) {
     case MAZEWAR_CS244B_STATE:
         on_state(session, peer, &packet->state, now_ns);
+        if (session->config.reports_actions && !is_local(session, peer)) {
+            host_report_action(&session->host, EVENT_SEEN, peer->guid, packet->sequence);
+        }
         return peer->in_other_maze ? VERDICT_IGNORED : VERDICT_APPLIED;
     case MAZEWAR_CS244B_NICKNAME:
         on_nickname(session, peer, &packet->nickname, now_ns);

@@ -94,6 +94,9 @@ void player_act(struct cs244b *session, struct player *player, enum action actio
     if (action == ACTION_FIRE) {
         player->projectile_due_ns = now_ns + session->dialect->projectile_step_ns;
     }
+    if (session->config.reports_actions) {
+        host_report_action(&session->host, EVENT_ACTED, player->guid, player->next_sequence);
+    }
     player_announce(session, player, now_ns);
     if (action == ACTION_FORWARD || action == ACTION_BACK) {
         collide_after_step(session, player, now_ns);

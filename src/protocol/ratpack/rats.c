@@ -70,6 +70,8 @@ void rats_act(struct ratpack *session, struct player *player, enum action action
         !rat_act(&player->rat, &session->arena, action)) {
         return;
     }
+    host_report_action(&session->host, EVENT_ACTED, session->peers[player->rat.slot].id,
+                       player->sequence + 1);
     rats_announce(session, player, now_ns);
     if (action == ACTION_FIRE) {
         player->missile = player->missiles_fired++;
@@ -205,6 +207,9 @@ enum verdict rats_on_location(struct ratpack *session, struct peer *peer,
     show_the_unblocked(session, now_ns);
     EACH_SEATED(player, session) {
         claims_look_for_victim(session, player, now_ns);
+    }
+    if (!peer->blocked && slot >= session->player_count) {
+        host_report_action(&session->host, EVENT_SEEN, peer->id, location->sequence);
     }
     return peer->blocked ? VERDICT_IGNORED : VERDICT_APPLIED;
 }

@@ -36,7 +36,17 @@ static void draw_square(const struct pen *pen, struct box box, int scale, struct
     }
 }
 
-static struct square square_of(const struct scene *scene, struct pose cell)
+/* Colours repeat in a crowd; numbers do not. */
+static struct square numbered(uint8_t owner, bool has_shades)
+{
+    char tens = (char)(owner >= 10 ? '0' + owner / 10 % 10 : ' ');
+    char units = (char)('0' + owner % 10);
+    uint32_t fill = colour_for(owner);
+    return (struct square){
+        fill, has_shades ? colour_mix(fill, 0, 0.5F) : fill, {tens, units}, {tens, units}};
+}
+
+static struct square square_of(const struct scene *scene, struct pose cell, bool has_shades)
 {
     uint8_t content = scene->snapshot->board.cells[cell.y][cell.x];
     bool is_light = (cell.x + cell.y) % 2 != 0;
@@ -45,13 +55,19 @@ static struct square square_of(const struct scene *scene, struct pose cell)
     char letter = (char)('a' + (content - 1) % 26);
     switch (content) {
     case CELL_EMPTY:
-        return (struct square){floor, floor, L"  ", "  "};
+        return scene->board_kind == BOARD_GRID ? (struct square){floor, 0x585858, L" \u00b7", " ."}
+                                               : (struct square){floor, floor, L"  ", "  "};
     case CELL_WALL:
         return (struct square){colour_mix(0x585858, scene->flash_colour, scene->flash), 0, BLOCK,
                                "##"};
     case CELL_FOOD:
         return (struct square){floor, 0xff5f5f, L"\u25d6\u25d7", "()"};
+    case CELL_PENDING:
+        return (struct square){0x444444, 0xffd75f, L"??", "??"};
     default:
+        if (scene->board_kind == BOARD_GRID && !is_own) {
+            return numbered(content, has_shades);
+        }
         return is_own ? (struct square){colour_for(content), 0xffffff, L"\u2592\u2592", "@@"}
                       : (struct square){colour_for(content), 0, BLOCK, {letter, letter}};
     }
@@ -76,8 +92,13 @@ void board_draw(const struct pen *pen, const struct scene *scene, struct box box
     int scale = box.height / snapshot->board.height;
     for (struct pose cell = {0}; cell.y < snapshot->board.height; cell.y++) {
         for (cell.x = 0; cell.x < snapshot->board.width; cell.x++) {
-            draw_square(pen, box, scale, cell, square_of(scene, cell));
+            draw_square(pen, box, scale, cell, square_of(scene, cell, pen_has_shades(pen)));
         }
+    }
+    if (snapshot->board.kind == BOARD_GRID && scene->person != NULL && !snapshot->finished) {
+        draw_square(
+            pen, box, scale, scene->cursor,
+            (struct square){square_of(scene, scene->cursor, true).fill, 0xffffff, L"[]", "[]"});
     }
     for (const struct player_view *player = snapshot->players;
          player < snapshot->players + snapshot->player_count; player++) {

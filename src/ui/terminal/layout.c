@@ -37,7 +37,7 @@ static void draw_heading(const struct pen *pen, struct box box, const char *titl
 
 static void draw_scores(const struct pen *pen, const struct scene *scene, struct box box)
 {
-    draw_heading(pen, box, " scores ");
+    draw_heading(pen, box, scene->snapshot->finished ? " leaderboard " : " scores ");
     uint32_t lines = (uint32_t)MAX(box.height - 1, 0);
     for (uint32_t line = 0, rank; line < lines; line++) {
         const struct player_view *player = scene_score_line(scene, line, lines, &rank);
@@ -154,14 +154,22 @@ static void draw_for_board(struct pen *pen, struct scene *scene, struct box body
 {
     struct box panel = {board.width + 1, 0, MIN(body.width - board.width - 1, BOARD_PANEL_MAX),
                         body.height};
-    int score_rows = MIN((int)scene->rank_count + 2, body.height / 2);
     board_draw(pen, scene, board);
-    draw_banner(pen, scene, board);
-    draw_scores(pen, scene, (struct box){panel.x, 0, panel.width, score_rows});
-    draw_feed(pen, scene, (struct box){panel.x, score_rows, panel.width, body.height - score_rows});
+    if (scene->board_kind == BOARD_GRID) { /* where every cell matters, so none is covered */
+        panel.y =
+            pen_paragraph(pen, panel, scene->banner,
+                          (struct style){tone_colour(scene->banner_tone), NO_COLOUR, true}, false);
+        panel.height -= panel.y;
+    } else {
+        draw_banner(pen, scene, board);
+    }
+    int score_rows = MIN((int)scene->rank_count + 2, panel.height * 2 / 3);
+    draw_scores(pen, scene, (struct box){panel.x, panel.y, panel.width, score_rows});
+    draw_feed(pen, scene,
+              (struct box){panel.x, panel.y + score_rows, panel.width, panel.height - score_rows});
 }
 
-void layout_draw(struct pen *pen, struct scene *scene, struct box screen)
+struct box layout_draw(struct pen *pen, struct scene *scene, struct box screen)
 {
     struct box body = {0, 0, screen.width, screen.height - 2};
     bool has_board = scene->board_kind != BOARD_NONE;
@@ -172,7 +180,7 @@ void layout_draw(struct pen *pen, struct scene *scene, struct box screen)
     if (screen.width < WIDTH_MIN || screen.height < HEIGHT_MIN || board.width <= 0) {
         pen_paragraph(pen, screen, "This terminal is too small. Make it 80x24, or press Q to quit.",
                       style_of(TONE_NOTICE), false);
-        return;
+        return (struct box){0};
     }
     struct box main = {.height = body.height - MIN(body.height * 3 / 11, 7)};
     if (has_board) {
@@ -186,4 +194,5 @@ void layout_draw(struct pen *pen, struct scene *scene, struct box screen)
              style_of(TONE_PLAIN));
     pen_text(pen, 1, screen.height - 1, screen.width - 2, scene->status,
              style_of(scene->status_tone));
+    return board;
 }

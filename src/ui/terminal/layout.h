@@ -4,4 +4,5 @@
 #include "ui/scene.h"
 #include "ui/terminal/pen.h"
 
-void layout_draw(struct pen *pen, struct scene *scene, struct box screen);
+/* Returns where the board is, if the game has one. */
+struct box layout_draw(struct pen *pen, struct scene *scene, struct box screen);

@@ -17,6 +17,8 @@ static struct {
     struct display display;
     SCREEN *screen;
     struct pen pen;
+    struct box board; /* where clicks count; of no size until the game asks for the mouse */
+    int board_side;
     struct termios modes;
     char farewell[256]; /* the codes that undo what curses did */
     struct sigaction handlers[COUNT_OF(fatal_signals)];
@@ -61,11 +63,42 @@ static void prepare_for_crashes(void)
     }
 }
 
+/* Only where it is of use, since it stops the user from selecting text. */
+static void take_mouse(void)
+{
+    size_t used = strlen(terminal.farewell);
+    snprintf(terminal.farewell + used, sizeof terminal.farewell - used, "\033[?1006;1000l");
+    mousemask(BUTTON1_PRESSED, NULL);
+    mouseinterval(0);
+}
+
+static struct key read_click(void)
+{
+    MEVENT click;
+    struct box board = terminal.board;
+    if (getmouse(&click) != OK || !(click.bstate & BUTTON1_PRESSED) || click.x < board.x ||
+        click.y < board.y || click.x >= board.x + board.width ||
+        click.y >= board.y + board.height) {
+        return (struct key){.code = PRESS_REDRAW};
+    }
+    return (struct key){
+        PRESS_CLICK,
+        {.x = (uint16_t)((click.x - board.x) * terminal.board_side / board.width),
+         .y = (uint16_t)((click.y - board.y) * terminal.board_side / board.height)}};
+}
+
 static void draw(struct display *display, struct scene *scene)
 {
     (void)display;
     erase();
-    layout_draw(&terminal.pen, scene, (struct box){0, 0, COLS, LINES});
+    struct box board = layout_draw(&terminal.pen, scene, (struct box){0, 0, COLS, LINES});
+    if (scene->board_kind == BOARD_GRID && scene->person != NULL) {
+        if (terminal.board_side == 0) {
+            take_mouse();
+        }
+        terminal.board = board;
+        terminal.board_side = scene->snapshot->board.width;
+    }
     refresh();
 }
 
@@ -101,7 +134,7 @@ static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
         }
         code = getch();
     }
-    *key = (struct key){.code = translate(code)};
+    *key = code == KEY_MOUSE ? read_click() : (struct key){.code = translate(code)};
     return code != ERR;
 }
 

@@ -1,0 +1,48 @@
+/* Claiming, and choosing what to claim. */
+#include "game/grid/grid.h"
+
+#include <stddef.h>
+
+bool grid_claim(struct grid *grid, unsigned cell, uint8_t owner)
+{
+    if (grid->owners[cell] != 0 || owner == 0) {
+        return false;
+    }
+    grid->owners[cell] = owner;
+    grid->scores[owner]++;
+    grid->claimed++;
+    return true;
+}
+
+void grid_paint(const struct grid *grid, const bool wanted[GRID_CELLS], struct board *board)
+{
+    *board = (struct board){.kind = BOARD_GRID, .width = GRID_SIDE, .height = GRID_SIDE};
+    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+        bool is_pending = grid->owners[cell] == 0 && wanted != NULL && wanted[cell];
+        board->cells[cell / GRID_SIDE][cell % GRID_SIDE] =
+            is_pending ? CELL_PENDING : grid->owners[cell];
+    }
+}
+
+static bool borders_on(const bool wanted[GRID_CELLS], unsigned cell)
+{
+    unsigned x = cell % GRID_SIDE;
+    return (x > 0 && wanted[cell - 1]) || (x + 1 < GRID_SIDE && wanted[cell + 1]) ||
+           (cell >= GRID_SIDE && wanted[cell - GRID_SIDE]) ||
+           (cell + GRID_SIDE < GRID_CELLS && wanted[cell + GRID_SIDE]);
+}
+
+unsigned grid_robot_decide(const struct grid *grid, const bool wanted[GRID_CELLS],
+                           enum behaviour behaviour, struct random *random)
+{
+    uint16_t choices[2][GRID_CELLS];
+    uint32_t counts[2] = {0};
+    for (unsigned cell = 0; cell < GRID_CELLS && behaviour != BEHAVIOUR_STILL; cell++) {
+        if (grid->owners[cell] == 0 && !wanted[cell]) {
+            bool preferred = behaviour == BEHAVIOUR_HUNT && borders_on(wanted, cell);
+            choices[preferred][counts[preferred]++] = (uint16_t)cell;
+        }
+    }
+    bool best = counts[1] > 0;
+    return counts[best] > 0 ? choices[best][random_below(random, counts[best])] : GRID_CELLS;
+}

@@ -1,0 +1,281 @@
+/* JOIN, READY, snapshots until the leaderboard, END_GAME. */
+#include "protocol/vap1/client.h"
+
+#include <assert.h>
+#include <string.h>
+
+#define RESEND_NS (250 * NS_PER_MS)
+#define WAITING_RESEND_NS (2 * NS_PER_S)
+#define SERVER_GONE_NS (2 * NS_PER_S)
+#define NO_ANSWER_NS (6 * NS_PER_S)
+#define LAST_WORDS_NS NS_PER_S /* for the final grid and ACKs, once the leaderboard is in */
+#define SILENCE_BORNE_NS (30 * NS_PER_S)
+#define REMATCH_NS (3 * NS_PER_S)
+
+void client_send(struct client *client, struct vap1_message *message, struct timer *timer,
+                 uint64_t now_ns)
+{
+    uint8_t datagram[VAP1_SEND_MAX];
+    message->snapshot = client->match.snapshot;
+    message->sequence = client->sequence++;
+    message->seconds = to_seconds(now_ns);
+    size_t length = vap1_encode(message, datagram);
+    host_send(&client->host, client->config.server, datagram, length);
+    if (timer != NULL) {
+        assert(length <= sizeof timer->packet);
+        timer->to = client->config.server;
+        timer->length = (uint16_t)length;
+        memcpy(timer->packet, datagram, length);
+    }
+}
+
+static void say(struct client *client, enum vap1_type type, uint64_t now_ns)
+{
+    client_send(client, &(struct vap1_message){.type = type}, NULL, now_ns);
+}
+
+static void go_to(struct client *client, enum step step, uint64_t now_ns)
+{
+    client->match.step = step;
+    client->match.since_ns = now_ns;
+    client->resend_ns = now_ns;
+    if (step > STEP_PLAYING) {
+        acquire_abandon_all(client);
+    }
+}
+
+static void fail(struct client *client, const char *what, const char *advice, uint64_t now_ns)
+{
+    char address[ENDPOINT_TEXT_SIZE];
+    error_set(&client->failure, "the server at %s %s%s",
+              endpoint_text(client->config.server, address), what, advice);
+    go_to(client, STEP_FAILED, now_ns);
+}
+
+static void join(struct client *client, uint64_t now_ns)
+{
+    client->match = (struct attendance){0};
+    client->started_ns = now_ns;
+    go_to(client, STEP_JOINING, now_ns);
+}
+
+static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
+                    struct error *error)
+{
+    struct client *client = calloc(1, sizeof *client);
+    if (client == NULL) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    client->config = *config;
+    client->host = *host;
+    client->random = random_seeded(config->seed);
+    client->server = config->server;
+    join(client, now_ns);
+    return client;
+}
+
+static enum verdict on_snapshot(struct client *client, const struct vap1_message *snapshot,
+                                uint64_t now_ns)
+{
+    struct attendance *match = &client->match;
+    bool is_of_last_match = client->matches > 0 && snapshot->seconds < match->joined_at_seconds;
+    if (match->step < STEP_PLAYING && match->player != 0 && snapshot->type == VAP1_SNAPSHOT_FULL &&
+        !is_of_last_match) {
+        go_to(client, STEP_PLAYING, now_ns);
+        client->action_ns = config_first_action_ns(&client->config, &client->random, now_ns);
+    } else if (match->step != STEP_PLAYING || snapshot->snapshot <= match->snapshot ||
+               is_of_last_match) {
+        return VERDICT_STALE;
+    } else {
+        client->snapshots_missed += MIN(snapshot->snapshot - match->snapshot - 1, 64);
+    }
+    client->snapshots_heard++;
+    match->snapshot = snapshot->snapshot;
+    match->snapshot_ns = now_ns;
+    match->server_is_silent = false;
+    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+        if (snapshot->owners[cell] != 0 && grid_claim(&match->grid, cell, snapshot->owners[cell]) &&
+            snapshot->owners[cell] != match->player) {
+            host_report_action(&client->host, EVENT_SEEN, snapshot->owners[cell], cell);
+        }
+    }
+    say(client, VAP1_SNAPSHOT_ACK, now_ns);
+    return VERDICT_APPLIED;
+}
+
+static enum verdict on_results(struct client *client, const struct vap1_message *message,
+                               uint64_t now_ns)
+{
+    struct attendance *match = &client->match;
+    if (match->step != STEP_PLAYING) {
+        if (match->step == STEP_FINISHED) {
+            say(client, VAP1_END_GAME, now_ns);
+        }
+        return VERDICT_STALE;
+    }
+    match->ended_ns = match->ended_ns != 0 ? match->ended_ns : now_ns;
+    for (uint32_t i = 0; i < message->result_count; i++) {
+        match->listed[message->results[i].player] = true;
+        match->listed_scores[message->results[i].player] = message->results[i].score;
+    }
+    return VERDICT_APPLIED;
+}
+
+static enum verdict dispatch(struct client *client, const struct vap1_message *message,
+                             uint64_t now_ns)
+{
+    struct attendance *match = &client->match;
+    switch (message->type) {
+    case VAP1_JOIN_ACK:
+        if (match->step != STEP_JOINING || message->seconds < match->joined_at_seconds) {
+            return VERDICT_STALE;
+        }
+        match->player = message->player;
+        match->joined_at_seconds = message->seconds;
+        go_to(client, STEP_READYING, now_ns);
+        return VERDICT_APPLIED;
+    case VAP1_READY_ACK:
+        if (match->step != STEP_READYING) {
+            return VERDICT_STALE;
+        }
+        go_to(client, STEP_WAITING, now_ns);
+        return VERDICT_APPLIED;
+    case VAP1_SNAPSHOT_FULL:
+    case VAP1_SNAPSHOT_DELTA:
+        return on_snapshot(client, message, now_ns);
+    case VAP1_ACQUIRE_ACK:
+        return acquire_on_ack(client, message->cell, now_ns);
+    case VAP1_LEADERBOARD:
+    case VAP1_END_GAME:
+        return on_results(client, message, now_ns);
+    case VAP1_TERMINATE:
+        if (match->step == STEP_JOINING) {
+            fail(client, "has no seat: its match is full or has started",
+                 "; try again when that is over", now_ns);
+        } else if (match->step < STEP_FINISHED && !grid_is_full(&match->grid)) {
+            fail(client, "is gone: it has ended the match", "", now_ns);
+        }
+        return VERDICT_APPLIED;
+    default:
+        return message->type == VAP1_START_GAME ? VERDICT_APPLIED : VERDICT_IGNORED;
+    }
+}
+
+/* A server with several addresses may answer from another than the one that we call. */
+static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
+{
+    struct client *client = session;
+    struct vap1_message message;
+    if (!vap1_decode(packet->bytes, packet->length, &message)) {
+        return VERDICT_MALFORMED;
+    }
+    bool may_be_server = client->heard_ns == 0 &&
+                         endpoint_port(packet->from) == endpoint_port(client->server) &&
+                         (message.type == VAP1_JOIN_ACK || message.type == VAP1_TERMINATE);
+    if ((packet->from != client->server && !may_be_server) || client->match.step > STEP_FINISHED) {
+        return VERDICT_IGNORED;
+    }
+    client->server = packet->from;
+    client->heard_ns = now_ns;
+    return dispatch(client, &message, now_ns);
+}
+
+/* READY goes on being sent, to keep the seat. If it goes unanswered the seat may be lost. */
+static void tend_lobby(struct client *client, uint64_t now_ns)
+{
+    struct attendance *match = &client->match;
+    if (!client->config.persistent &&
+        now_ns - MAX(client->heard_ns, client->started_ns) > NO_ANSWER_NS) {
+        bool was_there = client->heard_ns != 0;
+        fail(client, was_there ? "is gone" : "does not answer",
+             was_there ? ""
+                       : "; start `mazewar serve --protocol vap1` there, or check --server and its "
+                         "firewall",
+             now_ns);
+        return;
+    }
+    if (match->step != STEP_JOINING && now_ns - match->since_ns >= WAITING_RESEND_NS) {
+        go_to(client, match->step == STEP_WAITING ? STEP_READYING : STEP_JOINING, now_ns);
+    }
+    if (match->step != STEP_WAITING && now_ns >= client->resend_ns) {
+        client->resend_ns = now_ns + RESEND_NS;
+        say(client, match->step == STEP_JOINING ? VAP1_JOIN_REQ : VAP1_READY_REQ, now_ns);
+    }
+}
+
+/* Where faults are being injected, silence is expected, and the client asks until it is answered.
+ */
+static void tend_match(struct client *client, uint64_t now_ns)
+{
+    struct attendance *match = &client->match;
+    bool is_full = grid_is_full(&match->grid);
+    bool has_waited = match->ended_ns != 0 && now_ns - match->ended_ns >= LAST_WORDS_NS;
+    bool is_silent = now_ns - match->snapshot_ns >= SERVER_GONE_NS;
+    if (is_full ? (match->ended_ns != 0 && match->unacknowledged == 0) || has_waited || is_silent
+                : has_waited && !client->config.persistent) {
+        client->matches++;
+        say(client, VAP1_END_GAME, now_ns);
+        go_to(client, STEP_FINISHED, now_ns);
+    } else if (!is_silent || (match->ended_ns != 0 && !client->config.persistent)) {
+        acquire_tick(client, now_ns);
+    } else if (!client->config.persistent || now_ns - match->snapshot_ns >= SILENCE_BORNE_NS) {
+        fail(client, "is gone: it has sent no snapshot for 2 s", "", now_ns);
+    } else if (now_ns >= client->resend_ns) {
+        match->server_is_silent = true;
+        client->resend_ns = now_ns + RESEND_NS;
+        say(client, VAP1_SNAPSHOT_ACK, now_ns);
+    }
+}
+
+static enum phase on_tick(void *session, uint64_t now_ns)
+{
+    struct client *client = session;
+    bool plays_again = client->config.plays_again && !client->config.has_person;
+    if (client->match.step == STEP_FINISHED && plays_again &&
+        now_ns - client->match.since_ns >= REMATCH_NS) {
+        join(client, now_ns);
+    }
+    if (client->match.step < STEP_PLAYING) {
+        tend_lobby(client, now_ns);
+    } else if (client->match.step == STEP_PLAYING) {
+        tend_match(client, now_ns);
+    }
+    return client_phase(client);
+}
+
+static void on_input(void *session, const struct input *input, uint64_t now_ns)
+{
+    struct client *client = session;
+    if (input->action == ACTION_CLAIM && input->at.x < GRID_SIDE && input->at.y < GRID_SIDE) {
+        acquire_make(client, input->at.y * GRID_SIDE + input->at.x, now_ns);
+    } else if (input->action == ACTION_PLAY_AGAIN && client->match.step == STEP_FINISHED) {
+        join(client, now_ns);
+    } else if (input->action == ACTION_SETTLE) {
+        client->resting = true;
+    } else if (input->action == ACTION_LEAVE && client->match.step <= STEP_FINISHED) {
+        if (client->match.step < STEP_FINISHED) {
+            say(client, VAP1_TERMINATE, now_ns);
+        }
+        go_to(client, STEP_LEFT, now_ns);
+    }
+}
+
+const struct protocol vap1_protocol = {
+    .name = "vap1",
+    .summary = "Grid Clash; a server decides, and sends snapshots",
+    .transport = TRANSPORT_UNICAST,
+    .default_port = VAP1_PORT,
+    .usual_players_max = VAP1_PLAYERS_MAX,
+    .usual_quorum = 4,
+    .features = FEATURE_MATCH,
+    .server = &vap1_server_protocol,
+    .is_update = vap1_is_update,
+    .create = create,
+    .destroy = free,
+    .on_packet = on_packet,
+    .on_timer = acquire_on_timer,
+    .on_input = on_input,
+    .on_tick = on_tick,
+    .snapshot = client_snapshot,
+};

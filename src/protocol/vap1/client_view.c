@@ -1,0 +1,70 @@
+/* A client as a snapshot. */
+#include "base/text.h"
+#include "protocol/vap1/client.h"
+#include "protocol/vap1/view.h"
+
+enum phase client_phase(const struct client *client)
+{
+    switch (client->match.step) {
+    case STEP_PLAYING:
+        return client->match.server_is_silent ? PHASE_JOINING : PHASE_PLAYING;
+    case STEP_FINISHED:
+        return PHASE_PLAYING;
+    case STEP_LEFT:
+        return PHASE_LEFT;
+    case STEP_FAILED:
+        return PHASE_FAILED;
+    default:
+        return PHASE_JOINING;
+    }
+}
+
+static void describe_self(const struct client *client, struct player_view *view)
+{
+    const struct attendance *match = &client->match;
+    config_player_name(&client->config, 0, view->name);
+    view->local = true;
+    view->person = client->config.has_person;
+    view->cells = 0;
+    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+        if (match->wanted[cell] && match->grid.owners[cell] == match->player) {
+            view->cells++;
+        }
+    }
+}
+
+void client_snapshot(const void *session, struct snapshot *snapshot)
+{
+    const struct client *client = session;
+    const struct attendance *match = &client->match;
+    snapshot->phase = client_phase(client);
+    snapshot->turned_away = match->step == STEP_FAILED;
+    snapshot->finished = match->step == STEP_FINISHED;
+    snapshot->in_lobby = match->step < STEP_PLAYING && match->player != 0;
+    snapshot->packets_heard = client->snapshots_heard;
+    snapshot->packets_missed = client->snapshots_missed;
+    snapshot->remote_heard_ns = client->heard_ns;
+    snapshot->unconfirmed = match->unacknowledged;
+    struct error status = client->failure;
+    if (snapshot->in_lobby) {
+        error_set(&status, "lobby: you are player %u; the match starts when all are ready",
+                  match->player);
+    } else if (match->step == STEP_JOINING) {
+        error_set(&status, "asking the server for a seat");
+    } else if (match->step == STEP_PLAYING && match->server_is_silent) {
+        error_set(&status, "the server is gone; still listening");
+    }
+    text_copy(snapshot->status, sizeof snapshot->status, status.text);
+
+    grid_paint(&match->grid, snapshot->finished ? NULL : match->wanted, &snapshot->board);
+    for (unsigned owner = 1; owner <= GRID_OWNER_MAX; owner++) {
+        if (match->grid.scores[owner] == 0 && !match->listed[owner] && owner != match->player) {
+            continue;
+        }
+        struct player_view *view = view_add_owner(snapshot, &match->grid, (uint8_t)owner);
+        view->score = match->listed[owner] ? match->listed_scores[owner] : view->score;
+        if (owner == match->player) {
+            describe_self(client, view);
+        }
+    }
+}

@@ -1,0 +1,126 @@
+/* Members that we do not know are passed over. Those that we need must be whole numbers in range.
+ */
+#include "base/bytes.h"
+#include "protocol/vap1/codec.h"
+
+#include <jansson.h>
+#include <string.h>
+#include <zlib.h>
+
+/* Clears `valid` unless it is from `low` to `high`, and is then `low`. */
+static unsigned number(const json_t *value, unsigned low, unsigned high, bool *valid)
+{
+    bool fits = json_is_integer(value) && json_integer_value(value) >= low &&
+                json_integer_value(value) <= high;
+    *valid = *valid && fits;
+    return fits ? (unsigned)json_integer_value(value) : low;
+}
+
+static uint16_t cell_at(const json_t *x, const json_t *y, bool *valid)
+{
+    return (uint16_t)(number(y, 0, GRID_SIDE - 1, valid) * GRID_SIDE +
+                      number(x, 0, GRID_SIDE - 1, valid));
+}
+
+static bool read_grid(const json_t *rows, struct vap1_message *message)
+{
+    bool valid = json_array_size(rows) == GRID_SIDE;
+    for (unsigned cell = 0; cell < GRID_CELLS && valid; cell++) {
+        const json_t *row = json_array_get(rows, cell / GRID_SIDE);
+        valid = json_array_size(row) == GRID_SIDE;
+        message->owners[cell] =
+            (uint8_t)number(json_array_get(row, cell % GRID_SIDE), 0, GRID_OWNER_MAX, &valid);
+    }
+    return valid;
+}
+
+static bool read_changes(const json_t *changes, struct vap1_message *message)
+{
+    bool valid = json_is_array(changes);
+    for (size_t i = 0; i < json_array_size(changes) && valid; i++) {
+        const json_t *change = json_array_get(changes, i);
+        valid = json_array_size(change) == 3;
+        uint16_t cell = cell_at(json_array_get(change, 1), json_array_get(change, 0), &valid);
+        message->owners[cell] =
+            (uint8_t)number(json_array_get(change, 2), 0, GRID_OWNER_MAX, &valid);
+    }
+    return valid;
+}
+
+static bool read_results(const json_t *results, struct vap1_message *message)
+{
+    bool valid = json_is_array(results) && json_array_size(results) <= GRID_OWNER_MAX;
+    for (size_t i = 0; i < json_array_size(results) && valid; i++) {
+        const json_t *entry = json_array_get(results, i);
+        struct vap1_result *result = &message->results[message->result_count++];
+        result->rank = (uint8_t)number(json_object_get(entry, "rank"), 1, GRID_OWNER_MAX, &valid);
+        result->player =
+            (uint8_t)number(json_object_get(entry, "player_id"), 1, GRID_OWNER_MAX, &valid);
+        result->score = (uint16_t)number(json_object_get(entry, "score"), 0, GRID_CELLS, &valid);
+    }
+    return valid;
+}
+
+static bool read_object(const json_t *object, struct vap1_message *message)
+{
+    bool valid = true;
+    switch (message->type) {
+    case VAP1_JOIN_ACK:
+        message->player =
+            (uint8_t)number(json_object_get(object, "player_id"), 1, GRID_OWNER_MAX, &valid);
+        return valid;
+    case VAP1_SNAPSHOT_FULL:
+        return read_grid(json_object_get(object, "grid"), message);
+    case VAP1_SNAPSHOT_DELTA:
+        return read_changes(json_object_get(object, "changes"), message);
+    case VAP1_LEADERBOARD:
+        return read_results(json_object_get(object, "results"), message);
+    default:
+        message->cell = cell_at(json_object_get(object, "x"), json_object_get(object, "y"), &valid);
+        return valid;
+    }
+}
+
+/* A zlib stream never starts with a brace, so that marks a grid from an early server. */
+static bool read_payload(const uint8_t *payload, size_t length, struct vap1_message *message)
+{
+    uint8_t inflated[VAP1_INFLATED_MAX];
+    if (message->type == VAP1_SNAPSHOT_FULL && length > 0 && payload[0] != '{') {
+        uLongf inflated_length = sizeof inflated;
+        if (uncompress(inflated, &inflated_length, payload, length) != Z_OK) {
+            return false;
+        }
+        payload = inflated;
+        length = inflated_length;
+    }
+    json_t *object = json_loadb((const char *)payload, length, 0, NULL);
+    bool valid = read_object(object, message);
+    json_decref(object);
+    return valid;
+}
+
+bool vap1_decode(const uint8_t *datagram, size_t length, struct vap1_message *message)
+{
+    static const unsigned with_json = 1 << VAP1_JOIN_ACK | 1 << VAP1_SNAPSHOT_FULL |
+                                      1 << VAP1_SNAPSHOT_DELTA | 1 << VAP1_ACQUIRE_EVENT |
+                                      1 << VAP1_ACQUIRE_ACK | 1 << VAP1_LEADERBOARD;
+    if (length < VAP1_HEADER_BYTES || length > VAP1_RECEIVE_MAX ||
+        load_u32(datagram) != VAP1_MAGIC || datagram[4] != VAP1_VERSION ||
+        datagram[5] < VAP1_JOIN_REQ || datagram[5] > VAP1_ACQUIRE_ACK ||
+        load_u16(datagram + 22) != length - VAP1_HEADER_BYTES) {
+        return false;
+    }
+    *message = (struct vap1_message){.type = datagram[5],
+                                     .snapshot = load_u32(datagram + 6),
+                                     .sequence = load_u32(datagram + 10)};
+    uint64_t seconds = load_u64(datagram + 14);
+    memcpy(&message->seconds, &seconds, sizeof seconds);
+    return !(with_json >> message->type & 1) ||
+           read_payload(datagram + VAP1_HEADER_BYTES, length - VAP1_HEADER_BYTES, message);
+}
+
+bool vap1_is_update(const uint8_t *datagram, size_t length)
+{
+    return length >= VAP1_HEADER_BYTES &&
+           (datagram[5] == VAP1_SNAPSHOT_FULL || datagram[5] == VAP1_SNAPSHOT_DELTA);
+}

@@ -1,0 +1,301 @@
+/* The lobby fills, the grid fills, the results go out, and the lobby opens again. */
+#include "protocol/vap1/server.h"
+
+#include "base/text.h"
+#include "protocol/vap1/view.h"
+
+#include <string.h>
+
+#define LOBBY_SILENCE_NS (7 * NS_PER_S) /* three READYs of a client that waits for the start */
+#define MATCH_SILENCE_NS (30 * NS_PER_S)
+#define RESULTS_INTERVAL_NS (100 * NS_PER_MS)
+#define RESULTS_NS (3 * NS_PER_S)
+
+enum {
+    REFUSALS_PER_SECOND = 1000
+};
+
+#define EACH_SEAT(each, seats, server)                                                             \
+    for (struct seat *each = (seats); (each) < (seats) + (server)->quorum; (each)++)
+
+static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
+                    struct error *error)
+{
+    (void)now_ns;
+    struct server *server = calloc(1, sizeof *server);
+    if (server == NULL) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    server->host = *host;
+    server->phase = PHASE_PLAYING;
+    server->quorum = CLAMP(config->quorum, 1, VAP1_PLAYERS_MAX);
+    server->refusals.per_second = REFUSALS_PER_SECOND;
+    return server;
+}
+
+static struct seat *find_seat(const struct server *server, struct seat *seats, endpoint client)
+{
+    EACH_SEAT(seat, seats, server) {
+        if (seat->client == client) {
+            return seat;
+        }
+    }
+    return NULL;
+}
+
+static void tell(struct server *server, endpoint client, enum vap1_type type, uint64_t now_ns)
+{
+    broadcast_send(server, client, &(struct vap1_message){.type = type}, now_ns);
+}
+
+static void enter(struct server *server, enum stage stage, uint64_t now_ns)
+{
+    server->stage = stage;
+    server->stage_since_ns = now_ns;
+    server->due_ns = now_ns;
+}
+
+static void start_if_all_are_ready(struct server *server, uint64_t now_ns)
+{
+    EACH_SEAT(seat, server->lobby, server) {
+        if (!seat->ready) {
+            return;
+        }
+    }
+    memcpy(server->seats, server->lobby, sizeof server->seats);
+    memset(server->lobby, 0, sizeof server->lobby);
+    server->grid = (struct grid){0};
+    server->snapshots = 0;
+    enter(server, STAGE_MATCH, now_ns);
+    host_notice(&server->host, "match %u has started with %u player%s", ++server->match,
+                server->quorum, plural(server->quorum));
+}
+
+static void conclude(struct server *server, uint64_t now_ns)
+{
+    struct vap1_message leaderboard;
+    broadcast_rank(server, &leaderboard);
+    host_notice(&server->host, "match %u is over after %.1f s", server->match,
+                to_seconds(now_ns - server->stage_since_ns));
+    for (const struct vap1_result *result = leaderboard.results;
+         result < leaderboard.results + leaderboard.result_count; result++) {
+        host_notice(&server->host, "  %u. player %u: %u", result->rank, result->player,
+                    result->score);
+    }
+    broadcast_take_snapshot(server);
+    enter(server, STAGE_RESULTS, now_ns);
+}
+
+/* While the results go out, a join gets no answer, so that its next try finds the lobby open. */
+static enum verdict on_join(struct server *server, endpoint client, uint64_t now_ns)
+{
+    if (server->stage == STAGE_RESULTS) {
+        return VERDICT_IGNORED;
+    }
+    struct seat *seats = server->stage == STAGE_LOBBY ? server->lobby : server->seats;
+    struct seat *seat = find_seat(server, seats, client);
+    if (seat == NULL && (seat = find_seat(server, seats, 0)) != NULL) {
+        char address[ENDPOINT_TEXT_SIZE];
+        *seat = (struct seat){.client = client};
+        host_notice(&server->host, "player %u joined from %s", (unsigned)(seat - seats) + 1,
+                    endpoint_text(client, address));
+    }
+    if (seat == NULL || seat->done) {
+        if (rate_limit_allows(&server->refusals, now_ns)) {
+            tell(server, client, VAP1_TERMINATE, now_ns);
+        }
+        return VERDICT_REFUSED;
+    }
+    seat->heard_ns = now_ns;
+    broadcast_send(
+        server, client,
+        &(struct vap1_message){.type = VAP1_JOIN_ACK, .player = (uint8_t)(seat - seats + 1)},
+        now_ns);
+    return VERDICT_APPLIED;
+}
+
+static void free_seat(struct server *server, struct seat *seat, const char *deed)
+{
+    host_notice(&server->host, "player %u %s the lobby", (unsigned)(seat - server->lobby) + 1,
+                deed);
+    *seat = (struct seat){0};
+}
+
+static enum verdict in_lobby(struct server *server, struct seat *seat, enum vap1_type type,
+                             uint64_t now_ns)
+{
+    seat->heard_ns = now_ns;
+    if (type == VAP1_READY_REQ) {
+        seat->ready = true;
+        tell(server, seat->client, VAP1_READY_ACK, now_ns);
+        start_if_all_are_ready(server, now_ns);
+        return VERDICT_APPLIED;
+    }
+    if (type == VAP1_TERMINATE) {
+        free_seat(server, seat, "left");
+        return VERDICT_APPLIED;
+    }
+    return VERDICT_STALE;
+}
+
+static enum verdict on_ack(struct server *server, struct seat *seat, uint32_t snapshot,
+                           uint64_t now_ns)
+{
+    if (snapshot >= server->snapshots) {
+        return VERDICT_MALFORMED;
+    }
+    bool is_new = !seat->has_acked || snapshot > seat->acked;
+    seat->acked = is_new ? snapshot : seat->acked;
+    seat->has_acked = true;
+
+    /* A client that was cut off at the end may still ask what became of its match. */
+    if (server->stage == STAGE_LOBBY && !seat->done && !is_new &&
+        rate_limit_allows(&server->refusals, now_ns)) {
+        if (grid_is_full(&server->grid)) {
+            broadcast_results_to(server, seat, now_ns);
+        } else {
+            tell(server, seat->client, VAP1_TERMINATE, now_ns);
+        }
+    }
+    return is_new ? VERDICT_APPLIED : VERDICT_STALE;
+}
+
+static void on_claim(struct server *server, const struct seat *seat, uint16_t cell, uint64_t now_ns)
+{
+    broadcast_send(server, seat->client,
+                   &(struct vap1_message){.type = VAP1_ACQUIRE_ACK, .cell = cell}, now_ns);
+    if (server->stage == STAGE_MATCH &&
+        grid_claim(&server->grid, cell, (uint8_t)(seat - server->seats + 1))) {
+        server->changed_in[cell] = server->snapshots;
+        if (grid_is_full(&server->grid)) {
+            conclude(server, now_ns);
+        }
+    }
+}
+
+static enum verdict in_match(struct server *server, struct seat *seat,
+                             const struct vap1_message *message, uint64_t now_ns)
+{
+    seat->heard_ns = now_ns;
+    switch (message->type) {
+    case VAP1_READY_REQ:
+        if (server->stage != STAGE_MATCH) {
+            return VERDICT_STALE;
+        }
+        tell(server, seat->client, VAP1_READY_ACK, now_ns);
+        return VERDICT_APPLIED;
+    case VAP1_SNAPSHOT_ACK:
+        return on_ack(server, seat, message->snapshot, now_ns);
+    case VAP1_ACQUIRE_EVENT:
+        on_claim(server, seat, message->cell, now_ns);
+        return VERDICT_APPLIED;
+    case VAP1_END_GAME:
+        seat->done = seat->done || server->stage != STAGE_MATCH;
+        return server->stage != STAGE_MATCH ? VERDICT_APPLIED : VERDICT_STALE;
+    case VAP1_TERMINATE:
+        seat->done = true;
+        return VERDICT_APPLIED;
+    default:
+        return VERDICT_IGNORED;
+    }
+}
+
+static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
+{
+    struct server *server = session;
+    struct vap1_message message;
+    if (!vap1_decode(packet->bytes, packet->length, &message) || packet->from == 0) {
+        return VERDICT_MALFORMED;
+    }
+    if (message.type == VAP1_JOIN_REQ) {
+        return on_join(server, packet->from, now_ns);
+    }
+    struct seat *seat = find_seat(server, server->lobby, packet->from);
+    if (seat != NULL) {
+        return in_lobby(server, seat, message.type, now_ns);
+    }
+    seat = find_seat(server, server->seats, packet->from);
+    return seat != NULL ? in_match(server, seat, &message, now_ns) : VERDICT_IGNORED;
+}
+
+/* Returns how many clients are still to be served. */
+static uint32_t serve_seats(struct server *server,
+                            void (*send)(struct server *, const struct seat *, uint64_t),
+                            uint64_t interval_ns, uint64_t now_ns)
+{
+    uint32_t served = 0;
+    EACH_SEAT(seat, server->seats, server) {
+        if (!seat->done && now_ns - seat->heard_ns < MATCH_SILENCE_NS) {
+            send(server, seat, now_ns);
+            served++;
+        }
+    }
+    server->due_ns =
+        (now_ns - server->due_ns < interval_ns ? server->due_ns : now_ns) + interval_ns;
+    return served;
+}
+
+static enum phase on_tick(void *session, uint64_t now_ns)
+{
+    struct server *server = session;
+    EACH_SEAT(seat, server->lobby, server) {
+        if (seat->client != 0 && now_ns - seat->heard_ns > LOBBY_SILENCE_NS) {
+            free_seat(server, seat, "fell silent in");
+        }
+    }
+    if (now_ns < server->due_ns || server->phase != PHASE_PLAYING) {
+        return server->phase;
+    }
+    if (server->stage == STAGE_MATCH) {
+        broadcast_take_snapshot(server);
+        if (serve_seats(server, broadcast_snapshot_to, SNAPSHOT_INTERVAL_NS, now_ns) == 0) {
+            host_notice(&server->host, "match %u is abandoned: everyone has left", server->match);
+            enter(server, STAGE_LOBBY, now_ns);
+        }
+    } else if (server->stage == STAGE_RESULTS &&
+               (now_ns - server->stage_since_ns > RESULTS_NS ||
+                serve_seats(server, broadcast_results_to, RESULTS_INTERVAL_NS, now_ns) == 0)) {
+        enter(server, STAGE_LOBBY, now_ns);
+    }
+    return server->phase;
+}
+
+static void on_input(void *session, const struct input *input, uint64_t now_ns)
+{
+    struct server *server = session;
+    if (input->action == ACTION_LEAVE) {
+        struct seat *seats = server->stage == STAGE_LOBBY ? server->lobby : server->seats;
+        EACH_SEAT(seat, seats, server) {
+            if (seat->client != 0 && !seat->done) {
+                tell(server, seat->client, VAP1_TERMINATE, now_ns);
+            }
+        }
+        server->phase = PHASE_LEFT;
+    }
+}
+
+static void snapshot(const void *session, struct snapshot *snapshot)
+{
+    const struct server *server = session;
+    snapshot->phase = server->phase;
+    snapshot->finished = grid_is_full(&server->grid);
+    grid_paint(&server->grid, NULL, &snapshot->board);
+    for (uint32_t player = 1; player <= server->quorum && server->match > 0; player++) {
+        view_add_owner(snapshot, &server->grid, (uint8_t)player);
+    }
+}
+
+const struct protocol vap1_server_protocol = {
+    .name = "vap1",
+    .summary = "Grid Clash over VAP-1",
+    .transport = TRANSPORT_UNICAST,
+    .default_port = VAP1_PORT,
+    .is_update = vap1_is_update,
+    .create = create,
+    .destroy = free,
+    .on_packet = on_packet,
+    .on_input = on_input,
+    .on_tick = on_tick,
+    .snapshot = snapshot,
+};
