@@ -6,8 +6,10 @@
 # make sanitize the tests under ASan and UBSan, and a threaded stress under TSan
 # make simulate simulator seeds for each protocol, and proof that the simulator catches broken rules
 # make fuzz     every fuzz target, for FUZZ_SECONDS each
+# make install  into DESTDIR and PREFIX; make uninstall takes it out again
+# make deb      a Debian package, in build/
 #
-# Each installs the packages that it needs (third_party/packages.txt).
+# Each installs the packages that it needs (third_party/packages.txt). WINDOW=no builds without SDL2.
 
 MAKEFLAGS += --no-print-directory --no-builtin-rules
 ifeq ($(filter -j%,$(MAKEFLAGS))$(MAKELEVEL),0)
@@ -18,7 +20,19 @@ endif
 VARIANT ?= release
 BUILD := build$(if $(filter release,$(VARIANT)),,/$(VARIANT))
 CFLAGS ?= -O2 -g
-MODULES := ck liburcu-memb ncursesw jansson zlib libsodium
+MODULES := ck liburcu-memb ncursesw jansson zlib libsodium libpcap
+VERSION := $(shell sed -n 's/.*MAZEWAR_VERSION "\(.*\)"/\1/p' include/mazewar/version.h)
+SONAME := libmazewar.so.0
+
+WINDOW ?= yes
+ifeq ($(WINDOW),no)
+LEFT_OUT := $(filter-out %/absent.c,$(wildcard src/ui/window/*.c))
+NEEDS := build/packages/build
+else
+MODULES += sdl2 SDL2_ttf fontconfig
+LEFT_OUT := src/ui/window/absent.c
+NEEDS := build/packages/build build/packages/window
+endif
 
 ifeq ($(VARIANT),release)
 # Nothing calls jemalloc by name, so the linker must be told to keep it.
@@ -38,23 +52,25 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion 
 	-Wstrict-prototypes -Wmissing-prototypes -Wvla -Wundef
 LANGUAGE = -std=c11 -D_GNU_SOURCE -DNCURSES_WIDECHAR=1 -Iinclude -Isrc -iquote . \
 	$(patsubst -I%,-isystem %,$(filter -I%,$(shell pkg-config --cflags $(MODULES))))
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -pthread $(CPPFLAGS) $(CFLAGS) $(VARIANT_FLAGS)
-LINK = $(CC) -pthread $(CFLAGS) $(VARIANT_FLAGS) $(LDFLAGS)
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fPIC -fvisibility=hidden -pthread \
+	$(CPPFLAGS) $(CFLAGS) $(VARIANT_FLAGS)
+LINK = $(CC) -pthread -Wl,--as-needed $(CFLAGS) $(VARIANT_FLAGS) $(LDFLAGS)
 LIBRARIES = $(shell pkg-config --libs $(MODULES)) -lm
 
 sources = $(sort $(shell find $(1) -name '*.c'))
-objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out $(LEFT_OUT),$(call sources,$(1))))
 PROGRAM_OBJECTS := $(call objects,src/cli bench)
 LIBRARY_OBJECTS := $(filter-out $(PROGRAM_OBJECTS),$(call objects,src))
 C_FILES = $(sort $(shell find src include bench tests -name '*.[ch]'))
 SCRIPTS := .ci/run third_party/install-packages tests/check-captures tests/check-includes tests/loopback-only \
+	src/packaging/make-deb \
 	$(wildcard tests/run-*)
 
-.PHONY: all run bench test simulate fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
+.PHONY: install uninstall deb all run bench test simulate fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-all: $(BUILD)/mazewar
+all: $(BUILD)/mazewar $(BUILD)/$(SONAME)
 
 # The lock keeps parallel jobs from running apt at once.
 build/packages/%: third_party/packages.txt
@@ -62,14 +78,25 @@ build/packages/%: third_party/packages.txt
 	@flock $(@D) third_party/install-packages $*
 	@touch $@
 
-$(BUILD)/obj/%.o: %.c Makefile | build/packages/build
+$(BUILD)/obj/%.o: %.c Makefile | $(NEEDS)
 	@mkdir -p $(@D)
 	@echo "  CC  $<"
 	@$(COMPILE) -MMD -MP -c $< -o $@
 
-$(BUILD)/libmazewar.a: $(LIBRARY_OBJECTS)
+# The painters' loops are worth vectorizing.
+$(call objects,src/ui): CPPFLAGS += -ftree-vectorize
+
+$(BUILD)/window-$(WINDOW):
+	@mkdir -p $(@D) && rm -f $(BUILD)/window-* && touch $@
+
+$(BUILD)/libmazewar.a: $(LIBRARY_OBJECTS) $(BUILD)/window-$(WINDOW)
 	@rm -f $@
-	@$(AR) rcs $@ $^
+	@$(AR) rcs $@ $(LIBRARY_OBJECTS)
+
+# It takes from the archive only what the public functions need.
+$(BUILD)/$(SONAME): $(call objects,src/api src/protocol/cs244b/codec.c) $(BUILD)/libmazewar.a
+	@echo "  LD  $@"
+	@$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBRARIES) -o $@
 
 $(BUILD)/mazewar: $(PROGRAM_OBJECTS) $(BUILD)/libmazewar.a
 	@echo "  LD  $@"
@@ -82,6 +109,8 @@ run: $(BUILD)/mazewar
 bench: $(BUILD)/mazewar | build/packages/report build/packages/bench
 	$< bench --json build/bench.json --html build/bench.html
 
+include src/packaging/install.mk
+
 # Tests
 
 $(call objects,tests): CPPFLAGS += -Itests
@@ -91,9 +120,6 @@ $(BUILD)/unit-tests: $(call objects,tests/unit) $(BUILD)/libmazewar.a
 	@$(LINK) $^ $(LIBRARIES) $(shell pkg-config --libs criterion) -o $@
 
 $(BUILD)/stress-%: $(BUILD)/obj/tests/stress/%.o $(BUILD)/libmazewar.a
-	@$(LINK) $^ $(LIBRARIES) -o $@
-
-$(BUILD)/replay-capture: $(BUILD)/obj/tests/captures/replay.o $(BUILD)/libmazewar.a
 	@$(LINK) $^ $(LIBRARIES) -o $@
 
 # Criterion exits 0 on leaks and undefined behaviour unless they abort.
@@ -135,7 +161,7 @@ fuzz: | build/packages/sanitize
 
 # Lint
 
-build/tidy/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy | build/packages/lint build/packages/build build/packages/test
+build/tidy/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy | build/packages/lint build/packages/test $(NEEDS)
 	@mkdir -p $(@D)
 	@clang-tidy --quiet $< -- $(LANGUAGE) -Itests 2>$@.log || { cat $@.log; exit 1; }
 	@touch $@
@@ -144,6 +170,7 @@ lint: $(patsubst %.c,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
 	@clang-format --dry-run --Werror $(C_FILES)
 	@shellcheck $(SCRIPTS)
 	@flake8 --max-line-length 100 tests
+	@luacheck --quiet src/wireshark
 	@tests/check-includes
 	@$(MAKE) -s VARIANT=strict all >/dev/null
 	@echo "lint: clean"

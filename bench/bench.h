@@ -12,6 +12,7 @@ struct bench {
     struct node_config node; /* the network, the protocol, and one robot */
     bool aims_outside;       /* at someone else's client, on the node's group and port */
     enum mazewar_cs244b_layout outside_layout;
+    bool shows_window;    /* on the display, whose cost then counts too */
     uint64_t duration_ns; /* of each case; zero for each benchmark's own */
 
     /* Each of these narrows a benchmark to one case; zero or NULL runs them all. */
@@ -34,6 +35,7 @@ bool bench_latency(struct bench *bench);
 bool bench_throughput(struct bench *bench);
 bool bench_scale(struct bench *bench);
 bool bench_scenarios(struct bench *bench);
+bool bench_window(struct bench *bench);
 
 /* Adds the hardware, and each target that the rows so far have a figure for. */
 void bench_conclude(struct bench *bench);

@@ -42,6 +42,10 @@ static const struct target {
      "update_rate_hz.mean", true, 19.9},
     {"vap1, 32 players: largest datagram, bytes", "capacity", "vap1, 32 players",
      "largest_packet_bytes", false, 1200},
+    {"window frame, first person, p99 ms", "window", "first person, 15 robots", "frame_ms.p99",
+     false, 8},
+    {"window frame, overview, p99 ms", "window", "overview, 10000 robots", "frame_ms.p99", false,
+     8},
 };
 
 static void judge(struct bench *bench, const struct target *target)

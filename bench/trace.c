@@ -52,7 +52,7 @@ struct tap trace_init(struct trace *trace, struct region *region, const struct p
     *trace = (struct trace){.protocol = protocol,
                             .marks = REGION_ARRAY(region, struct trace_mark, MARKS_MAX),
                             .actions = REGION_ARRAY(region, struct trace_mark, MARKS_MAX)};
-    return (struct tap){trace, on_sent, on_applied, on_event};
+    return (struct tap){trace, on_sent, on_applied, on_event, NULL};
 }
 
 /* A later state stands in for one that was lost. A claim shows only if it wins, and only as itself.

@@ -4,8 +4,9 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/publish.h"
-#include "cli/setup.h"
 #include "net/clock.h"
+#include "options/setup.h"
+#include "ui/window/window.h"
 
 #include <string.h>
 #include <strings.h>
@@ -23,6 +24,7 @@ static const struct benchmark {
     {"scale", bench_scale, BIT(ROBOTS) | BIT(NODES)},
     {"scenarios", bench_scenarios,
      BIT(ROBOTS) | BIT(PROTOCOL) | BIT(SCENARIO) | BIT(IDLE) | BIT(SEED) | BIT(ROUND)},
+    {"window", bench_window, BIT(UI) | BIT(SEED)},
 };
 
 static bool show_progress(const char *benchmark, const char *step)
@@ -42,8 +44,9 @@ static bool aims_outside(const struct options *options)
 static unsigned choose(const struct options *options, struct error *error)
 {
     unsigned chosen = options->operand_count > 0 ? 0
-                      : aims_outside(options)    ? 3
-                                                 : (1U << COUNT_OF(benchmarks)) - 1;
+                      : aims_outside(options)
+                          ? 3
+                          : (1U << (COUNT_OF(benchmarks) - !window_is_built())) - 1;
     for (uint32_t i = 0; i < options->operand_count; i++) {
         size_t which = 0;
         while (which < COUNT_OF(benchmarks) &&
@@ -51,9 +54,10 @@ static unsigned choose(const struct options *options, struct error *error)
             which++;
         }
         if (which == COUNT_OF(benchmarks)) {
-            return FAIL(error,
-                        "unknown benchmark '%.80s'; give latency, throughput, scale or scenarios",
-                        options->operands[i]);
+            return FAIL(
+                error,
+                "unknown benchmark '%.80s'; give latency, throughput, scale, scenarios or window",
+                options->operands[i]);
         }
         chosen |= 1U << which;
     }
@@ -106,6 +110,7 @@ int command_bench(struct options *options)
         .outside_layout = protocol_has(options->protocol, FEATURE_DIALECT)
                               ? MAZEWAR_CS244B_LEGACY
                               : MAZEWAR_CS244B_PUBLISHED,
+        .shows_window = options->ui == UI_WINDOW,
         .duration_ns = options->duration_ns,
         .protocol = option_given(options, OPTION_PROTOCOL) ? options->protocol : NULL,
         .idle = option_given(options, OPTION_IDLE) ? &options->idle : NULL,

@@ -2,10 +2,10 @@
 #include "base/text.h"
 #include "cli/commands.h"
 #include "cli/console.h"
-#include "cli/setup.h"
 #include "engine/survey.h"
 #include "net/clock.h"
 #include "net/link_watch.h"
+#include "options/setup.h"
 
 #include <inttypes.h>
 #include <string.h>

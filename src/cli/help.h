@@ -1,7 +1,7 @@
 /* Help, made from the tables of commands, options and protocols. */
 #pragma once
 
-#include "cli/options.h"
+#include "options/options.h"
 
 void help_print_overview(FILE *stream);
 void help_print_command(enum command_id command, FILE *stream);

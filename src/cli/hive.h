@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "cli/options.h"
+#include "options/options.h"
 #include "report/result.h"
 
 #include <stdatomic.h>

@@ -2,12 +2,21 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/help.h"
+#include "cli/manual.h"
 #include "mazewar/version.h"
 
 #include <locale.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/resource.h>
+
+static int (*const runners[COMMANDS])(struct options *options) = {
+    [COMMAND_PLAY] = command_play,     [COMMAND_WATCH] = command_play,
+    [COMMAND_SWARM] = command_swarm,   [COMMAND_SERVE] = command_serve,
+    [COMMAND_BENCH] = command_bench,   [COMMAND_SIM] = command_sim,
+    [COMMAND_REPLAY] = command_replay, [COMMAND_REPORT] = command_report,
+    [COMMAND_DOCTOR] = command_doctor,
+};
 
 static int find_command(const char *name)
 {
@@ -26,6 +35,10 @@ static int dispatch(char **arguments)
         strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0 || strcasecmp(first, "help") == 0;
     if (strcmp(first, "--version") == 0) {
         puts("mazewar " MAZEWAR_VERSION);
+        return EXIT_FINE;
+    }
+    if (strcmp(first, "--manual") == 0 || strcmp(first, "--completion") == 0) {
+        (strcmp(first, "--manual") == 0 ? manual_print : completion_print)(stdout);
         return EXIT_FINE;
     }
     if (wants_help && arguments[1] == NULL) {
@@ -48,7 +61,7 @@ static int dispatch(char **arguments)
         help_print_command(command, stdout);
         return EXIT_FINE;
     }
-    return commands[command].run(&options);
+    return runners[command](&options);
 }
 
 /* A mesh of players in one process takes more descriptors than the usual soft limit. */

@@ -4,11 +4,10 @@
 #include "cli/output.h"
 #include "cli/run.h"
 #include "cli/screen.h"
-#include "cli/setup.h"
 #include "net/clock.h"
+#include "options/setup.h"
 #include "report/result_json.h"
 #include "report/summary.h"
-#include "ui/terminal/terminal.h"
 
 static void follow_headless(struct run *run)
 {
@@ -40,7 +39,12 @@ static int report(const struct run *run, struct output *json)
 
 static int take_part(const struct options *options, struct node_config *config, struct output *json)
 {
-    bool has_display = terminal_is_present();
+    struct run run;
+    struct screen screen;
+    if (!screen_open(&screen, options, &run.error)) {
+        return console_fail(EXIT_FAILED, &run.error);
+    }
+    bool has_display = screen.display != NULL;
     if (!has_display && options->command == COMMAND_PLAY && options->duration_ns == 0) {
         console_say("play needs a terminal; without one, give --duration, or use `mazewar swarm` "
                     "or `mazewar watch`");
@@ -49,19 +53,20 @@ static int take_part(const struct options *options, struct node_config *config, 
     config->snapshot_interval_ns = (has_display ? 8 : 50) * NS_PER_MS;
     config->events_wanted |= has_display ? SCENE_EVENTS : 0;
 
-    struct run run;
     int buffer_bytes = 0;
     if (run_start(&run, options, config)) {
         buffer_bytes = node_socket(run.party.nodes[0])->receive_buffer_bytes;
         if (has_display) {
-            screen_follow(&run);
+            screen_follow(&screen, &run);
         } else {
             follow_headless(&run);
         }
+        screen_close(&screen);
         run_end_play(&run, clock_now_ns());
         party_leave(&run.party);
         run_take_views(&run);
     }
+    screen_close(&screen);
     run_finish(&run);
     int status = run.failed ? console_fail(EXIT_FAILED, &run.error) : report(&run, json);
     if (!run.failed) {

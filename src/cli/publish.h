@@ -2,8 +2,8 @@
  */
 #pragma once
 
-#include "cli/options.h"
 #include "cli/output.h"
+#include "options/options.h"
 
 struct publication {
     struct output json;

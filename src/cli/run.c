@@ -6,17 +6,6 @@
 #include "net/clock.h"
 #include "report/usage.h"
 
-/* Friends expect the usual port. If another game has it, and the user named none, any will do. */
-static bool start_own_server(struct run *run, struct node_config *config)
-{
-    if (party_serve(&run->party, config, &run->error)) {
-        return true;
-    }
-    config->udp.local = endpoint_of(endpoint_address(config->udp.local), 0);
-    return !option_given(run->options, OPTION_PORT) &&
-           party_serve(&run->party, config, &run->error);
-}
-
 bool run_start(struct run *run, const struct options *options, const struct node_config *config)
 {
     *run = (struct run){
@@ -25,10 +14,15 @@ bool run_start(struct run *run, const struct options *options, const struct node
         .started_ns = clock_now_ns(),
         .error = {"out of memory"},
     };
-    struct node_config players = *config;
-    bool needs_server = config->protocol->server != NULL && config->udp.group == 0;
-    run->failed = run->result == NULL || (needs_server && !start_own_server(run, &players)) ||
-                  !party_add_players(&run->party, &players, &run->error);
+    struct node_config tapped = *config;
+    const char *path = options->text[OPTION_RECORD];
+    run->failed = run->result == NULL ||
+                  (path != NULL && !recording_start(&run->recording, path, &run->error));
+    if (run->recording.recorder != NULL) {
+        tapped.tap = recorder_tap(run->recording.recorder);
+    }
+    run->failed = run->failed || !party_start(&run->party, &tapped,
+                                              !option_given(options, OPTION_PORT), &run->error);
     return !run->failed;
 }
 
@@ -49,6 +43,10 @@ bool run_continues(struct run *run, uint64_t now_ns)
 
 void run_print_notices(struct run *run)
 {
+    struct error news;
+    if (recording_has_news(&run->recording, &news)) {
+        console_say("%s", news.text);
+    }
     for (size_t i = 0; i < run->party.count; i++) {
         for (struct event event; node_next_event(run->party.nodes[i], &event);) {
             if (event.kind == EVENT_NOTICE) {
@@ -94,6 +92,7 @@ void run_finish(struct run *run)
     uint64_t heap_kib = usage_now().heap_kib;
     party_leave(&run->party);
     party_stop(&run->party, result != NULL ? &result->measures : NULL);
+    recording_finish(&run->recording);
     if (result != NULL) {
         struct usage usage = usage_now();
         result->wall_s = to_seconds(clock_now_ns() - run->started_ns);

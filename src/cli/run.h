@@ -1,13 +1,15 @@
 /* What play, watch and swarm share: one process's nodes, from their start to their result. */
 #pragma once
 
-#include "cli/options.h"
+#include "cli/recording.h"
 #include "engine/party.h"
+#include "options/options.h"
 #include "report/result.h"
 
 struct run {
     const struct options *options;
     struct party party;
+    struct recording recording;
     struct result *result; /* the caller destroys it */
     uint64_t started_ns;
     uint64_t playing_since_ns; /* zero while joining */

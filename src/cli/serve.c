@@ -3,8 +3,8 @@
 #include "cli/console.h"
 #include "cli/output.h"
 #include "cli/run.h"
-#include "cli/setup.h"
 #include "net/clock.h"
+#include "options/setup.h"
 #include "report/usage.h"
 
 #define LOAD_INTERVAL_NS (5 * NS_PER_S)

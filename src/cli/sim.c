@@ -4,7 +4,7 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/output.h"
-#include "cli/setup.h"
+#include "options/setup.h"
 #include "report/result_json.h"
 #include "report/summary.h"
 

@@ -6,17 +6,15 @@
 #include "cli/job.h"
 #include "cli/output.h"
 #include "cli/run.h"
-#include "cli/setup.h"
 #include "net/clock.h"
+#include "options/setup.h"
 #include "report/checks.h"
 
 #include <limits.h>
 
 #define LINGER_NS (2 * NS_PER_S) /* for other ranks, which share no memory, to take their views */
-#define LOBBY_LIMIT_NS (60 * NS_PER_S) /* a load stops by itself, even if nobody else comes */
 #define POLL_NS (50 * NS_PER_MS)
-#define QUIET_NS (1200 * NS_PER_MS)     /* two heartbeats and more */
-#define SETTLE_LIMIT_NS (12 * NS_PER_S) /* other people in the game may never stand still */
+#define HURRIED_NS (2400 * NS_PER_MS) /* that a second Ctrl-C still allows for settling */
 
 enum {
     DEFAULT_ROBOTS = 100,
@@ -81,27 +79,15 @@ static bool pause_at(struct swarm *swarm, enum stage stage)
     return !hive->shared->failed;
 }
 
-static void give_up_on_lobby(struct run *run)
-{
-    const struct snapshot *view = node_view(run->party.nodes[0]);
-    if (view->in_lobby) {
-        run->failed = true;
-        error_set(&run->error,
-                  "the game did not start within a minute (%.200s); add robots, or lower --players",
-                  view->status);
-    }
-    node_release_view(run->party.nodes[0]);
-}
-
 static void play(struct swarm *swarm)
 {
     struct run *run = &swarm->run;
     while (pause_at(swarm, run->playing_since_ns > 0 ? STAGE_PLAYING : STAGE_JOINING) &&
            !swarm->hive.shared->stop && run_continues(run, swarm->now_ns) &&
            !party_is_finished(&run->party)) {
-        if (run->playing_since_ns == 0 && swarm->now_ns - run->started_ns > LOBBY_LIMIT_NS) {
-            give_up_on_lobby(run);
-        }
+        run->failed =
+            run->playing_since_ns == 0 &&
+            party_has_waited_in_vain(&run->party, swarm->now_ns - run->started_ns, &run->error);
     }
     run_end_play(run, swarm->now_ns);
 }
@@ -110,14 +96,13 @@ static void play(struct swarm *swarm)
 static void settle(struct swarm *swarm)
 {
     struct run *run = &swarm->run;
-    uint64_t limit_ns = swarm->now_ns + SETTLE_LIMIT_NS;
+    uint64_t began_ns = swarm->now_ns;
     party_settle(&run->party, swarm->now_ns);
     bool impatient = false;
     for (bool quiet = false; !impatient && pause_at(swarm, quiet ? STAGE_QUIET : STAGE_SETTLING) &&
                              !(quiet && hive_stage(&swarm->hive) >= STAGE_QUIET);) {
-        quiet = party_quiet_ns(&run->party, swarm->now_ns) >= QUIET_NS || swarm->now_ns >= limit_ns;
-        impatient = console_stop_requests() > 1 &&
-                    swarm->now_ns >= limit_ns - SETTLE_LIMIT_NS + 2 * QUIET_NS;
+        quiet = party_has_settled(&run->party, swarm->now_ns);
+        impatient = console_stop_requests() > 1 && swarm->now_ns >= began_ns + HURRIED_NS;
     }
     run->result->settled = !impatient && run->playing_since_ns > 0;
     run_take_views(run);
@@ -145,11 +130,13 @@ static int run_swarm(const struct options *options, const struct job *job,
     if (!hive_open(&swarm.hive, options->nodes, &error)) {
         return console_fail(EXIT_FAILED, &error);
     }
+    struct options own = *options; /* the first process hears everyone, so it alone records */
+    own.text[OPTION_RECORD] = swarm.hive.rank == 0 ? options->text[OPTION_RECORD] : NULL;
     struct node_config config = *whole;
     config.session = config_share(&whole->session, swarm.hive.rank, options->nodes);
     int buffer_bytes = 0;
     if ((swarm.hive.rank == 0 || await_server(&swarm.hive, &config)) &&
-        run_start(&swarm.run, options, &config)) {
+        run_start(&swarm.run, &own, &config)) {
         buffer_bytes = node_socket(swarm.run.party.nodes[0])->receive_buffer_bytes;
         if (swarm.hive.rank == 0) {
             swarm.hive.shared->server = node_socket(swarm.run.party.nodes[0])->config.group;
@@ -222,6 +209,9 @@ int command_swarm(struct options *options)
     struct node_config config;
     struct output json = {0};
     char path[PATH_MAX];
+    char capture_path[PATH_MAX];
+    options->text[OPTION_RECORD] =
+        job_own_path(&job, options->text[OPTION_RECORD], capture_path, sizeof capture_path);
     bool ready =
         setup_node(&config, &whole_job, false, &error) &&
         output_open(&json, job_own_path(&job, options->text[OPTION_JSON], path, sizeof path),

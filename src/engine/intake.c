@@ -4,9 +4,10 @@
 #include "engine/survey.h"
 #include "net/clock.h"
 
-/* One odd packet is noise. A few mean that someone is trying to play. */
 enum {
-    REJECTIONS_TO_TELL = 3
+    REJECTIONS_TO_TELL = 3, /* one odd packet is noise; a few mean that someone is trying to play */
+    READ_AHEAD_BYTES =
+        512, /* another core has just written a parcel, so each line of it is a miss */
 };
 
 void intake_init(struct intake *intake, struct region *region, const struct node_config *config,
@@ -123,6 +124,12 @@ uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel, 
         uint32_t offset = i * parcel->datagram_size;
         struct packet packet = {parcel->bytes + offset,
                                 MIN(parcel->datagram_size, parcel->length - offset), parcel->from};
+        __builtin_prefetch(packet.bytes + READ_AHEAD_BYTES);
+        if (intake->tap.on_wire != NULL) {
+            intake->tap.on_wire(intake->tap.context,
+                                &(struct datagram){packet.bytes, packet.length, packet.from,
+                                                   intake->address, parcel->arrived_ns});
+        }
         if (impaired) {
             impair(intake, packet, parcel->arrived_ns);
         } else {

@@ -15,6 +15,7 @@ struct intake {
     void *session;
     struct host host;
     struct tap tap;
+    endpoint address; /* that datagrams come to */
     struct counters *counters;
     struct stopwatch *stopwatch;
 
@@ -30,7 +31,7 @@ struct intake {
     uint32_t rejections[SEAL_REPLAYED + 1];
 };
 
-/* The caller sets `session`, and `streams` if there are any, before the first parcel. */
+/* The caller sets `session`, `address`, and `streams` if there are any, before the first parcel. */
 void intake_init(struct intake *intake, struct region *region, const struct node_config *config,
                  const struct host *host, struct counters *counters, struct stopwatch *stopwatch);
 

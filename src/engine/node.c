@@ -5,12 +5,9 @@
 #include "engine/receiver.h"
 #include "engine/retransmitter.h"
 #include "engine/simulation.h"
+#include "engine/thread.h"
 #include "net/clock.h"
 #include "net/link_watch.h"
-
-#include <pthread.h>
-#include <signal.h>
-#include <string.h>
 
 enum {
     THREADS = 3,
@@ -46,26 +43,12 @@ static void open_channels(struct channels *channels, struct region *region)
     snapshot_store_init(&channels->snapshots, region);
 }
 
-/* The workers block every signal, so handlers run on the render thread and wake it. */
 static bool spawn(struct node *node, const char *name, void *(*run)(void *), void *argument,
                   struct error *error)
 {
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    sigdelset(&all, SIGSEGV); /* but a crash must reach the handler that restores the terminal */
-    sigdelset(&all, SIGBUS);
-    sigdelset(&all, SIGFPE);
-    sigdelset(&all, SIGILL);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int cause = pthread_create(&node->threads[node->thread_count], NULL, run, argument);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (cause != 0) {
-        return FAIL(error, "cannot start the %s thread: %s; run fewer nodes", name,
-                    strerror(cause));
-    }
-    pthread_setname_np(node->threads[node->thread_count++], name);
-    return true;
+    bool started = thread_start(&node->threads[node->thread_count], name, run, argument, error);
+    node->thread_count += started;
+    return started;
 }
 
 static bool open_sockets(struct node *node, struct error *error)

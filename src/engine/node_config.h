@@ -1,6 +1,7 @@
 /* Everything that a node is started with. */
 #pragma once
 
+#include "net/capture.h"
 #include "net/faults.h"
 #include "net/udp.h"
 #include "protocol/protocol.h"
@@ -19,12 +20,16 @@ enum {
 
 #define EVENT_BIT(kind) (1U << (kind))
 
-/* Lets a benchmark watch, from the simulation thread. Any function may be NULL. */
+/* Lets a benchmark or a recorder watch, from the simulation thread. Any function may be NULL. */
 struct tap {
     void *context;
     void (*on_sent)(void *context, const uint8_t *bytes, size_t length);
     void (*on_applied)(void *context, const uint8_t *bytes, size_t length);
     void (*on_event)(void *context, const struct event *event);
+
+    /* Each datagram that comes in, before faults and seals; and each that goes out and will not
+     * come back. */
+    void (*on_wire)(void *context, const struct datagram *datagram);
 };
 
 struct node_config {

@@ -5,6 +5,10 @@
 
 /* Protocols bound their own goodbyes; this only guards against a bug in one. */
 #define LEAVE_LIMIT_NS (10 * NS_PER_S)
+#define LOBBY_LIMIT_NS (60 * NS_PER_S)
+#define QUIET_NS (1200 * NS_PER_MS) /* two heartbeats and more */
+#define SETTLE_LIMIT_NS (12 * NS_PER_S)
+#define FRESH_NS (100 * NS_PER_MS)
 
 bool party_add(struct party *party, const struct node_config *config, struct error *error)
 {
@@ -31,6 +35,7 @@ bool party_add_players(struct party *party, const struct node_config *config, st
         if (!party_add(party, &single, error)) {
             return false;
         }
+        single.tap = (struct tap){0};
     }
     return true;
 }
@@ -49,6 +54,22 @@ bool party_serve(struct party *party, struct node_config *config, struct error *
     return party->server != NULL;
 }
 
+bool party_start(struct party *party, const struct node_config *config, bool any_port_will_do,
+                 struct error *error)
+{
+    struct node_config players = *config;
+    if (config->protocol->server != NULL && config->udp.group == 0) {
+        if (!party_serve(party, &players, error)) {
+            players.udp.local = endpoint_of(endpoint_address(players.udp.local), 0);
+            if (!any_port_will_do || !party_serve(party, &players, error)) {
+                return false;
+            }
+        }
+        players.tap = (struct tap){0};
+    }
+    return party_add_players(party, &players, error);
+}
+
 void party_maintain(struct party *party)
 {
     if (party->server != NULL) {
@@ -57,6 +78,32 @@ void party_maintain(struct party *party)
     for (size_t i = 0; i < party->count; i++) {
         node_maintain(party->nodes[i]);
     }
+}
+
+void party_refresh(struct party *party)
+{
+    uint64_t asked_ns = clock_now_ns();
+    party_maintain(party);
+    for (bool is_stale = true; is_stale && clock_now_ns() - asked_ns < FRESH_NS;) {
+        is_stale = elapsed(node_view(party->nodes[0])->taken_ns, asked_ns) > FRESH_NS;
+        node_release_view(party->nodes[0]);
+        if (is_stale) {
+            clock_sleep(NS_PER_MS);
+        }
+    }
+}
+
+bool party_has_waited_in_vain(struct party *party, uint64_t waited_ns, struct error *error)
+{
+    const struct snapshot *view = node_view(party->nodes[0]);
+    bool in_vain = view->in_lobby && waited_ns > LOBBY_LIMIT_NS;
+    if (in_vain) {
+        error_set(error,
+                  "the game did not start within a minute (%.200s); add robots, or lower --players",
+                  view->status);
+    }
+    node_release_view(party->nodes[0]);
+    return in_vain;
 }
 
 enum phase party_phase(struct party *party, struct error *error)
@@ -97,9 +144,10 @@ void party_settle(struct party *party, uint64_t now_ns)
     }
     tell_all(party, ACTION_SETTLE);
     party->changed_ns = now_ns;
+    party->settling_since_ns = now_ns;
 }
 
-uint64_t party_quiet_ns(struct party *party, uint64_t now_ns)
+bool party_has_settled(struct party *party, uint64_t now_ns)
 {
     uint64_t digest = 0;
     uint64_t seen_until_ns = now_ns;
@@ -115,7 +163,8 @@ uint64_t party_quiet_ns(struct party *party, uint64_t now_ns)
         party->digest = digest;
         party->changed_ns = now_ns;
     }
-    return elapsed(party->changed_ns, seen_until_ns);
+    return elapsed(party->changed_ns, seen_until_ns) >= QUIET_NS ||
+           now_ns - party->settling_since_ns >= SETTLE_LIMIT_NS;
 }
 
 static void await_leaving(const struct node *node, uint64_t deadline_ns)

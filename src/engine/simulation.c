@@ -17,6 +17,10 @@ static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t leng
     if (tap->on_sent != NULL) {
         tap->on_sent(tap->context, bytes, length);
     }
+    if (tap->on_wire != NULL && to != EVERYONE) {
+        tap->on_wire(tap->context, &(struct datagram){bytes, length, simulation->intake.address, to,
+                                                      clock_now_ns()});
+    }
     if (simulation->streams.table != NULL) {
         stream_writer_add(&simulation->streams, to, bytes, length);
     } else {
@@ -95,6 +99,10 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
     struct host host = {simulation, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};
     intake_init(&simulation->intake, region, config, &host, &simulation->counters,
                 &simulation->stopwatch);
+    const struct udp_config *udp = &sockets->udp.config;
+    simulation->intake.address =
+        udp->is_unicast ? endpoint_of(udp->interface.address, endpoint_port(udp->local))
+                        : udp->group;
     if (sockets->streams != NULL) {
         stream_writer_init(&simulation->streams, region, sockets->streams, &simulation->counters);
         simulation->intake.streams = &simulation->streams;

@@ -33,6 +33,19 @@ static inline enum counter verdict_counter(enum verdict verdict)
     return counters[verdict];
 }
 
+/* What one datagram says by itself, for those who read captures. */
+struct remark {
+    size_t
+        usual_length; /* of such a datagram as we send it, and so its place in an offloaded batch */
+    uint64_t player;  /* the sender, where datagrams name it */
+    uint64_t sequence;
+    char name[NAME_SIZE]; /* the sender's, sanitized; or empty */
+    bool has_score;       /* and a pose */
+    int32_t score;
+    struct pose pose;
+    char text[160]; /* all of it, in a line */
+};
+
 /* What sets protocols apart, so that no other code needs to know them by name. */
 enum feature {
     FEATURE_MAZE = 1 << 0,
@@ -68,6 +81,13 @@ struct protocol {
 
     /* Whether a packet is of the kind that keeps views fresh, which benchmarks time. */
     bool (*is_update)(const uint8_t *bytes, size_t length);
+
+    /* For datagrams. False unless `bytes` start with one of this protocol's. The text is optional
+     * work. */
+    bool (*inspect)(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark);
+
+    /* What follows a capture of it, where a session with no players cannot. */
+    const struct protocol *spectator;
 
     /* Copies `config` and `host`. Takes here all the memory that packets could ever need. */
     void *(*create)(const struct session_config *config, const struct host *host, uint64_t now_ns,

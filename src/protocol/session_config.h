@@ -3,8 +3,7 @@
 
 #include "base/endpoint.h"
 #include "base/random.h"
-#include "game/behaviour.h"
-#include "game/maze/maze.h"
+#include "game/maze/robot.h"
 #include "game/snapshot.h"
 
 /* How far a node will give up its own maze for that of a game that is already running. */
@@ -28,7 +27,8 @@ struct session_config {
     char robot_stem[NAME_SIZE];
     uint32_t robots_before; /* on other nodes of the same swarm, so that names stay distinct */
     enum behaviour behaviour;
-    bool lone_cheat; /* only the very first robot cheats, and the others hunt */
+    const struct brain *brain; /* outlives the session; may be NULL */
+    bool lone_cheat;           /* only the very first robot cheats, and the others hunt */
     uint64_t action_interval_ns;
     uint32_t players_max; /* zero for the protocol's own */
     bool persistent;      /* faults are being injected, so a join that fails is started again */
@@ -64,10 +64,13 @@ static inline bool config_is_person(const struct session_config *config, uint32_
     return config->has_person && player == 0;
 }
 
-static inline enum behaviour config_behaviour(const struct session_config *config, uint32_t player)
+static inline struct robot config_robot(const struct session_config *config, uint32_t player)
 {
-    return config->lone_cheat && config->robots_before + player > 0 ? BEHAVIOUR_HUNT
-                                                                    : config->behaviour;
+    uint32_t number = config->robots_before + player;
+    return (struct robot){.behaviour =
+                              config->lone_cheat && number > 0 ? BEHAVIOUR_HUNT : config->behaviour,
+                          .brain = config->brain,
+                          .number = number};
 }
 
 /* The part of `whole` that falls to node `index` of `count`. The first has the person. */

@@ -130,9 +130,9 @@ static void print_script(const struct chart *chart, const json_t *const *rows, s
     static const char *const colours[] = {"0072b2", "d55e00", "009e73", "cc79a7",
                                           "e69f00", "56b4e9", "555555"};
     static const char *const axes[] = {
-        [CHART_PERCENTILES] =
-            "set logscale x\nset xtics ('0' 1, '50' 2, '90' 10, '99' 100, '99.9' 1e3, '99.99' 1e4, "
-            "'99.999' 1e5)\nset autoscale xfix\nset style data lines",
+        [CHART_PERCENTILES] = ("set logscale x\nset xtics ('0' 1, '50' 2, '90' 10, '99' 100, "
+                               "'99.9' 1e3, '99.99' 1e4, "
+                               "'99.999' 1e5)\nset autoscale xfix\nset style data lines"),
         [CHART_HISTOGRAM] =
             "set logscale x\nset format x '%.0f'\nset autoscale xfix\nset style data histeps",
         [CHART_SERIES] = "set style data lines",

@@ -65,7 +65,7 @@ static struct input steer_snake(int code)
 static struct input work_grid(struct scene *scene, int code, struct pose clicked)
 {
     struct pose *cursor = &scene->cursor;
-    *cursor = code == PRESS_CLICK ? clicked : *cursor;
+    *cursor = code == PRESS_CLICK || code == PRESS_POINT ? clicked : *cursor;
     cursor->x = (uint16_t)((cursor->x + GRID_SIDE + (code == PRESS_RIGHT) - (code == PRESS_LEFT)) %
                            GRID_SIDE);
     cursor->y =
@@ -109,11 +109,14 @@ struct input controls_apply(struct scene *scene, struct key key)
 
 const char *controls_help(const struct scene *scene)
 {
+    if (scene->help != NULL) {
+        return scene->help;
+    }
     if (scene->board_kind == BOARD_SNAKE) {
         return "arrows/WASD steer, a tick ahead   food is 100 points   Q quit";
     }
     if (scene->board_kind == BOARD_GRID) {
-        return "arrows/WASD move   SPACE or click claims a cell   ?? is pending   Q quit";
+        return "arrows/WASD move   SPACE or click claims a cell   Q quit";
     }
     return scene->spectating
                ? "arrows/WASD pan   Q quit"

@@ -10,6 +10,7 @@ enum {
     PRESS_LEFT,
     PRESS_RIGHT,
     PRESS_CLICK,  /* on a cell of the board */
+    PRESS_POINT,  /* at one */
     PRESS_REDRAW, /* the display was resized or uncovered */
     PRESS_CLOSE,  /* the display is gone */
 };

@@ -24,6 +24,7 @@ struct link_status {
     bool loopback;
     bool offline;
     struct counts counts;
+    char caption[96]; /* in place of the interface, for what is not live; else empty */
 };
 
 struct figure {
@@ -58,6 +59,7 @@ struct scene {
     uint32_t person_rank; /* from 0 */
 
     const char *protocol;
+    const char *help; /* in place of the game's own; may be NULL */
     uint64_t now_ns;
     bool spectating;
     enum board_kind board_kind;
@@ -97,6 +99,11 @@ void scene_take_event(struct scene *scene, const struct event *event);
 
 /* Whether frames should come quickly, because something is moving or is about to. */
 bool scene_is_busy(const struct scene *scene);
+
+static inline bool scene_has_cursor(const struct scene *scene)
+{
+    return scene->board_kind == BOARD_GRID && scene->person != NULL && !scene->snapshot->finished;
+}
 
 /* Who belongs on `line` of a scoreboard of `lines`, and their rank. The person always has a line.
  */

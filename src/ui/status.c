@@ -24,9 +24,9 @@ static void measure(struct traffic *traffic, const struct snapshot *snapshot,
 {
     const double fading = 0.75;
     double seconds = to_seconds(now_ns - traffic->since_ns);
-    uint64_t packets = counts->of[COUNT_RECEIVED] - traffic->counts_then.of[COUNT_RECEIVED];
+    uint64_t packets = elapsed(traffic->counts_then.of[COUNT_RECEIVED], counts->of[COUNT_RECEIVED]);
     uint64_t bytes =
-        counts->of[COUNT_BYTES_RECEIVED] - traffic->counts_then.of[COUNT_BYTES_RECEIVED];
+        elapsed(traffic->counts_then.of[COUNT_BYTES_RECEIVED], counts->of[COUNT_BYTES_RECEIVED]);
     traffic->recently_heard = traffic->recently_heard * fading +
                               (double)elapsed(traffic->heard_then, snapshot->packets_heard);
     traffic->recently_missed = traffic->recently_missed * fading +
@@ -55,8 +55,8 @@ void status_update(struct scene *scene, const struct link_status *link)
     char group[ENDPOINT_TEXT_SIZE];
     uint32_t peers = scene->snapshot->player_count - (scene->person != NULL);
     double loss = loss_percent(traffic);
-    snprintf(scene->status, sizeof scene->status, "%s%s | %u peer%s | loss %.0f%% | %s %s",
-             link->interface,
+    snprintf(scene->status, sizeof scene->status, "%.80s%s | %u peer%s | loss %.0f%% | %s %s",
+             link->caption[0] != '\0' ? link->caption : link->interface,
              link->offline    ? " offline"
              : link->loopback ? " (this machine only)"
                               : "",

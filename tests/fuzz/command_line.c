@@ -1,7 +1,7 @@
 /* Any words give options within their ranges, or an error; and any text can be made safe. */
 #include "base/text.h"
-#include "cli/options.h"
 #include "fuzz/fuzz.h"
+#include "options/options.h"
 
 enum {
     WORDS_MAX = 8

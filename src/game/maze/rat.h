@@ -5,6 +5,7 @@
 #include "game/input.h"
 #include "game/maze/arena.h"
 #include "game/snapshot.h"
+#include "mazewar/robot.h"
 
 enum {
     SCORE_SHOT = -1,
@@ -49,6 +50,10 @@ void rat_credit_tag(struct rat *rat);
 
 /* Gives up its cell: back to where it came from or, if that is taken, to the nearest free one. */
 void rat_retreat(struct rat *rat, const struct arena *arena, struct random *random);
+
+/* Down one corridor: `cells` far for walls and rats, and `threat_cells` far for projectiles. */
+struct mazewar_corridor rat_look(const struct rat *rat, const struct arena *arena,
+                                 unsigned direction, int cells, int threat_cells);
 
 /* Fills in what the rat knows of itself. */
 void rat_describe(const struct rat *rat, struct player_view *view);

@@ -10,19 +10,12 @@ enum {
     TURN_OFF_PERCENT = 35,
 };
 
-/* What lies down one corridor. Distances are zero when there is nothing. */
-struct sighting {
-    int rat_distance;
-    struct pose rat;
-    int threat_distance; /* of a projectile that is coming this way */
-};
-
 struct situation {
     struct robot *robot;
     const struct rat *rat;
     const struct arena *arena;
     struct random *random;
-    struct sighting seen[DIRECTIONS];
+    struct mazewar_corridor seen[DIRECTIONS];
 };
 
 static bool percent(struct situation *now, unsigned chance)
@@ -30,29 +23,14 @@ static bool percent(struct situation *now, unsigned chance)
     return random_below(now->random, 100) < chance;
 }
 
-static struct sighting look(const struct situation *now, unsigned direction)
+static struct pose rat_seen(const struct situation *now, unsigned direction)
 {
-    const struct arena *arena = now->arena;
-    struct sighting sighting = {0};
-    struct pose cell = pose_moved(now->rat->pose, direction);
-    for (int distance = 1; distance <= SIGHT_CELLS && maze_is_floor(arena->maze, cell);
-         distance++) {
-        uint32_t other = layer_other(&arena->rats, cell, now->rat->slot);
-        if (other != NO_SLOT) {
-            sighting.rat_distance = distance;
-            sighting.rat = arena->rats.items[other].pose;
-            break;
-        }
-        if (distance <= DODGE_CELLS && sighting.threat_distance == 0) {
-            uint32_t shot = layer_other(&arena->projectiles, cell, now->rat->slot);
-            if (shot != NO_SLOT &&
-                arena->projectiles.items[shot].pose.facing == direction_opposite(direction)) {
-                sighting.threat_distance = distance;
-            }
-        }
+    const struct layer *rats = &now->arena->rats;
+    struct pose cell = now->rat->pose;
+    for (int i = 0; i < now->seen[direction].rat; i++) {
         cell = pose_moved(cell, direction);
     }
-    return sighting;
+    return rats->items[layer_other(rats, cell, now->rat->slot)].pose;
 }
 
 static bool can_go(const struct situation *now, unsigned direction)
@@ -84,7 +62,7 @@ static enum action hurry(const struct situation *now, unsigned direction)
 static enum action dodge(struct situation *now)
 {
     for (unsigned from = 0; from < DIRECTIONS; from++) {
-        if (now->seen[from].threat_distance == 0 || !percent(now, DODGE_PERCENT)) {
+        if (now->seen[from].projectile == 0 || !percent(now, DODGE_PERCENT)) {
             continue;
         }
         /* Out of the line of fire if there is a side passage, else away to look for one. */
@@ -104,8 +82,8 @@ static unsigned nearest_rat(const struct situation *now)
     unsigned best = DIRECTIONS;
     for (unsigned turn = 0; turn < DIRECTIONS; turn++) {
         unsigned direction = now->rat->pose.facing ^ turn;
-        int distance = now->seen[direction].rat_distance;
-        if (distance > 0 && (best == DIRECTIONS || distance < now->seen[best].rat_distance)) {
+        int distance = now->seen[direction].rat;
+        if (distance > 0 && (best == DIRECTIONS || distance < now->seen[best].rat)) {
             best = direction;
         }
     }
@@ -115,10 +93,10 @@ static unsigned nearest_rat(const struct situation *now)
 static enum action attack(struct situation *now, unsigned direction)
 {
     struct robot *robot = now->robot;
-    const struct sighting *target = &now->seen[direction];
+    const struct mazewar_corridor *target = &now->seen[direction];
     robot->chasing = true;
-    robot->quarry = target->rat;
-    if (direction != now->rat->pose.facing || target->rat_distance > FIRING_CELLS) {
+    robot->quarry = rat_seen(now, direction);
+    if (direction != now->rat->pose.facing || target->rat > FIRING_CELLS) {
         return head(now, direction);
     }
     if (now->rat->has_projectile) {
@@ -169,7 +147,7 @@ static enum action explore(struct situation *now)
 static enum action hunt(struct situation *now)
 {
     for (unsigned direction = 0; direction < DIRECTIONS; direction++) {
-        now->seen[direction] = look(now, direction);
+        now->seen[direction] = rat_look(now->rat, now->arena, direction, SIGHT_CELLS, DODGE_CELLS);
     }
     enum action action = dodge(now);
     if (action != ACTION_NONE) {
@@ -188,6 +166,10 @@ enum action robot_decide(struct robot *robot, const struct rat *rat, const struc
                          struct random *random)
 {
     struct situation now = {.robot = robot, .rat = rat, .arena = arena, .random = random};
+    enum action action;
+    if (robot->brain != NULL && brain_decide(robot->brain, robot->number, rat, arena, &action)) {
+        return action;
+    }
     switch (robot->behaviour) {
     case BEHAVIOUR_STILL:
         return ACTION_NONE;

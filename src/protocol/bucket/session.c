@@ -126,7 +126,7 @@ static void *create(const struct session_config *config, const struct host *host
         error_set(error, "out of memory");
         return NULL;
     }
-    bucket->robot.behaviour = config->behaviour;
+    bucket->robot = config_robot(config, 0);
     lobby_ask(bucket, now_ns);
     return bucket;
 }

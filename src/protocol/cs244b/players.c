@@ -12,7 +12,7 @@ void players_create(struct cs244b *session)
         struct player *player = &session->players[slot];
         *player = (struct player){
             .rat = {.slot = slot},
-            .robot = {.behaviour = config_behaviour(&session->config, slot)},
+            .robot = config_robot(&session->config, slot),
             .guid = random_next(&identities),
             .first_debt = NO_SLOT,
         };
@@ -66,7 +66,8 @@ static void enter(struct cs244b *session, struct player *player, uint64_t now_ns
     if (!arena_is_free(&session->arena, rat->pose, rat->slot)) {
         rat_retreat(rat, &session->arena, &session->random);
     }
-    bool acts = !person && !session->settling && player->robot.behaviour != BEHAVIOUR_STILL;
+    bool acts = !person && !session->settling &&
+                (player->robot.behaviour != BEHAVIOUR_STILL || player->robot.brain != NULL);
     player->action_due_ns =
         acts ? config_first_action_ns(&session->config, &session->random, now_ns) : NEVER;
     player->active = true;

@@ -202,6 +202,17 @@ static bool is_update(const uint8_t *bytes, size_t length)
     return length > 0 && bytes[0] == MAZEWAR_CS244B_STATE;
 }
 
+static bool inspect(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark)
+{
+    return inspect_in(&published, bytes, length, wants_text, remark);
+}
+
+static bool inspect_legacy(const uint8_t *bytes, size_t length, bool wants_text,
+                           struct remark *remark)
+{
+    return inspect_in(&legacy, bytes, length, wants_text, remark);
+}
+
 const struct protocol cs244b_protocol = {
     .name = "cs244b",
     .summary = "Mazewar; every rat multicasts its own state",
@@ -210,6 +221,7 @@ const struct protocol cs244b_protocol = {
     .usual_players_max = PLAYERS_MAX,
     .features = FEATURE_MAZE | FEATURE_NAMED_MAZE | FEATURE_REFEREE,
     .is_update = is_update,
+    .inspect = inspect,
     .create = create,
     .destroy = destroy,
     .on_packet = on_packet,
@@ -227,6 +239,7 @@ const struct protocol cs244b_legacy_protocol = {
     .usual_players_max = 8,
     .features = FEATURE_MAZE | FEATURE_DIALECT | FEATURE_REFEREE,
     .is_update = is_update,
+    .inspect = inspect_legacy,
     .create = create_legacy,
     .destroy = destroy,
     .on_packet = on_packet,

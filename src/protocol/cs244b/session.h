@@ -332,3 +332,7 @@ void maze_choice_note_misfit(struct cs244b *session);
 /* view.c: snapshots */
 
 void view_fill(const struct cs244b *session, struct snapshot *snapshot);
+
+/* inspect.c */
+bool inspect_in(const struct dialect *dialect, const uint8_t *bytes, size_t length, bool wants_text,
+                struct remark *remark);

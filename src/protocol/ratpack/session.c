@@ -54,8 +54,7 @@ static void *create(const struct session_config *config, const struct host *host
     }
     for (uint32_t slot = 0; slot < players; slot++) {
         struct player *player = &session->players[slot];
-        *player = (struct player){.rat = {.slot = slot},
-                                  .robot = {.behaviour = config_behaviour(config, slot)}};
+        *player = (struct player){.rat = {.slot = slot}, .robot = config_robot(config, slot)};
         config_player_name(config, slot, player->name);
         members_give_new_id(session, player);
     }
@@ -136,6 +135,7 @@ const struct protocol ratpack_protocol = {
     .usual_players_max = USUAL_PLAYERS,
     .features = FEATURE_MAZE | FEATURE_REFEREE | FEATURE_MAX_PLAYERS | FEATURE_FORFEITS,
     .is_update = is_update,
+    .inspect = ratpack_inspect,
     .create = create,
     .destroy = destroy,
     .on_packet = on_packet,

@@ -293,3 +293,6 @@ void alerts_tick(struct ratpack *session, uint64_t now_ns);
 
 enum verdict dispatch_packet(struct ratpack *session, const struct packet *packet, uint64_t now_ns);
 void scoreboard_fill(const struct ratpack *session, struct snapshot *snapshot);
+
+/* inspect.c */
+bool ratpack_inspect(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark);

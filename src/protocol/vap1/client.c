@@ -1,6 +1,8 @@
 /* JOIN, READY, snapshots until the leaderboard, END_GAME. */
 #include "protocol/vap1/client.h"
 
+#include "protocol/vap1/spectator.h"
+
 #include <assert.h>
 #include <string.h>
 
@@ -271,6 +273,8 @@ const struct protocol vap1_protocol = {
     .features = FEATURE_MATCH,
     .server = &vap1_server_protocol,
     .is_update = vap1_is_update,
+    .inspect = vap1_inspect,
+    .spectator = &vap1_spectator_protocol,
     .create = create,
     .destroy = free,
     .on_packet = on_packet,

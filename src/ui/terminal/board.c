@@ -95,7 +95,7 @@ void board_draw(const struct pen *pen, const struct scene *scene, struct box box
             draw_square(pen, box, scale, cell, square_of(scene, cell, pen_has_shades(pen)));
         }
     }
-    if (snapshot->board.kind == BOARD_GRID && scene->person != NULL && !snapshot->finished) {
+    if (scene_has_cursor(scene)) {
         draw_square(
             pen, box, scale, scene->cursor,
             (struct square){square_of(scene, scene->cursor, true).fill, 0xffffff, L"[]", "[]"});

@@ -92,7 +92,7 @@ static void draw(struct display *display, struct scene *scene)
     (void)display;
     erase();
     struct box board = layout_draw(&terminal.pen, scene, (struct box){0, 0, COLS, LINES});
-    if (scene->board_kind == BOARD_GRID && scene->person != NULL) {
+    if (scene_has_cursor(scene)) {
         if (terminal.board_side == 0) {
             take_mouse();
         }

@@ -1,46 +1,52 @@
 /* The table of commands, with their help. */
-#include "cli/commands.h"
+#include "options/options.h"
 
 const struct command commands[COMMANDS] = {
-    [COMMAND_PLAY] = {"play", command_play, "play with whoever is on the LAN (the default command)",
+    [COMMAND_PLAY] = {"play", "play with whoever is on the LAN (the default command)",
                       "Listens for a game on the LAN, then joins it or starts one. Arrows or WASD "
                       "move, space fires, X turns about, Z and C peek round a corner, and Q quits.",
                       "mazewar play --name ada --robots 3", NULL},
     [COMMAND_WATCH] =
-        {"watch", command_play, "spectate, sending nothing",
+        {"watch", "spectate, sending nothing",
          "Shows the whole map, the scores and live network figures. Arrows pan a large map. "
          "Without a terminal it prints progress, and a summary at the end.",
          "mazewar watch --interface lo", NULL},
     [COMMAND_SWARM] =
-        {"swarm", command_swarm, "run many robots, check that they agree, and report latency",
+        {"swarm", "run many robots, check that they agree, and report latency",
          "Runs 100 robots for 30 s unless told otherwise, lets the traffic settle, and checks the "
          "outcome. It stays on loopback unless --interface names a network.",
          "mazewar swarm --robots 500 --nodes 4 --duration 30s", NULL},
-    [COMMAND_SERVE] = {"serve", command_serve,
-                       "run the directory for bucket and snaked, or the vap1 server",
+    [COMMAND_SERVE] = {"serve", "run the directory for bucket and snaked, or the vap1 server",
                        "Players come with --server. The directory only brings them together; the "
                        "vap1 server runs match after match. "
                        "Both log who joins, results, CPU and traffic.",
                        "mazewar serve --protocol vap1 --players 4", NULL},
-    [COMMAND_BENCH] = {"bench", command_bench, "measure latency, throughput, scale and scenarios",
-                       "Runs the named benchmarks, or all four, against baselines on loopback. "
+    [COMMAND_BENCH] = {"bench", "measure latency, throughput, scale, scenarios and window frames",
+                       "Runs the named benchmarks, or all of them, against baselines on loopback. "
                        "--duration is the time for each case; --rate, --idle, --robots, --nodes, "
                        "--protocol and --scenario narrow them to one. With --group or --port, "
                        "latency and throughput aim at the CS244B client that is running there.",
                        "mazewar bench latency --html latency.html",
-                       "[latency|throughput|scale|scenarios...]"},
-    [COMMAND_REPORT] = {"report", command_report,
-                        "merge JSON results into tables, CSV and a page of charts",
+                       "[latency|throughput|scale|scenarios|window...]"},
+    [COMMAND_REPLAY] = {"replay", "show or dump a capture",
+                        "Plays a pcap or pcapng file, from --record or tcpdump, in the spectator's "
+                        "view, and finds the "
+                        "protocol by itself. Space pauses, left and right seek, up and down change "
+                        "the speed, and WASD pans. "
+                        "With --dump or --json, or without a display, it reads to the end at once "
+                        "and lists everyone who played.",
+                        "mazewar replay game.pcap", "FILE"},
+    [COMMAND_REPORT] = {"report", "merge JSON results into tables, CSV and a page of charts",
                         "Results from one game, such as the ranks of a job, are merged exactly and "
                         "checked together. Others are shown side by side.",
                         "mazewar report result.*.json --html report.html --csv report.csv",
                         "FILE..."},
-    [COMMAND_SIM] = {"sim", command_sim, "test a protocol on virtual time and a faulty network",
+    [COMMAND_SIM] = {"sim", "test a protocol on virtual time and a faulty network",
                      "Runs the real protocol code without sockets, checks invariants as it goes, "
                      "and demands agreement within 2 s of the last fault. One seed gives one "
                      "result. Without fault options, each seed draws its own mix.",
                      "mazewar sim --runs 500", NULL},
-    [COMMAND_DOCTOR] = {"doctor", command_doctor, "explain why peers do not see each other",
+    [COMMAND_DOCTOR] = {"doctor", "explain why peers do not see each other",
                         "Lists the interfaces, tests the group, listens for 5 s, and says what to "
                         "try next. Two doctors on one LAN hear each other.",
                         "mazewar doctor", NULL},

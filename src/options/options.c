@@ -1,8 +1,7 @@
 /* Parsing. There are no abbreviations, so that a new option can never break an old command line. */
-#include "cli/options.h"
+#include "options/options.h"
 
 #include "base/text.h"
-#include "cli/commands.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,5 +1,5 @@
 /* Defaults, and the maze. */
-#include "cli/setup.h"
+#include "options/setup.h"
 
 #include "base/file.h"
 #include "base/text.h"

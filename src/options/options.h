@@ -1,4 +1,4 @@
-/* The command line. One table of options feeds the parser and the help. */
+/* The command line. Its two tables feed the parser, the help, the manual page and completion. */
 #pragma once
 
 #include "engine/node_config.h"
@@ -11,10 +11,21 @@ enum command_id {
     COMMAND_SERVE,
     COMMAND_BENCH,
     COMMAND_SIM,
+    COMMAND_REPLAY,
     COMMAND_REPORT,
     COMMAND_DOCTOR,
     COMMANDS,
 };
+
+struct command {
+    const char *name;
+    const char *summary;
+    const char *description;
+    const char *example;
+    const char *operands; /* as the help shows them, in brackets if optional; NULL for none */
+};
+
+extern const struct command commands[COMMANDS];
 
 enum option_id {
     OPTION_PROTOCOL,
@@ -53,8 +64,9 @@ enum option_id {
     OPTION_CHURN,
     OPTION_BREAKS,
     OPTION_DRIFT,
+    OPTION_RECORD,
+    OPTION_DUMP,
     OPTION_JSON,
-
     OPTION_CSV,
     OPTION_HTML,
     OPTION_HGRM,
@@ -62,7 +74,8 @@ enum option_id {
 };
 
 enum ui_choice {
-    UI_TERMINAL
+    UI_TERMINAL,
+    UI_WINDOW,
 };
 
 enum {
@@ -110,6 +123,7 @@ struct option_spec {
     unsigned commands; /* a bit for each command that takes it */
     bool (*parse)(struct options *options, const char *text, struct error *error); /* may be NULL */
     const char *help;
+    const char *words; /* its only values, as "a|b"; or NULL */
 };
 
 extern const struct option_spec option_specs[OPTIONS];

@@ -1,7 +1,7 @@
 /* From options to the configuration of a node. */
 #pragma once
 
-#include "cli/options.h"
+#include "options/options.h"
 
 /* Loads or makes the maze, which the caller frees through setup_release. */
 bool setup_session(struct session_config *session, const struct options *options,

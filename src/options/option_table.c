@@ -1,5 +1,5 @@
 /* Every option: its name, its help, and how its value is read. */
-#include "cli/options.h"
+#include "options/options.h"
 
 #include "base/quantity.h"
 #include "net/address.h"
@@ -19,7 +19,7 @@ static bool parse_u32(const char *text, uint32_t low, uint32_t high, uint32_t *v
     return valid;
 }
 
-/* The place of `text` in a list such as "block|spin|batch", or -1. */
+/* The place of `text` in a list such as option_specs[OPTION_IDLE].words, or -1. */
 static int parse_word(const char *text, const char *words, struct error *error)
 {
     const char *word = words;
@@ -81,7 +81,7 @@ static bool read_round(struct options *options, const char *text, struct error *
 
 static bool read_behaviour(struct options *options, const char *text, struct error *error)
 {
-    int place = parse_word(text, "hunt|wander|still|cheat-score|cheat-missile|cheat-move", error);
+    int place = parse_word(text, option_specs[OPTION_BEHAVIOUR].words, error);
     options->behaviour = (enum behaviour)place;
     return place >= 0;
 }
@@ -161,7 +161,7 @@ static bool read_seed(struct options *options, const char *text, struct error *e
 
 static bool read_ui(struct options *options, const char *text, struct error *error)
 {
-    int place = parse_word(text, "terminal", error);
+    int place = parse_word(text, option_specs[OPTION_UI].words, error);
     options->ui = (enum ui_choice)place;
     return place >= 0;
 }
@@ -201,7 +201,7 @@ static bool read_tick(struct options *options, const char *text, struct error *e
 
 static bool read_idle(struct options *options, const char *text, struct error *error)
 {
-    int place = parse_word(text, "block|spin|batch", error);
+    int place = parse_word(text, option_specs[OPTION_IDLE].words, error);
     options->idle = (enum idle_mode)place;
     return place >= 0;
 }
@@ -276,7 +276,7 @@ static bool read_drift(struct options *options, const char *text, struct error *
 static bool read_scenario(struct options *options, const char *text, struct error *error)
 {
     (void)options;
-    return parse_word(text, "baseline|loss2|loss5|delay100", error) >= 0;
+    return parse_word(text, option_specs[OPTION_SCENARIO].words, error) >= 0;
 }
 
 enum {
@@ -287,6 +287,7 @@ enum {
     SIM = 1 << COMMAND_SIM,
     DOCTOR = 1 << COMMAND_DOCTOR,
     BENCH = 1 << COMMAND_BENCH,
+    REPLAY = 1 << COMMAND_REPLAY,
     REPORT = 1 << COMMAND_REPORT,
     NODE = PLAY | WATCH | SWARM,
     GAME = NODE | SIM,
@@ -296,90 +297,98 @@ enum {
 
 /* clang-format off */
 const struct option_spec option_specs[OPTIONS] = {
-    [OPTION_PROTOCOL] = {"protocol", "NAME", GAME | DOCTOR | BENCH | SERVE, read_protocol,
-        "which protocol, and so which game (default cs244b; for serve, the directory)"},
+    [OPTION_PROTOCOL] = {"protocol", "NAME", GAME | DOCTOR | BENCH | SERVE | REPLAY, read_protocol,
+        "which protocol, and so which game (default cs244b; for serve, the directory)", NULL},
     [OPTION_NAME] = {"name", "NAME", PLAYERS, read_name,
-        "the player's name, or the stem of the robots' names"},
+        "the player's name, or the stem of the robots' names", NULL},
     [OPTION_ROBOTS] = {"robots", "N", PLAYERS | BENCH, read_robots,
-        "how many robots to run"},
+        "how many robots to run", NULL},
     [OPTION_NODES] = {"nodes", "M", SWARM | SIM | BENCH, read_nodes,
-        "how many nodes to spread them over (default 1)"},
+        "how many nodes to spread them over (default 1)", NULL},
     [OPTION_MAX_PLAYERS] = {"max-players", "N", PLAYERS, read_max_players,
-        "the size of a ratpack game, up to 127 (default 8)"},
+        "the size of a ratpack game, up to 127 (default 8)", NULL},
     [OPTION_PLAYERS] = {"players", "N", PLAY | SWARM | SERVE, read_players,
         "a match starts when this many are ready (default: those that this command runs; else 2 for "
-        "bucket, and 4 for vap1)"},
+        "bucket, and 4 for vap1)", NULL},
     [OPTION_ROUND] = {"round", "TIME", PLAYERS | SERVE | BENCH, read_round,
-        "the length of a lockstep round, 10ms to 2s (default 200ms)"},
+        "the length of a lockstep round, 10ms to 2s (default 200ms)", NULL},
     [OPTION_BEHAVIOUR] = {"behaviour", "KIND", PLAYERS, read_behaviour,
         "robots hunt (default), wander or stay still; cheat-score, cheat-missile and "
-        "cheat-move exercise the referee"},
+        "cheat-move exercise the referee",
+        "hunt|wander|still|cheat-score|cheat-missile|cheat-move"},
     [OPTION_RATE] = {"rate", "N", PLAYERS | BENCH, read_rate,
-        "actions a second for each robot (default 5); for bench, packets a second"},
-    [OPTION_MAZE] = {"maze", "FILE|WxH", GAME | DOCTOR | BENCH | SERVE, read_maze,
+        "actions a second for each robot (default 5); for bench, packets a second", NULL},
+    [OPTION_MAZE] = {"maze", "FILE|WxH", GAME | DOCTOR | BENCH | SERVE | REPLAY, read_maze,
         "a maze file, or a generated maze (WxH:SEED for a certain one); by default the running "
-        "game's, else 32x16 or as large as the robots need"},
+        "game's, else 32x16 or as large as the robots need", NULL},
     [OPTION_AT] = {"at", "X,Y,DIR", PLAYERS, read_at,
-        "where the first player starts; DIR is north (+x), south, east (+y) or west"},
+        "where the first player starts; DIR is north (+x), south, east (+y) or west", NULL},
     [OPTION_DURATION] = {"duration", "TIME", GAME | DOCTOR | BENCH | SERVE, read_duration,
-        "time in play after joining, such as 30s or 2m"},
+        "time in play after joining, such as 30s or 2m", NULL},
     [OPTION_SEED] = {"seed", "N", GAME | BENCH | SERVE, read_seed,
-        "makes the robots' choices and generated mazes repeatable"},
+        "makes the robots' choices and generated mazes repeatable", NULL},
     [OPTION_RUNS] = {"runs", "N", SIM, read_runs,
-        "how many seeds to run, counting up from --seed (default 1)"},
+        "how many seeds to run, counting up from --seed (default 1)", NULL},
     [OPTION_SCENARIO] = {"scenario", "NAME", BENCH, read_scenario,
-        "only baseline, loss2, loss5 or delay100"},
-    [OPTION_UI] = {"ui", "KIND", PLAY | WATCH, read_ui,
-        "terminal"},
+        "only baseline, loss2, loss5 or delay100",
+        "baseline|loss2|loss5|delay100"},
+    [OPTION_UI] = {"ui", "KIND", PLAY | WATCH | REPLAY | BENCH, read_ui,
+        "terminal or window (the default where there is a display)",
+        "terminal|window"},
     [OPTION_INTERFACE] = {"interface", "NAME", SOCKET | BENCH | SERVE, NULL,
-        "the network interface; lo stays on this machine"},
+        "the network interface; lo stays on this machine", NULL},
     [OPTION_SERVER] = {"server", "HOST[:PORT]", PLAY | SWARM, read_server,
-        "where `mazewar serve` runs; without this, a protocol that needs a server starts its own"},
-    [OPTION_GROUP] = {"group", "ADDR", SOCKET | BENCH, read_group,
-        "the multicast group, or a broadcast address (default: the protocol's)"},
-    [OPTION_PORT] = {"port", "N", SOCKET | BENCH | SERVE, read_port,
-        "the port (default: the protocol's)"},
+        "where `mazewar serve` runs; without this, a protocol that needs a server starts its own", NULL},
+    [OPTION_GROUP] = {"group", "ADDR", SOCKET | BENCH | REPLAY, read_group,
+        "the multicast group, or a broadcast address (default: the protocol's)", NULL},
+    [OPTION_PORT] = {"port", "N", SOCKET | BENCH | SERVE | REPLAY, read_port,
+        "the port (default: the protocol's)", NULL},
     [OPTION_TTL] = {"ttl", "N", SOCKET, read_ttl,
-        "the multicast time to live (default 1: this LAN only)"},
+        "the multicast time to live (default 1: this LAN only)", NULL},
     [OPTION_KEY_FILE] = {"key-file", "FILE", NODE | SERVE, NULL,
-        "a private game: only those with this file can take part"},
+        "a private game: only those with this file can take part", NULL},
     [OPTION_TICK] = {"tick", "HZ", GAME | SERVE, read_tick,
-        "ticks a second, 20 to 1000 (default 100)"},
+        "ticks a second, 20 to 1000 (default 100)", NULL},
     [OPTION_IDLE] = {"idle", "MODE", NODE | BENCH | SERVE, read_idle,
         "threads block until woken (default), spin, or batch their work once a tick (the default "
-        "above 16 nodes)"},
+        "above 16 nodes)",
+        "block|spin|batch"},
     [OPTION_LOSS] = {"loss", "SHARE", GAME | SERVE, read_loss,
         "lose this share of the packets that arrive, such as 5%; on TCP, as a model, stall "
-        "each for 200 ms"},
+        "each for 200 ms", NULL},
     [OPTION_BURST] = {"burst", "N", GAME | SERVE, read_burst,
-        "lose them in runs of about N"},
+        "lose them in runs of about N", NULL},
     [OPTION_DELAY] = {"delay", "TIME", GAME | SERVE, read_delay,
-        "hold every packet for this long, such as 100ms"},
+        "hold every packet for this long, such as 100ms", NULL},
     [OPTION_JITTER] = {"jitter", "TIME", GAME | SERVE, read_jitter,
-        "vary the delay by up to this much either way"},
+        "vary the delay by up to this much either way", NULL},
     [OPTION_DUPLICATE] = {"duplicate", "SHARE", GAME | SERVE, read_duplicate,
-        "deliver this share twice"},
+        "deliver this share twice", NULL},
     [OPTION_REORDER] = {"reorder", "SHARE", GAME | SERVE, read_reorder,
-        "hold this share back by 5 to 250 ms more"},
+        "hold this share back by 5 to 250 ms more", NULL},
     [OPTION_PARTITIONS] = {"partitions", "N", SIM, read_partitions,
-        "split the network N times, one way or both"},
+        "split the network N times, one way or both", NULL},
     [OPTION_PAUSES] = {"pauses", "N", SIM, read_pauses,
-        "stop a node for a while, N times"},
+        "stop a node for a while, N times", NULL},
     [OPTION_CRASHES] = {"crashes", "N", SIM, read_crashes,
-        "kill N nodes"},
+        "kill N nodes", NULL},
     [OPTION_CHURN] = {"churn", "N", SIM, read_churn,
-        "have N nodes leave, and N new ones join"},
+        "have N nodes leave, and N new ones join", NULL},
     [OPTION_BREAKS] = {"breaks", "N", SIM, read_breaks,
-        "reset N connections between living nodes"},
+        "reset N connections between living nodes", NULL},
     [OPTION_DRIFT] = {"drift", "SHARE", SIM, read_drift,
-        "make each clock fast or slow by up to this share"},
-    [OPTION_JSON] = {"json", "FILE", GAME | BENCH | REPORT | SERVE, NULL,
-        "write the result as JSON; - is standard output"},
+        "make each clock fast or slow by up to this share", NULL},
+    [OPTION_RECORD] = {"record", "FILE", NODE | SERVE, NULL,
+        "write the game's datagrams to a pcap file, for replay or Wireshark", NULL},
+    [OPTION_DUMP] = {"dump", NULL, REPLAY, NULL,
+        "print a line for each packet", NULL},
+    [OPTION_JSON] = {"json", "FILE", GAME | BENCH | REPORT | SERVE | REPLAY, NULL,
+        "write the result as JSON; - is standard output", NULL},
     [OPTION_CSV] = {"csv", "FILE", BENCH | REPORT, NULL,
-        "write the tables as CSV, one figure to a line"},
+        "write the tables as CSV, one figure to a line", NULL},
     [OPTION_HTML] = {"html", "FILE", BENCH | REPORT, NULL,
-        "write one self-contained page with tables and charts"},
+        "write one self-contained page with tables and charts", NULL},
     [OPTION_HGRM] = {"hgrm", "FOLDER", BENCH | REPORT, NULL,
-        "write each latency histogram as an HdrHistogram .hgrm file"},
+        "write each latency histogram as an HdrHistogram .hgrm file", NULL},
 };
 /* clang-format on */

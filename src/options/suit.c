@@ -1,5 +1,5 @@
 /* Which commands and options make sense with which protocols. */
-#include "cli/commands.h"
+#include "options/options.h"
 
 /* Why the option is of no use with this protocol, or NULL if it is. */
 static const char *objection(enum option_id option, const struct protocol *protocol)
@@ -22,6 +22,8 @@ static const char *objection(enum option_id option, const struct protocol *proto
         return protocol->transport == TRANSPORT_GROUP ? NULL : "it has a --server, not a group";
     case OPTION_KEY_FILE:
         return has_streams ? "only datagrams are sealed, and it uses TCP" : NULL;
+    case OPTION_RECORD:
+        return has_streams ? "only datagrams are recorded, and it uses TCP" : NULL;
     case OPTION_DUPLICATE:
     case OPTION_REORDER:
         return has_streams ? "TCP delivers everything once and in order" : NULL;
@@ -41,6 +43,13 @@ static bool suits_command(const struct options *options, struct error *error)
                     "%s does not apply to --protocol %s, which has no group to listen to; use "
                     "`mazewar play`",
                     commands[options->command].name, protocol->name);
+    }
+    if (options->command == COMMAND_REPLAY && protocol->inspect == NULL) {
+        return FAIL(error, "replay does not apply to --protocol %s, which uses TCP",
+                    protocol->name);
+    }
+    if (options->command == COMMAND_REPLAY && options->operand_count > 1) {
+        return FAIL(error, "replay takes one file; join captures with mergecap");
     }
     if (options->command == COMMAND_SERVE && protocol->server == NULL) {
         return FAIL(error, "--protocol %s needs no server; just run `mazewar play` on each machine",

@@ -1,0 +1,130 @@
+/* `mazewar replay`: a capture on screen, or read to its end for a dump and the scores. */
+#include "base/text.h"
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/output.h"
+#include "cli/viewer.h"
+#include "options/setup.h"
+#include "replay/roll.h"
+#include "report/result_json.h"
+#include "report/summary.h"
+
+#define STRIDE_NS (10 * NS_PER_S) /* between looks for Ctrl-C */
+
+struct reading {
+    const struct protocol *protocol;
+    struct roll roll;
+    FILE *dump; /* may be NULL */
+};
+
+static void read_datagram(void *context, const struct datagram *datagram)
+{
+    struct reading *reading = context;
+    struct remark remark;
+    bool is_readable = reading->protocol->inspect(datagram->bytes, datagram->length,
+                                                  reading->dump != NULL, &remark);
+    if (is_readable) {
+        roll_take(&reading->roll, &remark, datagram->at_ns);
+    }
+    if (reading->dump != NULL) {
+        char ends[2][ENDPOINT_TEXT_SIZE];
+        fprintf(reading->dump, "%11.6f %s > %s %zu %s\n", to_seconds(datagram->at_ns),
+                endpoint_text(datagram->from, ends[0]), endpoint_text(datagram->to, ends[1]),
+                datagram->length, is_readable ? remark.text : "malformed");
+    }
+}
+
+/* A board is its own record of who played. */
+static bool fill_result(struct result *result, struct playback *playback, const struct roll *roll)
+{
+    struct snapshot view = *playback_view(playback);
+    if (view.board.kind == BOARD_NONE) {
+        view.player_count = roll_list(roll, view.players);
+    }
+    result->duration_s = to_seconds(playback->at_ns);
+    result->measures.counts = playback->counts;
+    return result_add_snapshot(result, &view);
+}
+
+static bool read_through(struct playback *playback, bool dumps, struct output *json,
+                         struct error *error)
+{
+    const struct tape *tape = playback->tape;
+    FILE *text = output_text_stream(json);
+    struct reading reading = {.protocol = tape->game.protocol, .dump = dumps ? text : NULL};
+    struct result *result = result_create("replay", reading.protocol->name);
+    bool done = roll_init(&reading.roll) && result != NULL;
+    error_set(error, "out of memory");
+    playback->context = &reading;
+    playback->on_datagram = read_datagram;
+    while (done && playback->has_next && console_stop_requests() == 0 && !ferror(text)) {
+        done = playback_seek(
+            playback,
+            MAX(MIN(playback->next.at_ns + STRIDE_NS, tape->length_ns), playback->next.at_ns),
+            error);
+    }
+    done = done && fill_result(result, playback, &reading.roll);
+    if (done) {
+        char number[NUMBER_TEXT_SIZE];
+        FILE *summary = dumps ? stderr : text;
+        fprintf(summary, "%s on port %u: %s packets in %.1f s\n", result->protocol, tape->game.port,
+                text_grouped(playback->counts.of[COUNT_RECEIVED], number), result->duration_s);
+        summary_print_standings(result, 20, summary);
+        if (reading.roll.overflowed) {
+            console_say("only the first %d players are listed", PLAYERS_MAX);
+        }
+        json_t *object = result_to_json(result);
+        json_put(object, "truncated", json_boolean(tape->damage.text[0] != '\0'));
+        done = output_json(json, object, error);
+    }
+    playback->on_datagram = NULL;
+    roll_release(&reading.roll);
+    result_destroy(result);
+    return done;
+}
+
+static bool replay(const struct options *options, struct playback *playback, struct error *error)
+{
+    struct screen screen = {0};
+    struct output json = {0};
+    bool is_for_reading = option_given(options, OPTION_DUMP) || option_given(options, OPTION_JSON);
+    if (is_for_reading && option_given(options, OPTION_UI)) {
+        return FAIL(error,
+                    "--ui does not apply with --dump or --json, which show nothing; leave it out");
+    }
+    bool done = output_open(&json, options->text[OPTION_JSON], error) &&
+                (is_for_reading || screen_open(&screen, options, error));
+    done = done && (screen.display != NULL
+                        ? viewer_follow(&screen, playback, error)
+                        : read_through(playback, option_given(options, OPTION_DUMP), &json, error));
+    screen_close(&screen);
+    output_abandon(&json);
+    return done;
+}
+
+int command_replay(struct options *options)
+{
+    struct error error;
+    struct tape tape;
+    struct playback playback = {0};
+    struct session_config session = {0};
+    struct tape_choice choice = {option_given(options, OPTION_PROTOCOL) ? options->protocol : NULL,
+                                 options->group, (uint16_t)options->port};
+    bool done = tape_open(&tape, options->operands[0], choice, &error);
+    options->protocol = tape.game.protocol;
+    done = done && options_suit_protocol(options, &error) &&
+           setup_session(&session, options, &error) &&
+           playback_open(&playback, &tape, &session, &error) && replay(options, &playback, &error);
+    if (done && tape.damage.text[0] != '\0') {
+        console_say("%s is truncated or damaged, and was played as far as it goes (%s)", tape.path,
+                    tape.damage.text);
+    }
+    if (done && tape.clipped > 0) {
+        console_say("%llu UDP packets were captured only in part, and are left out",
+                    (unsigned long long)tape.clipped);
+    }
+    playback_close(&playback);
+    tape_close(&tape);
+    setup_release(&session);
+    return done ? EXIT_FINE : console_fail(EXIT_FAILED, &error);
+}

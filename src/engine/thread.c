@@ -1,0 +1,26 @@
+/* A new thread inherits its creator's signal mask. */
+#include "engine/thread.h"
+
+#include <signal.h>
+#include <string.h>
+
+bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), void *argument,
+                  struct error *error)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    sigdelset(&all, SIGSEGV); /* but a crash must reach the handler that restores the terminal */
+    sigdelset(&all, SIGBUS);
+    sigdelset(&all, SIGFPE);
+    sigdelset(&all, SIGILL);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int cause = pthread_create(thread, NULL, run, argument);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (cause != 0) {
+        return FAIL(error, "cannot start the %s thread: %s; run fewer nodes", name,
+                    strerror(cause));
+    }
+    pthread_setname_np(*thread, name);
+    return true;
+}

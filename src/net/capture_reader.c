@@ -1,0 +1,133 @@
+/* Peeling the link, IP and UDP headers off what libpcap reads. */
+#include "base/bytes.h"
+#include "base/units.h"
+#include "net/capture.h"
+
+#include <errno.h>
+#include <netinet/in.h>
+#include <pcap.h>
+#include <string.h>
+#include <sys/stat.h>
+
+enum {
+    ETHER_IPV4 = 0x0800,
+    ETHER_VLAN = 0x8100,
+    IP_BYTES_MIN = 20,
+    UDP_BYTES = 8,
+    FRAGMENT_BITS = 0x3fff,
+    NO_ETHER_TYPE = -1,
+};
+
+static const struct link {
+    int type;
+    int header_bytes;
+    int ether_type_at;
+} links[] = {
+    {DLT_EN10MB, 14, 12},         {DLT_LINUX_SLL, 16, 14},      {DLT_LINUX_SLL2, 20, 0},
+    {DLT_RAW, 0, NO_ETHER_TYPE},  {DLT_IPV4, 0, NO_ETHER_TYPE}, {DLT_NULL, 4, NO_ETHER_TYPE},
+    {DLT_LOOP, 4, NO_ETHER_TYPE},
+};
+
+static const struct link *find_link(int type)
+{
+    for (const struct link *link = links; link < links + COUNT_OF(links); link++) {
+        if (link->type == type) {
+            return link;
+        }
+    }
+    return NULL;
+}
+
+bool capture_reader_open(struct capture_reader *reader, const char *path, struct error *error)
+{
+    char cause[PCAP_ERRBUF_SIZE];
+    struct stat status;
+    *reader = (struct capture_reader){0};
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
+        return FAIL(error,
+                    "%s is not a file; a replay reads its capture more than once, so save it first",
+                    path);
+    }
+    FILE *stream = fopen(path, "rbe");
+    if (stream == NULL) {
+        return FAIL(error, "cannot read %s: %s", path, strerror(errno));
+    }
+    reader->pcap =
+        pcap_fopen_offline_with_tstamp_precision(stream, PCAP_TSTAMP_PRECISION_NANO, cause);
+    if (reader->pcap == NULL) {
+        fclose(stream);
+        return FAIL(error,
+                    "%s is not a pcap or pcapng capture (%s); make one with --record or tcpdump -w",
+                    path, cause);
+    }
+    reader->link_type = pcap_datalink(reader->pcap);
+    if (find_link(reader->link_type) == NULL) {
+        error_set(error, "%s has the link type %s; capture on Ethernet, on `any`, or as raw IP",
+                  path, pcap_datalink_val_to_description_or_dlt(reader->link_type));
+        capture_reader_close(reader);
+    }
+    return reader->pcap != NULL;
+}
+
+/* Where the IPv4 header starts; at or beyond `length` if there is none. */
+static size_t skip_link(const struct link *link, const uint8_t *bytes, size_t length)
+{
+    size_t start = (size_t)link->header_bytes;
+    if (link->ether_type_at == NO_ETHER_TYPE || length < start) {
+        return start;
+    }
+    unsigned type = load_u16(bytes + link->ether_type_at);
+    for (; type == ETHER_VLAN && length >= start + 4; start += 4) {
+        type = load_u16(bytes + start + 2);
+    }
+    return type == ETHER_IPV4 ? start : length;
+}
+
+static bool unwrap(struct capture_reader *reader, const uint8_t *ip, size_t length,
+                   struct datagram *datagram)
+{
+    size_t ip_bytes = (size_t)(ip[0] & 15) * 4;
+    if (ip[0] >> 4 != 4 || ip[9] != IPPROTO_UDP || ip_bytes < IP_BYTES_MIN) {
+        return false;
+    }
+    const uint8_t *udp = ip + MIN(ip_bytes, length);
+    if ((load_u16(ip + 6) & FRAGMENT_BITS) != 0 || length < ip_bytes + UDP_BYTES ||
+        load_u16(udp + 4) < UDP_BYTES || length < ip_bytes + load_u16(udp + 4)) {
+        reader->clipped++;
+        return false;
+    }
+    datagram->bytes = udp + UDP_BYTES;
+    datagram->length = load_u16(udp + 4) - UDP_BYTES;
+    datagram->from = endpoint_of(load_u32(ip + 12), load_u16(udp));
+    datagram->to = endpoint_of(load_u32(ip + 16), load_u16(udp + 2));
+    return true;
+}
+
+bool capture_read(struct capture_reader *reader, struct datagram *datagram)
+{
+    struct pcap_pkthdr *header;
+    const u_char *bytes;
+    int status = 0;
+    while (reader->damage.text[0] == '\0' &&
+           (status = pcap_next_ex(reader->pcap, &header, &bytes)) == 1) {
+        size_t start = skip_link(find_link(reader->link_type), bytes, header->caplen);
+        if (start + IP_BYTES_MIN <= header->caplen &&
+            unwrap(reader, bytes + start, header->caplen - start, datagram)) {
+            datagram->at_ns =
+                (uint32_t)header->ts.tv_sec * NS_PER_S + (uint64_t)header->ts.tv_usec % NS_PER_S;
+            return true;
+        }
+    }
+    if (status == PCAP_ERROR) {
+        error_set(&reader->damage, "%s", pcap_geterr(reader->pcap));
+    }
+    return false;
+}
+
+void capture_reader_close(struct capture_reader *reader)
+{
+    if (reader->pcap != NULL) {
+        pcap_close(reader->pcap);
+        reader->pcap = NULL;
+    }
+}

@@ -1,0 +1,123 @@
+/* A cell never changes hands, so every snapshot to any client adds to one picture. */
+#include "protocol/vap1/spectator.h"
+
+#include "base/bytes.h"
+#include "base/text.h"
+#include "protocol/vap1/codec.h"
+#include "protocol/vap1/view.h"
+
+struct spectator {
+    struct grid grid;
+    bool listed[GRID_OWNER_MAX + 1];
+    uint16_t listed_scores[GRID_OWNER_MAX + 1];
+    bool finished;
+};
+
+static void put_in_words(const struct vap1_message *message, struct error *text)
+{
+    static const char *const types[] = {
+        NULL,         "JOIN_REQ",      "JOIN_ACK",       "READY_REQ",    "READY_ACK",
+        "START_GAME", "SNAPSHOT_FULL", "SNAPSHOT_DELTA", "SNAPSHOT_ACK", "ACQUIRE_EVENT",
+        "END_GAME",   "TERMINATE",     "LEADERBOARD",    "ACQUIRE_ACK"};
+    unsigned cells = 0;
+    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+        cells += message->owners[cell] != 0;
+    }
+    error_set(text, "#%u %s snapshot %u", message->sequence, types[message->type],
+              message->snapshot);
+    if (message->type == VAP1_JOIN_ACK) {
+        error_append(text, " player %u", message->player);
+    } else if (message->type == VAP1_SNAPSHOT_FULL || message->type == VAP1_SNAPSHOT_DELTA) {
+        error_append(text, " cells %u", cells);
+    } else if (message->type == VAP1_ACQUIRE_EVENT || message->type == VAP1_ACQUIRE_ACK) {
+        error_append(text, " cell %u,%u", message->cell % GRID_SIDE, message->cell / GRID_SIDE);
+    }
+    for (unsigned i = 0; i < message->result_count; i++) {
+        error_append(text, " %u:%u", message->results[i].player, message->results[i].score);
+    }
+}
+
+bool vap1_inspect(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark)
+{
+    struct vap1_message message;
+    size_t own_length = length >= VAP1_HEADER_BYTES
+                            ? VAP1_HEADER_BYTES + load_u16(bytes + VAP1_HEADER_BYTES - 2)
+                            : 0;
+    if (own_length > length || !vap1_decode(bytes, own_length, &message)) {
+        return false;
+    }
+    *remark = (struct remark){.usual_length = own_length, .sequence = message.sequence};
+    if (wants_text) {
+        struct error text;
+        put_in_words(&message, &text);
+        text_copy(remark->text, sizeof remark->text, text.text);
+    }
+    return true;
+}
+
+static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
+                    struct error *error)
+{
+    (void)config, (void)host, (void)now_ns;
+    error_set(error, "out of memory");
+    return calloc(1, sizeof(struct spectator));
+}
+
+static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
+{
+    (void)now_ns;
+    struct spectator *spectator = session;
+    struct vap1_message message;
+    if (!vap1_decode(packet->bytes, packet->length, &message)) {
+        return VERDICT_MALFORMED;
+    }
+    struct grid whole = {0};
+    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+        grid_claim(&whole, cell, message.owners[cell]);
+    }
+    bool is_new_match =
+        message.type == VAP1_SNAPSHOT_FULL && whole.claimed < spectator->grid.claimed / 2;
+    if (is_new_match) {
+        *spectator = (struct spectator){0};
+    }
+    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+        grid_claim(&spectator->grid, cell, message.owners[cell]);
+    }
+    for (const struct vap1_result *result = message.results;
+         result < message.results + message.result_count; result++) {
+        spectator->listed[result->player] = true;
+        spectator->listed_scores[result->player] = result->score;
+        spectator->finished = true;
+    }
+    return VERDICT_APPLIED;
+}
+
+static enum phase on_tick(void *session, uint64_t now_ns)
+{
+    (void)session, (void)now_ns;
+    return PHASE_PLAYING;
+}
+
+static void snapshot(const void *session, struct snapshot *snapshot)
+{
+    const struct spectator *spectator = session;
+    snapshot->phase = PHASE_PLAYING;
+    snapshot->finished = spectator->finished;
+    grid_paint(&spectator->grid, NULL, &snapshot->board);
+    for (unsigned owner = 1; owner <= GRID_OWNER_MAX; owner++) {
+        if (spectator->grid.scores[owner] > 0 || spectator->listed[owner]) {
+            struct player_view *view = view_add_owner(snapshot, &spectator->grid, (uint8_t)owner);
+            view->score = spectator->listed[owner] ? spectator->listed_scores[owner] : view->score;
+        }
+    }
+}
+
+const struct protocol vap1_spectator_protocol = {
+    .name = "vap1",
+    .transport = TRANSPORT_UNICAST,
+    .create = create,
+    .destroy = free,
+    .on_packet = on_packet,
+    .on_tick = on_tick,
+    .snapshot = snapshot,
+};

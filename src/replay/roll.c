@@ -1,0 +1,65 @@
+/* "Last" goes by sequence number, since an old packet may be resent or overtaken. */
+#include "replay/roll.h"
+
+#include <string.h>
+
+#define RESTART_NS (10 * NS_PER_S) /* after this silence a sender may count from anywhere */
+
+struct roll_entry {
+    struct player_view view;
+    bool has_played;
+    uint64_t sequence;
+    uint64_t scored_ns;
+};
+
+bool roll_init(struct roll *roll)
+{
+    *roll = (struct roll){0};
+    id_map_init(&roll->places, &roll->region, PLAYERS_MAX, 0);
+    roll->entries = REGION_ARRAY(&roll->region, struct roll_entry, PLAYERS_MAX);
+    return !roll->region.failed;
+}
+
+void roll_take(struct roll *roll, const struct remark *remark, uint64_t at_ns)
+{
+    if (!remark->has_score && remark->name[0] == '\0') {
+        return;
+    }
+    uint32_t place = id_map_get(&roll->places, remark->player);
+    if (place == NO_SLOT && roll->count == PLAYERS_MAX) {
+        roll->overflowed = true;
+        return;
+    }
+    if (place == NO_SLOT) {
+        place = roll->count++;
+        id_map_put(&roll->places, remark->player, place);
+    }
+    struct roll_entry *entry = &roll->entries[place];
+    entry->view.id = remark->player;
+    if (!remark->has_score) {
+        memcpy(entry->view.name, remark->name, NAME_SIZE);
+    } else if (!entry->has_played || remark->sequence > entry->sequence ||
+               at_ns - entry->scored_ns > RESTART_NS) {
+        entry->view.score = remark->score;
+        entry->view.pose = remark->pose;
+        entry->has_played = true;
+        entry->sequence = remark->sequence;
+        entry->scored_ns = at_ns;
+    }
+}
+
+uint32_t roll_list(const struct roll *roll, struct player_view players[PLAYERS_MAX])
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < roll->count; i++) {
+        if (roll->entries[i].has_played) {
+            players[count++] = roll->entries[i].view;
+        }
+    }
+    return count;
+}
+
+void roll_release(struct roll *roll)
+{
+    region_release(&roll->region);
+}

@@ -1,0 +1,145 @@
+/* A held key repeats on our own clock: the system's first pause is too long for running down a
+ * corridor. */
+#include "ui/window/events.h"
+
+enum {
+    FIRST_REPEAT_MS = 230,
+    REPEAT_MS = 140,
+    TURN_DRAG = 90, /* pixels */
+    RELEASED = 1,   /* a code that does nothing but end a peek */
+};
+
+#define ZOOM_STEP 1.3F
+
+static int code_of(SDL_Keycode symbol)
+{
+    switch (symbol) {
+    case SDLK_UP:
+        return PRESS_UP;
+    case SDLK_DOWN:
+        return PRESS_DOWN;
+    case SDLK_LEFT:
+        return PRESS_LEFT;
+    case SDLK_RIGHT:
+        return PRESS_RIGHT;
+    case SDLK_RETURN:
+        return '\n';
+    default:
+        return symbol > 0 && symbol < 128 ? symbol : 0;
+    }
+}
+
+static int zoom(const struct events *events, bool in)
+{
+    events->frame->lookout.zoom *= in ? ZOOM_STEP : 1 / ZOOM_STEP;
+    return PRESS_REDRAW;
+}
+
+static int on_key_down(struct events *events, SDL_Keysym key)
+{
+    bool is_full = SDL_GetWindowFlags(events->window) & SDL_WINDOW_FULLSCREEN;
+    if (key.sym == SDLK_F11 || (key.sym == SDLK_RETURN && (key.mod & KMOD_ALT)) ||
+        (key.sym == SDLK_ESCAPE && is_full)) {
+        SDL_SetWindowFullscreen(events->window, is_full ? 0 : SDL_WINDOW_FULLSCREEN_DESKTOP);
+        return PRESS_REDRAW;
+    }
+    if (key.sym == SDLK_PLUS || key.sym == SDLK_EQUALS || key.sym == SDLK_MINUS) {
+        return zoom(events, key.sym != SDLK_MINUS);
+    }
+    int code = code_of(key.sym);
+    if (code >= PRESS_UP || (code != 0 && strchr("wasdzc,.", code) != NULL)) {
+        events->held = key.sym;
+        events->repeat_ms = SDL_GetTicks64() + FIRST_REPEAT_MS;
+    }
+    return code;
+}
+
+static struct key point_at_grid(const struct events *events, int x, int y, int code)
+{
+    struct area board = events->frame->board;
+    float across = ((float)x / events->pixel_size - board.x) / board.width;
+    float down = ((float)y / events->pixel_size - board.y) / board.height;
+    if (!(across >= 0 && across < 1 && down >= 0 && down < 1)) {
+        return (struct key){0};
+    }
+    return (struct key){code,
+                        {.x = (uint16_t)(across * (float)events->grid_side),
+                         .y = (uint16_t)(down * (float)events->grid_side)}};
+}
+
+static int on_drag(struct events *events, const SDL_MouseMotionEvent *motion)
+{
+    struct lookout *lookout = &events->frame->lookout;
+    if (events->is_first_person) {
+        events->dragged = motion->state & SDL_BUTTON_RMASK ? events->dragged + motion->xrel : 0;
+        int turn = events->dragged / TURN_DRAG;
+        events->dragged = turn != 0 ? 0 : events->dragged;
+        return turn > 0 ? PRESS_RIGHT : turn < 0 ? PRESS_LEFT : 0;
+    }
+    if (motion->state == 0 || lookout->scale <= 0) {
+        return 0;
+    }
+    lookout->x -= (float)motion->xrel / events->pixel_size / lookout->scale;
+    lookout->y -= (float)motion->yrel / events->pixel_size / lookout->scale;
+    return PRESS_REDRAW;
+}
+
+static struct key on_mouse(struct events *events, const SDL_Event *event)
+{
+    bool is_click = event->type == SDL_MOUSEBUTTONDOWN && event->button.button == SDL_BUTTON_LEFT;
+    if (events->grid_side > 0 && is_click) {
+        return point_at_grid(events, event->button.x, event->button.y, PRESS_CLICK);
+    }
+    if (events->grid_side > 0 && event->type == SDL_MOUSEMOTION) {
+        return point_at_grid(events, event->motion.x, event->motion.y, PRESS_POINT);
+    }
+    if (event->type == SDL_MOUSEWHEEL && event->wheel.y != 0) {
+        bool is_up = event->wheel.y > 0;
+        return (struct key){.code = !events->is_first_person ? zoom(events, is_up)
+                                    : is_up                  ? PRESS_UP
+                                                             : PRESS_DOWN};
+    }
+    if (event->type == SDL_MOUSEMOTION) {
+        return (struct key){.code = on_drag(events, &event->motion)};
+    }
+    return (struct key){.code = is_click && events->is_first_person ? ' ' : 0};
+}
+
+/* A code of zero is nothing. */
+static struct key translate(struct events *events, const SDL_Event *event)
+{
+    switch (event->type) {
+    case SDL_QUIT:
+        return (struct key){.code = PRESS_CLOSE};
+    case SDL_WINDOWEVENT:
+        return (struct key){.code = PRESS_REDRAW};
+    case SDL_KEYDOWN:
+        return (struct key){.code = event->key.repeat ? 0 : on_key_down(events, event->key.keysym)};
+    case SDL_KEYUP:
+        if (event->key.keysym.sym != events->held) {
+            return (struct key){0};
+        }
+        events->held = SDLK_UNKNOWN;
+        return (struct key){.code = RELEASED};
+    default:
+        return on_mouse(events, event);
+    }
+}
+
+bool events_next_key(struct events *events, uint64_t wait_ns, struct key *key)
+{
+    SDL_Event event;
+    for (int wait_ms = (int)(wait_ns / NS_PER_MS); SDL_WaitEventTimeout(&event, wait_ms);
+         wait_ms = 0) {
+        *key = translate(events, &event);
+        if (key->code != 0) {
+            return true;
+        }
+    }
+    if (events->held == SDLK_UNKNOWN || SDL_GetTicks64() < events->repeat_ms) {
+        return false;
+    }
+    events->repeat_ms = SDL_GetTicks64() + REPEAT_MS;
+    *key = (struct key){.code = code_of(events->held)};
+    return true;
+}

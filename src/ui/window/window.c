@@ -1,0 +1,152 @@
+/* Opening the window, and getting a painted canvas into it. */
+#include "ui/window/window.h"
+
+#include "ui/perspective.h"
+#include "ui/window/events.h"
+
+enum {
+    WIDTH_MIN = 640,
+    HEIGHT_MIN = 400,
+    PIXELS_MAX = 2560 * 1440, /* a larger window is painted smaller, and enlarged */
+};
+
+struct window {
+    struct display display;
+    struct events events;
+    struct frame frame;
+    SDL_Surface *spare; /* for when the window's own pixels will not do */
+};
+
+bool window_is_built(void)
+{
+    return true;
+}
+
+bool window_is_likely(void)
+{
+    const char *names[] = {getenv("DISPLAY"), getenv("WAYLAND_DISPLAY")};
+    return (names[0] != NULL && *names[0] != '\0') || (names[1] != NULL && *names[1] != '\0');
+}
+
+static SDL_Surface *surface_to_paint(struct window *window, SDL_Surface *screen)
+{
+    int shrink = 1;
+    while ((screen->w / shrink) * (screen->h / shrink) > PIXELS_MAX ||
+           screen->w / shrink > CANVAS_WIDTH_MAX) {
+        shrink++;
+    }
+    window->events.pixel_size = (float)shrink;
+    if (shrink == 1 && screen->format->format == SDL_PIXELFORMAT_RGB888) {
+        return screen;
+    }
+    if (window->spare == NULL || window->spare->w != screen->w / shrink ||
+        window->spare->h != screen->h / shrink) {
+        SDL_FreeSurface(window->spare);
+        window->spare = SDL_CreateRGBSurfaceWithFormat(0, screen->w / shrink, screen->h / shrink,
+                                                       32, SDL_PIXELFORMAT_RGB888);
+    }
+    return window->spare;
+}
+
+static void draw(struct display *display, struct scene *scene)
+{
+    struct window *window = (struct window *)display;
+    SDL_Surface *screen = SDL_GetWindowSurface(window->events.window);
+    SDL_Surface *surface = screen != NULL ? surface_to_paint(window, screen) : NULL;
+    if (surface == NULL) {
+        return;
+    }
+    window->frame.canvas = (struct canvas){surface->pixels, surface->w, surface->h,
+                                           surface->pitch / (int)sizeof(uint32_t)};
+    window->frame.scene = scene;
+    frame_paint(&window->frame);
+    window->events.is_first_person = scene->person != NULL && scene->board_kind == BOARD_NONE;
+    window->events.grid_side = scene_has_cursor(scene) ? scene->snapshot->board.width : 0;
+    if (surface != screen) {
+        SDL_BlitScaled(surface, NULL, screen, NULL);
+    }
+    SDL_UpdateWindowSurface(window->events.window);
+}
+
+static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
+{
+    return events_next_key(&((struct window *)display)->events, wait_ns, key);
+}
+
+static void close_window(struct display *display)
+{
+    struct window *window = (struct window *)display;
+    if (window->frame.type != NULL) {
+        type_close(window->frame.type);
+    }
+    if (window->events.window != NULL) {
+        SDL_DestroyWindow(window->events.window);
+    }
+    SDL_FreeSurface(window->spare);
+    SDL_Quit();
+    free(window);
+}
+
+static void set_icon(SDL_Window *window)
+{
+    enum {
+        SIDE = 64
+    };
+    uint32_t pixels[SIDE * SIDE];
+    struct canvas canvas = {pixels, SIDE, SIDE, SIDE};
+    paint_clear(&canvas, BACKDROP);
+    paint_disc(&canvas, 32, 32, 29, colour_for(1), 1);
+    plan_eye(&canvas, 37, 32, 19, NORTH);
+    SDL_Surface *icon = SDL_CreateRGBSurfaceWithFormatFrom(
+        pixels, SIDE, SIDE, 32, SIDE * sizeof *pixels, SDL_PIXELFORMAT_RGB888);
+    SDL_SetWindowIcon(window, icon);
+    SDL_FreeSurface(icon);
+}
+
+/* Left to itself, SDL would settle for a driver that shows nothing. */
+static bool start_video(bool unseen, struct error *error)
+{
+    SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
+    SDL_SetHintWithPriority(SDL_HINT_VIDEODRIVER,
+                            unseen                      ? "dummy"
+                            : getenv("DISPLAY") != NULL ? "x11,wayland"
+                                                        : "wayland",
+                            unseen ? SDL_HINT_OVERRIDE : SDL_HINT_DEFAULT);
+    if (!unseen && !window_is_likely()) {
+        return FAIL(error, "there is no display for a window");
+    }
+    if (SDL_Init(SDL_INIT_VIDEO) != 0) {
+        return FAIL(error, "cannot open the display for a window (%s)", SDL_GetError());
+    }
+    if (strcmp(SDL_GetCurrentVideoDriver(), "wayland") !=
+        0) { /* the others need no GPU to show pixels */
+        SDL_SetHint(SDL_HINT_FRAMEBUFFER_ACCELERATION, "0");
+    }
+    return true;
+}
+
+struct display *window_open(bool unseen, struct error *error)
+{
+    struct window *window = calloc(1, sizeof *window);
+    if (window == NULL) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    window->display = (struct display){draw, next_key, close_window};
+    window->events = (struct events){.frame = &window->frame, .pixel_size = 1};
+    window->frame.type = start_video(unseen, error) ? type_open(error) : NULL;
+    if (window->frame.type != NULL) {
+        window->events.window =
+            SDL_CreateWindow("Mazewar", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED,
+                             WINDOW_WIDTH, WINDOW_HEIGHT, SDL_WINDOW_RESIZABLE);
+        error_set(error, "cannot open a window (%s)", SDL_GetError());
+    }
+    if (window->events.window == NULL) {
+        close_window(&window->display);
+        return NULL;
+    }
+    SDL_SetWindowMinimumSize(window->events.window, WIDTH_MIN, HEIGHT_MIN);
+    SDL_StopTextInput();
+    set_icon(window->events.window);
+    return &window->display;
+}
