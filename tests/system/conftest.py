@@ -1,14 +1,16 @@
 """Fixtures: a private network for every test, and the things that run on it."""
 
 import contextlib
+import socket
 
 import pytest
 
-pytest.register_assert_rewrite("program")
+pytest.register_assert_rewrite("program", "lockstep_peer")
 
 import cs244b_peer  # noqa: E402
 import isolation  # noqa: E402
 from lan import Lan  # noqa: E402
+from lockstep_peer import HOST, Directory  # noqa: E402
 from program import Mazewar  # noqa: E402
 from screen import Screen  # noqa: E402
 
@@ -70,3 +72,22 @@ def new_peer(network):
 @pytest.fixture
 def peer(new_peer):
     return new_peer()
+
+
+@pytest.fixture
+def tcp_port(network):
+    """A TCP port on which nothing listens. Outside a namespace, `network.port` is held."""
+    if network.isolated:
+        return network.port
+    with socket.socket() as probe:
+        probe.bind((HOST, 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture
+def serve(mazewar, tcp_port):
+    """Starts a directory with short rounds: `serve("--players", 3)`."""
+    with contextlib.ExitStack() as stack:
+        yield lambda *options: Directory(
+            mazewar.start("serve", "--port", tcp_port, "--round", "20ms", *options),
+            tcp_port, stack)
