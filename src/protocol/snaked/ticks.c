@@ -179,13 +179,17 @@ static uint32_t own_place(const struct lockstep *lockstep)
     return place;
 }
 
+/*
+ * Hashes are compared as soon as they are here, and not at the next tick. By then the first to see
+ * a mismatch would have hung up, and the others would take that for a departure and play on.
+ */
 void ticks_advance(struct snaked *snaked, uint64_t now_ns)
 {
     struct lockstep *lockstep = &snaked->lockstep;
     if (rounds_robot_is_due(lockstep, now_ns)) {
         let_robot_choose(snaked);
     }
-    if (!rounds_are_in(lockstep)) {
+    if (!rounds_check(lockstep) || !rounds_are_in(lockstep)) {
         return;
     }
     snaked->complete_ns = MIN(snaked->complete_ns, now_ns);
@@ -196,11 +200,12 @@ void ticks_advance(struct snaked *snaked, uint64_t now_ns)
     uint64_t expected_ns = MAX(snaked->due_ns, snaked->complete_ns);
     bool is_ours = !saw_tick && now_ns >= expected_ns &&
                    now_ns >= expected_ns + own_place(lockstep) * TAKE_OVER_NS;
-    if ((saw_tick || is_ours) && rounds_check(lockstep)) {
+    if (saw_tick || is_ours) {
         if (rounds_robot_is_due(lockstep, NEVER - 1)) {
             let_robot_choose(snaked);
         }
         run_round(snaked, now_ns);
         ticks_send_turn(snaked, is_ours, now_ns);
+        rounds_check(lockstep);
     }
 }
