@@ -25,6 +25,7 @@ uint64_t cursor_number(struct cursor *cursor, uint64_t value, size_t width, uint
     for (size_t i = width; i-- > 0; value >>= 8) {
         bytes[i] = (uint8_t)value;
     }
+    cursor_require(cursor, cursor->target == NULL || value == 0); /* all of it fitted */
     cursor_bytes(cursor, bytes, width);
     value = 0;
     for (size_t i = 0; i < width; i++) {
