@@ -1,4 +1,5 @@
 /* A lockstep frame, and the events in its turns, either fail to decode or survive a round trip. */
+#include "base/units.h"
 #include "fuzz/fuzz.h"
 #include "protocol/bucket/move.h"
 #include "protocol/snaked/events.h"
