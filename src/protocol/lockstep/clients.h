@@ -28,7 +28,7 @@ struct directory {
 };
 
 #define EACH_CLIENT(each, directory, of_service)                                                   \
-    for (struct client *each = (directory)->clients;                                               \
+    for (struct client * (each) = (directory)->clients;                                            \
          (each) < (directory)->clients + (directory)->client_count; (each)++)                      \
         if ((each)->service == (of_service))
 

@@ -114,7 +114,7 @@ struct lockstep {
 
 /* Every slot but this node's own, free ones too. */
 #define EACH_PEER(each, lockstep)                                                                  \
-    for (struct peer *each = (lockstep)->peers + 1;                                                \
+    for (struct peer * (each) = (lockstep)->peers + 1;                                             \
          (each) < (lockstep)->peers + (lockstep)->peer_count; (each)++)
 
 static inline uint32_t peer_slot(const struct lockstep *lockstep, const struct peer *peer)
