@@ -159,6 +159,24 @@ def test_a_stopped_player_is_named_in_the_pause_until_it_goes_on(mazewar, serve,
     assert set(scores(screen.quit())) == {"ada", "bob"}
 
 
+def test_a_snaked_player_stopped_for_too_long_is_dropped_and_joins_again(mazewar, serve):
+    directory = serve()
+    game = mazewar.start("swarm", *SNAKED, *directory.options, "--robots", 2)
+    directory.wait_for_games(2)
+    sleeper = mazewar.start("swarm", *SNAKED, *directory.options, "--robots", 1,
+                            "--behaviour", "still")
+    sleeper.wait_for_stderr("playing")
+    directory.wait_for_games(3)
+
+    sleeper.signal(signal.SIGSTOP)
+    directory.wait_for_games(2)
+    sleeper.signal(signal.SIGCONT)
+
+    sleeper.wait_for_stderr("went on without it; joining again")
+    directory.wait_for_games(3)
+    assert_agreement(game.stop(), 3)
+
+
 def test_a_maze_file_reaches_bucket_players(mazewar, serve, tmp_path):
     side = 150  # more cells than one frame holds
     rows = ["".join("#" if {x, y} & {0, side - 1} or (x % 3, y % 7) == (0, 0) else "."
