@@ -1,0 +1,226 @@
+"""The Wireshark dissector, run by tshark on captures that are built from the protocol pages.
+
+Starting tshark is what takes the time, so each test puts all of its cases in one capture.
+"""
+
+import itertools
+import json
+import os
+import random
+import struct
+import subprocess
+import zlib
+from pathlib import Path
+
+import pytest
+
+import cs244b_peer as cs244b
+import pcap
+import seal
+from pcap import Datagram
+
+SCRIPT = Path(__file__).resolve().parents[2] / "src/wireshark/mazewar.lua"
+PORTS = {"cs244b": 5244, "cs244b-legacy": 5006, "ratpack": 5016, "vap1": 8888}
+OTHER_PORT = 41234
+INFO, PROTOCOL = "_ws.col.Info", "_ws.col.Protocol"
+GUID, OTHER = 0x8123456789ABCDEF, 0xFEDCBA9876543210
+GUID_TEXT, OTHER_TEXT = hex(GUID), hex(OTHER)
+RAT = cs244b.position(3, 32767, cs244b.WEST)
+GRID = json.dumps({"grid": [[0] * 18 + [10, 2]] * 20, "timestamp": 1.5, "snapshot_id": 7})
+
+
+def published(kind, *fields):
+    return cs244b.encode(kind, GUID, 9, *fields)
+
+
+def state(score=-5):
+    return published(cs244b.STATE, RAT, cs244b.NO_PROJECTILE, score, 1234, OTHER)
+
+
+def legacy(kind, layout, *fields):
+    """The 2012 client leaves rubbish in its padding."""
+    return struct.pack(">B3x4sQQ" + layout, kind, b"junk", GUID, 9, *fields).ljust(72, b"\xaa")
+
+
+def ratpack(kind, layout="", *fields):
+    return struct.pack(">IHBIII" + layout, 0xDEADBEEF, 1, kind, 1, 2, 9, *fields).ljust(83, b"\0")
+
+
+def vap1(kind, payload=b""):
+    return struct.pack(">4sBBIIdH", b"VAP1", 1, kind, 7, 9, 1.5, len(payload)) + payload
+
+
+def sealed(datagram):
+    return seal.seal(bytes(32), datagram, OTHER, 3, 1_700_000_000_000)
+
+
+SAMPLES = {
+    "cs244b": state(),
+    "cs244b-legacy": legacy(0, "IIi4xQ", RAT, cs244b.NO_PROJECTILE, -5, OTHER),
+    "ratpack": ratpack(4, "HHBi", 3, 4, 2, -5),
+    "vap1": vap1(6, zlib.compress(GRID.encode())),
+}
+
+
+def tshark(capture, fields, *options):
+    """Returns a dictionary of fields for each packet, none of which may raise a Lua error."""
+    fields = sorted({*fields, "_ws.lua.error"})
+    run = subprocess.run(
+        ["tshark", "-n", "-X", f"lua_script:{SCRIPT}", "-r", capture, "-T", "fields", *options,
+         *(f"-e{field}" for field in fields)],
+        env={"PATH": os.environ["PATH"], "HOME": str(capture.parent), "LC_ALL": "C.UTF-8"},
+        capture_output=True, encoding="utf-8", errors="replace", timeout=60)
+    assert run.returncode == 0 and "Lua" not in run.stderr, run.stderr
+    rows = [dict(zip(fields, line.split("\t"))) for line in run.stdout.split("\n")[:-1]]
+    assert [number for number, row in enumerate(rows, 1) if row["_ws.lua.error"]] == []
+    return rows
+
+
+def case(wire, payload, port=None, others=(), **fields):
+    """A datagram and what it must show. `rat__x` stands for the wire's field `rat.x`."""
+    expected = {f"{wire}.{name.replace('__', '.')}": str(value) for name, value in fields.items()}
+    return Datagram(payload, port or PORTS[wire]), {**expected, **dict(others)}
+
+
+@pytest.fixture
+def shown(tmp_path):
+    """Dissects cases, and returns each with what it showed in place of what it must."""
+    def dissect(cases, *options, **capture_options):
+        capture = pcap.write(tmp_path / "capture", [sent for sent, _ in cases], **capture_options)
+        rows = tshark(capture, [name for _, expected in cases for name in expected], *options)
+        return [(sent, {name: row[name] for name in expected})
+                for (sent, expected), row in zip(cases, rows)]
+    return dissect
+
+
+def test_every_field_of_every_message_is_decoded(shown):
+    shot = cs244b.position(32767, 5, cs244b.SOUTH)
+    cases = [
+        case("cs244b", state(), type=0, guid=GUID_TEXT, sequence=9, rat__x=3, rat__y=32767,
+             rat__direction=3, projectile__x="", score=-5, game_time_ms=1234, crt=OTHER_TEXT,
+             others={INFO: f"State guid={GUID:x} sequence=9 rat=3,32767,west score=-5"}),
+        case("cs244b", published(0, RAT, shot, 0, 0, 0), projectile__x=32767, projectile__y=5,
+             projectile__direction=1),
+        case("cs244b", published(1, "Zoë\x1b\0junk".encode(), 32, 16, 4, 0xCAFEF00D), name="Zoë?",
+             maze__width=32, maze__height=16, maze__seed=4, maze__checksum="0xcafef00d"),
+        case("cs244b", published(1, b"n" * 32, 1, 1, 1, 1)[:52], name="n" * 32, maze__width="",
+             short=""),
+        case("cs244b", published(2, OTHER), shooter=OTHER_TEXT),
+        case("cs244b", published(3, OTHER, 8), victim=OTHER_TEXT, tagged_sequence=8),
+        case("cs244b", published(4, GUID), leaver=GUID_TEXT),
+        case("cs244b", published(5, OTHER, 8), asked=OTHER_TEXT, wanted_sequence=8),
+        case("cs244b-legacy", SAMPLES["cs244b-legacy"], guid=GUID_TEXT, sequence=9, rat__x=3,
+             score=-5, game_time_ms="", crt=OTHER_TEXT),
+        case("cs244b-legacy", legacy(1, "32s", b"alpha"), name="alpha", maze__width=""),
+        case("cs244b-legacy", legacy(3, "QQ", OTHER, 8), victim=OTHER_TEXT, tagged_sequence=8),
+        case("ratpack", ratpack(0, "32s", b"alpha"), magic="0xdeadbeef", version=1, type=0,
+             source="0x00000001", destination="0x00000002", sequence=9, name="alpha"),
+        case("ratpack", ratpack(1, "B32sB", 2, b"beta", 5), join_code=2, name="beta", players=5),
+        *(case("ratpack", ratpack(kind)[:19], type=kind, short="") for kind in (2, 3, 8)),
+        case("ratpack", SAMPLES["ratpack"], x=3, y=4, direction=2, score=-5, others={
+            INFO: "LocationStatus source=00000001 destination=00000002 sequence=9 x=3 y=4 "
+                  "direction=east score=-5"}),
+        case("ratpack", ratpack(5, "HHBI", 3, 4, 1, 6), x=3, y=4, direction=1, missile=6),
+        case("ratpack", ratpack(6, "I", 6), missile=6),
+        case("ratpack", ratpack(7, "IB", 6, 1), missile=6, tag_code=1),
+        *(case("ratpack", ratpack(kind, "I", 3), accused="0x00000003") for kind in (9, 10, 11)),
+        *(case("vap1", vap1(kind), type=kind, version=1, snapshot=7, sequence=9, seconds=1.5,
+               length=0, bad_payload="") for kind in (1, 3, 4, 5, 8, 11)),
+        case("vap1", vap1(2, b'{"player_id": 4}'), player_id=4, others={"json.key": "player_id"}),
+        case("vap1", SAMPLES["vap1"], text=GRID, claimed=40, others={
+            "json.key": "grid,timestamp,snapshot_id", PROTOCOL: "VAP1",
+            INFO: "SNAPSHOT_FULL snapshot=7 sequence=9 claimed=40"}),
+        case("vap1", vap1(6, GRID.encode()), text=GRID),
+        case("vap1", vap1(7, b'{"changes": [[1, 2, 3], [4, 5, 6]]}'), changes=2),
+        *(case("vap1", vap1(kind, b'{"x": 3, "y": 4}'), x=3, y=4) for kind in (9, 13)),
+        case("vap1", vap1(10, b"ACK"), text="ACK", bad_payload=""),
+        case("vap1", vap1(12, b'{"results": [{"rank": 1, "player_id": 2, "score": 120}]}'),
+             player_id=2, others={"json.value.number": "1,2,120"}),
+    ]
+    assert shown(cases) == cases
+
+
+def test_seals_are_shown_and_batches_are_taken_apart(shown):
+    cases = [
+        case("cs244b", state(1) + state(2) + state(3), score="1,2,3"),
+        case("cs244b", sealed(state()[:48]), score=-5, seal__counter=3),
+        case("cs244b", sealed(state().ljust(84, b"\0")), score=-5, seal__counter=3),
+        case("vap1", vap1(1) * 4, others={
+            INFO: "4 datagrams: " + "JOIN_REQ snapshot=7 sequence=9; " * 3 + "..."}),
+    ]
+    for wire, sample in SAMPLES.items():
+        cases += [
+            case(wire, sealed(sample), seal__sealer=OTHER_TEXT, seal__counter=3,
+                 seal__clock_ms=1_700_000_000_000, seal__tag=sealed(sample)[-20:-4].hex(),
+                 seal__mark="MWs1", invalid=""),
+            case(wire, sample * 64, sequence=",".join("9" * 64), seal__counter=""),
+            case(wire, sealed(sample) * 2, sequence="9,9", seal__counter="3,3"),
+        ]
+    assert shown(cases) == cases
+
+
+def test_a_game_on_another_port_is_recognised_and_lookalikes_are_not(shown):
+    # Nine datagrams of 64 bytes are as long as eight of 72.
+    cases = [case(wire, payload, OTHER_PORT, {PROTOCOL: wire.upper()})
+             for wire, sample in SAMPLES.items()
+             for payload in (sample, sealed(sample), sample * 8, sample * 9)]
+    cases.append(case("ratpack", SAMPLES["ratpack"], PORTS["cs244b"], score=-5))
+    cases.append(case("vap1", b"someone else's use of the port", others={PROTOCOL: "UDP"}))
+    lookalikes = [bytes(64), bytes(72), state() + b"\0", state() + bytes(64), b"\6" + state()[1:],
+                  b"\0\1" + state()[2:], cs244b.encode(cs244b.TAGGED, GUID, 1 << 32, OTHER)]
+    cases += [case("cs244b", payload, OTHER_PORT, {"cs244b-legacy.type": ""}, type="")
+              for payload in lookalikes]
+    cases.append((Datagram(state(), OTHER_PORT, "192.0.2.2"), {"cs244b.type": ""}))
+    cases.append((Datagram(state(), OTHER_PORT, "255.255.255.255"), {"cs244b.type": "0"}))
+    assert shown(cases) == cases
+
+
+def test_decode_as_takes_what_the_heuristic_leaves(shown):
+    cases = [case("cs244b", state()[:48], OTHER_PORT, score=-5),
+             case("cs244b-legacy", SAMPLES["cs244b-legacy"][:48], OTHER_PORT + 1, score=-5)]
+    assert shown(cases, "-d", f"udp.port=={OTHER_PORT},cs244b",
+                 "-d", f"udp.port=={OTHER_PORT + 1},cs244b-legacy") == cases
+
+
+def test_short_and_broken_packets_are_flagged(shown):
+    shortest = {"cs244b": 48, "cs244b-legacy": 48, "ratpack": 28, "vap1": len(SAMPLES["vap1"])}
+    cases = [case(wire, sample[:length], short=1 if length < shortest[wire] else "")
+             for wire, sample in SAMPLES.items() for length in range(1, len(sample) + 1)]
+    cases += [
+        case("cs244b", b"\6" + state()[1:], invalid=1, guid=GUID_TEXT),
+        case("ratpack", ratpack(12), invalid=1),
+        case("ratpack", ratpack(4, "HHBi", 3, 4, 4, 0), invalid=1),
+        case("vap1", vap1(1) + b"x", invalid=1),
+        case("vap1", vap1(10, bytes(4073)), invalid=1),
+        *(case("vap1", vap1(6, payload), bad_payload=1) for payload in (
+            b"", b"not zlib", b'{"grid": [', zlib.compress(b""), SAMPLES["vap1"][24:-20],
+            zlib.compress(b"{}" + b" " * 8191))),
+    ]
+    assert shown(cases) == cases
+
+
+def test_damaged_and_snapped_packets_raise_no_lua_error(tmp_path):
+    chance = random.Random(1)
+    bases = [*SAMPLES.items(), ("cs244b", published(1, b"alpha", 1, 1, 1, 1)),
+             ("vap1", vap1(9, b'{"x": 3, "y": 99999999999999999999}'))]
+    datagrams = [Datagram(b"", port) for port in (*PORTS.values(), OTHER_PORT)]
+    for wire, sample in bases * 200:
+        payload = bytearray(chance.choice([sample, sealed(sample)]) * chance.randint(1, 3))
+        for _ in range(chance.randrange(4)):
+            payload[chance.randrange(len(payload))] = chance.choice([0, 1, chance.randrange(256)])
+        datagrams.append(Datagram(bytes(payload), chance.choice([PORTS[wire], OTHER_PORT])))
+    rows = tshark(pcap.write(tmp_path / "capture", datagrams, snap_bytes=200), ["_ws.lua.error"])
+    assert [row["_ws.lua.error"] for row in rows] == [""] * len(datagrams)
+
+
+def test_every_file_format_and_link_type_is_read(tmp_path):
+    sent = [Datagram(state(), PORTS["cs244b"], time_us=1_700_000_000_250_000)]
+    layers = {"ethernet": "eth:ethertype:", "vlan": "eth:ethertype:vlan:ethertype:",
+              "cooked": "sll:ethertype:", "cooked2": "sll:ethertype:", "raw": "raw:"}
+    forms = list(itertools.product(pcap.FORMATS, pcap.LINKS))
+    parts = [pcap.write(tmp_path / "-".join(form), sent, *form) for form in forms]
+    subprocess.run(["mergecap", "-a", "-w", tmp_path / "all", *parts], check=True, timeout=60)
+    fields = ["frame.protocols", "frame.time_epoch", "ip.checksum.status", "cs244b.score"]
+    rows = tshark(tmp_path / "all", fields, "-o", "ip.check_checksum:TRUE")
+    assert [[row[field] for field in fields] for row in rows] == [
+        [layers[link] + "ip:udp:cs244b", "1700000000.250000000", "1", "-5"] for _, link in forms]
