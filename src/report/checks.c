@@ -76,12 +76,54 @@ static bool view_agrees(struct truth *truth, const struct node_view *node, uint3
     return true;
 }
 
+/* A server may send no final grid. Its leaderboard then counts cells that the board lacks. */
+static bool scores_outrun_grid(const struct node_view *node)
+{
+    int64_t total = 0;
+    for (uint32_t i = 0; i < node->player_count; i++) {
+        total += node->players[i].score;
+    }
+    return node->board.kind == BOARD_GRID && !board_is_full(&node->board) &&
+           total == node->board.width * node->board.height;
+}
+
+static int32_t score_in(const struct node_view *node, uint64_t id)
+{
+    for (uint32_t i = 0; i < node->player_count; i++) {
+        if (node->players[i].id == id) {
+            return node->players[i].score;
+        }
+    }
+    return 0;
+}
+
+/* Two such views have the same scores, and the same owner wherever both know one. */
+static bool endings_agree(const struct node_view *a, const struct node_view *b)
+{
+    bool agree = true;
+    for (uint32_t i = 0; i < a->player_count; i++) {
+        agree = agree && a->players[i].score == score_in(b, a->players[i].id);
+    }
+    for (int y = 0; y < a->board.height; y++) {
+        for (int x = 0; x < a->board.width; x++) {
+            uint8_t ours = a->board.cells[y][x];
+            uint8_t theirs = b->board.cells[y][x];
+            agree = agree && (ours == theirs || ours == CELL_EMPTY || theirs == CELL_EMPTY);
+        }
+    }
+    return agree;
+}
+
 /* With a stranger in the game, who may still be moving, only views of one round are comparable. */
 static bool state_agrees(const struct truth *truth, const struct result *result, uint32_t number,
                          struct error *fault)
 {
     const struct node_view *node = &result->nodes[number];
     const struct node_view *first = result_first_of_game(result, node);
+    if (scores_outrun_grid(node) && scores_outrun_grid(first)) {
+        return endings_agree(node, first) || FAIL(fault, "nodes %u and %u have different results",
+                                                  (unsigned)(first - result->nodes), number);
+    }
     bool is_at_rest = true;
     for (uint32_t i = 0; i < node->player_count; i++) {
         is_at_rest = is_at_rest && id_map_get(&truth->by_id, node->players[i].id) != NO_SLOT;
@@ -100,11 +142,13 @@ static bool state_agrees(const struct truth *truth, const struct result *result,
                 (unsigned)(first - result->nodes), number);
 }
 
-static bool score_follows(const struct player_view *player, const struct board *board,
+static bool score_follows(const struct player_view *player, const struct node_view *node,
                           struct error *fault)
 {
+    const struct board *board = &node->board;
     if (board->kind == BOARD_GRID) {
-        return player->score == (int64_t)board_count(board, player->piece) ||
+        int64_t unseen = player->score - (int64_t)board_count(board, player->piece);
+        return unseen == 0 || (unseen > 0 && scores_outrun_grid(node)) ||
                FAIL(fault, "%s has score %d with %u cells", player->name, player->score,
                     board_count(board, player->piece));
     }
@@ -126,11 +170,11 @@ static bool scores_cover_grid(const struct node_view *node, struct error *fault)
                        board_count(board, CELL_PENDING);
     for (uint32_t i = 0; i < node->player_count; i++) {
         unscored -= node->players[i].score;
-        if (!score_follows(&node->players[i], board, fault)) {
+        if (!score_follows(&node->players[i], node, fault)) {
             return false;
         }
     }
-    return unscored == 0 ||
+    return unscored == 0 || scores_outrun_grid(node) ||
            FAIL(fault, "%lld claimed cells are in nobody's score", (long long)unscored);
 }
 
@@ -148,7 +192,7 @@ static bool scores_balance(const struct truth *truth, const struct result *resul
          player++) {
         unanswered += player->tags_unanswered;
         if (player->id != result->licensed_cheat &&
-            !score_follows(player, &truth->owners[player - truth->players]->board, fault)) {
+            !score_follows(player, truth->owners[player - truth->players], fault)) {
             return false;
         }
     }
