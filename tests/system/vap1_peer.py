@@ -258,6 +258,6 @@ class Server(Endpoint):
             assert cell.keys() == {"x", "y"} and (cell["x"], cell["y"]) in CELLS
             self.held.append((self.ids[address], cell["x"], cell["y"]))
             self._transmit(encode(ACQUIRE_ACK, cell), address)
-        else:
+        elif message.type != TERMINATE:
             assert (message.type, message.payload) == (END_GAME, b"ACK")
             self.ended.add(address)

@@ -8,10 +8,21 @@ bool grid_claim(struct grid *grid, unsigned cell, uint8_t owner)
     if (grid->owners[cell] != 0 || owner == 0) {
         return false;
     }
-    grid->owners[cell] = owner;
-    grid->scores[owner]++;
-    grid->claimed++;
+    grid_assign(grid, cell, owner);
     return true;
+}
+
+void grid_assign(struct grid *grid, unsigned cell, uint8_t owner)
+{
+    if (grid->owners[cell] != 0) {
+        grid->scores[grid->owners[cell]]--;
+        grid->claimed--;
+    }
+    grid->owners[cell] = owner;
+    if (owner != 0) {
+        grid->scores[owner]++;
+        grid->claimed++;
+    }
 }
 
 void grid_paint(const struct grid *grid, const bool wanted[GRID_CELLS], struct board *board)

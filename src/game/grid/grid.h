@@ -27,6 +27,9 @@ static inline bool grid_is_full(const struct grid *grid)
 /* False, and nothing changes, if the cell has an owner or `owner` is zero. */
 bool grid_claim(struct grid *grid, unsigned cell, uint8_t owner);
 
+/* Takes the server's word, whatever the cell held. Zero frees it. */
+void grid_assign(struct grid *grid, unsigned cell, uint8_t owner);
+
 /* `wanted` marks the cells that this player has claimed; those still free show as pending. */
 void grid_paint(const struct grid *grid, const bool wanted[GRID_CELLS], struct board *board);
 

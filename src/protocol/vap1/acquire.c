@@ -21,8 +21,9 @@ static void send_claim(struct client *client, unsigned cell, uint64_t now_ns)
 void acquire_make(struct client *client, unsigned cell, uint64_t now_ns)
 {
     struct attendance *match = &client->match;
-    if (match->step != STEP_PLAYING || cell >= GRID_CELLS || match->wanted[cell] ||
-        match->grid.owners[cell] != 0 || match->unacknowledged == UNACKNOWLEDGED_MAX) {
+    if (match->step != STEP_PLAYING || match->ended_ns != 0 || cell >= GRID_CELLS ||
+        match->wanted[cell] || match->grid.owners[cell] != 0 ||
+        match->unacknowledged == UNACKNOWLEDGED_MAX) {
         return;
     }
     match->wanted[cell] = true;

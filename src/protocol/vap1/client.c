@@ -13,6 +13,13 @@
 #define LAST_WORDS_NS NS_PER_S /* for the final grid and ACKs, once the leaderboard is in */
 #define SILENCE_BORNE_NS (30 * NS_PER_S)
 #define REMATCH_NS (3 * NS_PER_S)
+#define STRAGGLER_NS (2 * NS_PER_S)
+
+/* Our server sends the final grid with each leaderboard. One that sends this many without it never
+ * will. */
+enum {
+    BARE_LEADERBOARDS_MAX = 12
+};
 
 void client_send(struct client *client, struct vap1_message *message, struct timer *timer,
                  uint64_t now_ns)
@@ -77,17 +84,45 @@ static void *create(const struct session_config *config, const struct host *host
     return client;
 }
 
+/* Snapshot IDs start again with each match, so only the server's clock tells a late packet apart.
+ * That is trusted briefly, since it may be wrong or start again too. */
+static bool is_of_last_match(const struct client *client, const struct vap1_message *message,
+                             uint64_t now_ns)
+{
+    return client->matches > 0 && now_ns - client->match.joined_ns < STRAGGLER_NS &&
+           message->seconds < client->match.joined_at_seconds;
+}
+
+/* The server is always right, even where it contradicts an earlier snapshot. */
+static void take_owners(struct client *client, const struct vap1_message *snapshot)
+{
+    struct attendance *match = &client->match;
+    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+        uint8_t owner = snapshot->owners[cell];
+        if (owner == match->grid.owners[cell] ||
+            (owner == 0 && snapshot->type == VAP1_SNAPSHOT_DELTA)) {
+            continue;
+        }
+        grid_assign(&match->grid, cell, owner);
+        if (owner == 0) {
+            match->wanted[cell] = match->claimed_ns[cell] != 0;
+        } else if (owner != match->player) {
+            host_report_action(&client->host, EVENT_SEEN, owner, cell);
+        }
+    }
+}
+
 static enum verdict on_snapshot(struct client *client, const struct vap1_message *snapshot,
                                 uint64_t now_ns)
 {
     struct attendance *match = &client->match;
-    bool is_of_last_match = client->matches > 0 && snapshot->seconds < match->joined_at_seconds;
-    if (match->step < STEP_PLAYING && match->player != 0 && snapshot->type == VAP1_SNAPSHOT_FULL &&
-        !is_of_last_match) {
+    if (is_of_last_match(client, snapshot, now_ns)) {
+        return VERDICT_STALE;
+    }
+    if (match->step < STEP_PLAYING && match->player != 0 && snapshot->type == VAP1_SNAPSHOT_FULL) {
         go_to(client, STEP_PLAYING, now_ns);
         client->action_ns = config_first_action_ns(&client->config, &client->random, now_ns);
-    } else if (match->step != STEP_PLAYING || snapshot->snapshot <= match->snapshot ||
-               is_of_last_match) {
+    } else if (match->step != STEP_PLAYING || snapshot->snapshot <= match->snapshot) {
         return VERDICT_STALE;
     } else {
         client->snapshots_missed += MIN(snapshot->snapshot - match->snapshot - 1, 64);
@@ -96,27 +131,33 @@ static enum verdict on_snapshot(struct client *client, const struct vap1_message
     match->snapshot = snapshot->snapshot;
     match->snapshot_ns = now_ns;
     match->server_is_silent = false;
-    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
-        if (snapshot->owners[cell] != 0 && grid_claim(&match->grid, cell, snapshot->owners[cell]) &&
-            snapshot->owners[cell] != match->player) {
-            host_report_action(&client->host, EVENT_SEEN, snapshot->owners[cell], cell);
-        }
-    }
+    take_owners(client, snapshot);
     say(client, VAP1_SNAPSHOT_ACK, now_ns);
     return VERDICT_APPLIED;
 }
 
+static void finish(struct client *client, uint64_t now_ns)
+{
+    client->matches++;
+    say(client, VAP1_END_GAME, now_ns);
+    go_to(client, STEP_FINISHED, now_ns);
+}
+
+/* The server opens its next lobby only when it has our END_GAME, so a lost one is sent again. */
 static enum verdict on_results(struct client *client, const struct vap1_message *message,
                                uint64_t now_ns)
 {
     struct attendance *match = &client->match;
-    if (match->step != STEP_PLAYING) {
-        if (match->step == STEP_FINISHED) {
+    if (match->step != STEP_PLAYING || is_of_last_match(client, message, now_ns)) {
+        bool is_between_matches =
+            match->step == STEP_FINISHED || (match->step == STEP_JOINING && client->matches > 0);
+        if (is_between_matches && message->type == VAP1_LEADERBOARD) {
             say(client, VAP1_END_GAME, now_ns);
         }
         return VERDICT_STALE;
     }
     match->ended_ns = match->ended_ns != 0 ? match->ended_ns : now_ns;
+    match->leaderboards_heard++;
     for (uint32_t i = 0; i < message->result_count; i++) {
         match->listed[message->results[i].player] = true;
         match->listed_scores[message->results[i].player] = message->results[i].score;
@@ -130,10 +171,11 @@ static enum verdict dispatch(struct client *client, const struct vap1_message *m
     struct attendance *match = &client->match;
     switch (message->type) {
     case VAP1_JOIN_ACK:
-        if (match->step != STEP_JOINING || message->seconds < match->joined_at_seconds) {
+        if (match->step != STEP_JOINING) {
             return VERDICT_STALE;
         }
         match->player = message->player;
+        match->joined_ns = now_ns;
         match->joined_at_seconds = message->seconds;
         go_to(client, STEP_READYING, now_ns);
         return VERDICT_APPLIED;
@@ -155,6 +197,8 @@ static enum verdict dispatch(struct client *client, const struct vap1_message *m
         if (match->step == STEP_JOINING) {
             fail(client, "has no seat: its match is full or has started",
                  "; try again when that is over", now_ns);
+        } else if (match->step == STEP_PLAYING && match->ended_ns != 0) {
+            finish(client, now_ns);
         } else if (match->step < STEP_FINISHED && !grid_is_full(&match->grid)) {
             fail(client, "is gone: it has ended the match", "", now_ns);
         }
@@ -206,23 +250,29 @@ static void tend_lobby(struct client *client, uint64_t now_ns)
     }
 }
 
-/* Where faults are being injected, silence is expected, and the client asks until it is answered.
- */
+/* The authors' server sends no final grid, so the client cannot insist on one. */
+static bool is_over(const struct client *client, bool is_silent, uint64_t now_ns)
+{
+    const struct attendance *match = &client->match;
+    bool has_waited = match->ended_ns != 0 && now_ns - match->ended_ns >= LAST_WORDS_NS;
+    if (grid_is_full(&match->grid)) {
+        return (match->ended_ns != 0 && match->unacknowledged == 0) || has_waited || is_silent;
+    }
+    return has_waited &&
+           (!client->config.persistent || match->leaderboards_heard >= BARE_LEADERBOARDS_MAX);
+}
+
+/* Under injected faults silence is expected, and the client asks until it is answered. */
 static void tend_match(struct client *client, uint64_t now_ns)
 {
     struct attendance *match = &client->match;
-    bool is_full = grid_is_full(&match->grid);
-    bool has_waited = match->ended_ns != 0 && now_ns - match->ended_ns >= LAST_WORDS_NS;
     bool is_silent = now_ns - match->snapshot_ns >= SERVER_GONE_NS;
-    if (is_full ? (match->ended_ns != 0 && match->unacknowledged == 0) || has_waited || is_silent
-                : has_waited && !client->config.persistent) {
-        client->matches++;
-        say(client, VAP1_END_GAME, now_ns);
-        go_to(client, STEP_FINISHED, now_ns);
+    if (is_over(client, is_silent, now_ns)) {
+        finish(client, now_ns);
     } else if (!is_silent || (match->ended_ns != 0 && !client->config.persistent)) {
         acquire_tick(client, now_ns);
     } else if (!client->config.persistent || now_ns - match->snapshot_ns >= SILENCE_BORNE_NS) {
-        fail(client, "is gone: it has sent no snapshot for 2 s", "", now_ns);
+        fail(client, "is gone: it has stopped sending snapshots", "", now_ns);
     } else if (now_ns >= client->resend_ns) {
         match->server_is_silent = true;
         client->resend_ns = now_ns + RESEND_NS;

@@ -24,6 +24,7 @@ struct attendance {
     enum step step;
     uint64_t since_ns;
     uint8_t player;
+    uint64_t joined_ns;
     double joined_at_seconds; /* by the server's clock */
 
     struct grid grid;
@@ -31,12 +32,12 @@ struct attendance {
     uint64_t snapshot_ns;
     bool server_is_silent;
     uint64_t ended_ns; /* when it heard that the match is over, or zero */
+    uint32_t leaderboards_heard;
     bool listed[GRID_OWNER_MAX + 1];
     uint16_t listed_scores[GRID_OWNER_MAX + 1];
 
     bool wanted[GRID_CELLS];
-    uint64_t
-        claimed_ns[GRID_CELLS]; /* zero once acknowledged. A cell's number is its timer's token */
+    uint64_t claimed_ns[GRID_CELLS]; /* zero once acknowledged. A cell is its timer's token */
     uint32_t unacknowledged;
 };
 
