@@ -318,7 +318,8 @@ def test_play_starts_its_own_server_and_robots_stay_for_the_next_match(new_scree
 
 def test_scenarios_time_actions_until_seen_and_report_sets_them_side_by_side(mazewar,
                                                                              own_namespace):
-    run = mazewar.run("bench", "scenarios", *VAP1, "--duration", "2s", omit=["--port"])
+    run = mazewar.run("bench", "scenarios", *VAP1, "--robots", 2, "--duration", "2s",
+                      omit=["--port"])
     rows = {row["scenario"]: row for row in run.result()["scenarios"]}
     assert list(rows) == ["baseline", "loss2", "loss5", "delay100"]
     for row in rows.values():

@@ -16,7 +16,7 @@ enum {
 };
 
 #define EACH_SEAT(each, seats, server)                                                             \
-    for (struct seat *each = (seats); (each) < (seats) + (server)->quorum; (each)++)
+    for (struct seat * (each) = (seats); (each) < (seats) + (server)->quorum; (each)++)
 
 static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
                     struct error *error)
