@@ -17,8 +17,9 @@ enum {
 
 enum closure {
     CLOSURE_BY_PEER,     /* it closed, refused or died: it is certainly not listening */
-    CLOSURE_UNREACHABLE, /* the network gave up; the peer may be alive and well */
-    CLOSURE_MISCONDUCT,  /* it sent a bad or unfinished frame, or would not read ours */
+    CLOSURE_UNREACHABLE, /* the network gave up, or a frame stopped halfway; the peer may be alive
+                            and well */
+    CLOSURE_MISCONDUCT,  /* it sent a bad frame, or no first one, or would not read ours */
 };
 
 static inline endpoint stream_of(uint32_t number, endpoint far_end)

@@ -11,6 +11,7 @@
 
 struct stream_inbox {
     uint64_t deadline_ns; /* zero between frames */
+    bool has_spoken;      /* a whole frame has come */
     uint32_t held;
     uint8_t *unfinished;
 };
@@ -49,7 +50,7 @@ static bool accept_caller(struct stream_reader *reader, uint64_t now_ns)
     endpoint stream =
         fd >= 0 ? stream_table_adopt(reader->table, fd, endpoint_from_socket(&from), false) : 0;
     if (stream != 0) {
-        reader->inboxes[stream_slot_of(stream)].deadline_ns = now_ns + FRAME_DEADLINE_NS;
+        reader->inboxes[stream_slot_of(stream)].deadline_ns = now_ns + FIRST_FRAME_DEADLINE_NS;
     }
     return fd >= 0;
 }
@@ -65,6 +66,7 @@ static void let_go(struct stream_reader *reader, uint32_t index, enum closure cl
     epoll_ctl(reader->table->epoll, EPOLL_CTL_DEL, slot->fd, NULL);
     reader->inboxes[index].deadline_ns = 0;
     reader->inboxes[index].held = 0;
+    reader->inboxes[index].has_spoken = false;
 }
 
 /* The length of the whole frames at the start. `broken` is set if a bad prefix follows them. */
@@ -106,6 +108,7 @@ static unsigned read_stream(struct stream_reader *reader, uint32_t index, struct
         let_go(reader, index, CLOSURE_MISCONDUCT, &parcels[filled]);
         return filled + 1;
     }
+    inbox->has_spoken = inbox->has_spoken || filled;
     inbox->held = length - parcel->length;
     memcpy(inbox->unfinished, parcel->bytes + parcel->length, inbox->held);
     if (filled || inbox->deadline_ns == 0) {
@@ -121,7 +124,9 @@ static unsigned sweep(struct stream_reader *reader, struct parcel *parcels, unsi
     for (uint32_t index = 0; index < STREAMS_MAX && filled < count; index++) {
         if (reader->inboxes[index].deadline_ns != 0 &&
             now_ns >= reader->inboxes[index].deadline_ns) {
-            let_go(reader, index, CLOSURE_MISCONDUCT, &parcels[filled++]);
+            let_go(reader, index,
+                   reader->inboxes[index].has_spoken ? CLOSURE_UNREACHABLE : CLOSURE_MISCONDUCT,
+                   &parcels[filled++]);
         }
     }
     if (reader->deaf) {

@@ -6,8 +6,13 @@
 #include "net/parcel.h"
 #include "net/stream_table.h"
 
-/* A frame that has begun must end within this, and so must a caller's first. */
-#define FRAME_DEADLINE_NS (5 * NS_PER_S)
+#define FIRST_FRAME_DEADLINE_NS (5 * NS_PER_S) /* from accepting a caller */
+
+/*
+ * A later frame that stops halfway may be the start of a partition. So the protocol is given the
+ * time to deal with that silence by its own rules, and is then told that the peer is unreachable.
+ */
+#define FRAME_DEADLINE_NS (15 * NS_PER_S)
 
 enum {
     STREAM_SWEEP_MS = 250 /* call at least this often */

@@ -61,11 +61,15 @@ static uint32_t quorum_of(const struct options *options)
 bool setup_session(struct session_config *session, const struct options *options,
                    struct error *error)
 {
+    /* A snake moves in every round, so unless it is told otherwise its robot looks in every round.
+     */
+    bool steers =
+        protocol_has(options->protocol, FEATURE_LEADER) && !option_given(options, OPTION_RATE);
     *session = (struct session_config){
         .has_person = options->command == COMMAND_PLAY,
         .robots = options->robots,
         .behaviour = options->behaviour,
-        .action_interval_ns = (uint64_t)(1e9 / options->rate),
+        .action_interval_ns = steers ? ROUND_MS_MIN * NS_PER_MS : (uint64_t)(1e9 / options->rate),
         .lone_cheat =
             options->command == COMMAND_SIM && options->behaviour >= BEHAVIOUR_CHEAT_SCORE,
         .players_max = options->max_players,

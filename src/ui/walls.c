@@ -16,6 +16,7 @@ struct column {
     float half_height;
     float stripe_near;
     float stripe_far;
+    float curve; /* a wall darkens by this, times the square of the height */
     uint32_t wall;
     uint32_t stripe;
 };
@@ -72,12 +73,14 @@ static struct column shade_column(struct lens *lens, const struct maze *maze, in
                   0.1F * (0.5F - from_seam);
     }
     float fog = fog_share(hit.distance);
-    column.wall = colour_mix(colour_mix(lens->coarse ? 0xeeeeee : 0xdde3ee, lens->fog, shadow),
-                             lens->fog, fog);
+    uint32_t paint =
+        lens->coarse ? 0xeeeeee : colour_mix(0xf4f6ff, district_colour(hit.x, hit.y), 0.14F);
+    column.wall = colour_mix(colour_mix(paint, lens->fog, shadow), lens->fog, fog);
     column.stripe = colour_mix(district_colour(hit.x, hit.y), lens->fog, (fog + shadow) * 0.62F);
 
     float scale = lens->focal / hit.distance;
     column.half_height = 0.5F * scale;
+    column.curve = lens->coarse ? 0 : 84 / (column.half_height * column.half_height);
     column.stripe_near = (lens->coarse ? 0.34F : 0.29F) * scale;
     column.stripe_far = (lens->coarse ? 0.5F : 0.37F) * scale;
     return column;
@@ -88,6 +91,18 @@ static uint32_t coverage(const struct lens *lens, float from_edge)
 {
     float share = lens->coarse ? (float)(from_edge >= 0) : CLAMP(from_edge + 0.5F, 0.0F, 1.0F);
     return (uint32_t)(share * 256);
+}
+
+/* Every other cell has a round lamp in its ceiling, and a pool of light below that. */
+static uint32_t light_tile(uint32_t tile, uint32_t lamp, float x, float y, bool is_floor,
+                           float sharpness)
+{
+    float dx = x - (float)(int)x - 0.5F;
+    float dy = y - (float)(int)y - 0.5F;
+    float from_middle = dx * dx + dy * dy;
+    float glow = MAX(1 - 4 * from_middle, 0.0F);
+    float face = is_floor ? 0 : (0.018F - from_middle) * 4 * sharpness + 0.5F;
+    return colour_mix(tile, lamp, MAX(glow * glow * (is_floor ? 0.8F : 0.25F), face));
 }
 
 static void paint_row(const struct lens *lens, const struct column *columns, int y)
@@ -102,11 +117,15 @@ static void paint_row(const struct lens *lens, const struct column *columns, int
         below > 0 ? (lens->coarse ? 0x585858 : 0x4a5570) : (lens->coarse ? 0x121212 : 0x1c2338);
     const uint32_t tiles[] = {colour_mix(dark, lens->fog, fog), colour_mix(light, lens->fog, fog)};
 
+    uint32_t lamp = colour_mix(below > 0 ? 0x7382ad : 0xfff4d6, lens->fog, fog * 0.8F);
+    float sharpness = MAX(offset / distance, 4.0F);
+
     uint32_t *row = canvas_row(lens->canvas, y);
     for (int x = 0; x < lens->canvas->width; x++) {
         const struct column *column = &columns[x];
         float inside = column->half_height - offset;
-        uint32_t wall = column->wall;
+        uint32_t wall = colour_blend(column->wall, lens->fog,
+                                     (uint32_t)MIN(column->curve * offset * offset, 256.0F));
         if (below > column->stripe_near - 1 && inside > -1) {
             wall = colour_blend(
                 wall, column->stripe,
@@ -116,9 +135,12 @@ static void paint_row(const struct lens *lens, const struct column *columns, int
             row[x] = wall;
             continue;
         }
-        uint32_t tile = tiles[((int)(lens->x + column->ray_x * distance) +
-                               (int)(lens->y + column->ray_y * distance)) &
-                              1];
+        float ground_x = lens->x + column->ray_x * distance;
+        float ground_y = lens->y + column->ray_y * distance;
+        int parity = ((int)ground_x + (int)ground_y) & 1;
+        uint32_t tile = parity != 0 && !lens->coarse
+                            ? light_tile(tiles[1], lamp, ground_x, ground_y, below > 0, sharpness)
+                            : tiles[parity];
         row[x] = inside > -0.5F ? colour_blend(tile, wall, coverage(lens, inside)) : tile;
     }
 }

@@ -1,6 +1,7 @@
 """Fixtures: a private network for every test, and the things that run on it."""
 
 import contextlib
+import os
 import socket
 
 import pytest
@@ -13,6 +14,10 @@ from lan import Lan  # noqa: E402
 from lockstep_peer import HOST, Directory  # noqa: E402
 from program import Mazewar  # noqa: E402
 from screen import Screen  # noqa: E402
+
+# No test opens a window on the desktop of whoever runs it.
+for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+    os.environ.pop(name, None)
 
 # Runs first in the xdist controller, which has no threads yet; the workers inherit the right.
 CAN_ISOLATE = isolation.gain_right_to_isolate()

@@ -1,4 +1,5 @@
-/* The directory's own state. A client is listed for as long as its stream is open. */
+/* The directory's own state. A client is listed for as long as its stream is open, and it is heard.
+ */
 #pragma once
 
 #include "protocol/lockstep/lockstep.h"
@@ -12,6 +13,8 @@ struct client {
     endpoint stream;
     enum service service;
     struct card card;
+    uint64_t heard_ns;
+    bool silent; /* so it is left out of lists, and its name is free */
     bool ready;
     bool unlisted; /* its game went on without it, so its name is free */
     uint64_t game; /* zero while it is in none */
@@ -23,6 +26,7 @@ struct directory {
     struct terms terms;
     struct random identities;
     enum phase phase;
+    uint64_t ticked_ns;
     struct client clients[STREAMS_MAX]; /* in order of arrival */
     uint32_t client_count;
 };

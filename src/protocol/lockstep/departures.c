@@ -71,7 +71,7 @@ static bool have_majority(const struct lockstep *lockstep, uint64_t since_ns)
     uint64_t lowest = UINT64_MAX;
     bool lowest_is_ours = false;
     EACH_MEMBER(peer, lockstep) {
-        if (peer->standing == STANDING_GONE) {
+        if (peer->standing == STANDING_GONE || peer->left_in_touch) {
             continue;
         }
         bool is_ours = peer == lockstep->peers ||

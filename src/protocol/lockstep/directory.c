@@ -5,10 +5,18 @@
 
 #include <string.h>
 
+#define UNLIST_NS                                                                                  \
+    (HEARTBEAT_NS + SILENCE_LIMIT_NS + 2 * NS_PER_S) /* after its game would drop it */
+#define GIVE_UP_NS                                                                                 \
+    (30 * NS_PER_S) /* on a client of the naming service, who may be holding a seat */
+
+enum {
+    USUAL_QUORUM = 2 /* for a directory that was started for SnakeD */
+};
+
 static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
                     struct error *error)
 {
-    (void)now_ns;
     const struct maze_id *maze = &config->maze->id;
     if (maze->seed == 0 && (uint32_t)maze->width * maze->height > MAZE_SENT_CELLS_MAX) {
         error_set(
@@ -28,12 +36,14 @@ static void *create(const struct session_config *config, const struct host *host
     }
     directory->host = *host;
     directory->maze = config->maze;
-    directory->terms = (struct terms){.seed = config->seed,
-                                      .round_us = (uint32_t)(config->round_ns / NS_PER_US),
-                                      .quorum = (uint8_t)config->quorum,
-                                      .maze = *maze};
+    directory->terms =
+        (struct terms){.seed = config->seed,
+                       .round_us = (uint32_t)(config->round_ns / NS_PER_US),
+                       .quorum = (uint8_t)(config->quorum > 0 ? config->quorum : USUAL_QUORUM),
+                       .maze = *maze};
     directory->identities = random_seeded(config->identity_seed);
     directory->phase = PHASE_PLAYING;
+    directory->ticked_ns = now_ns;
     return directory;
 }
 
@@ -52,7 +62,7 @@ void clients_list(struct directory *directory, enum service service, uint64_t ga
 {
     roster->count = 0;
     EACH_CLIENT(client, directory, service) {
-        if (client->game == game && roster->count < ROSTER_MAX) {
+        if (client->game == game && !client->silent && roster->count < ROSTER_MAX) {
             roster->cards[roster->count++] = client->card;
         }
     }
@@ -63,7 +73,8 @@ struct client *clients_register(struct directory *directory, struct client *clie
 {
     bool taken = client == NULL && directory->client_count == STREAMS_MAX;
     EACH_CLIENT(other, directory, service) {
-        bool has_name = !other->unlisted && strcmp(other->card.name, card->name) == 0;
+        bool has_name =
+            !other->unlisted && !other->silent && strcmp(other->card.name, card->name) == 0;
         taken = taken || (other != client && (has_name || other->card.id == card->id));
     }
     if (taken) {
@@ -78,19 +89,26 @@ struct client *clients_register(struct directory *directory, struct client *clie
                     address_text(endpoint_address(stream), address),
                     service == SERVICE_NAMING ? "bucket" : "snaked");
     }
-    *client = (struct client){.stream = stream, .service = service, .card = *card};
+    *client = (struct client){
+        .stream = stream, .service = service, .card = *card, .heard_ns = directory->ticked_ns};
     client->card.address = endpoint_of(endpoint_address(stream), endpoint_port(card->address));
     return client;
 }
 
 static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
 {
-    (void)now_ns;
     struct lockstep_message message;
     if (!lockstep_decode(packet->bytes, packet->length, &message)) {
         return VERDICT_MALFORMED;
     }
     struct client *client = find_client(session, packet->from);
+    if (client != NULL) {
+        client->heard_ns = now_ns;
+        client->silent = false;
+    }
+    if (message.type == LOCKSTEP_WAITING) {
+        return client != NULL ? VERDICT_APPLIED : VERDICT_IGNORED;
+    }
     bool is_naming =
         client != NULL ? client->service == SERVICE_NAMING : message.type == LOCKSTEP_JOIN_REQUEST;
     return (is_naming ? naming_on_message : games_on_message)(session, client, packet->from,
@@ -128,10 +146,23 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
     }
 }
 
+/* A machine that vanishes closes nothing. Time in which the directory itself was stopped is not
+ * held against anyone. */
 static enum phase on_tick(void *session, uint64_t now_ns)
 {
-    (void)now_ns;
-    return ((struct directory *)session)->phase;
+    struct directory *directory = session;
+    bool was_stopped = now_ns - directory->ticked_ns > NS_PER_S;
+    directory->ticked_ns = now_ns;
+    for (uint32_t i = directory->client_count; i-- > 0;) {
+        struct client *client = &directory->clients[i];
+        client->heard_ns = was_stopped ? now_ns : client->heard_ns;
+        client->silent = client->service == SERVICE_GAMES && now_ns - client->heard_ns > UNLIST_NS;
+        if (client->service == SERVICE_NAMING && now_ns - client->heard_ns > GIVE_UP_NS) {
+            host_close(&directory->host, client->stream);
+            on_closed(directory, client->stream, CLOSURE_UNREACHABLE, now_ns);
+        }
+    }
+    return directory->phase;
 }
 
 static void snapshot(const void *session, struct snapshot *snapshot)

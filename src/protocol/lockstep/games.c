@@ -5,7 +5,7 @@
 static bool heads_a_game(struct directory *directory, const struct client *client,
                          struct roster *roster)
 {
-    if (client->game == 0) {
+    if (client->game == 0 || client->silent) {
         return false;
     }
     clients_list(directory, SERVICE_GAMES, client->game, roster);

@@ -31,6 +31,7 @@ struct lockstep *lockstep_create(size_t size, const struct lockstep_rules *rules
     lockstep->random = random_seeded(config->seed);
     lockstep->identities = random_seeded(config->identity_seed);
     lockstep->ticked_ns = now_ns;
+    lockstep->heartbeat_ns = now_ns;
     lockstep->asked_ns = NEVER;
     lockstep->directory = host_connect(host, config->server);
     struct card *card = &lockstep->peers[0].card;
@@ -214,6 +215,8 @@ void lockstep_on_closed(void *session, endpoint stream, enum closure closure, ui
         lockstep_oust(lockstep, "the network has cut this player off from the others", now_ns);
     } else if (peer != NULL) {
         peer->stream = 0;
+        peer->left_in_touch =
+            closure == CLOSURE_BY_PEER && now_ns - peer->heard_ns < SILENCE_LIMIT_NS / 2;
         mesh_hang_up(lockstep, peer, now_ns);
         if (closure != CLOSURE_UNREACHABLE &&
             (peer->member || peer->standing != STANDING_PRESENT)) {
@@ -234,6 +237,11 @@ enum phase lockstep_on_tick(void *session, uint64_t now_ns)
     lockstep->ticked_ns = now_ns;
     if (lockstep->phase <= PHASE_PLAYING) {
         mesh_sweep(lockstep, now_ns);
+        if (now_ns - lockstep->heartbeat_ns >= HEARTBEAT_NS) {
+            lockstep->heartbeat_ns = now_ns;
+            lockstep_send(&lockstep->host, lockstep->directory,
+                          &(struct lockstep_message){.type = LOCKSTEP_WAITING});
+        }
         if (lockstep->peers[0].last_round > 0) {
             departures_watch(lockstep, now_ns);
         }

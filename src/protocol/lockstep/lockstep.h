@@ -16,6 +16,7 @@
 #include "protocol/protocol.h"
 
 #define SILENCE_LIMIT_NS (10 * NS_PER_S)
+#define HEARTBEAT_NS (5 * NS_PER_S)    /* to the directory */
 #define ANSWER_LIMIT_NS (5 * NS_PER_S) /* for the directory, or a peer that we call */
 
 enum {
@@ -48,9 +49,10 @@ struct peer {
     struct turn turns[TURNS_KEPT];
 
     enum standing standing;
-    bool silent;    /* suspected for silence, and so perhaps alive beyond a partition */
-    bool unshared;  /* the others have yet to hear what we know of it */
-    bool dismissed; /* it has been told */
+    bool silent;        /* suspected for silence, and so perhaps alive beyond a partition */
+    bool left_in_touch; /* it closed while we still heard it, so it was on nobody else's side */
+    bool unshared;      /* the others have yet to hear what we know of it */
+    bool dismissed;     /* it has been told */
     uint32_t suspected_in_round;
     bool dropped_by[PEER_SLOTS];
 };
@@ -89,6 +91,7 @@ struct lockstep {
 
     endpoint directory; /* zero once closed */
     uint64_t asked_ns;  /* when the directory was asked what it has not answered; or NEVER */
+    uint64_t heartbeat_ns;
     uint32_t renames;
 
     struct peer peers[PEER_SLOTS];    /* the first is this node */

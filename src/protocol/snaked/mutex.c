@@ -2,12 +2,18 @@
  * done. */
 #include "protocol/snaked/session.h"
 
+/* Clocks wrap round, so that no value from a peer can run ours out. */
+static bool is_before(uint32_t clock, uint32_t other)
+{
+    return clock - other > INT32_MAX;
+}
+
 enum verdict mutex_on_message(struct snaked *snaked, const struct peer *peer,
                               const struct lockstep_message *message)
 {
     struct mutex *mutex = &snaked->mutex;
     struct dealings *dealings = dealings_with(snaked, peer);
-    if (message->number == 0 || message->number > INT32_MAX) {
+    if (message->number == 0) {
         return VERDICT_MALFORMED;
     }
     if (message->type == LOCKSTEP_LOCK_REQUEST) {
@@ -23,7 +29,8 @@ enum verdict mutex_on_message(struct snaked *snaked, const struct peer *peer,
 
 void mutex_request(struct snaked *snaked)
 {
-    snaked->mutex.request = ++snaked->mutex.clock;
+    snaked->mutex.clock += snaked->mutex.clock == UINT32_MAX ? 2 : 1; /* zero is no request */
+    snaked->mutex.request = snaked->mutex.clock;
 }
 
 void mutex_release(struct snaked *snaked)
@@ -37,7 +44,7 @@ static bool we_go_first(const struct snaked *snaked, const struct dealings *riva
     const struct mutex *mutex = &snaked->mutex;
     return mutex->held ||
            (mutex->request != 0 &&
-            (mutex->request != rival->its_request ? mutex->request < rival->its_request
+            (mutex->request != rival->its_request ? is_before(mutex->request, rival->its_request)
                                                   : snaked->lockstep.peers[0].card.id < rival->id));
 }
 
@@ -55,7 +62,9 @@ void mutex_advance(struct snaked *snaked)
         if (peer == lockstep->peers) {
             continue;
         }
-        mutex->clock = MAX(mutex->clock, dealings->its_request);
+        if (dealings->its_request != 0 && is_before(mutex->clock, dealings->its_request)) {
+            mutex->clock = dealings->its_request;
+        }
         if (dealings->its_request != 0 && !we_go_first(snaked, dealings)) {
             mesh_send(lockstep, peer,
                       &(struct lockstep_message){.type = LOCKSTEP_LOCK_REPLY,

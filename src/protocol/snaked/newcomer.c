@@ -36,6 +36,7 @@ void newcomer_restart(struct snaked *snaked, uint64_t pause_ns, uint64_t now_ns)
 static void try_again(struct snaked *snaked, bool is_setback, uint64_t now_ns)
 {
     snaked->newcomer.setbacks += is_setback;
+    snaked->newcomer.failed_game = is_setback ? snaked->newcomer.game : 0;
     newcomer_restart(
         snaked, random_between(&snaked->lockstep.random, PAUSE_MAX_NS / 4, PAUSE_MAX_NS), now_ns);
 }
@@ -91,6 +92,13 @@ static void on_list_end(struct snaked *snaked, uint64_t now_ns)
     }
 }
 
+/* The busier the better; but one that it has just failed to get into comes last. */
+static unsigned appeal_of(const struct newcomer *newcomer, uint64_t game,
+                          const struct roster *players)
+{
+    return players->count == 0 ? 0 : game == newcomer->failed_game ? 1 : 1U + players->count;
+}
+
 static enum verdict from_directory(struct snaked *snaked, const struct lockstep_message *message,
                                    uint64_t now_ns)
 {
@@ -102,9 +110,10 @@ static enum verdict from_directory(struct snaked *snaked, const struct lockstep_
         } else if (message->game == newcomer->full_game) {
             newcomer->doubts_list =
                 true; /* a player that has lost the directory still has a seat */
-        } else if (message->roster.count > newcomer->players.count) {
+        } else if (appeal_of(newcomer, message->game, &message->roster) >
+                   appeal_of(newcomer, newcomer->game, &newcomer->players)) {
             newcomer->game = message->game;
-            newcomer->players = message->roster; /* the busiest game with a seat */
+            newcomer->players = message->roster;
         }
         return VERDICT_APPLIED;
     case LOCKSTEP_LIST_END:

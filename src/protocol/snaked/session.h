@@ -30,9 +30,10 @@ struct newcomer {
     uint64_t pause_ns;
     uint32_t setbacks;
     bool saw_full_game;
-    uint64_t full_game; /* the last that turned it away */
-    bool doubts_list;   /* which says that that game has room */
-    uint64_t game;      /* that it is after */
+    uint64_t full_game;   /* the last that turned it away */
+    uint64_t failed_game; /* of its last setback */
+    bool doubts_list;     /* which says that that game has room */
+    uint64_t game;        /* that it is after */
     struct roster players;
     uint64_t handler;
 };

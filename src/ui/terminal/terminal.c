@@ -72,13 +72,11 @@ static void take_mouse(void)
     mouseinterval(0);
 }
 
-static struct key read_click(void)
+static struct key key_of_click(MEVENT click)
 {
-    MEVENT click;
     struct box board = terminal.board;
-    if (getmouse(&click) != OK || !(click.bstate & BUTTON1_PRESSED) || click.x < board.x ||
-        click.y < board.y || click.x >= board.x + board.width ||
-        click.y >= board.y + board.height) {
+    if (!(click.bstate & BUTTON1_PRESSED) || click.x < board.x || click.y < board.y ||
+        click.x >= board.x + board.width || click.y >= board.y + board.height) {
         return (struct key){.code = PRESS_REDRAW};
     }
     return (struct key){
@@ -124,6 +122,12 @@ static int translate(int code)
 static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
 {
     (void)display;
+    /* Curses gives one KEY_MOUSE for all the clicks that arrive together. */
+    MEVENT click;
+    if (terminal.board_side > 0 && getmouse(&click) == OK) {
+        *key = key_of_click(click);
+        return true;
+    }
     int code = getch();
     if (code == ERR) {
         struct pollfd keyboard = {.fd = STDIN_FILENO, .events = POLLIN};
@@ -134,7 +138,7 @@ static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
         }
         code = getch();
     }
-    *key = code == KEY_MOUSE ? read_click() : (struct key){.code = translate(code)};
+    *key = (struct key){.code = translate(code)};
     return code != ERR;
 }
 

@@ -193,5 +193,9 @@ void panel_status(const struct frame *frame, struct area room)
                    scene->status_tone == TONE_DIM ? 0x7f8bb0 : tone_colour(scene->status_tone));
     struct canvas left =
         canvas_part(&frame->canvas, (struct area){margin, y, right - 2 * margin, room.height});
-    type_draw(frame->type, &left, FACE_SMALL, 0, 0, controls_help(scene), 0xc8cee0, 1);
+    char help[160];
+    bool has_overview = scene->person == NULL && scene->board_kind == BOARD_NONE;
+    snprintf(help, sizeof help, "%s%s   F11 full screen", controls_help(scene),
+             has_overview ? "   wheel zoom" : "");
+    type_draw(frame->type, &left, FACE_SMALL, 0, 0, help, 0xc8cee0, 1);
 }

@@ -137,7 +137,9 @@ Test(lockstep_game, bucket_sends_one_message_a_round_to_each_other_player)
         pass_ms(10000);
         uint64_t messages = measures.counts.of[COUNT_SENT] - before.of[COUNT_SENT] +
                             measures.counts.of[COUNT_RECEIVED] - before.of[COUNT_RECEIVED];
-        cr_assert_eq(messages / players, 10 * 2 * (players - 1) * 1000 / ROUND_MS);
+        uint64_t heartbeats =
+            2 * 10 * NS_PER_S / HEARTBEAT_NS; /* each sent, and received by the directory */
+        cr_assert_eq(messages / players, 10 * 2 * (players - 1) * 1000 / ROUND_MS + heartbeats);
     }
 }
 
