@@ -84,7 +84,7 @@ $(BUILD)/obj/%.o: %.c Makefile | $(NEEDS)
 	@$(COMPILE) -MMD -MP -c $< -o $@
 
 # The painters' loops are worth vectorizing.
-$(call objects,src/ui): CPPFLAGS += -ftree-vectorize
+$(call objects,src/ui): CPPFLAGS += -ftree-vectorize -fno-trapping-math
 
 $(BUILD)/window-$(WINDOW):
 	@mkdir -p $(@D) && rm -f $(BUILD)/window-* && touch $@

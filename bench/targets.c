@@ -44,6 +44,8 @@ static const struct target {
      "largest_packet_bytes", false, 1200},
     {"window frame, first person, p99 ms", "window", "first person, 15 robots", "frame_ms.p99",
      false, 8},
+    {"window frame, point blank, p99 ms", "window", "first person, tagged at point blank",
+     "frame_ms.p99", false, 8},
     {"window frame, overview, p99 ms", "window", "overview, 10000 robots", "frame_ms.p99", false,
      8},
 };

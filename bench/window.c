@@ -7,6 +7,8 @@
 #include "sim/cast.h"
 #include "ui/paint.h"
 
+#include <math.h>
+
 #define FRAME_NS (16 * NS_PER_MS)
 
 enum {
@@ -18,12 +20,14 @@ static const struct picture {
     const char *protocol;
     uint32_t robots;
     bool has_person;
+    bool is_point_blank;
     unsigned warm_up_ms; /* of play before the first frame, so that there is something to draw */
 } pictures[] = {
-    {"first person, 15 robots", "cs244b", 15, true, 1000},
-    {"overview, 10000 robots", "cs244b", 10000, false, 1000},
-    {"Snake, 8 robots", "snaked", 8, false, 20000},
-    {"Grid Clash, 4 robots", "vap1", 4, false, 12000},
+    {"first person, 15 robots", "cs244b", 15, true, false, 1000},
+    {"first person, tagged at point blank", "cs244b", 15, true, true, 1000},
+    {"overview, 10000 robots", "cs244b", 10000, false, false, 1000},
+    {"Snake, 8 robots", "snaked", 8, false, false, 20000},
+    {"Grid Clash, 4 robots", "vap1", 4, false, false, 12000},
 };
 
 static void ignore_event(void *context, const struct sim_node *node, const struct event *event)
@@ -38,10 +42,25 @@ static void run_for(struct world *world, uint64_t span_ns)
     }
 }
 
+/* The dearest frame there is: a rat in the next cell, its projectile in our face, and the flash. */
+static void stage_tag(struct scene *scene)
+{
+    struct placement eye = scene->motion.camera;
+    for (int i = 0; i < 2; i++) {
+        float reach = i == 0 ? 1 : 0.3F;
+        struct placement at = {eye.x + reach * cosf(eye.angle), eye.y + reach * sinf(eye.angle),
+                               eye.angle + 3};
+        scene->motion.sprites[i] =
+            (struct sprite){.is_projectile = i > 0, .player = scene->person, .at = at};
+    }
+    scene->motion.sprite_count = 2;
+    scene->flash = 1;
+}
+
 /* A person walks about as a wandering robot would, so that the view keeps changing. */
-static void draw_frames(struct world *world, struct display *display, uint64_t duration_ns,
-                        struct histogram *frames_ns, struct histogram *fills_ns,
-                        const struct canvas *spare)
+static void draw_frames(struct world *world, struct display *display, bool is_point_blank,
+                        uint64_t duration_ns, struct histogram *frames_ns,
+                        struct histogram *fills_ns, const struct canvas *spare)
 {
     static const enum action walk[] = {ACTION_FORWARD, ACTION_FORWARD, ACTION_FIRE, ACTION_FORWARD,
                                        ACTION_TURN_LEFT};
@@ -57,6 +76,9 @@ static void draw_frames(struct world *world, struct display *display, uint64_t d
         const struct snapshot *view = world_view(node);
         uint64_t began_ns = clock_now_ns();
         scene_update(&scene, view, &link, world->now_ns);
+        if (is_point_blank) {
+            stage_tag(&scene);
+        }
         display->draw(display, &scene);
         uint64_t drawn_ns = clock_now_ns();
         paint_clear(spare, (uint32_t)frame);
@@ -92,8 +114,8 @@ static bool measure(struct bench *bench, struct display *display, const struct p
     }
     if (ready) {
         run_for(&world, picture->warm_up_ms * NS_PER_MS);
-        draw_frames(&world, display, bench_duration_ns(bench, USUAL_SECONDS), &timings[0],
-                    &timings[1], &spare);
+        draw_frames(&world, display, picture->is_point_blank,
+                    bench_duration_ns(bench, USUAL_SECONDS), &timings[0], &timings[1], &spare);
         json_t *row = bench_add_row(bench, "window", picture->name);
         json_put(row, "frame_ms", histogram_to_json(&timings[0], NS_PER_MS));
         json_put(row, "ratio",

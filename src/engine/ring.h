@@ -18,7 +18,7 @@
 
 #include <ck_ring.h>
 
-/* Defines `struct TYPE_ring`, with _init, _push, _pop and _is_empty, for items of `struct TYPE`. */
+/* Defines `struct TYPE_ring`, with _init, _push and _pop, for items of `struct TYPE`. */
 #define RING_OF(type)                                                                              \
     CK_RING_PROTOTYPE(type, type)                                                                  \
     struct type##_ring {                                                                           \
@@ -39,8 +39,4 @@
     static inline bool type##_ring_pop(struct type##_ring *ring, struct type *item)                \
     {                                                                                              \
         return ck_ring_dequeue_spsc_##type(&ring->cursors, ring->slots, item);                     \
-    }                                                                                              \
-    static inline bool type##_ring_is_empty(const struct type##_ring *ring)                        \
-    {                                                                                              \
-        return ck_ring_size(&ring->cursors) == 0;                                                  \
     }

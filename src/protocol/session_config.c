@@ -66,10 +66,3 @@ uint64_t config_first_action_ns(const struct session_config *config, struct rand
 {
     return now_ns + random_between(random, 1, config->action_interval_ns);
 }
-
-uint64_t config_next_action_ns(const struct session_config *config, uint64_t due_ns,
-                               uint64_t now_ns)
-{
-    uint64_t next_ns = due_ns + config->action_interval_ns;
-    return next_ns > now_ns ? next_ns : now_ns + config->action_interval_ns;
-}

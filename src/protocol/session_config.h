@@ -92,7 +92,3 @@ bool config_fits_maze(const struct session_config *config, const struct maze *ma
 /* When a robot first acts: at random within one interval, so that robots do not act in step. */
 uint64_t config_first_action_ns(const struct session_config *config, struct random *random,
                                 uint64_t now_ns);
-
-/* When a robot that was due at `due_ns` acts next. It keeps its rate, but never catches up. */
-uint64_t config_next_action_ns(const struct session_config *config, uint64_t due_ns,
-                               uint64_t now_ns);

@@ -3,9 +3,7 @@
 
 #include "base/id_map.h"
 #include "game/maze/rat.h"
-#include "game/snake/field.h"
-
-#include <string.h>
+#include "report/board_checks.h"
 
 const struct check_name check_names[CHECKS] = {
 #define X(constant, name, label) {name, label},
@@ -76,68 +74,24 @@ static bool view_agrees(struct truth *truth, const struct node_view *node, uint3
     return true;
 }
 
-/* A server may send no final grid. Its leaderboard then counts cells that the board lacks. */
-static bool scores_outrun_grid(const struct node_view *node)
-{
-    int64_t total = 0;
-    for (uint32_t i = 0; i < node->player_count; i++) {
-        total += node->players[i].score;
-    }
-    return node->board.kind == BOARD_GRID && !board_is_full(&node->board) &&
-           total == node->board.width * node->board.height;
-}
-
-static int32_t score_in(const struct node_view *node, uint64_t id)
-{
-    for (uint32_t i = 0; i < node->player_count; i++) {
-        if (node->players[i].id == id) {
-            return node->players[i].score;
-        }
-    }
-    return 0;
-}
-
-/* Two such views have the same scores, and the same owner wherever both know one. */
-static bool endings_agree(const struct node_view *a, const struct node_view *b)
-{
-    bool agree = true;
-    for (uint32_t i = 0; i < a->player_count; i++) {
-        agree = agree && a->players[i].score == score_in(b, a->players[i].id);
-    }
-    for (int y = 0; y < a->board.height; y++) {
-        for (int x = 0; x < a->board.width; x++) {
-            uint8_t ours = a->board.cells[y][x];
-            uint8_t theirs = b->board.cells[y][x];
-            agree = agree && (ours == theirs || ours == CELL_EMPTY || theirs == CELL_EMPTY);
-        }
-    }
-    return agree;
-}
-
 /* With a stranger in the game, who may still be moving, only views of one round are comparable. */
 static bool state_agrees(const struct truth *truth, const struct result *result, uint32_t number,
                          struct error *fault)
 {
     const struct node_view *node = &result->nodes[number];
     const struct node_view *first = result_first_of_game(result, node);
-    if (scores_outrun_grid(node) && scores_outrun_grid(first)) {
-        return endings_agree(node, first) || FAIL(fault, "nodes %u and %u have different results",
-                                                  (unsigned)(first - result->nodes), number);
-    }
     bool is_at_rest = true;
     for (uint32_t i = 0; i < node->player_count; i++) {
         is_at_rest = is_at_rest && id_map_get(&truth->by_id, node->players[i].id) != NO_SLOT;
     }
-    bool is_final = board_is_full(&node->board) || board_is_full(&first->board);
-    if (!is_at_rest && !is_final &&
-        (node->progress.game == 0 || node->progress.round != first->progress.round)) {
-        return true;
+    bool is_comparable =
+        is_at_rest || (node->progress.game != 0 && node->progress.round == first->progress.round);
+    if (!boards_agree(node, first, is_comparable)) {
+        return FAIL(fault, "nodes %u and %u have different %s", (unsigned)(first - result->nodes),
+                    number,
+                    board_lags_scores(node) && board_lags_scores(first) ? "results" : "boards");
     }
-    if (memcmp(node->board.cells, first->board.cells, sizeof node->board.cells) != 0) {
-        return FAIL(fault, "nodes %u and %u have different boards",
-                    (unsigned)(first - result->nodes), number);
-    }
-    return node->progress.state_hash == first->progress.state_hash ||
+    return !is_comparable || node->progress.state_hash == first->progress.state_hash ||
            FAIL(fault, "nodes %u and %u have different state hashes",
                 (unsigned)(first - result->nodes), number);
 }
@@ -145,37 +99,12 @@ static bool state_agrees(const struct truth *truth, const struct result *result,
 static bool score_follows(const struct player_view *player, const struct node_view *node,
                           struct error *fault)
 {
-    const struct board *board = &node->board;
-    if (board->kind == BOARD_GRID) {
-        int64_t unseen = player->score - (int64_t)board_count(board, player->piece);
-        return unseen == 0 || (unseen > 0 && scores_outrun_grid(node)) ||
-               FAIL(fault, "%s has score %d with %u cells", player->name, player->score,
-                    board_count(board, player->piece));
-    }
-    if (board->kind == BOARD_SNAKE) {
-        return player->score == (int64_t)player->meals * FOOD_POINTS ||
-               FAIL(fault, "%s has score %d after eating %u times", player->name, player->score,
-                    player->meals);
+    if (node->board.kind != BOARD_NONE) {
+        return board_score_follows(player, node, fault);
     }
     return player->score == score_for(player->shots, player->tags, player->tagged) ||
            FAIL(fault, "%s has score %d after %u shots, %u tags and being tagged %u times",
                 player->name, player->score, player->shots, player->tags, player->tagged);
-}
-
-/* So a finished match's scores add up to the whole grid. */
-static bool scores_cover_grid(const struct node_view *node, struct error *fault)
-{
-    const struct board *board = &node->board;
-    int64_t unscored = board->width * board->height - board_count(board, CELL_EMPTY) -
-                       board_count(board, CELL_PENDING);
-    for (uint32_t i = 0; i < node->player_count; i++) {
-        unscored -= node->players[i].score;
-        if (!score_follows(&node->players[i], node, fault)) {
-            return false;
-        }
-    }
-    return unscored == 0 || scores_outrun_grid(node) ||
-           FAIL(fault, "%lld claimed cells are in nobody's score", (long long)unscored);
 }
 
 static void add_tally(struct tag_tally *into, struct tag_tally from)
@@ -200,7 +129,7 @@ static bool scores_balance(const struct truth *truth, const struct result *resul
     struct tag_tally credited = {0};
     for (uint32_t i = 0; i < result->node_count; i++) {
         const struct node_view *node = &result->nodes[i];
-        if (node->board.kind == BOARD_GRID && !scores_cover_grid(node, fault)) {
+        if (node->board.kind == BOARD_GRID && !board_scores_cover_grid(node, fault)) {
             return false;
         }
         for (const struct player_view *player = node->players;
@@ -221,22 +150,13 @@ static bool scores_balance(const struct truth *truth, const struct result *resul
     return true;
 }
 
-/* A board's cell shows one piece, so where two players share a cell, one of them comes up short. */
-static bool pieces_exclusive(const struct player_view *player, const struct board *board,
-                             struct error *fault)
-{
-    uint32_t shown = board_count(board, player->piece);
-    return shown == player->cells || FAIL(fault, "%s covers %u cells, but has %u on the board",
-                                          player->name, player->cells, shown);
-}
-
 static bool cells_exclusive(struct truth *truth, struct error *fault)
 {
     for (uint32_t slot = 0; slot < truth->count; slot++) {
         const struct player_view *player = &truth->players[slot];
         const struct board *board = &truth->owners[slot]->board;
         if (board->kind != BOARD_NONE) {
-            if (!pieces_exclusive(player, board, fault)) {
+            if (!board_pieces_exclusive(player, board, fault)) {
                 return false;
             }
             continue;

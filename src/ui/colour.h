@@ -31,13 +31,7 @@ static inline uint32_t colour_blend(uint32_t from, uint32_t to, uint32_t amount)
 
 static inline uint32_t colour_mix(uint32_t from, uint32_t to, float share)
 {
-    return colour_blend(from, to, (uint32_t)(CLAMP(share, 0.0F, 1.0F) * 256));
-}
-
-/* From 0 to 255. */
-static inline uint32_t colour_brightness(uint32_t colour)
-{
-    return ((colour >> 16 & 255) * 77 + (colour >> 8 & 255) * 150 + (colour & 255) * 29) >> 8;
+    return colour_blend(from, to, (uint32_t)(int)(CLAMP(share, 0.0F, 1.0F) * 256));
 }
 
 /* The same on every node. Small numbers, such as pieces on a board, never share one. */

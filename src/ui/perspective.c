@@ -7,15 +7,19 @@
 #define EYE_BEHIND_CENTRE 0.42F
 
 /* Strongest at the edges, so that the player can still aim. */
-static void paint_flash(const struct canvas *canvas, uint32_t colour, float strength)
+PIXEL_LOOP static void paint_flash(const struct canvas *canvas, uint32_t colour, float strength)
 {
-    for (int y = 0; y < canvas->height; y++) {
+    uint32_t across[CANVAS_WIDTH_MAX];
+    for (int x = 0; x < canvas->width; x++) {
+        float aside = 2 * (float)x / (float)canvas->width - 1;
+        across[x] = (uint32_t)(strength * 90 * aside * aside);
+    }
+    for (int y = 0, width = canvas->width; y < canvas->height; y++) {
         uint32_t *row = canvas_row(canvas, y);
         float down = 2 * (float)y / (float)canvas->height - 1;
-        for (int x = 0; x < canvas->width; x++) {
-            float across = 2 * (float)x / (float)canvas->width - 1;
-            row[x] = colour_blend(
-                row[x], colour, (uint32_t)(strength * (40 + 90 * (across * across + down * down))));
+        uint32_t amount = (uint32_t)(strength * (40 + 90 * down * down));
+        for (int x = 0; x < width; x++) {
+            row[x] = colour_blend(row[x], colour, amount + across[x]);
         }
     }
 }

@@ -66,11 +66,30 @@ static uint32_t shade_rat(const struct lens *lens, const struct ball *ball, floa
                       0.5F * fog_share(ball->depth));
 }
 
+PIXEL_LOOP static void paint_glow(const struct lens *lens, struct ball ball)
+{
+    const struct canvas *canvas = lens->canvas;
+    float reach = 3 * ball.radius + 1;
+    int left = MAX((int)(ball.x - reach), 0);
+    int right = MIN((int)(ball.x + reach) + 1, canvas->width);
+    float scale = 1 / ball.radius;
+    for (int y = MAX((int)(ball.y - reach), 0); y < MIN((int)(ball.y + reach) + 1, canvas->height);
+         y++) {
+        uint32_t *restrict row = canvas_row(canvas, y);
+        float down = ((float)y + 0.5F - ball.y) * scale;
+        for (int x = left; x < right; x++) {
+            float across = ((float)x + 0.5F - ball.x) * scale;
+            float nearness = 3 - sqrtf(across * across + down * down);
+            float share = nearness > 0 ? 0.16F * nearness * nearness : 0;
+            row[x] = colour_mix(row[x], 0xff8c1a, lens->depth[x] >= ball.depth ? share : 0);
+        }
+    }
+}
+
 static void paint_ball(const struct lens *lens, const struct ball *ball)
 {
     const struct canvas *canvas = lens->canvas;
-    bool glows = ball->sprite->is_projectile && !lens->coarse;
-    float reach = ball->radius * (glows ? 3.0F : 1.0F) + 1;
+    float reach = ball->radius + 1;
     for (int y = MAX((int)(ball->y - reach), 0);
          y < MIN((int)(ball->y + reach) + 1, canvas->height); y++) {
         uint32_t *row = canvas_row(canvas, y);
@@ -81,14 +100,7 @@ static void paint_ball(const struct lens *lens, const struct ball *ball)
             float from_centre = sqrtf(right * right + down * down);
             float cover =
                 lens->coarse ? (float)(from_centre <= 1) : (1 - from_centre) * ball->radius + 0.5F;
-            if (lens->depth[x] < ball->depth) {
-                continue;
-            }
-            if (glows && from_centre < 3) {
-                row[x] =
-                    colour_mix(row[x], 0xff8c1a, 0.16F * (3 - from_centre) * (3 - from_centre));
-            }
-            if (cover > 0) {
+            if (cover > 0 && lens->depth[x] >= ball->depth) {
                 float out = sqrtf(MAX(1 - from_centre * from_centre, 0.0F));
                 uint32_t colour = ball->sprite->is_projectile
                                       ? colour_mix(0xff8700, 0xffffd7, out)
@@ -161,6 +173,8 @@ void paint_sprites(const struct lens *lens, const struct motion *motion, struct 
         if (!ball->sprite->is_projectile) {
             paint_shadow(lens, ball);
             add_label(lens, ball, labels);
+        } else if (!lens->coarse) {
+            paint_glow(lens, *ball);
         }
         paint_ball(lens, ball);
     }

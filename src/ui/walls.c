@@ -6,19 +6,33 @@
 #include <math.h>
 
 enum {
-    SIGHT_CELLS = 64
+    SIGHT_CELLS = 64,
+    STRIP = 64, /* columns that are painted together */
 };
 
-/* Heights are in pixels from the horizon. */
-struct column {
-    float ray_x;
-    float ray_y;
-    float half_height;
-    float stripe_near;
-    float stripe_far;
-    float curve; /* a wall darkens by this, times the square of the height */
-    uint32_t wall;
-    uint32_t stripe;
+/* An array for each member, so that a row's loop runs in vectors. Heights are in pixels from the
+ * horizon. */
+struct strip {
+    float ray_x[STRIP];
+    float ray_y[STRIP];
+    float half_height[STRIP];
+    float curve[STRIP]; /* a wall darkens by this, times the square of the height */
+    float stripe_near[STRIP];
+    float stripe_far[STRIP];
+    uint32_t wall[STRIP];
+    uint32_t stripe[STRIP];
+    float lowest; /* of the half heights */
+    float highest;
+};
+
+/* The floor or ceiling that one row of pixels shows. */
+struct ground {
+    float below; /* the horizon, in pixels */
+    float distance;
+    uint32_t tiles[2];
+    uint32_t lamp;
+    float glow;      /* round a lamp, or under one */
+    float sharpness; /* of a lamp's edge; zero where there is none */
 };
 
 struct hit {
@@ -52,18 +66,19 @@ static struct hit cast(const struct lens *lens, const struct maze *maze, float r
     return hit;
 }
 
-static struct column shade_column(struct lens *lens, const struct maze *maze, int x)
+static void shade_column(struct lens *lens, const struct maze *maze, int x, struct strip *strip)
 {
+    int i = x % STRIP;
     float aside = ((float)x + 0.5F - (float)lens->canvas->width / 2) / lens->focal;
-    struct column column = {.ray_x = lens->forward_x - lens->forward_y * aside,
-                            .ray_y = lens->forward_y + lens->forward_x * aside};
-    struct hit hit = cast(lens, maze, column.ray_x, column.ray_y);
+    strip->ray_x[i] = lens->forward_x - lens->forward_y * aside;
+    strip->ray_y[i] = lens->forward_y + lens->forward_x * aside;
+    struct hit hit = cast(lens, maze, strip->ray_x[i], strip->ray_y[i]);
     lens->depth[x] = hit.distance;
 
     /* Walls that face the viewer are lit more than those along the way, so openings stand out. */
     float facing = fabsf(hit.across_x ? lens->forward_x : lens->forward_y);
-    float along = hit.across_x ? lens->y + column.ray_y * hit.distance
-                               : lens->x + column.ray_x * hit.distance;
+    float along = hit.across_x ? lens->y + strip->ray_y[i] * hit.distance
+                               : lens->x + strip->ray_x[i] * hit.distance;
     float from_seam = 0.5F - fabsf(along - floorf(along) - 0.5F);
     float shadow = 0.34F * (1 - facing);
     if (lens->coarse) {
@@ -75,83 +90,86 @@ static struct column shade_column(struct lens *lens, const struct maze *maze, in
     float fog = fog_share(hit.distance);
     uint32_t paint =
         lens->coarse ? 0xeeeeee : colour_mix(0xf4f6ff, district_colour(hit.x, hit.y), 0.14F);
-    column.wall = colour_mix(colour_mix(paint, lens->fog, shadow), lens->fog, fog);
-    column.stripe = colour_mix(district_colour(hit.x, hit.y), lens->fog, (fog + shadow) * 0.62F);
+    strip->wall[i] = colour_mix(colour_mix(paint, lens->fog, shadow), lens->fog, fog);
+    strip->stripe[i] = colour_mix(district_colour(hit.x, hit.y), lens->fog, (fog + shadow) * 0.62F);
 
     float scale = lens->focal / hit.distance;
-    column.half_height = 0.5F * scale;
-    column.curve = lens->coarse ? 0 : 84 / (column.half_height * column.half_height);
-    column.stripe_near = (lens->coarse ? 0.34F : 0.29F) * scale;
-    column.stripe_far = (lens->coarse ? 0.5F : 0.37F) * scale;
-    return column;
+    strip->half_height[i] = 0.5F * scale;
+    strip->curve[i] = lens->coarse ? 0 : 0.33F / (strip->half_height[i] * strip->half_height[i]);
+    strip->stripe_near[i] = (lens->coarse ? 0.34F : 0.29F) * scale;
+    strip->stripe_far[i] = (lens->coarse ? 0.5F : 0.37F) * scale;
+    strip->lowest = i == 0 ? strip->half_height[i] : MIN(strip->lowest, strip->half_height[i]);
+    strip->highest = i == 0 ? strip->half_height[i] : MAX(strip->highest, strip->half_height[i]);
 }
 
-/* The share of a pixel, `from_edge` inside a shape, that the shape covers: 0 to 256. */
-static uint32_t coverage(const struct lens *lens, float from_edge)
+static struct ground survey_ground(const struct lens *lens, int y)
 {
-    float share = lens->coarse ? (float)(from_edge >= 0) : CLAMP(from_edge + 0.5F, 0.0F, 1.0F);
-    return (uint32_t)(share * 256);
+    struct ground ground = {.below = (float)y + 0.5F - lens->horizon};
+    bool is_floor = ground.below > 0;
+    ground.distance = 0.5F * lens->focal / fmaxf(fabsf(ground.below), 0.5F);
+    float fog = fog_share(ground.distance);
+    uint32_t dark =
+        is_floor ? (lens->coarse ? 0x3a3a3a : 0x363f56) : (lens->coarse ? 0x121212 : 0x171c2e);
+    uint32_t light =
+        is_floor ? (lens->coarse ? 0x585858 : 0x4a5570) : (lens->coarse ? 0x121212 : 0x1c2338);
+    ground.tiles[0] = colour_mix(dark, lens->fog, fog);
+    ground.tiles[1] = colour_mix(light, lens->fog, fog);
+    ground.lamp = colour_mix(is_floor ? 0x7382ad : 0xfff4d6, lens->fog, fog * 0.8F);
+    ground.glow = lens->coarse ? 0 : is_floor ? 0.8F : 0.25F;
+    ground.sharpness =
+        lens->coarse || is_floor ? 0 : 4 * MAX(fabsf(ground.below) / ground.distance, 4.0F);
+    return ground;
 }
 
 /* Every other cell has a round lamp in its ceiling, and a pool of light below that. */
-static uint32_t light_tile(uint32_t tile, uint32_t lamp, float x, float y, bool is_floor,
-                           float sharpness)
+PIXEL_LOOP static void paint_ground(uint32_t *restrict pixels, int count, const struct strip *strip,
+                                    struct ground ground, float eye_x, float eye_y)
 {
-    float dx = x - (float)(int)x - 0.5F;
-    float dy = y - (float)(int)y - 0.5F;
-    float from_middle = dx * dx + dy * dy;
-    float glow = MAX(1 - 4 * from_middle, 0.0F);
-    float face = is_floor ? 0 : (0.018F - from_middle) * 4 * sharpness + 0.5F;
-    return colour_mix(tile, lamp, MAX(glow * glow * (is_floor ? 0.8F : 0.25F), face));
+    for (int i = 0; i < count; i++) {
+        float x = eye_x + strip->ray_x[i] * ground.distance;
+        float y = eye_y + strip->ray_y[i] * ground.distance;
+        float dx = x - (float)(int)x - 0.5F;
+        float dy = y - (float)(int)y - 0.5F;
+        float from_middle = dx * dx + dy * dy;
+        float glow = MAX(1 - 4 * from_middle, 0.0F);
+        float light = MAX(glow * glow * ground.glow, (0.018F - from_middle) * ground.sharpness);
+        uint32_t lit = colour_mix(ground.tiles[1], ground.lamp, light);
+        pixels[i] = ((int)x + (int)y) & 1 ? lit : ground.tiles[0];
+    }
 }
 
-static void paint_row(const struct lens *lens, const struct column *columns, int y)
+/* An edge pixel takes its share of the colour; with a steep `edge`, all or none. */
+PIXEL_LOOP static void paint_wall(uint32_t *restrict pixels, int count, const struct strip *strip,
+                                  float below, uint32_t fog, float edge)
 {
-    float below = (float)y + 0.5F - lens->horizon;
     float offset = fabsf(below);
-    float distance = 0.5F * lens->focal / fmaxf(offset, 0.5F);
-    float fog = fog_share(distance);
-    uint32_t dark =
-        below > 0 ? (lens->coarse ? 0x3a3a3a : 0x363f56) : (lens->coarse ? 0x121212 : 0x171c2e);
-    uint32_t light =
-        below > 0 ? (lens->coarse ? 0x585858 : 0x4a5570) : (lens->coarse ? 0x121212 : 0x1c2338);
-    const uint32_t tiles[] = {colour_mix(dark, lens->fog, fog), colour_mix(light, lens->fog, fog)};
-
-    uint32_t lamp = colour_mix(below > 0 ? 0x7382ad : 0xfff4d6, lens->fog, fog * 0.8F);
-    float sharpness = MAX(offset / distance, 4.0F);
-
-    uint32_t *row = canvas_row(lens->canvas, y);
-    for (int x = 0; x < lens->canvas->width; x++) {
-        const struct column *column = &columns[x];
-        float inside = column->half_height - offset;
-        uint32_t wall = colour_blend(column->wall, lens->fog,
-                                     (uint32_t)MIN(column->curve * offset * offset, 256.0F));
-        if (below > column->stripe_near - 1 && inside > -1) {
-            wall = colour_blend(
-                wall, column->stripe,
-                coverage(lens, MIN(below - column->stripe_near, column->stripe_far - below)));
-        }
-        if (inside >= 0.5F) {
-            row[x] = wall;
-            continue;
-        }
-        float ground_x = lens->x + column->ray_x * distance;
-        float ground_y = lens->y + column->ray_y * distance;
-        int parity = ((int)ground_x + (int)ground_y) & 1;
-        uint32_t tile = parity != 0 && !lens->coarse
-                            ? light_tile(tiles[1], lamp, ground_x, ground_y, below > 0, sharpness)
-                            : tiles[parity];
-        row[x] = inside > -0.5F ? colour_blend(tile, wall, coverage(lens, inside)) : tile;
+    for (int i = 0; i < count; i++) {
+        float in_stripe = MIN(below - strip->stripe_near[i], strip->stripe_far[i] - below);
+        uint32_t wall = colour_mix(strip->wall[i], fog, strip->curve[i] * offset * offset);
+        wall = colour_mix(wall, strip->stripe[i], in_stripe * edge + 0.5F);
+        pixels[i] = colour_mix(pixels[i], wall, (strip->half_height[i] - offset) * edge + 0.5F);
     }
 }
 
 void paint_walls(struct lens *lens, const struct maze *maze)
 {
-    struct column columns[CANVAS_WIDTH_MAX];
-    for (int x = 0; x < lens->canvas->width; x++) {
-        columns[x] = shade_column(lens, maze, x);
+    const struct canvas *canvas = lens->canvas;
+    struct strip strips[CANVAS_WIDTH_MAX / STRIP];
+    for (int x = 0; x < canvas->width; x++) {
+        shade_column(lens, maze, x, &strips[x / STRIP]);
     }
-    for (int y = 0; y < lens->canvas->height; y++) {
-        paint_row(lens, columns, y);
+    for (int y = 0; y < canvas->height; y++) {
+        struct ground ground = survey_ground(lens, y);
+        for (int x = 0; x < canvas->width; x += STRIP) {
+            const struct strip *strip = &strips[x / STRIP];
+            uint32_t *pixels = canvas_row(canvas, y) + x;
+            int count = MIN(canvas->width - x, STRIP);
+            if (fabsf(ground.below) > strip->lowest - 0.5F) {
+                paint_ground(pixels, count, strip, ground, lens->x, lens->y);
+            }
+            if (fabsf(ground.below) < strip->highest + 0.5F) {
+                paint_wall(pixels, count, strip, ground.below, lens->fog, lens->coarse ? 1e6F : 1);
+            }
+        }
     }
 }

@@ -67,7 +67,7 @@ static void take_turn(struct bucket *bucket, uint64_t now_ns)
     }
     if (is_time) {
         struct move move = next_move(bucket);
-        bucket->due_ns = rounds_next_due_ns(lockstep, bucket->due_ns, now_ns);
+        bucket->due_ns = next_beat(bucket->due_ns, lockstep_round_ns(lockstep), now_ns);
         rounds_send(lockstep, move_encode(move), move.kind != MOVE_NULL, now_ns);
     }
 }

@@ -108,14 +108,13 @@ static void run_deadlines(struct cs244b *session, struct player *player, uint64_
 {
     if (player->rat.has_projectile && now_ns >= player->projectile_due_ns) {
         rat_advance_projectile(&player->rat, &session->arena);
-        uint64_t on_time_ns = player->projectile_due_ns + session->dialect->projectile_step_ns;
         player->projectile_due_ns =
-            on_time_ns > now_ns ? on_time_ns : now_ns + session->dialect->projectile_step_ns;
+            next_beat(player->projectile_due_ns, session->dialect->projectile_step_ns, now_ns);
         player_announce(session, player, now_ns);
     }
     if (now_ns >= player->action_due_ns) {
         player->action_due_ns =
-            config_next_action_ns(&session->config, player->action_due_ns, now_ns);
+            next_beat(player->action_due_ns, session->config.action_interval_ns, now_ns);
         bool cheated;
         enum action action = robot_take_turn(&player->robot, &player->rat, &session->arena,
                                              &session->random, &cheated);

@@ -227,10 +227,6 @@ bool rounds_check(struct lockstep *lockstep);
 void rounds_finish(struct lockstep *lockstep, const struct card *newcomer, uint64_t game_hash,
                    uint64_t now_ns);
 
-/* When the turn after one that was due at `due_ns` is due. A pause is not made up for in a burst.
- */
-uint64_t rounds_next_due_ns(const struct lockstep *lockstep, uint64_t due_ns, uint64_t now_ns);
-
 /* True once in each round in which the robot may act, at a moment as arbitrary as a person's. */
 bool rounds_robot_is_due(struct lockstep *lockstep, uint64_t now_ns);
 

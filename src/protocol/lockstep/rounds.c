@@ -85,12 +85,6 @@ void rounds_send(struct lockstep *lockstep, struct turn turn, bool has_events, u
         acts ? now_ns + random_between(&lockstep->random, 0, round_ns * 9 / 10) : NEVER;
 }
 
-uint64_t rounds_next_due_ns(const struct lockstep *lockstep, uint64_t due_ns, uint64_t now_ns)
-{
-    uint64_t round_ns = lockstep_round_ns(lockstep);
-    return (elapsed(due_ns, now_ns) < round_ns ? MIN(due_ns, now_ns) : now_ns) + round_ns;
-}
-
 bool rounds_robot_is_due(struct lockstep *lockstep, uint64_t now_ns)
 {
     bool due = now_ns >= lockstep->think_ns && !lockstep->resting;

@@ -162,7 +162,7 @@ void rats_tick(struct ratpack *session, uint64_t now_ns)
         if (now_ns >= player->action_due_ns && !session->settling) {
             bool cheated;
             player->action_due_ns =
-                config_next_action_ns(&session->config, player->action_due_ns, now_ns);
+                next_beat(player->action_due_ns, session->config.action_interval_ns, now_ns);
             enum action action = robot_take_turn(&player->robot, &player->rat, &session->arena,
                                                  &session->random, &cheated);
             if (cheated) {

@@ -52,7 +52,8 @@ void ticks_send_turn(struct snaked *snaked, bool is_tick, uint64_t now_ns)
     if (is_tick) {
         lead(snaked, &events);
     }
-    snaked->due_ns = rounds_next_due_ns(lockstep, is_tick ? snaked->due_ns : now_ns, now_ns);
+    snaked->due_ns =
+        next_beat(is_tick ? snaked->due_ns : now_ns, lockstep_round_ns(lockstep), now_ns);
     snaked->complete_ns = NEVER;
     rounds_send(lockstep, snaked_encode(&events), events.key_count > 0, now_ns);
 }

@@ -75,7 +75,7 @@ void acquire_tick(struct client *client, uint64_t now_ns)
         now_ns < client->action_ns) {
         return;
     }
-    client->action_ns = config_next_action_ns(&client->config, client->action_ns, now_ns);
+    client->action_ns = next_beat(client->action_ns, client->config.action_interval_ns, now_ns);
     acquire_make(
         client,
         grid_robot_decide(&match->grid, match->wanted, client->config.behaviour, &client->random),

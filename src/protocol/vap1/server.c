@@ -231,8 +231,7 @@ static uint32_t serve_seats(struct server *server,
             served++;
         }
     }
-    server->due_ns =
-        (now_ns - server->due_ns < interval_ns ? server->due_ns : now_ns) + interval_ns;
+    server->due_ns = next_beat(server->due_ns, interval_ns, now_ns);
     return served;
 }
 

@@ -358,3 +358,63 @@ Test(lockstep_game, stops_for_everyone_in_the_round_in_which_a_state_differs)
         }
     }
 }
+
+Test(lockstep_game, does_not_count_those_who_quit_during_a_pause_against_the_majority)
+{
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+        gather(both[seed % 2], 5, seed);
+        pause_ms(5, 60000);
+        pass_ms(2000);
+        world_remove_node(&world.nodes[3]);
+        world_remove_node(&world.nodes[4]);
+        pass_ms(9000);
+        expect_one_game(1, 2);
+    }
+}
+
+Test(lockstep_game, admits_newcomers_after_a_mutex_clock_has_wrapped)
+{
+    static const uint32_t clocks[] = {INT32_MAX, UINT32_MAX - 1, UINT32_MAX};
+    for (size_t i = 0; i < COUNT_OF(clocks); i++) {
+        gather(&snaked_protocol, 3, i + 1);
+        for (uint32_t node = 1; node <= 3; node++) {
+            snaked(node)->mutex.clock = clocks[i];
+        }
+        for (int newcomers = 0; newcomers < 3; newcomers++) {
+            add(&snaked_protocol);
+        }
+        pass_ms(2000);
+        expect_one_game(1, 6);
+    }
+}
+
+Test(lockstep_game, starts_a_new_snaked_game_at_once_when_the_listed_one_has_vanished)
+{
+    gather(&snaked_protocol, 1, 1);
+    pause_ms(1, 60000);
+    pass_ms(18000);
+    add(&snaked_protocol);
+    pass_ms(300);
+    expect_one_game(2, 2);
+}
+
+Test(lockstep_game, gathers_the_next_bucket_game_when_the_last_has_vanished)
+{
+    gather(&bucket_protocol, 2, 1);
+    pause_ms(1, 60000);
+    pause_ms(2, 60000);
+    pass_ms(31000);
+    add(&bucket_protocol);
+    add(&bucket_protocol);
+    pass_ms(300);
+    expect_one_game(3, 4);
+}
+
+Test(lockstep_game, gathers_two_for_bucket_at_a_directory_that_was_started_for_snaked)
+{
+    gather(&snaked_protocol, 0, 1);
+    add(&bucket_protocol);
+    add(&bucket_protocol);
+    pass_ms(300);
+    expect_one_game(1, 2);
+}
