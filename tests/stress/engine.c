@@ -111,7 +111,7 @@ static void settle_and_check(struct party *party, const char *mode)
 {
     uint64_t since_ns = clock_now_ns();
     party_settle(party, since_ns);
-    while (party_quiet_ns(party, clock_now_ns()) < 3 * NS_PER_S / 2 && keep_waiting(since_ns)) {
+    while (!party_has_settled(party, clock_now_ns()) && keep_waiting(since_ns)) {
         drain_events(party);
     }
     struct result *result = result_create("stress", protocols[0]->name);
