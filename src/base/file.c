@@ -56,6 +56,15 @@ bool file_read(struct file_bytes *file, const char *path, size_t limit, struct e
     return ok;
 }
 
+bool file_is_same(const char *path, const char *other_path)
+{
+    struct stat one;
+    struct stat other;
+    return path != NULL && other_path != NULL && stat(path, &one) == 0 &&
+           stat(other_path, &other) == 0 && S_ISREG(one.st_mode) && one.st_dev == other.st_dev &&
+           one.st_ino == other.st_ino;
+}
+
 /* By its byte-order mark or, failing that, by the NUL beside a first ASCII character. */
 static const char *utf16_kind(const struct file_bytes *file)
 {

@@ -2,27 +2,31 @@
 #include "cli/recording.h"
 
 #include "cli/console.h"
-#include "cli/output.h"
 
 #include <string.h>
 
-bool recording_start(struct recording *recording, const char *path, struct error *error)
+bool recording_open(struct recording *recording, const char *path, struct error *error)
 {
-    struct output file;
+    *recording = (struct recording){0};
     if (strcmp(path, "-") == 0) {
         return FAIL(error, "--record needs a file, since standard output has the result");
     }
-    if (!output_open(&file, path, error)) {
-        return false;
+    if (output_open(&recording->file, path, error)) {
+        recording->recorder = recorder_create(error);
     }
-    *recording =
-        (struct recording){.recorder = recorder_start(output_begin(&file), error), .path = path};
     return recording->recorder != NULL;
+}
+
+bool recording_begin(struct recording *recording, struct error *error)
+{
+    FILE *stream = output_begin(&recording->file);
+    recording->file.stream = NULL;
+    return recorder_start(recording->recorder, stream, error);
 }
 
 static void explain(const struct recording *recording, int failure, struct error *news)
 {
-    error_set(news, "the recording has stopped: cannot write %.120s: %s", recording->path,
+    error_set(news, "the recording has stopped: cannot write %.120s: %s", recording->file.path,
               strerror(failure));
 }
 
@@ -47,8 +51,9 @@ void recording_finish(struct recording *recording)
         explain(recording, failure, &news);
         console_say("%s; it holds only what came before that", news.text);
     } else if (missed > 0) {
-        console_say("%s lacks %llu packets, because the disk was too slow", recording->path,
+        console_say("%s lacks %llu packets, because the disk was too slow", recording->file.path,
                     (unsigned long long)missed);
     }
     recording->recorder = NULL;
+    output_abandon(&recording->file);
 }

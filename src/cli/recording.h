@@ -1,15 +1,20 @@
 /* --record: a recorder, and what the user is told of it. All zero is no recording. */
 #pragma once
 
+#include "cli/output.h"
 #include "engine/recorder.h"
 
 struct recording {
     struct recorder *recorder;
-    const char *path;
+    struct output file;
     bool has_told;
 };
 
-bool recording_start(struct recording *recording, const char *path, struct error *error);
+/* Makes the recorder, and leaves the file as it is. Call recording_finish either way. */
+bool recording_open(struct recording *recording, const char *path, struct error *error);
+
+/* Once the node has started. Empties the file, and starts to write. */
+bool recording_begin(struct recording *recording, struct error *error);
 
 /* True once, when writing has failed. */
 bool recording_has_news(struct recording *recording, struct error *news);

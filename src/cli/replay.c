@@ -1,4 +1,5 @@
 /* `mazewar replay`: a capture on screen, or read to its end for a dump and the scores. */
+#include "base/file.h"
 #include "base/text.h"
 #include "cli/commands.h"
 #include "cli/console.h"
@@ -8,6 +9,9 @@
 #include "replay/roll.h"
 #include "report/result_json.h"
 #include "report/summary.h"
+
+#include <errno.h>
+#include <string.h>
 
 #define STRIDE_NS (10 * NS_PER_S) /* between looks for Ctrl-C */
 
@@ -46,6 +50,27 @@ static bool fill_result(struct result *result, struct playback *playback, const 
     return result_add_snapshot(result, &view);
 }
 
+/* Scores from part of the way through would pass for the final ones, so that is a failure. */
+static bool play_to_end(struct playback *playback, FILE *text, struct error *error)
+{
+    while (playback->has_next) {
+        uint64_t next_ns = playback->next.at_ns;
+        if (console_stop_requests() > 0) {
+            return FAIL(error, "stopped at %.1f s, before the end, so no scores are listed",
+                        to_seconds(playback->at_ns));
+        }
+        if (!playback_seek(playback,
+                           MAX(MIN(next_ns + STRIDE_NS, playback->tape->length_ns), next_ns),
+                           error)) {
+            return false;
+        }
+        if (ferror(text)) {
+            return FAIL(error, "cannot write the dump: %s", strerror(errno));
+        }
+    }
+    return true;
+}
+
 static bool read_through(struct playback *playback, bool dumps, struct output *json,
                          struct error *error)
 {
@@ -57,13 +82,8 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
     error_set(error, "out of memory");
     playback->context = &reading;
     playback->on_datagram = read_datagram;
-    while (done && playback->has_next && console_stop_requests() == 0 && !ferror(text)) {
-        done = playback_seek(
-            playback,
-            MAX(MIN(playback->next.at_ns + STRIDE_NS, tape->length_ns), playback->next.at_ns),
-            error);
-    }
-    done = done && fill_result(result, playback, &reading.roll);
+    done =
+        done && play_to_end(playback, text, error) && fill_result(result, playback, &reading.roll);
     if (done) {
         char number[NUMBER_TEXT_SIZE];
         FILE *summary = dumps ? stderr : text;
@@ -91,6 +111,9 @@ static bool replay(const struct options *options, struct playback *playback, str
     if (is_for_reading && option_given(options, OPTION_UI)) {
         return FAIL(error,
                     "--ui does not apply with --dump or --json, which show nothing; leave it out");
+    }
+    if (file_is_same(playback->tape->path, options->text[OPTION_JSON])) {
+        return FAIL(error, "--json and the capture are the same file; choose another path");
     }
     bool done = output_open(&json, options->text[OPTION_JSON], error) &&
                 (is_for_reading || screen_open(&screen, options, error));

@@ -1,10 +1,29 @@
 /* The life of a run. */
 #include "cli/run.h"
 
+#include "base/file.h"
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "net/clock.h"
 #include "report/usage.h"
+
+/* An earlier recording is given up only once the party has started. */
+static bool start_party(struct run *run, struct node_config config)
+{
+    const char *path = run->options->text[OPTION_RECORD];
+    if (file_is_same(path, run->options->text[OPTION_JSON])) {
+        return FAIL(&run->error, "--record and --json name the same file; give each its own");
+    }
+    if (path != NULL) {
+        if (!recording_open(&run->recording, path, &run->error)) {
+            return false;
+        }
+        config.tap = recorder_tap(run->recording.recorder);
+    }
+    return party_start(&run->party, &config, !option_given(run->options, OPTION_PORT),
+                       &run->error) &&
+           (path == NULL || recording_begin(&run->recording, &run->error));
+}
 
 bool run_start(struct run *run, const struct options *options, const struct node_config *config)
 {
@@ -14,15 +33,7 @@ bool run_start(struct run *run, const struct options *options, const struct node
         .started_ns = clock_now_ns(),
         .error = {"out of memory"},
     };
-    struct node_config tapped = *config;
-    const char *path = options->text[OPTION_RECORD];
-    run->failed = run->result == NULL ||
-                  (path != NULL && !recording_start(&run->recording, path, &run->error));
-    if (run->recording.recorder != NULL) {
-        tapped.tap = recorder_tap(run->recording.recorder);
-    }
-    run->failed = run->failed || !party_start(&run->party, &tapped,
-                                              !option_given(options, OPTION_PORT), &run->error);
+    run->failed = run->result == NULL || !start_party(run, *config);
     return !run->failed;
 }
 

@@ -32,6 +32,7 @@ struct recorder {
     struct capture_writer writer;
     uint64_t epoch_ns; /* the wall clock, less the monotonic one */
     pthread_t thread;
+    bool has_thread;
     _Atomic bool stopping;
     _Atomic int failure;
 
@@ -98,7 +99,7 @@ static void on_wire(void *context, const struct datagram *datagram)
     chunk->used += size;
 }
 
-struct recorder *recorder_start(FILE *stream, struct error *error)
+struct recorder *recorder_create(struct error *error)
 {
     struct region region = {0};
     struct recorder *recorder = REGION_ARRAY(&region, struct recorder, 1);
@@ -107,9 +108,8 @@ struct recorder *recorder_start(FILE *stream, struct error *error)
         chunk_ring_init(&recorder->full, &region, CHUNKS);
         chunk_ring_init(&recorder->empty, &region, CHUNKS);
     }
-    error_set(error, "out of memory for the recording");
-    if (region.failed) {
-        fclose(stream);
+    if (recorder == NULL || region.failed) {
+        error_set(error, "out of memory for the recording");
         region_release(&region);
         return NULL;
     }
@@ -118,13 +118,16 @@ struct recorder *recorder_start(FILE *stream, struct error *error)
     for (size_t i = 0; i < CHUNKS; i++) {
         chunk_ring_push(&recorder->empty, (struct chunk){.bytes = room + i * CHUNK_BYTES});
     }
-    if (!capture_writer_open(&recorder->writer, stream) ||
-        !thread_start(&recorder->thread, "record", run, recorder, error)) {
-        capture_writer_close(&recorder->writer);
-        region_release(&region);
-        return NULL;
-    }
     return recorder;
+}
+
+bool recorder_start(struct recorder *recorder, FILE *stream, struct error *error)
+{
+    if (!capture_writer_open(&recorder->writer, stream)) {
+        return FAIL(error, "cannot start the recording: %s", strerror(errno));
+    }
+    recorder->has_thread = thread_start(&recorder->thread, "record", run, recorder, error);
+    return recorder->has_thread;
 }
 
 struct tap recorder_tap(struct recorder *recorder)
@@ -142,7 +145,9 @@ int recorder_stop(struct recorder *recorder, uint64_t *missed)
     hand_over(recorder);
     recorder->stopping = true;
     doorbell_ring(&recorder->bell);
-    pthread_join(recorder->thread, NULL);
+    if (recorder->has_thread) {
+        pthread_join(recorder->thread, NULL);
+    }
     capture_writer_close(&recorder->writer);
     int failure = recorder->failure;
     *missed = recorder->missed;

@@ -9,8 +9,11 @@
 
 struct recorder;
 
-/* Takes over `stream`. NULL on failure. */
-struct recorder *recorder_start(FILE *stream, struct error *error);
+/* Its tap works at once, and what it hears waits in memory for recorder_start. NULL on failure. */
+struct recorder *recorder_create(struct error *error);
+
+/* Takes over `stream`. Call recorder_stop either way. */
+bool recorder_start(struct recorder *recorder, FILE *stream, struct error *error);
 
 /* For one node only. */
 struct tap recorder_tap(struct recorder *recorder);
@@ -18,6 +21,6 @@ struct tap recorder_tap(struct recorder *recorder);
 /* Any thread. The errno that ended the recording, or zero while it goes on. */
 int recorder_failure(const struct recorder *recorder);
 
-/* Call once that node has stopped. `missed` gets the datagrams left out. Returns as
+/* Frees it, once that node has stopped. `missed` gets the datagrams left out. Returns as
  * recorder_failure. */
 int recorder_stop(struct recorder *recorder, uint64_t *missed);

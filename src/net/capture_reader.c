@@ -16,6 +16,7 @@ enum {
     UDP_BYTES = 8,
     FRAGMENT_BITS = 0x3fff,
     NO_ETHER_TYPE = -1,
+    GZIP_MAGIC = 0x1f8b,
 };
 
 static const struct link {
@@ -38,15 +39,36 @@ static const struct link *find_link(int type)
     return NULL;
 }
 
+/* Why it is no use to ask libpcap, or NULL. */
+static const char *objection(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0) {
+        return NULL;
+    }
+    if (S_ISDIR(status.st_mode)) {
+        return "is a folder; name a capture in it";
+    }
+    if (!S_ISREG(status.st_mode)) {
+        return "is not a file; a replay reads its capture more than once, so save it first";
+    }
+    return status.st_size == 0 ? "is empty; make a capture with --record or tcpdump -w" : NULL;
+}
+
+static bool is_gzip(FILE *stream)
+{
+    uint8_t magic[2];
+    return fseek(stream, 0, SEEK_SET) == 0 && fread(magic, sizeof magic, 1, stream) == 1 &&
+           load_u16(magic) == GZIP_MAGIC;
+}
+
 bool capture_reader_open(struct capture_reader *reader, const char *path, struct error *error)
 {
     char cause[PCAP_ERRBUF_SIZE];
-    struct stat status;
+    const char *reason = objection(path);
     *reader = (struct capture_reader){0};
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
-        return FAIL(error,
-                    "%s is not a file; a replay reads its capture more than once, so save it first",
-                    path);
+    if (reason != NULL) {
+        return FAIL(error, "%s %s", path, reason);
     }
     FILE *stream = fopen(path, "rbe");
     if (stream == NULL) {
@@ -55,10 +77,11 @@ bool capture_reader_open(struct capture_reader *reader, const char *path, struct
     reader->pcap =
         pcap_fopen_offline_with_tstamp_precision(stream, PCAP_TSTAMP_PRECISION_NANO, cause);
     if (reader->pcap == NULL) {
+        error_set(error, "%s is not a pcap or pcapng capture (%s); %s", path, cause,
+                  is_gzip(stream) ? "it is compressed, so gunzip it first"
+                                  : "make one with --record or tcpdump -w");
         fclose(stream);
-        return FAIL(error,
-                    "%s is not a pcap or pcapng capture (%s); make one with --record or tcpdump -w",
-                    path, cause);
+        return false;
     }
     reader->link_type = pcap_datalink(reader->pcap);
     if (find_link(reader->link_type) == NULL) {

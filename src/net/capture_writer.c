@@ -17,7 +17,11 @@ bool capture_writer_open(struct capture_writer *writer, FILE *stream)
 {
     writer->pcap =
         pcap_open_dead_with_tstamp_precision(DLT_RAW, PACKET_MAX, PCAP_TSTAMP_PRECISION_NANO);
-    writer->dumper = writer->pcap != NULL ? pcap_dump_fopen(writer->pcap, stream) : NULL;
+    if (writer->pcap == NULL) {
+        fclose(stream);
+        return false;
+    }
+    writer->dumper = pcap_dump_fopen(writer->pcap, stream);
     return writer->dumper != NULL;
 }
 

@@ -5,11 +5,16 @@
 
 #define RESTART_NS (10 * NS_PER_S) /* after this silence a sender may count from anywhere */
 
+struct latest {
+    bool is_known;
+    uint64_t sequence;
+    uint64_t at_ns;
+};
+
 struct roll_entry {
     struct player_view view;
-    bool has_played;
-    uint64_t sequence;
-    uint64_t scored_ns;
+    struct latest score;
+    struct latest name;
 };
 
 bool roll_init(struct roll *roll)
@@ -18,6 +23,17 @@ bool roll_init(struct roll *roll)
     id_map_init(&roll->places, &roll->region, PLAYERS_MAX, 0);
     roll->entries = REGION_ARRAY(&roll->region, struct roll_entry, PLAYERS_MAX);
     return !roll->region.failed;
+}
+
+/* False, and nothing changes, if the remark is no newer. */
+static bool advance(struct latest *latest, const struct remark *remark, uint64_t at_ns)
+{
+    if (latest->is_known && remark->sequence <= latest->sequence &&
+        at_ns - latest->at_ns <= RESTART_NS) {
+        return false;
+    }
+    *latest = (struct latest){true, remark->sequence, at_ns};
+    return true;
 }
 
 void roll_take(struct roll *roll, const struct remark *remark, uint64_t at_ns)
@@ -36,15 +52,12 @@ void roll_take(struct roll *roll, const struct remark *remark, uint64_t at_ns)
     }
     struct roll_entry *entry = &roll->entries[place];
     entry->view.id = remark->player;
-    if (!remark->has_score) {
+    if (remark->name[0] != '\0' && advance(&entry->name, remark, at_ns)) {
         memcpy(entry->view.name, remark->name, NAME_SIZE);
-    } else if (!entry->has_played || remark->sequence > entry->sequence ||
-               at_ns - entry->scored_ns > RESTART_NS) {
+    }
+    if (remark->has_score && advance(&entry->score, remark, at_ns)) {
         entry->view.score = remark->score;
         entry->view.pose = remark->pose;
-        entry->has_played = true;
-        entry->sequence = remark->sequence;
-        entry->scored_ns = at_ns;
     }
 }
 
@@ -52,7 +65,7 @@ uint32_t roll_list(const struct roll *roll, struct player_view players[PLAYERS_M
 {
     uint32_t count = 0;
     for (uint32_t i = 0; i < roll->count; i++) {
-        if (roll->entries[i].has_played) {
+        if (roll->entries[i].score.is_known) {
             players[count++] = roll->entries[i].view;
         }
     }

@@ -1,36 +1,41 @@
-/* Every packet votes for each protocol that it could belong to, on its port. */
+/* Every packet votes for each game that it could belong to: a protocol, a group and a port. */
 #include "replay/tape.h"
 
+#include "base/id_map.h"
 #include "net/seal.h"
 
+/* A counter stays below this. Text and ciphertext that are read as one hardly ever do. */
+#define SEQUENCE_PLAUSIBLE (UINT64_C(1) << 40)
+
 enum {
-    PORTS = 65536,
-    EXACT_VOTES =
-        8, /* for a datagram of the protocol's own length; one for any other that it can read */
+    BALLOTS_MAX = 16384,
+    EXACT_VOTES = 8, /* for a datagram of the usual length; any other that can be read has one */
 };
 
 struct ballot {
+    struct tape_choice game;
     uint64_t votes;
-    uint32_t group; /* of the first to vote */
 };
 
-/* The length of each datagram in the packet, or zero if they are not as this protocol would send
- * them. */
+struct election {
+    struct tape_choice choice;
+    struct id_map places;
+    struct ballot *ballots;
+    uint32_t count;
+};
+
+/* The length of each datagram in the packet, or zero if this protocol would not send it so. */
 static size_t exact_stride(const struct protocol *protocol, const struct datagram *packet,
-                           bool *is_readable)
+                           const struct remark *first)
 {
-    struct remark remark;
-    *is_readable = protocol->inspect(packet->bytes, packet->length, false, &remark);
-    if (!*is_readable) {
-        return 0;
+    size_t stride = first->usual_length;
+    if (stride + SEAL_BYTES <= packet->length &&
+        seal_is_present(packet->bytes, stride + SEAL_BYTES)) {
+        stride += SEAL_BYTES;
     }
-    size_t stride = remark.usual_length;
-    stride +=
-        stride + SEAL_BYTES <= packet->length && seal_is_present(packet->bytes, stride + SEAL_BYTES)
-            ? SEAL_BYTES
-            : 0;
     bool is_exact = packet->length % stride == 0;
     for (size_t at = stride; at < packet->length && is_exact; at += stride) {
+        struct remark remark;
         is_exact = protocol->inspect(packet->bytes + at, stride, false, &remark);
     }
     return is_exact ? stride : 0;
@@ -46,36 +51,54 @@ static bool belongs(struct tape_choice game, const struct protocol *protocol,
            (game.group == 0 || has_server || endpoint_address(packet->to) == game.group);
 }
 
-static void vote(struct ballot *ballots, const struct protocol *protocol,
-                 const struct datagram *packet)
+/* A server's game is known by its port alone, since its traffic has many addresses. */
+static void cast(struct election *election, size_t kind, endpoint place, uint64_t votes)
 {
-    bool is_readable;
-    size_t stride = exact_stride(protocol, packet, &is_readable);
-    uint64_t votes = stride > 0 ? EXACT_VOTES * packet->length / stride : is_readable;
-    struct ballot *ballot = &ballots[endpoint_port(packet->to)];
-    ballot->group = ballot->votes == 0 ? endpoint_address(packet->to) : ballot->group;
-    ballot->votes += votes;
+    struct tape_choice game = {protocols[kind], endpoint_address(place), endpoint_port(place)};
+    uint64_t group = game.protocol->server == NULL ? game.group : 0;
+    uint64_t key = (uint64_t)kind << 48 | group << 16 | game.port;
+    uint32_t slot = id_map_get(&election->places, key);
+    if (slot == NO_SLOT && election->count < BALLOTS_MAX) {
+        slot = election->count++;
+        id_map_put(&election->places, key, slot);
+        election->ballots[slot].game = game;
+    }
+    if (slot != NO_SLOT) {
+        election->ballots[slot].votes += votes;
+    }
+}
+
+static void vote(struct election *election, size_t kind, const struct datagram *packet)
+{
+    const struct protocol *protocol = protocols[kind];
+    struct remark first;
+    if (!protocol->inspect(packet->bytes, packet->length, false, &first) ||
+        (first.sequence >= SEQUENCE_PLAUSIBLE && election->choice.port == 0)) {
+        return;
+    }
+    size_t stride = exact_stride(protocol, packet, &first);
+    uint64_t votes = stride > 0 ? EXACT_VOTES * packet->length / stride : 1;
+    cast(election, kind, packet->to, votes);
     if (protocol->server != NULL && protocol->is_update(packet->bytes, packet->length)) {
-        ballots[endpoint_port(packet->from)].votes += 2 * votes;
+        cast(election, kind, packet->from, 2 * votes);
     }
 }
 
 /* Unless the user names its protocol, a game takes at least one exact datagram's worth of votes. */
-static void count_votes(struct tape *tape, const struct ballot *ballots, size_t protocol_count,
-                        struct tape_choice choice)
+static struct tape_choice winner(const struct election *election)
 {
-    uint64_t most = choice.protocol != NULL ? 0 : EXACT_VOTES - 1;
-    for (size_t i = 0; i < protocol_count * PORTS; i++) {
-        if (ballots[i].votes > most && (choice.port == 0 || choice.port == i % PORTS)) {
-            most = ballots[i].votes;
-            tape->game =
-                (struct tape_choice){protocols[i / PORTS], ballots[i].group, (uint16_t)(i % PORTS)};
+    struct ballot best = {.votes = election->choice.protocol != NULL ? 0 : EXACT_VOTES - 1};
+    for (uint32_t i = 0; i < election->count; i++) {
+        const struct ballot *ballot = &election->ballots[i];
+        if (ballot->votes > best.votes &&
+            (election->choice.port == 0 || election->choice.port == ballot->game.port)) {
+            best = *ballot;
         }
     }
+    return best.game;
 }
 
-/* Much other traffic could be read as a wire with no magic number, but it does not go to a group.
- */
+/* Other traffic may read as a wire with no magic number, but it seldom goes to a group. */
 static bool could_be_game(const struct protocol *protocol, struct tape_choice choice,
                           const struct datagram *packet)
 {
@@ -89,24 +112,24 @@ static bool could_be_game(const struct protocol *protocol, struct tape_choice ch
 
 static bool recognise(struct tape *tape, struct tape_choice choice, struct error *error)
 {
-    size_t protocol_count = 1;
-    while (protocols[protocol_count] != NULL) {
-        protocol_count++;
-    }
-    struct ballot *ballots = calloc(protocol_count * PORTS, sizeof *ballots);
-    if (ballots == NULL) {
+    struct region region = {0};
+    struct election election = {.choice = choice,
+                                .ballots = REGION_ARRAY(&region, struct ballot, BALLOTS_MAX)};
+    id_map_init(&election.places, &region, BALLOTS_MAX, 0);
+    if (region.failed) {
+        region_release(&region);
         return FAIL(error, "out of memory");
     }
     uint64_t packets = 0;
     for (struct datagram packet; capture_read(&tape->reader, &packet); packets++) {
-        for (size_t i = 0; i < protocol_count; i++) {
-            if (could_be_game(protocols[i], choice, &packet)) {
-                vote(ballots + i * PORTS, protocols[i], &packet);
+        for (size_t kind = 0; protocols[kind] != NULL; kind++) {
+            if (could_be_game(protocols[kind], choice, &packet)) {
+                vote(&election, kind, &packet);
             }
         }
     }
-    count_votes(tape, ballots, protocol_count, choice);
-    free(ballots);
+    tape->game = winner(&election);
+    region_release(&region);
     tape->clipped = tape->reader.clipped;
     tape->damage = tape->reader.damage;
     if (tape->game.protocol == NULL) {
@@ -143,21 +166,30 @@ bool tape_rewind(struct tape *tape, struct error *error)
     return capture_reader_open(&tape->reader, tape->path, error);
 }
 
-bool tape_next(struct tape *tape, struct datagram *datagram)
+static bool read_batch(struct tape *tape)
 {
-    while (tape->batch.length == 0) {
-        struct datagram packet;
+    const struct protocol *protocol = tape->game.protocol;
+    struct datagram packet;
+    do {
         if (!capture_read(&tape->reader, &packet)) {
             return false;
         }
-        if (belongs(tape->game, tape->game.protocol, &packet)) {
-            bool is_readable;
-            size_t stride = exact_stride(tape->game.protocol, &packet, &is_readable);
-            tape->stride = stride > 0 ? stride : packet.length;
-            tape->batch = packet;
-            tape->first_ns = tape->first_ns == NEVER ? packet.at_ns : tape->first_ns;
-            tape->at_ns = MAX(tape->at_ns, elapsed(tape->first_ns, packet.at_ns));
-        }
+    } while (!belongs(tape->game, protocol, &packet));
+    struct remark first;
+    size_t stride = protocol->inspect(packet.bytes, packet.length, false, &first)
+                        ? exact_stride(protocol, &packet, &first)
+                        : 0;
+    tape->stride = stride > 0 ? stride : packet.length;
+    tape->batch = packet;
+    tape->first_ns = tape->first_ns == NEVER ? packet.at_ns : tape->first_ns;
+    tape->at_ns = MAX(tape->at_ns, elapsed(tape->first_ns, packet.at_ns));
+    return true;
+}
+
+bool tape_next(struct tape *tape, struct datagram *datagram)
+{
+    if (tape->batch.length == 0 && !read_batch(tape)) {
+        return false;
     }
     *datagram = tape->batch;
     datagram->at_ns = tape->at_ns;

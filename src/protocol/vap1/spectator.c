@@ -11,7 +11,23 @@ struct spectator {
     bool listed[GRID_OWNER_MAX + 1];
     uint16_t listed_scores[GRID_OWNER_MAX + 1];
     bool finished;
+    uint32_t newest_snapshot;
+    double newest_seconds; /* on the server's clock */
 };
+
+static unsigned count_cells(const struct vap1_message *message)
+{
+    unsigned cells = 0;
+    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+        cells += message->owners[cell] != 0;
+    }
+    return cells;
+}
+
+static bool is_snapshot(const struct vap1_message *message)
+{
+    return message->type == VAP1_SNAPSHOT_FULL || message->type == VAP1_SNAPSHOT_DELTA;
+}
 
 static void put_in_words(const struct vap1_message *message, struct error *text)
 {
@@ -19,16 +35,12 @@ static void put_in_words(const struct vap1_message *message, struct error *text)
         NULL,         "JOIN_REQ",      "JOIN_ACK",       "READY_REQ",    "READY_ACK",
         "START_GAME", "SNAPSHOT_FULL", "SNAPSHOT_DELTA", "SNAPSHOT_ACK", "ACQUIRE_EVENT",
         "END_GAME",   "TERMINATE",     "LEADERBOARD",    "ACQUIRE_ACK"};
-    unsigned cells = 0;
-    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
-        cells += message->owners[cell] != 0;
-    }
     error_set(text, "#%u %s snapshot %u", message->sequence, types[message->type],
               message->snapshot);
     if (message->type == VAP1_JOIN_ACK) {
         error_append(text, " player %u", message->player);
-    } else if (message->type == VAP1_SNAPSHOT_FULL || message->type == VAP1_SNAPSHOT_DELTA) {
-        error_append(text, " cells %u", cells);
+    } else if (is_snapshot(message)) {
+        error_append(text, " cells %u", count_cells(message));
     } else if (message->type == VAP1_ACQUIRE_EVENT || message->type == VAP1_ACQUIRE_ACK) {
         error_append(text, " cell %u,%u", message->cell % GRID_SIDE, message->cell / GRID_SIDE);
     }
@@ -63,6 +75,14 @@ static void *create(const struct session_config *config, const struct host *host
     return calloc(1, sizeof(struct spectator));
 }
 
+/* Each match numbers its snapshots afresh. One that was only overtaken has an earlier time too. */
+static bool starts_new_match(const struct spectator *spectator, const struct vap1_message *message)
+{
+    return message->type == VAP1_SNAPSHOT_FULL && count_cells(message) <= spectator->grid.claimed &&
+           message->snapshot < spectator->newest_snapshot &&
+           message->seconds > spectator->newest_seconds;
+}
+
 static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
 {
     (void)now_ns;
@@ -71,14 +91,12 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
     if (!vap1_decode(packet->bytes, packet->length, &message)) {
         return VERDICT_MALFORMED;
     }
-    struct grid whole = {0};
-    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
-        grid_claim(&whole, cell, message.owners[cell]);
-    }
-    bool is_new_match =
-        message.type == VAP1_SNAPSHOT_FULL && whole.claimed < spectator->grid.claimed / 2;
-    if (is_new_match) {
+    if (starts_new_match(spectator, &message)) {
         *spectator = (struct spectator){0};
+    }
+    if (is_snapshot(&message) && message.snapshot > spectator->newest_snapshot) {
+        spectator->newest_snapshot = message.snapshot;
+        spectator->newest_seconds = message.seconds;
     }
     for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
         grid_claim(&spectator->grid, cell, message.owners[cell]);
