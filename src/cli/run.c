@@ -41,7 +41,8 @@ bool run_continues(struct run *run, uint64_t now_ns)
 {
     party_maintain(&run->party);
     enum phase phase = party_phase(&run->party, &run->error);
-    run->failed = run->failed || phase == PHASE_FAILED;
+    /* Once the views are taken, the process that has the server may be the first to leave. */
+    run->failed = run->failed || (phase == PHASE_FAILED && !run->has_views);
     if (run->playing_since_ns == 0 && phase == PHASE_PLAYING) {
         run->playing_since_ns = now_ns;
         run->joining_cpu_s = usage_now().cpu_s;
@@ -89,6 +90,7 @@ static void take_view(struct run *run, struct node *node)
 
 void run_take_views(struct run *run)
 {
+    run->has_views = true;
     for (size_t i = 0; i < run->party.count; i++) {
         take_view(run, run->party.nodes[i]);
     }

@@ -14,6 +14,7 @@ struct run {
     uint64_t started_ns;
     uint64_t playing_since_ns; /* zero while joining */
     double joining_cpu_s;
+    bool has_views;
     bool failed;
     struct error error;
 };
