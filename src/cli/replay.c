@@ -11,6 +11,7 @@
 #include "report/summary.h"
 
 #include <errno.h>
+#include <stdio_ext.h>
 #include <string.h>
 
 #define STRIDE_NS (10 * NS_PER_S) /* between looks for Ctrl-C */
@@ -18,7 +19,8 @@
 struct reading {
     const struct protocol *protocol;
     struct roll roll;
-    FILE *dump; /* may be NULL */
+    FILE *dump;       /* may be NULL */
+    int dump_failure; /* an errno */
 };
 
 static void read_datagram(void *context, const struct datagram *datagram)
@@ -32,9 +34,11 @@ static void read_datagram(void *context, const struct datagram *datagram)
     }
     if (reading->dump != NULL) {
         char ends[2][ENDPOINT_TEXT_SIZE];
-        fprintf(reading->dump, "%11.6f %s > %s %zu %s\n", to_seconds(datagram->at_ns),
-                endpoint_text(datagram->from, ends[0]), endpoint_text(datagram->to, ends[1]),
-                datagram->length, is_readable ? remark.text : "malformed");
+        int written =
+            fprintf(reading->dump, "%11.6f %s > %s %zu %s\n", to_seconds(datagram->at_ns),
+                    endpoint_text(datagram->from, ends[0]), endpoint_text(datagram->to, ends[1]),
+                    datagram->length, is_readable ? remark.text : "malformed");
+        reading->dump_failure = written < 0 ? errno : reading->dump_failure;
     }
 }
 
@@ -51,7 +55,8 @@ static bool fill_result(struct result *result, struct playback *playback, const 
 }
 
 /* Scores from part of the way through would pass for the final ones, so that is a failure. */
-static bool play_to_end(struct playback *playback, FILE *text, struct error *error)
+static bool play_to_end(struct playback *playback, const struct reading *reading,
+                        struct error *error)
 {
     while (playback->has_next) {
         uint64_t next_ns = playback->next.at_ns;
@@ -64,8 +69,8 @@ static bool play_to_end(struct playback *playback, FILE *text, struct error *err
                            error)) {
             return false;
         }
-        if (ferror(text)) {
-            return FAIL(error, "cannot write the dump: %s", strerror(errno));
+        if (reading->dump_failure != 0) {
+            return FAIL(error, "cannot write the dump: %s", strerror(reading->dump_failure));
         }
     }
     return true;
@@ -82,8 +87,8 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
     error_set(error, "out of memory");
     playback->context = &reading;
     playback->on_datagram = read_datagram;
-    done =
-        done && play_to_end(playback, text, error) && fill_result(result, playback, &reading.roll);
+    done = done && play_to_end(playback, &reading, error) &&
+           fill_result(result, playback, &reading.roll);
     if (done) {
         char number[NUMBER_TEXT_SIZE];
         FILE *summary = dumps ? stderr : text;
@@ -97,7 +102,13 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
         json_put(object, "truncated", json_boolean(tape->damage.text[0] != '\0'));
         done = output_json(json, object, error);
     }
+    if (reading.dump_failure == EPIPE && json->path == NULL) {
+        __fpurge(text);
+        clearerr(text); /* its reader, such as `head`, has all that it wants */
+        done = true;
+    }
     playback->on_datagram = NULL;
+    playback->context = NULL;
     roll_release(&reading.roll);
     result_destroy(result);
     return done;

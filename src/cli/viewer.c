@@ -112,5 +112,6 @@ bool viewer_follow(struct screen *screen, struct playback *playback, struct erro
         is_readable = playback_seek(playback, to_ns, error);
     }
     playback->on_event = NULL;
+    playback->context = NULL;
     return is_readable;
 }

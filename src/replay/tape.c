@@ -78,10 +78,9 @@ static void vote(struct election *election, size_t kind, const struct datagram *
     }
     size_t stride = exact_stride(protocol, packet, &first);
     uint64_t votes = stride > 0 ? EXACT_VOTES * packet->length / stride : 1;
-    cast(election, kind, packet->to, votes);
-    if (protocol->server != NULL && protocol->is_update(packet->bytes, packet->length)) {
-        cast(election, kind, packet->from, 2 * votes);
-    }
+    bool is_from_server =
+        protocol->server != NULL && protocol->is_update(packet->bytes, packet->length);
+    cast(election, kind, is_from_server ? packet->from : packet->to, votes);
 }
 
 /* Unless the user names its protocol, a game takes at least one exact datagram's worth of votes. */

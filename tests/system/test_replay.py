@@ -100,7 +100,8 @@ def scores_by_id(result):
     ("cs244b", "--key-file key --maze maze.txt"),
     ("cs244b-legacy", ""),
     ("ratpack", "--key-file key --loss 5%"),
-    ("vap1", "--nodes 2"),
+    ("vap1", "--nodes 2 --loss 10%"),
+    ("vap1", "--nodes 6"),  # The process with the server may end before the others.
     ("vap1", "--key-file key --loss 10%"),
 ])
 def test_a_recorded_swarm_replays_to_the_scores_that_it_reported(mazewar, tmp_path, protocol,
@@ -269,6 +270,11 @@ def test_a_game_is_chosen_by_its_protocol(mazewar, capture):
     assert "no vap1 game" in complaint(mazewar.run("replay", path, "--protocol", "vap1"), 1)
 
 
+def test_a_server_s_packets_count_for_no_more_than_a_group_s(mazewar, capture):
+    match = from_server([grid_snapshot(number, [1]) for number in range(len(duel()) - 1)])
+    assert scores(mazewar.run("replay", capture(match + duel())).result()) == SCORES
+
+
 def test_those_who_left_or_fell_silent_are_listed(mazewar, capture):
     leaving = Datagram(cs244b.encode(cs244b.LEAVING, ANN, 3, ANN), PORT, time_us=SECOND_US)
     later = [dataclasses.replace(datagram, time_us=600 * SECOND_US) for datagram in solo()]
@@ -312,11 +318,30 @@ def test_a_dump_has_a_line_for_each_packet_and_keeps_names_as_text(mazewar, capt
                                                *scores(run.result())])
 
 
-def test_an_interrupted_reading_gives_no_scores(capture, tmp_path):
+@pytest.fixture
+def long_dump(capture):
+    """A command that prints more than a pipe holds."""
     path = capture(timed([state(ANN, n, n) for n in range(5000)], step_us=SECOND_US))
-    command = [BINARY, "replay", path, "--dump", "--json", tmp_path / "result.json"]
+    return [BINARY, "replay", path, "--dump"]
+
+
+def test_a_dump_ends_quietly_when_its_reader_has_had_enough(long_dump):
+    with subprocess.Popen(long_dump, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        assert b"State" in child.stdout.readline()
+        child.stdout.close()
+        assert (child.wait(TIMEOUT_S), child.stderr.read()) == (0, b"")
+
+
+def test_a_dump_to_a_full_disk_says_so(long_dump):
+    with open("/dev/full", "wb") as full:
+        run = subprocess.run(long_dump, stdout=full, stderr=subprocess.PIPE, timeout=TIMEOUT_S)
+    assert run.returncode == 1 and b"the dump: No space left on device" in run.stderr
+
+
+def test_an_interrupted_reading_gives_no_scores(long_dump, tmp_path):
+    command = [*long_dump, "--json", tmp_path / "result.json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
-        child.stdout.read(1)  # The rest is more than a pipe holds, so it cannot finish yet.
+        child.stdout.read(1)
         child.send_signal(signal.SIGINT)
         _, stderr = child.communicate(timeout=TIMEOUT_S)
 
