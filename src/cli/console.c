@@ -82,7 +82,6 @@ static void on_stop_signal(int number)
 
 void console_catch_signals(void)
 {
-    signal(SIGXFSZ, SIG_IGN); /* a file that may not grow is a write that fails */
     struct sigaction stop = {.sa_handler = on_stop_signal, .sa_flags = SA_RESTART};
     struct sigaction hangup;
     sigfillset(&stop.sa_mask);

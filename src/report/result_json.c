@@ -71,6 +71,29 @@ json_t *result_to_json(const struct result *result)
     return object;
 }
 
+/* A figure may be absent, as in a result from an earlier release. One that is there must be a
+ * number. */
+static bool is_figure(const json_t *object, const char *key, struct error *error)
+{
+    const json_t *value = json_object_get(object, key);
+    return value == NULL || json_is_number(value) || FAIL(error, "\"%s\" is not a number", key);
+}
+
+static bool has_sound_figures(const json_t *object, struct error *error)
+{
+    static const char *const keys[] = {"duration_s", "wall_s",       "play_cpu_s",
+                                       "cpu_s",      "rss_peak_kib", "heap_kib"};
+    bool sound = true;
+    for (size_t i = 0; i < COUNT_OF(keys) && sound; i++) {
+        sound = is_figure(object, keys[i], error);
+    }
+    for (int i = 0; i < COUNTER_KINDS && sound; i++) {
+        sound = is_figure(json_object_get(object, counter_names[i].group), counter_names[i].name,
+                          error);
+    }
+    return sound;
+}
+
 static bool fill(struct result *result, const json_t *object, struct error *error)
 {
     const json_t *maze = json_object_get(object, "maze");
@@ -118,7 +141,7 @@ struct result *result_from_json(json_t *object, struct error *error)
     struct result *result = result_create(command, protocol);
     if (result == NULL) {
         error_set(error, "out of memory");
-    } else if (!fill(result, object, error)) {
+    } else if (!has_sound_figures(object, error) || !fill(result, object, error)) {
         result_destroy(result);
         return NULL;
     }

@@ -138,7 +138,8 @@ static bool player_from_json(struct player_view *player, const json_t *object)
         .tags_on = get_tally(object, "tags_on"),
     };
     json_get_text(object, "name", player->name, sizeof player->name);
-    return id_end != id && *id_end == '\0' && direction_parse(facing, &player->pose.facing);
+    return json_is_number(json_object_get(object, "score")) && id_end != id && *id_end == '\0' &&
+           direction_parse(facing, &player->pose.facing);
 }
 
 static uint64_t get_hex(const json_t *object, const char *key)
@@ -184,7 +185,7 @@ bool nodes_from_json(struct result *result, const json_t *nodes, struct error *e
         board_from_json(&node->board, json_object_get(object, "board"));
         for (uint32_t j = 0; j < node->player_count; j++) {
             if (!player_from_json(&node->players[j], json_array_get(players, j))) {
-                return FAIL(error, "player %u of node %zu has no valid id or facing", j, i);
+                return FAIL(error, "player %u of node %zu has no valid id, score or facing", j, i);
             }
         }
     }

@@ -120,3 +120,13 @@ def test_a_report_never_overwrites_its_own_input(mazewar, tmp_path):
     result = simulated(mazewar)
     assert report(tmp_path, save(tmp_path, "a.json", result), "--csv", "./a.json").returncode == 1
     assert json.loads((tmp_path / "a.json").read_text()) == result
+
+
+@pytest.mark.parametrize("value", ["n/a", "12", None])
+def test_a_figure_that_is_not_a_number_is_refused_and_not_read_as_zero(mazewar, tmp_path, value):
+    result = simulated(mazewar)
+    damaged = {"duration_s": {**result, "duration_s": value},
+               "sent": {**result, "packets": {**result["packets"], "sent": value}}}
+    for key, copy in damaged.items():
+        done = report(tmp_path, save(tmp_path, "damaged.json", copy))
+        assert done.returncode == 1 and f'"{key}" is not a number' in done.stderr

@@ -158,10 +158,7 @@ static enum verdict on_results(struct client *client, const struct vap1_message 
     }
     match->ended_ns = match->ended_ns != 0 ? match->ended_ns : now_ns;
     match->leaderboards_heard++;
-    for (uint32_t i = 0; i < message->result_count; i++) {
-        match->listed[message->results[i].player] = true;
-        match->listed_scores[message->results[i].player] = message->results[i].score;
-    }
+    standings_take(&match->standings, message);
     return VERDICT_APPLIED;
 }
 
@@ -231,8 +228,8 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
 static void tend_lobby(struct client *client, uint64_t now_ns)
 {
     struct attendance *match = &client->match;
-    if (!client->config.persistent &&
-        now_ns - MAX(client->heard_ns, client->started_ns) > NO_ANSWER_NS) {
+    uint64_t patience_ns = client->config.persistent ? SILENCE_BORNE_NS : NO_ANSWER_NS;
+    if (now_ns - MAX(client->heard_ns, client->started_ns) > patience_ns) {
         bool was_there = client->heard_ns != 0;
         fail(client, was_there ? "is gone" : "does not answer",
              was_there ? ""

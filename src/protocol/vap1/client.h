@@ -6,8 +6,8 @@
  */
 #pragma once
 
-#include "protocol/vap1/codec.h"
 #include "protocol/vap1/vap1.h"
+#include "protocol/vap1/view.h"
 
 enum step {
     STEP_JOINING,
@@ -33,8 +33,7 @@ struct attendance {
     bool server_is_silent;
     uint64_t ended_ns; /* when it heard that the match is over, or zero */
     uint32_t leaderboards_heard;
-    bool listed[GRID_OWNER_MAX + 1];
-    uint16_t listed_scores[GRID_OWNER_MAX + 1];
+    struct standings standings;
 
     bool wanted[GRID_CELLS];
     uint64_t claimed_ns[GRID_CELLS]; /* zero once acknowledged. A cell is its timer's token */

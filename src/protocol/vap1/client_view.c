@@ -1,7 +1,6 @@
 /* A client as a snapshot. */
 #include "base/text.h"
 #include "protocol/vap1/client.h"
-#include "protocol/vap1/view.h"
 
 enum phase client_phase(const struct client *client)
 {
@@ -57,14 +56,9 @@ void client_snapshot(const void *session, struct snapshot *snapshot)
     text_copy(snapshot->status, sizeof snapshot->status, status.text);
 
     grid_paint(&match->grid, snapshot->finished ? NULL : match->wanted, &snapshot->board);
-    for (unsigned owner = 1; owner <= GRID_OWNER_MAX; owner++) {
-        if (match->grid.scores[owner] == 0 && !match->listed[owner] && owner != match->player) {
-            continue;
-        }
-        struct player_view *view = view_add_owner(snapshot, &match->grid, (uint8_t)owner);
-        view->score = match->listed[owner] ? match->listed_scores[owner] : view->score;
-        if (owner == match->player) {
-            describe_self(client, view);
-        }
+    if (match->player != 0) {
+        describe_self(client,
+                      view_add_owner(snapshot, &match->grid, &match->standings, match->player));
     }
+    view_add_others(snapshot, &match->grid, &match->standings, match->player);
 }

@@ -281,7 +281,7 @@ static void snapshot(const void *session, struct snapshot *snapshot)
     snapshot->finished = grid_is_full(&server->grid);
     grid_paint(&server->grid, NULL, &snapshot->board);
     for (uint32_t player = 1; player <= server->quorum && server->match > 0; player++) {
-        view_add_owner(snapshot, &server->grid, (uint8_t)player);
+        view_add_owner(snapshot, &server->grid, NULL, (uint8_t)player);
     }
 }
 

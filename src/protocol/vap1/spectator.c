@@ -8,8 +8,7 @@
 
 struct spectator {
     struct grid grid;
-    bool listed[GRID_OWNER_MAX + 1];
-    uint16_t listed_scores[GRID_OWNER_MAX + 1];
+    struct standings standings;
     bool finished;
     uint32_t newest_snapshot;
     double newest_seconds; /* on the server's clock */
@@ -101,12 +100,8 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
     for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
         grid_claim(&spectator->grid, cell, message.owners[cell]);
     }
-    for (const struct vap1_result *result = message.results;
-         result < message.results + message.result_count; result++) {
-        spectator->listed[result->player] = true;
-        spectator->listed_scores[result->player] = result->score;
-        spectator->finished = true;
-    }
+    standings_take(&spectator->standings, &message);
+    spectator->finished = spectator->finished || message.result_count > 0;
     return VERDICT_APPLIED;
 }
 
@@ -122,12 +117,7 @@ static void snapshot(const void *session, struct snapshot *snapshot)
     snapshot->phase = PHASE_PLAYING;
     snapshot->finished = spectator->finished;
     grid_paint(&spectator->grid, NULL, &snapshot->board);
-    for (unsigned owner = 1; owner <= GRID_OWNER_MAX; owner++) {
-        if (spectator->grid.scores[owner] > 0 || spectator->listed[owner]) {
-            struct player_view *view = view_add_owner(snapshot, &spectator->grid, (uint8_t)owner);
-            view->score = spectator->listed[owner] ? spectator->listed_scores[owner] : view->score;
-        }
-    }
+    view_add_others(snapshot, &spectator->grid, &spectator->standings, 0);
 }
 
 const struct protocol vap1_spectator_protocol = {

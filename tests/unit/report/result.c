@@ -208,7 +208,7 @@ Test(result, is_not_read_from_foreign_or_damaged_json)
     cr_assert_null(parsed("[]", &error));
     cr_assert_null(
         parsed("{\"command\":\"\",\"protocol\":\"\",\"nodes\":[{\"players\":[{}]}]}", &error));
-    cr_assert_str_eq(error.text, "player 0 of node 0 has no valid id or facing");
+    cr_assert_str_eq(error.text, "player 0 of node 0 has no valid id, score or facing");
 }
 
 Test(result, merges_exactly_and_is_settled_only_if_every_part_is)
