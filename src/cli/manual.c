@@ -83,8 +83,12 @@ static void print_choices(const char *option, const char *words, FILE *stream)
 void completion_print(FILE *stream)
 {
     struct error names = {""};
-    fputs("# shellcheck shell=bash\n_mazewar() {\n    local word=${COMP_WORDS[COMP_CWORD]} "
-          "words=\n    case ${COMP_WORDS[COMP_CWORD - 1]} in\n",
+    fputs("# shellcheck shell=bash\n_mazewar() {\n"
+          "    local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} words=\n"
+          "    # Bash makes three words of --option=value.\n"
+          "    [[ $word != = ]] || word=\n"
+          "    [[ $before != = ]] || before=${COMP_WORDS[COMP_CWORD - 2]}\n"
+          "    case $before in\n",
           stream);
     for (size_t i = 0; protocols[i] != NULL; i++) {
         error_append(&names, "%s|", protocols[i]->name);
@@ -107,7 +111,10 @@ void completion_print(FILE *stream)
         }
         fputs("' ;;\n", stream);
     }
-    fputs("        esac\n    elif ((COMP_CWORD == 1)); then\n        words='help", stream);
+    fputs("        esac\n        ((COMP_CWORD > 1)) || words+=' --version'\n"
+          "    elif ((COMP_CWORD == 1)) || [[ $COMP_CWORD == 2 && $before == help ]]; then\n"
+          "        words='help",
+          stream);
     for (int command = 0; command < COMMANDS; command++) {
         fprintf(stream, " %s", commands[command].name);
     }

@@ -4,7 +4,15 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 SHARE = $(PREFIX)/share
 HEADERS := $(wildcard include/mazewar/*.h)
-GUIDES := README.md $(wildcard docs/*)
+GUIDES := README.md $(sort $(shell find docs -type f))
+
+# `make` builds all that is installed, so that `sudo make install` leaves no file of root's here.
+all: $(BUILD)/mazewar.6 $(BUILD)/completion.bash
+
+# The tests of installing run side by side, so they must find nothing left to build.
+ifeq ($(VARIANT),release)
+system-test: all | build/packages/deb
+endif
 
 # The program describes itself, so that help, manual and completion cannot disagree.
 $(BUILD)/mazewar.6: $(BUILD)/mazewar
@@ -16,21 +24,28 @@ $(BUILD)/completion.bash: $(BUILD)/mazewar
 # usage: $(call put,MODE,FILE,PATH)
 put = install -D -m $(1) $(2) "$(DESTDIR)$(3)"
 
-# A staged install must not touch this machine's cache.
-refresh_libraries = [ -n "$(DESTDIR)" ] || [ "$$(id -u)" != 0 ] || PATH=$$PATH:/sbin ldconfig
+define put_everything
+@$(call put,755,$(BUILD)/mazewar,$(PREFIX)/bin/mazewar)
+@$(call put,644,$(BUILD)/$(SONAME),$(LIBDIR)/$(SONAME))
+@ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libmazewar.so"
+@$(call put,644,src/packaging/mazewar.pc.in,$(LIBDIR)/pkgconfig/mazewar.pc)
+@sed -i -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|^libdir=$(PREFIX)/|libdir=$${prefix}/|' \
+	-e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(VERSION)|' -e '/^[a-z]*=/s| |\\ |g' \
+	"$(DESTDIR)$(LIBDIR)/pkgconfig/mazewar.pc"
+@$(call put,644,$(BUILD)/mazewar.6,$(SHARE)/man/man6/mazewar.6)
+@$(call put,644,$(BUILD)/completion.bash,$(SHARE)/bash-completion/completions/mazewar)
+@$(call put,644,src/wireshark/mazewar.lua,$(SHARE)/mazewar/mazewar.lua)
+@for file in $(HEADERS); do $(call put,644,$$file,$(PREFIX)/$$file) || exit 1; done
+@for file in $(GUIDES); do $(call put,644,$$file,$(SHARE)/doc/mazewar/$$file) || exit 1; done
+endef
 
-install: all $(BUILD)/mazewar.6 $(BUILD)/completion.bash
-	@$(call put,755,$(BUILD)/mazewar,$(PREFIX)/bin/mazewar)
-	@$(call put,644,$(BUILD)/$(SONAME),$(LIBDIR)/$(SONAME))
-	@ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libmazewar.so"
-	@sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(patsubst $(PREFIX)/%,$${prefix}/%,$(LIBDIR))|' \
-		-e 's|@VERSION@|$(VERSION)|' src/packaging/mazewar.pc.in | \
-		$(call put,644,/dev/stdin,$(LIBDIR)/pkgconfig/mazewar.pc)
-	@$(call put,644,$(BUILD)/mazewar.6,$(SHARE)/man/man6/mazewar.6)
-	@$(call put,644,$(BUILD)/completion.bash,$(SHARE)/bash-completion/completions/mazewar)
-	@$(call put,644,src/wireshark/mazewar.lua,$(SHARE)/mazewar/mazewar.lua)
-	@for file in $(HEADERS); do $(call put,644,$$file,$(PREFIX)/$$file) || exit 1; done
-	@for file in $(GUIDES); do $(call put,644,$$file,$(SHARE)/doc/mazewar/$$file) || exit 1; done
+# A staged install must not touch this machine's cache. The files are in place even if it fails.
+LDCONFIG ?= ldconfig
+refresh_libraries = [ -n "$(DESTDIR)" ] || [ "$$(id -u)" != 0 ] || PATH=$$PATH:/sbin $(LDCONFIG) || \
+	echo "Could not refresh the list of libraries; run ldconfig, or set LD_LIBRARY_PATH." >&2
+
+install: all
+	$(put_everything)
 	@$(refresh_libraries)
 	@echo "Installed in $(DESTDIR)$(PREFIX)"
 
@@ -39,15 +54,20 @@ uninstall:
 	@for file in "$(PREFIX)/bin/mazewar" "$(LIBDIR)/$(SONAME)" "$(LIBDIR)/libmazewar.so" \
 		"$(LIBDIR)/pkgconfig/mazewar.pc" "$(SHARE)/man/man6/mazewar.6" \
 		"$(SHARE)/bash-completion/completions/mazewar" "$(SHARE)/mazewar/mazewar.lua" \
-		$(HEADERS:%="$(PREFIX)/%") $(GUIDES:%="$(SHARE)/doc/mazewar/%"); do \
+		$(foreach file,$(HEADERS),"$(PREFIX)/$(file)") \
+		$(foreach file,$(GUIDES),"$(SHARE)/doc/mazewar/$(file)"); do \
 		rm -f "$(DESTDIR)$$file" || exit 1; done
-	@for folder in include/mazewar share/mazewar share/doc/mazewar/docs share/doc/mazewar; do \
-		rmdir "$(DESTDIR)$(PREFIX)/$$folder" 2>/dev/null || true; done
+	@for folder in include/mazewar share/mazewar share/doc/mazewar; do \
+		folder="$(DESTDIR)$(PREFIX)/$$folder"; \
+		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete || exit 1; done
 	@$(refresh_libraries)
 
-DEB_WORK = $(abspath $(BUILD))/deb
+# A package's layout is Debian's, whatever the command line says.
+DEB_FOLDER ?= $(BUILD)
+deb: private override DESTDIR = $(DEB_FOLDER)/deb/debian/mazewar
+deb: private override PREFIX = /usr
+deb: private override LIBDIR = /usr/lib/$(shell $(CC) -print-multiarch)
 deb: all | build/packages/deb
-	@rm -rf "$(DEB_WORK)"
-	@$(MAKE) -s install DESTDIR="$(DEB_WORK)/debian/mazewar" PREFIX=/usr \
-		LIBDIR=/usr/lib/$$(dpkg-architecture -qDEB_HOST_MULTIARCH) >/dev/null
-	@src/packaging/make-deb "$(DEB_WORK)" $(VERSION) $(if $(filter no,$(WINDOW)),,fonts-dejavu-core)
+	@rm -rf "$(DEB_FOLDER)/deb"
+	$(put_everything)
+	@src/packaging/make-deb "$(DEB_FOLDER)/deb" $(VERSION) $(if $(filter no,$(WINDOW)),,fonts-dejavu-core)
