@@ -5,6 +5,7 @@
 enum {
     FIRST_REPEAT_MS = 230,
     REPEAT_MS = 140,
+    POLL_MS = 8,
     TURN_DRAG = 90, /* pixels */
     RELEASED = 1,   /* a code that does nothing but end a peek */
 };
@@ -23,6 +24,7 @@ static int code_of(SDL_Keycode symbol)
     case SDLK_RIGHT:
         return PRESS_RIGHT;
     case SDLK_RETURN:
+    case SDLK_KP_ENTER:
         return '\n';
     default:
         return symbol > 0 && symbol < 128 ? symbol : 0;
@@ -35,23 +37,53 @@ static int zoom(const struct events *events, bool in)
     return PRESS_REDRAW;
 }
 
+/* Where no window manager grants the change, SDL would keep the screen's size ever after. */
+static void set_full_screen(struct events *events, bool full)
+{
+    if (full) {
+        SDL_GetWindowSize(events->window, &events->windowed_width, &events->windowed_height);
+    }
+    SDL_SetWindowFullscreen(events->window, full ? SDL_WINDOW_FULLSCREEN_DESKTOP : 0);
+    if (!full && events->windowed_width > 0 &&
+        !(SDL_GetWindowFlags(events->window) & SDL_WINDOW_MAXIMIZED)) {
+        SDL_SetWindowSize(events->window, events->windowed_width, events->windowed_height);
+    }
+}
+
 static int on_key_down(struct events *events, SDL_Keysym key)
 {
     bool is_full = SDL_GetWindowFlags(events->window) & SDL_WINDOW_FULLSCREEN;
     if (key.sym == SDLK_F11 || (key.sym == SDLK_RETURN && (key.mod & KMOD_ALT)) ||
         (key.sym == SDLK_ESCAPE && is_full)) {
-        SDL_SetWindowFullscreen(events->window, is_full ? 0 : SDL_WINDOW_FULLSCREEN_DESKTOP);
+        set_full_screen(events, !is_full);
         return PRESS_REDRAW;
     }
-    if (key.sym == SDLK_PLUS || key.sym == SDLK_EQUALS || key.sym == SDLK_MINUS) {
-        return zoom(events, key.sym != SDLK_MINUS);
+    bool is_plus = key.sym == SDLK_PLUS || key.sym == SDLK_KP_PLUS || key.sym == SDLK_EQUALS;
+    if (is_plus || key.sym == SDLK_MINUS || key.sym == SDLK_KP_MINUS) {
+        return zoom(events, is_plus);
     }
     int code = code_of(key.sym);
     if (code >= PRESS_UP || (code != 0 && strchr("wasdzc,.", code) != NULL)) {
+        events->held_before = events->held;
         events->held = key.sym;
         events->repeat_ms = SDL_GetTicks64() + FIRST_REPEAT_MS;
     }
     return code;
+}
+
+/* Someone who taps a turn while running goes on running. */
+static int on_key_up(struct events *events, SDL_Keycode symbol)
+{
+    if (symbol == events->held_before) {
+        events->held_before = SDLK_UNKNOWN;
+    }
+    if (symbol != events->held) {
+        return 0;
+    }
+    events->held = events->held_before;
+    events->held_before = SDLK_UNKNOWN;
+    events->repeat_ms = SDL_GetTicks64() + REPEAT_MS;
+    return RELEASED;
 }
 
 static struct key point_at_grid(const struct events *events, int x, int y, int code)
@@ -116,21 +148,30 @@ static struct key translate(struct events *events, const SDL_Event *event)
     case SDL_KEYDOWN:
         return (struct key){.code = event->key.repeat ? 0 : on_key_down(events, event->key.keysym)};
     case SDL_KEYUP:
-        if (event->key.keysym.sym != events->held) {
-            return (struct key){0};
-        }
-        events->held = SDLK_UNKNOWN;
-        return (struct key){.code = RELEASED};
+        return (struct key){.code = on_key_up(events, event->key.keysym.sym)};
     default:
         return on_mouse(events, event);
     }
 }
 
+/* SDL's own wait wakes itself through a second X connection. If that message arrives after the
+ * window has closed, Xlib ends the program. */
+static bool wait_for_event(SDL_Event *event, uint64_t end_ms)
+{
+    while (!SDL_PollEvent(event)) {
+        uint64_t now_ms = SDL_GetTicks64();
+        if (now_ms >= end_ms) {
+            return false;
+        }
+        SDL_Delay((uint32_t)MIN(end_ms - now_ms, (uint64_t)POLL_MS));
+    }
+    return true;
+}
+
 bool events_next_key(struct events *events, uint64_t wait_ns, struct key *key)
 {
-    SDL_Event event;
-    for (int wait_ms = (int)(wait_ns / NS_PER_MS); SDL_WaitEventTimeout(&event, wait_ms);
-         wait_ms = 0) {
+    uint64_t end_ms = SDL_GetTicks64() + wait_ns / NS_PER_MS;
+    for (SDL_Event event; wait_for_event(&event, end_ms);) {
         *key = translate(events, &event);
         if (key->code != 0) {
             return true;

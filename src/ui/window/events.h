@@ -16,8 +16,11 @@ struct events {
     int grid_side; /* zero unless there is a grid to click on */
 
     SDL_Keycode held;
+    SDL_Keycode held_before; /* and still down */
     uint64_t repeat_ms;
     int dragged;
+    int windowed_width; /* before going to full screen */
+    int windowed_height;
 };
 
 bool events_next_key(struct events *events, uint64_t wait_ns, struct key *key);

@@ -2,6 +2,9 @@
 #include "ui/controls.h"
 #include "ui/window/frame.h"
 
+#include <string.h>
+
+#define LABEL_WIDTH 8 /* in units */
 #define FEED_LIFE_S 8.0F
 #define ROW 1.45F /* in units */
 
@@ -67,8 +70,10 @@ static void score_row(const struct frame *frame, struct area row, const struct p
     struct canvas name =
         canvas_part(&frame->canvas, (struct area){left + 1.3F * unit, row.y,
                                                   right - left - 1.5F * unit, ROW * unit});
-    type_draw(frame->type, &name, player->person ? FACE_BOLD : FACE_BODY, 0, 0,
-              player_view_name(player, text), tone_colour(TONE_PLAIN), 1);
+    enum face face = player->person ? FACE_BOLD : FACE_BODY;
+    char line[ERROR_TEXT_MAX];
+    type_fit(frame->type, face, player_view_name(player, text), (float)name.width, line);
+    type_draw(frame->type, &name, face, 0, 0, line, tone_colour(TONE_PLAIN), 1);
 }
 
 float panel_scores(const struct frame *frame, struct area room)
@@ -175,27 +180,57 @@ void panel_label(const struct frame *frame, const struct canvas *canvas,
                  const struct player_view *player, float x, float y)
 {
     char spare[NAME_SIZE];
-    const char *name = player_view_name(player, spare);
-    say_on_tab(frame, canvas, FACE_SMALL, x - type_width(frame->type, FACE_SMALL, name) / 2,
+    char name[ERROR_TEXT_MAX];
+    type_fit(frame->type, FACE_SMALL, player_view_name(player, spare), LABEL_WIDTH * frame->unit,
+             name);
+    float width = type_width(frame->type, FACE_SMALL, name);
+    float margin = 0.3F * frame->unit;
+    say_on_tab(frame, canvas, FACE_SMALL,
+               MAX(MIN(x - width / 2, (float)canvas->width - width - margin), margin),
                MAX(y - 1.5F * frame->unit, 0.2F * frame->unit), name,
                colour_mix(player_colour(player), 0xffffff, 0.3F), 1);
 }
 
-/* The status is what matters when there is no room for both. */
+/* Cuts the last item off a list. False if there is only one. */
+static bool drop_last(char *list, const char *separator)
+{
+    char *last = NULL;
+    for (char *next = list; (next = strstr(next, separator)) != NULL; next += strlen(separator)) {
+        last = next;
+    }
+    if (last != NULL) {
+        *last = '\0';
+    }
+    return last != NULL;
+}
+
+/* Where both do not fit, a routine status gives up its last item, and then the help gives way. */
 void panel_status(const struct frame *frame, struct area room)
 {
     const struct scene *scene = frame->scene;
+    struct type *type = frame->type;
     float margin = 0.8F * frame->unit;
-    float y = room.y + (room.height - type_height(frame->type, FACE_SMALL)) / 2;
-    paint_box(&frame->canvas, room, 0, 0x05070e, 1);
-    float right =
-        say_before(frame, FACE_SMALL, room.width - margin, y, scene->status,
-                   scene->status_tone == TONE_DIM ? 0x7f8bb0 : tone_colour(scene->status_tone));
-    struct canvas left =
-        canvas_part(&frame->canvas, (struct area){margin, y, right - 2 * margin, room.height});
-    char help[160];
+    float width = room.width - 2 * margin;
+    float y = room.y + (room.height - type_height(type, FACE_SMALL)) / 2;
     bool has_overview = scene->person == NULL && scene->board_kind == BOARD_NONE;
+    bool is_routine = scene->status_tone == TONE_DIM;
+    char help[160];
+    char status[ERROR_TEXT_MAX];
     snprintf(help, sizeof help, "%s%s   F11 full screen", controls_help(scene),
              has_overview ? "   wheel zoom" : "");
-    type_draw(frame->type, &left, FACE_SMALL, 0, 0, help, 0xc8cee0, 1);
+    type_fit(type, FACE_SMALL, scene->status, width, status);
+    if (is_routine &&
+        type_width(type, FACE_SMALL, help) + margin + type_width(type, FACE_SMALL, status) >
+            width) {
+        drop_last(status, " | ");
+    }
+    paint_box(&frame->canvas, room, 0, 0x05070e, 1);
+    float right = say_before(frame, FACE_SMALL, room.width - margin, y, status,
+                             is_routine ? 0x7f8bb0 : tone_colour(scene->status_tone));
+    while (type_width(type, FACE_SMALL, help) > right - 2 * margin) {
+        if (!drop_last(help, "   ")) {
+            return;
+        }
+    }
+    say(frame, FACE_SMALL, margin, y, help, 0xc8cee0);
 }

@@ -133,6 +133,22 @@ void type_draw(struct type *type, const struct canvas *canvas, enum face face, f
     }
 }
 
+const char *type_fit(struct type *type, enum face face, const char *text, float width,
+                     char line[ERROR_TEXT_MAX])
+{
+    static const char ellipsis[] = "\u2026";
+    size_t length = strnlen(text, ERROR_TEXT_MAX - sizeof ellipsis);
+    memmove(line, text, length);
+    line[length] = '\0';
+    while (length > 0 && type_width(type, face, line) > width) {
+        do {
+            length--;
+        } while (length > 0 && (line[length] & 0xc0) == 0x80); /* inside a character */
+        memcpy(line + length, ellipsis, sizeof ellipsis);
+    }
+    return line;
+}
+
 const char *type_break(struct type *type, enum face face, const char *text, float width,
                        char line[ERROR_TEXT_MAX])
 {
@@ -142,5 +158,6 @@ const char *type_break(struct type *type, enum face face, const char *text, floa
         *space = '\0';
         length = (size_t)(space - line);
     }
+    type_fit(type, face, line, width, line);
     return text + length + strspn(text + length, " ");
 }

@@ -28,6 +28,10 @@ float type_height(const struct type *type, enum face face);
 void type_draw(struct type *type, const struct canvas *canvas, enum face face, float x, float y,
                const char *text, uint32_t colour, float opacity);
 
-/* Copies as many whole words as fit in `width`, at least one, and returns the rest. */
+/* Copies what fits in `width`, with an ellipsis if that is not all, and returns `line`. */
+const char *type_fit(struct type *type, enum face face, const char *text, float width,
+                     char line[ERROR_TEXT_MAX]);
+
+/* Copies as many whole words as fit in `width`, or one word shortened, and returns the rest. */
 const char *type_break(struct type *type, enum face face, const char *text, float width,
                        char line[ERROR_TEXT_MAX]);

@@ -22,10 +22,25 @@ bool window_is_built(void)
     return true;
 }
 
+static bool is_set(const char *variable)
+{
+    const char *value = getenv(variable);
+    return value != NULL && *value != '\0';
+}
+
 bool window_is_likely(void)
 {
-    const char *names[] = {getenv("DISPLAY"), getenv("WAYLAND_DISPLAY")};
-    return (names[0] != NULL && *names[0] != '\0') || (names[1] != NULL && *names[1] != '\0');
+    return is_set("DISPLAY") || is_set("WAYLAND_DISPLAY");
+}
+
+/* Only those that the environment names: Wayland's library complains aloud if it finds no server.
+ */
+static const char *likely_drivers(void)
+{
+    if (!is_set("WAYLAND_DISPLAY")) {
+        return "x11";
+    }
+    return is_set("DISPLAY") ? "x11,wayland" : "wayland";
 }
 
 static SDL_Surface *surface_to_paint(struct window *window, SDL_Surface *screen)
@@ -107,10 +122,7 @@ static void set_icon(SDL_Window *window)
 static bool start_video(bool unseen, struct error *error)
 {
     SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
-    SDL_SetHintWithPriority(SDL_HINT_VIDEODRIVER,
-                            unseen                      ? "dummy"
-                            : getenv("DISPLAY") != NULL ? "x11,wayland"
-                                                        : "wayland",
+    SDL_SetHintWithPriority(SDL_HINT_VIDEODRIVER, unseen ? "dummy" : likely_drivers(),
                             unseen ? SDL_HINT_OVERRIDE : SDL_HINT_DEFAULT);
     if (!unseen && !window_is_likely()) {
         return FAIL(error, "there is no display for a window");
@@ -118,8 +130,8 @@ static bool start_video(bool unseen, struct error *error)
     if (SDL_Init(SDL_INIT_VIDEO) != 0) {
         return FAIL(error, "cannot open the display for a window (%s)", SDL_GetError());
     }
-    if (strcmp(SDL_GetCurrentVideoDriver(), "wayland") !=
-        0) { /* the others need no GPU to show pixels */
+    /* The other drivers need no GPU to show pixels. */
+    if (strcmp(SDL_GetCurrentVideoDriver(), "wayland") != 0) {
         SDL_SetHint(SDL_HINT_FRAMEBUFFER_ACCELERATION, "0");
     }
     return true;
