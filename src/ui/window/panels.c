@@ -59,9 +59,10 @@ static void score_row(const struct frame *frame, struct area row, const struct p
     float right = MIN(say_before(frame, FACE_BOLD, row.x + row.width, row.y, text, 0xffffff),
                       row.x + row.width - 2 * unit) -
                   0.5F * unit;
-    for (int life = 0; life < player->lives; life++, right -= 0.6F * unit) {
+    for (int life = 0; life < player->lives; life++) {
         paint_disc(&frame->canvas, right - 0.3F * unit, row.y + 0.62F * unit, 0.22F * unit,
                    tone_colour(TONE_BAD), 1);
+        right -= 0.6F * unit;
     }
     if (!player->person || player->marks != 0) {
         right = say_before(frame, FACE_SMALL, right, row.y + 0.17F * unit,
@@ -84,9 +85,10 @@ float panel_scores(const struct frame *frame, struct area room)
     rows = MIN(rows, scene->rank_count);
     room.height = panel_height(frame, rows);
     struct area row = open_panel(frame, room, scene->snapshot->finished ? "LEADERBOARD" : "SCORES");
-    for (uint32_t line = 0, rank; line < rows; line++, row.y += ROW * frame->unit) {
+    for (uint32_t line = 0, rank; line < rows; line++) {
         const struct player_view *player = scene_score_line(scene, line, rows, &rank);
         score_row(frame, row, player, rank);
+        row.y += ROW * frame->unit;
     }
     return room.height;
 }
@@ -99,9 +101,10 @@ float panel_figures(const struct frame *frame, struct area room)
     float height = panel_height(frame, rows);
     struct area row = open_panel(
         frame, (struct area){room.x, room.y + room.height - height, room.width, height}, "NETWORK");
-    for (uint32_t i = 0; i < rows; i++, row.y += ROW * frame->unit) {
+    for (uint32_t i = 0; i < rows; i++) {
         say(frame, FACE_BODY, row.x, row.y, traffic->figures[i].label, 0xa8b0c8);
         say_before(frame, FACE_BOLD, row.x + row.width, row.y, traffic->figures[i].value, 0xffffff);
+        row.y += ROW * frame->unit;
     }
     return height;
 }
@@ -149,8 +152,8 @@ void panel_feed(const struct frame *frame, struct area room, bool fades)
         float y = fades ? room.y + room.height - used - height : room.y + used;
         uint32_t colour = entry->tone == TONE_DIM ? 0xa8b0c8 : tone_colour(entry->tone);
         char line[ERROR_TEXT_MAX];
-        for (const char *rest = entry->text; *rest != '\0' && y + step <= room.y + room.height + 1;
-             y += step) {
+        const char *rest = entry->text;
+        while (*rest != '\0' && y + step <= room.y + room.height + 1) {
             rest = type_break(frame->type, face, rest, room.width, line);
             if (fades) {
                 say_on_tab(frame, &frame->canvas, face, room.x, y, line, colour,
@@ -158,6 +161,7 @@ void panel_feed(const struct frame *frame, struct area room, bool fades)
             } else {
                 say(frame, face, room.x, y, line, colour);
             }
+            y += step;
         }
         used += height;
     }
@@ -167,12 +171,12 @@ void panel_banner(const struct frame *frame, struct area room)
 {
     const char *rest = frame->scene->banner;
     enum face face = count_rows(frame, FACE_LARGE, rest, room.width) > 2 ? FACE_BOLD : FACE_LARGE;
-    for (char line[ERROR_TEXT_MAX]; *rest != '\0';
-         room.y += 1.25F * type_height(frame->type, face)) {
+    for (char line[ERROR_TEXT_MAX]; *rest != '\0';) {
         rest = type_break(frame->type, face, rest, room.width, line);
         say_on_tab(frame, &frame->canvas, face,
                    room.x + (room.width - type_width(frame->type, face, line)) / 2, room.y, line,
                    tone_colour(frame->scene->banner_tone), 1);
+        room.y += 1.25F * type_height(frame->type, face);
     }
 }
 
