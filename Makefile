@@ -66,7 +66,7 @@ SCRIPTS := .ci/run third_party/install-packages tests/check-captures tests/check
 	src/packaging/make-deb \
 	$(wildcard tests/run-*)
 
-.PHONY: install uninstall deb all run bench test simulate fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
+.PHONY: always install uninstall deb all run bench test simulate fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -86,10 +86,11 @@ $(BUILD)/obj/%.o: %.c Makefile | $(NEEDS)
 # The painters' loops are worth vectorizing.
 $(call objects,src/ui): CPPFLAGS += -ftree-vectorize -fno-trapping-math
 
-$(BUILD)/window-$(WINDOW):
-	@mkdir -p $(@D) && rm -f $(BUILD)/window-* && touch $@
+# Rewritten only when WINDOW changes. A missing file would not do: .SECONDARY lets make ignore that.
+$(BUILD)/window-choice: always
+	@mkdir -p $(@D) && { echo $(WINDOW) | cmp -s - $@ || echo $(WINDOW) >$@; }
 
-$(BUILD)/libmazewar.a: $(LIBRARY_OBJECTS) $(BUILD)/window-$(WINDOW)
+$(BUILD)/libmazewar.a: $(LIBRARY_OBJECTS) $(BUILD)/window-choice
 	@rm -f $@
 	@$(AR) rcs $@ $(LIBRARY_OBJECTS)
 

@@ -105,6 +105,21 @@ def test_uninstall_keeps_the_files_of_others(tmp_path):
     assert files_under(tmp_path) == theirs
 
 
+def test_changing_the_window_setting_relinks_and_keeping_it_does_not(tmp_path):
+    """An archive of no objects, in a folder of its own, stands for the build."""
+    archive = tmp_path / "libmazewar.a"
+
+    def relinks(window):
+        output = make(archive, BUILD=tmp_path, LIBRARY_OBJECTS="", WINDOW=window,
+                      AR="echo archived; ar")
+        for age_s, path in enumerate(sorted(tmp_path.iterdir(), key=lambda path: path != archive)):
+            os.utime(path, (1000 - age_s, 1000 - age_s))  # File times are too coarse to trust.
+        return "archived" in output
+
+    assert [relinks(window) for window in ("yes", "yes", "no", "no", "yes")] == [
+        True, False, True, False, True]
+
+
 def test_the_example_in_the_guide_builds_and_plays(own_namespace, prefix, tmp_path):
     example, = re.findall(r"```c\n(.*?)```", (CHECKOUT / "docs/robots.md").read_text(), re.DOTALL)
     (tmp_path / "robot.c").write_text(example)
