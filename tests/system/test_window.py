@@ -183,18 +183,18 @@ def test_a_snake_goes_where_it_is_steered(mazewar, desktop, tcp_port):
 
 
 def test_watch_zooms_and_pans(mazewar, desktop):
-    run = open_window(mazewar, desktop, "watch", "--maze", "128x128")
+    run = open_window(mazewar, desktop, "watch", "--maze", "192x128")
     desktop.wait_for(lambda picture: picture.bounds(FLOOR), "the maze")
     whole = still_view(desktop)
 
-    desktop.xdotool("mousemove", 500, 340, "click", "--repeat", 5, "--delay", 20, 4)
+    desktop.click(500, 340, button=4)
     zoomed = still_view(desktop, unlike=whole)
     shifted = desktop.picture().part(VIEW[0] + 40, VIEW[1] + 20, VIEW[2] + 40, VIEW[3] + 20)
     desktop.drag(500, 340, 460, 320)
     wait_for_view(desktop, shifted)
     desktop.press("Left")
     assert still_view(desktop, unlike=shifted) != zoomed
-    desktop.xdotool("key", "--delay", 20, *["minus", "KP_Subtract"] * 3)
+    desktop.xdotool("key", "--delay", 20, "KP_Subtract", "KP_Subtract")
     wait_for_view(desktop, whole)
     quit_window(desktop, run)
 
