@@ -335,6 +335,8 @@ def test_scenarios_time_actions_until_seen_and_report_sets_them_side_by_side(maz
     for scenario, row in rows.items():
         shown = float(re.search(rf"vap1, {scenario} +([\d.]+)", table)[1])
         assert shown == pytest.approx(row["action_to_seen_ms"]["mean"], rel=0.01)
+
+
 @pytest.mark.parametrize("term", ["xterm-256color", "tmux-256color"])
 def test_clicks_that_arrive_together_all_claim(new_server, play_grid, term):
     server = new_server()
