@@ -131,7 +131,7 @@ static void run(struct prober *prober, uint64_t total)
             uint64_t sequence = FIRST_TAGGED + 2 * outcome->sent++;
             say(prober, (struct mazewar_cs244b_packet){.type = MAZEWAR_CS244B_TAGGED,
                                                        .sequence = sequence,
-                                                       .subject = {prober->target}});
+                                                       .subject = {.guid = prober->target}});
             last_sent_ns = now_ns;
             if (now_ns >= heartbeat_ns) {
                 say_state(prober, sequence + 1);
@@ -171,7 +171,7 @@ bool probe_run(const struct probe_plan *plan, struct probe_outcome *outcome, str
         }
         say(&prober, (struct mazewar_cs244b_packet){.type = MAZEWAR_CS244B_LEAVING,
                                                     .sequence = FIRST_TAGGED + 2 * total,
-                                                    .subject = {prober.guid}});
+                                                    .subject = {.guid = prober.guid}});
         udp_close(&prober.udp);
     }
     free(prober.answered);

@@ -4,18 +4,54 @@
 #include "base/units.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
+
+/*
+ * AddressSanitizer writes an eighth of every block that it frees, touched or not, and a node
+ * reserves hundreds of megabytes. So under it a huge block is mapped instead, and ends at a page
+ * that faults.
+ */
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define MAPPED_FROM_BYTES ((size_t)1 << 20)
+#endif
+#endif
+#ifndef MAPPED_FROM_BYTES
+#define MAPPED_FROM_BYTES SIZE_MAX
+#endif
+
+#define GUARD_BYTES ((size_t)1 << 16) /* a whole number of pages on every machine */
 
 struct region_block {
     struct region_block *next;
+    void *mapping; /* or NULL */
+    size_t mapped_bytes;
 };
+
+static void *map_block(struct region_block *block, size_t bytes)
+{
+    size_t usable = (bytes + GUARD_BYTES - 1) / GUARD_BYTES * GUARD_BYTES;
+    char *mapping =
+        mmap(NULL, usable + 2 * GUARD_BYTES, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED) {
+        return NULL;
+    }
+    block->mapping = mapping;
+    block->mapped_bytes = usable + 2 * GUARD_BYTES;
+    char *start = mapping + GUARD_BYTES;
+    return mprotect(start, usable, PROT_READ | PROT_WRITE) == 0
+               ? start + (usable - bytes) / CACHE_LINE * CACHE_LINE
+               : NULL;
+}
 
 void *region_take(struct region *region, size_t count, size_t size)
 {
-    const size_t overhead = sizeof(struct region_block) + CACHE_LINE;
-    bool fits = size == 0 || count <= (SIZE_MAX - overhead) / size;
+    bool fits = size == 0 || count <= SIZE_MAX / 2 / size;
+    bool is_mapped = fits && count * size >= MAPPED_FROM_BYTES;
 
     /* calloc, unlike aligned_alloc and memset, leaves fresh pages untouched. */
-    struct region_block *block = fits ? calloc(1, count * size + overhead) : NULL;
+    struct region_block *block =
+        fits ? calloc(1, sizeof *block + CACHE_LINE + (is_mapped ? 0 : count * size)) : NULL;
     if (block == NULL) {
         region->failed = true;
         return NULL;
@@ -24,7 +60,10 @@ void *region_take(struct region *region, size_t count, size_t size)
     region->blocks = block;
 
     char *start = (char *)(block + 1);
-    return start + (CACHE_LINE - (uintptr_t)start % CACHE_LINE) % CACHE_LINE;
+    start = is_mapped ? map_block(block, count * size)
+                      : start + (CACHE_LINE - (uintptr_t)start % CACHE_LINE) % CACHE_LINE;
+    region->failed = region->failed || start == NULL;
+    return start;
 }
 
 void region_release(struct region *region)
@@ -33,6 +72,9 @@ void region_release(struct region *region)
     *region = (struct region){0};
     while (block != NULL) {
         struct region_block *next = block->next;
+        if (block->mapping != NULL) {
+            munmap(block->mapping, block->mapped_bytes);
+        }
         free(block);
         block = next;
     }

@@ -14,7 +14,7 @@
 void scene_init(struct scene *scene, const char *protocol)
 {
     *scene = (struct scene){
-        .protocol = protocol, .redraw = true, .cursor = {GRID_SIDE / 2, GRID_SIDE / 2}};
+        .protocol = protocol, .redraw = true, .cursor = {.x = GRID_SIDE / 2, .y = GRID_SIDE / 2}};
 }
 
 /* An insertion sort of the best few: one pass, and most players fall at the first comparison. */

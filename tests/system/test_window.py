@@ -279,4 +279,4 @@ def test_the_window_benchmark_times_every_picture_without_a_display(own_namespac
     run = mazewar.run("bench", "window", "--duration", "50ms", omit=["--port", "--interface"],
                       env=NO_BUS)
 
-    assert [row["frame_ms"]["count"] > 0 for row in run.result()["window"]] == [True] * 4
+    assert [row["frame_ms"]["count"] > 0 for row in run.result()["window"]] == [True] * 5
