@@ -4,10 +4,9 @@
 #include "engine/survey.h"
 #include "net/clock.h"
 
+/* One odd packet is noise. A few mean that someone is trying to play. */
 enum {
-    REJECTIONS_TO_TELL = 3, /* one odd packet is noise; a few mean that someone is trying to play */
-    READ_AHEAD_BYTES =
-        512, /* another core has just written a parcel, so each line of it is a miss */
+    REJECTIONS_TO_TELL = 3
 };
 
 void intake_init(struct intake *intake, struct region *region, const struct node_config *config,
@@ -113,7 +112,8 @@ static void impair(struct intake *intake, struct packet packet, uint64_t arrived
     }
 }
 
-uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel, uint64_t now_ns)
+uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel,
+                            const uint8_t *upcoming, uint64_t now_ns)
 {
     if (intake->streams != NULL) {
         return intake_take_frames(intake, parcel, now_ns);
@@ -124,7 +124,7 @@ uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel, 
         uint32_t offset = i * parcel->datagram_size;
         struct packet packet = {parcel->bytes + offset,
                                 MIN(parcel->datagram_size, parcel->length - offset), parcel->from};
-        __builtin_prefetch(packet.bytes + READ_AHEAD_BYTES);
+        __builtin_prefetch(upcoming + offset);
         if (intake->tap.on_wire != NULL) {
             intake->tap.on_wire(intake->tap.context,
                                 &(struct datagram){packet.bytes, packet.length, packet.from,

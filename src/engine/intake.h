@@ -35,8 +35,12 @@ struct intake {
 void intake_init(struct intake *intake, struct region *region, const struct node_config *config,
                  const struct host *host, struct counters *counters, struct stopwatch *stopwatch);
 
-/* Each returns how many packets it dealt with. */
-uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel, uint64_t now_ns);
+/*
+ * Each returns how many packets it dealt with. `upcoming` is the buffer of the next parcel, which
+ * is fetched meanwhile: another core has just written it, so each of its lines would be a miss.
+ */
+uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel,
+                            const uint8_t *upcoming, uint64_t now_ns);
 uint32_t intake_release_delayed(struct intake *intake, uint32_t limit, uint64_t now_ns);
 
 /* Between intake.c and stream_intake.c. */

@@ -13,7 +13,7 @@
 /* Out of buffers, the socket's own queue covers this long. After it, packets are too old to keep.
  */
 #define STARVED_GRACE_NS (50 * NS_PER_MS)
-#define STARVED_NAP_NS (50 * NS_PER_US)
+#define STARVED_NAP_NS (400 * NS_PER_US)
 
 /* In batch mode the socket is read this long before the tick that will apply its packets. */
 #define BATCH_LEAD_NS (500 * NS_PER_US)

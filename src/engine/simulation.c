@@ -5,7 +5,8 @@
 
 #include <sched.h>
 
-/* A flood may hold up the tick, and the answers to its own packets, by this many at most. */
+/* A flood may hold up the tick, and the answers to its own packets, by this many and two parcels.
+ */
 enum {
     PACKETS_PER_CYCLE = 1024
 };
@@ -130,9 +131,11 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
 {
     struct channels *channels = simulation->channels;
     uint32_t packets = intake_release_delayed(&simulation->intake, PACKETS_PER_CYCLE / 2, now_ns);
-    for (struct parcel parcel;
-         packets < PACKETS_PER_CYCLE && parcel_ring_pop(&channels->parcels, &parcel);) {
-        packets += intake_take_parcel(&simulation->intake, &parcel, now_ns);
+    struct parcel next;
+    for (bool has_next = parcel_ring_pop(&channels->parcels, &next); has_next;) {
+        struct parcel parcel = next;
+        has_next = packets < PACKETS_PER_CYCLE && parcel_ring_pop(&channels->parcels, &next);
+        packets += intake_take_parcel(&simulation->intake, &parcel, next.bytes, now_ns);
         free_buffer_ring_push(&channels->free_buffers, (struct free_buffer){parcel.bytes});
     }
     if (packets > 0) {

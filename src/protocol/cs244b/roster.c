@@ -19,8 +19,17 @@ enum {
 
 struct peer *roster_find(const struct cs244b *session, uint64_t guid)
 {
+    uint16_t *guess =
+        &session->recent_slots[id_map_home(&session->peer_slots, guid) % RECENT_SLOTS];
+    if (*guess < session->peer_count && session->peers[*guess].guid == guid) {
+        return &session->peers[*guess];
+    }
     uint32_t slot = id_map_get(&session->peer_slots, guid);
-    return slot != NO_SLOT ? &session->peers[slot] : NULL;
+    if (slot == NO_SLOT) {
+        return NULL;
+    }
+    *guess = (uint16_t)slot;
+    return &session->peers[slot];
 }
 
 struct player *roster_find_player(const struct cs244b *session, uint64_t guid)

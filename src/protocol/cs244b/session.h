@@ -122,6 +122,10 @@ struct repair {
     uint32_t asker;
 };
 
+enum {
+    RECENT_SLOTS = 16384
+};
+
 struct cs244b {
     struct region region;
     const struct dialect *dialect;
@@ -136,6 +140,7 @@ struct cs244b {
     struct arena arena; /* the view: peers as the wire shows them */
     struct referee referee;
     struct peer *peers;
+    uint16_t *recent_slots; /* guesses at `peer_slots`, in a few pages where that has hundreds */
     struct id_map peer_slots;
     uint32_t peer_count;
     uint32_t strangers;
