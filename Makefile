@@ -38,10 +38,10 @@ ifeq ($(VARIANT),release)
 # Nothing calls jemalloc by name, so the linker must be told to keep it.
 ALLOCATOR = -Wl,--push-state,--no-as-needed $(shell pkg-config --libs jemalloc) -Wl,--pop-state
 else ifeq ($(VARIANT),strict)
-VARIANT_FLAGS := -Werror
+VARIANT_FLAGS := -Werror -g0
 else
 CC := clang
-CFLAGS := -O1 -g -fno-omit-frame-pointer
+CFLAGS := -O1 -gline-tables-only -fno-omit-frame-pointer
 VARIANT_FLAGS_asan := -fsanitize=address,undefined -fno-sanitize-recover=all
 VARIANT_FLAGS_fuzz := $(VARIANT_FLAGS_asan) -fsanitize=fuzzer-no-link
 VARIANT_FLAGS_tsan := -fsanitize=thread
@@ -144,7 +144,7 @@ stress-test: $(STRESS_TESTS)
 
 sanitize: | build/packages/sanitize
 	@$(MAKE) VARIANT=asan test
-	@$(MAKE) VARIANT=tsan stress-test
+	@$(MAKE) VARIANT=tsan WINDOW=no stress-test
 
 simulate: $(BUILD)/mazewar
 	@tests/run-simulations $<
@@ -158,7 +158,7 @@ fuzz-test: $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(call sources,tests/fuzz))
 	@tests/run-fuzzers $(FUZZ_SECONDS) $^
 
 fuzz: | build/packages/sanitize
-	@$(MAKE) VARIANT=fuzz fuzz-test
+	@$(MAKE) VARIANT=fuzz WINDOW=no fuzz-test
 
 # Lint
 

@@ -53,13 +53,15 @@ int player_view_compare(const struct player_view *a, const struct player_view *b
     return (a->id > b->id) - (a->id < b->id);
 }
 
+const char *player_stand_in_name(uint64_t id, char spare[NAME_SIZE])
+{
+    snprintf(spare, NAME_SIZE, "rat-%04x", (unsigned)(id & 0xffff));
+    return spare;
+}
+
 const char *player_view_name(const struct player_view *player, char spare[NAME_SIZE])
 {
-    if (player->name[0] != '\0') {
-        return player->name;
-    }
-    snprintf(spare, NAME_SIZE, "rat-%04x", (unsigned)(player->id & 0xffff));
-    return spare;
+    return player->name[0] != '\0' ? player->name : player_stand_in_name(player->id, spare);
 }
 
 const char *player_view_remark(const struct player_view *player)

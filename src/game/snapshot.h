@@ -96,6 +96,9 @@ uint64_t snapshot_digest(const struct snapshot *snapshot);
 /* Negative if `a` ranks above `b`: by score, then by identifier so that ties stay put. */
 int player_view_compare(const struct player_view *a, const struct player_view *b);
 
+/* For a player whose name is not known. Returns `spare`. */
+const char *player_stand_in_name(uint64_t id, char spare[NAME_SIZE]);
+
 /* The player's name, or a stand-in made from its identifier in `spare`. */
 const char *player_view_name(const struct player_view *player, char spare[NAME_SIZE]);
 

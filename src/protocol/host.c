@@ -48,8 +48,7 @@ void host_report_cheat(const struct host *host, uint64_t player, const char *nam
                                               "it makes impossible moves"};
     char spare[NAME_SIZE];
     host_notice(host, "%s is marked as a cheat: %s",
-                *name != '\0' ? name : player_view_name(&(struct player_view){.id = player}, spare),
-                deeds[cheat]);
+                *name != '\0' ? name : player_stand_in_name(player, spare), deeds[cheat]);
 }
 
 void host_explain_foreign_maze(const struct host *host, bool seen, bool *told)

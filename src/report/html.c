@@ -21,6 +21,7 @@ static const char head[] =
     "td:first-child { text-align: left }\n"
     "tbody tr:nth-child(even) { background: #f1f4f9 }\n"
     ".bad { color: #c01818; font-weight: bold }\n"
+    ".charts:not(:has(*)) { display: none }\n"
     ".charts { display: grid; gap: 1em; margin-top: 1em;\n"
     "          grid-template-columns: repeat(auto-fill, minmax(min(520px, 100%), 1fr)) }\n"
     "</style>\n<h1>mazewar report</h1>\n";

@@ -26,7 +26,7 @@ void feed_say(struct feed *feed, enum tone tone, uint64_t now_ns, const char *fo
 static const char *name_of(const struct snapshot *snapshot, uint64_t id, char spare[NAME_SIZE])
 {
     const struct player_view *player = snapshot_find(snapshot, id);
-    return player_view_name(player != NULL ? player : &(struct player_view){.id = id}, spare);
+    return player != NULL ? player_view_name(player, spare) : player_stand_in_name(id, spare);
 }
 
 static bool has_room_for_gossip(const struct feed *feed, const struct snapshot *snapshot,
