@@ -110,7 +110,8 @@ static bool measure(struct bench *bench, struct node_config config, uint32_t pla
     return end != PHASE_FAILED;
 }
 
-/* Where a game is for a set number of players, it is also measured with a crowd and short rounds.
+/*
+ * Where a game is for a set number of players, it is also measured with a crowd and short rounds.
  */
 static bool measure_protocol(struct bench *bench, const struct protocol *protocol)
 {

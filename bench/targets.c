@@ -1,4 +1,5 @@
-/* The figures that we hold ourselves to on two cores, and the machine that they were measured on.
+/*
+ * The figures that we hold ourselves to on two cores, and the machine that they were measured on.
  */
 #include "bench/bench.h"
 

@@ -1,5 +1,7 @@
-/* `bench throughput`: one sender floods each receiver in turn, in several rounds so that drift
- * cancels. */
+/*
+ * `bench throughput`: one sender floods each receiver in turn, in several rounds so that drift
+ * cancels.
+ */
 #include "bench/bench.h"
 #include "bench/probe.h"
 #include "bench/subject.h"
@@ -97,7 +99,8 @@ static bool compare_receivers(struct bench *bench, const struct node_config *con
     return true;
 }
 
-/* Its counters are out of our reach, so we raise the load and see how it answers probes meanwhile.
+/*
+ * Its counters are out of our reach, so we raise the load and see how it answers probes meanwhile.
  */
 static bool load_outside_client(struct bench *bench)
 {

@@ -55,7 +55,8 @@ struct tap trace_init(struct trace *trace, struct region *region, const struct p
     return (struct tap){trace, on_sent, on_applied, on_event, NULL};
 }
 
-/* A later state stands in for one that was lost. A claim shows only if it wins, and only as itself.
+/*
+ * A later state stands in for one that was lost. A claim shows only if it wins, and only as itself.
  */
 static bool shows(const struct trace *viewer, const struct trace_mark *seen,
                   const struct trace_mark *action)

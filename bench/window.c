@@ -1,5 +1,7 @@
-/* `bench window`: whole frames of games that the simulator plays, against merely filling the
- * pixels. */
+/*
+ * `bench window`: whole frames of games that the simulator plays, against merely filling the
+ * pixels.
+ */
 #include "ui/window/window.h"
 
 #include "bench/bench.h"

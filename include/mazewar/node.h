@@ -45,11 +45,13 @@ struct mazewar_node *mazewar_node_start(const char *const *options, mazewar_brai
 /* Waits until the robots are in the game, and then for `seconds`. False if the node has failed. */
 bool mazewar_node_run(struct mazewar_node *node, double seconds, struct mazewar_error *error);
 
-/* Everyone in the game, best first. Fills in up to `room` of them, and returns how many there are.
+/*
+ * Everyone in the game, best first. Fills in up to `room` of them, and returns how many there are.
  */
 size_t mazewar_node_players(struct mazewar_node *node, struct mazewar_player *players, size_t room);
 
-/* A counter so far, by its name in a JSON result, such as "packets.received". -1 if there is none.
+/*
+ * A counter so far, by its name in a JSON result, such as "packets.received". -1 if there is none.
  */
 int64_t mazewar_node_count(struct mazewar_node *node, const char *name);
 

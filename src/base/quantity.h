@@ -1,4 +1,5 @@
-/* Numbers as people write them. Each error says what was expected, and leaves out the text itself.
+/*
+ * Numbers as people write them. Each error says what was expected, and leaves out the text itself.
  */
 #pragma once
 
@@ -16,7 +17,8 @@ bool parse_number(const char *text, double low, double high, double *number, str
 /* 30s, 1.5m, 2 min, 1m30s or 100MS. A bare number is seconds. */
 bool parse_duration(const char *text, uint64_t high_ns, uint64_t *ns, struct error *error);
 
-/* The same, but a bare number is milliseconds, and is refused where seconds would also make sense.
+/*
+ * The same, but a bare number is milliseconds, and is refused where seconds would also make sense.
  */
 bool parse_delay(const char *text, uint64_t high_ns, uint64_t *ns, struct error *error);
 

@@ -23,8 +23,10 @@ static inline uint64_t elapsed(uint64_t then, uint64_t now)
     return now > then ? now - then : 0;
 }
 
-/* When something periodic that was due at `due_ns` is due next. It keeps its rate, but never
- * catches up. */
+/*
+ * When something periodic that was due at `due_ns` is due next. It keeps its rate, but never
+ * catches up.
+ */
 static inline uint64_t next_beat(uint64_t due_ns, uint64_t interval_ns, uint64_t now_ns)
 {
     return (due_ns <= now_ns && now_ns - due_ns < interval_ns ? due_ns : now_ns) + interval_ns;

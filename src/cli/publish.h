@@ -1,4 +1,5 @@
-/* The ways that `bench` and `report` give out a document: text, --json, --csv, --html and --hgrm.
+/*
+ * The ways that `bench` and `report` give out a document: text, --json, --csv, --html and --hgrm.
  */
 #pragma once
 

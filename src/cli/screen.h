@@ -11,7 +11,8 @@ struct screen {
     uint64_t frame_ns;
 };
 
-/* Opens what --ui asks for, or else the best there is. False only for a terminal that will not do.
+/*
+ * Opens what --ui asks for, or else the best there is. False only for a terminal that will not do.
  */
 bool screen_open(struct screen *screen, const struct options *options, struct error *error);
 void screen_close(struct screen *screen);

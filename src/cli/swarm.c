@@ -202,7 +202,8 @@ int command_swarm(struct options *options)
         console_say("the ranks of a job need one server; start `mazewar serve`, and pass --server");
         return EXIT_USAGE;
     }
-    /* Every rank sets up for the whole job, and so makes the same maze, and then takes its share.
+    /*
+     * Every rank sets up for the whole job, and so makes the same maze, and then takes its share.
      */
     struct options whole_job = *options;
     whole_job.robots *= job.ranks;

@@ -16,6 +16,7 @@ struct doorbell {
 /* Any thread, after it has published the work. */
 void doorbell_ring(struct doorbell *bell);
 
-/* The owner. Returns at once if the bell has rung since the last wait. The deadline may be NEVER.
+/*
+ * The owner. Returns at once if the bell has rung since the last wait. The deadline may be NEVER.
  */
 void doorbell_wait(struct doorbell *bell, uint64_t deadline_ns);

@@ -32,6 +32,7 @@ const struct udp_socket *node_socket(const struct node *node);
 uint64_t node_cpu_ns(const struct node *node); /* of its three workers */
 bool node_is_offline(const struct node *node);
 
-/* Stops the threads without a goodbye, adds what they measured to `into` if given, and frees all.
+/*
+ * Stops the threads without a goodbye, adds what they measured to `into` if given, and frees all.
  */
 void node_stop(struct node *node, struct measures *into);

@@ -27,8 +27,10 @@ struct tap {
     void (*on_applied)(void *context, const uint8_t *bytes, size_t length);
     void (*on_event)(void *context, const struct event *event);
 
-    /* Each datagram that comes in, before faults and seals; and each that goes out and will not
-     * come back. */
+    /*
+     * Each datagram that comes in, before faults and seals; and each that goes out and will not
+     * come back.
+     */
     void (*on_wire)(void *context, const struct datagram *datagram);
 };
 

@@ -1,4 +1,5 @@
-/* The nodes that one process runs, driven together by its render thread. The first is on display.
+/*
+ * The nodes that one process runs, driven together by its render thread. The first is on display.
  */
 #pragma once
 
@@ -22,17 +23,21 @@ bool party_add(struct party *party, const struct node_config *config, struct err
 /* Adds the local players of `config`: as one node, or a node each if the protocol has a server. */
 bool party_add_players(struct party *party, const struct node_config *config, struct error *error);
 
-/* Starts the protocol's server at `config->udp.local`, and points `config` at it for its players.
+/*
+ * Starts the protocol's server at `config->udp.local`, and points `config` at it for its players.
  */
 bool party_serve(struct party *party, struct node_config *config, struct error *error);
 
-/* Both, where a server is needed and `config` names none. A tap goes to that, or else to the first
- * node. */
+/*
+ * Both, where a server is needed and `config` names none. A tap goes to that, or else to the first
+ * node.
+ */
 bool party_start(struct party *party, const struct node_config *config, bool any_port_will_do,
                  struct error *error);
 void party_maintain(struct party *party);
 
-/* For a caller that may not have maintained it lately: waits until the first node's view is fresh.
+/*
+ * For a caller that may not have maintained it lately: waits until the first node's view is fresh.
  */
 void party_refresh(struct party *party);
 

@@ -10,7 +10,8 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-/* Out of buffers, the socket's own queue covers this long. After it, packets are too old to keep.
+/*
+ * Out of buffers, the socket's own queue covers this long. After it, packets are too old to keep.
  */
 #define STARVED_GRACE_NS (50 * NS_PER_MS)
 #define STARVED_NAP_NS (400 * NS_PER_US)

@@ -21,6 +21,8 @@ struct tap recorder_tap(struct recorder *recorder);
 /* Any thread. The errno that ended the recording, or zero while it goes on. */
 int recorder_failure(const struct recorder *recorder);
 
-/* Frees it, once that node has stopped. `missed` gets the datagrams left out. Returns as
- * recorder_failure. */
+/*
+ * Frees it, once that node has stopped. `missed` gets the datagrams left out. Returns as
+ * recorder_failure.
+ */
 int recorder_stop(struct recorder *recorder, uint64_t *missed);

@@ -5,7 +5,8 @@
 
 #include <sched.h>
 
-/* A flood may hold up the tick, and the answers to its own packets, by this many and two parcels.
+/*
+ * A flood may hold up the tick, and the answers to its own packets, by this many and two parcels.
  */
 enum {
     PACKETS_PER_CYCLE = 1024
@@ -165,7 +166,8 @@ static void apply_timers_and_input(struct simulation *simulation, uint64_t now_n
     }
 }
 
-/* Ticks that were missed are counted as late and not made up: the rules go by time, not by ticks.
+/*
+ * Ticks that were missed are counted as late and not made up: the rules go by time, not by ticks.
  */
 static void tick(struct simulation *simulation, uint64_t now_ns)
 {

@@ -1,4 +1,5 @@
-/* Starting a worker. Workers block every signal, so handlers run on the render thread and wake it.
+/*
+ * Starting a worker. Workers block every signal, so handlers run on the render thread and wake it.
  */
 #pragma once
 

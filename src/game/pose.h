@@ -66,7 +66,8 @@ static inline bool direction_parse(const char *name, uint16_t *direction)
     return false;
 }
 
-/* One cell along `direction`, facing as before. Off the edge, it wraps to a cell outside any maze.
+/*
+ * One cell along `direction`, facing as before. Off the edge, it wraps to a cell outside any maze.
  */
 static inline struct pose pose_moved(struct pose pose, unsigned direction)
 {

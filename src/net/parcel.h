@@ -32,7 +32,8 @@ static inline uint32_t parcel_datagrams(const struct parcel *parcel)
                : 1;
 }
 
-/* Counts it as received, and returns its datagrams. The thread that decides their fate calls this.
+/*
+ * Counts it as received, and returns its datagrams. The thread that decides their fate calls this.
  */
 static inline uint32_t parcel_count_in(const struct parcel *parcel, struct counters *counters)
 {

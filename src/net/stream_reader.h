@@ -1,4 +1,5 @@
-/* The reading side of a node's streams: it accepts, reads, and cuts what it reads at whole frames.
+/*
+ * The reading side of a node's streams: it accepts, reads, and cuts what it reads at whole frames.
  */
 #pragma once
 

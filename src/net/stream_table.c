@@ -56,7 +56,8 @@ endpoint stream_table_adopt(struct stream_table *table, int fd, endpoint far_end
         if (slot->name != 0) {
             continue;
         }
-        /* A slot's next stream has another name, so that news of the last cannot be taken for its.
+        /*
+         * A slot's next stream has another name, so that news of the last cannot be taken for its.
          */
         endpoint name =
             stream_of(1U << 15 | (slot->uses++ * STREAMS_MAX + index) % (1U << 15), far_end);

@@ -1,4 +1,5 @@
-/* The writing side of a node's streams. It never blocks: what the kernel will not take yet, waits.
+/*
+ * The writing side of a node's streams. It never blocks: what the kernel will not take yet, waits.
  */
 #pragma once
 

@@ -61,7 +61,8 @@ static uint32_t quorum_of(const struct options *options)
 bool setup_session(struct session_config *session, const struct options *options,
                    struct error *error)
 {
-    /* A snake moves in every round, so unless it is told otherwise its robot looks in every round.
+    /*
+     * A snake moves in every round, so unless it is told otherwise its robot looks in every round.
      */
     bool steers =
         protocol_has(options->protocol, FEATURE_LEADER) && !option_given(options, OPTION_RATE);

@@ -82,8 +82,10 @@ struct protocol {
     /* Whether a packet is of the kind that keeps views fresh, which benchmarks time. */
     bool (*is_update)(const uint8_t *bytes, size_t length);
 
-    /* For datagrams. False unless `bytes` start with one of this protocol's. The text is optional
-     * work. */
+    /*
+     * For datagrams. False unless `bytes` start with one of this protocol's. The text is optional
+     * work.
+     */
     bool (*inspect)(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark);
 
     /* What follows a capture of it, where a session with no players cannot. */

@@ -1,5 +1,7 @@
-/* One game in a capture file, as the datagrams that its players sent. The file is never held in
- * memory. */
+/*
+ * One game in a capture file, as the datagrams that its players sent. The file is never held in
+ * memory.
+ */
 #pragma once
 
 #include "net/capture.h"
@@ -30,7 +32,8 @@ struct tape {
 bool tape_open(struct tape *tape, const char *path, struct tape_choice choice, struct error *error);
 bool tape_rewind(struct tape *tape, struct error *error);
 
-/* Batches come apart and seals come off. Time counts from the first datagram, and never goes back.
+/*
+ * Batches come apart and seals come off. Time counts from the first datagram, and never goes back.
  */
 bool tape_next(struct tape *tape, struct datagram *datagram);
 void tape_close(struct tape *tape);

@@ -1,5 +1,7 @@
-/* The three checks, in the terms of Snake and Grid Clash. Each is false, with an example, if it
- * fails. */
+/*
+ * The three checks, in the terms of Snake and Grid Clash. Each is false, with an example, if it
+ * fails.
+ */
 #pragma once
 
 #include "report/result.h"

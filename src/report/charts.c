@@ -1,4 +1,5 @@
-/* gnuplot's language can run commands, so no text from a file reaches it but through print_label.
+/*
+ * gnuplot's language can run commands, so no text from a file reaches it but through print_label.
  */
 #include "report/charts.h"
 

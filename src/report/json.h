@@ -10,7 +10,8 @@ enum {
     JSON_SCHEMA = 1
 };
 
-/* A number that is missing, or is not one, reads as zero; one out of range, as the nearest bound.
+/*
+ * A number that is missing, or is not one, reads as zero; one out of range, as the nearest bound.
  */
 double json_get_real(const json_t *object, const char *key);
 int64_t json_get_integer(const json_t *object, const char *key, int64_t low, int64_t high);
@@ -36,7 +37,8 @@ json_t *json_child_array(json_t *object, const char *key);
 /* The value at a path such as "ticks.late", or NULL. Borrowed. */
 json_t *json_at(const json_t *object, const char *path);
 
-/* Count, mean, percentiles and maximum, each divided by `unit`, with the buckets for exact merging.
+/*
+ * Count, mean, percentiles and maximum, each divided by `unit`, with the buckets for exact merging.
  */
 json_t *histogram_to_json(const struct histogram *histogram, double unit);
 bool histogram_from_json(struct histogram *histogram, const json_t *object, double unit,

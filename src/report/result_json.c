@@ -71,8 +71,10 @@ json_t *result_to_json(const struct result *result)
     return object;
 }
 
-/* A figure may be absent, as in a result from an earlier release. One that is there must be a
- * number. */
+/*
+ * A figure may be absent, as in a result from an earlier release. One that is there must be a
+ * number.
+ */
 static bool is_figure(const json_t *object, const char *key, struct error *error)
 {
     const json_t *value = json_object_get(object, key);

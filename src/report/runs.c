@@ -18,7 +18,8 @@ struct run_entry {
     uint32_t files;
 };
 
-/* Whether some node of `seer` has the first local player of `other` in view; `own` if as its own.
+/*
+ * Whether some node of `seer` has the first local player of `other` in view; `own` if as its own.
  */
 static bool sees(const struct result *seer, const struct result *other, bool own)
 {

@@ -1,5 +1,7 @@
-/* The invariants of a lockstep game: no two living players differ in any round, and none stands
- * still. */
+/*
+ * The invariants of a lockstep game: no two living players differ in any round, and none stands
+ * still.
+ */
 #pragma once
 
 #include "sim/world.h"

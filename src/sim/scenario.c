@@ -1,5 +1,7 @@
-/* Each fault is left out of about half the mixes, so that a mild one is not always masked by a
- * harsh one. */
+/*
+ * Each fault is left out of about half the mixes, so that a mild one is not always masked by a
+ * harsh one.
+ */
 #include "sim/scenario.h"
 
 static double sometimes(struct random *random, double most)

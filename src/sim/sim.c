@@ -10,9 +10,7 @@
 #define JOIN_LIMIT_NS (60 * NS_PER_S)
 #define AGREE_WITHIN_NS (2 * NS_PER_S)
 #define FORGET_WITHIN_NS (12 * NS_PER_S) /* a timeout, after the last packet in flight */
-#define DROP_AFTER_NS                                                                              \
-    (25 * NS_PER_S) /* in a shorter match, no client is cut off for long enough                    \
-                     */
+#define DROP_AFTER_NS (25 * NS_PER_S)    /* no shorter match can cut a client off for good */
 #define LOOK_INTERVAL_NS (100 * NS_PER_MS)
 
 struct sim {

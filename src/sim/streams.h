@@ -19,7 +19,8 @@ struct sim_frame {
     uint8_t bytes[];
 };
 
-/* One direction. Pipes 2n and 2n + 1 make a stream, and a node names it by the pipe that it writes.
+/*
+ * One direction. Pipes 2n and 2n + 1 make a stream, and a node names it by the pipe that it writes.
  */
 struct pipe {
     uint32_t from; /* a node */

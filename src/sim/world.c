@@ -180,7 +180,8 @@ static void on_resend(void *context, endpoint to, const uint8_t *bytes, size_t l
     network_send(context, to, bytes, length);
 }
 
-/* The wheel may not be changed from inside, so expiries wait in a list that starts with its length.
+/*
+ * The wheel may not be changed from inside, so expiries wait in a list that starts with its length.
  */
 static void on_expire(void *context, uint32_t token)
 {

@@ -15,8 +15,10 @@ static inline uint32_t *canvas_row(const struct canvas *canvas, int y)
     return canvas->pixels + (long)y * canvas->stride;
 }
 
-/* For a loop over many pixels: it is also compiled for wide vectors, and the processor takes its
- * pick. */
+/*
+ * For a loop over many pixels: it is also compiled for wide vectors, and the processor takes its
+ * pick.
+ */
 #if defined(__x86_64__) && !defined(__clang__)
 #define PIXEL_LOOP __attribute__((target_clones("avx2", "default")))
 #else

@@ -4,7 +4,8 @@
 #include "game/input.h"
 #include "ui/display.h"
 
-/* Peeking and panning change the scene; the rest is input for the game. ACTION_LEAVE is quitting.
+/*
+ * Peeking and panning change the scene; the rest is input for the game. ACTION_LEAVE is quitting.
  */
 struct input controls_apply(struct scene *scene, struct key key);
 

@@ -1,5 +1,7 @@
-/* Easing towards the snapshot. Nothing is predicted, so the picture never shows what did not
- * happen. */
+/*
+ * Easing towards the snapshot. Nothing is predicted, so the picture never shows what did not
+ * happen.
+ */
 #include "ui/motion.h"
 
 #include "base/units.h"

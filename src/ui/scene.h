@@ -105,7 +105,8 @@ static inline bool scene_has_cursor(const struct scene *scene)
     return scene->board_kind == BOARD_GRID && scene->person != NULL && !scene->snapshot->finished;
 }
 
-/* Who belongs on `line` of a scoreboard of `lines`, and their rank. The person always has a line.
+/*
+ * Who belongs on `line` of a scoreboard of `lines`, and their rank. The person always has a line.
  */
 const struct player_view *scene_score_line(const struct scene *scene, uint32_t line, uint32_t lines,
                                            uint32_t *rank);

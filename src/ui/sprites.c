@@ -141,8 +141,10 @@ static void add_label(const struct lens *lens, const struct ball *ball, struct l
     struct label label = {ball->sprite->player, (int)ball->x, (int)(ball->y - ball->radius),
                           fabsf(ball->gaze_out) > fabsf(ball->gaze_right) ? lengthwise : sideways};
 
-    /* A nearer rat takes the labels of those that it hides, and of the furthest if there is no
-     * room. */
+    /*
+     * A nearer rat takes the labels of those that it hides, and of the furthest if there is no
+     * room.
+     */
     int kept = 0;
     for (int i = labels->count == LABELS_MAX; i < labels->count; i++) {
         if (fabsf((float)labels->items[i].x - ball->x) > ball->radius) {

@@ -10,8 +10,10 @@ enum {
     STRIP = 64, /* columns that are painted together */
 };
 
-/* An array for each member, so that a row's loop runs in vectors. Heights are in pixels from the
- * horizon. */
+/*
+ * An array for each member, so that a row's loop runs in vectors. Heights are in pixels from the
+ * horizon.
+ */
 struct strip {
     float ray_x[STRIP];
     float ray_y[STRIP];

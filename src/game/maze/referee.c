@@ -83,7 +83,8 @@ void referee_note_missile(struct referee *referee, uint32_t slot, bool is_second
     record->shot_hidden = false;
 }
 
-/* A claim that was cashed is false if its victim was heard in full around then, and said nothing.
+/*
+ * A claim that was cashed is false if its victim was heard in full around then, and said nothing.
  */
 static void review_claim(struct referee *referee, struct conduct *record, uint64_t now_ns)
 {

@@ -1,4 +1,5 @@
-/* A round of Mazewar. It reads only the turns and the shared dice, so every player gets one result.
+/*
+ * A round of Mazewar. It reads only the turns and the shared dice, so every player gets one result.
  */
 #include "protocol/bucket/session.h"
 

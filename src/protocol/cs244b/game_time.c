@@ -35,13 +35,16 @@ int64_t game_time_observe(const struct cs244b *session, struct peer *peer, uint6
         peer->clock_steady = 1;
         peer->clock_offset_ms = offset_ms;
     } else {
-        /* Believe a faster packet at once, and a slower one slowly: it may only have been queued.
+        /*
+         * Believe a faster packet at once, and a slower one slowly: it may only have been queued.
          */
         peer->clock_offset_ms += change_ms > 0 ? change_ms : change_ms / 8;
         peer->clock_steady = (uint8_t)MIN(peer->clock_steady + 1, STEADY_STATES);
     }
-    /* A timestamp that agrees is left alone, so that both sides of a contention compare the same
-     * two. */
+    /*
+     * A timestamp that agrees is left alone, so that both sides of a contention compare the same
+     * two.
+     */
     return game_time_is_drifting(session, peer)
                ? sent_ms - peer->clock_offset_ms + session->clock_offset_ms
                : sent_ms;
@@ -54,8 +57,10 @@ static int ascending(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
-/* The clocks of up to SAMPLES_MAX remote peers, sorted. One peer has one vote, however much it
- * sends. */
+/*
+ * The clocks of up to SAMPLES_MAX remote peers, sorted. One peer has one vote, however much it
+ * sends.
+ */
 static size_t sample_clocks(const struct cs244b *session, unsigned steadiness,
                             int64_t offsets[SAMPLES_MAX])
 {

@@ -206,8 +206,10 @@ enum verdict inbound_apply(struct cs244b *session, const struct packet *datagram
         session->packets_heard++;
         session->remote_heard_ns = is_local(session, peer) ? session->remote_heard_ns : now_ns;
     } else {
-        /* The ordering rule is for State and Nickname; the other types mean the same whenever they
-         * come. */
+        /*
+         * The ordering rule is for State and Nickname; the other types mean the same whenever they
+         * come.
+         */
         bool was_missing = repair_accept(session, peer, &packet, now_ns);
         if (packet.type == MAZEWAR_CS244B_STATE || packet.type == MAZEWAR_CS244B_NICKNAME) {
             return was_missing ? VERDICT_APPLIED : VERDICT_STALE;

@@ -36,7 +36,8 @@ static struct mazewar_cs244b_position to_wire(struct pose pose)
     return (struct mazewar_cs244b_position){pose.x, pose.y, pose.facing};
 }
 
-/* Deadlines are upper bounds. Aim early enough for the slowest tick, and never in step with others.
+/*
+ * Deadlines are upper bounds. Aim early enough for the slowest tick, and never in step with others.
  */
 static uint64_t comfortably_within(struct cs244b *session, uint64_t limit_ns)
 {

@@ -74,7 +74,8 @@ static void enter(struct cs244b *session, struct player *player, uint64_t now_ns
     player_announce(session, player, now_ns);
     outbound_send_nickname(session, player, now_ns);
 
-    /* The second comes early: it spreads a swarm's Nicknames out, and covers the loss of the first.
+    /*
+     * The second comes early: it spreads a swarm's Nicknames out, and covers the loss of the first.
      */
     player->nickname_due_ns =
         random_between(&session->random, now_ns + HEARTBEAT_NS, player->nickname_due_ns);

@@ -37,8 +37,10 @@ void repair_note_gap(struct cs244b *session, const struct peer *peer, uint64_t m
         !is_visible(session, peer) || (peer->has_projectile && peer->projectile_spent)) {
         return;
     }
-    /* Each lost packet could have moved a projectile one cell, from where it was or from the
-     * muzzle. */
+    /*
+     * Each lost packet could have moved a projectile one cell, from where it was or from the
+     * muzzle.
+     */
     struct pose origin = peer->has_projectile ? peer->projectile : peer->pose;
     uint32_t target = player_in_line(session, origin, missing, slot_of(session, peer));
     for (uint64_t i = 1; target != NO_SLOT && i <= missing && session->repair_count < REPAIRS_MAX;

@@ -277,8 +277,10 @@ void collide_with_rat(struct cs244b *session, const struct peer *rival, uint64_t
 void collide_with_projectile(struct cs244b *session, struct peer *shooter, int cells,
                              uint64_t since_ns, uint64_t now_ns);
 
-/* A State that came late, or on request, shows where a projectile was at some time after
- * `since_ns`. */
+/*
+ * A State that came late, or on request, shows where a projectile was at some time after
+ * `since_ns`.
+ */
 void collide_in_hindsight(struct cs244b *session, struct peer *shooter, struct pose projectile,
                           uint64_t since_ns, uint64_t now_ns);
 void collide_after_step(struct cs244b *session, struct player *player, uint64_t now_ns);

@@ -1,4 +1,5 @@
-/* The directory's own state. A client is listed for as long as its stream is open, and it is heard.
+/*
+ * The directory's own state. A client is listed for as long as its stream is open, and it is heard.
  */
 #pragma once
 
@@ -40,7 +41,8 @@ struct directory {
 void clients_list(struct directory *directory, enum service service, uint64_t game,
                   struct roster *roster);
 
-/* Takes a client's card; `client` is NULL on a new stream. NULL if its name or identity is taken.
+/*
+ * Takes a client's card; `client` is NULL on a new stream. NULL if its name or identity is taken.
  */
 struct client *clients_register(struct directory *directory, struct client *client, endpoint stream,
                                 enum service service, const struct card *card);

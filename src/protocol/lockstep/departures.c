@@ -97,7 +97,8 @@ static bool all_have_dropped(const struct lockstep *lockstep, const struct peer 
     return true;
 }
 
-/* A suspect is settled only when its turn is the one missing: until then, the members may change.
+/*
+ * A suspect is settled only when its turn is the one missing: until then, the members may change.
  */
 void departures_advance(struct lockstep *lockstep)
 {

@@ -146,8 +146,10 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
     }
 }
 
-/* A machine that vanishes closes nothing. Time in which the directory itself was stopped is not
- * held against anyone. */
+/*
+ * A machine that vanishes closes nothing. Time in which the directory itself was stopped is not
+ * held against anyone.
+ */
 static enum phase on_tick(void *session, uint64_t now_ns)
 {
     struct directory *directory = session;

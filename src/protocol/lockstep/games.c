@@ -24,8 +24,10 @@ static void send_list(struct directory *directory, endpoint stream)
     lockstep_send(&directory->host, stream, &(struct lockstep_message){.type = LOCKSTEP_LIST_END});
 }
 
-/* Newcomers who arrive together all see an empty list. The first founds a game; the rest look
- * again. */
+/*
+ * Newcomers who arrive together all see an empty list. The first founds a game; the rest look
+ * again.
+ */
 static void on_add_game(struct directory *directory, struct client *founder,
                         const struct lockstep_message *request)
 {

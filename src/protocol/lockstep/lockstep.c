@@ -6,9 +6,8 @@
 #include <stdarg.h>
 #include <string.h>
 
-#define STOPPED_NS                                                                                 \
-    NS_PER_S /* a longer gap between ticks means that this process was not running                 \
-              */
+/* A longer gap between ticks means that this process was not running. */
+#define STOPPED_NS NS_PER_S
 
 enum {
     RENAMES_MAX = 8
@@ -202,7 +201,8 @@ enum verdict lockstep_on_packet(void *session, const struct packet *packet, uint
     return verdict;
 }
 
-/* The network gives up only long after a majority would have dropped a player. So we are not one.
+/*
+ * The network gives up only long after a majority would have dropped a player. So we are not one.
  */
 void lockstep_on_closed(void *session, endpoint stream, enum closure closure, uint64_t now_ns)
 {

@@ -1,5 +1,7 @@
-/* A cheat is marked once every other player has accused it. Alerts repeat, since they are not
- * acknowledged. */
+/*
+ * A cheat is marked once every other player has accused it. Alerts repeat, since they are not
+ * acknowledged.
+ */
 #include "protocol/ratpack/session.h"
 
 #define ALERT_INTERVAL_NS (1 * NS_PER_S)

@@ -29,8 +29,10 @@ static bool advance_sequence(struct ratpack *session, struct peer *peer, uint32_
     return true;
 }
 
-/* What is addressed to others changes nothing in the game, but it names players and informs the
- * referee. */
+/*
+ * What is addressed to others changes nothing in the game, but it names players and informs the
+ * referee.
+ */
 static void overhear(struct ratpack *session, struct peer *peer,
                      const struct ratpack_message *message, uint64_t now_ns)
 {

@@ -99,7 +99,8 @@ void members_remove(struct ratpack *session, struct peer *peer, enum event_kind 
     referee_excuse_absence(&session->referee, slot);
 }
 
-/* A member that rejoins keeps its name and counts on. A newcomer with its ID starts again from 1.
+/*
+ * A member that rejoins keeps its name and counts on. A newcomer with its ID starts again from 1.
  */
 bool members_is_duplicate(const struct ratpack *session, const struct peer *peer,
                           const struct ratpack_message *request)

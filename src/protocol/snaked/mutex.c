@@ -1,5 +1,7 @@
-/* Requests are ordered by Lamport clock, then by identifier. The holder answers none until it is
- * done. */
+/*
+ * Requests are ordered by Lamport clock, then by identifier. The holder answers none until it is
+ * done.
+ */
 #include "protocol/snaked/session.h"
 
 /* Clocks wrap round, so that no value from a peer can run ours out. */

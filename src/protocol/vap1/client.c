@@ -15,8 +15,10 @@
 #define REMATCH_NS (3 * NS_PER_S)
 #define STRAGGLER_NS (2 * NS_PER_S)
 
-/* Our server sends the final grid with each leaderboard. One that sends this many without it never
- * will. */
+/*
+ * Our server sends the final grid with each leaderboard. One that sends this many without it never
+ * will.
+ */
 enum {
     BARE_LEADERBOARDS_MAX = 12
 };
@@ -84,8 +86,10 @@ static void *create(const struct session_config *config, const struct host *host
     return client;
 }
 
-/* Snapshot IDs start again with each match, so only the server's clock tells a late packet apart.
- * That is trusted briefly, since it may be wrong or start again too. */
+/*
+ * Snapshot IDs start again with each match, so only the server's clock tells a late packet apart.
+ * That is trusted briefly, since it may be wrong or start again too.
+ */
 static bool is_of_last_match(const struct client *client, const struct vap1_message *message,
                              uint64_t now_ns)
 {

@@ -1,4 +1,5 @@
-/* Members that we do not know are passed over. Those that we need must be whole numbers in range.
+/*
+ * Members that we do not know are passed over. Those that we need must be whole numbers in range.
  */
 #include "base/bytes.h"
 #include "protocol/vap1/codec.h"

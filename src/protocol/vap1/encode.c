@@ -1,5 +1,7 @@
-/* Payloads hold only numbers, so they are printed. They are spaced as Python's json module spaces
- * them. */
+/*
+ * Payloads hold only numbers, so they are printed. They are spaced as Python's json module spaces
+ * them.
+ */
 #include "base/bytes.h"
 #include "protocol/vap1/codec.h"
 

@@ -119,7 +119,8 @@ const char *pen_text(const struct pen *pen, int x, int y, int width, const char 
     return text;
 }
 
-/* The columns of the longest run of whole words that fits; `*rest` is where the next line starts.
+/*
+ * The columns of the longest run of whole words that fits; `*rest` is where the next line starts.
  */
 static int measure_line(const struct pen *pen, const char *text, int width, const char **rest)
 {

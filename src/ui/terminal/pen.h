@@ -49,8 +49,10 @@ void pen_glyph(const struct pen *pen, int x, int y, wchar_t fancy, char plain, s
 const char *pen_text(const struct pen *pen, int x, int y, int width, const char *text,
                      struct style style);
 
-/* Writes text, broken at spaces, into a box. Returns the rows that it needs; a box of no height
- * only measures. */
+/*
+ * Writes text, broken at spaces, into a box. Returns the rows that it needs; a box of no height
+ * only measures.
+ */
 int pen_paragraph(const struct pen *pen, struct box box, const char *text, struct style style,
                   bool centred);
 

@@ -1,5 +1,7 @@
-/* A held key repeats on our own clock: the system's first pause is too long for running down a
- * corridor. */
+/*
+ * A held key repeats on our own clock: the system's first pause is too long for running down a
+ * corridor.
+ */
 #include "ui/window/events.h"
 
 enum {
@@ -154,8 +156,10 @@ static struct key translate(struct events *events, const SDL_Event *event)
     }
 }
 
-/* SDL's own wait wakes itself through a second X connection. If that message arrives after the
- * window has closed, Xlib ends the program. */
+/*
+ * SDL's own wait wakes itself through a second X connection. If that message arrives after the
+ * window has closed, Xlib ends the program.
+ */
 static bool wait_for_event(SDL_Event *event, uint64_t end_ms)
 {
     while (!SDL_PollEvent(event)) {

@@ -1,5 +1,7 @@
-/* A player's view fills the window, with panels over it. Maps and boards have their panels beside
- * them. */
+/*
+ * A player's view fills the window, with panels over it. Maps and boards have their panels beside
+ * them.
+ */
 #include "ui/window/frame.h"
 
 #include "ui/perspective.h"

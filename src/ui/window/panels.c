@@ -130,8 +130,10 @@ static uint32_t count_rows(const struct frame *frame, enum face face, const char
     return rows;
 }
 
-/* Over a view the lines rise from the bottom, and fade. In a panel they fall from the top, and
- * stay. */
+/*
+ * Over a view the lines rise from the bottom, and fade. In a panel they fall from the top, and
+ * stay.
+ */
 void panel_feed(const struct frame *frame, struct area room, bool fades)
 {
     const struct feed *feed = &frame->scene->feed;

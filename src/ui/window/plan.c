@@ -22,7 +22,8 @@ struct projection {
     float scale;
 };
 
-/* Keeps `middle` far enough from the edges that no room is wasted. Returns where the maze starts.
+/*
+ * Keeps `middle` far enough from the edges that no room is wasted. Returns where the maze starts.
  */
 static float frame_axis(float *middle, int cells, int pixels, float scale)
 {

@@ -33,7 +33,8 @@ bool window_is_likely(void)
     return is_set("DISPLAY") || is_set("WAYLAND_DISPLAY");
 }
 
-/* Only those that the environment names: Wayland's library complains aloud if it finds no server.
+/*
+ * Only those that the environment names: Wayland's library complains aloud if it finds no server.
  */
 static const char *likely_drivers(void)
 {
