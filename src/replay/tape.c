@@ -2,6 +2,7 @@
 #include "replay/tape.h"
 
 #include "base/id_map.h"
+#include "net/address.h"
 #include "net/seal.h"
 
 /* A counter stays below this. Text and ciphertext that are read as one hardly ever do. */
@@ -102,7 +103,7 @@ static bool could_be_game(const struct protocol *protocol, struct tape_choice ch
                           const struct datagram *packet)
 {
     uint32_t to = endpoint_address(packet->to);
-    bool goes_to_many = to >> 28 == 0xe || (to & 3) == 3;
+    bool goes_to_many = address_is_multicast(to) || (to & 3) == 3;
     return protocol->inspect != NULL && belongs(choice, protocol, packet) &&
            (choice.protocol != NULL
                 ? choice.protocol == protocol

@@ -6,6 +6,7 @@
 #include "engine/party.h"
 #include "game/maze/rat.h"
 #include "report/checks.h"
+#include "stress/tally.h"
 #include "unit/net/loopback.h"
 
 #include <pthread.h>
@@ -23,19 +24,6 @@ struct reader {
     uint64_t views;
     uint64_t torn;
 };
-
-static unsigned passed;
-static unsigned failed;
-
-static bool check(bool holds, const char *mode, const char *rule)
-{
-    passed += holds;
-    failed += !holds;
-    if (!holds) {
-        fprintf(stderr, "FAILED in %s mode: %s\n", mode, rule);
-    }
-    return holds;
-}
 
 static bool is_whole(const struct snapshot *view)
 {

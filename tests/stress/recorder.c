@@ -6,6 +6,7 @@
 #include "engine/recorder.h"
 #include "base/bytes.h"
 #include "net/clock.h"
+#include "stress/tally.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -24,19 +25,6 @@ struct feeder {
     struct tap tap;
     atomic_uint fed;
 };
-
-static unsigned passed;
-static unsigned failed;
-
-static bool check(bool holds, const char *rule)
-{
-    passed += holds;
-    failed += !holds;
-    if (!holds) {
-        fprintf(stderr, "FAILED: %s\n", rule);
-    }
-    return holds;
-}
 
 static size_t fill(uint8_t bytes[LENGTH_MAX], uint32_t number)
 {
@@ -73,7 +61,7 @@ static int record(const char *path, unsigned head_start, uint64_t *missed)
     while (feeder.fed < head_start) {
         clock_sleep(NS_PER_MS);
     }
-    check(recorder_start(recorder, stream, &error), error.text);
+    check(recorder_start(recorder, stream, &error), "recorder", error.text);
     while (feeder.fed < DATAGRAMS && recorder_failure(recorder) == 0) {
         clock_sleep(NS_PER_MS);
     }
@@ -85,7 +73,7 @@ static void check_file(const char *path, uint64_t missed)
 {
     struct capture_reader reader;
     struct error error = {0};
-    if (!check(capture_reader_open(&reader, path, &error), error.text)) {
+    if (!check(capture_reader_open(&reader, path, &error), "recorder", error.text)) {
         return;
     }
     uint64_t count = 0;
@@ -98,8 +86,10 @@ static void check_file(const char *path, uint64_t missed)
                    memcmp(bytes, datagram.bytes, datagram.length) == 0;
         next = number + 1;
     }
-    check(is_sound && reader.damage.text[0] == '\0', "datagrams are whole and in order");
-    check(count > 0 && count + missed == DATAGRAMS, "each datagram is written or counted");
+    check(is_sound && reader.damage.text[0] == '\0', "recorder",
+          "datagrams are whole and in order");
+    check(count > 0 && count + missed == DATAGRAMS, "recorder",
+          "each datagram is written or counted");
     capture_reader_close(&reader);
 }
 
@@ -110,11 +100,12 @@ int main(void)
     int file = memfd_create("recording", MFD_CLOEXEC);
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
 
-    check(record(path, 1, &missed) == 0, "a recording is written while it is fed");
+    check(record(path, 1, &missed) == 0, "recorder", "a recording is written while it is fed");
     check_file(path, missed);
-    check(record(path, DATAGRAMS, &missed) == 0 && missed > 0, "a stalled disk holds nobody up");
+    check(record(path, DATAGRAMS, &missed) == 0 && missed > 0, "recorder",
+          "a stalled disk holds nobody up");
     check_file(path, missed);
-    check(record("/dev/full", 0, &missed) == ENOSPC, "a full disk is reported");
+    check(record("/dev/full", 0, &missed) == ENOSPC, "recorder", "a full disk is reported");
 
     close(file);
     printf("%u passed, %u failed\n", passed, failed);

@@ -6,6 +6,7 @@
 #include "net/address.h"
 #include "protocol/snaked/snaked.h"
 #include "report/checks.h"
+#include "stress/tally.h"
 #include "unit/net/loopback.h"
 
 enum {
@@ -13,19 +14,6 @@ enum {
     VISITS = 4,
     STRANGERS = 8
 };
-
-static unsigned passed;
-static unsigned failed;
-
-static bool check(bool holds, const char *mode, const char *rule)
-{
-    passed += holds;
-    failed += !holds;
-    if (!holds) {
-        fprintf(stderr, "FAILED in %s mode: %s\n", mode, rule);
-    }
-    return holds;
-}
 
 static bool all_see(struct party *party, uint32_t players)
 {
