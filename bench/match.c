@@ -15,7 +15,6 @@ bool match_start(struct match *match, const struct node_config *config, uint32_t
     whole.session.robots = players;
     whole.snapshot_interval_ns = 0;
     whole.events_wanted = 0;
-    whole.session.persistent = true;
     whole.session.players_max = players;
     whole.session.quorum = players;
     whole.session.reports_actions = true;

@@ -16,9 +16,9 @@ enum {
 };
 
 enum closure {
-    CLOSURE_BY_PEER,     /* it closed, refused or died: it is certainly not listening */
-    CLOSURE_UNREACHABLE, /* the network gave up, or a frame stopped halfway; the peer may be alive
-                            and well */
+    CLOSURE_BY_PEER,     /* it was closed or reset, which a living peer's may be too */
+    CLOSURE_REFUSED,     /* a call reached the peer's machine, and nothing listens there */
+    CLOSURE_UNREACHABLE, /* the network gave up, or a frame stopped halfway */
     CLOSURE_MISCONDUCT,  /* it sent a bad frame, or no first one, or would not read ours */
 };
 

@@ -43,10 +43,11 @@ static void show_progress(struct swarm *swarm, enum stage stage)
     if (stage == STAGE_JOINING) {
         console_progress("joining: %s, %u players heard", view->status, view->player_count);
     } else if (stage == STAGE_PLAYING) {
-        console_progress("playing %.0f/%.0f s: %u players, %s packets received, %s dropped",
+        console_progress("playing %.0f/%.0f s: %u players, %s packets received, %s dropped%s%s",
                          to_seconds(swarm->now_ns - run->playing_since_ns),
                          to_seconds(run->options->duration_ns), view->player_count,
-                         text_grouped(received, numbers[0]), text_grouped(dropped, numbers[1]));
+                         text_grouped(received, numbers[0]), text_grouped(dropped, numbers[1]),
+                         view->status[0] != '\0' ? "; " : "", view->status);
     } else {
         console_progress("settling: the robots stand still until all nodes are quiet");
     }

@@ -23,6 +23,7 @@ enum event_kind {
     EVENT_ROUND,         /* round `serial` of `game` ran, and left the state with `hash` */
     EVENT_LEADING,       /* this node is about to send a leader's tick */
     EVENT_LOCKED,        /* this node has taken the distributed mutex */
+    EVENT_DROPPED,       /* the local `player` has lost its place in the game, against its will */
 };
 
 enum {

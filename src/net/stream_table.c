@@ -82,6 +82,8 @@ void stream_table_free(struct stream_table *table, endpoint stream)
 
 enum closure closure_of_errno(int cause)
 {
-    return cause == ECONNRESET || cause == ECONNREFUSED || cause == EPIPE ? CLOSURE_BY_PEER
-                                                                          : CLOSURE_UNREACHABLE;
+    if (cause == ECONNREFUSED) {
+        return CLOSURE_REFUSED;
+    }
+    return cause == ECONNRESET || cause == EPIPE ? CLOSURE_BY_PEER : CLOSURE_UNREACHABLE;
 }

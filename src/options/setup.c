@@ -74,7 +74,6 @@ bool setup_session(struct session_config *session, const struct options *options
         .lone_cheat =
             options->command == COMMAND_SIM && options->behaviour >= BEHAVIOUR_CHEAT_SCORE,
         .players_max = options->max_players,
-        .persistent = options->command == COMMAND_SIM || faults_any(&options->faults),
         .may_rename = !option_given(options, OPTION_NAME) || options->command == COMMAND_PLAY,
         .plays_again = options->command == COMMAND_PLAY,
         .quorum = quorum_of(options),

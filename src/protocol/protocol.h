@@ -11,6 +11,12 @@
 #include "protocol/host.h"
 #include "protocol/session_config.h"
 
+/* A node that has been in touch and is cut off keeps trying for this long, in every protocol. */
+#define KEEP_TRYING_NS (25 * NS_PER_S)
+
+/* A longer gap between two ticks means that this process was not running. */
+#define SUSPENDED_NS NS_PER_S
+
 struct packet {
     const uint8_t *bytes; /* valid during the call only */
     size_t length;

@@ -31,7 +31,6 @@ struct session_config {
     bool lone_cheat;           /* only the very first robot cheats, and the others hunt */
     uint64_t action_interval_ns;
     uint32_t players_max; /* zero for the protocol's own */
-    bool persistent;      /* faults are being injected, so a join that fails is started again */
 
     bool
         may_rename; /* the user did not name the robots, so one whose name is taken picks another */

@@ -89,6 +89,7 @@ endpoint streams_connect(struct sim_node *node, endpoint to)
     pipes[0].from = sim_node_index(node);
     pipes[1].from = callee;
     if (world->nodes[callee].session == NULL) {
+        pipes[1].refused = true;
         let_go(world, &pipes[1]);
     }
     return name_of(world, pipes);
@@ -159,9 +160,10 @@ static void hand_over(struct world *world, struct pipe *pipe, const struct sim_f
         }
     }
     let_go(world, reverse);
-    node->protocol->on_closed(node->session, packet.from,
-                              frame->length > 0 ? CLOSURE_MISCONDUCT : CLOSURE_BY_PEER,
-                              sim_node_clock(node));
+    enum closure closure = frame->length > 0 ? CLOSURE_MISCONDUCT
+                           : pipe->refused   ? CLOSURE_REFUSED
+                                             : CLOSURE_BY_PEER;
+    node->protocol->on_closed(node->session, packet.from, closure, sim_node_clock(node));
 }
 
 /* Acknowledgements need the way back, so a one-way partition stops a stream in both directions. */

@@ -25,6 +25,7 @@ struct sim_frame {
 struct pipe {
     uint32_t from; /* a node */
     bool ended;    /* its closure has been sent */
+    bool refused;  /* and that is the answer to a call */
     bool unread;   /* the node at the far end has let go of the stream */
     struct sim_frame *first;
     struct sim_frame *last;

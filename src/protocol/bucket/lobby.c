@@ -5,8 +5,8 @@
 void lobby_ask(struct bucket *bucket, uint64_t now_ns)
 {
     struct lockstep *lockstep = &bucket->lockstep;
-    lockstep_ask(
-        lockstep,
+    directory_client_ask(
+        &lockstep->directory,
         &(struct lockstep_message){.type = LOCKSTEP_JOIN_REQUEST, .card = lockstep->peers[0].card},
         now_ns);
 }
@@ -16,10 +16,18 @@ static enum verdict on_success(struct bucket *bucket, const struct lockstep_mess
 {
     struct maze_id id = success->terms.maze;
     uint32_t cells = id.seed == 0 ? (uint32_t)id.width * id.height : 0;
-    if (bucket->maze != NULL || cells > MAZE_SENT_CELLS_MAX || MIN(id.width, id.height) == 0) {
+    if (bucket->admitted || cells > MAZE_SENT_CELLS_MAX || MIN(id.width, id.height) == 0) {
         return VERDICT_MALFORMED;
     }
-    bucket->maze = id.seed == 0 ? maze_allocate(id.width, id.height) : maze_from_id(id);
+    if (bucket->maze_shown && !maze_id_equal(bucket->maze->id, id)) {
+        lockstep_fail(&bucket->lockstep, true,
+                      "the directory has been started again with another maze; join again");
+        return VERDICT_APPLIED;
+    }
+    if (!bucket->maze_shown) {
+        free(bucket->maze);
+        bucket->maze = id.seed == 0 ? maze_allocate(id.width, id.height) : maze_from_id(id);
+    }
     if (bucket->maze == NULL) {
         return VERDICT_MALFORMED;
     }
@@ -42,9 +50,11 @@ static enum verdict on_maze(struct bucket *bucket, const struct lockstep_message
     }
     for (uint32_t i = 0; i < 8 * chunk->data_length && bucket->cells_due > 0;
          i++, bucket->cells_due--) {
-        bucket->maze->walls[chunk->number + i] = chunk->data[i / 8] >> i % 8 & 1;
+        if (!bucket->maze_shown) {
+            bucket->maze->walls[chunk->number + i] = chunk->data[i / 8] >> i % 8 & 1;
+        }
     }
-    if (bucket->cells_due == 0) {
+    if (bucket->cells_due == 0 && !bucket->maze_shown) {
         maze_finish(bucket->maze);
     }
     return VERDICT_APPLIED;
@@ -122,12 +132,28 @@ static bool maze_suits(const struct bucket *bucket, struct error *error)
            config_fits_maze(&lockstep->config, bucket->maze, error);
 }
 
+/* To the directory a closed connection is a player who left, so we come back as another. */
+static void join_again(struct bucket *bucket, uint64_t now_ns)
+{
+    mesh_reset(&bucket->lockstep);
+    bucket->admitted = false;
+    bucket->ready = false;
+    bucket->cells_due = 0;
+    bucket->lobby.count = 0;
+    lobby_ask(bucket, now_ns);
+}
+
 /* A lost call is not yet a failure: the directory may be about to say that the player has left. */
 void lobby_advance(struct bucket *bucket, uint64_t now_ns)
 {
     struct lockstep *lockstep = &bucket->lockstep;
-    if (lockstep_lost_directory(lockstep, now_ns) || !bucket->admitted || bucket->ready ||
-        bucket->cells_due > 0) {
+    if (lockstep_lost_directory(lockstep, now_ns)) {
+        return;
+    }
+    if (directory_client_redial(&lockstep->directory, now_ns)) {
+        join_again(bucket, now_ns);
+    }
+    if (!bucket->admitted || bucket->ready || bucket->cells_due > 0) {
         return;
     }
     bool lost;
@@ -137,10 +163,10 @@ void lobby_advance(struct bucket *bucket, uint64_t now_ns)
         lockstep_fail(lockstep, false, "%s", error.text);
     } else if (missing == NULL) {
         bucket->ready = true;
-        lockstep_send(&lockstep->host, lockstep->directory,
-                      &(struct lockstep_message){.type = LOCKSTEP_READY});
-    } else if ((lost || !lockstep->config.persistent) &&
-               now_ns - bucket->called_ns >= ANSWER_LIMIT_NS) {
+        bucket->maze_shown = true;
+        directory_client_tell(&lockstep->directory,
+                              &(struct lockstep_message){.type = LOCKSTEP_READY});
+    } else if (now_ns - bucket->called_ns >= (lost ? ANSWER_LIMIT_NS : KEEP_TRYING_NS)) {
         char address[ENDPOINT_TEXT_SIZE];
         lockstep_fail(lockstep, true,
                       "cannot reach %s at %s; every player must accept TCP from the others",
@@ -148,16 +174,18 @@ void lobby_advance(struct bucket *bucket, uint64_t now_ns)
     }
 }
 
-void lobby_describe(const struct bucket *bucket, struct snapshot *snapshot)
+void lobby_describe(const struct lockstep *lockstep, struct error *status)
 {
-    struct error status = {"asking the directory"};
-    if (bucket->admitted) {
-        error_set(&status, "waiting for players, %u of %u", bucket->lobby.count,
-                  bucket->lockstep.terms.quorum);
+    const struct bucket *bucket = (const struct bucket *)lockstep;
+    if (!bucket->admitted) {
+        error_set(status, "asking the directory");
+    } else if (!bucket->ready && lockstep->ticked_ns >= bucket->called_ns + NS_PER_S) {
+        error_set(status, "not every player answers; still trying");
+    } else {
+        error_set(status, "waiting for players, %u of %u", bucket->lobby.count,
+                  lockstep->terms.quorum);
     }
     for (uint32_t i = 0; i < bucket->lobby.count; i++) {
-        error_append(&status, "%s %s", i == 0 ? ":" : ",", bucket->lobby.cards[i].name);
+        error_append(status, "%s %s", i == 0 ? ":" : ",", bucket->lobby.cards[i].name);
     }
-    snapshot->in_lobby = bucket->ready && bucket->lobby.count < bucket->lockstep.terms.quorum;
-    text_copy(snapshot->status, sizeof snapshot->status, status.text);
 }

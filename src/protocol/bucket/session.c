@@ -113,8 +113,8 @@ static void destroy(void *session)
 static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
                     struct error *error)
 {
-    static const struct lockstep_rules rules = {turn_is_valid, lobby_on_message, advance,
-                                                on_ousted};
+    static const struct lockstep_rules rules = {turn_is_valid, lobby_on_message, advance, on_ousted,
+                                                lobby_describe};
     struct bucket *bucket =
         (struct bucket *)lockstep_create(sizeof *bucket, &rules, config, host, now_ns, error);
     if (bucket == NULL) {
@@ -144,10 +144,9 @@ static void snapshot(const void *session, struct snapshot *snapshot)
     const struct bucket *bucket = session;
     const struct lockstep *lockstep = &bucket->lockstep;
     lockstep_snapshot(lockstep, snapshot);
-    snapshot->maze = bucket->ready ? bucket->maze : lockstep->config.maze;
-    if (lockstep->phase == PHASE_JOINING) {
-        lobby_describe(bucket, snapshot);
-    }
+    snapshot->maze = bucket->maze_shown ? bucket->maze : lockstep->config.maze;
+    snapshot->in_lobby = lockstep->phase == PHASE_JOINING && bucket->ready &&
+                         bucket->lobby.count < lockstep->terms.quorum;
     for (uint32_t i = 0; i < snapshot->player_count; i++) {
         const struct contender *contender =
             &bucket->contenders[peer_slot(lockstep, lockstep->members[i])];

@@ -31,6 +31,7 @@ struct bucket {
     bool admitted;
     bool ready;
     struct maze *maze;
+    bool maze_shown;    /* in a snapshot, so it may never change again */
     uint32_t cells_due; /* of the maze, still to come */
 
     struct arena arena;
@@ -54,7 +55,7 @@ void lobby_ask(struct bucket *bucket, uint64_t now_ns);
 enum verdict lobby_on_message(struct lockstep *lockstep, struct peer *peer,
                               const struct lockstep_message *message, uint64_t now_ns);
 void lobby_advance(struct bucket *bucket, uint64_t now_ns);
-void lobby_describe(const struct bucket *bucket, struct snapshot *snapshot);
+void lobby_describe(const struct lockstep *lockstep, struct error *status);
 
 /* bout.c */
 

@@ -6,6 +6,7 @@
 #include "protocol/lockstep/lockstep.h"
 
 enum service {
+    SERVICE_NONE, /* it has spoken, and has not been given a seat */
     SERVICE_NAMING,
     SERVICE_GAMES,
 };
@@ -41,16 +42,14 @@ struct directory {
 void clients_list(struct directory *directory, enum service service, uint64_t game,
                   struct roster *roster);
 
-/*
- * Takes a client's card; `client` is NULL on a new stream. NULL if its name or identity is taken.
- */
-struct client *clients_register(struct directory *directory, struct client *client, endpoint stream,
-                                enum service service, const struct card *card);
+/* Takes a client's card. False, and the client is told, if its name or identity is taken. */
+bool clients_register(struct directory *directory, struct client *client, enum service service,
+                      const struct card *card);
 
-/* Each service's messages. `client` is NULL on a new stream. */
-enum verdict naming_on_message(struct directory *directory, struct client *client, endpoint stream,
+/* Each service's messages. */
+enum verdict naming_on_message(struct directory *directory, struct client *client,
                                const struct lockstep_message *message);
-enum verdict games_on_message(struct directory *directory, struct client *client, endpoint stream,
+enum verdict games_on_message(struct directory *directory, struct client *client,
                               const struct lockstep_message *message);
 
 /* Tells those who wait who else does. */

@@ -39,6 +39,8 @@ static const unsigned fields_of[LOCKSTEP_TYPES] = {
     [LOCKSTEP_ADD_PLAYER] = PLAYER,
     [LOCKSTEP_PLAYER_ADDED] = PLAYER,
     [LOCKSTEP_STATE] = ROUND | GAME | TERMS | ROSTER | DATA, /* the leadership queue; the field */
+    [LOCKSTEP_RESUME] = NUMBER | PLAYER | CARD, /* frames received; whom it calls; who it is */
+    [LOCKSTEP_RESUMED] = NUMBER,                /* frames received */
 };
 
 const struct card *roster_find_card(const struct roster *roster, uint64_t id)
@@ -152,4 +154,12 @@ bool lockstep_decode(const uint8_t *frame, size_t length, struct lockstep_messag
         cursor.used = length;
     }
     return cursor_is_done(&cursor);
+}
+
+void lockstep_send(const struct host *host, endpoint stream, struct lockstep_message *message)
+{
+    uint8_t frame[FRAME_MAX];
+    if (stream != 0) {
+        host_send(host, stream, frame, lockstep_encode(message, frame));
+    }
 }

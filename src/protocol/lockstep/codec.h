@@ -12,7 +12,7 @@
 #pragma once
 
 #include "base/cursor.h"
-#include "base/stream.h"
+#include "protocol/host.h"
 #include "protocol/session_config.h"
 
 enum {
@@ -62,6 +62,11 @@ enum lockstep_type {
     LOCKSTEP_PLAYER_ADDED,
     LOCKSTEP_JOINED,
     LOCKSTEP_STATE,
+
+    /* Between peers of both games, and only if the caller's connection request had a token. */
+    LOCKSTEP_RESUME,
+    LOCKSTEP_RESUMED,
+    LOCKSTEP_GOODBYE,
     LOCKSTEP_TYPES,
 };
 
@@ -110,6 +115,9 @@ struct lockstep_message {
 /* Returns the length. */
 size_t lockstep_encode(struct lockstep_message *message, uint8_t frame[FRAME_MAX]);
 bool lockstep_decode(const uint8_t *frame, size_t length, struct lockstep_message *message);
+
+/* Encodes and sends. Does nothing if `stream` is zero. */
+void lockstep_send(const struct host *host, endpoint stream, struct lockstep_message *message);
 
 void card_transcribe(struct cursor *cursor, struct card *card);
 

@@ -6,13 +6,16 @@
  * one is passed on. So once every member who is present has dropped every suspect, they all hold
  * the same turns, and nobody can learn another: the suspect's last round is agreed.
  *
- * A silent player may be alive beyond a partition, and dropping us at this moment. So silence
- * counts only on the side that has the majority, both to suspect and to agree.
+ * Unless it has said goodbye or its machine has refused a call, a suspect may be alive beyond a
+ * partition, and dropping us at this moment. Then those who agree must be a majority of the
+ * members, and only a round that has run changes who those are. Two such majorities would share a
+ * player, and nobody sends a Drop to a player that it has dropped.
  */
 #include "protocol/lockstep/lockstep.h"
 
 #define KEEP_ALIVE_NS NS_PER_S
 #define PAUSE_SHOWN_NS (600 * NS_PER_MS)
+#define REGROUP_NS (3 * NS_PER_S) /* for the rest to be heard, once a partition begins to heal */
 
 void departures_suspect(struct lockstep *lockstep, struct peer *peer, bool silent)
 {
@@ -21,8 +24,10 @@ void departures_suspect(struct lockstep *lockstep, struct peer *peer, bool silen
         peer->suspected_in_round = lockstep->round;
         peer->silent = silent;
         peer->unshared = true;
+    } else if (peer->standing == STANDING_SUSPECT && peer->silent && !silent) {
+        peer->silent = false;
+        peer->unshared = true;
     }
-    peer->silent = peer->silent && (silent || peer->standing == STANDING_GONE);
 }
 
 enum verdict departures_on_drop(struct lockstep *lockstep, struct peer *from,
@@ -36,7 +41,7 @@ enum verdict departures_on_drop(struct lockstep *lockstep, struct peer *from,
     if (peer == NULL || peer->standing == STANDING_GONE) {
         return VERDICT_STALE;
     }
-    departures_suspect(lockstep, peer, drop->flag && peer->link != LINK_LOST);
+    departures_suspect(lockstep, peer, drop->flag && !peer->has_left);
     peer->dropped_by[peer_slot(lockstep, from)] = true;
     for (uint32_t i = 0; i < drop->turn_count; i++) {
         peer->unshared = rounds_store(lockstep, peer, &drop->turns[i]) || peer->unshared;
@@ -57,7 +62,7 @@ static void share(struct lockstep *lockstep, struct peer *peer)
     }
     mesh_broadcast(lockstep, &drop);
     if (!peer->dismissed) {
-        mesh_send(lockstep, peer, &(struct lockstep_message){.type = LOCKSTEP_DISMISS});
+        link_send(lockstep, peer, &(struct lockstep_message){.type = LOCKSTEP_DISMISS});
     }
     peer->dismissed = true;
     peer->unshared = false;
@@ -66,17 +71,13 @@ static void share(struct lockstep *lockstep, struct peer *peer)
 /* Whether the members who are present, and were heard at `since_ns` or later, may go on alone. */
 static bool have_majority(const struct lockstep *lockstep, uint64_t since_ns)
 {
-    uint32_t all = 0;
+    uint32_t all = lockstep->member_count;
     uint32_t ours = 0;
     uint64_t lowest = UINT64_MAX;
     bool lowest_is_ours = false;
     EACH_MEMBER(peer, lockstep) {
-        if (peer->standing == STANDING_GONE || peer->left_in_touch) {
-            continue;
-        }
         bool is_ours = peer == lockstep->peers ||
                        (peer->standing == STANDING_PRESENT && peer->heard_ns >= since_ns);
-        all++;
         ours += is_ours;
         if (peer->card.id <= lowest) {
             lowest = peer->card.id;
@@ -99,9 +100,13 @@ static bool all_have_dropped(const struct lockstep *lockstep, const struct peer 
 
 /*
  * A suspect is settled only when its turn is the one missing: until then, the members may change.
+ * A newcomer has no say before its first turn.
  */
 void departures_advance(struct lockstep *lockstep)
 {
+    if (!lockstep->has_sent_turn) {
+        return;
+    }
     bool agreed = true;
     bool needs_majority = false;
     EACH_MEMBER(peer, lockstep) {
@@ -129,22 +134,36 @@ static bool is_silent(const struct lockstep *lockstep, const struct peer *peer, 
            elapsed(peer->heard_ns, now_ns) >= SILENCE_LIMIT_NS;
 }
 
-static bool may_drop_the_silent(const struct lockstep *lockstep, uint64_t now_ns)
+static bool hears_a_majority(const struct lockstep *lockstep, uint64_t now_ns)
 {
     return have_majority(lockstep, elapsed(SILENCE_LIMIT_NS / 2, now_ns));
 }
 
-void departures_watch(struct lockstep *lockstep, uint64_t now_ns)
+bool departures_watch(struct lockstep *lockstep, uint64_t now_ns)
 {
     if (now_ns - lockstep->spoke_ns >= lockstep_round_ns(lockstep) + KEEP_ALIVE_NS) {
         lockstep->spoke_ns = now_ns;
         mesh_broadcast(lockstep, &(struct lockstep_message){.type = LOCKSTEP_WAITING});
     }
+    if (!hears_a_majority(lockstep, now_ns)) {
+        lockstep->outnumbered_ns = now_ns;
+        return now_ns - lockstep->waiting_since_ns < KEEP_TRYING_NS;
+    }
     EACH_MEMBER(peer, lockstep) {
-        if (is_silent(lockstep, peer, now_ns) && may_drop_the_silent(lockstep, now_ns)) {
+        if (is_silent(lockstep, peer, now_ns) && now_ns - lockstep->outnumbered_ns >= REGROUP_NS) {
             departures_suspect(lockstep, peer, true);
         }
     }
+    return true;
+}
+
+bool departures_heeds_dismissal(const struct lockstep *lockstep, const struct peer *from)
+{
+    if (!from->member) { /* until we are in a game, we cannot tell its members from other callers */
+        return lockstep->member_count == 0;
+    }
+    return from->standing == STANDING_PRESENT ||
+           (from->standing == STANDING_SUSPECT && !have_majority(lockstep, 0));
 }
 
 /* Those who wait too say so, and are named only if nobody is plainly at fault. */
@@ -155,7 +174,6 @@ void departures_describe(const struct lockstep *lockstep, uint64_t now_ns, struc
     if (elapsed(lockstep->sent_ns, now_ns) < patience_ns) {
         return;
     }
-    bool overdue = false;
     for (int pass = 0; pass < 2 && text->text[0] == '\0'; pass++) {
         EACH_MEMBER(peer, lockstep) {
             bool at_fault = peer != lockstep->peers &&
@@ -163,11 +181,13 @@ void departures_describe(const struct lockstep *lockstep, uint64_t now_ns, struc
             if (pass == 0 ? at_fault : rounds_turn(lockstep, peer) == NULL) {
                 error_append(text, "%s%s", text->text[0] == '\0' ? "paused: waiting for " : ", ",
                              peer->card.name);
-                overdue = overdue || is_silent(lockstep, peer, now_ns);
             }
         }
     }
-    if (overdue && !may_drop_the_silent(lockstep, now_ns)) {
-        error_append(text, " (too few are on this side to go on without them)");
+    uint64_t waited_ns = elapsed(lockstep->waiting_since_ns, now_ns);
+    if (waited_ns >= SILENCE_LIMIT_NS && !hears_a_majority(lockstep, now_ns)) {
+        error_append(text,
+                     " (too few are on this side to go on without them); still trying for %.0f s",
+                     to_seconds(elapsed(waited_ns, KEEP_TRYING_NS)));
     }
 }

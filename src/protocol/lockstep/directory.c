@@ -5,10 +5,8 @@
 
 #include <string.h>
 
-#define UNLIST_NS                                                                                  \
-    (HEARTBEAT_NS + SILENCE_LIMIT_NS + 2 * NS_PER_S) /* after its game would drop it */
-#define GIVE_UP_NS                                                                                 \
-    (30 * NS_PER_S) /* on a client of the naming service, who may be holding a seat */
+/* A silent SnakeD player is left out of the list once its game would have dropped it. */
+#define UNLIST_NS (HEARTBEAT_NS + SILENCE_LIMIT_NS + 2 * NS_PER_S)
 
 enum {
     USUAL_QUORUM = 2 /* for a directory that was started for SnakeD */
@@ -68,51 +66,105 @@ void clients_list(struct directory *directory, enum service service, uint64_t ga
     }
 }
 
-struct client *clients_register(struct directory *directory, struct client *client, endpoint stream,
-                                enum service service, const struct card *card)
+static endpoint listening_address(endpoint stream, const struct card *card)
 {
-    bool taken = client == NULL && directory->client_count == STREAMS_MAX;
+    return endpoint_of(endpoint_address(stream), endpoint_port(card->address));
+}
+
+bool clients_register(struct directory *directory, struct client *client, enum service service,
+                      const struct card *card)
+{
     EACH_CLIENT(other, directory, service) {
         bool has_name =
             !other->unlisted && !other->silent && strcmp(other->card.name, card->name) == 0;
-        taken = taken || (other != client && (has_name || other->card.id == card->id));
+        if (other != client && (has_name || other->card.id == card->id)) {
+            lockstep_send(&directory->host, client->stream,
+                          &(struct lockstep_message){.type = LOCKSTEP_NAME_TAKEN});
+            return false;
+        }
     }
-    if (taken) {
-        lockstep_send(&directory->host, stream,
-                      &(struct lockstep_message){.type = LOCKSTEP_NAME_TAKEN});
-        return NULL;
-    }
-    if (client == NULL) {
+    if (client->service == SERVICE_NONE) {
         char address[ENDPOINT_TEXT_SIZE];
-        client = &directory->clients[directory->client_count++];
         host_notice(&directory->host, "%s came from %s to play %s", card->name,
-                    address_text(endpoint_address(stream), address),
+                    address_text(endpoint_address(client->stream), address),
                     service == SERVICE_NAMING ? "bucket" : "snaked");
     }
     *client = (struct client){
-        .stream = stream, .service = service, .card = *card, .heard_ns = directory->ticked_ns};
-    client->card.address = endpoint_of(endpoint_address(stream), endpoint_port(card->address));
+        .stream = client->stream, .service = service, .card = *card, .heard_ns = client->heard_ns};
+    client->card.address = listening_address(client->stream, card);
+    return true;
+}
+
+static void remove_client(struct directory *directory, struct client *client, const char *deed)
+{
+    bool was_waiting = client->service == SERVICE_NAMING && client->game == 0;
+    if (client->service != SERVICE_NONE) {
+        host_notice(&directory->host, "%s %s", client->card.name, deed);
+    }
+    directory->client_count--;
+    memmove(client, client + 1,
+            (size_t)(directory->clients + directory->client_count - client) * sizeof *client);
+    if (was_waiting) {
+        naming_announce(directory);
+    }
+}
+
+static void evict(struct directory *directory, struct client *client, const char *deed)
+{
+    host_close(&directory->host, client->stream);
+    remove_client(directory, client, deed);
+}
+
+/* A reset may reach one end only. The same name at the same listening port is the same player. */
+static void evict_former_connection(struct directory *directory, endpoint stream,
+                                    const struct card *card)
+{
+    for (uint32_t i = 0; i < directory->client_count; i++) {
+        struct client *client = &directory->clients[i];
+        if (client->card.address == listening_address(stream, card) &&
+            strcmp(client->card.name, card->name) == 0) {
+            evict(directory, client, "has dialled again");
+            return;
+        }
+    }
+}
+
+/* NULL if there is no room. */
+static struct client *add_client(struct directory *directory, endpoint stream,
+                                 const struct lockstep_message *first)
+{
+    if (first->type == LOCKSTEP_JOIN_REQUEST || first->type == LOCKSTEP_LIST_GAMES) {
+        evict_former_connection(directory, stream, &first->card);
+    }
+    if (directory->client_count == STREAMS_MAX) {
+        return NULL;
+    }
+    struct client *client = &directory->clients[directory->client_count++];
+    *client = (struct client){.stream = stream};
     return client;
 }
 
 static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
 {
+    struct directory *directory = session;
     struct lockstep_message message;
     if (!lockstep_decode(packet->bytes, packet->length, &message)) {
         return VERDICT_MALFORMED;
     }
-    struct client *client = find_client(session, packet->from);
-    if (client != NULL) {
-        client->heard_ns = now_ns;
-        client->silent = false;
+    struct client *client = find_client(directory, packet->from);
+    client = client != NULL ? client : add_client(directory, packet->from, &message);
+    if (client == NULL) {
+        host_close(&directory->host, packet->from);
+        return VERDICT_REFUSED;
     }
+    client->heard_ns = now_ns;
+    client->silent = false;
     if (message.type == LOCKSTEP_WAITING) {
-        return client != NULL ? VERDICT_APPLIED : VERDICT_IGNORED;
+        return client->service != SERVICE_NONE ? VERDICT_APPLIED : VERDICT_IGNORED;
     }
-    bool is_naming =
-        client != NULL ? client->service == SERVICE_NAMING : message.type == LOCKSTEP_JOIN_REQUEST;
-    return (is_naming ? naming_on_message : games_on_message)(session, client, packet->from,
-                                                              &message);
+    bool is_naming = client->service != SERVICE_NONE ? client->service == SERVICE_NAMING
+                                                     : message.type == LOCKSTEP_JOIN_REQUEST;
+    return (is_naming ? naming_on_message : games_on_message)(directory, client, &message);
 }
 
 static void on_closed(void *session, endpoint stream, enum closure closure, uint64_t now_ns)
@@ -125,16 +177,8 @@ static void on_closed(void *session, endpoint stream, enum closure closure, uint
         host_notice(&directory->host, "closed a connection from %s for a bad or unfinished frame",
                     address_text(endpoint_address(stream), address));
     }
-    if (client == NULL) {
-        return;
-    }
-    bool was_waiting = client->service == SERVICE_NAMING && client->game == 0;
-    host_notice(&directory->host, "%s left", client->card.name);
-    directory->client_count--;
-    memmove(client, client + 1,
-            (size_t)(directory->clients + directory->client_count - client) * sizeof *client);
-    if (was_waiting) {
-        naming_announce(directory);
+    if (client != NULL) {
+        remove_client(directory, client, "left");
     }
 }
 
@@ -153,15 +197,14 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
 static enum phase on_tick(void *session, uint64_t now_ns)
 {
     struct directory *directory = session;
-    bool was_stopped = now_ns - directory->ticked_ns > NS_PER_S;
+    bool was_stopped = now_ns - directory->ticked_ns > SUSPENDED_NS;
     directory->ticked_ns = now_ns;
     for (uint32_t i = directory->client_count; i-- > 0;) {
         struct client *client = &directory->clients[i];
         client->heard_ns = was_stopped ? now_ns : client->heard_ns;
         client->silent = client->service == SERVICE_GAMES && now_ns - client->heard_ns > UNLIST_NS;
-        if (client->service == SERVICE_NAMING && now_ns - client->heard_ns > GIVE_UP_NS) {
-            host_close(&directory->host, client->stream);
-            on_closed(directory, client->stream, CLOSURE_UNREACHABLE, now_ns);
+        if (now_ns - client->heard_ns > KEEP_TRYING_NS) {
+            evict(directory, client, "fell silent");
         }
     }
     return directory->phase;

@@ -62,20 +62,23 @@ static enum verdict relist(struct directory *directory, const struct client *tel
     return VERDICT_STALE;
 }
 
-enum verdict games_on_message(struct directory *directory, struct client *client, endpoint stream,
+enum verdict games_on_message(struct directory *directory, struct client *client,
                               const struct lockstep_message *message)
 {
     if (message->type == LOCKSTEP_LIST_GAMES) {
-        if (clients_register(directory, client, stream, SERVICE_GAMES, &message->card) == NULL) {
+        if (!clients_register(directory, client, SERVICE_GAMES, &message->card)) {
             return VERDICT_REFUSED;
         }
-        send_list(directory, stream);
+        send_list(directory, client->stream);
         return VERDICT_APPLIED;
     }
-    if (client != NULL && message->type == LOCKSTEP_ADD_GAME) {
+    if (client->service == SERVICE_NONE) {
+        return VERDICT_MALFORMED;
+    }
+    if (message->type == LOCKSTEP_ADD_GAME) {
         on_add_game(directory, client, message);
         return VERDICT_APPLIED;
     }
     bool is_news = message->type == LOCKSTEP_LIST_PLAYER || message->type == LOCKSTEP_UNLIST_PLAYER;
-    return client != NULL && is_news ? relist(directory, client, message) : VERDICT_MALFORMED;
+    return is_news ? relist(directory, client, message) : VERDICT_MALFORMED;
 }

@@ -6,9 +6,6 @@
 #include <stdarg.h>
 #include <string.h>
 
-/* A longer gap between ticks means that this process was not running. */
-#define STOPPED_NS NS_PER_S
-
 enum {
     RENAMES_MAX = 8
 };
@@ -30,9 +27,7 @@ struct lockstep *lockstep_create(size_t size, const struct lockstep_rules *rules
     lockstep->random = random_seeded(config->seed);
     lockstep->identities = random_seeded(config->identity_seed);
     lockstep->ticked_ns = now_ns;
-    lockstep->heartbeat_ns = now_ns;
-    lockstep->asked_ns = NEVER;
-    lockstep->directory = host_connect(host, config->server);
+    directory_client_open(&lockstep->directory, &lockstep->host, config->server, now_ns);
     struct card *card = &lockstep->peers[0].card;
     config_player_name(config, 0, card->name);
     card->address = endpoint_of(0, config->own_port);
@@ -45,30 +40,11 @@ void lockstep_destroy(void *session)
     region_release(&((struct lockstep *)session)->region);
 }
 
-void lockstep_send(const struct host *host, endpoint stream, struct lockstep_message *message)
-{
-    uint8_t frame[FRAME_MAX];
-    if (stream != 0) {
-        host_send(host, stream, frame, lockstep_encode(message, frame));
-    }
-}
-
-void lockstep_ask(struct lockstep *lockstep, struct lockstep_message *message, uint64_t now_ns)
-{
-    lockstep->asked_ns = now_ns;
-    lockstep_send(&lockstep->host, lockstep->directory, message);
-}
-
 static void end(struct lockstep *lockstep, enum phase phase)
 {
     lockstep->phase = phase;
-    EACH_PEER(peer, lockstep) {
-        mesh_hang_up(lockstep, peer, 0);
-    }
-    if (lockstep->directory != 0) {
-        host_close(&lockstep->host, lockstep->directory);
-        lockstep->directory = 0;
-    }
+    mesh_leave(lockstep);
+    directory_client_close(&lockstep->directory);
 }
 
 void lockstep_fail(struct lockstep *lockstep, bool by_the_rules, const char *format, ...)
@@ -81,33 +57,23 @@ void lockstep_fail(struct lockstep *lockstep, bool by_the_rules, const char *for
     end(lockstep, PHASE_FAILED);
 }
 
-void lockstep_oust(struct lockstep *lockstep, const char *reason, uint64_t now_ns)
+static void lose_place(struct lockstep *lockstep, const char *reason, uint64_t now_ns)
 {
-    EACH_PEER(peer, lockstep) {
-        mesh_hang_up(lockstep, peer, now_ns);
+    if (lockstep->has_sent_turn) {
+        host_announce(&lockstep->host, EVENT_DROPPED, lockstep->peers[0].card.id, reason);
+        directory_client_renew_hope(&lockstep->directory, now_ns);
     }
+    mesh_leave(lockstep);
     lockstep->rules->on_ousted(lockstep, reason, now_ns);
 }
 
 bool lockstep_lost_directory(struct lockstep *lockstep, uint64_t now_ns)
 {
-    bool overdue =
-        !lockstep->config.persistent && elapsed(lockstep->asked_ns, now_ns) >= ANSWER_LIMIT_NS;
-    if (lockstep->directory != 0 && !overdue) {
+    struct error error;
+    if (directory_client_check(&lockstep->directory, now_ns, &error)) {
         return false;
     }
-    char address[ENDPOINT_TEXT_SIZE];
-    endpoint_text(lockstep->config.server, address);
-    if (lockstep->remote_heard_ns != 0) {
-        lockstep_fail(lockstep, true, "the directory at %s is gone, so there is no way into a game",
-                      address);
-    } else {
-        lockstep_fail(lockstep, true,
-                      "cannot reach the directory at %s: %s; start `mazewar serve` there, or check "
-                      "--server and its firewall",
-                      address,
-                      overdue ? "no answer in 5 s" : "the connection was refused or closed");
-    }
+    lockstep_fail(lockstep, true, "%s", error.text);
     return true;
 }
 
@@ -124,27 +90,47 @@ bool lockstep_rename(struct lockstep *lockstep)
     return true;
 }
 
+static void suspect_if_known(struct lockstep *lockstep, struct peer *peer, bool silent)
+{
+    if (peer->member || peer->standing != STANDING_PRESENT) {
+        departures_suspect(lockstep, peer, silent);
+    }
+}
+
+/* Either may also be the answer to a call. */
+static enum verdict on_parting(struct lockstep *lockstep, struct peer *peer,
+                               enum lockstep_type type, uint64_t now_ns)
+{
+    if (type == LOCKSTEP_GOODBYE) {
+        peer->has_left = true;
+        link_close(lockstep, peer);
+        suspect_if_known(lockstep, peer, false);
+    } else if (departures_heeds_dismissal(lockstep, peer)) {
+        lose_place(lockstep, "the other players lost touch with this one, and went on without it",
+                   now_ns);
+    } else if (peer->dialling) {
+        link_close(lockstep, peer);
+    } else {
+        return VERDICT_IGNORED;
+    }
+    return VERDICT_APPLIED;
+}
+
 static enum verdict from_peer(struct lockstep *lockstep, struct peer *peer,
                               const struct lockstep_message *message, uint64_t now_ns)
 {
-    /* Until we are in a game, we cannot tell its members from other callers. */
-    bool has_a_say = peer->member || lockstep->member_count == 0;
-    if (message->type == LOCKSTEP_DISMISS && has_a_say && peer->standing != STANDING_GONE) {
-        lockstep_oust(lockstep,
-                      "the other players lost touch with this one, and went on without it", now_ns);
-        return VERDICT_APPLIED;
+    peer->frames_received += !peer->dialling;
+    if (message->type == LOCKSTEP_GOODBYE || message->type == LOCKSTEP_DISMISS) {
+        return on_parting(lockstep, peer, message->type, now_ns);
     }
-    if (peer->standing != STANDING_PRESENT) {
+    if (peer->dialling) {
+        return link_on_answer(lockstep, peer, message);
+    }
+    if (peer->standing != STANDING_PRESENT || peer->link == LINK_LOST) {
         return VERDICT_IGNORED;
     }
     peer->heard_ns = now_ns;
-    if ((peer->link == LINK_CALLING) != (message->type == LOCKSTEP_CONNECT_SUCCESS)) {
-        return VERDICT_MALFORMED;
-    }
     switch (message->type) {
-    case LOCKSTEP_CONNECT_SUCCESS:
-        peer->link = LINK_UP;
-        return VERDICT_APPLIED;
     case LOCKSTEP_TURN:
         return message->player == peer->card.id && rounds_store(lockstep, peer, &message->turns[0])
                    ? VERDICT_APPLIED
@@ -152,9 +138,9 @@ static enum verdict from_peer(struct lockstep *lockstep, struct peer *peer,
     case LOCKSTEP_WAITING:
         return VERDICT_APPLIED;
     case LOCKSTEP_DROP:
-        return has_a_say ? departures_on_drop(lockstep, peer, message, now_ns) : VERDICT_IGNORED;
-    case LOCKSTEP_DISMISS:
-        return VERDICT_IGNORED;
+        return peer->member || lockstep->member_count == 0
+                   ? departures_on_drop(lockstep, peer, message, now_ns)
+                   : VERDICT_IGNORED;
     default:
         return lockstep->rules->on_message(lockstep, peer, message, now_ns);
     }
@@ -163,18 +149,20 @@ static enum verdict from_peer(struct lockstep *lockstep, struct peer *peer,
 static enum verdict dispatch(struct lockstep *lockstep, endpoint stream,
                              const struct lockstep_message *message, uint64_t now_ns)
 {
-    if (stream == lockstep->directory) {
-        lockstep->asked_ns = NEVER;
-        lockstep->remote_heard_ns = now_ns;
+    if (message->type == LOCKSTEP_CONNECT_REQUEST || message->type == LOCKSTEP_RESUME) {
+        bool is_new = stream != lockstep->directory.stream && !mesh_find_stream(lockstep, stream);
+        return is_new ? link_on_call(lockstep, stream, message, now_ns) : VERDICT_MALFORMED;
+    }
+    if (lockstep->phase > PHASE_PLAYING) {
+        host_close(&lockstep->host, stream);
+        return VERDICT_IGNORED;
+    }
+    if (stream == lockstep->directory.stream) {
+        directory_client_on_message(&lockstep->directory, now_ns);
         return lockstep->rules->on_message(lockstep, NULL, message, now_ns);
     }
     struct peer *peer = mesh_find_stream(lockstep, stream);
-    if (peer != NULL) {
-        return from_peer(lockstep, peer, message, now_ns);
-    }
-    return message->type == LOCKSTEP_CONNECT_REQUEST
-               ? mesh_answer(lockstep, stream, message, now_ns)
-               : VERDICT_MALFORMED;
+    return peer != NULL ? from_peer(lockstep, peer, message, now_ns) : VERDICT_MALFORMED;
 }
 
 static void advance(struct lockstep *lockstep, uint64_t now_ns)
@@ -192,35 +180,21 @@ enum verdict lockstep_on_packet(void *session, const struct packet *packet, uint
     if (!lockstep_decode(packet->bytes, packet->length, &message)) {
         return VERDICT_MALFORMED;
     }
-    if (lockstep->phase > PHASE_PLAYING) {
-        host_close(&lockstep->host, packet->from);
-        return VERDICT_IGNORED;
-    }
     enum verdict verdict = dispatch(lockstep, packet->from, &message, now_ns);
     advance(lockstep, now_ns);
     return verdict;
 }
 
-/*
- * The network gives up only long after a majority would have dropped a player. So we are not one.
- */
 void lockstep_on_closed(void *session, endpoint stream, enum closure closure, uint64_t now_ns)
 {
     struct lockstep *lockstep = session;
     struct peer *peer = mesh_find_stream(lockstep, stream);
-    if (stream == lockstep->directory) {
-        lockstep->directory = 0;
-    } else if (peer != NULL && closure == CLOSURE_UNREACHABLE && peer->member &&
-               peer->standing == STANDING_PRESENT) {
-        lockstep_oust(lockstep, "the network has cut this player off from the others", now_ns);
+    if (stream == lockstep->directory.stream) {
+        directory_client_on_closed(&lockstep->directory, closure, now_ns);
     } else if (peer != NULL) {
-        peer->stream = 0;
-        peer->left_in_touch =
-            closure == CLOSURE_BY_PEER && now_ns - peer->heard_ns < SILENCE_LIMIT_NS / 2;
-        mesh_hang_up(lockstep, peer, now_ns);
-        if (closure != CLOSURE_UNREACHABLE &&
-            (peer->member || peer->standing != STANDING_PRESENT)) {
-            departures_suspect(lockstep, peer, false);
+        link_on_closed(lockstep, peer, closure, now_ns);
+        if (closure == CLOSURE_REFUSED || closure == CLOSURE_MISCONDUCT) {
+            suspect_if_known(lockstep, peer, !peer->has_left);
         }
     }
     advance(lockstep, now_ns);
@@ -229,22 +203,21 @@ void lockstep_on_closed(void *session, endpoint stream, enum closure closure, ui
 enum phase lockstep_on_tick(void *session, uint64_t now_ns)
 {
     struct lockstep *lockstep = session;
-    if (now_ns - lockstep->ticked_ns > STOPPED_NS) { /* then their silence is no fault of theirs */
+    bool was_suspended = now_ns - lockstep->ticked_ns > SUSPENDED_NS;
+    lockstep->ticked_ns = now_ns;
+    if (lockstep->phase > PHASE_PLAYING) {
+        return lockstep->phase;
+    }
+    if (was_suspended) { /* then their silence is no fault of theirs */
+        lockstep->waiting_since_ns = now_ns;
         EACH_PEER(peer, lockstep) {
             peer->heard_ns = now_ns;
         }
     }
-    lockstep->ticked_ns = now_ns;
-    if (lockstep->phase <= PHASE_PLAYING) {
-        mesh_sweep(lockstep, now_ns);
-        if (now_ns - lockstep->heartbeat_ns >= HEARTBEAT_NS) {
-            lockstep->heartbeat_ns = now_ns;
-            lockstep_send(&lockstep->host, lockstep->directory,
-                          &(struct lockstep_message){.type = LOCKSTEP_WAITING});
-        }
-        if (lockstep->peers[0].last_round > 0) {
-            departures_watch(lockstep, now_ns);
-        }
+    mesh_tick(lockstep, now_ns);
+    directory_client_tick(&lockstep->directory, was_suspended, now_ns);
+    if (lockstep->has_sent_turn && !departures_watch(lockstep, now_ns)) {
+        lose_place(lockstep, "for 25 s too few of the players could be reached to go on", now_ns);
     }
     advance(lockstep, now_ns);
     return lockstep->phase;
@@ -270,10 +243,13 @@ void lockstep_snapshot(const struct lockstep *lockstep, struct snapshot *snapsho
     struct error status = lockstep->failure;
     snapshot->phase = lockstep->phase;
     snapshot->turned_away = lockstep->turned_away;
-    snapshot->remote_heard_ns = lockstep->remote_heard_ns;
+    snapshot->remote_heard_ns = lockstep->directory.heard_ns;
     if (lockstep->phase == PHASE_PLAYING) {
         departures_describe(lockstep, snapshot->taken_ns, &status);
         snapshot->unconfirmed = status.text[0] != '\0';
+    } else if (lockstep->phase == PHASE_JOINING) {
+        lockstep->rules->describe_join(lockstep, &status);
+        directory_client_describe(&lockstep->directory, snapshot->taken_ns, &status);
     }
     text_copy(snapshot->status, sizeof snapshot->status, status.text);
     if (!lockstep->has_played) {

@@ -1,10 +1,12 @@
 /*
  * What bucket and snaked share. Each player is a node with a stream to every other.
  *
- *   mesh.c        peers, and the streams to them
- *   rounds.c      the round buffer: stop and wait, and the state hashes
- *   departures.c  agreement on the last round of a player who is lost
- *   lockstep.c    the way in: frames, closures and ticks
+ *   mesh.c              the table of peers
+ *   links.c             the connection to each: calling, resuming and saying goodbye
+ *   directory_client.c  the connection to the directory
+ *   rounds.c            the round buffer: stop and wait, and the state hashes
+ *   departures.c        agreement on the last round of a player who is lost
+ *   lockstep.c          the way in: frames, closures and ticks
  *
  * A player sends its turn for a round only once it has run the round before. So no two players are
  * more than one round apart, and a few turns of each are all that anyone needs to keep.
@@ -13,11 +15,11 @@
 
 #include "base/region.h"
 #include "protocol/lockstep/codec.h"
+#include "protocol/lockstep/directory_client.h"
+#include "protocol/lockstep/resend_buffer.h"
 #include "protocol/protocol.h"
 
 #define SILENCE_LIMIT_NS (10 * NS_PER_S)
-#define HEARTBEAT_NS (5 * NS_PER_S)    /* to the directory */
-#define ANSWER_LIMIT_NS (5 * NS_PER_S) /* for the directory, or a peer that we call */
 
 enum {
     PEER_SLOTS = 128,
@@ -28,8 +30,8 @@ enum {
 enum link {
     LINK_NONE,
     LINK_CALLING,
-    LINK_UP,
-    LINK_LOST,
+    LINK_UP,   /* also while a closed connection is being dialled again */
+    LINK_LOST, /* for good */
 };
 
 enum standing {
@@ -40,19 +42,26 @@ enum standing {
 
 struct peer {
     struct card card; /* the id of a free slot is zero */
+    endpoint address; /* where this node can call it; zero until one has called the other */
     endpoint stream;
     enum link link;
     uint64_t heard_ns;
+
+    uint32_t token; /* names the link when it is resumed; zero if the peer cannot resume */
+    uint32_t frames_received;
+    bool is_callee; /* we made the first call */
+    bool dialling;  /* `stream` is an unanswered call of ours, or there is none until `dial_ns` */
+    uint64_t dial_ns;
+    bool has_left; /* it said goodbye, or its machine refused a call */
 
     bool member;
     uint32_t last_round; /* of its newest turn */
     struct turn turns[TURNS_KEPT];
 
     enum standing standing;
-    bool silent;        /* suspected for silence, and so perhaps alive beyond a partition */
-    bool left_in_touch; /* it closed while we still heard it, so it was on nobody else's side */
-    bool unshared;      /* the others have yet to hear what we know of it */
-    bool dismissed;     /* it has been told */
+    bool silent; /* suspected without proof that it has left: it may be alive beyond a partition */
+    bool unshared;  /* the others have yet to hear what we know of it */
+    bool dismissed; /* it has been told */
     uint32_t suspected_in_round;
     bool dropped_by[PEER_SLOTS];
 };
@@ -72,6 +81,9 @@ struct lockstep_rules {
 
     /* This node is out of the game, and has closed its streams to the players. */
     void (*on_ousted)(struct lockstep *lockstep, const char *reason, uint64_t now_ns);
+
+    /* What a node that is not yet in play waits for. */
+    void (*describe_join)(const struct lockstep *lockstep, struct error *status);
 };
 
 struct lockstep {
@@ -87,11 +99,8 @@ struct lockstep {
     bool resting;    /* told to settle */
     struct error failure;
     uint64_t ticked_ns;
-    uint64_t remote_heard_ns;
 
-    endpoint directory; /* zero once closed */
-    uint64_t asked_ns;  /* when the directory was asked what it has not answered; or NEVER */
-    uint64_t heartbeat_ns;
+    struct directory_client directory;
     uint32_t renames;
 
     struct peer peers[PEER_SLOTS];    /* the first is this node */
@@ -105,8 +114,13 @@ struct lockstep {
     uint64_t hash;  /* of the state that it left */
     uint64_t sent_ns;
     uint64_t spoke_ns;
+    uint64_t waiting_since_ns; /* for the coming round, not counting time spent suspended */
+    uint64_t outnumbered_ns;   /* when those whom we hear were last too few to drop anyone */
+    bool has_sent_turn;
     bool sent_events;
     uint64_t think_ns; /* when the robot chooses for its next turn */
+
+    struct resend_buffer resend[PEER_SLOTS];
 };
 
 #define EACH_MEMBER(each, lockstep)                                                                \
@@ -148,12 +162,7 @@ bool lockstep_take_input(struct lockstep *lockstep, const struct input *input);
 /* Fills in all but the game's own part, and adds a player for each member, in order. */
 void lockstep_snapshot(const struct lockstep *lockstep, struct snapshot *snapshot);
 
-void lockstep_send(const struct host *host, endpoint stream, struct lockstep_message *message);
-
-/* Sends to the directory, which must answer in time. */
-void lockstep_ask(struct lockstep *lockstep, struct lockstep_message *message, uint64_t now_ns);
-
-/* Fails, and is true, if the directory has closed or is not answering. */
+/* For a node that needs the directory. Fails, and is true, if there is no more hope of it. */
 bool lockstep_lost_directory(struct lockstep *lockstep, uint64_t now_ns);
 
 /* Our name is taken. True if we have picked another; otherwise the session has failed. */
@@ -162,7 +171,6 @@ bool lockstep_rename(struct lockstep *lockstep);
 /* Ends the session. `by_the_rules` is false for what should never happen. */
 __attribute__((format(printf, 3, 4))) void
 lockstep_fail(struct lockstep *lockstep, bool by_the_rules, const char *format, ...);
-void lockstep_oust(struct lockstep *lockstep, const char *reason, uint64_t now_ns);
 
 /* mesh.c */
 
@@ -172,31 +180,53 @@ struct peer *mesh_find_stream(struct lockstep *lockstep, endpoint stream);
 /* Finds the peer, or gives it a slot. NULL when there is none. */
 struct peer *mesh_note(struct lockstep *lockstep, const struct card *card, uint64_t now_ns);
 
+/* The same for a stranger who calls, and who may not take the slots that members need. */
+struct peer *mesh_note_caller(struct lockstep *lockstep, const struct card *card, uint64_t now_ns);
+
 /* Calls everyone on the roster that has not been called. */
 void mesh_call(struct lockstep *lockstep, const struct roster *roster, uint64_t now_ns);
 
 /* Someone on the roster whose stream is not up, a lost one before any other; or NULL. */
 const struct card *mesh_missing(struct lockstep *lockstep, const struct roster *roster, bool *lost);
-enum verdict mesh_answer(struct lockstep *lockstep, endpoint stream,
-                         const struct lockstep_message *request, uint64_t now_ns);
-
-static inline void mesh_send(const struct lockstep *lockstep, const struct peer *peer,
-                             struct lockstep_message *message)
-{
-    if (peer->stream != 0) {
-        lockstep_send(&lockstep->host, peer->stream, message);
-    }
-}
 
 /* To every other member who is present. */
-void mesh_broadcast(const struct lockstep *lockstep, struct lockstep_message *message);
-void mesh_hang_up(struct lockstep *lockstep, struct peer *peer, uint64_t now_ns);
+void mesh_broadcast(struct lockstep *lockstep, struct lockstep_message *message);
 
-/* Frees the slots of those who are no members and have no more business here. */
-void mesh_sweep(struct lockstep *lockstep, uint64_t now_ns);
+/* Dials again where that is due, and frees the slots of those who have no more business here. */
+void mesh_tick(struct lockstep *lockstep, uint64_t now_ns);
 
-/* Closes every stream to a player, forgets the game, and takes a new identity. */
+/* Says goodbye to every player. */
+void mesh_leave(struct lockstep *lockstep);
+
+/* Leaves, forgets the game, and takes a new identity. */
 void mesh_reset(struct lockstep *lockstep);
+
+/* links.c */
+
+void link_call(struct lockstep *lockstep, struct peer *peer);
+
+/* Each frame arrives once and in order, over as many connections as it takes. */
+void link_send_frame(struct lockstep *lockstep, const struct peer *peer, const uint8_t *frame,
+                     size_t length);
+void link_send(struct lockstep *lockstep, const struct peer *peer,
+               struct lockstep_message *message);
+
+/* The first frame of a call to this node. */
+enum verdict link_on_call(struct lockstep *lockstep, endpoint stream,
+                          const struct lockstep_message *call, uint64_t now_ns);
+
+/* The answer to a call of ours. */
+enum verdict link_on_answer(struct lockstep *lockstep, struct peer *peer,
+                            const struct lockstep_message *answer);
+void link_on_closed(struct lockstep *lockstep, struct peer *peer, enum closure closure,
+                    uint64_t now_ns);
+
+/* Calls a peer whose connection has closed, if it is time. */
+void link_redial(struct lockstep *lockstep, struct peer *peer, uint64_t now_ns);
+
+/* Ends the link for good. A peer that tries to resume it is dismissed. */
+void link_close(struct lockstep *lockstep, struct peer *peer);
+void link_say_goodbye(struct lockstep *lockstep, struct peer *peer);
 
 /* rounds.c */
 
@@ -239,8 +269,14 @@ enum verdict departures_on_drop(struct lockstep *lockstep, struct peer *from,
 /* Shares what is new, and settles whatever all now agree on. */
 void departures_advance(struct lockstep *lockstep);
 
-/* Shows that this node is alive during a pause, and suspects those who do not. */
-void departures_watch(struct lockstep *lockstep, uint64_t now_ns);
+/*
+ * Shows that this node is alive during a pause, and suspects those who do not. False once it has
+ * waited too long on a side that is too small.
+ */
+bool departures_watch(struct lockstep *lockstep, uint64_t now_ns);
+
+/* Whether a Dismiss from this peer ends our game: not if the majority is with us against it. */
+bool departures_heeds_dismissal(const struct lockstep *lockstep, const struct peer *from);
 
 /* Names those for whom the game has paused; empty if it has not. */
 void departures_describe(const struct lockstep *lockstep, uint64_t now_ns, struct error *text);

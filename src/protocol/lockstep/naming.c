@@ -34,8 +34,10 @@ void naming_announce(struct directory *directory)
     }
 }
 
-static enum verdict on_join(struct directory *directory, endpoint stream, const struct card *card)
+static enum verdict on_join(struct directory *directory, struct client *joiner,
+                            const struct card *card)
 {
+    endpoint stream = joiner->stream;
     struct lockstep_message success = {.type = LOCKSTEP_JOIN_SUCCESS, .terms = directory->terms};
     clients_list(directory, SERVICE_NAMING, 0, &success.roster);
     bool is_full = success.roster.count == directory->terms.quorum;
@@ -48,7 +50,7 @@ static enum verdict on_join(struct directory *directory, endpoint stream, const 
                                                  .number = directory->terms.quorum});
         return VERDICT_REFUSED;
     }
-    if (clients_register(directory, NULL, stream, SERVICE_NAMING, card) == NULL) {
+    if (!clients_register(directory, joiner, SERVICE_NAMING, card)) {
         return VERDICT_REFUSED;
     }
     lockstep_send(&directory->host, stream, &success);
@@ -79,11 +81,11 @@ static void start_if_all_are_ready(struct directory *directory)
                 plural(ready));
 }
 
-enum verdict naming_on_message(struct directory *directory, struct client *client, endpoint stream,
+enum verdict naming_on_message(struct directory *directory, struct client *client,
                                const struct lockstep_message *message)
 {
-    if (client == NULL) {
-        return on_join(directory, stream, &message->card);
+    if (client->service == SERVICE_NONE) {
+        return on_join(directory, client, &message->card);
     }
     if (message->type != LOCKSTEP_READY || client->ready) {
         return VERDICT_MALFORMED;

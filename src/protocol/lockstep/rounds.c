@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-/* A member without a stream is suspect from the start; so is one that others have dropped. */
+/* A member whose link is lost is suspect from the start; so is one that others have dropped. */
 static bool enrol(struct lockstep *lockstep, const struct card *card, uint64_t now_ns)
 {
     struct peer *peer = mesh_note(lockstep, card, now_ns);
@@ -16,7 +16,7 @@ static bool enrol(struct lockstep *lockstep, const struct card *card, uint64_t n
     peer->last_round = peer->last_round == lockstep->round + 1 ? peer->last_round : lockstep->round;
     lockstep->members[lockstep->member_count++] = peer;
     if (peer->link != LINK_UP) {
-        departures_suspect(lockstep, peer, false);
+        departures_suspect(lockstep, peer, !peer->has_left);
     }
     return true;
 }
@@ -76,6 +76,8 @@ void rounds_send(struct lockstep *lockstep, struct turn turn, bool has_events, u
                                                         .turns = {turn}});
     lockstep->sent_ns = now_ns;
     lockstep->spoke_ns = now_ns;
+    lockstep->waiting_since_ns = now_ns;
+    lockstep->has_sent_turn = true;
     lockstep->sent_events = has_events;
 
     uint64_t round_ns = lockstep_round_ns(lockstep);

@@ -87,19 +87,28 @@ static void withdraw(struct ratpack *session, struct player *joiner)
     }
 }
 
-/* `failure` says why. A player that was in the game keeps trying, unless there is no room. */
-static void give_up(struct ratpack *session, struct player *joiner, bool is_full, uint64_t now_ns)
+/* The source gives up here. But the game is there and has room, so we begin again. */
+static void try_again(struct ratpack *session, struct player *joiner, const char *obstacle,
+                      uint64_t now_ns)
 {
     withdraw(session, joiner);
-    if (!is_full && (session->attempt.is_return || session->config.persistent)) {
-        session->attempt.setbacks = 0;
-        begin_within(session, START_OVER_MS, now_ns);
-        return;
-    }
+    session->attempt.setbacks = 0;
+    session->attempt.ids_tried = 0;
+    session->attempt.obstacle = obstacle;
+    begin_within(session, START_OVER_MS, now_ns);
+}
+
+static void give_up(struct ratpack *session, struct player *joiner, uint32_t players,
+                    uint64_t now_ns)
+{
+    withdraw(session, joiner);
+    error_set(&session->failure,
+              "the game is full, with %u players; wait for a seat, or start another with --port",
+              players);
     for (uint32_t slot = joiner->rat.slot; slot < session->player_count; slot++) {
         session->players[slot].seat = SEAT_REFUSED;
     }
-    session->turned_away = is_full;
+    session->turned_away = true;
     if (session->seated > 0) {
         host_notice(&session->host, "%s and the robots after it stay out: %s", joiner->name,
                     session->failure.text);
@@ -113,11 +122,7 @@ static void on_refusal(struct ratpack *session, struct player *joiner,
 {
     struct attempt *attempt = &session->attempt;
     if (response->code == JOIN_GAME_FULL) {
-        error_set(
-            &session->failure,
-            "the game is full, with %u players; wait for a seat, or start another with --port",
-            response->players);
-        give_up(session, joiner, true, now_ns);
+        give_up(session, joiner, response->players, now_ns);
     } else if (response->code == JOIN_ID_TAKEN && ++attempt->ids_tried < IDS_TO_TRY) {
         members_give_new_id(session, joiner); /* no goodbye: it would evict the ID's owner */
         begin_within(session, 0, now_ns);
@@ -125,11 +130,10 @@ static void on_refusal(struct ratpack *session, struct player *joiner,
         withdraw(session, joiner);
         begin_within(session, 1000U << attempt->setbacks, now_ns);
     } else {
-        error_set(&session->failure, "%s; try again in a few seconds",
-                  response->code == JOIN_ID_TAKEN
-                      ? "every ID that we tried was taken"
-                      : "another join was in progress, three times over");
-        give_up(session, joiner, false, now_ns);
+        try_again(session, joiner,
+                  response->code == JOIN_ID_TAKEN ? "every ID that we tried was taken"
+                                                  : "another join was in progress",
+                  now_ns);
     }
 }
 
@@ -168,11 +172,7 @@ void joining_on_timer(struct ratpack *session, uint64_t now_ns)
     if (attempt->tries < TRIES) {
         ask(session, joiner, now_ns);
     } else if (accepts > 0 || session->seated > 0) {
-        error_set(
-            &session->failure,
-            "%u players accepted, but the game has %u; the network is losing packets, so try again",
-            accepts, MAX(attempt->stated_players, session->seated));
-        give_up(session, joiner, false, now_ns);
+        try_again(session, joiner, "not every player has answered", now_ns);
     } else if (attempt->rival_ns != 0 && now_ns - attempt->rival_ns < PATIENCE_NS) {
         begin_within(session, HURRY_MS,
                      now_ns); /* of those who start together, the lowest ID founds the game */

@@ -48,6 +48,9 @@ void scoreboard_fill(const struct ratpack *session, struct snapshot *snapshot)
     const struct attempt *attempt = &session->attempt;
     if (session->phase == PHASE_FAILED) {
         memcpy(snapshot->status, session->failure.text, sizeof snapshot->status);
+    } else if (session->phase == PHASE_JOINING && attempt->obstacle != NULL) {
+        snprintf(snapshot->status, sizeof snapshot->status, "%s; still trying to join",
+                 attempt->obstacle);
     } else if (session->phase == PHASE_JOINING && session->seated == 0) {
         snprintf(snapshot->status, sizeof snapshot->status, "%s",
                  attempt->setbacks > 0 ? "waiting for another player to finish joining"

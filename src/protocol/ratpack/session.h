@@ -111,6 +111,7 @@ struct attempt {
     uint64_t due_ns; /* tells its timer from an earlier one that was already on its way */
     uint32_t setbacks;
     uint32_t ids_tried;
+    const char *obstacle; /* why the last round of tries failed, or NULL */
     uint32_t stated_players;
     struct slot_set accepts;
     uint64_t rival_ns; /* when a joiner with a lower ID was last heard */

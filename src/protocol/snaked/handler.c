@@ -35,7 +35,7 @@ static void confirm_newcomers(struct snaked *snaked)
         const struct peer *newcomer =
             dealings->introduces != 0 ? mesh_find(lockstep, dealings->introduces) : NULL;
         if (newcomer != NULL && newcomer->link == LINK_UP) {
-            mesh_send(lockstep, peer,
+            link_send(lockstep, peer,
                       &(struct lockstep_message){.type = LOCKSTEP_PLAYER_ADDED,
                                                  .player = dealings->introduces});
             dealings->introduces = 0;
@@ -81,7 +81,7 @@ static void decide(struct snaked *snaked, const struct peer *newcomer, uint64_t 
             strcmp(peer->card.name, newcomer->card.name) == 0 ? LOCKSTEP_NAME_TAKEN : answer.type;
     }
     answer.type = lockstep->member_count == SNAKED_SEATS ? LOCKSTEP_GAME_FULL : answer.type;
-    mesh_send(lockstep, newcomer, &answer);
+    link_send(lockstep, newcomer, &answer);
     if (answer.type == LOCKSTEP_ADDING) {
         mesh_broadcast(lockstep, &(struct lockstep_message){.type = LOCKSTEP_ADD_PLAYER,
                                                             .player = newcomer->card.id});
@@ -115,7 +115,7 @@ void handler_advance(struct snaked *snaked, uint64_t now_ns)
     if (newcomer == NULL || newcomer->link != LINK_UP || newcomer->member) {
         go_to(snaked, HANDLER_IDLE, now_ns);
     } else if (now_ns - handler->since_ns > join_patience_ns(snaked)) {
-        mesh_hang_up(&snaked->lockstep, newcomer, now_ns);
+        link_close(&snaked->lockstep, newcomer);
         go_to(snaked, HANDLER_IDLE, now_ns);
     } else if (handler->step == HANDLER_LOCKING && snaked->mutex.held) {
         decide(snaked, newcomer, now_ns);
@@ -142,11 +142,8 @@ void handler_conclude(struct snaked *snaked, uint64_t now_ns)
                                          .data = bytes,
                                          .data_length = cursor.used};
         rounds_list_members(lockstep, &state.roster);
-        mesh_send(lockstep, newcomer, &state);
-        lockstep_send(&lockstep->host, lockstep->directory,
-                      &(struct lockstep_message){.type = LOCKSTEP_LIST_PLAYER,
-                                                 .game = lockstep->game,
-                                                 .player = newcomer->card.id});
+        link_send(lockstep, newcomer, &state);
+        listing_add(snaked, newcomer->card.id);
     }
     go_to(snaked, HANDLER_IDLE, now_ns);
 }

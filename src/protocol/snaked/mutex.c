@@ -68,7 +68,7 @@ void mutex_advance(struct snaked *snaked)
             mutex->clock = dealings->its_request;
         }
         if (dealings->its_request != 0 && !we_go_first(snaked, dealings)) {
-            mesh_send(lockstep, peer,
+            link_send(lockstep, peer,
                       &(struct lockstep_message){.type = LOCKSTEP_LOCK_REPLY,
                                                  .number = dealings->its_request,
                                                  .round = lockstep->round});
@@ -76,7 +76,7 @@ void mutex_advance(struct snaked *snaked)
         }
         if (mutex->request != 0 && !mutex->held && dealings->asked != mutex->request) {
             dealings->asked = mutex->request;
-            mesh_send(lockstep, peer,
+            link_send(lockstep, peer,
                       &(struct lockstep_message){.type = LOCKSTEP_LOCK_REQUEST,
                                                  .number = mutex->request});
         }

@@ -1,5 +1,5 @@
 /*
- * Whatever goes wrong in a join, the newcomer closes its streams and starts again under a new
+ * Whatever goes wrong in a join, the newcomer says goodbye and starts again under a new
  * identity. To a game that had already added it, that is a player who left.
  */
 #include "protocol/snaked/session.h"
@@ -49,12 +49,7 @@ static void enter_play(struct snaked *snaked, bool is_founder, uint64_t now_ns)
     lockstep->phase = PHASE_PLAYING;
     lockstep->has_played = true;
     ticks_send_turn(snaked, is_founder, now_ns);
-
-    /* The handler says so too, unless it dies first. */
-    lockstep_send(&lockstep->host, lockstep->directory,
-                  &(struct lockstep_message){.type = LOCKSTEP_LIST_PLAYER,
-                                             .game = lockstep->game,
-                                             .player = lockstep->peers[0].card.id});
+    listing_add(snaked, lockstep->peers[0].card.id); /* the handler may die before it can */
 }
 
 static void found_game(struct snaked *snaked, const struct lockstep_message *added, uint64_t now_ns)
@@ -84,11 +79,11 @@ static void on_list_end(struct snaked *snaked, uint64_t now_ns)
         mesh_call(lockstep, &snaked->newcomer.players, now_ns);
         go_to(snaked, JOIN_GREETING, now_ns);
     } else {
-        lockstep_ask(lockstep,
-                     &(struct lockstep_message){.type = LOCKSTEP_ADD_GAME,
-                                                .flag = insists,
-                                                .game = lockstep->peers[0].card.id},
-                     now_ns);
+        directory_client_ask(&lockstep->directory,
+                             &(struct lockstep_message){.type = LOCKSTEP_ADD_GAME,
+                                                        .flag = insists,
+                                                        .game = lockstep->peers[0].card.id},
+                             now_ns);
     }
 }
 
@@ -204,9 +199,9 @@ static bool choose_handler(struct snaked *snaked, uint64_t now_ns)
     for (uint32_t i = 0; i < snaked->newcomer.players.count; i++) {
         const struct peer *peer =
             mesh_find(&snaked->lockstep, snaked->newcomer.players.cards[i].id);
-        if (peer != NULL && peer->stream != 0 && peer->link == LINK_UP) {
+        if (peer != NULL && peer->link == LINK_UP) {
             snaked->newcomer.handler = peer->card.id;
-            mesh_send(&snaked->lockstep, peer, &(struct lockstep_message){.type = LOCKSTEP_HELLO});
+            link_send(&snaked->lockstep, peer, &(struct lockstep_message){.type = LOCKSTEP_HELLO});
             go_to(snaked, JOIN_INTRODUCED, now_ns);
             return true;
         }
@@ -248,7 +243,7 @@ static bool follow_handler(struct snaked *snaked, uint64_t now_ns)
         return false;
     }
     if (newcomer->step == JOIN_CONNECTING && hears_all) {
-        mesh_send(&snaked->lockstep, handler, &(struct lockstep_message){.type = LOCKSTEP_JOINED});
+        link_send(&snaked->lockstep, handler, &(struct lockstep_message){.type = LOCKSTEP_JOINED});
         go_to(snaked, JOIN_AWAITING_STATE, now_ns);
     }
     return newcomer->step != JOIN_LISTENING || hear_everyone(snaked, now_ns);
@@ -262,10 +257,7 @@ void newcomer_advance(struct snaked *snaked, uint64_t now_ns)
     if (newcomer->step <= JOIN_ASKING) {
         if (!lockstep_lost_directory(lockstep, now_ns) && newcomer->step == JOIN_PAUSING &&
             waited_ns >= newcomer->pause_ns) {
-            lockstep_ask(lockstep,
-                         &(struct lockstep_message){.type = LOCKSTEP_LIST_GAMES,
-                                                    .card = lockstep->peers[0].card},
-                         now_ns);
+            listing_ask_for_games(snaked, now_ns);
             go_to(snaked, JOIN_ASKING, now_ns);
         }
         return;
@@ -277,9 +269,12 @@ void newcomer_advance(struct snaked *snaked, uint64_t now_ns)
     }
 }
 
-const char *newcomer_status(const struct snaked *snaked)
+void newcomer_describe(const struct lockstep *lockstep, struct error *status)
 {
-    return snaked->newcomer.step <= JOIN_ASKING     ? "asking the directory for a game"
-           : snaked->newcomer.step == JOIN_GREETING ? "calling the players"
-                                                    : "waiting to be let in";
+    const struct newcomer *newcomer = &((const struct snaked *)lockstep)->newcomer;
+    error_set(status, "%s%s",
+              newcomer->step <= JOIN_ASKING     ? "asking the directory for a game"
+              : newcomer->step == JOIN_GREETING ? "calling the players"
+                                                : "waiting to be let in",
+              newcomer->setbacks > 0 ? "; still trying" : "");
 }

@@ -1,7 +1,6 @@
 /* SnakeD as a protocol. */
 #include "protocol/snaked/session.h"
 
-#include "base/text.h"
 #include "protocol/lockstep/directory.h"
 #include "protocol/snaked/snaked.h"
 
@@ -19,6 +18,9 @@ static enum verdict on_message(struct lockstep *lockstep, struct peer *peer,
                                const struct lockstep_message *message, uint64_t now_ns)
 {
     struct snaked *snaked = (struct snaked *)lockstep;
+    if (peer == NULL && listing_takes_message(snaked, message, now_ns)) {
+        return VERDICT_APPLIED;
+    }
     switch (peer != NULL ? message->type : LOCKSTEP_TYPES) {
     case LOCKSTEP_LOCK_REQUEST:
     case LOCKSTEP_LOCK_REPLY:
@@ -36,6 +38,7 @@ static enum verdict on_message(struct lockstep *lockstep, struct peer *peer,
 static void advance(struct lockstep *lockstep, uint64_t now_ns)
 {
     struct snaked *snaked = (struct snaked *)lockstep;
+    listing_advance(snaked, now_ns);
     if (lockstep->phase == PHASE_JOINING) {
         newcomer_advance(snaked, now_ns);
     }
@@ -61,7 +64,8 @@ static void on_ousted(struct lockstep *lockstep, const char *reason, uint64_t no
 static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
                     struct error *error)
 {
-    static const struct lockstep_rules rules = {turn_is_valid, on_message, advance, on_ousted};
+    static const struct lockstep_rules rules = {turn_is_valid, on_message, advance, on_ousted,
+                                                newcomer_describe};
     struct snaked *snaked =
         (struct snaked *)lockstep_create(sizeof *snaked, &rules, config, host, now_ns, error);
     if (snaked != NULL) {
@@ -83,9 +87,6 @@ static void snapshot(const void *session, struct snapshot *snapshot)
     const struct snaked *snaked = session;
     lockstep_snapshot(&snaked->lockstep, snapshot);
     field_paint(&snaked->field, &snapshot->board);
-    if (snaked->lockstep.phase == PHASE_JOINING) {
-        text_copy(snapshot->status, sizeof snapshot->status, newcomer_status(snaked));
-    }
     for (struct player_view *view = snapshot->players;
          view < snapshot->players + snapshot->player_count; view++) {
         int seat = field_seat(&snaked->field, view->id);

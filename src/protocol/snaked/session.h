@@ -3,6 +3,7 @@
  *
  *   newcomer.c  finding a game and getting into it
  *   handler.c   letting a newcomer in
+ *   listing.c   keeping the directory's list true
  *   mutex.c     Ricart and Agrawala's, so that one handler acts at a time
  *   ticks.c     the leader's clock, the leadership queue, and running a round
  *
@@ -52,6 +53,12 @@ struct handler {
     struct card newcomer;
 };
 
+struct listing {
+    bool is_registered;  /* on the present connection to the directory */
+    bool is_registering; /* again, so the list that comes in answer is not wanted */
+    uint64_t retry_ns;
+};
+
 struct mutex {
     uint32_t clock;
     uint32_t request; /* zero unless it is wanted or held */
@@ -75,6 +82,7 @@ struct snaked {
     struct lockstep lockstep;
     struct newcomer newcomer;
     struct handler handler;
+    struct listing listing;
     struct mutex mutex;
     struct dealings dealings[PEER_SLOTS];
 
@@ -106,7 +114,17 @@ void newcomer_restart(struct snaked *snaked, uint64_t pause_ns, uint64_t now_ns)
 enum verdict newcomer_on_message(struct snaked *snaked, const struct peer *peer,
                                  const struct lockstep_message *message, uint64_t now_ns);
 void newcomer_advance(struct snaked *snaked, uint64_t now_ns);
-const char *newcomer_status(const struct snaked *snaked);
+void newcomer_describe(const struct lockstep *lockstep, struct error *status);
+
+/* listing.c */
+void listing_add(const struct snaked *snaked, uint64_t player);
+void listing_remove(const struct snaked *snaked, uint64_t player);
+void listing_ask_for_games(struct snaked *snaked, uint64_t now_ns);
+
+/* Sees every message from the directory. False for one that is the newcomer's. */
+bool listing_takes_message(struct snaked *snaked, const struct lockstep_message *message,
+                           uint64_t now_ns);
+void listing_advance(struct snaked *snaked, uint64_t now_ns);
 
 /* handler.c */
 enum verdict handler_on_message(struct snaked *snaked, const struct peer *peer,

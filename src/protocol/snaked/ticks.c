@@ -110,9 +110,7 @@ static void apply_turns(struct snaked *snaked, struct snaked_events *admission)
         struct snaked_events events;
         if (!snaked_decode(rounds_turn(lockstep, peer), &events)) {
             *snake = (struct snake){0};
-            lockstep_send(&lockstep->host, lockstep->directory,
-                          &(struct lockstep_message){.type = LOCKSTEP_UNLIST_PLAYER,
-                                                     .player = peer->card.id});
+            listing_remove(snaked, peer->card.id);
             continue;
         }
         steer(snake, &events);

@@ -8,10 +8,9 @@
 
 #define RESEND_NS (250 * NS_PER_MS)
 #define WAITING_RESEND_NS (2 * NS_PER_S)
-#define SERVER_GONE_NS (2 * NS_PER_S)
+#define SERVER_SILENT_NS (2 * NS_PER_S)
 #define NO_ANSWER_NS (6 * NS_PER_S)
 #define LAST_WORDS_NS NS_PER_S /* for the final grid and ACKs, once the leaderboard is in */
-#define SILENCE_BORNE_NS (30 * NS_PER_S)
 #define REMATCH_NS (3 * NS_PER_S)
 #define STRAGGLER_NS (2 * NS_PER_S)
 
@@ -60,13 +59,16 @@ static void fail(struct client *client, const char *what, const char *advice, ui
     char address[ENDPOINT_TEXT_SIZE];
     error_set(&client->failure, "the server at %s %s%s",
               endpoint_text(client->config.server, address), what, advice);
+    if (client->match.step == STEP_PLAYING) {
+        host_announce(&client->host, EVENT_DROPPED, client->match.player, what);
+    }
     go_to(client, STEP_FAILED, now_ns);
 }
 
 static void join(struct client *client, uint64_t now_ns)
 {
     client->match = (struct attendance){0};
-    client->started_ns = now_ns;
+    client->silent_since_ns = now_ns;
     go_to(client, STEP_JOINING, now_ns);
 }
 
@@ -82,6 +84,7 @@ static void *create(const struct session_config *config, const struct host *host
     client->host = *host;
     client->random = random_seeded(config->seed);
     client->server = config->server;
+    client->ticked_ns = now_ns;
     join(client, now_ns);
     return client;
 }
@@ -133,7 +136,7 @@ static enum verdict on_snapshot(struct client *client, const struct vap1_message
     }
     client->snapshots_heard++;
     match->snapshot = snapshot->snapshot;
-    match->snapshot_ns = now_ns;
+    client->silent_since_ns = now_ns;
     match->server_is_silent = false;
     take_owners(client, snapshot);
     say(client, VAP1_SNAPSHOT_ACK, now_ns);
@@ -201,7 +204,7 @@ static enum verdict dispatch(struct client *client, const struct vap1_message *m
         } else if (match->step == STEP_PLAYING && match->ended_ns != 0) {
             finish(client, now_ns);
         } else if (match->step < STEP_FINISHED && !grid_is_full(&match->grid)) {
-            fail(client, "is gone: it has ended the match", "", now_ns);
+            fail(client, "is gone: it has ended the match, or has been started again", "", now_ns);
         }
         return VERDICT_APPLIED;
     default:
@@ -225,6 +228,7 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
     }
     client->server = packet->from;
     client->heard_ns = now_ns;
+    client->silent_since_ns = client->match.step < STEP_PLAYING ? now_ns : client->silent_since_ns;
     return dispatch(client, &message, now_ns);
 }
 
@@ -232,9 +236,9 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
 static void tend_lobby(struct client *client, uint64_t now_ns)
 {
     struct attendance *match = &client->match;
-    uint64_t patience_ns = client->config.persistent ? SILENCE_BORNE_NS : NO_ANSWER_NS;
-    if (now_ns - MAX(client->heard_ns, client->started_ns) > patience_ns) {
-        bool was_there = client->heard_ns != 0;
+    bool was_there = client->heard_ns != 0;
+    match->server_is_silent = now_ns - client->silent_since_ns > WAITING_RESEND_NS + NS_PER_S;
+    if (now_ns - client->silent_since_ns > (was_there ? KEEP_TRYING_NS : NO_ANSWER_NS)) {
         fail(client, was_there ? "is gone" : "does not answer",
              was_there ? ""
                        : "; start `mazewar serve --protocol vap1` there, or check --server and its "
@@ -251,31 +255,34 @@ static void tend_lobby(struct client *client, uint64_t now_ns)
     }
 }
 
-/* The authors' server sends no final grid, so the client cannot insist on one. */
-static bool is_over(const struct client *client, bool is_silent, uint64_t now_ns)
+/*
+ * The authors' server sends no final grid, so the client cannot insist on one. It stops asking
+ * when the server plainly has none to send, or has gone.
+ */
+static bool is_over(const struct client *client, uint64_t silence_ns, uint64_t now_ns)
 {
     const struct attendance *match = &client->match;
     bool has_waited = match->ended_ns != 0 && now_ns - match->ended_ns >= LAST_WORDS_NS;
     if (grid_is_full(&match->grid)) {
-        return (match->ended_ns != 0 && match->unacknowledged == 0) || has_waited || is_silent;
+        return (match->ended_ns != 0 && match->unacknowledged == 0) || has_waited ||
+               silence_ns >= SERVER_SILENT_NS;
     }
     return has_waited &&
-           (!client->config.persistent || match->leaderboards_heard >= BARE_LEADERBOARDS_MAX);
+           (match->leaderboards_heard >= BARE_LEADERBOARDS_MAX || silence_ns >= KEEP_TRYING_NS);
 }
 
-/* Under injected faults silence is expected, and the client asks until it is answered. */
+/* A silent server is asked again and again: its answer to an old ACK says what has happened. */
 static void tend_match(struct client *client, uint64_t now_ns)
 {
-    struct attendance *match = &client->match;
-    bool is_silent = now_ns - match->snapshot_ns >= SERVER_GONE_NS;
-    if (is_over(client, is_silent, now_ns)) {
+    uint64_t silence_ns = now_ns - client->silent_since_ns;
+    if (is_over(client, silence_ns, now_ns)) {
         finish(client, now_ns);
-    } else if (!is_silent || (match->ended_ns != 0 && !client->config.persistent)) {
+    } else if (silence_ns < SERVER_SILENT_NS) {
         acquire_tick(client, now_ns);
-    } else if (!client->config.persistent || now_ns - match->snapshot_ns >= SILENCE_BORNE_NS) {
-        fail(client, "is gone: it has stopped sending snapshots", "", now_ns);
+    } else if (silence_ns >= KEEP_TRYING_NS && client->match.ended_ns == 0) {
+        fail(client, "is gone: it has sent no snapshot for 25 s", "", now_ns);
     } else if (now_ns >= client->resend_ns) {
-        match->server_is_silent = true;
+        client->match.server_is_silent = true;
         client->resend_ns = now_ns + RESEND_NS;
         say(client, VAP1_SNAPSHOT_ACK, now_ns);
     }
@@ -284,6 +291,11 @@ static void tend_match(struct client *client, uint64_t now_ns)
 static enum phase on_tick(void *session, uint64_t now_ns)
 {
     struct client *client = session;
+    if (now_ns - client->ticked_ns > SUSPENDED_NS) {
+        client->silent_since_ns =
+            MIN(client->silent_since_ns + (now_ns - client->ticked_ns), now_ns);
+    }
+    client->ticked_ns = now_ns;
     bool plays_again = client->config.plays_again && !client->config.has_person;
     if (client->match.step == STEP_FINISHED && plays_again &&
         now_ns - client->match.since_ns >= REMATCH_NS) {

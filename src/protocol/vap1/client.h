@@ -29,7 +29,6 @@ struct attendance {
 
     struct grid grid;
     uint32_t snapshot;
-    uint64_t snapshot_ns;
     bool server_is_silent;
     uint64_t ended_ns; /* when it heard that the match is over, or zero */
     uint32_t leaderboards_heard;
@@ -51,7 +50,10 @@ struct client {
     struct error failure;
 
     uint64_t heard_ns; /* zero until the server has answered */
-    uint64_t started_ns;
+    uint64_t ticked_ns;
+
+    /* Since the last snapshot or, outside a match, any answer. Time spent suspended is left out. */
+    uint64_t silent_since_ns;
     uint64_t resend_ns;
     uint64_t action_ns;
     uint64_t snapshots_heard;

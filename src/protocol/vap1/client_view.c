@@ -45,13 +45,17 @@ void client_snapshot(const void *session, struct snapshot *snapshot)
     snapshot->remote_heard_ns = client->heard_ns;
     snapshot->unconfirmed = match->unacknowledged;
     struct error status = client->failure;
-    if (snapshot->in_lobby) {
+    if (match->server_is_silent && match->step <= STEP_PLAYING) {
+        uint64_t left_ns = elapsed(snapshot->taken_ns, client->silent_since_ns + KEEP_TRYING_NS);
+        error_set(&status, "the server is silent; still trying");
+        if (client->heard_ns != 0) {
+            error_append(&status, " for %.0f s", to_seconds(left_ns));
+        }
+    } else if (snapshot->in_lobby) {
         error_set(&status, "lobby: you are player %u; the match starts when all are ready",
                   match->player);
     } else if (match->step == STEP_JOINING) {
         error_set(&status, "asking the server for a seat");
-    } else if (match->step == STEP_PLAYING && match->server_is_silent) {
-        error_set(&status, "the server is gone; still listening");
     }
     text_copy(snapshot->status, sizeof snapshot->status, status.text);
 

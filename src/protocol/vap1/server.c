@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-#define LOBBY_SILENCE_NS (7 * NS_PER_S) /* three READYs of a client that waits for the start */
-#define MATCH_SILENCE_NS (30 * NS_PER_S)
+#define LOBBY_SILENCE_NS (7 * NS_PER_S)  /* three READYs of a client that waits for the start */
+#define MATCH_SILENCE_NS (30 * NS_PER_S) /* longer than any client keeps trying */
 #define RESULTS_INTERVAL_NS (100 * NS_PER_MS)
 #define RESULTS_NS (3 * NS_PER_S)
 
@@ -21,7 +21,6 @@ enum {
 static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
                     struct error *error)
 {
-    (void)now_ns;
     struct server *server = calloc(1, sizeof *server);
     if (server == NULL) {
         error_set(error, "out of memory");
@@ -29,6 +28,7 @@ static void *create(const struct session_config *config, const struct host *host
     }
     server->host = *host;
     server->phase = PHASE_PLAYING;
+    server->ticked_ns = now_ns;
     server->quorum = CLAMP(config->quorum, 1, VAP1_PLAYERS_MAX);
     server->refusals.per_second = REFUSALS_PER_SECOND;
     return server;
@@ -216,7 +216,14 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
         return in_lobby(server, seat, message.type, now_ns);
     }
     seat = find_seat(server, server->seats, packet->from);
-    return seat != NULL ? in_match(server, seat, &message, now_ns) : VERDICT_IGNORED;
+    if (seat != NULL) {
+        return in_match(server, seat, &message, now_ns);
+    }
+    /* It is in a match that this server does not know: an earlier one, or one before a restart. */
+    if (message.type == VAP1_SNAPSHOT_ACK && rate_limit_allows(&server->refusals, now_ns)) {
+        tell(server, packet->from, VAP1_TERMINATE, now_ns);
+    }
+    return VERDICT_IGNORED;
 }
 
 /* Returns how many clients are still to be served. */
@@ -235,9 +242,22 @@ static uint32_t serve_seats(struct server *server,
     return served;
 }
 
+/* Time in which the server itself was suspended is not its clients' silence. */
+static void excuse_suspension(struct server *server, uint64_t now_ns)
+{
+    if (now_ns - server->ticked_ns > SUSPENDED_NS) {
+        for (uint32_t i = 0; i < server->quorum; i++) {
+            server->lobby[i].heard_ns = now_ns;
+            server->seats[i].heard_ns = now_ns;
+        }
+    }
+    server->ticked_ns = now_ns;
+}
+
 static enum phase on_tick(void *session, uint64_t now_ns)
 {
     struct server *server = session;
+    excuse_suspension(server, now_ns);
     EACH_SEAT(seat, server->lobby, server) {
         if (seat->client != 0 && now_ns - seat->heard_ns > LOBBY_SILENCE_NS) {
             free_seat(server, seat, "fell silent in");

@@ -33,6 +33,7 @@ struct server {
     enum phase phase;
     uint32_t quorum;
     uint32_t sequence;
+    uint64_t ticked_ns;
     struct rate_limit refusals;
 
     enum stage stage;

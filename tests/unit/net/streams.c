@@ -164,7 +164,7 @@ Test(streams, leave_nothing_to_the_next_in_their_slot)
     expect_frames(&parcels[0], "\0\1x", 3);
 }
 
-Test(streams, report_a_refused_call_as_closed_by_the_peer)
+Test(streams, tell_a_refused_call_from_a_closed_stream)
 {
     int deaf = socket(AF_INET, SOCK_STREAM, 0);
     endpoint address = endpoint_of(LOOPBACK, 0);
@@ -173,7 +173,7 @@ Test(streams, report_a_refused_call_as_closed_by_the_peer)
     stream_writer_add(&writer, stream, (const uint8_t *)"x", 1);
     stream_writer_flush(&writer);
     await_parcels();
-    expect_closure(&parcels[0], CLOSURE_BY_PEER);
+    expect_closure(&parcels[0], CLOSURE_REFUSED);
     close(deaf);
 }
 

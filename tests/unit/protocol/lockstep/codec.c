@@ -50,6 +50,9 @@ static const char *const samples[] = {
     [26] = PLAYER,
     [27] = "",
     [28] = ROUND GAME TERMS ROSTER DATA,
+    [29] = NUMBER PLAYER CARD,
+    [30] = NUMBER,
+    [31] = "",
 };
 
 static size_t unhex(const char *text, uint8_t *bytes)

@@ -1,6 +1,7 @@
 /* Whole games on the simulator's streams. Node 0 is the directory, and players count from 1. */
 #include "protocol/bucket/bucket.h"
 #include "protocol/bucket/session.h"
+#include "protocol/lockstep/clients.h"
 #include "protocol/snaked/session.h"
 #include "protocol/snaked/snaked.h"
 #include "sim/round_audit.h"
@@ -359,17 +360,81 @@ Test(lockstep_game, stops_for_everyone_in_the_round_in_which_a_state_differs)
     }
 }
 
-Test(lockstep_game, does_not_count_those_who_quit_during_a_pause_against_the_majority)
+/* Those who quit may have voted on the far side of a partition first. */
+Test(lockstep_game, counts_every_member_of_the_round_as_a_voter_even_one_who_has_quit)
 {
     for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         gather(both[seed % 2], 5, seed);
-        pause_ms(5, 60000);
+        pause_ms(5, 15000);
         pass_ms(2000);
+        uint32_t round = player(1)->round;
         world_remove_node(&world.nodes[3]);
-        world_remove_node(&world.nodes[4]);
-        pass_ms(9000);
-        expect_one_game(1, 2);
+        world_input(&world.nodes[4], ACTION_LEAVE);
+        pass_ms(12000);
+        cr_assert_eq(player(1)->round, round);
+        cr_assert_not_null(strstr(world_view(&world.nodes[1])->status, "still trying for"));
+        pass_ms(2000);
+        cr_assert(player(1)->round > round && player(1)->member_count == 3);
     }
+}
+
+Test(lockstep_game, gives_up_after_25_s_on_a_side_that_is_too_small)
+{
+    gather(&bucket_protocol, 3, 1);
+    part(3, 0);
+    uint32_t alone = world.nodes[1].sides ? 1 : world.nodes[2].sides ? 2 : 3;
+    pass_ms(24500);
+    cr_assert_eq(world.nodes[alone].phase, PHASE_PLAYING);
+    pass_ms(1000);
+    const struct snapshot *view = world_view(&world.nodes[alone]);
+    cr_assert(view->phase == PHASE_FAILED && strstr(view->status, "too few") != NULL);
+}
+
+Test(lockstep_game, needs_no_majority_to_go_on_after_a_goodbye_or_a_refusal)
+{
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+        gather(both[seed % 2], 3, seed);
+        world_remove_node(&world.nodes[3]);
+        world_input(&world.nodes[2], ACTION_LEAVE);
+        pass_ms(1000);
+        expect_one_game(1, 1);
+    }
+}
+
+Test(lockstep_game, carries_on_with_everyone_however_often_connections_are_reset)
+{
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+        uint32_t players = 2 + (uint32_t)seed % 3;
+        gather(both[seed % 2], players, seed);
+        uint64_t id = id_of(1);
+        world.faults.delay_ns = 20 * NS_PER_MS;
+        for (int resets = 0; resets < 100; resets++) {
+            streams_break(&world, random_next(&world.random));
+            pass_ms(random_below(&world.random, 150));
+        }
+        pass_ms(1500);
+        expect_one_game(1, players);
+        cr_assert(id_of(1) == id && measures.counts.of[COUNT_MALFORMED] == 0);
+    }
+}
+
+static uint32_t directory_seats_taken(void)
+{
+    return ((const struct directory *)world.nodes[0].session)->client_count;
+}
+
+Test(lockstep_game, frees_the_seats_of_silent_snaked_players_and_lists_them_when_they_return)
+{
+    gather(&snaked_protocol, 2, 1);
+    pause_ms(1, 30000);
+    pause_ms(2, 30000);
+    pass_ms(26000);
+    cr_assert_eq(directory_seats_taken(), 0);
+    pass_ms(5000);
+    cr_assert_eq(directory_seats_taken(), 2);
+    add(&snaked_protocol);
+    pass_ms(1000);
+    expect_one_game(1, 3);
 }
 
 Test(lockstep_game, admits_newcomers_after_a_mutex_clock_has_wrapped)

@@ -26,6 +26,18 @@ static void expect_request_within_ms(uint64_t limit_ms)
     cr_assert_eq(pack_count(JOIN), before + 1);
 }
 
+static void expect_to_keep_trying(const char *obstacle)
+{
+    const char *status = fake_host_view(pack)->status;
+    cr_assert(strstr(status, obstacle) != NULL && strstr(status, "still trying") != NULL, "%s",
+              status);
+    cr_assert_eq(pack_count(LOCATION), 0);
+    expect_request_within_ms(3010);
+    client_answer_join(&ann, ACCEPT, 1);
+    pack_run_ms(10);
+    cr_assert_eq(pack->phase, PHASE_PLAYING);
+}
+
 Test(ratpack_join, founds_a_game_after_seven_silent_seconds)
 {
     pack_run_ms(6980);
@@ -50,12 +62,13 @@ Test(ratpack_join, needs_an_accept_from_every_player)
     cr_assert_str_eq(pack_view_of(&bob).name, "bob");
 }
 
-Test(ratpack_join, fails_when_the_accepts_do_not_match_the_count)
+Test(ratpack_join, begins_again_when_the_accepts_do_not_match_the_count)
 {
     client_answer_join(&ann, ACCEPT, 2);
     pack_run_ms(7000);
-    expect_failure("1 players accepted, but the game has 2");
+    pack_run_ms(5);
     cr_assert_eq(pack_count(LEAVE), 1, "the door that ann holds is let go");
+    expect_to_keep_trying("not every player has answered");
 }
 
 Test(ratpack_join, gives_up_on_a_full_game)
@@ -78,23 +91,23 @@ Test(ratpack_join, picks_another_id_when_its_own_is_taken)
     cr_assert_eq(pack_last(LOCATION).source, pack_last(JOIN).source);
 }
 
-Test(ratpack_join, gives_up_when_every_id_is_said_to_be_taken)
+Test(ratpack_join, keeps_trying_when_every_id_is_said_to_be_taken)
 {
     for (int i = 0; i < 8; i++) {
         client_answer_join(&ann, ID_TAKEN, 1);
         pack_run_ms(10);
     }
-    expect_failure("every ID that we tried was taken");
+    expect_to_keep_trying("every ID that we tried was taken");
 }
 
-Test(ratpack_join, retries_twice_behind_another_join_and_then_gives_up)
+Test(ratpack_join, retries_twice_behind_another_join_and_then_begins_again)
 {
     client_answer_join(&ann, BUSY, 1);
     expect_request_within_ms(2000);
     client_answer_join(&ann, BUSY, 1);
     expect_request_within_ms(4000);
     client_answer_join(&ann, BUSY, 1);
-    expect_failure("another join was in progress");
+    expect_to_keep_trying("another join was in progress");
 }
 
 Test(ratpack_join, succeeds_once_the_other_join_is_over)

@@ -122,13 +122,39 @@ Test(vap1_client, says_so_when_nobody_answers)
     assert_failed("127.0.0.1:8888 does not answer");
 }
 
-Test(vap1_client, two_seconds_without_a_snapshot_mean_that_the_server_is_gone)
+static void assert_status(const char *words)
+{
+    cr_assert_not_null(strstr(fake_host_view(host)->status, words), "%s", host->snapshot.status);
+}
+
+Test(vap1_client, two_seconds_without_a_snapshot_are_shown_and_twenty_five_end_the_match)
 {
     start_match((struct session_config){0});
     fake_host_run_ms(host, 1990);
     cr_assert_eq(host->phase, PHASE_PLAYING);
     fake_host_run_ms(host, 10);
+    assert_status("the server is silent; still trying for 23 s");
+    fake_host_run_ms(host, 22990);
+    cr_assert_eq(host->phase, PHASE_JOINING);
+    fake_host_run_ms(host, 10);
     assert_failed("is gone");
+}
+
+Test(vap1_client, plays_on_when_a_silent_server_speaks_again)
+{
+    start_match((struct session_config){0});
+    fake_host_run_ms(host, 20000);
+    hear_grid(400);
+    fake_host_run_ms(host, 10);
+    cr_assert(host->phase == PHASE_PLAYING && fake_host_view(host)->status[0] == '\0');
+}
+
+Test(vap1_client, time_spent_suspended_is_not_the_servers_silence)
+{
+    start_match((struct session_config){0});
+    host->now_ns += 60 * NS_PER_S;
+    fake_host_run_ms(host, 1900);
+    cr_assert_eq(host->phase, PHASE_PLAYING);
 }
 
 Test(vap1_client, a_claim_repeats_every_60_ms_and_is_pending_until_a_snapshot_settles_it)
@@ -194,19 +220,19 @@ Test(vap1_client, every_leaderboard_is_answered_even_after_asking_for_the_next_m
 Test(vap1_client, no_claim_is_made_after_the_leaderboard_which_needs_no_final_grid)
 {
     start_match((struct session_config){.robots = 1, .behaviour = BEHAVIOUR_HUNT});
-    hear(VAP1_LEADERBOARD, 0, RESULTS);
-    fake_host_run_ms(host, 1000);
+    for (int i = 0; i < 12; i++) {
+        hear(VAP1_LEADERBOARD, 0, RESULTS);
+        fake_host_run_ms(host, 100);
+    }
     assert_shows_results();
     cr_assert_eq(wire_count(host, VAP1_ACQUIRE_EVENT, SERVER), 0);
 }
 
-Test(vap1_client, under_injected_faults_it_ends_with_a_server_that_sends_no_final_grid)
+Test(vap1_client, a_leaderboard_stands_although_the_server_then_falls_silent)
 {
-    start_match((struct session_config){.persistent = true});
-    for (int i = 0; i < 20; i++) {
-        hear(VAP1_LEADERBOARD, 0, RESULTS);
-        fake_host_run_ms(host, 150);
-    }
+    start_match((struct session_config){0});
+    hear(VAP1_LEADERBOARD, 0, RESULTS);
+    fake_host_run_ms(host, 25000);
     assert_shows_results();
 }
 

@@ -1,0 +1,52 @@
+/* A player's connection to the directory: heartbeats, dialling again, and when to give up. */
+#pragma once
+
+#include "protocol/lockstep/codec.h"
+#include "protocol/protocol.h"
+
+#define HEARTBEAT_NS (5 * NS_PER_S)
+#define ANSWER_LIMIT_NS                                                                            \
+    (5 * NS_PER_S) /* for a first contact with the directory, or with a peer                       \
+                    */
+#define REDIAL_NS (250 * NS_PER_MS)
+
+struct directory_client {
+    const struct host *host;
+    endpoint address;
+    endpoint stream;   /* zero while closed */
+    uint64_t dial_ns;  /* when it may be dialled again */
+    bool refused;      /* the last call found nothing listening */
+    uint64_t heard_ns; /* zero until the directory has answered */
+    uint64_t asked_ns; /* since when an answer has been due; or NEVER */
+    uint64_t heartbeat_ns;
+};
+
+/* Makes the first call. `host` outlives the client. */
+void directory_client_open(struct directory_client *client, const struct host *host,
+                           endpoint address, uint64_t now_ns);
+void directory_client_close(struct directory_client *client);
+
+void directory_client_tell(const struct directory_client *client, struct lockstep_message *message);
+
+/* Sends a message that the directory must answer in time. */
+void directory_client_ask(struct directory_client *client, struct lockstep_message *message,
+                          uint64_t now_ns);
+
+/* True if it has just replaced a closed connection, so that the directory no longer knows us. */
+bool directory_client_redial(struct directory_client *client, uint64_t now_ns);
+
+/* Forgets earlier failures, for a player that needs the directory again. */
+void directory_client_renew_hope(struct directory_client *client, uint64_t now_ns);
+
+void directory_client_on_message(struct directory_client *client, uint64_t now_ns);
+void directory_client_on_closed(struct directory_client *client, enum closure closure,
+                                uint64_t now_ns);
+void directory_client_tick(struct directory_client *client, bool was_suspended, uint64_t now_ns);
+
+/* False, with the reason, if the directory has refused us or has not answered in time. */
+bool directory_client_check(const struct directory_client *client, uint64_t now_ns,
+                            struct error *error);
+
+/* Replaces `status` while an answer is overdue. */
+void directory_client_describe(const struct directory_client *client, uint64_t now_ns,
+                               struct error *status);

@@ -1,0 +1,197 @@
+/*
+ * The link to one peer. It outlives its TCP connections: when one closes, both ends dial again,
+ * say how many frames they have received, and send the rest.
+ *
+ * A caller that can resume puts a token in its card, where others put an address that nobody
+ * reads. A peer without one is never sent the messages that it would not know. Its closed link is
+ * lost, and is dialled only to learn whether its machine refuses.
+ */
+#include "protocol/lockstep/lockstep.h"
+
+enum {
+    TOKEN_LIMIT = 1 << 24 /* no host has an address this low */
+};
+
+static struct resend_buffer *resend_buffer_of(struct lockstep *lockstep, const struct peer *peer)
+{
+    return &lockstep->resend[peer_slot(lockstep, peer)];
+}
+
+static void close_stream(struct lockstep *lockstep, struct peer *peer)
+{
+    if (peer->stream != 0) {
+        host_close(&lockstep->host, peer->stream);
+    }
+    peer->stream = 0;
+}
+
+/* A player that others know by a loopback address is on the directory's machine. */
+static endpoint reachable(const struct lockstep *lockstep, endpoint address)
+{
+    return address_is_loopback(endpoint_address(address))
+               ? endpoint_of(endpoint_address(lockstep->config.server), endpoint_port(address))
+               : address;
+}
+
+static void dial(struct lockstep *lockstep, struct peer *peer)
+{
+    peer->stream = host_connect(&lockstep->host, peer->address);
+    if (peer->link == LINK_LOST) {
+        return;
+    }
+    struct lockstep_message call = {.type = peer->link == LINK_CALLING ? LOCKSTEP_CONNECT_REQUEST
+                                                                       : LOCKSTEP_RESUME,
+                                    .number = peer->frames_received,
+                                    .player = peer->card.id,
+                                    .card = lockstep->peers[0].card};
+    call.card.address = endpoint_of(peer->token, lockstep->config.own_port);
+    lockstep_send(&lockstep->host, peer->stream, &call);
+}
+
+void link_call(struct lockstep *lockstep, struct peer *peer)
+{
+    resend_buffer_clear(resend_buffer_of(lockstep, peer));
+    peer->address = reachable(lockstep, peer->card.address);
+    peer->token = 1 + random_below(&lockstep->identities, TOKEN_LIMIT - 1);
+    peer->link = LINK_CALLING;
+    peer->is_callee = true;
+    peer->dialling = true;
+    dial(lockstep, peer);
+}
+
+void link_redial(struct lockstep *lockstep, struct peer *peer, uint64_t now_ns)
+{
+    bool is_wanted = peer->link == LINK_LOST ? peer->member : peer->dialling;
+    if (is_wanted && !peer->has_left && peer->stream == 0 && now_ns >= peer->dial_ns) {
+        peer->dial_ns = now_ns + REDIAL_NS;
+        dial(lockstep, peer);
+    }
+}
+
+void link_send_frame(struct lockstep *lockstep, const struct peer *peer, const uint8_t *frame,
+                     size_t length)
+{
+    if (peer->link != LINK_UP) {
+        return;
+    }
+    if (peer->token != 0) {
+        resend_buffer_add(resend_buffer_of(lockstep, peer), frame, length);
+    }
+    if (peer->stream != 0 && !peer->dialling) {
+        host_send(&lockstep->host, peer->stream, frame, length);
+    }
+}
+
+void link_send(struct lockstep *lockstep, const struct peer *peer, struct lockstep_message *message)
+{
+    uint8_t frame[FRAME_MAX];
+    link_send_frame(lockstep, peer, frame, lockstep_encode(message, frame));
+}
+
+void link_close(struct lockstep *lockstep, struct peer *peer)
+{
+    close_stream(lockstep, peer);
+    peer->link = LINK_LOST;
+    peer->dialling = false;
+}
+
+void link_say_goodbye(struct lockstep *lockstep, struct peer *peer)
+{
+    if (peer->token != 0) {
+        link_send(lockstep, peer, &(struct lockstep_message){.type = LOCKSTEP_GOODBYE});
+    }
+    link_close(lockstep, peer);
+}
+
+static enum verdict turn_down(struct lockstep *lockstep, endpoint stream, uint32_t token,
+                              enum lockstep_type answer)
+{
+    if (token != 0 && answer != LOCKSTEP_TYPES) {
+        lockstep_send(&lockstep->host, stream, &(struct lockstep_message){.type = answer});
+    }
+    host_close(&lockstep->host, stream);
+    return answer == LOCKSTEP_GOODBYE ? VERDICT_IGNORED : VERDICT_REFUSED;
+}
+
+static void take_call(struct lockstep *lockstep, struct peer *peer, endpoint stream,
+                      uint32_t received)
+{
+    close_stream(lockstep, peer);
+    peer->stream = stream;
+    peer->link = LINK_UP;
+    peer->dialling = false;
+    lockstep_send(&lockstep->host, stream,
+                  &(struct lockstep_message){.type = peer->token != 0 ? LOCKSTEP_RESUMED
+                                                                      : LOCKSTEP_CONNECT_SUCCESS,
+                                             .number = peer->frames_received});
+    resend_buffer_replay(resend_buffer_of(lockstep, peer), received, &lockstep->host, stream);
+}
+
+static enum verdict on_first_call(struct lockstep *lockstep, endpoint stream, struct card card,
+                                  uint32_t token, uint64_t now_ns)
+{
+    card.address = endpoint_of(endpoint_address(stream), endpoint_port(card.address));
+    struct peer *peer = mesh_note_caller(lockstep, &card, now_ns);
+    if (peer == NULL || peer->link != LINK_NONE || peer->member) {
+        return turn_down(lockstep, stream, token, LOCKSTEP_DISMISS);
+    }
+    resend_buffer_clear(resend_buffer_of(lockstep, peer));
+    peer->card = card;
+    peer->address = card.address;
+    peer->token = token;
+    take_call(lockstep, peer, stream, 0);
+    return VERDICT_APPLIED;
+}
+
+/* When both ends dial at once, the first caller's call is kept: that way is known to be open. */
+enum verdict link_on_call(struct lockstep *lockstep, endpoint stream,
+                          const struct lockstep_message *call, uint64_t now_ns)
+{
+    uint32_t token = endpoint_address(call->card.address);
+    token = token < TOKEN_LIMIT ? token : 0;
+    if (call->player != lockstep->peers[0].card.id || lockstep->phase > PHASE_PLAYING) {
+        return turn_down(lockstep, stream, token, LOCKSTEP_GOODBYE);
+    }
+    struct peer *peer = mesh_find(lockstep, call->card.id);
+    if (peer == NULL || token == 0 || token != peer->token || peer->link == LINK_LOST) {
+        return call->type == LOCKSTEP_CONNECT_REQUEST
+                   ? on_first_call(lockstep, stream, call->card, token, now_ns)
+                   : turn_down(lockstep, stream, token, LOCKSTEP_DISMISS);
+    }
+    bool ours_is_kept = peer->is_callee && peer->dialling && peer->stream != 0;
+    if (ours_is_kept || !resend_buffer_covers(resend_buffer_of(lockstep, peer), call->number)) {
+        return turn_down(lockstep, stream, token, LOCKSTEP_TYPES);
+    }
+    take_call(lockstep, peer, stream, call->number);
+    return VERDICT_APPLIED;
+}
+
+enum verdict link_on_answer(struct lockstep *lockstep, struct peer *peer,
+                            const struct lockstep_message *answer)
+{
+    struct resend_buffer *resend = resend_buffer_of(lockstep, peer);
+    if (answer->type == LOCKSTEP_CONNECT_SUCCESS && peer->link == LINK_CALLING) {
+        peer->token = 0;
+    } else if (answer->type == LOCKSTEP_RESUMED && resend_buffer_covers(resend, answer->number)) {
+        resend_buffer_replay(resend, answer->number, &lockstep->host, peer->stream);
+    } else {
+        return VERDICT_MALFORMED;
+    }
+    peer->link = LINK_UP;
+    peer->dialling = false;
+    return VERDICT_APPLIED;
+}
+
+void link_on_closed(struct lockstep *lockstep, struct peer *peer, enum closure closure,
+                    uint64_t now_ns)
+{
+    peer->stream = 0;
+    peer->has_left = closure == CLOSURE_REFUSED;
+    bool has_no_business = !peer->member && peer->standing != STANDING_PRESENT;
+    if (peer->has_left || closure == CLOSURE_MISCONDUCT || peer->token == 0 || has_no_business) {
+        link_close(lockstep, peer);
+    } else {
+        peer->dialling = peer->link != LINK_LOST;
+    }
+    link_redial(lockstep, peer, now_ns);
+}
