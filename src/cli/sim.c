@@ -1,12 +1,12 @@
 /* `mazewar sim`: deterministic runs, and the command that repeats any that fails. */
-#include "sim/sim.h"
-
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/output.h"
 #include "options/setup.h"
 #include "report/result_json.h"
 #include "report/summary.h"
+#include "sim/account_report.h"
+#include "sim/campaign.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -16,15 +16,14 @@ enum {
     FAILURES_SHOWN = 10
 };
 
-struct campaign {
+struct totals {
+    const struct options *options;
+    FILE *stream;
     uint64_t runs;
     json_t *failed_seeds;
-    struct tag_account tags;
-    struct round_account rounds;
-    uint64_t slowest_agreement_ns;
-    struct sim_outcome shown; /* the first run that failed, or else the first run */
-    struct error shown_faults;
-    uint64_t shown_seed;
+    struct sim_account account;
+    struct campaign_run shown; /* the first run that failed, or else the first run */
+    struct error error;        /* why a run could not start */
 };
 
 /* Whatever the user left open is drawn from the seed: crowded little mazes find the most. */
@@ -69,9 +68,10 @@ static bool names_a_fault(const struct options *options)
     return false;
 }
 
-static bool make_scenario(struct scenario *scenario, struct options options, uint64_t seed,
+static bool make_scenario(const void *context, uint64_t seed, struct scenario *scenario,
                           struct error *error)
 {
+    struct options options = *((const struct totals *)context)->options;
     bool vary = !names_a_fault(&options);
     options.seed = seed;
     options.text[OPTION_SEED] = "";
@@ -102,129 +102,77 @@ static void print_failure(const struct options *options, uint64_t seed,
     fputc('\n', stream);
 }
 
-static void take_in(struct campaign *campaign, const struct scenario *scenario,
-                    struct sim_outcome *outcome, bool passed)
+static bool take_run(void *context, struct campaign_run *run)
 {
-    campaign->tags.taken += outcome->tags.taken;
-    campaign->tags.credited += outcome->tags.credited;
-    campaign->tags.departed += outcome->tags.departed;
-    campaign->tags.forfeited += outcome->tags.forfeited;
-    campaign->rounds.compared += outcome->rounds.compared;
-    campaign->rounds.splits += outcome->rounds.splits;
-    for (int strike = 0; strike < STRIKES; strike++) {
-        campaign->rounds.strikes[strike] += outcome->rounds.strikes[strike];
+    struct totals *totals = context;
+    if (!run->could_start) {
+        totals->error = run->outcome.failure;
+        return false;
     }
-    if (passed) {
-        campaign->slowest_agreement_ns =
-            MAX(campaign->slowest_agreement_ns, outcome->agreed_after_ns);
+    bool passed = run->outcome.failure.text[0] == '\0';
+    size_t failed_before = json_array_size(totals->failed_seeds);
+    sim_account_add(&totals->account, &run->outcome.account);
+    if (!passed) {
+        json_array_append_new(totals->failed_seeds, json_integer((json_int_t)run->seed));
+    }
+    if (!passed && failed_before < FAILURES_SHOWN) {
+        print_failure(totals->options, run->seed, &run->outcome, totals->stream);
+    }
+    if (totals->runs++ == 0 || (!passed && failed_before == 0)) {
+        result_destroy(totals->shown.outcome.result);
+        totals->shown = *run;
     } else {
-        json_array_append_new(campaign->failed_seeds, json_integer((json_int_t)scenario->seed));
+        result_destroy(run->outcome.result);
+        console_progress("%" PRIu64 " of %u runs, %zu failed", totals->runs, totals->options->runs,
+                         json_array_size(totals->failed_seeds));
     }
-    if (campaign->runs++ == 0 || (!passed && json_array_size(campaign->failed_seeds) == 1)) {
-        result_destroy(campaign->shown.result);
-        campaign->shown = *outcome;
-        campaign->shown_seed = scenario->seed;
-        scenario_describe(scenario, &campaign->shown_faults);
-    } else {
-        result_destroy(outcome->result);
-    }
+    return console_stop_requests() == 0;
 }
 
-static json_t *campaign_to_json(const struct campaign *campaign)
+static json_t *totals_to_json(const struct totals *totals)
 {
-    json_t *object = campaign->shown.result != NULL ? result_to_json(campaign->shown.result) : NULL;
-    const struct tag_account *tags = &campaign->tags;
-    json_put(object, "sim",
-             json_pack("{s:I, s:s, s:s, s:I, s:O, s:f, s:{s:I, s:I, s:I, s:I}}", "seed",
-                       (json_int_t)campaign->shown_seed, "faults", campaign->shown_faults.text,
-                       "failure", campaign->shown.failure.text, "runs", (json_int_t)campaign->runs,
-                       "failed_seeds", campaign->failed_seeds, "slowest_agreement_s",
-                       to_seconds(campaign->slowest_agreement_ns), "tags", "taken",
-                       (json_int_t)tags->taken, "credited", (json_int_t)tags->credited, "departed",
-                       (json_int_t)tags->departed, "forfeited", (json_int_t)tags->forfeited));
-    const struct round_account *rounds = &campaign->rounds;
-    if (rounds->compared > 0) {
-        json_t *account = json_child(json_child(object, "sim"), "rounds");
-        json_put_count(account, "compared", rounds->compared);
-        json_put_count(account, "splits", rounds->splits);
-        json_put_count(account, "crashes_in_broadcast", rounds->strikes[STRIKE_ANYONE]);
-        json_put_count(account, "crashes_of_leader", rounds->strikes[STRIKE_LEADER]);
-        json_put_count(account, "crashes_with_mutex", rounds->strikes[STRIKE_MUTEX_HOLDER]);
-    }
+    const struct campaign_run *shown = &totals->shown;
+    json_t *object = shown->outcome.result != NULL ? result_to_json(shown->outcome.result) : NULL;
+    json_t *sim = json_pack("{s:I, s:s, s:s, s:I, s:O}", "seed", (json_int_t)shown->seed, "faults",
+                            shown->faults.text, "failure", shown->outcome.failure.text, "runs",
+                            (json_int_t)totals->runs, "failed_seeds", totals->failed_seeds);
+    account_to_json(&totals->account, sim);
+    json_put(object, "sim", sim);
     return object;
 }
 
-static void print_rounds(const struct round_account *rounds, FILE *stream)
+static void print_totals(const struct totals *totals)
 {
-    fprintf(stream,
-            "rounds: %" PRIu64 " compared between two nodes; %" PRIu64
-            " games split by closed connections, as the rules allow\n",
-            rounds->compared, rounds->splits);
-    fprintf(stream,
-            "crashes between two frames: %" PRIu64 " of a leader, %" PRIu64
-            " of a handler that took the mutex, %" PRIu64 " of anyone\n",
-            rounds->strikes[STRIKE_LEADER], rounds->strikes[STRIKE_MUTEX_HOLDER],
-            rounds->strikes[STRIKE_ANYONE]);
-}
-
-static void print_tags(const struct tag_account *tags, FILE *stream)
-{
-    fprintf(stream,
-            "tags: %" PRIu64 " paid for, %" PRIu64 " credited, %" PRIu64
-            " lost with a player who was gone, %" PRIu64 " forfeited by the protocol's rules\n",
-            tags->taken, tags->credited, tags->departed, tags->forfeited);
-}
-
-static void print_campaign(const struct campaign *campaign, const struct protocol *protocol,
-                           FILE *stream)
-{
-    size_t failed = json_array_size(campaign->failed_seeds);
+    size_t failed = json_array_size(totals->failed_seeds);
     console_end_progress();
-    if (campaign->runs == 1 && campaign->shown.result != NULL) {
-        fprintf(stream, "seed %" PRIu64 ": %s\n", campaign->shown_seed,
-                campaign->shown_faults.text);
-        summary_print(campaign->shown.result, stream);
-        fputc('\n', stream);
+    if (totals->runs == 1 && totals->shown.outcome.result != NULL) {
+        fprintf(totals->stream, "seed %" PRIu64 ": %s\n", totals->shown.seed,
+                totals->shown.faults.text);
+        summary_print(totals->shown.outcome.result, totals->stream);
+        fputc('\n', totals->stream);
     }
-    if (protocol_has(protocol, FEATURE_ROUNDS)) {
-        print_rounds(&campaign->rounds, stream);
-    } else if (protocol_has(protocol, FEATURE_MAZE)) {
-        print_tags(&campaign->tags, stream);
-    }
-    fprintf(stream, "views agreed at most %.1f s after the faults stopped\n",
-            to_seconds(campaign->slowest_agreement_ns));
-    fprintf(stream, "%" PRIu64 " passed, %zu failed\n", campaign->runs - failed, failed);
+    account_print(&totals->account, totals->options->protocol, totals->stream);
+    fprintf(totals->stream, "%" PRIu64 " passed, %zu failed\n", totals->runs - failed, failed);
 }
 
-static bool run_campaign(struct campaign *campaign, const struct options *options, FILE *stream,
-                         struct error *error)
+static bool run_campaign(struct totals *totals, struct error *error)
 {
-    uint64_t first_seed = option_given(options, OPTION_SEED) ? options->seed : 1;
-    while (campaign->runs < options->runs && console_stop_requests() == 0) {
-        struct scenario scenario;
-        struct sim_outcome outcome;
-        if (!make_scenario(&scenario, *options, (first_seed + campaign->runs) & INT64_MAX, error)) {
-            return false;
-        }
-        bool passed = sim_run(&scenario, &outcome);
-        if (!passed && json_array_size(campaign->failed_seeds) < FAILURES_SHOWN) {
-            print_failure(options, scenario.seed, &outcome, stream);
-        }
-        take_in(campaign, &scenario, &outcome, passed);
-        setup_release(&scenario.session);
-        if (campaign->runs > 1) {
-            console_progress("%" PRIu64 " of %u runs, %zu failed", campaign->runs, options->runs,
-                             json_array_size(campaign->failed_seeds));
-        }
-    }
-    return true;
+    const struct options *options = totals->options;
+    struct campaign_plan plan = {.first_seed =
+                                     option_given(options, OPTION_SEED) ? options->seed : 1,
+                                 .runs = options->runs,
+                                 .context = totals,
+                                 .make_scenario = make_scenario,
+                                 .take_run = take_run};
+    return campaign_run(&plan, error) &&
+           (totals->error.text[0] == '\0' || FAIL(error, "%s", totals->error.text));
 }
 
 int command_sim(struct options *options)
 {
     struct error error;
     struct output json;
-    struct campaign campaign = {.failed_seeds = json_array()};
+    struct totals totals = {.options = options, .failed_seeds = json_array()};
     if (option_given(options, OPTION_NODES) && option_given(options, OPTION_ROBOTS) &&
         protocol_nodes(options->protocol, options->robots, options->nodes) != options->nodes) {
         console_say("in %s each robot is a node, so there are %u nodes and not %u",
@@ -233,17 +181,18 @@ int command_sim(struct options *options)
     if (options->runs == 1) {
         console_release_signals(); /* there is no earlier result to save */
     }
-    bool done = output_open(&json, options->text[OPTION_JSON], &error) &&
-                run_campaign(&campaign, options, output_text_stream(&json), &error);
+    bool done = output_open(&json, options->text[OPTION_JSON], &error);
+    totals.stream = output_text_stream(&json);
+    done = done && run_campaign(&totals, &error);
     if (done) {
-        print_campaign(&campaign, options->protocol, output_text_stream(&json));
-        done = output_json(&json, campaign_to_json(&campaign), &error);
+        print_totals(&totals);
+        done = output_json(&json, totals_to_json(&totals), &error);
     }
-    int status = !done                                        ? console_fail(EXIT_FAILED, &error)
-                 : json_array_size(campaign.failed_seeds) > 0 ? EXIT_FAILED
-                                                              : EXIT_FINE;
+    int status = !done                                      ? console_fail(EXIT_FAILED, &error)
+                 : json_array_size(totals.failed_seeds) > 0 ? EXIT_FAILED
+                                                            : EXIT_FINE;
     output_abandon(&json);
-    json_decref(campaign.failed_seeds);
-    result_destroy(campaign.shown.result);
+    json_decref(totals.failed_seeds);
+    result_destroy(totals.shown.outcome.result);
     return status;
 }

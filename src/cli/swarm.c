@@ -86,9 +86,8 @@ static void play(struct swarm *swarm)
     while (pause_at(swarm, run->playing_since_ns > 0 ? STAGE_PLAYING : STAGE_JOINING) &&
            !swarm->hive.shared->stop && run_continues(run, swarm->now_ns) &&
            !party_is_finished(&run->party)) {
-        run->failed =
-            run->playing_since_ns == 0 &&
-            party_has_waited_in_vain(&run->party, swarm->now_ns - run->started_ns, &run->error);
+        run->failed = run->playing_since_ns == 0 &&
+                      party_has_waited_in_vain(&run->party, swarm->now_ns, &run->error);
     }
     run_end_play(run, swarm->now_ns);
 }

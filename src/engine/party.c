@@ -5,7 +5,7 @@
 
 /* Protocols bound their own goodbyes; this only guards against a bug in one. */
 #define LEAVE_LIMIT_NS (10 * NS_PER_S)
-#define LOBBY_LIMIT_NS (60 * NS_PER_S)
+#define JOIN_LIMIT_NS (60 * NS_PER_S)
 #define QUIET_NS (1200 * NS_PER_MS) /* two heartbeats and more */
 #define SETTLE_LIMIT_NS (12 * NS_PER_S)
 #define FRESH_NS (100 * NS_PER_MS)
@@ -93,16 +93,27 @@ void party_refresh(struct party *party)
     }
 }
 
-bool party_has_waited_in_vain(struct party *party, uint64_t waited_ns, struct error *error)
+bool party_has_waited_in_vain(struct party *party, uint64_t now_ns, struct error *error)
 {
-    const struct snapshot *view = node_view(party->nodes[0]);
-    bool in_vain = view->in_lobby && waited_ns > LOBBY_LIMIT_NS;
-    if (in_vain) {
-        error_set(error,
-                  "the game did not start within a minute (%.200s); add robots, or lower --players",
-                  view->status);
+    bool in_vain = false;
+    for (size_t i = 0; i < party->count && !in_vain; i++) {
+        const struct snapshot *view = node_view(party->nodes[i]);
+        if (view->player_count > party->most_players || party->grew_ns == 0) {
+            party->most_players = view->player_count;
+            party->grew_ns = now_ns;
+        }
+        in_vain = view->phase == PHASE_JOINING && now_ns - party->grew_ns > JOIN_LIMIT_NS;
+        if (in_vain && view->in_lobby) {
+            error_set(
+                error,
+                "the game did not start within a minute (%.160s); add robots, or lower --players",
+                view->status);
+        } else if (in_vain) {
+            error_set(error, "robots never got in, and nobody has for a minute (%.160s)",
+                      view->status);
+        }
+        node_release_view(party->nodes[i]);
     }
-    node_release_view(party->nodes[0]);
     return in_vain;
 }
 

@@ -16,6 +16,8 @@ struct party {
     uint64_t digest;     /* of all views, when they were last seen to change */
     uint64_t changed_ns;
     uint64_t settling_since_ns;
+    uint32_t most_players; /* in any view while joining, and since when */
+    uint64_t grew_ns;
 };
 
 bool party_add(struct party *party, const struct node_config *config, struct error *error);
@@ -48,8 +50,8 @@ struct counts party_counts(const struct party *party);
 /* Whether every node has come to the end of its match. */
 bool party_is_finished(struct party *party);
 
-/* A load stops by itself: true, with the reason, if after `waited_ns` a lobby has not filled. */
-bool party_has_waited_in_vain(struct party *party, uint64_t waited_ns, struct error *error);
+/* A load stops by itself: true, with the reason, if joining has made no headway in a minute. */
+bool party_has_waited_in_vain(struct party *party, uint64_t now_ns, struct error *error);
 
 /* Tells the robots to stand still. After that, poll party_has_settled. */
 void party_settle(struct party *party, uint64_t now_ns);

@@ -66,6 +66,7 @@ static void on_notify(void *driver, const struct event *event)
     }
     counters_add(&simulation->counters, COUNT_EVENTS_ABANDONED, event_is_abandonment(event));
     counters_add(&simulation->counters, COUNT_ROUNDS, event->kind == EVENT_ROUND);
+    node_record_take(&simulation->record, event);
     if (simulation->config->tap.on_event != NULL) {
         simulation->config->tap.on_event(simulation->config->tap.context, event);
     }
@@ -83,6 +84,7 @@ static void publish(struct simulation *simulation, uint64_t now_ns)
     if (snapshot != NULL) {
         snapshot_reset(snapshot, now_ns);
         simulation->config->protocol->snapshot(simulation->session, snapshot);
+        snapshot->record = simulation->record;
         enum phase phase = snapshot->phase;
         snapshot_store_publish(&channels->snapshots, snapshot);
         atomic_store(&channels->phase, phase);
@@ -96,6 +98,7 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
 {
     simulation->channels = channels;
     simulation->config = config;
+    simulation->record = config_new_record(&config->session);
     timer_outbox_init(&simulation->timers, region, protocol_timers_max(&config->session));
     sender_init(&simulation->sender, &sockets->udp, &simulation->counters);
     struct host host = {simulation, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};

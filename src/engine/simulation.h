@@ -14,6 +14,7 @@ struct simulation {
     uint64_t next_snapshot_ns;
     bool leaving; /* the last snapshot is out, and stays as the view before the goodbye */
     bool has_left;
+    struct node_record record;
     struct intake intake;
     struct timer_outbox timers;
     struct sender sender;

@@ -24,6 +24,11 @@ enum event_kind {
     EVENT_LEADING,       /* this node is about to send a leader's tick */
     EVENT_LOCKED,        /* this node has taken the distributed mutex */
     EVENT_DROPPED,       /* the local `player` has lost its place in the game, against its will */
+    EVENT_FIRED,         /* the local `player` fired; `shot` names that projectile */
+    EVENT_ATE,           /* the local `player`'s snake reached a cell that held food */
+    EVENT_NEW_SNAKE,     /* the local `player` starts again, with three lives and no score */
+    EVENT_MATCH_STARTED, /* at a server */
+    EVENT_CLAIM_HEARD,   /* at a server: `player` has asked for cell `serial`, free or not */
 };
 
 enum {
@@ -35,6 +40,7 @@ struct event {
     uint64_t player;
     uint64_t shooter;
     uint64_t serial;
+    uint64_t shot; /* in a tag: at least the projectile's, and below its shooter's next */
     uint64_t elapsed_ns;
     uint64_t game;
     uint64_t hash;

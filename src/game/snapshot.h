@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "game/board.h"
+#include "game/node_record.h"
 #include "game/pose.h"
 
 enum {
@@ -73,6 +74,7 @@ struct snapshot {
     const struct maze *maze;     /* immutable; lives as long as the session */
     struct board board;          /* of a game that has no maze */
     struct progress progress;
+    struct node_record record; /* filled in by the driver */
 
     uint64_t packets_heard; /* with `packets_missed`, the loss that sequence numbers reveal */
     uint64_t packets_missed;

@@ -41,11 +41,12 @@ const struct command commands[COMMANDS] = {
                         "checked together. Others are shown side by side.",
                         "mazewar report result.*.json --html report.html --csv report.csv",
                         "FILE..."},
-    [COMMAND_SIM] = {"sim", "test a protocol on virtual time and a faulty network",
-                     "Runs the real protocol code without sockets, checks invariants as it goes, "
-                     "and demands agreement within 2 s of the last fault. One seed gives one "
-                     "result. Without fault options, each seed draws its own mix.",
-                     "mazewar sim --runs 500", NULL},
+    [COMMAND_SIM] =
+        {"sim", "test a protocol on virtual time and a faulty network",
+         "Runs the real protocol code without sockets, checks invariants as it goes, "
+         "and demands agreement once the faults stop. One seed gives one "
+         "result, on any number of cores. Without fault options, each seed draws its own mix.",
+         "mazewar sim --runs 500", NULL},
     [COMMAND_DOCTOR] = {"doctor", "explain why peers do not see each other",
                         "Lists the interfaces, tests the group, listens for 5 s, and says what to "
                         "try next. Two doctors on one LAN hear each other.",

@@ -241,31 +241,21 @@ static bool read_jitter(struct options *options, const char *text, struct error 
     return parse_delay(text, DELAY_MAX_NS, &options->faults.jitter_ns, error);
 }
 
-static bool read_partitions(struct options *options, const char *text, struct error *error)
-{
-    return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_PARTITION],
-                     error);
-}
+#define INCIDENT_READER(name, kind)                                                                \
+    static bool name(struct options *options, const char *text, struct error *error)               \
+    {                                                                                              \
+        return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[kind], error);      \
+    }
 
-static bool read_pauses(struct options *options, const char *text, struct error *error)
-{
-    return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_PAUSE], error);
-}
-
-static bool read_crashes(struct options *options, const char *text, struct error *error)
-{
-    return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_CRASH], error);
-}
-
-static bool read_churn(struct options *options, const char *text, struct error *error)
-{
-    return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_CHURN], error);
-}
-
-static bool read_breaks(struct options *options, const char *text, struct error *error)
-{
-    return parse_u32(text, 0, INCIDENTS_OF_A_KIND_MAX, &options->incidents[INCIDENT_BREAK], error);
-}
+INCIDENT_READER(read_partitions, INCIDENT_PARTITION)
+INCIDENT_READER(read_pauses, INCIDENT_PAUSE)
+INCIDENT_READER(read_crashes, INCIDENT_CRASH)
+INCIDENT_READER(read_churn, INCIDENT_CHURN)
+INCIDENT_READER(read_breaks, INCIDENT_BREAK)
+INCIDENT_READER(read_power_cuts, INCIDENT_POWER_CUT)
+INCIDENT_READER(read_cutoffs, INCIDENT_CUTOFF)
+INCIDENT_READER(read_restarts, INCIDENT_RESTART)
+INCIDENT_READER(read_joins, INCIDENT_JOIN)
 
 static bool read_drift(struct options *options, const char *text, struct error *error)
 {
@@ -376,6 +366,14 @@ const struct option_spec option_specs[OPTIONS] = {
         "have N nodes leave, and N new ones join", NULL},
     [OPTION_BREAKS] = {"breaks", "N", SIM, read_breaks,
         "reset N connections between living nodes", NULL},
+    [OPTION_POWER_CUTS] = {"power-cuts", "N", SIM, read_power_cuts,
+        "switch N machines off, so that they close nothing and answer nothing", NULL},
+    [OPTION_CUTOFFS] = {"cutoffs", "N", SIM, read_cutoffs,
+        "split the network N times for good", NULL},
+    [OPTION_RESTARTS] = {"restarts", "N", SIM, read_restarts,
+        "kill the server or directory and start it again, N times", NULL},
+    [OPTION_JOINS] = {"joins", "N", SIM, read_joins,
+        "have N new nodes try to join the running game", NULL},
     [OPTION_DRIFT] = {"drift", "SHARE", SIM, read_drift,
         "make each clock fast or slow by up to this share", NULL},
     [OPTION_RECORD] = {"record", "FILE", NODE | SERVE, NULL,

@@ -16,6 +16,7 @@ static const char *objection(enum option_id option, const struct protocol *proto
     case OPTION_ROUND:
         return protocol_has(protocol, FEATURE_ROUNDS) ? NULL : "it has no rounds";
     case OPTION_SERVER:
+    case OPTION_RESTARTS:
         return protocol->server != NULL ? NULL : "it has no server";
     case OPTION_GROUP:
     case OPTION_TTL:

@@ -30,6 +30,21 @@ void host_report_tag(const struct host *host, enum event_kind kind, uint64_t vic
                           .kind = kind, .player = victim, .shooter = shooter, .serial = serial});
 }
 
+void host_report_shot(const struct host *host, uint64_t player, uint64_t shot)
+{
+    host_notify(host, &(struct event){.kind = EVENT_FIRED, .player = player, .shot = shot});
+}
+
+void host_report_tag_taken(const struct host *host, uint64_t victim, uint64_t shooter,
+                           uint64_t serial, uint64_t shot)
+{
+    host_notify(host, &(struct event){.kind = EVENT_TAG_TAKEN,
+                                      .player = victim,
+                                      .shooter = shooter,
+                                      .serial = serial,
+                                      .shot = shot});
+}
+
 void host_report_action(const struct host *host, enum event_kind kind, uint64_t player,
                         uint64_t serial)
 {

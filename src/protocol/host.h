@@ -93,6 +93,11 @@ void host_announce(const struct host *host, enum event_kind kind, uint64_t playe
 void host_report_tag(const struct host *host, enum event_kind kind, uint64_t victim,
                      uint64_t shooter, uint64_t serial);
 
+/* Report a shot, and a tag that a local victim has paid for, with the projectile's number. */
+void host_report_shot(const struct host *host, uint64_t player, uint64_t shot);
+void host_report_tag_taken(const struct host *host, uint64_t victim, uint64_t shooter,
+                           uint64_t serial, uint64_t shot);
+
 /* Reports EVENT_ACTED or EVENT_SEEN. */
 void host_report_action(const struct host *host, enum event_kind kind, uint64_t player,
                         uint64_t serial);

@@ -81,6 +81,8 @@ struct protocol {
     uint32_t usual_players_max; /* in one game, unless the user raises it */
     uint32_t usual_quorum;      /* players that its lobby waits for; zero if it has none */
     unsigned features;
+    uint32_t
+        agrees_within_s; /* of the end of any faults: its promise, which the simulator checks */
 
     /* What its players need running, or NULL. With one, each player is a node of its own. */
     const struct protocol *server;

@@ -58,6 +58,11 @@ static inline uint32_t config_local_players(const struct session_config *config)
     return config->robots + config->has_person;
 }
 
+static inline struct node_record config_new_record(const struct session_config *config)
+{
+    return (struct node_record){.is_kept = true, .started = config_local_players(config)};
+}
+
 static inline bool config_is_person(const struct session_config *config, uint32_t player)
 {
     return config->has_person && player == 0;

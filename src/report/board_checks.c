@@ -1,8 +1,6 @@
 /* A board is compared with other nodes' boards, and with each player's own account. */
 #include "report/board_checks.h"
 
-#include "game/snake/field.h"
-
 #include <string.h>
 
 bool board_lags_scores(const struct node_view *node)
@@ -61,7 +59,7 @@ bool board_score_follows(const struct player_view *player, const struct node_vie
                FAIL(fault, "%s has score %d with %u cells", player->name, player->score,
                     board_count(board, player->piece));
     }
-    return player->score == (int64_t)player->meals * FOOD_POINTS ||
+    return player->score == (int64_t)player->meals * POINTS_FOR_EATING ||
            FAIL(fault, "%s has score %d after eating %u times", player->name, player->score,
                 player->meals);
 }

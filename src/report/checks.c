@@ -2,8 +2,12 @@
 #include "report/checks.h"
 
 #include "base/id_map.h"
-#include "game/maze/rat.h"
+#include "base/text.h"
+#include "base/units.h"
 #include "report/board_checks.h"
+
+#include <inttypes.h>
+#include <string.h>
 
 const struct check_name check_names[CHECKS] = {
 #define X(constant, name, label) {name, label},
@@ -102,9 +106,28 @@ static bool score_follows(const struct player_view *player, const struct node_vi
     if (node->board.kind != BOARD_NONE) {
         return board_score_follows(player, node, fault);
     }
-    return player->score == score_for(player->shots, player->tags, player->tagged) ||
+    int64_t earned = (int64_t)player->shots * POINTS_FOR_FIRING +
+                     (int64_t)player->tags * POINTS_FOR_TAGGING +
+                     (int64_t)player->tagged * POINTS_FOR_BEING_TAGGED;
+    return player->score == CLAMP(earned, INT32_MIN, INT32_MAX) ||
            FAIL(fault, "%s has score %d after %u shots, %u tags and being tagged %u times",
                 player->name, player->score, player->shots, player->tags, player->tagged);
+}
+
+static bool scores_match_record(const struct result *result, uint32_t number, struct error *fault)
+{
+    const struct node_view *node = &result->nodes[number];
+    bool is_comparable = node->record.is_kept && node->absent == 0;
+    int64_t total = 0;
+    for (const struct player_view *player = node->players;
+         player < node->players + node->player_count; player++) {
+        total += player->local ? player->score : 0;
+        is_comparable = is_comparable && !(player->local && player->id == result->licensed_cheat);
+    }
+    return !is_comparable || total == node->record.score ||
+           FAIL(fault,
+                "node %u's players have %" PRId64 " points, but its events add up to %" PRId64,
+                number, total, node->record.score);
 }
 
 static void add_tally(struct tag_tally *into, struct tag_tally from)
@@ -129,7 +152,8 @@ static bool scores_balance(const struct truth *truth, const struct result *resul
     struct tag_tally credited = {0};
     for (uint32_t i = 0; i < result->node_count; i++) {
         const struct node_view *node = &result->nodes[i];
-        if (node->board.kind == BOARD_GRID && !board_scores_cover_grid(node, fault)) {
+        if (node->board.kind == BOARD_GRID ? !board_scores_cover_grid(node, fault)
+                                           : !scores_match_record(result, i, fault)) {
             return false;
         }
         for (const struct player_view *player = node->players;
@@ -172,14 +196,41 @@ static bool cells_exclusive(struct truth *truth, struct error *fault)
     return true;
 }
 
+/*
+ * The simulator knows each fault, and holds every absence against them itself. A real run knows
+ * only whether it injected loss, which may get a player dropped but cannot keep it out once lifted.
+ */
+static bool everyone_attended(const struct result *result, struct error *fault)
+{
+    if (strcmp(result->command, "sim") == 0) {
+        return true;
+    }
+    struct attendance_totals totals = result_attendance(result);
+    const uint64_t *count = result->measures.counts.of;
+    if (totals.absent > 0) {
+        return FAIL(fault,
+                    "%" PRIu64 " of %" PRIu64
+                    " players never got in, or were not in play at the end",
+                    totals.absent, totals.started);
+    }
+    return totals.dropped == 0 || count[COUNT_INJECTED_LOSS] + count[COUNT_STALLS] > 0 ||
+           FAIL(fault,
+                "players were dropped from their game %" PRIu64 " time%s, with no loss injected",
+                totals.dropped, plural(totals.dropped));
+}
+
 bool checks_run(struct result *result)
 {
     struct truth truth = {0};
     bool gathered = gather(&truth, result);
     for (int check = 0; check < CHECKS; check++) {
-        error_set(&result->faults[check], "%s", gathered ? "" : "out of memory while checking");
+        error_set(&result->faults[check], "%s",
+                  !gathered          ? "out of memory while checking"
+                  : truth.count == 0 ? "no player was left to check"
+                                     : "");
     }
-    if (gathered) {
+    if (gathered && truth.count > 0) {
+        everyone_attended(result, &result->faults[CHECK_VIEWS_AGREE]);
         for (uint32_t i = 0; i < result->node_count && check_passed(result, CHECK_VIEWS_AGREE);
              i++) {
             struct error *fault = &result->faults[CHECK_VIEWS_AGREE];

@@ -63,10 +63,17 @@ bool result_add_snapshot(struct result *result, const struct snapshot *snapshot)
     if (snapshot->maze != NULL) {
         result->maze = snapshot->maze->id;
     }
+    uint32_t in_play = 0;
+    for (uint32_t i = 0; i < snapshot->player_count && snapshot->phase == PHASE_PLAYING; i++) {
+        in_play += snapshot->players[i].local;
+    }
+    uint32_t started = snapshot->record.started;
     return add_copy(result, (struct node_view){.player_count = snapshot->player_count,
                                                .players = snapshot->players,
                                                .board = snapshot->board,
-                                               .progress = snapshot->progress});
+                                               .progress = snapshot->progress,
+                                               .record = snapshot->record,
+                                               .absent = started - MIN(in_play, started)});
 }
 
 bool result_merge(struct result *into, const struct result *from)
@@ -132,6 +139,19 @@ uint32_t result_local_players(const struct result *result)
         }
     }
     return count;
+}
+
+struct attendance_totals result_attendance(const struct result *result)
+{
+    struct attendance_totals totals = {.is_known = result->node_count > 0};
+    for (const struct node_view *node = result->nodes; node < result->nodes + result->node_count;
+         node++) {
+        totals.is_known = totals.is_known && node->record.is_kept;
+        totals.started += node->record.started;
+        totals.dropped += node->record.dropped;
+        totals.absent += node->absent;
+    }
+    return totals;
 }
 
 uint32_t result_games(const struct result *result)

@@ -10,6 +10,16 @@ struct node_view {
     struct player_view *players;
     struct board board;
     struct progress progress;
+    struct node_record record;
+    uint32_t absent; /* of the players that it started, those who are not in play */
+};
+
+/* What became of the players that a result's nodes started. */
+struct attendance_totals {
+    bool is_known;
+    uint64_t started;
+    uint64_t absent;
+    uint64_t dropped;
 };
 
 /* X(constant, JSON name, label) */
@@ -52,6 +62,7 @@ struct result {
     struct node_view *nodes;
 
     uint64_t licensed_cheat;     /* a player that the simulator told to cheat, or zero */
+    struct error sim_failure;    /* what the simulator found, which may be more than the checks */
     bool settled;                /* the views were taken at rest, so the checks mean something */
     struct error faults[CHECKS]; /* empty for a check that passed */
 };
@@ -75,6 +86,7 @@ bool result_merge(struct result *into, const struct result *from);
 bool result_standings(const struct result *result, struct node_view *standings);
 
 uint32_t result_local_players(const struct result *result);
+struct attendance_totals result_attendance(const struct result *result);
 
 /* Nodes may be in several games, where a directory has started more than one. */
 uint32_t result_games(const struct result *result);

@@ -20,6 +20,19 @@ static void put_checks(json_t *object, const struct result *result)
     }
 }
 
+static void put_attendance(json_t *object, const struct result *result)
+{
+    struct attendance_totals totals = result_attendance(result);
+    json_put(object, "attendance",
+             totals.is_known
+                 ? json_pack("{s:I, s:I, s:I}", "started", (json_int_t)totals.started, "absent",
+                             (json_int_t)totals.absent, "dropped", (json_int_t)totals.dropped)
+                 : json_null());
+    if (result->sim_failure.text[0] != '\0') {
+        json_put(json_child(object, "sim"), "failure", json_string(result->sim_failure.text));
+    }
+}
+
 json_t *result_to_json(const struct result *result)
 {
     struct node_view standings;
@@ -49,6 +62,7 @@ json_t *result_to_json(const struct result *result)
                            job->ranks, "ranks_here", job->ranks_here));
     }
     put_checks(object, result);
+    put_attendance(object, result);
     for (int i = 0; i < COUNTER_KINDS; i++) {
         json_put_count(json_child(object, counter_names[i].group), counter_names[i].name,
                        result->measures.counts.of[i]);
@@ -112,6 +126,8 @@ static bool fill(struct result *result, const json_t *object, struct error *erro
     result->cpu_s = json_get_real(object, "cpu_s");
     result->rss_peak_kib = (uint64_t)json_get_integer(object, "rss_peak_kib", 0, INT64_MAX);
     result->heap_kib = (uint64_t)json_get_integer(object, "heap_kib", 0, INT64_MAX);
+    json_get_text(json_object_get(object, "sim"), "failure", result->sim_failure.text,
+                  sizeof result->sim_failure.text);
     result->settled =
         json_is_boolean(json_object_get(json_object_get(object, "checks"), check_names[0].name));
     for (int i = 0; i < COUNTER_KINDS; i++) {

@@ -96,6 +96,8 @@ void runs_summarize(const json_t *result, json_t *row)
     json_object_set(row, "duration_s", json_object_get(result, "duration_s"));
     json_object_set(row, "received", json_object_get(packets, "received"));
     json_put_count(row, "robots", robots);
+    json_object_set(row, "players_absent", json_at(result, "attendance.absent"));
+    json_object_set(row, "players_dropped", json_at(result, "attendance.dropped"));
     json_put_count(row, "nodes", json_array_size(json_object_get(result, "nodes")));
     json_put_count(row, "dropped",
                    (uint64_t)(json_get_real(packets, "dropped_socket") +
@@ -163,6 +165,10 @@ bool runs_tabulate(struct runs *runs, json_t *document)
             error_set(&result->faults[CHECK_VIEWS_AGREE],
                       "only %u of the job's %u results are here; give every rank's file",
                       result->job.ranks_here, result->job.ranks);
+        }
+        if (result->sim_failure.text[0] != '\0' && checks_passed(result)) {
+            error_set(&result->faults[CHECK_VIEWS_AGREE], "the simulation failed: %.180s",
+                      result->sim_failure.text);
         }
         passed = passed && checks_passed(result);
         tabulate(entry, document);

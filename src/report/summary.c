@@ -41,6 +41,17 @@ static void print_rounds(const struct result *result, FILE *stream)
     }
 }
 
+static void print_attendance(const struct result *result, FILE *stream)
+{
+    struct attendance_totals totals = result_attendance(result);
+    if (totals.is_known && result->settled && result->wall_s > 0) {
+        fprintf(stream,
+                "players  %llu started, %llu not in play at the end, %llu dropped on the way\n",
+                (unsigned long long)totals.started, (unsigned long long)totals.absent,
+                (unsigned long long)totals.dropped);
+    }
+}
+
 static void print_costs(const struct result *result, FILE *stream)
 {
     const uint64_t *count = result->measures.counts.of;
@@ -115,6 +126,7 @@ void summary_print(const struct result *result, FILE *stream)
     }
     fprintf(stream, "%.1f s in play\n\n", result->duration_s);
     print_packets(result, stream);
+    print_attendance(result, stream);
     uint64_t abandoned = result->measures.counts.of[COUNT_EVENTS_ABANDONED];
     if (abandoned > 0) {
         fprintf(stream, "%-8s %llu never acknowledged\n",

@@ -81,6 +81,13 @@ json_t *node_to_json(const struct node_view *node)
         json_array_append_new(players, object);
     }
     json_t *object = json_pack("{s:o}", "players", players);
+    if (node->record.is_kept) {
+        json_put(object, "record",
+                 json_pack("{s:I, s:I, s:I, s:I}", "started", (json_int_t)node->record.started,
+                           "absent", (json_int_t)node->absent, "dropped",
+                           (json_int_t)node->record.dropped, "score",
+                           (json_int_t)node->record.score));
+    }
     if (node->progress.game != 0) {
         json_put(object, "game", hex_to_json(node->progress.game));
         json_put_count(object, "round", node->progress.round);
@@ -182,6 +189,13 @@ bool nodes_from_json(struct result *result, const json_t *nodes, struct error *e
         }
         node->progress = (struct progress){get_hex(object, "game"), json_get_u32(object, "round"),
                                            get_hex(object, "state_hash")};
+        const json_t *record = json_object_get(object, "record");
+        node->record =
+            (struct node_record){.is_kept = json_is_object(record),
+                                 .started = json_get_u32(record, "started"),
+                                 .dropped = json_get_u32(record, "dropped"),
+                                 .score = json_get_integer(record, "score", INT64_MIN, INT64_MAX)};
+        node->absent = json_get_u32(record, "absent");
         board_from_json(&node->board, json_object_get(object, "board"));
         for (uint32_t j = 0; j < node->player_count; j++) {
             if (!player_from_json(&node->players[j], json_array_get(players, j))) {

@@ -1,8 +1,6 @@
 /* A broken invariant fails the world, with the time and the players concerned. */
 #include "sim/audit.h"
 
-#include "game/maze/rat.h"
-
 #include <inttypes.h>
 #include <string.h>
 
@@ -27,12 +25,13 @@ bool audit_init(struct audit *audit, struct world *world, const struct scenario 
     *audit = (struct audit){
         .world = world,
         .tag_capacity = (uint32_t)MIN(2 * actions + 64, TAGS_MAX),
-        .owner_capacity =
-            scenario->session.robots * (scenario->incidents[INCIDENT_CHURN] + 1) * 2 + 1024,
     };
     audit->tags = REGION_ARRAY(&audit->region, struct audited_tag, audit->tag_capacity);
     id_map_init(&audit->tag_slots, &audit->region, audit->tag_capacity, 0);
-    id_map_init(&audit->owners, &audit->region, audit->owner_capacity, 0);
+    player_log_init(&audit->players, &audit->region, world, scenario);
+    match_audit_init(&audit->matches, &audit->region, scenario);
+    attendance_init(&audit->attendance, &audit->region, world, scenario, &audit->players,
+                    &audit->matches);
     round_audit_init(&audit->rounds, &audit->region, scenario);
     return !audit->region.failed;
 }
@@ -60,36 +59,54 @@ static struct audited_tag *find_tag(struct audit *audit, const struct event *eve
     return &audit->tags[slot];
 }
 
-void audit_on_event(void *context, const struct sim_node *node, const struct event *event)
+/* In lockstep, whichever of the two runs the round first reports its side of a tag first. */
+static void audit_tag(struct audit *audit, const struct sim_node *node, const struct event *event)
 {
-    struct audit *audit = context;
-    if (audit->rounds.logs != NULL) { /* a tag is then part of the state that all compute */
-        if (event->kind == EVENT_ROUND) {
-            round_audit_take(&audit->rounds, &audit->world->nodes[sim_node_index(node)], event);
-        }
-        return;
-    }
     bool is_tag = event->kind == EVENT_TAG_TAKEN || event->kind == EVENT_TAG_CREDITED ||
                   event->kind == EVENT_TAG_FORFEITED;
     struct audited_tag *tag = is_tag ? find_tag(audit, event) : NULL;
     if (tag == NULL) {
         return;
     }
+    bool in_lockstep = audit->rounds.logs != NULL;
     const char *fault = NULL;
     if (event->kind == EVENT_TAG_TAKEN) {
         fault = tag->taken ? "paid twice for" : NULL;
         tag->taken = true;
+        audit->tags_doubled +=
+            !in_lockstep && player_log_add_victim(&audit->players, event->shooter, event->shot);
     } else if (event->kind == EVENT_TAG_CREDITED) {
-        fault = tag->credited ? "was credited twice with"
-                : !tag->taken ? "was credited with the unpaid"
-                              : NULL;
+        fault = tag->credited                 ? "was credited twice with"
+                : !tag->taken && !in_lockstep ? "was credited with the unpaid"
+                                              : NULL;
         tag->credited = true;
+        audit->tags_doubled +=
+            in_lockstep && player_log_add_victim(&audit->players, event->shooter, UINT64_MAX);
     } else {
         tag->forfeited = true;
     }
     if (fault != NULL) {
         world_fail(audit->world, "node %u %s tag %" PRIu64 " on %016" PRIx64, sim_node_index(node),
                    fault, event->serial, event->player);
+    }
+}
+
+void audit_on_event(void *context, const struct sim_node *source, const struct event *event)
+{
+    struct audit *audit = context;
+    struct sim_node *node = &audit->world->nodes[sim_node_index(source)];
+    if (node->dead) {
+        return;
+    }
+    if (event->kind == EVENT_ROUND) {
+        round_audit_take(&audit->rounds, node, event);
+    }
+    attendance_on_event(&audit->attendance, node, event);
+    if (protocol_has(audit->world->scenario->protocol, FEATURE_MATCH)) {
+        match_audit_on_event(&audit->matches, node, event);
+    } else {
+        player_log_on_event(&audit->players, node, event);
+        audit_tag(audit, node, event);
     }
 }
 
@@ -111,10 +128,7 @@ static void audit_marks(struct audit *audit, const struct sim_node *node,
         return;
     }
     bool undisturbed = scenario->faults.loss <= 0.1 && scenario->duration_ns >= MARK_WITHIN_NS &&
-                       scenario->session.robots > 1;
-    for (int kind = 0; kind < INCIDENT_KINDS; kind++) {
-        undisturbed = undisturbed && scenario->incidents[kind] == 0;
-    }
+                       scenario->session.robots > 1 && !scenario_has_incidents(scenario);
     bool overdue =
         audit->all_playing_ns > 0 && audit->world->now_ns >= audit->all_playing_ns + MARK_WITHIN_NS;
     if (undisturbed && overdue &&
@@ -124,9 +138,12 @@ static void audit_marks(struct audit *audit, const struct sim_node *node,
     }
 }
 
-void audit_view(struct audit *audit, struct sim_node *node)
+void audit_view(struct audit *audit, struct sim_node *node, const struct snapshot *view)
 {
-    const struct snapshot *view = world_view(node);
+    if (protocol_has(audit->world->scenario->protocol, FEATURE_MATCH)) {
+        match_audit_view(&audit->matches, node, view);
+        return;
+    }
     for (const struct player_view *player = view->players;
          player < view->players + view->player_count; player++) {
         if (view->maze != NULL && !maze_is_floor(view->maze, player->pose)) {
@@ -134,42 +151,40 @@ void audit_view(struct audit *audit, struct sim_node *node)
                        player->name);
         }
         audit_marks(audit, node, player);
-        if (!player->local) {
-            continue;
-        }
-        if (view->maze != NULL && player->id != audit->cheat &&
-            player->score != score_for(player->shots, player->tags, player->tagged)) {
-            world_fail(audit->world, "the score of %s does not follow from its shots and tags",
-                       player->name);
-        }
-        if (id_map_get(&audit->owners, player->id) == NO_SLOT &&
-            audit->owner_count < audit->owner_capacity) {
-            id_map_put(&audit->owners, player->id, sim_node_index(node));
-            audit->owner_count++;
+        const struct logged_player *logged =
+            player->local ? player_log_enter(&audit->players, node, player->id) : NULL;
+        if (logged != NULL && player->id != audit->cheat && view->phase != PHASE_FAILED &&
+            player->score != logged->score) {
+            world_fail(audit->world, "%s has score %d, but its events add up to %" PRId64,
+                       player->name, player->score, logged->score);
         }
     }
 }
 
-static bool is_gone(const struct audit *audit, uint64_t player)
+/* One of the two is gone, or the network has parted them for good. */
+static bool have_parted(const struct audit *audit, const struct audited_tag *tag)
 {
-    uint32_t owner = id_map_get(&audit->owners, player);
-    return owner == NO_SLOT || audit->world->nodes[owner].session == NULL;
+    const struct sim_node *victim = player_log_node(&audit->players, tag->victim);
+    const struct sim_node *shooter = player_log_node(&audit->players, tag->shooter);
+    return victim == NULL || shooter == NULL || victim->session == NULL ||
+           shooter->session == NULL || victim->island != shooter->island;
 }
 
 void audit_close_books(struct audit *audit, struct tag_account *account)
 {
+    account->doubled = audit->tags_doubled;
     for (const struct audited_tag *tag = audit->tags; tag < audit->tags + audit->tag_count; tag++) {
         account->taken += tag->taken;
-        if (tag->credited || !tag->taken) {
+        if (tag->credited == tag->taken) {
             account->credited += tag->credited;
-        } else if (is_gone(audit, tag->victim) || is_gone(audit, tag->shooter)) {
-            account->departed++;
+        } else if (have_parted(audit, tag)) {
+            account->departed += tag->taken;
         } else if (tag->forfeited &&
                    protocol_has(audit->world->scenario->protocol, FEATURE_FORFEITS)) {
             account->forfeited++;
         } else {
-            world_fail(audit->world, "%016" PRIx64 " is still owed its tag on %016" PRIx64,
-                       tag->shooter, tag->victim);
+            world_fail(audit->world, "%016" PRIx64 " %s its tag on %016" PRIx64, tag->shooter,
+                       tag->taken ? "is still owed" : "was credited, unpaid, with", tag->victim);
         }
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "report/result.h"
+#include "sim/attendance.h"
 #include "sim/round_audit.h"
 
 /* What became of the tags that victims paid for. */
@@ -10,6 +11,7 @@ struct tag_account {
     uint64_t credited;
     uint64_t departed;  /* the shooter or the victim was gone for good before the shooter heard */
     uint64_t forfeited; /* the protocol gave up, as its rules allow */
+    uint64_t doubled;   /* its projectile had tagged another rat already */
 };
 
 struct audit {
@@ -19,9 +21,10 @@ struct audit {
     struct audited_tag *tags;
     uint32_t tag_count;
     uint32_t tag_capacity;
-    struct id_map owners; /* from each player to its node */
-    uint32_t owner_count;
-    uint32_t owner_capacity;
+    uint64_t tags_doubled;
+    struct player_log players;
+    struct attendance_audit attendance;
+    struct match_audit matches;
     struct round_audit rounds;
     uint64_t cheat;          /* the player that was told to cheat, or zero */
     uint64_t all_playing_ns; /* since when; zero until the run sets it */
@@ -34,7 +37,7 @@ void audit_destroy(struct audit *audit);
 void audit_on_event(void *context, const struct sim_node *node, const struct event *event);
 
 /* What must hold of a node's view at any time. */
-void audit_view(struct audit *audit, struct sim_node *node);
+void audit_view(struct audit *audit, struct sim_node *node, const struct snapshot *view);
 
 /* At rest: every tag is credited or excused. */
 void audit_close_books(struct audit *audit, struct tag_account *account);

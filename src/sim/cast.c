@@ -17,3 +17,21 @@ void cast_enter(struct world *world, uint32_t index)
     share.identity_seed = random_next(&world->random);
     world_add_node(world, serves ? server : scenario->protocol, &share);
 }
+
+struct sim_node *cast_add_newcomer(struct world *world, const struct sim_node *neighbour)
+{
+    const struct scenario *scenario = world->scenario;
+    struct session_config config = sim_node_is_server(neighbour)
+                                       ? config_share(&scenario->session, 0, scenario->nodes)
+                                       : neighbour->config;
+    config.seed = random_next(&world->random);
+    config.identity_seed = random_next(&world->random);
+    config.robots_before = world->robots_started;
+    config.has_start = false;
+    struct sim_node *node = world_add_node(world, scenario->protocol, &config);
+    if (node != NULL) {
+        node->island = neighbour->island;
+        node->is_latecomer = true;
+    }
+    return node;
+}

@@ -1,6 +1,8 @@
 /* Times are whole milliseconds, so each incident meets exactly one step of the world. */
 #include "sim/incidents.h"
 
+#include "sim/cast.h"
+
 enum {
     BRIEF_MS = 3000,
     LONG_MS = 16000
@@ -27,14 +29,13 @@ void timetable_draw(struct timetable *timetable, struct world *world, uint64_t e
 
 static bool is_available(const struct sim_node *node, enum incident_kind kind)
 {
-    bool holds_truth = protocol_has(node->world->scenario->protocol, FEATURE_MATCH);
-    bool is_spared = sim_node_is_server(node) &&
-                     (kind == INCIDENT_CHURN || (kind == INCIDENT_CRASH && holds_truth));
+    bool is_for_players = kind == INCIDENT_CHURN || kind == INCIDENT_JOIN;
+    bool is_spared = sim_node_is_server(node) ? is_for_players : kind == INCIDENT_RESTART;
     return node->session != NULL && !node->leaving && !is_spared &&
            node->world->now_ns >= node->paused_until_ns;
 }
 
-/* NULL unless at least `least` nodes are available, so that a game is never wiped out. */
+/* NULL unless at least `least` nodes are available. */
 static struct sim_node *pick(struct world *world, uint64_t choice, uint32_t least,
                              enum incident_kind kind)
 {
@@ -67,24 +68,26 @@ static void partition(struct world *world, const struct incident *incident)
     }
 }
 
+/* The chosen node is cut off for good, and takes about a third of the others with it. */
+static void cut_off(struct world *world, struct sim_node *chosen, const struct incident *incident)
+{
+    struct sim_node *other = pick(world, incident->choice + (1 << 8), 2, INCIDENT_CUTOFF);
+    EACH_NODE(node, world) {
+        if (node == chosen || (node != other && random_below(&world->random, 3) == 0)) {
+            node->island |= UINT64_C(1) << incident->number;
+        }
+    }
+}
+
 static void pause_node(struct sim_node *node, const struct incident *incident)
 {
     sim_node_clock(node);
+    outages_note_paused(&node->world->outages, sim_node_index(node), node->world->now_ns);
     node->paused_until_ns = incident->end_ns;
     node->asleep = incident->choice % 2 != 0;
     if (node->asleep) {
         node->clock_read_at_ns = incident->end_ns;
     }
-}
-
-static void add_newcomer(struct world *world, const struct sim_node *model)
-{
-    struct session_config config = model->config;
-    config.seed = random_next(&world->random);
-    config.identity_seed = random_next(&world->random);
-    config.robots_before += world->scenario->session.robots;
-    config.has_start = false;
-    world_add_node(world, model->protocol, &config);
 }
 
 /* Where frames are sent one by one, the worst moment to die is between two of them. */
@@ -99,20 +102,30 @@ static void crash(struct world *world, struct sim_node *node, uint64_t choice)
     } else {
         world->ambushes[strike]++;
         if (strike == STRIKE_MUTEX_HOLDER) {
-            add_newcomer(world, node);
+            cast_add_newcomer(world, node);
         }
     }
 }
 
-static void begin(struct world *world, const struct incident *incident)
+static void cut_power(struct world *world, struct sim_node *node)
 {
-    bool is_closed = protocol_has(world->scenario->protocol, FEATURE_MATCH); /* to newcomers */
-    bool takes_a_node =
-        incident->kind == INCIDENT_CRASH || (incident->kind == INCIDENT_CHURN && is_closed);
-    struct sim_node *node = pick(world, incident->choice, takes_a_node ? 2 : 1, incident->kind);
+    node->loses_power = true;
+    if (world->scenario->protocol->transport == TRANSPORT_STREAMS && !sim_node_is_server(node)) {
+        world_doom(node, STRIKE_ANYONE);
+    } else {
+        world_remove_node(node);
+    }
+}
+
+static void begin(struct world *world, struct incident *incident)
+{
+    bool needs_two = incident->kind == INCIDENT_CRASH || incident->kind == INCIDENT_POWER_CUT ||
+                     incident->kind == INCIDENT_CUTOFF;
+    struct sim_node *node = pick(world, incident->choice, needs_two ? 2 : 1, incident->kind);
     if (node == NULL) {
         return;
     }
+    incident->has_struck = true;
     switch (incident->kind) {
     case INCIDENT_PARTITION:
         partition(world, incident);
@@ -125,25 +138,44 @@ static void begin(struct world *world, const struct incident *incident)
         break;
     case INCIDENT_CHURN:
         world_input(node, ACTION_LEAVE);
-        if (!is_closed) {
-            add_newcomer(world, node);
-        }
+        cast_add_newcomer(world, node);
+        break;
+    case INCIDENT_JOIN:
+        cast_add_newcomer(world, node);
+        break;
+    case INCIDENT_POWER_CUT:
+        cut_power(world, node);
+        break;
+    case INCIDENT_CUTOFF:
+        cut_off(world, node, incident);
+        break;
+    case INCIDENT_RESTART:
+        world_remove_node(node);
         break;
     default:
         streams_break(world, incident->choice);
     }
 }
 
-void timetable_apply(const struct timetable *timetable, struct world *world)
+static void end(struct world *world, const struct incident *incident)
 {
-    for (const struct incident *incident = timetable->incidents;
+    if (incident->kind == INCIDENT_PARTITION) {
+        world->blocked_from[0] &= ~(UINT64_C(1) << incident->number);
+        world->blocked_from[1] &= ~(UINT64_C(1) << incident->number);
+    } else if (incident->kind == INCIDENT_RESTART && incident->has_struck) {
+        world_restart_node(&world->nodes[0]);
+    }
+}
+
+void timetable_apply(struct timetable *timetable, struct world *world)
+{
+    for (struct incident *incident = timetable->incidents;
          incident < timetable->incidents + timetable->count; incident++) {
         if (incident->start_ns == world->now_ns) {
             begin(world, incident);
         }
-        if (incident->end_ns == world->now_ns && incident->kind == INCIDENT_PARTITION) {
-            world->blocked_from[0] &= ~(UINT64_C(1) << incident->number);
-            world->blocked_from[1] &= ~(UINT64_C(1) << incident->number);
+        if (incident->end_ns == world->now_ns) {
+            end(world, incident);
         }
     }
 }

@@ -1,4 +1,4 @@
-/* Partitions, pauses, crashes and churn, on a timetable drawn from the seed. */
+/* Partitions, pauses, crashes and the other incidents, on a timetable drawn from the seed. */
 #pragma once
 
 #include "sim/world.h"
@@ -9,6 +9,7 @@ struct incident {
     uint64_t start_ns;
     uint64_t end_ns;
     uint64_t choice; /* random bits that decide whom it strikes, and how */
+    bool has_struck;
 };
 
 struct timetable {
@@ -20,4 +21,4 @@ struct timetable {
 void timetable_draw(struct timetable *timetable, struct world *world, uint64_t end_ns);
 
 /* Call after each step of the world. */
-void timetable_apply(const struct timetable *timetable, struct world *world);
+void timetable_apply(struct timetable *timetable, struct world *world);

@@ -4,8 +4,9 @@
 bool network_is_cut(const struct sim_node *from, const struct sim_node *to)
 {
     const uint64_t *blocked_from = from->world->blocked_from;
-    return (from->sides ^ to->sides) &
-           ((~from->sides & blocked_from[0]) | (from->sides & blocked_from[1]));
+    return from->island != to->island ||
+           ((from->sides ^ to->sides) &
+            ((~from->sides & blocked_from[0]) | (from->sides & blocked_from[1]))) != 0;
 }
 
 static void hold(struct world *world, struct held packet)
@@ -25,6 +26,10 @@ static void carry(struct sim_node *from, struct sim_node *to, const uint8_t *byt
     unsigned copies = singled_out || network_is_cut(from, to)
                           ? 0
                           : faults_judge(&world->faults, &to->reception, delays_ns);
+    outages_note_sent(&world->outages, sim_node_index(from), sim_node_index(to), world->now_ns);
+    if (copies == 0) {
+        outages_note_lost(&world->outages, sim_node_index(from), sim_node_index(to), world->now_ns);
+    }
     counts[COUNT_INJECTED_LOSS] += copies == 0;
     counts[COUNT_INJECTED_COPIES] += copies == 2;
     counts[COUNT_RECEIVED]++;
@@ -54,6 +59,13 @@ void network_send(struct sim_node *from, endpoint to, const uint8_t *bytes, size
 enum verdict network_apply(struct sim_node *node, const struct packet *packet, uint64_t sent_ns)
 {
     struct world *world = node->world;
+    uint32_t sender = network_node_at(packet->from);
+    if (sender < world->node_count) {
+        outages_note_arrived(&world->outages, sender, sim_node_index(node), world->now_ns);
+        if (world->now_ns < world->nodes[sender].paused_until_ns) {
+            outages_note_sent(&world->outages, sender, sim_node_index(node), world->now_ns);
+        }
+    }
     enum verdict verdict = node->protocol->on_packet(node->session, packet, sim_node_clock(node));
     world->measures->counts.of[verdict_counter(verdict)]++;
     histogram_record(&world->measures->timings_ns[TIMING_WIRE_TO_APPLIED], world->now_ns - sent_ns,

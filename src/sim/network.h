@@ -10,6 +10,11 @@ static inline endpoint network_endpoint(uint32_t node)
     return endpoint_of((10U << 24) + node + 1, 5244);
 }
 
+static inline uint32_t network_node_at(endpoint address)
+{
+    return endpoint_address(address) - endpoint_address(network_endpoint(0));
+}
+
 bool network_is_cut(const struct sim_node *from, const struct sim_node *to);
 
 /* Hands a packet to the node's protocol, and accounts for it. */

@@ -4,6 +4,7 @@
  */
 #include "sim/round_audit.h"
 
+#define PAUSE_NS (700 * NS_PER_MS)
 #define STALL_NS (2 * NS_PER_S)
 
 enum {
@@ -39,8 +40,8 @@ static bool differ(const struct round_log *a, const struct round_log *b, uint64_
 }
 
 /*
- * A closed stream needs no majority. So a game may split when a stream between living players is
- * reset, or when all whom a cut-off player knew have died, and others who came later live on.
+ * A player that is gone needs no majority. So when all whom a cut-off player knew have gone, it
+ * plays on, and so may others whom they let in after dropping it. The two sides have never met.
  */
 static void judge_difference(struct round_audit *audit, struct sim_node *node,
                              struct sim_node *other)
@@ -52,7 +53,7 @@ static void judge_difference(struct round_audit *audit, struct sim_node *node,
     in_one_game = snapshot_find(world_view(other), ours->player) != NULL && in_one_game;
     bool never_met =
         ours->first != theirs->first && differ(ours, theirs, MAX(ours->first, theirs->first));
-    if (!in_one_game && (world->streams.breaks > 0 || never_met)) {
+    if (!in_one_game && never_met) {
         audit->splits++;
         node->dead = true; /* one side is followed no further */
     } else {
@@ -85,6 +86,13 @@ void round_audit_take(struct round_audit *audit, struct sim_node *node, const st
             judge_difference(audit, node, other);
         }
     }
+}
+
+bool round_audit_is_paused(const struct round_audit *audit, const struct sim_node *node)
+{
+    const struct world *world = node->world;
+    return audit->logs != NULL && world->now_ns - audit->logs[sim_node_index(node)].ran_ns >
+                                      PAUSE_NS + world->scenario->session.round_ns;
 }
 
 void round_audit_close(const struct round_audit *audit, struct world *world)

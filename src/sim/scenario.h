@@ -9,8 +9,12 @@ enum incident_kind {
     INCIDENT_PARTITION, /* one way or both; sometimes longer than a timeout */
     INCIDENT_PAUSE,     /* a stopped process, or a sleeping laptop */
     INCIDENT_CRASH,
-    INCIDENT_CHURN, /* a node leaves properly, and a new one joins */
-    INCIDENT_BREAK, /* a stream is reset, though both its ends live */
+    INCIDENT_CHURN,     /* a node leaves properly, and a new one joins */
+    INCIDENT_BREAK,     /* a stream is reset, though both its ends live */
+    INCIDENT_POWER_CUT, /* a crash that closes no stream, on a machine that refuses no call */
+    INCIDENT_CUTOFF,    /* a partition that never heals */
+    INCIDENT_RESTART,   /* the server crashes, and is started again */
+    INCIDENT_JOIN,
     INCIDENT_KINDS,
 };
 
@@ -31,11 +35,21 @@ struct scenario {
     double drift; /* each clock is fast or slow by up to this share */
 };
 
-/* A server, the first players, and all who may come later. */
+/* A server, the first players, all who may come later, and those who try again in their place. */
 static inline uint32_t scenario_nodes_max(const struct scenario *scenario)
 {
-    return 1 + scenario->nodes + scenario->incidents[INCIDENT_CHURN] +
-           scenario->incidents[INCIDENT_CRASH];
+    const uint32_t *incidents = scenario->incidents;
+    uint32_t replacements = scenario->protocol->server != NULL ? 4 * scenario->nodes + 16 : 0;
+    return 1 + scenario->nodes + incidents[INCIDENT_CHURN] + incidents[INCIDENT_CRASH] +
+           incidents[INCIDENT_POWER_CUT] + incidents[INCIDENT_JOIN] + replacements;
+}
+
+bool scenario_has_incidents(const struct scenario *scenario);
+
+/* Nothing is lost, and nothing befalls any node. */
+static inline bool scenario_is_calm(const struct scenario *scenario)
+{
+    return scenario->faults.loss == 0 && !scenario_has_incidents(scenario);
 }
 
 /* A mix of faults that depends only on the seed. */

@@ -1,16 +1,17 @@
 /* A run's stages: join, play under faults, lift them, agree, and forget who is gone. */
 #include "sim/sim.h"
 
-#include "game/grid/grid.h"
-#include "report/checks.h"
 #include "sim/cast.h"
+#include "sim/final_views.h"
 #include "sim/incidents.h"
 
 #define START_SPREAD_NS (2 * NS_PER_S)
 #define JOIN_LIMIT_NS (60 * NS_PER_S)
 #define AGREE_WITHIN_NS (2 * NS_PER_S)
 #define FORGET_WITHIN_NS (12 * NS_PER_S) /* a timeout, after the last packet in flight */
-#define DROP_AFTER_NS (25 * NS_PER_S)    /* no shorter match can cut a client off for good */
+#define SEATS_FREE_WITHIN_NS (32 * NS_PER_S)
+#define RETRY_NS (3 * NS_PER_S)
+#define NEXT_GAME_NS (3 * NS_PER_S)
 #define LOOK_INTERVAL_NS (100 * NS_PER_MS)
 
 struct sim {
@@ -19,22 +20,16 @@ struct sim {
     struct world world;
     struct audit audit;
     struct timetable timetable;
+    uint64_t lifted_ns;
+    uint64_t agreed_ns;
 };
 
 static void look_at(struct sim *sim, struct sim_node *node)
 {
-    bool may_be_dropped = !protocol_has(sim->scenario->protocol, FEATURE_MATCH) ||
-                          sim->scenario->duration_ns > DROP_AFTER_NS;
-    if (node->phase == PHASE_FAILED && !(world_view(node)->turned_away && may_be_dropped)) {
-        world_fail(&sim->world, "node %u failed: %s", sim_node_index(node),
-                   world_view(node)->status);
-    }
-    bool came_too_late = sim_node_index(node) >= cast_size(sim->scenario) &&
-                         node->phase == PHASE_JOINING && world_view(node)->in_lobby;
-    if (node->phase >= PHASE_LEFT || came_too_late) {
+    audit_view(&sim->audit, node, world_view(node));
+    if (!attendance_look(&sim->audit.attendance, node, &sim->world.view)) {
+        world_input(node, ACTION_LEAVE);
         world_remove_node(node);
-    } else {
-        audit_view(&sim->audit, node);
     }
 }
 
@@ -55,18 +50,57 @@ static bool run_for(struct sim *sim, uint64_t span_ns)
     return world_is_well(world);
 }
 
-/* A node that is joining or leaving, or NULL. */
-static struct sim_node *find_unsettled(struct world *world)
+/* A node that is joining, leaving, or waiting for a player that the faults took; or NULL. */
+static struct sim_node *find_unsettled(struct sim *sim)
 {
-    for (struct sim_node *node = world->nodes; node < world->nodes + world->node_count; node++) {
-        if (node->session != NULL && (node->phase != PHASE_PLAYING || node->leaving)) {
+    EACH_NODE(node, &sim->world) {
+        if (sim_node_is_player(node) &&
+            (node->phase != PHASE_PLAYING || node->leaving ||
+             (sim->lifted_ns > 0 && round_audit_is_paused(&sim->audit.rounds, node) &&
+              attendance_has_cause_to_wait(&sim->audit.attendance, node)))) {
             return node;
         }
     }
     return NULL;
 }
 
-/* A quarter of the runs start every node at the same instant. A slow join is not yet a fault. */
+static uint32_t count_players(const struct world *world, bool only_in_play)
+{
+    uint32_t count = 0;
+    EACH_NODE(node, world) {
+        count += sim_node_is_player(node) && (!only_in_play || node->phase == PHASE_PLAYING);
+    }
+    return count;
+}
+
+/* Until a game starts, a player that was turned away tries again. A slow join is not yet a fault.
+ */
+static void await_game(struct sim *sim, const char *which)
+{
+    struct world *world = &sim->world;
+    uint64_t limit_ns = world->now_ns + JOIN_LIMIT_NS;
+    while (world->now_ns < limit_ns && world_is_well(world)) {
+        bool lacks_players = sim->scenario->protocol->server != NULL &&
+                             count_players(world, true) == 0 &&
+                             count_players(world, false) < sim->scenario->nodes;
+        if (!lacks_players && find_unsettled(sim) == NULL) {
+            break;
+        }
+        while (lacks_players && world->now_ns % RETRY_NS < LOOK_INTERVAL_NS &&
+               count_players(world, false) < sim->scenario->nodes && world_is_well(world)) {
+            struct sim_node *node = cast_add_newcomer(world, &world->nodes[0]);
+            if (node != NULL) {
+                node->is_latecomer = false;
+            }
+        }
+        run_for(sim, LOOK_INTERVAL_NS);
+    }
+    if (count_players(world, sim->scenario->protocol->server != NULL) == 0) {
+        world_fail(world, "the %s game never started", which);
+    }
+}
+
+/* A quarter of the runs start every node at the same instant. */
 static void gather(struct sim *sim)
 {
     const struct scenario *scenario = sim->scenario;
@@ -77,125 +111,194 @@ static void gather(struct sim *sim)
         cast_enter(world, i);
         run_for(sim, random_between(&world->random, 0, gap_ms) * NS_PER_MS);
     }
-    while (find_unsettled(world) != NULL && world->now_ns < JOIN_LIMIT_NS &&
-           run_for(sim, LOOK_INTERVAL_NS)) {
-    }
-    bool anyone_plays = scenario->protocol->server == NULL;
-    for (uint32_t i = 1; i < world->node_count; i++) {
-        anyone_plays = anyone_plays ||
-                       (world->nodes[i].session != NULL && world->nodes[i].phase == PHASE_PLAYING);
-    }
-    if (!anyone_plays) { /* as yet there has been nothing worse than loss */
-        world_fail(world, "the first game never started");
+    await_game(sim, "first");
+}
+
+/* Notes that the nodes do not agree yet, and fails once that has gone on for too long. */
+static void note_disagreement(struct sim *sim, struct sim_node *node)
+{
+    struct world *world = &sim->world;
+    uint32_t bound_s = sim->scenario->protocol->agrees_within_s;
+    sim->agreed_ns = world->now_ns + LOOK_INTERVAL_NS;
+    if (node != NULL && sim->agreed_ns > sim->lifted_ns + bound_s * NS_PER_S) {
+        world_fail(world, "node %u is stuck %u s after the faults stopped: %s",
+                   sim_node_index(node), bound_s, world_view(node)->status);
     }
 }
 
-/* Replaces the views in the result with the present ones, and checks them. */
-static bool views_pass(struct sim *sim)
+/* A client in the server's match that lacks some cell of `grid`, or NULL. */
+static struct sim_node *find_laggard(struct sim *sim, const struct board *grid)
 {
-    struct result *result = sim->outcome->result;
-    result_drop_views(result);
-    for (struct sim_node *node = sim->world.nodes; node < sim->world.nodes + sim->world.node_count;
-         node++) {
-        bool has_view =
-            !sim_node_is_server(node) || protocol_has(sim->scenario->protocol, FEATURE_MATCH);
-        if (node->session != NULL && has_view && !result_add_snapshot(result, world_view(node))) {
-            world_fail(&sim->world, "out of memory");
+    const uint32_t *match_of = sim->audit.matches.match_of;
+    EACH_NODE(node, &sim->world) {
+        if (!sim_node_is_player(node) || match_of[sim_node_index(node)] != match_of[0]) {
+            continue;
+        }
+        const struct board *board = &world_view(node)->board;
+        for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+            uint8_t owner = grid->cells[cell / GRID_SIDE][cell % GRID_SIDE];
+            if (owner != CELL_EMPTY && board->cells[cell / GRID_SIDE][cell % GRID_SIDE] != owner) {
+                return node;
+            }
         }
     }
-    result->licensed_cheat = sim->audit.cheat;
-    return checks_run(result);
+    return NULL;
 }
 
-static void fail_by_checks(struct sim *sim, const char *when)
+/* A match goes on, so there agreement means having all that the server had when the faults ended.
+ */
+static void catch_up(struct sim *sim)
 {
-    for (int check = 0; check < CHECKS; check++) {
-        if (!check_passed(sim->outcome->result, check)) {
-            world_fail(&sim->world, "%s, %s", when, sim->outcome->result->faults[check].text);
+    struct sim_node *server = &sim->world.nodes[0];
+    struct board grid = server->session != NULL ? world_view(server)->board : (struct board){0};
+    uint32_t match = sim->audit.matches.match_of[0];
+    for (uint64_t calm_since_ns = sim->lifted_ns;
+         sim->world.now_ns < calm_since_ns + AGREE_WITHIN_NS + NS_PER_S &&
+         world_is_well(&sim->world);
+         run_for(sim, LOOK_INTERVAL_NS)) {
+        struct sim_node *node = find_unsettled(sim);
+        if (node == NULL && match == sim->audit.matches.match_of[0]) {
+            node = find_laggard(sim, &grid);
+        }
+        if (node != NULL) {
+            note_disagreement(sim, node);
+            calm_since_ns = sim->world.now_ns;
         }
     }
 }
 
-/* A match is played to its end, which must leave every client with the server's whole grid. */
 static void play_out(struct sim *sim)
 {
     struct world *world = &sim->world;
     const struct session_config *session = &sim->scenario->session;
     uint64_t limit_ns = world->now_ns + JOIN_LIMIT_NS + GRID_CELLS * session->action_interval_ns;
-    for (uint32_t i = 0; i < world->node_count && session->behaviour != BEHAVIOUR_STILL; i++) {
-        struct sim_node *node = &world->nodes[i];
-        while (node->session != NULL && !world_view(node)->finished &&
-               run_for(sim, LOOK_INTERVAL_NS)) {
+    EACH_NODE(node, world) {
+        while (sim_node_is_player(node) && session->behaviour != BEHAVIOUR_STILL &&
+               !world_view(node)->finished && run_for(sim, LOOK_INTERVAL_NS)) {
             if (world->now_ns > limit_ns) {
-                world_fail(world, "the match never ended for node %u", i);
+                world_fail(world, "the match never ended for node %u", sim_node_index(node));
             }
-        }
-        if (node->session != NULL && !board_is_full(&world_view(node)->board)) {
-            world_fail(world, "node %u ended its match without the whole grid", i);
         }
     }
 }
 
-/* The two seconds run from the end of the faults, or of the last join that they left unfinished. */
-static void converge(struct sim *sim)
+/*
+ * The robots stand still. Views must agree within the protocol's bound, and in any case 2 s after
+ * the last node has got in, left or stopped waiting.
+ */
+static void converge(struct sim *sim, bool is_timed)
 {
     struct world *world = &sim->world;
+    EACH_NODE(node, world) {
+        if (node->session != NULL) {
+            world_input(node, ACTION_SETTLE);
+        }
+    }
+    uint64_t began_ns = world->now_ns;
+    for (uint64_t calm_since_ns = began_ns; world_is_well(world);) {
+        struct sim_node *unsettled = find_unsettled(sim);
+        bool agree = unsettled == NULL && (count_players(world, false) == 0 ||
+                                           final_views_pass(&sim->audit, sim->outcome->result));
+        calm_since_ns = unsettled != NULL ? world->now_ns : calm_since_ns;
+        if (!agree && (is_timed || world->now_ns > began_ns + JOIN_LIMIT_NS)) {
+            note_disagreement(sim, unsettled);
+        }
+        if (world->now_ns >= calm_since_ns + AGREE_WITHIN_NS) {
+            if (!agree) {
+                final_views_fail(&sim->audit, sim->outcome->result, "2 s after the faults stopped");
+            }
+            return;
+        }
+        run_for(sim, LOOK_INTERVAL_NS);
+    }
+}
+
+/*
+ * A check over nobody shows nothing. So where the faults have ended the game for everyone, the
+ * server must take new players, and their game is checked.
+ */
+static void play_next_game(struct sim *sim)
+{
+    struct world *world = &sim->world;
+    sim->audit.attendance.account.games_ended++;
+    run_for(sim, SEATS_FREE_WITHIN_NS);
+    if (sim->scenario->protocol->server == NULL) {
+        cast_add_newcomer(world, &world->nodes[0]);
+    } else if (world->nodes[0].session == NULL) {
+        world_restart_node(&world->nodes[0]);
+    }
+    await_game(sim, "next");
+    run_for(sim, NEXT_GAME_NS);
+}
+
+static void recover(struct sim *sim)
+{
+    struct world *world = &sim->world;
+    bool has_matches = protocol_has(sim->scenario->protocol, FEATURE_MATCH);
     world_lift_faults(world);
-    if (protocol_has(sim->scenario->protocol, FEATURE_MATCH)) {
+    sim->lifted_ns = sim->agreed_ns = world->now_ns;
+    if (has_matches) {
+        catch_up(sim);
+    } else {
+        converge(sim, true);
+    }
+    bool has_ended = count_players(world, false) == 0 && world_is_well(world);
+    if (has_ended) {
+        play_next_game(sim);
+    }
+    if (has_matches) {
         play_out(sim);
     }
-    for (uint32_t i = 0; i < world->node_count; i++) {
-        if (world->nodes[i].session != NULL) {
-            world_input(&world->nodes[i], ACTION_SETTLE);
-        }
+    if (has_matches || has_ended) {
+        converge(sim, false);
     }
-    uint64_t lifted_ns = world->now_ns;
-    for (uint64_t calm_since_ns = lifted_ns;
-         world->now_ns < calm_since_ns + AGREE_WITHIN_NS && run_for(sim, LOOK_INTERVAL_NS);) {
-        struct sim_node *unsettled = find_unsettled(world);
-        calm_since_ns = unsettled != NULL ? world->now_ns : calm_since_ns;
-        if (unsettled != NULL && world->now_ns > lifted_ns + JOIN_LIMIT_NS) {
-            world_fail(world, "node %u is stuck: %s", sim_node_index(unsettled),
-                       world_view(unsettled)->status);
-        }
-        if (!views_pass(sim)) {
-            sim->outcome->agreed_after_ns = world->now_ns + LOOK_INTERVAL_NS - calm_since_ns;
-        }
+}
+
+static bool gave_anyone_up(const struct sim *sim)
+{
+    bool is_so = sim_node_is_server(&sim->world.nodes[0]) && sim->world.nodes[0].removed_ns > 0;
+    EACH_NODE(node, &sim->world) {
+        is_so = is_so || node->loses_power || node->island != 0 || node->record.dropped > 0;
     }
-    fail_by_checks(sim, "2 s after the faults stopped");
+    return is_so;
+}
+
+static void take_account(struct sim *sim)
+{
+    struct sim_account *account = &sim->outcome->account;
+    account->rounds = (struct round_account){.compared = sim->audit.rounds.rounds,
+                                             .splits = sim->audit.rounds.splits};
+    for (int strike = 0; strike < STRIKES; strike++) {
+        account->rounds.strikes[strike] = sim->world.strikes[strike];
+    }
+    account->players = sim->audit.attendance.account;
+    account->players.started = sim->world.robots_started;
+    account->agreed_after_ns = sim->agreed_ns - sim->lifted_ns;
+    account->agreed_after_healing_ns = gave_anyone_up(sim) ? 0 : account->agreed_after_ns;
 }
 
 static void run_stages(struct sim *sim)
 {
+    struct world *world = &sim->world;
     struct result *result = sim->outcome->result;
     gather(sim);
-    sim->audit.all_playing_ns = sim->world.now_ns;
-    timetable_draw(&sim->timetable, &sim->world, sim->world.now_ns + sim->scenario->duration_ns);
+    sim->audit.all_playing_ns = world->now_ns;
+    timetable_draw(&sim->timetable, world, world->now_ns + sim->scenario->duration_ns);
     if (run_for(sim, sim->scenario->duration_ns)) {
-        converge(sim);
+        recover(sim);
     }
     if (run_for(sim, FORGET_WITHIN_NS - AGREE_WITHIN_NS)) {
-        views_pass(sim);
-        fail_by_checks(sim, "after the game had settled");
-        audit_close_books(&sim->audit, &sim->outcome->tags);
-        if (!protocol_has(sim->scenario->protocol,
-                          FEATURE_MATCH)) { /* whose cells outlast their owners */
-            audit_rosters(&sim->audit, result);
-        }
-        round_audit_close(&sim->audit.rounds, &sim->world);
+        sim->outcome->account.extra_games = final_views_close(&sim->audit, result);
+        audit_close_books(&sim->audit, &sim->outcome->account.tags);
+        round_audit_close(&sim->audit.rounds, world);
     } else if (result->node_count == 0) {
-        views_pass(sim);
+        final_views_pass(&sim->audit, result);
     }
     if (result->measures.counts.of[COUNT_MALFORMED] > 0 &&
         sim->scenario->protocol->server != NULL) {
-        world_fail(&sim->world, "a node has taken an honest packet for a malformed one");
+        world_fail(world, "a node has taken an honest packet for a malformed one");
     }
-    struct round_account *rounds = &sim->outcome->rounds;
-    *rounds = (struct round_account){.compared = sim->audit.rounds.rounds,
-                                     .splits = sim->audit.rounds.splits};
-    for (int strike = 0; strike < STRIKES; strike++) {
-        rounds->strikes[strike] = sim->world.strikes[strike];
-    }
+    take_account(sim);
     result->duration_s = to_seconds(sim->scenario->duration_ns);
     result->settled = true;
 }

@@ -10,12 +10,22 @@ struct round_account {
     uint64_t strikes[STRIKES];
 };
 
+/* What runs add up to. */
+struct sim_account {
+    struct tag_account tags;
+    struct round_account rounds;
+    struct attendance_account players;
+    uint64_t extra_games; /* runs that ended with more games side by side than the players need */
+
+    /* From the end of the faults until every node agrees, or has given up; the slowest. */
+    uint64_t agreed_after_ns;
+    uint64_t agreed_after_healing_ns; /* of the runs in which nobody had to be given up on */
+};
+
 struct sim_outcome {
     struct result *result; /* the caller destroys it; NULL only when memory ran out */
     struct error failure;  /* empty if the run passed */
-    struct tag_account tags;
-    struct round_account rounds;
-    uint64_t agreed_after_ns; /* from the end of the faults */
+    struct sim_account account;
 };
 
 /* True if the run passed. */

@@ -80,7 +80,7 @@ endpoint streams_connect(struct sim_node *node, endpoint to)
 {
     struct world *world = node->world;
     struct sim_streams *streams = &world->streams;
-    uint32_t callee = endpoint_address(to) - endpoint_address(network_endpoint(0));
+    uint32_t callee = network_node_at(to);
     if (streams->pipe_count == PIPES_MAX || callee >= world->node_count) {
         return 0;
     }
@@ -88,7 +88,9 @@ endpoint streams_connect(struct sim_node *node, endpoint to)
     streams->pipe_count += 2;
     pipes[0].from = sim_node_index(node);
     pipes[1].from = callee;
-    if (world->nodes[callee].session == NULL) {
+    if (world->nodes[callee].session == NULL && world->nodes[callee].loses_power) {
+        pipes[0].unread = true;
+    } else if (world->nodes[callee].session == NULL) {
         pipes[1].refused = true;
         let_go(world, &pipes[1]);
     }
@@ -100,6 +102,8 @@ void streams_send(struct sim_node *node, endpoint stream, const uint8_t *bytes, 
     uint64_t *counts = node->world->measures->counts.of;
     counts[COUNT_SENT]++;
     counts[COUNT_BYTES_SENT] += FRAME_PREFIX + length;
+    outages_note_sent(&node->world->outages, sim_node_index(node), network_node_at(stream),
+                      node->world->now_ns);
     append(node->world, pipe_named(node->world, stream), bytes, length);
 }
 
@@ -113,7 +117,11 @@ void streams_abandon(struct sim_node *node)
     struct world *world = node->world;
     for (uint32_t i = 0; i < world->streams.pipe_count; i++) {
         struct pipe *pipe = &world->streams.pipes[i];
-        if (pipe->from == sim_node_index(node)) {
+        if (pipe->from == sim_node_index(node) && node->loses_power) {
+            truncate_pipe(pipe, random_below(&world->random, 3));
+            pipe->ended = true;
+            let_go(world, pipe);
+        } else if (pipe->from == sim_node_index(node)) {
             sever(world, pipe);
             let_go(world, pipe);
         }
@@ -128,7 +136,6 @@ void streams_break(struct world *world, uint64_t choice)
         if (!pipe->ended && !pipe->unread && !reverse_of(world, pipe)->ended) {
             sever(world, pipe);
             sever(world, reverse_of(world, pipe));
-            streams->breaks++;
             return;
         }
     }
@@ -155,9 +162,17 @@ static void hand_over(struct world *world, struct pipe *pipe, const struct sim_f
     if (frame->length > 0) {
         world->measures->counts.of[COUNT_RECEIVED]++;
         world->measures->counts.of[COUNT_BYTES_RECEIVED] += FRAME_PREFIX + frame->length;
-        if (network_apply(node, &packet, frame->sent_ns) != VERDICT_MALFORMED || pipe->unread) {
+        enum verdict verdict = network_apply(node, &packet, frame->sent_ns);
+        if (pipe->first != NULL) {
+            outages_note_sent(&world->outages, pipe->from, reverse->from, world->now_ns);
+        }
+        if (verdict != VERDICT_MALFORMED || pipe->unread) {
             return;
         }
+    }
+    if (pipe->refused) { /* the call got there, and its answer back */
+        outages_note_arrived(&world->outages, pipe->from, reverse->from, world->now_ns);
+        outages_note_arrived(&world->outages, reverse->from, pipe->from, world->now_ns);
     }
     let_go(world, reverse);
     enum closure closure = frame->length > 0 ? CLOSURE_MISCONDUCT

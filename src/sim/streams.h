@@ -1,7 +1,7 @@
 /*
  * Ordered streams on virtual time. Loss, a partition or a pause holds a stream up and loses
  * nothing. A crash or a break loses some of what was on its way, and the far end then sees a
- * closure.
+ * closure. After a power cut it sees nothing, and its calls go unanswered.
  */
 #pragma once
 
@@ -35,7 +35,6 @@ struct sim_streams {
     struct pipe *pipes;
     uint32_t pipe_count;
     uint64_t next_due_ns;
-    uint32_t breaks;
 };
 
 enum {

@@ -27,6 +27,8 @@ bool world_init(struct world *world, const struct scenario *scenario,
     world->view.players = REGION_ARRAY(region, struct player_view, PLAYERS_MAX);
     uint64_t links = (uint64_t)scenario->session.robots * world->node_capacity;
     delay_line_init(&world->wire, region, (uint32_t)MIN(links * PACKETS_IN_FLIGHT, DELAY_LINE_MAX));
+    outages_init(&world->outages, region, world->node_capacity,
+                 protocol_has(scenario->protocol, FEATURE_ROUNDS) ? scenario->session.round_ns : 0);
     if (scenario->protocol->transport == TRANSPORT_STREAMS) {
         world->streams.pipes = REGION_ARRAY(region, struct pipe, PIPES_MAX);
     }
@@ -79,12 +81,14 @@ static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t leng
 
 static endpoint on_connect(void *driver, endpoint to)
 {
-    return streams_connect(driver, to);
+    return ((struct sim_node *)driver)->dead ? 0 : streams_connect(driver, to);
 }
 
 static void on_close(void *driver, endpoint stream)
 {
-    streams_close(driver, stream);
+    if (!((struct sim_node *)driver)->dead) {
+        streams_close(driver, stream);
+    }
 }
 
 void world_doom(struct sim_node *node, enum strike strike)
@@ -112,6 +116,8 @@ void world_lift_faults(struct world *world)
     memset(world->ambushes, 0, sizeof world->ambushes);
     for (uint32_t i = 0; i < world->node_count; i++) {
         world->nodes[i].frames_to_live = 0;
+        world->nodes[i].loses_power =
+            world->nodes[i].loses_power && world->nodes[i].session == NULL;
     }
 }
 
@@ -136,12 +142,34 @@ static void on_notify(void *driver, const struct event *event)
     if (event->kind == EVENT_LEADING || event->kind == EVENT_LOCKED) {
         spring_ambush(driver, event->kind == EVENT_LEADING ? STRIKE_LEADER : STRIKE_MUTEX_HOLDER);
     }
+    node_record_take(&((struct sim_node *)driver)->record, event);
     world->observer.on_event(world->observer.context, driver, event);
 }
 
-void world_add_node(struct world *world, const struct protocol *protocol,
-                    const struct session_config *config)
+static void start_session(struct sim_node *node)
 {
+    struct world *world = node->world;
+    struct error error = {"out of memory"};
+    struct host host = {node, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};
+    node->phase = PHASE_JOINING;
+    node->record = config_new_record(&node->config);
+    node->started_ns = world->now_ns;
+    node->session = world->region.failed ? NULL
+                                         : node->protocol->create(&node->config, &host,
+                                                                  sim_node_clock(node), &error);
+    if (node->session == NULL) {
+        world_fail(world, "node %u could not start: %s", sim_node_index(node), error.text);
+    }
+}
+
+struct sim_node *world_add_node(struct world *world, const struct protocol *protocol,
+                                const struct session_config *config)
+{
+    if (world->node_count == world->node_capacity) {
+        world_fail(world, "after %u nodes, the players are still being turned away",
+                   world->node_count);
+        return NULL;
+    }
     struct random *random = &world->random;
     struct sim_node *node = &world->nodes[world->node_count++];
     *node = (struct sim_node){
@@ -154,15 +182,20 @@ void world_add_node(struct world *world, const struct protocol *protocol,
     node->sides = random_next(random);
     node->reception.random = random_seeded(random_next(random));
     timer_wheel_init(&node->wheel, &world->region, protocol_timers_max(config), node->clock_ns);
+    world->robots_started += config->robots;
+    start_session(node);
+    return node;
+}
 
-    struct error error = {"out of memory"};
-    struct host host = {node, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};
-    node->session = world->region.failed
-                        ? NULL
-                        : protocol->create(&node->config, &host, node->clock_ns, &error);
-    if (node->session == NULL) {
-        world_fail(world, "node %u could not start: %s", sim_node_index(node), error.text);
+void world_restart_node(struct sim_node *node)
+{
+    for (uint32_t token = 0; token < node->wheel.capacity; token++) {
+        timer_wheel_cancel(&node->wheel, token);
     }
+    node->dead = false;
+    node->loses_power = false;
+    node->config.identity_seed = random_next(&node->world->random);
+    start_session(node);
 }
 
 void world_remove_node(struct sim_node *node)
@@ -171,6 +204,7 @@ void world_remove_node(struct sim_node *node)
         node->protocol->destroy(node->session);
         node->session = NULL;
         streams_abandon(node);
+        node->removed_ns = node->world->now_ns;
     }
 }
 
@@ -234,5 +268,6 @@ const struct snapshot *world_view(struct sim_node *node)
 {
     snapshot_reset(&node->world->view, sim_node_clock(node));
     node->protocol->snapshot(node->session, &node->world->view);
+    node->world->view.record = node->record;
     return &node->world->view;
 }

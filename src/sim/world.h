@@ -4,6 +4,7 @@
 #include "base/measures.h"
 #include "net/delay_line.h"
 #include "protocol/timer_wheel.h"
+#include "sim/outages.h"
 #include "sim/scenario.h"
 #include "sim/streams.h"
 
@@ -22,7 +23,12 @@ struct sim_node {
     void *session; /* NULL once it has crashed or left */
     struct timer_wheel wheel;
     enum phase phase;
+    struct node_record record;
+    uint64_t started_ns;
+    uint64_t removed_ns; /* the last time; zero if it never was */
+    bool is_latecomer;   /* it came when a game may have been running already */
     bool leaving;
+    bool loses_power; /* when it dies */
     uint32_t
         frames_to_live; /* it dies in place of sending the last of these; zero if it is not to */
     enum strike doom;
@@ -34,8 +40,9 @@ struct sim_node {
     uint64_t next_tick_ns;
 
     uint64_t paused_until_ns;
-    bool asleep;    /* while paused, its clock stands still and packets to it are lost */
-    uint64_t sides; /* a bit for each partition: which side it is on */
+    bool asleep;     /* while paused, its clock stands still and packets to it are lost */
+    uint64_t sides;  /* a bit for each partition: which side it is on */
+    uint64_t island; /* the same for each partition that never heals */
     struct fault_state reception;
 };
 
@@ -67,6 +74,8 @@ struct world {
     uint64_t
         blocked_from[2]; /* for each side, a bit for each partition that it cannot send across */
     struct sim_streams streams;
+    struct outages outages;
+    uint32_t robots_started;
     uint32_t ambushes[STRIKES]; /* crashes that wait for a victim */
     uint32_t strikes[STRIKES];  /* and those that found one */
     struct snapshot view;
@@ -85,8 +94,12 @@ static inline bool world_is_well(const struct world *world)
     return world->failure.text[0] == '\0';
 }
 
-void world_add_node(struct world *world, const struct protocol *protocol,
-                    const struct session_config *config);
+/* NULL, and the world has failed, if it has no room. */
+struct sim_node *world_add_node(struct world *world, const struct protocol *protocol,
+                                const struct session_config *config);
+
+/* Starts a node that has been removed again, at the same address and with nothing remembered. */
+void world_restart_node(struct sim_node *node);
 
 /* Without a goodbye. */
 void world_remove_node(struct sim_node *node);
@@ -114,6 +127,15 @@ static inline bool sim_node_is_server(const struct sim_node *node)
 {
     return node->protocol != node->world->scenario->protocol;
 }
+
+static inline bool sim_node_is_player(const struct sim_node *node)
+{
+    return node->session != NULL && !sim_node_is_server(node);
+}
+
+#define EACH_NODE(each, world)                                                                     \
+    for (struct sim_node * (each) = (world)->nodes; (each) < (world)->nodes + (world)->node_count; \
+         (each)++)
 
 /* The node's own time, which drifts. */
 uint64_t sim_node_clock(struct sim_node *node);

@@ -78,7 +78,10 @@ static void play_move(struct bucket *bucket, struct rat *rat, struct move move)
     } else if (move.kind == MOVE_WITHDRAW) {
         rat->has_projectile = false;
     } else if (move.kind <= MOVE_FIRE) {
-        rat_act(rat, &bucket->arena, (enum action)move.kind);
+        bool acted = rat_act(rat, &bucket->arena, (enum action)move.kind);
+        if (acted && move.kind == MOVE_FIRE && rat->slot == 0) {
+            host_report_shot(&bucket->lockstep.host, bucket->lockstep.peers[0].card.id, rat->shots);
+        }
     }
     settle(bucket, rat);
 }

@@ -165,6 +165,7 @@ const struct protocol bucket_protocol = {
     .usual_quorum = 2,
     .features = FEATURE_MAZE | FEATURE_NAMED_MAZE | FEATURE_ROUNDS,
     .server = &directory_protocol,
+    .agrees_within_s = 60,
     .is_update = lockstep_is_update,
     .create = create,
     .destroy = destroy,

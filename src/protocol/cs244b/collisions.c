@@ -4,6 +4,12 @@
  */
 #include "protocol/cs244b/session.h"
 
+static struct pose pose_facing(struct pose cell, struct pose like)
+{
+    cell.facing = like.facing;
+    return cell;
+}
+
 /* Both sides ask this of the same two packets, and so get opposite answers. */
 static bool must_yield(const struct player *player, const struct peer *rival, uint64_t now_ns)
 {
@@ -54,13 +60,79 @@ static struct player *find_victim(struct cs244b *session, const struct peer *sho
     return NULL;
 }
 
-static void hit(struct cs244b *session, struct player *victim, struct peer *shooter,
+/* Section 4.2: a rat meets a projectile unless it came to the cell more than 250 ms after it. */
+static bool came_in_time(const struct cs244b *session, const struct peer *shooter, struct pose cell,
+                         int64_t entered_ms)
+{
+    int64_t step_ms = (int64_t)(session->dialect->projectile_step_ns / NS_PER_MS);
+    int64_t reached_ms =
+        shooter->projectile_time_ms -
+        cells_ahead(pose_facing(cell, shooter->projectile), shooter->projectile) * step_ms;
+    return !session->dialect->has_game_time || entered_ms - reached_ms <= SAME_TIME_MS;
+}
+
+/* Whether the projectile met another node's rat in one of the `cells` before `cell`. */
+static bool was_stopped_short(const struct cs244b *session, const struct peer *shooter,
+                              struct pose cell, int cells)
+{
+    cell = pose_facing(cell, shooter->projectile);
+    for (int back = 0; back < cells && session->dialect->has_game_time; back++) {
+        cell = pose_behind(cell);
+        if (!maze_is_floor(session->arena.maze, cell)) {
+            return false;
+        }
+        LAYER_EACH_AT(slot, &session->arena.rats, cell) {
+            const struct peer *rat = &session->peers[slot];
+            if (rat != shooter && !is_local(session, rat) &&
+                came_in_time(session, shooter, cell, rat->entry.game_time_ms)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* Its next step is overdue by game time, and takes it into a wall or another rat. */
+static bool has_ended(const struct cs244b *session, const struct peer *shooter, int64_t at_ms)
+{
+    int64_t step_ms = (int64_t)(session->dialect->projectile_step_ns / NS_PER_MS);
+    return session->dialect->has_game_time && at_ms - shooter->projectile_time_ms > step_ms &&
+           !arena_is_free(&session->arena, pose_ahead(shooter->projectile),
+                          slot_of(session, shooter));
+}
+
+static bool is_struck(const struct cs244b *session, const struct peer *shooter,
+                      const struct player *player)
+{
+    int64_t entered_ms = player->entry.game_time_ms;
+    return came_in_time(session, shooter, player->rat.pose, entered_ms) &&
+           !has_ended(session, shooter, entered_ms);
+}
+
+static void spend_projectile(struct cs244b *session, struct peer *shooter)
+{
+    shooter->projectile_spent = true;
+    roster_place(session, shooter);
+}
+
+void collide_on_tagged(struct cs244b *session, struct peer *shooter, const struct peer *victim)
+{
+    struct pose cell = pose_facing(victim->pose, shooter->projectile);
+    int behind = cells_ahead(cell, shooter->projectile);
+    bool is_that_one = (behind >= 0 && behind <= STRUCK_WITHIN_CELLS) ||
+                       same_cell(cell, pose_ahead(shooter->projectile));
+    if (shooter->has_projectile && is_visible(session, shooter) && !is_local(session, victim) &&
+        is_that_one) {
+        spend_projectile(session, shooter);
+    }
+}
+
+static void hit(struct cs244b *session, struct player *victim, struct peer *shooter, uint64_t shot,
                 uint64_t now_ns)
 {
-    if (tags_take(session, victim, shooter, now_ns)) {
-        shooter->projectile_spent = true;
+    if (tags_take(session, victim, shooter, shot, now_ns)) {
         shooter->last_hit_ns = now_ns;
-        roster_place(session, shooter);
+        spend_projectile(session, shooter);
     }
 }
 
@@ -91,24 +163,29 @@ void collide_with_projectile(struct cs244b *session, struct peer *shooter, int c
     }
     if (victim == NULL) {
         victim = find_victim(session, shooter, shooter->projectile, now_ns);
+        victim = victim != NULL && is_struck(session, shooter, victim) ? victim : NULL;
     }
     if (victim == NULL && cells != 0) {
         victim = find_swapper(session, shooter, now_ns);
     }
-    if (victim != NULL) {
-        hit(session, victim, shooter, now_ns);
+    if (victim != NULL &&
+        !was_stopped_short(session, shooter, victim->rat.pose,
+                           MIN(cells, SKIPPED_CELLS_MAX) -
+                               cells_ahead(pose_facing(victim->rat.pose, shooter->projectile),
+                                           shooter->projectile))) {
+        hit(session, victim, shooter, shooter->projectile_sequence, now_ns);
     }
 }
 
 void collide_in_hindsight(struct cs244b *session, struct peer *shooter, struct pose projectile,
-                          uint64_t since_ns, uint64_t now_ns)
+                          uint64_t sequence, uint64_t since_ns, uint64_t now_ns)
 {
     struct player *victim = find_victim(session, shooter, projectile, since_ns);
     if (victim == NULL || shooter->last_hit_ns >= since_ns || !is_visible(session, shooter)) {
         return;
     }
     bool was_spent = shooter->projectile_spent;
-    hit(session, victim, shooter, now_ns);
+    hit(session, victim, shooter, sequence, now_ns);
     if (projectile.facing != shooter->projectile.facing ||
         cells_ahead(projectile, shooter->projectile) < 0) {
         shooter->projectile_spent = was_spent; /* it has fired again since, and that one is live */
@@ -121,8 +198,9 @@ void collide_after_step(struct cs244b *session, struct player *player, uint64_t 
 {
     LAYER_EACH_AT(slot, &session->arena.projectiles, player->rat.pose) {
         struct peer *shooter = &session->peers[slot];
-        if (slot != player->rat.slot && projectile_is_fresh(session, shooter, now_ns)) {
-            hit(session, player, shooter, now_ns);
+        if (slot != player->rat.slot && projectile_is_fresh(session, shooter, now_ns) &&
+            is_struck(session, shooter, player)) {
+            hit(session, player, shooter, shooter->projectile_sequence, now_ns);
             return;
         }
     }

@@ -63,6 +63,8 @@ static void on_state(struct cs244b *session, struct peer *peer,
     if (progress != 0) {
         peer->projectile = pose_from_wire(state->projectile);
         peer->projectile_moved_ns = now_ns;
+        peer->projectile_sequence = peer->sequence;
+        peer->projectile_time_ms = sent_ms;
         peer->projectile_spent = peer->projectile_spent && progress > 0;
     }
     peer->has_projectile = state->has_projectile;

@@ -95,6 +95,7 @@ void player_act(struct cs244b *session, struct player *player, enum action actio
     }
     if (action == ACTION_FIRE) {
         player->projectile_due_ns = now_ns + session->dialect->projectile_step_ns;
+        host_report_shot(&session->host, player->guid, player->next_sequence);
     }
     if (session->config.reports_actions) {
         host_report_action(&session->host, EVENT_ACTED, player->guid, player->next_sequence);

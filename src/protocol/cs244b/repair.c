@@ -91,8 +91,8 @@ bool repair_accept(struct cs244b *session, struct peer *peer,
     forget(session, repair);
     if (packet->type == MAZEWAR_CS244B_STATE && packet->state.has_projectile &&
         session->phase == PHASE_PLAYING) {
-        collide_in_hindsight(session, peer, pose_from_wire(packet->state.projectile), since_ns,
-                             now_ns);
+        collide_in_hindsight(session, peer, pose_from_wire(packet->state.projectile),
+                             packet->sequence, since_ns, now_ns);
     }
     return true;
 }

@@ -21,6 +21,7 @@
 
 enum {
     SAME_TIME_MS = 250,
+    STRUCK_WITHIN_CELLS = 2, /* a projectile this near its victim is the one that tagged it */
     REPAIRS_MAX = 64,
     ADOPTIONS_MAX = 4,
 };
@@ -70,6 +71,8 @@ struct peer {
     bool in_other_maze;
     struct entry entry;
     uint64_t projectile_moved_ns;
+    uint64_t projectile_sequence; /* of the State that showed it in this cell */
+    int64_t projectile_time_ms;   /* and its game time */
 
     uint64_t last_hit_ns;    /* when its projectile last tagged a local rat */
     uint64_t last_tag_heard; /* sequence number of its latest Tagged, plus one */
@@ -282,7 +285,10 @@ void collide_with_projectile(struct cs244b *session, struct peer *shooter, int c
  * `since_ns`.
  */
 void collide_in_hindsight(struct cs244b *session, struct peer *shooter, struct pose projectile,
-                          uint64_t since_ns, uint64_t now_ns);
+                          uint64_t sequence, uint64_t since_ns, uint64_t now_ns);
+
+/* Another node's rat says that it has been tagged, so that projectile tags nobody here. */
+void collide_on_tagged(struct cs244b *session, struct peer *shooter, const struct peer *victim);
 void collide_after_step(struct cs244b *session, struct player *player, uint64_t now_ns);
 
 /* tags.c: paying and being paid, exactly once */
@@ -290,7 +296,7 @@ void collide_after_step(struct cs244b *session, struct player *player, uint64_t 
 void tags_init(struct cs244b *session, uint64_t salt);
 
 /* False if the node has too many unacknowledged tags to take on another. */
-bool tags_take(struct cs244b *session, struct player *victim, struct peer *shooter,
+bool tags_take(struct cs244b *session, struct player *victim, struct peer *shooter, uint64_t shot,
                uint64_t now_ns);
 enum verdict tags_on_tagged(struct cs244b *session, struct peer *victim,
                             const struct mazewar_cs244b_packet *packet, uint64_t now_ns);

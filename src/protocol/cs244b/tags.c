@@ -10,7 +10,6 @@ enum {
     LEDGER_TAGS = 8192,
     LEDGER_TAGS_PER_PLAYER = 8,
     CHASE_REVIEW_MS = 60000,
-    STRUCK_WITHIN_CELLS = 2, /* a projectile this near its victim is the one that tagged it */
 };
 
 void tags_init(struct cs244b *session, uint64_t salt)
@@ -20,12 +19,6 @@ void tags_init(struct cs244b *session, uint64_t salt)
     session->debt_capacity = protocol_timers_max(&session->config);
     session->debts = REGION_ARRAY(&session->region, struct debt, session->debt_capacity);
     session->free_debt = NO_SLOT;
-}
-
-static void report(struct cs244b *session, enum event_kind kind, const struct debt *debt)
-{
-    host_report_tag(&session->host, kind, session->players[debt->victim].guid,
-                    session->peers[debt->shooter].guid, debt->sequence);
 }
 
 /* Hands the Tagged to the retransmit timer. A debt's token is its index. */
@@ -74,7 +67,8 @@ static void close_debt(struct cs244b *session, struct debt *debt)
 
 static void forfeit(struct cs244b *session, struct debt *debt)
 {
-    report(session, EVENT_TAG_FORFEITED, debt);
+    host_report_tag(&session->host, EVENT_TAG_FORFEITED, session->players[debt->victim].guid,
+                    session->peers[debt->shooter].guid, debt->sequence);
     close_debt(session, debt);
 }
 
@@ -104,7 +98,8 @@ static struct debt *open_debt(struct cs244b *session)
     return debt;
 }
 
-bool tags_take(struct cs244b *session, struct player *victim, struct peer *shooter, uint64_t now_ns)
+bool tags_take(struct cs244b *session, struct player *victim, struct peer *shooter, uint64_t shot,
+               uint64_t now_ns)
 {
     struct debt *debt = open_debt(session);
     if (debt == NULL) {
@@ -121,7 +116,7 @@ bool tags_take(struct cs244b *session, struct player *victim, struct peer *shoot
     victim->first_debt = (uint32_t)(debt - session->debts);
     shooter->tags_owed++;
     tag_tally_add(&shooter->tags_by, victim->guid, shooter->guid, debt->sequence);
-    report(session, EVENT_TAG_TAKEN, debt);
+    host_report_tag_taken(&session->host, victim->guid, shooter->guid, debt->sequence, shot);
 
     outbound_send_subject(session, victim, MAZEWAR_CS244B_TAGGED, shooter->guid, 0);
     chase(session, debt, now_ns);
@@ -166,9 +161,10 @@ enum verdict tags_on_tagged(struct cs244b *session, struct peer *victim,
                             const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
 {
     if (packet->sequence >= victim->last_tag_heard && is_visible(session, victim)) {
-        const struct peer *named = roster_find(session, packet->subject.guid);
+        struct peer *named = roster_find(session, packet->subject.guid);
         if (named != NULL) {
             referee_note_confirmation(&session->referee, slot_of(session, named));
+            collide_on_tagged(session, named, victim);
         }
         victim->last_tag_heard = packet->sequence + (packet->sequence < UINT64_MAX);
         host_report_tag(&session->host, EVENT_TAG_HEARD, victim->guid, packet->subject.guid,

@@ -45,8 +45,9 @@ static void credit(struct ratpack *session, struct player *shooter,
 {
     uint32_t id = player_id(session, shooter);
     rat_credit_tag(&shooter->rat);
-    tag_tally_add(&members_find(session, response->source)->tags_on, response->source, id,
-                  response->missile);
+    struct peer *victim = members_find(session, response->source);
+    tag_tally_add(&victim->tags_on, victim->id, id, response->missile);
+    tag_tally_add(&shooter->tags_on[peer_slot(session, victim)], victim->id, id, response->missile);
     host_report_tag(&session->host, EVENT_TAG_CREDITED, response->source, id, response->missile);
     rats_announce(session, shooter, now_ns);
 }

@@ -6,7 +6,7 @@
 enum {
     IDS_TO_TRY = 8,
     HURRY_MS = 600,
-    START_OVER_MS = 3000
+    START_OVER_MS = 1000
 };
 
 static struct player *joiner_of(struct ratpack *session)
@@ -27,7 +27,12 @@ static void ask(struct ratpack *session, struct player *joiner, uint64_t now_ns)
     struct ratpack_message request = {.type = RATPACK_JOIN_REQUEST};
     memcpy(request.name, joiner->name, NAME_SIZE);
     rats_send(session, joiner, request);
-    wake_after(session, 1000U << session->attempt.tries++, now_ns);
+
+    /* The long waits are for a silence that means a new game. Past a failure we know of one. */
+    struct attempt *attempt = &session->attempt;
+    bool knows_game = attempt->obstacle != NULL && slot_set_count(&attempt->accepts) > 0;
+    wake_after(session, knows_game ? 1000 : 1000U << attempt->tries, now_ns);
+    attempt->tries++;
 }
 
 static void begin_within(struct ratpack *session, uint32_t longest_ms, uint64_t now_ns)
@@ -75,6 +80,7 @@ static void take_seat(struct ratpack *session, struct player *joiner, uint64_t n
     session->seated++;
     session->seated_ns = now_ns;
     joiner->seat = SEAT_TAKEN;
+    joiner->has_played = true;
     rats_enter(session, joiner, now_ns);
     joining_next(session, now_ns);
 }
@@ -106,7 +112,12 @@ static void give_up(struct ratpack *session, struct player *joiner, uint32_t pla
               "the game is full, with %u players; wait for a seat, or start another with --port",
               players);
     for (uint32_t slot = joiner->rat.slot; slot < session->player_count; slot++) {
-        session->players[slot].seat = SEAT_REFUSED;
+        struct player *player = &session->players[slot];
+        if (player->has_played && player->seat != SEAT_REFUSED) {
+            host_announce(&session->host, EVENT_DROPPED, player_id(session, player),
+                          "the game is full");
+        }
+        player->seat = SEAT_REFUSED;
     }
     session->turned_away = true;
     if (session->seated > 0) {
@@ -122,7 +133,13 @@ static void on_refusal(struct ratpack *session, struct player *joiner,
 {
     struct attempt *attempt = &session->attempt;
     if (response->code == JOIN_GAME_FULL) {
-        give_up(session, joiner, response->players, now_ns);
+        attempt->full_since_ns = attempt->full_since_ns != 0 ? attempt->full_since_ns : now_ns;
+        if (joiner->has_played && now_ns - attempt->full_since_ns <= TIMEOUT_NS) {
+            /* Its own seat may be held by a player who is gone, and has yet to time out. */
+            try_again(session, joiner, "the game is full", now_ns);
+        } else {
+            give_up(session, joiner, response->players, now_ns);
+        }
     } else if (response->code == JOIN_ID_TAKEN && ++attempt->ids_tried < IDS_TO_TRY) {
         members_give_new_id(session, joiner); /* no goodbye: it would evict the ID's owner */
         begin_within(session, 0, now_ns);

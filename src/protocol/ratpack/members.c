@@ -34,6 +34,10 @@ static void assign(struct ratpack *session, struct peer *peer, uint32_t id, uint
         referee_forget(&session->referee, slot);
         slot_set_put(&session->attempt.accepts, slot, false);
         memset(peer, 0, sizeof *peer);
+        for (uint32_t i = 0; i < session->player_count; i++) {
+            session->players[i].tags_by[slot] = (struct tag_tally){0};
+            session->players[i].tags_on[slot] = (struct tag_tally){0};
+        }
     }
     peer->id = id;
     peer->heard_ns = now_ns;

@@ -26,8 +26,10 @@ static void answer(struct ratpack *session, struct peer *shooter, struct player 
     if (struck && !missile->paid) {
         missile->paid = true;
         tag_tally_add(&shooter->tags_by, player_id(session, victim), shooter->id, missile->id);
-        host_report_tag(&session->host, EVENT_TAG_TAKEN, player_id(session, victim), shooter->id,
-                        missile->id);
+        tag_tally_add(&victim->tags_by[peer_slot(session, shooter)], player_id(session, victim),
+                      shooter->id, missile->id);
+        host_report_tag_taken(&session->host, player_id(session, victim), shooter->id, missile->id,
+                              missile->id);
         rat_take_tag(&victim->rat, &session->arena, &session->random);
         rats_announce(session, victim, now_ns);
     }

@@ -75,6 +75,7 @@ void rats_act(struct ratpack *session, struct player *player, enum action action
     rats_announce(session, player, now_ns);
     if (action == ACTION_FIRE) {
         player->missile = player->missiles_fired++;
+        host_report_shot(&session->host, player_id(session, player), player->missile);
         report_missile(session, player, now_ns);
     } else {
         missiles_after_step(session, now_ns);

@@ -3,6 +3,23 @@
 
 #include <string.h>
 
+static void subtract(struct tag_tally *from, struct tag_tally part)
+{
+    from->count -= part.count;
+    from->digest -= part.digest;
+}
+
+/* Players lose their seats from the last one back. */
+static void leave_out_the_refused(const struct ratpack *session, uint32_t slot,
+                                  struct player_view *view)
+{
+    for (uint32_t i = session->player_count; i > 0 && session->players[i - 1].seat == SEAT_REFUSED;
+         i--) {
+        subtract(&view->tags_by, session->players[i - 1].tags_by[slot]);
+        subtract(&view->tags_on, session->players[i - 1].tags_on[slot]);
+    }
+}
+
 static void add_view(const struct ratpack *session, struct snapshot *snapshot, uint32_t slot)
 {
     const struct peer *peer = &session->peers[slot];
@@ -19,6 +36,7 @@ static void add_view(const struct ratpack *session, struct snapshot *snapshot, u
         .tags_by = peer->tags_by,
         .tags_on = peer->tags_on,
     };
+    leave_out_the_refused(session, slot, view);
     memcpy(view->name, slot < session->player_count ? session->players[slot].name : peer->name,
            NAME_SIZE);
     if (slot < session->player_count) {

@@ -134,6 +134,7 @@ const struct protocol ratpack_protocol = {
     .default_port = 5016,
     .usual_players_max = USUAL_PLAYERS,
     .features = FEATURE_MAZE | FEATURE_REFEREE | FEATURE_MAX_PLAYERS | FEATURE_FORFEITS,
+    .agrees_within_s = 60,
     .is_update = is_update,
     .inspect = ratpack_inspect,
     .create = create,

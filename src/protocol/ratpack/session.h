@@ -83,6 +83,7 @@ struct player {
     struct robot robot;
     enum seat seat;
     bool placed;
+    bool has_played;
     uint32_t sequence;
     uint32_t missile; /* the ID of its latest */
     uint32_t missiles_fired;
@@ -93,6 +94,10 @@ struct player {
     uint64_t contended_since_ns;
     struct slot_set awaited; /* members that have yet to acknowledge its leaving */
     char name[NAME_SIZE];
+
+    /* Its own part of each peer's tallies, which leaves the view with it if it loses its seat. */
+    struct tag_tally tags_by[PEER_SLOTS];
+    struct tag_tally tags_on[PEER_SLOTS];
 };
 
 /* A tag that a local shooter has asked its victim to confirm. */
@@ -114,7 +119,8 @@ struct attempt {
     const char *obstacle; /* why the last round of tries failed, or NULL */
     uint32_t stated_players;
     struct slot_set accepts;
-    uint64_t rival_ns; /* when a joiner with a lower ID was last heard */
+    uint64_t rival_ns;      /* when a joiner with a lower ID was last heard */
+    uint64_t full_since_ns; /* when a returning player was first told that the game is full */
     bool hurried;
     bool is_return;
 };

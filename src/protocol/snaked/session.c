@@ -104,6 +104,7 @@ const struct protocol snaked_protocol = {
     .usual_players_max = SNAKED_SEATS,
     .features = FEATURE_ROUNDS | FEATURE_LEADER,
     .server = &directory_protocol,
+    .agrees_within_s = 60,
     .is_update = lockstep_is_update,
     .create = create,
     .destroy = lockstep_destroy,

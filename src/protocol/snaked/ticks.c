@@ -121,6 +121,23 @@ static void apply_turns(struct snaked *snaked, struct snaked_events *admission)
     }
 }
 
+/* Says what a round did to our own snake, by looking at the field before and after it. */
+static void report_own_snake(const struct snaked *snaked, const struct field *before)
+{
+    const struct host *host = &snaked->lockstep.host;
+    uint64_t id = snaked->lockstep.peers[0].card.id;
+    int seat = field_seat(before, id);
+    const struct snake *snake = &snaked->field.snakes[seat];
+    if (before->snakes[seat].state == SNAKE_OUT && snake->state != SNAKE_OUT) {
+        host_notify(host, &(struct event){.kind = EVENT_NEW_SNAKE, .player = id});
+    }
+    for (const struct spot *food = before->food; food < before->food + before->food_count; food++) {
+        if (snake->length > 0 && snake->body[0].x == food->x && snake->body[0].y == food->y) {
+            host_notify(host, &(struct event){.kind = EVENT_ATE, .player = id});
+        }
+    }
+}
+
 static void run_round(struct snaked *snaked, uint64_t now_ns)
 {
     struct lockstep *lockstep = &snaked->lockstep;
@@ -128,10 +145,12 @@ static void run_round(struct snaked *snaked, uint64_t now_ns)
     const struct peer *former_leader = lockstep->members[0];
     struct snaked_events tick;
     struct snaked_events admission = {0};
+    struct field before = *field;
     send_slow_leaders_to_the_end(lockstep);
     snaked_decode(rounds_turn(lockstep, lockstep->members[0]), &tick);
     apply_turns(snaked, &admission);
     unsigned crashed = field_step(field);
+    report_own_snake(snaked, &before);
     apply_tick(field, &tick);
     for (int seat = 0; seat < SNAKES_MAX; seat++) {
         if (crashed >> seat & 1) {

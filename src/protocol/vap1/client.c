@@ -335,6 +335,7 @@ const struct protocol vap1_protocol = {
     .usual_quorum = 4,
     .features = FEATURE_MATCH,
     .server = &vap1_server_protocol,
+    .agrees_within_s = 60,
     .is_update = vap1_is_update,
     .inspect = vap1_inspect,
     .spectator = &vap1_spectator_protocol,

@@ -68,6 +68,7 @@ static void start_if_all_are_ready(struct server *server, uint64_t now_ns)
     server->grid = (struct grid){0};
     server->snapshots = 0;
     enter(server, STAGE_MATCH, now_ns);
+    host_notify(&server->host, &(struct event){.kind = EVENT_MATCH_STARTED});
     host_notice(&server->host, "match %u has started with %u player%s", ++server->match,
                 server->quorum, plural(server->quorum));
 }
@@ -165,8 +166,13 @@ static void on_claim(struct server *server, const struct seat *seat, uint16_t ce
 {
     broadcast_send(server, seat->client,
                    &(struct vap1_message){.type = VAP1_ACQUIRE_ACK, .cell = cell}, now_ns);
-    if (server->stage == STAGE_MATCH &&
-        grid_claim(&server->grid, cell, (uint8_t)(seat - server->seats + 1))) {
+    if (server->stage != STAGE_MATCH) {
+        return;
+    }
+    uint8_t player = (uint8_t)(seat - server->seats + 1);
+    host_notify(&server->host,
+                &(struct event){.kind = EVENT_CLAIM_HEARD, .player = player, .serial = cell});
+    if (grid_claim(&server->grid, cell, player)) {
         server->changed_in[cell] = server->snapshots;
         if (grid_is_full(&server->grid)) {
             conclude(server, now_ns);

@@ -32,7 +32,7 @@ static void expect_to_keep_trying(const char *obstacle)
     cr_assert(strstr(status, obstacle) != NULL && strstr(status, "still trying") != NULL, "%s",
               status);
     cr_assert_eq(pack_count(LOCATION), 0);
-    expect_request_within_ms(3010);
+    expect_request_within_ms(1010);
     client_answer_join(&ann, ACCEPT, 1);
     pack_run_ms(10);
     cr_assert_eq(pack->phase, PHASE_PLAYING);
