@@ -102,7 +102,7 @@ static void print_failure(const struct options *options, uint64_t seed,
     fputc('\n', stream);
 }
 
-static bool take_run(void *context, struct campaign_run *run)
+static bool take_run(void *context, const struct campaign_run *run)
 {
     struct totals *totals = context;
     if (!run->could_start) {
@@ -119,10 +119,8 @@ static bool take_run(void *context, struct campaign_run *run)
         print_failure(totals->options, run->seed, &run->outcome, totals->stream);
     }
     if (totals->runs++ == 0 || (!passed && failed_before == 0)) {
-        result_destroy(totals->shown.outcome.result);
         totals->shown = *run;
     } else {
-        result_destroy(run->outcome.result);
         console_progress("%" PRIu64 " of %u runs, %zu failed", totals->runs, totals->options->runs,
                          json_array_size(totals->failed_seeds));
     }
@@ -164,8 +162,16 @@ static bool run_campaign(struct totals *totals, struct error *error)
                                  .context = totals,
                                  .make_scenario = make_scenario,
                                  .take_run = take_run};
-    return campaign_run(&plan, error) &&
-           (totals->error.text[0] == '\0' || FAIL(error, "%s", totals->error.text));
+    if (plan.runs == 1) {
+        struct campaign_run run;
+        campaign_run_seed(&plan, plan.first_seed, &run);
+        take_run(totals, &run);
+    } else if (!campaign_run(&plan, error)) {
+        return false;
+    } else if (option_given(options, OPTION_JSON) || totals->runs == 1) {
+        campaign_run_seed(&plan, totals->shown.seed, &totals->shown);
+    }
+    return totals->error.text[0] == '\0' || FAIL(error, "%s", totals->error.text);
 }
 
 int command_sim(struct options *options)

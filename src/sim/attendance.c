@@ -58,8 +58,15 @@ static void note_member(const struct attendance_audit *audit, const struct sim_n
     bool is_powerless = other->session == NULL && other->loses_power;
     lost->gone += other->session == NULL;
     lost->powerless += is_powerless;
-    lost->cut_off += !is_powerless &&
-                     (other->island != node->island || had_outage(audit, node, other, OUTAGE_LONG));
+
+    /* A newcomer is silent until it has heard everyone, so for it short outages add up. */
+    uint64_t now_ns = audit->world->now_ns;
+    bool was_slow_to_start =
+        now_ns - record_of(audit, node)->since_ns < TIMEOUT_NS &&
+        outages_between(&audit->world->outages, sim_node_index(node), sim_node_index(other),
+                        OUTAGE_BRIEF, elapsed(2 * TIMEOUT_NS, now_ns), now_ns);
+    lost->cut_off += !is_powerless && (other->island != node->island || was_slow_to_start ||
+                                       had_outage(audit, node, other, OUTAGE_LONG));
 }
 
 /* A newcomer that has been admitted and has run no round could be on any node that came later. */
@@ -90,15 +97,19 @@ bool attendance_has_cause_to_wait(const struct attendance_audit *audit, struct s
     return lost.cut_off + lost.powerless > 0;
 }
 
-/* A seat stays taken until its player's silence has been noticed. */
+/* A seat stays taken until its player's silence is noticed, which a sleeping node does late. */
 static bool seats_are_short(const struct attendance_audit *audit, const struct sim_node *node)
 {
     const struct world *world = audit->world;
     uint32_t seats = node->config.players_max;
     uint32_t wanted = 0;
+    uint64_t woke_ns = 0;
     EACH_NODE(other, world) {
-        bool may_hold_seats =
-            other->session != NULL || world->now_ns - other->removed_ns <= TIMEOUT_NS + NS_PER_S;
+        woke_ns = other->asleep ? MAX(woke_ns, other->paused_until_ns) : woke_ns;
+    }
+    EACH_NODE(other, world) {
+        bool may_hold_seats = other->session != NULL ||
+                              world->now_ns <= MAX(other->removed_ns, woke_ns) + TIMEOUT_NS + NS_PER_S;
         wanted += may_hold_seats ? other->record.started : 0;
     }
     return wanted > (seats > 0 ? seats : node->protocol->usual_players_max);

@@ -1,36 +1,38 @@
-/* Workers fill a window of runs, and the caller's thread empties it in order. */
+/*
+ * Each core gets a process, which runs every Nth seed and writes the outcomes to a pipe. Threads
+ * would share one address space, and a run spends much of its time taking and freeing pages.
+ */
 #include "sim/campaign.h"
 
-#include <pthread.h>
+#include <errno.h>
+#include <inttypes.h>
 #include <sched.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 enum {
-    WORKERS_MAX = 256,
-    RUNS_AHEAD_PER_WORKER = 16,
+    WORKERS_MAX = 256
 };
 
-struct slot {
-    bool is_filled;
-    struct campaign_run run;
+struct worker {
+    pid_t pid;
+    int outcomes;
 };
 
-struct campaign {
-    const struct campaign_plan *plan;
-    pthread_mutex_t lock;
-    pthread_cond_t changed;
-    struct slot *window;
-    uint64_t window_size;
-    uint64_t begun;
-    uint64_t taken;
-    uint64_t end;
-};
+static uint64_t seed_at(const struct campaign_plan *plan, uint64_t index)
+{
+    return (plan->first_seed + index) & INT64_MAX;
+}
 
-static void run_one(const struct campaign_plan *plan, uint64_t index, struct campaign_run *run)
+void campaign_run_seed(const struct campaign_plan *plan, uint64_t seed, struct campaign_run *run)
 {
     struct scenario scenario;
-    *run = (struct campaign_run){.seed = (plan->first_seed + index) & INT64_MAX};
-    run->could_start =
-        plan->make_scenario(plan->context, run->seed, &scenario, &run->outcome.failure);
+    memset(run, 0, sizeof *run);
+    run->seed = seed;
+    run->could_start = plan->make_scenario(plan->context, seed, &scenario, &run->outcome.failure);
     if (run->could_start) {
         sim_run(&scenario, &run->outcome);
         scenario_describe(&scenario, &run->faults);
@@ -38,45 +40,49 @@ static void run_one(const struct campaign_plan *plan, uint64_t index, struct cam
     }
 }
 
-static void *work(void *argument)
+static _Noreturn void work(const struct campaign_plan *plan, uint64_t first, uint64_t stride,
+                           int outcomes)
 {
-    struct campaign *campaign = argument;
-    pthread_mutex_lock(&campaign->lock);
-    while (campaign->begun < campaign->end) {
-        if (campaign->begun == campaign->taken + campaign->window_size) {
-            pthread_cond_wait(&campaign->changed, &campaign->lock);
-            continue;
+    for (uint64_t index = first; index < plan->runs; index += stride) {
+        struct campaign_run run;
+        campaign_run_seed(plan, seed_at(plan, index), &run);
+        result_destroy(run.outcome.result);
+        run.outcome.result = NULL;
+        if (write(outcomes, &run, sizeof run) != sizeof run) {
+            break;
         }
-        uint64_t index = campaign->begun++;
-        struct slot *slot = &campaign->window[index % campaign->window_size];
-        pthread_mutex_unlock(&campaign->lock);
-        run_one(campaign->plan, index, &slot->run);
-        pthread_mutex_lock(&campaign->lock);
-        slot->is_filled = true;
-        pthread_cond_broadcast(&campaign->changed);
     }
-    pthread_mutex_unlock(&campaign->lock);
-    return NULL;
+    _exit(EXIT_SUCCESS);
 }
 
-static void take_runs(struct campaign *campaign)
+static bool start_worker(struct worker *worker, const struct campaign_plan *plan, uint64_t first,
+                         uint64_t stride)
 {
-    pthread_mutex_lock(&campaign->lock);
-    while (campaign->taken < campaign->end) {
-        struct slot *slot = &campaign->window[campaign->taken % campaign->window_size];
-        if (!slot->is_filled) {
-            pthread_cond_wait(&campaign->changed, &campaign->lock);
-            continue;
-        }
-        pthread_mutex_unlock(&campaign->lock);
-        bool goes_on = campaign->plan->take_run(campaign->plan->context, &slot->run);
-        pthread_mutex_lock(&campaign->lock);
-        slot->is_filled = false;
-        campaign->taken++;
-        campaign->end = goes_on ? campaign->end : 0;
-        pthread_cond_broadcast(&campaign->changed);
+    int ends[2];
+    pid_t parent = getpid();
+    if (pipe(ends) != 0) {
+        return false;
     }
-    pthread_mutex_unlock(&campaign->lock);
+    *worker = (struct worker){fork(), ends[0]};
+    if (worker->pid == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        work(plan, getppid() == parent ? first : plan->runs, stride, ends[1]);
+    }
+    close(ends[1]);
+    if (worker->pid < 0) {
+        close(ends[0]);
+    }
+    return worker->pid > 0;
+}
+
+/* An outcome is smaller than PIPE_BUF, so it comes whole or not at all. */
+static bool read_outcome(const struct worker *worker, struct campaign_run *run)
+{
+    ssize_t got;
+    do {
+        got = read(worker->outcomes, run, sizeof *run);
+    } while (got < 0 && errno == EINTR);
+    return got == sizeof *run;
 }
 
 static uint64_t count_cores(void)
@@ -87,32 +93,30 @@ static uint64_t count_cores(void)
 
 bool campaign_run(const struct campaign_plan *plan, struct error *error)
 {
-    uint64_t wanted = MIN(MIN(count_cores(), plan->runs), WORKERS_MAX);
-    struct campaign campaign = {.plan = plan,
-                                .lock = PTHREAD_MUTEX_INITIALIZER,
-                                .changed = PTHREAD_COND_INITIALIZER,
-                                .window_size = wanted * RUNS_AHEAD_PER_WORKER,
-                                .end = plan->runs};
-    campaign.window = calloc(campaign.window_size, sizeof *campaign.window);
-    pthread_t workers[WORKERS_MAX];
+    struct worker workers[WORKERS_MAX];
+    uint64_t count = CLAMP(count_cores(), 1, MIN(plan->runs, WORKERS_MAX));
     uint64_t started = 0;
-    while (campaign.window != NULL && started < wanted &&
-           pthread_create(&workers[started], NULL, work, &campaign) == 0) {
+    while (started < count && start_worker(&workers[started], plan, started, count)) {
         started++;
     }
-    if (started > 0) {
-        take_runs(&campaign);
-    }
-    for (uint64_t i = 0; i < started; i++) {
-        pthread_join(workers[i], NULL);
-    }
-    for (uint64_t i = 0; started > 0 && i < campaign.window_size; i++) {
-        if (campaign.window[i].is_filled) {
-            result_destroy(campaign.window[i].run.outcome.result);
+    bool is_sound = started == count ||
+                    FAIL(error, "cannot start a process for each core: %s; limit them with taskset",
+                         strerror(errno));
+    for (uint64_t index = 0; index < plan->runs && is_sound; index++) {
+        struct campaign_run run;
+        is_sound = read_outcome(&workers[index % count], &run) ||
+                   FAIL(error, "the process that ran seed %" PRIu64 " died; repeat it with --seed",
+                        seed_at(plan, index));
+        if (is_sound && !plan->take_run(plan->context, &run)) {
+            break;
         }
     }
-    free(campaign.window);
-    return started > 0 || FAIL(error, "out of memory or threads, so no run could start");
+    for (uint64_t i = 0; i < started; i++) {
+        kill(workers[i].pid, SIGKILL);
+        waitpid(workers[i].pid, NULL, 0);
+        close(workers[i].outcomes);
+    }
+    return is_sound;
 }
 
 void sim_account_add(struct sim_account *into, const struct sim_account *from)

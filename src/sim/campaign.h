@@ -15,15 +15,18 @@ struct campaign_plan {
     uint64_t runs;
     void *context;
 
-    /* Called on any thread. The campaign frees the scenario's maze. */
+    /* The campaign frees the scenario's maze. */
     bool (*make_scenario)(const void *context, uint64_t seed, struct scenario *scenario,
                           struct error *error);
 
-    /* Called on the caller's thread, and owns the run's result. False ends the campaign. */
-    bool (*take_run)(void *context, struct campaign_run *run);
+    /* Is given each run, without its result. False ends the campaign. */
+    bool (*take_run)(void *context, const struct campaign_run *run);
 };
 
-/* False only if it could not start. */
+/* False if its processes could not start, or one died. */
 bool campaign_run(const struct campaign_plan *plan, struct error *error);
+
+/* One run in this process. The caller destroys its result. */
+void campaign_run_seed(const struct campaign_plan *plan, uint64_t seed, struct campaign_run *run);
 
 void sim_account_add(struct sim_account *into, const struct sim_account *from);

@@ -33,7 +33,7 @@ static struct path_record *path_of(const struct outages *outages, uint32_t from,
 void outages_note_sent(struct outages *outages, uint32_t from, uint32_t to, uint64_t now_ns)
 {
     struct path_record *path = path_of(outages, from, to);
-    path->waiting_since_ns = path->waiting_since_ns != 0 ? path->waiting_since_ns : now_ns;
+    path->waiting_since_ns = path->waiting_since_ns != 0 ? path->waiting_since_ns : MAX(now_ns, 1);
 }
 
 void outages_note_paused(struct outages *outages, uint32_t node, uint64_t now_ns)
@@ -56,7 +56,7 @@ static bool has_lasted(const struct outages *outages, const struct path_record *
                        enum outage_length length, uint64_t now_ns)
 {
     return path->waiting_since_ns != 0 &&
-           now_ns - path->waiting_since_ns >= outages->least_ns[length];
+           elapsed(path->waiting_since_ns, now_ns) >= outages->least_ns[length];
 }
 
 void outages_note_arrived(struct outages *outages, uint32_t from, uint32_t to, uint64_t now_ns)

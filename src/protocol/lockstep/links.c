@@ -159,7 +159,9 @@ enum verdict link_on_call(struct lockstep *lockstep, endpoint stream,
                    : turn_down(lockstep, stream, token, LOCKSTEP_DISMISS);
     }
     bool ours_is_kept = peer->is_callee && peer->dialling && peer->stream != 0;
-    if (ours_is_kept || !resend_buffer_covers(resend_buffer_of(lockstep, peer), call->number)) {
+    bool can_resume = resend_buffer_covers(resend_buffer_of(lockstep, peer), call->number);
+    peer->heard_ns = can_resume ? now_ns : peer->heard_ns;
+    if (ours_is_kept || !can_resume) {
         return turn_down(lockstep, stream, token, LOCKSTEP_TYPES);
     }
     take_call(lockstep, peer, stream, call->number);
@@ -187,6 +189,7 @@ void link_on_closed(struct lockstep *lockstep, struct peer *peer, enum closure c
 {
     peer->stream = 0;
     peer->has_left = closure == CLOSURE_REFUSED;
+    peer->heard_ns = peer->member || peer->dialling ? peer->heard_ns : now_ns; /* keeps its slot */
     bool has_no_business = !peer->member && peer->standing != STANDING_PRESENT;
     if (peer->has_left || closure == CLOSURE_MISCONDUCT || peer->token == 0 || has_no_business) {
         link_close(lockstep, peer);

@@ -103,6 +103,7 @@ static enum verdict on_parting(struct lockstep *lockstep, struct peer *peer,
 {
     if (type == LOCKSTEP_GOODBYE) {
         peer->has_left = true;
+        peer->heard_ns = now_ns;
         link_close(lockstep, peer);
         suspect_if_known(lockstep, peer, false);
     } else if (departures_heeds_dismissal(lockstep, peer)) {
@@ -124,6 +125,7 @@ static enum verdict from_peer(struct lockstep *lockstep, struct peer *peer,
         return on_parting(lockstep, peer, message->type, now_ns);
     }
     if (peer->dialling) {
+        peer->heard_ns = now_ns;
         return link_on_answer(lockstep, peer, message);
     }
     if (peer->standing != STANDING_PRESENT || peer->link == LINK_LOST) {

@@ -3,7 +3,10 @@
 
 #include <string.h>
 
-/* A member whose link is lost is suspect from the start; so is one that others have dropped. */
+/*
+ * A member whose link is lost is suspect from the start; so is one that others have dropped. A
+ * newcomer cannot begin without a turn of ours, so such a one is as good as gone.
+ */
 static bool enrol(struct lockstep *lockstep, const struct card *card, uint64_t now_ns)
 {
     struct peer *peer = mesh_note(lockstep, card, now_ns);
@@ -16,6 +19,7 @@ static bool enrol(struct lockstep *lockstep, const struct card *card, uint64_t n
     peer->last_round = peer->last_round == lockstep->round + 1 ? peer->last_round : lockstep->round;
     lockstep->members[lockstep->member_count++] = peer;
     if (peer->link != LINK_UP) {
+        peer->has_left = peer->has_left || lockstep->has_sent_turn;
         departures_suspect(lockstep, peer, !peer->has_left);
     }
     return true;

@@ -151,6 +151,7 @@ void members_on_join_request(struct ratpack *session, struct peer *peer, uint32_
     if (session->seated == 0) {
         return;
     }
+    members_tick(session, now_ns); /* after a pause, requests come before the next tick */
     enum ratpack_join_code code = JOIN_IN_PROGRESS;
     if (members_count(session) >= session->config.players_max) {
         code = JOIN_GAME_FULL;
