@@ -55,7 +55,7 @@ void account_print(const struct sim_account *account, const struct protocol *pro
     }
     print_players(account, stream);
     fprintf(stream, "views agreed at most %.1f s after the faults stopped (the bound is %u s)",
-            to_seconds(account->agreed_after_ns), protocol->agrees_within_s);
+            to_seconds(account->agreed_after_ns), account->bound_s);
     if (account->agreed_after_healing_ns > 0 &&
         account->agreed_after_healing_ns < account->agreed_after_ns) {
         fprintf(stream, "; %.1f s where nobody had to be given up",
@@ -67,6 +67,7 @@ void account_print(const struct sim_account *account, const struct protocol *pro
 void account_to_json(const struct sim_account *account, json_t *sim)
 {
     json_put(sim, "slowest_agreement_s", json_real(to_seconds(account->agreed_after_ns)));
+    json_put_count(sim, "agreement_bound_s", account->bound_s);
     json_t *tags = json_child(sim, "tags");
     json_put_count(tags, "taken", account->tags.taken);
     json_put_count(tags, "credited", account->tags.credited);

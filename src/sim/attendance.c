@@ -5,8 +5,9 @@
 
 struct attendance_record {
     bool is_in_game;
-    uint64_t since_ns; /* that it has been in its game, or trying to get into one */
-    uint32_t left_out; /* of its robots, those counted as out for good */
+    uint64_t since_ns;   /* that it has been in its game, or trying to get into one */
+    uint64_t joining_ns; /* when it was last seen joining */
+    uint32_t left_out;   /* of its robots, those counted as out for good */
 };
 
 void attendance_init(struct attendance_audit *audit, struct region *region, struct world *world,
@@ -97,7 +98,7 @@ bool attendance_has_cause_to_wait(const struct attendance_audit *audit, struct s
     return lost.cut_off + lost.powerless > 0;
 }
 
-/* A seat stays taken until its player's silence is noticed, which a sleeping node does late. */
+/* A seat stays taken until its player's silence is noticed, which a paused node does late. */
 static bool seats_are_short(const struct attendance_audit *audit, const struct sim_node *node)
 {
     const struct world *world = audit->world;
@@ -105,11 +106,12 @@ static bool seats_are_short(const struct attendance_audit *audit, const struct s
     uint32_t wanted = 0;
     uint64_t woke_ns = 0;
     EACH_NODE(other, world) {
-        woke_ns = other->asleep ? MAX(woke_ns, other->paused_until_ns) : woke_ns;
+        woke_ns = MAX(woke_ns, other->paused_until_ns);
     }
     EACH_NODE(other, world) {
-        bool may_hold_seats = other->session != NULL ||
-                              world->now_ns <= MAX(other->removed_ns, woke_ns) + TIMEOUT_NS + NS_PER_S;
+        bool may_hold_seats =
+            other->session != NULL ||
+            world->now_ns <= MAX(other->removed_ns, woke_ns) + TIMEOUT_NS + NS_PER_S;
         wanted += may_hold_seats ? other->record.started : 0;
     }
     return wanted > (seats > 0 ? seats : node->protocol->usual_players_max);
@@ -147,7 +149,12 @@ static void on_timed_out(struct attendance_audit *audit, struct sim_node *node,
 {
     const struct world *world = audit->world;
     const struct sim_node *owner = player_log_node(audit->players, event->player);
-    if (owner == NULL || owner->session == NULL || owner->leaving || node->phase != PHASE_PLAYING) {
+    if (owner == NULL || owner->session == NULL || owner->leaving) {
+        return;
+    }
+    /* A node that is joining again may well drop those who are not in its game, or be dropped. */
+    if (world_view(node)->phase != PHASE_PLAYING ||
+        world->now_ns - record_of(audit, owner)->joining_ns <= TIMEOUT_NS + NS_PER_S) {
         return;
     }
     uint32_t from = sim_node_index(owner);
@@ -234,6 +241,7 @@ bool attendance_look(struct attendance_audit *audit, struct sim_node *node,
     if (view->phase == PHASE_PLAYING && protocol_has(node->protocol, FEATURE_MAX_PLAYERS)) {
         count_left_out(audit, node, node->record.started - local_players(view), "the game is full");
     }
+    record->joining_ns = view->phase == PHASE_JOINING ? audit->world->now_ns : record->joining_ns;
     if (view->phase == PHASE_PLAYING && !record->is_in_game) {
         record->is_in_game = true;
         record->since_ns = elapsed(NS_PER_S, audit->world->now_ns);

@@ -136,6 +136,7 @@ void sim_account_add(struct sim_account *into, const struct sim_account *from)
     into->players.timed_out += from->players.timed_out;
     into->players.never_in += from->players.never_in;
     into->players.games_ended += from->players.games_ended;
+    into->bound_s = MAX(into->bound_s, from->bound_s);
     into->extra_games += from->extra_games;
     into->agreed_after_ns = MAX(into->agreed_after_ns, from->agreed_after_ns);
     into->agreed_after_healing_ns =

@@ -44,6 +44,16 @@ static inline uint32_t scenario_nodes_max(const struct scenario *scenario)
            incidents[INCIDENT_POWER_CUT] + incidents[INCIDENT_JOIN] + replacements;
 }
 
+/* Where players join one at a time, the protocol's bound is for each game's worth of them. */
+static inline uint32_t scenario_agreement_bound_s(const struct scenario *scenario)
+{
+    const struct protocol *protocol = scenario->protocol;
+    uint32_t games = protocol_has(protocol, FEATURE_MAX_PLAYERS)
+                         ? 1 + (MAX(scenario->session.robots, 1) - 1) / protocol->usual_players_max
+                         : 1;
+    return games * protocol->agrees_within_s;
+}
+
 bool scenario_has_incidents(const struct scenario *scenario);
 
 /* Nothing is lost, and nothing befalls any node. */

@@ -118,7 +118,7 @@ static void gather(struct sim *sim)
 static void note_disagreement(struct sim *sim, struct sim_node *node)
 {
     struct world *world = &sim->world;
-    uint32_t bound_s = sim->scenario->protocol->agrees_within_s;
+    uint32_t bound_s = scenario_agreement_bound_s(sim->scenario);
     sim->agreed_ns = world->now_ns + LOOK_INTERVAL_NS;
     if (node != NULL && sim->agreed_ns > sim->lifted_ns + bound_s * NS_PER_S) {
         world_fail(world, "node %u is stuck %u s after the faults stopped: %s",
@@ -273,6 +273,7 @@ static void take_account(struct sim *sim)
     }
     account->players = sim->audit.attendance.account;
     account->players.started = sim->world.robots_started;
+    account->bound_s = scenario_agreement_bound_s(sim->scenario);
     account->agreed_after_ns = sim->agreed_ns - sim->lifted_ns;
     account->agreed_after_healing_ns = gave_anyone_up(sim) ? 0 : account->agreed_after_ns;
 }

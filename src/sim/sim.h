@@ -20,6 +20,7 @@ struct sim_account {
     /* From the end of the faults until every node agrees, or has given up; the slowest. */
     uint64_t agreed_after_ns;
     uint64_t agreed_after_healing_ns; /* of the runs in which nobody had to be given up on */
+    uint32_t bound_s;
 };
 
 struct sim_outcome {

@@ -153,6 +153,9 @@ void lobby_advance(struct bucket *bucket, uint64_t now_ns)
     if (directory_client_redial(&lockstep->directory, now_ns)) {
         join_again(bucket, now_ns);
     }
+    if (bucket->cells_due > 0 || (bucket->ready && bucket->lobby.count == lockstep->terms.quorum)) {
+        directory_client_expect(&lockstep->directory, now_ns);
+    }
     if (!bucket->admitted || bucket->ready || bucket->cells_due > 0) {
         return;
     }

@@ -29,7 +29,7 @@ void directory_client_tell(const struct directory_client *client, struct lockste
 void directory_client_ask(struct directory_client *client, struct lockstep_message *message,
                           uint64_t now_ns)
 {
-    client->asked_ns = MIN(client->asked_ns, now_ns);
+    directory_client_expect(client, now_ns);
     directory_client_tell(client, message);
 }
 
@@ -99,6 +99,6 @@ void directory_client_describe(const struct directory_client *client, uint64_t n
                                struct error *status)
 {
     if (elapsed(client->asked_ns, now_ns) >= OVERDUE_NS) {
-        error_set(status, "the directory does not answer; still trying");
+        error_set(status, "no word from the directory; still trying");
     }
 }

@@ -32,6 +32,12 @@ void directory_client_tell(const struct directory_client *client, struct lockste
 void directory_client_ask(struct directory_client *client, struct lockstep_message *message,
                           uint64_t now_ns);
 
+/* More is due from it, although nothing more has been asked. */
+static inline void directory_client_expect(struct directory_client *client, uint64_t now_ns)
+{
+    client->asked_ns = MIN(client->asked_ns, now_ns);
+}
+
 /* True if it has just replaced a closed connection, so that the directory no longer knows us. */
 bool directory_client_redial(struct directory_client *client, uint64_t now_ns);
 

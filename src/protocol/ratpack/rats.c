@@ -82,13 +82,26 @@ void rats_act(struct ratpack *session, struct player *player, enum action action
     }
 }
 
-/* Whoever last said that it is in `cell`, other than `self`. */
+/*
+ * A rat that has since named another cell no longer holds this one, or two that swapped would
+ * stick. Nor does one that has missed a heartbeat: it may have crashed, and others, who time it out
+ * sooner or last heard of it elsewhere, are right to walk in.
+ */
+static bool holds_cell(const struct ratpack *session, uint32_t slot, struct pose cell,
+                       uint64_t now_ns)
+{
+    const struct peer *peer = &session->peers[slot];
+    return same_cell(peer->claimed, cell) &&
+           (slot < session->player_count || now_ns - peer->located_ns < HEARTBEAT_MISSED_NS);
+}
+
+/* Whoever says that it is in `cell`, other than `self`. */
 static const struct peer *find_claimant(const struct ratpack *session, struct pose cell,
-                                        uint32_t self)
+                                        uint32_t self, uint64_t now_ns)
 {
     for (uint32_t slot = 0; slot < session->peer_count; slot++) {
         if (slot != self && session->peers[slot].member && session->referee.records[slot].known &&
-            same_cell(session->peers[slot].claimed, cell)) {
+            holds_cell(session, slot, cell, now_ns)) {
             return &session->peers[slot];
         }
     }
@@ -98,7 +111,7 @@ static const struct peer *find_claimant(const struct ratpack *session, struct po
 /* The higher ID steps aside. The authors' client never does, so in the end we do. */
 static void settle_contention(struct ratpack *session, struct player *player, uint64_t now_ns)
 {
-    const struct peer *rival = find_claimant(session, player->rat.pose, player->rat.slot);
+    const struct peer *rival = find_claimant(session, player->rat.pose, player->rat.slot, now_ns);
     if (rival == NULL || player->contended_since_ns == 0) {
         player->contended_since_ns = rival != NULL ? now_ns : 0;
     }
@@ -110,19 +123,11 @@ static void settle_contention(struct ratpack *session, struct player *player, ui
     }
 }
 
-/*
- * A rat that has since named another cell no longer holds this one, or two that swapped would
- * stick. Nor does one that has missed a heartbeat: it may have crashed, and others, who time it out
- * sooner or last heard of it elsewhere, are right to walk in.
- */
 static bool is_occupied(const struct ratpack *session, struct pose cell, uint32_t self,
                         uint64_t now_ns)
 {
     LAYER_EACH_AT(slot, &session->arena.rats, cell) {
-        const struct peer *holder = &session->peers[slot];
-        bool is_alive =
-            slot < session->player_count || now_ns - holder->located_ns < HEARTBEAT_MISSED_NS;
-        if (slot != self && is_alive && same_cell(holder->claimed, cell)) {
+        if (slot != self && holds_cell(session, slot, cell, now_ns)) {
             return true;
         }
     }

@@ -100,6 +100,7 @@ static enum verdict from_directory(struct snaked *snaked, const struct lockstep_
     struct newcomer *newcomer = &snaked->newcomer;
     switch (newcomer->step == JOIN_ASKING ? message->type : LOCKSTEP_TYPES) {
     case LOCKSTEP_GAME:
+        directory_client_expect(&snaked->lockstep.directory, now_ns);
         if (message->roster.count >= SNAKED_SEATS) {
             newcomer->saw_full_game = true;
         } else if (message->game == newcomer->full_game) {
