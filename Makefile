@@ -5,6 +5,7 @@
 # make lint     formatting, linters and a strict compile
 # make sanitize the tests under ASan and UBSan, and a threaded stress under TSan
 # make simulate simulator seeds for each protocol, and proof that the simulator catches broken rules
+# make campaign 150,000 fresh simulator seeds; CAMPAIGN_SEED=N repeats a campaign
 # make fuzz     every fuzz target, for FUZZ_SECONDS each
 # make install  into DESTDIR and PREFIX; make uninstall takes it out again
 # make deb      a Debian package, in build/
@@ -66,7 +67,7 @@ SCRIPTS := .ci/run third_party/install-packages tests/check-captures tests/check
 	src/packaging/make-deb \
 	$(wildcard tests/run-*)
 
-.PHONY: always install uninstall deb all run bench test simulate fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
+.PHONY: always install uninstall deb all run bench test simulate mutants campaign fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -148,7 +149,14 @@ sanitize: | build/packages/sanitize
 
 simulate: $(BUILD)/mazewar
 	@tests/run-simulations $<
-	@COMPILE="$(COMPILE)" LINK_WITH="$(PROGRAM_OBJECTS) $(BUILD)/libmazewar.a $(LIBRARIES)" tests/run-mutants
+	@$(MAKE) mutants
+
+mutants: $(BUILD)/mazewar
+	@COMPILE="$(COMPILE)" LINK_WITH="$(PROGRAM_OBJECTS) $(BUILD)/libmazewar.a $(LIBRARIES)" \
+		tests/run-mutants $(MUTANTS)
+
+campaign: $(BUILD)/mazewar
+	@tests/run-campaign $< $(CAMPAIGN_SEED)
 
 FUZZ_SECONDS ?= 4
 $(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(filter-out %/main.o,$(PROGRAM_OBJECTS)) $(BUILD)/libmazewar.a

@@ -91,6 +91,13 @@ static uint64_t traffic_bytes(const struct match *match, const struct counts *co
            (match->protocol->transport != TRANSPORT_GROUP ? counts->of[COUNT_BYTES_SENT] : 0);
 }
 
+/* The first reading only sets the meters. */
+static void note_cpu(const struct match *match, struct histogram *ppm, uint64_t cpu_ns,
+                     double seconds)
+{
+    histogram_record(ppm, (uint64_t)((double)cpu_ns / 1e3 / seconds), match->meter_ns > 0);
+}
+
 static void read_meters(struct match *match, uint64_t now_ns)
 {
     double seconds = to_seconds(now_ns - match->meter_ns);
@@ -107,13 +114,14 @@ static void read_meters(struct match *match, uint64_t now_ns)
         match->counts_then[i] = counts;
         match->cpu_then_ns[i] = cpu_ns;
     }
+    uint64_t server_ns = 0;
     if (match->party.server != NULL) {
-        uint64_t cpu_ns = node_cpu_ns(match->party.server);
-        busiest_ns = MAX(busiest_ns, cpu_ns - match->server_cpu_then_ns);
-        match->server_cpu_then_ns = cpu_ns;
+        server_ns = node_cpu_ns(match->party.server) - match->server_cpu_then_ns;
+        match->server_cpu_then_ns += server_ns;
+        note_cpu(match, &match->server_cpu_ppm, server_ns, seconds);
     }
-    histogram_record(&match->cpu_ppm, (uint64_t)((double)busiest_ns / 1e3 / seconds),
-                     match->meter_ns > 0);
+    note_cpu(match, &match->player_cpu_ppm, busiest_ns, seconds);
+    note_cpu(match, &match->cpu_ppm, MAX(busiest_ns, server_ns), seconds);
     match->meter_ns = now_ns;
 }
 
@@ -172,6 +180,10 @@ static void describe(const struct match *match, const struct trace_findings *fin
     json_put(row, "position_error_cells", histogram_to_json(&match->error_millicells, 1000));
     json_put(row, "bandwidth_kbps", histogram_to_json(&match->bits_per_s, 1000));
     json_put(row, "cpu_percent", histogram_to_json(&match->cpu_ppm, 10000));
+    json_put(row, "player_cpu_percent", histogram_to_json(&match->player_cpu_ppm, 10000));
+    if (match->protocol->server != NULL) {
+        json_put(row, "server_cpu_percent", histogram_to_json(&match->server_cpu_ppm, 10000));
+    }
     json_put(row, "latency_ms_series", series_to_json(&findings->latency_ms, match->span));
     json_put(row, "position_error_series", series_to_json(&match->error_cells, match->span));
     if (protocol_has(match->protocol, FEATURE_ROUNDS)) {

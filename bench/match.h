@@ -26,7 +26,9 @@ struct match {
     uint64_t rounds_before;
     double rounds_per_s; /* at each node */
     struct histogram bits_per_s;
-    struct histogram cpu_ppm; /* of the busiest node, in millionths of a core */
+    struct histogram cpu_ppm;        /* of the busiest node, in millionths of a core */
+    struct histogram player_cpu_ppm; /* of the busiest player */
+    struct histogram server_cpu_ppm;
 };
 
 /* Call match_finish either way. */

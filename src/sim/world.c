@@ -241,16 +241,19 @@ static void run_node(struct sim_node *node)
     world->measures->counts.of[COUNT_TICKS]++;
 }
 
+/* Packets come after ticks, so that no view is taken while the LAN still carries a tick's news. */
 void world_step(struct world *world)
 {
     uint64_t end_ns = world->now_ns + NS_PER_MS;
+    EACH_NODE(node, world) {
+        if (node->session != NULL && !node->dead && world->now_ns >= node->paused_until_ns) {
+            run_node(node);
+        }
+    }
     network_deliver_until(world, end_ns);
     world->now_ns = end_ns;
     streams_deliver(world);
-    for (struct sim_node *node = world->nodes; node < world->nodes + world->node_count; node++) {
-        if (node->session != NULL && world->now_ns >= node->paused_until_ns) {
-            run_node(node);
-        }
+    EACH_NODE(node, world) {
         if (node->dead) {
             world_remove_node(node);
         }

@@ -1,6 +1,7 @@
-/* A directory that has never answered gets 5 s. One that has gets as long as any peer. */
+/* A directory that has never answered gets 5 s, or one refusal. One that has may be restarting. */
 #include "protocol/lockstep/directory_client.h"
 
+#define REFUSED_REDIAL_NS NS_PER_S
 #define OVERDUE_NS (2 * NS_PER_S)
 
 void directory_client_open(struct directory_client *client, const struct host *host,
@@ -45,7 +46,6 @@ bool directory_client_redial(struct directory_client *client, uint64_t now_ns)
 
 void directory_client_renew_hope(struct directory_client *client, uint64_t now_ns)
 {
-    client->refused = false;
     client->asked_ns = NEVER;
     client->dial_ns = now_ns;
 }
@@ -54,7 +54,6 @@ void directory_client_on_message(struct directory_client *client, uint64_t now_n
 {
     client->heard_ns = now_ns;
     client->asked_ns = NEVER;
-    client->refused = false;
 }
 
 void directory_client_on_closed(struct directory_client *client, enum closure closure,
@@ -62,7 +61,7 @@ void directory_client_on_closed(struct directory_client *client, enum closure cl
 {
     client->stream = 0;
     client->refused = closure == CLOSURE_REFUSED;
-    client->dial_ns = client->refused ? now_ns + HEARTBEAT_NS : client->dial_ns;
+    client->dial_ns = client->refused ? now_ns + REFUSED_REDIAL_NS : client->dial_ns;
 }
 
 void directory_client_tick(struct directory_client *client, bool was_suspended, uint64_t now_ns)
@@ -80,7 +79,8 @@ bool directory_client_check(const struct directory_client *client, uint64_t now_
                             struct error *error)
 {
     uint64_t limit_ns = client->heard_ns != 0 ? KEEP_TRYING_NS : ANSWER_LIMIT_NS;
-    if (!client->refused && elapsed(client->asked_ns, now_ns) < limit_ns) {
+    bool is_not_there = client->refused && client->heard_ns == 0;
+    if (!is_not_there && elapsed(client->asked_ns, now_ns) < limit_ns) {
         return true;
     }
     char address[ENDPOINT_TEXT_SIZE];

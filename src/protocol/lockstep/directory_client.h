@@ -49,7 +49,7 @@ void directory_client_on_closed(struct directory_client *client, enum closure cl
                                 uint64_t now_ns);
 void directory_client_tick(struct directory_client *client, bool was_suspended, uint64_t now_ns);
 
-/* False, with the reason, if the directory has refused us or has not answered in time. */
+/* False, with the reason, if the directory is not there or has not answered in time. */
 bool directory_client_check(const struct directory_client *client, uint64_t now_ns,
                             struct error *error);
 

@@ -70,7 +70,7 @@ static void take_seat(struct ratpack *session, struct player *joiner, uint64_t n
         struct peer *peer = &session->peers[slot];
         if (slot_set_has(&session->attempt.accepts, slot)) {
             peer->member = true;
-            peer->located_ns = now_ns;
+            peer->located_ns = peer->heard_ns;
         } else {
             members_remove(session, peer, EVENT_TIMED_OUT);
         }

@@ -159,6 +159,18 @@ Test(ratpack_join, is_made_again_after_a_force_stop_with_the_score_kept)
     cr_assert_eq(client_say(&ann, FORCE_STOP, id), VERDICT_STALE, "it was sent before the join");
 }
 
+Test(ratpack_join, after_a_force_stop_outwaits_a_seat_that_a_lost_player_may_hold)
+{
+    pack_play();
+    client_say(&ann, FORCE_STOP, pack_id());
+    for (uint64_t until_ns = pack->now_ns + 9 * NS_PER_S; pack->now_ns < until_ns;) {
+        expect_request_within_ms(1010);
+        client_answer_join(&ann, FULL, 8);
+    }
+    fake_host_forget(pack);
+    expect_to_keep_trying("the game is full");
+}
+
 Test(ratpack_join, is_not_made_again_for_a_force_stop_to_someone_else)
 {
     pack_play();
