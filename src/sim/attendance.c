@@ -82,6 +82,8 @@ static struct lost_members find_lost_members(const struct attendance_audit *audi
         knows_all = knows_all && (other != NULL || view->players[i].local);
         if (other != NULL && other != node) {
             note_member(audit, node, other, &lost);
+            lost.gone += other->session != NULL &&
+                         player_log_was_dropped(audit->players, view->players[i].id);
         }
     }
     EACH_NODE(other, audit->world) {
@@ -160,9 +162,7 @@ static void on_timed_out(struct attendance_audit *audit, struct sim_node *node,
     uint32_t from = sim_node_index(owner);
     uint32_t to = sim_node_index(node);
     audit->account.timed_out++;
-    if (!outages_between(&world->outages, from, to, OUTAGE_LONG, elapsed(TIMEOUT_NS, world->now_ns),
-                         world->now_ns) &&
-        !outages_lost_heartbeats(&world->outages, from, to, world->now_ns)) {
+    if (!outages_hid_heartbeats(&world->outages, from, to, world->now_ns)) {
         world_fail(audit->world, "node %u timed out %s, and no fault explains it", to, event->text);
     }
 }

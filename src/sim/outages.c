@@ -2,9 +2,11 @@
 #include "sim/outages.h"
 
 #define LATELY_NS (6 * NS_PER_S) /* the slowest heartbeat, and a little more */
+#define GAP_MIN_NS (400 * NS_PER_MS)
 #define LOSS_WINDOW_NS (12 * NS_PER_S)
 
 enum {
+    GAPS_KEPT = 8,
     LOSSES_KEPT = 8 /* fewer than the slowest heartbeat sends in a timeout */
 };
 
@@ -14,6 +16,11 @@ struct path_record {
     uint64_t arrived_ns;
     uint64_t lost_ns[LOSSES_KEPT];
     uint32_t losses;
+    struct {
+        uint64_t end_ns;
+        uint64_t length_ns;
+    } gaps[GAPS_KEPT];
+    uint32_t gap_count;
 };
 
 void outages_init(struct outages *outages, struct region *region, uint32_t nodes, uint64_t round_ns)
@@ -52,11 +59,15 @@ void outages_note_lost(struct outages *outages, uint32_t from, uint32_t to, uint
     path->lost_ns[path->losses++ % LOSSES_KEPT] = now_ns;
 }
 
+static uint64_t waited_ns(const struct path_record *path, uint64_t now_ns)
+{
+    return path->waiting_since_ns != 0 ? elapsed(path->waiting_since_ns, now_ns) : 0;
+}
+
 static bool has_lasted(const struct outages *outages, const struct path_record *path,
                        enum outage_length length, uint64_t now_ns)
 {
-    return path->waiting_since_ns != 0 &&
-           elapsed(path->waiting_since_ns, now_ns) >= outages->least_ns[length];
+    return waited_ns(path, now_ns) >= outages->least_ns[length];
 }
 
 void outages_note_arrived(struct outages *outages, uint32_t from, uint32_t to, uint64_t now_ns)
@@ -65,6 +76,11 @@ void outages_note_arrived(struct outages *outages, uint32_t from, uint32_t to, u
     for (int length = 0; length < OUTAGE_LENGTHS && has_lasted(outages, path, length, now_ns);
          length++) {
         path->ended_ns[length] = now_ns;
+    }
+    uint64_t length_ns = waited_ns(path, now_ns);
+    if (length_ns >= GAP_MIN_NS) {
+        path->gaps[path->gap_count % GAPS_KEPT].end_ns = now_ns;
+        path->gaps[path->gap_count++ % GAPS_KEPT].length_ns = length_ns;
     }
     path->waiting_since_ns = 0;
     path->arrived_ns = now_ns;
@@ -79,10 +95,15 @@ bool outages_between(const struct outages *outages, uint32_t one, uint32_t other
            has_lasted(outages, there, length, now_ns) || has_lasted(outages, back, length, now_ns);
 }
 
-bool outages_lost_heartbeats(const struct outages *outages, uint32_t from, uint32_t to,
-                             uint64_t now_ns)
+bool outages_hid_heartbeats(const struct outages *outages, uint32_t from, uint32_t to,
+                            uint64_t now_ns)
 {
     const struct path_record *path = path_of(outages, from, to);
-    return path->losses >= LOSSES_KEPT &&
-           now_ns - path->lost_ns[path->losses % LOSSES_KEPT] <= LOSS_WINDOW_NS;
+    uint64_t total_ns = waited_ns(path, now_ns);
+    for (uint32_t i = 0; i < MIN(path->gap_count, GAPS_KEPT); i++) {
+        total_ns += now_ns - path->gaps[i].end_ns <= LOSS_WINDOW_NS ? path->gaps[i].length_ns : 0;
+    }
+    return total_ns >= outages->least_ns[OUTAGE_LONG] ||
+           (path->losses >= LOSSES_KEPT &&
+            now_ns - path->lost_ns[path->losses % LOSSES_KEPT] <= LOSS_WINDOW_NS);
 }

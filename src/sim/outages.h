@@ -35,6 +35,7 @@ void outages_note_arrived(struct outages *outages, uint32_t from, uint32_t to, u
 bool outages_between(const struct outages *outages, uint32_t one, uint32_t other,
                      enum outage_length length, uint64_t since_ns, uint64_t now_ns);
 
-/* Whether enough datagrams have just been lost to have held every heartbeat of a timeout. */
-bool outages_lost_heartbeats(const struct outages *outages, uint32_t from, uint32_t to,
-                             uint64_t now_ns);
+/* Whether the latest losses, or outages together, could have hidden every heartbeat of a timeout.
+ */
+bool outages_hid_heartbeats(const struct outages *outages, uint32_t from, uint32_t to,
+                            uint64_t now_ns);

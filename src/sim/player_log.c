@@ -38,6 +38,12 @@ struct sim_node *player_log_node(const struct player_log *log, uint64_t id)
     return player != NULL ? &log->world->nodes[player->node] : NULL;
 }
 
+bool player_log_was_dropped(const struct player_log *log, uint64_t id)
+{
+    const struct logged_player *player = find(log, id);
+    return player != NULL && player->was_dropped;
+}
+
 void player_log_on_event(struct player_log *log, const struct sim_node *node,
                          const struct event *event)
 {
@@ -48,6 +54,7 @@ void player_log_on_event(struct player_log *log, const struct sim_node *node,
         return;
     }
     player->score = score_after_event(player->score, event);
+    player->was_dropped = player->was_dropped || event->kind == EVENT_DROPPED;
     if (event->kind == EVENT_FIRED) {
         uint32_t place = player->shot_count++ % SHOTS_KEPT;
         player->shots[place].number = event->shot;

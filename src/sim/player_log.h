@@ -9,6 +9,7 @@ enum {
 
 struct logged_player {
     uint32_t node;
+    bool was_dropped;
     int64_t score;
     uint32_t shot_count;
     struct {
@@ -34,6 +35,8 @@ struct logged_player *player_log_enter(struct player_log *log, const struct sim_
 
 /* The node that runs or ran a player; NULL if the player never played. */
 struct sim_node *player_log_node(const struct player_log *log, uint64_t id);
+
+bool player_log_was_dropped(const struct player_log *log, uint64_t id);
 
 void player_log_on_event(struct player_log *log, const struct sim_node *node,
                          const struct event *event);
