@@ -24,6 +24,7 @@ enum event_kind {
     EVENT_LEADING,       /* this node is about to send a leader's tick */
     EVENT_LOCKED,        /* this node has taken the distributed mutex */
     EVENT_DROPPED,       /* the local `player` has lost its place in the game, against its will */
+    EVENT_REJOINING,     /* this node has met another game, and is joining that one */
     EVENT_FIRED,         /* the local `player` fired; `shot` names that projectile */
     EVENT_ATE,           /* the local `player`'s snake reached a cell that held food */
     EVENT_NEW_SNAKE,     /* the local `player` starts again, with three lives and no score */

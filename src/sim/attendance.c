@@ -2,6 +2,7 @@
 #include "sim/attendance.h"
 
 #define TIMEOUT_NS (10 * NS_PER_S)
+#define EXPLAINS_FOR_NS (KEEP_TRYING_NS + TIMEOUT_NS) /* after an outage has ended */
 
 struct attendance_record {
     bool is_in_game;
@@ -30,8 +31,10 @@ static struct attendance_record *record_of(const struct attendance_audit *audit,
 static bool had_outage(const struct attendance_audit *audit, const struct sim_node *node,
                        const struct sim_node *other, enum outage_length length)
 {
+    uint64_t now_ns = audit->world->now_ns;
+    uint64_t since_ns = MAX(record_of(audit, node)->since_ns, elapsed(EXPLAINS_FOR_NS, now_ns));
     return outages_between(&audit->world->outages, sim_node_index(node), sim_node_index(other),
-                           length, record_of(audit, node)->since_ns, audit->world->now_ns);
+                           length, since_ns, now_ns);
 }
 
 static bool lost_server(const struct attendance_audit *audit, const struct sim_node *node,
@@ -172,6 +175,8 @@ void attendance_on_event(struct attendance_audit *audit, struct sim_node *node,
 {
     if (event->kind == EVENT_DROPPED) {
         on_dropped(audit, node, event->text);
+    } else if (event->kind == EVENT_REJOINING) {
+        audit->rejoined_ns = record_of(audit, node)->joining_ns = audit->world->now_ns;
     } else if (event->kind == EVENT_TIMED_OUT && node->protocol->transport == TRANSPORT_GROUP) {
         on_timed_out(audit, node, event);
     }

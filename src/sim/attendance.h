@@ -21,6 +21,8 @@ struct attendance_audit {
     const struct match_audit *matches;
     struct attendance_record *nodes;
     uint64_t seat_held_until_ns; /* by a player whose first contact got through one way only */
+    uint64_t
+        rejoined_ns; /* the last time that any node began to, which may be over in an instant */
     struct attendance_account account;
 };
 

@@ -14,6 +14,7 @@ struct path_record {
     uint64_t waiting_since_ns;         /* zero while nothing is awaited */
     uint64_t ended_ns[OUTAGE_LENGTHS]; /* the latest outage of at least each length */
     uint64_t arrived_ns;
+    uint64_t carried_ns; /* of an outage that a closure ended then */
     uint64_t lost_ns[LOSSES_KEPT];
     uint32_t losses;
     struct {
@@ -40,7 +41,10 @@ static struct path_record *path_of(const struct outages *outages, uint32_t from,
 void outages_note_sent(struct outages *outages, uint32_t from, uint32_t to, uint64_t now_ns)
 {
     struct path_record *path = path_of(outages, from, to);
-    path->waiting_since_ns = path->waiting_since_ns != 0 ? path->waiting_since_ns : MAX(now_ns, 1);
+    if (path->waiting_since_ns == 0) {
+        uint64_t carried_ns = now_ns - path->arrived_ns < GAP_MIN_NS ? path->carried_ns : 0;
+        path->waiting_since_ns = MAX(elapsed(carried_ns, now_ns), 1);
+    }
 }
 
 void outages_note_paused(struct outages *outages, uint32_t node, uint64_t now_ns)
@@ -84,6 +88,17 @@ void outages_note_arrived(struct outages *outages, uint32_t from, uint32_t to, u
     }
     path->waiting_since_ns = 0;
     path->arrived_ns = now_ns;
+    path->carried_ns = 0;
+}
+
+void outages_note_closed(struct outages *outages, uint32_t from, uint32_t to, uint64_t now_ns)
+{
+    struct path_record *path = path_of(outages, from, to);
+    uint64_t length_ns = waited_ns(path, now_ns);
+    if (length_ns > 0) {
+        outages_note_arrived(outages, from, to, now_ns);
+        path->carried_ns = length_ns >= GAP_MIN_NS ? length_ns : 0;
+    }
 }
 
 bool outages_between(const struct outages *outages, uint32_t one, uint32_t other,

@@ -31,6 +31,10 @@ void outages_note_paused(struct outages *outages, uint32_t node, uint64_t now_ns
 void outages_note_lost(struct outages *outages, uint32_t from, uint32_t to, uint64_t now_ns);
 void outages_note_arrived(struct outages *outages, uint32_t from, uint32_t to, uint64_t now_ns);
 
+/* A stream's end has come through. The outage is over, unless a call made at once is held up too.
+ */
+void outages_note_closed(struct outages *outages, uint32_t from, uint32_t to, uint64_t now_ns);
+
 /* Whether one was under way between the two, in either direction, at any time after `since_ns`. */
 bool outages_between(const struct outages *outages, uint32_t one, uint32_t other,
                      enum outage_length length, uint64_t since_ns, uint64_t now_ns);

@@ -64,6 +64,16 @@ static struct sim_node *find_unsettled(struct sim *sim)
     return NULL;
 }
 
+static struct sim_node *find_player(const struct world *world)
+{
+    EACH_NODE(node, world) {
+        if (sim_node_is_player(node)) {
+            return node;
+        }
+    }
+    return NULL;
+}
+
 static uint32_t count_players(const struct world *world, bool only_in_play)
 {
     uint32_t count = 0;
@@ -199,9 +209,10 @@ static void converge(struct sim *sim, bool is_timed)
         struct sim_node *unsettled = find_unsettled(sim);
         bool agree = unsettled == NULL && (count_players(world, false) == 0 ||
                                            final_views_pass(&sim->audit, sim->outcome->result));
-        calm_since_ns = unsettled != NULL ? world->now_ns : calm_since_ns;
+        calm_since_ns = MAX(calm_since_ns,
+                            unsettled != NULL ? world->now_ns : sim->audit.attendance.rejoined_ns);
         if (!agree && (is_timed || world->now_ns > began_ns + JOIN_LIMIT_NS)) {
-            note_disagreement(sim, unsettled);
+            note_disagreement(sim, unsettled != NULL ? unsettled : find_player(world));
         }
         if (world->now_ns >= calm_since_ns + AGREE_WITHIN_NS) {
             if (!agree) {

@@ -170,10 +170,8 @@ static void hand_over(struct world *world, struct pipe *pipe, const struct sim_f
             return;
         }
     }
-    if (pipe->refused) { /* the call got there, and its answer back */
-        outages_note_arrived(&world->outages, pipe->from, reverse->from, world->now_ns);
-        outages_note_arrived(&world->outages, reverse->from, pipe->from, world->now_ns);
-    }
+    outages_note_closed(&world->outages, pipe->from, reverse->from, world->now_ns);
+    outages_note_closed(&world->outages, reverse->from, pipe->from, world->now_ns);
     let_go(world, reverse);
     enum closure closure = frame->length > 0 ? CLOSURE_MISCONDUCT
                            : pipe->refused   ? CLOSURE_REFUSED

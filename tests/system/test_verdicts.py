@@ -22,6 +22,8 @@ HARD_CASES = [
     "--protocol ratpack --seed 215",  # a returning player finds the game full
     "--protocol snaked --seed 733",  # a newcomer says goodbye just before it is admitted
     "--protocol snaked --seed 6326",  # the directory loses power halfway through its list
+    "--protocol cs244b --seed 137353198577210",  # a rat walks through one that it cannot hear
+    "--protocol ratpack --seed 137353198588672",  # three games meet
 ]
 
 

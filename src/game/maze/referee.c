@@ -190,7 +190,11 @@ void referee_judge(struct referee *referee, uint32_t slot, const struct report *
             referee->maze_in_doubt = true;
         }
     }
-    record->stood_since_ns = moved ? now_ns : record->stood_since_ns;
+
+    /* A rat may stand and fire for ever at one that cannot hear it, and so walks through it. */
+    bool acted =
+        moved || report->pose.facing != record->pose.facing || report->score != record->score;
+    record->stood_since_ns = acted ? now_ns : record->stood_since_ns;
     record->reported_ns = now_ns;
     record->pose = report->pose;
     record->score = report->score;

@@ -9,7 +9,8 @@
 #include "protocol/lockstep/lockstep.h"
 
 enum {
-    TOKEN_LIMIT = 1 << 24 /* no host has an address this low */
+    TOKEN_LIMIT = 1 << 24, /* no host has an address this low */
+    CALLS_DECLINED_MAX = 3,
 };
 
 static struct resend_buffer *resend_buffer_of(struct lockstep *lockstep, const struct peer *peer)
@@ -35,6 +36,7 @@ static endpoint reachable(const struct lockstep *lockstep, endpoint address)
 
 static void dial(struct lockstep *lockstep, struct peer *peer)
 {
+    peer->calls_declined = 0;
     peer->stream = host_connect(&lockstep->host, peer->address);
     if (peer->link == LINK_LOST) {
         return;
@@ -143,7 +145,10 @@ static enum verdict on_first_call(struct lockstep *lockstep, endpoint stream, st
     return VERDICT_APPLIED;
 }
 
-/* When both ends dial at once, the first caller's call is kept: that way is known to be open. */
+/*
+ * When both ends dial at once, the first caller's call is kept. But if the other's keep coming
+ * while that one is unanswered, only the other way is open.
+ */
 enum verdict link_on_call(struct lockstep *lockstep, endpoint stream,
                           const struct lockstep_message *call, uint64_t now_ns)
 {
@@ -158,7 +163,8 @@ enum verdict link_on_call(struct lockstep *lockstep, endpoint stream,
                    ? on_first_call(lockstep, stream, call->card, token, now_ns)
                    : turn_down(lockstep, stream, token, LOCKSTEP_DISMISS);
     }
-    bool ours_is_kept = peer->is_callee && peer->dialling && peer->stream != 0;
+    bool ours_is_kept = peer->is_callee && peer->dialling && peer->stream != 0 &&
+                        peer->calls_declined++ < CALLS_DECLINED_MAX;
     bool can_resume = resend_buffer_covers(resend_buffer_of(lockstep, peer), call->number);
     peer->heard_ns = can_resume ? now_ns : peer->heard_ns;
     if (ours_is_kept || !can_resume) {

@@ -52,7 +52,8 @@ struct peer {
     bool is_callee; /* we made the first call */
     bool dialling;  /* `stream` is an unanswered call of ours, or there is none until `dial_ns` */
     uint64_t dial_ns;
-    bool has_left; /* it said goodbye, or its machine refused a call */
+    uint32_t calls_declined; /* of its own, in favour of that call */
+    bool has_left;           /* it said goodbye, or its machine refused a call */
 
     bool member;
     uint32_t last_round; /* of its newest turn */

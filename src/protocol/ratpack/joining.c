@@ -228,6 +228,7 @@ void joining_note_game(struct ratpack *session, uint64_t now_ns)
 void joining_start_over(struct ratpack *session, uint64_t now_ns)
 {
     host_notice(&session->host, "another game is running here; joining it, with scores kept");
+    host_notify(&session->host, &(struct event){.kind = EVENT_REJOINING});
     EACH_SEATED(player, session) {
         rats_send(session, player, (struct ratpack_message){.type = RATPACK_LEAVE_REQUEST});
         player->rat.has_projectile = false;

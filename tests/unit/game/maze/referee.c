@@ -139,6 +139,16 @@ Test(referee, suspects_walking_into_a_rat_that_has_long_stood_still)
     cr_assert_eq(suspected(), 1 << CHEAT_MOVE);
 }
 
+Test(referee, allows_walking_into_a_rat_that_stands_firing_unheard)
+{
+    stand_other_long_at(11);
+    for (int shots = 1; shots < MANY; shots++) {
+        say(OTHER, 11, -shots);
+        shuttle(11, 2);
+    }
+    cr_assert_eq(suspected(), 0);
+}
+
 Test(referee, allows_walking_into_a_rat_that_has_fallen_silent)
 {
     stand_other_long_at(11);
