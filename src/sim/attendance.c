@@ -56,21 +56,26 @@ struct lost_members {
     uint32_t cut_off;
 };
 
+/* A newcomer is silent until it has heard everyone, so for it short outages add up. */
+static bool was_slow_to_start(const struct attendance_audit *audit, const struct sim_node *node,
+                              const struct sim_node *other)
+{
+    const struct attendance_record *record = record_of(audit, node);
+    uint64_t now_ns = audit->world->now_ns;
+    return (!record->is_in_game || now_ns - record->since_ns < TIMEOUT_NS) &&
+           outages_between(&audit->world->outages, sim_node_index(node), sim_node_index(other),
+                           OUTAGE_BRIEF, elapsed(2 * TIMEOUT_NS, now_ns), now_ns);
+}
+
 static void note_member(const struct attendance_audit *audit, const struct sim_node *node,
                         const struct sim_node *other, struct lost_members *lost)
 {
     bool is_powerless = other->session == NULL && other->loses_power;
     lost->gone += other->session == NULL;
     lost->powerless += is_powerless;
-
-    /* A newcomer is silent until it has heard everyone, so for it short outages add up. */
-    uint64_t now_ns = audit->world->now_ns;
-    bool was_slow_to_start =
-        now_ns - record_of(audit, node)->since_ns < TIMEOUT_NS &&
-        outages_between(&audit->world->outages, sim_node_index(node), sim_node_index(other),
-                        OUTAGE_BRIEF, elapsed(2 * TIMEOUT_NS, now_ns), now_ns);
-    lost->cut_off += !is_powerless && (other->island != node->island || was_slow_to_start ||
-                                       had_outage(audit, node, other, OUTAGE_LONG));
+    lost->cut_off +=
+        !is_powerless && (other->island != node->island || was_slow_to_start(audit, node, other) ||
+                          had_outage(audit, node, other, OUTAGE_LONG));
 }
 
 /* A newcomer that has been admitted and has run no round could be on any node that came later. */
@@ -133,7 +138,8 @@ static bool drop_is_explained(const struct attendance_audit *audit, struct sim_n
         return lost_server(audit, node, missed_the_end ? OUTAGE_BRIEF : OUTAGE_VERY_LONG);
     }
     struct lost_members lost = find_lost_members(audit, node);
-    return lost.cut_off > 0 || (lost.powerless > 0 && 2 * lost.gone >= lost.all);
+    return lost.cut_off > 0 || was_slow_to_start(audit, node, &audit->world->nodes[0]) ||
+           (lost.powerless > 0 && 2 * lost.gone >= lost.all);
 }
 
 static void on_dropped(struct attendance_audit *audit, struct sim_node *node, const char *reason)

@@ -184,8 +184,8 @@ static bool is_held_up(const struct world *world, const struct pipe *pipe)
 {
     const struct sim_node *from = &world->nodes[pipe->from];
     const struct sim_node *to = &world->nodes[reverse_of(world, pipe)->from];
-    return network_is_cut(from, to) || network_is_cut(to, from) ||
-           world->now_ns < to->paused_until_ns;
+    return (to->dead && to->session != NULL) || network_is_cut(from, to) ||
+           network_is_cut(to, from) || world->now_ns < to->paused_until_ns;
 }
 
 void streams_deliver(struct world *world)
