@@ -81,18 +81,18 @@ static void note_loss_of(struct hive *hive, uint32_t rank)
     hive_fail(hive, &error);
 }
 
-enum stage hive_stage(struct hive *hive)
+enum side_stage hive_stage(struct hive *hive)
 {
     siginfo_t ended = {0};
     if (hive->rank == 0) {
         waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT);
     }
-    enum stage earliest = STAGE_VIEWED;
+    enum side_stage earliest = SIDE_GONE;
     for (uint32_t rank = 0; rank < hive->size; rank++) {
-        enum stage stage = atomic_load(&hive->shared->members[rank].stage);
+        enum side_stage stage = atomic_load(&hive->shared->members[rank].stage);
         earliest = MIN(earliest, stage);
         if (rank > 0 && ended.si_pid == hive->children[rank] && ended.si_pid != 0 &&
-            stage != STAGE_VIEWED) {
+            stage < SIDE_VIEWED) {
             note_loss_of(hive, rank);
         }
     }

@@ -5,27 +5,21 @@
 #pragma once
 
 #include "options/options.h"
+#include "protocol/side/codec.h"
 #include "report/result.h"
 
 #include <stdatomic.h>
 #include <sys/types.h>
 
-enum stage {
-    STAGE_JOINING,
-    STAGE_PLAYING,
-    STAGE_SETTLING,
-    STAGE_QUIET, /* a member may fall back from here to settling */
-    STAGE_VIEWED,
-};
-
 struct hive_member {
-    _Atomic enum stage stage;
+    _Atomic enum side_stage stage;
     _Atomic uint64_t received;
     _Atomic uint64_t dropped;
 };
 
 struct hive_shared {
-    _Atomic endpoint server; /* which the first process has started for all */
+    _Atomic endpoint server;         /* which the first process has started for all */
+    _Atomic enum side_stage allowed; /* the first process raises it, in step with other hosts */
     _Atomic bool stop;
     _Atomic bool failure_claimed;
     _Atomic bool failed;
@@ -45,7 +39,7 @@ struct hive {
 bool hive_open(struct hive *hive, uint32_t size, struct error *error);
 
 /* The earliest stage that any member is at. In the first process, it also notices a dead child. */
-enum stage hive_stage(struct hive *hive);
+enum side_stage hive_stage(struct hive *hive);
 void hive_fail(struct hive *hive, const struct error *error);
 
 /*

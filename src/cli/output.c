@@ -4,6 +4,7 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "report/checks.h"
+#include "report/limits.h"
 #include "report/result_json.h"
 #include "report/summary.h"
 
@@ -79,5 +80,5 @@ int output_result(struct output *json, const struct result *result)
     if (json->path != NULL && !output_json(json, result_to_json(result), &error)) {
         return console_fail(EXIT_FAILED, &error);
     }
-    return checks_passed(result) ? EXIT_FINE : EXIT_FAILED;
+    return checks_passed(result) && limits_met(result) ? EXIT_FINE : EXIT_FAILED;
 }

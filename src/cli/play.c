@@ -15,12 +15,14 @@ static void follow_headless(struct run *run)
     while (run_continues(run, clock_now_ns()) && console_stop_requests() == 0) {
         struct counts counts = party_counts(&run->party);
         run_print_notices(run);
-        console_progress("%u players, %llu packets received, %llu dropped",
+        struct error paths;
+        run_describe_paths(run, &paths);
+        console_progress("%u players, %llu packets received, %llu dropped%s",
                          node_view(run->party.nodes[0])->player_count,
                          (unsigned long long)counts.of[COUNT_RECEIVED],
-                         (unsigned long long)counts_dropped(&counts));
+                         (unsigned long long)counts_dropped(&counts), paths.text);
         node_release_view(run->party.nodes[0]);
-        clock_sleep(20 * NS_PER_MS);
+        run_wait(run, 20 * NS_PER_MS);
     }
 }
 
@@ -37,7 +39,8 @@ static int report(const struct run *run, struct output *json)
                : console_fail(EXIT_FAILED, &error);
 }
 
-static int take_part(const struct options *options, struct node_config *config, struct output *json)
+static int take_part(const struct options *options, struct node_config *config,
+                     struct monitor *monitor, struct output *json)
 {
     struct run run;
     struct screen screen;
@@ -54,7 +57,8 @@ static int take_part(const struct options *options, struct node_config *config, 
     config->events_wanted |= has_display ? SCENE_EVENTS : 0;
 
     int buffer_bytes = 0;
-    if (run_start(&run, options, config)) {
+    monitor_equip(monitor, config);
+    if (run_start(&run, options, config, monitor)) {
         buffer_bytes = node_socket(run.party.nodes[0])->receive_buffer_bytes;
         if (has_display) {
             screen_follow(&screen, &run);
@@ -83,7 +87,10 @@ int command_play(struct options *options)
     struct output json = {0};
     bool ready = setup_node(&config, options, true, &error) &&
                  output_open(&json, options->text[OPTION_JSON], &error);
-    int status = ready ? take_part(options, &config, &json) : console_fail(EXIT_FAILED, &error);
+    struct monitor *monitor = ready ? monitor_create(&error) : NULL;
+    int status = monitor != NULL ? take_part(options, &config, monitor, &json)
+                                 : console_fail(EXIT_FAILED, &error);
+    monitor_destroy(monitor);
     output_abandon(&json);
     setup_release(&config.session);
     return status;

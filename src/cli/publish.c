@@ -4,6 +4,9 @@
 #include "cli/console.h"
 #include "report/hgrm.h"
 #include "report/html.h"
+#include "report/network_rows.h"
+#include "report/network_text.h"
+#include "report/path_matrix.h"
 #include "report/tables.h"
 
 bool publication_open(struct publication *publication, const struct options *options,
@@ -23,6 +26,13 @@ static bool said_if_failed(bool done, const struct error *error)
     return done;
 }
 
+static void print_network(const struct network_figures *network, const char *run, FILE *stream)
+{
+    path_matrix_print(network, run, stream);
+    fputc('\n', stream);
+    network_print_summary(network, true, stream);
+}
+
 bool publication_write(struct publication *publication, const json_t *document, json_t *object)
 {
     struct error error;
@@ -30,6 +40,7 @@ bool publication_write(struct publication *publication, const json_t *document, 
                         publication->html.stream == stdout;
     console_end_progress();
     tables_print_text(document, stdout_taken ? stderr : stdout);
+    network_each_run(document, print_network, stdout_taken ? stderr : stdout);
 
     bool done =
         said_if_failed(output_json(&publication->json, json_incref(object), &error), &error);

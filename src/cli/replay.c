@@ -6,7 +6,9 @@
 #include "cli/output.h"
 #include "cli/viewer.h"
 #include "options/setup.h"
+#include "replay/capture_paths.h"
 #include "replay/roll.h"
+#include "report/network_text.h"
 #include "report/result_json.h"
 #include "report/summary.h"
 
@@ -19,6 +21,7 @@
 struct reading {
     const struct protocol *protocol;
     struct roll roll;
+    struct capture_paths *paths;
     FILE *dump;       /* may be NULL */
     int dump_failure; /* an errno */
 };
@@ -31,6 +34,7 @@ static void read_datagram(void *context, const struct datagram *datagram)
                                                   reading->dump != NULL, &remark);
     if (is_readable) {
         roll_take(&reading->roll, &remark, datagram->at_ns);
+        capture_paths_take(reading->paths, datagram, reading->roll.count);
     }
     if (reading->dump != NULL) {
         char ends[2][ENDPOINT_TEXT_SIZE];
@@ -83,17 +87,20 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
     FILE *text = output_text_stream(json);
     struct reading reading = {.protocol = tape->game.protocol, .dump = dumps ? text : NULL};
     struct result *result = result_create("replay", reading.protocol->name);
-    bool done = roll_init(&reading.roll) && result != NULL;
+    reading.paths = capture_paths_create(reading.protocol);
+    bool done = roll_init(&reading.roll) && result != NULL && reading.paths != NULL;
     error_set(error, "out of memory");
     playback->context = &reading;
     playback->on_datagram = read_datagram;
     done = done && play_to_end(playback, &reading, error) &&
-           fill_result(result, playback, &reading.roll);
+           fill_result(result, playback, &reading.roll) &&
+           capture_paths_describe(reading.paths, &result->network);
     if (done) {
         char number[NUMBER_TEXT_SIZE];
         FILE *summary = dumps ? stderr : text;
         fprintf(summary, "%s on port %u: %s packets in %.1f s\n", result->protocol, tape->game.port,
                 text_grouped(playback->counts.of[COUNT_RECEIVED], number), result->duration_s);
+        network_print_summary(&result->network, true, summary);
         summary_print_standings(result, 20, summary);
         if (reading.roll.overflowed) {
             console_say("only the first %d players are listed", PLAYERS_MAX);
@@ -110,6 +117,7 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
     playback->on_datagram = NULL;
     playback->context = NULL;
     roll_release(&reading.roll);
+    capture_paths_destroy(reading.paths);
     result_destroy(result);
     return done;
 }

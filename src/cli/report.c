@@ -112,7 +112,7 @@ int command_report(struct options *options)
     if (take_files(options, document, &runs, &error) &&
         publication_open(&publication, options, &error)) {
         bool one_game = json_object_size(document) == 2 && runs_single(&runs) != NULL;
-        bool passed = runs_tabulate(&runs, document);
+        bool passed = runs_tabulate(&runs, options->limits, document);
         json_t *object = one_game ? result_to_json(runs_single(&runs)) : json_incref(document);
         status =
             publication_write(&publication, document, object) && passed ? EXIT_FINE : EXIT_FAILED;

@@ -5,7 +5,27 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "net/clock.h"
+#include "report/network_text.h"
 #include "report/usage.h"
+
+#define LAST_REPORT_NS (30 * NS_PER_MS)
+
+/* A game with a server is known by that server's address, which may only now have been chosen. */
+static bool start_monitor(struct run *run, struct node_config config)
+{
+    const struct udp_config *udp = &node_socket(run->party.nodes[0])->config;
+    bool serves = run->options->command == COMMAND_SERVE;
+    config.udp.group =
+        serves ? endpoint_of(udp->interface.address, endpoint_port(udp->local)) : udp->group;
+    if (!monitor_open(run->monitor, &config, run->options->command != COMMAND_WATCH, &run->error)) {
+        return false;
+    }
+    monitor_channel(run->monitor)->status.serves = serves || run->party.server != NULL;
+    monitor_watch(run->monitor, &run->party);
+    monitor_announce_stage(run->monitor, SIDE_JOINING);
+    run->is_monitored = true;
+    return true;
+}
 
 /* An earlier recording is given up only once the party has started. */
 static bool start_party(struct run *run, struct node_config config)
@@ -22,13 +42,16 @@ static bool start_party(struct run *run, struct node_config config)
     }
     return party_start(&run->party, &config, !option_given(run->options, OPTION_PORT),
                        &run->error) &&
+           (run->monitor == NULL || start_monitor(run, config)) &&
            (path == NULL || recording_begin(&run->recording, &run->error));
 }
 
-bool run_start(struct run *run, const struct options *options, const struct node_config *config)
+bool run_start(struct run *run, const struct options *options, const struct node_config *config,
+               struct monitor *monitor)
 {
     *run = (struct run){
         .options = options,
+        .monitor = monitor,
         .result = result_create(commands[options->command].name, config->protocol->name),
         .started_ns = clock_now_ns(),
         .error = {"out of memory"},
@@ -43,14 +66,49 @@ bool run_continues(struct run *run, uint64_t now_ns)
     enum phase phase = party_phase(&run->party, &run->error);
     /* Once the views are taken, the process that has the server may be the first to leave. */
     run->failed = run->failed || (phase == PHASE_FAILED && !run->has_views);
-    if (run->playing_since_ns == 0 && phase == PHASE_PLAYING) {
+    run->all_are_in = run->all_are_in || phase == PHASE_PLAYING;
+    if (run->playing_since_ns == 0 && run->all_are_in && !run->is_held) {
         run->playing_since_ns = now_ns;
         run->joining_cpu_s = usage_now().cpu_s;
+        if (run->is_monitored && monitor_channel(run->monitor)->status.stage < SIDE_PLAYING) {
+            monitor_announce_stage(run->monitor, SIDE_PLAYING);
+        }
+    }
+    if (run->is_monitored) {
+        monitor_poll(run->monitor);
     }
     uint64_t limit_ns = run->options->duration_ns;
     bool time_is_up =
         limit_ns > 0 && run->playing_since_ns > 0 && now_ns - run->playing_since_ns >= limit_ns;
     return !run->failed && !time_is_up && phase != PHASE_LEFT;
+}
+
+void run_wait(struct run *run, uint64_t wait_ns)
+{
+    if (run->is_monitored) {
+        monitor_wait(run->monitor, clock_now_ns() + wait_ns);
+    } else {
+        clock_sleep(wait_ns);
+    }
+}
+
+const struct network_figures *run_paths(struct run *run)
+{
+    struct network_figures *network = &run->result->network;
+    uint64_t now_ns = clock_now_ns();
+    if (run->is_monitored && now_ns - run->described_ns >= NS_PER_S) {
+        run->described_ns = now_ns;
+        network_figures_release(network);
+        monitor_describe(run->monitor, network);
+    }
+    return network;
+}
+
+void run_describe_paths(struct run *run, struct error *text)
+{
+    struct error paths;
+    network_describe_briefly(run_paths(run), &paths);
+    error_set(text, "%s%.200s", paths.text[0] != '\0' ? "; " : "", paths.text);
 }
 
 void run_print_notices(struct run *run)
@@ -99,11 +157,30 @@ void run_take_views(struct run *run)
     }
 }
 
+/* The last report counts every datagram, and we hear it too. */
+static void finish_monitor(struct run *run)
+{
+    struct side_channel *channel = monitor_channel(run->monitor);
+    if (channel->status.stage != SIDE_GONE) {
+        monitor_announce_stage(run->monitor, SIDE_GONE);
+        run_wait(run, LAST_REPORT_NS);
+    }
+    network_figures_release(&run->result->network);
+    if (!monitor_describe(run->monitor, &run->result->network)) {
+        run->failed = true;
+        error_set(&run->error, "out of memory");
+    }
+    run->is_monitored = false;
+}
+
 void run_finish(struct run *run)
 {
     struct result *result = run->result;
     uint64_t heap_kib = usage_now().heap_kib;
     party_leave(&run->party);
+    if (run->is_monitored) {
+        finish_monitor(run);
+    }
     party_stop(&run->party, result != NULL ? &result->measures : NULL);
     recording_finish(&run->recording);
     if (result != NULL) {
@@ -124,6 +201,9 @@ void run_describe_network(const struct run *run)
                 udp->interface.kind != INTERFACE_LOOPBACK ? ""
                 : udp->may_roam ? " (no network is up, so this machine only)"
                                 : " (this machine only)");
+    if (run->is_monitored && *monitor_trouble(run->monitor) != '\0') {
+        console_say("%s", monitor_trouble(run->monitor));
+    }
 }
 
 void run_invite(const struct run *run, struct error *text)

@@ -2,25 +2,43 @@
 #pragma once
 
 #include "cli/recording.h"
-#include "engine/party.h"
+#include "engine/monitor.h"
 #include "options/options.h"
 #include "report/result.h"
 
 struct run {
     const struct options *options;
     struct party party;
+    struct monitor *monitor; /* NULL in all but the first process of a swarm */
     struct recording recording;
     struct result *result; /* the caller destroys it */
     uint64_t started_ns;
     uint64_t playing_since_ns; /* zero while joining */
+    bool is_held;              /* play does not count as begun until this is cleared */
+    bool all_are_in;
+    bool is_monitored;
+    uint64_t described_ns;
     double joining_cpu_s;
     bool has_views;
     bool failed;
     struct error error;
 };
 
-/* False, with `error` set, if it could not start. Call run_finish either way. */
-bool run_start(struct run *run, const struct options *options, const struct node_config *config);
+/*
+ * False, with `error` set, if it could not start. Call run_finish either way. `monitor` stays the
+ * caller's, and `config` must have been equipped by it.
+ */
+bool run_start(struct run *run, const struct options *options, const struct node_config *config,
+               struct monitor *monitor);
+
+/* Lets time pass, while the side channel goes on. */
+void run_wait(struct run *run, uint64_t wait_ns);
+
+/* What is known of the network, at most a second old. Valid until the next call. */
+const struct network_figures *run_paths(struct run *run);
+
+/* A few words on the worst path so far, after "; "; or nothing. */
+void run_describe_paths(struct run *run, struct error *text);
 
 /* Call at least a few times a second. False once the run has failed or had its --duration. */
 bool run_continues(struct run *run, uint64_t now_ns);

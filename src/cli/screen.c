@@ -64,22 +64,28 @@ bool screen_next_key(struct screen *screen, struct key *key)
     return screen->display->next_key(screen->display, wait_ns, key);
 }
 
-static void describe_link(struct node *node, struct link_status *link)
+static void describe_link(struct run *run, struct link_status *link)
 {
+    struct node *node = run->party.nodes[0];
+    const struct network_figures *network = run_paths(run);
     const struct udp_config *udp = &node_socket(node)->config;
     *link = (struct link_status){.group = udp->group,
                                  .loopback = udp->interface.kind == INTERFACE_LOOPBACK};
     snprintf(link->interface, sizeof link->interface, "%s", udp->interface.name);
     link->offline = node_is_offline(node);
     node_add_counts(node, &link->counts);
+    for (; link->path_count < MIN(network->path_count, PATHS_SHOWN); link->path_count++) {
+        link->paths[link->path_count] = network->paths[link->path_count];
+    }
 }
 
 /* Draws a frame if anything has changed, and waits for a key. False when the user quits. */
-static bool frame(struct screen *screen, struct node *node)
+static bool frame(struct screen *screen, struct run *run)
 {
+    struct node *node = run->party.nodes[0];
     struct scene *scene = &screen->scene;
     struct link_status link;
-    describe_link(node, &link);
+    describe_link(run, &link);
     bool changed = scene_update(scene, node_view(node), &link, clock_now_ns());
     for (struct event event; node_next_event(node, &event);) {
         scene_take_event(scene, &event);
@@ -110,7 +116,7 @@ void screen_follow(struct screen *screen, struct run *run)
         feed_say(&screen->scene.feed, TONE_DIM, clock_now_ns(), "%s", news.text);
     }
     while (run_continues(run, clock_now_ns()) && console_stop_requests() == 0 &&
-           frame(screen, run->party.nodes[0])) {
+           frame(screen, run)) {
         if (recording_has_news(&run->recording, &news)) {
             feed_say(&screen->scene.feed, TONE_NOTICE, clock_now_ns(), "%s", news.text);
         }

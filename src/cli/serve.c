@@ -46,15 +46,16 @@ static void log_load(const struct run *run, struct meter *last, uint64_t now_ns)
     *last = now;
 }
 
-static int serve(const struct options *options, const struct node_config *config,
+static int serve(const struct options *options, struct node_config *config, struct monitor *monitor,
                  struct output *json)
 {
     struct run run;
-    if (run_start(&run, options, config)) {
+    monitor_equip(monitor, config);
+    if (run_start(&run, options, config, monitor)) {
         struct meter meter = {.read_ns = clock_now_ns(), .cpu_s = usage_now().cpu_s};
         invite(&run, config->protocol);
         while (run_continues(&run, clock_now_ns()) && console_stop_requests() == 0) {
-            clock_sleep(50 * NS_PER_MS);
+            run_wait(&run, 50 * NS_PER_MS);
             run_print_notices(&run);
             if (clock_now_ns() - meter.read_ns >= LOAD_INTERVAL_NS) {
                 log_load(&run, &meter, clock_now_ns());
@@ -79,7 +80,10 @@ int command_serve(struct options *options)
     bool ready = setup_node(&config, options, true, &error) &&
                  output_open(&json, options->text[OPTION_JSON], &error);
     config.protocol = options->protocol->server;
-    int status = ready ? serve(options, &config, &json) : console_fail(EXIT_FAILED, &error);
+    struct monitor *monitor = ready ? monitor_create(&error) : NULL;
+    int status = monitor != NULL ? serve(options, &config, monitor, &json)
+                                 : console_fail(EXIT_FAILED, &error);
+    monitor_destroy(monitor);
     output_abandon(&json);
     setup_release(&config.session);
     return status;

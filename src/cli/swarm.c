@@ -1,116 +1,25 @@
 /* `mazewar swarm`: robots join, play, stand still until the traffic settles, and are checked. */
-#include "base/text.h"
 #include "cli/commands.h"
 #include "cli/console.h"
-#include "cli/hive.h"
 #include "cli/job.h"
 #include "cli/output.h"
-#include "cli/run.h"
+#include "cli/swarm_hosts.h"
+#include "cli/swarm_stages.h"
 #include "net/clock.h"
 #include "options/setup.h"
+#include "protocol/side/barrier.h"
 #include "report/checks.h"
+#include "report/limits.h"
 
 #include <limits.h>
 
-#define LINGER_NS (2 * NS_PER_S) /* for other ranks, which share no memory, to take their views */
-#define POLL_NS (50 * NS_PER_MS)
-#define HURRIED_NS (2400 * NS_PER_MS) /* that a second Ctrl-C still allows for settling */
+#define RAMP_LOSS 0.01 /* the limit of a ramp that was given none */
 
 enum {
     DEFAULT_ROBOTS = 100,
     DEFAULT_LOBBY_ROBOTS = 4,
     DEFAULT_SECONDS = 30
 };
-
-struct swarm {
-    const struct job *job;
-    struct hive hive;
-    struct run run;
-    uint64_t now_ns;
-};
-
-static void show_progress(struct swarm *swarm, enum stage stage)
-{
-    const struct run *run = &swarm->run;
-    uint64_t received = 0;
-    uint64_t dropped = 0;
-    for (uint32_t i = 0; i < swarm->hive.size; i++) {
-        received += swarm->hive.shared->members[i].received;
-        dropped += swarm->hive.shared->members[i].dropped;
-    }
-    const struct snapshot *view = node_view(run->party.nodes[0]);
-    char numbers[2][NUMBER_TEXT_SIZE];
-    if (stage == STAGE_JOINING) {
-        console_progress("joining: %s, %u players heard", view->status, view->player_count);
-    } else if (stage == STAGE_PLAYING) {
-        console_progress("playing %.0f/%.0f s: %u players, %s packets received, %s dropped%s%s",
-                         to_seconds(swarm->now_ns - run->playing_since_ns),
-                         to_seconds(run->options->duration_ns), view->player_count,
-                         text_grouped(received, numbers[0]), text_grouped(dropped, numbers[1]),
-                         view->status[0] != '\0' ? "; " : "", view->status);
-    } else {
-        console_progress("settling: the robots stand still until all nodes are quiet");
-    }
-    node_release_view(run->party.nodes[0]);
-}
-
-/* Tells the others where this process is, and waits a moment. False if the swarm has failed. */
-static bool pause_at(struct swarm *swarm, enum stage stage)
-{
-    struct hive *hive = &swarm->hive;
-    struct hive_member *self = &hive->shared->members[hive->rank];
-    struct counts counts = party_counts(&swarm->run.party);
-    self->received = counts.of[COUNT_RECEIVED];
-    self->dropped = counts_dropped(&counts);
-    self->stage = stage;
-    if (console_stop_requests() > 0) {
-        hive->shared->stop = true;
-    }
-    if (hive->rank == 0) {
-        hive_stage(hive);
-        run_print_notices(&swarm->run);
-        show_progress(swarm, stage);
-    }
-    clock_sleep(POLL_NS);
-    swarm->now_ns = clock_now_ns();
-    run_continues(&swarm->run, swarm->now_ns);
-    if (swarm->run.failed) {
-        hive_fail(hive, &swarm->run.error);
-    }
-    return !hive->shared->failed;
-}
-
-static void play(struct swarm *swarm)
-{
-    struct run *run = &swarm->run;
-    while (pause_at(swarm, run->playing_since_ns > 0 ? STAGE_PLAYING : STAGE_JOINING) &&
-           !swarm->hive.shared->stop && run_continues(run, swarm->now_ns) &&
-           !party_is_finished(&run->party)) {
-        run->failed = run->playing_since_ns == 0 &&
-                      party_has_waited_in_vain(&run->party, swarm->now_ns, &run->error);
-    }
-    run_end_play(run, swarm->now_ns);
-}
-
-/* Nobody takes a view until all are quiet, and nobody leaves until all have their views. */
-static void settle(struct swarm *swarm)
-{
-    struct run *run = &swarm->run;
-    uint64_t began_ns = swarm->now_ns;
-    party_settle(&run->party, swarm->now_ns);
-    bool impatient = false;
-    for (bool quiet = false; !impatient && pause_at(swarm, quiet ? STAGE_QUIET : STAGE_SETTLING) &&
-                             !(quiet && hive_stage(&swarm->hive) >= STAGE_QUIET);) {
-        quiet = party_has_settled(&run->party, swarm->now_ns);
-        impatient = console_stop_requests() > 1 && swarm->now_ns >= began_ns + HURRIED_NS;
-    }
-    run->result->settled = !impatient && run->playing_since_ns > 0;
-    run_take_views(run);
-    uint64_t leave_ns = swarm->now_ns + (swarm->job->ranks > 1 ? LINGER_NS : 0);
-    while (pause_at(swarm, STAGE_VIEWED) && !impatient &&
-           (hive_stage(&swarm->hive) < STAGE_VIEWED || swarm->now_ns < leave_ns)) {
-    }
-}
 
 /* False if the first process failed to start it. */
 static bool await_server(const struct hive *hive, struct node_config *config)
@@ -122,28 +31,54 @@ static bool await_server(const struct hive *hive, struct node_config *config)
     return config->udp.group != 0;
 }
 
-static int run_swarm(const struct options *options, const struct job *job,
-                     const struct node_config *whole, struct output *json)
+static void introduce(struct monitor *monitor, const struct options *options)
 {
-    struct swarm swarm = {.job = job};
+    struct side_status *status = &monitor_channel(monitor)->status;
+    status->is_swarm = true;
+    status->ramps = option_given(options, OPTION_RAMP);
+    status->hosts = (uint16_t)(options->hosts > 1 ? options->hosts : 0);
+    status->robots = options->robots;
+}
+
+static int conclude(const struct options *options, const struct job *job, struct result *result,
+                    struct output *json)
+{
+    result->job = *job;
+    result->limits = options->limits;
+    result->limits_are_for_ramp = option_given(options, OPTION_RAMP);
+    limits_check(result);
+    if (result->settled) {
+        checks_run(result);
+    } else {
+        console_say("stopped before the game could settle, so nothing was checked");
+    }
+    return output_result(json, result);
+}
+
+static int run_swarm(const struct options *options, const struct job *job,
+                     struct node_config config, struct monitor *monitor, struct output *json)
+{
+    struct swarm swarm = {.hosts = options->hosts};
     struct error error;
+    monitor_equip(monitor, &config);
     if (!hive_open(&swarm.hive, options->nodes, &error)) {
         return console_fail(EXIT_FAILED, &error);
     }
+    bool is_first = swarm.hive.rank == 0;
     struct options own = *options; /* the first process hears everyone, so it alone records */
-    own.text[OPTION_RECORD] = swarm.hive.rank == 0 ? options->text[OPTION_RECORD] : NULL;
-    struct node_config config = *whole;
-    config.session = config_share(&whole->session, swarm.hive.rank, options->nodes);
+    own.text[OPTION_RECORD] = is_first ? options->text[OPTION_RECORD] : NULL;
+    config.meters_arrivals = is_first || config.protocol->transport != TRANSPORT_GROUP;
+    config.session = config_share(&config.session, swarm.hive.rank, options->nodes);
     int buffer_bytes = 0;
-    if ((swarm.hive.rank == 0 || await_server(&swarm.hive, &config)) &&
-        run_start(&swarm.run, &own, &config)) {
+    if ((is_first || await_server(&swarm.hive, &config)) &&
+        run_start(&swarm.run, &own, &config, is_first ? monitor : NULL)) {
         buffer_bytes = node_socket(swarm.run.party.nodes[0])->receive_buffer_bytes;
-        if (swarm.hive.rank == 0) {
+        if (is_first) {
             swarm.hive.shared->server = node_socket(swarm.run.party.nodes[0])->config.group;
             run_describe_network(&swarm.run);
+            introduce(monitor, options);
         }
-        play(&swarm);
-        settle(&swarm);
+        swarm_run_stages(&swarm);
     }
     if (swarm.run.failed) {
         hive_fail(&swarm.hive, &swarm.run.error);
@@ -153,22 +88,62 @@ static int run_swarm(const struct options *options, const struct job *job,
     struct result *result = swarm.run.result;
     bool whole_run = hive_close(&swarm.hive, result, &error);
     int status = EXIT_FINE;
-    if (swarm.hive.rank > 0) {
+    if (!is_first) {
         json->created = false; /* the file is the first process's to keep or remove */
     } else if (!whole_run) {
         status = console_fail(EXIT_FAILED, &error);
     } else {
-        result->job = *job;
-        if (result->settled) {
-            checks_run(result);
-        } else {
-            console_say("stopped before the game could settle, so nothing was checked");
-        }
-        status = output_result(json, result);
+        status = conclude(options, job, result, json);
         run_explain_drops(&result->measures.counts, buffer_bytes);
     }
     result_destroy(result);
     return status;
+}
+
+/* Every host sets up for the robots of all, and so makes the same maze, and then takes its share.
+ */
+static bool set_up_share(struct session_config *session, const struct options *options,
+                         uint64_t all, uint64_t before, struct error *error)
+{
+    struct options whole = *options;
+    whole.robots = (uint32_t)all;
+    setup_release(session);
+    if (all >= PLAYERS_MAX) {
+        return FAIL(error,
+                    "the hosts have %llu robots together, and a game holds %d; lower --robots",
+                    (unsigned long long)all, PLAYERS_MAX - 1);
+    }
+    if (!setup_session(session, &whole, error)) {
+        return false;
+    }
+    session->robots = options->robots;
+    session->robots_before = (uint32_t)before;
+    session->has_start = session->has_start && before == 0;
+    session->seed = hash_fold(session->seed, before / MAX(options->robots, 1));
+    return true;
+}
+
+/* A launcher has said how many robots there are, and where ours come. Otherwise the hosts do. */
+static bool meet_hosts(struct node_config *config, const struct options *options,
+                       const struct job *job, struct monitor *monitor, struct error *error)
+{
+    uint64_t all = (uint64_t)options->robots * job->ranks;
+    uint64_t before = (uint64_t)options->robots * job->rank;
+    bool is_launched = options->hosts == job->ranks;
+    if (options->hosts > 1) {
+        if (!monitor_open(monitor, config, true, error)) {
+            return false;
+        }
+        introduce(monitor, options);
+        if (!swarm_await_hosts(monitor, options->hosts,
+                               is_launched && !option_given(options, OPTION_HOSTS), error)) {
+            return false;
+        }
+    }
+    if (!is_launched && options->hosts > 1) {
+        barrier_count_robots(monitor_channel(monitor), &all, &before);
+    }
+    return set_up_share(&config->session, options, all, before, error);
 }
 
 static uint32_t default_robots(const struct options *options)
@@ -185,8 +160,13 @@ int command_swarm(struct options *options)
     options->robots = option_given(options, OPTION_ROBOTS)
                           ? options->robots
                           : MAX(default_robots(options), options->nodes);
-    options->duration_ns =
-        options->duration_ns > 0 ? options->duration_ns : DEFAULT_SECONDS * NS_PER_S;
+    bool ramps = option_given(options, OPTION_RAMP);
+    if (options->duration_ns == 0 && !ramps) {
+        options->duration_ns = DEFAULT_SECONDS * NS_PER_S;
+    }
+    if (ramps && !limits_are_set(&options->limits)) {
+        options->limits = (struct path_limits){.has_loss = true, .loss = RAMP_LOSS};
+    }
     struct error error;
     struct job job;
     if (!job_discover(&job, &error)) {
@@ -197,16 +177,17 @@ int command_swarm(struct options *options)
                     job.ranks, options->robots, PLAYERS_MAX - 1);
         return EXIT_USAGE;
     }
-    if (job.ranks > 1 && options->protocol->server != NULL &&
+    options->hosts = options->hosts > 0 ? options->hosts : MIN(job.ranks, HOSTS_MAX);
+    if (MAX(job.ranks, options->hosts) > 1 && options->protocol->server != NULL &&
         !option_given(options, OPTION_SERVER)) {
-        console_say("the ranks of a job need one server; start `mazewar serve`, and pass --server");
+        console_say("%s need one server; start `mazewar serve`, and pass --server",
+                    job.ranks > 1 ? "the ranks of a job" : "swarms on several hosts");
         return EXIT_USAGE;
     }
-    /*
-     * Every rank sets up for the whole job, and so makes the same maze, and then takes its share.
-     */
-    struct options whole_job = *options;
-    whole_job.robots *= job.ranks;
+    if (ramps && options->robots == 0) {
+        console_say("a ramp's load comes from its robots; give at least --robots 1");
+        return EXIT_USAGE;
+    }
     struct node_config config;
     struct output json = {0};
     char path[PATH_MAX];
@@ -214,12 +195,14 @@ int command_swarm(struct options *options)
     options->text[OPTION_RECORD] =
         job_own_path(&job, options->text[OPTION_RECORD], capture_path, sizeof capture_path);
     bool ready =
-        setup_node(&config, &whole_job, false, &error) &&
+        setup_node(&config, options, false, &error) &&
         output_open(&json, job_own_path(&job, options->text[OPTION_JSON], path, sizeof path),
                     &error);
-    config.session = config_share(&config.session, job.rank, job.ranks);
-    int status =
-        ready ? run_swarm(options, &job, &config, &json) : console_fail(EXIT_FAILED, &error);
+    struct monitor *monitor = ready ? monitor_create(&error) : NULL;
+    int status = monitor != NULL && meet_hosts(&config, options, &job, monitor, &error)
+                     ? run_swarm(options, &job, config, monitor, &json)
+                     : console_fail(EXIT_FAILED, &error);
+    monitor_destroy(monitor);
     output_abandon(&json);
     setup_release(&config.session);
     return status;

@@ -16,6 +16,7 @@ void intake_init(struct intake *intake, struct region *region, const struct node
         .protocol = config->protocol,
         .host = *host,
         .tap = config->tap,
+        .meter = config->meters_arrivals ? config->meter : NULL,
         .counters = counters,
         .stopwatch = stopwatch,
         .faults = config->faults,
@@ -99,6 +100,8 @@ static void impair(struct intake *intake, struct packet packet, uint64_t arrived
     if (copies != 1) {
         counters_add(intake->counters, copies == 0 ? COUNT_INJECTED_LOSS : COUNT_INJECTED_COPIES,
                      1);
+        metered_host_add(traffic_meter_host(intake->meter, endpoint_address(packet.from)),
+                         HOST_INJECTED_LOSS, copies == 0);
     }
     for (unsigned i = 0; i < copies; i++) {
         struct held held = {.due_ns = arrived_ns + delays_ns[i],

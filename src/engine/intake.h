@@ -15,7 +15,8 @@ struct intake {
     void *session;
     struct host host;
     struct tap tap;
-    endpoint address; /* that datagrams come to */
+    struct traffic_meter *meter; /* NULL unless its arrivals are metered */
+    endpoint address;            /* that datagrams come to */
     struct counters *counters;
     struct stopwatch *stopwatch;
 

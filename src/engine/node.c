@@ -63,6 +63,7 @@ static bool open_sockets(struct node *node, struct error *error)
     if (sockets->streams == NULL) {
         return FAIL(error, "out of memory");
     }
+    sockets->streams->dscp = sockets->udp.config.dscp;
     bool opened = stream_table_open(sockets->streams, sockets->udp.config.local, error);
     sockets->udp.config.local = sockets->streams->local;
     return opened;
@@ -79,8 +80,8 @@ static bool assemble(struct node *node, struct error *error)
     open_channels(channels, &node->region);
     retransmitter_init(&node->retransmitter, channels, &node->region, &node->sockets.udp,
                        protocol_timers_max(&config->session));
-    if (!receiver_init(&node->receiver, channels, &node->region, &node->sockets, config->idle,
-                       error) ||
+    node->retransmitter.sender.meter = config->meter;
+    if (!receiver_init(&node->receiver, channels, &node->region, &node->sockets, config, error) ||
         !simulation_init(&node->simulation, channels, &node->region, &node->sockets, config,
                          error)) {
         return false;
@@ -172,6 +173,12 @@ void node_add_counts(const struct node *node, struct counts *into)
     counts_add_live(into, &node->simulation.counters);
     counts_add_live(into, &node->retransmitter.counters);
     into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->sockets.udp);
+}
+
+bool node_has_read_all(const struct node *node)
+{
+    return node->sockets.streams != NULL ||
+           (udp_is_drained(&node->sockets.udp) && !atomic_load(&node->receiver.is_reading));
 }
 
 uint64_t node_cpu_ns(const struct node *node)

@@ -28,6 +28,9 @@ void node_release_view(struct node *node);
 enum phase node_phase(const struct node *node);
 void node_add_counts(const struct node *node, struct counts *into);
 
+/* Whether all that had reached its socket by the time of the call is in the meter. */
+bool node_has_read_all(const struct node *node);
+
 const struct udp_socket *node_socket(const struct node *node);
 uint64_t node_cpu_ns(const struct node *node); /* of its three workers */
 bool node_is_offline(const struct node *node);

@@ -1,8 +1,10 @@
 /* Everything that a node is started with. */
 #pragma once
 
+#include "engine/load_pacer.h"
 #include "net/capture.h"
 #include "net/faults.h"
+#include "net/traffic_meter.h"
 #include "net/udp.h"
 #include "protocol/protocol.h"
 
@@ -40,6 +42,9 @@ struct node_config {
     struct udp_config udp;
     struct faults faults; /* on what the node receives, until ACTION_SETTLE */
     struct tap tap;
+    struct traffic_meter *meter; /* its command's; may be NULL, as may `load` */
+    bool meters_arrivals;        /* of a group, one node's are enough */
+    const struct load_order *load;
     uint32_t tick_hz;
     enum idle_mode idle;
     uint64_t snapshot_interval_ns; /* zero is every tick */

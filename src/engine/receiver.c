@@ -15,6 +15,7 @@
  */
 #define STARVED_GRACE_NS (50 * NS_PER_MS)
 #define STARVED_NAP_NS (400 * NS_PER_US)
+#define SLOW_READ_NS (60 * NS_PER_MS) /* more than the slowest tick, which batch mode waits for */
 
 /* In batch mode the socket is read this long before the tick that will apply its packets. */
 #define BATCH_LEAD_NS (500 * NS_PER_US)
@@ -25,20 +26,23 @@ enum {
 };
 
 bool receiver_init(struct receiver *receiver, struct channels *channels, struct region *region,
-                   const struct sockets *sockets, enum idle_mode idle, struct error *error)
+                   const struct sockets *sockets, const struct node_config *config,
+                   struct error *error)
 {
     receiver->channels = channels;
-    receiver->idle = idle;
+    receiver->idle = config->idle;
+    arrivals_init(&receiver->arrivals, region, config->meters_arrivals ? config->meter : NULL,
+                  config->protocol->sequences);
     receiver->socket = sockets->udp.fd;
     if (sockets->streams != NULL) {
         receiver->socket = sockets->streams->epoll;
         stream_reader_init(&receiver->streams, region, sockets->streams);
     }
     receiver->free = REGION_ARRAY(region, uint8_t *, PARCEL_BUFFERS);
-    receiver->discard = region_take(region, PARCEL_BUFFERS + 1, BUFFER_STRIDE);
+    receiver->discard = region_take(region, PARCEL_BUFFERS + PARCEL_BATCH, BUFFER_STRIDE);
     while (!region->failed && receiver->free_count < PARCEL_BUFFERS) {
         receiver->free[receiver->free_count] =
-            receiver->discard + (size_t)(receiver->free_count + 1) * BUFFER_STRIDE;
+            receiver->discard + (size_t)(receiver->free_count + PARCEL_BATCH) * BUFFER_STRIDE;
         receiver->free_count++;
     }
     receiver->wake_fd = eventfd(0, EFD_CLOEXEC);
@@ -57,6 +61,25 @@ void receiver_wake(struct receiver *receiver)
     eventfd_write(receiver->wake_fd, 1);
 }
 
+static unsigned receive(struct receiver *receiver, struct parcel parcels[PARCEL_BATCH])
+{
+    atomic_store_explicit(&receiver->is_reading, true, memory_order_relaxed);
+    return receiver->streams.table != NULL
+               ? stream_reader_receive(&receiver->streams, parcels, PARCEL_BATCH)
+               : parcels_receive(receiver->socket, parcels, PARCEL_BATCH);
+}
+
+/* Buffers are only ever refilled by this thread, so it may still read those that it has passed on.
+ */
+static void meter_arrivals(struct receiver *receiver, const struct parcel *parcels, unsigned count)
+{
+    arrivals_take(&receiver->arrivals, parcels, count);
+    if (count > 0 && parcels->waited_us * NS_PER_US > SLOW_READ_NS) {
+        traffic_meter_add(receiver->arrivals.meter, TOTAL_SLOW_READS, 1);
+    }
+    atomic_store_explicit(&receiver->is_reading, false, memory_order_release);
+}
+
 /* Every buffer is with the simulation. Streams always wait, since TCP holds their senders back. */
 static unsigned wait_or_discard(struct receiver *receiver)
 {
@@ -69,13 +92,17 @@ static unsigned wait_or_discard(struct receiver *receiver)
     }
     struct parcel parcels[PARCEL_BATCH];
     for (unsigned i = 0; i < PARCEL_BATCH; i++) {
-        parcels[i].bytes = receiver->discard;
+        parcels[i].bytes = receiver->discard + (size_t)i * BUFFER_STRIDE;
     }
-    unsigned count = parcels_receive(receiver->socket, parcels, PARCEL_BATCH);
+    unsigned count = receive(receiver, parcels);
     for (unsigned i = 0; i < count && atomic_load(&receiver->channels->phase) != PHASE_LEFT; i++) {
-        counters_add(&receiver->counters, COUNT_DROPPED_RING,
-                     parcel_count_in(&parcels[i], &receiver->counters));
+        uint32_t datagrams = parcel_count_in(&parcels[i], &receiver->counters);
+        counters_add(&receiver->counters, COUNT_DROPPED_RING, datagrams);
+        metered_host_add(
+            traffic_meter_host(receiver->arrivals.meter, endpoint_address(parcels[i].from)),
+            HOST_DROPPED_RING, datagrams);
     }
+    meter_arrivals(receiver, parcels, count);
     return count;
 }
 
@@ -95,9 +122,7 @@ static unsigned cycle(struct receiver *receiver)
     for (unsigned i = 0; i < PARCEL_BATCH; i++) {
         parcels[i].bytes = receiver->free[receiver->free_count - 1 - i];
     }
-    unsigned count = receiver->streams.table != NULL
-                         ? stream_reader_receive(&receiver->streams, parcels, PARCEL_BATCH)
-                         : parcels_receive(receiver->socket, parcels, PARCEL_BATCH);
+    unsigned count = receive(receiver, parcels);
     receiver->free_count -= count;
     for (unsigned i = 0; i < count; i++) {
         parcel_ring_push(&channels->parcels, parcels[i]); /* it has room for every buffer */
@@ -105,6 +130,7 @@ static unsigned cycle(struct receiver *receiver)
     if (count > 0 && receiver->idle == IDLE_BLOCK) {
         doorbell_ring(&channels->simulation_bell);
     }
+    meter_arrivals(receiver, parcels, count);
     return count;
 }
 
@@ -122,6 +148,9 @@ static void idle(struct receiver *receiver)
         struct pollfd watched[] = {{.fd = receiver->socket, .events = POLLIN},
                                    {.fd = receiver->wake_fd, .events = POLLIN}};
         poll(watched, COUNT_OF(watched), receiver->streams.table != NULL ? STREAM_SWEEP_MS : -1);
+        if (watched[0].revents & POLLERR) {
+            udp_forget_errors(receiver->socket);
+        }
     }
 }
 

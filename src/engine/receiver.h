@@ -5,6 +5,7 @@
 #include "engine/channels.h"
 #include "engine/node_config.h"
 #include "engine/sockets.h"
+#include "net/arrivals.h"
 #include "net/stream_reader.h"
 
 struct receiver {
@@ -18,11 +19,14 @@ struct receiver {
     uint32_t free_count;
     uint8_t *discard;
     uint64_t starved_since_ns;
+    struct arrivals arrivals;
+    _Atomic bool is_reading; /* it may hold datagrams that are not in the meter yet */
     alignas(CACHE_LINE) struct counters counters;
 };
 
 bool receiver_init(struct receiver *receiver, struct channels *channels, struct region *region,
-                   const struct sockets *sockets, enum idle_mode idle, struct error *error);
+                   const struct sockets *sockets, const struct node_config *config,
+                   struct error *error);
 
 /* The thread's body. It returns once the channels are closed and receiver_wake has been called. */
 void *receiver_run(void *argument);

@@ -16,6 +16,7 @@ static void resend(void *context, endpoint to, const uint8_t *bytes, size_t leng
     struct retransmitter *retransmitter = context;
     sender_add(&retransmitter->sender, to, bytes, length);
     counters_add(&retransmitter->counters, COUNT_RESENT, 1);
+    traffic_meter_add(retransmitter->sender.meter, TOTAL_REPEATED, 1);
 }
 
 /* This thread is off the packet path, so it can afford to wait for room. */

@@ -8,6 +8,8 @@
 /*
  * A flood may hold up the tick, and the answers to its own packets, by this many and two parcels.
  */
+#define STREAM_SAMPLE_NS (200 * NS_PER_MS)
+
 enum {
     PACKETS_PER_CYCLE = 1024
 };
@@ -66,6 +68,7 @@ static void on_notify(void *driver, const struct event *event)
     }
     counters_add(&simulation->counters, COUNT_EVENTS_ABANDONED, event_is_abandonment(event));
     counters_add(&simulation->counters, COUNT_ROUNDS, event->kind == EVENT_ROUND);
+    traffic_meter_add(simulation->config->meter, TOTAL_REPEATED, event->kind == EVENT_REPEATED);
     node_record_take(&simulation->record, event);
     if (simulation->config->tap.on_event != NULL) {
         simulation->config->tap.on_event(simulation->config->tap.context, event);
@@ -101,6 +104,9 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
     simulation->record = config_new_record(&config->session);
     timer_outbox_init(&simulation->timers, region, protocol_timers_max(&config->session));
     sender_init(&simulation->sender, &sockets->udp, &simulation->counters);
+    simulation->sender.meter = config->meter;
+    simulation->pacer =
+        (struct load_pacer){.order = config->load, .robots = config->session.robots};
     struct host host = {simulation, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};
     intake_init(&simulation->intake, region, config, &host, &simulation->counters,
                 &simulation->stopwatch);
@@ -110,6 +116,7 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
                         : udp->group;
     if (sockets->streams != NULL) {
         stream_writer_init(&simulation->streams, region, sockets->streams, &simulation->counters);
+        simulation->streams.meter = config->meter;
         simulation->intake.streams = &simulation->streams;
     }
     if (region->failed) {
@@ -180,6 +187,11 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
     simulation->next_tick_ns += (missed + 1) * channels->tick_ns;
     counters_add(&simulation->counters, COUNT_TICKS, missed + 1);
     counters_add(&simulation->counters, COUNT_TICKS_LATE, missed);
+    traffic_meter_add(simulation->config->meter, TOTAL_LATE_TICKS, missed);
+    if (now_ns >= simulation->next_sample_ns) {
+        simulation->next_sample_ns = now_ns + STREAM_SAMPLE_NS;
+        stream_writer_sample(&simulation->streams);
+    }
 
     enum phase phase = simulation->config->protocol->on_tick(simulation->session, now_ns);
     flush(simulation);
@@ -192,6 +204,16 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
     stopwatch_ticked(&simulation->stopwatch, began_ns, clock_now_ns());
 }
 
+static void send_load(struct simulation *simulation, uint64_t now_ns)
+{
+    const _Atomic uint64_t *count = simulation->counters.of;
+    uint32_t due =
+        load_pacer_due(&simulation->pacer, count[COUNT_SENT] + count[COUNT_DROPPED_SEND], now_ns);
+    if (due > 0) {
+        simulation->config->protocol->send_updates(simulation->session, due, now_ns);
+    }
+}
+
 /* Returns how many packets it applied. */
 static uint32_t cycle(struct simulation *simulation)
 {
@@ -201,6 +223,7 @@ static uint32_t cycle(struct simulation *simulation)
     if (now_ns >= simulation->next_tick_ns) {
         tick(simulation, now_ns);
     }
+    send_load(simulation, now_ns);
     flush(simulation);
     if (timer_outbox_flush(&simulation->timers, &simulation->channels->timer_commands)) {
         doorbell_ring(&simulation->channels->timer_bell);
@@ -215,8 +238,9 @@ static void idle(struct simulation *simulation)
         sched_yield();
     } else if (delayed_ns == NEVER || delayed_ns > clock_now_ns()) {
         delayed_ns = simulation->config->idle == IDLE_BLOCK ? delayed_ns : NEVER;
-        doorbell_wait(&simulation->channels->simulation_bell,
-                      MIN(simulation->next_tick_ns, delayed_ns));
+        doorbell_wait(
+            &simulation->channels->simulation_bell,
+            MIN(MIN(simulation->next_tick_ns, delayed_ns), load_pacer_next_ns(&simulation->pacer)));
     }
 }
 

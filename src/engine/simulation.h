@@ -15,6 +15,8 @@ struct simulation {
     bool leaving; /* the last snapshot is out, and stays as the view before the goodbye */
     bool has_left;
     struct node_record record;
+    uint64_t next_sample_ns; /* of the streams, for the meter */
+    struct load_pacer pacer;
     struct intake intake;
     struct timer_outbox timers;
     struct sender sender;

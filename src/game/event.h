@@ -29,6 +29,7 @@ enum event_kind {
     EVENT_ATE,           /* the local `player`'s snake reached a cell that held food */
     EVENT_NEW_SNAKE,     /* the local `player` starts again, with three lives and no score */
     EVENT_MATCH_STARTED, /* at a server */
+    EVENT_REPEATED,      /* a datagram is being sent again, at a peer's request */
     EVENT_CLAIM_HEARD,   /* at a server: `player` has asked for cell `serial`, free or not */
 };
 

@@ -30,6 +30,12 @@ static inline bool socket_set(int fd, int level, int name, int value)
     return setsockopt(fd, level, name, &value, sizeof value) == 0;
 }
 
+/* The code point is the top six bits of what was the type of service. */
+static inline void socket_mark(int fd, uint8_t dscp)
+{
+    socket_set(fd, IPPROTO_IP, IP_TOS, dscp << 2);
+}
+
 /* Binds, and fills in the port if it was zero. */
 bool socket_bind(int fd, endpoint *local, struct error *error);
 

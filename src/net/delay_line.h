@@ -5,8 +5,8 @@
 #include "base/region.h"
 
 enum {
-    HELD_BYTES_MAX = 4352
-}; /* the longest datagram of any protocol, sealed */
+    HELD_BYTES_MAX = 9024 /* the longest datagram of any protocol, padded */
+};
 
 struct held {
     uint64_t due_ns;

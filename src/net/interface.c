@@ -87,6 +87,9 @@ static void take_in(struct interface_list *list, const struct ifaddrs *entry, in
             .can_multicast = entry->ifa_flags & (IFF_MULTICAST | IFF_LOOPBACK),
         };
         text_copy(interface->name, sizeof interface->name, entry->ifa_name);
+        struct ifreq request = {0};
+        memcpy(request.ifr_name, interface->name, IF_NAMESIZE);
+        interface->mtu = ioctl(probe, SIOCGIFMTU, &request) == 0 ? (uint32_t)request.ifr_mtu : 0;
     }
     if (interface != NULL && interface->address == 0 && entry->ifa_addr != NULL &&
         entry->ifa_addr->sa_family == AF_INET) {

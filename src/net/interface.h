@@ -30,6 +30,7 @@ struct interface {
     enum interface_kind kind;
     uint32_t address; /* zero if it has none */
     uint32_t netmask;
+    uint32_t mtu; /* zero if it is not known */
     bool up;
     bool has_carrier;
     bool can_multicast;

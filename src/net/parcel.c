@@ -3,7 +3,9 @@
 
 #include "net/address.h"
 #include "net/clock.h"
+#include "net/udp.h"
 
+#include <errno.h>
 #include <netinet/udp.h>
 #include <stdalign.h>
 #include <string.h>
@@ -47,6 +49,9 @@ unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
     }
     int received = recvmmsg(fd, messages, count, MSG_DONTWAIT, NULL);
     if (received <= 0) {
+        if (errno != EAGAIN) {
+            udp_forget_errors(fd);
+        }
         return 0;
     }
     /* In this order, a delay between the two readings can only overstate latency. */
@@ -59,6 +64,8 @@ unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
         parcels[i].from = endpoint_from_socket(&marks[i].from);
         parcels[i].arrived_ns = now_ns;
         read_controls(&parcels[i], &messages[i].msg_hdr, wall_ns);
+        parcels[i].waited_us =
+            (uint32_t)MIN((now_ns - parcels[i].arrived_ns) / NS_PER_US, UINT32_MAX);
     }
     return count;
 }
@@ -73,6 +80,7 @@ ssize_t parcel_read(int fd, struct parcel *parcel, uint32_t offset)
     ssize_t got = recvmsg(fd, &message, MSG_DONTWAIT);
     if (got > 0) {
         parcel->arrived_ns = clock_now_ns();
+        parcel->waited_us = 0;
         read_controls(parcel, &message, clock_wall_ns());
     }
     return got;

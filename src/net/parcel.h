@@ -22,6 +22,7 @@ struct parcel {
     endpoint from;
     uint64_t arrived_ns; /* the kernel's timestamp, on the monotonic clock */
     enum closure closure;
+    uint32_t waited_us; /* in the socket */
 };
 
 /* An empty parcel is one empty datagram. */

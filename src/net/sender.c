@@ -11,6 +11,11 @@
 #include <stdalign.h>
 #include <string.h>
 
+/* A queue that takes part of a batch reports no error, so its drops could not be counted. */
+enum {
+    SINGLY_AFTER_DROP = 100000
+};
+
 struct envelope {
     struct sockaddr_in to;
     struct iovec payload;
@@ -28,7 +33,11 @@ void sender_init(struct sender *sender, const struct udp_socket *udp, struct cou
     sender->offload = known && !udp->config.no_offload;
     sender->sealing = udp->config.has_key;
     sender->sealer = (struct sealer){.key = udp->config.key, .id = entropy_next()};
+    sender->singly = 0;
+    sender->padded_size = udp->config.padded_size;
+    sender->is_unicast = udp->config.is_unicast;
     sender->counters = counters;
+    sender->meter = NULL;
     sender->run_count = 0;
     sender->used = 0;
 }
@@ -36,10 +45,15 @@ void sender_init(struct sender *sender, const struct udp_socket *udp, struct cou
 void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length)
 {
     assert(length <= DATAGRAM_SEND_MAX);
-    if (sender->run_count == SENDER_RUNS || sender->used + length + SEAL_BYTES > SENDER_BYTES) {
+    size_t padded = MAX(length, elapsed(sender->sealing ? SEAL_BYTES : 0, sender->padded_size));
+    if (sender->run_count == SENDER_RUNS || sender->used + padded + SEAL_BYTES > SENDER_BYTES) {
         sender_flush(sender);
     }
     memcpy(sender->bytes + sender->used, bytes, length);
+    if (padded > length) {
+        memset(sender->bytes + sender->used + length, 0, padded - length);
+        length = padded;
+    }
     if (sender->sealing) {
         sealer_seal(&sender->sealer, sender->bytes + sender->used, length,
                     clock_wall_ns() / NS_PER_MS);
@@ -47,8 +61,9 @@ void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t
     }
     to = to != 0 ? to : sender->group;
     struct sender_run *last = sender->run_count > 0 ? &sender->runs[sender->run_count - 1] : NULL;
-    if (sender->offload && last != NULL && last->to == to && last->size == length &&
-        last->count < SENDER_SEGMENTS) {
+    sender->singly -= sender->singly > 0;
+    if (sender->offload && sender->singly == 0 && last != NULL && last->to == to &&
+        last->size == length && last->count < SENDER_SEGMENTS) {
         last->count++;
     } else {
         sender->runs[sender->run_count++] =
@@ -85,6 +100,21 @@ static bool refuses_offload(int cause)
     return cause == EIO || cause == EINVAL || cause == EMSGSIZE || cause == EOPNOTSUPP;
 }
 
+static void count_sent(struct sender *sender, const struct sender_run *runs, uint32_t count)
+{
+    uint64_t datagrams = 0;
+    for (const struct sender_run *run = runs; run < runs + count; run++) {
+        datagrams += run->count;
+        counters_add(sender->counters, COUNT_BYTES_SENT, (uint64_t)run->count * run->size);
+        if (sender->is_unicast) {
+            metered_host_add(traffic_meter_host(sender->meter, endpoint_address(run->to)),
+                             HOST_SENT_TO, run->count);
+        }
+    }
+    counters_add(sender->counters, COUNT_SENT, datagrams);
+    traffic_meter_add(sender->meter, TOTAL_SENT, datagrams);
+}
+
 /* Sends runs in order, and returns how many it dealt with: all, unless offload was refused. */
 static uint32_t send_runs(struct sender *sender, const struct sender_run *runs, uint32_t count)
 {
@@ -94,19 +124,24 @@ static uint32_t send_runs(struct sender *sender, const struct sender_run *runs, 
         messages[i].msg_hdr = address(sender, &runs[i], &envelopes[i]);
     }
     uint32_t done = 0;
-    while (done < count) {
+    for (bool is_retry = false; done < count;) {
         int sent = sendmmsg(sender->fd, messages + done, count - done, MSG_DONTWAIT);
-        if (sent <= 0 && runs[done].count > 1 && refuses_offload(errno)) {
+        int cause = errno;
+        if (sent > 0) {
+            count_sent(sender, runs + done, (uint32_t)sent);
+            done += (uint32_t)sent;
+        } else if (runs[done].count > 1 && refuses_offload(cause)) {
             break;
-        }
-        if (sent <= 0) {
+        } else if (is_retry || cause == ENOBUFS || cause == EAGAIN) {
+            sender->singly = cause == ENOBUFS ? SINGLY_AFTER_DROP : sender->singly;
+            traffic_meter_add(sender->meter, TOTAL_DROPPED_SEND, runs[done].count);
             counters_add(sender->counters, COUNT_DROPPED_SEND, runs[done++].count);
+        } else { /* the error may be an earlier datagram's, brought back by ICMP */
+            udp_forget_errors(sender->fd);
+            is_retry = true;
+            continue;
         }
-        for (; sent > 0; sent--, done++) {
-            counters_add(sender->counters, COUNT_SENT, runs[done].count);
-            counters_add(sender->counters, COUNT_BYTES_SENT,
-                         (uint64_t)runs[done].count * runs[done].size);
-        }
+        is_retry = false;
     }
     return done;
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/counters.h"
+#include "net/traffic_meter.h"
 #include "net/udp.h"
 
 #include <netinet/in.h>
@@ -28,10 +29,14 @@ struct sender_run {
 struct sender {
     int fd;
     endpoint group;
-    bool offload; /* turned off for good when a device refuses it */
+    bool offload;    /* turned off for good when a device refuses it */
+    uint32_t singly; /* datagrams still to go without it, since a queue has been dropping */
+    uint16_t padded_size;
+    bool is_unicast;
     bool sealing;
     struct sealer sealer;
     struct counters *counters;
+    struct traffic_meter *meter; /* NULL unless its owner sets it */
     uint32_t run_count;
     uint32_t used;
     struct sender_run runs[SENDER_RUNS];

@@ -24,6 +24,7 @@ bool stream_table_open(struct stream_table *table, endpoint local, struct error 
         return FAIL(error, "cannot open a socket: %s", strerror(errno));
     }
     socket_set(table->listener, SOL_SOCKET, SO_REUSEADDR, 1);
+    socket_mark(table->listener, table->dscp);
     return socket_bind(table->listener, &table->local, error) &&
            ((listen(table->listener, STREAMS_MAX) == 0 &&
              watch(table, table->listener, STREAMS_MAX)) ||

@@ -25,6 +25,7 @@ struct stream_table {
     int epoll; /* readable when any socket is. An event holds a slot, or STREAMS_MAX for the
                   listener */
     endpoint local;
+    uint8_t dscp; /* zero unless its owner sets it */
     struct stream_slot slots[STREAMS_MAX];
 };
 

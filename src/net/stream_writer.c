@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "net/address.h"
+#include "net/tcp_meter.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -14,6 +15,7 @@ struct stream_outbox {
     bool closed;
     bool broken;
     enum closure closure; /* why it is broken. The kernel tells an error to one thread only */
+    struct tcp_metered metered;
 };
 
 void stream_writer_init(struct stream_writer *writer, struct region *region,
@@ -48,6 +50,7 @@ endpoint stream_writer_connect(struct stream_writer *writer, endpoint to)
     struct sockaddr_in address = endpoint_to_socket(to);
     struct error ignored;
     socket_set(fd, IPPROTO_IP, IP_BIND_ADDRESS_NO_PORT, 1);
+    socket_mark(fd, writer->table->dscp);
     socket_bind(fd, &from, &ignored);
     int cause = connect(fd, (struct sockaddr *)&address, sizeof address) == 0 ? 0 : errno;
     endpoint stream = stream_table_adopt(writer->table, fd, to, true);
@@ -130,9 +133,27 @@ void stream_writer_flush(struct stream_writer *writer)
     writer->waiting_count = kept;
 }
 
+static void sample(struct stream_writer *writer, endpoint stream)
+{
+    uint32_t slot = stream_slot_of(stream);
+    tcp_meter_sample(writer->meter, writer->table->slots[slot].fd, endpoint_address(stream),
+                     &writer->outboxes[slot].metered);
+}
+
+void stream_writer_sample(struct stream_writer *writer)
+{
+    for (uint32_t slot = 0; slot < STREAMS_MAX && writer->meter != NULL; slot++) {
+        endpoint stream = writer->table->slots[slot].name;
+        if (stream != 0) {
+            sample(writer, stream);
+        }
+    }
+}
+
 static struct stream_outbox *shut(struct stream_writer *writer, endpoint stream)
 {
     uint32_t slot = stream_slot_of(stream);
+    sample(writer, stream);
     send_queue(writer, slot);
     shutdown(writer->table->slots[slot].fd, SHUT_RDWR);
     writer->outboxes[slot].bytes = 0;
@@ -159,6 +180,7 @@ bool stream_writer_finish(struct stream_writer *writer, endpoint stream, enum cl
 {
     struct stream_outbox *outbox = &writer->outboxes[stream_slot_of(stream)];
     bool wanted = !outbox->closed;
+    sample(writer, stream);
     *closure = outbox->broken && outbox->closure != CLOSURE_BY_PEER ? outbox->closure : *closure;
     counters_add(writer->counters, COUNT_STREAMS_CUT, *closure == CLOSURE_MISCONDUCT);
     *outbox = (struct stream_outbox){.listed = outbox->listed};

@@ -6,6 +6,7 @@
 #include "base/counters.h"
 #include "base/region.h"
 #include "net/stream_table.h"
+#include "net/traffic_meter.h"
 
 enum {
     STREAM_QUEUE_BYTES = 64 * 1024 /* a peer that falls further behind is cut off */
@@ -14,6 +15,7 @@ enum {
 struct stream_writer {
     struct stream_table *table;
     struct counters *counters;
+    struct traffic_meter *meter; /* NULL unless its owner sets it */
     struct stream_outbox *outboxes;
     uint8_t *queues;
     uint16_t waiting[STREAMS_MAX]; /* slots with something to send */
@@ -30,6 +32,9 @@ endpoint stream_writer_connect(struct stream_writer *writer, endpoint to);
 void stream_writer_add(struct stream_writer *writer, endpoint stream, const uint8_t *bytes,
                        size_t length);
 void stream_writer_flush(struct stream_writer *writer);
+
+/* Brings the meter up to date with every stream. */
+void stream_writer_sample(struct stream_writer *writer);
 
 /* Each of these sends what it can and shuts the socket, which the reader notices. */
 void stream_writer_close(struct stream_writer *writer, endpoint stream); /* at its user's wish */

@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <linux/sock_diag.h>
 #include <netinet/udp.h>
+#include <poll.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -15,7 +16,9 @@ static void enlarge_buffers(struct udp_socket *udp)
     if (!socket_set(udp->fd, SOL_SOCKET, SO_RCVBUFFORCE, UDP_BUFFER_WANTED_BYTES)) {
         socket_set(udp->fd, SOL_SOCKET, SO_RCVBUF, UDP_BUFFER_WANTED_BYTES);
     }
-    socket_set(udp->fd, SOL_SOCKET, SO_SNDBUF, UDP_BUFFER_WANTED_BYTES);
+    if (!socket_set(udp->fd, SOL_SOCKET, SO_SNDBUFFORCE, UDP_BUFFER_WANTED_BYTES)) {
+        socket_set(udp->fd, SOL_SOCKET, SO_SNDBUF, UDP_BUFFER_WANTED_BYTES);
+    }
     int doubled = 0;
     getsockopt(udp->fd, SOL_SOCKET, SO_RCVBUF, &doubled, &(socklen_t){sizeof doubled});
     udp->receive_buffer_bytes = doubled / 2; /* the kernel reports it with its own overhead */
@@ -83,6 +86,8 @@ bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct er
     /* A kernel without these still plays: datagrams come singly, and are stamped when read. */
     socket_set(udp->fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
     socket_set(udp->fd, IPPROTO_UDP, UDP_GRO, !config->no_offload);
+    socket_set(udp->fd, IPPROTO_IP, IP_RECVERR, 1); /* or a send that a queue drops would succeed */
+    socket_mark(udp->fd, config->dscp);
     enlarge_buffers(udp);
     if (!(config->is_unicast ? socket_bind(udp->fd, &udp->config.local, error)
                              : enter_group(udp, error))) {
@@ -121,4 +126,16 @@ uint32_t udp_kernel_drops(const struct udp_socket *udp)
     uint32_t memory[SK_MEMINFO_VARS] = {0};
     getsockopt(udp->fd, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory});
     return memory[SK_MEMINFO_DROPS];
+}
+
+bool udp_is_drained(const struct udp_socket *udp)
+{
+    struct pollfd watched = {.fd = udp->fd, .events = POLLIN};
+    return poll(&watched, 1, 0) <= 0 || !(watched.revents & POLLIN);
+}
+
+void udp_forget_errors(int fd)
+{
+    while (recvmsg(fd, &(struct msghdr){0}, MSG_ERRQUEUE | MSG_DONTWAIT) >= 0) {
+    }
 }

@@ -11,7 +11,9 @@ struct udp_config {
     endpoint local; /* where a node without a group listens. Zeros are any address and any port */
     bool is_unicast;
     uint8_t ttl;
-    bool may_roam; /* the user named no interface, so a better one may take over */
+    uint8_t dscp;
+    uint16_t padded_size; /* of every datagram that is sent, with its seal; or zero */
+    bool may_roam;        /* the user named no interface, so a better one may take over */
     bool has_key;
     struct seal_key key;
     bool no_offload; /* one datagram at a time through the kernel, for comparison */
@@ -24,7 +26,9 @@ struct udp_socket {
 };
 
 enum {
-    UDP_BUFFER_WANTED_BYTES = 16 << 20
+    UDP_BUFFER_WANTED_BYTES = 16 << 20,
+    UDP_HEADERS_BYTES = 28, /* with IPv4's */
+    PADDED_SIZE_MAX = 8972, /* a jumbo frame */
 };
 
 bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error);
@@ -38,3 +42,9 @@ bool udp_rejoin(struct udp_socket *udp, const struct interface *interface);
 
 /* Datagrams lost so far to a full receive buffer. An offloaded batch counts as one. */
 uint32_t udp_kernel_drops(const struct udp_socket *udp);
+
+/* Whether no datagram waits to be read. */
+bool udp_is_drained(const struct udp_socket *udp);
+
+/* Throws away the errors that IP_RECVERR has queued, which would fill the receive buffer. */
+void udp_forget_errors(int fd);

@@ -14,7 +14,8 @@ const struct command commands[COMMANDS] = {
     [COMMAND_SWARM] =
         {"swarm", "run many robots, check that they agree, and report latency",
          "Runs 100 robots for 30 s unless told otherwise, lets the traffic settle, and checks the "
-         "outcome. It stays on loopback unless --interface names a network.",
+         "outcome. It stays on loopback unless --interface names a network. With swarms on other "
+         "hosts, it measures loss and round trips on every path between them.",
          "mazewar swarm --robots 500 --nodes 4 --duration 30s", NULL},
     [COMMAND_SERVE] = {"serve", "run the directory for bucket and snaked, or the vap1 server",
                        "Players come with --server. The directory only brings them together; the "

@@ -211,6 +211,33 @@ static bool read_runs(struct options *options, const char *text, struct error *e
     return parse_u32(text, 1, UINT32_MAX, &options->runs, error);
 }
 
+static bool read_hosts(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 1, HOSTS_MAX, &options->hosts, error);
+}
+
+static bool read_max_loss(struct options *options, const char *text, struct error *error)
+{
+    options->limits.has_loss = true;
+    return parse_percent(text, &options->limits.loss, error);
+}
+
+static bool read_max_latency(struct options *options, const char *text, struct error *error)
+{
+    return parse_delay(text, 60 * NS_PER_S, &options->limits.round_trip_ns, error) &&
+           (options->limits.round_trip_ns > 0 || FAIL(error, "no round trip is that short"));
+}
+
+static bool read_size(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 1, UINT16_MAX - UDP_HEADERS_BYTES, &options->size, error);
+}
+
+static bool read_dscp(struct options *options, const char *text, struct error *error)
+{
+    return parse_u32(text, 0, 63, &options->dscp, error);
+}
+
 static bool read_loss(struct options *options, const char *text, struct error *error)
 {
     return parse_percent(text, &options->faults.loss, error);
@@ -319,6 +346,15 @@ const struct option_spec option_specs[OPTIONS] = {
         "makes the robots' choices and generated mazes repeatable", NULL},
     [OPTION_RUNS] = {"runs", "N", SIM, read_runs,
         "how many seeds to run, counting up from --seed (default 1)", NULL},
+    [OPTION_HOSTS] = {"hosts", "N", SWARM, read_hosts,
+        "this swarm is one of N, which wait up to 5 minutes for each other, and then start and "
+        "settle together (default: a launcher's ranks)", NULL},
+    [OPTION_MAX_LOSS] = {"max-loss", "SHARE", SWARM | REPORT, read_max_loss,
+        "fail if the network loses more than this on any path, such as 1%", NULL},
+    [OPTION_MAX_LATENCY] = {"max-latency", "TIME", SWARM | REPORT, read_max_latency,
+        "fail if any path's 99th-percentile round trip is longer, such as 5ms", NULL},
+    [OPTION_RAMP] = {"ramp", NULL, SWARM, NULL,
+        "raise the load in steps, and find the highest that keeps the limits (default: 1% loss)", NULL},
     [OPTION_SCENARIO] = {"scenario", "NAME", BENCH, read_scenario,
         "only baseline, loss2, loss5 or delay100",
         "baseline|loss2|loss5|delay100"},
@@ -335,6 +371,10 @@ const struct option_spec option_specs[OPTIONS] = {
         "the port (default: the protocol's)", NULL},
     [OPTION_TTL] = {"ttl", "N", SOCKET, read_ttl,
         "the multicast time to live (default 1: this LAN only)", NULL},
+    [OPTION_SIZE] = {"size", "BYTES", PLAY | SWARM, read_size,
+        "pad each datagram of the game to this size; 1472 fills an Ethernet frame", NULL},
+    [OPTION_DSCP] = {"dscp", "N", PLAY | SWARM | SERVE, read_dscp,
+        "mark what is sent with this code point, 0 to 63; 46 is expedited forwarding", NULL},
     [OPTION_KEY_FILE] = {"key-file", "FILE", NODE | SERVE, NULL,
         "a private game: only those with this file can take part", NULL},
     [OPTION_TICK] = {"tick", "HZ", GAME | SERVE, read_tick,

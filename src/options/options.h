@@ -1,6 +1,7 @@
 /* The command line. Its two tables feed the parser, the help, the manual page and completion. */
 #pragma once
 
+#include "base/network_figures.h"
 #include "engine/node_config.h"
 #include "sim/scenario.h"
 
@@ -42,6 +43,10 @@ enum option_id {
     OPTION_DURATION,
     OPTION_SEED,
     OPTION_RUNS,
+    OPTION_HOSTS,
+    OPTION_MAX_LOSS,
+    OPTION_MAX_LATENCY,
+    OPTION_RAMP,
     OPTION_SCENARIO,
     OPTION_UI,
     OPTION_INTERFACE,
@@ -49,6 +54,8 @@ enum option_id {
     OPTION_GROUP,
     OPTION_PORT,
     OPTION_TTL,
+    OPTION_SIZE,
+    OPTION_DSCP,
     OPTION_KEY_FILE,
     OPTION_TICK,
     OPTION_IDLE,
@@ -113,6 +120,10 @@ struct options {
     uint32_t group;
     uint32_t port;
     uint32_t ttl;
+    uint32_t size;
+    uint32_t dscp;
+    uint32_t hosts;
+    struct path_limits limits;
     uint32_t tick_hz;
     enum idle_mode idle;
     uint32_t runs;

@@ -129,6 +129,28 @@ static bool locate_server(struct udp_config *udp, const struct options *options,
                 options->server_host);
 }
 
+/* Fragments would test something else, and many switches and firewalls drop them. */
+static bool choose_size(struct udp_config *udp, const struct options *options, struct error *error)
+{
+    uint32_t least = options->protocol->paddable_bytes + (udp->has_key ? SEAL_BYTES : 0);
+    uint32_t mtu = udp->interface.mtu;
+    udp->padded_size = (uint16_t)options->size;
+    if (options->size > 0 && options->size < least) {
+        return FAIL(error, "--size %u is less than the %u bytes that these datagrams have anyway",
+                    options->size, least);
+    }
+    if (options->size > 0 && mtu > 0 && options->size + UDP_HEADERS_BYTES > mtu) {
+        return FAIL(
+            error,
+            "--size %u and %d bytes of IP and UDP headers do not fit the MTU of %s, which is "
+            "%u; give at most --size %u, or raise the MTU",
+            options->size, UDP_HEADERS_BYTES, udp->interface.name, mtu, mtu - UDP_HEADERS_BYTES);
+    }
+    return options->size <= PADDED_SIZE_MAX ||
+           FAIL(error, "--size is at most %d, which fills a jumbo frame at an MTU of 9000",
+                PADDED_SIZE_MAX);
+}
+
 bool setup_network(struct udp_config *udp, const struct options *options, bool lan,
                    struct error *error)
 {
@@ -137,10 +159,13 @@ bool setup_network(struct udp_config *udp, const struct options *options, bool l
     const char *key_path = options->text[OPTION_KEY_FILE];
     uint16_t port = (uint16_t)MAX(options->port, options->server_port);
     port = port != 0 ? port : protocol->default_port;
-    *udp = (struct udp_config){
-        .ttl = (uint8_t)options->ttl, .may_roam = lan && name == NULL, .has_key = key_path != NULL};
+    *udp = (struct udp_config){.ttl = (uint8_t)options->ttl,
+                               .dscp = (uint8_t)options->dscp,
+                               .may_roam = lan && name == NULL,
+                               .has_key = key_path != NULL};
     if ((key_path != NULL && !seal_key_read(&udp->key, key_path, port, error)) ||
-        !interface_choose(&udp->interface, name != NULL || lan ? name : "lo", error)) {
+        !interface_choose(&udp->interface, name != NULL || lan ? name : "lo", error) ||
+        !choose_size(udp, options, error)) {
         return false;
     }
     if (protocol->server != NULL) {

@@ -28,6 +28,10 @@ static const char *objection(enum option_id option, const struct protocol *proto
     case OPTION_DUPLICATE:
     case OPTION_REORDER:
         return has_streams ? "TCP delivers everything once and in order" : NULL;
+    case OPTION_SIZE:
+        return protocol->paddable_bytes > 0 ? NULL : "its wire has no room for padding";
+    case OPTION_RAMP:
+        return protocol->send_updates != NULL ? NULL : "its server or its rounds set the pace";
     case OPTION_BREAKS:
         return has_streams ? NULL : "it has no streams";
     default:

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/counters.h"
+#include "base/traffic.h"
 #include "base/units.h"
 #include "game/input.h"
 #include "protocol/host.h"
@@ -96,6 +97,9 @@ struct protocol {
      */
     bool (*inspect)(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark);
 
+    struct sequence_layout sequences; /* for datagrams */
+    uint32_t paddable_bytes; /* the size of each, if its receivers ignore more; otherwise zero */
+
     /* What follows a capture of it, where a session with no players cannot. */
     const struct protocol *spectator;
 
@@ -110,6 +114,9 @@ struct protocol {
     /* May be NULL if it arms none. */
     void (*on_timer)(void *session, uint32_t token, uint64_t now_ns);
     void (*on_input)(void *session, const struct input *input, uint64_t now_ns);
+
+    /* Has the local players in turn send `count` updates more than they need to. May be NULL. */
+    void (*send_updates)(void *session, uint32_t count, uint64_t now_ns);
 
     /* Called at least 20 times a second. */
     enum phase (*on_tick)(void *session, uint64_t now_ns);

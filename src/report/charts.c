@@ -24,7 +24,14 @@
      "microseconds", "% of updates", false}, \
     OVER_TIME("Position error, " name, "scenarios", name, "position_error_series", "cells", false)
 
+#define BY_LOAD(title, path, unit, log_y) \
+    {title, CHART_POINTS, "ramps", NULL, path, NULL, "datagrams a second", unit, log_y}
+
 const struct chart charts[] = {
+    OVER_TIME("Datagrams received", "runs", NULL, "received_series", "a second", false),
+    OVER_TIME("Datagrams lost", "runs", NULL, "lost_series", "a second", false),
+    BY_LOAD("Loss against load", "loss_by_load", "% on the worst path", false),
+    BY_LOAD("Round trip against load", "round_trip_by_load", "ms, the slowest", true),
     BY_PERCENTILE("Wire to applied", "runs", NULL, "wire_to_applied_us", "microseconds"),
     BY_PERCENTILE("Wire to tick", "runs", NULL, "wire_to_tick_us", "microseconds"),
     BY_PERCENTILE("Round trip at 100/s", "latency", " 100/s", "round_trip_us", "microseconds"),
@@ -137,6 +144,7 @@ static void print_script(const struct chart *chart, const json_t *const *rows, s
         [CHART_HISTOGRAM] =
             "set logscale x\nset format x '%.0f'\nset autoscale xfix\nset style data histeps",
         [CHART_SERIES] = "set style data lines",
+        [CHART_POINTS] = "set logscale x\nset style data linespoints",
         [CHART_ACROSS] = "set logscale x\nset style data linespoints",
     };
     fprintf(

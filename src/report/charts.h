@@ -7,6 +7,7 @@ enum chart_kind {
     CHART_PERCENTILES, /* of a histogram in each row */
     CHART_HISTOGRAM,
     CHART_SERIES, /* of an array of points in each row */
+    CHART_POINTS, /* the same, with each point marked and x on a log scale */
     CHART_ACROSS, /* one line through the rows, with `x_path` along the bottom */
 };
 

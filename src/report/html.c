@@ -2,6 +2,9 @@
 #include "report/html.h"
 
 #include "report/charts.h"
+#include "report/heat_maps.h"
+#include "report/network_rows.h"
+#include "report/network_text.h"
 #include "report/tables.h"
 
 #include <string.h>
@@ -23,13 +26,10 @@ static const char head[] =
     ".bad { color: #c01818; font-weight: bold }\n"
     ".charts:not(:has(*)) { display: none }\n"
     ".charts { display: grid; gap: 1em; margin-top: 1em;\n"
-    "          grid-template-columns: repeat(auto-fill, minmax(min(520px, 100%), 1fr)) }\n"
-    "</style>\n<h1>mazewar report</h1>\n";
+    "          grid-template-columns: repeat(auto-fill, minmax(min(520px, 100%), 1fr)) }\n";
 
-static void print_cell(const char *text, FILE *stream)
+static void print_text(const char *text, FILE *stream)
 {
-    fputs(strcmp(text, "FAILED") == 0 || strcmp(text, "NO") == 0 ? "<td class=\"bad\">" : "<td>",
-          stream);
     for (; *text != '\0'; text++) {
         if (strchr("<>&\"'", *text) != NULL) {
             fprintf(stream, "&#%d;", *text);
@@ -37,7 +37,24 @@ static void print_cell(const char *text, FILE *stream)
             fputc(*text, stream);
         }
     }
+}
+
+static void print_cell(const char *text, FILE *stream)
+{
+    fputs(strcmp(text, "FAILED") == 0 || strcmp(text, "NO") == 0 ? "<td class=\"bad\">" : "<td>",
+          stream);
+    print_text(text, stream);
     fputs("</td>", stream);
+}
+
+static void print_network(const struct network_figures *network, const char *run, FILE *stream)
+{
+    fputs("<h2>The network under ", stream);
+    print_text(run, stream);
+    fputs("</h2>\n<p style=\"white-space: pre-line\">", stream);
+    network_print_summary(network, false, stream);
+    fputs("</p>\n", stream);
+    heat_maps_print(network, stream);
 }
 
 static void print_table(const struct table *table, const json_t *rows, FILE *stream)
@@ -48,7 +65,7 @@ static void print_table(const struct table *table, const json_t *rows, FILE *str
         fprintf(stream, "<th>%s</th>", column->label);
     }
     fputs("</tr></thead>\n<tbody>\n", stream);
-    for (size_t i = 0; i < json_array_size(rows); i++) {
+    for (size_t i = 0; i < table_rows_shown(table, rows); i++) {
         const json_t *row = json_array_get(rows, i);
         char text[CELL_SIZE];
         if (table_shows(table, row)) {
@@ -82,10 +99,13 @@ static bool print_charts(const char *key, const json_t *document, FILE *stream, 
 bool html_print(const json_t *document, FILE *stream, struct error *error)
 {
     bool drawn = true;
-    fputs(head, stream);
+    fprintf(stream, "%s%s</style>\n<h1>mazewar report</h1>\n", head, heat_map_style);
     for (const struct table *table = tables; table->key != NULL; table++) {
         if (!table_is_empty(table, document)) {
             print_table(table, json_object_get(document, table->key), stream);
+        }
+        if (table == tables) {
+            network_each_run(document, print_network, stream);
         }
         if (table[1].key == NULL || strcmp(table[1].key, table->key) != 0) {
             drawn = print_charts(table->key, document, stream, error) && drawn;

@@ -29,6 +29,7 @@ void result_destroy(struct result *result)
     if (result != NULL) {
         result_drop_views(result);
         free(result->nodes);
+        network_figures_release(&result->network);
         free(result);
     }
 }
@@ -87,6 +88,13 @@ bool result_merge(struct result *into, const struct result *from)
     into->rss_peak_kib += from->rss_peak_kib;
     into->heap_kib += from->heap_kib;
     measures_add(&into->measures, &from->measures);
+    if (!limits_are_set(&into->limits)) {
+        into->limits = from->limits;
+        into->limits_are_for_ramp = from->limits_are_for_ramp;
+    }
+    if (!network_figures_merge(&into->network, &from->network)) {
+        return false;
+    }
     for (uint32_t i = 0; i < from->node_count; i++) {
         if (!add_copy(into, from->nodes[i])) {
             return false;

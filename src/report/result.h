@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/measures.h"
+#include "base/network_figures.h"
 #include "game/maze/maze.h"
 #include "game/snapshot.h"
 
@@ -58,6 +59,11 @@ struct result {
     uint64_t heap_kib;
 
     struct measures measures;
+    struct network_figures network;
+    bool has_unmeasured_part; /* it was merged with a result that knew no paths */
+    struct path_limits limits;
+    bool limits_are_for_ramp; /* which breaks them on purpose, and keeps them if any step does */
+    struct error limits_fault;
     uint32_t node_count;
     struct node_view *nodes;
 

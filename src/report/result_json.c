@@ -3,6 +3,8 @@
 
 #include "base/units.h"
 #include "report/checks.h"
+#include "report/limits.h"
+#include "report/network_json.h"
 #include "report/view_json.h"
 
 static void put_checks(json_t *object, const struct result *result)
@@ -18,6 +20,34 @@ static void put_checks(json_t *object, const struct result *result)
                      json_string(result->faults[check].text));
         }
     }
+}
+
+static void put_limits(json_t *object, const struct result *result)
+{
+    const struct path_limits *limits = &result->limits;
+    if (!limits_are_set(limits)) {
+        return;
+    }
+    json_put(object, "limits",
+             json_pack("{s:o, s:o, s:b}", "max_loss_percent",
+                       limits->has_loss ? json_real(100 * limits->loss) : json_null(), "max_rtt_us",
+                       limits->round_trip_ns > 0 ? json_real((double)limits->round_trip_ns / 1e3)
+                                                 : json_null(),
+                       "for_ramp", result->limits_are_for_ramp));
+    json_put(json_child(object, "checks"), "limits_met", json_boolean(limits_met(result)));
+    if (!limits_met(result)) {
+        json_put(json_child(object, "check_failures"), "limits_met",
+                 json_string(result->limits_fault.text));
+    }
+}
+
+static void get_limits(struct result *result, const json_t *limits)
+{
+    result->limits = (struct path_limits){
+        .has_loss = json_is_number(json_object_get(limits, "max_loss_percent")),
+        .loss = CLAMP(json_get_real(limits, "max_loss_percent") / 100, 0, 1),
+        .round_trip_ns = (uint64_t)CLAMP(json_get_real(limits, "max_rtt_us") * 1e3, 0, 1e12)};
+    result->limits_are_for_ramp = json_is_true(json_object_get(limits, "for_ramp"));
 }
 
 static void put_attendance(json_t *object, const struct result *result)
@@ -62,6 +92,7 @@ json_t *result_to_json(const struct result *result)
                            job->ranks, "ranks_here", job->ranks_here));
     }
     put_checks(object, result);
+    put_limits(object, result);
     put_attendance(object, result);
     for (int i = 0; i < COUNTER_KINDS; i++) {
         json_put_count(json_child(object, counter_names[i].group), counter_names[i].name,
@@ -71,6 +102,7 @@ json_t *result_to_json(const struct result *result)
         json_put(json_child(object, "latency_us"), timing_names[i].name,
                  histogram_to_json(&result->measures.timings_ns[i], NS_PER_US));
     }
+    network_to_json(&result->network, object);
     json_t *players = json_array();
     for (uint32_t i = 0; i < standings.player_count; i++) {
         json_array_append_new(players, player_to_json(&standings.players[i]));
@@ -142,7 +174,9 @@ static bool fill(struct result *result, const json_t *object, struct error *erro
             return false;
         }
     }
-    return nodes_from_json(result, json_object_get(object, "nodes"), error);
+    get_limits(result, json_object_get(object, "limits"));
+    return network_from_json(&result->network, object, error) &&
+           nodes_from_json(result, json_object_get(object, "nodes"), error);
 }
 
 struct result *result_from_json(json_t *object, struct error *error)

@@ -4,6 +4,8 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "report/checks.h"
+#include "report/limits.h"
+#include "report/network_rows.h"
 #include "report/result_json.h"
 
 #include <string.h>
@@ -64,6 +66,9 @@ bool runs_add(struct runs *runs, struct result *result, const char *source, stru
             error_set(error, "%s",
                       repeated ? "its players are already in an earlier file; give each result once"
                                : "out of memory");
+            entry->result->has_unmeasured_part = entry->result->has_unmeasured_part ||
+                                                 entry->result->network.host_count == 0 ||
+                                                 result->network.host_count == 0;
             bool merged = !repeated && result_merge(entry->result, result);
             entry->result->job.ranks_here += result->job.ranks_here;
             entry->files++;
@@ -95,6 +100,9 @@ void runs_summarize(const json_t *result, json_t *row)
     json_object_set(row, "protocol", json_object_get(result, "protocol"));
     json_object_set(row, "duration_s", json_object_get(result, "duration_s"));
     json_object_set(row, "received", json_object_get(packets, "received"));
+    json_put(row, "lost",
+             json_is_number(json_at(packets, "lost")) ? json_incref(json_at(packets, "lost"))
+                                                      : json_string("unknown"));
     json_put_count(row, "robots", robots);
     json_object_set(row, "players_absent", json_at(result, "attendance.absent"));
     json_object_set(row, "players_dropped", json_at(result, "attendance.dropped"));
@@ -106,7 +114,7 @@ void runs_summarize(const json_t *result, json_t *row)
     json_put(row, "late_percent",
              json_real(100 * ratio(json_number_value(json_at(result, "ticks.late")),
                                    json_number_value(json_at(result, "ticks.count")))));
-    if (json_is_boolean(json_at(result, "checks.views_agree"))) {
+    if (json_is_boolean(json_at(result, "checks.views_agree")) || failed > 0) {
         json_put_count(row, "failed_checks", failed);
         json_put(row, "checks", json_string(failed > 0 ? "FAILED" : "ok"));
     }
@@ -123,6 +131,18 @@ void runs_summarize(const json_t *result, json_t *row)
     json_object_set(row, "tick_work_us", json_at(result, "latency_us.tick_work"));
 }
 
+static void add_failure(json_t *document, const json_t *run, const char *check,
+                        const struct error *fault)
+{
+    if (fault->text[0] != '\0') {
+        json_array_append_new(
+            json_child_array(document, "failures"),
+            json_pack("{s:o, s:s}", "case",
+                      json_sprintf("%s: %s", run != NULL ? json_string_value(run) : "all", check),
+                      "example", fault->text));
+    }
+}
+
 static void tabulate(const struct run_entry *entry, json_t *document)
 {
     json_t *name = entry->files > 1
@@ -134,16 +154,10 @@ static void tabulate(const struct run_entry *entry, json_t *document)
     json_array_append_new(json_child_array(document, "runs"), row);
 
     for (int check = 0; check < CHECKS; check++) {
-        if (!check_passed(entry->result, check)) {
-            json_array_append_new(
-                json_child_array(document, "failures"),
-                json_pack(
-                    "{s:o, s:O}", "case",
-                    json_sprintf("%s: %s", json_string_value(name), check_names[check].label),
-                    "example",
-                    json_object_get(json_at(object, "check_failures"), check_names[check].name)));
-        }
+        add_failure(document, name, check_names[check].label, &entry->result->faults[check]);
     }
+    add_failure(document, name, "limits met", &entry->result->limits_fault);
+    network_add_rows(&entry->result->network, object, row, document);
     const json_t *players = json_object_get(object, "players");
     for (size_t i = 0; i < MIN(json_array_size(players), PLAYERS_SHOWN); i++) {
         const json_t *player = json_array_get(players, i);
@@ -155,9 +169,13 @@ static void tabulate(const struct run_entry *entry, json_t *document)
     json_decref(name);
 }
 
-bool runs_tabulate(struct runs *runs, json_t *document)
+bool runs_tabulate(struct runs *runs, struct path_limits limits, json_t *document)
 {
     bool passed = true;
+    if (runs->count == 0 && limits_are_set(&limits)) {
+        add_failure(document, NULL, "limits met", &(struct error){"no result here has paths"});
+        passed = false;
+    }
     for (size_t number = 0; number < runs->count; number++) {
         struct run_entry *entry = &runs->entries[number];
         struct result *result = entry->result;
@@ -170,7 +188,12 @@ bool runs_tabulate(struct runs *runs, json_t *document)
             error_set(&result->faults[CHECK_VIEWS_AGREE], "the simulation failed: %.180s",
                       result->sim_failure.text);
         }
-        passed = passed && checks_passed(result);
+        if (limits_are_set(&limits)) {
+            result->limits = limits;
+            result->limits_are_for_ramp = false;
+        }
+        limits_check(result);
+        passed = passed && checks_passed(result) && limits_met(result);
         tabulate(entry, document);
     }
     return passed;

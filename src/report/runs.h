@@ -13,7 +13,7 @@ struct runs {
 bool runs_add(struct runs *runs, struct result *result, const char *source, struct error *error);
 
 /* Runs the checks, and adds rows to the document. False if a check failed. */
-bool runs_tabulate(struct runs *runs, json_t *document);
+bool runs_tabulate(struct runs *runs, struct path_limits limits, json_t *document);
 
 /* The result, if all the files were of one game; otherwise NULL. */
 const struct result *runs_single(const struct runs *runs);

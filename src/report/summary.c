@@ -4,6 +4,8 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "report/checks.h"
+#include "report/limits.h"
+#include "report/network_text.h"
 
 #include <string.h>
 
@@ -126,6 +128,7 @@ void summary_print(const struct result *result, FILE *stream)
     }
     fprintf(stream, "%.1f s in play\n\n", result->duration_s);
     print_packets(result, stream);
+    network_print_summary(&result->network, true, stream);
     print_attendance(result, stream);
     uint64_t abandoned = result->measures.counts.of[COUNT_EVENTS_ABANDONED];
     if (abandoned > 0) {
@@ -141,5 +144,9 @@ void summary_print(const struct result *result, FILE *stream)
     summary_print_standings(result, 5, stream);
     if (result->settled) {
         print_checks(result, stream);
+    }
+    if (limits_are_set(&result->limits)) {
+        fprintf(stream, "%-16s %s%s\n", "limits met",
+                limits_met(result) ? "ok" : "FAILED: ", result->limits_fault.text);
     }
 }

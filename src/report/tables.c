@@ -39,6 +39,15 @@ bool table_is_empty(const struct table *table, const json_t *document)
     return true;
 }
 
+size_t table_rows_shown(const struct table *table, const json_t *rows)
+{
+    enum {
+        PATHS_SHOWN = 20
+    };
+    size_t count = json_array_size(rows);
+    return strncmp(table->key, "path", 4) == 0 ? MIN(count, PATHS_SHOWN) : count;
+}
+
 const char *cell_text(const json_t *row, const char *path, char text[CELL_SIZE])
 {
     const json_t *value = figure_at(row, path);
@@ -87,7 +96,7 @@ static void print_lines(const struct table *table, const json_t *rows, int width
                         FILE *stream)
 {
     print_line(table, NULL, widths, stream);
-    for (size_t i = 0; i < json_array_size(rows); i++) {
+    for (size_t i = 0; i < table_rows_shown(table, rows); i++) {
         if (table_shows(table, json_array_get(rows, i))) {
             print_line(table, json_array_get(rows, i), widths, stream);
         }

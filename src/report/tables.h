@@ -30,6 +30,9 @@ extern const struct table tables[];
 bool table_shows(const struct table *table, const json_t *row);
 bool table_is_empty(const struct table *table, const json_t *document);
 
+/* Paths grow with the square of the hosts, so people are shown the first few. CSV has them all. */
+size_t table_rows_shown(const struct table *table, const json_t *rows);
+
 /* Safe to print; "-" for a figure that is missing. */
 const char *cell_text(const json_t *row, const char *path, char text[CELL_SIZE]);
 

@@ -6,6 +6,7 @@
 
 #include "base/counters.h"
 #include "base/endpoint.h"
+#include "base/network_figures.h"
 #include "ui/feed.h"
 #include "ui/motion.h"
 
@@ -13,7 +14,8 @@
 
 enum {
     RANKS_MAX = 64,
-    FIGURES_MAX = 8,
+    PATHS_SHOWN = 4,
+    FIGURES_MAX = 6 + PATHS_SHOWN,
     ARRIVALS_MAX = 16
 };
 
@@ -24,11 +26,13 @@ struct link_status {
     bool loopback;
     bool offline;
     struct counts counts;
+    uint32_t path_count;
+    struct path_figures paths[PATHS_SHOWN]; /* the worst */
     char caption[96]; /* in place of the interface, for what is not live; else empty */
 };
 
 struct figure {
-    const char *label;
+    char label[28];
     char value[28];
 };
 

@@ -15,13 +15,27 @@ static void add_figure(struct traffic *traffic, const char *label, uint64_t valu
 {
     struct figure *figure = &traffic->figures[traffic->figure_count++];
     char number[NUMBER_TEXT_SIZE];
-    figure->label = label;
+    text_copy(figure->label, sizeof figure->label, label);
     text_copy(figure->value, sizeof figure->value, text_grouped(value, number));
 }
 
-static void measure(struct traffic *traffic, const struct snapshot *snapshot,
-                    const struct counts *counts, uint64_t now_ns)
+static void add_path(struct traffic *traffic, const struct path_figures *path)
 {
+    struct figure *figure = &traffic->figures[traffic->figure_count++];
+    address_text(path->from, figure->label);
+    if (path->fell_silent || path->loss_source == LOSS_UNKNOWN) {
+        text_copy(figure->value, sizeof figure->value,
+                  path->fell_silent ? "silent" : "loss unknown");
+    } else {
+        snprintf(figure->value, sizeof figure->value, "%.*f%% lost", path->lost > 0,
+                 100 * path_loss(path));
+    }
+}
+
+static void measure(struct traffic *traffic, const struct snapshot *snapshot,
+                    const struct link_status *link, uint64_t now_ns)
+{
+    const struct counts *counts = &link->counts;
     const double fading = 0.75;
     double seconds = to_seconds(now_ns - traffic->since_ns);
     uint64_t packets = elapsed(traffic->counts_then.of[COUNT_RECEIVED], counts->of[COUNT_RECEIVED]);
@@ -35,6 +49,9 @@ static void measure(struct traffic *traffic, const struct snapshot *snapshot,
     traffic->figure_count = 0;
     add_figure(traffic, "packets a second", (uint64_t)ratio((double)packets, seconds));
     add_figure(traffic, "kbit a second", (uint64_t)ratio((double)bytes * 8 / 1000, seconds));
+    for (uint32_t i = 0; i < link->path_count; i++) {
+        add_path(traffic, &link->paths[i]);
+    }
     add_figure(traffic, "lost on the way", snapshot->packets_missed);
     add_figure(traffic, "dropped here", counts_dropped(counts));
     add_figure(traffic, "stale", counts->of[COUNT_STALE]);
@@ -50,7 +67,7 @@ void status_update(struct scene *scene, const struct link_status *link)
 {
     struct traffic *traffic = &scene->traffic;
     if (elapsed(traffic->since_ns, scene->now_ns) >= NS_PER_S || traffic->figure_count == 0) {
-        measure(traffic, scene->snapshot, &link->counts, scene->now_ns);
+        measure(traffic, scene->snapshot, link, scene->now_ns);
     }
     char group[ENDPOINT_TEXT_SIZE];
     uint32_t peers = scene->snapshot->player_count - (scene->person != NULL);

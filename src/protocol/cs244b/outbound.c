@@ -101,6 +101,7 @@ enum verdict outbound_repeat(struct cs244b *session, struct player *player, uint
         return VERDICT_REFUSED;
     }
     sent->answered_ns = now_ns;
+    host_notify(&session->host, &(struct event){.kind = EVENT_REPEATED});
     host_send(&session->host, EVERYONE, sent->bytes, session->dialect->datagram_size);
     return VERDICT_APPLIED;
 }

@@ -150,6 +150,17 @@ static void on_timer(void *state, uint32_t token, uint64_t now_ns)
     tags_on_timer(state, token, now_ns);
 }
 
+static void send_updates(void *state, uint32_t count, uint64_t now_ns)
+{
+    struct cs244b *session = state;
+    for (; count > 0 && session->player_count > 0; count--) {
+        struct player *player = &session->players[session->next_update++ % session->player_count];
+        if (player->active) {
+            player_announce(session, player, now_ns);
+        }
+    }
+}
+
 static void on_input(void *state, const struct input *input, uint64_t now_ns)
 {
     struct cs244b *session = state;
@@ -221,14 +232,20 @@ const struct protocol cs244b_protocol = {
     .default_port = 5244,
     .usual_players_max = PLAYERS_MAX,
     .features = FEATURE_MAZE | FEATURE_NAMED_MAZE | FEATURE_REFEREE,
+    .paddable_bytes = 64,
     .agrees_within_s = 8,
     .is_update = is_update,
     .inspect = inspect,
+    .sequences = {.sender_at = 4,
+                  .sender_bytes = 8,
+                  .sequence_at = 16,
+                  .resent_types = 1 << MAZEWAR_CS244B_TAGGED},
     .create = create,
     .destroy = destroy,
     .on_packet = on_packet,
     .on_timer = on_timer,
     .on_input = on_input,
+    .send_updates = send_updates,
     .on_tick = on_tick,
     .snapshot = snapshot,
 };
@@ -243,11 +260,16 @@ const struct protocol cs244b_legacy_protocol = {
     .agrees_within_s = 8,
     .is_update = is_update,
     .inspect = inspect_legacy,
+    .sequences = {.sender_at = 8,
+                  .sender_bytes = 8,
+                  .sequence_at = 20,
+                  .resent_types = 1 << MAZEWAR_CS244B_TAGGED},
     .create = create_legacy,
     .destroy = destroy,
     .on_packet = on_packet,
     .on_timer = on_timer,
     .on_input = on_input,
+    .send_updates = send_updates,
     .on_tick = on_tick,
     .snapshot = snapshot,
 };

@@ -156,6 +156,7 @@ struct cs244b {
     struct player *players;
     uint64_t *wake_ns; /* each player's next deadline, packed so that a tick can scan them all */
     uint32_t player_count;
+    uint32_t next_update;      /* whose turn it is to send one that is not needed */
     struct layer player_cells; /* where active local rats really are */
 
     struct sent_packet *history;

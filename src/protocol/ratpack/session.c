@@ -101,6 +101,15 @@ static void on_input(void *state, const struct input *input, uint64_t now_ns)
     }
 }
 
+static void send_updates(void *state, uint32_t count, uint64_t now_ns)
+{
+    struct ratpack *session = state;
+    for (; count > 0 && session->player_count > 0; count--) {
+        rats_announce(session, &session->players[session->next_update++ % session->player_count],
+                      now_ns);
+    }
+}
+
 static enum phase on_tick(void *state, uint64_t now_ns)
 {
     struct ratpack *session = state;
@@ -134,14 +143,17 @@ const struct protocol ratpack_protocol = {
     .default_port = 5016,
     .usual_players_max = USUAL_PLAYERS,
     .features = FEATURE_MAZE | FEATURE_REFEREE | FEATURE_MAX_PLAYERS | FEATURE_FORFEITS,
+    .paddable_bytes = RATPACK_DATAGRAM_SIZE,
     .agrees_within_s = 30,
     .is_update = is_update,
     .inspect = ratpack_inspect,
+    .sequences = {.type_at = 6, .sender_at = 7, .sender_bytes = 4, .sequence_at = 15},
     .create = create,
     .destroy = destroy,
     .on_packet = on_packet,
     .on_timer = on_timer,
     .on_input = on_input,
+    .send_updates = send_updates,
     .on_tick = on_tick,
     .snapshot = snapshot,
 };

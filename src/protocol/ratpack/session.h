@@ -149,6 +149,7 @@ struct ratpack {
 
     struct player *players;
     uint32_t player_count;
+    uint32_t next_update; /* whose turn it is to send one that is not needed */
     uint32_t seated;
     uint64_t seated_ns;
     struct attempt attempt;

@@ -339,6 +339,7 @@ const struct protocol vap1_protocol = {
     .is_update = vap1_is_update,
     .inspect = vap1_inspect,
     .spectator = &vap1_spectator_protocol,
+    .sequences = VAP1_SEQUENCES,
     .create = create,
     .destroy = free,
     .on_packet = on_packet,

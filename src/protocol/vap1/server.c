@@ -317,6 +317,7 @@ const struct protocol vap1_server_protocol = {
     .transport = TRANSPORT_UNICAST,
     .default_port = VAP1_PORT,
     .is_update = vap1_is_update,
+    .sequences = VAP1_SEQUENCES,
     .create = create,
     .destroy = free,
     .on_packet = on_packet,

@@ -12,3 +12,8 @@ enum {
 
 extern const struct protocol vap1_protocol;
 extern const struct protocol vap1_server_protocol;
+
+#define VAP1_SEQUENCES                                                                             \
+    {                                                                                              \
+        .type_at = 5, .sequence_at = 10, .resent_types = 1 << VAP1_ACQUIRE_EVENT                   \
+    }

@@ -1,0 +1,132 @@
+/* What a run has learnt about the network: its paths, a timeline and, after a ramp, its capacity.
+ */
+#pragma once
+
+#include "base/error.h"
+
+#include <stdint.h>
+
+enum loss_source {
+    LOSS_UNKNOWN,
+    LOSS_BY_COUNT, /* the sender said how many it sent */
+    LOSS_BY_GAPS,  /* in sequence numbers */
+    LOSS_BY_TCP,   /* the sender said how many segments it had to send again */
+    LOSS_SOURCES,
+};
+
+struct round_trips {
+    uint64_t count;
+    uint64_t p50_ns;
+    uint64_t p99_ns;
+    uint64_t max_ns;
+};
+
+/* From one host to another, as the second saw it. */
+struct path_figures {
+    uint32_t from;
+    uint32_t to; /* zero for a capture */
+    uint64_t received;
+    enum loss_source loss_source;
+    uint64_t lost; /* by the network alone */
+    bool knows_order;
+    uint64_t duplicated;
+    uint64_t reordered;
+    bool knows_sender; /* which reports, so that the next two mean something */
+    uint64_t dropped_by_sender;
+    uint32_t datagram_size; /* that it pads to, or zero */
+    uint64_t dropped_socket;
+    uint64_t dropped_ring;
+    uint64_t injected_loss;
+    uint64_t longest_gap_ns;
+    bool fell_silent; /* for good and without a goodbye, so its last losses are not known */
+    struct round_trips round_trips;
+};
+
+struct timeline_second {
+    uint64_t sent;
+    uint64_t received;
+    uint64_t lost;
+    uint64_t late_ticks;
+    uint32_t players;
+};
+
+/* What one path lost in one second of the timeline. */
+struct path_second {
+    uint32_t from;
+    uint32_t to;
+    uint32_t second;
+    uint64_t lost;
+};
+
+/* Of several that give way in one step, the last here is blamed. */
+enum bottleneck {
+    BOTTLENECK_NONE,
+    BOTTLENECK_SENDER,
+    BOTTLENECK_NETWORK,
+    BOTTLENECK_RECEIVER,
+    BOTTLENECKS,
+};
+
+struct ramp_step {
+    uint64_t offered_per_s;   /* to the host that gets the most */
+    uint64_t delivered_per_s; /* of that, at the worst host's share */
+    double loss;              /* the worst anywhere, wherever it was dropped */
+    uint64_t round_trip_ns;   /* the slowest; zero if there was none */
+    enum bottleneck bottleneck;
+    uint32_t at_host; /* that gave way, or that the path leads to */
+    uint32_t from_host;
+};
+
+enum {
+    RAMP_STEPS_MAX = 24,
+    TIMELINE_SECONDS_MAX = 4 * 3600,
+    PATH_SECONDS_MAX = 16384,
+};
+
+struct capacity {
+    uint32_t step_count; /* zero without a ramp */
+    struct ramp_step steps[RAMP_STEPS_MAX];
+    bool is_complete;
+    uint64_t packets_per_s;
+    uint64_t robots;        /* whose usual traffic that is */
+    struct ramp_step limit; /* the lowest step that gave way; all zero if none did */
+};
+
+struct path_limits {
+    bool has_loss;
+    double loss;
+    uint64_t round_trip_ns; /* of the 99th percentile; zero for no limit */
+};
+
+/* All zero is unknown. It owns its arrays. */
+struct network_figures {
+    uint32_t *hosts; /* that measured */
+    uint32_t host_count;
+    bool is_group; /* so every host should have heard every other */
+    struct path_figures *paths;
+    uint32_t path_count;
+    struct timeline_second *seconds;
+    uint32_t second_count;
+    struct path_second *losses;
+    uint32_t loss_count;
+    uint64_t side_sent; /* datagrams of the side channel */
+    struct capacity capacity;
+};
+
+static inline bool limits_are_set(const struct path_limits *limits)
+{
+    return limits->has_loss || limits->round_trip_ns > 0;
+}
+
+/* The share that the network lost of what was sent into it. */
+double path_loss(const struct path_figures *path);
+
+/* For qsort: the lossiest first, and then the slowest. */
+int path_compare(const void *a, const void *b);
+
+/* Makes zeroed room for the counts that are set. False when memory runs out. */
+bool network_figures_allocate(struct network_figures *figures);
+void network_figures_release(struct network_figures *figures);
+
+/* Adds what another part of the same run learnt. False when memory runs out. */
+bool network_figures_merge(struct network_figures *into, const struct network_figures *from);

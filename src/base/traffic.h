@@ -1,0 +1,59 @@
+/* A reading of one command's traffic, host by host. A driver takes it, and paths are judged by it.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum {
+    HOSTS_MAX = 1280 /* any more are played with, and not measured */
+};
+
+enum host_count {
+    HOST_RECEIVED, /* datagrams read from a socket, or TCP segments with data */
+    HOST_SKIPPED,  /* sequence numbers that were passed over */
+    HOST_LATE,     /* of those, the ones that came after all */
+    HOST_COPIES,   /* datagrams whose number had been seen */
+    HOST_RESENDS,  /* old ones of a type that senders repeat */
+    HOST_DROPPED_RING,
+    HOST_INJECTED_LOSS,
+    HOST_SENT_TO,   /* datagrams that we addressed to it alone */
+    HOST_RESENT_TO, /* TCP segments that we had to send it again */
+    HOST_COUNTS,
+};
+
+struct host_traffic {
+    uint32_t address;
+    uint32_t largest_batch; /* of datagrams in one read, which the kernel would drop as one */
+    uint64_t of[HOST_COUNTS];
+    uint64_t last_arrival_ns;
+    uint64_t longest_gap_ns;
+    uint64_t tcp_round_trip_ns; /* the kernel's latest estimate, or zero */
+};
+
+enum total_count {
+    TOTAL_SENT,
+    TOTAL_REPEATED, /* of those, datagrams that had been sent before */
+    TOTAL_DROPPED_SEND,
+    TOTAL_LATE_TICKS,
+    TOTAL_SLOW_READS, /* of datagrams that had waited long in their socket */
+    TOTAL_COUNTS,
+};
+
+struct traffic_reading {
+    uint64_t of[TOTAL_COUNTS];
+    uint64_t dropped_socket;
+    uint32_t players;
+    bool is_complete; /* nothing was waiting in a socket */
+    uint32_t host_count;
+    struct host_traffic hosts[HOSTS_MAX];
+};
+
+/* Where a protocol's datagrams say who numbered them, and with what. */
+struct sequence_layout {
+    uint8_t type_at;
+    uint8_t sender_at;
+    uint8_t sender_bytes;  /* 4 or 8; zero if the source's port tells senders apart */
+    uint8_t sequence_at;   /* its low 32 bits, big-endian. Zero if there is no such layout */
+    uint32_t resent_types; /* a bit for each that is repeated under its old number */
+};

@@ -1,0 +1,157 @@
+/* Each sender has a window over its latest 64 sequence numbers, as in IPsec's replay check. */
+#include "net/arrivals.h"
+
+#include "base/bytes.h"
+
+#include <string.h>
+
+enum {
+    WINDOW_BITS_MIN = 8,
+    WINDOW_BITS_MAX = 18, /* twice the players of the largest game, and more */
+    WINDOW_WIDTH = 64,
+    RESTART_DISTANCE = 1 << 20, /* a number further away is another run of its sender, or noise */
+};
+
+struct sequence_window {
+    uint32_t key; /* never zero */
+    uint32_t highest;
+    uint64_t seen; /* the lowest bit is for `highest` */
+};
+
+void arrivals_init(struct arrivals *arrivals, struct region *region, struct traffic_meter *meter,
+                   struct sequence_layout layout)
+{
+    *arrivals = (struct arrivals){
+        .meter = meter,
+        .layout = layout,
+        .shortest = MAX(layout.sequence_at + 4U, layout.sender_at + 8U),
+        .window_bits = WINDOW_BITS_MIN,
+    };
+    if (meter != NULL && layout.sequence_at != 0) {
+        arrivals->windows = REGION_ARRAY(region, struct sequence_window, 1U << WINDOW_BITS_MAX);
+    }
+}
+
+/* Starting afresh in a larger table hides at most one gap for each sender. */
+static void make_room(struct arrivals *arrivals)
+{
+    memset(arrivals->windows, 0, sizeof *arrivals->windows << arrivals->window_bits);
+    arrivals->window_bits = MIN(arrivals->window_bits + 2, WINDOW_BITS_MAX);
+    arrivals->window_count = 0;
+}
+
+static void take_unexpected(struct arrivals *arrivals, struct sequence_window *window,
+                            const uint8_t *datagram, uint64_t counts[HOST_COUNTS])
+{
+    uint32_t sequence = load_u32(datagram + arrivals->layout.sequence_at);
+    uint32_t ahead = sequence - window->highest;
+    uint32_t behind = window->highest - sequence;
+    uint8_t type = datagram[arrivals->layout.type_at];
+    if (MIN(ahead, behind) >= RESTART_DISTANCE) {
+        *window = (struct sequence_window){window->key, sequence, UINT64_MAX};
+    } else if (ahead > 0 && ahead < behind) {
+        counts[HOST_SKIPPED] += ahead - 1;
+        window->seen = (ahead < WINDOW_WIDTH ? window->seen << ahead : 0) | 1;
+        window->highest = sequence;
+    } else if (type < 32 && (arrivals->layout.resent_types >> type & 1)) {
+        counts[HOST_RESENDS]++;
+    } else if (behind < WINDOW_WIDTH && (window->seen >> behind & 1)) {
+        counts[HOST_COPIES]++;
+    } else {
+        counts[HOST_LATE]++;
+        window->seen |= behind < WINDOW_WIDTH ? UINT64_C(1) << behind : 0;
+    }
+}
+
+/* Returns the window of a sender that is not at its home, or NULL if it has just been given one. */
+static struct sequence_window *find_window(struct arrivals *arrivals, uint32_t home, uint32_t key,
+                                           uint32_t sequence)
+{
+    uint32_t mask = (1U << arrivals->window_bits) - 1;
+    while (arrivals->windows[home].key != key && arrivals->windows[home].key != 0) {
+        home = (home + 1) & mask;
+    }
+    if (arrivals->windows[home].key == key) {
+        return &arrivals->windows[home];
+    }
+    arrivals->windows[home] = (struct sequence_window){key, sequence, UINT64_MAX};
+    if (++arrivals->window_count > mask / 3) {
+        make_room(arrivals);
+    }
+    return NULL;
+}
+
+static void follow_sequences(struct arrivals *arrivals, const struct parcel *parcel,
+                             uint64_t counts[HOST_COUNTS])
+{
+    const struct sequence_layout layout = arrivals->layout;
+    uint64_t sender_mask = layout.sender_bytes == 8   ? UINT64_MAX
+                           : layout.sender_bytes == 4 ? UINT64_MAX << 32
+                                                      : 0;
+    if (parcel->datagram_size < arrivals->shortest) {
+        return;
+    }
+    const uint8_t *last = parcel->bytes + parcel->length - arrivals->shortest;
+    for (const uint8_t *at = parcel->bytes; at <= last; at += parcel->datagram_size) {
+        uint64_t sender = (load_u64(at + layout.sender_at) & sender_mask) ^ parcel->from;
+        uint64_t hash = (sender ^ sender >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+        uint32_t key = (uint32_t)(hash >> 14) | 1;
+        uint32_t home = (uint32_t)(hash >> (64 - arrivals->window_bits));
+        uint32_t sequence = load_u32(at + layout.sequence_at);
+        struct sequence_window *window = &arrivals->windows[home];
+        window = window->key == key ? window : find_window(arrivals, home, key, sequence);
+        if (window != NULL && sequence == window->highest + 1) {
+            window->highest = sequence;
+            window->seen = window->seen << 1 | 1;
+        } else if (window != NULL) {
+            take_unexpected(arrivals, window, at, counts);
+        }
+    }
+}
+
+static void note_time(struct metered_host *host, uint64_t arrived_ns)
+{
+    uint64_t last_ns = atomic_load_explicit(&host->last_arrival_ns, memory_order_relaxed);
+    if (last_ns != 0 && elapsed(last_ns, arrived_ns) >
+                            atomic_load_explicit(&host->longest_gap_ns, memory_order_relaxed)) {
+        atomic_store_explicit(&host->longest_gap_ns, arrived_ns - last_ns, memory_order_relaxed);
+    }
+    atomic_store_explicit(&host->last_arrival_ns, MAX(last_ns, arrived_ns), memory_order_relaxed);
+}
+
+/* Takes the parcels at the start that are all from one host, and returns how many those are. */
+static unsigned take_run(struct arrivals *arrivals, const struct parcel *parcels, unsigned count)
+{
+    uint32_t address = endpoint_address(parcels->from);
+    struct metered_host *host = traffic_meter_host(arrivals->meter, address);
+    uint64_t counts[HOST_COUNTS] = {0};
+    uint32_t largest_batch = 0;
+    unsigned taken = 0;
+    for (; taken < count && endpoint_address(parcels[taken].from) == address; taken++) {
+        const struct parcel *parcel = &parcels[taken];
+        if (host != NULL && arrivals->windows != NULL) {
+            uint32_t datagrams = parcel_datagrams(parcel);
+            counts[HOST_RECEIVED] += datagrams;
+            largest_batch = MAX(largest_batch, datagrams);
+            follow_sequences(arrivals, parcel, counts);
+        }
+        if (host != NULL && parcel->length > 0) {
+            note_time(host, parcel->arrived_ns);
+        }
+    }
+    for (int kind = HOST_RECEIVED; kind <= HOST_RESENDS; kind++) {
+        metered_host_add(host, kind, counts[kind]);
+    }
+    if (host != NULL &&
+        largest_batch > atomic_load_explicit(&host->largest_batch, memory_order_relaxed)) {
+        host->largest_batch = largest_batch;
+    }
+    return taken;
+}
+
+void arrivals_take(struct arrivals *arrivals, const struct parcel *parcels, unsigned count)
+{
+    for (unsigned done = 0; done < count && arrivals->meter != NULL;) {
+        done += take_run(arrivals, parcels + done, count - done);
+    }
+}

@@ -1,0 +1,23 @@
+/*
+ * Enters what one socket receives in a traffic meter: how much from each host, its silences, and
+ * what its sequence numbers show. One thread owns it.
+ */
+#pragma once
+
+#include "base/region.h"
+#include "net/parcel.h"
+#include "net/traffic_meter.h"
+
+struct arrivals {
+    struct traffic_meter *meter; /* NULL where nothing is to be counted */
+    struct sequence_layout layout;
+    uint32_t shortest; /* datagram that holds all of the layout */
+    struct sequence_window *windows;
+    uint32_t window_bits; /* only 2 to this power are in use, so that few senders stay in cache */
+    uint32_t window_count;
+};
+
+/* With a layout of zeros, only the times of arrival are noted. */
+void arrivals_init(struct arrivals *arrivals, struct region *region, struct traffic_meter *meter,
+                   struct sequence_layout layout);
+void arrivals_take(struct arrivals *arrivals, const struct parcel *parcels, unsigned count);
