@@ -139,11 +139,27 @@ static bool hears_a_majority(const struct lockstep *lockstep, uint64_t now_ns)
     return have_majority(lockstep, elapsed(SILENCE_LIMIT_NS / 2, now_ns));
 }
 
+/* A newcomer may be a member to the others long before a slow leader tells it so. */
+static void keep_alive(struct lockstep *lockstep, uint64_t now_ns)
+{
+    struct lockstep_message waiting = {.type = LOCKSTEP_WAITING};
+    if (now_ns - lockstep->spoke_ns < lockstep_round_ns(lockstep) + KEEP_ALIVE_NS) {
+        return;
+    }
+    lockstep->spoke_ns = now_ns;
+    mesh_broadcast(lockstep, &waiting);
+    EACH_PEER(peer, lockstep) {
+        if (lockstep->member_count == 0 && peer->link == LINK_UP) {
+            link_send(lockstep, peer, &waiting);
+        }
+    }
+}
+
 bool departures_watch(struct lockstep *lockstep, uint64_t now_ns)
 {
-    if (now_ns - lockstep->spoke_ns >= lockstep_round_ns(lockstep) + KEEP_ALIVE_NS) {
-        lockstep->spoke_ns = now_ns;
-        mesh_broadcast(lockstep, &(struct lockstep_message){.type = LOCKSTEP_WAITING});
+    keep_alive(lockstep, now_ns);
+    if (!lockstep->has_sent_turn) { /* a newcomer may be waiting for others' turns too */
+        return true;
     }
     if (!hears_a_majority(lockstep, now_ns)) {
         lockstep->outnumbered_ns = now_ns;

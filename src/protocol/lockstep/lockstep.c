@@ -218,7 +218,7 @@ enum phase lockstep_on_tick(void *session, uint64_t now_ns)
     }
     mesh_tick(lockstep, now_ns);
     directory_client_tick(&lockstep->directory, was_suspended, now_ns);
-    if (lockstep->has_sent_turn && !departures_watch(lockstep, now_ns)) {
+    if (!departures_watch(lockstep, now_ns)) {
         lose_place(lockstep, "for 25 s too few of the players could be reached to go on", now_ns);
     }
     advance(lockstep, now_ns);
