@@ -14,7 +14,8 @@ enum host_count {
     HOST_SKIPPED,  /* sequence numbers that were passed over */
     HOST_LATE,     /* of those, the ones that came after all */
     HOST_COPIES,   /* datagrams whose number had been seen */
-    HOST_RESENDS,  /* old ones of a type that senders repeat */
+    HOST_RESENDS,  /* the same, of a type that senders repeat */
+    HOST_REFILLS,  /* late ones of such a type: reordered, or the repeat of one that was lost */
     HOST_DROPPED_RING,
     HOST_INJECTED_LOSS,
     HOST_SENT_TO,   /* datagrams that we addressed to it alone */
@@ -43,6 +44,7 @@ enum total_count {
 struct traffic_reading {
     uint64_t of[TOTAL_COUNTS];
     uint64_t dropped_socket;
+    uint64_t slept_ns; /* since the nodes started: the clock stands still in a suspended machine */
     uint32_t players;
     bool is_complete; /* nothing was waiting in a socket */
     uint32_t host_count;

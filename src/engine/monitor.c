@@ -31,6 +31,7 @@ struct monitor {
     struct region region;
     struct shared *shared;
     uint64_t started_ns;
+    uint64_t slept_before_ns;
     struct party *party;
 
     bool is_open;
@@ -91,6 +92,7 @@ void monitor_equip(struct monitor *monitor, struct node_config *config)
     config->load = &monitor->shared->load;
     monitor->shared->load.robots = config->session.robots;
     monitor->started_ns = clock_now_ns();
+    monitor->slept_before_ns = clock_slept_ns();
 }
 
 static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)
@@ -235,6 +237,7 @@ static void take_reading(struct monitor *monitor)
     struct party *party = monitor->party;
     reading->is_complete = true;
     reading->dropped_socket = 0;
+    reading->slept_ns = party != NULL ? elapsed(monitor->slept_before_ns, clock_slept_ns()) : 0;
     for (size_t i = 0; party != NULL && i < party->count; i++) {
         read_node(party->nodes[i], reading);
     }

@@ -12,6 +12,9 @@ enum {
     RESTART_DISTANCE = 1 << 20, /* a number further away is another run of its sender, or noise */
 };
 
+#define FIRST_SIGHT UINT64_C(1)
+#define PAST_FIRST_SIGHT (UINT64_C(1) << (WINDOW_WIDTH - 1))
+
 struct sequence_window {
     uint32_t key; /* never zero */
     uint32_t highest;
@@ -48,13 +51,16 @@ static void take_unexpected(struct arrivals *arrivals, struct sequence_window *w
     uint32_t behind = window->highest - sequence;
     uint8_t type = datagram[arrivals->layout.type_at];
     if (MIN(ahead, behind) >= RESTART_DISTANCE) {
-        *window = (struct sequence_window){window->key, sequence, UINT64_MAX};
+        *window = (struct sequence_window){window->key, sequence, FIRST_SIGHT};
     } else if (ahead > 0 && ahead < behind) {
-        counts[HOST_SKIPPED] += ahead - 1;
-        window->seen = (ahead < WINDOW_WIDTH ? window->seen << ahead : 0) | 1;
+        /* The first that we saw of a sender may have been an old one, sent again. */
+        counts[HOST_SKIPPED] += window->seen == FIRST_SIGHT ? 0 : ahead - 1;
+        window->seen = (ahead < WINDOW_WIDTH ? window->seen << ahead : PAST_FIRST_SIGHT) | 1;
         window->highest = sequence;
     } else if (type < 32 && (arrivals->layout.resent_types >> type & 1)) {
-        counts[HOST_RESENDS]++;
+        bool fills_gap = behind < WINDOW_WIDTH && !(window->seen >> behind & 1);
+        counts[fills_gap ? HOST_REFILLS : HOST_RESENDS]++;
+        window->seen |= fills_gap ? UINT64_C(1) << behind : 0;
     } else if (behind < WINDOW_WIDTH && (window->seen >> behind & 1)) {
         counts[HOST_COPIES]++;
     } else {
@@ -74,7 +80,7 @@ static struct sequence_window *find_window(struct arrivals *arrivals, uint32_t h
     if (arrivals->windows[home].key == key) {
         return &arrivals->windows[home];
     }
-    arrivals->windows[home] = (struct sequence_window){key, sequence, UINT64_MAX};
+    arrivals->windows[home] = (struct sequence_window){key, sequence, FIRST_SIGHT};
     if (++arrivals->window_count > mask / 3) {
         make_room(arrivals);
     }
@@ -139,7 +145,7 @@ static unsigned take_run(struct arrivals *arrivals, const struct parcel *parcels
             note_time(host, parcel->arrived_ns);
         }
     }
-    for (int kind = HOST_RECEIVED; kind <= HOST_RESENDS; kind++) {
+    for (int kind = HOST_RECEIVED; kind <= HOST_REFILLS; kind++) {
         metered_host_add(host, kind, counts[kind]);
     }
     if (host != NULL &&

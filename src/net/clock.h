@@ -33,6 +33,13 @@ static inline uint64_t clock_wall_ns(void)
     return clock_read_ns(CLOCK_REALTIME);
 }
 
+/* How long the machine has spent suspended, which clock_now_ns leaves out. */
+static inline uint64_t clock_slept_ns(void)
+{
+    uint64_t awake_ns = clock_now_ns();
+    return elapsed(awake_ns, clock_read_ns(CLOCK_BOOTTIME));
+}
+
 /* A signal ends either sleep early. */
 static inline void clock_sleep_until(uint64_t deadline_ns)
 {

@@ -23,6 +23,7 @@ const char heat_map_style[] =
     ".small thead th { text-align: left; padding: 0 0 2px }\n"
     ".strip td { height: 22px; min-width: 7px } .strip th { font-size: 13px }\n"
     ".key span { padding: .1em .5em; white-space: nowrap; font-size: 12px }\n"
+    ".key { color: #1c2330 }\n"
     ".g0 { background: #e8f1e4 } .g1 { background: #fdeaa8 } .g2 { background: #fdbb6a }\n"
     ".g3 { background: #ef6c3f } .g4 { background: #b5202e; color: #fff }\n"
     ".g5 { background: #4d0a2b; color: #fff } .unknown { background: #c9ced8 }\n";
@@ -115,7 +116,7 @@ static void print_timeline(const struct network_figures *network, FILE *stream)
     uint32_t stride = (network->second_count + TIMELINE_COLUMNS - 1) / TIMELINE_COLUMNS;
     fputs("<section>\n<h2>Loss, second by second</h2>\n<p>The worst paths, from the start of play, "
           "against each one's mean traffic.</p>\n<table class=\"heat small strip\" style=\"width: "
-          "100%\">\n<thead><tr><th style=\"width: 1%\"></th>",
+          "100%; table-layout: fixed\">\n<thead><tr><th style=\"width: 17em\"></th>",
           stream);
     for (uint32_t second = 0; second < network->second_count; second += 5 * stride) {
         fprintf(stream, "<th colspan=\"%u\">%u s</th>",

@@ -19,7 +19,7 @@ static const char head[] =
     "p { margin: 0 0 .6em; color: #59627a }\n"
     "section { overflow-x: auto }\n"
     "table { border-collapse: collapse; font-variant-numeric: tabular-nums }\n"
-    "th, td { padding: .22em .8em; text-align: right; white-space: nowrap }\n"
+    "th, td { padding: .22em .6em; text-align: right; white-space: nowrap }\n"
     "th { border-bottom: 2px solid #1c2330 }\n"
     "td:first-child { text-align: left }\n"
     "tbody tr:nth-child(even) { background: #f1f4f9 }\n"

@@ -32,6 +32,7 @@ bool audit_init(struct audit *audit, struct world *world, const struct scenario 
     match_audit_init(&audit->matches, &audit->region, scenario);
     attendance_init(&audit->attendance, &audit->region, world, scenario, &audit->players,
                     &audit->matches);
+    path_audit_init(&audit->paths, &audit->region, world, scenario);
     round_audit_init(&audit->rounds, &audit->region, scenario);
     return !audit->region.failed;
 }
@@ -91,6 +92,12 @@ static void audit_tag(struct audit *audit, const struct sim_node *node, const st
     }
 }
 
+void audit_on_datagram(void *context, enum datagram_fate fate, const struct sim_node *node,
+                       const struct packet *packet)
+{
+    path_audit_on_datagram(&((struct audit *)context)->paths, fate, node, packet);
+}
+
 void audit_on_event(void *context, const struct sim_node *source, const struct event *event)
 {
     struct audit *audit = context;
@@ -100,6 +107,8 @@ void audit_on_event(void *context, const struct sim_node *source, const struct e
     }
     if (event->kind == EVENT_ROUND) {
         round_audit_take(&audit->rounds, node, event);
+    } else if (event->kind == EVENT_REPEATED) {
+        path_audit_on_datagram(&audit->paths, DATAGRAM_RESENT, node, NULL);
     }
     attendance_on_event(&audit->attendance, node, event);
     if (protocol_has(audit->world->scenario->protocol, FEATURE_MATCH)) {

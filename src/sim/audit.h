@@ -3,6 +3,7 @@
 
 #include "report/result.h"
 #include "sim/attendance.h"
+#include "sim/path_audit.h"
 #include "sim/round_audit.h"
 
 /* What became of the tags that victims paid for. */
@@ -26,6 +27,7 @@ struct audit {
     struct attendance_audit attendance;
     struct match_audit matches;
     struct round_audit rounds;
+    struct path_audit paths;
     uint64_t cheat;          /* the player that was told to cheat, or zero */
     uint64_t all_playing_ns; /* since when; zero until the run sets it */
 };
@@ -33,8 +35,10 @@ struct audit {
 bool audit_init(struct audit *audit, struct world *world, const struct scenario *scenario);
 void audit_destroy(struct audit *audit);
 
-/* A world_observer's function. */
-void audit_on_event(void *context, const struct sim_node *node, const struct event *event);
+/* A world_observer's functions. */
+void audit_on_datagram(void *context, enum datagram_fate fate, const struct sim_node *node,
+                       const struct packet *packet);
+void audit_on_event(void *context, const struct sim_node *source, const struct event *event);
 
 /* What must hold of a node's view at any time. */
 void audit_view(struct audit *audit, struct sim_node *node, const struct snapshot *view);

@@ -94,7 +94,7 @@ static uint64_t count_cores(void)
 bool campaign_run(const struct campaign_plan *plan, struct error *error)
 {
     struct worker workers[WORKERS_MAX];
-    uint64_t count = CLAMP(count_cores(), 1, MIN(plan->runs, WORKERS_MAX));
+    uint64_t count = MAX(MIN(MIN(count_cores(), plan->runs), WORKERS_MAX), 1);
     uint64_t started = 0;
     while (started < count && start_worker(&workers[started], plan, started, count)) {
         started++;
@@ -137,6 +137,7 @@ void sim_account_add(struct sim_account *into, const struct sim_account *from)
     into->players.never_in += from->players.never_in;
     into->players.games_ended += from->players.games_ended;
     into->bound_s = MAX(into->bound_s, from->bound_s);
+    into->paths_compared += from->paths_compared;
     into->extra_games += from->extra_games;
     into->agreed_after_ns = MAX(into->agreed_after_ns, from->agreed_after_ns);
     into->agreed_after_healing_ns =

@@ -9,6 +9,14 @@ bool network_is_cut(const struct sim_node *from, const struct sim_node *to)
             ((~from->sides & blocked_from[0]) | (from->sides & blocked_from[1]))) != 0;
 }
 
+void network_tell(const struct sim_node *node, enum datagram_fate fate, struct packet packet)
+{
+    const struct world_observer *observer = &node->world->observer;
+    if (observer->on_datagram != NULL) {
+        observer->on_datagram(observer->context, fate, node, &packet);
+    }
+}
+
 static void hold(struct world *world, struct held packet)
 {
     if (!delay_line_push(&world->wire, packet)) {
@@ -28,6 +36,8 @@ static void carry(struct sim_node *from, struct sim_node *to, const uint8_t *byt
                           : faults_judge(&world->faults, &to->reception, delays_ns);
     outages_note_sent(&world->outages, sim_node_index(from), sim_node_index(to), world->now_ns);
     if (copies == 0) {
+        network_tell(to, DATAGRAM_LOST,
+                     (struct packet){bytes, length, network_endpoint(sim_node_index(from))});
         outages_note_lost(&world->outages, sim_node_index(from), sim_node_index(to), world->now_ns);
     }
     counts[COUNT_INJECTED_LOSS] += copies == 0;
@@ -47,6 +57,7 @@ static void carry(struct sim_node *from, struct sim_node *to, const uint8_t *byt
 void network_send(struct sim_node *from, endpoint to, const uint8_t *bytes, size_t length)
 {
     struct world *world = from->world;
+    network_tell(from, DATAGRAM_SENT, (struct packet){0});
     world->measures->counts.of[COUNT_SENT]++;
     world->measures->counts.of[COUNT_BYTES_SENT] += length;
     for (uint32_t i = 0; i < world->node_count; i++) {
@@ -78,14 +89,17 @@ enum verdict network_apply(struct sim_node *node, const struct packet *packet, u
 static void arrive(struct sim_node *node, struct held held)
 {
     struct world *world = node->world;
+    struct packet packet = {held.bytes, held.length, held.from};
     bool paused = world->now_ns < node->paused_until_ns;
     if (node->session == NULL || (paused && node->asleep)) {
         world->measures->counts.of[COUNT_INJECTED_LOSS]++;
+        network_tell(node, DATAGRAM_LOST, packet);
     } else if (paused) {
         held.due_ns = node->paused_until_ns; /* it waits in the socket */
         hold(world, held);
     } else {
-        network_apply(node, &(struct packet){held.bytes, held.length, held.from}, held.since_ns);
+        network_tell(node, DATAGRAM_ARRIVED, packet);
+        network_apply(node, &packet, held.since_ns);
     }
 }
 

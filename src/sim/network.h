@@ -15,6 +15,8 @@ static inline uint32_t network_node_at(endpoint address)
     return endpoint_address(address) - endpoint_address(network_endpoint(0));
 }
 
+void network_tell(const struct sim_node *node, enum datagram_fate fate, struct packet packet);
+
 bool network_is_cut(const struct sim_node *from, const struct sim_node *to);
 
 /* Hands a packet to the node's protocol, and accounts for it. */

@@ -40,6 +40,7 @@ static bool run_for(struct sim *sim, uint64_t span_ns)
     for (uint64_t end_ns = world->now_ns + span_ns;
          world->now_ns < end_ns && world_is_well(world);) {
         world_step(world);
+        path_audit_step(&sim->audit.paths);
         timetable_apply(&sim->timetable, world);
         for (uint32_t i = 0; i < world->node_count && world->now_ns % LOOK_INTERVAL_NS == 0; i++) {
             if (world->nodes[i].session != NULL) {
@@ -282,6 +283,7 @@ static void take_account(struct sim *sim)
     for (int strike = 0; strike < STRIKES; strike++) {
         account->rounds.strikes[strike] = sim->world.strikes[strike];
     }
+    account->paths_compared = sim->audit.paths.compared;
     account->players = sim->audit.attendance.account;
     account->players.started = sim->world.robots_started;
     account->bound_s = scenario_agreement_bound_s(sim->scenario);
@@ -302,6 +304,7 @@ static void run_stages(struct sim *sim)
     if (run_for(sim, FORGET_WITHIN_NS - AGREE_WITHIN_NS)) {
         sim->outcome->account.extra_games = final_views_close(&sim->audit, result);
         audit_close_books(&sim->audit, &sim->outcome->account.tags);
+        path_audit_close(&sim->audit.paths);
         round_audit_close(&sim->audit.rounds, world);
     } else if (result->node_count == 0) {
         final_views_pass(&sim->audit, result);
@@ -320,7 +323,8 @@ bool sim_run(const struct scenario *scenario, struct sim_outcome *outcome)
     *outcome = (struct sim_outcome){.result = result_create("sim", scenario->protocol->name),
                                     .failure = {"out of memory"}};
     struct sim sim = {.scenario = scenario, .outcome = outcome};
-    struct world_observer observer = {.context = &sim.audit, .on_event = audit_on_event};
+    struct world_observer observer = {
+        .context = &sim.audit, .on_event = audit_on_event, .on_datagram = audit_on_datagram};
     if (outcome->result != NULL && audit_init(&sim.audit, &sim.world, scenario) &&
         world_init(&sim.world, scenario, observer, &outcome->result->measures)) {
         run_stages(&sim);

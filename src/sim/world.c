@@ -211,6 +211,7 @@ void world_remove_node(struct sim_node *node)
 static void on_resend(void *context, endpoint to, const uint8_t *bytes, size_t length)
 {
     ((struct sim_node *)context)->world->measures->counts.of[COUNT_RESENT]++;
+    network_tell(context, DATAGRAM_RESENT, (struct packet){0});
     network_send(context, to, bytes, length);
 }
 

@@ -46,6 +46,13 @@ struct sim_node {
     struct fault_state reception;
 };
 
+enum datagram_fate {
+    DATAGRAM_SENT,
+    DATAGRAM_RESENT, /* by the timer; it is then sent like any other */
+    DATAGRAM_LOST,
+    DATAGRAM_ARRIVED,
+};
+
 struct world_observer {
     void *context;
     void (*on_event)(void *context, const struct sim_node *node, const struct event *event);
@@ -53,6 +60,10 @@ struct world_observer {
     /* Lets a test lose one particular packet. May be NULL. */
     bool (*loses)(void *context, const struct sim_node *from, const struct sim_node *to,
                   const uint8_t *bytes, size_t length);
+
+    /* `node` is the sender for the first two fates, and otherwise the receiver. May be NULL. */
+    void (*on_datagram)(void *context, enum datagram_fate fate, const struct sim_node *node,
+                        const struct packet *packet);
 };
 
 struct world {

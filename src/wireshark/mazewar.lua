@@ -1,4 +1,5 @@
--- Wireshark dissectors for the datagram wires: cs244b, cs244b-legacy, ratpack and vap1.
+-- Wireshark dissectors for the datagram wires: cs244b, cs244b-legacy, ratpack and vap1,
+-- and for the side channel (as mazewar-side).
 --
 --   tshark -X lua_script:mazewar.lua -r game.pcap -Y 'cs244b.score < 0'
 --
@@ -487,3 +488,122 @@ end
 for _, wire in ipairs(WIRES) do
     register(wire)
 end
+
+-- The side channel has a header of its own, and then any number of messages with their lengths.
+
+local SIDE_PORT, SIDE_MAGIC = 5245, "MWsc"
+local IPV4 = {size = 4, type = "ipv4"}
+
+local SIDE_MESSAGES = {
+    {name = "Report", "age_ms", "sent", "repeated", "dropped", "datagram_size"},
+    {name = "Echoes", "echo.speaker", "echo.sequence", "echo.held_us", is_list = true},
+    {name = "Destinations", "to", "to.sent", "to.resent", is_list = true},
+    {name = "Stage", "stage", "serves", "is_swarm", "ramps", "hosts", "robots", "remaining_ms"},
+    {name = "Step", "step", "step.phase", "verdict.step", "verdict.bottleneck", "verdict.from",
+     "verdict.sent_per_s", "verdict.received_per_s", "verdict.loss_ppm", "verdict.round_trip_us"},
+}
+
+local SIDE_KINDS = {
+    magic = {size = 4, type = "string"}, version = U8, protocol = {type = "string"},
+    ["game.address"] = IPV4, ["game.port"] = U16, speaker = HEX64, sequence = U32,
+    message = U8, seal = {size = SEAL_BYTES, type = "bytes"},
+    age_ms = U32, sent = U64, repeated = U64, dropped = U64, datagram_size = U16,
+    ["echo.speaker"] = HEX64, ["echo.sequence"] = U32, ["echo.held_us"] = U32,
+    to = IPV4, ["to.sent"] = U64, ["to.resent"] = U64,
+    stage = one_of({[0] = "waiting", "joining", "ready", "playing", "settling", "quiet", "viewed",
+                    "gone"}),
+    serves = U8, is_swarm = U8, ramps = U8, hosts = U16, robots = U32, remaining_ms = U32,
+    step = U8, ["step.phase"] = one_of({[0] = "loading", "draining", "judged"}),
+    ["verdict.step"] = U8, ["verdict.from"] = IPV4, ["verdict.sent_per_s"] = U32,
+    ["verdict.bottleneck"] = one_of({[0] = "none", "sender", "network", "receiver"}),
+    ["verdict.received_per_s"] = U32, ["verdict.loss_ppm"] = U32, ["verdict.round_trip_us"] = U32,
+}
+
+local side = {name = "mazewar-side", kinds = {}, fields = {},
+              proto = Proto("mazewar-side", "Mazewar side channel")}
+local side_short = ProtoExpert.new("mazewar-side.short", PROBLEMS.short, expert.group.MALFORMED,
+                                   expert.severity.ERROR)
+
+---@param tvb Tvb
+---@param tree TreeItem
+---@param layout string[]
+---@param at integer
+---@param stop integer
+---@return integer? at  After the fields; nil if they do not fit.
+local function add_side_fields(tvb, tree, layout, at, stop)
+    for _, name in ipairs(layout) do
+        local size = side.kinds[name].size
+        if at + size > stop then
+            return nil
+        end
+        tree:add(side.fields[name], tvb(at, size))
+        at = at + size
+    end
+    return at
+end
+
+---@param tvb Tvb
+---@param tree TreeItem
+---@param stop integer
+---@return integer? at  After the header; nil if it does not fit.
+local function add_side_header(tvb, tree, stop)
+    local at = add_side_fields(tvb, tree, {"magic", "version"}, 0, stop - 1)
+    local length = at and tvb(at, 1):uint()
+    if not at or at + length + 2 > stop then
+        return nil
+    end
+    tree:add(side.fields.protocol, tvb(at + 1, length))
+    return add_side_fields(tvb, tree, {"game.address", "game.port", "speaker", "sequence"},
+                           at + length + 2, stop)
+end
+
+---@param tvb Tvb
+---@param tree TreeItem
+---@param at integer
+---@param stop integer
+---@param names string[]  Gains the message's.
+---@return integer? at  After the message; nil if it does not fit.
+local function add_side_message(tvb, tree, at, stop, names)
+    local after = at + 3 <= stop and at + 3 + tvb(at + 1, 2):uint()
+    if not after or after > stop then
+        return nil
+    end
+    local message = SIDE_MESSAGES[tvb(at, 1):uint()] or {name = "Unknown"}
+    local item = tree:add(side.fields.message, tvb(at, 1)):set_text(message.name)
+    table.insert(names, message.name)
+    local next_at = at + 3
+    repeat
+        next_at = add_side_fields(tvb, item, message, next_at, after)
+    until not (message.is_list and next_at and next_at < after)
+    return (next_at or message.is_list) and after or nil
+end
+
+---@param tvb Tvb
+---@param pinfo Pinfo
+---@param root TreeItem
+---@return integer taken
+function side.proto.dissector(tvb, pinfo, root)
+    if tvb:len() < #SIDE_MAGIC or tvb:raw(0, #SIDE_MAGIC) ~= SIDE_MAGIC then
+        return 0
+    end
+    local tree, names, stop = root:add(side.proto, tvb()), {}, tvb:len()
+    if stop > SEAL_BYTES and tvb:raw(stop - #SEAL_MARK, #SEAL_MARK) == SEAL_MARK then
+        stop = stop - SEAL_BYTES
+        tree:add(side.fields.seal, tvb(stop, SEAL_BYTES))
+    end
+    local at = add_side_header(tvb, tree, stop)
+    while at and at < stop do
+        at = add_side_message(tvb, tree, at, stop, names)
+    end
+    if not at then
+        tree:add_proto_expert_info(side_short)
+    end
+    pinfo.cols.protocol, pinfo.cols.info = "MAZEWAR-SIDE", table.concat(names, ", ")
+    return tvb:len()
+end
+
+for name, kind in pairs(SIDE_KINDS) do
+    declare(side, name, kind)
+end
+side.proto.fields, side.proto.experts = side.fields, {side_short}
+DissectorTable.get("udp.port"):add(SIDE_PORT, side.proto)

@@ -224,3 +224,24 @@ def test_every_file_format_and_link_type_is_read(tmp_path):
     rows = tshark(tmp_path / "all", fields, "-o", "ip.check_checksum:TRUE")
     assert [[row[field] for field in fields] for row in rows] == [
         [layers[link] + "ip:udp:cs244b", "1700000000.250000000", "1", "-5"] for _, link in forms]
+
+
+def side_message(kind, layout, *fields):
+    body = struct.pack(">" + layout, *fields)
+    return struct.pack(">BH", kind, len(body)) + body
+
+
+def test_the_side_channel_is_decoded_and_survives_being_cut_short(shown):
+    header = b"MWsc\x01\x06cs244b\x04" + struct.pack(">4BHQI", 239, 255, 24, 4, 5244, GUID, 9)
+    whole = (header + side_message(1, "IQQQH", 1500, 70, 2, 1, 0)
+             + side_message(4, "BBBBHII", 3, 0, 1, 0, 2, 50, 900)
+             + side_message(99, "H", 0)
+             + side_message(2, "QIIQII", OTHER, 4, 120, GUID, 8, 30))
+    cases = [
+        case("mazewar-side", datagram, 5245, {INFO: "Report, Stage, Unknown, Echoes"},
+             protocol="cs244b", game__address="239.255.24.4", speaker=GUID_TEXT, sent=70,
+             stage=3, robots=50, echo__held_us="120,30", short="")
+        for datagram in (whole, sealed(whole))
+    ] + [case("mazewar-side", whole[:length], 5245, short=1) for length in (6, 12, 40, 60)]
+
+    assert shown(cases) == cases

@@ -4,6 +4,7 @@ import json
 import re
 import signal
 import time
+from pathlib import Path
 
 import pytest
 
@@ -281,3 +282,30 @@ def test_a_recording_of_the_side_channel_starts_no_swarm(lan):
 
     waiting.wait_for_stderr("is heard, but has not heard us")
     assert "joining" not in waiting.stderr
+
+
+def test_a_private_games_side_channel_is_sealed(lan, tmp_path):
+    a, b, stranger = [lan.host() for _ in range(3)]
+    key = tmp_path / "key"
+    key.write_text("a secret that only two of the hosts know\n")
+    key.chmod(0o600)
+    outsider = stranger.mazewar.start("swarm", *ON_LAN, "--hosts", 2, "--robots", 1)
+    outsider.wait_for_stderr("waiting for 1 more")
+
+    runs = start_swarms([a, b], "--robots", 2, "--key-file", key, duration="500ms")
+
+    paths = paths_of(*(run.result() for run in runs))
+    assert set(paths) == {ends(a, b), ends(b, a)}
+    assert all(path["lost"] == 0 < path["rtt_us"]["count"] for path in paths.values())
+    assert "joining" not in outsider.stderr and a.address not in outsider.stderr
+
+
+def test_a_result_of_the_release_has_unknown_paths_and_meets_no_limit(mazewar):
+    old = Path(__file__).parents[1] / "fixtures/format-1/cs244b.json"
+    options = {"omit": ["--interface", "--port", "--duration"]}
+
+    plain = mazewar.run("report", old, **options)
+    limited = mazewar.run("report", old, "--max-loss", "100%", **options)
+
+    assert plain.status == 0 and re.search(r"Paths.*\n.*\n +cs244b.json +- +unknown", plain.stdout)
+    assert limited.result(1)["checks"]["limits_met"] is False

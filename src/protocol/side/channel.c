@@ -10,11 +10,12 @@
 #define INTERVAL_PER_SPEAKER_NS (20 * NS_PER_MS) /* so that all together send 50 a second */
 #define INTERVAL_MAX_NS (5 * NS_PER_S)
 #define PATIENCE_MIN_NS (3 * NS_PER_S)
-#define START_MARGIN_NS (50 * NS_PER_MS)
+#define USUAL_TRANSIT_NS (50 * NS_PER_MS) /* assumed at most, where no echo tells */
 
 enum {
     HURRIED_REPORTS = 3,
     REPORTS_MISSED_MAX = 6,
+    DRIFT_DIVISOR = 16, /* two clocks' rates differ by less than one part in so many */
 };
 
 void side_channel_init(struct side_channel *channel, struct region *region,
@@ -94,19 +95,22 @@ static struct speaker *find_speaker(struct side_channel *channel, uint64_t id, u
     return speaker;
 }
 
-static void take_echo(struct side_channel *channel, struct speaker *speaker,
-                      const struct side_echo *echo, uint64_t arrived_ns)
+/* Returns a time, on our clock, by which the echo had not yet left; zero if it is not news. */
+static uint64_t take_echo(struct side_channel *channel, struct speaker *speaker,
+                          const struct side_echo *echo, uint64_t arrived_ns)
 {
     if (echo->sequence <= speaker->echoed || echo->sequence > channel->sequence ||
         channel->sequence - echo->sequence >= SEND_TIMES_KEPT) {
-        return;
+        return 0;
     }
-    uint64_t away_ns = elapsed(channel->sent_ns[echo->sequence % SEND_TIMES_KEPT], arrived_ns);
+    uint64_t left_ns =
+        channel->sent_ns[echo->sequence % SEND_TIMES_KEPT] + echo->held_us * NS_PER_US;
     struct path *path = path_table_from(&channel->paths, speaker->address);
     speaker->echoed = echo->sequence;
-    if (path != NULL && echo->held_us * NS_PER_US <= away_ns) {
-        path_add_round_trip(path, away_ns - echo->held_us * NS_PER_US, &channel->paths.random);
+    if (path != NULL && left_ns <= arrived_ns) {
+        path_add_round_trip(path, arrived_ns - left_ns, &channel->paths.random);
     }
+    return MIN(left_ns, arrived_ns);
 }
 
 /* Where datagrams go to one host, the report that counts is the one for ours. False if it has none.
@@ -169,6 +173,10 @@ static void count_report(struct side_channel *channel, struct speaker *speaker,
         narrow_to_us(channel, datagram, &report)) {
         path->missed_start = path->missed_start || (!speaker->saw_start && report.sent > 0);
         speaker->saw_start = speaker->saw_start || report.sent == 0;
+        if (!speaker->saw_start && speaker->counted.sent == 0) { /* we saw none of these */
+            speaker->counted.repeated = report.repeated;
+            speaker->counted.dropped = report.dropped;
+        }
         add_growth(&path->sent, &speaker->counted.sent, report.sent);
         add_growth(&path->repeated, &speaker->counted.repeated, report.repeated);
         add_growth(&path->dropped_by_sender, &speaker->counted.dropped, report.dropped);
@@ -177,20 +185,16 @@ static void count_report(struct side_channel *channel, struct speaker *speaker,
     }
 }
 
-/* Of what a speaker repeated or dropped before we listened, we have seen nothing. */
+/* `left_ns` is a time, on our clock, at which the report had not yet left. */
 static void note_start(const struct side_channel *channel, struct speaker *speaker,
-                       const struct side_report *report, uint64_t arrived_ns)
+                       const struct side_report *report, uint64_t left_ns, uint64_t arrived_ns)
 {
     if (speaker->saw_start || arrived_ns < channel->listening_ns) {
         return;
     }
-    speaker->saw_start =
-        (report->sent == 0 && channel->paths.kind != PATH_TCP) ||
-        report->age_ms * NS_PER_MS + START_MARGIN_NS <= arrived_ns - channel->listening_ns;
-    if (!speaker->saw_start && speaker->counted.sent == 0) {
-        speaker->counted.repeated = report->repeated;
-        speaker->counted.dropped = report->dropped;
-    }
+    uint64_t age_ns = (report->age_ms + UINT64_C(1)) * NS_PER_MS;
+    speaker->saw_start = (report->sent == 0 && channel->paths.kind != PATH_TCP) ||
+                         age_ns + age_ns / DRIFT_DIVISOR <= elapsed(channel->listening_ns, left_ns);
 }
 
 enum verdict side_channel_on_packet(struct side_channel *channel, const struct packet *packet,
@@ -216,35 +220,43 @@ enum verdict side_channel_on_packet(struct side_channel *channel, const struct p
     speaker->heard_ns = arrived_ns;
     speaker->is_owed_echo = true;
     speaker->status = datagram.status;
-    note_start(channel, speaker, &datagram.report, arrived_ns);
+    uint64_t left_ns = channel->config.speaks ? 0 : elapsed(USUAL_TRANSIT_NS, arrived_ns);
     for (uint32_t i = 0; i < datagram.echo_count; i++) {
         if (datagram.echoes[i].speaker == channel->id) {
-            take_echo(channel, speaker, &datagram.echoes[i], arrived_ns);
+            left_ns = take_echo(channel, speaker, &datagram.echoes[i], arrived_ns);
         }
     }
+    note_start(channel, speaker, &datagram.report, left_ns, arrived_ns);
     if (speaker->echoed > 0 || speaker->id == channel->id || !channel->config.speaks) {
         count_report(channel, speaker, &datagram, arrived_ns);
     }
     return VERDICT_APPLIED;
 }
 
+/* Goes on from where the last report stopped, so that with many speakers each has its turn. */
+static void echo_in_turn(struct side_channel *channel, struct side_datagram *datagram,
+                         bool believed, uint32_t room, uint64_t now_ns)
+{
+    uint32_t *cursor = &channel->echo_cursors[believed];
+    for (uint32_t i = 0; i < channel->speaker_count && datagram->echo_count < room; i++) {
+        *cursor = (*cursor + 1) % channel->speaker_count;
+        struct speaker *speaker = &channel->speakers[*cursor];
+        if (speaker->is_owed_echo && speaker->is_counted == believed) {
+            uint64_t held_us = elapsed(speaker->heard_ns, now_ns) / NS_PER_US;
+            speaker->is_owed_echo = false;
+            datagram->echoes[datagram->echo_count++] = (struct side_echo){
+                speaker->id, speaker->sequence, (uint32_t)MIN(held_us, UINT32_MAX)};
+        }
+    }
+}
+
 /* Strangers get what room the believed leave, and at least a quarter, so a flood starves nobody. */
 static void add_echoes(struct side_channel *channel, struct side_datagram *datagram,
                        uint64_t now_ns)
 {
-    for (int pass = 0; pass < 2; pass++) {
-        uint32_t room = pass == 0 ? SIDE_ECHOES_MAX * 3 / 4 : SIDE_ECHOES_MAX;
-        uint32_t first = random_below(&channel->random, channel->speaker_count + 1);
-        for (uint32_t i = 0; i < channel->speaker_count && datagram->echo_count < room; i++) {
-            struct speaker *speaker = &channel->speakers[(first + i) % channel->speaker_count];
-            if (speaker->is_owed_echo && (pass == 1 || speaker->is_counted)) {
-                uint64_t held_us = elapsed(speaker->heard_ns, now_ns) / NS_PER_US;
-                speaker->is_owed_echo = false;
-                datagram->echoes[datagram->echo_count++] = (struct side_echo){
-                    speaker->id, speaker->sequence, (uint32_t)MIN(held_us, UINT32_MAX)};
-            }
-        }
-    }
+    echo_in_turn(channel, datagram, true, SIDE_ECHOES_MAX * 3 / 4, now_ns);
+    echo_in_turn(channel, datagram, false, SIDE_ECHOES_MAX, now_ns);
+    echo_in_turn(channel, datagram, true, SIDE_ECHOES_MAX, now_ns);
 }
 
 static void add_destinations(struct side_channel *channel, const struct traffic_reading *reading,
@@ -262,14 +274,15 @@ static void add_destinations(struct side_channel *channel, const struct traffic_
 static void report(struct side_channel *channel, const struct traffic_reading *reading,
                    uint64_t now_ns)
 {
+    uint64_t age_ns = elapsed(channel->started_ns, now_ns) + reading->slept_ns;
     struct side_datagram datagram = {
         .game = channel->config.game,
         .speaker = channel->id,
         .sequence = ++channel->sequence,
         .has_report = true,
-        .report = {(uint32_t)MIN(elapsed(channel->started_ns, now_ns) / NS_PER_MS, UINT32_MAX),
-                   reading->of[TOTAL_SENT], reading->of[TOTAL_REPEATED],
-                   reading->of[TOTAL_DROPPED_SEND], channel->config.datagram_size},
+        .report = {(uint32_t)MIN(age_ns / NS_PER_MS, UINT32_MAX), reading->of[TOTAL_SENT],
+                   reading->of[TOTAL_REPEATED], reading->of[TOTAL_DROPPED_SEND],
+                   channel->config.datagram_size},
         .status = channel->status,
     };
     uint8_t bytes[SIDE_DATAGRAM_MAX];

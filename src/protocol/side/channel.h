@@ -54,7 +54,8 @@ struct side_channel {
     uint32_t sequence;
     uint64_t sent_ns[SEND_TIMES_KEPT];
     uint64_t due_ns;
-    uint32_t hurried; /* reports still to go out quickly */
+    uint32_t hurried;         /* reports still to go out quickly */
+    uint32_t echo_cursors[2]; /* among strangers, and among the believed */
     uint32_t destination_cursor;
 
     struct id_map speaker_slots;

@@ -18,7 +18,8 @@ static void sort_out_repeats(struct path *path)
 {
     uint64_t seen_before = path->seen.of[HOST_COPIES] + path->seen.of[HOST_RESENDS];
     path->duplicated = elapsed(path->repeated, seen_before);
-    path->reordered = elapsed(elapsed(seen_before, path->repeated), path->seen.of[HOST_LATE]);
+    path->reordered = elapsed(elapsed(seen_before, path->repeated),
+                              path->seen.of[HOST_LATE] + path->seen.of[HOST_REFILLS]);
 }
 
 static void take_sample(struct path *path, enum path_kind kind)

@@ -20,6 +20,9 @@ void path_table_init(struct path_table *table, struct region *region, enum path_
 
 struct path *path_table_from(struct path_table *table, uint32_t address)
 {
+    if (table->paths == NULL) { /* memory ran out */
+        return NULL;
+    }
     uint32_t slot = id_map_get(&table->slots, address);
     if (slot == NO_SLOT && table->count < table->capacity) {
         slot = table->count++;

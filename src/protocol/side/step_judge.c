@@ -153,11 +153,11 @@ struct step_verdict step_judge_decide(const struct step_judge *judge,
     double own_loss = ratio((double)dropped, (double)(sent + dropped));
     bool is_slow = per_second(sent + dropped, start, &judge->own_end) < RATE_KEPT * rate;
     bool is_behind = reading->of[TOTAL_SLOW_READS] > start->of[TOTAL_SLOW_READS];
+    bool drops_most = loses_too_much(judge, own_loss) && own_loss * 1e6 >= verdict.loss_ppm;
+    bool falls_short = is_slow || own_loss > 1 - RATE_KEPT;
     if (!reading->is_complete || (is_slow && is_behind)) { /* it cannot even read what it gets */
         verdict.bottleneck = BOTTLENECK_RECEIVER;
-    } else if (loses_too_much(judge, own_loss) && own_loss * 1e6 >= verdict.loss_ppm) {
-        verdict.bottleneck = BOTTLENECK_SENDER;
-    } else if (verdict.bottleneck == BOTTLENECK_NONE && (is_slow || own_loss > 1 - RATE_KEPT)) {
+    } else if (drops_most || (verdict.bottleneck == BOTTLENECK_NONE && falls_short)) {
         verdict.bottleneck = BOTTLENECK_SENDER;
     }
     verdict.loss_ppm = MAX(verdict.loss_ppm, (uint32_t)(own_loss * 1e6));
