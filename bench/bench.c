@@ -14,7 +14,7 @@ json_t *bench_add_row(struct bench *bench, const char *table, const char *name)
 }
 
 /* Below the ephemeral range, and different for benchmarks that run side by side. */
-struct udp_config bench_side_channel(const struct bench *bench, unsigned number)
+struct udp_config bench_spare_port(const struct bench *bench, unsigned number)
 {
     struct udp_config udp = bench->node.udp;
     udp.group = endpoint_of(endpoint_address(udp.group),
@@ -31,7 +31,7 @@ json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, ui
     snprintf(words[2], sizeof words[2], "--duration=%" PRIu64 "ms",
              MAX(duration_ns / NS_PER_MS, 1));
     snprintf(words[3], sizeof words[3], "--port=%u",
-             endpoint_port(bench_side_channel(bench, 0).group));
+             endpoint_port(bench_spare_port(bench, 0).group));
     const char *arguments[] = {
         "/proc/self/exe", "swarm",  words[0], words[1],      words[2],
         words[3],         "--loss", loss,     "--interface", bench->node.udp.interface.name,

@@ -49,7 +49,7 @@ static inline uint64_t bench_duration_ns(const struct bench *bench, unsigned usu
 }
 
 /* The node's network on another port, for a case that must not hear the others. */
-struct udp_config bench_side_channel(const struct bench *bench, unsigned number);
+struct udp_config bench_spare_port(const struct bench *bench, unsigned number);
 
 /* Runs `mazewar swarm`. Its JSON, or NULL with `error` set. */
 json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, uint64_t duration_ns,

@@ -125,7 +125,7 @@ bool bench_latency(struct bench *bench)
     for (size_t i = 0; i < (bench->rate > 0 ? 1 : COUNT_OF(rates)); i++) {
         struct series series = {
             .bench = bench,
-            .plan = {.udp = bench_side_channel(bench, 0),
+            .plan = {.udp = bench_spare_port(bench, 0),
                      .rate = bench->rate > 0 ? bench->rate : rates[i],
                      .duration_ns = bench_duration_ns(bench, USUAL_SECONDS)},
         };

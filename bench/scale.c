@@ -12,8 +12,8 @@ enum {
 static const struct size {
     uint32_t robots;
     uint32_t nodes;
-} sizes[] = {{10, 1},  {100, 1},  {BASELINE_ROBOTS, 1}, {10000, 1}, {2, 2}, {10, 10},
-             {50, 50}, {200, 200}};
+} sizes[] = {{10, 1},  {100, 1}, {500, 4},  {BASELINE_ROBOTS, 1}, {10000, 1}, {2, 2},
+             {10, 10}, {50, 50}, {200, 200}};
 
 static bool measure(struct bench *bench, struct size size)
 {
@@ -26,7 +26,12 @@ static bool measure(struct bench *bench, struct size size)
     json_t *result = bench_run_swarm(bench, size.robots, size.nodes,
                                      bench_duration_ns(bench, USUAL_SECONDS), "0");
     if (result != NULL) {
-        runs_summarize(result, bench_add_row(bench, "scale", name));
+        json_t *row = bench_add_row(bench, "scale", name);
+        double side_sent = json_number_value(json_at(result, "network.side_channel_sent"));
+        double game_sent = json_number_value(json_at(result, "packets.sent"));
+        runs_summarize(result, row);
+        json_put(row, "side_channel_percent",
+                 json_real(100 * ratio(side_sent, side_sent + game_sent)));
         json_decref(result);
     }
     return result != NULL;

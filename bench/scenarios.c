@@ -83,7 +83,7 @@ static bool measure(struct bench *bench, struct node_config config, uint32_t pla
     }
     error_set(&bench->error, "out of memory");
     for (unsigned i = 0; i < count && started; i++) {
-        config.udp = bench_side_channel(bench, i);
+        config.udp = bench_spare_port(bench, i);
         config.faults = networks[i].faults;
         config.session.maze = maze;
         config.session.identity_seed = entropy_next();

@@ -1,7 +1,7 @@
 /* Forking a subject, and hearing back from it. */
 #include "bench/subject.h"
 
-#include "engine/node.h"
+#include "engine/monitor.h"
 #include "net/clock.h"
 #include "report/usage.h"
 
@@ -20,20 +20,31 @@ static void wake(int number)
     (void)number;
 }
 
-static void run_node(struct node_config config, struct subject_report *report)
+static void run_node(struct node_config config, bool is_metered, struct subject_report *report)
 {
+    struct party party = {0};
+    struct monitor *monitor = monitor_create(&report->error);
     config.session.robots = 1;
     config.session.behaviour = BEHAVIOUR_STILL;
     config.session.founds_game = true;
-    struct node *node = node_start(&config, &report->error);
-    while (node != NULL && !report->stop) {
-        report->ready = node_phase(node) == PHASE_PLAYING;
+    if (monitor == NULL || !monitor_open(monitor, &config, true, &report->error)) {
+        return;
+    }
+    if (is_metered) {
+        monitor_equip(monitor, &config);
+    }
+    if (party_add(&party, &config, &report->error)) {
+        monitor_watch(monitor, &party);
+    }
+    while (party.count > 0 && !report->stop) {
+        report->ready = node_phase(party.nodes[0]) == PHASE_PLAYING;
         clock_sleep(20 * NS_PER_MS); /* the signal to stop cuts this short */
-        node_maintain(node);
+        party_maintain(&party);
+        if (is_metered) {
+            monitor_poll(monitor);
+        }
     }
-    if (node != NULL) {
-        node_stop(node, &report->measures);
-    }
+    party_stop(&party, &report->measures);
 }
 
 static void run_baseline(enum subject_kind kind, struct node_config config,
@@ -70,8 +81,8 @@ bool subject_start(struct subject *subject, enum subject_kind kind,
     if (subject->pid == 0) {
         prctl(PR_SET_PDEATHSIG, SIGKILL);
         sigaction(SIGUSR1, &(struct sigaction){.sa_handler = wake}, NULL);
-        if (kind == SUBJECT_NODE) {
-            run_node(*config, report);
+        if (kind <= SUBJECT_UNMETERED_NODE) {
+            run_node(*config, kind == SUBJECT_NODE, report);
         } else {
             run_baseline(kind, *config, report); /* each says that it is ready once it has set up */
         }
@@ -87,6 +98,12 @@ bool subject_start(struct subject *subject, enum subject_kind kind,
         clock_sleep(NS_PER_MS);
     }
     return true;
+}
+
+uint64_t subject_cpu_ns(const struct subject *subject)
+{
+    clockid_t clock;
+    return clock_getcpuclockid(subject->pid, &clock) == 0 ? clock_read_ns(clock) : 0;
 }
 
 bool subject_stop(struct subject *subject, struct subject_report *report, struct error *error)

@@ -7,10 +7,11 @@
 #include <sys/types.h>
 
 enum subject_kind {
-    SUBJECT_NODE,      /* the engine, with one robot that stands still */
-    SUBJECT_BARE_ECHO, /* one thread: recv, and send an ACK */
-    SUBJECT_BARE_SINK, /* one thread: recvmmsg, and count */
-    SUBJECT_ONE_RECV,  /* one thread: recv, and hand the packet to our protocol code */
+    SUBJECT_NODE,           /* the engine, with one robot that stands still */
+    SUBJECT_UNMETERED_NODE, /* the same without the measuring of paths, to show what that costs */
+    SUBJECT_BARE_ECHO,      /* one thread: recv, and send an ACK */
+    SUBJECT_BARE_SINK,      /* one thread: recvmmsg, and count */
+    SUBJECT_ONE_RECV,       /* one thread: recv, and hand the packet to our protocol code */
 };
 
 /* In shared memory. */
@@ -30,6 +31,9 @@ struct subject {
 /* Returns once it is listening. The caller must have no other thread. */
 bool subject_start(struct subject *subject, enum subject_kind kind,
                    const struct node_config *config, struct error *error);
+
+/* All its threads' CPU time so far. */
+uint64_t subject_cpu_ns(const struct subject *subject);
 
 /* Copies out what it measured. False if it died. */
 bool subject_stop(struct subject *subject, struct subject_report *report, struct error *error);

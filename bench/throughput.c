@@ -1,16 +1,11 @@
-/*
- * `bench throughput`: one sender floods each receiver in turn, in several rounds so that drift
- * cancels.
- */
+/* `bench throughput`: one sender loads each receiver in turn, in rounds so that drift cancels. */
 #include "bench/bench.h"
+#include "bench/load.h"
 #include "bench/probe.h"
-#include "bench/subject.h"
-#include "net/clock.h"
+#include "bench/spread.h"
 
 enum {
-    USUAL_SECONDS = 5,
-    ROUNDS = 5,
-    FLOOD_BATCH = 512
+    USUAL_SECONDS = 5
 };
 
 static const struct {
@@ -27,48 +22,41 @@ struct total {
     struct counts counts;
 };
 
-static bool flood(const struct node_config *config, bool offload, uint64_t duration_ns,
-                  struct total *total, struct error *error)
-{
-    struct udp_socket udp;
-    struct counters counters = {0};
-    struct sender sender;
-    struct crowd crowd;
-    if (!udp_open(&udp, &config->udp, error)) {
-        return false;
-    }
-    udp_leave(&udp); /* so that it does not pay to receive its own flood */
-    sender_init(&sender, &udp, &counters);
-    sender.offload = sender.offload && offload;
-    crowd_init(&crowd, CROWD_MAX, config->session.maze, MAZEWAR_CS244B_PUBLISHED);
-    uint64_t now_ns = clock_now_ns();
-    for (; now_ns < crowd.started_ns + duration_ns; now_ns = clock_now_ns()) {
-        crowd_step(&crowd, &sender, FLOOD_BATCH, now_ns);
-        sender_flush(&sender);
-    }
-    total->seconds += to_seconds(now_ns - crowd.started_ns);
-    total->sent += counters.of[COUNT_SENT];
-    udp_close(&udp);
-    return true;
-}
-
-/* The receiver stops with the flood, so it gets no credit for a backlog. */
 static bool run_round(struct bench *bench, const struct node_config *config, enum subject_kind kind,
                       bool offload, struct total *total)
 {
-    struct subject subject;
-    struct subject_report report;
-    if (!subject_start(&subject, kind, config, &bench->error)) {
+    struct load load = {0, offload, bench_duration_ns(bench, USUAL_SECONDS) / ROUNDS};
+    struct load_outcome outcome;
+    if (!load_run(&load, kind, config, &outcome, &bench->error)) {
         return false;
     }
-    bool flooded = flood(config, offload, bench_duration_ns(bench, USUAL_SECONDS) / ROUNDS, total,
-                         &bench->error);
-    if (!subject_stop(&subject, &report, &bench->error)) {
-        return false;
+    total->seconds += outcome.seconds;
+    total->sent += outcome.sent;
+    total->cpu_s += outcome.cpu_s;
+    counts_add(&total->counts, &outcome.counts);
+    return true;
+}
+
+/* The same node with and without the measuring of paths, at one rate. */
+static bool compare_metering(struct bench *bench, const struct node_config *config, uint32_t rate,
+                             bool offload)
+{
+    struct load load = {rate, offload, bench_duration_ns(bench, USUAL_SECONDS) / ROUNDS};
+    struct spread ratios = {0};
+    char name[64];
+    snprintf(name, sizeof name, "%u/s, %s", rate, offload ? "offload" : "plain");
+    for (int round = 0; round < ROUNDS && bench->progress("throughput", name); round++) {
+        struct load_outcome with;
+        struct load_outcome without;
+        if (!load_run(&load, SUBJECT_NODE, config, &with, &bench->error) ||
+            !load_run(&load, SUBJECT_UNMETERED_NODE, config, &without, &bench->error)) {
+            return false;
+        }
+        spread_add(&ratios,
+                   ratio(with.cpu_s / (double)with.sent, without.cpu_s / (double)without.sent));
     }
-    counts_add(&total->counts, &report.measures.counts);
-    total->cpu_s += report.cpu_s;
-    return flooded;
+    spread_put(ratios, bench_add_row(bench, "metering", name), "ratio");
+    return true;
 }
 
 static bool compare_receivers(struct bench *bench, const struct node_config *config, bool offload)
@@ -140,11 +128,13 @@ bool bench_throughput(struct bench *bench)
     }
     struct maze *maze = maze_for_players(CROWD_MAX, 1);
     struct node_config config = bench->node;
-    config.udp = bench_side_channel(bench, 0);
+    config.udp = bench_spare_port(bench, 0);
     config.session.maze = maze;
     error_set(&bench->error, "out of memory");
     bool done = maze != NULL && compare_receivers(bench, &config, false) &&
-                compare_receivers(bench, &config, true);
+                compare_receivers(bench, &config, true) &&
+                compare_metering(bench, &config, 50000, false) &&
+                compare_metering(bench, &config, 3000000, true);
     free(maze);
     return done;
 }

@@ -1,0 +1,58 @@
+/* The sender spins between bursts, so that packets come evenly and wake the receiver each time. */
+#include "bench/load.h"
+
+#include "bench/crowd.h"
+#include "net/clock.h"
+
+#define DRAIN_NS (30 * NS_PER_MS)
+
+enum {
+    FLOOD_BURST = 512,
+    OFFLOAD_BURST = 56,
+};
+
+static void send_load(const struct load *load, struct sender *sender, const struct maze *maze)
+{
+    struct crowd crowd;
+    uint32_t burst = load->rate == 0 ? FLOOD_BURST : load->offload ? OFFLOAD_BURST : 1;
+    crowd_init(&crowd, CROWD_MAX, maze, MAZEWAR_CS244B_PUBLISHED);
+    for (uint64_t now_ns = crowd.started_ns; now_ns < crowd.started_ns + load->duration_ns;
+         now_ns = clock_now_ns()) {
+        if (load->rate == 0 ||
+            (double)crowd.packets <= to_seconds(now_ns - crowd.started_ns) * load->rate) {
+            crowd_step(&crowd, sender, burst, now_ns);
+            sender_flush(sender);
+        }
+    }
+}
+
+/* After a flood the receiver stops at once, so it gets no credit for a backlog. */
+bool load_run(const struct load *load, enum subject_kind kind, const struct node_config *config,
+              struct load_outcome *outcome, struct error *error)
+{
+    struct subject subject;
+    struct subject_report report;
+    struct udp_socket udp;
+    struct counters counters = {0};
+    struct sender sender;
+    if (!subject_start(&subject, kind, config, error)) {
+        return false;
+    }
+    bool is_open = udp_open(&udp, &config->udp, error);
+    if (is_open) {
+        udp_leave(&udp); /* so that it does not pay to receive its own load */
+        sender_init(&sender, &udp, &counters);
+        sender.offload = sender.offload && load->offload;
+        uint64_t began_ns = clock_now_ns();
+        uint64_t cpu_ns = subject_cpu_ns(&subject);
+        send_load(load, &sender, config->session.maze);
+        outcome->seconds = to_seconds(clock_now_ns() - began_ns);
+        clock_sleep(load->rate > 0 ? DRAIN_NS : 0);
+        outcome->cpu_s = to_seconds(subject_cpu_ns(&subject) - cpu_ns);
+        outcome->sent = counters.of[COUNT_SENT];
+        udp_close(&udp);
+    }
+    bool has_report = subject_stop(&subject, &report, error);
+    outcome->counts = report.measures.counts;
+    return is_open && has_report;
+}

@@ -1,0 +1,21 @@
+/* Sends States to a process under test, and measures what that costs it. */
+#pragma once
+
+#include "bench/subject.h"
+
+struct load {
+    uint32_t rate; /* packets a second; zero is as fast as they can be sent */
+    bool offload;
+    uint64_t duration_ns;
+};
+
+struct load_outcome {
+    double seconds;
+    double cpu_s; /* of the receiver, while the load ran */
+    uint64_t sent;
+    struct counts counts; /* the receiver's */
+};
+
+/* Starts a receiver of that kind, loads it, and stops it. */
+bool load_run(const struct load *load, enum subject_kind kind, const struct node_config *config,
+              struct load_outcome *outcome, struct error *error);
