@@ -3,8 +3,10 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "engine/survey.h"
+#include "net/address.h"
 #include "net/clock.h"
 #include "net/link_watch.h"
+#include "net/reverse_path.h"
 #include "options/setup.h"
 
 #include <inttypes.h>
@@ -14,7 +16,7 @@
 
 enum {
     DEFAULT_SECONDS = 5,
-    SURVEYS_MAX = 24,
+    SURVEYS_MAX = 96,
     NAMES_SHOWN = 6
 };
 
@@ -25,6 +27,7 @@ struct examination {
     struct interface_list interfaces;
     struct survey surveys[SURVEYS_MAX];
     size_t survey_count;
+    uint64_t reverse_path_drops; /* while it listened */
 };
 
 static void print_interfaces(const struct examination *exam, const struct interface *chosen)
@@ -33,7 +36,7 @@ static void print_interfaces(const struct examination *exam, const struct interf
     for (const struct interface *item = exam->interfaces.items;
          item < exam->interfaces.items + exam->interfaces.count; item++) {
         char address[ENDPOINT_TEXT_SIZE];
-        const char *obstacle = interface_obstacle(item);
+        const char *obstacle = interface_obstacle(item, true);
         printf("  %c %-15s %-15s %s%s%s%s\n", item->index == chosen->index ? '*' : ' ', item->name,
                item->address != 0 ? address_text(item->address, address) : "-",
                interface_kind_name(item->kind), item->has_default_route ? ", default route" : "",
@@ -46,29 +49,56 @@ static void print_interfaces(const struct examination *exam, const struct interf
            option_given(exam->options, OPTION_INTERFACE) ? "--interface names it" : reason);
 }
 
-/* A game may be on another interface, or speak another protocol. These surveys only listen. */
-static void look_elsewhere(struct examination *exam)
+static void look_at(struct examination *exam, const struct protocol *protocol,
+                    const struct interface *interface, uint32_t address, uint16_t port)
+{
+    struct udp_config udp = {.interface = *interface, .group = endpoint_of(address, port)};
+    for (size_t i = 0; i < exam->survey_count; i++) {
+        const struct udp_config *known = &exam->surveys[i].udp.config;
+        if (known->interface.index == interface->index && known->group == udp.group) {
+            return;
+        }
+    }
+    if (exam->survey_count < SURVEYS_MAX &&
+        interface_obstacle(interface, address_is_multicast(address)) == NULL) {
+        exam->survey_count += survey_open(&exam->surveys[exam->survey_count], protocol,
+                                          &exam->session, &udp, &(struct error){0});
+    }
+}
+
+static uint32_t default_group(const struct protocol *protocol)
+{
+    uint32_t address = 0;
+    address_parse(protocol->default_group, &address);
+    return address;
+}
+
+static void look_on(struct examination *exam, const struct interface *interface)
 {
     const struct options *options = exam->options;
-    const struct survey *main = &exam->surveys[0];
+    endpoint wanted = exam->surveys[0].udp.config.group;
     bool place_given = option_given(options, OPTION_GROUP) || option_given(options, OPTION_PORT);
+    look_at(exam, options->protocol, interface, endpoint_address(wanted), endpoint_port(wanted));
     for (size_t i = 0; protocols[i] != NULL; i++) {
-        for (size_t j = 0; j < exam->interfaces.count && exam->survey_count < SURVEYS_MAX; j++) {
-            struct options other = *options;
-            struct udp_config udp;
-            struct error ignored;
-            other.protocol = protocols[i];
-            other.text[OPTION_INTERFACE] = exam->interfaces.items[j].name;
-            bool same_interface =
-                exam->interfaces.items[j].index == main->udp.config.interface.index;
-            bool wanted = other.protocol == options->protocol
-                              ? !same_interface
-                              : !place_given && other.protocol->default_group != NULL;
-            if (wanted && (same_interface || !option_given(options, OPTION_INTERFACE)) &&
-                setup_network(&udp, &other, true, &ignored)) {
-                exam->survey_count += survey_open(&exam->surveys[exam->survey_count],
-                                                  other.protocol, &exam->session, &udp, &ignored);
-            }
+        const struct protocol *protocol = protocols[i];
+        if (protocol == options->protocol || (!place_given && protocol->default_group != NULL)) {
+            uint16_t port =
+                protocol == options->protocol ? endpoint_port(wanted) : protocol->default_port;
+            look_at(exam, protocol, interface, default_group(protocol), port);
+            look_at(exam, protocol, interface, INADDR_BROADCAST, port);
+            look_at(exam, protocol, interface, interface->address | ~interface->netmask, port);
+        }
+    }
+}
+
+/* A game may be on another interface, broadcast, or speak another protocol. These only listen. */
+static void look_elsewhere(struct examination *exam)
+{
+    for (size_t i = 0; i < exam->interfaces.count; i++) {
+        const struct interface *interface = &exam->interfaces.items[i];
+        if (!option_given(exam->options, OPTION_INTERFACE) ||
+            interface->index == exam->surveys[0].udp.config.interface.index) {
+            look_on(exam, interface);
         }
     }
 }
@@ -79,6 +109,7 @@ static void listen_all(struct examination *exam)
         exam->options->duration_ns > 0 ? exam->options->duration_ns : DEFAULT_SECONDS * NS_PER_S;
     uint64_t end_ns = clock_now_ns() + span_ns;
     uint64_t probe_ns = 0;
+    uint64_t drops_before = reverse_path_drops();
     fflush(stdout);
     do {
         if (clock_now_ns() >= probe_ns) {
@@ -90,15 +121,16 @@ static void listen_all(struct examination *exam)
             survey_listen(&exam->surveys[i]);
         }
     } while (clock_now_ns() < end_ns && console_stop_requests() == 0);
+    exam->reverse_path_drops = reverse_path_drops() - drops_before;
 }
 
 static void print_heard(struct survey *survey)
 {
     char text[ENDPOINT_TEXT_SIZE];
-    const struct snapshot *view = listener_view(&survey->listener, clock_now_ns());
-    printf("  %s on %s, %s: %u player%s", survey->listener.protocol->name,
-           survey->udp.config.interface.name, endpoint_text(survey->udp.config.group, text),
-           view->player_count, plural(view->player_count));
+    const struct snapshot *view = survey_view(survey);
+    printf("  %s on %s, %s: %u player%s", survey->protocol->name, survey->udp.config.interface.name,
+           endpoint_text(survey->udp.config.group, text), view->player_count,
+           plural(view->player_count));
     for (uint32_t i = 0; i < MIN(view->player_count, NAMES_SHOWN); i++) {
         char spare[NAME_SIZE];
         printf("%s%s", i == 0 ? ": " : ", ", player_view_name(&view->players[i], spare));
@@ -134,12 +166,37 @@ static struct heard_host total_from_afar(const struct survey *survey)
     return total;
 }
 
+static void advise_on_reverse_path(const char *interface)
+{
+    printf(
+        "rp_filter drops packets from a machine that our routes would reach another way, or not at "
+        "all. Add a route\n     to it through %s, or run `sudo sysctl "
+        "net.ipv4.conf.all.rp_filter=0 net.ipv4.conf.%s.rp_filter=0`.\n",
+        interface, interface);
+}
+
+static void advise_on_game_elsewhere(const struct survey *survey)
+{
+    char address[ENDPOINT_TEXT_SIZE];
+    endpoint group = survey->udp.config.group;
+    printf("  There is a game elsewhere. Run `mazewar play --interface %s --protocol %s",
+           survey->udp.config.interface.name, survey->protocol->name);
+    if (endpoint_address(group) != default_group(survey->protocol)) {
+        printf(" --group %s", address_text(endpoint_address(group), address));
+    }
+    if (endpoint_port(group) != survey->protocol->default_port) {
+        printf(" --port %u", endpoint_port(group));
+    }
+    puts(total_from_afar(survey).playing > 0 ? "`." : "`, with its --key-file.");
+}
+
 static void advise_on_silence(const struct survey *main, const char *rule)
 {
     const struct interface *interface = &main->udp.config.interface;
     if (interface->kind == INTERFACE_LOOPBACK) {
         puts("  Loopback reaches this machine only. To play with others, connect to a network and "
-             "leave out --interface.");
+             "leave out --interface.\n  On an interface that cannot multicast, pass --group "
+             "255.255.255.255.");
         return;
     }
     printf("  No other machine was heard. Run `mazewar doctor` on another at the same time. If "
@@ -152,6 +209,10 @@ static void advise_on_silence(const struct survey *main, const char *rule)
            "     some minutes. Broadcast gets round both: pass --group 255.255.255.255 on every "
            "machine.\n",
            rule);
+    if (reverse_path_is_filtered(interface->name)) {
+        fputs("  4. ", stdout);
+        advise_on_reverse_path(interface->name);
+    }
 }
 
 static void advise(const struct examination *exam)
@@ -177,12 +238,18 @@ static void advise(const struct examination *exam)
     }
     for (const struct survey *survey = main + 1; survey < exam->surveys + exam->survey_count;
          survey++) {
-        if (total_from_afar(survey).playing > 0) {
-            printf(
-                "  There is a game elsewhere. Run `mazewar play --interface %s --protocol %s`.\n",
-                survey->udp.config.interface.name, survey->listener.protocol->name);
+        heard = total_from_afar(survey);
+        if (heard.playing + heard.sealed > 0) {
+            advise_on_game_elsewhere(survey);
             return;
         }
+    }
+    if (exam->reverse_path_drops > 0) {
+        printf("  Nobody was heard, and meanwhile reverse-path filtering dropped %" PRIu64
+               " packet%s.\n     ",
+               exam->reverse_path_drops, plural(exam->reverse_path_drops));
+        advise_on_reverse_path(main->udp.config.interface.name);
+        return;
     }
     advise_on_silence(main, rule.text);
 }
@@ -203,6 +270,7 @@ static int examine(struct examination *exam, const struct udp_config *udp)
            main->udp.receive_buffer_bytes < UDP_BUFFER_WANTED_BYTES
                ? "; enough to play, but for a large swarm raise net.core.rmem_max"
                : "");
+    printf("rp_filter %s\n", reverse_path_is_filtered(udp->interface.name) ? "on" : "off");
     look_elsewhere(exam);
     listen_all(exam);
     printf("loopback  %s: %u of %u probes came back\n\nheard\n",

@@ -4,6 +4,7 @@
 #include "cli/output.h"
 #include "cli/run.h"
 #include "cli/screen.h"
+#include "engine/interface_search.h"
 #include "net/clock.h"
 #include "options/setup.h"
 #include "report/result_json.h"
@@ -87,6 +88,9 @@ int command_play(struct options *options)
     struct output json = {0};
     bool ready = setup_node(&config, options, true, &error) &&
                  output_open(&json, options->text[OPTION_JSON], &error);
+    if (ready && config.udp.may_roam && config.protocol->transport == TRANSPORT_GROUP) {
+        interface_search_choose(&config.udp, config.protocol);
+    }
     struct monitor *monitor = ready ? monitor_create(&error) : NULL;
     int status = monitor != NULL ? take_part(options, &config, monitor, &json)
                                  : console_fail(EXIT_FAILED, &error);

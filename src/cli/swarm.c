@@ -118,6 +118,7 @@ static bool set_up_share(struct session_config *session, const struct options *o
     }
     session->robots = options->robots;
     session->robots_before = (uint32_t)before;
+    session->players_elsewhere = (uint32_t)(all - options->robots);
     session->has_start = session->has_start && before == 0;
     session->seed = hash_fold(session->seed, before / MAX(options->robots, 1));
     return true;

@@ -116,8 +116,8 @@ static bool open_socket(struct monitor *monitor, const struct node_config *confi
     udp.is_unicast = false;
     udp.padded_size = 0;
     udp.no_offload = true;
-    udp.may_roam = udp.may_roam && !address_is_loopback(game);
-    if (address_is_loopback(game) && !interface_choose(&udp.interface, "lo", error)) {
+    udp.may_roam = false;
+    if (address_is_loopback(game) && !interface_choose(&udp.interface, "lo", true, error)) {
         return false;
     }
     if (config->protocol->transport == TRANSPORT_GROUP && udp.group == config->udp.group) {
@@ -148,7 +148,6 @@ bool monitor_open(struct monitor *monitor, const struct node_config *config, boo
     side_channel_init(&monitor->channel, &monitor->region, &side,
                       &(struct host){.driver = monitor, .send = on_send}, clock_now_ns());
     sender_init(&monitor->sender, &monitor->udp, &monitor->counters);
-    monitor->link.hears_strangers = true; /* the game's own socket gives any advice */
     monitor->faults = config->faults;
     monitor->fault_state.random = random_seeded(hash_fold(config->session.seed, 's'));
     if (faults_any(&monitor->faults)) {
@@ -251,6 +250,22 @@ static void take_reading(struct monitor *monitor)
     traffic_meter_read(&monitor->shared->meter, reading);
 }
 
+/* A group's socket may move to another interface, and the side channel goes with it. */
+static void follow_game(struct monitor *monitor, uint64_t now_ns)
+{
+    struct error ignored; /* the game's own socket tells the user */
+    if (monitor->party != NULL && monitor->party->count > 0 &&
+        monitor->channel.config.protocol->transport == TRANSPORT_GROUP) {
+        const struct interface *interface =
+            &node_socket(monitor->party->nodes[0])->config.interface;
+        if (interface->index != monitor->udp.config.interface.index) {
+            udp_move(&monitor->udp, interface, &ignored);
+        }
+    }
+    link_watch_poll(&monitor->link, &monitor->udp, monitor->remote_heard_ns, now_ns, &ignored);
+    monitor->channel.paths.own_address = monitor->udp.config.interface.address;
+}
+
 void monitor_poll(struct monitor *monitor)
 {
     struct side_channel *channel = &monitor->channel;
@@ -269,11 +284,8 @@ void monitor_poll(struct monitor *monitor)
     monitor->reading_due_ns = now_ns + (tries_again  ? RETRY_NS
                                         : is_ramping ? BUSY_INTERVAL_NS
                                                      : READING_INTERVAL_NS);
-
-    struct error news;
-    if (monitor->udp.fd >= 0 &&
-        link_watch_poll(&monitor->link, &monitor->udp, monitor->remote_heard_ns, now_ns, &news)) {
-        channel->paths.own_address = monitor->udp.config.interface.address;
+    if (monitor->udp.fd >= 0) {
+        follow_game(monitor, now_ns);
     }
 }
 

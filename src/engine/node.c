@@ -2,12 +2,12 @@
 #include "engine/node.h"
 
 #include "base/text.h"
+#include "engine/node_link.h"
 #include "engine/receiver.h"
 #include "engine/retransmitter.h"
 #include "engine/simulation.h"
 #include "engine/thread.h"
 #include "net/clock.h"
-#include "net/link_watch.h"
 
 enum {
     THREADS = 3,
@@ -26,7 +26,7 @@ struct node {
     struct region region;
     struct node_config config;
     struct sockets sockets;
-    struct link_watch link;
+    struct node_link link;
     struct error link_news; /* empty once it has been taken as an event */
     pthread_t threads[THREADS];
     size_t thread_count;
@@ -117,20 +117,24 @@ void node_maintain(struct node *node)
     if (node->config.protocol->transport != TRANSPORT_GROUP) {
         return;
     }
-    uint64_t remote_heard_ns = node_view(node)->remote_heard_ns;
+    const _Atomic uint64_t *counts = node->simulation.counters.of;
+    struct link_hearing hearing = {
+        .player_ns = node_view(node)->remote_heard_ns,
+        .machine_ns = node->receiver.other_machine_heard_ns,
+        .hears_strangers = counts[COUNT_UNAUTHENTIC] + counts[COUNT_REPLAYED] > 0,
+    };
     node_release_view(node);
-    node->link.hears_strangers = node->simulation.counters.of[COUNT_UNAUTHENTIC] +
-                                     node->simulation.counters.of[COUNT_REPLAYED] >
-                                 0;
     struct error news;
-    if (link_watch_poll(&node->link, &node->sockets.udp, remote_heard_ns, clock_now_ns(), &news)) {
+    if (node_link_poll(&node->link, &node->sockets.udp, node->config.protocol, hearing, &news)) {
         node->link_news = news;
+        node->receiver.own_address = node->sockets.udp.config.interface.address;
+        receiver_wake(&node->receiver);
     }
 }
 
 bool node_is_offline(const struct node *node)
 {
-    return node->link.offline;
+    return node->link.watch.offline;
 }
 
 void node_input(struct node *node, struct input input)
@@ -213,6 +217,7 @@ void node_stop(struct node *node, struct measures *into)
     }
     simulation_destroy(&node->simulation);
     receiver_destroy(&node->receiver);
+    node_link_close(&node->link);
     udp_close(&node->sockets.udp);
     if (node->sockets.streams != NULL) {
         stream_table_close(node->sockets.streams);

@@ -34,6 +34,7 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
     arrivals_init(&receiver->arrivals, region, config->meters_arrivals ? config->meter : NULL,
                   config->protocol->sequences);
     receiver->socket = sockets->udp.fd;
+    receiver->own_address = sockets->udp.config.interface.address;
     if (sockets->streams != NULL) {
         receiver->socket = sockets->streams->epoll;
         stream_reader_init(&receiver->streams, region, sockets->streams);
@@ -74,6 +75,14 @@ static unsigned receive(struct receiver *receiver, struct parcel parcels[PARCEL_
 static void meter_arrivals(struct receiver *receiver, const struct parcel *parcels, unsigned count)
 {
     arrivals_take(&receiver->arrivals, parcels, count);
+    uint32_t own_address = atomic_load_explicit(&receiver->own_address, memory_order_relaxed);
+    for (unsigned i = 0; i < count; i++) {
+        if (endpoint_address(parcels[i].from) != own_address) {
+            atomic_store_explicit(&receiver->other_machine_heard_ns, parcels[i].arrived_ns,
+                                  memory_order_relaxed);
+            break;
+        }
+    }
     if (count > 0 && parcels->waited_us * NS_PER_US > SLOW_READ_NS) {
         traffic_meter_add(receiver->arrivals.meter, TOTAL_SLOW_READS, 1);
     }
@@ -150,6 +159,9 @@ static void idle(struct receiver *receiver)
         poll(watched, COUNT_OF(watched), receiver->streams.table != NULL ? STREAM_SWEEP_MS : -1);
         if (watched[0].revents & POLLERR) {
             udp_forget_errors(receiver->socket);
+        }
+        if (watched[1].revents & POLLIN) {
+            eventfd_read(receiver->wake_fd, &(eventfd_t){0});
         }
     }
 }

@@ -13,7 +13,9 @@ struct receiver {
     enum idle_mode idle;
     int socket;                   /* readable when there is something to receive */
     struct stream_reader streams; /* its table is NULL with datagrams */
-    int wake_fd;                  /* an eventfd that ends a sleep at shutdown */
+    int wake_fd;                  /* an eventfd that ends a sleep */
+    _Atomic uint32_t own_address;
+    _Atomic uint64_t other_machine_heard_ns;
 
     uint8_t **free; /* a stack, so that a quiet node keeps reusing the same few warm buffers */
     uint32_t free_count;

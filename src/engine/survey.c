@@ -21,13 +21,8 @@ bool survey_open(struct survey *survey, const struct protocol *protocol,
 {
     struct udp_config plain = *udp;
     plain.no_offload = true;
-    *survey = (struct survey){.probe_id = entropy_next()};
-    if (!udp_open(&survey->udp, &plain, error) ||
-        !listener_open(&survey->listener, protocol, session, clock_now_ns(), error)) {
-        survey_close(survey);
-        return false;
-    }
-    return true;
+    *survey = (struct survey){.protocol = protocol, .session = session, .probe_id = entropy_next()};
+    return udp_open(&survey->udp, &plain, error);
 }
 
 void survey_close(struct survey *survey)
@@ -66,6 +61,20 @@ bool survey_is_probe(const struct packet *packet)
            memcmp(packet->bytes, probe_mark, sizeof probe_mark) == 0;
 }
 
+static bool has_listener(struct survey *survey)
+{
+    return survey->listener.session != NULL ||
+           listener_open(&survey->listener, survey->protocol, survey->session, clock_now_ns(),
+                         &(struct error){0});
+}
+
+const struct snapshot *survey_view(struct survey *survey)
+{
+    static const struct snapshot nobody;
+    return survey->listener.session != NULL ? listener_view(&survey->listener, clock_now_ns())
+                                            : &nobody;
+}
+
 static void take_in(struct survey *survey, const struct packet *packet)
 {
     bool is_probe = survey_is_probe(packet);
@@ -79,8 +88,9 @@ static void take_in(struct survey *survey, const struct packet *packet)
         host->probes++;
     } else if (seal_is_present(packet->bytes, packet->length)) {
         host->sealed++;
-    } else if (listener->protocol->on_packet(listener->session, packet, clock_now_ns()) !=
-               VERDICT_MALFORMED) {
+    } else if (has_listener(survey) &&
+               listener->protocol->on_packet(listener->session, packet, clock_now_ns()) !=
+                   VERDICT_MALFORMED) {
         host->playing++;
     } else {
         host->foreign++;

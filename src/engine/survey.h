@@ -18,7 +18,9 @@ struct heard_host {
 
 struct survey {
     struct udp_socket udp;
-    struct listener listener;
+    const struct protocol *protocol;
+    const struct session_config *session;
+    struct listener listener; /* opened when there is something to hear */
     uint64_t probe_id;
     uint32_t probes_sent;
     uint32_t probes_returned;
@@ -26,6 +28,7 @@ struct survey {
     uint32_t host_count;
 };
 
+/* `session` outlives the survey. */
 bool survey_open(struct survey *survey, const struct protocol *protocol,
                  const struct session_config *session, const struct udp_config *udp,
                  struct error *error);
@@ -38,3 +41,6 @@ bool survey_is_probe(const struct packet *packet);
 
 /* Takes in what has arrived. */
 void survey_listen(struct survey *survey);
+
+/* The game as it has been heard. */
+const struct snapshot *survey_view(struct survey *survey);

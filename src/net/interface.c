@@ -121,7 +121,7 @@ static void note_default_routes(struct interface_list *list)
 /* Lower is better. The default route only breaks ties within a kind. */
 static int rank(const struct interface *interface)
 {
-    return (interface_obstacle(interface) != NULL) * 100 + (int)interface->kind * 2 +
+    return (interface_obstacle(interface, false) != NULL) * 100 + (int)interface->kind * 2 +
            !interface->has_default_route;
 }
 
@@ -149,7 +149,7 @@ void interface_list_read(struct interface_list *list)
     qsort(list->items, list->count, sizeof list->items[0], best_first);
 }
 
-const char *interface_obstacle(const struct interface *interface)
+const char *interface_obstacle(const struct interface *interface, bool needs_multicast)
 {
     if (!interface->up) {
         return "is down";
@@ -160,7 +160,7 @@ const char *interface_obstacle(const struct interface *interface)
     if (interface->address == 0) {
         return "has no IPv4 address";
     }
-    return interface->can_multicast ? NULL : "cannot multicast";
+    return interface->can_multicast || !needs_multicast ? NULL : "cannot multicast";
 }
 
 const char *interface_kind_name(enum interface_kind kind)
@@ -170,19 +170,33 @@ const char *interface_kind_name(enum interface_kind kind)
     return names[kind];
 }
 
-bool interface_choose(struct interface *chosen, const char *name, struct error *error)
+const struct interface *interface_best(const struct interface_list *list, bool needs_multicast)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (interface_obstacle(&list->items[i], needs_multicast) == NULL) {
+            return &list->items[i];
+        }
+    }
+    return NULL;
+}
+
+bool interface_choose(struct interface *chosen, const char *name, bool needs_multicast,
+                      struct error *error)
 {
     struct interface_list list;
     interface_list_read(&list);
-    if (list.count == 0 || interface_obstacle(&list.items[0]) != NULL) {
+    const struct interface *best = interface_best(&list, needs_multicast);
+    if (best == NULL) {
         return FAIL(error,
                     "no network interface is usable, not even loopback; try `ip link set lo up`");
     }
-    const struct interface *found = name != NULL ? interface_find(&list, name) : &list.items[0];
-    if (found == NULL || interface_obstacle(found) != NULL) {
-        return FAIL(error, "interface '%s' %s; try --interface %s, or see `mazewar doctor`", name,
-                    found != NULL ? interface_obstacle(found) : "does not exist",
-                    list.items[0].name);
+    const struct interface *found = name != NULL ? interface_find(&list, name) : best;
+    const char *obstacle =
+        found != NULL ? interface_obstacle(found, needs_multicast) : "does not exist";
+    if (obstacle != NULL) {
+        bool could_broadcast = found != NULL && interface_obstacle(found, false) == NULL;
+        return FAIL(error, "interface '%s' %s; try %s--interface %s, or see `mazewar doctor`", name,
+                    obstacle, could_broadcast ? "--group 255.255.255.255 or " : "", best->name);
     }
     *chosen = *found;
     return true;

@@ -49,11 +49,15 @@ void interface_list_read(struct interface_list *list);
 struct interface *interface_find(struct interface_list *list, const char *name);
 
 /* What keeps it from carrying a game, such as "is down"; NULL if nothing does. */
-const char *interface_obstacle(const struct interface *interface);
+const char *interface_obstacle(const struct interface *interface, bool needs_multicast);
+
+/* The first that has no obstacle, or NULL. */
+const struct interface *interface_best(const struct interface_list *list, bool needs_multicast);
 
 const char *interface_kind_name(enum interface_kind kind);
 
 /* The interface called `name` or, if that is NULL, the best one. It must be usable. */
-bool interface_choose(struct interface *chosen, const char *name, struct error *error);
+bool interface_choose(struct interface *chosen, const char *name, bool needs_multicast,
+                      struct error *error);
 
 bool interface_is_broadcast(const struct interface *interface, uint32_t address);

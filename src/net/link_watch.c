@@ -5,9 +5,6 @@
 #include "net/address.h"
 
 #define LOOK_INTERVAL_NS (500 * NS_PER_MS)
-#define SILENCE_NS (3 * NS_PER_S) /* well inside the 10 s after which peers time out */
-#define LONELY_NS (8 * NS_PER_S)
-#define LONELY_REJOIN_NS (30 * NS_PER_S)
 
 void firewall_advice(uint16_t port, struct error *advice)
 {
@@ -19,7 +16,7 @@ void firewall_advice(uint16_t port, struct error *advice)
 static bool is_worth_moving_to(const struct interface *best, const struct interface *current,
                                bool current_works)
 {
-    if (interface_obstacle(best) != NULL) {
+    if (best == NULL) {
         return false;
     }
     return best->kind <= INTERFACE_WIRELESS
@@ -27,76 +24,61 @@ static bool is_worth_moving_to(const struct interface *best, const struct interf
                : current->kind == INTERFACE_LOOPBACK && best->kind < current->kind;
 }
 
+static bool go_offline(struct link_watch *watch, const char *why, struct error *news)
+{
+    bool is_news = !watch->offline;
+    watch->offline = true;
+    error_set(news, "offline: %s; the game goes on, and rejoins when it can", why);
+    return is_news;
+}
+
 static bool follow_interface(struct link_watch *watch, struct udp_socket *udp, struct error *news)
 {
     const struct interface *current = &udp->config.interface;
+    uint32_t group = endpoint_address(udp->config.group);
+    bool needs_multicast = address_is_multicast(group);
     struct interface_list list;
     interface_list_read(&list);
+    const struct interface *best = interface_best(&list, needs_multicast);
     const struct interface *now = interface_find(&list, current->name);
-    const char *obstacle = now != NULL ? interface_obstacle(now) : "is gone";
-    if (udp->config.may_roam && list.count > 0 &&
-        is_worth_moving_to(&list.items[0], current, obstacle == NULL)) {
-        now = &list.items[0];
+    const char *obstacle = now != NULL ? interface_obstacle(now, needs_multicast) : "is gone";
+    if (udp->config.may_roam && is_worth_moving_to(best, current, obstacle == NULL)) {
+        now = best;
         obstacle = NULL;
     }
+    struct error trouble;
     if (obstacle != NULL) {
-        bool is_news = !watch->offline;
-        watch->offline = true;
-        error_set(news, "offline: %s %s; the game goes on, and rejoins when it returns",
-                  current->name, obstacle);
-        return is_news;
+        error_set(&trouble, "%s %s", current->name, obstacle);
+        return go_offline(watch, trouble.text, news);
     }
     if (!watch->offline && now->index == current->index && now->address == current->address) {
         return false;
     }
-    watch->offline = !udp_rejoin(udp, now);
+    if (!udp_move(udp, now, &trouble)) {
+        return go_offline(watch, trouble.text, news);
+    }
     char address[ENDPOINT_TEXT_SIZE];
     error_set(news, "online on %s as %s", now->name, address_text(now->address, address));
-    uint32_t group = endpoint_address(udp->config.group);
-    if (!address_is_multicast(group) && !interface_is_broadcast(now, group)) {
+    watch->offline = false;
+    watch->is_off_subnet = !needs_multicast && !interface_is_broadcast(now, group);
+    if (watch->is_off_subnet) {
         error_append(news,
                      ", but on another subnet, where nobody hears us; restart with --group %s",
                      address_text(now->address | ~now->netmask, address));
-        watch->gave_firewall_advice = true;
     }
-    return !watch->offline;
+    return true;
 }
 
-bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t remote_heard_ns,
+bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t heard_ns,
                      uint64_t now_ns, struct error *news)
 {
     bool on_loopback = udp->config.interface.kind == INTERFACE_LOOPBACK;
+    if (!on_loopback && !watch->offline) {
+        membership_maintain(&watch->membership, udp, heard_ns, now_ns);
+    }
     if (now_ns < watch->next_look_ns || (on_loopback && !udp->config.may_roam)) {
         return false;
     }
     watch->next_look_ns = now_ns + LOOK_INTERVAL_NS;
-    if (watch->started_ns == 0) {
-        watch->started_ns = watch->rejoined_ns = now_ns;
-    }
-    if (follow_interface(watch, udp, news)) {
-        return true;
-    }
-    if (watch->offline || on_loopback) {
-        return false;
-    }
-    /* A snooping switch drops a port that has not reported for a while. Joining again reports. */
-    uint64_t silence_ns = elapsed(MAX(remote_heard_ns, watch->started_ns), now_ns);
-    bool just_fell_silent = silence_ns >= SILENCE_NS && watch->rejoined_ns < remote_heard_ns;
-    if (just_fell_silent || MIN(silence_ns, now_ns - watch->rejoined_ns) >= LONELY_REJOIN_NS) {
-        struct interface same = udp->config.interface;
-        udp_rejoin(udp, &same);
-        watch->rejoined_ns = now_ns;
-    }
-    if (remote_heard_ns == 0 && silence_ns >= LONELY_NS && !watch->gave_firewall_advice &&
-        !watch->hears_strangers) {
-        struct error rule;
-        firewall_advice(endpoint_port(udp->config.group), &rule);
-        error_set(
-            news,
-            "nobody else is heard on %s. If others are playing, try %s, then `mazewar doctor`",
-            udp->config.interface.name, rule.text);
-        watch->gave_firewall_advice = true;
-        return true;
-    }
-    return false;
+    return follow_interface(watch, udp, news);
 }

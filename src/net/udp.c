@@ -4,6 +4,7 @@
 #include "net/address.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <linux/sock_diag.h>
 #include <netinet/udp.h>
 #include <poll.h>
@@ -35,15 +36,24 @@ static struct ip_mreqn membership(const struct udp_config *config)
     };
 }
 
-static bool join(int fd, const struct udp_config *config)
+static bool is_multicast(const struct udp_config *config)
 {
-    if (!address_is_multicast(endpoint_address(config->group))) {
-        return socket_set(fd, SOL_SOCKET, SO_BROADCAST, 1) &&
-               socket_set(fd, SOL_SOCKET, SO_BINDTOIFINDEX, config->interface.index);
-    }
-    struct ip_mreqn request = membership(config);
-    return setsockopt(fd, IPPROTO_IP, IP_MULTICAST_IF, &request, sizeof request) == 0 &&
-           setsockopt(fd, IPPROTO_IP, IP_ADD_MEMBERSHIP, &request, sizeof request) == 0;
+    return address_is_multicast(endpoint_address(config->group));
+}
+
+static bool set_membership(const struct udp_socket *udp, int option)
+{
+    struct ip_mreqn request = membership(&udp->config);
+    return setsockopt(udp->fd, IPPROTO_IP, option, &request, sizeof request) == 0;
+}
+
+/* Before Linux 5.7 only root may bind to a device. A multicast game can do without. */
+static bool join(struct udp_socket *udp)
+{
+    udp->is_bound = socket_set(udp->fd, SOL_SOCKET, SO_BINDTOIFINDEX, udp->config.interface.index);
+    return is_multicast(&udp->config)
+               ? set_membership(udp, IP_MULTICAST_IF) && set_membership(udp, IP_ADD_MEMBERSHIP)
+               : udp->is_bound && socket_set(udp->fd, SOL_SOCKET, SO_BROADCAST, 1);
 }
 
 static bool enter_group(struct udp_socket *udp, struct error *error)
@@ -69,7 +79,7 @@ static bool enter_group(struct udp_socket *udp, struct error *error)
     if (!socket_bind(udp->fd, &(endpoint){config->group}, error)) {
         return false;
     }
-    if (!join(udp->fd, config)) {
+    if (!join(udp)) {
         return FAIL(error, "cannot join %s on %s: %s; see `mazewar doctor`",
                     address_text(address, text), interface->name, strerror(errno));
     }
@@ -107,17 +117,44 @@ void udp_close(struct udp_socket *udp)
 
 void udp_leave(struct udp_socket *udp)
 {
-    struct ip_mreqn request = membership(&udp->config);
-    setsockopt(udp->fd, IPPROTO_IP, IP_DROP_MEMBERSHIP, &request, sizeof request);
+    set_membership(udp, IP_DROP_MEMBERSHIP);
 }
 
-bool udp_rejoin(struct udp_socket *udp, const struct interface *interface)
+void udp_leave_but_listen(struct udp_socket *udp)
 {
-    bool was_bound_there = interface->index == udp->config.interface.index;
+    socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_ALL, udp->is_bound);
     udp_leave(udp);
+}
+
+bool udp_rejoin(struct udp_socket *udp)
+{
+    if (!is_multicast(&udp->config)) {
+        return true;
+    }
+    udp_leave(udp);
+    return set_membership(udp, IP_ADD_MEMBERSHIP) &&
+           socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_ALL, 0);
+}
+
+/* Only root may bind a socket to a device twice, so a new socket takes over the descriptor. */
+bool udp_move(struct udp_socket *udp, const struct interface *interface, struct error *error)
+{
+    struct udp_config config = udp->config;
+    config.interface = *interface;
+    if (interface->index == udp->config.interface.index) {
+        udp->config.interface = *interface;
+        return udp_rejoin(udp) || FAIL(error, "cannot rejoin the group: %s", strerror(errno));
+    }
+    struct udp_socket fresh;
+    if (!udp_open(&fresh, &config, error)) {
+        return false;
+    }
+    udp->earlier_drops = udp_kernel_drops(udp);
     udp->config.interface = *interface;
-    bool broadcast = !address_is_multicast(endpoint_address(udp->config.group));
-    return (broadcast && was_bound_there) || join(udp->fd, &udp->config);
+    udp->is_bound = fresh.is_bound;
+    dup3(fresh.fd, udp->fd, O_CLOEXEC);
+    udp_close(&fresh);
+    return true;
 }
 
 /* Asked for, because SO_RXQ_OVFL tells of a drop only with the next packet that gets through. */
@@ -125,7 +162,7 @@ uint32_t udp_kernel_drops(const struct udp_socket *udp)
 {
     uint32_t memory[SK_MEMINFO_VARS] = {0};
     getsockopt(udp->fd, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory});
-    return memory[SK_MEMINFO_DROPS];
+    return udp->earlier_drops + memory[SK_MEMINFO_DROPS];
 }
 
 bool udp_is_drained(const struct udp_socket *udp)

@@ -23,6 +23,8 @@ struct udp_socket {
     int fd; /* non-blocking */
     struct udp_config config;
     int receive_buffer_bytes; /* what the kernel granted */
+    bool is_bound;            /* to its interface */
+    uint32_t earlier_drops;   /* on the interfaces that it has moved from */
 };
 
 enum {
@@ -37,8 +39,16 @@ void udp_close(struct udp_socket *udp);
 /* It can still send to the group. */
 void udp_leave(struct udp_socket *udp);
 
-/* Leaves the group and joins it again, on `interface`. Other threads may be using the socket. */
-bool udp_rejoin(struct udp_socket *udp, const struct interface *interface);
+/* Other threads may be using the socket during these three. */
+
+/* It goes on hearing the group for as long as another socket on this machine is a member. */
+void udp_leave_but_listen(struct udp_socket *udp);
+
+/* Leaves the group, if it is a member, and joins it. */
+bool udp_rejoin(struct udp_socket *udp);
+
+/* Joins the group on `interface` instead. A thread that sleeps on the socket must then be woken. */
+bool udp_move(struct udp_socket *udp, const struct interface *interface, struct error *error);
 
 /* Datagrams lost so far to a full receive buffer. An offloaded batch counts as one. */
 uint32_t udp_kernel_drops(const struct udp_socket *udp);

@@ -323,7 +323,8 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_NODES] = {"nodes", "M", SWARM | SIM | BENCH, read_nodes,
         "how many nodes to spread them over (default 1)", NULL},
     [OPTION_MAX_PLAYERS] = {"max-players", "N", PLAYERS, read_max_players,
-        "the size of a ratpack game, up to 127 (default 8)", NULL},
+        "the size of a ratpack game, or of a cs244b-legacy game with a 2012 client in it; up to 127 "
+        "(default 8)", NULL},
     [OPTION_PLAYERS] = {"players", "N", PLAY | SWARM | SERVE, read_players,
         "a match starts when this many are ready (default: those that this command runs; else 2 for "
         "bucket, and 4 for vap1)", NULL},

@@ -11,14 +11,17 @@ enum {
     BATCH_ABOVE_NODES = 16
 };
 
-static struct maze *read_maze_file(const char *path, struct error *error)
+static struct maze *read_maze_file(const char *path, const struct protocol *protocol,
+                                   struct error *error)
 {
+    enum table_order order =
+        protocol_has(protocol, FEATURE_2012_MAZE) ? TABLE_Y_DESCENDS : TABLE_Y_ASCENDS;
     struct file_bytes file = {0};
     struct maze *maze = NULL;
     if (!file_read(&file, path, MAZE_FILE_BYTES_MAX, error)) {
         error_append(error, " (--maze takes a file, or a size such as 64x32 or 64x32:7)");
     } else if (file_normalize_text(&file, error)) {
-        maze = maze_parse(file.data, file.length, error);
+        maze = maze_parse(file.data, file.length, order, error);
     }
     free(file.data);
     if (maze == NULL) {
@@ -44,7 +47,7 @@ static struct maze *choose_maze(const struct options *options, uint32_t players,
     *insistence = size.width > 0 && size.seed == 0 ? MAZE_SAME_SIZE : MAZE_EXACT;
     return size.width > 0
                ? maze_generate(size.width, size.height, size.seed != 0 ? size.seed : seed)
-               : read_maze_file(options->text[OPTION_MAZE], error);
+               : read_maze_file(options->text[OPTION_MAZE], options->protocol, error);
 }
 
 /* One person alone is waiting for friends. With robots, the game is for those who are here. */
@@ -163,17 +166,18 @@ bool setup_network(struct udp_config *udp, const struct options *options, bool l
                                .dscp = (uint8_t)options->dscp,
                                .may_roam = lan && name == NULL,
                                .has_key = key_path != NULL};
+    uint32_t group = options->group;
+    if (!option_given(options, OPTION_GROUP) && protocol->default_group != NULL) {
+        address_parse(protocol->default_group, &group);
+    }
     if ((key_path != NULL && !seal_key_read(&udp->key, key_path, port, error)) ||
-        !interface_choose(&udp->interface, name != NULL || lan ? name : "lo", error) ||
+        !interface_choose(&udp->interface, name != NULL || lan ? name : "lo",
+                          address_is_multicast(group), error) ||
         !choose_size(udp, options, error)) {
         return false;
     }
     if (protocol->server != NULL) {
         return locate_server(udp, options, port, error);
-    }
-    uint32_t group = options->group;
-    if (!option_given(options, OPTION_GROUP)) {
-        address_parse(protocol->default_group, &group);
     }
     udp->group = endpoint_of(group, port);
     return true;

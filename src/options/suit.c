@@ -10,7 +10,9 @@ static const char *objection(enum option_id option, const struct protocol *proto
     case OPTION_AT:
         return protocol_has(protocol, FEATURE_MAZE) ? NULL : "its game has no maze";
     case OPTION_MAX_PLAYERS:
-        return protocol_has(protocol, FEATURE_MAX_PLAYERS) ? NULL : "that limit is ratpack's";
+        return protocol_has(protocol, FEATURE_MAX_PLAYERS | FEATURE_CLIENT_LIMIT)
+                   ? NULL
+                   : "that limit is for ratpack and cs244b-legacy";
     case OPTION_PLAYERS:
         return protocol->usual_quorum > 0 ? NULL : "its games wait for nobody";
     case OPTION_ROUND:

@@ -71,7 +71,7 @@ void host_explain_foreign_maze(const struct host *host, bool seen, bool *told)
     if (seen && !*told) {
         *told = true;
         host_notice(host,
-                    "a peer stands in our walls, so its client has another maze. Copy that "
-                    "client's table of 0 and 1 from its source into a file, and pass --maze FILE");
+                    "the mazes differ: a peer stands where we have no floor. Pass its maze with "
+                    "--maze FILE; for a 2012 client, that is the table of 0 and 1 in its source");
     }
 }

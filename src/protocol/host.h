@@ -106,7 +106,7 @@ void host_report_action(const struct host *host, enum event_kind kind, uint64_t 
 void host_report_cheat(const struct host *host, uint64_t player, const char *name,
                        enum cheat cheat);
 
-/* Tells the user, once, what to do about a peer that stands in our walls. */
+/* Tells the user, once, what to do about a peer that stands in our walls, or beyond them. */
 void host_explain_foreign_maze(const struct host *host, bool seen, bool *told);
 
 /* Reports how long a message that must arrive took to be acknowledged. */

@@ -59,12 +59,14 @@ enum feature {
     FEATURE_NAMED_MAZE =
         1 << 1, /* peers learn it from each other, so it may grow with the robots */
     FEATURE_REFEREE = 1 << 2,
-    FEATURE_MAX_PLAYERS = 1 << 3, /* the user may raise the size of a game */
-    FEATURE_FORFEITS = 1 << 4,    /* its rules let a tag go unpaid between two players who stay */
-    FEATURE_DIALECT = 1 << 5,     /* of another protocol, so comparisons leave it out */
-    FEATURE_ROUNDS = 1 << 6,      /* lockstep */
-    FEATURE_LEADER = 1 << 7,      /* one player keeps the time, and others admit newcomers */
-    FEATURE_MATCH = 1 << 8,       /* its server holds the truth, and a game comes to an end */
+    FEATURE_MAX_PLAYERS = 1 << 3,   /* the user may raise the size of a game */
+    FEATURE_FORFEITS = 1 << 4,      /* its rules let a tag go unpaid between two players who stay */
+    FEATURE_DIALECT = 1 << 5,       /* of another protocol, so comparisons leave it out */
+    FEATURE_ROUNDS = 1 << 6,        /* lockstep */
+    FEATURE_LEADER = 1 << 7,        /* one player keeps the time, and others admit newcomers */
+    FEATURE_MATCH = 1 << 8,         /* its server holds the truth, and a game comes to an end */
+    FEATURE_2012_MAZE = 1 << 9,     /* its authors' client counts y from the other end of a table */
+    FEATURE_CLIENT_LIMIT = 1 << 10, /* that client crashes beyond `usual_players_max` */
 };
 
 enum transport {

@@ -14,6 +14,7 @@ struct session_config config_share(const struct session_config *whole, uint32_t 
     share.robots = whole->robots / count + (index < extra);
     share.robots_before += whole->robots / count * index + (index < extra ? index : extra);
     share.has_person = whole->has_person && index == 0;
+    share.players_elsewhere += config_local_players(whole) - config_local_players(&share);
     share.has_start = whole->has_start && index == 0;
     share.seed = hash_fold(whole->seed, index);
     share.identity_seed = hash_fold(whole->identity_seed, index);

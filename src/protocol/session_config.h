@@ -25,7 +25,8 @@ struct session_config {
 
     uint32_t robots;
     char robot_stem[NAME_SIZE];
-    uint32_t robots_before; /* on other nodes of the same swarm, so that names stay distinct */
+    uint32_t robots_before;     /* on other nodes of the same swarm, so that names stay distinct */
+    uint32_t players_elsewhere; /* all that those other nodes have */
     enum behaviour behaviour;
     const struct brain *brain; /* outlives the session; may be NULL */
     bool lone_cheat;           /* only the very first robot cheats, and the others hunt */

@@ -18,6 +18,7 @@ struct scan {
     const char *text;
     const char *end;
     bool is_table;
+    enum table_order order;
     struct error *error;
 
     struct place place;
@@ -46,6 +47,7 @@ static bool add_cell(struct scan *scan, bool wall)
     unsigned x = scan->is_table ? scan->rows : scan->in_row;
     unsigned y = scan->is_table ? scan->in_row : scan->rows;
     if (scan->fill != NULL) {
+        y = scan->is_table && scan->order == TABLE_Y_DESCENDS ? scan->fill->id.height - 1U - y : y;
         scan->fill->walls[y * scan->fill->id.width + x] = wall;
     }
     if (x == scan->wanted.x && y == scan->wanted.y) {
@@ -239,12 +241,14 @@ static bool check_connected(struct scan *scan)
     return connected;
 }
 
-struct maze *maze_parse(const char *text, size_t length, struct error *error)
+struct maze *maze_parse(const char *text, size_t length, enum table_order order,
+                        struct error *error)
 {
     struct scan scan = {
         .text = text,
         .end = text + length,
         .is_table = looks_like_table(text, text + length),
+        .order = order,
         .error = error,
     };
     if (!run_scan(&scan)) {

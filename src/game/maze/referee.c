@@ -1,6 +1,7 @@
 /* Offences fade, so the odd one that loss or a stale view produces never adds up. */
 #include "game/maze/referee.h"
 
+#include "base/random.h"
 #include "game/maze/rat.h"
 
 #define FADE_NS (2 * NS_PER_S)
@@ -11,7 +12,8 @@
 enum {
     OFFENCES_TO_SUSPECT = 6,
     EXCUSES_MAX = 4,
-    CROWD_CELLS = 2
+    CROWD_CELLS = 2,
+    CELL_HASHES_TO_SHARE = 48, /* of 64, which takes about 90 different cells */
 };
 
 void referee_init(struct referee *referee, struct region *region, const struct arena *arena,
@@ -131,11 +133,31 @@ static bool is_crowded(const struct arena *arena, struct pose cell, uint32_t sel
     return false;
 }
 
+/* By its word, or by a long walk that kept to our floor. That we chose our maze proves nothing. */
+static bool shares_maze(const struct conduct *record, const struct report *report)
+{
+    return report->shares_maze ||
+           (!record->maze_differs &&
+            __builtin_popcountll(record->cells_walked) >= CELL_HASHES_TO_SHARE);
+}
+
+/* Its last position is judged once it is known not to be part of a burst. */
+static void compare_mazes(struct referee *referee, struct conduct *record)
+{
+    if (maze_is_floor(referee->arena->maze, record->pose)) {
+        record->cells_walked |= UINT64_C(1)
+                                << scramble((uint64_t)record->pose.y << 16 | record->pose.x) % 64;
+    } else {
+        record->maze_differs = true;
+        referee->maze_in_doubt = true;
+    }
+}
+
 static bool is_illegal_move(const struct referee *referee, uint32_t slot,
                             const struct report *report, uint64_t now_ns)
 {
     const struct conduct *record = &referee->records[slot];
-    if (report->shares_maze && !maze_is_floor(referee->arena->maze, report->pose)) {
+    if (shares_maze(record, report) && !maze_is_floor(referee->arena->maze, report->pose)) {
         return true;
     }
     bool respawned = (int64_t)report->score <= (int64_t)record->score + SCORE_TAGGED;
@@ -185,9 +207,8 @@ void referee_judge(struct referee *referee, uint32_t slot, const struct report *
         if (moved && !in_burst && is_illegal_move(referee, slot, report, now_ns)) {
             charge(record, CHEAT_MOVE, now_ns);
         }
-        if (!report->shares_maze && !in_burst &&
-            !maze_is_floor(referee->arena->maze, record->pose)) {
-            referee->maze_in_doubt = true;
+        if (!in_burst && !shares_maze(record, report)) {
+            compare_mazes(referee, record);
         }
     }
 

@@ -24,6 +24,8 @@ struct conduct {
     uint8_t offences[CHEATS];
     uint64_t offended_ns[CHEATS];
     uint64_t gap_ns;
+    uint64_t cells_walked; /* a bit for the hash of each floor cell that it has stood in */
+    bool maze_differs;     /* it has stood in our walls, and was not known to share them */
 
     uint32_t
         claimed_victim; /* a slot plus one: the last tag that it claimed and we saw no word of */
@@ -41,7 +43,7 @@ struct referee {
 struct report {
     struct pose pose;
     int32_t score;
-    bool shares_maze; /* the player is known to have our walls */
+    bool shares_maze; /* the player has said that it has our walls */
     bool may_retreat; /* it could be giving up a contended cell */
     bool second_shot; /* its projectile was replaced in flight */
 };

@@ -2,6 +2,8 @@
 #include "base/text.h"
 #include "protocol/cs244b/session.h"
 
+#include <string.h>
+
 enum {
     LOSS_GAP_MAX = 64
 }; /* a wider gap is an outage or a forgery, not a rate of loss */
@@ -28,7 +30,7 @@ static void show_referee(struct cs244b *session, const struct peer *peer,
     struct report report = {
         .pose = pose_from_wire(state->rat),
         .score = state->score,
-        .shares_maze = peer->in_our_maze || session->config.insistence != MAZE_ANY,
+        .shares_maze = peer->in_our_maze || is_local(session, peer),
         .may_retreat = state->crt == 0,
         .second_shot = peer->has_projectile && is_new_projectile,
     };
@@ -38,9 +40,11 @@ static void show_referee(struct cs244b *session, const struct peer *peer,
             host_report_cheat(&session->host, peer->guid, peer->name, cheat);
         }
     }
-    if (session->referee.maze_in_doubt && session->dialect->layout == MAZEWAR_CS244B_LEGACY) {
-        host_explain_foreign_maze(&session->host, true, &session->told_of_other_maze);
-    }
+    /* Until its Nickname has come, it may yet name a maze. */
+    bool names_no_maze = session->dialect->layout == MAZEWAR_CS244B_LEGACY ||
+                         (peer->name[0] != '\0' && !peer->in_our_maze);
+    host_explain_foreign_maze(&session->host, record->maze_differs && names_no_maze,
+                              &session->told_of_walls);
 }
 
 static void on_state(struct cs244b *session, struct peer *peer,
@@ -181,6 +185,14 @@ static enum verdict dispatch(struct cs244b *session, struct peer *peer,
     }
 }
 
+static bool has_garbage(const struct dialect *dialect, const struct mazewar_cs244b_packet *packet,
+                        const struct packet *datagram)
+{
+    uint8_t clean[MAZEWAR_CS244B_DATAGRAM_MAX];
+    size_t length = mazewar_cs244b_encode(dialect->layout, packet, clean);
+    return memcmp(clean, datagram->bytes, MIN(length, datagram->length)) != 0;
+}
+
 enum verdict inbound_apply(struct cs244b *session, const struct packet *datagram, uint64_t now_ns)
 {
     struct mazewar_cs244b_packet packet;
@@ -202,6 +214,10 @@ enum verdict inbound_apply(struct cs244b *session, const struct packet *datagram
         }
     }
 
+    if (!peer->has_state || session->phase == PHASE_JOINING ||
+        packet.type == MAZEWAR_CS244B_NICKNAME) {
+        peer->leaves_garbage |= has_garbage(session->dialect, &packet, datagram);
+    }
     if (is_new) {
         peer->sequence = packet.sequence;
         peer->heard_ns = now_ns;

@@ -5,14 +5,57 @@
  */
 #include "protocol/cs244b/session.h"
 
+/* Each cell that is rebuilt is paid off by this much time, several times what it takes. */
+#define PROOF_NS_PER_CELL 100
+#define PROOF_CREDIT_NS (50 * NS_PER_MS)
+
 enum {
-    MISFITS_TO_WAIT = 4
+    MISFITS_TO_WAIT = 4,
+    MAZE_FILE_SIDE_MIN = 3,
+    PROOF_CELLS_IN_PLAY = 512 * 512, /* a larger maze would hold up a tick */
 };
 
-/* Describes a maze, and the options that lead to it. */
-static void explain(struct maze_id theirs, bool can_rebuild, const char *who, struct error *error)
+static bool can_rebuild(struct cs244b *session, struct maze_id theirs, uint64_t now_ns)
 {
-    if (!can_rebuild) {
+    uint64_t cells = (uint64_t)theirs.width * theirs.height;
+    if (maze_id_equal(theirs, session->proven_maze) && theirs.seed == session->proven_maze.seed) {
+        return true;
+    }
+    bool is_playing = session->phase != PHASE_JOINING && session->player_count > 0;
+    if (session->proofs_paid_ns > now_ns + PROOF_CREDIT_NS ||
+        (is_playing && cells > PROOF_CELLS_IN_PLAY)) {
+        return false;
+    }
+    session->proofs_paid_ns = MAX(session->proofs_paid_ns, now_ns) + cells * PROOF_NS_PER_CELL;
+    struct maze *maze = maze_from_id(theirs);
+    bool is_rebuilt = maze != NULL;
+    session->proven_maze = is_rebuilt ? theirs : session->proven_maze;
+    free(maze);
+    return is_rebuilt;
+}
+
+/*
+ * Other clients leave garbage where the tail is. A seed proves itself by giving the checksum. A
+ * maze file cannot, so it must come from a peer that has only ever padded with zeros, and holds it.
+ */
+static bool is_believable(struct cs244b *session, const struct peer *peer, struct maze_id theirs,
+                          uint64_t now_ns)
+{
+    if (MIN(theirs.width, theirs.height) < MAZE_FILE_SIDE_MIN ||
+        MAX(theirs.width, theirs.height) > MAZE_SIDE_MAX) {
+        return false;
+    }
+    if (theirs.seed != 0) {
+        return can_rebuild(session, theirs, now_ns);
+    }
+    return theirs.checksum != 0 && !peer->leaves_garbage &&
+           (!peer->has_state || (peer->pose.x < theirs.width && peer->pose.y < theirs.height));
+}
+
+/* Describes a maze, and the options that lead to it. */
+static void explain(struct maze_id theirs, bool is_rebuilt, const char *who, struct error *error)
+{
+    if (!is_rebuilt) {
         error_set(error,
                   "%s plays in a %ux%u maze file (checksum %08x); get that file and pass --maze "
                   "FILE, or meet apart with --port",
@@ -85,7 +128,11 @@ static bool anyone_else_visible(const struct cs244b *session)
 void maze_choice_consider(struct cs244b *session, struct peer *peer, struct maze_id theirs,
                           uint64_t now_ns)
 {
-    peer->in_our_maze = maze_id_equal(theirs, session->arena.maze->id);
+    bool is_ours = maze_id_equal(theirs, session->arena.maze->id);
+    if (!is_ours && !is_believable(session, peer, theirs, now_ns)) {
+        return;
+    }
+    peer->in_our_maze = is_ours;
     peer->in_other_maze = !peer->in_our_maze;
     if (peer->in_our_maze) {
         session->maze_confirmed = true;
@@ -114,8 +161,11 @@ void maze_choice_consider(struct cs244b *session, struct peer *peer, struct maze
 /* Someone plays in a larger maze, and the Nickname that names it was lost: wait for the next. */
 void maze_choice_note_misfit(struct cs244b *session)
 {
-    if (session->phase == PHASE_JOINING && !session->maze_confirmed &&
-        session->config.insistence == MAZE_ANY && ++session->misfits == MISFITS_TO_WAIT) {
+    if (session->dialect->layout == MAZEWAR_CS244B_LEGACY) { /* where no Nickname names one */
+        host_explain_foreign_maze(&session->host, ++session->misfits >= MISFITS_TO_WAIT,
+                                  &session->told_of_walls);
+    } else if (session->phase == PHASE_JOINING && !session->maze_confirmed &&
+               session->config.insistence == MAZE_ANY && ++session->misfits == MISFITS_TO_WAIT) {
         session->extension_ns = NICKNAME_NS;
         session->deadline_ns += session->extension_ns;
     }

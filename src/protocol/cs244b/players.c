@@ -13,7 +13,8 @@ void players_create(struct cs244b *session)
         *player = (struct player){
             .rat = {.slot = slot},
             .robot = config_robot(&session->config, slot),
-            .guid = random_next(&identities),
+            .guid = random_next(&identities) |
+                    (session->dialect->layout == MAZEWAR_CS244B_LEGACY ? NOT_IN_2012_RANDOM : 0),
             .first_debt = NO_SLOT,
         };
         config_player_name(&session->config, slot, player->name);

@@ -34,6 +34,12 @@ static const struct dialect legacy = {
     .crowd = 8,
 };
 
+/* Its padding can happen to be clean. Its random numbers, made of two of 31 bits, always show. */
+static bool may_be_original(const struct peer *peer)
+{
+    return peer->leaves_garbage || ((peer->guid | peer->entry.crt) & NOT_IN_2012_RANDOM) == 0;
+}
+
 static void destroy(void *state)
 {
     struct cs244b *session = state;
@@ -117,19 +123,29 @@ static void *create_legacy(const struct session_config *config, const struct hos
     return create_in(&legacy, config, host, now_ns, error);
 }
 
-/* Said during discovery, while the user can still back out. */
-static void warn_of_crowd(struct cs244b *session)
+/*
+ * The authors' client crashes on a ninth player. A swarm's other nodes are silent in their own
+ * discovery, so they are counted unheard until near its end, when the first may have entered.
+ */
+static void refuse_to_overfill(struct cs244b *session, uint64_t now_ns)
 {
-    uint32_t players = session->player_count;
-    for (uint32_t slot = players; slot < session->peer_count; slot++) {
-        players += is_visible(session, &session->peers[slot]);
+    const struct session_config *config = &session->config;
+    uint32_t limit = config->players_max > 0 ? config->players_max : session->dialect->crowd;
+    uint32_t players = session->player_count +
+                       (now_ns + NS_PER_S < session->deadline_ns ? config->players_elsewhere : 0);
+    bool has_original = false;
+    for (uint32_t slot = session->player_count; slot < session->peer_count; slot++) {
+        const struct peer *peer = &session->peers[slot];
+        players += is_visible(session, peer);
+        has_original = has_original || (is_visible(session, peer) && may_be_original(peer));
     }
-    if (players > session->dialect->crowd && !session->told_of_crowd) {
-        session->told_of_crowd = true;
-        host_notice(&session->host,
-                    "joining makes %u players, and the 2012 client stops answering beyond %u; quit "
-                    "now if one is in this game",
-                    players, session->dialect->crowd);
+    if (has_original && players > limit) {
+        error_set(
+            &session->failure,
+            "could not join: that makes %u players, and the 2012 client in this game crashes "
+            "beyond %u; wait for a seat, use fewer --robots, or risk it with --max-players %u",
+            players, session->dialect->crowd, players);
+        session->phase = PHASE_FAILED;
     }
 }
 
@@ -181,7 +197,7 @@ static enum phase on_tick(void *state, uint64_t now_ns)
 {
     struct cs244b *session = state;
     if (session->phase == PHASE_JOINING && session->dialect->crowd < PLAYERS_MAX) {
-        warn_of_crowd(session);
+        refuse_to_overfill(session, now_ns);
     }
     if (session->phase == PHASE_JOINING && now_ns >= session->deadline_ns) {
         session->phase = PHASE_PLAYING;
@@ -256,7 +272,8 @@ const struct protocol cs244b_legacy_protocol = {
     .default_group = "224.1.1.1",
     .default_port = 5006,
     .usual_players_max = 8,
-    .features = FEATURE_MAZE | FEATURE_DIALECT | FEATURE_REFEREE,
+    .features =
+        FEATURE_MAZE | FEATURE_DIALECT | FEATURE_REFEREE | FEATURE_2012_MAZE | FEATURE_CLIENT_LIMIT,
     .agrees_within_s = 8,
     .is_update = is_update,
     .inspect = inspect_legacy,

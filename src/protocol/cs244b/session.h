@@ -19,6 +19,9 @@
 #define NICKNAME_NS (5 * NS_PER_S)
 #define TIMEOUT_NS (10 * NS_PER_S)
 
+/* Bits that no GUID or CRT of the authors' client has. In its dialect, our GUIDs have them. */
+#define NOT_IN_2012_RANDOM UINT64_C(0x8000000080000000)
+
 enum {
     SAME_TIME_MS = 250,
     STRUCK_WITHIN_CELLS = 2, /* a projectile this near its victim is the one that tagged it */
@@ -32,7 +35,7 @@ struct dialect {
     uint8_t datagram_size;
     uint64_t projectile_step_ns;
     uint64_t burst_ns;  /* it sends one change as several States, within this long */
-    uint32_t crowd;     /* it stops answering beyond this many players */
+    uint32_t crowd;     /* it crashes beyond this many players */
     bool has_game_time; /* otherwise a packet's time is its arrival */
     bool rivals_yield;
     bool resends_states; /* on request; a peer that does not order packets would jump back */
@@ -69,6 +72,7 @@ struct peer {
     bool on_probation;     /* a stranger in a crowd of them, kept out of the maze */
     bool in_our_maze;      /* by its own word; with neither of these, it has not said */
     bool in_other_maze;
+    bool leaves_garbage; /* in padding, where we send zeros */
     struct entry entry;
     uint64_t projectile_moved_ns;
     uint64_t projectile_sequence; /* of the State that showed it in this cell */
@@ -182,7 +186,9 @@ struct cs244b {
     uint32_t misfits;      /* States from outside our maze, heard while joining */
     uint64_t extension_ns; /* added to discovery because of them */
     bool told_of_other_maze;
-    bool told_of_crowd;
+    bool told_of_walls;
+    struct maze_id proven_maze; /* the last foreign one that we could rebuild */
+    uint64_t proofs_paid_ns;    /* rebuilding is rationed: when the work so far is paid off */
 };
 
 static inline struct pose pose_from_wire(struct mazewar_cs244b_position position)
@@ -337,6 +343,7 @@ void game_time_review(struct cs244b *session, uint64_t now_ns);
 
 /* maze_choice.c: one maze for all */
 
+/* `theirs` is what a Nickname's tail says, which may be garbage. */
 void maze_choice_consider(struct cs244b *session, struct peer *peer, struct maze_id theirs,
                           uint64_t now_ns);
 

@@ -107,5 +107,8 @@ bool ratpack_decode(const uint8_t *datagram, size_t length, struct ratpack_messa
                                         .source = load_u32(datagram + 7),
                                         .destination = load_u32(datagram + 11),
                                         .sequence = load_u32(datagram + 15)};
+    for (size_t i = HEADER_SIZE + body_sizes[message->type]; i < length; i++) {
+        message->has_garbage |= datagram[i] != 0;
+    }
     return message->source != RATPACK_EVERYONE && decode_body(datagram + HEADER_SIZE, message);
 }

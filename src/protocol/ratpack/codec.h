@@ -51,9 +51,10 @@ struct ratpack_message {
     int32_t score;
     uint32_t missile;
     uint32_t accused;
+    bool has_garbage; /* as received: the padding was not all zeros */
 };
 
 void ratpack_encode(const struct ratpack_message *message, uint8_t datagram[RATPACK_DATAGRAM_SIZE]);
 
-/* False for a short or foreign datagram, or a field out of range. Padding is ignored. */
+/* False for a short or foreign datagram, or a field out of range. Padding may be anything. */
 bool ratpack_decode(const uint8_t *datagram, size_t length, struct ratpack_message *message);

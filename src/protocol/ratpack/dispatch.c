@@ -2,11 +2,9 @@
 #include "base/text.h"
 #include "protocol/ratpack/session.h"
 
-/* A ForceStopGame this soon after joining was sent before its sender knew of the join. */
-#define STALE_STOP_NS (700 * NS_PER_MS)
-
 enum {
-    LOSS_GAP_MAX = 64
+    LOSS_GAP_MAX = 64,
+    MISFITS_TO_TELL = 4,
 };
 
 /* True if it is the newest that the peer has sent. */
@@ -77,7 +75,7 @@ static enum verdict take_addressed(struct ratpack *session, struct peer *peer,
             return VERDICT_STALE;
         }
         if (peer_slot(session, peer) < session->player_count ||
-            (session->attempt.is_return && now_ns - session->seated_ns < STALE_STOP_NS)) {
+            has_just_returned(session, now_ns)) {
             return VERDICT_STALE;
         }
         joining_start_over(session, now_ns);
@@ -117,8 +115,12 @@ static enum verdict take(struct ratpack *session, struct peer *peer,
 enum verdict dispatch_packet(struct ratpack *session, const struct packet *packet, uint64_t now_ns)
 {
     struct ratpack_message message;
-    if (!ratpack_decode(packet->bytes, packet->length, &message) ||
-        !maze_contains(session->arena.maze, message.pose)) {
+    if (!ratpack_decode(packet->bytes, packet->length, &message)) {
+        return VERDICT_MALFORMED;
+    }
+    if (!maze_contains(session->arena.maze, message.pose)) {
+        host_explain_foreign_maze(&session->host, ++session->misfits >= MISFITS_TO_TELL,
+                                  &session->told_of_maze);
         return VERDICT_MALFORMED;
     }
     if (session->phase >= PHASE_LEFT) {
@@ -138,6 +140,7 @@ enum verdict dispatch_packet(struct ratpack *session, const struct packet *packe
             return VERDICT_APPLIED;
         }
     }
+    peer->is_original = peer->is_original || message.has_garbage;
     bool is_newest = advance_sequence(session, peer, message.sequence, now_ns);
     if (is_newest || message.type <= RATPACK_JOIN_RESPONSE) {
         overhear(session, peer, &message, now_ns);

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#define HEARD_LATELY_NS (1500 * NS_PER_MS)
+
 enum {
     IDS_TO_TRY = 8,
     HURRY_MS = 600,
@@ -178,6 +180,21 @@ void joining_on_response(struct ratpack *session, const struct peer *responder,
     }
 }
 
+static bool everyone_heard_has_accepted(const struct ratpack *session, uint64_t now_ns)
+{
+    for (uint32_t slot = 0; slot < session->peer_count; slot++) {
+        const struct peer *peer = &session->peers[slot];
+        bool is_heard = session->seated > 0 ? peer->member
+                                            : session->arena.rats.items[slot].present &&
+                                                  now_ns - peer->located_ns < HEARD_LATELY_NS;
+        if (is_heard && !slot_set_has(&session->attempt.accepts, slot)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The authors' client can state too few players. A whole wait has let us hear them all by now. */
 void joining_on_timer(struct ratpack *session, uint64_t now_ns)
 {
     struct attempt *attempt = &session->attempt;
@@ -186,7 +203,9 @@ void joining_on_timer(struct ratpack *session, uint64_t now_ns)
         return;
     }
     uint32_t accepts = slot_set_count(&attempt->accepts);
-    if (attempt->tries < TRIES) {
+    if (accepts > attempt->stated_players && everyone_heard_has_accepted(session, now_ns)) {
+        take_seat(session, joiner, now_ns);
+    } else if (attempt->tries < TRIES) {
         ask(session, joiner, now_ns);
     } else if (accepts > 0 || session->seated > 0) {
         try_again(session, joiner, "not every player has answered", now_ns);

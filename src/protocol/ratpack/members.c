@@ -11,6 +11,7 @@
 #define STOP_FIRST_NS (300 * NS_PER_MS)
 #define STOP_SECOND_NS (1000 * NS_PER_MS)
 #define STOP_INTERVAL_NS (250 * NS_PER_MS)
+#define GREETING_INTERVAL_NS (100 * NS_PER_MS)
 #define STRANGER_SILENCE_NS (1500 * NS_PER_MS)
 
 struct peer *members_find(const struct ratpack *session, uint32_t id)
@@ -214,13 +215,41 @@ bool members_admit(struct ratpack *session, struct peer *peer, uint64_t now_ns)
     return peer->member;
 }
 
-static void stop_stranger(struct ratpack *session, struct peer *peer, uint64_t now_ns)
+static bool strangers_include_original(const struct ratpack *session)
+{
+    for (uint32_t slot = session->player_count; slot < session->peer_count; slot++) {
+        if (session->peers[slot].stranger_since_ns != 0 && session->peers[slot].is_original) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/*
+ * The authors' client exits on ForceStopGame, so its game is the one that stays. Our LocationStatus
+ * makes it stop us. If it does not, it still counts us as a member, and we rejoin unasked.
+ */
+static void meet_stranger(struct ratpack *session, struct peer *peer, uint64_t now_ns)
 {
     if (peer->member || session->seated == 0 || now_ns - peer->located_ns > STRANGER_SILENCE_NS) {
         peer->stranger_since_ns = 0;
-    } else if (now_ns - peer->stopped_ns >= STOP_INTERVAL_NS && session->phase < PHASE_LEAVING &&
-               now_ns - peer->stranger_since_ns >=
-                   (strangers_have_lowest_id(session) ? STOP_SECOND_NS : STOP_FIRST_NS)) {
+        return;
+    }
+    if (session->phase >= PHASE_LEAVING) {
+        return;
+    }
+    if (now_ns - session->greeted_ns >= GREETING_INTERVAL_NS) {
+        session->greeted_ns = now_ns;
+        rats_announce(session, next_seated(session, 0), now_ns);
+    }
+    uint64_t known_ns = now_ns - peer->stranger_since_ns;
+    if (strangers_include_original(session)) {
+        if (peer->is_original && known_ns >= STOP_SECOND_NS) {
+            joining_start_over(session, now_ns);
+        }
+    } else if (now_ns - peer->stopped_ns >= STOP_INTERVAL_NS &&
+               !has_just_returned(session, now_ns) &&
+               known_ns >= (strangers_have_lowest_id(session) ? STOP_SECOND_NS : STOP_FIRST_NS)) {
         peer->stopped_ns = now_ns;
         rats_send(session, next_seated(session, 0),
                   (struct ratpack_message){.type = RATPACK_FORCE_STOP, .destination = peer->id});
@@ -239,7 +268,7 @@ void members_tick(struct ratpack *session, uint64_t now_ns)
             members_remove(session, peer, EVENT_TIMED_OUT);
         }
         if (peer->stranger_since_ns != 0) {
-            stop_stranger(session, peer, now_ns);
+            meet_stranger(session, peer, now_ns);
         }
     }
 }

@@ -201,7 +201,7 @@ enum verdict rats_on_location(struct ratpack *session, struct peer *peer,
     }
     struct report report = {.pose = location->pose,
                             .score = location->score,
-                            .shares_maze = session->config.insistence != MAZE_ANY,
+                            .shares_maze = slot < session->player_count,
                             .may_retreat = true};
     referee_judge(&session->referee, slot, &report, now_ns);
     host_explain_foreign_maze(&session->host, session->referee.maze_in_doubt,

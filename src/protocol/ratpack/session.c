@@ -142,7 +142,8 @@ const struct protocol ratpack_protocol = {
     .default_group = "224.1.1.1",
     .default_port = 5016,
     .usual_players_max = USUAL_PLAYERS,
-    .features = FEATURE_MAZE | FEATURE_REFEREE | FEATURE_MAX_PLAYERS | FEATURE_FORFEITS,
+    .features =
+        FEATURE_MAZE | FEATURE_REFEREE | FEATURE_MAX_PLAYERS | FEATURE_FORFEITS | FEATURE_2012_MAZE,
     .paddable_bytes = RATPACK_DATAGRAM_SIZE,
     .agrees_within_s = 30,
     .is_update = is_update,

@@ -15,6 +15,7 @@
 
 #define TIMEOUT_NS (10 * NS_PER_S)
 #define PATIENCE_NS (7 * NS_PER_S) /* the waits of 1, 2 and 4 s together */
+#define STALE_STOP_NS (700 * NS_PER_MS)
 
 enum {
     RATPACK_PLAYERS_MAX = 127,
@@ -50,6 +51,7 @@ struct peer {
     uint32_t location_sequence; /* of the newest LocationStatus, or of a later join or leave */
     char name[NAME_SIZE];
     bool member;
+    bool is_original; /* the authors' client, known by the garbage in its padding */
     uint64_t heard_ns;
     uint64_t located_ns;
     struct pose claimed; /* the arena has it elsewhere if that cell was occupied */
@@ -136,6 +138,7 @@ struct ratpack {
     bool turned_away;
     bool settling;
     bool told_of_maze;
+    uint32_t misfits; /* positions heard that lie outside our maze */
 
     struct arena arena;
     struct referee referee;
@@ -155,6 +158,7 @@ struct ratpack {
     struct attempt attempt;
     uint32_t candidate; /* the joiner that we have accepted, or NO_SLOT */
     uint64_t candidate_ns;
+    uint64_t greeted_ns; /* when we last sent a LocationStatus for a stranger's sake */
     uint32_t leave_tries;
 
     struct claim claims[CLAIMS_MAX];
@@ -189,6 +193,12 @@ static inline uint32_t peer_slot(const struct ratpack *session, const struct pee
 static inline uint32_t player_id(const struct ratpack *session, const struct player *player)
 {
     return session->peers[player->rat.slot].id;
+}
+
+/* A ForceStopGame this soon after a rejoin was sent before its sender knew of it. */
+static inline bool has_just_returned(const struct ratpack *session, uint64_t now_ns)
+{
+    return session->attempt.is_return && now_ns - session->seated_ns < STALE_STOP_NS;
 }
 
 /* Waits double: 1, 2 and 4 s. */
@@ -249,7 +259,7 @@ void joining_note_rival(struct ratpack *session, const struct ratpack_message *r
                         uint64_t now_ns);
 void joining_note_game(struct ratpack *session, uint64_t now_ns);
 
-/* After a ForceStopGame: every player leaves, and joins again with its score. */
+/* To give way to another game: every player leaves, and joins again with its score. */
 void joining_start_over(struct ratpack *session, uint64_t now_ns);
 
 /* leaving.c */

@@ -169,6 +169,30 @@ static enum verdict on_results(struct client *client, const struct vap1_message 
     return VERDICT_APPLIED;
 }
 
+static void say_ready(struct client *client, uint64_t now_ns)
+{
+    client->match.ready_again_ns = now_ns + RESEND_NS;
+    client->match.awaits_ready_ack = true;
+    say(client, VAP1_READY_REQ, now_ns);
+}
+
+/* The authors' server sends READY_ACK unasked, again and again, until it has had our READY. */
+static enum verdict on_ready_ack(struct client *client, uint64_t now_ns)
+{
+    struct attendance *match = &client->match;
+    bool was_asked_for = match->awaits_ready_ack;
+    match->awaits_ready_ack = false;
+    if ((match->step == STEP_READYING || match->step == STEP_WAITING) && !was_asked_for &&
+        now_ns >= match->ready_again_ns) {
+        say_ready(client, now_ns);
+    }
+    if (match->step != STEP_READYING) {
+        return VERDICT_STALE;
+    }
+    go_to(client, STEP_WAITING, now_ns);
+    return VERDICT_APPLIED;
+}
+
 static enum verdict dispatch(struct client *client, const struct vap1_message *message,
                              uint64_t now_ns)
 {
@@ -184,11 +208,7 @@ static enum verdict dispatch(struct client *client, const struct vap1_message *m
         go_to(client, STEP_READYING, now_ns);
         return VERDICT_APPLIED;
     case VAP1_READY_ACK:
-        if (match->step != STEP_READYING) {
-            return VERDICT_STALE;
-        }
-        go_to(client, STEP_WAITING, now_ns);
-        return VERDICT_APPLIED;
+        return on_ready_ack(client, now_ns);
     case VAP1_SNAPSHOT_FULL:
     case VAP1_SNAPSHOT_DELTA:
         return on_snapshot(client, message, now_ns);
@@ -251,7 +271,11 @@ static void tend_lobby(struct client *client, uint64_t now_ns)
     }
     if (match->step != STEP_WAITING && now_ns >= client->resend_ns) {
         client->resend_ns = now_ns + RESEND_NS;
-        say(client, match->step == STEP_JOINING ? VAP1_JOIN_REQ : VAP1_READY_REQ, now_ns);
+        if (match->step == STEP_JOINING) {
+            say(client, VAP1_JOIN_REQ, now_ns);
+        } else {
+            say_ready(client, now_ns);
+        }
     }
 }
 

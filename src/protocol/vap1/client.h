@@ -24,6 +24,8 @@ struct attendance {
     enum step step;
     uint64_t since_ns;
     uint8_t player;
+    uint64_t ready_again_ns; /* the earliest for another READY */
+    bool awaits_ready_ack;
     uint64_t joined_ns;
     double joined_at_seconds; /* by the server's clock */
 

@@ -23,7 +23,7 @@ static struct maze *load_sized(const char *bytes, size_t length, size_t size)
     struct file_bytes file;
     bool ok =
         file_read(&file, path, MAZE_FILE_BYTES_MAX, &error) && file_normalize_text(&file, &error);
-    struct maze *maze = ok ? maze_parse(file.data, file.length, &error) : NULL;
+    struct maze *maze = ok ? maze_parse(file.data, file.length, TABLE_Y_ASCENDS, &error) : NULL;
     free(file.data);
     close(fd);
     return maze;
@@ -120,4 +120,17 @@ Test(maze_text, refuses_an_oversized_or_endless_file)
     struct file_bytes file;
     cr_assert_not(file_read(&file, "/dev/zero", 10240, &error));
     cr_assert_not_null(strstr(error.text, "over the limit of 10 KiB"));
+}
+
+Test(maze_text, counts_y_from_the_other_end_of_a_2012_table_but_not_of_a_drawing)
+{
+    static const char table[] = "{1,1,1,1},{1,0,0,1},{1,1,0,1},{1,1,0,1},{1,1,1,1}";
+    struct maze *turned = maze_parse(table, strlen(table), TABLE_Y_DESCENDS, &error);
+    struct maze *plain = maze_parse(table, strlen(table), TABLE_Y_ASCENDS, &error);
+    struct maze *drawn = maze_parse(DRAWING, strlen(DRAWING), TABLE_Y_DESCENDS, &error);
+    cr_assert(maze_id_equal(turned->id, drawn->id) && !maze_wall_at(drawn, 3, 1));
+    cr_assert(maze_wall_at(plain, 3, 1) && !maze_wall_at(plain, 3, 2));
+    free(turned);
+    free(plain);
+    free(drawn);
 }

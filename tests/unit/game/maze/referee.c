@@ -191,3 +191,20 @@ Test(referee, starts_afresh_when_a_slot_has_a_new_owner)
     say(PLAYER, 25, 500);
     cr_assert_eq(suspected(), 0);
 }
+
+Test(referee, takes_a_long_walk_on_our_floor_as_proof_of_a_shared_maze)
+{
+    terms.shares_maze = false;
+    for (uint16_t cell = 0; cell < 32 * 16; cell++) {
+        struct report report = {.pose = {.x = cell % 32, .y = cell / 32}};
+        if (maze_is_floor(maze, report.pose)) {
+            referee_note_gap(&referee, PLAYER, 1, now_ns);
+            referee_judge(&referee, PLAYER, &report, now_ns += 100 * NS_PER_MS);
+        }
+    }
+    cr_assert_eq(suspected(), 0);
+    for (int i = 0; i < MANY; i++) {
+        say(PLAYER, WALL - i % 2, 0);
+    }
+    cr_assert_eq(suspected(), 1 << CHEAT_MOVE);
+}

@@ -153,18 +153,71 @@ Test(cs244b_legacy, says_once_how_to_pass_the_maze_of_a_peer_in_our_walls)
     cr_assert_not_null(strstr(fake_host_last_event(host, EVENT_NOTICE)->text, "--maze FILE"));
 }
 
-Test(cs244b_legacy, warns_before_it_becomes_the_ninth_player)
+static void join_beside(uint32_t others, uint32_t players_max, uint32_t players_elsewhere)
+{
+    struct session_config config = stage_config();
+    config.players_max = players_max;
+    config.players_elsewhere = players_elsewhere;
+    fake_host_stop(host);
+    host = fake_host_start(&cs244b_legacy_protocol, &config);
+    for (uint32_t i = 0; i < 2 * others; i++) { /* in a crowd, each must speak twice to count */
+        stand(CLIENT - i / 2, 20 + i / 2, 0);
+    }
+    run_ms(5100);
+}
+
+Test(cs244b_legacy, refuses_to_be_the_ninth_player_unless_told_otherwise)
+{
+    join_beside(7, 0, 0);
+    cr_assert_eq(host->phase, PHASE_PLAYING);
+    join_beside(8, 0, 0);
+    cr_assert(host->phase == PHASE_FAILED && host->sent_count == 0);
+    cr_assert_not_null(strstr(fake_host_view(host)->status, "--max-players 9"));
+    join_beside(8, 9, 0);
+    cr_assert_eq(host->phase, PHASE_PLAYING);
+}
+
+Test(cs244b_legacy, counts_the_other_nodes_of_its_swarm_before_it_hears_them)
+{
+    join_beside(1, 0, 6);
+    cr_assert_eq(host->phase, PHASE_PLAYING);
+    join_beside(1, 0, 7);
+    cr_assert_eq(host->phase, PHASE_FAILED);
+}
+
+/* Eight rats that pad with zeros, as our nodes do, and as the authors' client may by chance. */
+static enum phase join_clean_crowd(uint64_t guid)
 {
     fake_host_stop(host);
     join_legacy();
-    for (uint32_t others = 1; others <= 9; others++) {
-        stand(others, 20 + others, 0);
-        run_ms(20);
-        stand(others, 20 + others, 0); /* in a crowd, a stranger counts once it has spoken twice */
-        run_ms(20);
-        cr_assert_eq(fake_host_count_events(host, EVENT_NOTICE), others >= 8, "with %u others",
-                     others);
+    for (uint32_t i = 0; i < 16; i++) {
+        uint8_t bytes[SIZE] = {0};
+        store_u64(bytes + 8, guid + i / 2);
+        store_u64(bytes + 16, sequence++);
+        store_u32(bytes + 24, (20 + i / 2) | AVENUE << 15);
+        store_u32(bytes + 28, 0xffffffff);
+        hand_over(bytes, SIZE);
     }
-    cr_assert_eq(host->sent_count, 0);
-    cr_assert_not_null(strstr(fake_host_last_event(host, EVENT_NOTICE)->text, "9 players"));
+    run_ms(5100);
+    return host->phase;
+}
+
+Test(cs244b_legacy, has_no_limit_among_our_own_nodes)
+{
+    cr_assert_eq(join_clean_crowd(me().id + 1), PHASE_PLAYING);
+    cr_assert_eq(join_clean_crowd(UINT64_C(0x1234567812345678)), PHASE_FAILED);
+}
+
+Test(cs244b_legacy, takes_a_peer_in_the_walls_of_a_maze_that_we_chose_for_no_cheat)
+{
+    struct session_config config = stage_config();
+    config.insistence = MAZE_EXACT;
+    fake_host_stop(host);
+    host = fake_host_start(&cs244b_legacy_protocol, &config);
+    for (int i = 0; i < 60; i++) {
+        stand(CLIENT, WALL - i % 2, 0);
+        run_ms(100);
+    }
+    cr_assert_eq(client().marks, 0);
+    cr_assert_not_null(strstr(fake_host_last_event(host, EVENT_NOTICE)->text, "mazes differ"));
 }

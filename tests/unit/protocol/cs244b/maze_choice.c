@@ -74,10 +74,42 @@ Test(cs244b_maze, from_another_file_stops_a_joiner)
     expect_stop("--maze FILE");
 }
 
-Test(cs244b_maze, of_an_impossible_size_stops_a_joiner)
+Test(cs244b_maze, that_does_not_prove_itself_is_garbage_to_a_joiner_and_to_a_player)
 {
-    hear_of(1, (struct maze_id){.width = UINT16_MAX, .height = 1, .seed = 1});
-    expect_stop("65535x1");
+    const struct maze_id tails[] = {
+        {.width = UINT16_MAX, .height = 1, .seed = 1},
+        {.width = 64, .height = 32, .seed = 7, .checksum = 1}, /* not what that seed gives */
+        {.width = 64, .height = 32},
+        {.width = 8, .height = 8, .checksum = 1}, /* its rat is not in it */
+    };
+    for (int round = 0; round < 2; round++) {
+        for (size_t i = 0; i < COUNT_OF(tails); i++) {
+            struct actor ann = hear_of(1 + i + 10 * round, tails[i]);
+            cr_assert(sees(&ann), "tail %zu", i);
+        }
+        run_ms(5100);
+        cr_assert_eq(host->phase, PHASE_PLAYING);
+    }
+    cr_assert_eq(fake_host_count_events(host, EVENT_NOTICE), 0);
+}
+
+Test(cs244b_maze, from_a_file_is_not_believed_beside_other_garbage)
+{
+    static const size_t spoiled[] = {2, 30, 51}; /* reserved; after the name; the name's last */
+    for (size_t i = 0; i < COUNT_OF(spoiled); i++) {
+        struct actor ann = actor_at(1 + i, (uint16_t)(20 + i));
+        say_state(&ann);
+        struct mazewar_cs244b_packet packet = {.type = MAZEWAR_CS244B_NICKNAME,
+                                               .guid = ann.guid,
+                                               .sequence = ann.sequence++,
+                                               .nickname = {"ann", 32, 16, 0, 0xabc}};
+        uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
+        size_t length = mazewar_cs244b_encode(MAZEWAR_CS244B_PUBLISHED, &packet, bytes);
+        bytes[spoiled[i]] = 'x';
+        fake_host_deliver(host, endpoint_of(0x7f000002, 1), bytes, length);
+        run_ms(10);
+        cr_assert(sees(&ann) && host->phase == PHASE_JOINING, "byte %zu", spoiled[i]);
+    }
 }
 
 Test(cs244b_maze, that_the_user_chose_is_not_given_up)

@@ -215,7 +215,8 @@ Test(cs244b_tag, comes_once_from_a_projectile_that_flies_on_through_the_respawne
                             "#########..#####################\n"
                             "################################\n";
     struct session_config config = stage_config();
-    struct maze *maze = maze_parse(corridor, sizeof corridor - 1, &(struct error){0});
+    struct maze *maze =
+        maze_parse(corridor, sizeof corridor - 1, TABLE_Y_ASCENDS, &(struct error){0});
     config.maze = maze;
     stage_open(config);
     run_ms(5000);

@@ -179,3 +179,13 @@ Test(ratpack_join, is_not_made_again_for_a_force_stop_to_someone_else)
     pack_run_ms(1000);
     cr_assert(pack->phase == PHASE_PLAYING && pack_count(JOIN) == 0);
 }
+
+Test(ratpack_join, takes_a_seat_from_accepts_that_state_no_players_once_all_who_are_heard_agree)
+{
+    client_answer_join(&ann, ACCEPT, 0);
+    pack_run_with(&bob, 1100);
+    cr_assert_eq(pack->phase, PHASE_JOINING);
+    client_answer_join(&bob, ACCEPT, 0);
+    pack_run_with(&bob, 2000);
+    cr_assert(pack->phase == PHASE_PLAYING && pack_count(FORCE_STOP) == 0 && pack_sees(&bob));
+}

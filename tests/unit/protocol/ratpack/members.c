@@ -99,7 +99,7 @@ Test(ratpack_member, leaves_unanswered_after_three_tries)
 
 Test(ratpack_member, stops_a_stranger_and_never_shows_it)
 {
-    struct client stranger = {.id = HIGH_ID, .x = 20};
+    struct client stranger = {.id = HIGH_ID, .x = 20, .is_ours = true};
     pack_run_with(&stranger, 400);
     cr_assert_eq(pack_last(FORCE_STOP).destination, stranger.id);
     cr_assert_not(pack_sees(&stranger));
@@ -107,9 +107,20 @@ Test(ratpack_member, stops_a_stranger_and_never_shows_it)
 
 Test(ratpack_member, lets_a_stranger_with_a_lower_id_speak_first)
 {
-    struct client stranger = {.id = LOW_ID, .x = 20};
+    struct client stranger = {.id = LOW_ID, .x = 20, .is_ours = true};
     pack_run_with(&stranger, 900);
     cr_assert_eq(pack_count(FORCE_STOP), 0);
     pack_run_with(&stranger, 200);
     cr_assert_eq(pack_last(FORCE_STOP).destination, stranger.id);
+}
+
+Test(ratpack_member, shows_itself_to_the_authors_client_and_rejoins_rather_than_stop_it)
+{
+    struct client original = {.id = HIGH_ID, .x = 20};
+    struct client ours = {.id = HIGH_ID - 1, .x = 22, .is_ours = true};
+    client_stand(&ours, 22);
+    pack_run_with(&original, 900);
+    cr_assert(pack_count(LOCATION) >= 8 && pack->phase == PHASE_PLAYING);
+    pack_run_with(&original, 900);
+    cr_assert(pack_count(FORCE_STOP) == 0 && pack_count(JOIN) == 1);
 }

@@ -140,7 +140,7 @@ static enum verdict send_body(struct client *client, enum wire_type type, uint32
     store_u32(bytes + 7, client->id);
     store_u32(bytes + 11, to);
     store_u32(bytes + 15, ++client->sequence);
-    memset(bytes + BODY_AT, GARBAGE, SIZE - BODY_AT);
+    memset(bytes + BODY_AT, client->is_ours ? 0 : GARBAGE, SIZE - BODY_AT);
     memcpy(bytes + BODY_AT, body, length);
     return fake_host_deliver(pack, endpoint_of(0x7f000002, 1), bytes, SIZE);
 }

@@ -47,6 +47,7 @@ struct client {
     uint32_t sequence; /* the last that it used */
     uint16_t x;
     int32_t score;
+    bool is_ours; /* it pads with zeros, where the authors' client leaves garbage */
 };
 
 struct datagram {
@@ -90,7 +91,7 @@ void pack_expect_three_tries(enum wire_type type);
 /* Joins a node that is playing, and stands at `x`. */
 struct client client_enter(uint32_t id, const char *name, uint16_t x);
 
-/* Each takes the client's next sequence number, and pads with garbage. */
+/* Each takes the client's next sequence number. */
 enum verdict client_say(struct client *client, enum wire_type type, uint32_t to);
 enum verdict client_join(struct client *client);
 enum verdict client_answer_join(struct client *client, enum wire_code code, uint8_t players);

@@ -288,3 +288,15 @@ Test(vap1_client, a_wild_timestamp_does_not_keep_it_out_of_the_next_match)
     fake_host_run_ms(host, 2000);
     cr_assert_eq(hear_grid(40), VERDICT_APPLIED);
 }
+
+Test(vap1_client, answers_an_unasked_ready_ack_at_once_and_again_while_they_keep_coming)
+{
+    start((struct session_config){0});
+    be_seated();
+    cr_assert_eq(wire_count(host, VAP1_READY_REQ, SERVER), 1);
+    for (int ms = 0; ms < 300; ms += 10) {
+        hear(VAP1_READY_ACK, 0, "");
+        fake_host_run_ms(host, 10);
+    }
+    cr_assert_eq(wire_count(host, VAP1_READY_REQ, SERVER), 2);
+}
