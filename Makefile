@@ -7,6 +7,8 @@
 # make simulate simulator seeds for each protocol, and proof that the simulator catches broken rules
 # make campaign 150,000 fresh simulator seeds; CAMPAIGN_SEED=N repeats a campaign
 # make fuzz     every fuzz target, for FUZZ_SECONDS each
+# make cross-test     builds for arm64 and armhf, and tests them under qemu
+# make compatibility  builds the release from git history, and plays against it
 # make install  into DESTDIR and PREFIX; make uninstall takes it out again
 # make deb      a Debian package, in build/
 #
@@ -21,6 +23,7 @@ endif
 VARIANT ?= release
 BUILD := build$(if $(filter release,$(VARIANT)),,/$(VARIANT))
 CFLAGS ?= -O2 -g
+PKG_CONFIG ?= pkg-config
 MODULES := ck liburcu-memb ncursesw jansson zlib libsodium libpcap
 VERSION := $(shell sed -n 's/.*MAZEWAR_VERSION "\(.*\)"/\1/p' include/mazewar/version.h)
 SONAME := libmazewar.so.0
@@ -37,10 +40,10 @@ endif
 
 ifeq ($(VARIANT),release)
 # Nothing calls jemalloc by name, so the linker must be told to keep it.
-ALLOCATOR = -Wl,--push-state,--no-as-needed $(shell pkg-config --libs jemalloc) -Wl,--pop-state
+ALLOCATOR = -Wl,--push-state,--no-as-needed $(shell $(PKG_CONFIG) --libs jemalloc) -Wl,--pop-state
 else ifeq ($(VARIANT),strict)
 VARIANT_FLAGS := -Werror -g0
-else
+else ifneq ($(filter asan fuzz tsan,$(VARIANT)),)
 CC := clang
 CFLAGS := -O1 -gline-tables-only -fno-omit-frame-pointer
 VARIANT_FLAGS_asan := -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -51,23 +54,23 @@ endif
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes -Wvla -Wundef
-LANGUAGE = -std=c11 -D_GNU_SOURCE -DNCURSES_WIDECHAR=1 -Iinclude -Isrc -iquote . \
-	$(patsubst -I%,-isystem %,$(filter -I%,$(shell pkg-config --cflags $(MODULES))))
+LANGUAGE = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DNCURSES_WIDECHAR=1 -Iinclude -Isrc -iquote . \
+	$(patsubst -I%,-isystem %,$(filter -I%,$(shell $(PKG_CONFIG) --cflags $(MODULES))))
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fPIC -fvisibility=hidden -pthread \
 	$(CPPFLAGS) $(CFLAGS) $(VARIANT_FLAGS)
 LINK = $(CC) -pthread -Wl,--as-needed $(CFLAGS) $(VARIANT_FLAGS) $(LDFLAGS)
-LIBRARIES = $(shell pkg-config --libs $(MODULES)) -lm
+LIBRARIES = $(shell $(PKG_CONFIG) --libs $(MODULES)) -lm
 
 sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out $(LEFT_OUT),$(call sources,$(1))))
 PROGRAM_OBJECTS := $(call objects,src/cli bench)
 LIBRARY_OBJECTS := $(filter-out $(PROGRAM_OBJECTS),$(call objects,src))
 C_FILES = $(sort $(shell find src include bench tests -name '*.[ch]'))
-SCRIPTS := .ci/run third_party/install-packages tests/check-captures tests/check-includes tests/loopback-only \
+SCRIPTS := .ci/run third_party/install-packages third_party/unpack-libraries tests/check-captures tests/check-includes tests/loopback-only \
 	src/packaging/make-deb \
 	$(wildcard tests/run-*)
 
-.PHONY: always install uninstall deb all run bench test simulate mutants campaign fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
+.PHONY: always install uninstall deb all run bench test simulate mutants campaign compatibility fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -119,7 +122,7 @@ $(call objects,tests): CPPFLAGS += -Itests
 $(call objects,tests): | build/packages/test
 
 $(BUILD)/unit-tests: $(call objects,tests/unit) $(BUILD)/libmazewar.a
-	@$(LINK) $^ $(LIBRARIES) $(shell pkg-config --libs criterion) -o $@
+	@$(LINK) $^ $(LIBRARIES) $(shell $(PKG_CONFIG) --libs criterion) -o $@
 
 $(BUILD)/stress-%: $(BUILD)/obj/tests/stress/%.o $(BUILD)/libmazewar.a
 	@$(LINK) $^ $(LIBRARIES) -o $@
@@ -157,6 +160,18 @@ mutants: $(BUILD)/mazewar
 
 campaign: $(BUILD)/mazewar
 	@tests/run-campaign $< $(CAMPAIGN_SEED)
+
+RELEASE := 652b109
+build/release-$(RELEASE)/build/mazewar: | build/packages/history build/packages/build
+	@mkdir -p build/release-$(RELEASE)
+	@git archive $(RELEASE) | tar -x -C build/release-$(RELEASE)
+	@$(MAKE) -s -C build/release-$(RELEASE) WINDOW=no build/mazewar >/dev/null
+
+compatibility: all build/release-$(RELEASE)/build/mazewar | build/packages/test
+	@MAZEWAR=$(abspath $(BUILD)/mazewar) RELEASE=$(abspath build/release-$(RELEASE)) /usr/bin/python3 -B \
+		-m pytest -c tests/system/pytest.ini tests/system/against_release.py $(PYTEST_FLAGS)
+
+include tests/cross.mk
 
 FUZZ_SECONDS ?= 4
 $(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(filter-out %/main.o,$(PROGRAM_OBJECTS)) $(BUILD)/libmazewar.a

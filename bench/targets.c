@@ -3,11 +3,12 @@
  */
 #include "bench/bench.h"
 
+#include "base/process_limits.h"
 #include "base/text.h"
 
+#include <math.h>
 #include <string.h>
 #include <sys/utsname.h>
-#include <unistd.h>
 
 static const struct target {
     const char *figure;
@@ -92,7 +93,7 @@ static void describe_machine(struct bench *bench)
     struct utsname system;
     uname(&system);
     json_t *row = bench_add_row(bench, "machine", model);
-    json_put_count(row, "cores", (uint64_t)sysconf(_SC_NPROCESSORS_ONLN));
+    json_put_count(row, "cores", (uint64_t)ceil(process_processor_time()));
     json_put(row, "kernel", json_string(system.release));
     json_put(row, "interface", json_string(bench->node.udp.interface.name));
 }

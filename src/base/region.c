@@ -8,7 +8,7 @@
 
 /*
  * AddressSanitizer writes an eighth of every block that it frees, touched or not, and a node
- * reserves hundreds of megabytes. So under it a huge block is mapped instead, and ends at a page
+ * reserves tens of megabytes. So under it a huge block is mapped instead, and ends at a page
  * that faults.
  */
 #if defined(__has_feature)
@@ -21,6 +21,7 @@
 #endif
 
 #define GUARD_BYTES ((size_t)1 << 16) /* a whole number of pages on every machine */
+#define HUGE_PAGE_BYTES ((size_t)2 << 20)
 
 struct region_block {
     struct region_block *next;
@@ -44,6 +45,13 @@ static void *map_block(struct region_block *block, size_t bytes)
                : NULL;
 }
 
+/* One touched byte would make a whole huge page resident. */
+static void keep_pages_small(char *start, size_t bytes)
+{
+    size_t skipped = GUARD_BYTES - (uintptr_t)start % GUARD_BYTES;
+    madvise(start + skipped, (bytes - skipped) / GUARD_BYTES * GUARD_BYTES, MADV_NOHUGEPAGE);
+}
+
 void *region_take(struct region *region, size_t count, size_t size)
 {
     bool fits = size == 0 || count <= SIZE_MAX / 2 / size;
@@ -63,6 +71,9 @@ void *region_take(struct region *region, size_t count, size_t size)
     start = is_mapped ? map_block(block, count * size)
                       : start + (CACHE_LINE - (uintptr_t)start % CACHE_LINE) % CACHE_LINE;
     region->failed = region->failed || start == NULL;
+    if (start != NULL && count * size >= HUGE_PAGE_BYTES) {
+        keep_pages_small(start, count * size);
+    }
     return start;
 }
 

@@ -1,6 +1,7 @@
 /*
- * Memory with one owner and one lifetime. A component takes all that it will ever need while it
- * starts, so nothing is allocated per packet. Large blocks cost only the pages that get touched.
+ * Memory with one owner and one lifetime. A component takes what it needs while it starts, or a
+ * block at a time as a queue first grows, and never for each packet. Large blocks cost only the
+ * pages that get touched. One thread at a time may take from a region.
  */
 #pragma once
 

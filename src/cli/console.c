@@ -1,6 +1,7 @@
 /* Messages, the progress line and stop signals. */
 #include "cli/console.h"
 
+#include "base/process_limits.h"
 #include "base/text.h"
 #include "net/clock.h"
 
@@ -40,7 +41,9 @@ void console_say(const char *format, ...)
 
 int console_fail(int status, const struct error *error)
 {
-    console_say("%s", error->text);
+    struct error explained = *error;
+    process_limits_explain(&explained);
+    console_say("%s", explained.text);
     return status;
 }
 

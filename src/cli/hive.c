@@ -21,8 +21,8 @@ void hive_fail(struct hive *hive, const struct error *error)
 
 static void become_child(struct hive *hive, uint32_t rank, pid_t parent, const int ends[2])
 {
-    prctl(PR_SET_PDEATHSIG, SIGHUP); /* no load outlives the command that started it */
-    signal(SIGINT, SIG_IGN);         /* the first process hears Ctrl-C, and tells the rest */
+    prctl(PR_SET_PDEATHSIG, SIGKILL); /* no load outlives the command that started it */
+    signal(SIGINT, SIG_IGN);          /* the first process hears Ctrl-C, and tells the rest */
     if (getppid() != parent) {
         _exit(EXIT_FAILURE);
     }

@@ -1,24 +1,36 @@
 /* Launchers differ only in the names of their variables. */
 #include "cli/job.h"
 
+#include "base/process_limits.h"
 #include "base/quantity.h"
 #include "base/text.h"
 #include "base/units.h"
 
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
-/* mpirun comes first, because it may itself be running inside a Slurm job. */
+/*
+ * An mpirun comes first, because it may itself be running inside a Slurm job. Only srun makes a
+ * step: a plain sbatch script has a rank and a count of tasks too, but runs once.
+ */
 static const struct launcher {
     const char *rank;
     const char *ranks;
     const char *name[2];
 } launchers[] = {
     {"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE", {"PMIX_NAMESPACE", "OMPI_MCA_ess_base_jobid"}},
+    {"PMI_RANK", "PMI_SIZE", {"PMI_JOBID", "PMI_KVSNAME"}},
     {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS", {"SLURM_JOB_ID", "SLURM_STEP_ID"}},
     {"SLURM_PROCID", "SLURM_NTASKS", {"SLURM_JOB_ID", "SLURM_STEP_ID"}},
-    {"PMI_RANK", "PMI_SIZE", {"PMI_JOBID", "PMI_KVSNAME"}},
 };
+
+static bool has_launched_us(const struct launcher *launcher)
+{
+    bool needs_step = strcmp(launcher->ranks, "SLURM_NTASKS") == 0;
+    return getenv(launcher->rank) != NULL && getenv(launcher->ranks) != NULL &&
+           (!needs_step || getenv("SLURM_STEP_ID") != NULL);
+}
 
 static bool read_variable(const char *name, uint32_t low, uint32_t high, uint32_t *value,
                           struct error *error)
@@ -38,7 +50,7 @@ bool job_discover(struct job *job, struct error *error)
     *job = (struct job){.ranks = 1, .ranks_here = 1};
     for (const struct launcher *launcher = launchers; launcher < launchers + COUNT_OF(launchers);
          launcher++) {
-        if (getenv(launcher->rank) != NULL && getenv(launcher->ranks) != NULL) {
+        if (has_launched_us(launcher)) {
             const char *parts[] = {getenv(launcher->name[0]), getenv(launcher->name[1])};
             char name[sizeof job->name];
             snprintf(name, sizeof name, "%s/%s", parts[0] != NULL ? parts[0] : "",
@@ -49,6 +61,11 @@ bool job_discover(struct job *job, struct error *error)
         }
     }
     return true;
+}
+
+bool job_is_bound_to_one_processor(const struct job *job)
+{
+    return job->name[0] != '\0' && process_processors() == 1 && sysconf(_SC_NPROCESSORS_ONLN) > 1;
 }
 
 const char *job_own_path(const struct job *job, const char *path, char *room, size_t size)

@@ -1,4 +1,5 @@
 /* Finds the command and runs it. */
+#include "base/process_limits.h"
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/help.h"
@@ -8,7 +9,10 @@
 #include <locale.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/resource.h>
+#include <sys/prctl.h>
+
+/* jemalloc reads this. An arena for each thread costs memory, and crashes where there is none. */
+__attribute__((visibility("default"))) const char *malloc_conf = "narenas:1";
 
 static int (*const runners[COMMANDS])(struct options *options) = {
     [COMMAND_PLAY] = command_play,     [COMMAND_WATCH] = command_play,
@@ -64,22 +68,13 @@ static int dispatch(char **arguments)
     return runners[command](&options);
 }
 
-/* A mesh of players in one process takes more descriptors than the usual soft limit. */
-static void allow_all_descriptors(void)
-{
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
-        limit.rlim_cur = limit.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &limit);
-    }
-}
-
 int main(int count, char **arguments)
 {
     (void)count;
     setlocale(LC_CTYPE, ""); /* only the character set: numbers keep their decimal point */
     console_catch_signals();
-    allow_all_descriptors();
+    process_limits_raise();
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* a huge page would make a sparse table all resident */
     int status = dispatch(arguments + 1);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_FINE && !console_hung_up()) {
         console_say("cannot write to standard output");

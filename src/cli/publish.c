@@ -9,13 +9,17 @@
 #include "report/path_matrix.h"
 #include "report/tables.h"
 
+#include <unistd.h>
+
 bool publication_open(struct publication *publication, const struct options *options,
                       struct error *error)
 {
     *publication = (struct publication){.hgrm_folder = options->text[OPTION_HGRM]};
     return output_open(&publication->json, options->text[OPTION_JSON], error) &&
            output_open(&publication->csv, options->text[OPTION_CSV], error) &&
-           output_open(&publication->html, options->text[OPTION_HTML], error);
+           output_open(&publication->html, options->text[OPTION_HTML], error) &&
+           (publication->hgrm_folder == NULL ||
+            hgrm_make_folder(publication->hgrm_folder, &publication->made_hgrm_folder, error));
 }
 
 static bool said_if_failed(bool done, const struct error *error)
@@ -62,4 +66,7 @@ void publication_close(struct publication *publication)
     output_abandon(&publication->json);
     output_abandon(&publication->csv);
     output_abandon(&publication->html);
+    if (publication->made_hgrm_folder) {
+        rmdir(publication->hgrm_folder); /* which only an empty one allows */
+    }
 }

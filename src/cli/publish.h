@@ -10,6 +10,7 @@ struct publication {
     struct output json;
     struct output csv;
     struct output html;
+    bool made_hgrm_folder;
     const char *hgrm_folder;
 };
 

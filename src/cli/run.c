@@ -2,6 +2,7 @@
 #include "cli/run.h"
 
 #include "base/file.h"
+#include "base/process_limits.h"
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "net/clock.h"
@@ -9,6 +10,10 @@
 #include "report/usage.h"
 
 #define LAST_REPORT_NS (30 * NS_PER_MS)
+
+enum {
+    SPARE_DESCRIPTORS = 4 /* for looking at interfaces, and moving to another */
+};
 
 /* A game with a server is known by that server's address, which may only now have been chosen. */
 static bool start_monitor(struct run *run, struct node_config config)
@@ -43,6 +48,7 @@ static bool start_party(struct run *run, struct node_config config)
     return party_start(&run->party, &config, !option_given(run->options, OPTION_PORT),
                        &run->error) &&
            (run->monitor == NULL || start_monitor(run, config)) &&
+           process_has_descriptors(SPARE_DESCRIPTORS, &run->error) &&
            (path == NULL || recording_begin(&run->recording, &run->error));
 }
 

@@ -178,6 +178,10 @@ int command_swarm(struct options *options)
                     job.ranks, options->robots, PLAYERS_MAX - 1);
         return EXIT_USAGE;
     }
+    if (job_is_bound_to_one_processor(&job)) {
+        console_say("the launcher has bound all of this rank's threads to one processor; for more, "
+                    "use `mpirun --bind-to none` or `srun --cpus-per-task 4`");
+    }
     options->hosts = options->hosts > 0 ? options->hosts : MIN(job.ranks, HOSTS_MAX);
     if (MAX(job.ranks, options->hosts) > 1 && options->protocol->server != NULL &&
         !option_given(options, OPTION_SERVER)) {

@@ -52,6 +52,7 @@ struct channels {
     struct doorbell timer_bell;
     alignas(CACHE_LINE) _Atomic bool stopping;
     _Atomic enum phase phase;
+    _Atomic bool is_out_of_memory;
     uint64_t first_tick_ns; /* these two are set before the threads start */
     uint64_t tick_ns;
 };

@@ -43,8 +43,12 @@ static void explain_rejection(struct intake *intake, enum seal_verdict verdict, 
     } else if (verdict == SEAL_WRONG_KEY) {
         host_notice(&intake->host,
                     "wrong key: %s plays on this port with a different key; everyone needs the "
-                    "same --key-file",
-                    who);
+                    "same --key-file%s",
+                    who,
+                    intake->seals.key.is_beyond_ascii
+                        ? ". Copy the file: typed again, its non-ASCII letters may get another "
+                          "Unicode normalisation"
+                        : "");
     } else if (verdict == SEAL_OUT_OF_TIME) {
         host_notice(&intake->host,
                     "%s has the right key but the wrong time: it replays a recording, or one of "

@@ -312,6 +312,9 @@ void monitor_announce_stage(struct monitor *monitor, enum side_stage stage)
         monitor->faults = (struct faults){0};
         monitor->shared->load.per_s = 0;
     }
+    if (stage != status.stage) {
+        monitor->reading_due_ns = 0;
+    }
     status.stage = stage;
     side_channel_announce(&monitor->channel, status, now_ns);
 }

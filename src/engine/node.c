@@ -9,6 +9,9 @@
 #include "engine/thread.h"
 #include "net/clock.h"
 
+#include <errno.h>
+#include <string.h>
+
 enum {
     THREADS = 3,
     TIMER_COMMANDS = 1023,
@@ -46,7 +49,10 @@ static void open_channels(struct channels *channels, struct region *region)
 static bool spawn(struct node *node, const char *name, void *(*run)(void *), void *argument,
                   struct error *error)
 {
-    bool started = thread_start(&node->threads[node->thread_count], name, run, argument, error);
+    /* A user's own robot runs on the simulation thread, and may count on the usual stack. */
+    size_t stack_bytes = node->config.session.brain != NULL ? 0 : THREAD_STACK_BYTES;
+    bool started =
+        thread_start(&node->threads[node->thread_count], name, stack_bytes, run, argument, error);
     node->thread_count += started;
     return started;
 }
@@ -130,6 +136,17 @@ void node_maintain(struct node *node)
         node->receiver.own_address = node->sockets.udp.config.interface.address;
         receiver_wake(&node->receiver);
     }
+}
+
+bool node_has_run_short(const struct node *node, struct error *error)
+{
+    int cause = node->channels.is_out_of_memory ? ENOMEM
+                : node->sockets.streams != NULL ? node->sockets.streams->shortage
+                                                : 0;
+    if (cause != 0) {
+        error_set(error, "a node cannot go on: %s", strerror(cause));
+    }
+    return cause != 0;
 }
 
 bool node_is_offline(const struct node *node)

@@ -39,3 +39,6 @@ bool node_is_offline(const struct node *node);
  * Stops the threads without a goodbye, adds what they measured to `into` if given, and frees all.
  */
 void node_stop(struct node *node, struct measures *into);
+
+/* Whether it has lacked memory or descriptors, so that its game is no longer the one asked for. */
+bool node_has_run_short(const struct node *node, struct error *error);

@@ -120,7 +120,13 @@ bool party_has_waited_in_vain(struct party *party, uint64_t now_ns, struct error
 enum phase party_phase(struct party *party, struct error *error)
 {
     enum phase earliest = PHASE_LEFT;
+    if (party->server != NULL && node_has_run_short(party->server, error)) {
+        return PHASE_FAILED;
+    }
     for (size_t i = 0; i < party->count; i++) {
+        if (node_has_run_short(party->nodes[i], error)) {
+            return PHASE_FAILED;
+        }
         enum phase phase = node_phase(party->nodes[i]);
         if (phase == PHASE_FAILED) {
             error_set(error, "%s", node_view(party->nodes[i])->status);

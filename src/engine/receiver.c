@@ -22,8 +22,24 @@
 
 /* The extra lines keep the starts of the buffers out of one another's cache sets. */
 enum {
-    BUFFER_STRIDE = PARCEL_BYTES + 4096 + 2 * CACHE_LINE
+    BUFFER_STRIDE = PARCEL_BYTES + 4096 + 2 * CACHE_LINE,
+    FIRST_BUFFERS = 16,
+    DISCARD_BUFFERS = 8,
+    BATCH_MIN = 8,
 };
+
+/* Doubles them, up to what the rings hold. */
+static bool add_buffers(struct receiver *receiver)
+{
+    uint32_t more = MIN(MAX(receiver->buffer_count, (uint32_t)FIRST_BUFFERS),
+                        PARCEL_BUFFERS - receiver->buffer_count);
+    uint8_t *buffers = more > 0 ? region_take(&receiver->buffers, more, BUFFER_STRIDE) : NULL;
+    for (uint32_t i = 0; i < more && buffers != NULL; i++) {
+        receiver->free[receiver->free_count++] = buffers + (size_t)i * BUFFER_STRIDE;
+        receiver->buffer_count++;
+    }
+    return buffers != NULL;
+}
 
 bool receiver_init(struct receiver *receiver, struct channels *channels, struct region *region,
                    const struct sockets *sockets, const struct node_config *config,
@@ -40,11 +56,9 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
         stream_reader_init(&receiver->streams, region, sockets->streams);
     }
     receiver->free = REGION_ARRAY(region, uint8_t *, PARCEL_BUFFERS);
-    receiver->discard = region_take(region, PARCEL_BUFFERS + PARCEL_BATCH, BUFFER_STRIDE);
-    while (!region->failed && receiver->free_count < PARCEL_BUFFERS) {
-        receiver->free[receiver->free_count] =
-            receiver->discard + (size_t)(receiver->free_count + PARCEL_BATCH) * BUFFER_STRIDE;
-        receiver->free_count++;
+    receiver->discard = region_take(region, DISCARD_BUFFERS, BUFFER_STRIDE);
+    if (region->failed || !add_buffers(receiver)) {
+        return FAIL(error, "out of memory");
     }
     receiver->wake_fd = eventfd(0, EFD_CLOEXEC);
     return receiver->wake_fd >= 0 || FAIL(error, "cannot make an eventfd: %s", strerror(errno));
@@ -55,6 +69,7 @@ void receiver_destroy(struct receiver *receiver)
     if (receiver->wake_fd >= 0) {
         close(receiver->wake_fd);
     }
+    region_release(&receiver->buffers);
 }
 
 void receiver_wake(struct receiver *receiver)
@@ -62,12 +77,12 @@ void receiver_wake(struct receiver *receiver)
     eventfd_write(receiver->wake_fd, 1);
 }
 
-static unsigned receive(struct receiver *receiver, struct parcel parcels[PARCEL_BATCH])
+static unsigned receive(struct receiver *receiver, struct parcel *parcels, unsigned count)
 {
     atomic_store_explicit(&receiver->is_reading, true, memory_order_relaxed);
     return receiver->streams.table != NULL
-               ? stream_reader_receive(&receiver->streams, parcels, PARCEL_BATCH)
-               : parcels_receive(receiver->socket, parcels, PARCEL_BATCH);
+               ? stream_reader_receive(&receiver->streams, parcels, count)
+               : parcels_receive(receiver->socket, parcels, count);
 }
 
 /* Buffers are only ever refilled by this thread, so it may still read those that it has passed on.
@@ -90,20 +105,23 @@ static void meter_arrivals(struct receiver *receiver, const struct parcel *parce
 }
 
 /* Every buffer is with the simulation. Streams always wait, since TCP holds their senders back. */
-static unsigned wait_or_discard(struct receiver *receiver)
+static bool wait_or_discard(struct receiver *receiver)
 {
     uint64_t now_ns = clock_now_ns();
     receiver->starved_since_ns = MIN(receiver->starved_since_ns, now_ns);
     if (now_ns - receiver->starved_since_ns < STARVED_GRACE_NS || receiver->streams.table != NULL) {
         doorbell_ring(&receiver->channels->simulation_bell);
         clock_sleep(STARVED_NAP_NS);
-        return PARCEL_BATCH;
+        return true;
     }
-    struct parcel parcels[PARCEL_BATCH];
-    for (unsigned i = 0; i < PARCEL_BATCH; i++) {
+    if (receiver->buffers.failed) {
+        receiver->channels->is_out_of_memory = true;
+    }
+    struct parcel parcels[DISCARD_BUFFERS];
+    for (unsigned i = 0; i < DISCARD_BUFFERS; i++) {
         parcels[i].bytes = receiver->discard + (size_t)i * BUFFER_STRIDE;
     }
-    unsigned count = receive(receiver, parcels);
+    unsigned count = receive(receiver, parcels, DISCARD_BUFFERS);
     for (unsigned i = 0; i < count && atomic_load(&receiver->channels->phase) != PHASE_LEFT; i++) {
         uint32_t datagrams = parcel_count_in(&parcels[i], &receiver->counters);
         counters_add(&receiver->counters, COUNT_DROPPED_RING, datagrams);
@@ -112,26 +130,27 @@ static unsigned wait_or_discard(struct receiver *receiver)
             HOST_DROPPED_RING, datagrams);
     }
     meter_arrivals(receiver, parcels, count);
-    return count;
+    return count == DISCARD_BUFFERS;
 }
 
-/* Returns how many parcels it read. */
-static unsigned cycle(struct receiver *receiver)
+/* Returns whether the socket may hold more. */
+static bool cycle(struct receiver *receiver)
 {
     struct channels *channels = receiver->channels;
     for (struct free_buffer buffer; free_buffer_ring_pop(&channels->free_buffers, &buffer);) {
         receiver->free[receiver->free_count++] = buffer.bytes;
     }
-    if (receiver->free_count < PARCEL_BATCH) {
+    if (receiver->free_count < BATCH_MIN && !add_buffers(receiver)) {
         return wait_or_discard(receiver);
     }
     receiver->starved_since_ns = NEVER;
 
     struct parcel parcels[PARCEL_BATCH];
-    for (unsigned i = 0; i < PARCEL_BATCH; i++) {
+    unsigned batch = MIN(receiver->free_count, (unsigned)PARCEL_BATCH);
+    for (unsigned i = 0; i < batch; i++) {
         parcels[i].bytes = receiver->free[receiver->free_count - 1 - i];
     }
-    unsigned count = receive(receiver, parcels);
+    unsigned count = receive(receiver, parcels, batch);
     receiver->free_count -= count;
     for (unsigned i = 0; i < count; i++) {
         parcel_ring_push(&channels->parcels, parcels[i]); /* it has room for every buffer */
@@ -140,7 +159,7 @@ static unsigned cycle(struct receiver *receiver)
         doorbell_ring(&channels->simulation_bell);
     }
     meter_arrivals(receiver, parcels, count);
-    return count;
+    return count == batch;
 }
 
 static void idle(struct receiver *receiver)
@@ -170,7 +189,7 @@ void *receiver_run(void *argument)
 {
     struct receiver *receiver = argument;
     while (channels_are_open(receiver->channels)) {
-        if (cycle(receiver) < PARCEL_BATCH) { /* a short batch has emptied the socket */
+        if (!cycle(receiver)) {
             idle(receiver);
         }
     }

@@ -17,6 +17,8 @@ struct receiver {
     _Atomic uint32_t own_address;
     _Atomic uint64_t other_machine_heard_ns;
 
+    struct region buffers; /* it grows when the simulation has them all */
+    uint32_t buffer_count;
     uint8_t **free; /* a stack, so that a quiet node keeps reusing the same few warm buffers */
     uint32_t free_count;
     uint8_t *discard;

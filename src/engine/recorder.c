@@ -126,7 +126,8 @@ bool recorder_start(struct recorder *recorder, FILE *stream, struct error *error
     if (!capture_writer_open(&recorder->writer, stream)) {
         return FAIL(error, "cannot start the recording: %s", strerror(errno));
     }
-    recorder->has_thread = thread_start(&recorder->thread, "record", run, recorder, error);
+    recorder->has_thread =
+        thread_start(&recorder->thread, "record", THREAD_STACK_BYTES, run, recorder, error);
     return recorder->has_thread;
 }
 

@@ -3,18 +3,19 @@
 
 #include "base/region.h"
 #include "base/units.h"
-#include "engine/sanitizer.h"
 
 #include <ck_pr.h>
 #include <stdalign.h>
 
-/* ThreadSanitizer cannot see Concurrency Kit's fences, so it is given the same order as atomics. */
-#if UNDER_THREAD_SANITIZER
+/*
+ * Concurrency Kit orders only earlier stores before it moves a cursor. On ARM, a read of a slot or
+ * of a returned buffer could then see its next contents. Acquire and release order both, cost
+ * nothing on x86, and are what ThreadSanitizer can check.
+ */
 #undef ck_pr_load_uint
 #undef ck_pr_store_uint
 #define ck_pr_load_uint(source) __atomic_load_n((source), __ATOMIC_ACQUIRE)
 #define ck_pr_store_uint(target, value) __atomic_store_n((target), (value), __ATOMIC_RELEASE)
-#endif
 
 #include <ck_ring.h>
 

@@ -83,10 +83,14 @@ static void on_notify(void *driver, const struct event *event)
 static void publish(struct simulation *simulation, uint64_t now_ns)
 {
     struct channels *channels = simulation->channels;
-    struct snapshot *snapshot = snapshot_store_take(&channels->snapshots);
+    const struct protocol *protocol = simulation->config->protocol;
+    uint32_t known =
+        protocol->players_known != NULL ? protocol->players_known(simulation->session) : 0;
+    struct snapshot *snapshot =
+        snapshot_store_take(&channels->snapshots, MAX(known, (uint32_t)SMALL_GAME_PLAYERS_MAX));
     if (snapshot != NULL) {
         snapshot_reset(snapshot, now_ns);
-        simulation->config->protocol->snapshot(simulation->session, snapshot);
+        protocol->snapshot(simulation->session, snapshot);
         snapshot->record = simulation->record;
         enum phase phase = snapshot->phase;
         snapshot_store_publish(&channels->snapshots, snapshot);
@@ -101,6 +105,7 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
 {
     simulation->channels = channels;
     simulation->config = config;
+    simulation->region = region;
     simulation->record = config_new_record(&config->session);
     timer_outbox_init(&simulation->timers, region, protocol_timers_max(&config->session));
     sender_init(&simulation->sender, &sockets->udp, &simulation->counters);
@@ -128,7 +133,7 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
     if (simulation->session != NULL) {
         publish(simulation, now_ns);
     }
-    return simulation->session != NULL;
+    return simulation->session != NULL && (!region->failed || FAIL(error, "out of memory"));
 }
 
 void simulation_destroy(struct simulation *simulation)
@@ -200,6 +205,9 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
         atomic_store(&channels->phase, phase);
     } else if (now_ns >= simulation->next_snapshot_ns || phase != atomic_load(&channels->phase)) {
         publish(simulation, now_ns);
+    }
+    if (simulation->region->failed) {
+        channels->is_out_of_memory = true;
     }
     stopwatch_ticked(&simulation->stopwatch, began_ns, clock_now_ns());
 }

@@ -9,6 +9,7 @@
 struct simulation {
     struct channels *channels;
     const struct node_config *config;
+    struct region *region; /* the node's, which only this thread takes from once it runs */
     void *session;
     uint64_t next_tick_ns;
     uint64_t next_snapshot_ns;

@@ -1,12 +1,10 @@
 /* liburcu's membarrier flavour: a reader's lock is a plain store. */
 #include "engine/snapshot_store.h"
 
+#include "engine/sanitizer.h"
+
 #include <pthread.h>
 #include <urcu/urcu-memb.h>
-
-enum {
-    BUFFERS = 8
-};
 
 static pthread_key_t reader_key;
 static pthread_once_t reader_key_made = PTHREAD_ONCE_INIT;
@@ -34,19 +32,27 @@ static void register_reader(void)
 
 void snapshot_store_init(struct snapshot_store *store, struct region *region)
 {
-    snapshot_ticket_ring_init(&store->retired, region, BUFFERS);
-    snapshot_ticket_ring_init(&store->spare, region, BUFFERS);
-    struct snapshot *buffers = REGION_ARRAY(region, struct snapshot, BUFFERS);
-    for (size_t i = 0; i < BUFFERS && !region->failed; i++) {
-        buffers[i].players = REGION_ARRAY(region, struct player_view, PLAYERS_MAX);
-        snapshot_ticket_ring_push(&store->spare, (struct snapshot_ticket){&buffers[i]});
+    snapshot_ticket_ring_init(&store->retired, region, SNAPSHOT_BUFFERS);
+    snapshot_ticket_ring_init(&store->spare, region, SNAPSHOT_BUFFERS);
+    store->region = region;
+    store->buffers = REGION_ARRAY(region, struct snapshot, SNAPSHOT_BUFFERS);
+    for (size_t i = 0; i < SNAPSHOT_BUFFERS && !region->failed; i++) {
+        snapshot_ticket_ring_push(&store->spare, (struct snapshot_ticket){&store->buffers[i]});
     }
 }
 
-struct snapshot *snapshot_store_take(struct snapshot_store *store)
+struct snapshot *snapshot_store_take(struct snapshot_store *store, uint32_t players)
 {
     struct snapshot_ticket ticket;
-    return snapshot_ticket_ring_pop(&store->spare, &ticket) ? ticket.snapshot : NULL;
+    if (!snapshot_ticket_ring_pop(&store->spare, &ticket)) {
+        return NULL;
+    }
+    uint32_t *room = &store->room[ticket.snapshot - store->buffers];
+    if (*room < players) {
+        *room = power_of_two_at_least(players);
+        ticket.snapshot->players = REGION_ARRAY(store->region, struct player_view, *room);
+    }
+    return ticket.snapshot->players != NULL ? ticket.snapshot : NULL;
 }
 
 void snapshot_store_publish(struct snapshot_store *store, struct snapshot *snapshot)
@@ -60,9 +66,9 @@ void snapshot_store_publish(struct snapshot_store *store, struct snapshot *snaps
 
 void snapshot_store_reclaim(struct snapshot_store *store)
 {
-    struct snapshot_ticket tickets[BUFFERS];
+    struct snapshot_ticket tickets[SNAPSHOT_BUFFERS];
     size_t count = 0;
-    while (count < BUFFERS && snapshot_ticket_ring_pop(&store->retired, &tickets[count])) {
+    while (count < SNAPSHOT_BUFFERS && snapshot_ticket_ring_pop(&store->retired, &tickets[count])) {
         count++;
     }
     if (count > 0) {

@@ -4,8 +4,8 @@
 #include <signal.h>
 #include <string.h>
 
-bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), void *argument,
-                  struct error *error)
+bool thread_start(pthread_t *thread, const char *name, size_t stack_bytes, void *(*run)(void *),
+                  void *argument, struct error *error)
 {
     sigset_t all;
     sigset_t before;
@@ -15,7 +15,13 @@ bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), voi
     sigdelset(&all, SIGFPE);
     sigdelset(&all, SIGILL);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    int cause = pthread_create(thread, NULL, run, argument);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    if (stack_bytes > 0) {
+        pthread_attr_setstacksize(&attributes, stack_bytes);
+    }
+    int cause = pthread_create(thread, &attributes, run, argument);
+    pthread_attr_destroy(&attributes);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     if (cause != 0) {
         return FAIL(error, "cannot start the %s thread: %s; run fewer nodes", name,

@@ -7,5 +7,10 @@
 
 #include <pthread.h>
 
-bool thread_start(pthread_t *thread, const char *name, void *(*run)(void *), void *argument,
-                  struct error *error);
+enum {
+    THREAD_STACK_BYTES = 1 << 20
+};
+
+/* A `stack_bytes` of zero is the system's default. */
+bool thread_start(pthread_t *thread, const char *name, size_t stack_bytes, void *(*run)(void *),
+                  void *argument, struct error *error);

@@ -8,6 +8,7 @@
 
 enum {
     PLAYERS_MAX = 65536,
+    SMALL_GAME_PLAYERS_MAX = 512,
     NAME_SIZE = 32, /* with its NUL */
 };
 
@@ -82,7 +83,7 @@ struct snapshot {
     uint32_t unconfirmed;     /* messages that still wait for an acknowledgement */
 
     uint32_t player_count;
-    struct player_view *players; /* room for PLAYERS_MAX */
+    struct player_view *players; /* its owner makes room for all that a session may list */
 };
 
 /* Empties a snapshot and keeps its storage. */

@@ -12,6 +12,9 @@ enum {
     RESTART_DISTANCE = 1 << 20, /* a number further away is another run of its sender, or noise */
 };
 
+/* The first that we hear of a sender in mid-game may be old ones, sent again on request. */
+#define OLD_NUMBERS_NS NS_PER_S
+
 #define FIRST_SIGHT UINT64_C(1)
 #define PAST_FIRST_SIGHT (UINT64_C(1) << (WINDOW_WIDTH - 1))
 
@@ -32,15 +35,22 @@ void arrivals_init(struct arrivals *arrivals, struct region *region, struct traf
     };
     if (meter != NULL && layout.sequence_at != 0) {
         arrivals->windows = REGION_ARRAY(region, struct sequence_window, 1U << WINDOW_BITS_MAX);
+        arrivals->gaps_count_from_ns = REGION_ARRAY(region, uint64_t, 1U << WINDOW_BITS_MAX);
     }
 }
 
-/* Starting afresh in a larger table hides at most one gap for each sender. */
+/* Starting afresh in a larger table hides a second of each sender's gaps. */
 static void make_room(struct arrivals *arrivals)
 {
     memset(arrivals->windows, 0, sizeof *arrivals->windows << arrivals->window_bits);
     arrivals->window_bits = MIN(arrivals->window_bits + 2, WINDOW_BITS_MAX);
     arrivals->window_count = 0;
+}
+
+static bool may_be_resent(const struct arrivals *arrivals, const uint8_t *datagram)
+{
+    uint8_t type = datagram[arrivals->layout.type_at];
+    return type < 32 && (arrivals->layout.resent_types >> type & 1);
 }
 
 static void take_unexpected(struct arrivals *arrivals, struct sequence_window *window,
@@ -49,15 +59,15 @@ static void take_unexpected(struct arrivals *arrivals, struct sequence_window *w
     uint32_t sequence = load_u32(datagram + arrivals->layout.sequence_at);
     uint32_t ahead = sequence - window->highest;
     uint32_t behind = window->highest - sequence;
-    uint8_t type = datagram[arrivals->layout.type_at];
     if (MIN(ahead, behind) >= RESTART_DISTANCE) {
         *window = (struct sequence_window){window->key, sequence, FIRST_SIGHT};
     } else if (ahead > 0 && ahead < behind) {
-        /* The first that we saw of a sender may have been an old one, sent again. */
-        counts[HOST_SKIPPED] += window->seen == FIRST_SIGHT ? 0 : ahead - 1;
+        bool is_loss = window->seen != FIRST_SIGHT &&
+                       arrivals->now_ns >= arrivals->gaps_count_from_ns[window - arrivals->windows];
+        counts[HOST_SKIPPED] += is_loss ? ahead - 1 : 0;
         window->seen = (ahead < WINDOW_WIDTH ? window->seen << ahead : PAST_FIRST_SIGHT) | 1;
         window->highest = sequence;
-    } else if (type < 32 && (arrivals->layout.resent_types >> type & 1)) {
+    } else if (may_be_resent(arrivals, datagram)) {
         bool fills_gap = behind < WINDOW_WIDTH && !(window->seen >> behind & 1);
         counts[fills_gap ? HOST_REFILLS : HOST_RESENDS]++;
         window->seen |= fills_gap ? UINT64_C(1) << behind : 0;
@@ -69,9 +79,12 @@ static void take_unexpected(struct arrivals *arrivals, struct sequence_window *w
     }
 }
 
-/* Returns the window of a sender that is not at its home, or NULL if it has just been given one. */
+/*
+ * Returns the window of a sender that is not at its home, or NULL if it had none. It then gets one,
+ * unless this datagram may be an old one, which would show a gap from before we listened.
+ */
 static struct sequence_window *find_window(struct arrivals *arrivals, uint32_t home, uint32_t key,
-                                           uint32_t sequence)
+                                           const uint8_t *datagram)
 {
     uint32_t mask = (1U << arrivals->window_bits) - 1;
     while (arrivals->windows[home].key != key && arrivals->windows[home].key != 0) {
@@ -80,7 +93,12 @@ static struct sequence_window *find_window(struct arrivals *arrivals, uint32_t h
     if (arrivals->windows[home].key == key) {
         return &arrivals->windows[home];
     }
+    if (may_be_resent(arrivals, datagram)) {
+        return NULL;
+    }
+    uint32_t sequence = load_u32(datagram + arrivals->layout.sequence_at);
     arrivals->windows[home] = (struct sequence_window){key, sequence, FIRST_SIGHT};
+    arrivals->gaps_count_from_ns[home] = sequence > 1 ? arrivals->now_ns + OLD_NUMBERS_NS : 0;
     if (++arrivals->window_count > mask / 3) {
         make_room(arrivals);
     }
@@ -97,6 +115,7 @@ static void follow_sequences(struct arrivals *arrivals, const struct parcel *par
     if (parcel->datagram_size < arrivals->shortest) {
         return;
     }
+    arrivals->now_ns = parcel->arrived_ns;
     const uint8_t *last = parcel->bytes + parcel->length - arrivals->shortest;
     for (const uint8_t *at = parcel->bytes; at <= last; at += parcel->datagram_size) {
         uint64_t sender = (load_u64(at + layout.sender_at) & sender_mask) ^ parcel->from;
@@ -105,7 +124,7 @@ static void follow_sequences(struct arrivals *arrivals, const struct parcel *par
         uint32_t home = (uint32_t)(hash >> (64 - arrivals->window_bits));
         uint32_t sequence = load_u32(at + layout.sequence_at);
         struct sequence_window *window = &arrivals->windows[home];
-        window = window->key == key ? window : find_window(arrivals, home, key, sequence);
+        window = window->key == key ? window : find_window(arrivals, home, key, at);
         if (window != NULL && sequence == window->highest + 1) {
             window->highest = sequence;
             window->seen = window->seen << 1 | 1;

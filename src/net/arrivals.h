@@ -13,6 +13,8 @@ struct arrivals {
     struct sequence_layout layout;
     uint32_t shortest; /* datagram that holds all of the layout */
     struct sequence_window *windows;
+    uint64_t *gaps_count_from_ns; /* for each window */
+    uint64_t now_ns;
     uint32_t window_bits; /* only 2 to this power are in use, so that few senders stay in cache */
     uint32_t window_count;
 };

@@ -26,8 +26,8 @@ bool capture_flush(struct capture_writer *writer);
 void capture_writer_close(struct capture_writer *writer);
 
 struct capture_reader {
-    struct pcap *pcap;
-    int link_type;
+    struct pcap *pcap; /* one of these two */
+    struct pcapng *pcapng;
     uint64_t clipped;    /* UDP packets that were captured only in part, or as fragments */
     struct error damage; /* why it ended early; empty if it did not */
 };

@@ -1,7 +1,8 @@
-/* Peeling the link, IP and UDP headers off what libpcap reads. */
+/* Peeling the link, IP and UDP headers off the frames in a capture. */
 #include "base/bytes.h"
 #include "base/units.h"
 #include "net/capture.h"
+#include "net/pcapng.h"
 
 #include <errno.h>
 #include <netinet/in.h>
@@ -12,6 +13,7 @@
 enum {
     ETHER_IPV4 = 0x0800,
     ETHER_VLAN = 0x8100,
+    ETHER_OUTER_VLAN = 0x88a8,
     IP_BYTES_MIN = 20,
     UDP_BYTES = 8,
     FRAGMENT_BITS = 0x3fff,
@@ -55,11 +57,55 @@ static const char *objection(const char *path)
     return status.st_size == 0 ? "is empty; make a capture with --record or tcpdump -w" : NULL;
 }
 
-static bool is_gzip(FILE *stream)
+static uint32_t magic_of(FILE *stream)
 {
-    uint8_t magic[2];
-    return fseek(stream, 0, SEEK_SET) == 0 && fread(magic, sizeof magic, 1, stream) == 1 &&
-           load_u16(magic) == GZIP_MAGIC;
+    uint8_t magic[4];
+    bool is_read = fread(magic, sizeof magic, 1, stream) == 1;
+    return fseek(stream, 0, SEEK_SET) == 0 && is_read ? load_u32(magic) : 0;
+}
+
+static bool refuse_link(const char *path, int type, struct error *error)
+{
+    return FAIL(error, "%s has the link type %s; capture on Ethernet, on `any`, or as raw IP", path,
+                pcap_datalink_val_to_description_or_dlt(type));
+}
+
+static bool read_frame(struct capture_reader *reader, struct captured_frame *frame)
+{
+    if (reader->pcapng != NULL) {
+        return pcapng_read(reader->pcapng, frame, &reader->damage);
+    }
+    struct pcap_pkthdr *header;
+    const u_char *bytes;
+    int status = pcap_next_ex(reader->pcap, &header, &bytes);
+    if (status == 1) {
+        *frame = (struct captured_frame){bytes, header->caplen, pcap_datalink(reader->pcap),
+                                         (uint32_t)header->ts.tv_sec * NS_PER_S +
+                                             (uint64_t)header->ts.tv_usec % NS_PER_S};
+    } else if (status == PCAP_ERROR) {
+        error_set(&reader->damage, "%s", pcap_geterr(reader->pcap));
+    }
+    return status == 1;
+}
+
+/* It will do if any of its frames can be read, whatever other interfaces it has. */
+static bool open_pcapng(struct capture_reader *reader, FILE *stream, const char *path,
+                        struct error *error)
+{
+    reader->pcapng = pcapng_open(stream);
+    if (reader->pcapng == NULL) {
+        return FAIL(error, "out of memory");
+    }
+    struct captured_frame frame = {.link_type = DLT_RAW};
+    while (pcapng_read(reader->pcapng, &frame, &(struct error){0}) &&
+           find_link(frame.link_type) == NULL) {
+    }
+    rewind(stream);
+    if (find_link(frame.link_type) == NULL) {
+        capture_reader_close(reader);
+        return refuse_link(path, frame.link_type, error);
+    }
+    return true;
 }
 
 bool capture_reader_open(struct capture_reader *reader, const char *path, struct error *error)
@@ -74,19 +120,21 @@ bool capture_reader_open(struct capture_reader *reader, const char *path, struct
     if (stream == NULL) {
         return FAIL(error, "cannot read %s: %s", path, strerror(errno));
     }
+    uint32_t magic = magic_of(stream);
+    if (magic == PCAPNG_MAGIC) {
+        return open_pcapng(reader, stream, path, error);
+    }
     reader->pcap =
         pcap_fopen_offline_with_tstamp_precision(stream, PCAP_TSTAMP_PRECISION_NANO, cause);
     if (reader->pcap == NULL) {
         error_set(error, "%s is not a pcap or pcapng capture (%s); %s", path, cause,
-                  is_gzip(stream) ? "it is compressed, so gunzip it first"
-                                  : "make one with --record or tcpdump -w");
+                  magic >> 16 == GZIP_MAGIC ? "it is compressed, so gunzip it first"
+                                            : "make one with --record or tcpdump -w");
         fclose(stream);
         return false;
     }
-    reader->link_type = pcap_datalink(reader->pcap);
-    if (find_link(reader->link_type) == NULL) {
-        error_set(error, "%s has the link type %s; capture on Ethernet, on `any`, or as raw IP",
-                  path, pcap_datalink_val_to_description_or_dlt(reader->link_type));
+    if (find_link(pcap_datalink(reader->pcap)) == NULL) {
+        refuse_link(path, pcap_datalink(reader->pcap), error);
         capture_reader_close(reader);
     }
     return reader->pcap != NULL;
@@ -100,7 +148,7 @@ static size_t skip_link(const struct link *link, const uint8_t *bytes, size_t le
         return start;
     }
     unsigned type = load_u16(bytes + link->ether_type_at);
-    for (; type == ETHER_VLAN && length >= start + 4; start += 4) {
+    for (; (type == ETHER_VLAN || type == ETHER_OUTER_VLAN) && length >= start + 4; start += 4) {
         type = load_u16(bytes + start + 2);
     }
     return type == ETHER_IPV4 ? start : length;
@@ -128,21 +176,15 @@ static bool unwrap(struct capture_reader *reader, const uint8_t *ip, size_t leng
 
 bool capture_read(struct capture_reader *reader, struct datagram *datagram)
 {
-    struct pcap_pkthdr *header;
-    const u_char *bytes;
-    int status = 0;
-    while (reader->damage.text[0] == '\0' &&
-           (status = pcap_next_ex(reader->pcap, &header, &bytes)) == 1) {
-        size_t start = skip_link(find_link(reader->link_type), bytes, header->caplen);
-        if (start + IP_BYTES_MIN <= header->caplen &&
-            unwrap(reader, bytes + start, header->caplen - start, datagram)) {
-            datagram->at_ns =
-                (uint32_t)header->ts.tv_sec * NS_PER_S + (uint64_t)header->ts.tv_usec % NS_PER_S;
+    for (struct captured_frame frame;
+         reader->damage.text[0] == '\0' && read_frame(reader, &frame);) {
+        const struct link *link = find_link(frame.link_type);
+        size_t start = link != NULL ? skip_link(link, frame.bytes, frame.length) : frame.length;
+        if (start + IP_BYTES_MIN <= frame.length &&
+            unwrap(reader, frame.bytes + start, frame.length - start, datagram)) {
+            datagram->at_ns = frame.at_ns;
             return true;
         }
-    }
-    if (status == PCAP_ERROR) {
-        error_set(&reader->damage, "%s", pcap_geterr(reader->pcap));
     }
     return false;
 }
@@ -152,5 +194,9 @@ void capture_reader_close(struct capture_reader *reader)
     if (reader->pcap != NULL) {
         pcap_close(reader->pcap);
         reader->pcap = NULL;
+    }
+    if (reader->pcapng != NULL) {
+        pcapng_close(reader->pcapng);
+        reader->pcapng = NULL;
     }
 }

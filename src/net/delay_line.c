@@ -1,4 +1,4 @@
-/* A binary heap over two pools of fixed-size slots. */
+/* A binary heap over two pools of fixed-size slots, which grow by need. */
 #include "net/delay_line.h"
 
 #include "base/units.h"
@@ -6,25 +6,42 @@
 #include <string.h>
 
 enum {
-    SHORT_BYTES = 128
+    SHORT_BYTES = 128,
+    FIRST_SLOTS = 32,
 };
-
-static struct shelf make_shelf(struct region *region, uint32_t slot_size, uint32_t capacity)
-{
-    return (struct shelf){.slots = region_take(region, capacity, slot_size),
-                          .free = REGION_ARRAY(region, uint8_t *, capacity),
-                          .slot_size = slot_size,
-                          .capacity = capacity};
-}
 
 void delay_line_init(struct delay_line *line, struct region *region, uint32_t capacity)
 {
-    uint32_t long_slots = 256 + capacity / 64;
     *line = (struct delay_line){
-        .heap = REGION_ARRAY(region, struct held, capacity + long_slots),
-        .shelves = {make_shelf(region, SHORT_BYTES, capacity),
-                    make_shelf(region, HELD_BYTES_MAX, long_slots)},
+        .region = region,
+        .shelves = {{.slot_size = SHORT_BYTES, .capacity = capacity},
+                    {.slot_size = HELD_BYTES_MAX, .capacity = 256 + capacity / 64}},
     };
+}
+
+static void free_slot(struct shelf *shelf, uint8_t *slot)
+{
+    memcpy(slot, &shelf->first_free, sizeof shelf->first_free);
+    shelf->first_free = slot;
+}
+
+/* Doubles the shelf, and makes room in the heap for all that it may then hold. */
+static bool grow(struct delay_line *line, struct shelf *shelf)
+{
+    uint32_t more = MIN(MAX(shelf->slots, (uint32_t)FIRST_SLOTS), shelf->capacity - shelf->slots);
+    uint8_t *slots = more > 0 ? region_take(line->region, more, shelf->slot_size) : NULL;
+    struct held *heap =
+        slots != NULL ? REGION_ARRAY(line->region, struct held, line->heap_room + more) : NULL;
+    if (heap == NULL) {
+        return false;
+    }
+    line->heap = line->count > 0 ? memcpy(heap, line->heap, line->count * sizeof *heap) : heap;
+    line->heap_room += more;
+    shelf->slots += more;
+    while (more > 0) {
+        free_slot(shelf, slots + (size_t)--more * shelf->slot_size);
+    }
+    return true;
 }
 
 static bool is_before(const struct held *a, const struct held *b)
@@ -35,13 +52,11 @@ static bool is_before(const struct held *a, const struct held *b)
 bool delay_line_push(struct delay_line *line, struct held packet)
 {
     struct shelf *shelf = &line->shelves[packet.length > SHORT_BYTES];
-    if (packet.length > HELD_BYTES_MAX ||
-        (shelf->free_count == 0 && shelf->ever_used == shelf->capacity)) {
+    if (packet.length > HELD_BYTES_MAX || (shelf->first_free == NULL && !grow(line, shelf))) {
         return false;
     }
-    uint8_t *slot = shelf->free_count > 0
-                        ? shelf->free[--shelf->free_count]
-                        : shelf->slots + (size_t)shelf->ever_used++ * shelf->slot_size;
+    uint8_t *slot = shelf->first_free;
+    memcpy(&shelf->first_free, slot, sizeof shelf->first_free);
     packet.bytes = packet.length > 0 ? memcpy(slot, packet.bytes, packet.length) : slot;
     packet.order = line->ever_held++;
 
@@ -59,9 +74,9 @@ bool delay_line_pop(struct delay_line *line, uint64_t now_ns, struct held *packe
         return false;
     }
     *packet = line->heap[0];
-    struct shelf *shelf = &line->shelves[packet->length > SHORT_BYTES];
-    shelf->free[shelf->free_count++] = shelf->slots + (packet->bytes - shelf->slots);
-    packet->bytes = memcpy(line->popped, packet->bytes, packet->length);
+    uint8_t *slot = (uint8_t *)packet->bytes;
+    packet->bytes = memcpy(line->popped, slot, packet->length);
+    free_slot(&line->shelves[packet->length > SHORT_BYTES], slot);
 
     const struct held last = line->heap[--line->count];
     uint32_t at = 0;

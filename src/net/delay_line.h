@@ -19,16 +19,16 @@ struct held {
 };
 
 struct shelf {
-    uint8_t *slots;
-    uint8_t **free;
+    uint8_t *first_free; /* a free slot holds the address of the next */
     uint32_t slot_size;
+    uint32_t slots;
     uint32_t capacity;
-    uint32_t ever_used;
-    uint32_t free_count;
 };
 
 struct delay_line {
+    struct region *region;
     struct held *heap;
+    uint32_t heap_room;
     uint32_t count;
     uint64_t ever_held;
     struct shelf shelves[2]; /* many short packets, and a few long ones */
@@ -39,7 +39,7 @@ enum {
     DELAY_LINE_MAX = 1 << 19
 };
 
-/* Room for `capacity` short packets, and some long ones. */
+/* It grows in `region`, to at most `capacity` short packets and some long ones. */
 void delay_line_init(struct delay_line *line, struct region *region, uint32_t capacity);
 
 /* Copies the bytes. False if the line is full or the packet too long. */

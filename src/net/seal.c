@@ -62,11 +62,15 @@ static bool derive(struct seal_key *key, const struct file_bytes *raw, uint16_t 
     }
     memcpy(text.data, raw->data, raw->length + 1);
     struct file_bytes secret = *raw;
+    key->is_beyond_ascii = false;
     if (file_normalize_text(&text, error) && is_text(&text)) {
         size_t leading = strspn(text.data, " \t\n");
         secret = (struct file_bytes){text.data + leading, text.length - leading};
         while (secret.length > 0 && strchr(" \t\n", secret.data[secret.length - 1]) != NULL) {
             secret.length--;
+        }
+        for (size_t i = 0; i < secret.length; i++) {
+            key->is_beyond_ascii |= (uint8_t)secret.data[i] >= 0x80;
         }
     }
     uint8_t purpose[crypto_generichash_KEYBYTES_MIN] = "mazewar seal 1";

@@ -21,6 +21,7 @@ enum {
 
 struct seal_key {
     uint8_t bytes[SEAL_KEY_BYTES];
+    bool is_beyond_ascii; /* a pass phrase that Unicode may have more than one way to store */
 };
 
 /* The key for one port, so that a packet from one game is no good in another with the same file. */

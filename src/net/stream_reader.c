@@ -45,6 +45,7 @@ static bool accept_caller(struct stream_reader *reader, uint64_t now_ns)
     int fd = accept4(reader->table->listener, (struct sockaddr *)&from, &(socklen_t){sizeof from},
                      SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (fd < 0 && (errno == EMFILE || errno == ENFILE)) {
+        reader->table->shortage = errno;
         set_deaf(reader, true);
     }
     endpoint stream =

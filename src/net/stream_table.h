@@ -25,7 +25,8 @@ struct stream_table {
     int epoll; /* readable when any socket is. An event holds a slot, or STREAMS_MAX for the
                   listener */
     endpoint local;
-    uint8_t dscp; /* zero unless its owner sets it */
+    _Atomic int shortage; /* an errno, once a stream has failed for want of a descriptor */
+    uint8_t dscp;         /* zero unless its owner sets it */
     struct stream_slot slots[STREAMS_MAX];
 };
 

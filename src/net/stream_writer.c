@@ -10,6 +10,7 @@
 #include <string.h>
 
 struct stream_outbox {
+    uint8_t *queue; /* taken when its slot is first written to */
     uint32_t bytes;
     bool listed;
     bool closed;
@@ -24,12 +25,7 @@ void stream_writer_init(struct stream_writer *writer, struct region *region,
     writer->table = table;
     writer->counters = counters;
     writer->outboxes = REGION_ARRAY(region, struct stream_outbox, STREAMS_MAX);
-    writer->queues = region_take(region, STREAMS_MAX, STREAM_QUEUE_BYTES);
-}
-
-static uint8_t *queue_of(const struct stream_writer *writer, uint32_t slot)
-{
-    return writer->queues + (size_t)slot * STREAM_QUEUE_BYTES;
+    writer->region = region;
 }
 
 static void mark_broken(struct stream_outbox *outbox, enum closure closure)
@@ -43,6 +39,7 @@ endpoint stream_writer_connect(struct stream_writer *writer, endpoint to)
 {
     int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (fd < 0) {
+        writer->table->shortage = errno;
         return 0;
     }
     /* Peers learn our address from where we call, so that must be where we listen. */
@@ -78,7 +75,7 @@ static void send_queue(struct stream_writer *writer, uint32_t slot)
     if (outbox->bytes == 0) {
         return;
     }
-    uint8_t *queue = queue_of(writer, slot);
+    uint8_t *queue = outbox->queue;
     ssize_t sent =
         send(writer->table->slots[slot].fd, queue, outbox->bytes, MSG_DONTWAIT | MSG_NOSIGNAL);
     if (sent > 0) {
@@ -109,7 +106,11 @@ void stream_writer_add(struct stream_writer *writer, endpoint stream, const uint
         stream_writer_cut(writer, stream);
         return;
     }
-    uint8_t *end = queue_of(writer, slot) + outbox->bytes;
+    if (outbox->queue == NULL &&
+        (outbox->queue = region_take(writer->region, 1, STREAM_QUEUE_BYTES)) == NULL) {
+        return; /* the region's owner stops the node */
+    }
+    uint8_t *end = outbox->queue + outbox->bytes;
     store_u16(end, (uint16_t)length);
     memcpy(end + FRAME_PREFIX, bytes, length);
     outbox->bytes += FRAME_PREFIX + (uint32_t)length;
@@ -183,7 +184,7 @@ bool stream_writer_finish(struct stream_writer *writer, endpoint stream, enum cl
     sample(writer, stream);
     *closure = outbox->broken && outbox->closure != CLOSURE_BY_PEER ? outbox->closure : *closure;
     counters_add(writer->counters, COUNT_STREAMS_CUT, *closure == CLOSURE_MISCONDUCT);
-    *outbox = (struct stream_outbox){.listed = outbox->listed};
+    *outbox = (struct stream_outbox){.queue = outbox->queue, .listed = outbox->listed};
     stream_table_free(writer->table, stream);
     return wanted;
 }

@@ -17,7 +17,7 @@ struct stream_writer {
     struct counters *counters;
     struct traffic_meter *meter; /* NULL unless its owner sets it */
     struct stream_outbox *outboxes;
-    uint8_t *queues;
+    struct region *region;
     uint16_t waiting[STREAMS_MAX]; /* slots with something to send */
     uint32_t waiting_count;
 };

@@ -50,9 +50,13 @@ static bool set_membership(const struct udp_socket *udp, int option)
 /* Before Linux 5.7 only root may bind to a device. A multicast game can do without. */
 static bool join(struct udp_socket *udp)
 {
-    udp->is_bound = socket_set(udp->fd, SOL_SOCKET, SO_BINDTOIFINDEX, udp->config.interface.index);
+    const struct interface *interface = &udp->config.interface;
+    udp->is_bound =
+        socket_set(udp->fd, SOL_SOCKET, SO_BINDTOIFINDEX, interface->index) ||
+        setsockopt(udp->fd, SOL_SOCKET, SO_BINDTODEVICE, interface->name, IF_NAMESIZE) == 0;
     return is_multicast(&udp->config)
-               ? set_membership(udp, IP_MULTICAST_IF) && set_membership(udp, IP_ADD_MEMBERSHIP)
+               ? (set_membership(udp, IP_MULTICAST_IF) || udp->is_bound) &&
+                     set_membership(udp, IP_ADD_MEMBERSHIP)
                : udp->is_bound && socket_set(udp->fd, SOL_SOCKET, SO_BROADCAST, 1);
 }
 

@@ -123,6 +123,9 @@ struct protocol {
     /* Called at least 20 times a second. */
     enum phase (*on_tick)(void *session, uint64_t now_ns);
 
+    /* The most that a snapshot could list now. NULL if SMALL_GAME_PLAYERS_MAX always does. */
+    uint32_t (*players_known)(const void *session);
+
     /* Fills in a snapshot that has just been reset. */
     void (*snapshot)(const void *session, struct snapshot *snapshot);
 };

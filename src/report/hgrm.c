@@ -11,6 +11,7 @@
 #include <math.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static void print_distribution(const struct histogram *histogram, FILE *stream)
 {
@@ -70,13 +71,27 @@ static bool export_histogram(const json_t *row, size_t number, const char *key, 
            FAIL(error, "cannot write %.300s: %s", path, strerror(errno));
 }
 
+bool hgrm_make_folder(const char *folder, bool *is_new, struct error *error)
+{
+    *is_new = mkdir(folder, 0777) == 0;
+    if (!*is_new && errno != EEXIST) {
+        return FAIL(error, "cannot make %s: %s", folder, strerror(errno));
+    }
+    char trial[PATH_MAX];
+    snprintf(trial, sizeof trial, "%s/.hgrm-XXXXXX", folder);
+    int fd = mkstemp(trial);
+    if (fd < 0) {
+        return FAIL(error, "cannot write in %s: %s", folder, strerror(errno));
+    }
+    close(fd);
+    unlink(trial);
+    return true;
+}
+
 bool hgrm_export(const json_t *document, const char *folder, struct error *error)
 {
     static const char *const sources[] = {"runs", "latency", "client_load", "scale"};
     static const char *const keys[] = {"round_trip_us", "wire_to_applied_us", "wire_to_tick_us"};
-    if (mkdir(folder, 0777) != 0 && errno != EEXIST) {
-        return FAIL(error, "cannot make %s: %s", folder, strerror(errno));
-    }
     size_t number = 0;
     for (size_t source = 0; source < COUNT_OF(sources); source++) {
         const json_t *rows = json_object_get(document, sources[source]);

@@ -3,5 +3,8 @@
 
 #include "report/json.h"
 
-/* Writes a file for each histogram of microseconds in the document. Makes `folder` if need be. */
+/* Makes `folder` if need be, and checks that files can be written in it. */
+bool hgrm_make_folder(const char *folder, bool *is_new, struct error *error);
+
+/* Writes a file for each histogram of microseconds in the document. */
 bool hgrm_export(const json_t *document, const char *folder, struct error *error);

@@ -4,9 +4,11 @@
  */
 #include "sim/campaign.h"
 
+#include "base/process_limits.h"
+
 #include <errno.h>
 #include <inttypes.h>
-#include <sched.h>
+#include <math.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -85,16 +87,11 @@ static bool read_outcome(const struct worker *worker, struct campaign_run *run)
     return got == sizeof *run;
 }
 
-static uint64_t count_cores(void)
-{
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? (uint64_t)CPU_COUNT(&cores) : 1;
-}
-
 bool campaign_run(const struct campaign_plan *plan, struct error *error)
 {
     struct worker workers[WORKERS_MAX];
-    uint64_t count = MAX(MIN(MIN(count_cores(), plan->runs), WORKERS_MAX), 1);
+    uint64_t count =
+        MAX(MIN(MIN((uint64_t)ceil(process_processor_time()), plan->runs), WORKERS_MAX), 1);
     uint64_t started = 0;
     while (started < count && start_worker(&workers[started], plan, started, count)) {
         started++;

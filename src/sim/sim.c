@@ -328,7 +328,9 @@ bool sim_run(const struct scenario *scenario, struct sim_outcome *outcome)
     if (outcome->result != NULL && audit_init(&sim.audit, &sim.world, scenario) &&
         world_init(&sim.world, scenario, observer, &outcome->result->measures)) {
         run_stages(&sim);
-        outcome->failure = sim.world.failure;
+        if (!sim.world.region.failed) {
+            outcome->failure = sim.world.failure;
+        }
     }
     world_destroy(&sim.world);
     audit_destroy(&sim.audit);

@@ -74,9 +74,12 @@ static const char *announce_winner(struct scene *scene, char text[ERROR_TEXT_MAX
     bool has_won = scene->person != NULL && scene->person->score == winner->score;
     bool is_tie = scene->rank_count > 1 && scene->ranks[1]->score == winner->score;
     scene->banner_tone = has_won ? TONE_GOOD : TONE_NOTICE;
+    char again[32];
+    snprintf(again, sizeof again, ". %s plays again",
+             scene->again_key[0] != '\0' ? scene->again_key : "R");
     snprintf(text, ERROR_TEXT_MAX, "%s %s%s with %d cells%s", has_won ? "you" : winner->name,
              is_tie ? "tie" : "win", has_won ? "" : "s", winner->score,
-             scene->person != NULL ? ". R plays again" : "");
+             scene->person != NULL ? again : "");
     return text;
 }
 

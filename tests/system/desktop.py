@@ -87,6 +87,10 @@ class Desktop:
         """Takes X's names for keys. Each is let go at once, so that none repeats."""
         self.xdotool("key", "--delay", 0, *keys)
 
+    def set_layout(self, layout):
+        subprocess.run(["setxkbmap", layout], env={**os.environ, **self.env}, check=True,
+                       timeout=TIMEOUT_S)
+
     def click(self, x, y, button=1):
         self.xdotool("mousemove", x, y, "click", button)
 

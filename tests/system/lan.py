@@ -24,6 +24,8 @@ SUBNET = "10.77.0"
 BROADCAST = f"{SUBNET}.255"
 GAME_PACKETS = f"udp dport {isolation.DEFAULT_PORT}"
 
+UNPRIVILEGED = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]
+
 TUNSETIFF = 0x400454CA
 IFF_TUN = 1
 
@@ -80,11 +82,11 @@ class Lan:
 
 
 class HostMazewar(Mazewar):
-    """Starts mazewar on a host, and leaves the interface and the port to it."""
+    """Starts mazewar on a host, without any of root's powers. It leaves the interface and the port to it."""
 
     def __init__(self, network, folder, prefix):
         super().__init__(network, folder)
-        self.prefix = list(prefix)
+        self.prefix = [*prefix, *UNPRIVILEGED]
 
     def prepare(self, arguments, omit=()):
         folder, words = super().prepare(arguments, [*omit, "--interface", "--port"])
@@ -146,14 +148,14 @@ class Host:
         with self.entered():
             return self.keep(Peer(self._game_port, group, local or self.address))
 
-    def plug_in(self):
+    def plug_in(self, interface=INTERFACE):
         command("ip", "link", "add", "name", self.port, "master", BRIDGE, "up", "type", "veth",
-                "peer", "name", INTERFACE, "netns", self._path)
+                "peer", "name", interface, "netns", self._path)
         # A veth would carry an offloaded batch whole, where a wire carries single packets.
-        self.ip(f"link set {INTERFACE} gso_max_segs 1",
-                f"address add {self.address}/24 broadcast + dev {INTERFACE}",
-                f"link set {INTERFACE} up")
-        self.wait_for_link(INTERFACE)
+        self.ip(f"link set {interface} gso_max_segs 1",
+                f"address add {self.address}/24 broadcast + dev {interface}",
+                f"link set {interface} up")
+        self.wait_for_link(interface)
         wait_until(lambda: "forwarding" in command("bridge", "link", "show", "dev", self.port),
                    f"{self.port} to forward")
 

@@ -48,18 +48,35 @@ def pcap(link_type, frames, snap_bytes):
         yield struct.pack("<IIII", *divmod(time_us, 1_000_000), len(kept), len(frame)) + kept
 
 
-def pcapng(link_type, frames, snap_bytes):
-    def block(kind, body):
-        body += bytes(-len(body) % 4)
-        length = struct.pack("<I", len(body) + 12)
-        return struct.pack("<I", kind) + length + body + length
+def block(kind, body, order="<"):
+    body += bytes(-len(body) % 4)
+    length = struct.pack(f"{order}I", len(body) + 12)
+    return struct.pack(f"{order}I", kind) + length + body + length
 
+
+def pcapng(link_type, frames, snap_bytes):
     yield block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1))
     yield block(1, struct.pack("<H2xI", link_type, snap_bytes))
     for time_us, frame in frames:
         kept = frame[:snap_bytes]
         yield block(6, struct.pack("<5I", 0, *divmod(time_us, 1 << 32), len(kept), len(frame))
                     + kept)
+
+
+def write_mixed(path, datagrams, order):
+    """A pcapng whose datagrams take turns on every link, timed in nanoseconds, beside a USB bus."""
+    links = [(189, bytes(48)), *LINKS.values()]
+    blocks = [block(0x0A0D0D0A, struct.pack(f"{order}IHHq", 0x1A2B3C4D, 1, 0, -1), order)]
+    blocks += [block(1, struct.pack(f"{order}H2xIHHB3x", link_type, 2000 + link_type, 9, 1, 9), order)
+               for link_type, _ in links]
+    for index, datagram in enumerate(datagrams):
+        for number in 0, 1 + index % len(LINKS):
+            frame = links[number][1] + ip_packet(datagram)
+            head = struct.pack(f"{order}5I", number, *divmod(1000 * datagram.time_us, 1 << 32),
+                               len(frame), len(frame))
+            blocks.append(block(6, head + frame, order))
+    path.write_bytes(b"".join(blocks))
+    return path
 
 
 FORMATS = {"pcap": pcap, "pcapng": pcapng}

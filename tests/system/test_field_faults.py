@@ -55,7 +55,8 @@ def test_a_node_that_was_told_to_use_loopback_sends_nothing_on_the_lan(lan):
     assert outside.datagrams == []
 
 
-def test_membership_is_reported_again_when_a_snooping_switch_forgets_us(lan):
+@pytest.mark.parametrize("neighbours", [0, 2])
+def test_membership_is_reported_again_when_a_snooping_switch_forgets_us(lan, neighbours):
     # The bridge forwards by membership only if it has a querier. The host never hears a query,
     # so only mazewar can make it report again.
     host, other = lan.host(), lan.host()
@@ -65,6 +66,9 @@ def test_membership_is_reported_again_when_a_snooping_switch_forgets_us(lan):
     command("ip", "link", "set", BRIDGE, "type", "bridge", "mcast_querier", 1)
     peer = other.peer().join(b"theirs", THEIR_PLACE)
     screen = host.play("ours")
+    if neighbours:
+        host.mazewar.start("swarm", "--interface", INTERFACE, "--robots", neighbours,
+                           "--nodes", neighbours, "--behaviour", "still").wait_for_stderr("playing")
     peer.wait_for(STATE)
     screen.wait_for(score_row("theirs", 0))
 
@@ -113,7 +117,6 @@ def kernel_drops(host):
 
 def test_kernel_drops_are_counted_and_a_capped_buffer_names_rmem_max(lan, network):
     host = lan.host(plugged_in=False)
-    host.mazewar.prefix += ["setpriv", "--bounding-set=-net_admin", "--inh-caps=-net_admin"]
     run = host.mazewar.start("watch")
     run.wait_for_stderr("0 packets received")
     run.signal(signal.SIGSTOP)

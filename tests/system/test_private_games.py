@@ -197,3 +197,17 @@ def test_a_bad_key_file_is_refused_with_a_way_to_make_one(mazewar, tmp_path, con
     message = complaint(mazewar.run("watch", "--key-file", path.name), 1)
 
     assert "bad.key: " in message and cause in message and "/dev/urandom" in message
+
+
+def test_a_wrong_key_beside_a_phrase_with_accents_names_unicode_normalisation(
+        mazewar, new_member, tmp_path):
+    (tmp_path / "game.key").write_text("un caf\u00e9 pour chaque rat", "utf-8")
+    run = mazewar.start("watch", "--key-file", "game.key")
+    run.wait_for_stderr("packets received")
+
+    for phrase, name in ("un cafe\u0301 pour chaque rat", b"other"), (
+            "un caf\u00e9 pour chaque rat", b"same"):
+        new_member(phrase.encode()).join(name, position(1, 1, EAST))
+
+    run.wait_for_stderr("wrong key.*Copy the file.*Unicode normalisation")
+    assert list(scores(run.stop())) == ["same"]

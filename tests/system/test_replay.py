@@ -400,3 +400,13 @@ def test_the_viewer_pauses_seeks_and_changes_speed(new_screen, capture):
 
     screen.press("q")
     assert (screen.run.wait(), screen.run.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_a_pcapng_with_several_link_types_plays_whole(mazewar, tmp_path, capture, order):
+    plain = mazewar.run("replay", capture(duel())).result()
+
+    result = mazewar.run("replay", pcap.write_mixed(tmp_path / "mixed", duel(), order)).result()
+
+    assert scores(result) == SCORES and not result["truncated"]
+    assert (result["packets"], result["duration_s"]) == (plain["packets"], plain["duration_s"])

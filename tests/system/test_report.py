@@ -64,7 +64,7 @@ def test_ranks_under_mpirun_merge_exactly_and_are_checked_across_hosts(lan, tmp_
 
 def test_a_rank_takes_its_names_and_its_file_from_slurm(mazewar):
     run = mazewar.run("swarm", "--robots", 2, "--duration", "100ms",
-                      env={"SLURM_PROCID": "2", "SLURM_NTASKS": "3"})
+                      env={"SLURM_PROCID": "2", "SLURM_NTASKS": "3", "SLURM_STEP_ID": "0"})
     result = json.loads((run.folder / "result.2.json").read_text())
     assert sorted(player["name"] for player in result["players"]) == ["robot-5", "robot-6"]
 

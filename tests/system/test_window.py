@@ -18,6 +18,7 @@ STATUS_BAR, ARMED, FLOOR = 0x05070e, 0xffd75f, 0x0e1220
 SQUARES = 0x171c2e, 0x131828
 FIRST_PIECE = 0x00afff
 SNAKE_HEAD = 0x25baff
+PLACE_OF_Q, PLACE_OF_W, PLACE_OF_A = 24, 25, 38  # X's key codes
 PANELS_LEFT = 985  # At 1280x720, maps and boards end before this.
 VIEW = 200, 150, 900, 450  # Clear of every panel and of the feed.
 
@@ -280,3 +281,25 @@ def test_the_window_benchmark_times_every_picture_without_a_display(own_namespac
                       env=NO_BUS)
 
     assert [row["frame_ms"]["count"] > 0 for row in run.result()["window"]] == [True] * 5
+
+
+@pytest.mark.parametrize("layout", ["fr", "ru"])
+def test_keys_go_by_place_and_the_help_shows_the_layouts_letters(mazewar, desktop, peer, layout):
+    def help_line():
+        return desktop.picture().part(0, 700, 500, 720)
+
+    run = open_window(mazewar, desktop, "play", "--at", "5,5,north")
+    peer.wait_for(STATE)
+    still_view(desktop)
+    us_help = help_line()
+    quit_window(desktop, run)
+    desktop.set_layout(layout)
+    run = open_window(mazewar, desktop, "play", "--at", "7,5,north")
+    peer.wait_for(STATE, lambda state: state.body.rat == position(7, 5, NORTH))
+
+    desktop.press(PLACE_OF_W, PLACE_OF_A)
+
+    peer.wait_for(STATE, lambda state: state.body.rat == position(8, 5, WEST))
+    assert help_line() != us_help
+    desktop.press(PLACE_OF_Q)
+    assert run.wait() == 0

@@ -220,6 +220,11 @@ static enum phase on_tick(void *state, uint64_t now_ns)
     return session->phase;
 }
 
+static uint32_t players_known(const void *state)
+{
+    return ((const struct cs244b *)state)->peer_count;
+}
+
 static void snapshot(const void *state, struct snapshot *snapshot)
 {
     view_fill(state, snapshot);
@@ -263,6 +268,7 @@ const struct protocol cs244b_protocol = {
     .on_input = on_input,
     .send_updates = send_updates,
     .on_tick = on_tick,
+    .players_known = players_known,
     .snapshot = snapshot,
 };
 
@@ -288,5 +294,6 @@ const struct protocol cs244b_legacy_protocol = {
     .on_input = on_input,
     .send_updates = send_updates,
     .on_tick = on_tick,
+    .players_known = players_known,
     .snapshot = snapshot,
 };

@@ -19,7 +19,7 @@
 
 enum {
     RATPACK_PLAYERS_MAX = 127,
-    PEER_SLOTS = 512,
+    PEER_SLOTS = SMALL_GAME_PLAYERS_MAX,
     TRIES = 3,
     MISSILES_REMEMBERED = 128, /* 7 s of firing as fast as a key repeats */
     CLAIMS_MAX = 1000,

@@ -99,7 +99,11 @@ uint64_t path_missing(const struct path *path, enum path_kind kind)
 {
     enum loss_source source = path_loss_source(path, kind);
     if (source == LOSS_BY_GAPS) {
-        uint64_t late = path->sample_count > 0 ? path->reordered : path->seen.of[HOST_LATE];
+        /* Repeats from before we listened cannot be told from others, so none is made a loss. */
+        const uint64_t *seen = path->seen.of;
+        uint64_t late = path->sample_count == 0 ? seen[HOST_LATE]
+                        : path->missed_start    ? seen[HOST_LATE] + seen[HOST_REFILLS]
+                                                : path->reordered;
         return elapsed(late + path->dropped_by_sender, path->seen.of[HOST_SKIPPED]);
     }
     return source == LOSS_UNKNOWN ? 0

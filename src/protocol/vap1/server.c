@@ -8,6 +8,7 @@
 
 #define LOBBY_SILENCE_NS (7 * NS_PER_S)  /* three READYs of a client that waits for the start */
 #define MATCH_SILENCE_NS (30 * NS_PER_S) /* longer than any client keeps trying */
+#define REFUSAL_NS (2 * NS_PER_S)
 #define RESULTS_INTERVAL_NS (100 * NS_PER_MS)
 #define RESULTS_NS (3 * NS_PER_S)
 
@@ -88,6 +89,20 @@ static void conclude(struct server *server, uint64_t now_ns)
     enter(server, STAGE_RESULTS, now_ns);
 }
 
+/*
+ * A refusal that is on its way makes its client give up. Were its next JOIN given a seat that has
+ * just come free, that seat would stay taken by nobody. So it is refused for as long as it asks.
+ */
+static struct refusal *find_refusal(struct server *server, endpoint client, uint64_t now_ns)
+{
+    for (struct refusal *each = server->refused; each < server->refused + REFUSALS_KEPT; each++) {
+        if (each->client == client && now_ns < each->until_ns) {
+            return each;
+        }
+    }
+    return NULL;
+}
+
 /* While the results go out, a join gets no answer, so that its next try finds the lobby open. */
 static enum verdict on_join(struct server *server, endpoint client, uint64_t now_ns)
 {
@@ -96,11 +111,17 @@ static enum verdict on_join(struct server *server, endpoint client, uint64_t now
     }
     struct seat *seats = server->stage == STAGE_LOBBY ? server->lobby : server->seats;
     struct seat *seat = find_seat(server, seats, client);
-    if (seat == NULL && (seat = find_seat(server, seats, 0)) != NULL) {
+    struct refusal *refusal = find_refusal(server, client, now_ns);
+    if (seat == NULL && refusal == NULL && (seat = find_seat(server, seats, 0)) != NULL) {
         char address[ENDPOINT_TEXT_SIZE];
         *seat = (struct seat){.client = client};
         host_notice(&server->host, "player %u joined from %s", (unsigned)(seat - seats) + 1,
                     endpoint_text(client, address));
+    }
+    if (seat == NULL && server->stage == STAGE_LOBBY) {
+        refusal =
+            refusal != NULL ? refusal : &server->refused[server->refused_count++ % REFUSALS_KEPT];
+        *refusal = (struct refusal){client, now_ns + REFUSAL_NS};
     }
     if (seat == NULL || seat->done) {
         if (rate_limit_allows(&server->refusals, now_ns)) {

@@ -28,6 +28,15 @@ struct seat {
     uint32_t acked;
 };
 
+enum {
+    REFUSALS_KEPT = 32
+};
+
+struct refusal {
+    endpoint client;
+    uint64_t until_ns;
+};
+
 struct server {
     struct host host;
     enum phase phase;
@@ -35,6 +44,8 @@ struct server {
     uint32_t sequence;
     uint64_t ticked_ns;
     struct rate_limit refusals;
+    struct refusal refused[REFUSALS_KEPT]; /* by a full lobby, lately */
+    uint32_t refused_count;
 
     enum stage stage;
     uint64_t stage_since_ns;

@@ -14,23 +14,37 @@ enum {
 
 #define ZOOM_STEP 1.3F
 
-static int code_of(SDL_Keycode symbol)
+/* Keys go by their place, and are given the code that the place has on a US keyboard. */
+static int code_of(SDL_Scancode place)
 {
-    switch (symbol) {
-    case SDLK_UP:
+    switch (place) {
+    case SDL_SCANCODE_UP:
         return PRESS_UP;
-    case SDLK_DOWN:
+    case SDL_SCANCODE_DOWN:
         return PRESS_DOWN;
-    case SDLK_LEFT:
+    case SDL_SCANCODE_LEFT:
         return PRESS_LEFT;
-    case SDLK_RIGHT:
+    case SDL_SCANCODE_RIGHT:
         return PRESS_RIGHT;
-    case SDLK_RETURN:
-    case SDLK_KP_ENTER:
+    case SDL_SCANCODE_RETURN:
+    case SDL_SCANCODE_KP_ENTER:
         return '\n';
+    case SDL_SCANCODE_SPACE:
+        return ' ';
+    case SDL_SCANCODE_COMMA:
+        return ',';
+    case SDL_SCANCODE_PERIOD:
+        return '.';
+    case SDL_SCANCODE_0:
+        return '0';
     default:
-        return symbol > 0 && symbol < 128 ? symbol : 0;
+        break;
     }
+    if (place >= SDL_SCANCODE_A && place <= SDL_SCANCODE_Z) {
+        return 'a' + (int)(place - SDL_SCANCODE_A);
+    }
+    return place >= SDL_SCANCODE_1 && place <= SDL_SCANCODE_9 ? '1' + (int)(place - SDL_SCANCODE_1)
+                                                              : 0;
 }
 
 static int zoom(const struct events *events, bool in)
@@ -60,30 +74,31 @@ static int on_key_down(struct events *events, SDL_Keysym key)
         set_full_screen(events, !is_full);
         return PRESS_REDRAW;
     }
+    int code = code_of(key.scancode);
     bool is_plus = key.sym == SDLK_PLUS || key.sym == SDLK_KP_PLUS || key.sym == SDLK_EQUALS;
-    if (is_plus || key.sym == SDLK_MINUS || key.sym == SDLK_KP_MINUS) {
+    if (code == 0 && (is_plus || key.sym == SDLK_MINUS || key.sym == SDLK_KP_MINUS ||
+                      key.scancode == SDL_SCANCODE_MINUS)) {
         return zoom(events, is_plus);
     }
-    int code = code_of(key.sym);
     if (code >= PRESS_UP || (code != 0 && strchr("wasdzc,.", code) != NULL)) {
         events->held_before = events->held;
-        events->held = key.sym;
+        events->held = key.scancode;
         events->repeat_ms = SDL_GetTicks64() + FIRST_REPEAT_MS;
     }
     return code;
 }
 
 /* Someone who taps a turn while running goes on running. */
-static int on_key_up(struct events *events, SDL_Keycode symbol)
+static int on_key_up(struct events *events, SDL_Scancode place)
 {
-    if (symbol == events->held_before) {
-        events->held_before = SDLK_UNKNOWN;
+    if (place == events->held_before) {
+        events->held_before = SDL_SCANCODE_UNKNOWN;
     }
-    if (symbol != events->held) {
+    if (place != events->held) {
         return 0;
     }
     events->held = events->held_before;
-    events->held_before = SDLK_UNKNOWN;
+    events->held_before = SDL_SCANCODE_UNKNOWN;
     events->repeat_ms = SDL_GetTicks64() + REPEAT_MS;
     return RELEASED;
 }
@@ -150,7 +165,7 @@ static struct key translate(struct events *events, const SDL_Event *event)
     case SDL_KEYDOWN:
         return (struct key){.code = event->key.repeat ? 0 : on_key_down(events, event->key.keysym)};
     case SDL_KEYUP:
-        return (struct key){.code = on_key_up(events, event->key.keysym.sym)};
+        return (struct key){.code = on_key_up(events, event->key.keysym.scancode)};
     default:
         return on_mouse(events, event);
     }
@@ -181,7 +196,7 @@ bool events_next_key(struct events *events, uint64_t wait_ns, struct key *key)
             return true;
         }
     }
-    if (events->held == SDLK_UNKNOWN || SDL_GetTicks64() < events->repeat_ms) {
+    if (events->held == SDL_SCANCODE_UNKNOWN || SDL_GetTicks64() < events->repeat_ms) {
         return false;
     }
     events->repeat_ms = SDL_GetTicks64() + REPEAT_MS;

@@ -15,8 +15,8 @@ struct events {
     bool is_first_person;
     int grid_side; /* zero unless there is a grid to click on */
 
-    SDL_Keycode held;
-    SDL_Keycode held_before; /* and still down */
+    SDL_Scancode held;
+    SDL_Scancode held_before; /* and still down */
     uint64_t repeat_ms;
     int dragged;
     int windowed_width; /* before going to full screen */

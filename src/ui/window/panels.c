@@ -1,6 +1,7 @@
 /* The parts of the window that are mostly words. */
 #include "ui/controls.h"
 #include "ui/window/frame.h"
+#include "ui/window/key_names.h"
 
 #include <string.h>
 
@@ -220,10 +221,12 @@ void panel_status(const struct frame *frame, struct area room)
     float y = room.y + (room.height - type_height(type, FACE_SMALL)) / 2;
     bool has_overview = scene->person == NULL && scene->board_kind == BOARD_NONE;
     bool is_routine = scene->status_tone == TONE_DIM;
-    char help[160];
+    char us_help[160];
+    char help[sizeof us_help + 32];
     char status[ERROR_TEXT_MAX];
-    snprintf(help, sizeof help, "%s%s   F11 full screen", controls_help(scene),
+    snprintf(us_help, sizeof us_help, "%s%s   F11 full screen", controls_help(scene),
              has_overview ? "   wheel zoom" : "");
+    key_names_translate(us_help, help, sizeof help);
     type_fit(type, FACE_SMALL, scene->status, width, status);
     if (is_routine &&
         type_width(type, FACE_SMALL, help) + margin + type_width(type, FACE_SMALL, status) >

@@ -3,6 +3,7 @@
 
 #include "ui/perspective.h"
 #include "ui/window/events.h"
+#include "ui/window/key_names.h"
 
 enum {
     WIDTH_MIN = 640,
@@ -76,6 +77,7 @@ static void draw(struct display *display, struct scene *scene)
                                            surface->pitch / (int)sizeof(uint32_t)};
     window->frame.scene = scene;
     frame_paint(&window->frame);
+    key_names_translate("R", scene->again_key, sizeof scene->again_key);
     window->events.is_first_person = scene->person != NULL && scene->board_kind == BOARD_NONE;
     window->events.grid_side = scene_has_cursor(scene) ? scene->snapshot->board.width : 0;
     if (surface != screen) {
@@ -123,8 +125,8 @@ static void set_icon(SDL_Window *window)
 static bool start_video(bool unseen, struct error *error)
 {
     SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
-    SDL_SetHintWithPriority(SDL_HINT_VIDEODRIVER, unseen ? "dummy" : likely_drivers(),
-                            unseen ? SDL_HINT_OVERRIDE : SDL_HINT_DEFAULT);
+    SDL_setenv("SDL_VIDEODRIVER", unseen ? "dummy" : likely_drivers(),
+               unseen); /* no hint before 2.0.22 */
     if (!unseen && !window_is_likely()) {
         return FAIL(error, "there is no display for a window");
     }

@@ -71,6 +71,9 @@ Test(arrivals, a_late_datagram_of_a_repeatable_type_is_no_copy)
 Test(arrivals, what_was_sent_before_we_listened_is_neither_lost_nor_copied)
 {
     arrive(REPEATABLE, 10);
+    arrive(REPEATABLE, 11);
+    arrive(PLAIN, 490); /* sent again on request */
+    arrive(PLAIN, 491);
     arrive(PLAIN, 500);
     arrive(PLAIN, 499);
     cr_assert(counted(HOST_SKIPPED) == 0 && counted(HOST_COPIES) == 0);

@@ -251,3 +251,14 @@ Test(vap1_server, each_of_64_players_gets_the_grid_and_its_own_line_with_room_fo
         cr_assert_leq(wire_last(host, VAP1_SNAPSHOT_FULL, client(number))->length, 1200 - 44);
     }
 }
+
+Test(vap1_server, gives_no_seat_to_a_client_whose_refusal_is_on_its_way)
+{
+    open_lobby(1);
+    hear(1, VAP1_JOIN_REQ, 0, "");
+    cr_assert_eq(hear(2, VAP1_JOIN_REQ, 0, ""), VERDICT_REFUSED);
+    hear(1, VAP1_TERMINATE, 0, "");
+    cr_assert_eq(hear(2, VAP1_JOIN_REQ, 0, ""), VERDICT_REFUSED);
+    fake_host_run_ms(host, 2010);
+    cr_assert_eq(hear(2, VAP1_JOIN_REQ, 0, ""), VERDICT_APPLIED);
+}

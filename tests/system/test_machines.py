@@ -1,0 +1,144 @@
+"""Process limits, launchers, nohup, and the oldest libraries that the build allows."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from program import ALL_PASSED, Process, complaint, is_sanitizer_build
+from waiting import wait_until
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+MIB = 1 << 20
+plain_build = pytest.mark.skipif(is_sanitizer_build(), reason="sanitizers reserve terabytes")
+
+
+def under(mazewar, *prefix):
+    """Has the next commands started by `prefix`."""
+    prepare = type(mazewar).prepare
+
+    def prepare_with_prefix(arguments, omit=()):
+        folder, words = prepare(mazewar, arguments, omit)
+        return folder, [*map(str, prefix), *words]
+
+    mazewar.prepare = prepare_with_prefix
+    return mazewar
+
+
+def status_of(pid):
+    return dict(re.findall(r"(\w+):\s+(\d+)", Path(f"/proc/{pid}/status").read_text()))
+
+
+@pytest.mark.parametrize("limit", [20, 64])
+def test_a_swarm_that_runs_out_of_descriptors_stops_and_names_the_limit(mazewar, limit):
+    run = under(mazewar, "prlimit", f"--nofile={limit}").run(
+        "swarm", "--protocol", "snaked", "--robots", 8, "--duration", "2s", omit=["--port"] *
+        mazewar.network.isolated)
+
+    assert run.status == 1 and f"`ulimit -n`, which is {limit}" in run.stderr.splitlines()[-1]
+
+
+@plain_build
+@pytest.mark.parametrize("protocol", ["cs244b", "ratpack", "bucket", "vap1"])
+def test_a_small_game_with_faults_fits_in_256_mib_of_address_space(mazewar, protocol):
+    run = under(mazewar, "prlimit", f"--as={256 * MIB}").run(
+        "swarm", "--protocol", protocol, "--robots", 2, "--delay", "5ms", "--duration", "1s",
+        omit=["--port"] * mazewar.network.isolated)
+
+    assert run.result()["checks"] == ALL_PASSED
+
+
+@plain_build
+def test_too_little_address_space_is_named_and_never_a_crash(mazewar):
+    runs = [under(mazewar, "prlimit", f"--as={mib * MIB}").start("watch", "--duration", "100ms")
+            for mib in range(40, 160, 3)]
+
+    started = [run for run in runs if run.wait() != 127]  # the loader's own refusal
+    assert {run.status for run in started} == {0, 1}
+    assert all("`ulimit -v`" in run.stderr for run in started if run.status == 1)
+
+
+def test_huge_pages_are_declined(mazewar):
+    run = mazewar.start("watch")
+    run.wait_for_stderr("packets received")
+
+    assert status_of(run.pid)["THP_enabled"] == "0"
+
+
+def test_under_nohup_no_node_outlives_a_killed_swarm(mazewar):
+    run = under(mazewar, "nohup").start("swarm", "--robots", 3, "--nodes", 3)
+    run.wait_for_stderr("joining")
+    children = [Process(pid) for pid in run.child_pids()]
+
+    run.signal(signal.SIGKILL)
+
+    try:
+        assert len(children) == 2
+        wait_until(lambda: not any(child.running() for child in children), "the nodes to end")
+    finally:
+        for child in children:
+            child.close()
+
+
+SBATCH = {"SLURM_JOB_ID": "7", "SLURM_PROCID": "0", "SLURM_NTASKS": "4"}
+
+
+@pytest.mark.parametrize("launcher, file", [
+    ({}, "out.json"),
+    ({"OMPI_COMM_WORLD_RANK": "1", "OMPI_COMM_WORLD_SIZE": "2", "SLURM_STEP_ID": "0"}, "out.1.json"),
+    ({"PMI_RANK": "2", "PMI_SIZE": "3", "SLURM_STEP_ID": "0"}, "out.2.json")])
+def test_in_a_slurm_job_only_a_launcher_gives_a_rank(mazewar, tmp_path, launcher, file):
+    mazewar.start("swarm", "--robots", 1, "--json", "out.json",
+                  env={**SBATCH, **launcher}).wait_for_stderr("mazewar|waiting")
+
+    assert [path.name for path in tmp_path.glob("out*")] == [file]
+
+
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="there is only one processor")
+def test_one_processor_is_reported_as_one_and_a_launchers_binding_is_named(mazewar):
+    under(mazewar, "taskset", "-c", min(os.sched_getaffinity(0)))
+
+    rank = mazewar.start("swarm", "--robots", 1,
+                         env={"OMPI_COMM_WORLD_RANK": "0", "OMPI_COMM_WORLD_SIZE": "1"})
+    bench = mazewar.run("bench", "scale", "--robots", 1, "--nodes", 1, "--duration", "100ms",
+                        omit=["--port"] * mazewar.network.isolated)
+
+    rank.wait_for_stderr("mpirun --bind-to none")
+    assert bench.result()["machine"][0]["cores"] == 1
+
+
+def test_a_histogram_folder_that_cannot_be_made_is_found_before_measuring(mazewar, tmp_path):
+    (tmp_path / "file").touch()
+
+    for folder in "file/x", "file":
+        run = mazewar.run("bench", "latency", "--hgrm", folder)
+        assert "Not a directory" in complaint(run, 1)
+
+
+def test_a_library_that_is_too_old_stops_the_build(tmp_path):
+    script = shutil.copy(CHECKOUT / "third_party/install-packages", tmp_path)
+    (tmp_path / "packages.txt").write_text("build zlib1g-dev pc:zlib>=99 Zlib checksums\n")
+
+    done = subprocess.run([script, "build"], capture_output=True, text=True)
+
+    assert done.returncode == 1 and "needs 99 or later" in done.stderr
+
+
+def test_the_window_uses_nothing_newer_than_the_oldest_sdl():
+    found = subprocess.run(["pkg-config", "--variable=includedir", "sdl2"], capture_output=True,
+                           text=True)
+    if found.returncode != 0:
+        pytest.skip("built with WINDOW=no")
+    headers = "".join(path.read_text(errors="replace")
+                      for path in Path(found.stdout.strip(), "SDL2").glob("*.h"))
+    source = "".join(path.read_text() for path in (CHECKOUT / "src/ui/window").glob("*.c"))
+    since = {name: tuple(map(int, version.split("."))) for version, name in re.findall(
+        r"since (?:SDL|SDL_ttf) (\d+\.\d+\.\d+)(?:(?!\*/).)*\*/\s+"
+        r"(?:#define |extern [^(]*?)((?:SDL|TTF)_\w+)[ (]", headers, re.S)}
+
+    used = {name: since[name] for name in re.findall(r"(?:SDL|TTF)_\w+", source) if name in since}
+    assert len(used) > 20 and max(used.values()) <= (2, 0, 20), used
