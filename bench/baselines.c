@@ -1,22 +1,23 @@
 /* The least that a program could do with the same packets. */
 #include "bench/subject.h"
 
-#include "mazewar/cs244b.h"
+#include "bench/crowd.h"
 #include "net/address.h"
 #include "net/clock.h"
 #include "net/parcel.h"
 #include "protocol/listener.h"
 
 /* It answers a Tagged with its ACK, and any Nickname with a State, so that it can be found. */
-void baseline_echo(const struct udp_socket *udp, struct subject_report *report)
+void baseline_echo(const struct udp_socket *udp, bool spins, struct subject_report *report)
 {
     struct sockaddr_in group = endpoint_to_socket(udp->config.group);
     struct mazewar_cs244b_packet answer = {.guid = 1};
+    hear_only(udp, MAZEWAR_CS244B_NICKNAME, MAZEWAR_CS244B_TAGGED);
     report->ready = true;
     while (!report->stop) {
         uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
         struct mazewar_cs244b_packet packet;
-        ssize_t length = recv(udp->fd, bytes, sizeof bytes, 0);
+        ssize_t length = recv(udp->fd, bytes, sizeof bytes, spins ? MSG_DONTWAIT : 0);
         if (length <= 0 ||
             !mazewar_cs244b_decode(MAZEWAR_CS244B_PUBLISHED, bytes, (size_t)length, &packet) ||
             (packet.type != MAZEWAR_CS244B_TAGGED && packet.type != MAZEWAR_CS244B_NICKNAME)) {

@@ -8,7 +8,13 @@
 
 json_t *bench_add_row(struct bench *bench, const char *table, const char *name)
 {
-    json_t *row = json_pack("{s:s}", "case", name);
+    const struct interface *interface = &bench->node.udp.interface;
+    bool is_veth = bench->far_end != NULL;
+    json_t *row =
+        json_pack("{s:o, s:s}", "case", json_sprintf("%s%s", name, is_veth ? ", veth" : ""), "link",
+                  interface->kind == INTERFACE_LOOPBACK ? "loopback"
+                  : is_veth                             ? "veth"
+                                                        : interface->name);
     json_array_append_new(json_child_array(bench->document, table), row);
     return row;
 }
@@ -38,7 +44,12 @@ json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, ui
         "--json=-",       NULL};
 
     struct process swarm;
-    if (!process_start(&swarm, arguments, NULL, &bench->error)) {
+    cpu_set_t own;
+    sched_getaffinity(0, sizeof own, &own);
+    sched_setaffinity(0, sizeof own, CPU_COUNT(&bench->node.cpus) > 0 ? &bench->node.cpus : &own);
+    bool has_started = process_start(&swarm, arguments, NULL, &bench->error);
+    sched_setaffinity(0, sizeof own, &own);
+    if (!has_started) {
         return NULL;
     }
     json_t *result = json_loadf(swarm.output, 0, NULL);

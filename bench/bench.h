@@ -8,6 +8,12 @@
 #include "mazewar/cs244b.h"
 #include "report/json.h"
 
+/* The other end of a link, in a network namespace of its own. */
+struct far_end {
+    int namespace;
+    struct interface interface;
+};
+
 struct bench {
     struct node_config node; /* the network, the protocol, and one robot */
     bool aims_outside;       /* at someone else's client, on the node's group and port */
@@ -23,8 +29,11 @@ struct bench {
     uint32_t nodes;
     const char *scenario;
 
-    /* Tells the user what is running. False if they have asked to stop. */
+    /* Tells the user what is running, unless that is NULL. False if they have asked to stop. */
     bool (*progress)(const char *benchmark, const char *step);
+
+    const struct far_end *far_end; /* NULL unless this run is across a veth */
+    bool tries_veth;
 
     json_t *document;
     struct error error;
@@ -40,7 +49,14 @@ bool bench_window(struct bench *bench);
 /* Adds the hardware, and each target that the rows so far have a figure for. */
 void bench_conclude(struct bench *bench);
 
-/* Adds a row named `name` to one of the document's tables. Borrowed. */
+/*
+ * Runs `benchmark` again across a veth that carries one frame for each datagram, as a wire does.
+ * Where no namespace may be made, it says so and adds no rows.
+ */
+bool bench_across_veth(struct bench *bench, bool (*benchmark)(struct bench *bench));
+
+/* Adds a row named `name`, and ', veth' if it is that, to one of the document's tables. Borrowed.
+ */
 json_t *bench_add_row(struct bench *bench, const char *table, const char *name);
 
 static inline uint64_t bench_duration_ns(const struct bench *bench, unsigned usual_s)

@@ -3,6 +3,10 @@
 
 #include "net/entropy.h"
 
+#include <linux/filter.h>
+#include <netinet/udp.h>
+#include <sys/socket.h>
+
 void send_cs244b(struct sender *sender, enum mazewar_cs244b_layout layout,
                  const struct mazewar_cs244b_packet *packet)
 {
@@ -54,4 +58,18 @@ void crowd_leave(struct crowd *crowd, struct sender *sender)
                                                     .subject = {.guid = guid}});
     }
     sender_flush(sender);
+}
+
+void hear_only(const struct udp_socket *udp, enum mazewar_cs244b_type first,
+               enum mazewar_cs244b_type last)
+{
+    struct sock_filter code[] = {
+        BPF_STMT(BPF_LD | BPF_B | BPF_ABS, sizeof(struct udphdr)),
+        BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, first, 0, 2),
+        BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, last, 1, 0),
+        BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
+        BPF_STMT(BPF_RET | BPF_K, 0),
+    };
+    struct sock_fprog program = {COUNT_OF(code), code};
+    setsockopt(udp->fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program);
 }

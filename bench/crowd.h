@@ -27,3 +27,7 @@ void crowd_leave(struct crowd *crowd, struct sender *sender);
 
 void send_cs244b(struct sender *sender, enum mazewar_cs244b_layout layout,
                  const struct mazewar_cs244b_packet *packet);
+
+/* Has the kernel drop all but these types, so that a socket is not woken by what it sent. */
+void hear_only(const struct udp_socket *udp, enum mazewar_cs244b_type first,
+               enum mazewar_cs244b_type last);

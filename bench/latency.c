@@ -1,137 +1,202 @@
-/* `bench latency`: at each rate, the baselines and then our node in each idle mode. */
+/* `bench latency`: our node in each idle mode, beside an echo that idles in the same way. */
 #include "bench/bench.h"
 #include "bench/probe.h"
 #include "bench/sockperf.h"
+#include "bench/spread.h"
 #include "bench/subject.h"
+#include "net/clock.h"
 
 enum {
-    USUAL_SECONDS = 3
+    USUAL_SECONDS = 3,
+    SLEEPING_RATE_MAX = 5000, /* beyond it, a prober that slept could not keep its schedule */
 };
 
-struct series {
-    struct bench *bench;
-    struct probe_plan plan;
-    double baseline_us; /* the bare echo's median */
-    bool stopped;
+enum case_id {
+    BLOCKING_ECHO,
+    BLOCK,
+    BATCH,
+    OUTSIDE_CLIENT,
+    SPINNING_ECHO,
+    SPIN,
+    CASES
 };
 
-static json_t *add_row(struct series *series, const char *subject)
-{
-    char name[64];
-    snprintf(name, sizeof name, "%s, %u/s", subject, series->plan.rate);
-    json_t *row = bench_add_row(series->bench, "latency", name);
-    json_put(row, "subject", json_string(subject));
-    json_put_count(row, "rate", series->plan.rate);
-    return row;
-}
+static const struct latency_case {
+    const char *name;
+    enum subject_kind kind;
+    enum idle_mode idle;
+    enum case_id baseline;
+} cases[CASES] = {
+    [BLOCKING_ECHO] = {"bare echo", SUBJECT_BARE_ECHO, IDLE_BLOCK, BLOCKING_ECHO},
+    [BLOCK] = {"block", SUBJECT_NODE, IDLE_BLOCK, BLOCKING_ECHO},
+    [BATCH] = {"batch", SUBJECT_NODE, IDLE_BATCH, BLOCKING_ECHO},
+    [OUTSIDE_CLIENT] = {"your client", SUBJECT_NODE, IDLE_BLOCK, BLOCKING_ECHO},
+    [SPINNING_ECHO] = {"spinning echo", SUBJECT_BARE_ECHO, IDLE_SPIN, SPINNING_ECHO},
+    [SPIN] = {"spin", SUBJECT_NODE, IDLE_SPIN, SPINNING_ECHO},
+};
 
-static void put_ratio(struct series *series, json_t *row)
+struct totals {
+    struct probe_outcome latest; /* round */
+    struct probe_outcome all;
+    struct measures measures;
+    double cpu_s;
+    struct spread ratios;
+    struct spread send_ratios;
+    struct spread send_p99_ratios;
+};
+
+static bool is_wanted(const struct bench *bench, enum case_id id)
 {
-    double median_us = json_get_real(json_object_get(row, "round_trip_us"), "p50");
-    series->baseline_us = series->baseline_us > 0 ? series->baseline_us : median_us;
-    if (median_us > 0) {
-        json_put(row, "ratio", json_real(median_us / series->baseline_us));
+    if (bench->aims_outside || id == OUTSIDE_CLIENT) {
+        return bench->aims_outside && cases[id].baseline == BLOCKING_ECHO && id != BLOCK &&
+               id != BATCH;
     }
-}
-
-static bool may_start(struct series *series, const char *subject)
-{
-    char step[64];
-    snprintf(step, sizeof step, "%s at %u a second", subject, series->plan.rate);
-    series->stopped = series->stopped || !series->bench->progress("latency", step);
-    return !series->stopped;
-}
-
-/* The row, or NULL on a failure. */
-static json_t *measure(struct series *series, const char *subject, const struct probe_plan *plan)
-{
-    struct probe_outcome outcome;
-    if (!probe_run(plan, &outcome, &series->bench->error)) {
-        return NULL;
+    if (bench->idle == NULL) {
+        return id != BATCH || bench->far_end == NULL;
     }
-    json_t *row = add_row(series, subject);
-    probe_describe(plan, &outcome, row);
-    put_ratio(series, row);
-    return row;
+    return cases[id].idle == *bench->idle || (id == BLOCKING_ECHO && *bench->idle == IDLE_BATCH);
 }
 
-static bool measure_subject(struct series *series, const char *name, enum subject_kind kind,
-                            enum idle_mode idle)
+static bool probe_case(struct bench *bench, enum case_id id, struct probe_plan plan,
+                       struct totals *totals)
 {
-    struct bench *bench = series->bench;
+    plan.duration_ns /= ROUNDS;
+    plan.sleeps = cases[id].idle != IDLE_SPIN && plan.rate <= SLEEPING_RATE_MAX;
+    if (id == OUTSIDE_CLIENT) {
+        plan.udp = bench->node.udp;
+        plan.layout = bench->outside_layout;
+        return probe_run(&plan, &totals->latest, &bench->error);
+    }
     struct node_config config = bench->node;
     struct subject subject;
     struct subject_report report;
-    config.udp = series->plan.udp;
-    config.idle = idle;
-    if (!may_start(series, name) || !subject_start(&subject, kind, &config, &bench->error)) {
-        return series->stopped;
-    }
-    json_t *row = measure(series, name, &series->plan);
-    if (!subject_stop(&subject, &report, &bench->error) || row == NULL) {
+    config.udp = plan.udp;
+    config.idle = cases[id].idle;
+    if (!subject_start(&subject, cases[id].kind, &config, bench->far_end, &bench->error)) {
         return false;
     }
-    json_put(row, "cores", json_real(report.cpu_s / to_seconds(series->plan.duration_ns)));
-    if (kind == SUBJECT_NODE) {
-        json_put(row, "wire_to_applied_us",
-                 histogram_to_json(&report.measures.timings_ns[TIMING_WIRE_TO_APPLIED], NS_PER_US));
-        json_put(row, "wire_to_tick_us",
-                 histogram_to_json(&report.measures.timings_ns[TIMING_WIRE_TO_TICK], NS_PER_US));
-    }
-    return true;
+    uint64_t cpu_ns = subject_cpu_ns(&subject);
+    uint64_t began_ns = clock_now_ns();
+    bool is_probed = probe_run(&plan, &totals->latest, &bench->error);
+    totals->cpu_s += to_seconds(plan.duration_ns) * (double)(subject_cpu_ns(&subject) - cpu_ns) /
+                     (double)(clock_now_ns() - began_ns);
+    bool has_report = subject_stop(&subject, &report, &bench->error);
+    measures_add(&totals->measures, &report.measures);
+    return is_probed && has_report;
 }
 
-static void measure_sockperf(struct series *series)
+static void add_ratio(struct spread *spread, const struct histogram *ours,
+                      const struct histogram *baseline, double percent)
 {
-    const struct probe_plan *plan = &series->plan;
-    json_t *figures =
-        may_start(series, "sockperf")
-            ? sockperf_round_trips(endpoint_port(plan->udp.group), plan->rate, plan->duration_ns)
-            : NULL;
-    if (figures != NULL) {
-        json_t *row = add_row(series, "sockperf");
-        json_put(row, "round_trip_us", figures);
-        put_ratio(series, row);
+    if (ours->count > 0 && baseline->count > 0) {
+        spread_add(spread, (double)histogram_percentile(ours, percent) /
+                               (double)histogram_percentile(baseline, percent));
     }
 }
 
-static bool measure_rate(struct series *series)
+static void take_round(struct totals *totals, const struct probe_outcome *baseline, int round)
 {
-    static const char *const modes[] = {
-        [IDLE_BLOCK] = "block", [IDLE_SPIN] = "spin", [IDLE_BATCH] = "batch"};
-    struct bench *bench = series->bench;
-    if (!measure_subject(series, "bare echo", SUBJECT_BARE_ECHO, IDLE_BLOCK)) {
-        return false;
+    const struct probe_outcome *latest = &totals->latest;
+    add_ratio(&totals->ratios, &latest->round_trip_ns, &baseline->round_trip_ns, 50);
+    add_ratio(&totals->send_ratios, &latest->from_send_ns, &baseline->from_send_ns, 50);
+    add_ratio(&totals->send_p99_ratios, &latest->from_send_ns, &baseline->from_send_ns, 99);
+    totals->all.sent += latest->sent;
+    histogram_merge(&totals->all.round_trip_ns, &latest->round_trip_ns);
+    histogram_merge(&totals->all.from_send_ns, &latest->from_send_ns);
+    for (int slice = 0; slice < PROBE_SLICES; slice++) {
+        uint64_t *slowest_ns = &totals->all.slowest_ns[(round * PROBE_SLICES + slice) / ROUNDS];
+        *slowest_ns = MAX(*slowest_ns, latest->slowest_ns[slice]);
     }
-    if (bench->aims_outside) {
-        struct probe_plan plan = series->plan;
-        plan.udp = bench->node.udp;
-        plan.layout = bench->outside_layout;
-        return !may_start(series, "your client") || measure(series, "your client", &plan) != NULL;
+}
+
+static json_t *add_row(struct bench *bench, const char *subject, uint32_t rate)
+{
+    char name[64];
+    snprintf(name, sizeof name, "%s, %u/s", subject, rate);
+    json_t *row = bench_add_row(bench, "latency", name);
+    json_put(row, "subject", json_string(subject));
+    json_put_count(row, "rate", rate);
+    return row;
+}
+
+static void describe(struct bench *bench, enum case_id id, const struct probe_plan *plan,
+                     const struct totals *totals)
+{
+    json_t *row = add_row(bench, cases[id].name, plan->rate);
+    json_put(row, "baseline", json_string(cases[cases[id].baseline].name));
+    probe_describe(plan, &totals->all, row);
+    spread_put(totals->ratios, row, "ratio");
+    spread_put(totals->send_ratios, row, "send_ratio");
+    spread_put(totals->send_p99_ratios, row, "send_p99_ratio");
+    if (id != OUTSIDE_CLIENT) {
+        json_put(row, "cores", json_real(totals->cpu_s / to_seconds(plan->duration_ns)));
     }
-    for (enum idle_mode idle = IDLE_BLOCK; idle <= IDLE_BATCH; idle++) {
-        if ((bench->idle == NULL || *bench->idle == idle) &&
-            !measure_subject(series, modes[idle], SUBJECT_NODE, idle)) {
-            return false;
+    for (int timing = 0; timing < TIMINGS; timing++) {
+        char key[64];
+        snprintf(key, sizeof key, "%s_us", timing_names[timing].name);
+        if (totals->measures.timings_ns[timing].count > 0) {
+            json_put(row, key, histogram_to_json(&totals->measures.timings_ns[timing], NS_PER_US));
         }
     }
-    measure_sockperf(series);
+}
+
+/* It is a blocking echo over unicast loopback, which times from its own send. */
+static void add_sockperf(struct bench *bench, const struct probe_plan *plan,
+                         const struct probe_outcome *echo)
+{
+    json_t *figures =
+        sockperf_round_trips(endpoint_port(plan->udp.group), plan->rate, plan->duration_ns);
+    if (figures != NULL) {
+        json_t *row = add_row(bench, "sockperf", plan->rate);
+        double echo_us = (double)histogram_percentile(&echo->from_send_ns, 50) / 1e3;
+        json_put(row, "ratio", json_real(ratio(json_get_real(figures, "p50"), echo_us)));
+        json_put(row, "round_trip_us", figures);
+    }
+}
+
+/* The cases take turns, so that whatever else the machine does falls on all alike. */
+static bool measure_rate(struct bench *bench, uint32_t rate, struct totals totals[CASES])
+{
+    struct probe_plan plan = {.udp = bench_spare_port(bench, 0),
+                              .rate = rate,
+                              .duration_ns = bench_duration_ns(bench, USUAL_SECONDS)};
+    char step[64];
+    snprintf(step, sizeof step, "%u a second on %s", rate, plan.udp.interface.name);
+    for (int round = 0; round < ROUNDS && bench->progress("latency", step); round++) {
+        for (enum case_id id = 0; id < CASES; id++) {
+            if (is_wanted(bench, id) && !probe_case(bench, id, plan, &totals[id])) {
+                return false;
+            }
+            take_round(&totals[id], &totals[cases[id].baseline].latest, round);
+        }
+    }
+    for (enum case_id id = 0; id < CASES; id++) {
+        if (totals[id].all.sent > 0) {
+            describe(bench, id, &plan, &totals[id]);
+        }
+    }
+    if (!bench->aims_outside && bench->far_end == NULL && is_wanted(bench, BLOCKING_ECHO) &&
+        bench->progress("latency", "sockperf")) {
+        add_sockperf(bench, &plan, &totals[BLOCKING_ECHO].all);
+    }
     return true;
+}
+
+static bool measure_rates(struct bench *bench)
+{
+    static const uint32_t rates[] = {100, 2000, 50000};
+    bool is_done = true;
+    for (size_t i = 0; i < (bench->rate > 0 ? 1 : COUNT_OF(rates)) && is_done; i++) {
+        struct totals *totals = calloc(CASES, sizeof *totals);
+        is_done = totals != NULL
+                      ? measure_rate(bench, bench->rate > 0 ? bench->rate : rates[i], totals)
+                      : FAIL(&bench->error, "out of memory");
+        free(totals);
+    }
+    return is_done;
 }
 
 bool bench_latency(struct bench *bench)
 {
-    static const uint32_t rates[] = {100, 2000, 50000};
-    for (size_t i = 0; i < (bench->rate > 0 ? 1 : COUNT_OF(rates)); i++) {
-        struct series series = {
-            .bench = bench,
-            .plan = {.udp = bench_spare_port(bench, 0),
-                     .rate = bench->rate > 0 ? bench->rate : rates[i],
-                     .duration_ns = bench_duration_ns(bench, USUAL_SECONDS)},
-        };
-        if (!measure_rate(&series)) {
-            return false;
-        }
-    }
-    return true;
+    return measure_rates(bench) && bench_across_veth(bench, measure_rates);
 }

@@ -9,12 +9,15 @@
 enum {
     FLOOD_BURST = 512,
     OFFLOAD_BURST = 56,
+    SINGLY_RATE_MAX = 100000, /* faster plain loads go several to a system call */
 };
 
 static void send_load(const struct load *load, struct sender *sender, const struct maze *maze)
 {
     struct crowd crowd;
-    uint32_t burst = load->rate == 0 ? FLOOD_BURST : load->offload ? OFFLOAD_BURST : 1;
+    uint32_t burst = load->rate == 0 || load->form == LOAD_BUNDLED ? FLOOD_BURST
+                     : load->form == LOAD_OFFLOAD                  ? OFFLOAD_BURST
+                                                  : 1 + load->rate / SINGLY_RATE_MAX;
     crowd_init(&crowd, CROWD_MAX, maze, MAZEWAR_CS244B_PUBLISHED);
     for (uint64_t now_ns = crowd.started_ns; now_ns < crowd.started_ns + load->duration_ns;
          now_ns = clock_now_ns()) {
@@ -26,30 +29,33 @@ static void send_load(const struct load *load, struct sender *sender, const stru
     }
 }
 
-/* After a flood the receiver stops at once, so it gets no credit for a backlog. */
-bool load_run(const struct load *load, enum subject_kind kind, const struct node_config *config,
-              struct load_outcome *outcome, struct error *error)
+bool load_run(struct bench *bench, const struct load *load, enum subject_kind kind,
+              const struct node_config *config, struct load_outcome *outcome)
 {
+    struct error *error = &bench->error;
     struct subject subject;
     struct subject_report report;
     struct udp_socket udp;
     struct counters counters = {0};
     struct sender sender;
-    if (!subject_start(&subject, kind, config, error)) {
+    if (!subject_start(&subject, kind, config, bench->far_end, error)) {
         return false;
     }
-    bool is_open = udp_open(&udp, &config->udp, error);
+    struct udp_config source = config->udp;
+    source.bundles = load->form == LOAD_BUNDLED;
+    source.no_offload = load->form == LOAD_PLAIN;
+    bool is_open = udp_open(&udp, &source, error);
     if (is_open) {
         udp_leave(&udp); /* so that it does not pay to receive its own load */
         sender_init(&sender, &udp, &counters);
-        sender.offload = sender.offload && load->offload;
         uint64_t began_ns = clock_now_ns();
         uint64_t cpu_ns = subject_cpu_ns(&subject);
         send_load(load, &sender, config->session.maze);
         outcome->seconds = to_seconds(clock_now_ns() - began_ns);
-        clock_sleep(load->rate > 0 ? DRAIN_NS : 0);
+        clock_sleep(DRAIN_NS);
         outcome->cpu_s = to_seconds(subject_cpu_ns(&subject) - cpu_ns);
         outcome->sent = counters.of[COUNT_SENT];
+        outcome->bundles = counters.of[COUNT_BUNDLES_SENT];
         udp_close(&udp);
     }
     bool has_report = subject_stop(&subject, &report, error);

@@ -1,8 +1,9 @@
-/* The prober polls and yields rather than sleeps, so that its own wake-ups are in no figure. */
+/* The prober: it finds a client, sends it Taggeds on a schedule, and matches the ACKs. */
 #include "bench/probe.h"
 
 #include "net/entropy.h"
 
+#include <poll.h>
 #include <sched.h>
 
 #define FIND_LIMIT_NS (8 * NS_PER_S) /* long enough for a client that is still in discovery */
@@ -24,7 +25,7 @@ struct prober {
     uint64_t guid;
     uint64_t target;
     uint64_t started_ns;
-    uint8_t *answered;
+    uint64_t *sent_ns; /* of each Tagged; zero once it is answered */
 };
 
 static void say(struct prober *prober, struct mazewar_cs244b_packet packet)
@@ -49,12 +50,14 @@ static uint64_t due_ns(const struct prober *prober, uint64_t index)
 static void take_ack(struct prober *prober, uint64_t sequence)
 {
     uint64_t index = (sequence - FIRST_TAGGED) / 2;
-    if (index < prober->outcome->sent && !prober->answered[index]) {
-        uint64_t trip_ns = clock_now_ns() - due_ns(prober, index);
+    if (index < prober->outcome->sent && prober->sent_ns[index] != 0) {
+        uint64_t now_ns = clock_now_ns();
+        uint64_t trip_ns = now_ns - due_ns(prober, index);
         uint64_t slice = MIN((due_ns(prober, index) - prober->started_ns) * PROBE_SLICES /
                                  prober->plan->duration_ns,
                              PROBE_SLICES - 1);
-        prober->answered[index] = true;
+        histogram_record(&prober->outcome->from_send_ns, now_ns - prober->sent_ns[index], 1);
+        prober->sent_ns[index] = 0;
         prober->outcome->slowest_ns[slice] = MAX(prober->outcome->slowest_ns[slice], trip_ns);
         histogram_record(&prober->outcome->round_trip_ns, trip_ns, 1);
     }
@@ -63,23 +66,20 @@ static void take_ack(struct prober *prober, uint64_t sequence)
 /* False if the socket was empty. */
 static bool listen_once(struct prober *prober)
 {
-    uint8_t bytes[4096];
-    size_t size = prober->plan->layout == MAZEWAR_CS244B_LEGACY ? 72 : 64;
+    uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
+    struct mazewar_cs244b_packet packet;
     ssize_t length = recv(prober->udp.fd, bytes, sizeof bytes, 0);
-    for (size_t at = 0; length > 0 && at < (size_t)length; at += size) { /* it may be a batch */
-        struct mazewar_cs244b_packet packet;
-        if (!mazewar_cs244b_decode(prober->plan->layout, bytes + at, (size_t)length - at,
-                                   &packet) ||
-            packet.guid == prober->guid) {
-            continue;
-        }
-        if (packet.type == MAZEWAR_CS244B_TAGGED_ACK && packet.subject.guid == prober->guid) {
-            take_ack(prober, packet.subject.sequence);
-        } else if (packet.type == MAZEWAR_CS244B_STATE && prober->target == 0) {
-            prober->target = packet.guid;
-        }
+    if (length <= 0 ||
+        !mazewar_cs244b_decode(prober->plan->layout, bytes, (size_t)length, &packet) ||
+        packet.guid == prober->guid) {
+        return length >= 0;
     }
-    return length >= 0;
+    if (packet.type == MAZEWAR_CS244B_TAGGED_ACK && packet.subject.guid == prober->guid) {
+        take_ack(prober, packet.subject.sequence);
+    } else if (packet.type == MAZEWAR_CS244B_STATE && prober->target == 0) {
+        prober->target = packet.guid;
+    }
+    return true;
 }
 
 static bool find_target(struct prober *prober, struct error *error)
@@ -128,6 +128,7 @@ static void run(struct prober *prober, uint64_t total)
          now_ns = clock_now_ns()) {
         bool busy = outcome->sent < total && now_ns >= due_ns(prober, outcome->sent);
         if (busy) {
+            prober->sent_ns[outcome->sent] = now_ns;
             uint64_t sequence = FIRST_TAGGED + 2 * outcome->sent++;
             say(prober, (struct mazewar_cs244b_packet){.type = MAZEWAR_CS244B_TAGGED,
                                                        .sequence = sequence,
@@ -139,6 +140,13 @@ static void run(struct prober *prober, uint64_t total)
             }
         }
         send_crowd(prober, &crowd_sent, now_ns);
+        if (prober->plan->sleeps) {
+            uint64_t until_ns =
+                outcome->sent < total ? due_ns(prober, outcome->sent) : now_ns + NS_PER_MS;
+            struct timespec wait = ns_timespec(elapsed(now_ns, until_ns));
+            busy = true;
+            ppoll(&(struct pollfd){.fd = prober->udp.fd, .events = POLLIN}, 1, &wait, NULL);
+        }
         for (int i = 0; i < 2 * BURST_MAX && listen_once(prober); i++) {
             busy = true;
         }
@@ -151,19 +159,22 @@ static void run(struct prober *prober, uint64_t total)
 bool probe_run(const struct probe_plan *plan, struct probe_outcome *outcome, struct error *error)
 {
     uint64_t total = (uint64_t)(to_seconds(plan->duration_ns) * plan->rate) + 1;
-    struct prober prober = {
-        .plan = plan, .outcome = outcome, .guid = entropy_next(), .answered = calloc(total, 1)};
+    struct prober prober = {.plan = plan,
+                            .outcome = outcome,
+                            .guid = entropy_next(),
+                            .sent_ns = calloc(total, sizeof(uint64_t))};
     *outcome = (struct probe_outcome){0};
-    if (prober.answered == NULL) {
+    if (prober.sent_ns == NULL) {
         return FAIL(error, "out of memory; use a shorter --duration");
     }
     bool found = false;
-    if (udp_open(&prober.udp, &plan->udp, error)) {
+    struct udp_config plain = plan->udp;
+    plain.no_offload = true; /* both ways, packets come as a real network delivers them */
+    if (udp_open(&prober.udp, &plain, error)) {
         sender_init(&prober.sender, &prober.udp, &prober.counters);
-        prober.sender.offload =
-            false; /* the client gets its packets as a real network delivers them */
         found = find_target(&prober, error);
         if (found) {
+            hear_only(&prober.udp, MAZEWAR_CS244B_TAGGED_ACK, MAZEWAR_CS244B_TAGGED_ACK);
             run(&prober, total);
         }
         if (found && plan->crowd != NULL) {
@@ -174,7 +185,7 @@ bool probe_run(const struct probe_plan *plan, struct probe_outcome *outcome, str
                                                     .subject = {.guid = prober.guid}});
         udp_close(&prober.udp);
     }
-    free(prober.answered);
+    free(prober.sent_ns);
     return found;
 }
 
@@ -189,5 +200,6 @@ void probe_describe(const struct probe_plan *plan, const struct probe_outcome *o
     json_put_count(row, "sent", outcome->sent);
     json_put_count(row, "unanswered", outcome->sent - outcome->round_trip_ns.count);
     json_put(row, "round_trip_us", histogram_to_json(&outcome->round_trip_ns, NS_PER_US));
+    json_put(row, "from_send_us", histogram_to_json(&outcome->from_send_ns, NS_PER_US));
     json_put(row, "slowest_us_series", series);
 }

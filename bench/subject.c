@@ -60,7 +60,7 @@ static void run_baseline(enum subject_kind kind, struct node_config config,
     setsockopt(udp.fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
     setsockopt(udp.fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){0}, sizeof(int));
     if (kind == SUBJECT_BARE_ECHO) {
-        baseline_echo(&udp, report);
+        baseline_echo(&udp, config.idle == IDLE_SPIN, report);
     } else if (kind == SUBJECT_BARE_SINK) {
         baseline_sink(&udp, report);
     } else {
@@ -70,7 +70,8 @@ static void run_baseline(enum subject_kind kind, struct node_config config,
 }
 
 bool subject_start(struct subject *subject, enum subject_kind kind,
-                   const struct node_config *config, struct error *error)
+                   const struct node_config *config, const struct far_end *far_end,
+                   struct error *error)
 {
     struct subject_report *report =
         mmap(NULL, sizeof *report, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
@@ -81,10 +82,18 @@ bool subject_start(struct subject *subject, enum subject_kind kind,
     if (subject->pid == 0) {
         prctl(PR_SET_PDEATHSIG, SIGKILL);
         sigaction(SIGUSR1, &(struct sigaction){.sa_handler = wake}, NULL);
+        struct node_config own = *config;
+        own.first_cpu = (uint32_t)getpid();
+        if (far_end != NULL && setns(far_end->namespace, CLONE_NEWNET) == 0) {
+            own.udp.interface = far_end->interface;
+        }
+        if (CPU_COUNT(&own.cpus) > 0) {
+            sched_setaffinity(0, sizeof own.cpus, &own.cpus);
+        }
         if (kind <= SUBJECT_UNMETERED_NODE) {
-            run_node(*config, kind == SUBJECT_NODE, report);
+            run_node(own, kind == SUBJECT_NODE, report);
         } else {
-            run_baseline(kind, *config, report); /* each says that it is ready once it has set up */
+            run_baseline(kind, own, report); /* each says that it is ready once it has set up */
         }
         report->cpu_s = usage_now().cpu_s;
         _exit(EXIT_SUCCESS);

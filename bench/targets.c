@@ -18,12 +18,26 @@ static const struct target {
     bool at_least;
     double bound;
 } targets[] = {
-    {"round trip at 2000/s, spin, to the bare echo", "latency", "spin, 2000/s", "ratio", false,
-     1.3},
-    {"round trip at 2000/s, block, to the bare echo", "latency", "block, 2000/s", "ratio", false,
-     3},
-    {"applied, plain, to the bare loop", "throughput", "mazewar, plain", "ratio", true, 0.99},
-    {"applied, offload, to the bare loop", "throughput", "mazewar, offload", "ratio", true, 0.7},
+    {"block: round trip from the send, to a blocking echo", "latency", "block, 2000/s",
+     "send_ratio", false, 2},
+    {"block: the same, p99", "latency", "block, 2000/s", "send_p99_ratio", false, 4},
+    {"spin: round trip from the send, to a spinning echo", "latency", "spin, 2000/s", "send_ratio",
+     false, 1.25},
+    {"spin: the same, p99", "latency", "spin, 2000/s", "send_p99_ratio", false, 4},
+    {"block: round trip at 50000/s, to a blocking echo", "latency", "block, 50000/s", "ratio",
+     false, 2},
+    {"CPU at 50000/s, to the bare loop", "throughput", "mazewar, plain", "cpu_ratio", false, 1.5},
+    {"CPU at 3000000/s with offload, to the bare loop", "throughput", "mazewar, offload",
+     "cpu_ratio", false, 2},
+    {"applied at 50000/s, to the bare loop", "throughput", "mazewar, plain", "ratio", true, 0.99},
+    {"applied at 3000000/s, to the bare loop", "throughput", "mazewar, offload", "ratio", true,
+     0.99},
+    {"bundles: packets in a frame", "lossless", "mazewar, bundled", "packets_per_frame", true, 15},
+    {"bundles: highest rate, to plain", "lossless", "mazewar, bundled", "ratio", true, 10},
+    {"65000 robots: cores", "scale", "65000 robots, 1 node", "cores", false, 0.8},
+    {"65000 robots: failed checks", "scale", "65000 robots, 1 node", "failed_checks", false, 0},
+    {"200 nodes: late ticks, %", "scale", "200 robots, 200 nodes", "late_percent", false, 1},
+    {"300 nodes: late ticks, %", "scale", "300 robots, 300 nodes", "late_percent", false, 5},
     {"measuring paths, CPU at 50000/s", "metering", "50000/s, plain", "ratio", false, 1.05},
     {"measuring paths, CPU at 3000000/s with offload", "metering", "3000000/s, offload", "ratio",
      false, 1.05},
@@ -62,10 +76,15 @@ static void judge(struct bench *bench, const struct target *target)
     const json_t *rows = json_object_get(bench->document, target->table);
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *value = json_at(json_array_get(rows, i), target->path);
-        if (json_is_number(value) &&
-            strcmp(json_string_value(json_at(json_array_get(rows, i), "case")), target->row) == 0) {
+        const char *name = json_string_value(json_at(json_array_get(rows, i), "case"));
+        size_t length = strlen(target->row);
+        if (json_is_number(value) && strncmp(name, target->row, length) == 0 &&
+            (name[length] == '\0' || strcmp(name + length, ", veth") == 0)) {
             double measured = json_number_value(value);
-            json_t *row = bench_add_row(bench, "targets", target->figure);
+            char figure[128];
+            snprintf(figure, sizeof figure, "%s%s", target->figure, name + length);
+            json_t *row = bench_add_row(bench, "targets", figure);
+            json_object_set(row, "link", json_at(json_array_get(rows, i), "link"));
             json_put(row, "target",
                      json_sprintf("at %s %g", target->at_least ? "least" : "most", target->bound));
             json_put(row, "measured", json_real(measured));

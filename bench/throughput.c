@@ -1,89 +1,96 @@
-/* `bench throughput`: one sender loads each receiver in turn, in rounds so that drift cancels. */
+/* `bench throughput`: what a packet costs each receiver at one rate, in rounds so that drift
+ * cancels. */
 #include "bench/bench.h"
-#include "bench/load.h"
+#include "bench/lossless.h"
 #include "bench/probe.h"
 #include "bench/spread.h"
 
 enum {
-    USUAL_SECONDS = 5
+    USUAL_SECONDS = 5,
+    PLAIN_RATE = 50000,
+    OFFLOAD_RATE = 3000000,
+};
+
+enum receiver_id {
+    BARE_LOOP,
+    ONE_RECV,
+    NODE,
+    UNMETERED_NODE,
+    RECEIVERS
 };
 
 static const struct {
     const char *name;
     enum subject_kind kind;
-} receivers[] = {{"bare recvmmsg", SUBJECT_BARE_SINK},
-                 {"one recv a packet", SUBJECT_ONE_RECV},
-                 {"mazewar", SUBJECT_NODE}};
+} receivers[RECEIVERS] = {{"bare recvmmsg", SUBJECT_BARE_SINK},
+                          {"one recv a packet", SUBJECT_ONE_RECV},
+                          {"mazewar", SUBJECT_NODE},
+                          {NULL, SUBJECT_UNMETERED_NODE}};
 
 struct total {
     double seconds;
     double cpu_s;
+    double latest_cpu_s; /* for each packet */
     uint64_t sent;
     struct counts counts;
+    struct spread cpu_ratios;
 };
 
 static bool run_round(struct bench *bench, const struct node_config *config, enum subject_kind kind,
-                      bool offload, struct total *total)
+                      const struct load *load, struct total *total)
 {
-    struct load load = {0, offload, bench_duration_ns(bench, USUAL_SECONDS) / ROUNDS};
     struct load_outcome outcome;
-    if (!load_run(&load, kind, config, &outcome, &bench->error)) {
+    if (!load_run(bench, load, kind, config, &outcome)) {
         return false;
     }
     total->seconds += outcome.seconds;
     total->sent += outcome.sent;
     total->cpu_s += outcome.cpu_s;
+    total->latest_cpu_s = ratio(outcome.cpu_s, (double)outcome.counts.of[COUNT_APPLIED]);
     counts_add(&total->counts, &outcome.counts);
     return true;
 }
 
-/* The same node with and without the measuring of paths, at one rate. */
-static bool compare_metering(struct bench *bench, const struct node_config *config, uint32_t rate,
-                             bool offload)
+static void describe(const struct total *total, const struct total *bare, json_t *row)
 {
-    struct load load = {rate, offload, bench_duration_ns(bench, USUAL_SECONDS) / ROUNDS};
-    struct spread ratios = {0};
-    char name[64];
-    snprintf(name, sizeof name, "%u/s, %s", rate, offload ? "offload" : "plain");
-    for (int round = 0; round < ROUNDS && bench->progress("throughput", name); round++) {
-        struct load_outcome with;
-        struct load_outcome without;
-        if (!load_run(&load, SUBJECT_NODE, config, &with, &bench->error) ||
-            !load_run(&load, SUBJECT_UNMETERED_NODE, config, &without, &bench->error)) {
-            return false;
-        }
-        spread_add(&ratios,
-                   ratio(with.cpu_s / (double)with.sent, without.cpu_s / (double)without.sent));
-    }
-    spread_put(ratios, bench_add_row(bench, "metering", name), "ratio");
-    return true;
+    double applied = (double)total->counts.of[COUNT_APPLIED];
+    json_put(row, "sent_per_s", json_real((double)total->sent / total->seconds));
+    json_put(row, "applied_per_s", json_real(applied / total->seconds));
+    json_put(row, "ratio",
+             json_real(ratio(applied / total->seconds,
+                             (double)bare->counts.of[COUNT_APPLIED] / bare->seconds)));
+    json_put(row, "cpu_ns_per_packet", json_real(ratio(total->cpu_s * 1e9, applied)));
+    spread_put(total->cpu_ratios, row, "cpu_ratio");
+    json_put_count(row, "dropped", counts_dropped(&total->counts));
 }
 
 static bool compare_receivers(struct bench *bench, const struct node_config *config, bool offload)
 {
-    struct total totals[COUNT_OF(receivers)] = {0};
-    const char *load = offload ? "offload" : "plain";
-    for (int round = 0; round < ROUNDS && bench->progress("throughput", load); round++) {
-        for (size_t i = 0; i < COUNT_OF(receivers); i++) {
-            if (!run_round(bench, config, receivers[i].kind, offload, &totals[i])) {
+    struct load load = {offload ? OFFLOAD_RATE : PLAIN_RATE, offload ? LOAD_OFFLOAD : LOAD_PLAIN,
+                        bench_duration_ns(bench, USUAL_SECONDS) / ROUNDS};
+    struct total totals[RECEIVERS] = {0};
+    struct spread metering = {0};
+    const char *form = offload ? "offload" : "plain";
+    for (int round = 0; round < ROUNDS && bench->progress("throughput", form); round++) {
+        for (size_t i = 0; i < RECEIVERS; i++) {
+            if (!run_round(bench, config, receivers[i].kind, &load, &totals[i])) {
                 return false;
             }
+            spread_add(&totals[i].cpu_ratios,
+                       ratio(totals[i].latest_cpu_s, totals[BARE_LOOP].latest_cpu_s));
         }
+        spread_add(&metering,
+                   ratio(totals[NODE].latest_cpu_s, totals[UNMETERED_NODE].latest_cpu_s));
     }
-    for (size_t i = 0; i < COUNT_OF(receivers) && totals[0].seconds > 0; i++) {
-        char name[64];
-        double applied = (double)totals[i].counts.of[COUNT_APPLIED];
-        snprintf(name, sizeof name, "%s, %s", receivers[i].name, load);
+    char name[64];
+    for (size_t i = 0; i <= NODE && metering.count > 0; i++) {
+        snprintf(name, sizeof name, "%s, %s", receivers[i].name, form);
         json_t *row = bench_add_row(bench, "throughput", name);
         json_put(row, "offload", json_boolean(offload));
-        json_put(row, "sent_per_s", json_real((double)totals[i].sent / totals[i].seconds));
-        json_put(row, "applied_per_s", json_real(applied / totals[i].seconds));
-        json_put(row, "ratio",
-                 json_real(ratio(applied / totals[i].seconds,
-                                 (double)totals[0].counts.of[COUNT_APPLIED] / totals[0].seconds)));
-        json_put(row, "cpu_ns_per_packet", json_real(ratio(totals[i].cpu_s * 1e9, applied)));
-        json_put_count(row, "dropped", counts_dropped(&totals[i].counts));
+        describe(&totals[i], &totals[BARE_LOOP], row);
     }
+    snprintf(name, sizeof name, "%u/s, %s", load.rate, form);
+    spread_put(metering, bench_add_row(bench, "metering", name), "ratio");
     return true;
 }
 
@@ -100,9 +107,13 @@ static bool load_outside_client(struct bench *bench)
     for (size_t i = 0; i < (bench->rate > 0 ? 1 : COUNT_OF(rates)); i++) {
         struct crowd crowd;
         struct probe_outcome outcome;
-        struct probe_plan plan = {bench->node.udp, bench->outside_layout,
-                                  PROBE_RATE,      bench_duration_ns(bench, 2),
-                                  &crowd,          bench->rate > 0 ? bench->rate : rates[i]};
+        struct probe_plan plan = {bench->node.udp,
+                                  bench->outside_layout,
+                                  PROBE_RATE,
+                                  bench_duration_ns(bench, 2),
+                                  &crowd,
+                                  bench->rate > 0 ? bench->rate : rates[i],
+                                  false};
         char name[64];
         crowd_init(&crowd, plan.layout == MAZEWAR_CS244B_LEGACY ? LEGACY_PEERS : CROWD_MAX,
                    bench->node.session.maze, plan.layout);
@@ -121,20 +132,24 @@ static bool load_outside_client(struct bench *bench)
     return true;
 }
 
-bool bench_throughput(struct bench *bench)
+/* No wire carries an offloaded batch whole, so a veth has no such case. */
+static bool measure_receivers(struct bench *bench)
 {
-    if (bench->aims_outside) {
-        return load_outside_client(bench);
-    }
     struct maze *maze = maze_for_players(CROWD_MAX, 1);
     struct node_config config = bench->node;
     config.udp = bench_spare_port(bench, 0);
     config.session.maze = maze;
     error_set(&bench->error, "out of memory");
     bool done = maze != NULL && compare_receivers(bench, &config, false) &&
-                compare_receivers(bench, &config, true) &&
-                compare_metering(bench, &config, 50000, false) &&
-                compare_metering(bench, &config, 3000000, true);
+                (bench->far_end != NULL || compare_receivers(bench, &config, true)) &&
+                lossless_compare(bench, &config);
     free(maze);
     return done;
+}
+
+bool bench_throughput(struct bench *bench)
+{
+    return bench->aims_outside
+               ? load_outside_client(bench)
+               : measure_receivers(bench) && bench_across_veth(bench, measure_receivers);
 }

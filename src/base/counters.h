@@ -24,6 +24,8 @@
     X(UNDELIVERABLE, "packets", "undeliverable", "meant for a stream that had ended")              \
     X(BYTES_SENT, "bytes", "sent", "payload bytes sent")                                           \
     X(BYTES_RECEIVED, "bytes", "received", "payload bytes received")                               \
+    X(BUNDLES_SENT, "bundles", "sent", "datagrams sent as bundles")                                \
+    X(BUNDLES_RECEIVED, "bundles", "received", "bundles opened")                                   \
     X(TICKS, "ticks", "count", "ticks due")                                                        \
     X(TICKS_LATE, "ticks", "late", "ticks a whole period or more behind")                          \
     X(STALLS, "streams", "modelled_stalls",                                                        \
@@ -31,7 +33,11 @@
     X(STREAMS_CUT, "streams", "cut", "closed for a bad or unfinished frame, or for not reading")   \
     X(ROUNDS, "rounds", "count", "lockstep rounds run, each with its state hashes compared")       \
     X(EVENTS_ABANDONED, "events", "abandoned", "critical events that were never acknowledged")     \
-    X(EVENTS_DROPPED, "events", "dropped", "feed lines that the display had no time for")
+    X(EVENTS_DROPPED, "events", "dropped", "feed lines that the display had no time for")          \
+    X(WAKEUPS_RECEIVE, "wakeups", "receive", "times that the receive thread slept")                \
+    X(WAKEUPS_SIMULATION, "wakeups", "simulation", "the same for the simulation thread")           \
+    X(WAKEUPS_RETRANSMIT, "wakeups", "retransmit", "the retransmit timer")                         \
+    X(WAKEUPS_RENDER, "wakeups", "render", "and the render thread")
 
 enum counter {
 #define X(constant, group, name, meaning) COUNT_##constant,

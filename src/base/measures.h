@@ -9,7 +9,11 @@
     X(WIRE_TO_APPLIED, "wire_to_applied", "wire to applied")                                       \
     X(WIRE_TO_TICK, "wire_to_tick", "wire to tick")                                                \
     X(CONFIRM, "confirm", "sent to acknowledged")                                                  \
-    X(TICK_WORK, "tick_work", "work in a tick")
+    X(TICK_WORK, "tick_work", "work in a tick")                                                    \
+    X(STAGE_RECEIVE, "stage_receive", "answer: kernel to read")                                    \
+    X(STAGE_HAND_OFF, "stage_hand_off", "answer: ring, wake-up")                                   \
+    X(STAGE_APPLY, "stage_apply", "answer: apply")                                                 \
+    X(STAGE_SEND, "stage_send", "answer: send")
 
 enum timing {
 #define X(constant, name, label) TIMING_##constant,

@@ -16,6 +16,7 @@ enum host_count {
     HOST_COPIES,   /* datagrams whose number had been seen */
     HOST_RESENDS,  /* the same, of a type that senders repeat */
     HOST_REFILLS,  /* late ones of such a type: reordered, or the repeat of one that was lost */
+    HOST_BUNDLES,  /* of those received */
     HOST_DROPPED_RING,
     HOST_INJECTED_LOSS,
     HOST_SENT_TO,   /* datagrams that we addressed to it alone */

@@ -31,7 +31,10 @@ static bool show_progress(const char *benchmark, const char *step)
 {
     static uint64_t started_ns;
     started_ns = started_ns > 0 ? started_ns : clock_now_ns();
-    console_progress("%4.0f s  %s: %s", to_seconds(clock_now_ns() - started_ns), benchmark, step);
+    if (benchmark != NULL) {
+        console_progress("%4.0f s  %s: %s", to_seconds(clock_now_ns() - started_ns), benchmark,
+                         step);
+    }
     return console_stop_requests() == 0;
 }
 
@@ -61,7 +64,8 @@ static unsigned choose(const struct options *options, struct error *error)
         }
         chosen |= 1U << which;
     }
-    uint64_t usable = BIT(DURATION) | BIT(INTERFACE) | BIT(JSON) | BIT(CSV) | BIT(HTML) | BIT(HGRM);
+    uint64_t usable =
+        BIT(DURATION) | BIT(INTERFACE) | BIT(CPUS) | BIT(JSON) | BIT(CSV) | BIT(HTML) | BIT(HGRM);
     for (size_t which = 0; which < COUNT_OF(benchmarks); which++) {
         usable |= chosen >> which & 1 ? benchmarks[which].options : 0;
     }
@@ -110,6 +114,9 @@ int command_bench(struct options *options)
         .outside_layout = protocol_has(options->protocol, FEATURE_DIALECT)
                               ? MAZEWAR_CS244B_LEGACY
                               : MAZEWAR_CS244B_PUBLISHED,
+        .tries_veth =
+            !aims_outside(options) && (!option_given(options, OPTION_INTERFACE) ||
+                                       strcmp(options->text[OPTION_INTERFACE], "lo") == 0),
         .shows_window = options->ui == UI_WINDOW,
         .duration_ns = options->duration_ns,
         .protocol = option_given(options, OPTION_PROTOCOL) ? options->protocol : NULL,

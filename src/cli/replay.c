@@ -19,6 +19,7 @@
 #define STRIDE_NS (10 * NS_PER_S) /* between looks for Ctrl-C */
 
 struct reading {
+    const struct tape *tape;
     const struct protocol *protocol;
     struct roll roll;
     struct capture_paths *paths;
@@ -34,7 +35,9 @@ static void read_datagram(void *context, const struct datagram *datagram)
                                                   reading->dump != NULL, &remark);
     if (is_readable) {
         roll_take(&reading->roll, &remark, datagram->at_ns);
-        capture_paths_take(reading->paths, datagram, reading->roll.count);
+    }
+    if (is_readable && reading->tape->opens_wire) {
+        capture_paths_take(reading->paths, &reading->tape->wire, reading->roll.count);
     }
     if (reading->dump != NULL) {
         char ends[2][ENDPOINT_TEXT_SIZE];
@@ -85,7 +88,8 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
 {
     const struct tape *tape = playback->tape;
     FILE *text = output_text_stream(json);
-    struct reading reading = {.protocol = tape->game.protocol, .dump = dumps ? text : NULL};
+    struct reading reading = {
+        .tape = tape, .protocol = tape->game.protocol, .dump = dumps ? text : NULL};
     struct result *result = result_create("replay", reading.protocol->name);
     reading.paths = capture_paths_create(reading.protocol);
     bool done = roll_init(&reading.roll) && result != NULL && reading.paths != NULL;

@@ -5,6 +5,7 @@
 #include "base/process_limits.h"
 #include "cli/commands.h"
 #include "cli/console.h"
+#include "engine/thread.h"
 #include "net/clock.h"
 #include "report/network_text.h"
 #include "report/usage.h"
@@ -62,6 +63,9 @@ bool run_start(struct run *run, const struct options *options, const struct node
         .started_ns = clock_now_ns(),
         .error = {"out of memory"},
     };
+    if (CPU_COUNT(&config->cpus) > 0) {
+        sched_setaffinity(0, sizeof config->cpus, &config->cpus);
+    }
     run->failed = run->result == NULL || !start_party(run, *config);
     return !run->failed;
 }
@@ -195,6 +199,7 @@ void run_finish(struct run *run)
         result->cpu_s = usage.cpu_s;
         result->rss_peak_kib = usage.rss_peak_kib;
         result->heap_kib = heap_kib;
+        result->measures.counts.of[COUNT_WAKEUPS_RENDER] = thread_wakeups();
     }
 }
 

@@ -69,6 +69,7 @@ static int run_swarm(const struct options *options, const struct job *job,
     own.text[OPTION_RECORD] = is_first ? options->text[OPTION_RECORD] : NULL;
     config.meters_arrivals = is_first || config.protocol->transport != TRANSPORT_GROUP;
     config.session = config_share(&config.session, swarm.hive.rank, options->nodes);
+    config.first_cpu += swarm.hive.rank;
     int buffer_bytes = 0;
     if ((is_first || await_server(&swarm.hive, &config)) &&
         run_start(&swarm.run, &own, &config, is_first ? monitor : NULL)) {

@@ -2,6 +2,7 @@
 #include "engine/intake.h"
 
 #include "engine/survey.h"
+#include "net/bundle.h"
 #include "net/clock.h"
 
 /* One odd packet is noise. A few mean that someone is trying to play. */
@@ -90,11 +91,34 @@ enum verdict intake_apply(struct intake *intake, const struct packet *packet, ui
     return verdict;
 }
 
-static void deliver(struct intake *intake, struct packet packet, uint64_t now_ns)
+/* The datagram was counted as one packet when it was read. Returns how many it held. */
+static uint32_t unbundle(struct intake *intake, struct packet packet, uint64_t now_ns)
 {
-    if (unseal(intake, &packet)) {
+    struct bundle_reader bundle;
+    if (!bundle_open(&bundle, packet.bytes, packet.length)) {
+        counters_add(intake->counters, COUNT_MALFORMED, 1);
+        return 1;
+    }
+    uint32_t count = 0;
+    for (; bundle_next(&bundle, &packet.bytes, &packet.length); count++) {
         intake_apply(intake, &packet, now_ns);
     }
+    counters_add(intake->counters, COUNT_RECEIVED, count - 1);
+    counters_add(intake->counters, COUNT_BUNDLES_RECEIVED, 1);
+    return count;
+}
+
+/* Returns how many packets the datagram held. */
+static uint32_t deliver(struct intake *intake, struct packet packet, uint64_t now_ns)
+{
+    if (!unseal(intake, &packet)) {
+        return 1;
+    }
+    if (bundle_is_present(packet.bytes, packet.length)) {
+        return unbundle(intake, packet, now_ns);
+    }
+    intake_apply(intake, &packet, now_ns);
+    return 1;
 }
 
 static void impair(struct intake *intake, struct packet packet, uint64_t arrived_ns)
@@ -127,6 +151,7 @@ uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel,
     }
     bool impaired = faults_any(&intake->faults);
     uint32_t count = parcel_count_in(parcel, intake->counters);
+    uint32_t packets = impaired ? count : 0;
     for (uint32_t i = 0; i < count; i++) {
         uint32_t offset = i * parcel->datagram_size;
         struct packet packet = {parcel->bytes + offset,
@@ -140,13 +165,13 @@ uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel,
         if (impaired) {
             impair(intake, packet, parcel->arrived_ns);
         } else {
-            deliver(intake, packet, now_ns);
+            packets += deliver(intake, packet, now_ns);
         }
     }
     if (!impaired) {
-        stopwatch_start(intake->stopwatch, parcel->arrived_ns, count);
+        stopwatch_start(intake->stopwatch, parcel->arrived_ns, packets);
     }
-    return count;
+    return packets;
 }
 
 uint32_t intake_release_delayed(struct intake *intake, uint32_t limit, uint64_t now_ns)
@@ -157,8 +182,9 @@ uint32_t intake_release_delayed(struct intake *intake, uint32_t limit, uint64_t 
         if (intake->streams != NULL) {
             intake_deliver_frame(intake, &held, now_ns);
         } else {
-            deliver(intake, (struct packet){held.bytes, held.length, held.from}, now_ns);
-            stopwatch_start(intake->stopwatch, held.since_ns, 1);
+            stopwatch_start(
+                intake->stopwatch, held.since_ns,
+                deliver(intake, (struct packet){held.bytes, held.length, held.from}, now_ns));
         }
     }
     return count;

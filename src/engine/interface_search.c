@@ -2,6 +2,7 @@
 #include "engine/interface_search.h"
 
 #include "net/address.h"
+#include "net/bundle.h"
 #include "net/clock.h"
 
 #define LISTEN_NS (1100 * NS_PER_MS) /* the slowest heartbeat is a second */
@@ -44,7 +45,7 @@ static bool hears_game(const struct protocol *protocol, const struct udp_socket 
         if (length < 0) {
             return false;
         }
-        if (seal_is_present(bytes, (size_t)length) ||
+        if (seal_is_present(bytes, (size_t)length) || bundle_is_present(bytes, (size_t)length) ||
             protocol->inspect(bytes, (size_t)length, false, &(struct remark){0})) {
             return true;
         }

@@ -115,6 +115,7 @@ static bool open_socket(struct monitor *monitor, const struct node_config *confi
     udp.group = is_broadcast ? endpoint_of(game, SIDE_PORT) : SIDE_GROUP;
     udp.is_unicast = false;
     udp.padded_size = 0;
+    udp.bundles = false;
     udp.no_offload = true;
     udp.may_roam = false;
     if (address_is_loopback(game) && !interface_choose(&udp.interface, "lo", true, error)) {

@@ -94,9 +94,28 @@ static bool assemble(struct node *node, struct error *error)
     }
     channels->tick_ns = NS_PER_S / config->tick_hz;
     channels->first_tick_ns = clock_now_ns() + channels->tick_ns;
-    return spawn(node, "receive", receiver_run, &node->receiver, error) &&
-           spawn(node, "simulation", simulation_run, &node->simulation, error) &&
+    if (!spawn(node, "receive", receiver_run, &node->receiver, error)) {
+        return false;
+    }
+    node->simulation.receiver = node->threads[0];
+    return spawn(node, "simulation", simulation_run, &node->simulation, error) &&
            spawn(node, "retransmit", retransmitter_run, &node->retransmitter, error);
+}
+
+/* Threads inherit their creator's processors. */
+static bool assemble_on_its_processors(struct node *node, struct error *error)
+{
+    cpu_set_t own;
+    bool is_confined =
+        CPU_COUNT(&node->config.cpus) > 0 && sched_getaffinity(0, sizeof own, &own) == 0;
+    if (is_confined) {
+        sched_setaffinity(0, sizeof own, &node->config.cpus);
+    }
+    bool is_assembled = assemble(node, error);
+    if (is_confined) {
+        sched_setaffinity(0, sizeof own, &own);
+    }
+    return is_assembled;
 }
 
 struct node *node_start(const struct node_config *config, struct error *error)
@@ -110,7 +129,7 @@ struct node *node_start(const struct node_config *config, struct error *error)
     node->region = region;
     node->config = *config;
     node->receiver.wake_fd = -1;
-    if (!assemble(node, error)) {
+    if (!assemble_on_its_processors(node, error)) {
         node_stop(node, NULL);
         return NULL;
     }
@@ -223,8 +242,8 @@ void node_stop(struct node *node, struct measures *into)
     receiver_wake(&node->receiver);
     doorbell_ring(&node->channels.simulation_bell);
     doorbell_ring(&node->channels.timer_bell);
-    for (size_t i = 0; i < node->thread_count; i++) {
-        pthread_join(node->threads[i], NULL);
+    for (size_t i = node->thread_count; i > 0; i--) { /* the simulation refers to the receiver */
+        pthread_join(node->threads[i - 1], NULL);
     }
     if (into != NULL) {
         node_add_counts(node, &into->counts);

@@ -1,18 +1,13 @@
 /* Everything that a node is started with. */
 #pragma once
 
+#include "engine/affinity.h"
 #include "engine/load_pacer.h"
 #include "net/capture.h"
 #include "net/faults.h"
 #include "net/traffic_meter.h"
 #include "net/udp.h"
 #include "protocol/protocol.h"
-
-enum idle_mode {
-    IDLE_BLOCK, /* sleep until woken */
-    IDLE_SPIN,  /* poll and yield */
-    IDLE_BATCH, /* wake once a tick */
-};
 
 enum {
     TICK_HZ_MIN = 20,
@@ -47,6 +42,8 @@ struct node_config {
     const struct load_order *load;
     uint32_t tick_hz;
     enum idle_mode idle;
+    cpu_set_t cpus;     /* that its threads may use; empty for those of the caller */
+    uint32_t first_cpu; /* counted round those, so that a command's nodes start spread out */
     uint64_t snapshot_interval_ns; /* zero is every tick */
     uint32_t events_wanted;        /* an EVENT_BIT for each kind */
 };

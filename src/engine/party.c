@@ -31,6 +31,7 @@ bool party_add_players(struct party *party, const struct node_config *config, st
     single.udp.local = endpoint_of(endpoint_address(config->udp.local), 0);
     for (uint32_t player = 0; player < config_local_players(&config->session); player++) {
         single.session = config_single(&config->session, player);
+        single.first_cpu++;
         single.session.server = config->udp.group;
         if (!party_add(party, &single, error)) {
             return false;

@@ -1,6 +1,7 @@
 /* The receive thread's duty cycle. */
 #include "engine/receiver.h"
 
+#include "engine/thread.h"
 #include "net/clock.h"
 
 #include <errno.h>
@@ -98,7 +99,7 @@ static void meter_arrivals(struct receiver *receiver, const struct parcel *parce
             break;
         }
     }
-    if (count > 0 && parcels->waited_us * NS_PER_US > SLOW_READ_NS) {
+    if (count > 0 && elapsed(parcels->arrived_ns, parcels->read_ns) > SLOW_READ_NS) {
         traffic_meter_add(receiver->arrivals.meter, TOTAL_SLOW_READS, 1);
     }
     atomic_store_explicit(&receiver->is_reading, false, memory_order_release);
@@ -193,5 +194,6 @@ void *receiver_run(void *argument)
             idle(receiver);
         }
     }
+    counters_add(&receiver->counters, COUNT_WAKEUPS_RECEIVE, thread_wakeups());
     return NULL;
 }

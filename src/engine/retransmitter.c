@@ -1,6 +1,7 @@
 /* The timer thread's duty cycle. Its work is never urgent, so it always idles by sleeping. */
 #include "engine/retransmitter.h"
 
+#include "engine/thread.h"
 #include "net/clock.h"
 
 void retransmitter_init(struct retransmitter *retransmitter, struct channels *channels,
@@ -16,7 +17,8 @@ static void resend(void *context, endpoint to, const uint8_t *bytes, size_t leng
     struct retransmitter *retransmitter = context;
     sender_add(&retransmitter->sender, to, bytes, length);
     counters_add(&retransmitter->counters, COUNT_RESENT, 1);
-    traffic_meter_add(retransmitter->sender.meter, TOTAL_REPEATED, 1);
+    traffic_meter_add(retransmitter->sender.meter, TOTAL_REPEATED,
+                      retransmitter->sender.bundle_size == 0);
 }
 
 /* This thread is off the packet path, so it can afford to wait for room. */
@@ -53,5 +55,6 @@ void *retransmitter_run(void *argument)
         doorbell_wait(&retransmitter->channels->timer_bell,
                       timer_wheel_next_ns(&retransmitter->wheel));
     }
+    counters_add(&retransmitter->counters, COUNT_WAKEUPS_RETRANSMIT, thread_wakeups());
     return NULL;
 }

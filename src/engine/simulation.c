@@ -1,6 +1,7 @@
 /* The simulation thread's duty cycle: packets, expiries, input, the tick, then everything out. */
 #include "engine/simulation.h"
 
+#include "engine/thread.h"
 #include "net/clock.h"
 
 #include <sched.h>
@@ -68,7 +69,8 @@ static void on_notify(void *driver, const struct event *event)
     }
     counters_add(&simulation->counters, COUNT_EVENTS_ABANDONED, event_is_abandonment(event));
     counters_add(&simulation->counters, COUNT_ROUNDS, event->kind == EVENT_ROUND);
-    traffic_meter_add(simulation->config->meter, TOTAL_REPEATED, event->kind == EVENT_REPEATED);
+    traffic_meter_add(simulation->config->meter, TOTAL_REPEATED,
+                      event->kind == EVENT_REPEATED && simulation->sender.bundle_size == 0);
     node_record_take(&simulation->record, event);
     if (simulation->config->tap.on_event != NULL) {
         simulation->config->tap.on_event(simulation->config->tap.context, event);
@@ -148,15 +150,23 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
     struct channels *channels = simulation->channels;
     uint32_t packets = intake_release_delayed(&simulation->intake, PACKETS_PER_CYCLE / 2, now_ns);
     struct parcel next;
+    struct parcel first = {0};
     for (bool has_next = parcel_ring_pop(&channels->parcels, &next); has_next;) {
         struct parcel parcel = next;
+        first = first.bytes != NULL ? first : parcel;
         has_next = packets < PACKETS_PER_CYCLE && parcel_ring_pop(&channels->parcels, &next);
         packets += intake_take_parcel(&simulation->intake, &parcel, next.bytes, now_ns);
         free_buffer_ring_push(&channels->free_buffers, (struct free_buffer){parcel.bytes});
     }
     if (packets > 0) {
         uint64_t applied_ns = clock_now_ns();
+        uint64_t sent_before = simulation->counters.of[COUNT_SENT];
         flush(simulation); /* answers first, bookkeeping after */
+        if (first.bytes != NULL && simulation->counters.of[COUNT_SENT] > sent_before) {
+            stopwatch_answered(
+                &simulation->stopwatch,
+                (uint64_t[]){first.arrived_ns, first.read_ns, now_ns, applied_ns, clock_now_ns()});
+        }
         stopwatch_applied(&simulation->stopwatch, applied_ns);
     }
     return packets;
@@ -189,6 +199,7 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
     struct channels *channels = simulation->channels;
     uint64_t began_ns = clock_now_ns();
     uint64_t missed = (began_ns - simulation->next_tick_ns) / channels->tick_ns;
+    affinity_on_tick(&simulation->affinity, began_ns - simulation->next_tick_ns, began_ns);
     simulation->next_tick_ns += (missed + 1) * channels->tick_ns;
     counters_add(&simulation->counters, COUNT_TICKS, missed + 1);
     counters_add(&simulation->counters, COUNT_TICKS_LATE, missed);
@@ -256,11 +267,16 @@ void *simulation_run(void *argument)
 {
     struct simulation *simulation = argument;
     simulation->next_tick_ns = simulation->channels->first_tick_ns;
+    affinity_start(&simulation->affinity, simulation->receiver, simulation->config->idle,
+                   simulation->config->first_cpu, clock_now_ns());
     while (channels_are_open(simulation->channels) && !simulation->has_left) {
         if (cycle(simulation) < PACKETS_PER_CYCLE) { /* a short batch has emptied the ring */
             idle(simulation);
+        } else {
+            simulation->affinity.full_cycles++;
         }
     }
+    counters_add(&simulation->counters, COUNT_WAKEUPS_SIMULATION, thread_wakeups());
     counters_add(&simulation->counters, COUNT_INJECTED_LOSS, simulation->intake.delayed.count);
     return NULL;
 }

@@ -18,6 +18,8 @@ struct simulation {
     struct node_record record;
     uint64_t next_sample_ns; /* of the streams, for the meter */
     struct load_pacer pacer;
+    pthread_t receiver; /* its owner sets this before the thread starts */
+    struct affinity affinity;
     struct intake intake;
     struct timer_outbox timers;
     struct sender sender;

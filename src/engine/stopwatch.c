@@ -53,3 +53,11 @@ void stopwatch_ticked(struct stopwatch *stopwatch, uint64_t began_ns, uint64_t n
     stopwatch->applied = 0;
     stopwatch->count = 0;
 }
+
+void stopwatch_answered(struct stopwatch *stopwatch, const uint64_t instants_ns[5])
+{
+    for (int stage = 0; stage <= TIMING_STAGE_SEND - TIMING_STAGE_RECEIVE; stage++) {
+        histogram_record(&stopwatch->timings_ns[TIMING_STAGE_RECEIVE + stage],
+                         elapsed(instants_ns[stage], instants_ns[stage + 1]), 1);
+    }
+}

@@ -24,3 +24,9 @@ void stopwatch_start(struct stopwatch *stopwatch, uint64_t arrived_ns, uint32_t 
 /* Everything that was started has now been applied. */
 void stopwatch_applied(struct stopwatch *stopwatch, uint64_t now_ns);
 void stopwatch_ticked(struct stopwatch *stopwatch, uint64_t began_ns, uint64_t now_ns);
+
+/*
+ * A cycle has sent an answer. The instants are when its first datagram arrived and was read, and
+ * when the cycle began, had applied its packets, and had sent.
+ */
+void stopwatch_answered(struct stopwatch *stopwatch, const uint64_t instants_ns[5]);

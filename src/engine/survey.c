@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "net/address.h"
+#include "net/bundle.h"
 #include "net/clock.h"
 #include "net/entropy.h"
 
@@ -75,6 +76,20 @@ const struct snapshot *survey_view(struct survey *survey)
                                             : &nobody;
 }
 
+static bool is_of_game(const struct listener *listener, struct packet packet)
+{
+    struct bundle_reader bundle = {0};
+    if (bundle_open(&bundle, packet.bytes, packet.length)) {
+        bundle_next(&bundle, &packet.bytes, &packet.length);
+    }
+    bool is_readable = false;
+    do {
+        is_readable |= listener->protocol->on_packet(listener->session, &packet, clock_now_ns()) !=
+                       VERDICT_MALFORMED;
+    } while (bundle_next(&bundle, &packet.bytes, &packet.length));
+    return is_readable;
+}
+
 static void take_in(struct survey *survey, const struct packet *packet)
 {
     bool is_probe = survey_is_probe(packet);
@@ -82,15 +97,12 @@ static void take_in(struct survey *survey, const struct packet *packet)
         survey->probes_returned++;
         return;
     }
-    struct listener *listener = &survey->listener;
     struct heard_host *host = find_host(survey, endpoint_address(packet->from));
     if (is_probe) {
         host->probes++;
     } else if (seal_is_present(packet->bytes, packet->length)) {
         host->sealed++;
-    } else if (has_listener(survey) &&
-               listener->protocol->on_packet(listener->session, packet, clock_now_ns()) !=
-                   VERDICT_MALFORMED) {
+    } else if (has_listener(survey) && is_of_game(&survey->listener, *packet)) {
         host->playing++;
     } else {
         host->foreign++;
@@ -100,7 +112,7 @@ static void take_in(struct survey *survey, const struct packet *packet)
 void survey_listen(struct survey *survey)
 {
     for (int i = 0; i < PACKETS_PER_LISTEN; i++) {
-        uint8_t bytes[2048];
+        uint8_t bytes[PADDED_SIZE_MAX];
         struct sockaddr_in from = {0};
         ssize_t length = recvfrom(survey->udp.fd, bytes, sizeof bytes, 0, (struct sockaddr *)&from,
                                   &(socklen_t){sizeof from});

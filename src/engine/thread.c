@@ -3,6 +3,7 @@
 
 #include <signal.h>
 #include <string.h>
+#include <sys/resource.h>
 
 bool thread_start(pthread_t *thread, const char *name, size_t stack_bytes, void *(*run)(void *),
                   void *argument, struct error *error)
@@ -29,4 +30,11 @@ bool thread_start(pthread_t *thread, const char *name, size_t stack_bytes, void 
     }
     pthread_setname_np(*thread, name);
     return true;
+}
+
+uint64_t thread_wakeups(void)
+{
+    struct rusage usage = {0};
+    getrusage(RUSAGE_THREAD, &usage);
+    return (uint64_t)usage.ru_nvcsw;
 }

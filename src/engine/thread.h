@@ -6,6 +6,7 @@
 #include "base/error.h"
 
 #include <pthread.h>
+#include <stdint.h>
 
 enum {
     THREAD_STACK_BYTES = 1 << 20
@@ -14,3 +15,6 @@ enum {
 /* A `stack_bytes` of zero is the system's default. */
 bool thread_start(pthread_t *thread, const char *name, size_t stack_bytes, void *(*run)(void *),
                   void *argument, struct error *error);
+
+/* How often the calling thread has slept. */
+uint64_t thread_wakeups(void);

@@ -1,7 +1,7 @@
 /* Each sender has a window over its latest 64 sequence numbers, as in IPsec's replay check. */
 #include "net/arrivals.h"
 
-#include "base/bytes.h"
+#include "net/bundle.h"
 
 #include <string.h>
 
@@ -50,13 +50,14 @@ static void make_room(struct arrivals *arrivals)
 static bool may_be_resent(const struct arrivals *arrivals, const uint8_t *datagram)
 {
     uint8_t type = datagram[arrivals->layout.type_at];
-    return type < 32 && (arrivals->layout.resent_types >> type & 1);
+    return type < 32 && (arrivals->layout.resent_types >> type & 1) &&
+           load_u32(datagram) != BUNDLE_MAGIC;
 }
 
 static void take_unexpected(struct arrivals *arrivals, struct sequence_window *window,
-                            const uint8_t *datagram, uint64_t counts[HOST_COUNTS])
+                            const uint8_t *datagram, uint32_t sequence,
+                            uint64_t counts[HOST_COUNTS])
 {
-    uint32_t sequence = load_u32(datagram + arrivals->layout.sequence_at);
     uint32_t ahead = sequence - window->highest;
     uint32_t behind = window->highest - sequence;
     if (MIN(ahead, behind) >= RESTART_DISTANCE) {
@@ -84,7 +85,7 @@ static void take_unexpected(struct arrivals *arrivals, struct sequence_window *w
  * unless this datagram may be an old one, which would show a gap from before we listened.
  */
 static struct sequence_window *find_window(struct arrivals *arrivals, uint32_t home, uint32_t key,
-                                           const uint8_t *datagram)
+                                           const uint8_t *datagram, uint32_t sequence)
 {
     uint32_t mask = (1U << arrivals->window_bits) - 1;
     while (arrivals->windows[home].key != key && arrivals->windows[home].key != 0) {
@@ -96,7 +97,6 @@ static struct sequence_window *find_window(struct arrivals *arrivals, uint32_t h
     if (may_be_resent(arrivals, datagram)) {
         return NULL;
     }
-    uint32_t sequence = load_u32(datagram + arrivals->layout.sequence_at);
     arrivals->windows[home] = (struct sequence_window){key, sequence, FIRST_SIGHT};
     arrivals->gaps_count_from_ns[home] = sequence > 1 ? arrivals->now_ns + OLD_NUMBERS_NS : 0;
     if (++arrivals->window_count > mask / 3) {
@@ -108,7 +108,11 @@ static struct sequence_window *find_window(struct arrivals *arrivals, uint32_t h
 static void follow_sequences(struct arrivals *arrivals, const struct parcel *parcel,
                              uint64_t counts[HOST_COUNTS])
 {
-    const struct sequence_layout layout = arrivals->layout;
+    static const struct sequence_layout of_bundles = {
+        .sender_at = BUNDLE_SENDER_AT, .sender_bytes = 4, .sequence_at = BUNDLE_SEQUENCE_AT};
+    bool is_bundled = bundle_is_present(parcel->bytes, parcel->length);
+    const struct sequence_layout layout = is_bundled ? of_bundles : arrivals->layout;
+    counts[HOST_BUNDLES] += is_bundled ? parcel_datagrams(parcel) : 0;
     uint64_t sender_mask = layout.sender_bytes == 8   ? UINT64_MAX
                            : layout.sender_bytes == 4 ? UINT64_MAX << 32
                                                       : 0;
@@ -124,12 +128,12 @@ static void follow_sequences(struct arrivals *arrivals, const struct parcel *par
         uint32_t home = (uint32_t)(hash >> (64 - arrivals->window_bits));
         uint32_t sequence = load_u32(at + layout.sequence_at);
         struct sequence_window *window = &arrivals->windows[home];
-        window = window->key == key ? window : find_window(arrivals, home, key, at);
+        window = window->key == key ? window : find_window(arrivals, home, key, at, sequence);
         if (window != NULL && sequence == window->highest + 1) {
             window->highest = sequence;
             window->seen = window->seen << 1 | 1;
         } else if (window != NULL) {
-            take_unexpected(arrivals, window, at, counts);
+            take_unexpected(arrivals, window, at, sequence, counts);
         }
     }
 }
@@ -164,7 +168,7 @@ static unsigned take_run(struct arrivals *arrivals, const struct parcel *parcels
             note_time(host, parcel->arrived_ns);
         }
     }
-    for (int kind = HOST_RECEIVED; kind <= HOST_REFILLS; kind++) {
+    for (int kind = HOST_RECEIVED; kind <= HOST_BUNDLES; kind++) {
         metered_host_add(host, kind, counts[kind]);
     }
     if (host != NULL &&

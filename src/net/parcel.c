@@ -64,8 +64,7 @@ unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
         parcels[i].from = endpoint_from_socket(&marks[i].from);
         parcels[i].arrived_ns = now_ns;
         read_controls(&parcels[i], &messages[i].msg_hdr, wall_ns);
-        parcels[i].waited_us =
-            (uint32_t)MIN((now_ns - parcels[i].arrived_ns) / NS_PER_US, UINT32_MAX);
+        parcels[i].read_ns = now_ns;
     }
     return count;
 }
@@ -79,8 +78,7 @@ ssize_t parcel_read(int fd, struct parcel *parcel, uint32_t offset)
                              .msg_controllen = sizeof mark.control};
     ssize_t got = recvmsg(fd, &message, MSG_DONTWAIT);
     if (got > 0) {
-        parcel->arrived_ns = clock_now_ns();
-        parcel->waited_us = 0;
+        parcel->arrived_ns = parcel->read_ns = clock_now_ns();
         read_controls(parcel, &message, clock_wall_ns());
     }
     return got;

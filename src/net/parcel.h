@@ -21,8 +21,8 @@ struct parcel {
     uint32_t datagram_size; /* of each but the last, which may be shorter */
     endpoint from;
     uint64_t arrived_ns; /* the kernel's timestamp, on the monotonic clock */
+    uint64_t read_ns;
     enum closure closure;
-    uint32_t waited_us; /* in the socket */
 };
 
 /* An empty parcel is one empty datagram. */

@@ -3,6 +3,7 @@
 
 #include "base/units.h"
 #include "net/address.h"
+#include "net/bundle.h"
 #include "net/entropy.h"
 
 #include <assert.h>
@@ -13,7 +14,8 @@
 
 /* A queue that takes part of a batch reports no error, so its drops could not be counted. */
 enum {
-    SINGLY_AFTER_DROP = 100000
+    SINGLY_AFTER_DROP = 100000,
+    ETHERNET_MTU = 1500,
 };
 
 struct envelope {
@@ -35,6 +37,12 @@ void sender_init(struct sender *sender, const struct udp_socket *udp, struct cou
     sender->sealer = (struct sealer){.key = udp->config.key, .id = entropy_next()};
     sender->singly = 0;
     sender->padded_size = udp->config.padded_size;
+    uint32_t mtu = udp->config.interface.mtu > 0 ? udp->config.interface.mtu : ETHERNET_MTU;
+    uint64_t room = MIN(elapsed(UDP_HEADERS_BYTES, mtu), (uint64_t)PADDED_SIZE_MAX);
+    room = MAX(elapsed(sender->sealing ? SEAL_BYTES : 0, room), 1U);
+    sender->bundle_size = udp->config.bundles ? (uint16_t)room : 0;
+    sender->bundles_made = 0;
+    sender->bundle.length = 0;
     sender->is_unicast = udp->config.is_unicast;
     sender->counters = counters;
     sender->meter = NULL;
@@ -42,34 +50,79 @@ void sender_init(struct sender *sender, const struct udp_socket *udp, struct cou
     sender->used = 0;
 }
 
-void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length)
+static void make_room(struct sender *sender, size_t length)
 {
-    assert(length <= DATAGRAM_SEND_MAX);
-    size_t padded = MAX(length, elapsed(sender->sealing ? SEAL_BYTES : 0, sender->padded_size));
-    if (sender->run_count == SENDER_RUNS || sender->used + padded + SEAL_BYTES > SENDER_BYTES) {
+    if (sender->run_count == SENDER_RUNS || sender->used + length + SEAL_BYTES > SENDER_BYTES) {
         sender_flush(sender);
     }
-    memcpy(sender->bytes + sender->used, bytes, length);
-    if (padded > length) {
-        memset(sender->bytes + sender->used + length, 0, padded - length);
-        length = padded;
-    }
+}
+
+/* Seals the datagram that lies after the last run, and adds it to that run or a new one. */
+static void close_datagram(struct sender *sender, endpoint to, size_t length, uint32_t packets)
+{
     if (sender->sealing) {
         sealer_seal(&sender->sealer, sender->bytes + sender->used, length,
                     clock_wall_ns() / NS_PER_MS);
         length += SEAL_BYTES;
     }
-    to = to != 0 ? to : sender->group;
     struct sender_run *last = sender->run_count > 0 ? &sender->runs[sender->run_count - 1] : NULL;
     sender->singly -= sender->singly > 0;
     if (sender->offload && sender->singly == 0 && last != NULL && last->to == to &&
         last->size == length && last->count < SENDER_SEGMENTS) {
         last->count++;
+        last->packets += packets;
     } else {
         sender->runs[sender->run_count++] =
-            (struct sender_run){to, sender->used, (uint16_t)length, 1};
+            (struct sender_run){to, sender->used, (uint16_t)length, 1, packets};
     }
     sender->used += (uint32_t)length;
+}
+
+static void close_bundle(struct sender *sender)
+{
+    struct open_bundle *bundle = &sender->bundle;
+    if (bundle->length > 0) {
+        uint8_t *header = sender->bytes + sender->used;
+        store_u32(header, BUNDLE_MAGIC);
+        store_u16(header + BUNDLE_LENGTH_AT, (uint16_t)bundle->length);
+        store_u32(header + BUNDLE_SENDER_AT, (uint32_t)sender->sealer.id);
+        store_u32(header + BUNDLE_SEQUENCE_AT, sender->bundles_made++);
+        close_datagram(sender, bundle->to, bundle->length, bundle->packets);
+        bundle->length = 0;
+    }
+}
+
+static void add_to_bundle(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length)
+{
+    struct open_bundle *bundle = &sender->bundle;
+    size_t entry = BUNDLE_PREFIX_BYTES + length;
+    if (bundle->length == 0 || bundle->to != to || bundle->length + entry > sender->bundle_size) {
+        close_bundle(sender);
+        make_room(sender, MAX(sender->bundle_size, BUNDLE_HEADER_BYTES + entry));
+        *bundle = (struct open_bundle){.to = to, .length = BUNDLE_HEADER_BYTES};
+    }
+    uint8_t *end = sender->bytes + sender->used + bundle->length;
+    store_u16(end, (uint16_t)length);
+    memcpy(end + BUNDLE_PREFIX_BYTES, bytes, length);
+    bundle->length += (uint32_t)entry;
+    bundle->packets++;
+}
+
+void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length)
+{
+    assert(length <= DATAGRAM_SEND_MAX);
+    to = to != 0 ? to : sender->group;
+    if (sender->bundle_size > 0) {
+        add_to_bundle(sender, to, bytes, length);
+        return;
+    }
+    size_t padded = MAX(length, elapsed(sender->sealing ? SEAL_BYTES : 0, sender->padded_size));
+    make_room(sender, padded);
+    memcpy(sender->bytes + sender->used, bytes, length);
+    if (padded > length) {
+        memset(sender->bytes + sender->used + length, 0, padded - length);
+    }
+    close_datagram(sender, to, padded, 1);
 }
 
 static struct msghdr address(struct sender *sender, const struct sender_run *run,
@@ -105,13 +158,14 @@ static void count_sent(struct sender *sender, const struct sender_run *runs, uin
     uint64_t datagrams = 0;
     for (const struct sender_run *run = runs; run < runs + count; run++) {
         datagrams += run->count;
+        counters_add(sender->counters, COUNT_SENT, run->packets);
         counters_add(sender->counters, COUNT_BYTES_SENT, (uint64_t)run->count * run->size);
         if (sender->is_unicast) {
             metered_host_add(traffic_meter_host(sender->meter, endpoint_address(run->to)),
                              HOST_SENT_TO, run->count);
         }
     }
-    counters_add(sender->counters, COUNT_SENT, datagrams);
+    counters_add(sender->counters, COUNT_BUNDLES_SENT, sender->bundle_size > 0 ? datagrams : 0);
     traffic_meter_add(sender->meter, TOTAL_SENT, datagrams);
 }
 
@@ -135,7 +189,7 @@ static uint32_t send_runs(struct sender *sender, const struct sender_run *runs, 
         } else if (is_retry || cause == ENOBUFS || cause == EAGAIN) {
             sender->singly = cause == ENOBUFS ? SINGLY_AFTER_DROP : sender->singly;
             traffic_meter_add(sender->meter, TOTAL_DROPPED_SEND, runs[done].count);
-            counters_add(sender->counters, COUNT_DROPPED_SEND, runs[done++].count);
+            counters_add(sender->counters, COUNT_DROPPED_SEND, runs[done++].packets);
         } else { /* the error may be an earlier datagram's, brought back by ICMP */
             udp_forget_errors(sender->fd);
             is_retry = true;
@@ -151,13 +205,15 @@ static void send_one_by_one(struct sender *sender, const struct sender_run *run)
     static_assert(SENDER_SEGMENTS <= SENDER_RUNS, "a run, taken apart, fits in one batch");
     struct sender_run singles[SENDER_SEGMENTS];
     for (uint32_t i = 0; i < run->count; i++) {
-        singles[i] = (struct sender_run){run->to, run->offset + i * run->size, run->size, 1};
+        singles[i] = (struct sender_run){run->to, run->offset + i * run->size, run->size, 1,
+                                         (run->packets + i) / run->count};
     }
     send_runs(sender, singles, run->count);
 }
 
 void sender_flush(struct sender *sender)
 {
+    close_bundle(sender);
     if (sender->run_count == 0) {
         return;
     }

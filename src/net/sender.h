@@ -24,6 +24,14 @@ struct sender_run {
     uint32_t offset;
     uint16_t size;
     uint16_t count;
+    uint32_t packets; /* in them all */
+};
+
+/* The bundle that is being filled, after the last run. */
+struct open_bundle {
+    endpoint to;
+    uint32_t length; /* zero if there is none */
+    uint32_t packets;
 };
 
 struct sender {
@@ -32,6 +40,9 @@ struct sender {
     bool offload;    /* turned off for good when a device refuses it */
     uint32_t singly; /* datagrams still to go without it, since a queue has been dropping */
     uint16_t padded_size;
+    uint16_t bundle_size; /* the most, without the seal; zero for a datagram to each packet */
+    uint32_t bundles_made;
+    struct open_bundle bundle;
     bool is_unicast;
     bool sealing;
     struct sealer sealer;
@@ -45,7 +56,7 @@ struct sender {
 
 void sender_init(struct sender *sender, const struct udp_socket *udp, struct counters *counters);
 
-/* Copies a datagram into the batch. A `to` of zero is the socket's group. */
+/* Copies a packet into the batch. A `to` of zero is the socket's group. */
 void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length);
 
 /* Never blocks: what the kernel will not take is counted and dropped. */

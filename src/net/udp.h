@@ -13,6 +13,7 @@ struct udp_config {
     uint8_t ttl;
     uint8_t dscp;
     uint16_t padded_size; /* of every datagram that is sent, with its seal; or zero */
+    bool bundles;         /* packets are sent in bundles, each as large as the MTU allows */
     bool may_roam;        /* the user named no interface, so a better one may take over */
     bool has_key;
     struct seal_key key;

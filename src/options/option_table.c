@@ -206,6 +206,11 @@ static bool read_idle(struct options *options, const char *text, struct error *e
     return place >= 0;
 }
 
+static bool read_cpus(struct options *options, const char *text, struct error *error)
+{
+    return affinity_parse(text, &options->cpus, error);
+}
+
 static bool read_runs(struct options *options, const char *text, struct error *error)
 {
     return parse_u32(text, 1, UINT32_MAX, &options->runs, error);
@@ -376,6 +381,8 @@ const struct option_spec option_specs[OPTIONS] = {
         "pad each datagram of the game to this size; 1472 fills an Ethernet frame", NULL},
     [OPTION_DSCP] = {"dscp", "N", PLAY | SWARM | SERVE, read_dscp,
         "mark what is sent with this code point, 0 to 63; 46 is expedited forwarding", NULL},
+    [OPTION_BUNDLE] = {"bundle", NULL, PLAY | SWARM, NULL,
+        "pack many packets into each datagram; the 2012 clients and the first release cannot read those", NULL},
     [OPTION_KEY_FILE] = {"key-file", "FILE", NODE | SERVE, NULL,
         "a private game: only those with this file can take part", NULL},
     [OPTION_TICK] = {"tick", "HZ", GAME | SERVE, read_tick,
@@ -384,6 +391,8 @@ const struct option_spec option_specs[OPTIONS] = {
         "threads block until woken (default), spin, or batch their work once a tick (the default "
         "above 16 nodes)",
         "block|spin|batch"},
+    [OPTION_CPUS] = {"cpus", "LIST", NODE | BENCH | SERVE, read_cpus,
+        "the processors that a node's threads may use, such as 0,2-3 (default: any)", NULL},
     [OPTION_LOSS] = {"loss", "SHARE", GAME | SERVE, read_loss,
         "lose this share of the packets that arrive, such as 5%; on TCP, as a model, stall "
         "each for 200 ms", NULL},

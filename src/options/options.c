@@ -103,6 +103,10 @@ bool options_parse(struct options *options, enum command_id command, char **argu
     if (option_given(options, OPTION_BURST) && !option_given(options, OPTION_LOSS)) {
         return FAIL(error, "--burst shapes loss; add --loss, as in --loss 30%%");
     }
+    if (option_given(options, OPTION_BUNDLE) &&
+        (option_given(options, OPTION_SIZE) || option_given(options, OPTION_RAMP))) {
+        return FAIL(error, "--size and --ramp need a datagram for each packet; leave out --bundle");
+    }
     if (options->rate > options->tick_hz && command != COMMAND_BENCH) {
         return FAIL(error, "robots act at most once a tick; lower --rate to %u, or raise --tick",
                     options->tick_hz);

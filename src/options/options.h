@@ -56,9 +56,11 @@ enum option_id {
     OPTION_TTL,
     OPTION_SIZE,
     OPTION_DSCP,
+    OPTION_BUNDLE,
     OPTION_KEY_FILE,
     OPTION_TICK,
     OPTION_IDLE,
+    OPTION_CPUS,
     OPTION_LOSS, /* the faults run from here to OPTION_DRIFT */
     OPTION_BURST,
     OPTION_DELAY,
@@ -126,6 +128,7 @@ struct options {
     struct path_limits limits;
     uint32_t tick_hz;
     enum idle_mode idle;
+    cpu_set_t cpus; /* empty unless --cpus names some */
     uint32_t runs;
     struct faults faults;
     uint32_t incidents[INCIDENT_KINDS];

@@ -7,6 +7,8 @@
 #include "net/address.h"
 #include "net/entropy.h"
 
+#include <unistd.h>
+
 enum {
     BATCH_ABOVE_NODES = 16
 };
@@ -164,6 +166,7 @@ bool setup_network(struct udp_config *udp, const struct options *options, bool l
     port = port != 0 ? port : protocol->default_port;
     *udp = (struct udp_config){.ttl = (uint8_t)options->ttl,
                                .dscp = (uint8_t)options->dscp,
+                               .bundles = option_given(options, OPTION_BUNDLE),
                                .may_roam = lan && name == NULL,
                                .has_key = key_path != NULL};
     uint32_t group = options->group;
@@ -193,6 +196,8 @@ bool setup_node(struct node_config *config, const struct options *options, bool 
         .faults = options->faults,
         .tick_hz = options->tick_hz,
         .idle = crowded ? IDLE_BATCH : options->idle,
+        .cpus = options->cpus,
+        .first_cpu = (uint32_t)getpid(),
         .snapshot_interval_ns = 200 * NS_PER_MS,
         .events_wanted = EVENT_BIT(EVENT_NOTICE),
     };

@@ -32,6 +32,9 @@ static const char *objection(enum option_id option, const struct protocol *proto
         return has_streams ? "TCP delivers everything once and in order" : NULL;
     case OPTION_SIZE:
         return protocol->paddable_bytes > 0 ? NULL : "its wire has no room for padding";
+    case OPTION_BUNDLE:
+        return protocol->transport == TRANSPORT_GROUP ? NULL
+                                                      : "each player has a socket of its own";
     case OPTION_RAMP:
         return protocol->send_updates != NULL ? NULL : "its server or its rounds set the pace";
     case OPTION_BREAKS:

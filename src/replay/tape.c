@@ -73,6 +73,9 @@ static void vote(struct election *election, size_t kind, const struct datagram *
 {
     const struct protocol *protocol = protocols[kind];
     struct remark first;
+    struct datagram inner = *packet;
+    bundle_peek(&inner.bytes, &inner.length);
+    packet = &inner;
     if (!protocol->inspect(packet->bytes, packet->length, false, &first) ||
         (first.sequence >= SEQUENCE_PLAUSIBLE && election->choice.port == 0)) {
         return;
@@ -161,6 +164,7 @@ bool tape_rewind(struct tape *tape, struct error *error)
 {
     tape_close(tape);
     tape->batch.length = 0;
+    tape->bundle = (struct bundle_reader){0};
     tape->first_ns = NEVER;
     tape->at_ns = 0;
     return capture_reader_open(&tape->reader, tape->path, error);
@@ -186,17 +190,37 @@ static bool read_batch(struct tape *tape)
     return true;
 }
 
+/* Bundles in an offloaded batch each say how long they are. */
+static size_t next_length(const struct tape *tape)
+{
+    const struct datagram *batch = &tape->batch;
+    struct bundle_reader bundle;
+    if (!bundle_open(&bundle, batch->bytes, batch->length)) {
+        return MIN(tape->stride, batch->length);
+    }
+    size_t length = (size_t)(bundle.end - batch->bytes);
+    bool is_sealed =
+        length + SEAL_BYTES <= batch->length && seal_is_present(batch->bytes, length + SEAL_BYTES);
+    return length + (is_sealed ? SEAL_BYTES : 0);
+}
+
 bool tape_next(struct tape *tape, struct datagram *datagram)
 {
-    if (tape->batch.length == 0 && !read_batch(tape)) {
-        return false;
+    tape->opens_wire = tape->bundle.next == tape->bundle.end;
+    if (tape->opens_wire) {
+        if (tape->batch.length == 0 && !read_batch(tape)) {
+            return false;
+        }
+        size_t length = next_length(tape);
+        tape->wire = tape->batch;
+        tape->wire.at_ns = tape->at_ns;
+        tape->wire.length = length - (seal_is_present(tape->wire.bytes, length) ? SEAL_BYTES : 0);
+        tape->batch.bytes += length;
+        tape->batch.length -= length;
+        bundle_open(&tape->bundle, tape->wire.bytes, tape->wire.length);
     }
-    *datagram = tape->batch;
-    datagram->at_ns = tape->at_ns;
-    datagram->length =
-        tape->stride - (seal_is_present(datagram->bytes, tape->stride) ? SEAL_BYTES : 0);
-    tape->batch.bytes += tape->stride;
-    tape->batch.length -= tape->stride;
+    *datagram = tape->wire;
+    bundle_next(&tape->bundle, &datagram->bytes, &datagram->length);
     return true;
 }
 

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "net/bundle.h"
 #include "net/capture.h"
 #include "protocol/protocol.h"
 
@@ -25,6 +26,9 @@ struct tape {
     struct capture_reader reader;
     struct datagram batch; /* what is left of the packet last read */
     size_t stride;
+    struct datagram wire;        /* that the latest packet came in */
+    bool opens_wire;             /* that packet was its first */
+    struct bundle_reader bundle; /* what is left of it */
     uint64_t at_ns;
 };
 
@@ -33,7 +37,8 @@ bool tape_open(struct tape *tape, const char *path, struct tape_choice choice, s
 bool tape_rewind(struct tape *tape, struct error *error);
 
 /*
- * Batches come apart and seals come off. Time counts from the first datagram, and never goes back.
+ * Batches and bundles come apart, and seals come off. Time counts from the first datagram, and
+ * never goes back.
  */
 bool tape_next(struct tape *tape, struct datagram *datagram);
 void tape_close(struct tape *tape);

@@ -125,6 +125,7 @@ static size_t choose_rows(const struct chart *chart, const json_t *document,
         bool has_data = json_is_number(data) || json_array_size(data) > 1 ||
                         json_array_size(json_at(data, "buckets")) > 1;
         if (has_data && name != NULL &&
+            (chart->kind != CHART_ACROSS || strstr(name, ", veth") == NULL) &&
             (chart->having == NULL || strstr(name, chart->having) != NULL)) {
             chosen[count++] = row;
         }

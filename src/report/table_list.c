@@ -11,6 +11,11 @@
     {                                                                                              \
         "p95", name ".p95"                                                                         \
     }
+#define STAGE(label, name)                                                                         \
+    {label " p50", name ".p50"},                                                                   \
+    {                                                                                              \
+        "p99", name ".p99"                                                                         \
+    }
 
 /* clang-format off */
 const struct table tables[] = {
@@ -36,17 +41,31 @@ const struct table tables[] = {
       {"round trip", "rtt_max_us"}, {"gave way", "limited_by"}, {"at", "host"}}},
     {"failures", "Failed checks", NULL, {{"example", "example"}}},
     {"players", "Players", "The best ten of each run.", {{"run", "run"}, {"score", "score"}}},
-    {"latency", "Round trip, Tagged to ACK",
-     "Microseconds from when each packet was due. The ratio is of medians, to the bare echo.",
-     {PERCENTILES("round_trip_us"), {"ratio", "ratio"}, {"unanswered", "unanswered"},
-      {"cores", "cores"}}},
+    {"latency", "Round trip, Tagged to ACK, from the send",
+     "Microseconds, on loopback unless marked. Ratios are to an echo that idles alike, in 5 rounds.",
+     {PERCENTILES("from_send_us"), {"p50 ratio", "send_ratio"}, {"least", "send_ratio_min"},
+      {"most", "send_ratio_max"}, {"p99 ratio", "send_p99_ratio"}, {"cores", "cores"}}},
+    {"latency", "Round trip, from when each packet was due",
+     "Microseconds. This counts any stall, the prober's own too. The ratio is of medians.",
+     {PERCENTILES("round_trip_us"), {"ratio", "ratio"}, {"least", "ratio_min"},
+      {"most", "ratio_max"}, {"unanswered", "unanswered"}}},
+    {"latency", "Inside the node, by stage",
+     "Microseconds: kernel to receive thread; ring and wake-up; applying; the send call.",
+     {STAGE("receive", "stage_receive_us"), STAGE("hand-off", "stage_hand_off_us"),
+      STAGE("apply", "stage_apply_us"), STAGE("send", "stage_send_us")}},
     {"latency", "Wire to applied, under that load", "Microseconds.",
      {PERCENTILES("wire_to_applied_us")}},
     {"latency", "Wire to tick, under that load", "Microseconds.",
      {PERCENTILES("wire_to_tick_us")}},
-    {"throughput", "Throughput", "States from 500 peers. The ratio is to the bare loop.",
-     {{"sent/s", "sent_per_s"}, {"applied/s", "applied_per_s"}, {"ratio", "ratio"},
-      {"CPU ns each", "cpu_ns_per_packet"}, {"dropped", "dropped"}}},
+    {"throughput", "CPU for each packet, at a fixed rate",
+     "States from 500 peers, on loopback unless marked. The ratio is to the bare loop, in 5 rounds.",
+     {{"sent/s", "sent_per_s"}, {"applied/s", "applied_per_s"}, {"CPU ns", "cpu_ns_per_packet"},
+      {"ratio", "cpu_ratio"}, {"least", "cpu_ratio_min"}, {"most", "cpu_ratio_max"},
+      {"dropped", "dropped"}}},
+    {"lossless", "Highest rate with no loss",
+     "Packets a second. The ratio is to the row above. Where the sender is the limit, it is no receiver's.",
+     {{"rate", "packets_per_s"}, {"least", "packets_per_s_min"}, {"most", "packets_per_s_max"},
+      {"ratio", "ratio"}, {"limited by", "limited_by"}, {"to a frame", "packets_per_frame"}}},
     {"metering", "The cost of measuring paths", "CPU for each packet, to a node that does not measure.",
      {{"ratio", "ratio"}, {"least", "ratio_min"}, {"most", "ratio_max"}}},
     {"client_load", "Your client under load", "Round trips of probes meanwhile, in microseconds.",
@@ -56,6 +75,9 @@ const struct table tables[] = {
      {{"cores", "cores"}, {"MiB", "rss_mib"}, {"us/packet", "cpu_us_per_packet"},
       {"ratio", "ratio"}, {"tick p99 us", "tick_work_us.p99"}, {"late %", "late_percent"},
       {"dropped", "dropped"}, {"side channel %", "side_channel_percent"}, {"checks", "checks"}}},
+    {"scale", "Wake-ups", "Times a second that each thread of a node slept, over the whole run.",
+     {{"receive", "wakeups_per_s.receive"}, {"simulation", "wakeups_per_s.simulation"},
+      {"retransmit", "wakeups_per_s.retransmit"}, {"render", "wakeups_per_s.render"}}},
     {"scenarios", "Protocols side by side",
      "Means, but for p95. Milliseconds from a player's action until another sees it; then as below.",
      {{"action to seen", "action_to_seen_ms.mean"}, {"p95", "action_to_seen_ms.p95"},
@@ -87,7 +109,8 @@ const struct table tables[] = {
      "Milliseconds. The ratio is of medians, to filling as many pixels with one colour.",
      {PERCENTILES("frame_ms"), {"ratio", "ratio"}}},
     {"targets", "Targets on two cores", NULL,
-     {{"target", "target"}, {"measured", "measured"}, {"met", "met"}}},
+     {{"link", "link"}, {"target", "target"}, {"measured", "measured"}, {"met", "met"}}},
+    {"not_measured", "Not measured", NULL, {{"why", "why"}}},
     {"machine", "Machine", NULL,
      {{"cores", "cores"}, {"kernel", "kernel"}, {"interface", "interface"}}},
     {NULL, NULL, NULL, {{NULL, NULL}}},

@@ -33,10 +33,12 @@ def expect_one_game(start, first, second, *options, joiner_options=()):
     result = joiner.result()
     players = result["players"]
     assert {f"first-{number}" for number in (1, 2, 3)} < set(scores(result))
-    assert result["packets"]["malformed"] == result["packets"]["unauthentic"] == 0
+    # Until a joiner has adopted a larger maze, it takes States from outside its own for malformed.
+    assert result["packets"]["unauthentic"] == 0
+    assert joiner_options or result["packets"]["malformed"] == 0
     assert not any("cheats" in player for player in players)
     ended = host.stop()
-    assert ended["checks"] == ALL_PASSED
+    assert ended["checks"] == ALL_PASSED and ended["maze"] == result["maze"]
     assert ended["packets"]["received"] > ended["packets"]["sent"]
 
 
