@@ -45,11 +45,12 @@ static void *map_block(struct region_block *block, size_t bytes)
                : NULL;
 }
 
-/* One touched byte would make a whole huge page resident. */
-static void keep_pages_small(char *start, size_t bytes)
+/* In a sparse table, one touched byte would make a whole huge page resident. */
+static void choose_page_size(const struct region *region, char *start, size_t bytes)
 {
     size_t skipped = GUARD_BYTES - (uintptr_t)start % GUARD_BYTES;
-    madvise(start + skipped, (bytes - skipped) / GUARD_BYTES * GUARD_BYTES, MADV_NOHUGEPAGE);
+    madvise(start + skipped, (bytes - skipped) / GUARD_BYTES * GUARD_BYTES,
+            region->is_dense ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 }
 
 void *region_take(struct region *region, size_t count, size_t size)
@@ -71,8 +72,8 @@ void *region_take(struct region *region, size_t count, size_t size)
     start = is_mapped ? map_block(block, count * size)
                       : start + (CACHE_LINE - (uintptr_t)start % CACHE_LINE) % CACHE_LINE;
     region->failed = region->failed || start == NULL;
-    if (start != NULL && count * size >= HUGE_PAGE_BYTES) {
-        keep_pages_small(start, count * size);
+    if (start != NULL && count * size >= (region->is_dense ? 2 * GUARD_BYTES : HUGE_PAGE_BYTES)) {
+        choose_page_size(region, start, count * size);
     }
     return start;
 }

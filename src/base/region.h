@@ -10,7 +10,8 @@
 
 struct region {
     struct region_block *blocks;
-    bool failed; /* sticky: take everything, then look here once */
+    bool is_dense; /* its owner will touch most of what it takes, so huge pages pay */
+    bool failed;   /* sticky: take everything, then look here once */
 };
 
 /* Zeroed and aligned to a cache line. NULL, with `failed` set, when memory runs out. */

@@ -65,6 +65,8 @@ static int dispatch(char **arguments)
         help_print_command(command, stdout);
         return EXIT_FINE;
     }
+    /* A huge page makes a sparse table all resident. Only a very large node fills its tables. */
+    prctl(PR_SET_THP_DISABLE, options.robots / options.nodes < PLAYERS_MAX / 4, 0, 0, 0);
     return runners[command](&options);
 }
 
@@ -74,7 +76,6 @@ int main(int count, char **arguments)
     setlocale(LC_CTYPE, ""); /* only the character set: numbers keep their decimal point */
     console_catch_signals();
     process_limits_raise();
-    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* a huge page would make a sparse table all resident */
     int status = dispatch(arguments + 1);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_FINE && !console_hung_up()) {
         console_say("cannot write to standard output");

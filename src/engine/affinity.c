@@ -7,7 +7,7 @@
 #include <ctype.h>
 #include <stdlib.h>
 
-#define REVIEW_NS (100 * NS_PER_MS)
+#define REVIEW_NS (200 * NS_PER_MS)
 #define FREE_NS (1000 * NS_PER_MS)
 #define DELAYED_NS (1500 * NS_PER_US)
 
@@ -76,6 +76,11 @@ static void move_to(struct affinity *affinity, int cpu)
     affinity->cpu = cpu;
     pthread_setaffinity_np(affinity->receiver, sizeof cpus, &cpus);
     sched_setaffinity(0, sizeof cpus, &cpus);
+
+    /* So the receiver goes back to sleep first, and whoever our answer wakes runs at once. */
+    if (affinity->sets_policy) {
+        sched_setscheduler(0, cpu >= 0 ? SCHED_BATCH : SCHED_OTHER, &(struct sched_param){0});
+    }
 }
 
 static uint64_t used_ns(const struct affinity *affinity)
@@ -92,7 +97,8 @@ void affinity_start(struct affinity *affinity, pthread_t receiver, enum idle_mod
         (struct affinity){.idle = idle, .receiver = receiver, .cpu = -1, .reviewed_ns = now_ns};
     sched_getaffinity(0, sizeof affinity->allowed, &affinity->allowed);
     int processors = CPU_COUNT(&affinity->allowed);
-    if (processors < 2 || (idle == IDLE_SPIN && processors >= PROCESSORS_TO_SPIN_APART)) {
+    affinity->sets_policy = idle != IDLE_SPIN && sched_getscheduler(0) == SCHED_OTHER;
+    if (idle == IDLE_SPIN && processors >= PROCESSORS_TO_SPIN_APART) {
         affinity->reviewed_ns = NEVER;
     } else {
         move_to(affinity, nth_allowed(affinity, first_cpu));
@@ -102,7 +108,7 @@ void affinity_start(struct affinity *affinity, pthread_t receiver, enum idle_mod
 static void review(struct affinity *affinity, double share, uint64_t now_ns)
 {
     bool is_behind = affinity->full_cycles > 1;
-    bool is_delayed = 5 * affinity->delayed_ticks > affinity->ticks;
+    bool is_delayed = affinity->idle == IDLE_BLOCK && 5 * affinity->delayed_ticks > affinity->ticks;
     bool spins = affinity->idle == IDLE_SPIN;
     if (affinity->cpu < 0) {
         if (now_ns >= affinity->free_until_ns && !is_behind && (spins || share < QUIET)) {

@@ -21,6 +21,7 @@ enum idle_mode {
 struct affinity {
     cpu_set_t allowed;
     enum idle_mode idle;
+    bool sets_policy; /* not where the user has chosen one */
     pthread_t receiver;
     int cpu; /* that they share; negative while they are free */
     uint64_t reviewed_ns;

@@ -5,9 +5,10 @@
 #include "net/bundle.h"
 #include "net/clock.h"
 
-/* One odd packet is noise. A few mean that someone is trying to play. */
 enum {
-    REJECTIONS_TO_TELL = 3
+    REJECTIONS_TO_TELL = 3, /* one odd packet is noise; a few mean that someone is trying to play */
+    PREFETCH_AHEAD = 4,
+    PREFETCH_PLAYERS = 1000, /* fewer stay in the cache anyway */
 };
 
 void intake_init(struct intake *intake, struct region *region, const struct node_config *config,
@@ -15,6 +16,7 @@ void intake_init(struct intake *intake, struct region *region, const struct node
 {
     *intake = (struct intake){
         .protocol = config->protocol,
+        .prefetch = config->session.robots >= PREFETCH_PLAYERS ? config->protocol->prefetch : NULL,
         .host = *host,
         .tap = config->tap,
         .meter = config->meters_arrivals ? config->meter : NULL,
@@ -58,15 +60,13 @@ static void explain_rejection(struct intake *intake, enum seal_verdict verdict, 
     }
 }
 
-/* Takes the seal off, if this is a private game. False if the datagram is not to be believed. */
+/* Takes the seal off. False if the datagram is not to be believed. */
 static bool unseal(struct intake *intake, struct packet *packet)
 {
     enum seal_verdict verdict = SEAL_WRONG_KEY;
     if (intake->has_key) {
         verdict =
             seal_check(&intake->seals, packet->bytes, packet->length, clock_wall_ns() / NS_PER_MS);
-    } else if (!seal_is_present(packet->bytes, packet->length)) {
-        return true;
     }
     if (verdict == SEAL_GOOD) {
         packet->length -= SEAL_BYTES;
@@ -81,7 +81,8 @@ static bool unseal(struct intake *intake, struct packet *packet)
     return false;
 }
 
-enum verdict intake_apply(struct intake *intake, const struct packet *packet, uint64_t now_ns)
+inline enum verdict intake_apply(struct intake *intake, const struct packet *packet,
+                                 uint64_t now_ns)
 {
     enum verdict verdict = intake->protocol->on_packet(intake->session, packet, now_ns);
     counters_add(intake->counters, verdict_counter(verdict), 1);
@@ -109,9 +110,10 @@ static uint32_t unbundle(struct intake *intake, struct packet packet, uint64_t n
 }
 
 /* Returns how many packets the datagram held. */
-static uint32_t deliver(struct intake *intake, struct packet packet, uint64_t now_ns)
+static inline uint32_t deliver(struct intake *intake, struct packet packet, uint64_t now_ns)
 {
-    if (!unseal(intake, &packet)) {
+    if ((intake->has_key || seal_is_present(packet.bytes, packet.length)) &&
+        !unseal(intake, &packet)) {
         return 1;
     }
     if (bundle_is_present(packet.bytes, packet.length)) {
@@ -157,6 +159,10 @@ uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel,
         struct packet packet = {parcel->bytes + offset,
                                 MIN(parcel->datagram_size, parcel->length - offset), parcel->from};
         __builtin_prefetch(upcoming + offset);
+        if (i + PREFETCH_AHEAD + 1 < count && intake->prefetch != NULL) {
+            intake->prefetch(intake->session, packet.bytes + PREFETCH_AHEAD * packet.length,
+                             packet.length);
+        }
         if (intake->tap.on_wire != NULL) {
             intake->tap.on_wire(intake->tap.context,
                                 &(struct datagram){packet.bytes, packet.length, packet.from,
@@ -172,6 +178,19 @@ uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel,
         stopwatch_start(intake->stopwatch, parcel->arrived_ns, packets);
     }
     return packets;
+}
+
+void intake_take_own(struct intake *intake, const uint8_t *bytes, size_t length, uint64_t now_ns)
+{
+    struct packet packet = {bytes, length,
+                            endpoint_of(*intake->own_address, endpoint_port(intake->address))};
+    counters_add(intake->counters, COUNT_RECEIVED, 1);
+    counters_add(intake->counters, COUNT_BYTES_RECEIVED, length);
+    if (faults_any(&intake->faults)) {
+        impair(intake, packet, now_ns);
+    } else {
+        deliver(intake, packet, now_ns);
+    }
 }
 
 uint32_t intake_release_delayed(struct intake *intake, uint32_t limit, uint64_t now_ns)

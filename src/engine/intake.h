@@ -12,11 +12,13 @@
 
 struct intake {
     const struct protocol *protocol;
+    void (*prefetch)(const void *session, const uint8_t *bytes, size_t length);
     void *session;
     struct host host;
     struct tap tap;
     struct traffic_meter *meter; /* NULL unless its arrivals are metered */
     endpoint address;            /* that datagrams come to */
+    const _Atomic uint32_t *own_address;
     struct counters *counters;
     struct stopwatch *stopwatch;
 
@@ -43,6 +45,9 @@ void intake_init(struct intake *intake, struct region *region, const struct node
 uint32_t intake_take_parcel(struct intake *intake, const struct parcel *parcel,
                             const uint8_t *upcoming, uint64_t now_ns);
 uint32_t intake_release_delayed(struct intake *intake, uint32_t limit, uint64_t now_ns);
+
+/* One of the node's own datagrams, in place of the copy that its socket has filtered out. */
+void intake_take_own(struct intake *intake, const uint8_t *bytes, size_t length, uint64_t now_ns);
 
 /* Between intake.c and stream_intake.c. */
 enum verdict intake_apply(struct intake *intake, const struct packet *packet, uint64_t now_ns);

@@ -84,6 +84,7 @@ static bool assemble(struct node *node, struct error *error)
     }
     node->config.session.own_port = endpoint_port(node->sockets.udp.config.local);
     open_channels(channels, &node->region);
+    channels->own_address = node->sockets.udp.config.interface.address;
     retransmitter_init(&node->retransmitter, channels, &node->region, &node->sockets.udp,
                        protocol_timers_max(&config->session));
     node->retransmitter.sender.meter = config->meter;
@@ -91,6 +92,10 @@ static bool assemble(struct node *node, struct error *error)
         !simulation_init(&node->simulation, channels, &node->region, &node->sockets, config,
                          error)) {
         return false;
+    }
+    if (config->meters_arrivals) {
+        node->simulation.sender.meters_own_as = &channels->own_address;
+        node->retransmitter.sender.meters_own_as = &channels->own_address;
     }
     channels->tick_ns = NS_PER_S / config->tick_hz;
     channels->first_tick_ns = clock_now_ns() + channels->tick_ns;
@@ -152,8 +157,7 @@ void node_maintain(struct node *node)
     struct error news;
     if (node_link_poll(&node->link, &node->sockets.udp, node->config.protocol, hearing, &news)) {
         node->link_news = news;
-        node->receiver.own_address = node->sockets.udp.config.interface.address;
-        receiver_wake(&node->receiver);
+        node->channels.own_address = node->sockets.udp.config.interface.address;
     }
 }
 
@@ -218,7 +222,7 @@ void node_add_counts(const struct node *node, struct counts *into)
 bool node_has_read_all(const struct node *node)
 {
     return node->sockets.streams != NULL ||
-           (udp_is_drained(&node->sockets.udp) && !atomic_load(&node->receiver.is_reading));
+           (udp_is_drained(&node->sockets.udp) && receiver_is_between_reads(&node->receiver));
 }
 
 uint64_t node_cpu_ns(const struct node *node)

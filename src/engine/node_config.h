@@ -39,6 +39,7 @@ struct node_config {
     struct tap tap;
     struct traffic_meter *meter; /* its command's; may be NULL, as may `load` */
     bool meters_arrivals;        /* of a group, one node's are enough */
+    bool needs_own_packets;      /* to come back through the kernel, even a lone player's */
     const struct load_order *load;
     uint32_t tick_hz;
     enum idle_mode idle;

@@ -5,10 +5,12 @@
 #include "net/clock.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <sched.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 /*
@@ -17,9 +19,6 @@
 #define STARVED_GRACE_NS (50 * NS_PER_MS)
 #define STARVED_NAP_NS (400 * NS_PER_US)
 #define SLOW_READ_NS (60 * NS_PER_MS) /* more than the slowest tick, which batch mode waits for */
-
-/* In batch mode the socket is read this long before the tick that will apply its packets. */
-#define BATCH_LEAD_NS (500 * NS_PER_US)
 
 /* The extra lines keep the starts of the buffers out of one another's cache sets. */
 enum {
@@ -51,7 +50,6 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
     arrivals_init(&receiver->arrivals, region, config->meters_arrivals ? config->meter : NULL,
                   config->protocol->sequences);
     receiver->socket = sockets->udp.fd;
-    receiver->own_address = sockets->udp.config.interface.address;
     if (sockets->streams != NULL) {
         receiver->socket = sockets->streams->epoll;
         stream_reader_init(&receiver->streams, region, sockets->streams);
@@ -60,6 +58,10 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
     receiver->discard = region_take(region, DISCARD_BUFFERS, BUFFER_STRIDE);
     if (region->failed || !add_buffers(receiver)) {
         return FAIL(error, "out of memory");
+    }
+    if (sockets->streams == NULL) {
+        receiver->is_update = config->protocol->is_update;
+        return fcntl(receiver->socket, F_SETFL, 0) == 0;
     }
     receiver->wake_fd = eventfd(0, EFD_CLOEXEC);
     return receiver->wake_fd >= 0 || FAIL(error, "cannot make an eventfd: %s", strerror(errno));
@@ -75,15 +77,56 @@ void receiver_destroy(struct receiver *receiver)
 
 void receiver_wake(struct receiver *receiver)
 {
-    eventfd_write(receiver->wake_fd, 1);
+    if (receiver->wake_fd >= 0) {
+        eventfd_write(receiver->wake_fd, 1);
+    } else if (receiver->channels != NULL && receiver->streams.table == NULL) {
+        shutdown(receiver->socket, SHUT_RD);
+    }
 }
 
-static unsigned receive(struct receiver *receiver, struct parcel *parcels, unsigned count)
+static bool sleeps_in_receive(const struct receiver *receiver)
+{
+    return receiver->idle == IDLE_BLOCK && receiver->streams.table == NULL;
+}
+
+bool receiver_is_between_reads(const struct receiver *receiver)
+{
+    return !atomic_load(&receiver->is_reading) ||
+           (sleeps_in_receive(receiver) && thread_is_asleep(receiver->thread_id));
+}
+
+static unsigned receive(struct receiver *receiver, struct parcel *parcels, unsigned count,
+                        bool may_wait)
 {
     atomic_store_explicit(&receiver->is_reading, true, memory_order_relaxed);
-    return receiver->streams.table != NULL
-               ? stream_reader_receive(&receiver->streams, parcels, count)
-               : parcels_receive(receiver->socket, parcels, count);
+    if (receiver->streams.table != NULL) {
+        return stream_reader_receive(&receiver->streams, parcels, count);
+    }
+    return may_wait ? parcels_await(receiver->socket, parcels, count)
+                    : parcels_receive(receiver->socket, parcels, count);
+}
+
+static bool are_all_updates(const struct receiver *receiver, const struct parcel *parcels,
+                            unsigned count)
+{
+    for (const struct parcel *parcel = parcels; parcel < parcels + count; parcel++) {
+        for (uint32_t at = 0; at < parcel->length; at += parcel->datagram_size) {
+            if (!receiver->is_update(parcel->bytes + at,
+                                     MIN(parcel->datagram_size, parcel->length - at))) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static void wake_simulation(struct receiver *receiver, const struct parcel *parcels, unsigned count)
+{
+    if (receiver->is_update != NULL && are_all_updates(receiver, parcels, count)) {
+        doorbell_ring_unless_napping(&receiver->channels->simulation_bell);
+    } else {
+        doorbell_ring(&receiver->channels->simulation_bell);
+    }
 }
 
 /* Buffers are only ever refilled by this thread, so it may still read those that it has passed on.
@@ -91,7 +134,8 @@ static unsigned receive(struct receiver *receiver, struct parcel *parcels, unsig
 static void meter_arrivals(struct receiver *receiver, const struct parcel *parcels, unsigned count)
 {
     arrivals_take(&receiver->arrivals, parcels, count);
-    uint32_t own_address = atomic_load_explicit(&receiver->own_address, memory_order_relaxed);
+    uint32_t own_address =
+        atomic_load_explicit(&receiver->channels->own_address, memory_order_relaxed);
     for (unsigned i = 0; i < count; i++) {
         if (endpoint_address(parcels[i].from) != own_address) {
             atomic_store_explicit(&receiver->other_machine_heard_ns, parcels[i].arrived_ns,
@@ -122,7 +166,7 @@ static bool wait_or_discard(struct receiver *receiver)
     for (unsigned i = 0; i < DISCARD_BUFFERS; i++) {
         parcels[i].bytes = receiver->discard + (size_t)i * BUFFER_STRIDE;
     }
-    unsigned count = receive(receiver, parcels, DISCARD_BUFFERS);
+    unsigned count = receive(receiver, parcels, DISCARD_BUFFERS, false);
     for (unsigned i = 0; i < count && atomic_load(&receiver->channels->phase) != PHASE_LEFT; i++) {
         uint32_t datagrams = parcel_count_in(&parcels[i], &receiver->counters);
         counters_add(&receiver->counters, COUNT_DROPPED_RING, datagrams);
@@ -131,6 +175,9 @@ static bool wait_or_discard(struct receiver *receiver)
             HOST_DROPPED_RING, datagrams);
     }
     meter_arrivals(receiver, parcels, count);
+    if (count == 0) {
+        clock_sleep(STARVED_NAP_NS);
+    }
     return count == DISCARD_BUFFERS;
 }
 
@@ -151,13 +198,15 @@ static bool cycle(struct receiver *receiver)
     for (unsigned i = 0; i < batch; i++) {
         parcels[i].bytes = receiver->free[receiver->free_count - 1 - i];
     }
-    unsigned count = receive(receiver, parcels, batch);
+    unsigned count = receive(receiver, parcels, batch, sleeps_in_receive(receiver));
     receiver->free_count -= count;
     for (unsigned i = 0; i < count; i++) {
         parcel_ring_push(&channels->parcels, parcels[i]); /* it has room for every buffer */
     }
     if (count > 0 && receiver->idle == IDLE_BLOCK) {
-        doorbell_ring(&channels->simulation_bell);
+        wake_simulation(receiver, parcels, count);
+    } else if (count == PARCEL_BATCH && receiver->idle == IDLE_BATCH) {
+        doorbell_ring(&channels->simulation_bell); /* a flood must not keep the tick away */
     }
     meter_arrivals(receiver, parcels, count);
     return count == batch;
@@ -165,30 +214,28 @@ static bool cycle(struct receiver *receiver)
 
 static void idle(struct receiver *receiver)
 {
-    const struct channels *channels = receiver->channels;
+    struct channels *channels = receiver->channels;
     if (receiver->idle == IDLE_SPIN) {
         sched_yield();
     } else if (receiver->idle == IDLE_BATCH) {
+        /* The simulation has no timer of its own then, and ticks once the socket has been read. */
+        doorbell_ring(&channels->simulation_bell);
         uint64_t ticks =
-            elapsed(channels->first_tick_ns, clock_now_ns() + BATCH_LEAD_NS) / channels->tick_ns;
-        clock_sleep_until(channels->first_tick_ns + (ticks + 1) * channels->tick_ns -
-                          BATCH_LEAD_NS);
-    } else {
+            (receiver->woke_ns + channels->tick_ns - channels->first_tick_ns) / channels->tick_ns;
+        clock_sleep_until(channels->first_tick_ns + ticks * channels->tick_ns);
+        receiver->woke_ns = clock_now_ns();
+    } else if (receiver->streams.table != NULL) {
         struct pollfd watched[] = {{.fd = receiver->socket, .events = POLLIN},
                                    {.fd = receiver->wake_fd, .events = POLLIN}};
-        poll(watched, COUNT_OF(watched), receiver->streams.table != NULL ? STREAM_SWEEP_MS : -1);
-        if (watched[0].revents & POLLERR) {
-            udp_forget_errors(receiver->socket);
-        }
-        if (watched[1].revents & POLLIN) {
-            eventfd_read(receiver->wake_fd, &(eventfd_t){0});
-        }
+        poll(watched, COUNT_OF(watched), STREAM_SWEEP_MS);
     }
 }
 
 void *receiver_run(void *argument)
 {
     struct receiver *receiver = argument;
+    receiver->thread_id = gettid();
+    receiver->woke_ns = clock_now_ns();
     while (channels_are_open(receiver->channels)) {
         if (!cycle(receiver)) {
             idle(receiver);

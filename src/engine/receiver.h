@@ -13,8 +13,9 @@ struct receiver {
     enum idle_mode idle;
     int socket;                   /* readable when there is something to receive */
     struct stream_reader streams; /* its table is NULL with datagrams */
-    int wake_fd;                  /* an eventfd that ends a sleep */
-    _Atomic uint32_t own_address;
+    int wake_fd;                  /* with streams, an eventfd that ends its sleep */
+    bool (*is_update)(const uint8_t *bytes, size_t length); /* may be NULL */
+    _Atomic pid_t thread_id;
     _Atomic uint64_t other_machine_heard_ns;
 
     struct region buffers; /* it grows when the simulation has them all */
@@ -22,6 +23,7 @@ struct receiver {
     uint8_t **free; /* a stack, so that a quiet node keeps reusing the same few warm buffers */
     uint32_t free_count;
     uint8_t *discard;
+    uint64_t woke_ns; /* in batch mode */
     uint64_t starved_since_ns;
     struct arrivals arrivals;
     _Atomic bool is_reading; /* it may hold datagrams that are not in the meter yet */
@@ -35,4 +37,7 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
 /* The thread's body. It returns once the channels are closed and receiver_wake has been called. */
 void *receiver_run(void *argument);
 void receiver_wake(struct receiver *receiver);
+
+/* Any thread. Whether all that it has taken from the socket is in the meter. */
+bool receiver_is_between_reads(const struct receiver *receiver);
 void receiver_destroy(struct receiver *receiver);

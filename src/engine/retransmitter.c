@@ -5,7 +5,7 @@
 #include "net/clock.h"
 
 void retransmitter_init(struct retransmitter *retransmitter, struct channels *channels,
-                        struct region *region, const struct udp_socket *udp, uint32_t timers_max)
+                        struct region *region, struct udp_socket *udp, uint32_t timers_max)
 {
     retransmitter->channels = channels;
     timer_wheel_init(&retransmitter->wheel, region, timers_max, clock_now_ns());

@@ -13,7 +13,7 @@ struct retransmitter {
 };
 
 void retransmitter_init(struct retransmitter *retransmitter, struct channels *channels,
-                        struct region *region, const struct udp_socket *udp, uint32_t timers_max);
+                        struct region *region, struct udp_socket *udp, uint32_t timers_max);
 
 /* The thread's body. It returns once the channels are closed and the timer bell has rung. */
 void *retransmitter_run(void *argument);

@@ -6,13 +6,18 @@
 
 #include <sched.h>
 
-/*
- * A flood may hold up the tick, and the answers to its own packets, by this many and two parcels.
- */
 #define STREAM_SAMPLE_NS (200 * NS_PER_MS)
 
+/*
+ * While reads come less than DENSE_NS apart, updates are gathered for NAP_NS and applied together.
+ * Any other packet, such as one that wants an answer, ends the nap at once.
+ */
+#define DENSE_NS (50 * NS_PER_US)
+#define NAP_NS (150 * NS_PER_US)
+
 enum {
-    PACKETS_PER_CYCLE = 1024
+    PACKETS_PER_CYCLE = 1024, /* a flood may hold up a tick or an answer by these and two reads */
+    DENSE_READS = 4,          /* in a row, before the first nap */
 };
 
 static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)
@@ -101,8 +106,22 @@ static void publish(struct simulation *simulation, uint64_t now_ns)
     }
 }
 
+/* A lone player's packets tell the node nothing new, so it takes them without being woken. */
+static void filter_own_packets(struct simulation *simulation, struct udp_socket *udp)
+{
+    const struct node_config *config = simulation->config;
+    const struct protocol *protocol = config->protocol;
+    uint64_t sender =
+        protocol->lone_sender != NULL ? protocol->lone_sender(simulation->session) : 0;
+    if (sender != 0 && !config->needs_own_packets && !udp->config.bundles &&
+        udp_filter_own(udp, protocol->sequences.sender_at, sender)) {
+        delay_line_init(&simulation->own_copies, simulation->region, DELAY_LINE_MAX);
+        simulation->sender.own_copies = &simulation->own_copies;
+    }
+}
+
 bool simulation_init(struct simulation *simulation, struct channels *channels,
-                     struct region *region, const struct sockets *sockets,
+                     struct region *region, struct sockets *sockets,
                      const struct node_config *config, struct error *error)
 {
     simulation->channels = channels;
@@ -117,6 +136,7 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
     struct host host = {simulation, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};
     intake_init(&simulation->intake, region, config, &host, &simulation->counters,
                 &simulation->stopwatch);
+    simulation->intake.own_address = &channels->own_address;
     const struct udp_config *udp = &sockets->udp.config;
     simulation->intake.address =
         udp->is_unicast ? endpoint_of(udp->interface.address, endpoint_port(udp->local))
@@ -133,6 +153,7 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
     simulation->session = config->protocol->create(&config->session, &host, now_ns, error);
     simulation->intake.session = simulation->session;
     if (simulation->session != NULL) {
+        filter_own_packets(simulation, &sockets->udp);
         publish(simulation, now_ns);
     }
     return simulation->session != NULL && (!region->failed || FAIL(error, "out of memory"));
@@ -154,6 +175,9 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
     for (bool has_next = parcel_ring_pop(&channels->parcels, &next); has_next;) {
         struct parcel parcel = next;
         first = first.bytes != NULL ? first : parcel;
+        bool is_dense = elapsed(simulation->last_arrival_ns, parcel.arrived_ns) < DENSE_NS;
+        simulation->dense_reads = is_dense ? simulation->dense_reads + 1 : 0;
+        simulation->last_arrival_ns = parcel.arrived_ns;
         has_next = packets < PACKETS_PER_CYCLE && parcel_ring_pop(&channels->parcels, &next);
         packets += intake_take_parcel(&simulation->intake, &parcel, next.bytes, now_ns);
         free_buffer_ring_push(&channels->free_buffers, (struct free_buffer){parcel.bytes});
@@ -163,6 +187,7 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
         uint64_t sent_before = simulation->counters.of[COUNT_SENT];
         flush(simulation); /* answers first, bookkeeping after */
         if (first.bytes != NULL && simulation->counters.of[COUNT_SENT] > sent_before) {
+            simulation->dense_reads = 0;
             stopwatch_answered(
                 &simulation->stopwatch,
                 (uint64_t[]){first.arrived_ns, first.read_ns, now_ns, applied_ns, clock_now_ns()});
@@ -170,6 +195,14 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
         stopwatch_applied(&simulation->stopwatch, applied_ns);
     }
     return packets;
+}
+
+static void take_own_copies(struct simulation *simulation, uint64_t now_ns)
+{
+    for (struct held copy; delay_line_pop(&simulation->own_copies, now_ns, &copy);) {
+        intake_take_own(&simulation->intake, copy.bytes, copy.length, now_ns);
+        flush(simulation);
+    }
 }
 
 static void apply_timers_and_input(struct simulation *simulation, uint64_t now_ns)
@@ -211,6 +244,7 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
 
     enum phase phase = simulation->config->protocol->on_tick(simulation->session, now_ns);
     flush(simulation);
+    take_own_copies(simulation, now_ns);
     if (simulation->leaving) {
         simulation->has_left = phase >= PHASE_LEFT;
         atomic_store(&channels->phase, phase);
@@ -244,22 +278,30 @@ static uint32_t cycle(struct simulation *simulation)
     }
     send_load(simulation, now_ns);
     flush(simulation);
+    take_own_copies(simulation, now_ns);
     if (timer_outbox_flush(&simulation->timers, &simulation->channels->timer_commands)) {
         doorbell_ring(&simulation->channels->timer_bell);
     }
     return packets;
 }
 
-static void idle(struct simulation *simulation)
+static void idle(struct simulation *simulation, bool had_packets)
 {
     uint64_t delayed_ns = delay_line_next_ns(&simulation->intake.delayed);
     if (simulation->config->idle == IDLE_SPIN) {
         sched_yield();
     } else if (delayed_ns == NEVER || delayed_ns > clock_now_ns()) {
-        delayed_ns = simulation->config->idle == IDLE_BLOCK ? delayed_ns : NEVER;
-        doorbell_wait(
-            &simulation->channels->simulation_bell,
-            MIN(MIN(simulation->next_tick_ns, delayed_ns), load_pacer_next_ns(&simulation->pacer)));
+        uint64_t due_ns = simulation->config->idle == IDLE_BLOCK
+                              ? MIN(simulation->next_tick_ns, delayed_ns)
+                              : NEVER;
+        due_ns = MIN(due_ns, load_pacer_next_ns(&simulation->pacer));
+        struct doorbell *bell = &simulation->channels->simulation_bell;
+        if (had_packets && simulation->dense_reads >= DENSE_READS &&
+            simulation->config->idle == IDLE_BLOCK) {
+            doorbell_nap(bell, MIN(due_ns, clock_now_ns() + NAP_NS));
+        } else {
+            doorbell_wait(bell, due_ns);
+        }
     }
 }
 
@@ -270,8 +312,9 @@ void *simulation_run(void *argument)
     affinity_start(&simulation->affinity, simulation->receiver, simulation->config->idle,
                    simulation->config->first_cpu, clock_now_ns());
     while (channels_are_open(simulation->channels) && !simulation->has_left) {
-        if (cycle(simulation) < PACKETS_PER_CYCLE) { /* a short batch has emptied the ring */
-            idle(simulation);
+        uint32_t packets = cycle(simulation);
+        if (packets < PACKETS_PER_CYCLE) { /* a short batch has emptied the ring */
+            idle(simulation, packets > 0);
         } else {
             simulation->affinity.full_cycles++;
         }

@@ -17,12 +17,15 @@ struct simulation {
     bool has_left;
     struct node_record record;
     uint64_t next_sample_ns; /* of the streams, for the meter */
+    uint64_t last_arrival_ns;
+    uint64_t dense_reads;
     struct load_pacer pacer;
     pthread_t receiver; /* its owner sets this before the thread starts */
     struct affinity affinity;
     struct intake intake;
     struct timer_outbox timers;
     struct sender sender;
+    struct delay_line own_copies; /* of what it has sent, where the socket filters that out */
     struct stream_writer streams; /* its table is NULL with datagrams */
     struct stopwatch stopwatch;
     alignas(CACHE_LINE) struct counters counters;
@@ -30,7 +33,7 @@ struct simulation {
 
 /* Creates the session and publishes its first snapshot. */
 bool simulation_init(struct simulation *simulation, struct channels *channels,
-                     struct region *region, const struct sockets *sockets,
+                     struct region *region, struct sockets *sockets,
                      const struct node_config *config, struct error *error);
 
 /* The thread's body. It returns once the node has left, or the channels are closed. */

@@ -1,9 +1,12 @@
 /* A new thread inherits its creator's signal mask. */
 #include "engine/thread.h"
 
+#include <fcntl.h>
 #include <signal.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 bool thread_start(pthread_t *thread, const char *name, size_t stack_bytes, void *(*run)(void *),
                   void *argument, struct error *error)
@@ -37,4 +40,17 @@ uint64_t thread_wakeups(void)
     struct rusage usage = {0};
     getrusage(RUSAGE_THREAD, &usage);
     return (uint64_t)usage.ru_nvcsw;
+}
+
+bool thread_is_asleep(pid_t thread)
+{
+    char text[96];
+    snprintf(text, sizeof text, "/proc/self/task/%d/stat", thread);
+    int fd = open(text, O_RDONLY | O_CLOEXEC);
+    ssize_t length = fd >= 0 ? read(fd, text, sizeof text - 1) : 0;
+    if (fd >= 0) {
+        close(fd);
+    }
+    text[length > 0 ? length : 0] = '\0';
+    return strstr(text, ") R ") == NULL;
 }

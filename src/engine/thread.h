@@ -18,3 +18,6 @@ bool thread_start(pthread_t *thread, const char *name, size_t stack_bytes, void 
 
 /* How often the calling thread has slept. */
 uint64_t thread_wakeups(void);
+
+/* Whether that thread of this process waits in the kernel. True if /proc does not say. */
+bool thread_is_asleep(pid_t thread);

@@ -31,7 +31,7 @@ static void read_controls(struct parcel *parcel, struct msghdr *message, uint64_
     }
 }
 
-unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
+static unsigned receive(int fd, struct parcel *parcels, unsigned count, int flags)
 {
     struct postmark marks[PARCEL_BATCH];
     struct mmsghdr messages[PARCEL_BATCH];
@@ -47,9 +47,10 @@ unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
             .msg_controllen = sizeof marks[i].control,
         };
     }
-    int received = recvmmsg(fd, messages, count, MSG_DONTWAIT, NULL);
-    if (received <= 0) {
-        if (errno != EAGAIN) {
+    int received = recvmmsg(fd, messages, count, flags, NULL);
+    if (received <= 0 ||
+        marks[0].from.sin_family != AF_INET) { /* the latter once it is shut down */
+        if (received < 0 && errno != EAGAIN) {
             udp_forget_errors(fd);
         }
         return 0;
@@ -67,6 +68,16 @@ unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
         parcels[i].read_ns = now_ns;
     }
     return count;
+}
+
+unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count)
+{
+    return receive(fd, parcels, count, MSG_DONTWAIT);
+}
+
+unsigned parcels_await(int fd, struct parcel *parcels, unsigned count)
+{
+    return receive(fd, parcels, count, MSG_WAITFORONE);
 }
 
 ssize_t parcel_read(int fd, struct parcel *parcel, uint32_t offset)

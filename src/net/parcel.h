@@ -47,5 +47,8 @@ static inline uint32_t parcel_count_in(const struct parcel *parcel, struct count
 /* Fills up to `count` parcels, at most PARCEL_BATCH, whose `bytes` are set. Never blocks. */
 unsigned parcels_receive(int fd, struct parcel *parcels, unsigned count);
 
+/* The same, but on a blocking socket it waits for the first. Shutting that down ends the wait. */
+unsigned parcels_await(int fd, struct parcel *parcels, unsigned count);
+
 /* Reads from a stream to `offset` in the parcel, and stamps it. Returns as recv does. */
 ssize_t parcel_read(int fd, struct parcel *parcel, uint32_t offset);

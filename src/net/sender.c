@@ -24,7 +24,7 @@ struct envelope {
     alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t))];
 };
 
-void sender_init(struct sender *sender, const struct udp_socket *udp, struct counters *counters)
+void sender_init(struct sender *sender, struct udp_socket *udp, struct counters *counters)
 {
     /* A kernel from before UDP_SEGMENT would ignore the request and send one long datagram. */
     int size;
@@ -46,6 +46,9 @@ void sender_init(struct sender *sender, const struct udp_socket *udp, struct cou
     sender->is_unicast = udp->config.is_unicast;
     sender->counters = counters;
     sender->meter = NULL;
+    sender->filter = &udp->own;
+    sender->own_copies = NULL;
+    sender->meters_own_as = NULL;
     sender->run_count = 0;
     sender->used = 0;
 }
@@ -64,6 +67,10 @@ static void close_datagram(struct sender *sender, endpoint to, size_t length, ui
         sealer_seal(&sender->sealer, sender->bytes + sender->used, length,
                     clock_wall_ns() / NS_PER_MS);
         length += SEAL_BYTES;
+    }
+    if (sender->own_copies != NULL) {
+        delay_line_push(sender->own_copies, (struct held){.length = (uint32_t)length,
+                                                          .bytes = sender->bytes + sender->used});
     }
     struct sender_run *last = sender->run_count > 0 ? &sender->runs[sender->run_count - 1] : NULL;
     sender->singly -= sender->singly > 0;
@@ -166,7 +173,28 @@ static void count_sent(struct sender *sender, const struct sender_run *runs, uin
         }
     }
     counters_add(sender->counters, COUNT_BUNDLES_SENT, sender->bundle_size > 0 ? datagrams : 0);
+    if (sender->filter->sender != 0 && sender->meters_own_as != NULL) {
+        metered_host_add(traffic_meter_host(sender->meter, *sender->meters_own_as), HOST_RECEIVED,
+                         datagrams);
+    }
     traffic_meter_add(sender->meter, TOTAL_SENT, datagrams);
+}
+
+/*
+ * What is sent loops back to the socket's filter, even if a queue then refuses it. It is counted
+ * beforehand, so that it is never taken for a drop.
+ */
+static int send_messages(struct sender *sender, struct mmsghdr *messages, uint32_t count)
+{
+    if (sender->filter->sender == 0) {
+        return sendmmsg(sender->fd, messages, count, MSG_DONTWAIT);
+    }
+    sender->filter->sends++;
+    int sent = sendmmsg(sender->fd, messages, 1, MSG_DONTWAIT);
+    if (sent < 0 && errno != ENOBUFS) {
+        sender->filter->sends--;
+    }
+    return sent;
 }
 
 /* Sends runs in order, and returns how many it dealt with: all, unless offload was refused. */
@@ -179,7 +207,7 @@ static uint32_t send_runs(struct sender *sender, const struct sender_run *runs, 
     }
     uint32_t done = 0;
     for (bool is_retry = false; done < count;) {
-        int sent = sendmmsg(sender->fd, messages + done, count - done, MSG_DONTWAIT);
+        int sent = send_messages(sender, messages + done, count - done);
         int cause = errno;
         if (sent > 0) {
             count_sent(sender, runs + done, (uint32_t)sent);

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/counters.h"
+#include "net/delay_line.h"
 #include "net/traffic_meter.h"
 #include "net/udp.h"
 
@@ -48,13 +49,18 @@ struct sender {
     struct sealer sealer;
     struct counters *counters;
     struct traffic_meter *meter; /* NULL unless its owner sets it */
+    const _Atomic uint32_t
+        *meters_own_as;        /* an address whose arrivals the filtered count as; or NULL */
+    struct own_filter *filter; /* its socket's */
+    struct delay_line
+        *own_copies; /* NULL unless its owner wants each datagram that the filter drops */
     uint32_t run_count;
     uint32_t used;
     struct sender_run runs[SENDER_RUNS];
     uint8_t bytes[SENDER_BYTES];
 };
 
-void sender_init(struct sender *sender, const struct udp_socket *udp, struct counters *counters);
+void sender_init(struct sender *sender, struct udp_socket *udp, struct counters *counters);
 
 /* Copies a packet into the batch. A `to` of zero is the socket's group. */
 void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length);

@@ -1,10 +1,12 @@
 /* Opening the socket and joining the group. */
 #include "net/udp.h"
 
+#include "base/units.h"
 #include "net/address.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/filter.h>
 #include <linux/sock_diag.h>
 #include <netinet/udp.h>
 #include <poll.h>
@@ -119,6 +121,28 @@ void udp_close(struct udp_socket *udp)
     }
 }
 
+bool udp_filter_own(struct udp_socket *udp, uint8_t sender_at, uint64_t sender)
+{
+    uint32_t at = (uint32_t)sizeof(struct udphdr) + sender_at;
+    struct sock_filter code[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_LEN, 0),
+        BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, at + 8, 0, 5),
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, at),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, (uint32_t)(sender >> 32), 0, 3),
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, at + 4),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, (uint32_t)sender, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, 0),
+        BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
+    };
+    struct sock_fprog program = {COUNT_OF(code), code};
+    if (setsockopt(udp->fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program) != 0) {
+        return false;
+    }
+    udp->own.sender = sender;
+    udp->own.sender_at = sender_at;
+    return true;
+}
+
 void udp_leave(struct udp_socket *udp)
 {
     set_membership(udp, IP_DROP_MEMBERSHIP);
@@ -153,10 +177,18 @@ bool udp_move(struct udp_socket *udp, const struct interface *interface, struct 
     if (!udp_open(&fresh, &config, error)) {
         return false;
     }
+    if (udp->own.sender != 0) {
+        udp_filter_own(&fresh, udp->own.sender_at, udp->own.sender);
+    }
     udp->earlier_drops = udp_kernel_drops(udp);
+    udp->own.sends = 0;
     udp->config.interface = *interface;
     udp->is_bound = fresh.is_bound;
+    int old = dup(udp->fd);
+    fcntl(fresh.fd, F_SETFL, fcntl(udp->fd, F_GETFL));
     dup3(fresh.fd, udp->fd, O_CLOEXEC);
+    shutdown(old, SHUT_RD); /* which wakes its reader */
+    close(old);
     udp_close(&fresh);
     return true;
 }
@@ -166,7 +198,8 @@ uint32_t udp_kernel_drops(const struct udp_socket *udp)
 {
     uint32_t memory[SK_MEMINFO_VARS] = {0};
     getsockopt(udp->fd, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory});
-    return udp->earlier_drops + memory[SK_MEMINFO_DROPS];
+    int32_t unexplained = (int32_t)(memory[SK_MEMINFO_DROPS] - udp->own.sends);
+    return udp->earlier_drops + (uint32_t)MAX(unexplained, 0);
 }
 
 bool udp_is_drained(const struct udp_socket *udp)

@@ -20,12 +20,20 @@ struct udp_config {
     bool no_offload; /* one datagram at a time through the kernel, for comparison */
 };
 
+/* Keeps a node's own datagrams from coming back to it, and waking it. */
+struct own_filter {
+    uint64_t sender; /* zero while there is no filter */
+    uint8_t sender_at;
+    _Atomic uint32_t sends; /* that it has met. The kernel counts each among its drops */
+};
+
 struct udp_socket {
-    int fd; /* non-blocking */
+    int fd; /* non-blocking, unless its reader changes that */
     struct udp_config config;
     int receive_buffer_bytes; /* what the kernel granted */
     bool is_bound;            /* to its interface */
     uint32_t earlier_drops;   /* on the interfaces that it has moved from */
+    struct own_filter own;
 };
 
 enum {
@@ -36,6 +44,10 @@ enum {
 
 bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error);
 void udp_close(struct udp_socket *udp);
+
+/* Drops datagrams with these 8 bytes at `sender_at`. Call it before other threads use the socket.
+ */
+bool udp_filter_own(struct udp_socket *udp, uint8_t sender_at, uint64_t sender);
 
 /* It can still send to the group. */
 void udp_leave(struct udp_socket *udp);
@@ -48,7 +60,7 @@ void udp_leave_but_listen(struct udp_socket *udp);
 /* Leaves the group, if it is a member, and joins it. */
 bool udp_rejoin(struct udp_socket *udp);
 
-/* Joins the group on `interface` instead. A thread that sleeps on the socket must then be woken. */
+/* Joins the group on `interface` instead. */
 bool udp_move(struct udp_socket *udp, const struct interface *interface, struct error *error);
 
 /* Datagrams lost so far to a full receive buffer. An offloaded batch counts as one. */

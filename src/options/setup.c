@@ -196,6 +196,8 @@ bool setup_node(struct node_config *config, const struct options *options, bool 
         .faults = options->faults,
         .tick_hz = options->tick_hz,
         .idle = crowded ? IDLE_BATCH : options->idle,
+        .needs_own_packets =
+            option_given(options, OPTION_RECORD) || option_given(options, OPTION_RAMP),
         .cpus = options->cpus,
         .first_cpu = (uint32_t)getpid(),
         .snapshot_interval_ns = 200 * NS_PER_MS,

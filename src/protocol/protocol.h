@@ -110,6 +110,8 @@ struct protocol {
                     struct error *error);
     void (*destroy)(void *session);
 
+    /* This packet comes soon, so fetch what it will need into the cache. May be NULL. */
+    void (*prefetch)(const void *session, const uint8_t *bytes, size_t length);
     enum verdict (*on_packet)(void *session, const struct packet *packet, uint64_t now_ns);
     void (*on_closed)(void *session, endpoint stream, enum closure closure, uint64_t now_ns);
 
@@ -122,6 +124,12 @@ struct protocol {
 
     /* Called at least 20 times a second. */
     enum phase (*on_tick)(void *session, uint64_t now_ns);
+
+    /*
+     * If the node has one player, and every datagram that it sends has that player's 8-byte ID at
+     * `sequences.sender_at`: that ID. Otherwise zero. May be NULL.
+     */
+    uint64_t (*lone_sender)(const void *session);
 
     /* The most that a snapshot could list now. NULL if SMALL_GAME_PLAYERS_MAX always does. */
     uint32_t (*players_known)(const void *session);

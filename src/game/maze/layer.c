@@ -1,4 +1,5 @@
-/* Doubly linked buckets, so that a crowded cell costs nothing extra to leave. */
+/* Doubly linked buckets, so that a crowded cell costs nothing extra to leave. Cell bits go when a
+ * bucket empties. */
 #include "game/maze/layer.h"
 
 #include "base/units.h"
@@ -17,10 +18,11 @@ void layer_remove(struct layer *layer, uint32_t slot)
     if (!item->present) {
         return;
     }
+    uint32_t *bucket = layer_bucket(layer, item->pose);
     if (item->previous != 0) {
         layer->items[item->previous - 1].next = item->next;
     } else {
-        *layer_bucket(layer, item->pose) = item->next;
+        *bucket = item->next != 0 ? (*bucket & ~(uint32_t)LAYER_LINK_MASK) | item->next : 0;
     }
     if (item->next != 0) {
         layer->items[item->next - 1].previous = item->previous;
@@ -37,9 +39,10 @@ void layer_put(struct layer *layer, uint32_t slot, struct pose pose)
     }
     layer_remove(layer, slot);
     uint32_t *bucket = layer_bucket(layer, pose);
-    *item = (struct layer_item){.pose = pose, .present = true, .next = *bucket};
-    if (*bucket != 0) {
-        layer->items[*bucket - 1].previous = slot + 1;
+    uint32_t first = *bucket & LAYER_LINK_MASK;
+    *item = (struct layer_item){.pose = pose, .present = true, .next = first};
+    if (first != 0) {
+        layer->items[first - 1].previous = slot + 1;
     }
-    *bucket = slot + 1;
+    *bucket = (*bucket - first) | layer_cell_bit(pose) | (slot + 1);
 }

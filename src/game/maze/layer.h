@@ -14,12 +14,22 @@ struct layer_item {
     uint32_t previous;
 };
 
+/*
+ * A bucket holds a link, and above it a bit for the cell of each thing in its chain. So a look at
+ * an empty cell seldom has to fetch an item.
+ */
+enum {
+    LAYER_LINK_BITS = 17,
+    LAYER_LINK_MASK = (1 << LAYER_LINK_BITS) - 1,
+};
+
 struct layer {
     struct layer_item *items;
     uint32_t *buckets;
     uint32_t mask;
 };
 
+/* `slots` is below LAYER_LINK_MASK. */
 void layer_init(struct layer *layer, struct region *region, uint32_t slots);
 
 /* Adds the thing in `slot`, or moves it. */
@@ -30,6 +40,12 @@ void layer_remove(struct layer *layer, uint32_t slot);
 static inline uint32_t *layer_bucket(const struct layer *layer, struct pose cell)
 {
     return &layer->buckets[(cell.y * 1031U + cell.x) & layer->mask];
+}
+
+static inline uint32_t layer_cell_bit(struct pose cell)
+{
+    uint32_t hash = (cell.y * 0x9e37U + cell.x * 0x79b9U) & 0xffff;
+    return 1U << (LAYER_LINK_BITS + (hash * (32 - LAYER_LINK_BITS) >> 16));
 }
 
 static inline uint32_t layer_follow(const struct layer *layer, uint32_t link, struct pose cell)
@@ -43,7 +59,9 @@ static inline uint32_t layer_follow(const struct layer *layer, uint32_t link, st
 /* The slot of something in `cell`, or NO_SLOT. */
 static inline uint32_t layer_first(const struct layer *layer, struct pose cell)
 {
-    return layer_follow(layer, *layer_bucket(layer, cell), cell);
+    uint32_t bucket = *layer_bucket(layer, cell);
+    return bucket & layer_cell_bit(cell) ? layer_follow(layer, bucket & LAYER_LINK_MASK, cell)
+                                         : NO_SLOT;
 }
 
 /* The next thing in the same cell as `slot`, or NO_SLOT. */

@@ -137,16 +137,17 @@ static bool is_crowded(const struct arena *arena, struct pose cell, uint32_t sel
 static bool shares_maze(const struct conduct *record, const struct report *report)
 {
     return report->shares_maze ||
-           (!record->maze_differs &&
-            __builtin_popcountll(record->cells_walked) >= CELL_HASHES_TO_SHARE);
+           (!record->maze_differs && record->hashes_walked >= CELL_HASHES_TO_SHARE);
 }
 
 /* Its last position is judged once it is known not to be part of a burst. */
 static void compare_mazes(struct referee *referee, struct conduct *record)
 {
     if (maze_is_floor(referee->arena->maze, record->pose)) {
-        record->cells_walked |= UINT64_C(1)
-                                << scramble((uint64_t)record->pose.y << 16 | record->pose.x) % 64;
+        uint64_t bit = UINT64_C(1)
+                       << scramble((uint64_t)record->pose.y << 16 | record->pose.x) % 64;
+        record->hashes_walked = (uint8_t)(record->hashes_walked + !(record->cells_walked & bit));
+        record->cells_walked |= bit;
     } else {
         record->maze_differs = true;
         referee->maze_in_doubt = true;

@@ -25,6 +25,7 @@ struct conduct {
     uint64_t offended_ns[CHEATS];
     uint64_t gap_ns;
     uint64_t cells_walked; /* a bit for the hash of each floor cell that it has stood in */
+    uint8_t hashes_walked; /* the bits set in that */
     bool maze_differs;     /* it has stood in our walls, and was not known to share them */
 
     uint32_t

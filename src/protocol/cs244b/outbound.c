@@ -6,19 +6,12 @@
 /* However many ask for a packet, it goes out once in this long. */
 #define ANSWER_INTERVAL_NS (100 * NS_PER_MS)
 
-static struct sent_packet *remembered(struct cs244b *session, const struct player *player,
-                                      uint64_t sequence)
-{
-    return &session->history[(size_t)player->rat.slot * session->history_depth +
-                             sequence % session->history_depth];
-}
-
 void outbound_send(struct cs244b *session, struct player *player,
                    struct mazewar_cs244b_packet *packet)
 {
     packet->guid = player->guid;
     packet->sequence = player->next_sequence++;
-    struct sent_packet *sent = remembered(session, player, packet->sequence);
+    struct sent_packet *sent = sent_packet_of(session, player, packet->sequence);
     sent->answered_ns = 0;
     size_t length = mazewar_cs244b_encode(session->dialect->layout, packet, sent->bytes);
     host_send(&session->host, EVERYONE, sent->bytes, length);
@@ -93,7 +86,7 @@ enum verdict outbound_repeat(struct cs244b *session, struct player *player, uint
         player->next_sequence - sequence > session->history_depth) {
         return VERDICT_STALE;
     }
-    struct sent_packet *sent = remembered(session, player, sequence);
+    struct sent_packet *sent = sent_packet_of(session, player, sequence);
     if (sent->answered_ns != 0 && now_ns - sent->answered_ns < ANSWER_INTERVAL_NS) {
         return VERDICT_APPLIED;
     }

@@ -5,15 +5,22 @@
 /* A swarm enters over this long, so that its first packets are no burst and its spawns no race. */
 #define ENTRY_SPREAD_NS (400 * NS_PER_MS)
 
+enum {
+    PLAYERS_AT_A_TIME = 16,
+    PREFETCHED_ROWS = 2,
+};
+
 void players_create(struct cs244b *session)
 {
     struct random identities = random_seeded(session->config.identity_seed);
+    session->slot_key = (uint16_t)random_next(&identities);
     for (uint32_t slot = 0; slot < session->player_count; slot++) {
         struct player *player = &session->players[slot];
         *player = (struct player){
             .rat = {.slot = slot},
             .robot = config_robot(&session->config, slot),
-            .guid = random_next(&identities) |
+            .guid = (random_next(&identities) & ~(uint64_t)UINT16_MAX) |
+                    (slot ^ session->slot_key) |
                     (session->dialect->layout == MAZEWAR_CS244B_LEGACY ? NOT_IN_2012_RANDOM : 0),
             .first_debt = NO_SLOT,
         };
@@ -134,19 +141,57 @@ static void run_deadlines(struct cs244b *session, struct player *player, uint64_
     }
 }
 
+static void prefetch_player(const struct cs244b *session, uint32_t slot)
+{
+    const struct player *player = &session->players[slot];
+    for (size_t at = 0; at < offsetof(struct player, name); at += CACHE_LINE) {
+        __builtin_prefetch((const char *)player + at);
+    }
+    __builtin_prefetch(&session->player_cells.items[slot]);
+}
+
+/* The cells around it, and where its next packet will be kept. */
+static void prefetch_surroundings(struct cs244b *session, const struct player *player)
+{
+    const struct maze *maze = session->arena.maze;
+    struct pose cell = player->rat.pose;
+    for (int dy = -PREFETCHED_ROWS; dy <= PREFETCHED_ROWS; dy++) {
+        cell.y = (uint16_t)CLAMP(player->rat.pose.y + dy, 0, maze->id.height - 1);
+        __builtin_prefetch(&maze->walls[cell.y * maze->id.width + cell.x]);
+        __builtin_prefetch(layer_bucket(&session->arena.rats, cell));
+        __builtin_prefetch(layer_bucket(&session->arena.projectiles, cell));
+    }
+    __builtin_prefetch(layer_bucket(&session->player_cells, player->rat.pose));
+    const struct sent_packet *next = sent_packet_of(session, player, player->next_sequence);
+    __builtin_prefetch(next, 1);
+    __builtin_prefetch(&next->bytes[sizeof next->bytes - 1], 1);
+}
+
+/* A large swarm is far larger than any cache, so those who are due are fetched a few at a time. */
 void players_tick(struct cs244b *session, uint64_t now_ns)
 {
-    for (uint32_t slot = 0; slot < session->player_count; slot++) {
-        if (now_ns < session->wake_ns[slot]) {
-            continue;
+    for (uint32_t slot = 0; slot < session->player_count;) {
+        uint32_t due[PLAYERS_AT_A_TIME];
+        uint32_t count = 0;
+        for (; slot < session->player_count && count < PLAYERS_AT_A_TIME; slot++) {
+            due[count] = slot;
+            count += now_ns >= session->wake_ns[slot];
         }
-        struct player *player = &session->players[slot];
-        if (player->active) {
-            run_deadlines(session, player, now_ns);
-        } else {
-            enter(session, player, now_ns);
+        for (uint32_t i = 0; i < count; i++) {
+            prefetch_player(session, due[i]);
         }
-        schedule(session, player);
+        for (uint32_t i = 0; i < count; i++) {
+            prefetch_surroundings(session, &session->players[due[i]]);
+        }
+        for (uint32_t i = 0; i < count; i++) {
+            struct player *player = &session->players[due[i]];
+            if (player->active) {
+                run_deadlines(session, player, now_ns);
+            } else {
+                enter(session, player, now_ns);
+            }
+            schedule(session, player);
+        }
     }
 }
 

@@ -17,8 +17,27 @@ enum {
     TICKS_PER_SWEEP = 8,
 };
 
+void roster_prefetch(const struct cs244b *session, uint64_t guid)
+{
+    uint16_t slot = (uint16_t)guid ^ session->slot_key;
+    if (slot < session->player_count) {
+        const char *peer = (const char *)&session->peers[slot];
+        const char *conduct = (const char *)&session->referee.records[slot];
+        __builtin_prefetch(peer);
+        __builtin_prefetch(peer + CACHE_LINE);
+        __builtin_prefetch(conduct);
+        __builtin_prefetch(conduct + sizeof(struct conduct) - 1);
+        __builtin_prefetch(&session->arena.rats.items[slot]);
+        __builtin_prefetch(&session->arena.projectiles.items[slot]);
+    }
+}
+
 struct peer *roster_find(const struct cs244b *session, uint64_t guid)
 {
+    uint16_t own_slot = (uint16_t)guid ^ session->slot_key;
+    if (own_slot < session->player_count && session->peers[own_slot].guid == guid) {
+        return &session->peers[own_slot];
+    }
     uint16_t *guess =
         &session->recent_slots[id_map_home(&session->peer_slots, guid) % RECENT_SLOTS];
     if (*guess < session->peer_count && session->peers[*guess].guid == guid) {

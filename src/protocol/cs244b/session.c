@@ -1,6 +1,7 @@
 /* A session's life: discovery, play and leaving. */
 #include "protocol/cs244b/session.h"
 
+#include "base/bytes.h"
 #include "protocol/cs244b/cs244b.h"
 
 /* Long enough for four copies of a Tagged, short enough not to feel like a hang. */
@@ -10,6 +11,8 @@ enum {
     HISTORY_PACKETS = 16384, /* for all local players together, within these bounds for each: */
     HISTORY_DEPTH_MIN = 16,
     HISTORY_DEPTH_MAX = 256,
+
+    DENSE_PLAYERS = PLAYERS_MAX / 4, /* with this many, most of every table is in use */
 
     /* An ACK answers one packet with one. Answers to requests are optional, so they get less. */
     ACKS_PER_SECOND = 100000,
@@ -53,6 +56,7 @@ static void take_memory(struct cs244b *session)
 {
     struct region *region = &session->region;
     uint32_t players = session->player_count;
+    region->is_dense = players >= DENSE_PLAYERS;
     uint64_t salt = scramble(~session->config.identity_seed);
     arena_init(&session->arena, region, session->config.maze, PLAYERS_MAX);
     referee_init(&session->referee, region, &session->arena, PLAYERS_MAX);
@@ -90,8 +94,8 @@ static void *create_in(const struct dialect *dialect, const struct session_confi
         .phase = players > 0 ? PHASE_JOINING : PHASE_PLAYING,
         .deadline_ns = now_ns + (config->founds_game ? 0 : DISCOVERY_NS),
         .player_count = players,
-        .history_depth =
-            CLAMP(HISTORY_PACKETS / MAX(players, 1U), HISTORY_DEPTH_MIN, HISTORY_DEPTH_MAX),
+        .history_depth = power_of_two_at_least(
+            CLAMP(HISTORY_PACKETS / MAX(players, 1U), HISTORY_DEPTH_MIN, HISTORY_DEPTH_MAX)),
         .acks = {.per_second = ACKS_PER_SECOND},
         .answers = {.per_second = ANSWERS_PER_SECOND},
         .clock_offset_ms = -(int64_t)(now_ns / NS_PER_MS),
@@ -161,6 +165,15 @@ static enum verdict on_packet(void *state, const struct packet *packet, uint64_t
                                           : VERDICT_IGNORED;
 }
 
+static void prefetch(const void *state, const uint8_t *bytes, size_t length)
+{
+    const struct cs244b *session = state;
+    size_t guid_at = session->dialect->layout == MAZEWAR_CS244B_LEGACY ? 8 : 4;
+    if (length >= guid_at + 8) {
+        roster_prefetch(session, load_u64(bytes + guid_at));
+    }
+}
+
 static void on_timer(void *state, uint32_t token, uint64_t now_ns)
 {
     tags_on_timer(state, token, now_ns);
@@ -220,6 +233,12 @@ static enum phase on_tick(void *state, uint64_t now_ns)
     return session->phase;
 }
 
+static uint64_t lone_sender(const void *state)
+{
+    const struct cs244b *session = state;
+    return session->player_count == 1 ? session->players[0].guid : 0;
+}
+
 static uint32_t players_known(const void *state)
 {
     return ((const struct cs244b *)state)->peer_count;
@@ -263,11 +282,13 @@ const struct protocol cs244b_protocol = {
                   .resent_types = 1 << MAZEWAR_CS244B_TAGGED},
     .create = create,
     .destroy = destroy,
+    .prefetch = prefetch,
     .on_packet = on_packet,
     .on_timer = on_timer,
     .on_input = on_input,
     .send_updates = send_updates,
     .on_tick = on_tick,
+    .lone_sender = lone_sender,
     .players_known = players_known,
     .snapshot = snapshot,
 };
@@ -289,11 +310,13 @@ const struct protocol cs244b_legacy_protocol = {
                   .resent_types = 1 << MAZEWAR_CS244B_TAGGED},
     .create = create_legacy,
     .destroy = destroy,
+    .prefetch = prefetch,
     .on_packet = on_packet,
     .on_timer = on_timer,
     .on_input = on_input,
     .send_updates = send_updates,
     .on_tick = on_tick,
+    .lone_sender = lone_sender,
     .players_known = players_known,
     .snapshot = snapshot,
 };

@@ -148,6 +148,7 @@ struct cs244b {
     struct referee referee;
     struct peer *peers;
     uint16_t *recent_slots; /* guesses at `peer_slots`, in a few pages where that has hundreds */
+    uint16_t slot_key;      /* a local player's GUID ends in its slot, XOR this */
     struct id_map peer_slots;
     uint32_t peer_count;
     uint32_t strangers;
@@ -164,7 +165,7 @@ struct cs244b {
     struct layer player_cells; /* where active local rats really are */
 
     struct sent_packet *history;
-    uint32_t history_depth;
+    uint32_t history_depth; /* a power of two */
     struct repair repairs[REPAIRS_MAX];
     uint32_t repair_count;
     struct rate_limit acks;
@@ -194,6 +195,13 @@ struct cs244b {
 static inline struct pose pose_from_wire(struct mazewar_cs244b_position position)
 {
     return (struct pose){position.x, position.y, position.direction};
+}
+
+static inline struct sent_packet *sent_packet_of(const struct cs244b *session,
+                                                 const struct player *player, uint64_t sequence)
+{
+    return &session->history[(size_t)player->rat.slot * session->history_depth +
+                             (sequence & (session->history_depth - 1))];
 }
 
 static inline uint32_t slot_of(const struct cs244b *session, const struct peer *peer)
@@ -229,6 +237,9 @@ static inline bool projectile_is_fresh(const struct cs244b *session, const struc
 
 /* NULL if the GUID is unknown. */
 struct peer *roster_find(const struct cs244b *session, uint64_t guid);
+
+/* Starts fetching what a packet from this GUID will need, if it is a local player's. */
+void roster_prefetch(const struct cs244b *session, uint64_t guid);
 
 /* The active local player with this GUID, or NULL. */
 struct player *roster_find_player(const struct cs244b *session, uint64_t guid);
