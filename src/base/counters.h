@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-/* X(constant, JSON group, JSON name, meaning) */
+/* X(constant, JSON group, JSON name, meaning). Wake-ups come last: only real threads have them. */
 #define COUNTER_TABLE(X)                                                                           \
     X(SENT, "packets", "sent", "handed to the kernel")                                             \
     X(RESENT, "packets", "resent", "of those, repeats by the retransmit timer")                    \

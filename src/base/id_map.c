@@ -3,12 +3,21 @@
 
 #include "base/units.h"
 
+#include <string.h>
+
 void id_map_init(struct id_map *map, struct region *region, uint32_t capacity, uint64_t salt)
 {
     uint32_t size = power_of_two_at_least(2 * MAX(capacity, 1U));
     map->entries = REGION_ARRAY(region, struct id_map_entry, size);
     map->mask = size - 1;
     map->salt = salt;
+}
+
+void id_map_reset(struct id_map *map, uint32_t capacity)
+{
+    uint32_t size = power_of_two_at_least(2 * MAX(capacity, 1U));
+    memset(map->entries, 0, size * sizeof *map->entries);
+    map->mask = size - 1;
 }
 
 void id_map_put(struct id_map *map, uint64_t id, uint32_t slot)

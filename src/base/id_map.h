@@ -20,6 +20,9 @@ struct id_map {
 /* The caller keeps at most `capacity` identifiers in it. */
 void id_map_init(struct id_map *map, struct region *region, uint32_t capacity, uint64_t salt);
 
+/* Empties it, and uses only the part that `capacity` needs, which is at most its first capacity. */
+void id_map_reset(struct id_map *map, uint32_t capacity);
+
 void id_map_put(struct id_map *map, uint64_t id, uint32_t slot);
 void id_map_remove(struct id_map *map, uint64_t id);
 

@@ -127,6 +127,18 @@ void run_print_notices(struct run *run)
     if (recording_has_news(&run->recording, &news)) {
         console_say("%s", news.text);
     }
+    uint32_t older =
+        run->is_monitored && option_given(run->options, OPTION_BUNDLE) && !run->told_of_older_peer
+            ? monitor_find_older_peer(run->monitor)
+            : 0;
+    if (older != 0) {
+        char address[ENDPOINT_TEXT_SIZE];
+        console_say(
+            "a peer at %s does not speak the side channel, so it is probably an older program "
+            "that cannot read our bundles; leave out --bundle to play with it",
+            address_text(older, address));
+        run->told_of_older_peer = true;
+    }
     for (size_t i = 0; i < run->party.count; i++) {
         for (struct event event; node_next_event(run->party.nodes[i], &event);) {
             if (event.kind == EVENT_NOTICE) {

@@ -16,6 +16,7 @@ struct run {
     uint64_t playing_since_ns; /* zero while joining */
     bool is_held;              /* play does not count as begun until this is cleared */
     bool all_are_in;
+    bool told_of_older_peer;
     bool is_monitored;
     uint64_t described_ns;
     double joining_cpu_s;

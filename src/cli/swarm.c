@@ -1,4 +1,6 @@
 /* `mazewar swarm`: robots join, play, stand still until the traffic settles, and are checked. */
+#include "base/process_limits.h"
+#include "base/text.h"
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/job.h"
@@ -10,6 +12,7 @@
 #include "protocol/side/barrier.h"
 #include "report/checks.h"
 #include "report/limits.h"
+#include "report/machine_limit.h"
 
 #include <limits.h>
 
@@ -40,10 +43,31 @@ static void introduce(struct monitor *monitor, const struct options *options)
     status->robots = options->robots;
 }
 
+static double processors_for(const struct options *options)
+{
+    int named = CPU_COUNT(&options->cpus);
+    return MIN(process_processor_time(), named > 0 ? named : CPU_SETSIZE);
+}
+
+static void warn_of_overload(const struct options *options)
+{
+    double rate = options->behaviour == BEHAVIOUR_STILL ? 0.5 : options->rate;
+    double needed =
+        machine_estimate_processors(options->nodes, options->robots, rate, options->tick_hz);
+    if (options->protocol->transport == TRANSPORT_GROUP && needed > processors_for(options)) {
+        console_say(
+            "%u robots on %u node%s need about %.1f processors, and this machine gives us %g; "
+            "expect late ticks and drops, or use fewer --nodes",
+            options->robots, options->nodes, plural(options->nodes), needed,
+            processors_for(options));
+    }
+}
+
 static int conclude(const struct options *options, const struct job *job, struct result *result,
                     struct output *json)
 {
     result->job = *job;
+    result->processors = processors_for(options);
     result->limits = options->limits;
     result->limits_are_for_ramp = option_given(options, OPTION_RAMP);
     limits_check(result);
@@ -194,6 +218,7 @@ int command_swarm(struct options *options)
         console_say("a ramp's load comes from its robots; give at least --robots 1");
         return EXIT_USAGE;
     }
+    warn_of_overload(options);
     struct node_config config;
     struct output json = {0};
     char path[PATH_MAX];

@@ -14,7 +14,8 @@
 #define HURRIED_NS (2400 * NS_PER_MS) /* that a second Ctrl-C still allows for settling */
 
 enum {
-    LAST_REPORTS = 6 /* so that one gets through a lossy path */
+    LAST_REPORTS = 6,    /* so that one gets through a lossy path */
+    MANY_PROCESSES = 64, /* whose own polling would be a load */
 };
 
 static bool is_first(const struct swarm *swarm)
@@ -104,7 +105,10 @@ static bool pause_at(struct swarm *swarm, enum side_stage stage)
         run_print_notices(&swarm->run);
         show_progress(swarm, stage);
     }
-    run_wait(&swarm->run, stage >= SIDE_VIEWED ? POLL_NS / 5 : POLL_NS);
+    bool is_one_of_many = !is_first(swarm) && hive->size > MANY_PROCESSES;
+    run_wait(&swarm->run, is_one_of_many         ? 4 * POLL_NS
+                          : stage >= SIDE_VIEWED ? POLL_NS / 5
+                                                 : POLL_NS);
     swarm->now_ns = clock_now_ns();
     run_continues(&swarm->run, swarm->now_ns);
     if (swarm->run.failed) {
@@ -232,6 +236,13 @@ void swarm_run_stages(struct swarm *swarm)
     bool is_orderly = settle(swarm);
     party_leave(&swarm->run.party);
     swarm->hive.shared->members[swarm->hive.rank].stage = SIDE_GONE;
+    /* Writing out a result is heavy work, which would make the ticks of those still leaving late.
+     */
+    for (uint64_t until_ns = clock_now_ns() + LINGER_NS; !is_first(swarm) && is_orderly &&
+                                                         hive_stage(&swarm->hive) < SIDE_GONE &&
+                                                         clock_now_ns() < until_ns;) {
+        clock_sleep(POLL_NS);
+    }
     if (is_first(swarm) && is_orderly) {
         exchange_last_counts(swarm);
     }

@@ -97,8 +97,8 @@ void affinity_start(struct affinity *affinity, pthread_t receiver, enum idle_mod
         (struct affinity){.idle = idle, .receiver = receiver, .cpu = -1, .reviewed_ns = now_ns};
     sched_getaffinity(0, sizeof affinity->allowed, &affinity->allowed);
     int processors = CPU_COUNT(&affinity->allowed);
-    affinity->sets_policy = idle != IDLE_SPIN && sched_getscheduler(0) == SCHED_OTHER;
-    if (idle == IDLE_SPIN && processors >= PROCESSORS_TO_SPIN_APART) {
+    affinity->sets_policy = idle == IDLE_BLOCK && sched_getscheduler(0) == SCHED_OTHER;
+    if (idle == IDLE_BATCH || (idle == IDLE_SPIN && processors >= PROCESSORS_TO_SPIN_APART)) {
         affinity->reviewed_ns = NEVER;
     } else {
         move_to(affinity, nth_allowed(affinity, first_cpu));
@@ -108,7 +108,7 @@ void affinity_start(struct affinity *affinity, pthread_t receiver, enum idle_mod
 static void review(struct affinity *affinity, double share, uint64_t now_ns)
 {
     bool is_behind = affinity->full_cycles > 1;
-    bool is_delayed = affinity->idle == IDLE_BLOCK && 5 * affinity->delayed_ticks > affinity->ticks;
+    bool is_delayed = 5 * affinity->delayed_ticks > affinity->ticks;
     bool spins = affinity->idle == IDLE_SPIN;
     if (affinity->cpu < 0) {
         if (now_ns >= affinity->free_until_ns && !is_behind && (spins || share < QUIET)) {

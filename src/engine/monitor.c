@@ -20,6 +20,7 @@ enum {
     DATAGRAMS_PER_POLL = 512, /* so that a flood cannot hold up the render thread */
     DATAGRAMS_DELAYED = 16384,
     RETRIES_MAX = 30,
+    PLAIN_DATAGRAMS_TO_TELL = 8, /* a newer peer has spoken long before, in its discovery */
 };
 
 struct shared {
@@ -318,6 +319,19 @@ void monitor_announce_stage(struct monitor *monitor, enum side_stage stage)
     }
     status.stage = stage;
     side_channel_announce(&monitor->channel, status, now_ns);
+}
+
+uint32_t monitor_find_older_peer(struct monitor *monitor)
+{
+    const struct path_table *table = &monitor->channel.paths;
+    EACH_PATH(path, table) {
+        uint64_t plain = path->seen.of[HOST_RECEIVED] - path->seen.of[HOST_BUNDLES];
+        bool is_unreported = path->speakers <= (path->seen.address == table->own_address);
+        if (is_unreported && plain >= PLAIN_DATAGRAMS_TO_TELL) {
+            return path->seen.address;
+        }
+    }
+    return 0;
 }
 
 bool monitor_begin_ramp(struct monitor *monitor, struct path_limits limits)

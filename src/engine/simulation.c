@@ -106,14 +106,18 @@ static void publish(struct simulation *simulation, uint64_t now_ns)
     }
 }
 
-/* A lone player's packets tell the node nothing new, so it takes them without being woken. */
+/*
+ * A lone player's packets tell the node nothing new, so it takes them without being woken. In a
+ * private game they are not filtered, so that a replay of them is seen and counted.
+ */
 static void filter_own_packets(struct simulation *simulation, struct udp_socket *udp)
 {
     const struct node_config *config = simulation->config;
     const struct protocol *protocol = config->protocol;
     uint64_t sender =
         protocol->lone_sender != NULL ? protocol->lone_sender(simulation->session) : 0;
-    if (sender != 0 && !config->needs_own_packets && !udp->config.bundles &&
+    if (sender != 0 && !config->needs_own_packets && config->idle != IDLE_BATCH &&
+        !udp->config.bundles && !udp->config.has_key &&
         udp_filter_own(udp, protocol->sequences.sender_at, sender)) {
         delay_line_init(&simulation->own_copies, simulation->region, DELAY_LINE_MAX);
         simulation->sender.own_copies = &simulation->own_copies;
@@ -291,9 +295,8 @@ static void idle(struct simulation *simulation, bool had_packets)
     if (simulation->config->idle == IDLE_SPIN) {
         sched_yield();
     } else if (delayed_ns == NEVER || delayed_ns > clock_now_ns()) {
-        uint64_t due_ns = simulation->config->idle == IDLE_BLOCK
-                              ? MIN(simulation->next_tick_ns, delayed_ns)
-                              : NEVER;
+        uint64_t due_ns = MIN(simulation->next_tick_ns,
+                              simulation->config->idle == IDLE_BLOCK ? delayed_ns : NEVER);
         due_ns = MIN(due_ns, load_pacer_next_ns(&simulation->pacer));
         struct doorbell *bell = &simulation->channels->simulation_bell;
         if (had_packets && simulation->dense_reads >= DENSE_READS &&

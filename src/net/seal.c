@@ -22,8 +22,6 @@ enum {
     WINDOW_WORDS = 256
 };
 
-static const uint8_t mark[] = {'M', 'W', 's', '1'};
-
 /* Which of one sealer's last 16,384 counters have been seen. */
 struct replay_window {
     uint64_t sealer;
@@ -110,12 +108,7 @@ void sealer_seal(struct sealer *sealer, uint8_t *datagram, size_t length, uint64
     store_u64(seal + COUNTER_AT, sealer->counter++);
     store_u64(seal + CLOCK_AT, wall_ms);
     make_tag(&sealer->key, datagram, length + TAG_AT, seal + TAG_AT);
-    memcpy(seal + MARK_AT, mark, sizeof mark);
-}
-
-bool seal_is_present(const uint8_t *datagram, size_t length)
-{
-    return length > SEAL_BYTES && memcmp(datagram + length - sizeof mark, mark, sizeof mark) == 0;
+    store_u32(seal + MARK_AT, SEAL_MARK);
 }
 
 void seal_checker_init(struct seal_checker *checker, struct region *region,

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/filter.h>
+#include <linux/if_packet.h>
 #include <linux/sock_diag.h>
 #include <netinet/udp.h>
 #include <poll.h>
@@ -125,6 +126,8 @@ bool udp_filter_own(struct udp_socket *udp, uint8_t sender_at, uint64_t sender)
 {
     uint32_t at = (uint32_t)sizeof(struct udphdr) + sender_at;
     struct sock_filter code[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, (uint32_t)(SKF_AD_OFF + SKF_AD_PKTTYPE)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PACKET_MULTICAST, 7, 0), /* it came off a wire */
         BPF_STMT(BPF_LD | BPF_W | BPF_LEN, 0),
         BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, at + 8, 0, 5),
         BPF_STMT(BPF_LD | BPF_W | BPF_ABS, at),

@@ -55,6 +55,7 @@ struct result {
     double wall_s; /* the longest, with joining and settling */
     double cpu_s;
     double play_cpu_s; /* the part spent during `duration_s` */
+    double processors; /* that a swarm's machine let it use; zero if not known, or for several */
     uint64_t rss_peak_kib;
     uint64_t heap_kib;
 

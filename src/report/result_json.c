@@ -4,6 +4,7 @@
 #include "base/units.h"
 #include "report/checks.h"
 #include "report/limits.h"
+#include "report/machine_limit.h"
 #include "report/network_json.h"
 #include "report/view_json.h"
 
@@ -91,10 +92,17 @@ json_t *result_to_json(const struct result *result)
                  json_pack("{s:s, s:i, s:i, s:i}", "name", job->name, "rank", job->rank, "ranks",
                            job->ranks, "ranks_here", job->ranks_here));
     }
+    if (result->processors > 0) {
+        struct error limit;
+        json_put(object, "processors", json_real(result->processors));
+        json_put(object, "machine_limit",
+                 machine_was_the_limit(result, &limit) ? json_string(limit.text) : json_null());
+    }
     put_checks(object, result);
     put_limits(object, result);
     put_attendance(object, result);
-    for (int i = 0; i < COUNTER_KINDS; i++) {
+    bool knows_wakeups = result->measures.counts.of[COUNT_WAKEUPS_RETRANSMIT] > 0;
+    for (int i = 0; i < (knows_wakeups ? COUNTER_KINDS : COUNT_WAKEUPS_RECEIVE); i++) {
         json_put_count(json_child(object, counter_names[i].group), counter_names[i].name,
                        result->measures.counts.of[i]);
     }
@@ -155,6 +163,7 @@ static bool fill(struct result *result, const json_t *object, struct error *erro
     result->duration_s = json_get_real(object, "duration_s");
     result->wall_s = json_get_real(object, "wall_s");
     result->play_cpu_s = json_get_real(object, "play_cpu_s");
+    result->processors = json_get_real(object, "processors");
     result->cpu_s = json_get_real(object, "cpu_s");
     result->rss_peak_kib = (uint64_t)json_get_integer(object, "rss_peak_kib", 0, INT64_MAX);
     result->heap_kib = (uint64_t)json_get_integer(object, "heap_kib", 0, INT64_MAX);

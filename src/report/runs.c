@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "report/checks.h"
 #include "report/limits.h"
+#include "report/machine_limit.h"
 #include "report/network_rows.h"
 #include "report/result_json.h"
 
@@ -71,6 +72,7 @@ bool runs_add(struct runs *runs, struct result *result, const char *source, stru
                                                  result->network.host_count == 0;
             bool merged = !repeated && result_merge(entry->result, result);
             entry->result->job.ranks_here += result->job.ranks_here;
+            entry->result->processors = 0;
             entry->files++;
             result_destroy(result);
             return merged;
@@ -157,6 +159,10 @@ static void tabulate(const struct run_entry *entry, json_t *document)
         add_failure(document, name, check_names[check].label, &entry->result->faults[check]);
     }
     add_failure(document, name, "limits met", &entry->result->limits_fault);
+    struct error limit;
+    if (!checks_passed(entry->result) && machine_was_the_limit(entry->result, &limit)) {
+        add_failure(document, name, "likely cause", &limit);
+    }
     network_add_rows(&entry->result->network, object, row, document);
     const json_t *players = json_object_get(object, "players");
     for (size_t i = 0; i < MIN(json_array_size(players), PLAYERS_SHOWN); i++) {

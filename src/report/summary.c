@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "report/checks.h"
 #include "report/limits.h"
+#include "report/machine_limit.h"
 #include "report/network_text.h"
 
 #include <string.h>
@@ -17,6 +18,11 @@ static void print_packets(const struct result *result, FILE *stream)
     fprintf(stream, ", %s received", text_grouped(counts->of[COUNT_RECEIVED], number));
     fprintf(stream, ", %s applied", text_grouped(counts->of[COUNT_APPLIED], number));
     fprintf(stream, ", %s dropped\n", text_grouped(counts_dropped(counts), number));
+    if (counts->of[COUNT_BUNDLES_SENT] > 0) {
+        fprintf(stream, "         sent in %s bundles, %.1f to each\n",
+                text_grouped(counts->of[COUNT_BUNDLES_SENT], number),
+                (double)counts->of[COUNT_SENT] / (double)counts->of[COUNT_BUNDLES_SENT]);
+    }
     for (int i = 0; i < COUNTER_KINDS; i++) {
         bool shown = i == COUNT_SENT || i == COUNT_RECEIVED || i == COUNT_APPLIED;
         if (!shown && counts->of[i] > 0 && strcmp(counter_names[i].group, "packets") == 0) {
@@ -148,5 +154,9 @@ void summary_print(const struct result *result, FILE *stream)
     if (limits_are_set(&result->limits)) {
         fprintf(stream, "%-16s %s%s\n", "limits met",
                 limits_met(result) ? "ok" : "FAILED: ", result->limits_fault.text);
+    }
+    struct error limit;
+    if (machine_was_the_limit(result, &limit)) {
+        fprintf(stream, "\n%s\n", limit.text);
     }
 }

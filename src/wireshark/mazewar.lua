@@ -418,12 +418,70 @@ local function wire_by_magic(tvb)
     return nil
 end
 
+local BUNDLE_MAGIC, BUNDLE_HEADER_BYTES = "MWb1", 14
+
+local bundle = Proto("mazewar-bundle", "Mazewar bundle")
+local bundle_fields = {sender = ProtoField.uint32("mazewar-bundle.sender", "Sender", base.HEX),
+                       sequence = ProtoField.uint32("mazewar-bundle.sequence", "Sequence"),
+                       seal = ProtoField.bytes("mazewar-bundle.seal", "Seal")}
+bundle.fields = bundle_fields
+
+---@param tvb Tvb
+---@param at integer
+---@return boolean
+local function bundle_starts_at(tvb, at)
+    return at + BUNDLE_HEADER_BYTES + 2 < tvb:len() and tvb:raw(at, #BUNDLE_MAGIC) == BUNDLE_MAGIC
+end
+
+---@param tvb Tvb
+---@return Tvb  The first packet of a bundle; anything else as it is.
+local function first_packet(tvb)
+    local size = bundle_starts_at(tvb, 0) and tvb(BUNDLE_HEADER_BYTES, 2):uint() or 0
+    local at = BUNDLE_HEADER_BYTES + 2
+    return size > 0 and at + size <= tvb:len() and tvb(at, size):tvb() or tvb
+end
+
+---@param wire Wire
+---@param tvb Tvb  One bundle, or an offloaded batch of them.
+---@param pinfo Pinfo
+---@param root TreeItem
+---@return integer taken
+local function dissect_bundles(wire, tvb, pinfo, root)
+    local start, summaries = 0, {}
+    while bundle_starts_at(tvb, start) do
+        local length = math.max(tvb(start + 4, 2):uint(), BUNDLE_HEADER_BYTES)
+        local stop, at = math.min(start + length, tvb:len()), start + BUNDLE_HEADER_BYTES
+        local tree = root:add(bundle, tvb(start, stop - start))
+        tree:add(bundle_fields.sender, tvb(start + 6, 4))
+        tree:add(bundle_fields.sequence, tvb(start + 10, 4))
+        while at + 2 < stop and tvb(at, 2):uint() > 0 and at + 2 + tvb(at, 2):uint() <= stop do
+            local size = tvb(at, 2):uint()
+            table.insert(summaries, add_datagram(wire, tvb(at + 2, size):tvb(), pinfo, root))
+            at = at + 2 + size
+        end
+        start = stop
+        if stop + SEAL_BYTES <= tvb:len() and
+            tvb:raw(stop + SEAL_BYTES - #SEAL_MARK, #SEAL_MARK) == SEAL_MARK then
+            tree:add(bundle_fields.seal, tvb(stop, SEAL_BYTES))
+            start = stop + SEAL_BYTES
+        end
+    end
+    pinfo.cols.protocol = wire.name:upper()
+    pinfo.cols.info = #summaries .. " bundled: " ..
+        table.concat(summaries, "; ", 1, math.min(#summaries, INFO_DATAGRAMS_MAX)) ..
+        (#summaries > INFO_DATAGRAMS_MAX and "; ..." or "")
+    return tvb:len()
+end
+
 ---@param wire Wire
 ---@param tvb Tvb
 ---@param pinfo Pinfo
 ---@param root TreeItem
 ---@return integer taken  0 leaves the packet to other dissectors.
 local function dissect(wire, tvb, pinfo, root)
+    if bundle_starts_at(tvb, 0) then
+        return dissect_bundles(wire_by_magic(first_packet(tvb)) or wire, tvb, pinfo, root)
+    end
     local bytes = tvb:len() > 0 and tvb:raw() or ""
     if bytes == "" or (wire_by_magic(tvb) or wire) ~= wire or
         wire.magic and bytes:sub(1, #wire.magic) ~= wire.magic:sub(1, #bytes) then
@@ -479,8 +537,9 @@ local function register(wire)
     -- This also offers it under Decode As.
     DissectorTable.get("udp.port"):add(wire.port, wire.proto)
     wire.proto:register_heuristic("udp", function(tvb, pinfo, root)
-        local ours = wire_by_magic(tvb) == wire or
-            not wire.magic and tvb:len() > 0 and resembles_cs244b(wire, tvb, pinfo)
+        local first = first_packet(tvb)
+        local ours = wire_by_magic(first) == wire or
+            not wire.magic and first:len() > 0 and resembles_cs244b(wire, first, pinfo)
         return ours and dissect(wire, tvb, pinfo, root) > 0
     end)
 end

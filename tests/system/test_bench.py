@@ -17,19 +17,26 @@ def by_case(rows):
     return {row["case"]: row for row in rows}
 
 
-def test_latency_times_each_idle_mode_beside_the_bare_echo(bench):
+def test_latency_times_each_idle_mode_beside_an_echo_that_idles_alike(bench):
     rows = by_case(bench("latency", "--rate", 200, "--duration", "300ms").result()["latency"])
-    assert rows["bare echo, 200/s"]["ratio"] == 1
-    for mode in ("block", "spin", "batch"):
-        row = rows[f"{mode}, 200/s"]
+    assert rows["bare echo, 200/s"]["ratio"] == rows["spinning echo, 200/s"]["send_ratio"] == 1
+    for mode in ("block, 200/s", "spin, 200/s", "batch, 200/s", "block, 200/s, veth"):
+        row = rows[mode]
+        assert row["baseline"] == ("spinning echo" if "spin" in mode else "bare echo")
         assert 0 < row["round_trip_us"]["count"] == row["sent"] - row["unanswered"]
-        assert row["wire_to_applied_us"]["count"] > 0 and row["wire_to_tick_us"]["count"] > 0
+        assert row["from_send_us"]["mean"] <= row["round_trip_us"]["mean"]
+        assert row["send_ratio_min"] <= row["send_ratio"] <= row["send_ratio_max"]
+        for timing in "wire_to_applied", "wire_to_tick", "stage_receive", "stage_send":
+            assert row[f"{timing}_us"]["count"] > 0
 
 
-def test_throughput_compares_three_receivers_with_and_without_offload(bench):
-    rows = bench("throughput", "--duration", "250ms").result()["throughput"]
-    assert [row["offload"] for row in rows] == [False] * 3 + [True] * 3
-    assert all(row["applied_per_s"] > 0 for row in rows)
+def test_throughput_compares_receivers_on_loopback_and_across_a_veth(bench):
+    result = bench("throughput", "--duration", "25ms").result()
+    rows = result["throughput"]
+    assert [(row["link"], row["offload"]) for row in rows] == (
+        [("loopback", False)] * 3 + [("loopback", True)] * 3 + [("veth", False)] * 3)
+    assert all(row["applied_per_s"] > 0 and "cpu_ratio" in row for row in rows)
+    assert 15 < by_case(result["lossless"])["mazewar, bundled, veth"]["packets_per_frame"] <= 22
 
 
 def test_scale_runs_a_real_swarm(bench):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from program import ALL_PASSED, Process, complaint, is_sanitizer_build
+from program import ALL_PASSED, BINARY, Process, complaint, is_sanitizer_build
 from waiting import wait_until
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -54,10 +54,16 @@ def test_a_small_game_with_faults_fits_in_256_mib_of_address_space(mazewar, prot
 
 @plain_build
 def test_too_little_address_space_is_named_and_never_a_crash(mazewar):
-    runs = [under(mazewar, "prlimit", f"--as={mib * MIB}").start("watch", "--duration", "100ms")
-            for mib in range(40, 160, 3)]
+    def reaches_main(limit):
+        return subprocess.run(["prlimit", limit, BINARY, "--version"],
+                              capture_output=True).returncode == 0
 
-    started = [run for run in runs if run.wait() != 127]  # the loader's own refusal
+    limits = filter(reaches_main, [f"--as={mib * MIB}" for mib in range(20, 160, 3)])
+    started = [under(mazewar, "prlimit", limit).start("watch", "--duration", "100ms")
+               for limit in limits]
+
+    for run in started:
+        run.wait()
     assert {run.status for run in started} == {0, 1}
     assert all("`ulimit -v`" in run.stderr for run in started if run.status == 1)
 
@@ -142,3 +148,37 @@ def test_the_window_uses_nothing_newer_than_the_oldest_sdl():
 
     used = {name: since[name] for name in re.findall(r"(?:SDL|TTF)_\w+", source) if name in since}
     assert len(used) > 20 and max(used.values()) <= (2, 0, 20), used
+
+
+def processors_of_threads(pid):
+    return {task.joinpath("comm").read_text().strip(): os.sched_getaffinity(int(task.name))
+            for task in Path(f"/proc/{pid}/task").iterdir()}
+
+
+def test_cpus_confines_every_thread_and_a_wrong_list_is_refused(mazewar):
+    last = max(os.sched_getaffinity(0))
+    run = mazewar.start("watch", "--cpus", last)
+    run.wait_for_stderr("packets received")
+
+    assert list(processors_of_threads(run.pid).values()) == [{last}] * 4
+    for wrong, cause in ("1-0", "by number"), ("0,", "by number"), ("0-5000", "is not among"):
+        assert cause in complaint(mazewar.run("watch", "--cpus", wrong), 2)
+
+
+def test_a_swarm_that_is_too_much_for_its_machine_is_told_so_beforehand(mazewar):
+    run = mazewar.start("swarm", "--robots", 60000, "--rate", 100, "--behaviour", "wander",
+                        "--cpus", min(os.sched_getaffinity(0)))
+
+    run.wait_for_stderr(r"need about \d+\.\d processors, and this machine gives us 1;")
+
+
+def test_a_lone_players_packets_are_counted_once_and_never_as_drops(mazewar, peer):
+    run = mazewar.start("swarm", "--robots", 1, "--rate", 50, "--duration", "1s")
+
+    result = run.result()
+
+    counts = result["packets"]
+    wait_until(lambda: len(peer.datagrams) == counts["sent"], "all that was sent")
+    assert counts["received"] == counts["applied"] == counts["sent"]
+    assert counts["dropped_socket"] == counts["lost"] == 0 and result["checks"] == ALL_PASSED
+    assert result["wakeups"]["receive"] < 5

@@ -4,12 +4,33 @@
 
 #include "base/units.h"
 
+#include <string.h>
+
+static uint32_t buckets_for(uint32_t slots)
+{
+    return power_of_two_at_least(CLAMP(slots * 4, 1U << 10, 1U << 18));
+}
+
 void layer_init(struct layer *layer, struct region *region, uint32_t slots)
 {
-    uint32_t buckets = power_of_two_at_least(CLAMP(slots * 16, 1U << 12, 1U << 18));
     layer->items = REGION_ARRAY(region, struct layer_item, slots);
-    layer->buckets = REGION_ARRAY(region, uint32_t, buckets);
-    layer->mask = buckets - 1;
+    layer->buckets = REGION_ARRAY(region, uint32_t, buckets_for(slots));
+    layer->mask = buckets_for(slots) - 1;
+    layer->slots_in_use = 0;
+}
+
+void layer_fit(struct layer *layer, uint32_t slots)
+{
+    if (layer->slots_in_use > 0) {
+        memset(layer->buckets, 0, (layer->mask + 1) * sizeof *layer->buckets);
+    }
+    layer->mask = buckets_for(slots) - 1;
+    for (uint32_t slot = 0; slot < layer->slots_in_use; slot++) {
+        if (layer->items[slot].present) {
+            layer->items[slot].present = false;
+            layer_put(layer, slot, layer->items[slot].pose);
+        }
+    }
 }
 
 void layer_remove(struct layer *layer, uint32_t slot)
@@ -39,6 +60,7 @@ void layer_put(struct layer *layer, uint32_t slot, struct pose pose)
     }
     layer_remove(layer, slot);
     uint32_t *bucket = layer_bucket(layer, pose);
+    layer->slots_in_use = MAX(layer->slots_in_use, slot + 1);
     uint32_t first = *bucket & LAYER_LINK_MASK;
     *item = (struct layer_item){.pose = pose, .present = true, .next = first};
     if (first != 0) {

@@ -27,6 +27,7 @@ struct layer {
     struct layer_item *items;
     uint32_t *buckets;
     uint32_t mask;
+    uint32_t slots_in_use;
 };
 
 /* `slots` is below LAYER_LINK_MASK. */
@@ -36,10 +37,14 @@ void layer_init(struct layer *layer, struct region *region, uint32_t slots);
 void layer_put(struct layer *layer, uint32_t slot, struct pose pose);
 void layer_remove(struct layer *layer, uint32_t slot);
 
-/* Neighbours in a row share a cache line; the odd stride spreads the rows. */
+/* Uses only the buckets that the first `slots` need, so that a small game stays in the cache. */
+void layer_fit(struct layer *layer, uint32_t slots);
+
+/* A square of 4 by 4 cells shares a cache line; the odd stride spreads the rows of squares. */
 static inline uint32_t *layer_bucket(const struct layer *layer, struct pose cell)
 {
-    return &layer->buckets[(cell.y * 1031U + cell.x) & layer->mask];
+    uint32_t square = (cell.y >> 2) * 263U + (cell.x >> 2);
+    return &layer->buckets[(square << 4 | (cell.y & 3U) << 2 | (cell.x & 3U)) & layer->mask];
 }
 
 static inline uint32_t layer_cell_bit(struct pose cell)

@@ -6,8 +6,8 @@
 #define ENTRY_SPREAD_NS (400 * NS_PER_MS)
 
 enum {
-    PLAYERS_AT_A_TIME = 16,
-    PREFETCHED_ROWS = 2,
+    PLAYERS_AT_A_TIME = 8,
+    PREFETCHED_CELLS = 4,
 };
 
 void players_create(struct cs244b *session)
@@ -154,12 +154,17 @@ static void prefetch_player(const struct cs244b *session, uint32_t slot)
 static void prefetch_surroundings(struct cs244b *session, const struct player *player)
 {
     const struct maze *maze = session->arena.maze;
-    struct pose cell = player->rat.pose;
-    for (int dy = -PREFETCHED_ROWS; dy <= PREFETCHED_ROWS; dy++) {
-        cell.y = (uint16_t)CLAMP(player->rat.pose.y + dy, 0, maze->id.height - 1);
-        __builtin_prefetch(&maze->walls[cell.y * maze->id.width + cell.x]);
-        __builtin_prefetch(layer_bucket(&session->arena.rats, cell));
-        __builtin_prefetch(layer_bucket(&session->arena.projectiles, cell));
+    struct pose own = player->rat.pose;
+    for (int step = -PREFETCHED_CELLS; step <= PREFETCHED_CELLS; step++) {
+        struct pose across = {.x = (uint16_t)(own.x + step), .y = own.y};
+        struct pose down = {.x = own.x, .y = (uint16_t)CLAMP(own.y + step, 0, maze->id.height - 1)};
+        __builtin_prefetch(&maze->walls[down.y * maze->id.width + down.x]);
+        if (step % 4 == 0) {
+            __builtin_prefetch(layer_bucket(&session->arena.rats, across));
+            __builtin_prefetch(layer_bucket(&session->arena.rats, down));
+            __builtin_prefetch(layer_bucket(&session->arena.projectiles, across));
+            __builtin_prefetch(layer_bucket(&session->arena.projectiles, down));
+        }
     }
     __builtin_prefetch(layer_bucket(&session->player_cells, player->rat.pose));
     const struct sent_packet *next = sent_packet_of(session, player, player->next_sequence);

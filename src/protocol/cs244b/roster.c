@@ -14,6 +14,7 @@ enum {
      */
     TRUSTED_STRANGERS = 4,
     RECYCLE_PROBES = 32,
+    FIRST_ROOM = 256,
     TICKS_PER_SWEEP = 8,
 };
 
@@ -38,24 +39,29 @@ struct peer *roster_find(const struct cs244b *session, uint64_t guid)
     if (own_slot < session->player_count && session->peers[own_slot].guid == guid) {
         return &session->peers[own_slot];
     }
-    uint16_t *guess =
-        &session->recent_slots[id_map_home(&session->peer_slots, guid) % RECENT_SLOTS];
-    if (*guess < session->peer_count && session->peers[*guess].guid == guid) {
-        return &session->peers[*guess];
-    }
     uint32_t slot = id_map_get(&session->peer_slots, guid);
-    if (slot == NO_SLOT) {
-        return NULL;
+    return slot != NO_SLOT ? &session->peers[slot] : NULL;
+}
+
+void roster_fit(struct cs244b *session, uint32_t peers)
+{
+    session->peer_room =
+        power_of_two_at_least(CLAMP(peers, (uint32_t)FIRST_ROOM, (uint32_t)PLAYERS_MAX));
+    id_map_reset(&session->peer_slots, session->peer_room);
+    for (uint32_t slot = 0; slot < session->peer_count; slot++) {
+        id_map_put(&session->peer_slots, session->peers[slot].guid, slot);
     }
-    *guess = (uint16_t)slot;
-    return &session->peers[slot];
+    layer_fit(&session->arena.rats, session->peer_room);
+    layer_fit(&session->arena.projectiles, session->peer_room);
 }
 
 struct player *roster_find_player(const struct cs244b *session, uint64_t guid)
 {
-    uint32_t slot = id_map_get(&session->peer_slots, guid);
-    return slot < session->player_count && session->players[slot].active ? &session->players[slot]
-                                                                         : NULL;
+    uint16_t slot = (uint16_t)guid ^ session->slot_key;
+    return slot < session->player_count && session->players[slot].guid == guid &&
+                   session->players[slot].active
+               ? &session->players[slot]
+               : NULL;
 }
 
 static bool can_recycle(const struct peer *peer, uint64_t now_ns)
@@ -88,6 +94,9 @@ static struct peer *recycle(struct cs244b *session, uint64_t now_ns)
 
 struct peer *roster_add(struct cs244b *session, uint64_t guid, uint64_t now_ns)
 {
+    if (session->peer_count == session->peer_room && session->peer_room < PLAYERS_MAX) {
+        roster_fit(session, 2 * session->peer_room);
+    }
     struct peer *peer = session->peer_count < PLAYERS_MAX ? &session->peers[session->peer_count++]
                                                           : recycle(session, now_ns);
     if (peer == NULL) {

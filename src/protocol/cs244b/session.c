@@ -63,7 +63,6 @@ static void take_memory(struct cs244b *session)
     session->referee.burst_ns = session->dialect->burst_ns;
     layer_init(&session->player_cells, region, players);
     id_map_init(&session->peer_slots, region, PLAYERS_MAX, salt);
-    session->recent_slots = REGION_ARRAY(region, uint16_t, RECENT_SLOTS);
     session->peers = REGION_ARRAY(region, struct peer, PLAYERS_MAX);
     session->players = REGION_ARRAY(region, struct player, players);
     session->wake_ns = REGION_ARRAY(region, uint64_t, players);
@@ -106,6 +105,7 @@ static void *create_in(const struct dialect *dialect, const struct session_confi
         error_set(error, "out of memory");
         return NULL;
     }
+    roster_fit(session, players);
     players_create(session);
     return session;
 }

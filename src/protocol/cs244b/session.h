@@ -129,10 +129,6 @@ struct repair {
     uint32_t asker;
 };
 
-enum {
-    RECENT_SLOTS = 16384
-};
-
 struct cs244b {
     struct region region;
     const struct dialect *dialect;
@@ -147,8 +143,8 @@ struct cs244b {
     struct arena arena; /* the view: peers as the wire shows them */
     struct referee referee;
     struct peer *peers;
-    uint16_t *recent_slots; /* guesses at `peer_slots`, in a few pages where that has hundreds */
-    uint16_t slot_key;      /* a local player's GUID ends in its slot, XOR this */
+    uint32_t peer_room; /* that its tables are hashed for; they have memory for PLAYERS_MAX */
+    uint16_t slot_key;  /* a local player's GUID ends in its slot, XOR this */
     struct id_map peer_slots;
     uint32_t peer_count;
     uint32_t strangers;
@@ -234,6 +230,9 @@ static inline bool projectile_is_fresh(const struct cs244b *session, const struc
 }
 
 /* roster.c: who is in the game */
+
+/* Hashes the tables afresh, for at least this many. */
+void roster_fit(struct cs244b *session, uint32_t peers);
 
 /* NULL if the GUID is unknown. */
 struct peer *roster_find(const struct cs244b *session, uint64_t guid);
