@@ -245,6 +245,11 @@ void sender_flush(struct sender *sender)
     if (sender->run_count == 0) {
         return;
     }
+    /* Cutting a batch up delays its first datagram, which in a lone pair is usually an answer. */
+    if (sender->run_count == 1 && sender->runs[0].count == 2) {
+        send_one_by_one(sender, &sender->runs[0]);
+        sender->run_count = 0;
+    }
     for (uint32_t i = send_runs(sender, sender->runs, sender->run_count); i < sender->run_count;
          i++) {
         /* If these fail too, the fault was with the destination and not with offload. */
