@@ -30,11 +30,11 @@ SONAME := libmazewar.so.0
 
 WINDOW ?= yes
 ifeq ($(WINDOW),no)
-LEFT_OUT := $(filter-out %/absent.c,$(wildcard src/ui/window/*.c))
+LEFT_OUT := $(filter-out %/without_sdl.c,$(wildcard src/ui/window/*.c))
 NEEDS := build/packages/build
 else
 MODULES += sdl2 SDL2_ttf fontconfig
-LEFT_OUT := src/ui/window/absent.c
+LEFT_OUT := src/ui/window/without_sdl.c
 NEEDS := build/packages/build build/packages/window
 endif
 
@@ -193,10 +193,11 @@ build/tidy/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy | build/packages/lint 
 lint: $(patsubst %.c,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
 	@clang-format --dry-run --Werror $(C_FILES)
 	@shellcheck $(SCRIPTS)
-	@flake8 --max-line-length 100 tests
+	@flake8 --max-line-length 100 tests tests/check-cycles
 	@luacheck --quiet src/wireshark
 	@tests/check-includes
 	@$(MAKE) -s VARIANT=strict all >/dev/null
+	@tests/check-cycles build/strict/obj/src
 	@echo "lint: clean"
 
 format: | build/packages/lint

@@ -1,14 +1,14 @@
 /* The least that a program could do with the same packets. */
-#include "bench/subject.h"
+#include "bench/test_process.h"
 
-#include "bench/crowd.h"
+#include "bench/fake_peers.h"
 #include "net/address.h"
 #include "net/clock.h"
-#include "net/parcel.h"
-#include "protocol/listener.h"
+#include "net/receive_buffer.h"
+#include "protocol/spectator.h"
 
 /* It answers a Tagged with its ACK, and any Nickname with a State, so that it can be found. */
-void baseline_echo(const struct udp_socket *udp, bool spins, struct subject_report *report)
+void baseline_echo(const struct udp_socket *udp, bool spins, struct test_process_report *report)
 {
     struct sockaddr_in group = endpoint_to_socket(udp->config.group);
     struct mazewar_cs244b_packet answer = {.guid = 1};
@@ -32,23 +32,23 @@ void baseline_echo(const struct udp_socket *udp, bool spins, struct subject_repo
 }
 
 /* The load is all of one size, so dividing bytes by it counts the datagrams of a batch. */
-void baseline_sink(const struct udp_socket *udp, struct subject_report *report)
+void baseline_sink(const struct udp_socket *udp, struct test_process_report *report)
 {
     enum {
         DATAGRAM_BYTES = 64,
         BUFFER_BYTES = 4096 + CACHE_LINE
     };
-    static uint8_t buffers[PARCEL_BATCH][BUFFER_BYTES];
-    struct iovec vectors[PARCEL_BATCH];
-    struct mmsghdr messages[PARCEL_BATCH];
-    for (int i = 0; i < PARCEL_BATCH; i++) {
+    static uint8_t buffers[RECEIVE_BATCH][BUFFER_BYTES];
+    struct iovec vectors[RECEIVE_BATCH];
+    struct mmsghdr messages[RECEIVE_BATCH];
+    for (int i = 0; i < RECEIVE_BATCH; i++) {
         vectors[i] = (struct iovec){buffers[i], BUFFER_BYTES};
         messages[i] = (struct mmsghdr){.msg_hdr = {.msg_iov = &vectors[i], .msg_iovlen = 1}};
     }
     uint64_t bytes = 0;
     report->ready = true;
     while (!report->stop) {
-        for (int i = recvmmsg(udp->fd, messages, PARCEL_BATCH, MSG_WAITFORONE, NULL); i > 0; i--) {
+        for (int i = recvmmsg(udp->fd, messages, RECEIVE_BATCH, MSG_WAITFORONE, NULL); i > 0; i--) {
             bytes += messages[i - 1].msg_len;
         }
     }
@@ -56,12 +56,12 @@ void baseline_sink(const struct udp_socket *udp, struct subject_report *report)
 }
 
 void baseline_one_recv(const struct udp_socket *udp, const struct node_config *config,
-                       struct subject_report *report)
+                       struct test_process_report *report)
 {
     struct session_config session = config->session;
-    struct listener listener;
+    struct spectator spectator;
     session.robots = 0;
-    if (!listener_open(&listener, config->protocol, &session, clock_now_ns(), &report->error)) {
+    if (!spectator_open(&spectator, config->protocol, &session, clock_now_ns(), &report->error)) {
         return;
     }
     report->ready = true;
@@ -70,9 +70,9 @@ void baseline_one_recv(const struct udp_socket *udp, const struct node_config *c
         ssize_t length = recv(udp->fd, bytes, sizeof bytes, 0);
         if (length > 0) {
             enum verdict verdict = config->protocol->on_packet(
-                listener.session, &(struct packet){bytes, (size_t)length, 0}, clock_now_ns());
+                spectator.session, &(struct packet){bytes, (size_t)length, 0}, clock_now_ns());
             report->measures.counts.of[verdict_counter(verdict)]++;
         }
     }
-    listener_close(&listener);
+    spectator_close(&spectator);
 }

@@ -1,7 +1,7 @@
 /* What the benchmarks share. */
 #include "bench/bench.h"
 
-#include "base/process.h"
+#include "base/process/child_process.h"
 
 #include <inttypes.h>
 #include <unistd.h>

@@ -6,7 +6,7 @@
 
 #include "engine/node_config.h"
 #include "mazewar/cs244b.h"
-#include "report/json.h"
+#include "report/json/json.h"
 
 /* The other end of a link, in a network namespace of its own. */
 struct far_end {

@@ -1,8 +1,8 @@
 /* `bench scale`: whole swarms, exactly as a user would run them. */
 #include "bench/bench.h"
 
-#include "base/text.h"
-#include "report/runs.h"
+#include "base/text/text.h"
+#include "report/tables/merged_runs.h"
 
 enum {
     USUAL_SECONDS = 10,

@@ -1,10 +1,12 @@
 /* `bench scenarios`: every protocol on four networks. A protocol's four games run side by side. */
 #include "bench/bench.h"
-#include "bench/match.h"
+#include "bench/traced_game.h"
 #include "game/grid/grid.h"
+#include "game/maze/generator.h"
 #include "net/clock.h"
 #include "net/entropy.h"
-#include "report/result_json.h"
+#include "protocol/registry.h"
+#include "report/json/result_json.h"
 
 #include <strings.h>
 
@@ -49,7 +51,7 @@ static enum phase watch_matches(struct bench *bench, const struct protocol *prot
         earliest = PHASE_LEFT;
         for (size_t i = 0; i < count; i++) {
             enum phase phase =
-                matches[i].party.count > 0
+                matches[i].node_group.count > 0
                     ? match_observe(&matches[i], bench_duration_ns(bench, USUAL_SECONDS),
                                     &bench->error)
                     : PHASE_LEFT;

@@ -1,7 +1,7 @@
 /* Runs its server and its client, and reads the client's summary. */
 #include "bench/sockperf.h"
 
-#include "base/process.h"
+#include "base/process/child_process.h"
 #include "net/clock.h"
 
 #include <signal.h>

@@ -3,8 +3,8 @@
  */
 #include "bench/bench.h"
 
-#include "base/process_limits.h"
-#include "base/text.h"
+#include "base/process/process_limits.h"
+#include "base/text/text.h"
 
 #include <math.h>
 #include <string.h>

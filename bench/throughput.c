@@ -1,9 +1,10 @@
 /* `bench throughput`: what a packet costs each receiver at one rate, in rounds so that drift
  * cancels. */
 #include "bench/bench.h"
-#include "bench/lossless.h"
-#include "bench/probe.h"
-#include "bench/spread.h"
+#include "bench/lossless_rate.h"
+#include "bench/round_statistics.h"
+#include "bench/rtt_client.h"
+#include "game/maze/generator.h"
 
 enum {
     USUAL_SECONDS = 5,
@@ -21,11 +22,11 @@ enum receiver_id {
 
 static const struct {
     const char *name;
-    enum subject_kind kind;
-} receivers[RECEIVERS] = {{"bare recvmmsg", SUBJECT_BARE_SINK},
-                          {"one recv a packet", SUBJECT_ONE_RECV},
-                          {"mazewar", SUBJECT_NODE},
-                          {NULL, SUBJECT_UNMETERED_NODE}};
+    enum test_process_kind kind;
+} receivers[RECEIVERS] = {{"bare recvmmsg", TESTED_BARE_SINK},
+                          {"one recv a packet", TESTED_ONE_RECV},
+                          {"mazewar", TESTED_NODE},
+                          {NULL, TESTED_UNMETERED_NODE}};
 
 struct total {
     double seconds;
@@ -36,8 +37,8 @@ struct total {
     struct spread cpu_ratios;
 };
 
-static bool run_round(struct bench *bench, const struct node_config *config, enum subject_kind kind,
-                      const struct load *load, struct total *total)
+static bool run_round(struct bench *bench, const struct node_config *config,
+                      enum test_process_kind kind, const struct load *load, struct total *total)
 {
     struct load_outcome outcome;
     if (!load_run(bench, load, kind, config, &outcome)) {
@@ -102,32 +103,34 @@ static bool load_outside_client(struct bench *bench)
     static const uint32_t rates[] = {1000, 5000, 20000, 50000, 100000};
     enum {
         LEGACY_PEERS = 6,
-        PROBE_RATE = 500
-    }; /* with the prober and itself, its limit of 8 */
+        RTT_RATE = 500
+    }; /* with the client and itself, its limit of 8 */
     for (size_t i = 0; i < (bench->rate > 0 ? 1 : COUNT_OF(rates)); i++) {
-        struct crowd crowd;
-        struct probe_outcome outcome;
-        struct probe_plan plan = {bench->node.udp,
-                                  bench->outside_layout,
-                                  PROBE_RATE,
-                                  bench_duration_ns(bench, 2),
-                                  &crowd,
-                                  bench->rate > 0 ? bench->rate : rates[i],
-                                  false};
+        struct fake_peers fake_peers;
+        struct rtt_outcome outcome;
+        struct rtt_config config = {bench->node.udp,
+                                    bench->outside_layout,
+                                    RTT_RATE,
+                                    bench_duration_ns(bench, 2),
+                                    &fake_peers,
+                                    bench->rate > 0 ? bench->rate : rates[i],
+                                    false};
         char name[64];
-        crowd_init(&crowd, plan.layout == MAZEWAR_CS244B_LEGACY ? LEGACY_PEERS : CROWD_MAX,
-                   bench->node.session.maze, plan.layout);
-        snprintf(name, sizeof name, "%u States/s from %u peers", plan.crowd_rate, crowd.size);
+        fake_peers_init(&fake_peers,
+                        config.layout == MAZEWAR_CS244B_LEGACY ? LEGACY_PEERS : FAKE_PEERS_MAX,
+                        bench->node.session.maze, config.layout);
+        snprintf(name, sizeof name, "%u States/s from %u peers", config.fake_peers_rate,
+                 fake_peers.size);
         if (!bench->progress("throughput", name)) {
             break;
         }
-        if (!probe_run(&plan, &outcome, &bench->error)) {
+        if (!rtt_measure(&config, &outcome, &bench->error)) {
             return i > 0; /* it has stopped answering, and the rows so far say when */
         }
         json_t *row = bench_add_row(bench, "client_load", name);
         json_put(row, "sent_per_s",
-                 json_real((double)crowd.packets / to_seconds(plan.duration_ns)));
-        probe_describe(&plan, &outcome, row);
+                 json_real((double)fake_peers.packets / to_seconds(config.duration_ns)));
+        rtt_describe(&config, &outcome, row);
     }
     return true;
 }
@@ -135,7 +138,7 @@ static bool load_outside_client(struct bench *bench)
 /* No wire carries an offloaded batch whole, so a veth has no such case. */
 static bool measure_receivers(struct bench *bench)
 {
-    struct maze *maze = maze_for_players(CROWD_MAX, 1);
+    struct maze *maze = maze_for_players(FAKE_PEERS_MAX, 1);
     struct node_config config = bench->node;
     config.udp = bench_spare_port(bench, 0);
     config.session.maze = maze;

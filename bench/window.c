@@ -5,9 +5,12 @@
 #include "ui/window/window.h"
 
 #include "bench/bench.h"
+#include "game/maze/generator.h"
 #include "net/clock.h"
-#include "sim/cast.h"
-#include "ui/paint.h"
+#include "protocol/registry.h"
+#include "simulator/driver.h"
+#include "simulator/participants.h"
+#include "ui/shapes.h"
 
 #include <math.h>
 
@@ -110,8 +113,8 @@ static bool measure(struct bench *bench, struct display *display, const struct p
     bool ready =
         maze != NULL && !region.failed &&
         world_init(&world, &scenario, (struct world_observer){.on_event = ignore_event}, measures);
-    for (uint32_t i = 0; i < cast_size(&scenario) && ready; i++) {
-        cast_enter(&world, i);
+    for (uint32_t i = 0; i < participants_size(&scenario) && ready; i++) {
+        participants_enter(&world, i);
         ready = world_is_well(&world);
     }
     if (ready) {

@@ -9,7 +9,7 @@ CROSS_PACKAGES = $(shell awk '$$1 == "build" && $$2 ~ /-dev$$/ { print $$2 }' th
 # Debian has no Criterion for armhf.
 CROSS_PACKAGES_arm64 := libcriterion-dev
 CROSS_PROGRAMS_arm64 := build/arm64/unit-tests
-CROSS_PROGRAMS_armhf := build/armhf/stress-doorbell-time64
+CROSS_PROGRAMS_armhf := build/armhf/stress-wakeup-time64
 
 ifneq ($(TRIPLE_$(VARIANT)),)
 SYSROOT := $(abspath $(BUILD)/debian/root)
@@ -35,5 +35,5 @@ build/%/debian/unpacked: third_party/packages.txt | build/packages/cross
 cross-programs: $(BUILD)/mazewar $(STRESS_TESTS) $(CROSS_PROGRAMS_$(VARIANT))
 
 # Debian 12's armhf libraries have 32-bit time, so only what needs none of them can have 64.
-$(BUILD)/stress-doorbell-time64: tests/stress/doorbell.c src/engine/doorbell.c
+$(BUILD)/stress-wakeup-time64: tests/stress/wakeup.c src/engine/between_threads/wakeup.c
 	@$(COMPILE) -D_TIME_BITS=64 $^ $(LDFLAGS) -o $@

@@ -1,12 +1,13 @@
-/* The public node: a party, set up from the options of `swarm`. */
+/* The public node: a node group, set up from the options of `swarm`. */
 #include "mazewar/node.h"
 
-#include "base/text.h"
-#include "engine/party.h"
+#include "base/text/text.h"
+#include "engine/render/node_group.h"
 #include "net/clock.h"
+#include "options/parser.h"
 #include "options/setup.h"
-#include "report/checks.h"
-#include "report/result_json.h"
+#include "report/checks/checks.h"
+#include "report/json/result_json.h"
 
 #include <errno.h>
 #include <string.h>
@@ -20,8 +21,8 @@ enum {
 
 struct mazewar_node {
     struct node_config config;
-    struct brain brain;
-    struct party party;
+    struct robot_callback robot_callback;
+    struct node_group node_group;
     uint64_t started_ns;
     uint64_t playing_since_ns; /* zero while joining */
 };
@@ -58,29 +59,30 @@ static bool configure(struct mazewar_node *node, const char *const *words, struc
     if (options.wants_help) {
         return FAIL(error, "for the options, see `mazewar swarm --help`");
     }
-    if (node->brain.think != NULL && !protocol_has(options.protocol, FEATURE_MAZE)) {
+    if (node->robot_callback.think != NULL && !protocol_has(options.protocol, FEATURE_MAZE)) {
         return FAIL(error, "a brain drives a rat, and --protocol %s has none; pass NULL",
                     options.protocol->name);
     }
     if (!setup_node(&node->config, &options, false, error)) {
         return false;
     }
-    node->config.session.brain = node->brain.think != NULL ? &node->brain : NULL;
+    node->config.session.robot_callback =
+        node->robot_callback.think != NULL ? &node->robot_callback : NULL;
     node->config.snapshot_interval_ns = 2 * POLL_NS;
     node->config.events_wanted = 0;
     return true;
 }
 
-struct mazewar_node *mazewar_node_start(const char *const *options, mazewar_brain *brain,
+struct mazewar_node *mazewar_node_start(const char *const *options, mazewar_brain *robot_callback,
                                         void *context, struct mazewar_error *error)
 {
     struct error cause = {"out of memory"};
     struct mazewar_node *node = calloc(1, sizeof *node);
     if (node != NULL) {
-        node->brain = (struct brain){brain, context};
+        node->robot_callback = (struct robot_callback){robot_callback, context};
         node->started_ns = clock_now_ns();
         if (configure(node, options, &cause) &&
-            party_start(&node->party, &node->config, false, &cause)) {
+            node_group_start(&node->node_group, &node->config, false, &cause)) {
             return node;
         }
     }
@@ -95,11 +97,11 @@ bool mazewar_node_run(struct mazewar_node *node, double seconds, struct mazewar_
     uint64_t called_ns = clock_now_ns();
     for (uint64_t now_ns = called_ns;; now_ns = clock_now_ns()) {
         struct error cause;
-        party_maintain(&node->party);
-        enum phase phase = party_phase(&node->party, &cause);
+        node_group_maintain(&node->node_group);
+        enum phase phase = node_group_phase(&node->node_group, &cause);
         if (phase == PHASE_FAILED ||
             (node->playing_since_ns == 0 &&
-             party_has_waited_in_vain(&node->party, now_ns - node->started_ns, &cause))) {
+             node_group_has_waited_in_vain(&node->node_group, now_ns - node->started_ns, &cause))) {
             return fail(error, &cause);
         }
         if (node->playing_since_ns == 0 && phase == PHASE_PLAYING) {
@@ -125,18 +127,19 @@ static int by_rank(const void *a, const void *b)
 static bool is_ours(struct mazewar_node *node, const struct player_view *player)
 {
     bool local = player->local;
-    for (size_t i = 1; i < node->party.count && !local; i++) {
-        const struct player_view *own = snapshot_find(node_view(node->party.nodes[i]), player->id);
+    for (size_t i = 1; i < node->node_group.count && !local; i++) {
+        const struct player_view *own =
+            snapshot_find(node_view(node->node_group.nodes[i]), player->id);
         local = own != NULL && own->local;
-        node_release_view(node->party.nodes[i]);
+        node_release_view(node->node_group.nodes[i]);
     }
     return local;
 }
 
 size_t mazewar_node_players(struct mazewar_node *node, struct mazewar_player *players, size_t room)
 {
-    party_refresh(&node->party);
-    const struct snapshot *view = node_view(node->party.nodes[0]);
+    node_group_refresh(&node->node_group);
+    const struct snapshot *view = node_view(node->node_group.nodes[0]);
     const struct player_view **ranks =
         calloc(view->player_count + 1, sizeof(const struct player_view *));
     size_t count = ranks != NULL ? view->player_count : 0;
@@ -157,7 +160,7 @@ size_t mazewar_node_players(struct mazewar_node *node, struct mazewar_player *pl
                                              .local = is_ours(node, player)};
         text_copy(players[i].name, sizeof players[i].name, player_view_name(player, spare));
     }
-    node_release_view(node->party.nodes[0]);
+    node_release_view(node->node_group.nodes[0]);
     free(ranks);
     return count;
 }
@@ -168,7 +171,7 @@ int64_t mazewar_node_count(struct mazewar_node *node, const char *name)
         char known[64];
         snprintf(known, sizeof known, "%s.%s", counter_names[i].group, counter_names[i].name);
         if (strcmp(name, known) == 0) {
-            return (int64_t)party_counts(&node->party).of[i];
+            return (int64_t)node_group_counts(&node->node_group).of[i];
         }
     }
     return -1;
@@ -176,18 +179,18 @@ int64_t mazewar_node_count(struct mazewar_node *node, const char *name)
 
 static bool settle_and_view(struct mazewar_node *node, struct result *result, struct error *error)
 {
-    struct party *party = &node->party;
+    struct node_group *node_group = &node->node_group;
     uint64_t now_ns = clock_now_ns();
     result->duration_s = to_seconds(elapsed(node->playing_since_ns, now_ns));
-    party_settle(party, now_ns);
-    for (; !party_has_settled(party, now_ns); now_ns = clock_now_ns()) {
+    node_group_settle(node_group, now_ns);
+    for (; !node_group_has_settled(node_group, now_ns); now_ns = clock_now_ns()) {
         clock_sleep(POLL_NS);
-        party_maintain(party);
+        node_group_maintain(node_group);
     }
-    bool is_whole = party_phase(party, error) != PHASE_FAILED;
-    for (size_t i = 0; i < party->count && is_whole; i++) {
-        is_whole = result_add_snapshot(result, node_view(party->nodes[i]));
-        node_release_view(party->nodes[i]);
+    bool is_whole = node_group_phase(node_group, error) != PHASE_FAILED;
+    for (size_t i = 0; i < node_group->count && is_whole; i++) {
+        is_whole = result_add_snapshot(result, node_view(node_group->nodes[i]));
+        node_release_view(node_group->nodes[i]);
     }
     result->settled = true;
     return is_whole;
@@ -221,8 +224,8 @@ bool mazewar_node_finish(struct mazewar_node *node, FILE *json, struct mazewar_e
         return false;
     }
     bool passed = result != NULL && settle_and_view(node, result, &cause);
-    party_leave(&node->party);
-    party_stop(&node->party, result != NULL ? &result->measures : NULL);
+    node_group_leave(&node->node_group);
+    node_group_stop(&node->node_group, result != NULL ? &result->measures : NULL);
     passed = passed && conclude(result, json, &cause);
     result_destroy(result);
     mazewar_node_stop(node);
@@ -232,8 +235,8 @@ bool mazewar_node_finish(struct mazewar_node *node, FILE *json, struct mazewar_e
 void mazewar_node_stop(struct mazewar_node *node)
 {
     if (node != NULL) {
-        party_leave(&node->party);
-        party_stop(&node->party, NULL);
+        node_group_leave(&node->node_group);
+        node_group_stop(&node->node_group, NULL);
         setup_release(&node->config.session);
         free(node);
     }

@@ -1,8 +1,8 @@
 /* A fixed-size hash table from 64-bit identifiers to array slots. */
 #pragma once
 
+#include "base/memory_region.h"
 #include "base/random.h"
-#include "base/region.h"
 
 #define NO_SLOT UINT32_MAX
 

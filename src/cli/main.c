@@ -1,10 +1,11 @@
 /* Finds the command and runs it. */
-#include "base/process_limits.h"
-#include "cli/commands.h"
-#include "cli/console.h"
-#include "cli/help.h"
-#include "cli/manual.h"
+#include "base/process/process_limits.h"
+#include "cli/commands/commands.h"
+#include "cli/help/help.h"
+#include "cli/help/man_page.h"
+#include "cli/output/console.h"
 #include "mazewar/version.h"
+#include "options/parser.h"
 
 #include <locale.h>
 #include <string.h>

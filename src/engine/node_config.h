@@ -1,12 +1,12 @@
 /* Everything that a node is started with. */
 #pragma once
 
-#include "engine/affinity.h"
-#include "engine/load_pacer.h"
-#include "net/capture.h"
-#include "net/faults.h"
+#include "engine/simulation/cpu_affinity.h"
+#include "engine/simulation/load_pacer.h"
+#include "net/capture/capture.h"
+#include "net/fault_model.h"
 #include "net/traffic_meter.h"
-#include "net/udp.h"
+#include "net/udp_socket.h"
 #include "protocol/protocol.h"
 
 enum {

@@ -1,8 +1,8 @@
 /* A node's sockets: one for datagrams, or a table of streams, as its protocol needs. */
 #pragma once
 
-#include "net/stream_table.h"
-#include "net/udp.h"
+#include "net/tcp/stream_table.h"
+#include "net/udp_socket.h"
 
 struct sockets {
     struct udp_socket udp;        /* with streams it is closed, and only its configuration counts */

@@ -64,7 +64,7 @@ const char *player_view_name(const struct player_view *player, char spare[NAME_S
     return player->name[0] != '\0' ? player->name : player_stand_in_name(player->id, spare);
 }
 
-const char *player_view_remark(const struct player_view *player)
+const char *player_view_label(const struct player_view *player)
 {
     if (player->marks != 0) {
         return "CHEAT";

@@ -106,6 +106,6 @@ const char *player_stand_in_name(uint64_t id, char spare[NAME_SIZE]);
 const char *player_view_name(const struct player_view *player, char spare[NAME_SIZE]);
 
 /* A word for the scoreboard, such as "(you)"; often empty. */
-const char *player_view_remark(const struct player_view *player);
+const char *player_view_label(const struct player_view *player);
 
 void tag_tally_add(struct tag_tally *tally, uint64_t victim, uint64_t shooter, uint64_t serial);

@@ -9,7 +9,7 @@
  */
 #pragma once
 
-#include "base/bytes.h"
+#include "base/big_endian.h"
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -14,22 +14,22 @@ void delay_line_init(struct delay_line *line, struct region *region, uint32_t ca
 {
     *line = (struct delay_line){
         .region = region,
-        .shelves = {{.slot_size = SHORT_BYTES, .capacity = capacity},
-                    {.slot_size = HELD_BYTES_MAX, .capacity = 256 + capacity / 64}},
+        .pools = {{.slot_size = SHORT_BYTES, .capacity = capacity},
+                  {.slot_size = HELD_BYTES_MAX, .capacity = 256 + capacity / 64}},
     };
 }
 
-static void free_slot(struct shelf *shelf, uint8_t *slot)
+static void free_slot(struct pool *pool, uint8_t *slot)
 {
-    memcpy(slot, &shelf->first_free, sizeof shelf->first_free);
-    shelf->first_free = slot;
+    memcpy(slot, &pool->first_free, sizeof pool->first_free);
+    pool->first_free = slot;
 }
 
-/* Doubles the shelf, and makes room in the heap for all that it may then hold. */
-static bool grow(struct delay_line *line, struct shelf *shelf)
+/* Doubles the pool, and makes room in the heap for all that it may then hold. */
+static bool grow(struct delay_line *line, struct pool *pool)
 {
-    uint32_t more = MIN(MAX(shelf->slots, (uint32_t)FIRST_SLOTS), shelf->capacity - shelf->slots);
-    uint8_t *slots = more > 0 ? region_take(line->region, more, shelf->slot_size) : NULL;
+    uint32_t more = MIN(MAX(pool->slots, (uint32_t)FIRST_SLOTS), pool->capacity - pool->slots);
+    uint8_t *slots = more > 0 ? region_take(line->region, more, pool->slot_size) : NULL;
     struct held *heap =
         slots != NULL ? REGION_ARRAY(line->region, struct held, line->heap_room + more) : NULL;
     if (heap == NULL) {
@@ -37,9 +37,9 @@ static bool grow(struct delay_line *line, struct shelf *shelf)
     }
     line->heap = line->count > 0 ? memcpy(heap, line->heap, line->count * sizeof *heap) : heap;
     line->heap_room += more;
-    shelf->slots += more;
+    pool->slots += more;
     while (more > 0) {
-        free_slot(shelf, slots + (size_t)--more * shelf->slot_size);
+        free_slot(pool, slots + (size_t)--more * pool->slot_size);
     }
     return true;
 }
@@ -51,12 +51,12 @@ static bool is_before(const struct held *a, const struct held *b)
 
 bool delay_line_push(struct delay_line *line, struct held packet)
 {
-    struct shelf *shelf = &line->shelves[packet.length > SHORT_BYTES];
-    if (packet.length > HELD_BYTES_MAX || (shelf->first_free == NULL && !grow(line, shelf))) {
+    struct pool *pool = &line->pools[packet.length > SHORT_BYTES];
+    if (packet.length > HELD_BYTES_MAX || (pool->first_free == NULL && !grow(line, pool))) {
         return false;
     }
-    uint8_t *slot = shelf->first_free;
-    memcpy(&shelf->first_free, slot, sizeof shelf->first_free);
+    uint8_t *slot = pool->first_free;
+    memcpy(&pool->first_free, slot, sizeof pool->first_free);
     packet.bytes = packet.length > 0 ? memcpy(slot, packet.bytes, packet.length) : slot;
     packet.order = line->ever_held++;
 
@@ -76,7 +76,7 @@ bool delay_line_pop(struct delay_line *line, uint64_t now_ns, struct held *packe
     *packet = line->heap[0];
     uint8_t *slot = (uint8_t *)packet->bytes;
     packet->bytes = memcpy(line->popped, slot, packet->length);
-    free_slot(&line->shelves[packet->length > SHORT_BYTES], slot);
+    free_slot(&line->pools[packet->length > SHORT_BYTES], slot);
 
     const struct held last = line->heap[--line->count];
     uint32_t at = 0;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/endpoint.h"
-#include "base/region.h"
+#include "base/memory_region.h"
 
 enum {
     HELD_BYTES_MAX = 9024 /* the longest datagram of any protocol, padded */
@@ -18,7 +18,7 @@ struct held {
     uint64_t order;
 };
 
-struct shelf {
+struct pool {
     uint8_t *first_free; /* a free slot holds the address of the next */
     uint32_t slot_size;
     uint32_t slots;
@@ -31,7 +31,7 @@ struct delay_line {
     uint32_t heap_room;
     uint32_t count;
     uint64_t ever_held;
-    struct shelf shelves[2]; /* many short packets, and a few long ones */
+    struct pool pools[2]; /* many short packets, and a few long ones */
     uint8_t popped[HELD_BYTES_MAX];
 };
 

@@ -1,9 +1,9 @@
 /* libsodium makes the tag. A counter stops a recent copy, and the clock stops an old one. */
 #include "net/seal.h"
 
-#include "base/bytes.h"
-#include "base/file.h"
-#include "base/text.h"
+#include "base/big_endian.h"
+#include "base/text/file.h"
+#include "base/text/text.h"
 #include "base/units.h"
 
 #include <sodium.h>

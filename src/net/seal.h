@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "base/endpoint.h"
 #include "base/error.h"
 #include "base/id_map.h"

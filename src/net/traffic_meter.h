@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "base/traffic.h"
+#include "base/statistics/traffic_reading.h"
 #include "base/units.h"
 
 #include <stdalign.h>

@@ -1,8 +1,9 @@
 /* Every option: its name, its help, and how its value is read. */
 #include "options/options.h"
 
-#include "base/quantity.h"
+#include "base/text/quantity.h"
 #include "net/address.h"
+#include "protocol/registry.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,9 +1,9 @@
 /* The command line. Its two tables feed the parser, the help, the manual page and completion. */
 #pragma once
 
-#include "base/network_figures.h"
+#include "base/statistics/network_figures.h"
 #include "engine/node_config.h"
-#include "sim/scenario.h"
+#include "simulator/scenario.h"
 
 enum command_id {
     COMMAND_PLAY,
@@ -161,14 +161,4 @@ static inline bool option_applies(enum option_id option, enum command_id command
     return option_specs[option].commands & 1U << command;
 }
 
-/* `arguments` ends with NULL, and starts after the command's name. Operands move to its front. */
-bool options_parse(struct options *options, enum command_id command, char **arguments,
-                   struct error *error);
-
-/* An option that the protocol has no use for is refused, never ignored. */
-bool options_suit_protocol(const struct options *options, struct error *error);
-
 #define OPTION_BIT(option) (UINT64_C(1) << OPTION_##option)
-
-/* The options that were given, each after a space, and quoted for a shell. */
-void options_print(const struct options *options, uint64_t left_out, FILE *stream);

@@ -1,8 +1,9 @@
 /* Defaults, and the maze. */
 #include "options/setup.h"
 
-#include "base/file.h"
-#include "base/text.h"
+#include "base/text/file.h"
+#include "base/text/text.h"
+#include "game/maze/generator.h"
 #include "game/maze/maze_text.h"
 #include "net/address.h"
 #include "net/entropy.h"

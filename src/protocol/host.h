@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "base/stream.h"
+#include "base/stream_framing.h"
 #include "game/behaviour.h"
 #include "game/event.h"
 

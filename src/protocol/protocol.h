@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "base/counters.h"
-#include "base/traffic.h"
+#include "base/statistics/counters.h"
+#include "base/statistics/traffic_reading.h"
 #include "base/units.h"
 #include "game/input.h"
 #include "protocol/host.h"
@@ -41,7 +41,7 @@ static inline enum counter verdict_counter(enum verdict verdict)
 }
 
 /* What one datagram says by itself, for those who read captures. */
-struct remark {
+struct packet_summary {
     size_t
         usual_length; /* of such a datagram as we send it, and so its place in an offloaded batch */
     uint64_t player;  /* the sender, where datagrams name it */
@@ -97,7 +97,8 @@ struct protocol {
      * For datagrams. False unless `bytes` start with one of this protocol's. The text is optional
      * work.
      */
-    bool (*inspect)(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark);
+    bool (*inspect)(const uint8_t *bytes, size_t length, bool wants_text,
+                    struct packet_summary *summary);
 
     struct sequence_layout sequences; /* for datagrams */
     uint32_t paddable_bytes; /* the size of each, if its receivers ignore more; otherwise zero */
@@ -155,11 +156,3 @@ static inline uint32_t protocol_nodes(const struct protocol *protocol, uint32_t 
 {
     return protocol->server != NULL ? players : nodes;
 }
-
-/* Ends with NULL. The first is the default. */
-extern const struct protocol *const protocols[];
-
-/* Ignores letter case. NULL if there is none of that name. */
-const struct protocol *protocol_find(const char *name);
-
-const struct protocol *protocol_first_with_server(void);

@@ -28,8 +28,8 @@ struct session_config {
     uint32_t robots_before;     /* on other nodes of the same swarm, so that names stay distinct */
     uint32_t players_elsewhere; /* all that those other nodes have */
     enum behaviour behaviour;
-    const struct brain *brain; /* outlives the session; may be NULL */
-    bool lone_cheat;           /* only the very first robot cheats, and the others hunt */
+    const struct robot_callback *robot_callback; /* outlives the session; may be NULL */
+    bool lone_cheat; /* only the very first robot cheats, and the others hunt */
     uint64_t action_interval_ns;
     uint32_t players_max; /* zero for the protocol's own */
 
@@ -74,7 +74,7 @@ static inline struct robot config_robot(const struct session_config *config, uin
     uint32_t number = config->robots_before + player;
     return (struct robot){.behaviour =
                               config->lone_cheat && number > 0 ? BEHAVIOUR_HUNT : config->behaviour,
-                          .brain = config->brain,
+                          .robot_callback = config->robot_callback,
                           .number = number};
 }
 
@@ -93,6 +93,10 @@ void config_player_name(const struct session_config *config, uint32_t player, ch
 /* Whether the local players, and the starting cell if there is one, fit in `maze`. */
 bool config_fits_maze(const struct session_config *config, const struct maze *maze,
                       struct error *error);
+
+/* Where a local player's rat starts: the cell that the user named, or else a free one. */
+struct pose config_starting_pose(const struct session_config *config, uint32_t player,
+                                 const struct arena *arena, struct random *random);
 
 /* When a robot first acts: at random within one interval, so that robots do not act in step. */
 uint64_t config_first_action_ns(const struct session_config *config, struct random *random,

@@ -1,8 +1,8 @@
 /* The same meter and table as in a live run, on the capture's own time. */
 #include "replay/capture_paths.h"
 
-#include "net/arrivals.h"
-#include "protocol/side/path_table.h"
+#include "net/arrival_meter.h"
+#include "protocol/side_channel/path_table.h"
 
 #define START_NS NS_PER_S /* an instant of zero means "never" */
 #define READING_INTERVAL_NS (100 * NS_PER_MS)
@@ -59,11 +59,11 @@ void capture_paths_take(struct capture_paths *paths, const struct datagram *data
     paths->reading.players = players;
     paths->latest_ns = START_NS + datagram->at_ns;
     arrivals_take(&paths->arrivals,
-                  &(struct parcel){.bytes = (uint8_t *)datagram->bytes,
-                                   .length = (uint32_t)datagram->length,
-                                   .datagram_size = (uint32_t)datagram->length,
-                                   .from = datagram->from,
-                                   .arrived_ns = paths->latest_ns},
+                  &(struct receive_buffer){.bytes = (uint8_t *)datagram->bytes,
+                                           .length = (uint32_t)datagram->length,
+                                           .datagram_size = (uint32_t)datagram->length,
+                                           .from = datagram->from,
+                                           .arrived_ns = paths->latest_ns},
                   1);
 }
 

@@ -1,8 +1,8 @@
 /* What a capture's sequence numbers and timestamps show of the paths to where it was taken. */
 #pragma once
 
-#include "base/network_figures.h"
-#include "net/capture.h"
+#include "base/statistics/network_figures.h"
+#include "net/capture/capture.h"
 #include "protocol/protocol.h"
 
 struct capture_paths;

@@ -15,37 +15,37 @@ static void pass_event_on(void *context, const struct event *event)
 
 static bool start(struct playback *playback, struct error *error)
 {
-    const struct protocol *protocol = playback->tape->game.protocol;
-    listener_close(&playback->listener);
-    if (!tape_rewind(playback->tape, error) ||
-        !listener_open(&playback->listener,
-                       protocol->spectator != NULL ? protocol->spectator : protocol,
-                       &playback->config, START_NS, error)) {
+    const struct protocol *protocol = playback->capture->game.protocol;
+    spectator_close(&playback->spectator);
+    if (!capture_game_rewind(playback->capture, error) ||
+        !spectator_open(&playback->spectator,
+                        protocol->spectator != NULL ? protocol->spectator : protocol,
+                        &playback->config, START_NS, error)) {
         return false;
     }
-    playback->listener.context = playback;
-    playback->listener.on_event = pass_event_on;
+    playback->spectator.context = playback;
+    playback->spectator.on_event = pass_event_on;
     playback->counts = (struct counts){0};
     playback->at_ns = 0;
     playback->ticked_ns = 0;
-    playback->has_next = tape_next(playback->tape, &playback->next);
+    playback->has_next = capture_game_next(playback->capture, &playback->next);
     return true;
 }
 
-bool playback_open(struct playback *playback, struct tape *tape,
+bool playback_open(struct playback *playback, struct capture_game *capture,
                    const struct session_config *config, struct error *error)
 {
-    *playback = (struct playback){.tape = tape, .config = *config};
+    *playback = (struct playback){.capture = capture, .config = *config};
     return start(playback, error);
 }
 
 static void let_time_pass(struct playback *playback, uint64_t to_ns)
 {
-    const struct listener *listener = &playback->listener;
+    const struct spectator *spectator = &playback->spectator;
     playback->ticked_ns = MAX(playback->ticked_ns, playback->at_ns - playback->at_ns % TICK_NS);
     while (playback->ticked_ns + TICK_NS <= MIN(to_ns, playback->at_ns + SILENCE_NS)) {
         playback->ticked_ns += TICK_NS;
-        listener->protocol->on_tick(listener->session, START_NS + playback->ticked_ns);
+        spectator->protocol->on_tick(spectator->session, START_NS + playback->ticked_ns);
     }
     playback->at_ns = to_ns;
 }
@@ -55,13 +55,13 @@ bool playback_seek(struct playback *playback, uint64_t to_ns, struct error *erro
     if (to_ns < playback->at_ns && !start(playback, error)) {
         return false;
     }
-    const struct listener *listener = &playback->listener;
+    const struct spectator *spectator = &playback->spectator;
     const struct datagram *next = &playback->next;
     for (; playback->has_next && next->at_ns <= to_ns;
-         playback->has_next = tape_next(playback->tape, &playback->next)) {
+         playback->has_next = capture_game_next(playback->capture, &playback->next)) {
         let_time_pass(playback, next->at_ns);
-        enum verdict verdict = listener->protocol->on_packet(
-            listener->session, &(struct packet){next->bytes, next->length, next->from},
+        enum verdict verdict = spectator->protocol->on_packet(
+            spectator->session, &(struct packet){next->bytes, next->length, next->from},
             START_NS + next->at_ns);
         playback->counts.of[COUNT_RECEIVED]++;
         playback->counts.of[COUNT_BYTES_RECEIVED] += next->length;
@@ -76,10 +76,10 @@ bool playback_seek(struct playback *playback, uint64_t to_ns, struct error *erro
 
 const struct snapshot *playback_view(struct playback *playback)
 {
-    return listener_view(&playback->listener, START_NS + playback->at_ns);
+    return spectator_view(&playback->spectator, START_NS + playback->at_ns);
 }
 
 void playback_close(struct playback *playback)
 {
-    listener_close(&playback->listener);
+    spectator_close(&playback->spectator);
 }

@@ -1,15 +1,15 @@
-/* A spectator that hears a tape, on the tape's own time. */
+/* A spectator that hears a capture, on the capture's own time. */
 #pragma once
 
-#include "protocol/listener.h"
-#include "replay/tape.h"
+#include "protocol/spectator.h"
+#include "replay/capture_game.h"
 
 struct playback {
-    struct tape *tape;
+    struct capture_game *capture;
     struct session_config config;
-    struct listener listener;
+    struct spectator spectator;
     struct counts counts;
-    uint64_t at_ns; /* on the tape */
+    uint64_t at_ns; /* on the capture */
     uint64_t ticked_ns;
     struct datagram next;
     bool has_next;
@@ -21,10 +21,11 @@ struct playback {
 };
 
 /* `config` has no players. A playback must not move while it is open. Close it either way. */
-bool playback_open(struct playback *playback, struct tape *tape,
+bool playback_open(struct playback *playback, struct capture_game *capture,
                    const struct session_config *config, struct error *error);
 
-/* Goes to that time on the tape. Going back starts again, with a new maze behind any snapshot. */
+/* Goes to that time on the capture. Going back starts again, with a new maze behind any snapshot.
+ */
 bool playback_seek(struct playback *playback, uint64_t to_ns, struct error *error);
 
 /* Valid until the next call of any of these. */

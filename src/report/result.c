@@ -2,7 +2,7 @@
 #include "report/result.h"
 
 #include "base/id_map.h"
-#include "base/text.h"
+#include "base/text/text.h"
 #include "base/units.h"
 
 #include <string.h>

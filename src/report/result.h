@@ -1,8 +1,8 @@
 /* What a run leaves behind: each node's last view, and what was measured. */
 #pragma once
 
-#include "base/measures.h"
-#include "base/network_figures.h"
+#include "base/statistics/measures.h"
+#include "base/statistics/network_figures.h"
 #include "game/maze/maze.h"
 #include "game/snapshot.h"
 

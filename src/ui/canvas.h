@@ -24,3 +24,7 @@ static inline uint32_t *canvas_row(const struct canvas *canvas, int y)
 #else
 #define PIXEL_LOOP
 #endif
+
+enum {
+    CANVAS_WIDTH_MAX = 4096
+};

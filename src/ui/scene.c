@@ -3,7 +3,6 @@
 
 #include "game/grid/grid.h"
 #include "game/maze/maze.h"
-#include "ui/status.h"
 
 #include <string.h>
 
@@ -141,7 +140,10 @@ bool scene_update(struct scene *scene, const struct snapshot *snapshot,
         }
         scene->arrival_count = 0;
     }
-    status_update(scene, link);
+    status_measure(&scene->traffic, snapshot, link, now_ns);
+    scene->status_tone =
+        status_describe(&scene->traffic, link, scene->protocol,
+                        snapshot->player_count - (scene->person != NULL), scene->status);
     write_banner(scene);
 
     uint64_t signature = signature_of(scene);

@@ -4,48 +4,18 @@
  */
 #pragma once
 
-#include "base/counters.h"
 #include "base/endpoint.h"
-#include "base/network_figures.h"
-#include "ui/feed.h"
-#include "ui/motion.h"
+#include "base/statistics/counters.h"
+#include "base/statistics/network_figures.h"
+#include "ui/animation.h"
+#include "ui/event_feed.h"
+#include "ui/status_line.h"
 
 #define SCENE_EVENTS ((2U << EVENT_TAG_CREDITED) - 1) /* a bit for each kind up to that one */
 
 enum {
     RANKS_MAX = 64,
-    PATHS_SHOWN = 4,
-    FIGURES_MAX = 6 + PATHS_SHOWN,
     ARRIVALS_MAX = 16
-};
-
-/* How the node stands on the network. */
-struct link_status {
-    char interface[16];
-    endpoint group;
-    bool loopback;
-    bool offline;
-    struct counts counts;
-    uint32_t path_count;
-    struct path_figures paths[PATHS_SHOWN]; /* the worst */
-    char caption[96]; /* in place of the interface, for what is not live; else empty */
-};
-
-struct figure {
-    char label[28];
-    char value[28];
-};
-
-/* Traffic over the last whole second; loss over the last few. */
-struct traffic {
-    uint64_t since_ns;
-    struct counts counts_then;
-    uint64_t heard_then;
-    uint64_t missed_then;
-    double recently_heard;
-    double recently_missed;
-    struct figure figures[FIGURES_MAX];
-    uint32_t figure_count;
 };
 
 enum peek {
@@ -70,7 +40,7 @@ struct scene {
     struct motion motion;
     struct feed feed;
     struct traffic traffic;
-    char status[160];
+    char status[STATUS_LINE_SIZE];
     enum tone status_tone;
     char banner[ERROR_TEXT_MAX + 32]; /* over the middle of the view; empty for none */
     enum tone banner_tone;

@@ -1,7 +1,8 @@
 /* Any words give options within their ranges, or an error; and any text can be made safe. */
-#include "base/text.h"
+#include "base/text/text.h"
 #include "fuzz/fuzz.h"
 #include "options/options.h"
+#include "options/parser.h"
 
 enum {
     WORDS_MAX = 8

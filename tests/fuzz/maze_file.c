@@ -1,5 +1,5 @@
 /* A maze file gives a closed maze, or an error. */
-#include "base/file.h"
+#include "base/text/file.h"
 #include "fuzz/fuzz.h"
 #include "game/maze/maze_text.h"
 

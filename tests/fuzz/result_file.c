@@ -1,7 +1,7 @@
 /* A result that can be read can be checked, written and read again. */
 #include "fuzz/fuzz.h"
-#include "report/checks.h"
-#include "report/result_json.h"
+#include "report/checks/checks.h"
+#include "report/json/result_json.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -1,7 +1,7 @@
 /* Nothing passes without the key; with it, a datagram passes once, whatever the counters do. */
 #include "net/seal.h"
 
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "fuzz/fuzz.h"
 
 enum {

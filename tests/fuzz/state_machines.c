@@ -2,10 +2,13 @@
  * Any protocol, in a small simulated game, takes any bytes at any moment. Most are corrupted copies
  * of packets in flight, because only those carry the identifiers that lead deep into a session.
  */
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "fuzz/fuzz.h"
-#include "sim/cast.h"
-#include "sim/network.h"
+#include "game/maze/generator.h"
+#include "protocol/registry.h"
+#include "simulator/driver.h"
+#include "simulator/network.h"
+#include "simulator/participants.h"
 
 enum {
     NODES = 2,

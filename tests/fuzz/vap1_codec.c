@@ -1,5 +1,5 @@
 /* A VAP-1 datagram either fails to decode, or says the same when we send it on. */
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "fuzz/fuzz.h"
 #include "protocol/vap1/codec.h"
 

@@ -3,9 +3,10 @@
  * robots tag one another on loopback while a second thread reads their views, a person presses
  * keys, and other nodes start and stop.
  */
-#include "engine/party.h"
+#include "engine/render/node_group.h"
 #include "game/maze/rat.h"
-#include "report/checks.h"
+#include "protocol/registry.h"
+#include "report/checks/checks.h"
 #include "stress/tally.h"
 #include "unit/net/loopback.h"
 
@@ -19,7 +20,7 @@ enum {
 };
 
 struct reader {
-    const struct party *party;
+    const struct node_group *node_group;
     atomic_bool stop;
     uint64_t views;
     uint64_t torn;
@@ -42,7 +43,7 @@ static void *read_views(void *argument)
 {
     struct reader *reader = argument;
     while (!reader->stop) {
-        struct node *node = reader->party->nodes[reader->views++ % NODES];
+        struct node *node = reader->node_group->nodes[reader->views++ % NODES];
         reader->torn += !is_whole(node_view(node));
         node_release_view(node);
         node_add_counts(node, &(struct counts){0});
@@ -50,12 +51,12 @@ static void *read_views(void *argument)
     return NULL;
 }
 
-static unsigned drain_events(struct party *party)
+static unsigned drain_events(struct node_group *node_group)
 {
     unsigned count = 0;
-    party_maintain(party);
-    for (size_t i = 0; i < party->count; i++) {
-        for (struct event event; node_next_event(party->nodes[i], &event);) {
+    node_group_maintain(node_group);
+    for (size_t i = 0; i < node_group->count; i++) {
+        for (struct event event; node_next_event(node_group->nodes[i], &event);) {
             count++;
         }
     }
@@ -79,7 +80,7 @@ static bool visit(struct node_config config)
     return counts.of[COUNT_APPLIED] > 0;
 }
 
-static void play(struct party *party, const struct node_config *config, const char *mode)
+static void play(struct node_group *node_group, const struct node_config *config, const char *mode)
 {
     struct random random = random_seeded(1);
     unsigned tags = 0;
@@ -87,26 +88,26 @@ static void play(struct party *party, const struct node_config *config, const ch
     for (uint64_t since_ns = clock_now_ns();
          (tags < TAGS_WANTED || visits < VISITS_WANTED) && keep_waiting(since_ns);) {
         enum action action = (enum action)random_between(&random, ACTION_FORWARD, ACTION_FIRE);
-        node_input(party->nodes[0], (struct input){.action = action});
-        tags += drain_events(party);
+        node_input(node_group->nodes[0], (struct input){.action = action});
+        tags += drain_events(node_group);
         visits += tags > 0 && visits < VISITS_WANTED && visit(*config);
     }
     check(tags >= TAGS_WANTED, mode, "robots tag one another");
     check(visits == VISITS_WANTED, mode, "nodes start and stop during play");
 }
 
-static void settle_and_check(struct party *party, const char *mode)
+static void settle_and_check(struct node_group *node_group, const char *mode)
 {
     uint64_t since_ns = clock_now_ns();
-    party_settle(party, since_ns);
-    while (!party_has_settled(party, clock_now_ns()) && keep_waiting(since_ns)) {
-        drain_events(party);
+    node_group_settle(node_group, since_ns);
+    while (!node_group_has_settled(node_group, clock_now_ns()) && keep_waiting(since_ns)) {
+        drain_events(node_group);
     }
     struct result *result = result_create("stress", protocols[0]->name);
     bool complete = result != NULL;
-    for (size_t i = 0; i < party->count && complete; i++) {
-        complete = result_add_snapshot(result, node_view(party->nodes[i]));
-        node_release_view(party->nodes[i]);
+    for (size_t i = 0; i < node_group->count && complete; i++) {
+        complete = result_add_snapshot(result, node_view(node_group->nodes[i]));
+        node_release_view(node_group->nodes[i]);
     }
     if (check(complete && result_local_players(result) == ROBOTS + 1, mode, "everyone plays")) {
         checks_run(result);
@@ -131,26 +132,26 @@ static void run(const struct maze *maze, enum idle_mode idle, const char *mode)
                                  .tick_hz = TICK_HZ_DEFAULT,
                                  .idle = idle,
                                  .events_wanted = EVENT_BIT(EVENT_TAG_CREDITED)};
-    struct party party = {0};
+    struct node_group node_group = {0};
     struct error error = {0};
     bool started = true;
     for (uint32_t i = 0; i < NODES && started; i++) {
         config.session = config_share(&whole, i, NODES);
-        started = party_add(&party, &config, &error);
+        started = node_group_add(&node_group, &config, &error);
     }
-    struct reader reader = {.party = &party};
+    struct reader reader = {.node_group = &node_group};
     pthread_t thread;
     if (check(started, mode, error.text) &&
         check(pthread_create(&thread, NULL, read_views, &reader) == 0, mode, "the reader starts")) {
-        play(&party, &config, mode);
-        settle_and_check(&party, mode);
+        play(&node_group, &config, mode);
+        settle_and_check(&node_group, mode);
         reader.stop = true;
         pthread_join(thread, NULL);
         check(reader.views > 0 && reader.torn == 0, mode, "a view stays whole while it is held");
     }
     struct measures measures = {0};
-    party_leave(&party);
-    party_stop(&party, &measures);
+    node_group_leave(&node_group);
+    node_group_stop(&node_group, &measures);
     check(measures.timings_ns[TIMING_CONFIRM].count >= TAGS_WANTED, mode, "tags are acknowledged");
 }
 

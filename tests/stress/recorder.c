@@ -3,8 +3,8 @@
  * while another asks after it. Each datagram must be in the file, whole and in order, or be
  * counted.
  */
-#include "engine/recorder.h"
-#include "base/bytes.h"
+#include "base/big_endian.h"
+#include "engine/capture_recorder.h"
 #include "net/clock.h"
 #include "stress/tally.h"
 

@@ -2,10 +2,10 @@
  * Streams for ThreadSanitizer. The receive and simulation threads hand each socket between them, so
  * in each idle mode a SnakeD game runs while visitors join and die, and strangers send bad frames.
  */
-#include "engine/party.h"
+#include "engine/render/node_group.h"
 #include "net/address.h"
 #include "protocol/snaked/snaked.h"
-#include "report/checks.h"
+#include "report/checks/checks.h"
 #include "stress/tally.h"
 #include "unit/net/loopback.h"
 
@@ -15,15 +15,15 @@ enum {
     STRANGERS = 8
 };
 
-static bool all_see(struct party *party, uint32_t players)
+static bool all_see(struct node_group *node_group, uint32_t players)
 {
     bool agreed = false;
     for (uint64_t since_ns = clock_now_ns(); !agreed && keep_waiting(since_ns);) {
-        party_maintain(party);
+        node_group_maintain(node_group);
         agreed = true;
-        for (size_t i = 0; i < party->count; i++) {
-            agreed = node_view(party->nodes[i])->player_count == players && agreed;
-            node_release_view(party->nodes[i]);
+        for (size_t i = 0; i < node_group->count; i++) {
+            agreed = node_view(node_group->nodes[i])->player_count == players && agreed;
+            node_release_view(node_group->nodes[i]);
         }
     }
     return agreed;
@@ -46,36 +46,38 @@ static bool pester(const struct node *node, const char bad_frame[3])
     return hung_up;
 }
 
-static void visit(struct party *party, struct node_config config, uint32_t serial, const char *mode)
+static void visit(struct node_group *node_group, struct node_config config, uint32_t serial,
+                  const char *mode)
 {
-    struct party visitor = {0};
+    struct node_group visitor = {0};
     struct error error = {0};
     config.session.robots = 1;
     config.session.robots_before = PLAYERS + serial;
     config.session.identity_seed = 1000 + serial;
-    check(party_add_players(&visitor, &config, &error), mode, error.text);
+    check(node_group_add_players(&visitor, &config, &error), mode, error.text);
     bool all_cut = true;
     for (int i = 0; i < STRANGERS; i++) {
-        all_cut = pester(party->nodes[i % PLAYERS], i % 2 == 0 ? "\0\1?" : "\xff\xff?") && all_cut;
+        all_cut =
+            pester(node_group->nodes[i % PLAYERS], i % 2 == 0 ? "\0\1?" : "\xff\xff?") && all_cut;
     }
     check(all_cut, mode, "a bad frame ends its stream");
-    check(all_see(party, PLAYERS + 1), mode, "a visitor gets in");
-    party_stop(&visitor, NULL);
-    check(all_see(party, PLAYERS), mode, "the game goes on without it");
+    check(all_see(node_group, PLAYERS + 1), mode, "a visitor gets in");
+    node_group_stop(&visitor, NULL);
+    check(all_see(node_group, PLAYERS), mode, "the game goes on without it");
 }
 
-static void settle_and_check(struct party *party, const char *mode)
+static void settle_and_check(struct node_group *node_group, const char *mode)
 {
     uint64_t since_ns = clock_now_ns();
-    party_settle(party, since_ns);
-    while (!party_has_settled(party, clock_now_ns()) && keep_waiting(since_ns)) {
-        party_maintain(party);
+    node_group_settle(node_group, since_ns);
+    while (!node_group_has_settled(node_group, clock_now_ns()) && keep_waiting(since_ns)) {
+        node_group_maintain(node_group);
     }
     struct result *result = result_create("stress", snaked_protocol.name);
     bool complete = result != NULL;
-    for (size_t i = 0; i < party->count && complete; i++) {
-        complete = result_add_snapshot(result, node_view(party->nodes[i]));
-        node_release_view(party->nodes[i]);
+    for (size_t i = 0; i < node_group->count && complete; i++) {
+        complete = result_add_snapshot(result, node_view(node_group->nodes[i]));
+        node_release_view(node_group->nodes[i]);
     }
     check(complete && result_games(result) == 1 && checks_run(result), mode, "the players agree");
     result_destroy(result);
@@ -96,19 +98,20 @@ static void run(const struct maze *maze, enum idle_mode idle, const char *mode)
     config.udp.group = 0;
     config.udp.local = endpoint_of(config.udp.interface.address, 0);
     config.faults.delay_ns = idle == IDLE_BLOCK ? NS_PER_MS : 0;
-    struct party party = {0};
+    struct node_group node_group = {0};
     struct error error = {0};
-    if (check(party_serve(&party, &config, &error) && party_add_players(&party, &config, &error),
+    if (check(node_group_serve(&node_group, &config, &error) &&
+                  node_group_add_players(&node_group, &config, &error),
               mode, error.text) &&
-        check(all_see(&party, PLAYERS), mode, "everyone plays")) {
+        check(all_see(&node_group, PLAYERS), mode, "everyone plays")) {
         for (uint32_t serial = 0; serial < VISITS; serial++) {
-            visit(&party, config, serial, mode);
+            visit(&node_group, config, serial, mode);
         }
-        settle_and_check(&party, mode);
+        settle_and_check(&node_group, mode);
     }
     struct measures measures = {0};
-    party_leave(&party);
-    party_stop(&party, &measures);
+    node_group_leave(&node_group);
+    node_group_stop(&node_group, &measures);
     check(measures.counts.of[COUNT_STREAMS_CUT] == (uint64_t)VISITS * STRANGERS, mode,
           "no other stream is cut");
 }

@@ -12,14 +12,14 @@ enum {
 void arena_init(struct arena *arena, struct region *region, const struct maze *maze, uint32_t slots)
 {
     arena->maze = maze;
-    layer_init(&arena->rats, region, slots);
-    layer_init(&arena->projectiles, region, slots);
+    cell_index_init(&arena->rats, region, slots);
+    cell_index_init(&arena->projectiles, region, slots);
 }
 
 void arena_remove(struct arena *arena, uint32_t slot)
 {
-    layer_remove(&arena->rats, slot);
-    layer_remove(&arena->projectiles, slot);
+    cell_index_remove(&arena->rats, slot);
+    cell_index_remove(&arena->projectiles, slot);
 }
 
 static struct pose facing_longest_corridor(const struct maze *maze, struct pose pose)
@@ -56,8 +56,8 @@ struct pose arena_spawn_pose(const struct arena *arena, struct random *random)
             continue;
         }
         any_floor = cell;
-        if (layer_first(&arena->rats, cell) == NO_SLOT &&
-            layer_first(&arena->projectiles, cell) == NO_SLOT) {
+        if (cell_index_first(&arena->rats, cell) == NO_SLOT &&
+            cell_index_first(&arena->projectiles, cell) == NO_SLOT) {
             break;
         }
     }

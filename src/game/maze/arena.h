@@ -1,14 +1,14 @@
 /* A maze with the rats and projectiles that a node believes to be in it. */
 #pragma once
 
-#include "game/maze/layer.h"
+#include "game/maze/cell_index.h"
 #include "game/maze/maze.h"
 
 /* A rat and its projectile have the same slot. `self` below is the slot of the rat that asks. */
 struct arena {
     const struct maze *maze;
-    struct layer rats;
-    struct layer projectiles;
+    struct cell_index rats;
+    struct cell_index projectiles;
 };
 
 void arena_init(struct arena *arena, struct region *region, const struct maze *maze,
@@ -19,7 +19,8 @@ void arena_remove(struct arena *arena, uint32_t slot);
 
 static inline bool arena_is_free(const struct arena *arena, struct pose cell, uint32_t self)
 {
-    return maze_is_floor(arena->maze, cell) && layer_other(&arena->rats, cell, self) == NO_SLOT;
+    return maze_is_floor(arena->maze, cell) &&
+           cell_index_other(&arena->rats, cell, self) == NO_SLOT;
 }
 
 /*

@@ -7,7 +7,7 @@
 #include <zlib.h>
 
 /* Two avenues to duel along, a courtyard between them, and no dead end to be cornered in. */
-static const char *const default_rows[] = {
+static const char *const default_rows[MAZE_DEFAULT_HEIGHT] = {
     "################################", //
     "#..........#...................#", //
     "#.###.####.#.###.######.##.###.#", //
@@ -24,12 +24,6 @@ static const char *const default_rows[] = {
     "#.#.####...#.#....#...#......#.#", //
     "#........#.....##...#...####...#", //
     "################################", //
-};
-
-enum {
-    DEFAULT_WIDTH = 32,
-    DEFAULT_HEIGHT = COUNT_OF(default_rows),
-    CELLS_PER_PLAYER = 32, /* about half are floor */
 };
 
 struct maze *maze_allocate(unsigned width, unsigned height)
@@ -55,39 +49,16 @@ void maze_finish(struct maze *maze)
 
 struct maze *maze_default(void)
 {
-    struct maze *maze = maze_allocate(DEFAULT_WIDTH, DEFAULT_HEIGHT);
+    struct maze *maze = maze_allocate(MAZE_DEFAULT_WIDTH, MAZE_DEFAULT_HEIGHT);
     if (maze == NULL) {
         return NULL;
     }
-    for (int y = 0; y < DEFAULT_HEIGHT; y++) {
-        for (int x = 0; x < DEFAULT_WIDTH; x++) {
-            maze->walls[y * DEFAULT_WIDTH + x] = default_rows[y][x] == '#';
+    for (int y = 0; y < MAZE_DEFAULT_HEIGHT; y++) {
+        for (int x = 0; x < MAZE_DEFAULT_WIDTH; x++) {
+            maze->walls[y * MAZE_DEFAULT_WIDTH + x] = default_rows[y][x] == '#';
         }
     }
     maze_finish(maze);
-    return maze;
-}
-
-struct maze *maze_for_players(uint32_t players, uint32_t seed)
-{
-    unsigned height = DEFAULT_HEIGHT;
-    while (2 * height * height < (uint64_t)players * CELLS_PER_PLAYER &&
-           2 * height < MAZE_SIDE_MAX) {
-        height += 8;
-    }
-    return height == DEFAULT_HEIGHT ? maze_default() : maze_generate(2 * height, height, seed);
-}
-
-struct maze *maze_from_id(struct maze_id id)
-{
-    bool possible = MIN(id.width, id.height) >= MAZE_GENERATED_SIDE_MIN &&
-                    MAX(id.width, id.height) <= MAZE_SIDE_MAX;
-    struct maze *maze =
-        possible && id.seed != 0 ? maze_generate(id.width, id.height, id.seed) : maze_default();
-    if (maze != NULL && !maze_id_equal(maze->id, id)) {
-        free(maze);
-        return NULL;
-    }
     return maze;
 }
 

@@ -7,6 +7,8 @@
 enum {
     MAZE_SIDE_MAX = 4096,
     MAZE_GENERATED_SIDE_MIN = 5,
+    MAZE_DEFAULT_WIDTH = 32,
+    MAZE_DEFAULT_HEIGHT = 16,
 };
 
 /* What names a maze on the wire. All zero means unknown. */
@@ -28,15 +30,6 @@ struct maze {
 /* Solid rock. Carve it, then call maze_finish. */
 struct maze *maze_allocate(unsigned width, unsigned height);
 struct maze *maze_default(void);
-
-/* Sides from MAZE_GENERATED_SIDE_MIN to MAZE_SIDE_MAX; a seed other than zero. */
-struct maze *maze_generate(unsigned width, unsigned height, uint32_t seed);
-
-/* The default maze if `players` have room in it, otherwise a generated one where they do. */
-struct maze *maze_for_players(uint32_t players, uint32_t seed);
-
-/* Also NULL when `id` names a maze that only a file can supply. */
-struct maze *maze_from_id(struct maze_id id);
 
 /* Counts the floor and computes the checksum. */
 void maze_finish(struct maze *maze);

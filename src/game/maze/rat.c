@@ -107,12 +107,12 @@ struct mazewar_corridor rat_look(const struct rat *rat, const struct arena *aren
     for (struct pose cell = pose_moved(rat->pose, direction);
          corridor.open < cells && maze_is_floor(arena->maze, cell);
          cell = pose_moved(cell, direction)) {
-        if (layer_other(&arena->rats, cell, rat->slot) != NO_SLOT) {
+        if (cell_index_other(&arena->rats, cell, rat->slot) != NO_SLOT) {
             corridor.rat = corridor.open + 1;
             break;
         }
         if (++corridor.open <= threat_cells && corridor.projectile == 0) {
-            uint32_t shot = layer_other(&arena->projectiles, cell, rat->slot);
+            uint32_t shot = cell_index_other(&arena->projectiles, cell, rat->slot);
             if (shot != NO_SLOT &&
                 arena->projectiles.items[shot].pose.facing == direction_opposite(direction)) {
                 corridor.projectile = corridor.open;

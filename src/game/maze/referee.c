@@ -122,7 +122,7 @@ static bool is_crowded(const struct arena *arena, struct pose cell, uint32_t sel
 {
     for (int dy = -CROWD_CELLS; dy <= CROWD_CELLS; dy++) {
         for (int dx = abs(dy) - CROWD_CELLS; dx <= CROWD_CELLS - abs(dy); dx++) {
-            if (layer_other(
+            if (cell_index_other(
                     &arena->rats,
                     (struct pose){.x = (uint16_t)(cell.x + dx), .y = (uint16_t)(cell.y + dy)},
                     self) != NO_SLOT) {
@@ -168,7 +168,7 @@ static bool is_illegal_move(const struct referee *referee, uint32_t slot,
     if (cell_distance(record->pose, report->pose) > 1) {
         return !report->may_retreat || !is_crowded(referee->arena, record->pose, slot);
     }
-    uint32_t other = layer_other(&referee->arena->rats, report->pose, slot);
+    uint32_t other = cell_index_other(&referee->arena->rats, report->pose, slot);
     const struct conduct *blocker = other != NO_SLOT ? &referee->records[other] : NULL;
     return blocker != NULL && same_cell(blocker->pose, report->pose) &&
            now_ns - blocker->reported_ns < SILENT_NS &&

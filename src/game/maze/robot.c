@@ -25,12 +25,12 @@ static bool percent(struct situation *now, unsigned chance)
 
 static struct pose rat_seen(const struct situation *now, unsigned direction)
 {
-    const struct layer *rats = &now->arena->rats;
+    const struct cell_index *rats = &now->arena->rats;
     struct pose cell = now->rat->pose;
     for (int i = 0; i < now->seen[direction].rat; i++) {
         cell = pose_moved(cell, direction);
     }
-    return rats->items[layer_other(rats, cell, now->rat->slot)].pose;
+    return rats->items[cell_index_other(rats, cell, now->rat->slot)].pose;
 }
 
 static bool can_go(const struct situation *now, unsigned direction)
@@ -167,7 +167,8 @@ enum action robot_decide(struct robot *robot, const struct rat *rat, const struc
 {
     struct situation now = {.robot = robot, .rat = rat, .arena = arena, .random = random};
     enum action action;
-    if (robot->brain != NULL && brain_decide(robot->brain, robot->number, rat, arena, &action)) {
+    if (robot->robot_callback != NULL &&
+        robot_callback_decide(robot->robot_callback, robot->number, rat, arena, &action)) {
         return action;
     }
     switch (robot->behaviour) {

@@ -5,12 +5,12 @@
 #pragma once
 
 #include "game/behaviour.h"
-#include "game/maze/brain.h"
+#include "game/maze/robot_callback.h"
 
 struct robot {
     enum behaviour behaviour;
-    const struct brain *brain; /* which is asked first; may be NULL */
-    uint32_t number;           /* that the brain knows it by */
+    const struct robot_callback *robot_callback; /* which is asked first; may be NULL */
+    uint32_t number;                             /* that the callback knows it by */
     bool chasing;
     struct pose quarry; /* where it last saw a rat, and which way that rat faced */
     bool turned;        /* it has just chosen a corridor, and should now walk down it */

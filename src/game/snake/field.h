@@ -1,7 +1,7 @@
 /* The rules of Snake. A field changes only through these functions, and none of them rolls dice. */
 #pragma once
 
-#include "base/cursor.h"
+#include "base/field_cursor.h"
 #include "game/snapshot.h"
 
 enum {

@@ -1,5 +1,6 @@
 /* Join, take the maze, call those who came before, say READY, and wait for START. */
-#include "base/text.h"
+#include "base/text/text.h"
+#include "game/maze/generator.h"
 #include "protocol/bucket/session.h"
 
 void lobby_ask(struct bucket *bucket, uint64_t now_ns)

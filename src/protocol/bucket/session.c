@@ -29,7 +29,7 @@ static struct move next_move(struct bucket *bucket)
     bucket->flight_ns = rat->has_projectile ? bucket->flight_ns + lockstep_round_ns(lockstep) : 0;
     struct move move = {.projectile_ticks = (uint8_t)(bucket->flight_ns / PROJECTILE_STEP_NS)};
     bucket->flight_ns %= PROJECTILE_STEP_NS;
-    if (bout_is_down(bucket, 0)) {
+    if (round_is_rat_down(bucket, 0)) {
         bool is_first = lockstep->round == 0;
         move.kind = is_first ? MOVE_SPAWN : MOVE_DEATH;
         move.pose = is_first && lockstep->config.has_start
@@ -61,7 +61,8 @@ static void take_turn(struct bucket *bucket, uint64_t now_ns)
 {
     struct lockstep *lockstep = &bucket->lockstep;
     bool is_time = now_ns >= bucket->due_ns || lags_behind(bucket, now_ns);
-    if (rounds_robot_is_due(lockstep, is_time ? NEVER - 1 : now_ns) && !bout_is_down(bucket, 0)) {
+    if (rounds_robot_is_due(lockstep, is_time ? NEVER - 1 : now_ns) &&
+        !round_is_rat_down(bucket, 0)) {
         queue_action(bucket, robot_decide(&bucket->robot, &bucket->contenders[0].rat,
                                           &bucket->arena, &lockstep->random));
     }
@@ -86,7 +87,7 @@ static void advance(struct lockstep *lockstep, uint64_t now_ns)
         if (!rounds_are_in(lockstep) || !rounds_check(lockstep)) {
             return;
         }
-        rounds_finish(lockstep, NULL, bout_run(bucket), now_ns);
+        rounds_finish(lockstep, NULL, round_run(bucket), now_ns);
         lockstep->phase = PHASE_PLAYING;
         lockstep->has_played = true;
     }

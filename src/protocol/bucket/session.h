@@ -2,7 +2,7 @@
  * A bucket session.
  *
  *   lobby.c    from the join request to START
- *   bout.c     the game that every player runs alike
+ *   round.c     the game that every player runs alike
  *   session.c  this player's turns
  */
 #pragma once
@@ -45,7 +45,7 @@ struct bucket {
     uint32_t queued;
 };
 
-static inline bool bout_is_down(const struct bucket *bucket, uint32_t slot)
+static inline bool round_is_rat_down(const struct bucket *bucket, uint32_t slot)
 {
     return !bucket->arena.rats.items[slot].present;
 }
@@ -57,7 +57,7 @@ enum verdict lobby_on_message(struct lockstep *lockstep, struct peer *peer,
 void lobby_advance(struct bucket *bucket, uint64_t now_ns);
 void lobby_describe(const struct lockstep *lockstep, struct error *status);
 
-/* bout.c */
+/* round.c */
 
 /* Runs the coming round, whose turns are all in. Returns the hash of the game. */
-uint64_t bout_run(struct bucket *bucket);
+uint64_t round_run(struct bucket *bucket);

@@ -18,7 +18,7 @@
  */
 #include "mazewar/cs244b.h"
 
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "base/units.h"
 
 #include <string.h>

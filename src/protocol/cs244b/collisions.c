@@ -28,7 +28,8 @@ static bool must_yield(const struct player *player, const struct peer *rival, ui
 
 static struct player *find_loser(struct cs244b *session, const struct peer *rival, uint64_t now_ns)
 {
-    LAYER_EACH_AT(slot, &session->player_cells, rival->pose) {
+    CELL_INDEX_EACH_AT(slot, &session->player_cells, rival->pose)
+    {
         bool rival_stays = !session->dialect->rivals_yield && !is_local(session, rival);
         if (slot != slot_of(session, rival) &&
             (rival_stays || must_yield(&session->players[slot], rival, now_ns))) {
@@ -51,7 +52,8 @@ void collide_with_rat(struct cs244b *session, const struct peer *rival, uint64_t
 static struct player *find_victim(struct cs244b *session, const struct peer *shooter,
                                   struct pose cell, uint64_t since_ns)
 {
-    LAYER_EACH_AT(slot, &session->player_cells, cell) {
+    CELL_INDEX_EACH_AT(slot, &session->player_cells, cell)
+    {
         if (slot != slot_of(session, shooter) &&
             session->players[slot].entry.local_ns <= since_ns) {
             return &session->players[slot];
@@ -81,7 +83,8 @@ static bool was_stopped_short(const struct cs244b *session, const struct peer *s
         if (!maze_is_floor(session->arena.maze, cell)) {
             return false;
         }
-        LAYER_EACH_AT(slot, &session->arena.rats, cell) {
+        CELL_INDEX_EACH_AT(slot, &session->arena.rats, cell)
+        {
             const struct peer *rat = &session->peers[slot];
             if (rat != shooter && !is_local(session, rat) &&
                 came_in_time(session, shooter, cell, rat->entry.game_time_ms)) {
@@ -196,7 +199,8 @@ void collide_in_hindsight(struct cs244b *session, struct peer *shooter, struct p
 /* Of several projectiles in the cell, exactly one tags. */
 void collide_after_step(struct cs244b *session, struct player *player, uint64_t now_ns)
 {
-    LAYER_EACH_AT(slot, &session->arena.projectiles, player->rat.pose) {
+    CELL_INDEX_EACH_AT(slot, &session->arena.projectiles, player->rat.pose)
+    {
         struct peer *shooter = &session->peers[slot];
         if (slot != player->rat.slot && projectile_is_fresh(session, shooter, now_ns) &&
             is_struck(session, shooter, player)) {

@@ -1,5 +1,5 @@
 /* The rules that a packet must pass, in order, and what each type then does. */
-#include "base/text.h"
+#include "base/text/text.h"
 #include "protocol/cs244b/session.h"
 
 #include <string.h>

@@ -3,6 +3,7 @@
  * still joining takes the running game's maze, or stops and says what to pass. Once it is playing,
  * nothing from the network changes its maze: peers in another one are left out of the view.
  */
+#include "game/maze/generator.h"
 #include "protocol/cs244b/session.h"
 
 /* Each cell that is rebuilt is paid off by this much time, several times what it takes. */

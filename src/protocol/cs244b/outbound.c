@@ -44,7 +44,7 @@ void outbound_send_state(struct cs244b *session, struct player *player, uint64_t
     int64_t time_ms = game_time_ms(session, now_ns);
     if (player->next_sequence == 0 || !same_cell(player->announced, rat->pose)) {
         player->entry = (struct entry){.game_time_ms = time_ms, .crt = crt, .local_ns = now_ns};
-        layer_put(&session->player_cells, rat->slot, rat->pose);
+        cell_index_put(&session->player_cells, rat->slot, rat->pose);
     }
     player->announced = rat->pose;
     player->state_due_ns = now_ns + comfortably_within(session, HEARTBEAT_NS);

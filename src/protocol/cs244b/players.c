@@ -1,5 +1,5 @@
 /* The rats that this node owns: entering, acting, and keeping to their deadlines. */
-#include "game/maze/cheat.h"
+#include "game/maze/cheating_robot.h"
 #include "protocol/cs244b/session.h"
 
 /* A swarm enters over this long, so that its first packets are no burst and its spawns no race. */
@@ -74,8 +74,9 @@ static void enter(struct cs244b *session, struct player *player, uint64_t now_ns
     if (!arena_is_free(&session->arena, rat->pose, rat->slot)) {
         rat_retreat(rat, &session->arena, &session->random);
     }
-    bool acts = !person && !session->settling &&
-                (player->robot.behaviour != BEHAVIOUR_STILL || player->robot.brain != NULL);
+    bool acts =
+        !person && !session->settling &&
+        (player->robot.behaviour != BEHAVIOUR_STILL || player->robot.robot_callback != NULL);
     player->action_due_ns =
         acts ? config_first_action_ns(&session->config, &session->random, now_ns) : NEVER;
     player->active = true;
@@ -160,13 +161,13 @@ static void prefetch_surroundings(struct cs244b *session, const struct player *p
         struct pose down = {.x = own.x, .y = (uint16_t)CLAMP(own.y + step, 0, maze->id.height - 1)};
         __builtin_prefetch(&maze->walls[down.y * maze->id.width + down.x]);
         if (step % 4 == 0) {
-            __builtin_prefetch(layer_bucket(&session->arena.rats, across));
-            __builtin_prefetch(layer_bucket(&session->arena.rats, down));
-            __builtin_prefetch(layer_bucket(&session->arena.projectiles, across));
-            __builtin_prefetch(layer_bucket(&session->arena.projectiles, down));
+            __builtin_prefetch(cell_index_bucket(&session->arena.rats, across));
+            __builtin_prefetch(cell_index_bucket(&session->arena.rats, down));
+            __builtin_prefetch(cell_index_bucket(&session->arena.projectiles, across));
+            __builtin_prefetch(cell_index_bucket(&session->arena.projectiles, down));
         }
     }
-    __builtin_prefetch(layer_bucket(&session->player_cells, player->rat.pose));
+    __builtin_prefetch(cell_index_bucket(&session->player_cells, player->rat.pose));
     const struct sent_packet *next = sent_packet_of(session, player, player->next_sequence);
     __builtin_prefetch(next, 1);
     __builtin_prefetch(&next->bytes[sizeof next->bytes - 1], 1);

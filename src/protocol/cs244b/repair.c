@@ -22,7 +22,7 @@ static uint32_t player_in_line(const struct cs244b *session, struct pose from, u
         if (!maze_is_floor(session->arena.maze, from)) {
             break;
         }
-        uint32_t slot = layer_other(&session->player_cells, from, shooter);
+        uint32_t slot = cell_index_other(&session->player_cells, from, shooter);
         if (slot != NO_SLOT) {
             return slot;
         }

@@ -51,8 +51,8 @@ void roster_fit(struct cs244b *session, uint32_t peers)
     for (uint32_t slot = 0; slot < session->peer_count; slot++) {
         id_map_put(&session->peer_slots, session->peers[slot].guid, slot);
     }
-    layer_fit(&session->arena.rats, session->peer_room);
-    layer_fit(&session->arena.projectiles, session->peer_room);
+    cell_index_fit(&session->arena.rats, session->peer_room);
+    cell_index_fit(&session->arena.projectiles, session->peer_room);
 }
 
 struct player *roster_find_player(const struct cs244b *session, uint64_t guid)
@@ -137,11 +137,11 @@ void roster_place(struct cs244b *session, struct peer *peer)
     if (!is_visible(session, peer) && !is_local(session, peer)) {
         host_announce(&session->host, EVENT_JOINED, peer->guid, peer->name);
     }
-    layer_put(&arena->rats, slot, peer->pose);
+    cell_index_put(&arena->rats, slot, peer->pose);
     if (peer->has_projectile && !peer->projectile_spent) {
-        layer_put(&arena->projectiles, slot, peer->projectile);
+        cell_index_put(&arena->projectiles, slot, peer->projectile);
     } else {
-        layer_remove(&arena->projectiles, slot);
+        cell_index_remove(&arena->projectiles, slot);
     }
 }
 

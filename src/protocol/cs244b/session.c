@@ -1,7 +1,7 @@
 /* A session's life: discovery, play and leaving. */
 #include "protocol/cs244b/session.h"
 
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "protocol/cs244b/cs244b.h"
 
 /* Long enough for four copies of a Tagged, short enough not to feel like a hang. */
@@ -61,7 +61,7 @@ static void take_memory(struct cs244b *session)
     arena_init(&session->arena, region, session->config.maze, PLAYERS_MAX);
     referee_init(&session->referee, region, &session->arena, PLAYERS_MAX);
     session->referee.burst_ns = session->dialect->burst_ns;
-    layer_init(&session->player_cells, region, players);
+    cell_index_init(&session->player_cells, region, players);
     id_map_init(&session->peer_slots, region, PLAYERS_MAX, salt);
     session->peers = REGION_ARRAY(region, struct peer, PLAYERS_MAX);
     session->players = REGION_ARRAY(region, struct player, players);
@@ -254,15 +254,16 @@ static bool is_update(const uint8_t *bytes, size_t length)
     return length > 0 && bytes[0] == MAZEWAR_CS244B_STATE;
 }
 
-static bool inspect(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark)
+static bool inspect(const uint8_t *bytes, size_t length, bool wants_text,
+                    struct packet_summary *summary)
 {
-    return inspect_in(&published, bytes, length, wants_text, remark);
+    return inspect_in(&published, bytes, length, wants_text, summary);
 }
 
 static bool inspect_legacy(const uint8_t *bytes, size_t length, bool wants_text,
-                           struct remark *remark)
+                           struct packet_summary *summary)
 {
-    return inspect_in(&legacy, bytes, length, wants_text, remark);
+    return inspect_in(&legacy, bytes, length, wants_text, summary);
 }
 
 const struct protocol cs244b_protocol = {

@@ -157,8 +157,8 @@ struct cs244b {
     struct player *players;
     uint64_t *wake_ns; /* each player's next deadline, packed so that a tick can scan them all */
     uint32_t player_count;
-    uint32_t next_update;      /* whose turn it is to send one that is not needed */
-    struct layer player_cells; /* where active local rats really are */
+    uint32_t next_update;           /* whose turn it is to send one that is not needed */
+    struct cell_index player_cells; /* where active local rats really are */
 
     struct sent_packet *history;
     uint32_t history_depth; /* a power of two */
@@ -366,4 +366,4 @@ void view_fill(const struct cs244b *session, struct snapshot *snapshot);
 
 /* inspect.c */
 bool inspect_in(const struct dialect *dialect, const uint8_t *bytes, size_t length, bool wants_text,
-                struct remark *remark);
+                struct packet_summary *summary);

@@ -11,7 +11,7 @@
  */
 #pragma once
 
-#include "base/cursor.h"
+#include "base/field_cursor.h"
 #include "protocol/host.h"
 #include "protocol/session_config.h"
 

@@ -1,7 +1,7 @@
 /* The functions of the protocol table that both games share. */
 #include "protocol/lockstep/lockstep.h"
 
-#include "base/text.h"
+#include "base/text/text.h"
 
 #include <stdarg.h>
 #include <string.h>

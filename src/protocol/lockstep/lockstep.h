@@ -13,7 +13,7 @@
  */
 #pragma once
 
-#include "base/region.h"
+#include "base/memory_region.h"
 #include "protocol/lockstep/codec.h"
 #include "protocol/lockstep/directory_client.h"
 #include "protocol/lockstep/resend_buffer.h"

@@ -1,7 +1,7 @@
 /* The naming service gathers one bucket game at a time, and the next when all have left that. */
 #include "protocol/lockstep/clients.h"
 
-#include "base/text.h"
+#include "base/text/text.h"
 
 enum {
     CHUNK_BYTES = 2048

@@ -1,7 +1,7 @@
 /* A flat queue of frames. When it is full, the older half goes. */
 #include "protocol/lockstep/resend_buffer.h"
 
-#include "base/bytes.h"
+#include "base/big_endian.h"
 
 #include <string.h>
 

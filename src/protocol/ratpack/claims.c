@@ -21,7 +21,7 @@ void claims_look_for_victim(struct ratpack *session, struct player *shooter, uin
 {
     struct rat *rat = &shooter->rat;
     uint32_t victim = rat->has_projectile
-                          ? layer_other(&session->arena.rats, rat->projectile, rat->slot)
+                          ? cell_index_other(&session->arena.rats, rat->projectile, rat->slot)
                           : NO_SLOT;
     if (victim == NO_SLOT) {
         return;

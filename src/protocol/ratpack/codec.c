@@ -14,7 +14,7 @@
  */
 #include "protocol/ratpack/codec.h"
 
-#include "base/bytes.h"
+#include "base/big_endian.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* The rules that a packet must pass, in order, and who then deals with it. */
-#include "base/text.h"
+#include "base/text/text.h"
 #include "protocol/ratpack/session.h"
 
 enum {

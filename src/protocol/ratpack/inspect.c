@@ -1,5 +1,5 @@
 /* A datagram in words. */
-#include "base/text.h"
+#include "base/text/text.h"
 #include "protocol/ratpack/session.h"
 
 static void put_in_words(const struct ratpack_message *message, const char *name,
@@ -45,23 +45,24 @@ static void put_in_words(const struct ratpack_message *message, const char *name
     }
 }
 
-bool ratpack_inspect(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark)
+bool ratpack_inspect(const uint8_t *bytes, size_t length, bool wants_text,
+                     struct packet_summary *summary)
 {
     struct ratpack_message message;
     if (!ratpack_decode(bytes, length, &message)) {
         return false;
     }
-    *remark = (struct remark){.usual_length = RATPACK_DATAGRAM_SIZE,
-                              .player = message.source,
-                              .sequence = message.sequence,
-                              .has_score = message.type == RATPACK_LOCATION,
-                              .score = message.score,
-                              .pose = message.pose};
-    text_copy(remark->name, sizeof remark->name, message.name);
+    *summary = (struct packet_summary){.usual_length = RATPACK_DATAGRAM_SIZE,
+                                       .player = message.source,
+                                       .sequence = message.sequence,
+                                       .has_score = message.type == RATPACK_LOCATION,
+                                       .score = message.score,
+                                       .pose = message.pose};
+    text_copy(summary->name, sizeof summary->name, message.name);
     if (wants_text) {
         struct error text;
-        put_in_words(&message, remark->name, &text);
-        text_copy(remark->text, sizeof remark->text, text.text);
+        put_in_words(&message, summary->name, &text);
+        text_copy(summary->text, sizeof summary->text, text.text);
     }
     return true;
 }

@@ -1,5 +1,5 @@
 /* Membership, as a player in the game sees it. A node with nobody seated shows whoever it hears. */
-#include "base/text.h"
+#include "base/text/text.h"
 #include "protocol/ratpack/session.h"
 
 #include <string.h>

@@ -41,7 +41,7 @@ static void end(struct ratpack *session, struct peer *shooter, struct missile *m
     missile->flying = false;
     shooter->missiles_flying--;
     if (missile->id == shooter->newest_missile) {
-        layer_remove(&session->arena.projectiles, peer_slot(session, shooter));
+        cell_index_remove(&session->arena.projectiles, peer_slot(session, shooter));
     }
     if (missile->asked != 0) {
         answer(session, shooter, &session->players[missile->asked - 1], missile, now_ns);
@@ -60,13 +60,14 @@ static void meet_what_is_there(struct ratpack *session, struct peer *shooter,
             blocked = true;
         }
     }
-    LAYER_EACH_AT(slot, &session->arena.rats, missile->pose) {
+    CELL_INDEX_EACH_AT(slot, &session->arena.rats, missile->pose)
+    {
         blocked = blocked || (slot != self && slot >= session->player_count);
     }
     if (blocked) {
         end(session, shooter, missile, now_ns);
     } else if (missile->id == shooter->newest_missile && session->arena.rats.items[self].present) {
-        layer_put(&session->arena.projectiles, self, missile->pose);
+        cell_index_put(&session->arena.projectiles, self, missile->pose);
     }
 }
 

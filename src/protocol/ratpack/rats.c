@@ -1,5 +1,5 @@
 /* Moving, and keeping two rats out of one cell. */
-#include "game/maze/cheat.h"
+#include "game/maze/cheating_robot.h"
 #include "protocol/ratpack/session.h"
 
 /* A second is the most, so aim early and out of step. */
@@ -126,7 +126,8 @@ static void settle_contention(struct ratpack *session, struct player *player, ui
 static bool is_occupied(const struct ratpack *session, struct pose cell, uint32_t self,
                         uint64_t now_ns)
 {
-    LAYER_EACH_AT(slot, &session->arena.rats, cell) {
+    CELL_INDEX_EACH_AT(slot, &session->arena.rats, cell)
+    {
         if (slot != self && holds_cell(session, slot, cell, now_ns)) {
             return true;
         }
@@ -140,7 +141,7 @@ static void show(struct ratpack *session, const struct peer *peer)
     if (!session->arena.rats.items[slot].present && slot >= session->player_count) {
         host_announce(&session->host, EVENT_JOINED, peer->id, peer->name);
     }
-    layer_put(&session->arena.rats, slot, peer->claimed);
+    cell_index_put(&session->arena.rats, slot, peer->claimed);
 }
 
 /* A location that was ignored takes effect once its cell is free, without waiting for the next. */

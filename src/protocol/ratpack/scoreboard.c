@@ -23,8 +23,8 @@ static void leave_out_the_refused(const struct ratpack *session, uint32_t slot,
 static void add_view(const struct ratpack *session, struct snapshot *snapshot, uint32_t slot)
 {
     const struct peer *peer = &session->peers[slot];
-    const struct layer_item *heard = &session->arena.rats.items[slot];
-    const struct layer_item *missile = &session->arena.projectiles.items[slot];
+    const struct cell_index_item *heard = &session->arena.rats.items[slot];
+    const struct cell_index_item *missile = &session->arena.projectiles.items[slot];
     struct player_view *view = &snapshot->players[snapshot->player_count++];
     *view = (struct player_view){
         .id = peer->id,

@@ -313,4 +313,5 @@ enum verdict dispatch_packet(struct ratpack *session, const struct packet *packe
 void scoreboard_fill(const struct ratpack *session, struct snapshot *snapshot);
 
 /* inspect.c */
-bool ratpack_inspect(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark);
+bool ratpack_inspect(const uint8_t *bytes, size_t length, bool wants_text,
+                     struct packet_summary *summary);

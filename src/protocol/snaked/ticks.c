@@ -2,7 +2,7 @@
  * On a tick a node runs the round before and sends its turn. Any turn for a new round is a tick.
  * If none comes, the nodes take over in the order of the leadership queue.
  */
-#include "game/snake/choices.h"
+#include "game/snake/robot_and_leader.h"
 #include "protocol/snaked/session.h"
 
 #define TAKE_OVER_NS (500 * NS_PER_MS) /* for each place in the queue */

@@ -1,5 +1,5 @@
 /* A client as a snapshot. */
-#include "base/text.h"
+#include "base/text/text.h"
 #include "protocol/vap1/client.h"
 
 enum phase client_phase(const struct client *client)

@@ -1,7 +1,7 @@
 /*
  * Members that we do not know are passed over. Those that we need must be whole numbers in range.
  */
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "protocol/vap1/codec.h"
 
 #include <jansson.h>

@@ -2,7 +2,7 @@
  * Payloads hold only numbers, so they are printed. They are spaced as Python's json module spaces
  * them.
  */
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "protocol/vap1/codec.h"
 
 #include <stdarg.h>

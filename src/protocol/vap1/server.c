@@ -1,7 +1,7 @@
 /* The lobby fills, the grid fills, the results go out, and the lobby opens again. */
 #include "protocol/vap1/server.h"
 
-#include "base/text.h"
+#include "base/text/text.h"
 #include "protocol/vap1/view.h"
 
 #include <string.h>

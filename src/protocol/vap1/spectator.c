@@ -1,8 +1,8 @@
 /* A cell never changes hands, so every snapshot to any client adds to one picture. */
 #include "protocol/vap1/spectator.h"
 
-#include "base/bytes.h"
-#include "base/text.h"
+#include "base/big_endian.h"
+#include "base/text/text.h"
 #include "protocol/vap1/codec.h"
 #include "protocol/vap1/view.h"
 
@@ -48,7 +48,8 @@ static void put_in_words(const struct vap1_message *message, struct error *text)
     }
 }
 
-bool vap1_inspect(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark)
+bool vap1_inspect(const uint8_t *bytes, size_t length, bool wants_text,
+                  struct packet_summary *summary)
 {
     struct vap1_message message;
     size_t own_length = length >= VAP1_HEADER_BYTES
@@ -57,11 +58,11 @@ bool vap1_inspect(const uint8_t *bytes, size_t length, bool wants_text, struct r
     if (own_length > length || !vap1_decode(bytes, own_length, &message)) {
         return false;
     }
-    *remark = (struct remark){.usual_length = own_length, .sequence = message.sequence};
+    *summary = (struct packet_summary){.usual_length = own_length, .sequence = message.sequence};
     if (wants_text) {
         struct error text;
         put_in_words(&message, &text);
-        text_copy(remark->text, sizeof remark->text, text.text);
+        text_copy(summary->text, sizeof summary->text, text.text);
     }
     return true;
 }

@@ -5,4 +5,5 @@
 
 extern const struct protocol vap1_spectator_protocol;
 
-bool vap1_inspect(const uint8_t *bytes, size_t length, bool wants_text, struct remark *remark);
+bool vap1_inspect(const uint8_t *bytes, size_t length, bool wants_text,
+                  struct packet_summary *summary);

@@ -9,12 +9,12 @@
  */
 #include "ui/terminal/layout.h"
 
-#include "base/text.h"
+#include "base/text/text.h"
 #include "game/maze/maze.h"
 #include "ui/controls.h"
-#include "ui/perspective.h"
-#include "ui/terminal/board.h"
-#include "ui/terminal/map.h"
+#include "ui/first_person/perspective.h"
+#include "ui/terminal/board_painter.h"
+#include "ui/terminal/minimap.h"
 
 enum {
     WIDTH_MIN = 50,
@@ -26,18 +26,18 @@ enum {
     BOARD_PANEL_MAX = 44,
 };
 
-static void draw_heading(const struct pen *pen, struct box box, const char *title)
+static void draw_heading(const struct cell_writer *writer, struct box box, const char *title)
 {
     for (int x = 0; x < box.width; x++) {
-        pen_glyph(pen, box.x + x, box.y, L'\u2500', '-',
-                  (struct style){0x585858, NO_COLOUR, false});
+        cell_writer_glyph(writer, box.x + x, box.y, L'\u2500', '-',
+                          (struct style){0x585858, NO_COLOUR, false});
     }
-    pen_text(pen, box.x + 1, box.y, box.width - 1, title, style_of(TONE_DIM));
+    cell_writer_text(writer, box.x + 1, box.y, box.width - 1, title, style_of(TONE_DIM));
 }
 
-static void draw_scores(const struct pen *pen, const struct scene *scene, struct box box)
+static void draw_scores(const struct cell_writer *writer, const struct scene *scene, struct box box)
 {
-    draw_heading(pen, box, scene->snapshot->finished ? " leaderboard " : " scores ");
+    draw_heading(writer, box, scene->snapshot->finished ? " leaderboard " : " scores ");
     uint32_t lines = (uint32_t)MAX(box.height - 1, 0);
     for (uint32_t line = 0, rank; line < lines; line++) {
         const struct player_view *player = scene_score_line(scene, line, lines, &rank);
@@ -50,44 +50,46 @@ static void draw_scores(const struct pen *pen, const struct scene *scene, struct
                                                                    : player_colour(player),
                               NO_COLOUR, player->person};
         int left = snprintf(text, sizeof text, "%2u ", rank);
-        pen_text(pen, box.x, y, left, text, style_of(TONE_DIM));
+        cell_writer_text(writer, box.x, y, left, text, style_of(TONE_DIM));
         int right = snprintf(text, sizeof text, " %s %4d",
-                             player->lives > 0 ? "   " : player_view_remark(player), player->score);
-        pen_text(pen, box.x + box.width - right, y, right, text,
-                 (struct style){NO_COLOUR, NO_COLOUR, player->person});
+                             player->lives > 0 ? "   " : player_view_label(player), player->score);
+        cell_writer_text(writer, box.x + box.width - right, y, right, text,
+                         (struct style){NO_COLOUR, NO_COLOUR, player->person});
         for (int life = 0; life < player->lives; life++) {
-            pen_glyph(pen, box.x + box.width - right + 1 + life, y, L'\u2665', '*',
-                      style_of(TONE_BAD));
+            cell_writer_glyph(writer, box.x + box.width - right + 1 + life, y, L'\u2665', '*',
+                              style_of(TONE_BAD));
         }
-        pen_text(pen, box.x + left, y, box.width - left - right, player_view_name(player, text),
-                 style);
+        cell_writer_text(writer, box.x + left, y, box.width - left - right,
+                         player_view_name(player, text), style);
     }
 }
 
 /* The newest line is at the top, so that a long notice is never cut short by old news. */
-static void draw_feed(const struct pen *pen, const struct scene *scene, struct box box)
+static void draw_feed(const struct cell_writer *writer, const struct scene *scene, struct box box)
 {
-    draw_heading(pen, box, " feed ");
+    draw_heading(writer, box, " feed ");
     for (uint32_t i = 0, row = 1; i < scene->feed.count && (int)row < box.height; i++) {
         const struct feed_line *line = &scene->feed.lines[i];
         struct box rest = {box.x + 1, box.y + (int)row, box.width - 1, box.height - (int)row};
-        row += (uint32_t)pen_paragraph(pen, rest, line->text, style_of(line->tone), false);
+        row +=
+            (uint32_t)cell_writer_paragraph(writer, rest, line->text, style_of(line->tone), false);
     }
 }
 
-static void draw_network(const struct pen *pen, const struct traffic *traffic, struct box box)
+static void draw_network(const struct cell_writer *writer, const struct traffic *traffic,
+                         struct box box)
 {
-    draw_heading(pen, box, " network ");
+    draw_heading(writer, box, " network ");
     for (int i = 0; i < (int)traffic->figure_count && i + 1 < box.height; i++) {
         int width = text_width(traffic->figures[i].value);
-        pen_text(pen, box.x + 1, box.y + 1 + i, box.width - 1, traffic->figures[i].label,
-                 style_of(TONE_DIM));
-        pen_text(pen, box.x + box.width - width, box.y + 1 + i, width, traffic->figures[i].value,
-                 style_of(TONE_PLAIN));
+        cell_writer_text(writer, box.x + 1, box.y + 1 + i, box.width - 1, traffic->figures[i].label,
+                         style_of(TONE_DIM));
+        cell_writer_text(writer, box.x + box.width - width, box.y + 1 + i, width,
+                         traffic->figures[i].value, style_of(TONE_PLAIN));
     }
 }
 
-static void draw_label(const struct pen *pen, const struct label *label, struct box box)
+static void draw_label(const struct cell_writer *writer, const struct label *label, struct box box)
 {
     static const wchar_t signs[] = {L'!', L'\u2191', L'\u2190', L'\u2192'};
     char spare[NAME_SIZE];
@@ -96,80 +98,84 @@ static void draw_label(const struct pen *pen, const struct label *label, struct 
     int x = box.x + CLAMP(label->x - (width + 2) / 2, 0, box.width - width - 2);
     int y = box.y + MAX(label->y / 2 - 1, 0);
     struct style style = {player_colour(label->player), 0x000000, true};
-    pen_text(pen, x, y, width, name, style);
-    pen_glyph(pen, x + width, y, L' ', ' ', style);
-    pen_glyph(pen, x + width + 1, y, signs[label->bearing], "!^<>"[label->bearing], style);
+    cell_writer_text(writer, x, y, width, name, style);
+    cell_writer_glyph(writer, x + width, y, L' ', ' ', style);
+    cell_writer_glyph(writer, x + width + 1, y, signs[label->bearing], "!^<>"[label->bearing],
+                      style);
 }
 
-static void draw_view(struct pen *pen, const struct scene *scene, struct box box)
+static void draw_view(struct cell_writer *writer, const struct scene *scene, struct box box)
 {
     box.width = MIN(box.width, CANVAS_WIDTH_MAX);
-    struct canvas canvas = pen_canvas(pen, box);
+    struct canvas canvas = cell_writer_canvas(writer, box);
     struct labels labels;
     if (canvas.pixels != NULL) {
         perspective_paint(&canvas, scene, true, &labels);
-        pen_show_canvas(pen, box, &canvas);
+        cell_writer_show_canvas(writer, box, &canvas);
         for (int i = 0; i < labels.count; i++) {
-            draw_label(pen, &labels.items[i], box);
+            draw_label(writer, &labels.items[i], box);
         }
     }
 }
 
-static void draw_banner(const struct pen *pen, const struct scene *scene, struct box box)
+static void draw_banner(const struct cell_writer *writer, const struct scene *scene, struct box box)
 {
     struct box top = {box.x + 1, box.y + 1, box.width - 2, box.height - 1};
-    pen_paragraph(pen, top, scene->banner,
-                  (struct style){tone_colour(scene->banner_tone), 0x000000, true}, true);
+    cell_writer_paragraph(writer, top, scene->banner,
+                          (struct style){tone_colour(scene->banner_tone), 0x000000, true}, true);
 }
 
-static void draw_for_player(struct pen *pen, struct scene *scene, struct box body, struct box main)
+static void draw_for_player(struct cell_writer *writer, struct scene *scene, struct box body,
+                            struct box main)
 {
     int side = body.width >= 170 ? 2 * MAP_COLUMNS : MIN(MAP_COLUMNS, body.width / 2);
     int map_rows =
         MIN(main.height, MAX(MAP_ROWS, MIN(scene->snapshot->maze->id.height, body.height / 2)));
     main.width = body.width - side - 1;
-    draw_view(pen, scene, main);
-    draw_banner(pen, scene, main);
-    draw_feed(pen, scene, (struct box){0, main.height, main.width, body.height - main.height});
-    map_draw(pen, scene, (struct box){main.width + 1, 0, side, map_rows});
-    draw_scores(pen, scene, (struct box){main.width + 1, map_rows, side, body.height - map_rows});
+    draw_view(writer, scene, main);
+    draw_banner(writer, scene, main);
+    draw_feed(writer, scene, (struct box){0, main.height, main.width, body.height - main.height});
+    map_draw(writer, scene, (struct box){main.width + 1, 0, side, map_rows});
+    draw_scores(writer, scene,
+                (struct box){main.width + 1, map_rows, side, body.height - map_rows});
 }
 
-static void draw_for_spectator(struct pen *pen, struct scene *scene, struct box body,
+static void draw_for_spectator(struct cell_writer *writer, struct scene *scene, struct box body,
                                struct box main)
 {
     int network_rows = MIN((int)scene->traffic.figure_count + 1, body.height / 2);
     main.width = body.width - PANEL_COLUMNS - 1;
-    map_draw(pen, scene, main);
-    draw_banner(pen, scene, main);
-    draw_feed(pen, scene, (struct box){0, main.height, main.width, body.height - main.height});
-    draw_scores(pen, scene,
+    map_draw(writer, scene, main);
+    draw_banner(writer, scene, main);
+    draw_feed(writer, scene, (struct box){0, main.height, main.width, body.height - main.height});
+    draw_scores(writer, scene,
                 (struct box){main.width + 1, 0, PANEL_COLUMNS, body.height - network_rows});
     draw_network(
-        pen, &scene->traffic,
+        writer, &scene->traffic,
         (struct box){main.width + 1, body.height - network_rows, PANEL_COLUMNS, network_rows});
 }
 
-static void draw_for_board(struct pen *pen, struct scene *scene, struct box body, struct box board)
+static void draw_for_board(struct cell_writer *writer, struct scene *scene, struct box body,
+                           struct box board)
 {
     struct box panel = {board.width + 1, 0, MIN(body.width - board.width - 1, BOARD_PANEL_MAX),
                         body.height};
-    board_draw(pen, scene, board);
+    board_draw(writer, scene, board);
     if (scene->board_kind == BOARD_GRID) { /* where every cell matters, so none is covered */
-        panel.y =
-            pen_paragraph(pen, panel, scene->banner,
-                          (struct style){tone_colour(scene->banner_tone), NO_COLOUR, true}, false);
+        panel.y = cell_writer_paragraph(
+            writer, panel, scene->banner,
+            (struct style){tone_colour(scene->banner_tone), NO_COLOUR, true}, false);
         panel.height -= panel.y;
     } else {
-        draw_banner(pen, scene, board);
+        draw_banner(writer, scene, board);
     }
     int score_rows = MIN((int)scene->rank_count + 2, panel.height * 2 / 3);
-    draw_scores(pen, scene, (struct box){panel.x, panel.y, panel.width, score_rows});
-    draw_feed(pen, scene,
+    draw_scores(writer, scene, (struct box){panel.x, panel.y, panel.width, score_rows});
+    draw_feed(writer, scene,
               (struct box){panel.x, panel.y + score_rows, panel.width, panel.height - score_rows});
 }
 
-struct box layout_draw(struct pen *pen, struct scene *scene, struct box screen)
+struct box layout_draw(struct cell_writer *writer, struct scene *scene, struct box screen)
 {
     struct box body = {0, 0, screen.width, screen.height - 2};
     bool has_board = scene->board_kind != BOARD_NONE;
@@ -178,21 +184,22 @@ struct box layout_draw(struct pen *pen, struct scene *scene, struct box screen)
                                 (struct box){0, 0, body.width - BOARD_PANEL_MIN, body.height})
                   : body;
     if (screen.width < WIDTH_MIN || screen.height < HEIGHT_MIN || board.width <= 0) {
-        pen_paragraph(pen, screen, "This terminal is too small. Make it 80x24, or press Q to quit.",
-                      style_of(TONE_NOTICE), false);
+        cell_writer_paragraph(writer, screen,
+                              "This terminal is too small. Make it 80x24, or press Q to quit.",
+                              style_of(TONE_NOTICE), false);
         return (struct box){0};
     }
     struct box main = {.height = body.height - MIN(body.height * 3 / 11, 7)};
     if (has_board) {
-        draw_for_board(pen, scene, body, board);
+        draw_for_board(writer, scene, body, board);
     } else if (scene->person != NULL) {
-        draw_for_player(pen, scene, body, main);
+        draw_for_player(writer, scene, body, main);
     } else {
-        draw_for_spectator(pen, scene, body, main);
+        draw_for_spectator(writer, scene, body, main);
     }
-    pen_text(pen, 1, screen.height - 2, screen.width - 1, controls_help(scene),
-             style_of(TONE_PLAIN));
-    pen_text(pen, 1, screen.height - 1, screen.width - 2, scene->status,
-             style_of(scene->status_tone));
+    cell_writer_text(writer, 1, screen.height - 2, screen.width - 1, controls_help(scene),
+                     style_of(TONE_PLAIN));
+    cell_writer_text(writer, 1, screen.height - 1, screen.width - 2, scene->status,
+                     style_of(scene->status_tone));
     return board;
 }

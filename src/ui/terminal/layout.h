@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ui/scene.h"
-#include "ui/terminal/pen.h"
+#include "ui/terminal/cell_writer.h"
 
 /* Returns where the board is, if the game has one. */
-struct box layout_draw(struct pen *pen, struct scene *scene, struct box screen);
+struct box layout_draw(struct cell_writer *writer, struct scene *scene, struct box screen);

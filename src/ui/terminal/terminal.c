@@ -16,7 +16,7 @@ static const int fatal_signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SI
 static struct {
     struct display display;
     SCREEN *screen;
-    struct pen pen;
+    struct cell_writer writer;
     struct box board; /* where clicks count; of no size until the game asks for the mouse */
     int board_side;
     struct termios modes;
@@ -89,7 +89,7 @@ static void draw(struct display *display, struct scene *scene)
 {
     (void)display;
     erase();
-    struct box board = layout_draw(&terminal.pen, scene, (struct box){0, 0, COLS, LINES});
+    struct box board = layout_draw(&terminal.writer, scene, (struct box){0, 0, COLS, LINES});
     if (scene_has_cursor(scene)) {
         if (terminal.board_side == 0) {
             take_mouse();
@@ -148,7 +148,7 @@ static void close_terminal(struct display *display)
     endwin();
     restore_handlers();
     delscreen(terminal.screen);
-    pen_destroy(&terminal.pen);
+    cell_writer_destroy(&terminal.writer);
 }
 
 struct display *terminal_open(struct error *error)
@@ -171,7 +171,7 @@ struct display *terminal_open(struct error *error)
     keypad(stdscr, TRUE);
     set_escdelay(25);
     curs_set(0);
-    pen_init(&terminal.pen);
+    cell_writer_init(&terminal.writer);
     terminal.display = (struct display){draw, next_key, close_terminal};
     return &terminal.display;
 }

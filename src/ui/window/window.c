@@ -1,9 +1,11 @@
 /* Opening the window, and getting a painted canvas into it. */
 #include "ui/window/window.h"
 
-#include "ui/perspective.h"
-#include "ui/window/events.h"
+#include "ui/first_person/perspective.h"
+#include "ui/window/input_events.h"
 #include "ui/window/key_names.h"
+#include "ui/window/layout.h"
+#include "ui/window/minimap.h"
 
 enum {
     WIDTH_MIN = 640,
@@ -14,7 +16,7 @@ enum {
 struct window {
     struct display display;
     struct events events;
-    struct frame frame;
+    struct picture picture;
     SDL_Surface *spare; /* for when the window's own pixels will not do */
 };
 
@@ -73,10 +75,10 @@ static void draw(struct display *display, struct scene *scene)
     if (surface == NULL) {
         return;
     }
-    window->frame.canvas = (struct canvas){surface->pixels, surface->w, surface->h,
-                                           surface->pitch / (int)sizeof(uint32_t)};
-    window->frame.scene = scene;
-    frame_paint(&window->frame);
+    window->picture.canvas = (struct canvas){surface->pixels, surface->w, surface->h,
+                                             surface->pitch / (int)sizeof(uint32_t)};
+    window->picture.scene = scene;
+    layout_paint(&window->picture);
     key_names_translate("R", scene->again_key, sizeof scene->again_key);
     window->events.is_first_person = scene->person != NULL && scene->board_kind == BOARD_NONE;
     window->events.grid_side = scene_has_cursor(scene) ? scene->snapshot->board.width : 0;
@@ -94,8 +96,8 @@ static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
 static void close_window(struct display *display)
 {
     struct window *window = (struct window *)display;
-    if (window->frame.type != NULL) {
-        type_close(window->frame.type);
+    if (window->picture.font != NULL) {
+        font_close(window->picture.font);
     }
     if (window->events.window != NULL) {
         SDL_DestroyWindow(window->events.window);
@@ -114,7 +116,7 @@ static void set_icon(SDL_Window *window)
     struct canvas canvas = {pixels, SIDE, SIDE, SIDE};
     paint_clear(&canvas, BACKDROP);
     paint_disc(&canvas, 32, 32, 29, colour_for(1), 1);
-    plan_eye(&canvas, 37, 32, 19, NORTH);
+    minimap_paint_eye(&canvas, 37, 32, 19, NORTH);
     SDL_Surface *icon = SDL_CreateRGBSurfaceWithFormatFrom(
         pixels, SIDE, SIDE, 32, SIDE * sizeof *pixels, SDL_PIXELFORMAT_RGB888);
     SDL_SetWindowIcon(window, icon);
@@ -148,9 +150,9 @@ struct display *window_open(bool unseen, struct error *error)
         return NULL;
     }
     window->display = (struct display){draw, next_key, close_window};
-    window->events = (struct events){.frame = &window->frame, .pixel_size = 1};
-    window->frame.type = start_video(unseen, error) ? type_open(error) : NULL;
-    if (window->frame.type != NULL) {
+    window->events = (struct events){.picture = &window->picture, .pixel_size = 1};
+    window->picture.font = start_video(unseen, error) ? font_open(error) : NULL;
+    if (window->picture.font != NULL) {
         window->events.window =
             SDL_CreateWindow("Mazewar", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED,
                              WINDOW_WIDTH, WINDOW_HEIGHT, SDL_WINDOW_RESIZABLE);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "net/clock.h"
-#include "net/udp.h"
+#include "net/udp_socket.h"
 
 #include <stdlib.h>
 #include <unistd.h>

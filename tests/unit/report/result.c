@@ -1,6 +1,6 @@
 /* The three checks, JSON and merging, on a game in which ann has tagged bob once. */
-#include "report/checks.h"
-#include "report/result_json.h"
+#include "report/checks/checks.h"
+#include "report/json/result_json.h"
 
 #include <criterion/criterion.h>
 #include <string.h>

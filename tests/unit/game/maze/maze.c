@@ -2,6 +2,7 @@
 #include "game/maze/maze.h"
 
 #include "base/units.h"
+#include "game/maze/generator.h"
 
 #include <criterion/criterion.h>
 

@@ -1,7 +1,7 @@
 /* Maze files, from their bytes. */
 #include "game/maze/maze_text.h"
 
-#include "base/file.h"
+#include "base/text/file.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>

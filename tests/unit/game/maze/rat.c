@@ -54,8 +54,8 @@ Test(rat, is_blocked_by_walls_and_other_rats_but_not_by_its_own_echo)
 {
     rat_place(&rat, at(30, NORTH));
     cr_assert_not(rat_act(&rat, &arena, ACTION_FORWARD));
-    layer_put(&arena.rats, OTHER, at(29, NORTH));
-    layer_put(&arena.rats, rat.slot, at(29, NORTH));
+    cell_index_put(&arena.rats, OTHER, at(29, NORTH));
+    cell_index_put(&arena.rats, rat.slot, at(29, NORTH));
     cr_assert_not(rat_act(&rat, &arena, ACTION_BACK));
     arena_remove(&arena, OTHER);
     cr_assert(rat_act(&rat, &arena, ACTION_BACK));
@@ -78,7 +78,7 @@ Test(rat, pays_for_a_shot_into_a_wall)
 
 Test(rat, projectile_shows_in_the_cell_of_the_rat_that_it_meets_and_ends_there)
 {
-    layer_put(&arena.rats, OTHER, at(12, NORTH));
+    cell_index_put(&arena.rats, OTHER, at(12, NORTH));
     rat_act(&rat, &arena, ACTION_FIRE);
     rat_advance_projectile(&rat, &arena);
     cr_assert(rat.has_projectile && rat.projectile.x == 12);
@@ -99,7 +99,7 @@ Test(rat, respawns_on_a_free_cell_until_none_is_left)
     for (uint32_t slot = 1; slot <= maze->floor_cells; slot++) {
         rat_take_tag(&rat, &arena, &dice);
         cr_assert(arena_is_free(&arena, rat.pose, rat.slot));
-        layer_put(&arena.rats, slot, rat.pose);
+        cell_index_put(&arena.rats, slot, rat.pose);
     }
     rat_take_tag(&rat, &arena, &dice);
     cr_assert(maze_is_floor(maze, rat.pose));
@@ -120,19 +120,19 @@ TestSuite(robot, .init = set_up, .fini = tear_down);
 
 Test(robot, turns_to_a_rat_behind_it)
 {
-    layer_put(&arena.rats, OTHER, at(6, NORTH));
+    cell_index_put(&arena.rats, OTHER, at(6, NORTH));
     cr_assert_eq(times_chosen(BEHAVIOUR_HUNT, ACTION_TURN_ABOUT), TRIALS);
 }
 
 Test(robot, closes_in_on_a_distant_rat)
 {
-    layer_put(&arena.rats, OTHER, at(20, NORTH));
+    cell_index_put(&arena.rats, OTHER, at(20, NORTH));
     cr_assert_eq(times_chosen(BEHAVIOUR_HUNT, ACTION_FORWARD), TRIALS);
 }
 
 Test(robot, fires_at_a_near_rat_within_two_decisions)
 {
-    layer_put(&arena.rats, OTHER, at(14, NORTH));
+    cell_index_put(&arena.rats, OTHER, at(14, NORTH));
     for (int i = 0; i < TRIALS; i++) {
         struct robot robot = {.behaviour = BEHAVIOUR_HUNT};
         enum action first = robot_decide(&robot, &rat, &arena, &dice);
@@ -143,14 +143,14 @@ Test(robot, fires_at_a_near_rat_within_two_decisions)
 Test(robot, does_not_see_through_walls)
 {
     rat_place(&rat, at(5, SOUTH));
-    layer_put(&arena.rats, OTHER, at(3, NORTH));
+    cell_index_put(&arena.rats, OTHER, at(3, NORTH));
     cr_assert_eq(times_chosen(BEHAVIOUR_HUNT, ACTION_FIRE), 0);
 }
 
 Test(robot, follows_a_rat_round_the_corner_where_it_vanished)
 {
     struct robot robot = {.behaviour = BEHAVIOUR_HUNT};
-    layer_put(&arena.rats, OTHER, at(19, EAST));
+    cell_index_put(&arena.rats, OTHER, at(19, EAST));
     rat_act(&rat, &arena, robot_decide(&robot, &rat, &arena, &dice));
     arena_remove(&arena, OTHER);
     for (int i = 0; i < 10; i++) {
@@ -161,18 +161,18 @@ Test(robot, follows_a_rat_round_the_corner_where_it_vanished)
 
 Test(robot, mostly_dodges_a_projectile_that_is_coming_and_ignores_one_that_is_going)
 {
-    layer_put(&arena.projectiles, OTHER, at(13, SOUTH));
+    cell_index_put(&arena.projectiles, OTHER, at(13, SOUTH));
     cr_assert_gt(times_chosen(BEHAVIOUR_HUNT, ACTION_BACK), TRIALS * 2 / 3);
     rat_place(&rat, at(9, NORTH)); /* beside a passage */
     cr_assert_gt(times_chosen(BEHAVIOUR_HUNT, ACTION_TURN_RIGHT), TRIALS * 2 / 3);
     rat_place(&rat, at(10, NORTH));
-    layer_put(&arena.projectiles, OTHER, at(13, NORTH));
+    cell_index_put(&arena.projectiles, OTHER, at(13, NORTH));
     cr_assert_eq(times_chosen(BEHAVIOUR_HUNT, ACTION_BACK), 0);
 }
 
 Test(robot, holds_fire_unless_it_hunts)
 {
-    layer_put(&arena.rats, OTHER, at(14, NORTH));
+    cell_index_put(&arena.rats, OTHER, at(14, NORTH));
     cr_assert_eq(times_chosen(BEHAVIOUR_WANDER, ACTION_FORWARD), TRIALS);
     cr_assert_eq(times_chosen(BEHAVIOUR_STILL, ACTION_NONE), TRIALS);
 }

@@ -28,7 +28,7 @@ static void say(uint32_t slot, int x, int32_t score)
     report.score = score;
     now_ns += 100 * NS_PER_MS;
     referee_judge(&referee, slot, &report, now_ns);
-    layer_put(&arena.rats, slot, report.pose);
+    cell_index_put(&arena.rats, slot, report.pose);
 }
 
 static void open_arena(void)

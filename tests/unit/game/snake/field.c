@@ -1,7 +1,7 @@
 /* The rules of Snake, and the choices of robots and leaders. Row 10 is clear from wall to wall. */
 #include "game/snake/field.h"
 
-#include "game/snake/choices.h"
+#include "game/snake/robot_and_leader.h"
 
 #include <criterion/criterion.h>
 

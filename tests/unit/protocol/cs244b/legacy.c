@@ -1,5 +1,5 @@
 /* What the 2012 client needs of us. Its packets are written here by offset, without the codec. */
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "protocol/cs244b/cs244b.h"
 #include "unit/protocol/cs244b/stage.h"
 

@@ -1,4 +1,5 @@
 /* One maze for all. */
+#include "game/maze/generator.h"
 #include "unit/protocol/cs244b/stage.h"
 
 #include <string.h>

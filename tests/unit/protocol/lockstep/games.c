@@ -4,7 +4,9 @@
 #include "protocol/lockstep/clients.h"
 #include "protocol/snaked/session.h"
 #include "protocol/snaked/snaked.h"
-#include "sim/round_audit.h"
+#include "simulator/audits/round_audit.h"
+#include "simulator/driver.h"
+#include "simulator/streams.h"
 
 #include <criterion/criterion.h>
 #include <string.h>

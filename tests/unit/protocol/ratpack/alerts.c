@@ -1,5 +1,5 @@
 /* A cheat is marked when all the other players say so. */
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "unit/protocol/ratpack/pack.h"
 
 static struct client cheat;

@@ -1,8 +1,9 @@
 /* Whole nodes on the simulator's network, which loses exactly the packets that a test names. */
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "protocol/ratpack/ratpack.h"
-#include "report/checks.h"
-#include "sim/world.h"
+#include "report/checks/checks.h"
+#include "simulator/driver.h"
+#include "simulator/world.h"
 #include "unit/protocol/ratpack/pack.h"
 
 #include <string.h>

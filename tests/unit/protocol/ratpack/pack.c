@@ -1,7 +1,7 @@
 /* Shorthands for scripting a Ratpack game. */
 #include "unit/protocol/ratpack/pack.h"
 
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "protocol/ratpack/ratpack.h"
 
 #include <string.h>

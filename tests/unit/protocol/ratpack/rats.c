@@ -1,5 +1,5 @@
 /* Locations, and who has a cell. */
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "unit/protocol/ratpack/pack.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* A tag counts only when both sides saw it. */
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "unit/protocol/ratpack/pack.h"
 
 static struct client ann;

@@ -1,5 +1,5 @@
 /* The client's rules, on virtual time. */
-#include "base/bytes.h"
+#include "base/big_endian.h"
 #include "protocol/vap1/vap1.h"
 #include "unit/protocol/vap1/wire.h"
 

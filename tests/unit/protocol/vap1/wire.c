@@ -1,7 +1,7 @@
 /* The header's offsets are written out here, so that a slip in the codec cannot hide. */
 #include "unit/protocol/vap1/wire.h"
 
-#include "base/bytes.h"
+#include "base/big_endian.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>

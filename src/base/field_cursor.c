@@ -1,0 +1,48 @@
+/* Every field is checked against the room that is left. */
+#include "base/field_cursor.h"
+
+#include "base/text/text.h"
+
+#include <string.h>
+
+void cursor_bytes(struct cursor *cursor, uint8_t *bytes, size_t length)
+{
+    cursor_require(cursor, length <= cursor->size - cursor->used);
+    if (cursor->failed || length == 0) {
+        return;
+    }
+    if (cursor->target != NULL) {
+        memcpy(cursor->target + cursor->used, bytes, length);
+    } else {
+        memcpy(bytes, cursor->source + cursor->used, length);
+    }
+    cursor->used += length;
+}
+
+uint64_t cursor_number(struct cursor *cursor, uint64_t value, size_t width, uint64_t most)
+{
+    uint8_t bytes[sizeof value];
+    for (size_t i = width; i-- > 0; value >>= 8) {
+        bytes[i] = (uint8_t)value;
+    }
+    cursor_require(cursor, cursor->target == NULL || value == 0); /* all of it fitted */
+    cursor_bytes(cursor, bytes, width);
+    value = 0;
+    for (size_t i = 0; i < width; i++) {
+        value = value << 8 | bytes[i];
+    }
+    cursor_require(cursor, value <= most);
+    return cursor->failed ? 0 : value;
+}
+
+void cursor_text(struct cursor *cursor, char *text, size_t capacity)
+{
+    size_t length = cursor_number(cursor, strnlen(text, capacity), 1, capacity - 1);
+    if (cursor->target != NULL) {
+        cursor_bytes(cursor, (uint8_t *)text, length);
+        return;
+    }
+    char raw[UINT8_MAX] = {0};
+    cursor_bytes(cursor, (uint8_t *)raw, length);
+    text_sanitize(text, capacity, raw, length);
+}

@@ -1,0 +1,16 @@
+/* Names and sums of timings. */
+#include "base/statistics/measures.h"
+
+const struct timing_name timing_names[TIMINGS] = {
+#define X(constant, name, label) {name, label},
+    TIMING_TABLE(X)
+#undef X
+};
+
+void measures_add(struct measures *into, const struct measures *from)
+{
+    counts_add(&into->counts, &from->counts);
+    for (int i = 0; i < TIMINGS; i++) {
+        histogram_merge(&into->timings_ns[i], &from->timings_ns[i]);
+    }
+}

@@ -1,0 +1,308 @@
+/* `mazewar doctor`: why peers do not see each other, and what to try next. */
+#include "base/text/text.h"
+#include "cli/commands/commands.h"
+#include "cli/output/console.h"
+#include "engine/render/group_scan.h"
+#include "net/address.h"
+#include "net/clock.h"
+#include "net/interfaces/link_watch.h"
+#include "net/interfaces/reverse_path_filter.h"
+#include "options/parser.h"
+#include "options/setup.h"
+#include "protocol/registry.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#define PROBE_INTERVAL_NS (500 * NS_PER_MS)
+
+enum {
+    DEFAULT_SECONDS = 5,
+    SCANS_MAX = 96,
+    NAMES_SHOWN = 6
+};
+
+/* The first scan is of the place where `play` would go with these options. */
+struct diagnosis {
+    const struct options *options;
+    struct session_config session;
+    struct interface_list interfaces;
+    struct group_scan scans[SCANS_MAX];
+    size_t scan_count;
+    uint64_t reverse_path_drops; /* while it listened */
+};
+
+static void print_interfaces(const struct diagnosis *diagnosis, const struct interface *chosen)
+{
+    puts("interfaces, best first");
+    for (const struct interface *item = diagnosis->interfaces.items;
+         item < diagnosis->interfaces.items + diagnosis->interfaces.count; item++) {
+        char address[ENDPOINT_TEXT_SIZE];
+        const char *obstacle = interface_obstacle(item, true);
+        printf("  %c %-15s %-15s %s%s%s%s\n", item->index == chosen->index ? '*' : ' ', item->name,
+               item->address != 0 ? address_text(item->address, address) : "-",
+               interface_kind_name(item->kind), item->has_default_route ? ", default route" : "",
+               obstacle != NULL ? ", " : "", obstacle != NULL ? obstacle : "");
+    }
+    const char *reason = chosen->kind == INTERFACE_LOOPBACK
+                             ? "no network is usable"
+                             : "wired beats wireless, and both beat container bridges and tunnels";
+    printf("  %s is chosen because %s\n\n", chosen->name,
+           option_given(diagnosis->options, OPTION_INTERFACE) ? "--interface names it" : reason);
+}
+
+static void look_at(struct diagnosis *diagnosis, const struct protocol *protocol,
+                    const struct interface *interface, uint32_t address, uint16_t port)
+{
+    struct udp_config udp = {.interface = *interface, .group = endpoint_of(address, port)};
+    for (size_t i = 0; i < diagnosis->scan_count; i++) {
+        const struct udp_config *known = &diagnosis->scans[i].udp.config;
+        if (known->interface.index == interface->index && known->group == udp.group) {
+            return;
+        }
+    }
+    if (diagnosis->scan_count < SCANS_MAX &&
+        interface_obstacle(interface, address_is_multicast(address)) == NULL) {
+        diagnosis->scan_count += group_scan_open(&diagnosis->scans[diagnosis->scan_count], protocol,
+                                                 &diagnosis->session, &udp, &(struct error){0});
+    }
+}
+
+static uint32_t default_group(const struct protocol *protocol)
+{
+    uint32_t address = 0;
+    address_parse(protocol->default_group, &address);
+    return address;
+}
+
+static void look_on(struct diagnosis *diagnosis, const struct interface *interface)
+{
+    const struct options *options = diagnosis->options;
+    endpoint wanted = diagnosis->scans[0].udp.config.group;
+    bool place_given = option_given(options, OPTION_GROUP) || option_given(options, OPTION_PORT);
+    look_at(diagnosis, options->protocol, interface, endpoint_address(wanted),
+            endpoint_port(wanted));
+    for (size_t i = 0; protocols[i] != NULL; i++) {
+        const struct protocol *protocol = protocols[i];
+        if (protocol == options->protocol || (!place_given && protocol->default_group != NULL)) {
+            uint16_t port =
+                protocol == options->protocol ? endpoint_port(wanted) : protocol->default_port;
+            look_at(diagnosis, protocol, interface, default_group(protocol), port);
+            look_at(diagnosis, protocol, interface, INADDR_BROADCAST, port);
+            look_at(diagnosis, protocol, interface, interface->address | ~interface->netmask, port);
+        }
+    }
+}
+
+/* A game may be on another interface, broadcast, or speak another protocol. These only listen. */
+static void look_elsewhere(struct diagnosis *diagnosis)
+{
+    for (size_t i = 0; i < diagnosis->interfaces.count; i++) {
+        const struct interface *interface = &diagnosis->interfaces.items[i];
+        if (!option_given(diagnosis->options, OPTION_INTERFACE) ||
+            interface->index == diagnosis->scans[0].udp.config.interface.index) {
+            look_on(diagnosis, interface);
+        }
+    }
+}
+
+static void listen_all(struct diagnosis *diagnosis)
+{
+    uint64_t span_ns = diagnosis->options->duration_ns > 0 ? diagnosis->options->duration_ns
+                                                           : DEFAULT_SECONDS * NS_PER_S;
+    uint64_t end_ns = clock_now_ns() + span_ns;
+    uint64_t probe_ns = 0;
+    uint64_t drops_before = reverse_path_drops();
+    fflush(stdout);
+    do {
+        if (clock_now_ns() >= probe_ns) {
+            group_scan_probe(&diagnosis->scans[0]);
+            probe_ns = clock_now_ns() + PROBE_INTERVAL_NS;
+        }
+        clock_sleep(20 * NS_PER_MS);
+        for (size_t i = 0; i < diagnosis->scan_count; i++) {
+            group_scan_listen(&diagnosis->scans[i]);
+        }
+    } while (clock_now_ns() < end_ns && console_stop_requests() == 0);
+    diagnosis->reverse_path_drops = reverse_path_drops() - drops_before;
+}
+
+static void print_heard(struct group_scan *scan)
+{
+    char text[ENDPOINT_TEXT_SIZE];
+    const struct snapshot *view = group_scan_view(scan);
+    printf("  %s on %s, %s: %u player%s", scan->protocol->name, scan->udp.config.interface.name,
+           endpoint_text(scan->udp.config.group, text), view->player_count,
+           plural(view->player_count));
+    for (uint32_t i = 0; i < MIN(view->player_count, NAMES_SHOWN); i++) {
+        char spare[NAME_SIZE];
+        printf("%s%s", i == 0 ? ": " : ", ", player_view_name(&view->players[i], spare));
+    }
+    puts(view->player_count > NAMES_SHOWN ? ", ..." : "");
+    if (view->phase == PHASE_FAILED) {
+        printf("    %s\n", view->status);
+    }
+    for (const struct heard_host *host = scan->hosts; host < scan->hosts + scan->host_count;
+         host++) {
+        printf("    %-15s %" PRIu64 " packets%s%s%s%s\n", address_text(host->address, text),
+               host->playing + host->sealed + host->probes + host->foreign,
+               host->address == scan->udp.config.interface.address ? ", this machine" : "",
+               host->sealed > 0 ? ", a private game" : "",
+               host->probes > 0 ? ", running doctor" : "",
+               host->foreign > host->playing ? ", not in this protocol or maze" : "");
+    }
+}
+
+/* What other machines sent; on loopback, what anyone sent. */
+static struct heard_host total_from_afar(const struct group_scan *scan)
+{
+    const struct interface *interface = &scan->udp.config.interface;
+    struct heard_host total = {0};
+    for (const struct heard_host *host = scan->hosts; host < scan->hosts + scan->host_count;
+         host++) {
+        if (host->address != interface->address || interface->kind == INTERFACE_LOOPBACK) {
+            total =
+                (struct heard_host){0, total.playing + host->playing, total.sealed + host->sealed,
+                                    total.probes + host->probes, total.foreign + host->foreign};
+        }
+    }
+    return total;
+}
+
+static void advise_on_reverse_path(const char *interface)
+{
+    printf(
+        "rp_filter drops packets from a machine that our routes would reach another way, or not at "
+        "all. Add a route\n     to it through %s, or run `sudo sysctl "
+        "net.ipv4.conf.all.rp_filter=0 net.ipv4.conf.%s.rp_filter=0`.\n",
+        interface, interface);
+}
+
+static void advise_on_game_elsewhere(const struct group_scan *scan)
+{
+    char address[ENDPOINT_TEXT_SIZE];
+    endpoint group = scan->udp.config.group;
+    printf("  There is a game elsewhere. Run `mazewar play --interface %s --protocol %s",
+           scan->udp.config.interface.name, scan->protocol->name);
+    if (endpoint_address(group) != default_group(scan->protocol)) {
+        printf(" --group %s", address_text(endpoint_address(group), address));
+    }
+    if (endpoint_port(group) != scan->protocol->default_port) {
+        printf(" --port %u", endpoint_port(group));
+    }
+    puts(total_from_afar(scan).playing > 0 ? "`." : "`, with its --key-file.");
+}
+
+static void advise_on_silence(const struct group_scan *main, const char *rule)
+{
+    const struct interface *interface = &main->udp.config.interface;
+    if (interface->kind == INTERFACE_LOOPBACK) {
+        puts("  Loopback reaches this machine only. To play with others, connect to a network and "
+             "leave out --interface.\n  On an interface that cannot multicast, pass --group "
+             "255.255.255.255.");
+        return;
+    }
+    printf("  No other machine was heard. Run `mazewar doctor` on another at the same time. If "
+           "they still miss each other:\n"
+           "  1. Let the game through each firewall: %s.\n"
+           "  2. Check that both are on one subnet, and that the access point does not isolate its "
+           "clients.\n"
+           "  3. Some Wi-Fi filters multicast, and a snooping switch without an IGMP querier "
+           "forgets a group after\n"
+           "     some minutes. Broadcast gets round both: pass --group 255.255.255.255 on every "
+           "machine.\n",
+           rule);
+    if (reverse_path_is_filtered(interface->name)) {
+        fputs("  4. ", stdout);
+        advise_on_reverse_path(interface->name);
+    }
+}
+
+static void advise(const struct diagnosis *diagnosis)
+{
+    const struct group_scan *main = &diagnosis->scans[0];
+    struct heard_host heard = total_from_afar(main);
+    struct error rule;
+    firewall_advice(endpoint_port(main->udp.config.group), &rule);
+    puts("\nnext");
+    if (main->probes_returned == 0) {
+        printf("  This machine blocks its own game packets. Add a firewall rule: %s.\n", rule.text);
+        return;
+    }
+    if (heard.playing == 0 && heard.sealed > 0) {
+        puts("  The game here is private. Get its key, and pass --key-file.");
+        return;
+    }
+    if (heard.playing + heard.probes > 0) {
+        fputs("  Packets reach this machine. Run `mazewar play", stdout);
+        options_print(diagnosis->options, OPTION_BIT(DURATION), stdout);
+        puts("`; if others do not see you, run doctor on their machines.");
+        return;
+    }
+    for (const struct group_scan *scan = main + 1; scan < diagnosis->scans + diagnosis->scan_count;
+         scan++) {
+        heard = total_from_afar(scan);
+        if (heard.playing + heard.sealed > 0) {
+            advise_on_game_elsewhere(scan);
+            return;
+        }
+    }
+    if (diagnosis->reverse_path_drops > 0) {
+        printf("  Nobody was heard, and meanwhile reverse-path filtering dropped %" PRIu64
+               " packet%s.\n     ",
+               diagnosis->reverse_path_drops, plural(diagnosis->reverse_path_drops));
+        advise_on_reverse_path(main->udp.config.interface.name);
+        return;
+    }
+    advise_on_silence(main, rule.text);
+}
+
+static int examine(struct diagnosis *diagnosis, const struct udp_config *udp)
+{
+    struct error error;
+    char group[ENDPOINT_TEXT_SIZE];
+    struct group_scan *main = &diagnosis->scans[0];
+    interface_list_read(&diagnosis->interfaces);
+    print_interfaces(diagnosis, &udp->interface);
+    if (!group_scan_open(main, diagnosis->options->protocol, &diagnosis->session, udp, &error)) {
+        return console_fail(EXIT_FAILED, &error);
+    }
+    diagnosis->scan_count = 1;
+    printf("join      ok: %s on %s\n", endpoint_text(udp->group, group), udp->interface.name);
+    printf("buffer    %d KiB%s\n", main->udp.receive_buffer_bytes / 1024,
+           main->udp.receive_buffer_bytes < UDP_BUFFER_WANTED_BYTES
+               ? "; enough to play, but for a large swarm raise net.core.rmem_max"
+               : "");
+    printf("rp_filter %s\n", reverse_path_is_filtered(udp->interface.name) ? "on" : "off");
+    look_elsewhere(diagnosis);
+    listen_all(diagnosis);
+    printf("loopback  %s: %u of %u probes came back\n\nheard\n",
+           main->probes_returned > 0 ? "ok" : "FAILED", main->probes_returned, main->probes_sent);
+    for (size_t i = 0; i < diagnosis->scan_count; i++) {
+        if (i == 0 || diagnosis->scans[i].host_count > 0) {
+            print_heard(&diagnosis->scans[i]);
+        }
+    }
+    advise(diagnosis);
+    return main->probes_returned > 0 ? EXIT_FINE : EXIT_FAILED;
+}
+
+int command_doctor(struct options *options)
+{
+    struct error error = {"out of memory"};
+    struct udp_config udp;
+    struct diagnosis *diagnosis = calloc(1, sizeof *diagnosis);
+    if (diagnosis == NULL || !setup_network(&udp, options, true, &error) ||
+        !setup_session(&diagnosis->session, options, &error)) {
+        free(diagnosis);
+        return console_fail(EXIT_FAILED, &error);
+    }
+    diagnosis->options = options;
+    int status = examine(diagnosis, &udp);
+    for (size_t i = 0; i < diagnosis->scan_count; i++) {
+        group_scan_close(&diagnosis->scans[i]);
+    }
+    setup_release(&diagnosis->session);
+    free(diagnosis);
+    return status;
+}

@@ -1,0 +1,62 @@
+/* Laid out for 80 columns. */
+#include "cli/help/help.h"
+
+#include "cli/commands/commands.h"
+#include "protocol/registry.h"
+
+#include <string.h>
+
+enum {
+    WIDTH = 79,
+    OPTION_COLUMN = 24
+};
+
+/* The cursor is already at `margin`. */
+static void print_wrapped(const char *text, int margin, FILE *stream)
+{
+    for (int column = margin; *text != '\0'; text += strspn(text, " ")) {
+        int length = (int)strcspn(text, " ");
+        if (column > margin && column + 1 + length > WIDTH) {
+            column = fprintf(stream, "\n%*s", margin, "") - 1;
+        }
+        column += fprintf(stream, "%s%.*s", column > margin ? " " : "", length, text);
+        text += length;
+    }
+    fputc('\n', stream);
+}
+
+void help_print_overview(FILE *stream)
+{
+    fputs("A serverless multiplayer maze game, and a test bed for game networking.\n\n"
+          "usage: mazewar [COMMAND] [OPTION...]\n\ncommands:\n",
+          stream);
+    for (int i = 0; i < COMMANDS; i++) {
+        fprintf(stream, "  %-8s %s\n", commands[i].name, commands[i].summary);
+    }
+    fputs("\nprotocols, for --protocol:\n", stream);
+    for (size_t i = 0; protocols[i] != NULL; i++) {
+        fprintf(stream, "  %-14s %s\n", protocols[i]->name, protocols[i]->summary);
+    }
+    fprintf(stream,
+            "\nexample:\n  %s\n\n`mazewar COMMAND --help` lists the options of a command.\n",
+            commands[0].example);
+}
+
+void help_print_command(enum command_id command, FILE *stream)
+{
+    const char *operands = commands[command].operands;
+    fprintf(stream, "usage: mazewar %s%s%s [OPTION...]\n\n", commands[command].name,
+            operands != NULL ? " " : "", operands != NULL ? operands : "");
+    print_wrapped(commands[command].description, 0, stream);
+    fputs("\noptions:\n", stream);
+    for (int option = 0; option < OPTIONS; option++) {
+        const struct option_spec *spec = &option_specs[option];
+        if (option_applies(option, command)) {
+            int used =
+                fprintf(stream, "  --%s %s", spec->name, spec->value != NULL ? spec->value : "");
+            fprintf(stream, "%*s", OPTION_COLUMN - used, "");
+            print_wrapped(spec->help, OPTION_COLUMN, stream);
+        }
+    }
+    fprintf(stream, "\nexample:\n  %s\n", commands[command].example);
+}

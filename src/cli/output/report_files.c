@@ -1,0 +1,72 @@
+/* One file that fails does not stop the others. */
+#include "cli/output/report_files.h"
+
+#include "cli/output/console.h"
+#include "report/html/html.h"
+#include "report/tables/network_rows.h"
+#include "report/tables/tables.h"
+#include "report/text/hgrm.h"
+#include "report/text/network_text.h"
+#include "report/text/path_matrix.h"
+
+#include <unistd.h>
+
+bool publication_open(struct publication *publication, const struct options *options,
+                      struct error *error)
+{
+    *publication = (struct publication){.hgrm_folder = options->text[OPTION_HGRM]};
+    return output_open(&publication->json, options->text[OPTION_JSON], error) &&
+           output_open(&publication->csv, options->text[OPTION_CSV], error) &&
+           output_open(&publication->html, options->text[OPTION_HTML], error) &&
+           (publication->hgrm_folder == NULL ||
+            hgrm_make_folder(publication->hgrm_folder, &publication->made_hgrm_folder, error));
+}
+
+static bool said_if_failed(bool done, const struct error *error)
+{
+    if (!done) {
+        console_say("%s", error->text);
+    }
+    return done;
+}
+
+static void print_network(const struct network_figures *network, const char *run, FILE *stream)
+{
+    path_matrix_print(network, run, stream);
+    fputc('\n', stream);
+    network_print_summary(network, true, stream);
+}
+
+bool publication_write(struct publication *publication, const json_t *document, json_t *object)
+{
+    struct error error;
+    bool stdout_taken = publication->json.stream == stdout || publication->csv.stream == stdout ||
+                        publication->html.stream == stdout;
+    console_end_progress();
+    tables_print_text(document, stdout_taken ? stderr : stdout);
+    network_each_run(document, print_network, stdout_taken ? stderr : stdout);
+
+    bool done =
+        said_if_failed(output_json(&publication->json, json_incref(object), &error), &error);
+    if (publication->csv.stream != NULL) {
+        tables_print_csv(document, output_begin(&publication->csv));
+        done = said_if_failed(output_finish(&publication->csv, &error), &error) && done;
+    }
+    if (publication->html.stream != NULL) {
+        said_if_failed(html_print(document, output_begin(&publication->html), &error), &error);
+        done = said_if_failed(output_finish(&publication->html, &error), &error) && done;
+    }
+    return (publication->hgrm_folder == NULL ||
+            said_if_failed(hgrm_export(document, publication->hgrm_folder, &error), &error)) &&
+           done;
+}
+
+void publication_close(struct publication *publication)
+{
+    output_abandon(&publication->json);
+    output_abandon(&publication->csv);
+    output_abandon(&publication->html);
+    if (publication->made_hgrm_folder) {
+        rmdir(publication->hgrm_folder); /* which only an empty one allows */
+    }
+}

@@ -1,0 +1,136 @@
+/* Results travel as the same JSON that users get, so a swarm merges as `report` does. */
+#include "cli/swarm/swarm_processes.h"
+
+#include "report/json/result_json.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+void swarm_processes_fail(struct swarm_processes *processes, const struct error *error)
+{
+    if (!atomic_exchange(&processes->shared->failure_claimed, true)) {
+        processes->shared->failure = *error;
+        atomic_store(&processes->shared->failed, true);
+    }
+}
+
+static void become_child(struct swarm_processes *processes, uint32_t rank, pid_t parent,
+                         const int ends[2])
+{
+    prctl(PR_SET_PDEATHSIG, SIGKILL); /* no load outlives the command that started it */
+    signal(SIGINT, SIG_IGN);          /* the first process hears Ctrl-C, and tells the rest */
+    if (getppid() != parent) {
+        _exit(EXIT_FAILURE);
+    }
+    for (uint32_t i = 1; i < rank; i++) {
+        fclose(processes->pipes[i]);
+    }
+    close(ends[0]);
+    processes->rank = rank;
+    processes->pipes[rank] = fdopen(ends[1], "w");
+}
+
+static bool fork_child(struct swarm_processes *processes, uint32_t rank)
+{
+    int ends[2];
+    pid_t parent = getpid();
+    if (pipe(ends) != 0) {
+        return false;
+    }
+    processes->children[rank] = fork();
+    if (processes->children[rank] == 0) {
+        become_child(processes, rank, parent, ends);
+        return true;
+    }
+    close(ends[1]);
+    if (processes->children[rank] < 0) {
+        close(ends[0]);
+        return false;
+    }
+    processes->pipes[rank] = fdopen(ends[0], "r");
+    return true;
+}
+
+bool swarm_processes_open(struct swarm_processes *processes, uint32_t size, struct error *error)
+{
+    *processes = (struct swarm_processes){.size = size};
+    processes->shared = mmap(NULL, sizeof *processes->shared, PROT_READ | PROT_WRITE,
+                             MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (processes->shared == MAP_FAILED) {
+        return FAIL(error, "cannot map shared memory: %s", strerror(errno));
+    }
+    fflush(NULL);
+    for (uint32_t rank = 1; rank < processes->size && processes->rank == 0; rank++) {
+        if (!fork_child(processes, rank)) {
+            error_set(error, "cannot start node %u: %s; use fewer --nodes", rank, strerror(errno));
+            processes->size = rank;
+            swarm_processes_fail(processes, error);
+        }
+    }
+    return true;
+}
+
+static void note_loss_of(struct swarm_processes *processes, uint32_t rank)
+{
+    struct error error;
+    error_set(&error, "node %u (process %d) ended without a result", rank,
+              processes->children[rank]);
+    swarm_processes_fail(processes, &error);
+}
+
+enum side_stage swarm_processes_stage(struct swarm_processes *processes)
+{
+    siginfo_t ended = {0};
+    if (processes->rank == 0) {
+        waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT);
+    }
+    enum side_stage earliest = SIDE_GONE;
+    for (uint32_t rank = 0; rank < processes->size; rank++) {
+        enum side_stage stage = atomic_load(&processes->shared->members[rank].stage);
+        earliest = MIN(earliest, stage);
+        if (rank > 0 && ended.si_pid == processes->children[rank] && ended.si_pid != 0 &&
+            stage < SIDE_VIEWED) {
+            note_loss_of(processes, rank);
+        }
+    }
+    return earliest;
+}
+
+static void collect(struct swarm_processes *processes, uint32_t rank, struct result *into)
+{
+    struct error error;
+    json_t *object = json_loadf(processes->pipes[rank], 0, NULL);
+    struct result *part = result_from_json(object, &error);
+    if (part == NULL || into == NULL || !result_merge(into, part)) {
+        note_loss_of(processes, rank);
+    }
+    result_destroy(part);
+    json_decref(object);
+    fclose(processes->pipes[rank]);
+    waitpid(processes->children[rank], NULL, 0);
+}
+
+bool swarm_processes_close(struct swarm_processes *processes, struct result *result,
+                           struct error *error)
+{
+    if (processes->rank > 0) {
+        json_t *object = result != NULL ? result_to_json(result) : NULL;
+        json_dumpf(object, processes->pipes[processes->rank], JSON_COMPACT);
+        json_decref(object);
+        fclose(processes->pipes[processes->rank]);
+    }
+    for (uint32_t rank = 1; rank < processes->size && processes->rank == 0; rank++) {
+        collect(processes, rank, result);
+    }
+    bool failed = atomic_load(&processes->shared->failed);
+    if (failed) {
+        *error = processes->shared->failure;
+    }
+    munmap(processes->shared, sizeof *processes->shared);
+    return !failed;
+}

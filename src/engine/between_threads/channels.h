@@ -1,0 +1,64 @@
+/*
+ * All that a node's threads share. Each ring has one producer and one consumer.
+ *
+ *               receive buffers                    timer commands
+ *    receive  ==========>   simulation   =================>  retransmit timer
+ *             <==========    |     ^     <=================
+ *            free buffers    |     |          expiries
+ *                     events v     | input
+ *                            render          <---- snapshots (RCU)
+ */
+#pragma once
+
+#include "engine/between_threads/snapshot_store.h"
+#include "engine/between_threads/wakeup.h"
+#include "net/receive_buffer.h"
+#include "protocol/protocol.h"
+
+enum {
+    RECEIVE_BUFFERS_MAX = 2047
+};
+
+struct free_buffer {
+    uint8_t *bytes;
+};
+
+struct timer_command {
+    bool arm; /* otherwise cancel, and only the token counts */
+    struct timer timer;
+};
+
+struct expiry {
+    uint32_t token;
+};
+
+RING_OF(receive_buffer)
+RING_OF(free_buffer)
+RING_OF(timer_command)
+RING_OF(expiry)
+RING_OF(event)
+RING_OF(input)
+
+struct channels {
+    struct receive_buffer_ring receive_buffers;
+    struct free_buffer_ring free_buffers;
+    struct timer_command_ring timer_commands;
+    struct expiry_ring expiries;
+    struct event_ring events;
+    struct input_ring inputs;
+    struct snapshot_store snapshots;
+
+    struct wakeup simulation_wakeup;
+    struct wakeup timer_wakeup;
+    alignas(CACHE_LINE) _Atomic bool stopping;
+    _Atomic enum phase phase;
+    _Atomic bool is_out_of_memory;
+    _Atomic uint32_t own_address;
+    uint64_t first_tick_ns; /* these two are set before the threads start */
+    uint64_t tick_ns;
+};
+
+static inline bool channels_are_open(const struct channels *channels)
+{
+    return !atomic_load_explicit(&channels->stopping, memory_order_acquire);
+}

@@ -1,0 +1,269 @@
+/* The receive thread's duty cycle. */
+#include "engine/receive/receive_thread.h"
+
+#include "engine/thread.h"
+#include "net/clock.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <sched.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+/*
+ * Out of buffers, the socket's own queue covers this long. After it, packets are too old to keep.
+ */
+#define STARVED_GRACE_NS (50 * NS_PER_MS)
+#define STARVED_NAP_NS (400 * NS_PER_US)
+#define SLOW_READ_NS (60 * NS_PER_MS) /* more than the slowest tick, which batch mode waits for */
+
+/* In batch mode the socket is read this long before the tick that will apply its packets. */
+#define BATCH_LEAD_NS (500 * NS_PER_US)
+
+/* Two wake-ups in a row that are this late show overload; for a while reads are then far apart. */
+#define OVERLOADED_DELAY_NS (1500 * NS_PER_US)
+#define OVERLOADED_NS (5 * NS_PER_S)
+#define OVERLOADED_BATCH_NS (50 * NS_PER_MS)
+
+/* The extra lines keep the starts of the buffers out of one another's cache sets. */
+enum {
+    BUFFER_STRIDE = RECEIVE_BUFFER_BYTES + 4096 + 2 * CACHE_LINE,
+    FIRST_BUFFERS = 16,
+    DISCARD_BUFFERS = 8,
+    BATCH_MIN = 8,
+};
+
+/* Doubles them, up to what the rings hold. */
+static bool add_buffers(struct receiver *receiver)
+{
+    uint32_t more = MIN(MAX(receiver->buffer_count, (uint32_t)FIRST_BUFFERS),
+                        RECEIVE_BUFFERS_MAX - receiver->buffer_count);
+    uint8_t *buffers = more > 0 ? region_take(&receiver->buffers, more, BUFFER_STRIDE) : NULL;
+    for (uint32_t i = 0; i < more && buffers != NULL; i++) {
+        receiver->free[receiver->free_count++] = buffers + (size_t)i * BUFFER_STRIDE;
+        receiver->buffer_count++;
+    }
+    return buffers != NULL;
+}
+
+bool receiver_init(struct receiver *receiver, struct channels *channels, struct region *region,
+                   const struct sockets *sockets, const struct node_config *config,
+                   struct error *error)
+{
+    receiver->channels = channels;
+    receiver->idle = config->idle;
+    arrivals_init(&receiver->arrivals, region, config->meters_arrivals ? config->meter : NULL,
+                  config->protocol->sequences);
+    receiver->socket = sockets->udp.fd;
+    if (sockets->streams != NULL) {
+        receiver->socket = sockets->streams->epoll;
+        stream_reader_init(&receiver->streams, region, sockets->streams);
+    }
+    receiver->free = REGION_ARRAY(region, uint8_t *, RECEIVE_BUFFERS_MAX);
+    receiver->discard = region_take(region, DISCARD_BUFFERS, BUFFER_STRIDE);
+    if (region->failed || !add_buffers(receiver)) {
+        return FAIL(error, "out of memory");
+    }
+    if (sockets->streams == NULL) {
+        receiver->is_update = config->protocol->is_update;
+        return fcntl(receiver->socket, F_SETFL, 0) == 0;
+    }
+    receiver->wake_fd = eventfd(0, EFD_CLOEXEC);
+    return receiver->wake_fd >= 0 || FAIL(error, "cannot make an eventfd: %s", strerror(errno));
+}
+
+void receiver_destroy(struct receiver *receiver)
+{
+    if (receiver->wake_fd >= 0) {
+        close(receiver->wake_fd);
+    }
+    region_release(&receiver->buffers);
+}
+
+void receiver_wake(struct receiver *receiver)
+{
+    if (receiver->wake_fd >= 0) {
+        eventfd_write(receiver->wake_fd, 1);
+    } else if (receiver->channels != NULL && receiver->streams.table == NULL) {
+        shutdown(receiver->socket, SHUT_RD);
+    }
+}
+
+static bool sleeps_in_receive(const struct receiver *receiver)
+{
+    return receiver->idle == IDLE_BLOCK && receiver->streams.table == NULL;
+}
+
+bool receiver_is_between_reads(const struct receiver *receiver)
+{
+    return !atomic_load(&receiver->is_reading) ||
+           (sleeps_in_receive(receiver) && thread_is_asleep(receiver->thread_id));
+}
+
+static unsigned receive(struct receiver *receiver, struct receive_buffer *receive_buffers,
+                        unsigned count, bool may_wait)
+{
+    atomic_store_explicit(&receiver->is_reading, true, memory_order_relaxed);
+    if (receiver->streams.table != NULL) {
+        return stream_reader_receive(&receiver->streams, receive_buffers, count);
+    }
+    return may_wait ? receive_buffers_await(receiver->socket, receive_buffers, count)
+                    : receive_buffers_read(receiver->socket, receive_buffers, count);
+}
+
+static bool are_all_updates(const struct receiver *receiver,
+                            const struct receive_buffer *receive_buffers, unsigned count)
+{
+    for (const struct receive_buffer *received = receive_buffers;
+         received < receive_buffers + count; received++) {
+        for (uint32_t at = 0; at < received->length; at += received->datagram_size) {
+            if (!receiver->is_update(received->bytes + at,
+                                     MIN(received->datagram_size, received->length - at))) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static void wake_simulation(struct receiver *receiver, const struct receive_buffer *receive_buffers,
+                            unsigned count)
+{
+    if (receiver->is_update != NULL && are_all_updates(receiver, receive_buffers, count)) {
+        wakeup_signal_unless_napping(&receiver->channels->simulation_wakeup);
+    } else {
+        wakeup_signal(&receiver->channels->simulation_wakeup);
+    }
+}
+
+/* Buffers are only ever refilled by this thread, so it may still read those that it has passed on.
+ */
+static void meter_arrivals(struct receiver *receiver, const struct receive_buffer *receive_buffers,
+                           unsigned count)
+{
+    arrivals_take(&receiver->arrivals, receive_buffers, count);
+    uint32_t own_address =
+        atomic_load_explicit(&receiver->channels->own_address, memory_order_relaxed);
+    for (unsigned i = 0; i < count; i++) {
+        if (endpoint_address(receive_buffers[i].from) != own_address) {
+            atomic_store_explicit(&receiver->other_machine_heard_ns, receive_buffers[i].arrived_ns,
+                                  memory_order_relaxed);
+            break;
+        }
+    }
+    if (count > 0 &&
+        elapsed(receive_buffers->arrived_ns, receive_buffers->read_ns) > SLOW_READ_NS) {
+        traffic_meter_add(receiver->arrivals.meter, TOTAL_SLOW_READS, 1);
+    }
+    atomic_store_explicit(&receiver->is_reading, false, memory_order_release);
+}
+
+/* Every buffer is with the simulation. Streams always wait, since TCP holds their senders back. */
+static bool wait_or_discard(struct receiver *receiver)
+{
+    uint64_t now_ns = clock_now_ns();
+    receiver->starved_since_ns = MIN(receiver->starved_since_ns, now_ns);
+    if (now_ns - receiver->starved_since_ns < STARVED_GRACE_NS || receiver->streams.table != NULL) {
+        wakeup_signal(&receiver->channels->simulation_wakeup);
+        clock_sleep(STARVED_NAP_NS);
+        return true;
+    }
+    if (receiver->buffers.failed) {
+        receiver->channels->is_out_of_memory = true;
+    }
+    struct receive_buffer receive_buffers[DISCARD_BUFFERS];
+    for (unsigned i = 0; i < DISCARD_BUFFERS; i++) {
+        receive_buffers[i].bytes = receiver->discard + (size_t)i * BUFFER_STRIDE;
+    }
+    unsigned count = receive(receiver, receive_buffers, DISCARD_BUFFERS, false);
+    for (unsigned i = 0; i < count && atomic_load(&receiver->channels->phase) != PHASE_LEFT; i++) {
+        uint32_t datagrams = receive_buffer_count_in(&receive_buffers[i], &receiver->counters);
+        counters_add(&receiver->counters, COUNT_DROPPED_RING, datagrams);
+        metered_host_add(
+            traffic_meter_host(receiver->arrivals.meter, endpoint_address(receive_buffers[i].from)),
+            HOST_DROPPED_RING, datagrams);
+    }
+    meter_arrivals(receiver, receive_buffers, count);
+    if (count == 0) {
+        clock_sleep(STARVED_NAP_NS);
+    }
+    return count == DISCARD_BUFFERS;
+}
+
+/* Returns whether the socket may hold more. */
+static bool cycle(struct receiver *receiver)
+{
+    struct channels *channels = receiver->channels;
+    for (struct free_buffer buffer; free_buffer_ring_pop(&channels->free_buffers, &buffer);) {
+        receiver->free[receiver->free_count++] = buffer.bytes;
+    }
+    if (receiver->free_count < BATCH_MIN && !add_buffers(receiver)) {
+        return wait_or_discard(receiver);
+    }
+    receiver->starved_since_ns = NEVER;
+
+    struct receive_buffer receive_buffers[RECEIVE_BATCH];
+    unsigned batch = MIN(receiver->free_count, (unsigned)RECEIVE_BATCH);
+    for (unsigned i = 0; i < batch; i++) {
+        receive_buffers[i].bytes = receiver->free[receiver->free_count - 1 - i];
+    }
+    unsigned count = receive(receiver, receive_buffers, batch, sleeps_in_receive(receiver));
+    receiver->free_count -= count;
+    for (unsigned i = 0; i < count; i++) {
+        receive_buffer_ring_push(&channels->receive_buffers,
+                                 receive_buffers[i]); /* it has room for every buffer */
+    }
+    if (count > 0 && receiver->idle == IDLE_BLOCK) {
+        wake_simulation(receiver, receive_buffers, count);
+    }
+    meter_arrivals(receiver, receive_buffers, count);
+    return count == batch;
+}
+
+/* On a machine that cannot keep up, fewer and larger reads leave more time for the ticks. */
+static void sleep_until_next_batch(struct receiver *receiver)
+{
+    const struct channels *channels = receiver->channels;
+    uint64_t now_ns = clock_now_ns();
+    uint64_t ticks = elapsed(channels->first_tick_ns, now_ns + BATCH_LEAD_NS) / channels->tick_ns;
+    ticks += now_ns < receiver->overloaded_until_ns
+                 ? MAX(OVERLOADED_BATCH_NS / channels->tick_ns, 1U)
+                 : 1;
+    uint64_t due_ns = channels->first_tick_ns + ticks * channels->tick_ns - BATCH_LEAD_NS;
+    clock_sleep_until(due_ns);
+    now_ns = clock_now_ns();
+    receiver->late_wakes =
+        elapsed(due_ns, now_ns) > OVERLOADED_DELAY_NS ? receiver->late_wakes + 1 : 0;
+    if (receiver->late_wakes > 1) {
+        receiver->overloaded_until_ns = now_ns + OVERLOADED_NS;
+    }
+}
+
+static void idle(struct receiver *receiver)
+{
+    if (receiver->idle == IDLE_SPIN) {
+        sched_yield();
+    } else if (receiver->idle == IDLE_BATCH) {
+        sleep_until_next_batch(receiver);
+    } else if (receiver->streams.table != NULL) {
+        struct pollfd watched[] = {{.fd = receiver->socket, .events = POLLIN},
+                                   {.fd = receiver->wake_fd, .events = POLLIN}};
+        poll(watched, COUNT_OF(watched), STREAM_SWEEP_MS);
+    }
+}
+
+void *receiver_run(void *argument)
+{
+    struct receiver *receiver = argument;
+    receiver->thread_id = gettid();
+    while (channels_are_open(receiver->channels)) {
+        if (!cycle(receiver)) {
+            idle(receiver);
+        }
+    }
+    counters_add(&receiver->counters, COUNT_WAKEUPS_RECEIVE, thread_wakeups());
+    return NULL;
+}

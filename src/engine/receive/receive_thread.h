@@ -1,0 +1,44 @@
+/* The receive thread: it reads the socket in batches and passes the buffers on without copying. */
+#pragma once
+
+#include "base/statistics/counters.h"
+#include "engine/between_threads/channels.h"
+#include "engine/node_config.h"
+#include "engine/sockets.h"
+#include "net/arrival_meter.h"
+#include "net/tcp/stream_reader.h"
+
+struct receiver {
+    struct channels *channels;
+    enum idle_mode idle;
+    int socket;                   /* readable when there is something to receive */
+    struct stream_reader streams; /* its table is NULL with datagrams */
+    int wake_fd;                  /* with streams, an eventfd that ends its sleep */
+    bool (*is_update)(const uint8_t *bytes, size_t length); /* may be NULL */
+    _Atomic pid_t thread_id;
+    _Atomic uint64_t other_machine_heard_ns;
+
+    struct region buffers; /* it grows when the simulation has them all */
+    uint32_t buffer_count;
+    uint8_t **free; /* a stack, so that a quiet node keeps reusing the same few warm buffers */
+    uint32_t free_count;
+    uint8_t *discard;
+    uint32_t late_wakes; /* in a row, in batch mode */
+    uint64_t overloaded_until_ns;
+    uint64_t starved_since_ns;
+    struct arrivals arrivals;
+    _Atomic bool is_reading; /* it may hold datagrams that are not in the meter yet */
+    alignas(CACHE_LINE) struct counters counters;
+};
+
+bool receiver_init(struct receiver *receiver, struct channels *channels, struct region *region,
+                   const struct sockets *sockets, const struct node_config *config,
+                   struct error *error);
+
+/* The thread's body. It returns once the channels are closed and receiver_wake has been called. */
+void *receiver_run(void *argument);
+void receiver_wake(struct receiver *receiver);
+
+/* Any thread. Whether all that it has taken from the socket is in the meter. */
+bool receiver_is_between_reads(const struct receiver *receiver);
+void receiver_destroy(struct receiver *receiver);

@@ -1,0 +1,46 @@
+/* Listens to one group on one interface, and notes who is there. */
+#pragma once
+
+#include "net/udp_socket.h"
+#include "protocol/spectator.h"
+
+enum {
+    GROUP_SCAN_HOSTS_MAX = 32
+};
+
+struct heard_host {
+    uint32_t address;
+    uint64_t playing; /* packets of each kind */
+    uint64_t sealed;
+    uint64_t probes;
+    uint64_t foreign;
+};
+
+struct group_scan {
+    struct udp_socket udp;
+    const struct protocol *protocol;
+    const struct session_config *session;
+    struct spectator spectator; /* opened when there is something to hear */
+    uint64_t probe_id;
+    uint32_t probes_sent;
+    uint32_t probes_returned;
+    struct heard_host hosts[GROUP_SCAN_HOSTS_MAX];
+    uint32_t host_count;
+};
+
+/* `session` outlives the scan. */
+bool group_scan_open(struct group_scan *scan, const struct protocol *protocol,
+                     const struct session_config *session, const struct udp_config *udp,
+                     struct error *error);
+void group_scan_close(struct group_scan *scan);
+
+/* Sends a datagram that no protocol accepts. It tests loopback, and other surveys hear it. */
+void group_scan_probe(struct group_scan *scan);
+
+bool group_scan_is_probe(const struct packet *packet);
+
+/* Takes in what has arrived. */
+void group_scan_listen(struct group_scan *scan);
+
+/* The game as it has been heard. */
+const struct snapshot *group_scan_view(struct group_scan *scan);

@@ -1,0 +1,44 @@
+/*
+ * A running node: its sockets, and the receive, simulation and timer threads. The thread that
+ * starts it is the fourth, the render thread, and alone calls these functions unless one says
+ * otherwise.
+ */
+#pragma once
+
+#include "base/statistics/measures.h"
+#include "engine/node_config.h"
+
+struct node;
+
+/* Copies `config`. NULL on failure. */
+struct node *node_start(const struct node_config *config, struct error *error);
+
+/* Call at least a few times a second, while holding no view. Snapshots go stale without it. */
+void node_maintain(struct node *node);
+
+/* Never lost: if the ring is full, this waits. */
+void node_input(struct node *node, struct input input);
+bool node_next_event(struct node *node, struct event *event);
+
+/* Any thread. A view stays whole and unchanged until it is released. */
+const struct snapshot *node_view(struct node *node);
+void node_release_view(struct node *node);
+
+/* Any thread. */
+enum phase node_phase(const struct node *node);
+void node_add_counts(const struct node *node, struct counts *into);
+
+/* Whether all that had reached its socket by the time of the call is in the meter. */
+bool node_has_read_all(const struct node *node);
+
+const struct udp_socket *node_socket(const struct node *node);
+uint64_t node_cpu_ns(const struct node *node); /* of its three workers */
+bool node_is_offline(const struct node *node);
+
+/*
+ * Stops the threads without a goodbye, adds what they measured to `into` if given, and frees all.
+ */
+void node_stop(struct node *node, struct measures *into);
+
+/* Whether it has lacked memory or descriptors, so that its game is no longer the one asked for. */
+bool node_has_run_short(const struct node *node, struct error *error);

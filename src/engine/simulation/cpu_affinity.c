@@ -1,0 +1,138 @@
+/* Pinning a pair of threads, and the review that lets them go. */
+#include "engine/simulation/cpu_affinity.h"
+
+#include "net/clock.h"
+#include "net/entropy.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+
+#define REVIEW_NS (200 * NS_PER_MS)
+#define FREE_NS (1000 * NS_PER_MS)
+#define DELAYED_NS (1500 * NS_PER_US)
+
+/* Shares of one processor. */
+#define BUSY 0.95
+#define QUIET 0.7
+#define CROWDED_OUT 0.7 /* spinning threads that get less are sharing it */
+
+enum {
+    PROCESSORS_TO_SPIN_APART = 4 /* with that many, each can have its own and never switch */
+};
+
+static bool read_number(const char **text, unsigned long *number)
+{
+    char *end;
+    bool is_number = isdigit((unsigned char)**text);
+    *number = strtoul(*text, &end, 10);
+    *text = end;
+    return is_number;
+}
+
+bool affinity_parse(const char *text, cpu_set_t *cpus, struct error *error)
+{
+    cpu_set_t allowed;
+    sched_getaffinity(0, sizeof allowed, &allowed);
+    CPU_ZERO(cpus);
+    do {
+        unsigned long first;
+        bool is_valid = read_number(&text, &first);
+        unsigned long last = first;
+        if (is_valid && *text == '-') {
+            text++;
+            is_valid = read_number(&text, &last) && last >= first;
+        }
+        if (!is_valid || (*text != ',' && *text != '\0')) {
+            return FAIL(error, "give processors by number, such as 0 or 0,2-3");
+        }
+        for (unsigned long cpu = first; cpu <= last; cpu++) {
+            if (cpu >= CPU_SETSIZE || !CPU_ISSET(cpu, &allowed)) {
+                return FAIL(error, "processor %lu is not among those that `taskset -cp $$` lists",
+                            cpu);
+            }
+            CPU_SET(cpu, cpus);
+        }
+    } while (*text++ == ',');
+    return true;
+}
+
+static int nth_allowed(const struct affinity *affinity, uint64_t place)
+{
+    place %= (uint64_t)CPU_COUNT(&affinity->allowed);
+    int cpu = 0;
+    while (!CPU_ISSET(cpu, &affinity->allowed) || place-- > 0) {
+        cpu++;
+    }
+    return cpu;
+}
+
+static void move_to(struct affinity *affinity, int cpu)
+{
+    cpu_set_t cpus = affinity->allowed;
+    if (cpu >= 0) {
+        CPU_ZERO(&cpus);
+        CPU_SET(cpu, &cpus);
+    }
+    affinity->cpu = cpu;
+    pthread_setaffinity_np(affinity->receiver, sizeof cpus, &cpus);
+    sched_setaffinity(0, sizeof cpus, &cpus);
+
+    /* So the receiver goes back to sleep first, and whoever our answer wakes runs at once. */
+    if (affinity->sets_policy) {
+        sched_setscheduler(0, cpu >= 0 ? SCHED_BATCH : SCHED_OTHER, &(struct sched_param){0});
+    }
+}
+
+static uint64_t used_ns(const struct affinity *affinity)
+{
+    clockid_t clock;
+    return clock_read_ns(CLOCK_THREAD_CPUTIME_ID) +
+           (pthread_getcpuclockid(affinity->receiver, &clock) == 0 ? clock_read_ns(clock) : 0);
+}
+
+void affinity_start(struct affinity *affinity, pthread_t receiver, enum idle_mode idle,
+                    uint32_t first_cpu, uint64_t now_ns)
+{
+    *affinity =
+        (struct affinity){.idle = idle, .receiver = receiver, .cpu = -1, .reviewed_ns = now_ns};
+    sched_getaffinity(0, sizeof affinity->allowed, &affinity->allowed);
+    int processors = CPU_COUNT(&affinity->allowed);
+    affinity->sets_policy = idle == IDLE_BLOCK && sched_getscheduler(0) == SCHED_OTHER;
+    if (idle == IDLE_BATCH || (idle == IDLE_SPIN && processors >= PROCESSORS_TO_SPIN_APART)) {
+        affinity->reviewed_ns = NEVER;
+    } else {
+        move_to(affinity, nth_allowed(affinity, first_cpu));
+    }
+}
+
+static void review(struct affinity *affinity, double share, uint64_t now_ns)
+{
+    bool is_behind = affinity->full_cycles > 1;
+    bool is_delayed = 5 * affinity->delayed_ticks > affinity->ticks;
+    bool spins = affinity->idle == IDLE_SPIN;
+    if (affinity->cpu < 0) {
+        if (now_ns >= affinity->free_until_ns && !is_behind && (spins || share < QUIET)) {
+            move_to(affinity, sched_getcpu());
+        }
+    } else if (spins && share < CROWDED_OUT) {
+        move_to(affinity, nth_allowed(affinity, entropy_next()));
+    } else if (is_behind || (!spins && (share > BUSY || is_delayed))) {
+        affinity->free_until_ns = now_ns + FREE_NS;
+        move_to(affinity, -1);
+    }
+}
+
+void affinity_on_tick(struct affinity *affinity, uint64_t delay_ns, uint64_t now_ns)
+{
+    affinity->ticks++;
+    affinity->delayed_ticks += delay_ns > DELAYED_NS;
+    if (elapsed(affinity->reviewed_ns, now_ns) < REVIEW_NS) {
+        return;
+    }
+    uint64_t used = used_ns(affinity);
+    review(affinity, (double)(used - affinity->used_ns) / (double)(now_ns - affinity->reviewed_ns),
+           now_ns);
+    affinity->used_ns = used;
+    affinity->reviewed_ns = now_ns;
+    affinity->ticks = affinity->delayed_ticks = affinity->full_cycles = 0;
+}

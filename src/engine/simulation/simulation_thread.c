@@ -1,0 +1,336 @@
+/* The simulation thread's duty cycle: packets, expiries, input, the tick, then everything out. */
+#include "engine/simulation/simulation_thread.h"
+
+#include "engine/simulation/stream_delivery.h"
+#include "engine/thread.h"
+#include "net/clock.h"
+
+#include <sched.h>
+
+#define STREAM_SAMPLE_NS (200 * NS_PER_MS)
+
+/*
+ * While reads come less than DENSE_NS apart, updates are gathered for NAP_NS and applied together.
+ * Any other packet, such as one that wants an answer, ends the nap at once.
+ */
+#define DENSE_NS (50 * NS_PER_US)
+#define NAP_NS (150 * NS_PER_US)
+
+enum {
+    PACKETS_PER_CYCLE = 1024, /* a flood may hold up a tick or an answer by these and two reads */
+    DENSE_READS = 4,          /* in a row, before the first nap */
+};
+
+static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)
+{
+    struct simulation *simulation = driver;
+    const struct tap *tap = &simulation->config->tap;
+    if (tap->on_sent != NULL) {
+        tap->on_sent(tap->context, bytes, length);
+    }
+    if (tap->on_wire != NULL && to != EVERYONE) {
+        tap->on_wire(tap->context, &(struct datagram){bytes, length, simulation->delivery.address,
+                                                      to, clock_now_ns()});
+    }
+    if (simulation->streams.table != NULL) {
+        stream_writer_add(&simulation->streams, to, bytes, length);
+    } else {
+        sender_add(&simulation->sender, to, bytes, length);
+    }
+}
+
+static endpoint on_connect(void *driver, endpoint to)
+{
+    return stream_writer_connect(&((struct simulation *)driver)->streams, to);
+}
+
+static void on_close(void *driver, endpoint stream)
+{
+    stream_writer_close(&((struct simulation *)driver)->streams, stream);
+}
+
+static void flush(struct simulation *simulation)
+{
+    sender_flush(&simulation->sender);
+    stream_writer_flush(&simulation->streams);
+}
+
+static void on_arm(void *driver, const struct timer *timer)
+{
+    timer_outbox_put(&((struct simulation *)driver)->timers,
+                     &(struct timer_command){.arm = true, .timer = *timer});
+}
+
+static void on_cancel(void *driver, uint32_t token)
+{
+    timer_outbox_put(&((struct simulation *)driver)->timers,
+                     &(struct timer_command){.timer.token = token});
+}
+
+static void on_notify(void *driver, const struct event *event)
+{
+    struct simulation *simulation = driver;
+    if (event->kind == EVENT_CONFIRMED) {
+        histogram_record(&simulation->latency_meter.timings_ns[TIMING_CONFIRM], event->elapsed_ns,
+                         1);
+    }
+    counters_add(&simulation->counters, COUNT_EVENTS_ABANDONED, event_is_abandonment(event));
+    counters_add(&simulation->counters, COUNT_ROUNDS, event->kind == EVENT_ROUND);
+    traffic_meter_add(simulation->config->meter, TOTAL_REPEATED,
+                      event->kind == EVENT_REPEATED && simulation->sender.bundle_size == 0);
+    node_record_take(&simulation->record, event);
+    if (simulation->config->tap.on_event != NULL) {
+        simulation->config->tap.on_event(simulation->config->tap.context, event);
+    }
+    if ((simulation->config->events_wanted & EVENT_BIT(event->kind)) &&
+        !event_ring_push(&simulation->channels->events, *event)) {
+        counters_add(&simulation->counters, COUNT_EVENTS_DROPPED, 1);
+    }
+}
+
+/* The phase is told only with its snapshot, so a reader that sees the one finds the other. */
+static void publish(struct simulation *simulation, uint64_t now_ns)
+{
+    struct channels *channels = simulation->channels;
+    const struct protocol *protocol = simulation->config->protocol;
+    uint32_t known =
+        protocol->players_known != NULL ? protocol->players_known(simulation->session) : 0;
+    struct snapshot *snapshot =
+        snapshot_store_take(&channels->snapshots, MAX(known, (uint32_t)SMALL_GAME_PLAYERS_MAX));
+    if (snapshot != NULL) {
+        snapshot_reset(snapshot, now_ns);
+        protocol->snapshot(simulation->session, snapshot);
+        snapshot->record = simulation->record;
+        enum phase phase = snapshot->phase;
+        snapshot_store_publish(&channels->snapshots, snapshot);
+        atomic_store(&channels->phase, phase);
+        simulation->next_snapshot_ns = now_ns + simulation->config->snapshot_interval_ns;
+    }
+}
+
+/*
+ * A lone player's packets tell the node nothing new, so it takes them without being woken. In a
+ * private game they are not filtered, so that a replay of them is seen and counted.
+ */
+static void filter_own_packets(struct simulation *simulation, struct udp_socket *udp)
+{
+    const struct node_config *config = simulation->config;
+    const struct protocol *protocol = config->protocol;
+    uint64_t sender =
+        protocol->lone_sender != NULL ? protocol->lone_sender(simulation->session) : 0;
+    if (sender != 0 && !config->needs_own_packets && config->idle != IDLE_BATCH &&
+        !udp->config.bundles && !udp->config.has_key &&
+        udp_filter_own(udp, protocol->sequences.sender_at, sender)) {
+        delay_line_init(&simulation->own_copies, simulation->region, DELAY_LINE_MAX);
+        simulation->sender.own_copies = &simulation->own_copies;
+    }
+}
+
+bool simulation_init(struct simulation *simulation, struct channels *channels,
+                     struct region *region, struct sockets *sockets,
+                     const struct node_config *config, struct error *error)
+{
+    simulation->channels = channels;
+    simulation->config = config;
+    simulation->region = region;
+    simulation->record = config_new_record(&config->session);
+    timer_outbox_init(&simulation->timers, region, protocol_timers_max(&config->session));
+    sender_init(&simulation->sender, &sockets->udp, &simulation->counters);
+    simulation->sender.meter = config->meter;
+    simulation->pacer =
+        (struct load_pacer){.order = config->load, .robots = config->session.robots};
+    struct host host = {simulation, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};
+    delivery_init(&simulation->delivery, region, config, &host, &simulation->counters,
+                  &simulation->latency_meter);
+    simulation->delivery.own_address = &channels->own_address;
+    const struct udp_config *udp = &sockets->udp.config;
+    simulation->delivery.address =
+        udp->is_unicast ? endpoint_of(udp->interface.address, endpoint_port(udp->local))
+                        : udp->group;
+    if (sockets->streams != NULL) {
+        stream_writer_init(&simulation->streams, region, sockets->streams, &simulation->counters);
+        simulation->streams.meter = config->meter;
+        simulation->delivery.streams = &simulation->streams;
+    }
+    if (region->failed) {
+        return FAIL(error, "out of memory");
+    }
+    uint64_t now_ns = clock_now_ns();
+    simulation->session = config->protocol->create(&config->session, &host, now_ns, error);
+    simulation->delivery.session = simulation->session;
+    if (simulation->session != NULL) {
+        filter_own_packets(simulation, &sockets->udp);
+        publish(simulation, now_ns);
+    }
+    return simulation->session != NULL && (!region->failed || FAIL(error, "out of memory"));
+}
+
+void simulation_destroy(struct simulation *simulation)
+{
+    if (simulation->session != NULL) {
+        simulation->config->protocol->destroy(simulation->session);
+    }
+}
+
+static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
+{
+    struct channels *channels = simulation->channels;
+    struct delivery *delivery = &simulation->delivery;
+    bool has_streams = delivery->streams != NULL;
+    uint32_t packets =
+        has_streams ? stream_delivery_release_delayed(delivery, PACKETS_PER_CYCLE / 2, now_ns)
+                    : delivery_release_delayed(delivery, PACKETS_PER_CYCLE / 2, now_ns);
+    struct receive_buffer next;
+    struct receive_buffer first = {0};
+    for (bool has_next = receive_buffer_ring_pop(&channels->receive_buffers, &next); has_next;) {
+        struct receive_buffer received = next;
+        first = first.bytes != NULL ? first : received;
+        bool is_dense = elapsed(simulation->last_arrival_ns, received.arrived_ns) < DENSE_NS;
+        simulation->dense_reads = is_dense ? simulation->dense_reads + 1 : 0;
+        simulation->last_arrival_ns = received.arrived_ns;
+        has_next = packets < PACKETS_PER_CYCLE &&
+                   receive_buffer_ring_pop(&channels->receive_buffers, &next);
+        packets += has_streams ? stream_delivery_take(delivery, &received, now_ns)
+                               : delivery_take_datagrams(delivery, &received, next.bytes, now_ns);
+        free_buffer_ring_push(&channels->free_buffers, (struct free_buffer){received.bytes});
+    }
+    if (packets > 0) {
+        uint64_t applied_ns = clock_now_ns();
+        uint64_t sent_before = simulation->counters.of[COUNT_SENT];
+        flush(simulation); /* answers first, bookkeeping after */
+        if (first.bytes != NULL && simulation->counters.of[COUNT_SENT] > sent_before) {
+            simulation->dense_reads = 0;
+            latency_meter_answered(
+                &simulation->latency_meter,
+                (uint64_t[]){first.arrived_ns, first.read_ns, now_ns, applied_ns, clock_now_ns()});
+        }
+        latency_meter_applied(&simulation->latency_meter, applied_ns);
+    }
+    return packets;
+}
+
+static void take_own_copies(struct simulation *simulation, uint64_t now_ns)
+{
+    for (struct held copy; delay_line_pop(&simulation->own_copies, now_ns, &copy);) {
+        delivery_take_own(&simulation->delivery, copy.bytes, copy.length, now_ns);
+        flush(simulation);
+    }
+}
+
+static void apply_timers_and_input(struct simulation *simulation, uint64_t now_ns)
+{
+    const struct protocol *protocol = simulation->config->protocol;
+    for (struct expiry expiry; expiry_ring_pop(&simulation->channels->expiries, &expiry);) {
+        protocol->on_timer(simulation->session, expiry.token, now_ns);
+    }
+    for (struct input input; input_ring_pop(&simulation->channels->inputs, &input);) {
+        if (input.action == ACTION_SETTLE) {
+            simulation->delivery.faults = (struct faults){0};
+        }
+        if (input.action == ACTION_LEAVE && !simulation->leaving) {
+            publish(simulation, now_ns);
+            simulation->leaving = true;
+            simulation->next_tick_ns = now_ns;
+        }
+        protocol->on_input(simulation->session, &input, now_ns);
+    }
+}
+
+/*
+ * Ticks that were missed are counted as late and not made up: the rules go by time, not by ticks.
+ */
+static void tick(struct simulation *simulation, uint64_t now_ns)
+{
+    struct channels *channels = simulation->channels;
+    uint64_t began_ns = clock_now_ns();
+    uint64_t missed = (began_ns - simulation->next_tick_ns) / channels->tick_ns;
+    affinity_on_tick(&simulation->affinity, began_ns - simulation->next_tick_ns, began_ns);
+    simulation->next_tick_ns += (missed + 1) * channels->tick_ns;
+    counters_add(&simulation->counters, COUNT_TICKS, missed + 1);
+    counters_add(&simulation->counters, COUNT_TICKS_LATE, missed);
+    traffic_meter_add(simulation->config->meter, TOTAL_LATE_TICKS, missed);
+    if (now_ns >= simulation->next_sample_ns) {
+        simulation->next_sample_ns = now_ns + STREAM_SAMPLE_NS;
+        stream_writer_sample(&simulation->streams);
+    }
+
+    enum phase phase = simulation->config->protocol->on_tick(simulation->session, now_ns);
+    flush(simulation);
+    take_own_copies(simulation, now_ns);
+    if (simulation->leaving) {
+        simulation->has_left = phase >= PHASE_LEFT;
+        atomic_store(&channels->phase, phase);
+    } else if (now_ns >= simulation->next_snapshot_ns || phase != atomic_load(&channels->phase)) {
+        publish(simulation, now_ns);
+    }
+    if (simulation->region->failed) {
+        channels->is_out_of_memory = true;
+    }
+    latency_meter_ticked(&simulation->latency_meter, began_ns, clock_now_ns());
+}
+
+static void send_load(struct simulation *simulation, uint64_t now_ns)
+{
+    const _Atomic uint64_t *count = simulation->counters.of;
+    uint32_t due =
+        load_pacer_due(&simulation->pacer, count[COUNT_SENT] + count[COUNT_DROPPED_SEND], now_ns);
+    if (due > 0) {
+        simulation->config->protocol->send_updates(simulation->session, due, now_ns);
+    }
+}
+
+/* Returns how many packets it applied. */
+static uint32_t cycle(struct simulation *simulation)
+{
+    uint64_t now_ns = clock_now_ns();
+    uint32_t packets = apply_packets(simulation, now_ns);
+    apply_timers_and_input(simulation, now_ns);
+    if (now_ns >= simulation->next_tick_ns) {
+        tick(simulation, now_ns);
+    }
+    send_load(simulation, now_ns);
+    flush(simulation);
+    take_own_copies(simulation, now_ns);
+    if (timer_outbox_flush(&simulation->timers, &simulation->channels->timer_commands)) {
+        wakeup_signal(&simulation->channels->timer_wakeup);
+    }
+    return packets;
+}
+
+static void idle(struct simulation *simulation, bool had_packets)
+{
+    uint64_t delayed_ns = delay_line_next_ns(&simulation->delivery.delayed);
+    if (simulation->config->idle == IDLE_SPIN) {
+        sched_yield();
+    } else if (delayed_ns == NEVER || delayed_ns > clock_now_ns()) {
+        uint64_t due_ns = MIN(simulation->next_tick_ns,
+                              simulation->config->idle == IDLE_BLOCK ? delayed_ns : NEVER);
+        due_ns = MIN(due_ns, load_pacer_next_ns(&simulation->pacer));
+        struct wakeup *wakeup = &simulation->channels->simulation_wakeup;
+        if (had_packets && simulation->dense_reads >= DENSE_READS &&
+            simulation->config->idle == IDLE_BLOCK) {
+            wakeup_nap(wakeup, MIN(due_ns, clock_now_ns() + NAP_NS));
+        } else {
+            wakeup_wait(wakeup, due_ns);
+        }
+    }
+}
+
+void *simulation_run(void *argument)
+{
+    struct simulation *simulation = argument;
+    simulation->next_tick_ns = simulation->channels->first_tick_ns;
+    affinity_start(&simulation->affinity, simulation->receiver, simulation->config->idle,
+                   simulation->config->first_cpu, clock_now_ns());
+    while (channels_are_open(simulation->channels) && !simulation->has_left) {
+        uint32_t packets = cycle(simulation);
+        if (packets < PACKETS_PER_CYCLE) { /* a short batch has emptied the ring */
+            idle(simulation, packets > 0);
+        } else {
+            simulation->affinity.full_cycles++;
+        }
+    }
+    counters_add(&simulation->counters, COUNT_WAKEUPS_SIMULATION, thread_wakeups());
+    counters_add(&simulation->counters, COUNT_INJECTED_LOSS, simulation->delivery.delayed.count);
+    return NULL;
+}

@@ -1,0 +1,41 @@
+/* The simulation thread: it owns the protocol's session, and is that session's host. */
+#pragma once
+
+#include "engine/simulation/packet_delivery.h"
+#include "engine/simulation/timer_outbox.h"
+#include "engine/sockets.h"
+#include "net/batch_sender.h"
+
+struct simulation {
+    struct channels *channels;
+    const struct node_config *config;
+    struct region *region; /* the node's, which only this thread takes from once it runs */
+    void *session;
+    uint64_t next_tick_ns;
+    uint64_t next_snapshot_ns;
+    bool leaving; /* the last snapshot is out, and stays as the view before the goodbye */
+    bool has_left;
+    struct node_record record;
+    uint64_t next_sample_ns; /* of the streams, for the meter */
+    uint64_t last_arrival_ns;
+    uint64_t dense_reads;
+    struct load_pacer pacer;
+    pthread_t receiver; /* its owner sets this before the thread starts */
+    struct affinity affinity;
+    struct delivery delivery;
+    struct timer_outbox timers;
+    struct sender sender;
+    struct delay_line own_copies; /* of what it has sent, where the socket filters that out */
+    struct stream_writer streams; /* its table is NULL with datagrams */
+    struct latency_meter latency_meter;
+    alignas(CACHE_LINE) struct counters counters;
+};
+
+/* Creates the session and publishes its first snapshot. */
+bool simulation_init(struct simulation *simulation, struct channels *channels,
+                     struct region *region, struct sockets *sockets,
+                     const struct node_config *config, struct error *error);
+
+/* The thread's body. It returns once the node has left, or the channels are closed. */
+void *simulation_run(void *argument);
+void simulation_destroy(struct simulation *simulation);

@@ -1,0 +1,262 @@
+/* sendmmsg with UDP_SEGMENT, and without it where that is refused. */
+#include "net/batch_sender.h"
+
+#include "base/units.h"
+#include "net/address.h"
+#include "net/bundle.h"
+#include "net/entropy.h"
+
+#include <assert.h>
+#include <errno.h>
+#include <netinet/udp.h>
+#include <stdalign.h>
+#include <string.h>
+
+/* A queue that takes part of a batch reports no error, so its drops could not be counted. */
+enum {
+    SINGLY_AFTER_DROP = 100000,
+    ETHERNET_MTU = 1500,
+};
+
+struct message_header {
+    struct sockaddr_in to;
+    struct iovec payload;
+    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t))];
+};
+
+void sender_init(struct sender *sender, struct udp_socket *udp, struct counters *counters)
+{
+    /* A kernel from before UDP_SEGMENT would ignore the request and send one long datagram. */
+    int size;
+    bool known =
+        getsockopt(udp->fd, IPPROTO_UDP, UDP_SEGMENT, &size, &(socklen_t){sizeof size}) == 0;
+    sender->fd = udp->fd;
+    sender->group = udp->config.group;
+    sender->offload = known && !udp->config.no_offload;
+    sender->sealing = udp->config.has_key;
+    sender->sealer = (struct sealer){.key = udp->config.key, .id = entropy_next()};
+    sender->singly = 0;
+    sender->padded_size = udp->config.padded_size;
+    uint32_t mtu = udp->config.interface.mtu > 0 ? udp->config.interface.mtu : ETHERNET_MTU;
+    uint64_t room = MIN(elapsed(UDP_HEADERS_BYTES, mtu), (uint64_t)PADDED_SIZE_MAX);
+    room = MAX(elapsed(sender->sealing ? SEAL_BYTES : 0, room), 1U);
+    sender->bundle_size = udp->config.bundles ? (uint16_t)room : 0;
+    sender->bundles_made = 0;
+    sender->bundle.length = 0;
+    sender->is_unicast = udp->config.is_unicast;
+    sender->counters = counters;
+    sender->meter = NULL;
+    sender->filter = &udp->own;
+    sender->own_copies = NULL;
+    sender->meters_own_as = NULL;
+    sender->run_count = 0;
+    sender->used = 0;
+}
+
+static void make_room(struct sender *sender, size_t length)
+{
+    if (sender->run_count == SENDER_RUNS || sender->used + length + SEAL_BYTES > SENDER_BYTES) {
+        sender_flush(sender);
+    }
+}
+
+/* Seals the datagram that lies after the last run, and adds it to that run or a new one. */
+static void close_datagram(struct sender *sender, endpoint to, size_t length, uint32_t packets)
+{
+    if (sender->sealing) {
+        sealer_seal(&sender->sealer, sender->bytes + sender->used, length,
+                    clock_wall_ns() / NS_PER_MS);
+        length += SEAL_BYTES;
+    }
+    if (sender->own_copies != NULL) {
+        delay_line_push(sender->own_copies, (struct held){.length = (uint32_t)length,
+                                                          .bytes = sender->bytes + sender->used});
+    }
+    struct sender_run *last = sender->run_count > 0 ? &sender->runs[sender->run_count - 1] : NULL;
+    sender->singly -= sender->singly > 0;
+    if (sender->offload && sender->singly == 0 && last != NULL && last->to == to &&
+        last->size == length && last->count < SENDER_SEGMENTS) {
+        last->count++;
+        last->packets += packets;
+    } else {
+        sender->runs[sender->run_count++] =
+            (struct sender_run){to, sender->used, (uint16_t)length, 1, packets};
+    }
+    sender->used += (uint32_t)length;
+}
+
+static void close_bundle(struct sender *sender)
+{
+    struct open_bundle *bundle = &sender->bundle;
+    if (bundle->length > 0) {
+        uint8_t *header = sender->bytes + sender->used;
+        store_u32(header, BUNDLE_MAGIC);
+        store_u16(header + BUNDLE_LENGTH_AT, (uint16_t)bundle->length);
+        store_u32(header + BUNDLE_SENDER_AT, (uint32_t)sender->sealer.id);
+        store_u32(header + BUNDLE_SEQUENCE_AT, sender->bundles_made++);
+        close_datagram(sender, bundle->to, bundle->length, bundle->packets);
+        bundle->length = 0;
+    }
+}
+
+static void add_to_bundle(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length)
+{
+    struct open_bundle *bundle = &sender->bundle;
+    size_t entry = BUNDLE_PREFIX_BYTES + length;
+    if (bundle->length == 0 || bundle->to != to || bundle->length + entry > sender->bundle_size) {
+        close_bundle(sender);
+        make_room(sender, MAX(sender->bundle_size, BUNDLE_HEADER_BYTES + entry));
+        *bundle = (struct open_bundle){.to = to, .length = BUNDLE_HEADER_BYTES};
+    }
+    uint8_t *end = sender->bytes + sender->used + bundle->length;
+    store_u16(end, (uint16_t)length);
+    memcpy(end + BUNDLE_PREFIX_BYTES, bytes, length);
+    bundle->length += (uint32_t)entry;
+    bundle->packets++;
+}
+
+void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length)
+{
+    assert(length <= DATAGRAM_SEND_MAX);
+    to = to != 0 ? to : sender->group;
+    if (sender->bundle_size > 0) {
+        add_to_bundle(sender, to, bytes, length);
+        return;
+    }
+    size_t padded = MAX(length, elapsed(sender->sealing ? SEAL_BYTES : 0, sender->padded_size));
+    make_room(sender, padded);
+    memcpy(sender->bytes + sender->used, bytes, length);
+    if (padded > length) {
+        memset(sender->bytes + sender->used + length, 0, padded - length);
+    }
+    close_datagram(sender, to, padded, 1);
+}
+
+static struct msghdr address(struct sender *sender, const struct sender_run *run,
+                             struct message_header *message_header)
+{
+    *message_header = (struct message_header){
+        .to = endpoint_to_socket(run->to),
+        .payload = {sender->bytes + run->offset, (size_t)run->size * run->count},
+    };
+    struct msghdr message = {.msg_name = &message_header->to,
+                             .msg_namelen = sizeof message_header->to,
+                             .msg_iov = &message_header->payload,
+                             .msg_iovlen = 1};
+    if (run->count > 1) {
+        message.msg_control = message_header->control;
+        message.msg_controllen = sizeof message_header->control;
+        struct cmsghdr header = {.cmsg_len = CMSG_LEN(sizeof run->size),
+                                 .cmsg_level = IPPROTO_UDP,
+                                 .cmsg_type = UDP_SEGMENT};
+        memcpy(message_header->control, &header, sizeof header);
+        memcpy(message_header->control + CMSG_LEN(0), &run->size, sizeof run->size);
+    }
+    return message;
+}
+
+static bool refuses_offload(int cause)
+{
+    return cause == EIO || cause == EINVAL || cause == EMSGSIZE || cause == EOPNOTSUPP;
+}
+
+static void count_sent(struct sender *sender, const struct sender_run *runs, uint32_t count)
+{
+    uint64_t datagrams = 0;
+    for (const struct sender_run *run = runs; run < runs + count; run++) {
+        datagrams += run->count;
+        counters_add(sender->counters, COUNT_SENT, run->packets);
+        counters_add(sender->counters, COUNT_BYTES_SENT, (uint64_t)run->count * run->size);
+        if (sender->is_unicast) {
+            metered_host_add(traffic_meter_host(sender->meter, endpoint_address(run->to)),
+                             HOST_SENT_TO, run->count);
+        }
+    }
+    counters_add(sender->counters, COUNT_BUNDLES_SENT, sender->bundle_size > 0 ? datagrams : 0);
+    if (sender->filter->sender != 0 && sender->meters_own_as != NULL) {
+        metered_host_add(traffic_meter_host(sender->meter, *sender->meters_own_as), HOST_RECEIVED,
+                         datagrams);
+    }
+    traffic_meter_add(sender->meter, TOTAL_SENT, datagrams);
+}
+
+/*
+ * What is sent loops back to the socket's filter, even if a queue then refuses it. It is counted
+ * beforehand, so that it is never taken for a drop.
+ */
+static int send_messages(struct sender *sender, struct mmsghdr *messages, uint32_t count)
+{
+    if (sender->filter->sender == 0) {
+        return sendmmsg(sender->fd, messages, count, MSG_DONTWAIT);
+    }
+    sender->filter->sends++;
+    int sent = sendmmsg(sender->fd, messages, 1, MSG_DONTWAIT);
+    if (sent < 0 && errno != ENOBUFS) {
+        sender->filter->sends--;
+    }
+    return sent;
+}
+
+/* Sends runs in order, and returns how many it dealt with: all, unless offload was refused. */
+static uint32_t send_runs(struct sender *sender, const struct sender_run *runs, uint32_t count)
+{
+    struct message_header headers[SENDER_RUNS];
+    struct mmsghdr messages[SENDER_RUNS];
+    for (uint32_t i = 0; i < count; i++) {
+        messages[i].msg_hdr = address(sender, &runs[i], &headers[i]);
+    }
+    uint32_t done = 0;
+    for (bool is_retry = false; done < count;) {
+        int sent = send_messages(sender, messages + done, count - done);
+        int cause = errno;
+        if (sent > 0) {
+            count_sent(sender, runs + done, (uint32_t)sent);
+            done += (uint32_t)sent;
+        } else if (runs[done].count > 1 && refuses_offload(cause)) {
+            break;
+        } else if (is_retry || cause == ENOBUFS || cause == EAGAIN) {
+            sender->singly = cause == ENOBUFS ? SINGLY_AFTER_DROP : sender->singly;
+            traffic_meter_add(sender->meter, TOTAL_DROPPED_SEND, runs[done].count);
+            counters_add(sender->counters, COUNT_DROPPED_SEND, runs[done++].packets);
+        } else { /* the error may be an earlier datagram's, brought back by ICMP */
+            udp_forget_errors(sender->fd);
+            is_retry = true;
+            continue;
+        }
+        is_retry = false;
+    }
+    return done;
+}
+
+static void send_one_by_one(struct sender *sender, const struct sender_run *run)
+{
+    static_assert(SENDER_SEGMENTS <= SENDER_RUNS, "a run, taken apart, fits in one batch");
+    struct sender_run singles[SENDER_SEGMENTS];
+    for (uint32_t i = 0; i < run->count; i++) {
+        singles[i] = (struct sender_run){run->to, run->offset + i * run->size, run->size, 1,
+                                         (run->packets + i) / run->count};
+    }
+    send_runs(sender, singles, run->count);
+}
+
+void sender_flush(struct sender *sender)
+{
+    close_bundle(sender);
+    if (sender->run_count == 0) {
+        return;
+    }
+    /* Cutting a batch up delays its first datagram, which in a lone pair is usually an answer. */
+    if (sender->run_count == 1 && sender->runs[0].count == 2) {
+        send_one_by_one(sender, &sender->runs[0]);
+        sender->run_count = 0;
+    }
+    for (uint32_t i = send_runs(sender, sender->runs, sender->run_count); i < sender->run_count;
+         i++) {
+        /* If these fail too, the fault was with the destination and not with offload. */
+        uint64_t sent_before = sender->counters->of[COUNT_SENT];
+        send_one_by_one(sender, &sender->runs[i]);
+        sender->offload = sender->offload && sender->counters->of[COUNT_SENT] == sent_before;
+    }
+    sender->run_count = 0;
+    sender->used = 0;
+}

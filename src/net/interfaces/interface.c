@@ -1,0 +1,208 @@
+/* What kind each interface is comes from ioctls: /sys may describe another network namespace. */
+#include "net/interfaces/interface.h"
+
+#include "base/text/text.h"
+#include "base/units.h"
+#include "net/address.h"
+
+#include <fnmatch.h>
+#include <ifaddrs.h>
+#include <linux/ethtool.h>
+#include <linux/sockios.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#define WIRELESS_NAME_IOCTL 0x8B01 /* SIOCGIWNAME; its header clashes with <net/if.h> */
+
+static const char *const tunnel_names[] = {"tun*", "tap*",       "wg*",  "zt*",
+                                           "ppp*", "tailscale*", "vpn*", NULL};
+static const char *const container_names[] = {"docker*",  "br-*",     "virbr*",  "lx[cd]br*",
+                                              "incusbr*", "cni*",     "podman*", "flannel*",
+                                              "veth*",    "vboxnet*", "vmnet*",  NULL};
+static const char *const tunnel_drivers[] = {"tun", "wireguard", "vxlan", NULL};
+static const char *const virtual_drivers[] = {"dummy", "ifb", NULL};
+
+static bool matches(const char *const *patterns, const char *text)
+{
+    for (; *patterns != NULL; patterns++) {
+        if (fnmatch(*patterns, text, 0) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static enum interface_kind classify(int probe, const char *name, unsigned flags)
+{
+    struct ethtool_drvinfo driver = {.cmd = ETHTOOL_GDRVINFO};
+    struct ifreq request = {.ifr_data = (char *)&driver};
+    snprintf(request.ifr_name, sizeof request.ifr_name, "%s", name);
+    ioctl(probe, SIOCETHTOOL, &request); /* on failure the driver's name stays empty */
+
+    if (flags & IFF_LOOPBACK) {
+        return INTERFACE_LOOPBACK;
+    }
+    if ((flags & IFF_POINTOPOINT) || matches(tunnel_names, name) ||
+        matches(tunnel_drivers, driver.driver)) {
+        return INTERFACE_TUNNEL;
+    }
+    if (matches(container_names, name)) {
+        return INTERFACE_CONTAINER;
+    }
+    if (strncmp(name, "wl", 2) == 0 || ioctl(probe, WIRELESS_NAME_IOCTL, &request) == 0) {
+        return INTERFACE_WIRELESS;
+    }
+    return matches(virtual_drivers, driver.driver) ? INTERFACE_VIRTUAL : INTERFACE_WIRED;
+}
+
+struct interface *interface_find(struct interface_list *list, const char *name)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (strcmp(list->items[i].name, name) == 0) {
+            return &list->items[i];
+        }
+    }
+    return NULL;
+}
+
+static uint32_t address_in(const struct sockaddr *address)
+{
+    struct sockaddr_in copy;
+    memcpy(&copy, address, sizeof copy);
+    return ntohl(copy.sin_addr.s_addr);
+}
+
+static void take_in(struct interface_list *list, const struct ifaddrs *entry, int probe)
+{
+    struct interface *interface = interface_find(list, entry->ifa_name);
+    if (interface == NULL && list->count < INTERFACES_MAX) {
+        interface = &list->items[list->count++];
+        *interface = (struct interface){
+            .index = (int)if_nametoindex(entry->ifa_name),
+            .kind = classify(probe, entry->ifa_name, entry->ifa_flags),
+            .up = entry->ifa_flags & IFF_UP,
+            .has_carrier = entry->ifa_flags & IFF_RUNNING,
+            .can_multicast = entry->ifa_flags & (IFF_MULTICAST | IFF_LOOPBACK),
+        };
+        text_copy(interface->name, sizeof interface->name, entry->ifa_name);
+        struct ifreq request = {0};
+        memcpy(request.ifr_name, interface->name, IF_NAMESIZE);
+        interface->mtu = ioctl(probe, SIOCGIFMTU, &request) == 0 ? (uint32_t)request.ifr_mtu : 0;
+    }
+    if (interface != NULL && interface->address == 0 && entry->ifa_addr != NULL &&
+        entry->ifa_addr->sa_family == AF_INET) {
+        interface->address = address_in(entry->ifa_addr);
+        interface->netmask = address_in(entry->ifa_netmask);
+    }
+}
+
+static void note_default_routes(struct interface_list *list)
+{
+    FILE *routes = fopen("/proc/thread-self/net/route", "re");
+    if (routes == NULL) {
+        return;
+    }
+    char line[256];
+    while (fgets(line, sizeof line, routes) != NULL) {
+        char *after_name = strstr(line, "\t00000000\t");
+        if (after_name != NULL && after_name == strchr(line, '\t')) {
+            *after_name = '\0';
+            struct interface *interface = interface_find(list, line);
+            if (interface != NULL) {
+                interface->has_default_route = true;
+            }
+        }
+    }
+    fclose(routes);
+}
+
+/* Lower is better. The default route only breaks ties within a kind. */
+static int rank(const struct interface *interface)
+{
+    return (interface_obstacle(interface, false) != NULL) * 100 + (int)interface->kind * 2 +
+           !interface->has_default_route;
+}
+
+static int best_first(const void *left, const void *right)
+{
+    const struct interface *a = left;
+    const struct interface *b = right;
+    return rank(a) != rank(b) ? rank(a) - rank(b) : a->index - b->index;
+}
+
+void interface_list_read(struct interface_list *list)
+{
+    list->count = 0;
+    struct ifaddrs *entries;
+    if (getifaddrs(&entries) != 0) {
+        return;
+    }
+    int probe = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    for (const struct ifaddrs *entry = entries; entry != NULL; entry = entry->ifa_next) {
+        take_in(list, entry, probe);
+    }
+    close(probe);
+    freeifaddrs(entries);
+    note_default_routes(list);
+    qsort(list->items, list->count, sizeof list->items[0], best_first);
+}
+
+const char *interface_obstacle(const struct interface *interface, bool needs_multicast)
+{
+    if (!interface->up) {
+        return "is down";
+    }
+    if (!interface->has_carrier) {
+        return "has no link";
+    }
+    if (interface->address == 0) {
+        return "has no IPv4 address";
+    }
+    return interface->can_multicast || !needs_multicast ? NULL : "cannot multicast";
+}
+
+const char *interface_kind_name(enum interface_kind kind)
+{
+    static const char *const names[] = {"wired",  "wireless", "virtual", "container bridge",
+                                        "tunnel", "loopback"};
+    return names[kind];
+}
+
+const struct interface *interface_best(const struct interface_list *list, bool needs_multicast)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (interface_obstacle(&list->items[i], needs_multicast) == NULL) {
+            return &list->items[i];
+        }
+    }
+    return NULL;
+}
+
+bool interface_choose(struct interface *chosen, const char *name, bool needs_multicast,
+                      struct error *error)
+{
+    struct interface_list list;
+    interface_list_read(&list);
+    const struct interface *best = interface_best(&list, needs_multicast);
+    if (best == NULL) {
+        return FAIL(error,
+                    "no network interface is usable, not even loopback; try `ip link set lo up`");
+    }
+    const struct interface *found = name != NULL ? interface_find(&list, name) : best;
+    const char *obstacle =
+        found != NULL ? interface_obstacle(found, needs_multicast) : "does not exist";
+    if (obstacle != NULL) {
+        bool could_broadcast = found != NULL && interface_obstacle(found, false) == NULL;
+        return FAIL(error, "interface '%s' %s; try %s--interface %s, or see `mazewar doctor`", name,
+                    obstacle, could_broadcast ? "--group 255.255.255.255 or " : "", best->name);
+    }
+    *chosen = *found;
+    return true;
+}
+
+bool interface_is_broadcast(const struct interface *interface, uint32_t address)
+{
+    return address == INADDR_BROADCAST || address == (interface->address | ~interface->netmask);
+}

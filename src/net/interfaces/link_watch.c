@@ -1,0 +1,84 @@
+/* Polling is enough: a link that has dropped can wait half a second to be noticed. */
+#include "net/interfaces/link_watch.h"
+
+#include "base/units.h"
+#include "net/address.h"
+
+#define LOOK_INTERVAL_NS (500 * NS_PER_MS)
+
+void firewall_advice(uint16_t port, struct error *advice)
+{
+    error_set(advice, "`sudo ufw allow %u/udp` or `sudo firewall-cmd --add-port=%u/udp`", port,
+              port);
+}
+
+/* We leave a working LAN for nothing, and a broken one only for another real LAN. */
+static bool is_worth_moving_to(const struct interface *best, const struct interface *current,
+                               bool current_works)
+{
+    if (best == NULL) {
+        return false;
+    }
+    return best->kind <= INTERFACE_WIRELESS
+               ? !current_works || current->kind > INTERFACE_WIRELESS
+               : current->kind == INTERFACE_LOOPBACK && best->kind < current->kind;
+}
+
+static bool go_offline(struct link_watch *watch, const char *why, struct error *news)
+{
+    bool is_news = !watch->offline;
+    watch->offline = true;
+    error_set(news, "offline: %s; the game goes on, and rejoins when it can", why);
+    return is_news;
+}
+
+static bool follow_interface(struct link_watch *watch, struct udp_socket *udp, struct error *news)
+{
+    const struct interface *current = &udp->config.interface;
+    uint32_t group = endpoint_address(udp->config.group);
+    bool needs_multicast = address_is_multicast(group);
+    struct interface_list list;
+    interface_list_read(&list);
+    const struct interface *best = interface_best(&list, needs_multicast);
+    const struct interface *now = interface_find(&list, current->name);
+    const char *obstacle = now != NULL ? interface_obstacle(now, needs_multicast) : "is gone";
+    if (udp->config.may_roam && is_worth_moving_to(best, current, obstacle == NULL)) {
+        now = best;
+        obstacle = NULL;
+    }
+    struct error trouble;
+    if (obstacle != NULL) {
+        error_set(&trouble, "%s %s", current->name, obstacle);
+        return go_offline(watch, trouble.text, news);
+    }
+    if (!watch->offline && now->index == current->index && now->address == current->address) {
+        return false;
+    }
+    if (!udp_move(udp, now, &trouble)) {
+        return go_offline(watch, trouble.text, news);
+    }
+    char address[ENDPOINT_TEXT_SIZE];
+    error_set(news, "online on %s as %s", now->name, address_text(now->address, address));
+    watch->offline = false;
+    watch->is_off_subnet = !needs_multicast && !interface_is_broadcast(now, group);
+    if (watch->is_off_subnet) {
+        error_append(news,
+                     ", but on another subnet, where nobody hears us; restart with --group %s",
+                     address_text(now->address | ~now->netmask, address));
+    }
+    return true;
+}
+
+bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t heard_ns,
+                     uint64_t now_ns, struct error *news)
+{
+    bool on_loopback = udp->config.interface.kind == INTERFACE_LOOPBACK;
+    if (!on_loopback && !watch->offline) {
+        membership_maintain(&watch->membership, udp, heard_ns, now_ns);
+    }
+    if (now_ns < watch->next_look_ns || (on_loopback && !udp->config.may_roam)) {
+        return false;
+    }
+    watch->next_look_ns = now_ns + LOOK_INTERVAL_NS;
+    return follow_interface(watch, udp, news);
+}

@@ -1,0 +1,22 @@
+/* Keeps a socket in its group while interfaces come and go, and switches forget. */
+#pragma once
+
+#include "net/interfaces/igmp_membership.h"
+
+struct link_watch {
+    bool offline;
+    bool is_off_subnet; /* its broadcast address belongs to a subnet that it has left */
+    uint64_t next_look_ns;
+    struct membership membership;
+};
+
+/*
+ * Call often; it looks at the interfaces twice a second. `heard_ns` is when another machine was
+ * last heard, or zero. True if the link has changed, and `news` then tells the user how. The socket
+ * may have moved, as by udp_move.
+ */
+bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t heard_ns,
+                     uint64_t now_ns, struct error *news);
+
+/* The rule that lets a game in, for the common firewalls. */
+void firewall_advice(uint16_t port, struct error *advice);

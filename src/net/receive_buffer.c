@@ -1,0 +1,98 @@
+/* recvmmsg, and the control messages that come with it. */
+#include "net/receive_buffer.h"
+
+#include "net/address.h"
+#include "net/clock.h"
+#include "net/udp_socket.h"
+
+#include <errno.h>
+#include <netinet/udp.h>
+#include <stdalign.h>
+#include <string.h>
+
+struct message_header {
+    struct sockaddr_in from;
+    struct iovec payload;
+    alignas(
+        struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec)) + CMSG_SPACE(sizeof(int))];
+};
+
+static void read_controls(struct receive_buffer *received, struct msghdr *message, uint64_t wall_ns)
+{
+    for (struct cmsghdr *control = CMSG_FIRSTHDR(message); control != NULL;
+         control = CMSG_NXTHDR(message, control)) {
+        if (control->cmsg_level == SOL_SOCKET && control->cmsg_type == SCM_TIMESTAMPNS) {
+            struct timespec stamp;
+            memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
+            received->arrived_ns =
+                elapsed(elapsed(timespec_ns(stamp), wall_ns), received->arrived_ns);
+        } else if (control->cmsg_level == IPPROTO_UDP && control->cmsg_type == UDP_GRO) {
+            memcpy(&received->datagram_size, CMSG_DATA(control), sizeof received->datagram_size);
+        }
+    }
+}
+
+static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned count, int flags)
+{
+    struct message_header marks[RECEIVE_BATCH];
+    struct mmsghdr messages[RECEIVE_BATCH];
+    for (unsigned i = 0; i < count; i++) {
+        marks[i].from = (struct sockaddr_in){0};
+        marks[i].payload = (struct iovec){receive_buffers[i].bytes, RECEIVE_BUFFER_BYTES};
+        messages[i].msg_hdr = (struct msghdr){
+            .msg_name = &marks[i].from,
+            .msg_namelen = sizeof marks[i].from,
+            .msg_iov = &marks[i].payload,
+            .msg_iovlen = 1,
+            .msg_control = marks[i].control,
+            .msg_controllen = sizeof marks[i].control,
+        };
+    }
+    int received = recvmmsg(fd, messages, count, flags, NULL);
+    if (received <= 0 ||
+        marks[0].from.sin_family != AF_INET) { /* the latter once it is shut down */
+        if (received < 0 && errno != EAGAIN) {
+            udp_forget_errors(fd);
+        }
+        return 0;
+    }
+    /* In this order, a delay between the two readings can only overstate latency. */
+    uint64_t now_ns = clock_now_ns();
+    uint64_t wall_ns = clock_wall_ns();
+    count = MIN(count, (unsigned)received);
+    for (unsigned i = 0; i < count; i++) {
+        receive_buffers[i].length = messages[i].msg_len;
+        receive_buffers[i].datagram_size = messages[i].msg_len;
+        receive_buffers[i].from = endpoint_from_socket(&marks[i].from);
+        receive_buffers[i].arrived_ns = now_ns;
+        read_controls(&receive_buffers[i], &messages[i].msg_hdr, wall_ns);
+        receive_buffers[i].read_ns = now_ns;
+    }
+    return count;
+}
+
+unsigned receive_buffers_read(int fd, struct receive_buffer *receive_buffers, unsigned count)
+{
+    return receive(fd, receive_buffers, count, MSG_DONTWAIT);
+}
+
+unsigned receive_buffers_await(int fd, struct receive_buffer *receive_buffers, unsigned count)
+{
+    return receive(fd, receive_buffers, count, MSG_WAITFORONE);
+}
+
+ssize_t receive_buffer_read(int fd, struct receive_buffer *received, uint32_t offset)
+{
+    struct message_header mark = {
+        .payload = {received->bytes + offset, RECEIVE_BUFFER_BYTES - offset}};
+    struct msghdr message = {.msg_iov = &mark.payload,
+                             .msg_iovlen = 1,
+                             .msg_control = mark.control,
+                             .msg_controllen = sizeof mark.control};
+    ssize_t got = recvmsg(fd, &message, MSG_DONTWAIT);
+    if (got > 0) {
+        received->arrived_ns = received->read_ns = clock_now_ns();
+        read_controls(received, &message, clock_wall_ns());
+    }
+    return got;
+}

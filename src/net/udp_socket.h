@@ -1,0 +1,73 @@
+/* A node's one game socket. */
+#pragma once
+
+#include "base/endpoint.h"
+#include "net/interfaces/interface.h"
+#include "net/seal.h"
+
+struct udp_config {
+    struct interface interface;
+    endpoint group; /* multicast or broadcast; for a protocol with a server, that server */
+    endpoint local; /* where a node without a group listens. Zeros are any address and any port */
+    bool is_unicast;
+    uint8_t ttl;
+    uint8_t dscp;
+    uint16_t padded_size; /* of every datagram that is sent, with its seal; or zero */
+    bool bundles;         /* packets are sent in bundles, each as large as the MTU allows */
+    bool may_roam;        /* the user named no interface, so a better one may take over */
+    bool has_key;
+    struct seal_key key;
+    bool no_offload; /* one datagram at a time through the kernel, for comparison */
+};
+
+/* Keeps a node's own datagrams from coming back to it, and waking it. */
+struct own_filter {
+    uint64_t sender; /* zero while there is no filter */
+    uint8_t sender_at;
+    _Atomic uint32_t sends; /* that it has met. The kernel counts each among its drops */
+};
+
+struct udp_socket {
+    int fd; /* non-blocking, unless its reader changes that */
+    struct udp_config config;
+    int receive_buffer_bytes; /* what the kernel granted */
+    bool is_bound;            /* to its interface */
+    uint32_t earlier_drops;   /* on the interfaces that it has moved from */
+    struct own_filter own;
+};
+
+enum {
+    UDP_BUFFER_WANTED_BYTES = 16 << 20,
+    UDP_HEADERS_BYTES = 28, /* with IPv4's */
+    PADDED_SIZE_MAX = 8972, /* a jumbo frame */
+};
+
+bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error);
+void udp_close(struct udp_socket *udp);
+
+/* Drops datagrams with these 8 bytes at `sender_at`. Call it before other threads use the socket.
+ */
+bool udp_filter_own(struct udp_socket *udp, uint8_t sender_at, uint64_t sender);
+
+/* It can still send to the group. */
+void udp_leave(struct udp_socket *udp);
+
+/* Other threads may be using the socket during these three. */
+
+/* It goes on hearing the group for as long as another socket on this machine is a member. */
+void udp_leave_but_listen(struct udp_socket *udp);
+
+/* Leaves the group, if it is a member, and joins it. */
+bool udp_rejoin(struct udp_socket *udp);
+
+/* Joins the group on `interface` instead. */
+bool udp_move(struct udp_socket *udp, const struct interface *interface, struct error *error);
+
+/* Datagrams lost so far to a full receive buffer. An offloaded batch counts as one. */
+uint32_t udp_kernel_drops(const struct udp_socket *udp);
+
+/* Whether no datagram waits to be read. */
+bool udp_is_drained(const struct udp_socket *udp);
+
+/* Throws away the errors that IP_RECVERR has queued, which would fill the receive buffer. */
+void udp_forget_errors(int fd);

@@ -1,0 +1,131 @@
+/* Which commands and options make sense with which protocols. */
+#include "options/applicability.h"
+
+/* Why the option is of no use with this protocol, or NULL if it is. */
+static const char *objection(enum option_id option, const struct protocol *protocol)
+{
+    bool has_streams = protocol->transport == TRANSPORT_STREAMS;
+    switch (option) {
+    case OPTION_MAZE:
+    case OPTION_AT:
+        return protocol_has(protocol, FEATURE_MAZE) ? NULL : "its game has no maze";
+    case OPTION_MAX_PLAYERS:
+        return protocol_has(protocol, FEATURE_MAX_PLAYERS | FEATURE_CLIENT_LIMIT)
+                   ? NULL
+                   : "that limit is for ratpack and cs244b-legacy";
+    case OPTION_PLAYERS:
+        return protocol->usual_quorum > 0 ? NULL : "its games wait for nobody";
+    case OPTION_ROUND:
+        return protocol_has(protocol, FEATURE_ROUNDS) ? NULL : "it has no rounds";
+    case OPTION_SERVER:
+    case OPTION_RESTARTS:
+        return protocol->server != NULL ? NULL : "it has no server";
+    case OPTION_GROUP:
+    case OPTION_TTL:
+        return protocol->transport == TRANSPORT_GROUP ? NULL : "it has a --server, not a group";
+    case OPTION_KEY_FILE:
+        return has_streams ? "only datagrams are sealed, and it uses TCP" : NULL;
+    case OPTION_RECORD:
+        return has_streams ? "only datagrams are recorded, and it uses TCP" : NULL;
+    case OPTION_DUPLICATE:
+    case OPTION_REORDER:
+        return has_streams ? "TCP delivers everything once and in order" : NULL;
+    case OPTION_SIZE:
+        return protocol->paddable_bytes > 0 ? NULL : "its wire has no room for padding";
+    case OPTION_BUNDLE:
+        return protocol->transport == TRANSPORT_GROUP ? NULL
+                                                      : "each player has a socket of its own";
+    case OPTION_RAMP:
+        return protocol->send_updates != NULL ? NULL : "its server or its rounds set the pace";
+    case OPTION_BREAKS:
+        return has_streams ? NULL : "it has no streams";
+    default:
+        return NULL;
+    }
+}
+
+static bool applies_to_command(const struct options *options, struct error *error)
+{
+    const struct protocol *protocol = options->protocol;
+    bool listens_in = options->command == COMMAND_WATCH || options->command == COMMAND_DOCTOR;
+    if (listens_in && protocol->transport != TRANSPORT_GROUP) {
+        return FAIL(error,
+                    "%s does not apply to --protocol %s, which has no group to listen to; use "
+                    "`mazewar play`",
+                    commands[options->command].name, protocol->name);
+    }
+    if (options->command == COMMAND_REPLAY && protocol->inspect == NULL) {
+        return FAIL(error, "replay does not apply to --protocol %s, which uses TCP",
+                    protocol->name);
+    }
+    if (options->command == COMMAND_REPLAY && options->operand_count > 1) {
+        return FAIL(error, "replay takes one file; join captures with mergecap");
+    }
+    if (options->command == COMMAND_SERVE && protocol->server == NULL) {
+        return FAIL(error, "--protocol %s needs no server; just run `mazewar play` on each machine",
+                    protocol->name);
+    }
+    return true;
+}
+
+static bool applies_with_server(const struct options *options, struct error *error)
+{
+    static const enum option_id servers_own[] = {OPTION_PLAYERS, OPTION_ROUND, OPTION_MAZE};
+    for (size_t i = 0; i < COUNT_OF(servers_own); i++) {
+        if (option_given(options, servers_own[i])) {
+            return FAIL(
+                error,
+                "--%s does not apply with --server, which decides that; give it to `mazewar serve`",
+                option_specs[servers_own[i]].name);
+        }
+    }
+    return options->server_port == 0 || !option_given(options, OPTION_PORT) ||
+           FAIL(error, "--server names a port already; leave out --port");
+}
+
+static bool fits_game(const struct options *options, struct error *error)
+{
+    const struct protocol *protocol = options->protocol;
+    uint32_t players = options->robots + (options->command == COMMAND_PLAY);
+    bool is_real = options->command == COMMAND_PLAY || options->command == COMMAND_SWARM;
+    if (is_real && protocol_has(protocol, FEATURE_MAX_PLAYERS) &&
+        players > options_game_size(options)) {
+        return FAIL(error,
+                    "the game is full at %u players, and this makes %u; use fewer --robots, or "
+                    "raise --max-players up to 127",
+                    options_game_size(options), players);
+    }
+    uint32_t seats = options->quorum > 0 ? MIN(options->quorum, protocol->usual_players_max)
+                                         : protocol->usual_players_max;
+    players = MAX(players, MAX(options->quorum, options->nodes));
+    if (protocol->usual_quorum > 0 && players > seats) {
+        return FAIL(error, "the game is full at %u players, and this makes %u; %s", seats, players,
+                    seats < protocol->usual_players_max ? "use fewer --robots, or more --players"
+                                                        : "use fewer");
+    }
+    return true;
+}
+
+bool options_apply_to_protocol(const struct options *options, struct error *error)
+{
+    const struct protocol *protocol = options->protocol;
+    if (!applies_to_command(options, error)) {
+        return false;
+    }
+    bool means_all = options->command == COMMAND_BENCH && !option_given(options, OPTION_PROTOCOL);
+    for (int option = 0; option < OPTIONS; option++) {
+        const char *reason =
+            option_given(options, option) && !means_all ? objection(option, protocol) : NULL;
+        if (reason != NULL) {
+            return FAIL(error, "--%s does not apply to --protocol %s: %s; leave it out",
+                        option_specs[option].name, protocol->name, reason);
+        }
+    }
+    if (options->behaviour >= BEHAVIOUR_CHEAT_SCORE && !protocol_has(protocol, FEATURE_REFEREE)) {
+        return FAIL(error,
+                    "--protocol %s has no referee for robots to cheat; use another --behaviour",
+                    protocol->name);
+    }
+    return (!option_given(options, OPTION_SERVER) || applies_with_server(options, error)) &&
+           fits_game(options, error);
+}

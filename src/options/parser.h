@@ -1,0 +1,11 @@
+/* Reads a command line into options, and prints options as a command line. */
+#pragma once
+
+#include "options/options.h"
+
+/* `arguments` ends with NULL, and starts after the command's name. Operands move to its front. */
+bool options_parse(struct options *options, enum command_id command, char **arguments,
+                   struct error *error);
+
+/* The options that were given, each after a space, and quoted for a shell. */
+void options_print(const struct options *options, uint64_t left_out, FILE *stream);

@@ -1,0 +1,220 @@
+/* Two results are of one game if they are ranks of one job, or if one saw the other's players. */
+#include "report/tables/merged_runs.h"
+
+#include "base/text/text.h"
+#include "base/units.h"
+#include "report/checks/checks.h"
+#include "report/checks/machine_limit.h"
+#include "report/checks/path_limits.h"
+#include "report/json/result_json.h"
+#include "report/tables/network_rows.h"
+
+#include <string.h>
+
+enum {
+    PLAYERS_SHOWN = 10
+};
+
+struct run_entry {
+    struct result *result;
+    char source[128];
+    uint32_t files;
+};
+
+/*
+ * Whether some node of `seer` has the first local player of `other` in view; `own` if as its own.
+ */
+static bool sees(const struct result *seer, const struct result *other, bool own)
+{
+    const struct player_view *wanted = NULL;
+    for (uint32_t i = 0;
+         other->node_count > 0 && i < other->nodes[0].player_count && wanted == NULL; i++) {
+        wanted = other->nodes[0].players[i].local ? &other->nodes[0].players[i] : NULL;
+    }
+    for (const struct node_view *node = seer->nodes;
+         wanted != NULL && node < seer->nodes + seer->node_count; node++) {
+        for (uint32_t i = 0; i < node->player_count; i++) {
+            if (node->players[i].id == wanted->id && node->players[i].local == own) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static bool is_mergeable(const struct result *a, const struct result *b)
+{
+    return a->wall_s > 0 && b->wall_s > 0 && a->settled == b->settled &&
+           strcmp(a->protocol, b->protocol) == 0;
+}
+
+static bool is_same_game(const struct result *a, const struct result *b)
+{
+    bool same_job = a->job.ranks > 1 && a->job.ranks == b->job.ranks &&
+                    a->job.ranks_here < a->job.ranks && strcmp(a->job.name, b->job.name) == 0;
+    return same_job || sees(a, b, false) || sees(b, a, false);
+}
+
+bool runs_add(struct runs *runs, struct result *result, const char *source, struct error *error)
+{
+    for (size_t i = 0; i < runs->count; i++) {
+        struct run_entry *entry = &runs->entries[i];
+        if (!is_mergeable(entry->result, result)) {
+            continue;
+        }
+        bool repeated = sees(entry->result, result, true);
+        if (repeated || is_same_game(entry->result, result)) {
+            error_set(error, "%s",
+                      repeated ? "its players are already in an earlier file; give each result once"
+                               : "out of memory");
+            entry->result->has_unmeasured_part = entry->result->has_unmeasured_part ||
+                                                 entry->result->network.host_count == 0 ||
+                                                 result->network.host_count == 0;
+            bool merged = !repeated && result_merge(entry->result, result);
+            entry->result->job.ranks_here += result->job.ranks_here;
+            entry->result->processors = 0;
+            entry->files++;
+            result_destroy(result);
+            return merged;
+        }
+    }
+    struct run_entry *entries = reallocarray(runs->entries, runs->count + 1, sizeof *entries);
+    if (entries == NULL) {
+        result_destroy(result);
+        return FAIL(error, "out of memory");
+    }
+    runs->entries = entries;
+    entries[runs->count] = (struct run_entry){.result = result, .files = 1};
+    text_copy(entries[runs->count++].source, sizeof entries->source, source);
+    return true;
+}
+
+void runs_summarize(const json_t *result, json_t *row)
+{
+    const json_t *packets = json_object_get(result, "packets");
+    const json_t *players = json_object_get(result, "players");
+    uint64_t robots = 0;
+    for (size_t i = 0; i < json_array_size(players); i++) {
+        robots += json_is_true(json_at(json_array_get(players, i), "local"));
+    }
+    size_t failed = json_object_size(json_object_get(result, "check_failures"));
+    double cpu_s = json_get_real(result, "cpu_s");
+    json_object_set(row, "protocol", json_object_get(result, "protocol"));
+    json_object_set(row, "duration_s", json_object_get(result, "duration_s"));
+    json_object_set(row, "received", json_object_get(packets, "received"));
+    json_put(row, "lost",
+             json_is_number(json_at(packets, "lost")) ? json_incref(json_at(packets, "lost"))
+                                                      : json_string("unknown"));
+    json_put_count(row, "robots", robots);
+    json_object_set(row, "players_absent", json_at(result, "attendance.absent"));
+    json_object_set(row, "players_dropped", json_at(result, "attendance.dropped"));
+    json_put_count(row, "nodes", json_array_size(json_object_get(result, "nodes")));
+    json_put_count(row, "dropped",
+                   (uint64_t)(json_get_real(packets, "dropped_socket") +
+                              json_get_real(packets, "dropped_ring") +
+                              json_get_real(packets, "dropped_send")));
+    json_put(row, "late_percent",
+             json_real(100 * ratio(json_number_value(json_at(result, "ticks.late")),
+                                   json_number_value(json_at(result, "ticks.count")))));
+    if (json_is_boolean(json_at(result, "checks.views_agree")) || failed > 0) {
+        json_put_count(row, "failed_checks", failed);
+        json_put(row, "checks", json_string(failed > 0 ? "FAILED" : "ok"));
+    }
+    if (cpu_s > 0) {
+        json_put(row, "cores",
+                 json_real(ratio(json_get_real(result, "play_cpu_s"),
+                                 json_get_real(result, "duration_s"))));
+        json_put(row, "cpu_us_per_packet",
+                 json_real(ratio(cpu_s * 1e6, json_get_real(packets, "received"))));
+        json_put(row, "rss_mib", json_real(json_get_real(result, "rss_peak_kib") / 1024));
+    }
+    json_object_set(row, "wire_to_applied_us", json_at(result, "latency_us.wire_to_applied"));
+    json_object_set(row, "wire_to_tick_us", json_at(result, "latency_us.wire_to_tick"));
+    json_object_set(row, "tick_work_us", json_at(result, "latency_us.tick_work"));
+}
+
+static void add_failure(json_t *document, const json_t *run, const char *check,
+                        const struct error *fault)
+{
+    if (fault->text[0] != '\0') {
+        json_array_append_new(
+            json_child_array(document, "failures"),
+            json_pack("{s:o, s:s}", "case",
+                      json_sprintf("%s: %s", run != NULL ? json_string_value(run) : "all", check),
+                      "example", fault->text));
+    }
+}
+
+static void tabulate(const struct run_entry *entry, json_t *document)
+{
+    json_t *name = entry->files > 1
+                       ? json_sprintf("%s and %u more", entry->source, entry->files - 1)
+                       : json_string(entry->source);
+    json_t *object = result_to_json(entry->result);
+    json_t *row = json_pack("{s:O}", "case", name);
+    runs_summarize(object, row);
+    json_array_append_new(json_child_array(document, "runs"), row);
+
+    for (int check = 0; check < CHECKS; check++) {
+        add_failure(document, name, check_names[check].label, &entry->result->faults[check]);
+    }
+    add_failure(document, name, "limits met", &entry->result->limits_fault);
+    struct error limit;
+    if (!checks_passed(entry->result) && machine_was_the_limit(entry->result, &limit)) {
+        add_failure(document, name, "likely cause", &limit);
+    }
+    network_add_rows(&entry->result->network, object, row, document);
+    const json_t *players = json_object_get(object, "players");
+    for (size_t i = 0; i < MIN(json_array_size(players), PLAYERS_SHOWN); i++) {
+        const json_t *player = json_array_get(players, i);
+        json_array_append_new(json_child_array(document, "players"),
+                              json_pack("{s:O, s:O, s:O}", "case", json_at(player, "name"), "run",
+                                        name, "score", json_at(player, "score")));
+    }
+    json_decref(object);
+    json_decref(name);
+}
+
+bool runs_tabulate(struct runs *runs, struct path_limits limits, json_t *document)
+{
+    bool passed = true;
+    if (runs->count == 0 && limits_are_set(&limits)) {
+        add_failure(document, NULL, "limits met", &(struct error){"no result here has paths"});
+        passed = false;
+    }
+    for (size_t number = 0; number < runs->count; number++) {
+        struct run_entry *entry = &runs->entries[number];
+        struct result *result = entry->result;
+        if (result->settled && checks_run(result) && result->job.ranks_here < result->job.ranks) {
+            error_set(&result->faults[CHECK_VIEWS_AGREE],
+                      "only %u of the job's %u results are here; give every rank's file",
+                      result->job.ranks_here, result->job.ranks);
+        }
+        if (result->sim_failure.text[0] != '\0' && checks_passed(result)) {
+            error_set(&result->faults[CHECK_VIEWS_AGREE], "the simulation failed: %.180s",
+                      result->sim_failure.text);
+        }
+        if (limits_are_set(&limits)) {
+            result->limits = limits;
+            result->limits_are_for_ramp = false;
+        }
+        limits_check(result);
+        passed = passed && checks_passed(result) && limits_met(result);
+        tabulate(entry, document);
+    }
+    return passed;
+}
+
+const struct result *runs_single(const struct runs *runs)
+{
+    return runs->count == 1 ? runs->entries[0].result : NULL;
+}
+
+void runs_destroy(struct runs *runs)
+{
+    for (size_t i = 0; i < runs->count; i++) {
+        result_destroy(runs->entries[i].result);
+    }
+    free(runs->entries);
+    *runs = (struct runs){0};
+}

@@ -1,0 +1,25 @@
+/* Paths and a ramp's outcome, in words. */
+#pragma once
+
+#include "base/statistics/network_figures.h"
+
+#include <stdio.h>
+
+enum {
+    PATH_NAME_SIZE = 48
+};
+
+/* "10.0.0.2 to 10.0.0.3". Returns `name`. */
+const char *path_name(const struct path_figures *path, char name[PATH_NAME_SIZE]);
+
+/* A few words on the worst path, for a line of progress. Empty while this host is alone. */
+void network_describe_briefly(const struct network_figures *network, struct error *text);
+
+/* The highest rate that held, and what gave way above it. */
+void capacity_describe(const struct capacity *capacity, struct error *text);
+
+const char *bottleneck_name(enum bottleneck bottleneck);
+
+/* For the summary of a run: the worst path, what else dropped datagrams, and any ramp. It
+ * holds only numbers and addresses. */
+void network_print_summary(const struct network_figures *network, bool has_labels, FILE *stream);

@@ -1,0 +1,162 @@
+/* The summary that ends a run. */
+#include "report/text/summary.h"
+
+#include "base/text/text.h"
+#include "base/units.h"
+#include "report/checks/checks.h"
+#include "report/checks/machine_limit.h"
+#include "report/checks/path_limits.h"
+#include "report/text/network_text.h"
+
+#include <string.h>
+
+static void print_packets(const struct result *result, FILE *stream)
+{
+    const struct counts *counts = &result->measures.counts;
+    char number[NUMBER_TEXT_SIZE];
+    fprintf(stream, "packets  %s sent", text_grouped(counts->of[COUNT_SENT], number));
+    fprintf(stream, ", %s received", text_grouped(counts->of[COUNT_RECEIVED], number));
+    fprintf(stream, ", %s applied", text_grouped(counts->of[COUNT_APPLIED], number));
+    fprintf(stream, ", %s dropped\n", text_grouped(counts_dropped(counts), number));
+    if (counts->of[COUNT_BUNDLES_SENT] > 0) {
+        fprintf(stream, "         sent in %s bundles, %.1f to each\n",
+                text_grouped(counts->of[COUNT_BUNDLES_SENT], number),
+                (double)counts->of[COUNT_SENT] / (double)counts->of[COUNT_BUNDLES_SENT]);
+    }
+    for (int i = 0; i < COUNTER_KINDS; i++) {
+        bool shown = i == COUNT_SENT || i == COUNT_RECEIVED || i == COUNT_APPLIED;
+        if (!shown && counts->of[i] > 0 && strcmp(counter_names[i].group, "packets") == 0) {
+            fprintf(stream, "         %s %s: %s\n", text_grouped(counts->of[i], number),
+                    counter_names[i].name, counter_names[i].meaning);
+        }
+    }
+}
+
+static void print_rounds(const struct result *result, FILE *stream)
+{
+    const uint64_t *count = result->measures.counts.of;
+    char number[NUMBER_TEXT_SIZE];
+    if (count[COUNT_STALLS] > 0) {
+        fprintf(
+            stream,
+            "loss     is a model on streams: %s frames were held for a retransmission timeout\n",
+            text_grouped(count[COUNT_STALLS], number));
+    }
+    if (count[COUNT_ROUNDS] > 0) {
+        fprintf(stream,
+                "rounds   %s run by all nodes together, with state hashes compared in each\n",
+                text_grouped(count[COUNT_ROUNDS], number));
+    }
+}
+
+static void print_attendance(const struct result *result, FILE *stream)
+{
+    struct attendance_totals totals = result_attendance(result);
+    if (totals.is_known && result->settled && result->wall_s > 0) {
+        fprintf(stream,
+                "players  %llu started, %llu not in play at the end, %llu dropped on the way\n",
+                (unsigned long long)totals.started, (unsigned long long)totals.absent,
+                (unsigned long long)totals.dropped);
+    }
+}
+
+static void print_costs(const struct result *result, FILE *stream)
+{
+    const uint64_t *count = result->measures.counts.of;
+    char number[NUMBER_TEXT_SIZE];
+    fprintf(stream, "ticks    %s, %.2f%% late\n", text_grouped(count[COUNT_TICKS], number),
+            100 * ratio((double)count[COUNT_TICKS_LATE], (double)count[COUNT_TICKS]));
+    fprintf(stream, "cost     %.2f s of CPU", result->cpu_s);
+    if (result->duration_s >= 1) {
+        fprintf(stream, " (%.3f cores while in play)", result->play_cpu_s / result->duration_s);
+    }
+    fprintf(stream, ", %.1f MiB at peak\n", (double)result->rss_peak_kib / 1024);
+}
+
+static void print_latency(const struct result *result, FILE *stream)
+{
+    static const double percents[] = {50, 95, 99, 99.9, 100};
+    fprintf(stream, "\n%-22s %11s %8s %8s %8s %8s %8s\n", "microseconds", "count", "p50", "p95",
+            "p99", "p99.9", "max");
+    for (int i = 0; i < TIMINGS; i++) {
+        const struct histogram *timing = &result->measures.timings_ns[i];
+        char number[NUMBER_TEXT_SIZE];
+        if (timing->count == 0) {
+            continue;
+        }
+        fprintf(stream, "%-22s %11s", timing_names[i].label, text_grouped(timing->count, number));
+        for (size_t j = 0; j < COUNT_OF(percents); j++) {
+            double us = (double)histogram_percentile(timing, percents[j]) / 1e3;
+            fprintf(stream, " %8.*f", us < 1000, us);
+        }
+        fputc('\n', stream);
+    }
+}
+
+void summary_print_standings(const struct result *result, uint32_t limit, FILE *stream)
+{
+    struct node_view standings;
+    if (!result_standings(result, &standings)) {
+        return;
+    }
+    for (uint32_t i = 0, cheats = 0; i < standings.player_count; i++) {
+        const struct player_view *player = &standings.players[i];
+        char spare[NAME_SIZE];
+        const char *name = player_view_name(player, spare);
+        if (i < limit || player->person || (player->marks != 0 && cheats++ < limit)) {
+            fprintf(stream, "%4u. %s%*s %6d  %s\n", i + 1, name,
+                    MAX(NAME_SIZE - 1 - text_width(name), 0), "", player->score,
+                    player_view_label(player));
+        }
+    }
+    free(standings.players);
+}
+
+static void print_checks(const struct result *result, FILE *stream)
+{
+    fputc('\n', stream);
+    for (int check = 0; check < CHECKS; check++) {
+        fprintf(stream, "%-16s %s%s\n", check_names[check].label,
+                check_passed(result, check) ? "ok" : "FAILED: ", result->faults[check].text);
+    }
+}
+
+void summary_print(const struct result *result, FILE *stream)
+{
+    uint32_t players = result_local_players(result);
+    fprintf(stream, "%s %s: %u local player%s on %u node%s, ", result->protocol, result->command,
+            players, plural(players), result->node_count, plural(result->node_count));
+    if (result_games(result) > 1) {
+        fprintf(stream, "in %u games, ", result_games(result));
+    }
+    if (result->maze.width > 0) {
+        fprintf(stream, "a %ux%u maze, ", result->maze.width, result->maze.height);
+    }
+    fprintf(stream, "%.1f s in play\n\n", result->duration_s);
+    print_packets(result, stream);
+    network_print_summary(&result->network, true, stream);
+    print_attendance(result, stream);
+    uint64_t abandoned = result->measures.counts.of[COUNT_EVENTS_ABANDONED];
+    if (abandoned > 0) {
+        fprintf(stream, "%-8s %llu never acknowledged\n",
+                result->maze.width > 0 ? "tags" : "claims", (unsigned long long)abandoned);
+    }
+    print_rounds(result, stream);
+    if (result->wall_s > 0) {
+        print_costs(result, stream);
+    }
+    print_latency(result, stream);
+    fputc('\n', stream);
+    summary_print_standings(result, 5, stream);
+    if (result->settled) {
+        print_checks(result, stream);
+    }
+    if (limits_are_set(&result->limits)) {
+        fprintf(stream, "%-16s %s%s\n", "limits met",
+                limits_met(result) ? "ok" : "FAILED: ", result->limits_fault.text);
+    }
+    struct error limit;
+    if (machine_was_the_limit(result, &limit)) {
+        fprintf(stream, "\n%s\n", limit.text);
+    }
+}

@@ -1,0 +1,99 @@
+/* The JSON names here are a promise to users' programs: add to them, and never change one. */
+#include "simulator/totals_report.h"
+
+#include <inttypes.h>
+
+static void print_rounds(const struct sim_account *account, FILE *stream)
+{
+    const struct round_account *rounds = &account->rounds;
+    fprintf(stream,
+            "rounds: %" PRIu64 " compared between two nodes; %" PRIu64
+            " games went on apart with players who never met\n",
+            rounds->compared, rounds->splits);
+    fprintf(stream,
+            "crashes between two frames: %" PRIu64 " of a leader, %" PRIu64
+            " of a handler that took the mutex, %" PRIu64 " of anyone\n",
+            rounds->strikes[STRIKE_LEADER], rounds->strikes[STRIKE_MUTEX_HOLDER],
+            rounds->strikes[STRIKE_ANYONE]);
+}
+
+static void print_tags(const struct tag_account *tags, FILE *stream)
+{
+    fprintf(stream,
+            "tags: %" PRIu64 " paid for, %" PRIu64 " credited, %" PRIu64
+            " lost with a player who was gone, %" PRIu64
+            " forfeited by the protocol's rules, %" PRIu64
+            " by a projectile that had tagged another\n",
+            tags->taken, tags->credited, tags->departed, tags->forfeited, tags->doubled);
+}
+
+static void print_players(const struct sim_account *account, FILE *stream)
+{
+    const struct attendance_account *players = &account->players;
+    fprintf(stream,
+            "players: %" PRIu64 " started, %" PRIu64 " dropped, %" PRIu64 " never got in; %" PRIu64
+            " timeouts of a living peer\n",
+            players->started, players->dropped, players->never_in, players->timed_out);
+    if (players->games_ended > 0) {
+        fprintf(stream, "games: %" PRIu64 " ended by the faults, so the next was checked\n",
+                players->games_ended);
+    }
+    if (account->extra_games > 0) {
+        fprintf(stream,
+                "games: in %" PRIu64 " runs a player could not get in, and started another\n",
+                account->extra_games);
+    }
+}
+
+void account_print(const struct sim_account *account, const struct protocol *protocol, FILE *stream)
+{
+    if (protocol_has(protocol, FEATURE_ROUNDS)) {
+        print_rounds(account, stream);
+    }
+    if (protocol_has(protocol, FEATURE_MAZE)) {
+        print_tags(&account->tags, stream);
+    }
+    if (account->paths_compared > 0) {
+        fprintf(stream,
+                "paths: the loss measured on %" PRIu64
+                " was held against the network's own count\n",
+                account->paths_compared);
+    }
+    print_players(account, stream);
+    fprintf(stream, "views agreed at most %.1f s after the faults stopped (the bound is %u s)",
+            to_seconds(account->agreed_after_ns), account->bound_s);
+    if (account->agreed_after_healing_ns > 0 &&
+        account->agreed_after_healing_ns < account->agreed_after_ns) {
+        fprintf(stream, "; %.1f s where nobody had to be given up",
+                to_seconds(account->agreed_after_healing_ns));
+    }
+    fputc('\n', stream);
+}
+
+void account_to_json(const struct sim_account *account, json_t *sim)
+{
+    json_put(sim, "slowest_agreement_s", json_real(to_seconds(account->agreed_after_ns)));
+    json_put_count(sim, "agreement_bound_s", account->bound_s);
+    json_t *tags = json_child(sim, "tags");
+    json_put_count(tags, "taken", account->tags.taken);
+    json_put_count(tags, "credited", account->tags.credited);
+    json_put_count(tags, "departed", account->tags.departed);
+    json_put_count(tags, "forfeited", account->tags.forfeited);
+    json_put_count(tags, "doubled", account->tags.doubled);
+    json_t *players = json_child(sim, "players");
+    json_put_count(players, "started", account->players.started);
+    json_put_count(players, "dropped", account->players.dropped);
+    json_put_count(players, "never_in", account->players.never_in);
+    json_put_count(players, "timed_out", account->players.timed_out);
+    json_put_count(sim, "paths_compared", account->paths_compared);
+    json_put_count(sim, "games_ended", account->players.games_ended);
+    json_put_count(sim, "extra_games", account->extra_games);
+    if (account->rounds.compared > 0) {
+        json_t *rounds = json_child(sim, "rounds");
+        json_put_count(rounds, "compared", account->rounds.compared);
+        json_put_count(rounds, "splits", account->rounds.splits);
+        json_put_count(rounds, "crashes_in_broadcast", account->rounds.strikes[STRIKE_ANYONE]);
+        json_put_count(rounds, "crashes_of_leader", account->rounds.strikes[STRIKE_LEADER]);
+        json_put_count(rounds, "crashes_with_mutex", account->rounds.strikes[STRIKE_MUTEX_HOLDER]);
+    }
+}

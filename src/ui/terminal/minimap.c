@@ -1,0 +1,89 @@
+/* Drawing the map. */
+#include "ui/terminal/minimap.h"
+
+#include "game/maze/maze.h"
+
+/* The cells on show, and where the first of them is on the screen. */
+struct window {
+    struct box cells;
+    int screen_x;
+    int screen_y;
+    int cell_width;
+};
+
+static struct window frame_maze(struct maze_id maze, struct box box, int centre_x, int centre_y)
+{
+    struct window window = {.cell_width = maze.width * 2 <= box.width ? 2 : 1};
+    window.cells.width = MIN(box.width / window.cell_width, maze.width);
+    window.cells.height = MIN(box.height, maze.height);
+    window.cells.x = CLAMP(centre_x - window.cells.width / 2, 0, maze.width - window.cells.width);
+    window.cells.y =
+        CLAMP(centre_y - window.cells.height / 2, 0, maze.height - window.cells.height);
+    window.screen_x = box.x + (box.width - window.cells.width * window.cell_width) / 2;
+    window.screen_y = box.y + (box.height - window.cells.height) / 2;
+    return window;
+}
+
+static void draw_walls(const struct cell_writer *writer, const struct window *window,
+                       const struct maze *maze)
+{
+    for (int row = 0; row < window->cells.height; row++) {
+        for (int column = 0; column < window->cells.width * window->cell_width; column++) {
+            int x = window->cells.x + column / window->cell_width;
+            int y = window->cells.y + row;
+            bool wall = maze_wall_at(maze, x, y);
+            uint32_t colour = cell_writer_has_shades(writer)
+                                  ? colour_mix(district_colour(x, y), 0x000000, 0.45F)
+                                  : district_colour(x, y);
+            struct style style = {
+                colour, wall && cell_writer_has_shades(writer) ? colour : 0x000000, false};
+            cell_writer_glyph(writer, window->screen_x + column, window->screen_y + row,
+                              wall ? L'\u2588' : L' ', wall ? '#' : ' ', style);
+        }
+    }
+}
+
+static void mark(const struct cell_writer *writer, const struct window *window, struct pose cell,
+                 wchar_t fancy, char plain, uint32_t colour)
+{
+    int column = cell.x - window->cells.x;
+    int row = cell.y - window->cells.y;
+    if (column >= 0 && column < window->cells.width && row >= 0 && row < window->cells.height) {
+        cell_writer_glyph(writer, window->screen_x + column * window->cell_width,
+                          window->screen_y + row, fancy, plain,
+                          (struct style){colour, 0x000000, true});
+    }
+}
+
+static void draw_player(const struct cell_writer *writer, const struct window *window,
+                        const struct player_view *player)
+{
+    static const wchar_t arrows[] = {
+        [NORTH] = L'\u25ba', [SOUTH] = L'\u25c4', [EAST] = L'\u25bc', [WEST] = L'\u25b2'};
+    static const char plain_arrows[] = {[NORTH] = '>', [SOUTH] = '<', [EAST] = 'v', [WEST] = '^'};
+    if (player->has_projectile) {
+        mark(writer, window, player->projectile, L'\u2022', '*', 0xffd700);
+    }
+    uint16_t facing = player->pose.facing;
+    mark(writer, window, player->pose, arrows[facing], plain_arrows[facing],
+         player->person ? 0xffffff : player_colour(player));
+}
+
+void map_draw(const struct cell_writer *writer, struct scene *scene, struct box box)
+{
+    const struct snapshot *snapshot = scene->snapshot;
+    if (scene->person != NULL) {
+        scene->pan_x = scene->person->pose.x;
+        scene->pan_y = scene->person->pose.y;
+    }
+    struct window window = frame_maze(snapshot->maze->id, box, scene->pan_x, scene->pan_y);
+    scene->pan_x = window.cells.x + window.cells.width / 2;
+    scene->pan_y = window.cells.y + window.cells.height / 2;
+
+    draw_walls(writer, &window, snapshot->maze);
+    for (uint32_t i = 0; i < snapshot->player_count; i++) {
+        if (scene->person == NULL || snapshot->players[i].person) {
+            draw_player(writer, &window, &snapshot->players[i]);
+        }
+    }
+}

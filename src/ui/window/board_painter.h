@@ -1,0 +1,6 @@
+/* Paints the boards of Snake and Grid Clash. */
+#pragma once
+
+#include "ui/window/picture.h"
+
+struct area board_paint(const struct picture *picture, struct area room);

@@ -1,0 +1,205 @@
+/*
+ * A held key repeats on our own clock: the system's first pause is too long for running down a
+ * corridor.
+ */
+#include "ui/window/input_events.h"
+
+enum {
+    FIRST_REPEAT_MS = 230,
+    REPEAT_MS = 140,
+    POLL_MS = 8,
+    TURN_DRAG = 90, /* pixels */
+    RELEASED = 1,   /* a code that does nothing but end a peek */
+};
+
+#define ZOOM_STEP 1.3F
+
+/* Keys go by their place, and are given the code that the place has on a US keyboard. */
+static int code_of(SDL_Scancode place)
+{
+    switch (place) {
+    case SDL_SCANCODE_UP:
+        return PRESS_UP;
+    case SDL_SCANCODE_DOWN:
+        return PRESS_DOWN;
+    case SDL_SCANCODE_LEFT:
+        return PRESS_LEFT;
+    case SDL_SCANCODE_RIGHT:
+        return PRESS_RIGHT;
+    case SDL_SCANCODE_RETURN:
+    case SDL_SCANCODE_KP_ENTER:
+        return '\n';
+    case SDL_SCANCODE_SPACE:
+        return ' ';
+    case SDL_SCANCODE_COMMA:
+        return ',';
+    case SDL_SCANCODE_PERIOD:
+        return '.';
+    case SDL_SCANCODE_0:
+        return '0';
+    default:
+        break;
+    }
+    if (place >= SDL_SCANCODE_A && place <= SDL_SCANCODE_Z) {
+        return 'a' + (int)(place - SDL_SCANCODE_A);
+    }
+    return place >= SDL_SCANCODE_1 && place <= SDL_SCANCODE_9 ? '1' + (int)(place - SDL_SCANCODE_1)
+                                                              : 0;
+}
+
+static int zoom(const struct events *events, bool in)
+{
+    events->picture->viewport.zoom *= in ? ZOOM_STEP : 1 / ZOOM_STEP;
+    return PRESS_REDRAW;
+}
+
+/* Where no window manager grants the change, SDL would keep the screen's size ever after. */
+static void set_full_screen(struct events *events, bool full)
+{
+    if (full) {
+        SDL_GetWindowSize(events->window, &events->windowed_width, &events->windowed_height);
+    }
+    SDL_SetWindowFullscreen(events->window, full ? SDL_WINDOW_FULLSCREEN_DESKTOP : 0);
+    if (!full && events->windowed_width > 0 &&
+        !(SDL_GetWindowFlags(events->window) & SDL_WINDOW_MAXIMIZED)) {
+        SDL_SetWindowSize(events->window, events->windowed_width, events->windowed_height);
+    }
+}
+
+static int on_key_down(struct events *events, SDL_Keysym key)
+{
+    bool is_full = SDL_GetWindowFlags(events->window) & SDL_WINDOW_FULLSCREEN;
+    if (key.sym == SDLK_F11 || (key.sym == SDLK_RETURN && (key.mod & KMOD_ALT)) ||
+        (key.sym == SDLK_ESCAPE && is_full)) {
+        set_full_screen(events, !is_full);
+        return PRESS_REDRAW;
+    }
+    int code = code_of(key.scancode);
+    bool is_plus = key.sym == SDLK_PLUS || key.sym == SDLK_KP_PLUS || key.sym == SDLK_EQUALS;
+    if (code == 0 && (is_plus || key.sym == SDLK_MINUS || key.sym == SDLK_KP_MINUS ||
+                      key.scancode == SDL_SCANCODE_MINUS)) {
+        return zoom(events, is_plus);
+    }
+    if (code >= PRESS_UP || (code != 0 && strchr("wasdzc,.", code) != NULL)) {
+        events->held_before = events->held;
+        events->held = key.scancode;
+        events->repeat_ms = SDL_GetTicks64() + FIRST_REPEAT_MS;
+    }
+    return code;
+}
+
+/* Someone who taps a turn while running goes on running. */
+static int on_key_up(struct events *events, SDL_Scancode place)
+{
+    if (place == events->held_before) {
+        events->held_before = SDL_SCANCODE_UNKNOWN;
+    }
+    if (place != events->held) {
+        return 0;
+    }
+    events->held = events->held_before;
+    events->held_before = SDL_SCANCODE_UNKNOWN;
+    events->repeat_ms = SDL_GetTicks64() + REPEAT_MS;
+    return RELEASED;
+}
+
+static struct key point_at_grid(const struct events *events, int x, int y, int code)
+{
+    struct area board = events->picture->board;
+    float across = ((float)x / events->pixel_size - board.x) / board.width;
+    float down = ((float)y / events->pixel_size - board.y) / board.height;
+    if (!(across >= 0 && across < 1 && down >= 0 && down < 1)) {
+        return (struct key){0};
+    }
+    return (struct key){code,
+                        {.x = (uint16_t)(across * (float)events->grid_side),
+                         .y = (uint16_t)(down * (float)events->grid_side)}};
+}
+
+static int on_drag(struct events *events, const SDL_MouseMotionEvent *motion)
+{
+    struct viewport *viewport = &events->picture->viewport;
+    if (events->is_first_person) {
+        events->dragged = motion->state & SDL_BUTTON_RMASK ? events->dragged + motion->xrel : 0;
+        int turn = events->dragged / TURN_DRAG;
+        events->dragged = turn != 0 ? 0 : events->dragged;
+        return turn > 0 ? PRESS_RIGHT : turn < 0 ? PRESS_LEFT : 0;
+    }
+    if (motion->state == 0 || viewport->scale <= 0) {
+        return 0;
+    }
+    viewport->x -= (float)motion->xrel / events->pixel_size / viewport->scale;
+    viewport->y -= (float)motion->yrel / events->pixel_size / viewport->scale;
+    return PRESS_REDRAW;
+}
+
+static struct key on_mouse(struct events *events, const SDL_Event *event)
+{
+    bool is_click = event->type == SDL_MOUSEBUTTONDOWN && event->button.button == SDL_BUTTON_LEFT;
+    if (events->grid_side > 0 && is_click) {
+        return point_at_grid(events, event->button.x, event->button.y, PRESS_CLICK);
+    }
+    if (events->grid_side > 0 && event->type == SDL_MOUSEMOTION) {
+        return point_at_grid(events, event->motion.x, event->motion.y, PRESS_POINT);
+    }
+    if (event->type == SDL_MOUSEWHEEL && event->wheel.y != 0) {
+        bool is_up = event->wheel.y > 0;
+        return (struct key){.code = !events->is_first_person ? zoom(events, is_up)
+                                    : is_up                  ? PRESS_UP
+                                                             : PRESS_DOWN};
+    }
+    if (event->type == SDL_MOUSEMOTION) {
+        return (struct key){.code = on_drag(events, &event->motion)};
+    }
+    return (struct key){.code = is_click && events->is_first_person ? ' ' : 0};
+}
+
+/* A code of zero is nothing. */
+static struct key translate(struct events *events, const SDL_Event *event)
+{
+    switch (event->type) {
+    case SDL_QUIT:
+        return (struct key){.code = PRESS_CLOSE};
+    case SDL_WINDOWEVENT:
+        return (struct key){.code = PRESS_REDRAW};
+    case SDL_KEYDOWN:
+        return (struct key){.code = event->key.repeat ? 0 : on_key_down(events, event->key.keysym)};
+    case SDL_KEYUP:
+        return (struct key){.code = on_key_up(events, event->key.keysym.scancode)};
+    default:
+        return on_mouse(events, event);
+    }
+}
+
+/*
+ * SDL's own wait wakes itself through a second X connection. If that message arrives after the
+ * window has closed, Xlib ends the program.
+ */
+static bool wait_for_event(SDL_Event *event, uint64_t end_ms)
+{
+    while (!SDL_PollEvent(event)) {
+        uint64_t now_ms = SDL_GetTicks64();
+        if (now_ms >= end_ms) {
+            return false;
+        }
+        SDL_Delay((uint32_t)MIN(end_ms - now_ms, (uint64_t)POLL_MS));
+    }
+    return true;
+}
+
+bool events_next_key(struct events *events, uint64_t wait_ns, struct key *key)
+{
+    uint64_t end_ms = SDL_GetTicks64() + wait_ns / NS_PER_MS;
+    for (SDL_Event event; wait_for_event(&event, end_ms);) {
+        *key = translate(events, &event);
+        if (key->code != 0) {
+            return true;
+        }
+    }
+    if (events->held == SDL_SCANCODE_UNKNOWN || SDL_GetTicks64() < events->repeat_ms) {
+        return false;
+    }
+    events->repeat_ms = SDL_GetTicks64() + REPEAT_MS;
+    *key = (struct key){.code = code_of(events->held)};
+    return true;
+}

@@ -1,0 +1,26 @@
+/* SDL's keys and mouse, as the keys that every display gives. */
+#pragma once
+
+#include "ui/display.h"
+#include "ui/window/picture.h"
+
+#include <SDL.h>
+
+struct events {
+    SDL_Window *window;
+    struct picture *picture;
+    float pixel_size; /* of the canvas, in the mouse's units */
+
+    /* As the last frame had them. */
+    bool is_first_person;
+    int grid_side; /* zero unless there is a grid to click on */
+
+    SDL_Scancode held;
+    SDL_Scancode held_before; /* and still down */
+    uint64_t repeat_ms;
+    int dragged;
+    int windowed_width; /* before going to full screen */
+    int windowed_height;
+};
+
+bool events_next_key(struct events *events, uint64_t wait_ns, struct key *key);
