@@ -1,4 +1,7 @@
-/* The least that a program could do with the same packets. */
+/*
+ * The bare-socket echoes and sinks that our node is compared with. The least that a program could
+ * do with the same packets.
+ */
 #include "bench/test_process.h"
 
 #include "bench/fake_peers.h"

@@ -1,4 +1,7 @@
-/* Every State is a move, which is the most work that one can ask of a receiver. */
+/*
+ * Builds the State packets of the load. Every State is a move, which is the most work that one can
+ * ask of a receiver.
+ */
 #include "bench/fake_peers.h"
 
 #include "net/entropy.h"

@@ -1,4 +1,7 @@
-/* The sender spins between bursts, so that packets come evenly and wake the receiver each time. */
+/*
+ * Sends the load and measures its cost. The sender spins between bursts, so that packets come
+ * evenly and wake the receiver each time.
+ */
 #include "bench/load_generator.h"
 
 #include "bench/fake_peers.h"

@@ -1,4 +1,7 @@
-/* A flood shows what the sender can do. If the receiver falls behind, bisection finds its limit. */
+/*
+ * Searches for the highest lossless rate. A flood shows what the sender can do. If the receiver
+ * falls behind, bisection finds its limit.
+ */
 #include "bench/lossless_rate.h"
 
 #include "bench/round_statistics.h"

@@ -1,4 +1,7 @@
-/* Only updates are traced: the packets whose job is to keep a view fresh. */
+/*
+ * Records packets as they are sent and applied, and matches them up. Only updates are traced: the
+ * packets whose job is to keep a view fresh.
+ */
 #include "bench/packet_trace.h"
 
 #include "base/id_map.h"

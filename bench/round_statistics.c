@@ -1,4 +1,4 @@
-/* Sorts the rounds, and writes three of them. */
+/* The median, least and greatest of a benchmark's rounds. */
 #include "bench/round_statistics.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/* The client: it finds a client, sends it Taggeds on a schedule, and matches the ACKs. */
+/* The measuring client: it finds a player, sends it Taggeds on a schedule, and matches the ACKs. */
 #include "bench/rtt_client.h"
 
 #include "net/entropy.h"

@@ -1,4 +1,4 @@
-/* Runs its server and its client, and reads the client's summary. */
+/* Runs sockperf's server and client, and reads the client's summary. */
 #include "bench/sockperf.h"
 
 #include "base/process/child_process.h"

@@ -1,4 +1,4 @@
-/* The seven metrics of the VAP-1 report, in terms that fit every protocol. */
+/* Runs a traced game, and works out the VAP-1 report's seven metrics for any protocol. */
 #include "bench/traced_game.h"
 
 #include "net/clock.h"

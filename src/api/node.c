@@ -73,13 +73,13 @@ static bool configure(struct mazewar_node *node, const char *const *words, struc
     return true;
 }
 
-struct mazewar_node *mazewar_node_start(const char *const *options, mazewar_brain *robot_callback,
+struct mazewar_node *mazewar_node_start(const char *const *options, mazewar_brain *brain,
                                         void *context, struct mazewar_error *error)
 {
     struct error cause = {"out of memory"};
     struct mazewar_node *node = calloc(1, sizeof *node);
     if (node != NULL) {
-        node->robot_callback = (struct robot_callback){robot_callback, context};
+        node->robot_callback = (struct robot_callback){brain, context};
         node->started_ns = clock_now_ns();
         if (configure(node, options, &cause) &&
             node_group_start(&node->node_group, &node->config, false, &cause)) {

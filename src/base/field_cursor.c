@@ -1,4 +1,4 @@
-/* Every field is checked against the room that is left. */
+/* Reads and writes a packet's fields. Every field is checked against the room that is left. */
 #include "base/field_cursor.h"
 
 #include "base/text/text.h"

@@ -1,4 +1,4 @@
-/* Linear probing at no more than half load. */
+/* The hash table of identifiers, with linear probing at no more than half load. */
 #include "base/id_map.h"
 
 #include "base/units.h"

@@ -1,4 +1,4 @@
-/* Joins a run to a scene and a display. */
+/* Shows a running node: builds a scene from its snapshots, and hands it to a display. */
 #include "cli/game_screen.h"
 
 #include "cli/output/console.h"

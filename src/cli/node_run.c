@@ -1,4 +1,4 @@
-/* The life of a run. */
+/* Starts a process's nodes, follows them while they play, and collects their result. */
 #include "cli/node_run.h"
 
 #include "base/process/process_limits.h"
@@ -239,12 +239,12 @@ void run_invite(const struct run *run, struct error *text)
     }
 }
 
-void run_explain_drops(const struct counts *counts, int receive_buffer_bytes)
+void run_explain_drops(const struct counts *counts, int socket_buffer_bytes)
 {
-    if (counts->of[COUNT_DROPPED_SOCKET] > 0 && receive_buffer_bytes > 0 &&
-        receive_buffer_bytes < UDP_BUFFER_WANTED_BYTES) {
+    if (counts->of[COUNT_DROPPED_SOCKET] > 0 && socket_buffer_bytes > 0 &&
+        socket_buffer_bytes < UDP_BUFFER_WANTED_BYTES) {
         console_say("the kernel dropped packets from a receive buffer of %d KiB; allow more with "
                     "`sudo sysctl net.core.rmem_max=%d`",
-                    receive_buffer_bytes / 1024, UDP_BUFFER_WANTED_BYTES);
+                    socket_buffer_bytes / 1024, UDP_BUFFER_WANTED_BYTES);
     }
 }

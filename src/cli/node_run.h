@@ -61,4 +61,4 @@ void run_describe_network(const struct run *run);
 void run_invite(const struct run *run, struct error *text);
 
 /* Says which setting to raise, if the kernel dropped packets for want of a larger buffer. */
-void run_explain_drops(const struct counts *counts, int receive_buffer_bytes);
+void run_explain_drops(const struct counts *counts, int socket_buffer_bytes);

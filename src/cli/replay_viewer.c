@@ -1,4 +1,7 @@
-/* The playback is moved to wherever the clock, the speed and the keys say that it should be. */
+/*
+ * Shows a capture on screen. The playback is moved to wherever the clock, the speed and the keys
+ * say that it should be.
+ */
 #include "cli/replay_viewer.h"
 
 #include "cli/output/console.h"

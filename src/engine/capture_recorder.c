@@ -1,4 +1,7 @@
-/* Datagrams travel in chunks, which come back empty on a second ring. */
+/*
+ * The thread that writes a capture, and the rings that feed it. Datagrams travel in chunks, which
+ * come back empty on a second ring.
+ */
 #include "engine/capture_recorder.h"
 
 #include "engine/between_threads/ring.h"

@@ -1,4 +1,4 @@
-/* A new thread inherits its creator's signal mask. */
+/* Starts worker threads with every signal blocked, which they inherit from their creator. */
 #include "engine/thread.h"
 
 #include <fcntl.h>

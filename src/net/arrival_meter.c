@@ -1,4 +1,7 @@
-/* Each sender has a window over its latest 64 sequence numbers, as in IPsec's replay check. */
+/*
+ * Counts arrivals, gaps, copies and reordering. Each sender has a window over its latest 64
+ * sequence numbers, as in IPsec's replay check.
+ */
 #include "net/arrival_meter.h"
 
 #include "net/bundle.h"

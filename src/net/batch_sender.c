@@ -1,4 +1,7 @@
-/* sendmmsg with UDP_SEGMENT, and without it where that is refused. */
+/*
+ * Queues datagrams, and sends them with sendmmsg: with UDP_SEGMENT, and without where that is
+ * refused.
+ */
 #include "net/batch_sender.h"
 
 #include "base/units.h"

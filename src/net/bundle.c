@@ -1,4 +1,4 @@
-/* A bundle is checked whole before any of its packets is believed. */
+/* Checks and unpacks bundles. A bundle is checked whole before any of its packets is believed. */
 #include "net/bundle.h"
 
 bool bundle_open(struct bundle_reader *reader, const uint8_t *datagram, size_t length)

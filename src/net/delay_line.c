@@ -1,4 +1,7 @@
-/* A binary heap over two pools of fixed-size slots, which grow by need. */
+/*
+ * The queue of delayed packets: a binary heap over two pools of fixed-size slots, which grow by
+ * need.
+ */
 #include "net/delay_line.h"
 
 #include "base/units.h"

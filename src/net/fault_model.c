@@ -1,4 +1,7 @@
-/* Bursts follow Gilbert's two-state chain, tuned so that the long-run loss is the one asked for. */
+/*
+ * Draws each packet's loss, delay and duplication. Bursts follow Gilbert's two-state chain, tuned
+ * so that the long-run loss is the one asked for.
+ */
 #include "net/fault_model.h"
 
 #define HOLD_MIN_NS (5 * NS_PER_MS)

@@ -1,4 +1,4 @@
-/* recvmmsg, and the control messages that come with it. */
+/* Reads datagrams with recvmmsg, and the control messages that come with them. */
 #include "net/receive_buffer.h"
 
 #include "net/address.h"
@@ -34,23 +34,23 @@ static void read_controls(struct receive_buffer *received, struct msghdr *messag
 
 static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned count, int flags)
 {
-    struct message_header marks[RECEIVE_BATCH];
+    struct message_header headers[RECEIVE_BATCH];
     struct mmsghdr messages[RECEIVE_BATCH];
     for (unsigned i = 0; i < count; i++) {
-        marks[i].from = (struct sockaddr_in){0};
-        marks[i].payload = (struct iovec){receive_buffers[i].bytes, RECEIVE_BUFFER_BYTES};
+        headers[i].from = (struct sockaddr_in){0};
+        headers[i].payload = (struct iovec){receive_buffers[i].bytes, RECEIVE_BUFFER_BYTES};
         messages[i].msg_hdr = (struct msghdr){
-            .msg_name = &marks[i].from,
-            .msg_namelen = sizeof marks[i].from,
-            .msg_iov = &marks[i].payload,
+            .msg_name = &headers[i].from,
+            .msg_namelen = sizeof headers[i].from,
+            .msg_iov = &headers[i].payload,
             .msg_iovlen = 1,
-            .msg_control = marks[i].control,
-            .msg_controllen = sizeof marks[i].control,
+            .msg_control = headers[i].control,
+            .msg_controllen = sizeof headers[i].control,
         };
     }
     int received = recvmmsg(fd, messages, count, flags, NULL);
-    if (received <= 0 ||
-        marks[0].from.sin_family != AF_INET) { /* the latter once it is shut down */
+    /* A socket that was shut down gives an empty message from nobody. */
+    if (received <= 0 || count == 0 || headers[0].from.sin_family != AF_INET) {
         if (received < 0 && errno != EAGAIN) {
             udp_forget_errors(fd);
         }
@@ -63,7 +63,7 @@ static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned
     for (unsigned i = 0; i < count; i++) {
         receive_buffers[i].length = messages[i].msg_len;
         receive_buffers[i].datagram_size = messages[i].msg_len;
-        receive_buffers[i].from = endpoint_from_socket(&marks[i].from);
+        receive_buffers[i].from = endpoint_from_socket(&headers[i].from);
         receive_buffers[i].arrived_ns = now_ns;
         read_controls(&receive_buffers[i], &messages[i].msg_hdr, wall_ns);
         receive_buffers[i].read_ns = now_ns;

@@ -1,4 +1,7 @@
-/* libsodium makes the tag. A counter stops a recent copy, and the clock stops an old one. */
+/*
+ * Seals and checks the datagrams of a private game. libsodium makes the tag. A counter stops a
+ * recent copy, and the clock stops an old one.
+ */
 #include "net/seal.h"
 
 #include "base/big_endian.h"

@@ -1,4 +1,4 @@
-/* Open addressing. A slot is claimed once, and never freed. */
+/* The table of hosts, with open addressing. A slot is claimed once, and never freed. */
 #include "net/traffic_meter.h"
 
 #include "base/random.h"

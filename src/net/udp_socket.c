@@ -25,7 +25,7 @@ static void enlarge_buffers(struct udp_socket *udp)
     }
     int doubled = 0;
     getsockopt(udp->fd, SOL_SOCKET, SO_RCVBUF, &doubled, &(socklen_t){sizeof doubled});
-    udp->receive_buffer_bytes = doubled / 2; /* the kernel reports it with its own overhead */
+    udp->socket_buffer_bytes = doubled / 2; /* the kernel reports it with its own overhead */
 }
 
 /* By interface index, which needs no route and outlasts a change of address. */

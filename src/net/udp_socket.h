@@ -30,9 +30,9 @@ struct own_filter {
 struct udp_socket {
     int fd; /* non-blocking, unless its reader changes that */
     struct udp_config config;
-    int receive_buffer_bytes; /* what the kernel granted */
-    bool is_bound;            /* to its interface */
-    uint32_t earlier_drops;   /* on the interfaces that it has moved from */
+    int socket_buffer_bytes; /* what the kernel granted */
+    bool is_bound;           /* to its interface */
+    uint32_t earlier_drops;  /* on the interfaces that it has moved from */
     struct own_filter own;
 };
 
@@ -63,11 +63,11 @@ bool udp_rejoin(struct udp_socket *udp);
 /* Joins the group on `interface` instead. */
 bool udp_move(struct udp_socket *udp, const struct interface *interface, struct error *error);
 
-/* Datagrams lost so far to a full receive buffer. An offloaded batch counts as one. */
+/* Datagrams lost so far to a full socket buffer. An offloaded batch counts as one. */
 uint32_t udp_kernel_drops(const struct udp_socket *udp);
 
 /* Whether no datagram waits to be read. */
 bool udp_is_drained(const struct udp_socket *udp);
 
-/* Throws away the errors that IP_RECVERR has queued, which would fill the receive buffer. */
+/* Throws away the errors that IP_RECVERR has queued, which would fill the socket buffer. */
 void udp_forget_errors(int fd);

@@ -1,4 +1,7 @@
-/* Parsing. There are no abbreviations, so that a new option can never break an old command line. */
+/*
+ * The command-line parser. It takes no abbreviations, so that a new option can never break an old
+ * command line.
+ */
 #include "options/parser.h"
 
 #include "base/text/text.h"

@@ -1,4 +1,4 @@
-/* Defaults, and the maze. */
+/* Builds a node's configuration from its options, with the defaults and the maze. */
 #include "options/setup.h"
 
 #include "base/text/file.h"

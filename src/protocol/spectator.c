@@ -1,4 +1,4 @@
-/* A host that does nothing but pass events on. */
+/* Runs a spectator's session on a host that does nothing but pass events on. */
 #include "protocol/spectator.h"
 
 static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)

@@ -1,4 +1,7 @@
-/* Every packet votes for each game that it could belong to: a protocol, a group and a port. */
+/*
+ * Finds the game in a capture. Every packet votes for each game that it could belong to: a
+ * protocol, a group and a port.
+ */
 #include "replay/capture_game.h"
 
 #include "base/id_map.h"

@@ -1,4 +1,7 @@
-/* The same meter and table as in a live run, on the capture's own time. */
+/*
+ * Measures a capture's paths, with the same meter and table as a live run, on the capture's own
+ * time.
+ */
 #include "replay/capture_paths.h"
 
 #include "net/arrival_meter.h"

@@ -1,4 +1,7 @@
-/* A protocol's time never goes back, so neither does a session: seeking back makes a new one. */
+/*
+ * Feeds a capture to a spectator session. A protocol's time never goes back, so neither does a
+ * session: seeking back makes a new one.
+ */
 #include "replay/playback.h"
 
 #define START_NS (1000 * NS_PER_S) /* protocols take an instant of zero for "never" */

@@ -1,4 +1,4 @@
-/* A spectator that hears a capture, on the capture's own time. */
+/* Plays a capture file through a spectator session, at the recorded timestamps. */
 #pragma once
 
 #include "protocol/spectator.h"

@@ -1,4 +1,7 @@
-/* "Last" goes by sequence number, since an old packet may be resent or overtaken. */
+/*
+ * Collects a capture's players and scores. "Last" goes by sequence number, since an old packet may
+ * be resent or overtaken.
+ */
 #include "replay/player_list.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-/* From the kernel, and from jemalloc where it is linked in. */
+/* Reads CPU time and memory from the kernel, and from jemalloc where it is linked in. */
 #include "report/resource_usage.h"
 
 #include <stdio.h>

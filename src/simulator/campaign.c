@@ -1,6 +1,7 @@
 /*
- * Each core gets a process, which runs every Nth seed and writes the outcomes to a pipe. Threads
- * would share one address space, and a run spends much of its time taking and freeing pages.
+ * Runs many seeds in parallel. Each core gets a process, which runs every Nth seed and writes the
+ * outcomes to a pipe. Threads would share one address space, and a run spends much of its time
+ * taking and freeing pages.
  */
 #include "simulator/campaign.h"
 
@@ -101,9 +102,11 @@ bool campaign_run(const struct campaign_config *config, struct error *error)
     bool is_sound = started == count ||
                     FAIL(error, "cannot start a process for each core: %s; limit them with taskset",
                          strerror(errno));
-    for (uint64_t index = 0; index < config->runs && is_sound; index++) {
+    for (uint64_t index = 0, next = 0; index < config->runs && is_sound; index++) {
         struct campaign_run run;
-        is_sound = read_outcome(&workers[index % count], &run) ||
+        const struct worker *worker = &workers[next];
+        next = next + 1 < count ? next + 1 : 0;
+        is_sound = read_outcome(worker, &run) ||
                    FAIL(error, "the process that ran seed %" PRIu64 " died; repeat it with --seed",
                         seed_at(config, index));
         if (is_sound && !config->take_run(config->context, &run)) {

@@ -1,4 +1,7 @@
-/* Times are whole milliseconds, so each incident meets exactly one step of the world. */
+/*
+ * Draws incidents and applies them. Times are whole milliseconds, so each incident meets exactly
+ * one step of the world.
+ */
 #include "simulator/incidents.h"
 
 #include "simulator/driver.h"

@@ -1,4 +1,7 @@
-/* As on real sockets, faults strike at the receiver, and spare not even a node's own packets. */
+/*
+ * Carries simulated datagrams. As on real sockets, faults strike at the receiver, and spare not
+ * even a node's own packets.
+ */
 #include "simulator/network.h"
 
 bool network_is_cut(const struct sim_node *from, const struct sim_node *to)

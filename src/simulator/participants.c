@@ -1,4 +1,7 @@
-/* The robots are shared out as in a swarm. A server, if there is one, comes first. */
+/*
+ * Configures a scenario's nodes. The robots are shared out as in a swarm. A server, if there is
+ * one, comes first.
+ */
 #include "simulator/participants.h"
 #include "simulator/driver.h"
 

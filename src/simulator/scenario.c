@@ -1,6 +1,6 @@
 /*
- * Each fault is left out of about half the mixes, so that a mild one is not always masked by a
- * harsh one.
+ * Draws a mix of faults, and describes it. Each fault is left out of about half the mixes, so that
+ * a mild one is not always masked by a harsh one.
  */
 #include "simulator/scenario.h"
 

@@ -1,4 +1,6 @@
-/* Each pipe is a queue, and only its first frame is ever looked at. */
+/*
+ * Carries simulated TCP frames. Each pipe is a queue, and only its first frame is ever looked at.
+ */
 #include "simulator/streams.h"
 
 #include "simulator/network.h"

@@ -1,4 +1,7 @@
-/* The JSON names here are a promise to users' programs: add to them, and never change one. */
+/*
+ * Prints the totals of simulated runs. The JSON names here are a promise to users' programs: add to
+ * them, and never change one.
+ */
 #include "simulator/totals_report.h"
 
 #include <inttypes.h>

@@ -1,5 +1,5 @@
 /*
- * Easing towards the snapshot. Nothing is predicted, so the picture never shows what did not
+ * Eases the picture towards the snapshot. Nothing is predicted, so it never shows what did not
  * happen.
  */
 #include "ui/animation.h"

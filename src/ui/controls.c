@@ -1,4 +1,4 @@
-/* Keys to actions. It may not look at the scene's snapshot, which is released by now. */
+/* Turns keys into actions. It may not look at the scene's snapshot, which is released by now. */
 #include "ui/controls.h"
 
 #include "game/grid/grid.h"

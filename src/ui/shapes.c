@@ -1,4 +1,6 @@
-/* An edge pixel takes its share of the colour from its distance to the edge. */
+/*
+ * Paints smooth shapes. An edge pixel takes its share of the colour from its distance to the edge.
+ */
 #include "ui/shapes.h"
 
 #include "ui/colour.h"

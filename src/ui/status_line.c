@@ -1,4 +1,4 @@
-/* Rates come from the change in the counters over each second. */
+/* Writes the status line. Rates come from the change in the counters over each second. */
 #include "ui/status_line.h"
 
 #include "base/text/text.h"

@@ -82,7 +82,7 @@ class Lan:
 
 
 class HostMazewar(Mazewar):
-    """Starts mazewar on a host, without any of root's powers. It leaves the interface and the port to it."""
+    """Starts mazewar on a host, unprivileged. It picks its interface and port."""
 
     def __init__(self, network, folder, prefix):
         super().__init__(network, folder)

@@ -67,7 +67,8 @@ def write_mixed(path, datagrams, order):
     """A pcapng whose datagrams take turns on every link, timed in nanoseconds, beside a USB bus."""
     links = [(189, bytes(48)), *LINKS.values()]
     blocks = [block(0x0A0D0D0A, struct.pack(f"{order}IHHq", 0x1A2B3C4D, 1, 0, -1), order)]
-    blocks += [block(1, struct.pack(f"{order}H2xIHHB3x", link_type, 2000 + link_type, 9, 1, 9), order)
+    layout = f"{order}H2xIHHB3x"
+    blocks += [block(1, struct.pack(layout, link_type, 2000 + link_type, 9, 1, 9), order)
                for link_type, _ in links]
     for index, datagram in enumerate(datagrams):
         for number in 0, 1 + index % len(LINKS):

@@ -87,7 +87,8 @@ def test_loss_on_a_path_is_counted_in_bundles(lan):
 
     for run in runs:
         run.wait()
-    clean, lossy = (json.loads((run.folder / "result.json").read_text())["paths"][0] for run in runs)
+    clean, lossy = (json.loads((run.folder / "result.json").read_text())["paths"][0]
+                    for run in runs)
     assert clean["lost"] == 0 < hosts[1].dropped()
     assert lossy["lost"] == pytest.approx(hosts[1].dropped(), abs=2)
 

@@ -95,7 +95,8 @@ SBATCH = {"SLURM_JOB_ID": "7", "SLURM_PROCID": "0", "SLURM_NTASKS": "4"}
 
 @pytest.mark.parametrize("launcher, file", [
     ({}, "out.json"),
-    ({"OMPI_COMM_WORLD_RANK": "1", "OMPI_COMM_WORLD_SIZE": "2", "SLURM_STEP_ID": "0"}, "out.1.json"),
+    ({"OMPI_COMM_WORLD_RANK": "1", "OMPI_COMM_WORLD_SIZE": "2", "SLURM_STEP_ID": "0"},
+     "out.1.json"),
     ({"PMI_RANK": "2", "PMI_SIZE": "3", "SLURM_STEP_ID": "0"}, "out.2.json")])
 def test_in_a_slurm_job_only_a_launcher_gives_a_rank(mazewar, tmp_path, launcher, file):
     mazewar.start("swarm", "--robots", 1, "--json", "out.json",

@@ -380,7 +380,7 @@ def test_what_cannot_be_replayed_is_explained(mazewar, tmp_path, make, message):
 
 
 def test_the_viewer_pauses_seeks_and_changes_speed(new_screen, capture):
-    """Ann's score is the time on the tape, in whole tens of seconds."""
+    """Ann's score is the time in the capture, in whole tens of seconds."""
     beats = [payload for second in range(201) for payload in (
         nickname(ANN, b"ann", 2 * second),
         state(ANN, 2 * second + 1, second // 10, second * 1000))]

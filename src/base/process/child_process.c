@@ -1,4 +1,7 @@
-/* fork and exec, because posix_spawn cannot tie a child's life to its parent's. */
+/*
+ * Starts and waits for other programs. It uses fork and exec, because posix_spawn cannot tie a
+ * child's life to its parent's.
+ */
 #include "base/process/child_process.h"
 
 #include <errno.h>

@@ -1,4 +1,4 @@
-/* Each power of two is cut into 128 equal buckets. */
+/* Records, merges and queries histograms. Each power of two is cut into 128 equal buckets. */
 #include "base/statistics/histogram.h"
 
 #include "base/units.h"

@@ -1,4 +1,7 @@
-/* Written out rather than left to strtod, which follows the locale and takes "inf" and hex. */
+/*
+ * Parses counts, durations and percentages. strtod is not used, since it follows the locale and
+ * takes "inf" and hex.
+ */
 #include "base/text/quantity.h"
 
 #include "base/units.h"

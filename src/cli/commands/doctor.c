@@ -269,8 +269,8 @@ static int examine(struct diagnosis *diagnosis, const struct udp_config *udp)
     }
     diagnosis->scan_count = 1;
     printf("join      ok: %s on %s\n", endpoint_text(udp->group, group), udp->interface.name);
-    printf("buffer    %d KiB%s\n", main->udp.receive_buffer_bytes / 1024,
-           main->udp.receive_buffer_bytes < UDP_BUFFER_WANTED_BYTES
+    printf("buffer    %d KiB%s\n", main->udp.socket_buffer_bytes / 1024,
+           main->udp.socket_buffer_bytes < UDP_BUFFER_WANTED_BYTES
                ? "; enough to play, but for a large swarm raise net.core.rmem_max"
                : "");
     printf("rp_filter %s\n", reverse_path_is_filtered(udp->interface.name) ? "on" : "off");

@@ -60,7 +60,7 @@ static int take_part(const struct options *options, struct node_config *config,
     int buffer_bytes = 0;
     monitor_equip(monitor, config);
     if (run_start(&run, options, config, monitor)) {
-        buffer_bytes = node_socket(run.node_group.nodes[0])->receive_buffer_bytes;
+        buffer_bytes = node_socket(run.node_group.nodes[0])->socket_buffer_bytes;
         if (has_display) {
             screen_follow(&screen, &run);
         } else {

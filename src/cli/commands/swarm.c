@@ -97,7 +97,7 @@ static int run_swarm(const struct options *options, const struct job *job,
     int buffer_bytes = 0;
     if ((is_first || await_server(&swarm.processes, &config)) &&
         run_start(&swarm.run, &own, &config, is_first ? monitor : NULL)) {
-        buffer_bytes = node_socket(swarm.run.node_group.nodes[0])->receive_buffer_bytes;
+        buffer_bytes = node_socket(swarm.run.node_group.nodes[0])->socket_buffer_bytes;
         if (is_first) {
             swarm.processes.shared->server =
                 node_socket(swarm.run.node_group.nodes[0])->config.group;

@@ -1,4 +1,4 @@
-/* Laid out for 80 columns. */
+/* Prints --help, laid out for 80 columns. */
 #include "cli/help/help.h"
 
 #include "cli/commands/commands.h"

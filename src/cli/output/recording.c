@@ -1,4 +1,4 @@
-/* A recording that fails is cut short, and ends nothing else. */
+/* Starts and ends --record. A recording that fails is cut short, and ends nothing else. */
 #include "cli/output/recording.h"
 
 #include "cli/output/console.h"

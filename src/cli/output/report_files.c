@@ -1,4 +1,4 @@
-/* One file that fails does not stop the others. */
+/* Writes a report in each form that was asked for. One file that fails does not stop the others. */
 #include "cli/output/report_files.h"
 
 #include "cli/output/console.h"

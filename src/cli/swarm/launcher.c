@@ -1,4 +1,7 @@
-/* Launchers differ only in the names of their variables. */
+/*
+ * Reads a rank and a job from the environment. Launchers differ only in the names of their
+ * variables.
+ */
 #include "cli/swarm/launcher.h"
 
 #include "base/process/process_limits.h"

@@ -1,4 +1,7 @@
-/* Results travel as the same JSON that users get, so a swarm merges as `report` does. */
+/*
+ * Forks a swarm's processes and collects their results. Results travel as the same JSON that users
+ * get, so a swarm merges as `report` does.
+ */
 #include "cli/swarm/swarm_processes.h"
 
 #include "report/json/result_json.h"

@@ -35,8 +35,7 @@ struct swarm_processes {
     FILE *pipes[NODES_MAX]; /* results, from each child to the first process */
 };
 
-/* Returns in every process. On a failure to fork it is true, and the set of processes has failed.
- */
+/* Returns in every process. If a fork fails it is still true, and the swarm is marked as failed. */
 bool swarm_processes_open(struct swarm_processes *processes, uint32_t size, struct error *error);
 
 /* The earliest stage that any member is at. In the first process, it also notices a dead child. */

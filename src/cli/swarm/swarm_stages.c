@@ -1,4 +1,7 @@
-/* Every wait for another host has a limit, since anyone on the network can claim to be one. */
+/*
+ * Takes one process through a swarm's stages. Every wait for another host has a limit, since anyone
+ * on the network can claim to be one.
+ */
 #include "cli/swarm/swarm_stages.h"
 
 #include "base/text/text.h"

@@ -1,4 +1,4 @@
-/* The wait, and what it says. */
+/* Waits for the other hosts of --hosts, and says who is still missing. */
 #include "cli/swarm/wait_for_hosts.h"
 
 #include "cli/output/console.h"

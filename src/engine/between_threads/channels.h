@@ -1,7 +1,7 @@
 /*
  * All that a node's threads share. Each ring has one producer and one consumer.
  *
- *               receive buffers                    timer commands
+ *          receive buffers                timer commands
  *    receive  ==========>   simulation   =================>  retransmit timer
  *             <==========    |     ^     <=================
  *            free buffers    |     |          expiries

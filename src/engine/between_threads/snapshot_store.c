@@ -1,4 +1,4 @@
-/* liburcu's membarrier flavour: a reader's lock is a plain store. */
+/* The snapshot store, on liburcu's membarrier flavour, where a reader's lock is a plain store. */
 #include "engine/between_threads/snapshot_store.h"
 
 #include "engine/between_threads/tsan_annotations.h"

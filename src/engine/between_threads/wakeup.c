@@ -1,4 +1,4 @@
-/* A futex with four states. */
+/* Sleeping and waking, on a futex with four states. */
 #include "engine/between_threads/wakeup.h"
 
 #include <linux/futex.h>

@@ -1,5 +1,5 @@
 /*
- * Wakes one sleeping thread. Ringing makes a system call only if the owner is asleep, and a ring
+ * Wakes one sleeping thread. A signal makes a system call only if the owner is asleep, and one
  * that comes between the owner's last look for work and its sleep is not lost.
  */
 #pragma once
@@ -19,10 +19,7 @@ void wakeup_signal(struct wakeup *wakeup);
 /* For work that can wait for the end of a nap. */
 void wakeup_signal_unless_napping(struct wakeup *wakeup);
 
-/*
- * The owner. Returns at once if the wake-up has rung since the last wait. The deadline may be
- * NEVER.
- */
+/* For the owner. Returns at once if signalled since the last wait. The deadline may be NEVER. */
 void wakeup_wait(struct wakeup *wakeup, uint64_t deadline_ns);
 
 /* The same, for a deadline that is near. */

@@ -1,4 +1,4 @@
-/* One thread and one packet at a time are plenty here. */
+/* Lists the players heard on a group. One thread and one packet at a time are plenty here. */
 #include "engine/render/group_scan.h"
 
 #include "base/big_endian.h"

@@ -1,4 +1,4 @@
-/* One listening socket for each interface. */
+/* Looks for a game on other interfaces, with one listening socket for each. */
 #include "engine/render/interface_search.h"
 
 #include "net/address.h"

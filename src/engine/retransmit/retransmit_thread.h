@@ -15,5 +15,5 @@ struct retransmitter {
 void retransmitter_init(struct retransmitter *retransmitter, struct channels *channels,
                         struct region *region, struct udp_socket *udp, uint32_t timers_max);
 
-/* The thread's body. It returns once the channels are closed and the timer wake-up has rung. */
+/* The thread's body. It returns when it is woken after the channels have been closed. */
 void *retransmitter_run(void *argument);

@@ -1,4 +1,7 @@
-/* One clock reading serves a whole batch. It is taken last, so no latency is understated. */
+/*
+ * Records each packet's latency. One clock reading serves a whole batch. It is taken last, so no
+ * latency is understated.
+ */
 #include "engine/simulation/latency_meter.h"
 
 #include "base/units.h"

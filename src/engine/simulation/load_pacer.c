@@ -1,4 +1,7 @@
-/* A node that was held up catches up gently, since a burst would be blamed on the network. */
+/*
+ * Paces the extra load of a ramp. A node that was held up catches up gently, since a burst would be
+ * blamed on the network.
+ */
 #include "engine/simulation/load_pacer.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-/* Faults, seals, and the counter that each datagram ends in. */
+/* Takes each datagram through the faults and the seal to the protocol, and counts how it ended. */
 #include "engine/simulation/packet_delivery.h"
 
 #include "engine/render/group_scan.h"

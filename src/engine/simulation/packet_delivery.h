@@ -41,9 +41,8 @@ void delivery_init(struct delivery *delivery, struct region *region,
                    struct counters *counters, struct latency_meter *latency_meter);
 
 /*
- * Each returns how many packets it dealt with. `upcoming` is the buffer of the next receive buffer,
- * which is fetched meanwhile: another core has just written it, so each of its lines would be a
- * miss.
+ * Each returns how many packets it dealt with. `upcoming` is the bytes of the next read, which are
+ * prefetched meanwhile: another core has just written them, so each cache line would be a miss.
  */
 uint32_t delivery_take_datagrams(struct delivery *delivery, const struct receive_buffer *received,
                                  const uint8_t *upcoming, uint64_t now_ns);

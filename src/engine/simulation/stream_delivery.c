@@ -1,4 +1,7 @@
-/* Frames may be delayed, but never lost or reordered. A closure travels as an empty frame. */
+/*
+ * Takes TCP frames through the faults to the protocol. Frames may be delayed, but never lost or
+ * reordered. A closure travels as an empty frame.
+ */
 #include "engine/simulation/stream_delivery.h"
 
 #include "base/big_endian.h"

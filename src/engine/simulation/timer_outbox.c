@@ -1,4 +1,7 @@
-/* Commands for different tokens are independent, so their order is free. */
+/*
+ * Holds timer commands until their ring has room. Commands for different tokens are independent, so
+ * their order is free.
+ */
 #include "engine/simulation/timer_outbox.h"
 
 #include <assert.h>

@@ -1,4 +1,4 @@
-/* Claiming, and choosing what to claim. */
+/* Claims on the Grid Clash board, and a robot's choice of what to claim. */
 #include "game/grid/grid.h"
 
 #include <stddef.h>

@@ -1,5 +1,7 @@
-/* Doubly linked buckets, so that a crowded cell costs nothing extra to leave. Cell bits go when a
- * bucket empties. */
+/*
+ * The index of things by cell. Doubly linked buckets, so that a crowded cell costs nothing extra to
+ * leave. Cell bits go when a bucket empties.
+ */
 #include "game/maze/cell_index.h"
 
 #include "base/units.h"

@@ -1,4 +1,4 @@
-/* Each cheats as often as it can, and explores when it cannot. */
+/* The moves of the cheating robots. Each cheats as often as it can, and explores when it cannot. */
 #include "game/maze/cheating_robot.h"
 
 static bool has_clear_run(const struct arena *arena, const struct rat *rat, int cells)

@@ -1,4 +1,6 @@
-/* Offences fade, so the odd one that loss or a stale view produces never adds up. */
+/*
+ * Detects cheats. Offences fade, so the odd one that loss or a stale view produces never adds up.
+ */
 #include "game/maze/referee.h"
 
 #include "base/random.h"

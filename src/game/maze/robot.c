@@ -1,4 +1,4 @@
-/* In order of urgency: dodge, shoot, chase, explore. */
+/* A maze robot's next action. In order of urgency: dodge, shoot, chase, explore. */
 #include "game/maze/robot.h"
 
 enum {

@@ -1,5 +1,5 @@
 /*
- * A robot's mind. It sees what a player could by turning round: the four corridors that meet in
+ * How a robot plays. It sees what a player could by turning round: the four corridors that meet in
  * its cell. A decision reads a few dozen cells and searches no path, so ten thousand are cheap.
  */
 #pragma once

@@ -1,4 +1,4 @@
-/* The arena, as the public API shows it. */
+/* Asks a user's function for a robot's action, showing it the arena in the public API's terms. */
 #include "game/maze/robot_callback.h"
 
 #include <assert.h>

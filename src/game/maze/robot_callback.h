@@ -1,4 +1,4 @@
-/* A user's own mind for a robot. */
+/* A robot whose actions come from a user's function. */
 #pragma once
 
 #include "game/maze/rat.h"

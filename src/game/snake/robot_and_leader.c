@@ -1,4 +1,7 @@
-/* A robot weighs its three ways by the room beyond, the nearest food, and other heads. */
+/*
+ * A Snake robot's steering, and a leader's placing of food and snakes. A robot weighs its three
+ * ways by the room beyond, the nearest food, and other heads.
+ */
 #include "game/snake/robot_and_leader.h"
 
 #include "base/units.h"

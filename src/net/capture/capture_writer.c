@@ -1,4 +1,7 @@
-/* A socket shows no headers, so they are made up from its addresses. */
+/*
+ * Writes datagrams to a pcap file. A socket shows no headers, so they are made up from its
+ * addresses.
+ */
 #include "base/big_endian.h"
 #include "base/units.h"
 #include "net/capture/capture.h"

@@ -1,5 +1,5 @@
 /*
- * pcapng blocks, in the byte order of their section.
+ * Parses pcapng blocks, in the byte order of their section.
  *
  *   | type 4 | length 4 | body | length 4 |
  *

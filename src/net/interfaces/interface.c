@@ -1,4 +1,7 @@
-/* What kind each interface is comes from ioctls: /sys may describe another network namespace. */
+/*
+ * Lists and ranks the interfaces. What kind each interface is comes from ioctls: /sys may describe
+ * another network namespace.
+ */
 #include "net/interfaces/interface.h"
 
 #include "base/text/text.h"

@@ -1,4 +1,7 @@
-/* Polling is enough: a link that has dropped can wait half a second to be noticed. */
+/*
+ * Follows an interface's state and address. Polling is enough: a link that has dropped can wait
+ * half a second to be noticed.
+ */
 #include "net/interfaces/link_watch.h"
 
 #include "base/units.h"

@@ -1,5 +1,7 @@
-/* Bytes are read straight into a receive buffer. Only the start of an unfinished frame is copied
- * aside. */
+/*
+ * Accepts and reads TCP streams. Bytes are read straight into a receive buffer. Only the start of
+ * an unfinished frame is copied aside.
+ */
 #include "net/tcp/stream_reader.h"
 
 #include "base/big_endian.h"

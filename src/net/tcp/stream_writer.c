@@ -1,4 +1,7 @@
-/* A queue for each stream, and a list of those that are not empty. */
+/*
+ * Connects and writes TCP streams, with a queue for each and a list of the queues that are not
+ * empty.
+ */
 #include "net/tcp/stream_writer.h"
 
 #include "base/big_endian.h"

@@ -1,4 +1,7 @@
-/* The C library's struct tcp_info lacks the segment counts, so this uses the kernel's. */
+/*
+ * Reads TCP_INFO. The C library's struct tcp_info lacks the segment counts, so this uses the
+ * kernel's.
+ */
 #include "net/tcp/tcp_meter.h"
 
 #include <linux/tcp.h>

@@ -1,4 +1,6 @@
-/* Members are other speakers; we are never one ourselves. */
+/*
+ * Says how far the other hosts have come. Members are other speakers; we are never one ourselves.
+ */
 #include "protocol/side_channel/barrier.h"
 
 #define LEAVING_NS (8 * NS_PER_S) /* a swarm reports nothing while its nodes say goodbye */

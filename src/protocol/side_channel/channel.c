@@ -1,4 +1,4 @@
-/* Reports and echoes, in and out. */
+/* Sends and receives the side channel's reports and echoes. */
 #include "protocol/side_channel/channel.h"
 
 #include "base/text/text.h"

@@ -1,4 +1,4 @@
-/* One function lays out each message in both directions. */
+/* Encodes and decodes the side channel. One function lays out each message in both directions. */
 #include "protocol/side_channel/codec.h"
 
 #include "base/field_cursor.h"

@@ -1,4 +1,4 @@
-/* Loss from counts or from gaps, and a sample of round trips. */
+/* Measures one path: loss from counts or from gaps, and a sample of round trips. */
 #include "protocol/side_channel/path.h"
 
 #include "base/units.h"

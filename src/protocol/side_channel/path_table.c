@@ -1,4 +1,4 @@
-/* Keeps what our own socket dropped apart from what the network lost. */
+/* The table of paths. It keeps what our own socket dropped apart from what the network lost. */
 #include "protocol/side_channel/path_table.h"
 
 #include "base/units.h"

@@ -1,4 +1,4 @@
-/* The steps, and the search over their rates. */
+/* Runs a ramp's steps, and searches over their rates. */
 #include "protocol/side_channel/ramp.h"
 
 #include <math.h>

@@ -1,4 +1,7 @@
-/* A step is judged on the paths from the members. Alone, a host has only its path to itself. */
+/*
+ * Judges one step of a ramp. A step is judged on the paths from the members. Alone, a host has only
+ * its path to itself.
+ */
 #include "protocol/side_channel/ramp_step.h"
 
 #include <math.h>

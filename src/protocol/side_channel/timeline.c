@@ -1,4 +1,4 @@
-/* Seconds beyond TIMELINE_SECONDS_MAX are not kept. */
+/* Adds traffic to the timeline. Seconds beyond TIMELINE_SECONDS_MAX are not kept. */
 #include "protocol/side_channel/timeline.h"
 
 #include "base/units.h"

@@ -1,4 +1,7 @@
-/* A board is compared with other nodes' boards, and with each player's own account. */
+/*
+ * Checks Snake and Grid Clash results. A board is compared with other nodes' boards, and with each
+ * player's own account.
+ */
 #include "report/checks/board_checks.h"
 
 #include <string.h>

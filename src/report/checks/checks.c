@@ -1,4 +1,7 @@
-/* Each view is compared with the truth: what a player's own node says of it. */
+/*
+ * Checks a result's views, scores and cells. Each view is compared with the truth: what a player's
+ * own node says of it.
+ */
 #include "report/checks/checks.h"
 
 #include "base/id_map.h"

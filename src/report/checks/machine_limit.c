@@ -1,4 +1,7 @@
-/* The estimate's costs are rounded from `bench scale` on a small virtual machine. */
+/*
+ * Estimates a swarm's cost, and judges whether the machine kept up. The estimate's costs are
+ * rounded from `bench scale` on a small virtual machine.
+ */
 #include "report/checks/machine_limit.h"
 
 #include "base/text/text.h"

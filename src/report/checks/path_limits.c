@@ -1,4 +1,4 @@
-/* Paths are in order, the lossiest first. */
+/* Checks the limits on loss and latency. Paths are in order, the lossiest first. */
 #include "report/checks/path_limits.h"
 
 #include "base/endpoint.h"

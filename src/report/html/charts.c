@@ -1,5 +1,6 @@
 /*
- * gnuplot's language can run commands, so no text from a file reaches it but through print_label.
+ * Writes gnuplot scripts and runs them. gnuplot's language can run commands, so no text from a file
+ * reaches it but through print_label.
  */
 #include "report/html/charts.h"
 

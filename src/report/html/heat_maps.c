@@ -1,4 +1,4 @@
-/* Only numbers and addresses are written here, so nothing needs escaping. */
+/* Writes the heat maps. Only numbers and addresses are written here, so nothing needs escaping. */
 #include "report/html/heat_maps.h"
 
 #include "base/endpoint.h"

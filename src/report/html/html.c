@@ -1,4 +1,4 @@
-/* Tables, each followed by the charts of its rows. */
+/* Writes the HTML page: tables, each followed by the charts of its rows. */
 #include "report/html/html.h"
 
 #include "report/html/charts.h"

@@ -1,4 +1,7 @@
-/* Reading never trusts a file: every value is checked for its type and held within its range. */
+/*
+ * Helpers for JSON. Reading never trusts a file: every value is checked for its type and held
+ * within its range.
+ */
 #include "report/json/json.h"
 
 #include "base/text/text.h"

@@ -1,4 +1,7 @@
-/* The names here are a promise to users' programs: add to them, and never change one. */
+/*
+ * Reads and writes players and views as JSON. The names here are a promise to users' programs: add
+ * to them, and never change one.
+ */
 #include "report/json/view_json.h"
 
 #include "base/units.h"

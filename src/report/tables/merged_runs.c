@@ -1,4 +1,7 @@
-/* Two results are of one game if they are ranks of one job, or if one saw the other's players. */
+/*
+ * Groups results by game, and merges each group. Two results are of one game if they are ranks of
+ * one job, or if one saw the other's players.
+ */
 #include "report/tables/merged_runs.h"
 
 #include "base/text/text.h"

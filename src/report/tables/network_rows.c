@@ -1,4 +1,7 @@
-/* A run's row keeps its figures whole, so a report of reports can still draw them. */
+/*
+ * Makes the rows for paths and ramps. A run's row keeps its figures whole, so a report of reports
+ * can still draw them.
+ */
 #include "report/tables/network_rows.h"
 
 #include "base/units.h"

@@ -1,4 +1,7 @@
-/* The format is Gil Tene's. There is a line for each bucket that holds a sample. */
+/*
+ * Writes .hgrm files. The format is Gil Tene's. There is a line for each bucket that holds a
+ * sample.
+ */
 #include "report/text/hgrm.h"
 
 #include "base/units.h"

@@ -1,4 +1,4 @@
-/* Paths are in order, the worst first. */
+/* Describes paths and a ramp in sentences. Paths are in order, the worst first. */
 #include "report/text/network_text.h"
 
 #include "base/endpoint.h"

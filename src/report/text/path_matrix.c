@@ -1,4 +1,4 @@
-/* The matrix, and its text form. */
+/* Builds the host-by-host matrix, and prints it as text. */
 #include "report/text/path_matrix.h"
 
 #include "base/endpoint.h"

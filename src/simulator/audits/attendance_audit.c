@@ -1,4 +1,4 @@
-/* Each way to lose a player, and what it takes to explain it. */
+/* Checks each way to lose a player against what it takes to explain it. */
 #include "simulator/audits/attendance_audit.h"
 
 #define TIMEOUT_NS (10 * NS_PER_S)

@@ -1,4 +1,7 @@
-/* A broken invariant fails the world, with the time and the players concerned. */
+/*
+ * Checks the invariants as events happen. A broken invariant fails the world, with the time and the
+ * players concerned.
+ */
 #include "simulator/audits/audit.h"
 
 #include <inttypes.h>

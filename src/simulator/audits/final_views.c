@@ -1,4 +1,4 @@
-/* Views are taken island by island. */
+/* Takes the nodes' last views and checks them, island by island. */
 #include "simulator/audits/final_views.h"
 
 #include "report/checks/checks.h"

@@ -1,4 +1,4 @@
-/* The audit fills a grid of its own, from the claims as they arrive. */
+/* Checks a Grid Clash match. The audit fills a grid of its own, from the claims as they arrive. */
 #include "simulator/audits/match_audit.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-/* A record for each ordered pair of nodes. */
+/* Records outages, for each ordered pair of nodes. */
 #include "simulator/audits/outage_log.h"
 
 #define LATELY_NS (6 * NS_PER_S) /* the slowest heartbeat, and a little more */

@@ -1,4 +1,7 @@
-/* The side channel has a wire and dice of its own, so that it changes nothing in the game. */
+/*
+ * Checks the measured paths. The side channel has a wire and dice of its own, so that it changes
+ * nothing in the game.
+ */
 #include "simulator/audits/path_audit.h"
 
 #include "net/arrival_meter.h"

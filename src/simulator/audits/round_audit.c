@@ -1,6 +1,7 @@
 /*
- * A round counts once its node has run the next. The very last may rest on a turn that only this
- * node got; it can then go no further, and finds that it has been dropped.
+ * Compares the rounds of lockstep nodes. A round counts once its node has run the next. The very
+ * last may rest on a turn that only this node got; it can then go no further, and finds that it has
+ * been dropped.
  */
 #include "simulator/audits/round_audit.h"
 

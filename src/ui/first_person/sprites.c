@@ -1,4 +1,4 @@
-/* Rats and projectiles are spheres, shaded pixel by pixel. */
+/* Paints rats and projectiles as spheres, shaded pixel by pixel. */
 #include "ui/first_person/sprites.h"
 
 #include "base/units.h"

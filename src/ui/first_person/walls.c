@@ -1,4 +1,7 @@
-/* One ray for each column finds its wall. Pixels are then written row by row, as memory lies. */
+/*
+ * Paints the walls. One ray for each column finds its wall. Pixels are then written row by row, as
+ * memory lies.
+ */
 #include "ui/first_person/walls.h"
 
 #include "base/units.h"

@@ -1,4 +1,7 @@
-/* Colour fills a square where there is colour. Its two characters say the same without. */
+/*
+ * Draws a board in the terminal. Colour fills a square where there is colour. Its two characters
+ * say the same without.
+ */
 #include "ui/terminal/board_painter.h"
 
 #define BLOCK L"\u2588\u2588"

@@ -1,4 +1,7 @@
-/* Text is drawn a character at a time, so nothing in it can ever be taken for a control code. */
+/*
+ * Writes text and pixels to character cells. Text is drawn a character at a time, so nothing in it
+ * can ever be taken for a control code.
+ */
 #include "ui/terminal/cell_writer.h"
 
 #include "base/text/text.h"

@@ -1,4 +1,6 @@
 /*
+ * Lays out the terminal screen, in one of three ways:
+ *
  *   a player                        a spectator                      a board game
  *   +--------------+--------+       +--------------+---------+       +--------------+--------+
  *   | view         | map    |       | map          | scores  |       | board        | scores |

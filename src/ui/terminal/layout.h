@@ -1,4 +1,4 @@
-/* The whole screen. */
+/* Draws the whole terminal screen, by giving each panel its place. */
 #pragma once
 
 #include "ui/scene.h"

@@ -1,4 +1,4 @@
-/* Drawing the map. */
+/* Draws the maze from above in the terminal. */
 #include "ui/terminal/minimap.h"
 
 #include "game/maze/maze.h"

@@ -1,4 +1,4 @@
-/* Boards. */
+/* Paints a board's squares, pieces and cursor in the window. */
 #include "ui/window/board_painter.h"
 #include "ui/window/minimap.h"
 #include "ui/window/panels.h"

@@ -1,4 +1,7 @@
-/* Fontconfig finds the files, and SDL2_ttf makes each line's coverage. We blend that ourselves. */
+/*
+ * Draws text in the window. Fontconfig finds the files, and SDL2_ttf makes each line's coverage. We
+ * blend that ourselves.
+ */
 #include "ui/window/font.h"
 
 #include "ui/colour.h"

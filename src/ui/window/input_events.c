@@ -1,6 +1,6 @@
 /*
- * A held key repeats on our own clock: the system's first pause is too long for running down a
- * corridor.
+ * Turns SDL's events into keys. A held key repeats on our own clock: the system's first pause is
+ * too long for running down a corridor.
  */
 #include "ui/window/input_events.h"
 

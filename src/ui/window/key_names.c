@@ -1,4 +1,4 @@
-/* SDL knows the layout, and the C library the capitals. */
+/* Names keys by the user's layout. SDL knows the layout, and the C library the capitals. */
 #include "ui/window/key_names.h"
 
 #include <SDL.h>

@@ -1,6 +1,6 @@
 /*
- * A player's view fills the window, with panels over it. Maps and boards have their panels beside
- * them.
+ * Lays out the window. A player's view fills the window, with panels over it. Maps and boards have
+ * their panels beside them.
  */
 #include "ui/window/layout.h"
 
