@@ -7,49 +7,52 @@ const struct command commands[COMMANDS] = {
                       "move, space fires, X turns about, Z and C peek round a corner, and Q quits.",
                       "mazewar play --name ada --robots 3", NULL},
     [COMMAND_WATCH] =
-        {"watch", "spectate, sending nothing",
+        {"watch", "watch a game without joining it or sending anything",
          "Shows the whole map, the scores and live network figures. Arrows pan a large map. "
          "Without a terminal it prints progress, and a summary at the end.",
          "mazewar watch --interface lo", NULL},
     [COMMAND_SWARM] =
         {"swarm", "run many robots, check that they agree, and report latency",
-         "Runs 100 robots for 30 s unless told otherwise, lets the traffic settle, and checks the "
-         "outcome. It stays on loopback unless --interface names a network. With swarms on other "
-         "hosts, it measures loss and round trips on every path between them.",
+         "Runs 100 robots (computer-controlled players) for 30 s unless told otherwise. Then they "
+         "stand still, and it checks that every node (copy of the game) has the same positions and "
+         "scores. It stays on loopback unless --interface names a network. With swarms on other "
+         "hosts, it measures loss and round trips in each direction between every two hosts.",
          "mazewar swarm --robots 500 --nodes 4 --duration 30s", NULL},
-    [COMMAND_SERVE] = {"serve", "run the directory for bucket and snaked, or the vap1 server",
-                       "Players come with --server. The directory only brings them together; the "
-                       "vap1 server runs match after match. "
-                       "Both log who joins, results, CPU and traffic.",
-                       "mazewar serve --protocol vap1 --players 4", NULL},
+    [COMMAND_SERVE] =
+        {"serve", "run the server that bucket, snaked or vap1 players connect to",
+         "Players connect with --server. By default this runs the directory, which only introduces "
+         "bucket and snaked players to each other. With --protocol vap1 it runs match after match "
+         "of Grid Clash. Both log joins, results, CPU use and traffic.",
+         "mazewar serve --protocol vap1 --players 4", NULL},
     [COMMAND_BENCH] = {"bench", "measure latency, throughput, scale, scenarios and window frames",
                        "Runs the named benchmarks, or all of them, against baselines on loopback. "
                        "--duration is the time for each case; --rate, --idle, --robots, --nodes, "
-                       "--protocol and --scenario narrow them to one. With --group or --port, "
-                       "latency and throughput aim at the CS244B client that is running there.",
+                       "--protocol and --scenario each select one case. With --group or --port, "
+                       "latency and throughput measure the CS244B client that is running there.",
                        "mazewar bench latency --html latency.html",
                        "[latency|throughput|scale|scenarios|window...]"},
-    [COMMAND_REPLAY] = {"replay", "show or dump a capture",
-                        "Plays a pcap or pcapng file, from --record or tcpdump, in the spectator's "
-                        "view, and finds the "
-                        "protocol by itself. Space pauses, left and right seek, up and down change "
-                        "the speed, and WASD pans. "
-                        "With --dump or --json, or without a display, it reads to the end at once "
-                        "and lists everyone who played.",
-                        "mazewar replay game.pcap", "FILE"},
-    [COMMAND_REPORT] = {"report", "merge JSON results into tables, CSV and a page of charts",
-                        "Results from one game, such as the ranks of a job, are merged exactly and "
-                        "checked together. Others are shown side by side.",
-                        "mazewar report result.*.json --html report.html --csv report.csv",
-                        "FILE..."},
+    [COMMAND_REPLAY] =
+        {"replay", "play back a recorded game, or list its packets",
+         "Plays a pcap or pcapng file, from --record or tcpdump, on the map, and detects the "
+         "protocol by itself. Space pauses, left and right seek, up and down change "
+         "the speed, and WASD pans. "
+         "With --dump or --json, or without a display, it reads to the end at once "
+         "and lists everyone who played.",
+         "mazewar replay game.pcap", "FILE"},
+    [COMMAND_REPORT] =
+        {"report", "merge JSON results into tables, CSV and a page of charts",
+         "Reads the files that --json wrote. Results from one game, such as those of several "
+         "hosts, are merged exactly and checked together. Others are shown side by side.",
+         "mazewar report result.*.json --html report.html --csv report.csv", "FILE..."},
     [COMMAND_SIM] =
         {"sim", "test a protocol on virtual time and a faulty network",
          "Runs the real protocol code without sockets, checks invariants as it goes, "
-         "and demands agreement once the faults stop. One seed gives one "
-         "result, on any number of cores. Without fault options, each seed draws its own mix.",
+         "and checks that all nodes agree once the faults stop. One seed gives one "
+         "result, on any number of cores. Without fault options, each seed draws its own faults.",
          "mazewar sim --runs 500", NULL},
-    [COMMAND_DOCTOR] = {"doctor", "explain why peers do not see each other",
-                        "Lists the interfaces, tests the group, listens for 5 s, and says what to "
-                        "try next. Two doctors on one LAN hear each other.",
-                        "mazewar doctor", NULL},
+    [COMMAND_DOCTOR] =
+        {"doctor", "explain why peers do not see each other",
+         "Lists the interfaces, tests the multicast group, listens for 5 s, and says what to "
+         "try next. Run it on two machines at once to test whether they hear each other.",
+         "mazewar doctor", NULL},
 };
