@@ -2,7 +2,9 @@
  * Game time. A clock is kept as its offset from our local time. Delay only ever makes a peer's
  * clock look behind, so following a clock that is ahead can never overshoot it.
  */
-#include "protocol/cs244b/session.h"
+#include "protocol/cs244b/game_time.h"
+
+#include <stdlib.h>
 
 #define REVIEW_INTERVAL_NS (500 * NS_PER_MS)
 
@@ -18,12 +20,12 @@ enum {
     SAMPLES_MAX = 255,
 };
 
-bool game_time_is_drifting(const struct cs244b *session, const struct peer *peer)
+bool game_time_is_drifting(const struct game_time *clock, const struct peer *peer)
 {
-    return llabs(peer->clock_offset_ms - session->clock_offset_ms) > SAME_TIME_MS;
+    return llabs(peer->clock_offset_ms - clock->offset_ms) > SAME_TIME_MS;
 }
 
-int64_t game_time_observe(const struct cs244b *session, struct peer *peer, uint64_t timestamp_ms,
+int64_t game_time_observe(const struct game_time *clock, struct peer *peer, uint64_t timestamp_ms,
                           uint64_t now_ns)
 {
     int64_t sent_ms = (int64_t)MIN(timestamp_ms, TIMESTAMP_MAX_MS);
@@ -45,9 +47,8 @@ int64_t game_time_observe(const struct cs244b *session, struct peer *peer, uint6
      * A timestamp that agrees is left alone, so that both sides of a contention compare the same
      * two.
      */
-    return game_time_is_drifting(session, peer)
-               ? sent_ms - peer->clock_offset_ms + session->clock_offset_ms
-               : sent_ms;
+    return game_time_is_drifting(clock, peer) ? sent_ms - peer->clock_offset_ms + clock->offset_ms
+                                              : sent_ms;
 }
 
 static int ascending(const void *a, const void *b)
@@ -61,14 +62,14 @@ static int ascending(const void *a, const void *b)
  * The clocks of up to SAMPLES_MAX remote peers, sorted. One peer has one vote, however much it
  * sends.
  */
-static size_t sample_clocks(const struct cs244b *session, unsigned steadiness,
+static size_t sample_clocks(const struct roster *roster, unsigned steadiness,
                             int64_t offsets[SAMPLES_MAX])
 {
     size_t count = 0;
-    for (uint32_t slot = session->player_count; slot < session->peer_count && count < SAMPLES_MAX;
+    for (uint32_t slot = roster->local_count; slot < roster->peer_count && count < SAMPLES_MAX;
          slot++) {
-        const struct peer *peer = &session->peers[slot];
-        if (peer->clock_steady >= steadiness && is_visible(session, peer)) {
+        const struct peer *peer = &roster->peers[slot];
+        if (peer->clock_steady >= steadiness && roster_is_visible(roster, peer)) {
             offsets[count++] = peer->clock_offset_ms;
         }
     }
@@ -77,42 +78,41 @@ static size_t sample_clocks(const struct cs244b *session, unsigned steadiness,
 }
 
 /* The median of what discovery heard, or zero in silence. */
-void game_time_start(struct cs244b *session, uint64_t now_ns)
+void game_time_start(struct game_time *clock, const struct roster *roster, uint64_t now_ns)
 {
     int64_t offsets[SAMPLES_MAX];
-    size_t count = sample_clocks(session, STEADY_STATES, offsets);
-    count = count > 0 ? count : sample_clocks(session, 1, offsets);
+    size_t count = sample_clocks(roster, STEADY_STATES, offsets);
+    count = count > 0 ? count : sample_clocks(roster, 1, offsets);
     int64_t zero_ms = -(int64_t)(now_ns / NS_PER_MS);
-    session->clock_offset_ms = count > 0 ? MAX(offsets[(count - 1) / 2], zero_ms) : zero_ms;
+    clock->offset_ms = count > 0 ? MAX(offsets[(count - 1) / 2], zero_ms) : zero_ms;
 }
 
 /*
  * Steps forward to an older game. Two peers that are ahead make a game. One alone does too, unless
  * more than one peer keeps our time: then it is a wild clock, and is corrected for instead.
  */
-void game_time_review(struct cs244b *session, uint64_t now_ns)
+void game_time_review(struct game_time *clock, const struct roster *roster, uint64_t now_ns)
 {
-    if (now_ns < session->clock_review_ns) {
+    if (now_ns < clock->review_ns) {
         return;
     }
-    session->clock_review_ns = now_ns + REVIEW_INTERVAL_NS;
-    if (session->player_count == 0) {
-        game_time_start(session,
-                        now_ns); /* a spectator tells nobody the time, so it may step back */
+    clock->review_ns = now_ns + REVIEW_INTERVAL_NS;
+    if (roster->local_count == 0) {
+        /* a spectator tells nobody the time, so it may step back */
+        game_time_start(clock, roster, now_ns);
         return;
     }
 
     int64_t offsets[SAMPLES_MAX];
-    size_t count = sample_clocks(session, STEADY_STATES, offsets);
-    while (count > 0 && offsets[count - 1] > session->clock_offset_ms + PLAUSIBLE_AGE_MS) {
+    size_t count = sample_clocks(roster, STEADY_STATES, offsets);
+    while (count > 0 && offsets[count - 1] > clock->offset_ms + PLAUSIBLE_AGE_MS) {
         count--;
     }
     if (count > 0) {
-        bool alone_ahead =
-            count <= 2 && (count == 1 || offsets[0] <= session->clock_offset_ms + AGREE_MS);
+        bool alone_ahead = count <= 2 && (count == 1 || offsets[0] <= clock->offset_ms + AGREE_MS);
         int64_t lead_ms = offsets[alone_ahead ? count - 1 : count - 2];
-        if (lead_ms > session->clock_offset_ms + AGREE_MS) {
-            session->clock_offset_ms = lead_ms;
+        if (lead_ms > clock->offset_ms + AGREE_MS) {
+            clock->offset_ms = lead_ms;
         }
     }
 }

@@ -1,78 +1,101 @@
-/* A session's life: discovery, play and leaving. */
+/*
+ * One CS244B node: it holds the protocol's parts, and calls them for each packet, input and tick.
+ * In order: setting up, the six packet types, the rules that every packet must pass, and the phases
+ * of discovery, play and leaving.
+ */
 #include "protocol/cs244b/session.h"
 
 #include "base/big_endian.h"
-#include "protocol/cs244b/cs244b.h"
+#include "base/text/text.h"
+#include "protocol/cs244b/collisions.h"
+#include "protocol/cs244b/discovery.h"
+#include "protocol/cs244b/maze_choice.h"
+#include "protocol/cs244b/packet_checks.h"
+#include "protocol/cs244b/repair.h"
+#include "protocol/cs244b/snapshot_writer.h"
+#include "protocol/cs244b/tags.h"
+#include "protocol/reception.h"
+
+#include <stdio.h>
+#include <string.h>
 
 /* Long enough for four copies of a Tagged, short enough not to feel like a hang. */
 #define LEAVE_WAIT_NS (800 * NS_PER_MS)
 
 enum {
-    HISTORY_PACKETS = 16384, /* for all local players together, within these bounds for each: */
-    HISTORY_DEPTH_MIN = 16,
-    HISTORY_DEPTH_MAX = 256,
-
-    DENSE_PLAYERS = PLAYERS_MAX / 4, /* with this many, most of every table is in use */
-
-    /* An ACK answers one packet with one. Answers to requests are optional, so they get less. */
-    ACKS_PER_SECOND = 100000,
-    ANSWERS_PER_SECOND = 1000,
+    DENSE_PLAYERS = PLAYERS_MAX / 4 /* with this many, most of every table is in use */
 };
 
-static const struct dialect published = {
-    .layout = MAZEWAR_CS244B_PUBLISHED,
-    .datagram_size = 64,
-    .projectile_step_ns = PROJECTILE_STEP_NS,
-    .crowd = PLAYERS_MAX,
-    .has_game_time = true,
-    .rivals_yield = true,
-    .resends_states = true,
+struct cs244b {
+    struct region region;
+    const struct dialect *dialect;
+    struct session_config config;
+    struct host host;
+    struct random random;
+    enum phase phase;
+    uint64_t leave_deadline_ns; /* when leaving stops waiting for ACKs */
+    struct error failure;
+
+    struct roster roster;
+    struct reception reception;
+    struct game_time clock;
+    struct packet_sender sender;
+    struct local_players locals;
+    struct collisions collisions;
+    struct tags tags;
+    struct tag_retransmitter retransmitter;
+    struct discovery discovery;
+    struct maze_choice maze_choice;
+    struct repair repair;
 };
 
-static const struct dialect legacy = {
-    .layout = MAZEWAR_CS244B_LEGACY,
-    .datagram_size = 72,
-    .projectile_step_ns = 500 * NS_PER_MS,
-    .burst_ns = 8 * NS_PER_MS,
-    .crowd = 8,
-};
+/* Setting up */
 
-/* Its padding can happen to be clean. Its random numbers, made of two of 31 bits, always show. */
-static bool may_be_original(const struct peer *peer)
+/* Hands each part what it needs, and lets it take its memory. */
+static void init_parts(struct cs244b *session, uint64_t now_ns)
 {
-    return peer->leaves_garbage || ((peer->guid | peer->entry.crt) & NOT_IN_2012_RANDOM) == 0;
-}
-
-static void destroy(void *state)
-{
-    struct cs244b *session = state;
-    for (uint32_t i = 0; i < session->adoptions; i++) {
-        free(session->adopted[i]);
-    }
-    region_release(&session->region);
-}
-
-static void take_memory(struct cs244b *session)
-{
+    const struct session_config *config = &session->config;
+    const struct dialect *dialect = session->dialect;
+    const struct host *host = &session->host;
     struct region *region = &session->region;
-    uint32_t players = session->player_count;
-    region->is_dense = players >= DENSE_PLAYERS;
-    uint64_t salt = scramble(~session->config.identity_seed);
-    arena_init(&session->arena, region, session->config.maze, PLAYERS_MAX);
-    referee_init(&session->referee, region, &session->arena, PLAYERS_MAX);
-    session->referee.burst_ns = session->dialect->burst_ns;
-    cell_index_init(&session->player_cells, region, players);
-    id_map_init(&session->peer_slots, region, PLAYERS_MAX, salt);
-    session->peers = REGION_ARRAY(region, struct peer, PLAYERS_MAX);
-    session->players = REGION_ARRAY(region, struct player, players);
-    session->wake_ns = REGION_ARRAY(region, uint64_t, players);
-    session->history =
-        REGION_ARRAY(region, struct sent_packet, (size_t)players * session->history_depth);
-    tags_init(session, salt);
+    struct roster *roster = &session->roster;
+    struct local_players *locals = &session->locals;
+    struct packet_sender *sender = &session->sender;
+    struct random *random = &session->random;
+    uint32_t players = config_local_players(config);
+    uint64_t salt = scramble(~config->identity_seed);
+
+    roster_init(roster, region, dialect, host, config->maze, salt);
+    session->clock = game_time_from_zero(now_ns);
+    packet_sender_init(sender, region, dialect, host, players);
+    *locals = (struct local_players){.config = config,
+                                     .dialect = dialect,
+                                     .host = host,
+                                     .arena = &roster->arena,
+                                     .clock = &session->clock,
+                                     .sender = sender,
+                                     .random = random};
+    local_players_init(locals, region);
+    session->collisions =
+        (struct collisions){.dialect = dialect, .roster = roster, .locals = locals};
+    tag_retransmitter_init(&session->retransmitter, region, dialect, host, players,
+                           protocol_timers_max(config));
+    session->tags = (struct tags){.host = host,
+                                  .roster = roster,
+                                  .locals = locals,
+                                  .sender = sender,
+                                  .retransmitter = &session->retransmitter,
+                                  .random = random};
+    tags_init(&session->tags, region, salt);
+    session->discovery = discovery_begin(config, now_ns);
+    session->maze_choice =
+        (struct maze_choice){.config = config, .dialect = dialect, .host = host, .roster = roster};
+    session->repair =
+        (struct repair){.roster = roster, .locals = locals, .sender = sender, .random = random};
 }
 
-static void *create_in(const struct dialect *dialect, const struct session_config *config,
-                       const struct host *host, uint64_t now_ns, struct error *error)
+void *cs244b_session_create(const struct dialect *dialect, const struct session_config *config,
+                            const struct host *host, uint64_t now_ns, struct error *error)
 {
     if (!config_fits_maze(config, config->maze, error)) {
         return NULL;
@@ -84,6 +107,7 @@ static void *create_in(const struct dialect *dialect, const struct session_confi
         error_set(error, "out of memory");
         return NULL;
     }
+    region.is_dense = players >= DENSE_PLAYERS;
     *session = (struct cs244b){
         .region = region,
         .dialect = dialect,
@@ -91,233 +115,441 @@ static void *create_in(const struct dialect *dialect, const struct session_confi
         .host = *host,
         .random = random_seeded(config->seed),
         .phase = players > 0 ? PHASE_JOINING : PHASE_PLAYING,
-        .deadline_ns = now_ns + (config->founds_game ? 0 : DISCOVERY_NS),
-        .player_count = players,
-        .history_depth = power_of_two_at_least(
-            CLAMP(HISTORY_PACKETS / MAX(players, 1U), HISTORY_DEPTH_MIN, HISTORY_DEPTH_MAX)),
-        .acks = {.per_second = ACKS_PER_SECOND},
-        .answers = {.per_second = ANSWERS_PER_SECOND},
-        .clock_offset_ms = -(int64_t)(now_ns / NS_PER_MS),
     };
-    take_memory(session);
+    init_parts(session, now_ns);
     if (session->region.failed) {
-        destroy(session);
+        cs244b_session_destroy(session);
         error_set(error, "out of memory");
         return NULL;
     }
-    roster_fit(session, players);
-    players_create(session);
+    roster_start(&session->roster, players, session->locals.slot_key);
+    for (uint32_t slot = 0; slot < players; slot++) {
+        roster_add_local(&session->roster, session->locals.players[slot].guid);
+    }
+    local_players_seat_person(&session->locals);
     return session;
 }
 
-static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
-                    struct error *error)
+void cs244b_session_destroy(void *state)
 {
-    return create_in(&published, config, host, now_ns, error);
+    struct cs244b *session = state;
+    maze_choice_release(&session->maze_choice);
+    region_release(&session->region);
 }
 
-static void *create_legacy(const struct session_config *config, const struct host *host,
-                           uint64_t now_ns, struct error *error)
+/* The packet types */
+
+/* The peer's projectile has moved `cells` since `since_ns`, and its rat may be in one of ours. */
+static void resolve_collisions(struct cs244b *session, struct peer *peer, int cells,
+                               uint64_t since_ns, uint64_t now_ns)
 {
-    if (config_local_players(config) > 0 &&
-        (config->maze->id.width > 32 || config->maze->id.height > 16)) {
-        host_notice(host,
-                    "the 2012 client checks no range, and may crash on a maze larger than 32x16");
+    if (peer->has_projectile && !peer->projectile_spent) {
+        struct player *victim =
+            collisions_find_victim(&session->collisions, peer, cells, since_ns, now_ns);
+        if (victim != NULL) {
+            tags_take(&session->tags, victim, peer, peer->projectile_sequence, now_ns);
+        }
     }
-    return create_in(&legacy, config, host, now_ns, error);
+    struct player *loser = collisions_find_loser(&session->collisions, peer, now_ns);
+    if (loser != NULL) {
+        local_players_yield_cell(&session->locals, loser, now_ns);
+    }
+}
+
+static enum verdict on_state(struct cs244b *session, struct peer *peer,
+                             const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
+{
+    const struct mazewar_cs244b_state *state = &packet->state;
+    struct roster *roster = &session->roster;
+    int64_t sent_ms = session->dialect->has_game_time
+                          ? game_time_observe(&session->clock, peer, state->timestamp_ms, now_ns)
+                          : game_time_ms(&session->clock, now_ns);
+    int progress = state->has_projectile ? peer_projectile_progress(peer, state) : 0;
+    if (!peer->in_other_maze &&
+        packet_check_for_cheats(roster, peer, state, progress < 0, now_ns)) {
+        maze_choice_note_wall_mismatch(&session->maze_choice, peer);
+    }
+
+    uint64_t projectile_seen_ns = peer->projectile_moved_ns;
+    peer_note_cell_entry(peer, state, sent_ms, now_ns);
+    peer_apply_state(peer, state, progress, sent_ms, now_ns);
+    roster_place(roster, peer);
+
+    if (session->phase == PHASE_PLAYING && roster_is_visible(roster, peer)) {
+        resolve_collisions(session, peer, progress, projectile_seen_ns, now_ns);
+    }
+    if (session->config.reports_actions && !roster_is_local(roster, peer)) {
+        host_report_action(&session->host, EVENT_SEEN, peer->guid, packet->sequence);
+    }
+    return peer->in_other_maze ? VERDICT_IGNORED : VERDICT_APPLIED;
+}
+
+static enum verdict on_nickname(struct cs244b *session, struct peer *peer,
+                                const struct mazewar_cs244b_nickname *nickname, uint64_t now_ns)
+{
+    text_copy(peer->name, sizeof peer->name, nickname->name);
+    struct maze_id maze = {nickname->maze_width, nickname->maze_height, nickname->maze_seed,
+                           nickname->maze_checksum};
+    if (maze.width == 0 || roster_is_local(&session->roster, peer)) {
+        return VERDICT_APPLIED;
+    }
+    enum maze_outcome outcome =
+        maze_choice_consider(&session->maze_choice, peer, maze, session->phase == PHASE_JOINING,
+                             now_ns, &session->failure);
+    if (outcome == MAZE_ADOPTED) {
+        local_players_seat_person(&session->locals);
+        discovery_on_maze_adopted(&session->discovery, now_ns);
+    } else if (outcome == MAZE_REFUSED) {
+        session->phase = PHASE_FAILED;
+    }
+    return VERDICT_APPLIED;
+}
+
+/* Everyone takes note of a Tagged once, so that its projectile tags no other rat here. */
+static enum verdict on_tagged(struct cs244b *session, struct peer *victim,
+                              const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
+{
+    struct roster *roster = &session->roster;
+    if (packet->sequence >= victim->last_tag_heard && roster_is_visible(roster, victim)) {
+        struct peer *shooter = roster_find(roster, packet->subject.guid);
+        if (shooter != NULL) {
+            referee_note_confirmation(&roster->referee, roster_slot(roster, shooter));
+            if (collisions_struck_remote_rat(&session->collisions, shooter, victim)) {
+                roster_spend_projectile(roster, shooter);
+            }
+        }
+        victim->last_tag_heard = packet->sequence + (packet->sequence < UINT64_MAX);
+        host_report_tag(&session->host, EVENT_TAG_HEARD, victim->guid, packet->subject.guid,
+                        packet->sequence);
+    }
+    return tags_acknowledge(&session->tags, victim, packet, now_ns);
+}
+
+static enum verdict on_tagged_ack(struct cs244b *session, const struct peer *shooter,
+                                  const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
+{
+    struct roster *roster = &session->roster;
+    referee_note_claim(&roster->referee, roster_slot(roster, shooter),
+                       id_map_get(&roster->peer_slots, packet->subject.guid), now_ns);
+    const struct player *victim = local_players_find(&session->locals, packet->subject.guid);
+    if (victim != NULL) {
+        tag_retransmitter_on_ack(&session->retransmitter, victim, packet, now_ns);
+    }
+    return VERDICT_APPLIED;
+}
+
+/* We know better than the wire whether one of our own has left. */
+static enum verdict on_leaving(struct cs244b *session, struct peer *peer, uint64_t now_ns)
+{
+    if (!roster_is_local(&session->roster, peer)) {
+        roster_dismiss(&session->roster, peer, PEER_LEFT);
+        tag_retransmitter_on_status_change(&session->retransmitter, peer, now_ns);
+    }
+    return VERDICT_APPLIED;
+}
+
+static enum verdict on_request(struct cs244b *session, struct mazewar_cs244b_subject wanted,
+                               uint64_t now_ns)
+{
+    if (!session->dialect->resends_states) {
+        return VERDICT_IGNORED;
+    }
+    repair_note_request(&session->repair, wanted);
+    struct player *asked = local_players_find(&session->locals, wanted.guid);
+    return asked != NULL ? packet_sender_repeat(&session->sender, asked, wanted.sequence, now_ns)
+                         : VERDICT_APPLIED;
+}
+
+static enum verdict dispatch(struct cs244b *session, struct peer *peer,
+                             const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
+{
+    switch (packet->type) {
+    case MAZEWAR_CS244B_STATE:
+        return on_state(session, peer, packet, now_ns);
+    case MAZEWAR_CS244B_NICKNAME:
+        return on_nickname(session, peer, &packet->nickname, now_ns);
+    case MAZEWAR_CS244B_TAGGED:
+        return on_tagged(session, peer, packet, now_ns);
+    case MAZEWAR_CS244B_TAGGED_ACK:
+        return on_tagged_ack(session, peer, packet, now_ns);
+    case MAZEWAR_CS244B_LEAVING:
+        return on_leaving(session, peer, now_ns);
+    default:
+        return on_request(session, packet->subject, now_ns);
+    }
+}
+
+/* The rules that every packet must pass */
+
+static bool decode_and_validate(struct cs244b *session, const struct packet *datagram,
+                                struct mazewar_cs244b_packet *packet)
+{
+    if (!mazewar_cs244b_decode(session->dialect->layout, datagram->bytes, datagram->length,
+                               packet)) {
+        return false;
+    }
+    if (packet_is_from_outside(packet, session->roster.arena.maze)) {
+        if (maze_choice_note_misfit(&session->maze_choice, session->phase == PHASE_JOINING)) {
+            discovery_wait_for_nickname(&session->discovery);
+        }
+        return false;
+    }
+    return packet_is_in_range(packet, session->roster.arena.maze);
+}
+
+static void on_gap(struct cs244b *session, const struct peer *peer, uint64_t missing,
+                   uint64_t now_ns)
+{
+    referee_note_gap(&session->roster.referee, roster_slot(&session->roster, peer), missing,
+                     now_ns);
+    bool is_loss = reception_note_gap(&session->reception, missing);
+    if (is_loss && session->phase == PHASE_PLAYING && session->dialect->resends_states) {
+        repair_note_gap(&session->repair, peer, missing, now_ns);
+    }
 }
 
 /*
- * The authors' client crashes on a ninth player. A swarm's other nodes are silent in their own
- * discovery, so they are counted unheard until near its end, when the first may have entered.
+ * Takes in a known peer's sequence number; false if it is old. Only a new one shows that the peer
+ * is alive. One that has timed out may resume from any number, so that a single packet with a wild
+ * one cannot shut a player out for good.
  */
-static void refuse_to_overfill(struct cs244b *session, uint64_t now_ns)
+static bool advance_sequence(struct cs244b *session, struct peer *peer, uint64_t sequence,
+                             uint64_t now_ns)
 {
-    const struct session_config *config = &session->config;
-    uint32_t limit = config->players_max > 0 ? config->players_max : session->dialect->crowd;
-    uint32_t players = session->player_count +
-                       (now_ns + NS_PER_S < session->deadline_ns ? config->players_elsewhere : 0);
-    bool has_original = false;
-    for (uint32_t slot = session->player_count; slot < session->peer_count; slot++) {
-        const struct peer *peer = &session->peers[slot];
-        players += is_visible(session, peer);
-        has_original = has_original || (is_visible(session, peer) && may_be_original(peer));
+    if (peer->status == PEER_TIMED_OUT) {
+        roster_admit(&session->roster, peer);
+        tag_retransmitter_on_status_change(&session->retransmitter, peer, now_ns);
+        return true;
     }
-    if (has_original && players > limit) {
-        error_set(
-            &session->failure,
-            "could not join: that makes %u players, and the 2012 client in this game crashes "
-            "beyond %u; wait for a seat, use fewer --robots, or risk it with --max-players %u",
-            players, session->dialect->crowd, players);
-        session->phase = PHASE_FAILED;
+    if (peer->status == PEER_LEFT || sequence <= peer->sequence) {
+        return false;
     }
+    uint64_t missing = sequence - peer->sequence - 1;
+    if (missing > 0) {
+        on_gap(session, peer, missing, now_ns);
+    }
+    if (peer->status == PEER_STRANGER) {
+        roster_admit(&session->roster, peer);
+    }
+    return true;
 }
 
-static bool is_running(const struct cs244b *session)
+/*
+ * True if this old packet is one that we were missing. An old State never moves its rat. It only
+ * shows where the projectile went.
+ */
+static bool accept_late_packet(struct cs244b *session, struct peer *peer,
+                               const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
 {
-    return session->phase != PHASE_LEFT && session->phase != PHASE_FAILED;
+    uint64_t since_ns;
+    if (!repair_accept(&session->repair, packet, &since_ns)) {
+        return false;
+    }
+    if (packet->type == MAZEWAR_CS244B_STATE && packet->state.has_projectile &&
+        session->phase == PHASE_PLAYING) {
+        struct pose projectile = pose_from_wire(packet->state.projectile);
+        struct player *victim =
+            collisions_find_past_victim(&session->collisions, peer, projectile, since_ns);
+        if (victim != NULL) {
+            tags_take_late(&session->tags, victim, peer, projectile, packet->sequence, now_ns);
+        }
+    }
+    return true;
 }
 
-static enum verdict on_packet(void *state, const struct packet *packet, uint64_t now_ns)
-{
-    struct cs244b *session = state;
-    return session->phase != PHASE_FAILED ? inbound_apply(session, packet, now_ns)
-                                          : VERDICT_IGNORED;
-}
-
-static void prefetch(const void *state, const uint8_t *bytes, size_t length)
+void cs244b_session_prefetch(const void *state, const uint8_t *bytes, size_t length)
 {
     const struct cs244b *session = state;
     size_t guid_at = session->dialect->layout == MAZEWAR_CS244B_LEGACY ? 8 : 4;
     if (length >= guid_at + 8) {
-        roster_prefetch(session, load_u64(bytes + guid_at));
+        roster_prefetch(&session->roster, load_u64(bytes + guid_at));
     }
 }
 
-static void on_timer(void *state, uint32_t token, uint64_t now_ns)
-{
-    tags_on_timer(state, token, now_ns);
-}
-
-static void send_updates(void *state, uint32_t count, uint64_t now_ns)
+enum verdict cs244b_session_on_packet(void *state, const struct packet *datagram, uint64_t now_ns)
 {
     struct cs244b *session = state;
-    for (; count > 0 && session->player_count > 0; count--) {
-        struct player *player = &session->players[session->next_update++ % session->player_count];
-        if (player->active) {
-            player_announce(session, player, now_ns);
+    if (session->phase == PHASE_FAILED) {
+        return VERDICT_IGNORED;
+    }
+    struct mazewar_cs244b_packet packet;
+    if (!decode_and_validate(session, datagram, &packet)) {
+        return VERDICT_MALFORMED;
+    }
+
+    bool is_new = true;
+    struct peer *peer = roster_find(&session->roster, packet.guid);
+    if (peer != NULL) {
+        is_new = advance_sequence(session, peer, packet.sequence, now_ns);
+    } else {
+        peer = roster_add(&session->roster, packet.guid, now_ns);
+        if (peer == NULL) {
+            return VERDICT_REFUSED;
         }
     }
+
+    if (!peer->has_state || session->phase == PHASE_JOINING ||
+        packet.type == MAZEWAR_CS244B_NICKNAME) {
+        peer->leaves_garbage |= packet_has_garbage(session->dialect, &packet, datagram);
+    }
+    if (is_new) {
+        peer->sequence = packet.sequence;
+        peer->heard_ns = now_ns;
+        reception_note_packet(&session->reception, roster_is_local(&session->roster, peer), now_ns);
+    } else {
+        /* Only State and Nickname are ordered; the other types mean the same whenever they come. */
+        bool was_missing = accept_late_packet(session, peer, &packet, now_ns);
+        if (packet.type == MAZEWAR_CS244B_STATE || packet.type == MAZEWAR_CS244B_NICKNAME) {
+            return was_missing ? VERDICT_APPLIED : VERDICT_STALE;
+        }
+    }
+    return dispatch(session, peer, &packet, now_ns);
 }
 
-static void on_input(void *state, const struct input *input, uint64_t now_ns)
+/* Discovery, play and leaving */
+
+static void tick_discovery(struct cs244b *session, uint64_t now_ns)
+{
+    if (session->dialect->players_max < PLAYERS_MAX &&
+        !discovery_check_room(&session->discovery, &session->roster, session->dialect,
+                              &session->config, now_ns, &session->failure)) {
+        session->phase = PHASE_FAILED;
+    } else if (now_ns >= session->discovery.deadline_ns) {
+        session->phase = PHASE_PLAYING;
+        game_time_start(&session->clock, &session->roster, now_ns);
+        local_players_start(&session->locals, now_ns);
+    }
+}
+
+/* A local rat that steps into a projectile is tagged by it. */
+static void on_step(struct cs244b *session, struct player *player, uint64_t now_ns)
+{
+    struct peer *shooter = collisions_find_shooter(&session->collisions, player, now_ns);
+    if (shooter != NULL) {
+        tags_take(&session->tags, player, shooter, shooter->projectile_sequence, now_ns);
+    }
+}
+
+static void run_player(struct cs244b *session, struct player *player, uint64_t now_ns)
+{
+    if (!player->active) {
+        local_players_enter(&session->locals, player, now_ns);
+        return;
+    }
+    if (local_players_take_turn(&session->locals, player, now_ns)) {
+        on_step(session, player, now_ns);
+    }
+    local_players_send_periodic(&session->locals, player, now_ns);
+}
+
+static void tick_play(struct cs244b *session, uint64_t now_ns)
+{
+    for (uint32_t cursor = 0; cursor < session->locals.count;) {
+        uint32_t due[PLAYERS_AT_A_TIME];
+        uint32_t count = local_players_next_due(&session->locals, &cursor, due, now_ns);
+        for (uint32_t i = 0; i < count; i++) {
+            run_player(session, &session->locals.players[due[i]], now_ns);
+        }
+    }
+    repair_tick(&session->repair, now_ns);
+    game_time_review(&session->clock, &session->roster, now_ns);
+}
+
+/* A victim that walks out with a tag unacknowledged robs the shooter, so it waits a little. */
+static void tick_leaving(struct cs244b *session, uint64_t now_ns)
+{
+    if (session->retransmitter.armed_count == 0 || now_ns >= session->leave_deadline_ns) {
+        tag_retransmitter_forfeit_all(&session->retransmitter);
+        local_players_leave(&session->locals);
+        session->phase = PHASE_LEFT;
+    }
+}
+
+static void time_out_peers(struct cs244b *session, uint64_t now_ns)
+{
+    uint32_t checks = roster_timeout_checks(&session->roster);
+    const struct peer *peer;
+    while ((peer = roster_expire_next(&session->roster, &checks, now_ns)) != NULL) {
+        tag_retransmitter_on_status_change(&session->retransmitter, peer, now_ns);
+    }
+}
+
+enum phase cs244b_session_on_tick(void *state, uint64_t now_ns)
 {
     struct cs244b *session = state;
-    if (!is_running(session) || session->phase == PHASE_LEAVING) {
+    if (session->phase == PHASE_JOINING) {
+        tick_discovery(session, now_ns);
+    }
+    if (session->phase == PHASE_PLAYING) {
+        tick_play(session, now_ns);
+    }
+    if (session->phase == PHASE_LEAVING) {
+        tick_leaving(session, now_ns);
+    }
+    time_out_peers(session, now_ns);
+    return session->phase;
+}
+
+void cs244b_session_on_input(void *state, const struct input *input, uint64_t now_ns)
+{
+    struct cs244b *session = state;
+    if (session->phase == PHASE_LEAVING || session->phase == PHASE_LEFT ||
+        session->phase == PHASE_FAILED) {
         return;
     }
     if (input->action == ACTION_LEAVE) {
         session->phase = PHASE_LEAVING;
-        session->deadline_ns = now_ns + LEAVE_WAIT_NS;
+        session->leave_deadline_ns = now_ns + LEAVE_WAIT_NS;
     } else if (input->action == ACTION_SETTLE) {
-        players_settle(session, now_ns);
+        local_players_settle(&session->locals, now_ns);
     } else if (session->config.has_person) {
-        player_act(session, &session->players[0], input->action, now_ns);
+        struct player *person = &session->locals.players[0];
+        if (local_players_act(&session->locals, person, input->action, now_ns)) {
+            on_step(session, person, now_ns);
+        }
     }
 }
 
-static enum phase on_tick(void *state, uint64_t now_ns)
+void cs244b_session_on_timer(void *state, uint32_t token, uint64_t now_ns)
 {
     struct cs244b *session = state;
-    if (session->phase == PHASE_JOINING && session->dialect->crowd < PLAYERS_MAX) {
-        refuse_to_overfill(session, now_ns);
-    }
-    if (session->phase == PHASE_JOINING && now_ns >= session->deadline_ns) {
-        session->phase = PHASE_PLAYING;
-        game_time_start(session, now_ns);
-        players_start(session, now_ns);
-    }
-    if (session->phase == PHASE_PLAYING) {
-        players_tick(session, now_ns);
-        repair_tick(session, now_ns);
-        game_time_review(session, now_ns);
-    }
-    /* A victim that walks out with a tag unacknowledged robs the shooter, so it waits a little. */
-    if (session->phase == PHASE_LEAVING &&
-        (session->debts_chased == 0 || now_ns >= session->deadline_ns)) {
-        tags_forfeit_all(session);
-        players_leave(session);
-        session->phase = PHASE_LEFT;
-    }
-    roster_expire(session, now_ns);
-    return session->phase;
+    tag_retransmitter_on_timer(&session->retransmitter, token, now_ns);
 }
 
-static uint64_t lone_sender(const void *state)
+void cs244b_session_send_updates(void *state, uint32_t count, uint64_t now_ns)
+{
+    struct cs244b *session = state;
+    local_players_send_updates(&session->locals, count, now_ns);
+}
+
+/* What the driver reads */
+
+uint64_t cs244b_session_lone_sender(const void *state)
 {
     const struct cs244b *session = state;
-    return session->player_count == 1 ? session->players[0].guid : 0;
+    return session->locals.count == 1 ? session->locals.players[0].guid : 0;
 }
 
-static uint32_t players_known(const void *state)
+uint32_t cs244b_session_players_known(const void *state)
 {
-    return ((const struct cs244b *)state)->peer_count;
+    const struct cs244b *session = state;
+    return session->roster.peer_count;
 }
 
-static void snapshot(const void *state, struct snapshot *snapshot)
+void cs244b_session_snapshot(const void *state, struct snapshot *snapshot)
 {
-    view_fill(state, snapshot);
+    const struct cs244b *session = state;
+    snapshot->phase = session->phase;
+    snapshot->maze = session->roster.arena.maze;
+    snapshot->unconfirmed = session->retransmitter.armed_count;
+    reception_describe(&session->reception, snapshot);
+    if (session->phase == PHASE_JOINING) {
+        snapshot->countdown_ns = elapsed(snapshot->taken_ns, session->discovery.deadline_ns);
+        snprintf(snapshot->status, sizeof snapshot->status, "listening for a game");
+    } else if (session->phase == PHASE_FAILED) {
+        memcpy(snapshot->status, session->failure.text, sizeof snapshot->status);
+    }
+    bool shares_clock = session->phase == PHASE_PLAYING && session->dialect->has_game_time;
+    snapshot_write_players(snapshot, &session->roster, &session->locals,
+                           shares_clock ? &session->clock : NULL);
 }
-
-static bool is_update(const uint8_t *bytes, size_t length)
-{
-    return length > 0 && bytes[0] == MAZEWAR_CS244B_STATE;
-}
-
-static bool inspect(const uint8_t *bytes, size_t length, bool wants_text,
-                    struct packet_summary *summary)
-{
-    return inspect_in(&published, bytes, length, wants_text, summary);
-}
-
-static bool inspect_legacy(const uint8_t *bytes, size_t length, bool wants_text,
-                           struct packet_summary *summary)
-{
-    return inspect_in(&legacy, bytes, length, wants_text, summary);
-}
-
-const struct protocol cs244b_protocol = {
-    .name = "cs244b",
-    .summary = "Mazewar; every rat multicasts its own state",
-    .default_group = "239.255.24.4",
-    .default_port = 5244,
-    .usual_players_max = PLAYERS_MAX,
-    .features = FEATURE_MAZE | FEATURE_NAMED_MAZE | FEATURE_REFEREE,
-    .paddable_bytes = 64,
-    .agrees_within_s = 8,
-    .is_update = is_update,
-    .inspect = inspect,
-    .sequences = {.sender_at = 4,
-                  .sender_bytes = 8,
-                  .sequence_at = 16,
-                  .resent_types = 1 << MAZEWAR_CS244B_TAGGED},
-    .create = create,
-    .destroy = destroy,
-    .prefetch = prefetch,
-    .on_packet = on_packet,
-    .on_timer = on_timer,
-    .on_input = on_input,
-    .send_updates = send_updates,
-    .on_tick = on_tick,
-    .lone_sender = lone_sender,
-    .players_known = players_known,
-    .snapshot = snapshot,
-};
-
-const struct protocol cs244b_legacy_protocol = {
-    .name = "cs244b-legacy",
-    .summary = "the same, as its authors' 2012 client speaks it",
-    .default_group = "224.1.1.1",
-    .default_port = 5006,
-    .usual_players_max = 8,
-    .features =
-        FEATURE_MAZE | FEATURE_DIALECT | FEATURE_REFEREE | FEATURE_2012_MAZE | FEATURE_CLIENT_LIMIT,
-    .agrees_within_s = 8,
-    .is_update = is_update,
-    .inspect = inspect_legacy,
-    .sequences = {.sender_at = 8,
-                  .sender_bytes = 8,
-                  .sequence_at = 20,
-                  .resent_types = 1 << MAZEWAR_CS244B_TAGGED},
-    .create = create_legacy,
-    .destroy = destroy,
-    .prefetch = prefetch,
-    .on_packet = on_packet,
-    .on_timer = on_timer,
-    .on_input = on_input,
-    .send_updates = send_updates,
-    .on_tick = on_tick,
-    .lone_sender = lone_sender,
-    .players_known = players_known,
-    .snapshot = snapshot,
-};

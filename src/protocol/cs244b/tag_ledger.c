@@ -1,4 +1,4 @@
-/* A first-in, first-out set. */
+/* The ledger of credited tags: a first-in, first-out set. */
 #include "protocol/cs244b/tag_ledger.h"
 
 void tag_ledger_init(struct tag_ledger *ledger, struct region *region, uint32_t capacity,

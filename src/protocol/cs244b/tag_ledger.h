@@ -19,9 +19,11 @@ struct tag_ledger {
     uint64_t added;
 };
 
+/* Takes memory from `region` for the latest `capacity` tags. */
 void tag_ledger_init(struct tag_ledger *ledger, struct region *region, uint32_t capacity,
                      uint64_t salt);
 
+/* Whether the tag is among those that it still holds. */
 bool tag_ledger_has(const struct tag_ledger *ledger, struct tag_key tag);
 
 /* Adds a tag that it does not have. True if that pushed out the oldest, now in `forgotten`. */

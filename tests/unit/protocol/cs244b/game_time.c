@@ -1,4 +1,6 @@
 /* One clock for all. */
+#include "protocol/cs244b/game_time.h"
+
 #include "unit/protocol/cs244b/stage.h"
 
 #define HOUR_MS INT64_C(3600000)
@@ -93,4 +95,29 @@ Test(cs244b_time, shows_a_peer_whose_clock_fell_back_as_drifting)
     hear((int64_t[]){HOUR_MS}, 1, 6000);
     hear((int64_t[]){0}, 1, 200);
     cr_assert(view_of(&actors[0]).drifting);
+}
+
+Test(cs244b_time_alone, leaves_a_timestamp_that_agrees_and_corrects_one_that_drifts)
+{
+    struct game_time clock = game_time_from_zero(10 * NS_PER_S);
+    struct peer near = {0};
+    struct peer far = {0};
+    cr_assert_eq(game_time_ms(&clock, 12 * NS_PER_S), 2000);
+    cr_assert_eq(game_time_observe(&clock, &near, 2100, 12 * NS_PER_S), 2100);
+    cr_assert_eq(game_time_observe(&clock, &far, HOUR_MS, 12 * NS_PER_S), 2000);
+    cr_assert_not(game_time_is_drifting(&clock, &near));
+    cr_assert(game_time_is_drifting(&clock, &far));
+}
+
+Test(cs244b_time_alone, takes_one_late_state_for_a_delay_and_two_for_a_clock_set_back)
+{
+    struct game_time clock = game_time_from_zero(0);
+    struct peer peer = {0};
+    for (uint64_t second = 1; second <= 3; second++) {
+        game_time_observe(&clock, &peer, second * 1000, second * NS_PER_S);
+    }
+    game_time_observe(&clock, &peer, 3000, 4 * NS_PER_S);
+    cr_assert_not(game_time_is_drifting(&clock, &peer));
+    game_time_observe(&clock, &peer, 4000, 5 * NS_PER_S);
+    cr_assert(game_time_is_drifting(&clock, &peer));
 }

@@ -1,4 +1,6 @@
-/* The roster under a flood of invented GUIDs. */
+/* The roster: in a session under a flood of invented GUIDs, and alone. */
+#include "protocol/cs244b/roster.h"
+
 #include "unit/protocol/cs244b/stage.h"
 
 enum {
@@ -61,4 +63,44 @@ Test(cs244b_roster, has_room_for_a_newcomer_after_a_flood_of_goodbyes)
     flood(say_leaving, FIRST_INVENTED, PLAYERS_MAX);
     struct actor newcomer = actor_enter(1, 20);
     cr_assert(sees(&newcomer));
+}
+
+static struct region region;
+static struct roster roster;
+
+/* No peer below has a State, so none is announced, and the roster needs no host. */
+static void open_roster(void)
+{
+    roster_init(&roster, &region, &cs244b_published_dialect, NULL, stage_config().maze, 1);
+    cr_assert_not(region.failed);
+    roster_start(&roster, 0, 0);
+}
+
+static void close_roster(void)
+{
+    region_release(&region);
+}
+
+TestSuite(cs244b_roster_alone, .init = open_roster, .fini = close_roster);
+
+Test(cs244b_roster_alone, finds_every_peer_after_its_tables_have_grown)
+{
+    for (uint64_t guid = 1; guid <= 1000; guid++) {
+        cr_assert_not_null(roster_add(&roster, guid, 0));
+    }
+    for (uint64_t guid = 1; guid <= 1000; guid++) {
+        cr_assert_eq(roster_find(&roster, guid), &roster.peers[guid - 1]);
+    }
+    cr_assert_null(roster_find(&roster, 1001));
+}
+
+Test(cs244b_roster_alone, returns_a_peer_that_timed_out_once_and_keeps_its_record)
+{
+    struct peer *silent = roster_add(&roster, 1, 0);
+    roster_add(&roster, 2, 1);
+    uint32_t checks = 4;
+    cr_assert_eq(roster_expire_next(&roster, &checks, TIMEOUT_NS), silent);
+    cr_assert_null(roster_expire_next(&roster, &checks, TIMEOUT_NS));
+    cr_assert_eq(silent->status, PEER_TIMED_OUT);
+    cr_assert_eq(roster_find(&roster, 1), silent);
 }

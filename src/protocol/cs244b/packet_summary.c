@@ -1,7 +1,8 @@
-/* A datagram in words. */
+/* Summarizes one datagram: its sender and contents, and optionally a line of text. */
+#include "protocol/cs244b/packet_summary.h"
+
 #include "base/text/text.h"
-#include "mazewar/cs244b.h"
-#include "protocol/cs244b/session.h"
+#include "protocol/cs244b/peer.h"
 
 #include <inttypes.h>
 
@@ -31,8 +32,8 @@ static void put_in_words(const struct mazewar_cs244b_packet *packet,
 }
 
 /* The wire has no magic number, so zero padding would pass for a State but for its GUID. */
-bool inspect_in(const struct dialect *dialect, const uint8_t *bytes, size_t length, bool wants_text,
-                struct packet_summary *summary)
+bool cs244b_summarize_packet(const struct dialect *dialect, const uint8_t *bytes, size_t length,
+                             bool wants_text, struct packet_summary *summary)
 {
     struct mazewar_cs244b_packet packet;
     if (!mazewar_cs244b_decode(dialect->layout, bytes, length, &packet) || packet.guid == 0) {

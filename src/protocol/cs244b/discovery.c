@@ -1,0 +1,55 @@
+/* Discovery's deadline, and the check that a game has room for this node's players. */
+#include "protocol/cs244b/discovery.h"
+
+struct discovery discovery_begin(const struct session_config *config, uint64_t now_ns)
+{
+    return (struct discovery){.deadline_ns = now_ns + (config->founds_game ? 0 : DISCOVERY_NS)};
+}
+
+void discovery_wait_for_nickname(struct discovery *discovery)
+{
+    discovery->extension_ns = NICKNAME_NS;
+    discovery->deadline_ns += discovery->extension_ns;
+}
+
+/* States from outside the old maze were dropped, so listen for one more round of them. */
+void discovery_on_maze_adopted(struct discovery *discovery, uint64_t now_ns)
+{
+    uint64_t heard_all_ns = now_ns + HEARTBEAT_NS;
+    discovery->deadline_ns = MAX(discovery->deadline_ns - discovery->extension_ns, heard_all_ns);
+    discovery->extension_ns = 0;
+}
+
+/* Its padding can happen to be clean. Its random numbers, made of two of 31 bits, always show. */
+static bool may_be_original(const struct peer *peer)
+{
+    return peer->leaves_garbage || ((peer->guid | peer->entry.crt) & NOT_IN_2012_RANDOM) == 0;
+}
+
+/*
+ * The authors' client crashes on a ninth player. A swarm's other nodes are silent in their own
+ * discovery, so they are counted unheard until near its end, when the first may have entered.
+ */
+bool discovery_check_room(const struct discovery *discovery, const struct roster *roster,
+                          const struct dialect *dialect, const struct session_config *config,
+                          uint64_t now_ns, struct error *error)
+{
+    uint32_t limit = config->players_max > 0 ? config->players_max : dialect->players_max;
+    uint32_t players = roster->local_count +
+                       (now_ns + NS_PER_S < discovery->deadline_ns ? config->players_elsewhere : 0);
+    bool has_original = false;
+    for (uint32_t slot = roster->local_count; slot < roster->peer_count; slot++) {
+        const struct peer *peer = &roster->peers[slot];
+        players += roster_is_visible(roster, peer);
+        has_original = has_original || (roster_is_visible(roster, peer) && may_be_original(peer));
+    }
+    if (has_original && players > limit) {
+        error_set(
+            error,
+            "could not join: that makes %u players, and the 2012 client in this game crashes "
+            "beyond %u; wait for a seat, use fewer --robots, or risk it with --max-players %u",
+            players, dialect->players_max, players);
+        return false;
+    }
+    return true;
+}
