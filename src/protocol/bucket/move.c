@@ -1,4 +1,4 @@
-/* The layout is drawn in move.h. */
+/* Encodes and decodes the move in a bucket turn. The layout is drawn in move.h. */
 #include "protocol/bucket/move.h"
 
 static void transcribe(struct cursor *cursor, struct move *move)

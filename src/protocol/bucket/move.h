@@ -31,5 +31,8 @@ struct move {
     struct pose pose;
 };
 
+/* A turn with only its events filled in. */
 struct turn move_encode(struct move move);
+
+/* False if the events are not exactly one valid move. */
 bool move_decode(const struct turn *turn, struct move *move);

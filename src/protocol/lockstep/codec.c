@@ -1,4 +1,7 @@
-/* One table says which fields each type has, and one function lays them out in both directions. */
+/*
+ * Encodes and decodes lockstep frames. One table says which fields each type has, and one function
+ * lays them out in both directions.
+ */
 #include "protocol/lockstep/codec.h"
 
 #include <assert.h>
@@ -162,4 +165,9 @@ void lockstep_send(const struct host *host, endpoint stream, struct lockstep_mes
     if (stream != 0) {
         host_send(host, stream, frame, lockstep_encode(message, frame));
     }
+}
+
+bool lockstep_is_update(const uint8_t *bytes, size_t length)
+{
+    return length > 1 && bytes[1] == LOCKSTEP_TURN;
 }

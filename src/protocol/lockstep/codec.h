@@ -17,6 +17,7 @@
 
 enum {
     LOCKSTEP_VERSION = 1,
+    LOCKSTEP_PORT = 5245,
     ROSTER_MAX = 64,
     TURN_BYTES = 96,
     TURNS_RELAYED = 3,
@@ -115,6 +116,9 @@ struct lockstep_message {
 /* Returns the length. */
 size_t lockstep_encode(struct lockstep_message *message, uint8_t frame[FRAME_MAX]);
 bool lockstep_decode(const uint8_t *frame, size_t length, struct lockstep_message *message);
+
+/* Whether a frame is a turn, judged by its type alone. */
+bool lockstep_is_update(const uint8_t *bytes, size_t length);
 
 /* Encodes and sends. Does nothing if `stream` is zero. */
 void lockstep_send(const struct host *host, endpoint stream, struct lockstep_message *message);

@@ -1,4 +1,6 @@
 /*
+ * Agreement on the last round of a player who is lost.
+ *
  * A player that dies halfway through a broadcast leaves some with a turn that others lack.
  *
  * Whoever suspects a player takes nothing more from it, and sends everyone a Drop with that
@@ -11,72 +13,61 @@
  * members, and only a round that has run changes who those are. Two such majorities would share a
  * player, and nobody sends a Drop to a player that it has dropped.
  */
-#include "protocol/lockstep/lockstep.h"
+#include "protocol/lockstep/departures.h"
 
-#define KEEP_ALIVE_NS NS_PER_S
+#include "protocol/lockstep/timeouts.h"
+
 #define PAUSE_SHOWN_NS (600 * NS_PER_MS)
 #define REGROUP_NS (3 * NS_PER_S) /* for the rest to be heard, once a partition begins to heal */
 
-void departures_suspect(struct lockstep *lockstep, struct peer *peer, bool silent)
-{
-    if (peer->standing == STANDING_PRESENT) {
-        peer->standing = STANDING_SUSPECT;
-        peer->suspected_in_round = lockstep->round;
-        peer->silent = silent;
-        peer->unshared = true;
-    } else if (peer->standing == STANDING_SUSPECT && peer->silent && !silent) {
-        peer->silent = false;
-        peer->unshared = true;
-    }
-}
-
-enum verdict departures_on_drop(struct lockstep *lockstep, struct peer *from,
+enum verdict departures_on_drop(struct departures *departures, struct peer *from,
                                 const struct lockstep_message *drop, uint64_t now_ns)
 {
-    if (drop->player == lockstep->peers[0].card.id || drop->player == from->card.id) {
+    if (drop->player == departures->mesh->peers[0].card.id || drop->player == from->card.id) {
         return VERDICT_MALFORMED;
     }
     struct peer *peer =
-        mesh_note(lockstep, &(struct card){.id = drop->player, .name = "?"}, now_ns);
+        mesh_note(departures->mesh, &(struct card){.id = drop->player, .name = "?"}, now_ns);
     if (peer == NULL || peer->standing == STANDING_GONE) {
         return VERDICT_STALE;
     }
-    departures_suspect(lockstep, peer, drop->flag && !peer->has_left);
-    peer->dropped_by[peer_slot(lockstep, from)] = true;
+    peer_suspect(peer, departures->rounds->round, drop->flag && !peer->has_left);
+    peer->dropped_by[mesh_slot(departures->mesh, from)] = true;
     for (uint32_t i = 0; i < drop->turn_count; i++) {
-        peer->unshared = rounds_store(lockstep, peer, &drop->turns[i]) || peer->unshared;
+        peer->unshared = rounds_store(departures->rounds, peer, &drop->turns[i]) || peer->unshared;
     }
     return VERDICT_APPLIED;
 }
 
-static void share(struct lockstep *lockstep, struct peer *peer)
+static void share(struct departures *departures, struct peer *peer)
 {
     struct lockstep_message drop = {
         .type = LOCKSTEP_DROP, .flag = peer->silent, .player = peer->card.id};
     for (uint32_t i = 0; i < TURNS_RELAYED; i++) {
-        const struct turn *turn = &peer->turns[(lockstep->round + i) % TURNS_KEPT];
-        if (turn->round == lockstep->round + i && turn->round > 0 &&
+        const struct turn *turn = &peer->turns[(departures->rounds->round + i) % TURNS_KEPT];
+        if (turn->round == departures->rounds->round + i && turn->round > 0 &&
             turn->round <= peer->last_round) {
             drop.turns[drop.turn_count++] = *turn;
         }
     }
-    mesh_broadcast(lockstep, &drop);
+    mesh_broadcast(departures->mesh, &drop);
     if (!peer->dismissed) {
-        link_send(lockstep, peer, &(struct lockstep_message){.type = LOCKSTEP_DISMISS});
+        link_send(&departures->mesh->links, peer,
+                  &(struct lockstep_message){.type = LOCKSTEP_DISMISS});
     }
     peer->dismissed = true;
     peer->unshared = false;
 }
 
 /* Whether the members who are present, and were heard at `since_ns` or later, may go on alone. */
-static bool have_majority(const struct lockstep *lockstep, uint64_t since_ns)
+static bool have_majority(const struct departures *departures, uint64_t since_ns)
 {
-    uint32_t all = lockstep->member_count;
+    uint32_t all = departures->mesh->member_count;
     uint32_t ours = 0;
     uint64_t lowest = UINT64_MAX;
     bool lowest_is_ours = false;
-    EACH_MEMBER(peer, lockstep) {
-        bool is_ours = peer == lockstep->peers ||
+    EACH_MEMBER(peer, departures->mesh) {
+        bool is_ours = peer == departures->mesh->peers ||
                        (peer->standing == STANDING_PRESENT && peer->heard_ns >= since_ns);
         ours += is_ours;
         if (peer->card.id <= lowest) {
@@ -87,11 +78,11 @@ static bool have_majority(const struct lockstep *lockstep, uint64_t since_ns)
     return 2 * ours > all || (2 * ours == all && lowest_is_ours);
 }
 
-static bool all_have_dropped(const struct lockstep *lockstep, const struct peer *suspect)
+static bool all_have_dropped(const struct departures *departures, const struct peer *suspect)
 {
-    EACH_MEMBER(peer, lockstep) {
-        if (peer != lockstep->peers && peer->standing == STANDING_PRESENT &&
-            !suspect->dropped_by[peer_slot(lockstep, peer)]) {
+    EACH_MEMBER(peer, departures->mesh) {
+        if (peer != departures->mesh->peers && peer->standing == STANDING_PRESENT &&
+            !suspect->dropped_by[mesh_slot(departures->mesh, peer)]) {
             return false;
         }
     }
@@ -102,106 +93,90 @@ static bool all_have_dropped(const struct lockstep *lockstep, const struct peer 
  * A suspect is settled only when its turn is the one missing: until then, the members may change.
  * A newcomer has no say before its first turn.
  */
-void departures_advance(struct lockstep *lockstep)
+void departures_advance(struct departures *departures)
 {
-    if (!lockstep->has_sent_turn) {
+    if (!departures->rounds->has_sent_turn) {
         return;
     }
     bool agreed = true;
     bool needs_majority = false;
-    EACH_MEMBER(peer, lockstep) {
+    EACH_MEMBER(peer, departures->mesh) {
         if (peer->standing == STANDING_SUSPECT) {
             if (peer->unshared) {
-                share(lockstep, peer);
+                share(departures, peer);
             }
-            agreed = agreed && all_have_dropped(lockstep, peer);
+            agreed = agreed && all_have_dropped(departures, peer);
             needs_majority = needs_majority || peer->silent;
         }
     }
-    if (!agreed || (needs_majority && !have_majority(lockstep, 0))) {
+    if (!agreed || (needs_majority && !have_majority(departures, 0))) {
         return;
     }
-    EACH_MEMBER(peer, lockstep) {
-        if (peer->standing == STANDING_SUSPECT && rounds_turn(lockstep, peer) == NULL) {
+    EACH_MEMBER(peer, departures->mesh) {
+        if (peer->standing == STANDING_SUSPECT && rounds_turn(departures->rounds, peer) == NULL) {
             peer->standing = STANDING_GONE;
         }
     }
 }
 
-static bool is_silent(const struct lockstep *lockstep, const struct peer *peer, uint64_t now_ns)
+static bool is_silent(const struct departures *departures, const struct peer *peer, uint64_t now_ns)
 {
-    return peer != lockstep->peers && peer->standing == STANDING_PRESENT &&
+    return peer != departures->mesh->peers && peer->standing == STANDING_PRESENT &&
            elapsed(peer->heard_ns, now_ns) >= SILENCE_LIMIT_NS;
 }
 
-static bool hears_a_majority(const struct lockstep *lockstep, uint64_t now_ns)
+static bool hears_a_majority(const struct departures *departures, uint64_t now_ns)
 {
-    return have_majority(lockstep, elapsed(SILENCE_LIMIT_NS / 2, now_ns));
+    return have_majority(departures, elapsed(SILENCE_LIMIT_NS / 2, now_ns));
 }
 
-/* A newcomer may be a member to the others long before a slow leader tells it so. */
-static void keep_alive(struct lockstep *lockstep, uint64_t now_ns)
+bool departures_watch(struct departures *departures, uint64_t now_ns)
 {
-    struct lockstep_message waiting = {.type = LOCKSTEP_WAITING};
-    if (now_ns - lockstep->spoke_ns < lockstep_round_ns(lockstep) + KEEP_ALIVE_NS) {
-        return;
-    }
-    lockstep->spoke_ns = now_ns;
-    mesh_broadcast(lockstep, &waiting);
-    EACH_PEER(peer, lockstep) {
-        if (lockstep->member_count == 0 && peer->link == LINK_UP) {
-            link_send(lockstep, peer, &waiting);
-        }
-    }
-}
-
-bool departures_watch(struct lockstep *lockstep, uint64_t now_ns)
-{
-    keep_alive(lockstep, now_ns);
-    if (!lockstep->has_sent_turn) { /* a newcomer may be waiting for others' turns too */
+    if (!departures->rounds->has_sent_turn) { /* a newcomer may be waiting for others' turns too */
         return true;
     }
-    if (!hears_a_majority(lockstep, now_ns)) {
-        lockstep->outnumbered_ns = now_ns;
-        return now_ns - lockstep->waiting_since_ns < KEEP_TRYING_NS;
+    if (!hears_a_majority(departures, now_ns)) {
+        departures->outnumbered_ns = now_ns;
+        return now_ns - departures->rounds->waiting_since_ns < KEEP_TRYING_NS;
     }
-    EACH_MEMBER(peer, lockstep) {
-        if (is_silent(lockstep, peer, now_ns) && now_ns - lockstep->outnumbered_ns >= REGROUP_NS) {
-            departures_suspect(lockstep, peer, true);
+    EACH_MEMBER(peer, departures->mesh) {
+        if (is_silent(departures, peer, now_ns) &&
+            now_ns - departures->outnumbered_ns >= REGROUP_NS) {
+            peer_suspect(peer, departures->rounds->round, true);
         }
     }
     return true;
 }
 
-bool departures_heeds_dismissal(const struct lockstep *lockstep, const struct peer *from)
+bool departures_heeds_dismissal(const struct departures *departures, const struct peer *from)
 {
     if (!from->member) { /* until we are in a game, we cannot tell its members from other callers */
-        return lockstep->member_count == 0;
+        return departures->mesh->member_count == 0;
     }
     return from->standing == STANDING_PRESENT ||
-           (from->standing == STANDING_SUSPECT && !have_majority(lockstep, 0));
+           (from->standing == STANDING_SUSPECT && !have_majority(departures, 0));
 }
 
 /* Those who wait too say so, and are named only if nobody is plainly at fault. */
-void departures_describe(const struct lockstep *lockstep, uint64_t now_ns, struct error *text)
+void departures_describe(const struct departures *departures, uint64_t now_ns, struct error *text)
 {
-    uint64_t patience_ns = lockstep_round_ns(lockstep) + PAUSE_SHOWN_NS;
+    uint64_t patience_ns = rounds_interval_ns(departures->rounds) + PAUSE_SHOWN_NS;
     text->text[0] = '\0';
-    if (elapsed(lockstep->sent_ns, now_ns) < patience_ns) {
+    if (elapsed(departures->rounds->sent_ns, now_ns) < patience_ns) {
         return;
     }
     for (int pass = 0; pass < 2 && text->text[0] == '\0'; pass++) {
-        EACH_MEMBER(peer, lockstep) {
-            bool at_fault = peer != lockstep->peers &&
+        EACH_MEMBER(peer, departures->mesh) {
+            bool at_fault = peer != departures->mesh->peers &&
                             elapsed(peer->heard_ns, now_ns) >= patience_ns + KEEP_ALIVE_NS;
-            if (pass == 0 ? at_fault : rounds_turn(lockstep, peer) == NULL) {
+            if (pass == 0 ? at_fault : rounds_turn(departures->rounds, peer) == NULL) {
                 error_append(text, "%s%s", text->text[0] == '\0' ? "paused: waiting for " : ", ",
                              peer->card.name);
             }
         }
     }
-    uint64_t waited_ns = elapsed(lockstep->waiting_since_ns, now_ns);
-    if (waited_ns >= SILENCE_LIMIT_NS && !hears_a_majority(lockstep, now_ns)) {
+    uint64_t waited_ns = elapsed(departures->rounds->waiting_since_ns, now_ns);
+    if (waited_ns >= SILENCE_LIMIT_NS && !hears_a_majority(departures, now_ns)) {
         error_append(text,
                      " (too few are on this side to go on without them); still trying for %.0f s",
                      to_seconds(elapsed(waited_ns, KEEP_TRYING_NS)));

@@ -1,4 +1,7 @@
-/* A directory that has never answered gets 5 s, or one refusal. One that has may be restarting. */
+/*
+ * A player's connection to the directory. A directory that has never answered gets 5 s, or one
+ * refusal. One that has may be restarting.
+ */
 #include "protocol/lockstep/directory_client.h"
 
 #define REFUSED_REDIAL_NS NS_PER_S
@@ -44,7 +47,7 @@ bool directory_client_redial(struct directory_client *client, uint64_t now_ns)
     return client->stream != 0;
 }
 
-void directory_client_renew_hope(struct directory_client *client, uint64_t now_ns)
+void directory_client_reset_timeout(struct directory_client *client, uint64_t now_ns)
 {
     client->asked_ns = NEVER;
     client->dial_ns = now_ns;

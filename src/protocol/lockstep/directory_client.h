@@ -2,13 +2,8 @@
 #pragma once
 
 #include "protocol/lockstep/codec.h"
+#include "protocol/lockstep/timeouts.h"
 #include "protocol/protocol.h"
-
-#define HEARTBEAT_NS (5 * NS_PER_S)
-#define ANSWER_LIMIT_NS                                                                            \
-    (5 * NS_PER_S) /* for a first contact with the directory, or with a peer                       \
-                    */
-#define REDIAL_NS (250 * NS_PER_MS)
 
 struct directory_client {
     const struct host *host;
@@ -26,6 +21,7 @@ void directory_client_open(struct directory_client *client, const struct host *h
                            endpoint address, uint64_t now_ns);
 void directory_client_close(struct directory_client *client);
 
+/* Sends a message that needs no answer. It is lost if the connection is closed. */
 void directory_client_tell(const struct directory_client *client, struct lockstep_message *message);
 
 /* Sends a message that the directory must answer in time. */
@@ -42,11 +38,14 @@ static inline void directory_client_expect(struct directory_client *client, uint
 bool directory_client_redial(struct directory_client *client, uint64_t now_ns);
 
 /* Forgets earlier failures, for a player that needs the directory again. */
-void directory_client_renew_hope(struct directory_client *client, uint64_t now_ns);
+void directory_client_reset_timeout(struct directory_client *client, uint64_t now_ns);
 
+/* Call these for every message from the directory, and when its connection closes. */
 void directory_client_on_message(struct directory_client *client, uint64_t now_ns);
 void directory_client_on_closed(struct directory_client *client, enum closure closure,
                                 uint64_t now_ns);
+
+/* Sends a heartbeat if one is due. Time spent suspended is not held against the directory. */
 void directory_client_tick(struct directory_client *client, bool was_suspended, uint64_t now_ns);
 
 /* False, with the reason, if the directory is not there or has not answered in time. */

@@ -28,10 +28,15 @@ struct lockstep *lockstep_create(size_t size, const struct lockstep_rules *rules
     lockstep->identities = random_seeded(config->identity_seed);
     lockstep->ticked_ns = now_ns;
     directory_client_open(&lockstep->directory, &lockstep->host, config->server, now_ns);
-    struct card *card = &lockstep->peers[0].card;
-    config_player_name(config, 0, card->name);
-    card->address = endpoint_of(0, config->own_port);
-    mesh_reset(lockstep);
+    mesh_init(&lockstep->mesh, &lockstep->host, config, &lockstep->identities);
+    lockstep->rounds = (struct rounds){.mesh = &lockstep->mesh,
+                                       .host = &lockstep->host,
+                                       .config = &lockstep->config,
+                                       .random = &lockstep->random,
+                                       .turn_is_valid = rules->turn_is_valid};
+    lockstep->departures =
+        (struct departures){.mesh = &lockstep->mesh, .rounds = &lockstep->rounds};
+    lockstep_reset(lockstep);
     return lockstep;
 }
 
@@ -40,10 +45,17 @@ void lockstep_destroy(void *session)
     region_release(&((struct lockstep *)session)->region);
 }
 
+void lockstep_reset(struct lockstep *lockstep)
+{
+    mesh_reset(&lockstep->mesh, random_next(&lockstep->identities) | 1U << 31);
+    rounds_reset(&lockstep->rounds);
+    lockstep->has_played = false;
+}
+
 static void end(struct lockstep *lockstep, enum phase phase)
 {
     lockstep->phase = phase;
-    mesh_leave(lockstep);
+    mesh_leave(&lockstep->mesh);
     directory_client_close(&lockstep->directory);
 }
 
@@ -57,14 +69,26 @@ void lockstep_fail(struct lockstep *lockstep, bool by_the_rules, const char *for
     end(lockstep, PHASE_FAILED);
 }
 
+bool lockstep_check_hashes(struct lockstep *lockstep)
+{
+    const struct peer *other = rounds_find_mismatch(&lockstep->rounds);
+    if (other != NULL) {
+        lockstep_fail(lockstep, false,
+                      "after round %u our state differs from that of %s, so the game has stopped; "
+                      "check that everyone runs the same version",
+                      lockstep->rounds.round, other->card.name);
+    }
+    return other == NULL;
+}
+
 static void lose_place(struct lockstep *lockstep, const char *reason, uint64_t now_ns)
 {
-    if (lockstep->has_sent_turn) {
-        host_announce(&lockstep->host, EVENT_DROPPED, lockstep->peers[0].card.id, reason);
-        directory_client_renew_hope(&lockstep->directory, now_ns);
+    if (lockstep->rounds.has_sent_turn) {
+        host_announce(&lockstep->host, EVENT_DROPPED, lockstep->mesh.peers[0].card.id, reason);
+        directory_client_reset_timeout(&lockstep->directory, now_ns);
     }
-    mesh_leave(lockstep);
-    lockstep->rules->on_ousted(lockstep, reason, now_ns);
+    mesh_leave(&lockstep->mesh);
+    lockstep->rules->on_dropped(lockstep, reason, now_ns);
 }
 
 bool lockstep_lost_directory(struct lockstep *lockstep, uint64_t now_ns)
@@ -79,7 +103,7 @@ bool lockstep_lost_directory(struct lockstep *lockstep, uint64_t now_ns)
 
 bool lockstep_rename(struct lockstep *lockstep)
 {
-    char *name = lockstep->peers[0].card.name;
+    char *name = lockstep->mesh.peers[0].card.name;
     if (!lockstep->config.may_rename || lockstep->config.has_person ||
         lockstep->renames++ == RENAMES_MAX) {
         lockstep_fail(lockstep, true, "the name '%s' is taken; choose another with --name", name);
@@ -93,7 +117,7 @@ bool lockstep_rename(struct lockstep *lockstep)
 static void suspect_if_known(struct lockstep *lockstep, struct peer *peer, bool silent)
 {
     if (peer->member || peer->standing != STANDING_PRESENT) {
-        departures_suspect(lockstep, peer, silent);
+        peer_suspect(peer, lockstep->rounds.round, silent);
     }
 }
 
@@ -104,13 +128,13 @@ static enum verdict on_parting(struct lockstep *lockstep, struct peer *peer,
     if (type == LOCKSTEP_GOODBYE) {
         peer->has_left = true;
         peer->heard_ns = now_ns;
-        link_close(lockstep, peer);
+        link_close(&lockstep->mesh.links, peer);
         suspect_if_known(lockstep, peer, false);
-    } else if (departures_heeds_dismissal(lockstep, peer)) {
+    } else if (departures_heeds_dismissal(&lockstep->departures, peer)) {
         lose_place(lockstep, "the other players lost touch with this one, and went on without it",
                    now_ns);
     } else if (peer->dialling) {
-        link_close(lockstep, peer);
+        link_close(&lockstep->mesh.links, peer);
     } else {
         return VERDICT_IGNORED;
     }
@@ -126,7 +150,7 @@ static enum verdict from_peer(struct lockstep *lockstep, struct peer *peer,
     }
     if (peer->dialling) {
         peer->heard_ns = now_ns;
-        return link_on_answer(lockstep, peer, message);
+        return link_on_answer(&lockstep->mesh.links, peer, message);
     }
     if (peer->standing != STANDING_PRESENT || peer->link == LINK_LOST) {
         return VERDICT_IGNORED;
@@ -134,14 +158,15 @@ static enum verdict from_peer(struct lockstep *lockstep, struct peer *peer,
     peer->heard_ns = now_ns;
     switch (message->type) {
     case LOCKSTEP_TURN:
-        return message->player == peer->card.id && rounds_store(lockstep, peer, &message->turns[0])
+        return message->player == peer->card.id &&
+                       rounds_store(&lockstep->rounds, peer, &message->turns[0])
                    ? VERDICT_APPLIED
                    : VERDICT_MALFORMED;
     case LOCKSTEP_WAITING:
         return VERDICT_APPLIED;
     case LOCKSTEP_DROP:
-        return peer->member || lockstep->member_count == 0
-                   ? departures_on_drop(lockstep, peer, message, now_ns)
+        return peer->member || lockstep->mesh.member_count == 0
+                   ? departures_on_drop(&lockstep->departures, peer, message, now_ns)
                    : VERDICT_IGNORED;
     default:
         return lockstep->rules->on_message(lockstep, peer, message, now_ns);
@@ -152,8 +177,10 @@ static enum verdict dispatch(struct lockstep *lockstep, endpoint stream,
                              const struct lockstep_message *message, uint64_t now_ns)
 {
     if (message->type == LOCKSTEP_CONNECT_REQUEST || message->type == LOCKSTEP_RESUME) {
-        bool is_new = stream != lockstep->directory.stream && !mesh_find_stream(lockstep, stream);
-        return is_new ? link_on_call(lockstep, stream, message, now_ns) : VERDICT_MALFORMED;
+        bool is_new =
+            stream != lockstep->directory.stream && !mesh_find_stream(&lockstep->mesh, stream);
+        return is_new ? mesh_on_call(&lockstep->mesh, stream, message, lockstep->phase, now_ns)
+                      : VERDICT_MALFORMED;
     }
     if (lockstep->phase > PHASE_PLAYING) {
         host_close(&lockstep->host, stream);
@@ -163,14 +190,14 @@ static enum verdict dispatch(struct lockstep *lockstep, endpoint stream,
         directory_client_on_message(&lockstep->directory, now_ns);
         return lockstep->rules->on_message(lockstep, NULL, message, now_ns);
     }
-    struct peer *peer = mesh_find_stream(lockstep, stream);
+    struct peer *peer = mesh_find_stream(&lockstep->mesh, stream);
     return peer != NULL ? from_peer(lockstep, peer, message, now_ns) : VERDICT_MALFORMED;
 }
 
 static void advance(struct lockstep *lockstep, uint64_t now_ns)
 {
     if (lockstep->phase <= PHASE_PLAYING) {
-        departures_advance(lockstep);
+        departures_advance(&lockstep->departures);
         lockstep->rules->advance(lockstep, now_ns);
     }
 }
@@ -190,11 +217,11 @@ enum verdict lockstep_on_packet(void *session, const struct packet *packet, uint
 void lockstep_on_closed(void *session, endpoint stream, enum closure closure, uint64_t now_ns)
 {
     struct lockstep *lockstep = session;
-    struct peer *peer = mesh_find_stream(lockstep, stream);
+    struct peer *peer = mesh_find_stream(&lockstep->mesh, stream);
     if (stream == lockstep->directory.stream) {
         directory_client_on_closed(&lockstep->directory, closure, now_ns);
     } else if (peer != NULL) {
-        link_on_closed(lockstep, peer, closure, now_ns);
+        link_on_closed(&lockstep->mesh.links, peer, closure, now_ns);
         if (closure == CLOSURE_REFUSED || closure == CLOSURE_MISCONDUCT) {
             suspect_if_known(lockstep, peer, !peer->has_left);
         }
@@ -211,14 +238,15 @@ enum phase lockstep_on_tick(void *session, uint64_t now_ns)
         return lockstep->phase;
     }
     if (was_suspended) { /* then their silence is no fault of theirs */
-        lockstep->waiting_since_ns = now_ns;
-        EACH_PEER(peer, lockstep) {
+        lockstep->rounds.waiting_since_ns = now_ns;
+        EACH_PEER(peer, &lockstep->mesh) {
             peer->heard_ns = now_ns;
         }
     }
-    mesh_tick(lockstep, now_ns);
+    mesh_tick(&lockstep->mesh, lockstep->phase, lockstep->rounds.round, now_ns);
     directory_client_tick(&lockstep->directory, was_suspended, now_ns);
-    if (!departures_watch(lockstep, now_ns)) {
+    rounds_keep_alive(&lockstep->rounds, now_ns);
+    if (!departures_watch(&lockstep->departures, now_ns)) {
         lose_place(lockstep, "for 25 s too few of the players could be reached to go on", now_ns);
     }
     advance(lockstep, now_ns);
@@ -230,14 +258,9 @@ bool lockstep_take_input(struct lockstep *lockstep, const struct input *input)
     if (input->action == ACTION_LEAVE && lockstep->phase <= PHASE_PLAYING) {
         end(lockstep, PHASE_LEFT);
     }
-    lockstep->resting = lockstep->resting || input->action == ACTION_SETTLE;
+    lockstep->rounds.resting = lockstep->rounds.resting || input->action == ACTION_SETTLE;
     return input->action < ACTION_SETTLE && lockstep->config.has_person &&
            lockstep->phase == PHASE_PLAYING;
-}
-
-bool lockstep_is_update(const uint8_t *bytes, size_t length)
-{
-    return length > 1 && bytes[1] == LOCKSTEP_TURN;
 }
 
 void lockstep_snapshot(const struct lockstep *lockstep, struct snapshot *snapshot)
@@ -247,7 +270,7 @@ void lockstep_snapshot(const struct lockstep *lockstep, struct snapshot *snapsho
     snapshot->turned_away = lockstep->turned_away;
     snapshot->remote_heard_ns = lockstep->directory.heard_ns;
     if (lockstep->phase == PHASE_PLAYING) {
-        departures_describe(lockstep, snapshot->taken_ns, &status);
+        departures_describe(&lockstep->departures, snapshot->taken_ns, &status);
         snapshot->unconfirmed = status.text[0] != '\0';
     } else if (lockstep->phase == PHASE_JOINING) {
         lockstep->rules->describe_join(lockstep, &status);
@@ -257,13 +280,14 @@ void lockstep_snapshot(const struct lockstep *lockstep, struct snapshot *snapsho
     if (!lockstep->has_played) {
         return;
     }
-    snapshot->progress = (struct progress){lockstep->game, lockstep->round, lockstep->hash};
-    EACH_MEMBER(peer, lockstep) {
+    snapshot->progress =
+        (struct progress){lockstep->rounds.game, lockstep->rounds.round, lockstep->rounds.hash};
+    EACH_MEMBER(peer, &lockstep->mesh) {
         struct player_view *view = &snapshot->players[snapshot->player_count++];
-        *view =
-            (struct player_view){.id = peer->card.id,
-                                 .local = peer == lockstep->peers,
-                                 .person = peer == lockstep->peers && lockstep->config.has_person};
+        *view = (struct player_view){.id = peer->card.id,
+                                     .local = peer == lockstep->mesh.peers,
+                                     .person = peer == lockstep->mesh.peers &&
+                                               lockstep->config.has_person};
         memcpy(view->name, peer->card.name, NAME_SIZE);
     }
 }

@@ -1,7 +1,7 @@
 /* The table of peers. The later of two players calls the earlier, so each pair has one link. */
-#include "protocol/lockstep/lockstep.h"
+#include "protocol/lockstep/mesh.h"
 
-#include <string.h>
+#include "protocol/lockstep/timeouts.h"
 
 #define IDLE_STRANGER_NS (60 * NS_PER_S)
 
@@ -9,10 +9,21 @@ enum {
     CALLER_SLOTS = PEER_SLOTS - 16 /* the rest are kept for members */
 };
 
-struct peer *mesh_find(struct lockstep *lockstep, uint64_t id)
+void mesh_init(struct mesh *mesh, const struct host *host, const struct session_config *config,
+               struct random *tokens)
 {
-    for (struct peer *peer = lockstep->peers; peer < lockstep->peers + lockstep->peer_count;
-         peer++) {
+    config_player_name(config, 0, mesh->peers[0].card.name);
+    mesh->peers[0].card.address = endpoint_of(0, config->own_port);
+    mesh->links.host = host;
+    mesh->links.peers = mesh->peers;
+    mesh->links.tokens = tokens;
+    mesh->links.directory = config->server;
+    mesh->links.own_port = config->own_port;
+}
+
+struct peer *mesh_find(struct mesh *mesh, uint64_t id)
+{
+    for (struct peer *peer = mesh->peers; peer < mesh->peers + mesh->peer_count; peer++) {
         if (peer->card.id == id) {
             return peer;
         }
@@ -20,9 +31,9 @@ struct peer *mesh_find(struct lockstep *lockstep, uint64_t id)
     return NULL;
 }
 
-struct peer *mesh_find_stream(struct lockstep *lockstep, endpoint stream)
+struct peer *mesh_find_stream(struct mesh *mesh, endpoint stream)
 {
-    EACH_PEER(peer, lockstep) {
+    EACH_PEER(peer, mesh) {
         if (peer->stream == stream) {
             return peer;
         }
@@ -30,16 +41,16 @@ struct peer *mesh_find_stream(struct lockstep *lockstep, endpoint stream)
     return NULL;
 }
 
-static struct peer *note_within(struct lockstep *lockstep, const struct card *card, uint32_t slots,
+static struct peer *note_within(struct mesh *mesh, const struct card *card, uint32_t slots,
                                 uint64_t now_ns)
 {
-    struct peer *peer = mesh_find(lockstep, card->id);
+    struct peer *peer = mesh_find(mesh, card->id);
     if (peer != NULL) {
         return peer;
     }
-    peer = mesh_find(lockstep, 0);
-    if (peer == NULL && lockstep->peer_count < slots) {
-        peer = &lockstep->peers[lockstep->peer_count++];
+    peer = mesh_find(mesh, 0);
+    if (peer == NULL && mesh->peer_count < slots) {
+        peer = &mesh->peers[mesh->peer_count++];
     }
     if (peer != NULL) {
         *peer = (struct peer){.card = *card, .heard_ns = now_ns};
@@ -47,47 +58,80 @@ static struct peer *note_within(struct lockstep *lockstep, const struct card *ca
     return peer;
 }
 
-struct peer *mesh_note(struct lockstep *lockstep, const struct card *card, uint64_t now_ns)
+struct peer *mesh_note(struct mesh *mesh, const struct card *card, uint64_t now_ns)
 {
-    return note_within(lockstep, card, PEER_SLOTS, now_ns);
+    return note_within(mesh, card, PEER_SLOTS, now_ns);
 }
 
-struct peer *mesh_note_caller(struct lockstep *lockstep, const struct card *card, uint64_t now_ns)
+/* A stranger who calls may not take the slots that members need. */
+static enum verdict on_first_call(struct mesh *mesh, endpoint stream, struct card card,
+                                  uint32_t token, uint64_t now_ns)
 {
-    return note_within(lockstep, card, CALLER_SLOTS, now_ns);
+    card.address = endpoint_of(endpoint_address(stream), endpoint_port(card.address));
+    struct peer *peer = note_within(mesh, &card, CALLER_SLOTS, now_ns);
+    if (peer == NULL || peer->link != LINK_NONE || peer->member) {
+        return link_turn_down(&mesh->links, stream, token, LOCKSTEP_DISMISS);
+    }
+    peer->card = card;
+    link_accept(&mesh->links, peer, stream, token);
+    return VERDICT_APPLIED;
 }
 
-void mesh_call(struct lockstep *lockstep, const struct roster *roster, uint64_t now_ns)
+enum verdict mesh_on_call(struct mesh *mesh, endpoint stream, const struct lockstep_message *call,
+                          enum phase phase, uint64_t now_ns)
+{
+    uint32_t token = link_token_of(call);
+    if (call->player != mesh->peers[0].card.id || phase > PHASE_PLAYING) {
+        return link_turn_down(&mesh->links, stream, token, LOCKSTEP_GOODBYE);
+    }
+    struct peer *peer = mesh_find(mesh, call->card.id);
+    if (peer == NULL || token == 0 || token != peer->token || peer->link == LINK_LOST) {
+        return call->type == LOCKSTEP_CONNECT_REQUEST
+                   ? on_first_call(mesh, stream, call->card, token, now_ns)
+                   : link_turn_down(&mesh->links, stream, token, LOCKSTEP_DISMISS);
+    }
+    return link_on_resume(&mesh->links, peer, stream, call->number, now_ns);
+}
+
+void mesh_list_members(const struct mesh *mesh, struct roster *roster)
+{
+    roster->count = 0;
+    EACH_MEMBER(peer, mesh) {
+        roster->cards[roster->count++] = peer->card;
+    }
+}
+
+void mesh_call(struct mesh *mesh, const struct roster *roster, uint64_t now_ns)
 {
     for (const struct card *card = roster->cards; card < roster->cards + roster->count; card++) {
-        struct peer *peer = mesh_note(lockstep, card, now_ns);
+        struct peer *peer = mesh_note(mesh, card, now_ns);
         if (peer != NULL && peer->link == LINK_NONE) {
             peer->card = *card;
-            link_call(lockstep, peer);
+            link_call(&mesh->links, peer);
         }
     }
 }
 
-const struct card *mesh_missing(struct lockstep *lockstep, const struct roster *roster, bool *lost)
+const struct card *mesh_missing(struct mesh *mesh, const struct roster *roster, bool *lost)
 {
     const struct card *missing = NULL;
     *lost = false;
     for (const struct card *card = roster->cards; card < roster->cards + roster->count && !*lost;
          card++) {
-        const struct peer *peer = mesh_find(lockstep, card->id);
+        const struct peer *peer = mesh_find(mesh, card->id);
         *lost = peer == NULL || peer->link == LINK_LOST || peer->standing != STANDING_PRESENT;
         missing = *lost || peer->link != LINK_UP ? card : missing;
     }
     return missing;
 }
 
-void mesh_broadcast(struct lockstep *lockstep, struct lockstep_message *message)
+void mesh_broadcast(struct mesh *mesh, struct lockstep_message *message)
 {
     uint8_t frame[FRAME_MAX];
     size_t length = lockstep_encode(message, frame);
-    EACH_MEMBER(peer, lockstep) {
-        if (peer != lockstep->peers && peer->standing == STANDING_PRESENT) {
-            link_send_frame(lockstep, peer, frame, length);
+    EACH_MEMBER(peer, mesh) {
+        if (peer != mesh->peers && peer->standing == STANDING_PRESENT) {
+            link_send_frame(&mesh->links, peer, frame, length);
         }
     }
 }
@@ -96,53 +140,49 @@ void mesh_broadcast(struct lockstep *lockstep, struct lockstep_message *message)
  * A dismissed player that cannot resume keeps its connection until it closes that itself. Were we
  * to close it first, the player would take us for dead, and play on alone.
  */
-static void sweep(struct lockstep *lockstep, struct peer *peer, uint64_t now_ns)
+static void close_if_idle(struct mesh *mesh, struct peer *peer, enum phase phase, uint32_t round,
+                          uint64_t now_ns)
 {
-    bool may_be_closed = (lockstep->phase == PHASE_PLAYING || peer->dialling) &&
-                         (peer->token != 0 || !peer->dismissed);
+    bool may_be_closed =
+        (phase == PHASE_PLAYING || peer->dialling) && (peer->token != 0 || !peer->dismissed);
     if (peer->link == LINK_LOST ||
         (may_be_closed && elapsed(peer->heard_ns, now_ns) > IDLE_STRANGER_NS)) {
-        link_close(lockstep, peer);
+        link_close(&mesh->links, peer);
     }
     bool is_linked = peer->link == LINK_CALLING || peer->link == LINK_UP;
-    bool may_yet_join = peer->standing == STANDING_SUSPECT &&
-                        lockstep->round < peer->suspected_in_round + TURNS_KEPT;
+    bool may_yet_join =
+        peer->standing == STANDING_SUSPECT && round < peer->suspected_in_round + TURNS_KEPT;
     if (!is_linked && !may_yet_join && elapsed(peer->heard_ns, now_ns) > ANSWER_LIMIT_NS) {
-        EACH_PEER(other, lockstep) {
-            other->dropped_by[peer_slot(lockstep, peer)] = false;
+        EACH_PEER(other, mesh) {
+            other->dropped_by[mesh_slot(mesh, peer)] = false;
         }
         *peer = (struct peer){0};
     }
 }
 
-void mesh_tick(struct lockstep *lockstep, uint64_t now_ns)
+void mesh_tick(struct mesh *mesh, enum phase phase, uint32_t round, uint64_t now_ns)
 {
-    EACH_PEER(peer, lockstep) {
+    EACH_PEER(peer, mesh) {
         if (peer->card.id != 0 && !peer->member) {
-            sweep(lockstep, peer, now_ns);
+            close_if_idle(mesh, peer, phase, round, now_ns);
         }
-        link_redial(lockstep, peer, now_ns);
+        link_redial(&mesh->links, peer, now_ns);
     }
 }
 
-void mesh_leave(struct lockstep *lockstep)
+void mesh_leave(struct mesh *mesh)
 {
-    EACH_PEER(peer, lockstep) {
-        link_say_goodbye(lockstep, peer);
+    EACH_PEER(peer, mesh) {
+        link_say_goodbye(&mesh->links, peer);
     }
 }
 
-void mesh_reset(struct lockstep *lockstep)
+void mesh_reset(struct mesh *mesh, uint64_t own_id)
 {
-    mesh_leave(lockstep);
-    struct peer *self = &lockstep->peers[0];
+    mesh_leave(mesh);
+    struct peer *self = &mesh->peers[0];
     *self = (struct peer){.card = self->card, .link = LINK_UP};
-    self->card.id = random_next(&lockstep->identities) | 1U << 31;
-    lockstep->peer_count = 1;
-    lockstep->member_count = 0;
-    lockstep->has_played = false;
-    lockstep->has_sent_turn = false;
-    lockstep->game = 0;
-    lockstep->round = 0;
-    lockstep->hash = 0;
+    self->card.id = own_id;
+    mesh->peer_count = 1;
+    mesh->member_count = 0;
 }

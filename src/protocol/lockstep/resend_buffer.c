@@ -1,4 +1,4 @@
-/* A flat queue of frames. When it is full, the older half goes. */
+/* The frames kept for resending, as a flat queue. When it is full, the older half goes. */
 #include "protocol/lockstep/resend_buffer.h"
 
 #include "base/big_endian.h"

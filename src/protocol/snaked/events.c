@@ -1,4 +1,4 @@
-/* The layout is drawn in events.h. */
+/* Encodes and decodes the events of a SnakeD turn. The layout is drawn in events.h. */
 #include "protocol/snaked/events.h"
 
 #include <assert.h>

@@ -30,6 +30,7 @@ struct snaked_events {
     struct snake_start starts[SNAKES_MAX];
 };
 
+/* A turn with only its events filled in. */
 struct turn snaked_encode(struct snaked_events *events);
 
 /* `turn` may be NULL, which is no events. */

@@ -1,7 +1,7 @@
-/* SnakeD as a protocol. */
+/* SnakeD as a protocol: hands each message to its part, and acts on how a join turns out. */
 #include "protocol/snaked/session.h"
 
-#include "protocol/lockstep/directory.h"
+#include "protocol/lockstep/directory/server.h"
 #include "protocol/snaked/snaked.h"
 
 #include <assert.h>
@@ -14,62 +14,126 @@ static bool turn_is_valid(const struct turn *turn)
     return snaked_decode(turn, &events);
 }
 
+static void reset_game(struct snaked *snaked)
+{
+    struct rounds *rounds = &snaked->lockstep.rounds;
+    snaked->field = (struct field){0};
+    snaked->mutex = (struct mutex){.rounds = rounds};
+    snaked->handler = (struct join_handler){
+        .rounds = rounds, .mutex = &snaked->mutex, .listing = &snaked->listing};
+    snaked->ticks = (struct ticks){.rounds = rounds,
+                                   .departures = &snaked->lockstep.departures,
+                                   .handler = &snaked->handler,
+                                   .listing = &snaked->listing,
+                                   .field = &snaked->field};
+}
+
+static void restart_join(struct snaked *snaked, uint64_t now_ns)
+{
+    newcomer_restart(&snaked->newcomer, now_ns);
+    reset_game(snaked);
+}
+
+static void on_join_outcome(struct snaked *snaked, enum join_outcome outcome, uint64_t now_ns)
+{
+    struct lockstep *lockstep = &snaked->lockstep;
+    if (outcome == OUTCOME_RESTARTED) {
+        reset_game(snaked);
+    } else if (outcome != OUTCOME_NONE) {
+        lockstep->phase = PHASE_PLAYING;
+        lockstep->has_played = true;
+        ticks_start(&snaked->ticks, outcome == OUTCOME_FOUNDED, now_ns);
+        /* The handler may die before it can list us. */
+        directory_listing_add(&snaked->listing, lockstep->mesh.peers[0].card.id);
+    }
+}
+
+static enum verdict pass_to_newcomer(struct snaked *snaked, const struct peer *peer,
+                                     const struct lockstep_message *message, uint64_t now_ns)
+{
+    enum join_outcome outcome = OUTCOME_NONE;
+    enum verdict verdict = newcomer_on_message(&snaked->newcomer, peer, message, &outcome, now_ns);
+    on_join_outcome(snaked, outcome, now_ns);
+    return verdict;
+}
+
 static enum verdict on_message(struct lockstep *lockstep, struct peer *peer,
                                const struct lockstep_message *message, uint64_t now_ns)
 {
     struct snaked *snaked = (struct snaked *)lockstep;
-    if (peer == NULL && listing_takes_message(snaked, message, now_ns)) {
+    if (peer == NULL &&
+        directory_listing_takes_message(&snaked->listing, message, lockstep->phase, now_ns)) {
         return VERDICT_APPLIED;
     }
     switch (peer != NULL ? message->type : LOCKSTEP_TYPES) {
     case LOCKSTEP_LOCK_REQUEST:
     case LOCKSTEP_LOCK_REPLY:
-        return mutex_on_message(snaked, peer, message);
+        return mutex_on_message(&snaked->mutex, peer, message);
     case LOCKSTEP_HELLO:
     case LOCKSTEP_ADD_PLAYER:
     case LOCKSTEP_PLAYER_ADDED:
     case LOCKSTEP_JOINED:
-        return handler_on_message(snaked, peer, message, now_ns);
+        return join_handler_on_message(&snaked->handler, peer, message, now_ns);
     default:
-        return newcomer_on_message(snaked, peer, message, now_ns);
+        return pass_to_newcomer(snaked, peer, message, now_ns);
     }
 }
 
+/*
+ * Hashes are compared as soon as they are here, and not at the next tick. By then the first to see
+ * a mismatch would have hung up, and the others would take that for a departure and play on.
+ */
 static void advance(struct lockstep *lockstep, uint64_t now_ns)
 {
     struct snaked *snaked = (struct snaked *)lockstep;
-    listing_advance(snaked, now_ns);
+    if (directory_listing_redial(&snaked->listing, now_ns) &&
+        snaked->newcomer.step == JOIN_ASKING) {
+        restart_join(snaked, now_ns);
+    }
+    if (snaked->newcomer.step > JOIN_ASKING) {
+        directory_listing_keep_registered(&snaked->listing, now_ns);
+    }
     if (lockstep->phase == PHASE_JOINING) {
-        newcomer_advance(snaked, now_ns);
+        on_join_outcome(snaked, newcomer_advance(&snaked->newcomer, now_ns), now_ns);
     }
     if (lockstep->phase == PHASE_PLAYING) {
-        ticks_advance(snaked, now_ns);
+        ticks_advance(&snaked->ticks, now_ns);
+        lockstep_check_hashes(lockstep);
     }
     if (lockstep->phase == PHASE_PLAYING) {
-        handler_advance(snaked, now_ns);
+        join_handler_advance(&snaked->handler, now_ns);
     }
 }
 
-static void on_ousted(struct lockstep *lockstep, const char *reason, uint64_t now_ns)
+static void on_dropped(struct lockstep *lockstep, const char *reason, uint64_t now_ns)
 {
     struct snaked *snaked = (struct snaked *)lockstep;
     if (lockstep->phase == PHASE_PLAYING) {
         host_notice(&lockstep->host, "%s; joining again", reason);
     }
     if (snaked->newcomer.step > JOIN_ASKING) { /* else the directory's answer is on its way */
-        newcomer_restart(snaked, 0, now_ns);
+        restart_join(snaked, now_ns);
     }
+}
+
+static void describe_join(const struct lockstep *lockstep, struct error *status)
+{
+    newcomer_describe(&((const struct snaked *)lockstep)->newcomer, status);
 }
 
 static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
                     struct error *error)
 {
-    static const struct lockstep_rules rules = {turn_is_valid, on_message, advance, on_ousted,
-                                                newcomer_describe};
+    static const struct lockstep_rules rules = {turn_is_valid, on_message, advance, on_dropped,
+                                                describe_join};
     struct snaked *snaked =
         (struct snaked *)lockstep_create(sizeof *snaked, &rules, config, host, now_ns, error);
     if (snaked != NULL) {
-        newcomer_restart(snaked, 0, now_ns);
+        snaked->listing = (struct directory_listing){.directory = &snaked->lockstep.directory,
+                                                     .rounds = &snaked->lockstep.rounds};
+        snaked->newcomer = (struct newcomer){
+            .lockstep = &snaked->lockstep, .listing = &snaked->listing, .field = &snaked->field};
+        restart_join(snaked, now_ns);
     }
     return snaked;
 }
@@ -77,8 +141,9 @@ static void *create(const struct session_config *config, const struct host *host
 static void on_input(void *session, const struct input *input, uint64_t now_ns)
 {
     (void)now_ns;
-    if (lockstep_take_input(session, input) && input->action == ACTION_STEER) {
-        ticks_queue_key(session, input->at.facing);
+    struct snaked *snaked = session;
+    if (lockstep_take_input(&snaked->lockstep, input) && input->action == ACTION_STEER) {
+        ticks_queue_key(&snaked->ticks, input->at.facing);
     }
 }
 

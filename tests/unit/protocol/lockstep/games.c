@@ -1,7 +1,7 @@
 /* Whole games on the simulator's streams. Node 0 is the directory, and players count from 1. */
 #include "protocol/bucket/bucket.h"
 #include "protocol/bucket/session.h"
-#include "protocol/lockstep/clients.h"
+#include "protocol/lockstep/directory/server.h"
 #include "protocol/snaked/session.h"
 #include "protocol/snaked/snaked.h"
 #include "simulator/audits/round_audit.h"
@@ -52,7 +52,7 @@ static struct snaked *snaked(uint32_t node)
 
 static uint64_t id_of(uint32_t node)
 {
-    return player(node)->peers[0].card.id;
+    return player(node)->mesh.peers[0].card.id;
 }
 
 static bool holds_mutex(uint32_t node)
@@ -93,7 +93,7 @@ static void expect_one_game(uint32_t first, uint32_t last)
     for (uint32_t node = first; node <= last; node++) {
         const struct snapshot *view = world_view(&world.nodes[node]);
         cr_assert(view->phase == PHASE_PLAYING && view->player_count == last - first + 1 &&
-                      view->progress.game == player(first)->game && view->status[0] == '\0',
+                      view->progress.game == player(first)->rounds.game && view->status[0] == '\0',
                   "%s, seed %d: node %u is in phase %d with %u players: %s",
                   scenario.protocol->name, (int)scenario.seed, node, view->phase,
                   view->player_count, view->status);
@@ -184,9 +184,10 @@ Test(lockstep_game, gives_the_last_seat_to_one_newcomer_and_a_new_game_to_the_ot
     for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         bring_two_newcomers(7, seed);
         pass_ms(2000);
-        uint32_t loser = player(8)->game == player(1)->game ? 9 : 8;
-        cr_assert(player(17 - loser)->game == player(1)->game && player(1)->member_count == 8);
-        cr_assert_neq(player(loser)->game, player(1)->game);
+        uint32_t loser = player(8)->rounds.game == player(1)->rounds.game ? 9 : 8;
+        cr_assert(player(17 - loser)->rounds.game == player(1)->rounds.game &&
+                  player(1)->mesh.member_count == 8);
+        cr_assert_neq(player(loser)->rounds.game, player(1)->rounds.game);
         expect_one_game(loser, loser);
     }
 }
@@ -208,7 +209,7 @@ Test(lockstep_game, frees_the_mutex_when_its_holder_dies)
 static void expect_queue(uint32_t first, uint32_t second, uint32_t third)
 {
     for (uint32_t node = 1; node <= 3; node++) {
-        struct peer *const *queue = player(node)->members;
+        struct peer *const *queue = player(node)->mesh.members;
         cr_assert(queue[0]->card.id == id_of(first) && queue[1]->card.id == id_of(second) &&
                   queue[2]->card.id == id_of(third));
     }
@@ -219,7 +220,7 @@ Test(lockstep_game, sends_a_slow_leader_to_the_end_of_the_queue)
     for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         gather(&snaked_protocol, 3, seed);
         pass_ms(ROUND_MS / 2);
-        while (!rounds_are_in(player(2)) || !rounds_are_in(player(3))) {
+        while (!rounds_are_in(&player(2)->rounds) || !rounds_are_in(&player(3)->rounds)) {
             pass_ms(1);
         }
         expect_queue(1, 2, 3);
@@ -244,11 +245,11 @@ Test(lockstep_game, goes_on_in_agreement_wherever_a_broadcast_is_cut_short)
         for (uint32_t frames = 1; frames <= 8; frames++) {
             gather(both[game], 5, frames);
             world.nodes[1].frames_to_live = frames;
-            uint32_t round = player(2)->round;
+            uint32_t round = player(2)->rounds.round;
             pass_ms(1000);
             cr_assert_null(player(1));
             expect_one_game(2, 5);
-            cr_assert_geq(player(2)->round, round + 15);
+            cr_assert_geq(player(2)->rounds.round, round + 15);
         }
     }
 }
@@ -268,10 +269,11 @@ static void part(uint32_t players, uint32_t companions)
 
 static void expect_only_side_to_go_on(uint64_t side, uint32_t size, uint32_t players)
 {
-    uint32_t round = player(1)->round;
+    uint32_t round = player(1)->rounds.round;
     pass_ms(9000);
     for (uint32_t node = 1; node <= players; node++) {
-        cr_assert(player(node)->member_count == players && player(node)->round <= round + 2);
+        cr_assert(player(node)->mesh.member_count == players &&
+                  player(node)->rounds.round <= round + 2);
     }
     pass_ms(6000);
     for (uint32_t node = 1; node <= players; node++) {
@@ -330,13 +332,13 @@ static void corrupt(uint32_t node)
     if (scenario.protocol == &snaked_protocol) {
         snaked(node)->field.snakes[0].lives = snaked(node)->field.snakes[0].lives == 1 ? 2 : 1;
     } else {
-        ((struct bucket *)player(node))->contenders[0].rat.shots += 7;
+        ((struct bucket *)player(node))->state.players[0].rat.shots += 7;
     }
 }
 
 static void expect_all_to_stop(uint32_t players, uint32_t corrupted)
 {
-    uint32_t round = player(corrupted)->round + 1;
+    uint32_t round = player(corrupted)->rounds.round + 1;
     char words[64];
     snprintf(words, sizeof words, "after round %u our state differs from that of robot-", round);
     pass_ms(1000);
@@ -369,14 +371,14 @@ Test(lockstep_game, counts_every_member_of_the_round_as_a_voter_even_one_who_has
         gather(both[seed % 2], 5, seed);
         pause_ms(5, 15000);
         pass_ms(2000);
-        uint32_t round = player(1)->round;
+        uint32_t round = player(1)->rounds.round;
         world_remove_node(&world.nodes[3]);
         world_input(&world.nodes[4], ACTION_LEAVE);
         pass_ms(12000);
-        cr_assert_eq(player(1)->round, round);
+        cr_assert_eq(player(1)->rounds.round, round);
         cr_assert_not_null(strstr(world_view(&world.nodes[1])->status, "still trying for"));
         pass_ms(2000);
-        cr_assert(player(1)->round > round && player(1)->member_count == 3);
+        cr_assert(player(1)->rounds.round > round && player(1)->mesh.member_count == 3);
     }
 }
 
@@ -422,7 +424,7 @@ Test(lockstep_game, carries_on_with_everyone_however_often_connections_are_reset
 
 static uint32_t directory_seats_taken(void)
 {
-    return ((const struct directory *)world.nodes[0].session)->client_count;
+    return ((const struct directory *)world.nodes[0].session)->table.count;
 }
 
 Test(lockstep_game, frees_the_seats_of_silent_snaked_players_and_lists_them_when_they_return)

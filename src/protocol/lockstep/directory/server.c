@@ -1,9 +1,7 @@
-/* The directory as a protocol, and its list of clients. */
-#include "protocol/lockstep/directory.h"
+/* The directory server as a protocol: hands each message to its service, and expires clients. */
+#include "protocol/lockstep/directory/server.h"
 
-#include "protocol/lockstep/clients.h"
-
-#include <string.h>
+#include "protocol/lockstep/timeouts.h"
 
 /* A silent SnakeD player is left out of the list once its game would have dropped it. */
 #define UNLIST_NS (HEARTBEAT_NS + SILENCE_LIMIT_NS + 2 * NS_PER_S)
@@ -33,66 +31,21 @@ static void *create(const struct session_config *config, const struct host *host
         return NULL;
     }
     directory->host = *host;
-    directory->maze = config->maze;
-    directory->terms =
-        (struct terms){.seed = config->seed,
-                       .round_us = (uint32_t)(config->round_ns / NS_PER_US),
-                       .quorum = (uint8_t)(config->quorum > 0 ? config->quorum : USUAL_QUORUM),
-                       .maze = *maze};
-    directory->identities = random_seeded(config->identity_seed);
+    directory->table.host = &directory->host;
+    struct terms terms = {.seed = config->seed,
+                          .round_us = (uint32_t)(config->round_ns / NS_PER_US),
+                          .quorum = (uint8_t)(config->quorum > 0 ? config->quorum : USUAL_QUORUM),
+                          .maze = *maze};
+    directory->naming = (struct naming_service){.host = &directory->host,
+                                                .clients = &directory->table,
+                                                .maze = config->maze,
+                                                .terms = terms,
+                                                .identities = random_seeded(config->identity_seed)};
+    directory->games = (struct game_service){
+        .host = &directory->host, .clients = &directory->table, .terms = terms};
     directory->phase = PHASE_PLAYING;
     directory->ticked_ns = now_ns;
     return directory;
-}
-
-static struct client *find_client(struct directory *directory, endpoint stream)
-{
-    for (uint32_t i = 0; i < directory->client_count; i++) {
-        if (directory->clients[i].stream == stream) {
-            return &directory->clients[i];
-        }
-    }
-    return NULL;
-}
-
-void clients_list(struct directory *directory, enum service service, uint64_t game,
-                  struct roster *roster)
-{
-    roster->count = 0;
-    EACH_CLIENT(client, directory, service) {
-        if (client->game == game && !client->silent && roster->count < ROSTER_MAX) {
-            roster->cards[roster->count++] = client->card;
-        }
-    }
-}
-
-static endpoint listening_address(endpoint stream, const struct card *card)
-{
-    return endpoint_of(endpoint_address(stream), endpoint_port(card->address));
-}
-
-bool clients_register(struct directory *directory, struct client *client, enum service service,
-                      const struct card *card)
-{
-    EACH_CLIENT(other, directory, service) {
-        bool has_name =
-            !other->unlisted && !other->silent && strcmp(other->card.name, card->name) == 0;
-        if (other != client && (has_name || other->card.id == card->id)) {
-            lockstep_send(&directory->host, client->stream,
-                          &(struct lockstep_message){.type = LOCKSTEP_NAME_TAKEN});
-            return false;
-        }
-    }
-    if (client->service == SERVICE_NONE) {
-        char address[ENDPOINT_TEXT_SIZE];
-        host_notice(&directory->host, "%s came from %s to play %s", card->name,
-                    address_text(endpoint_address(client->stream), address),
-                    service == SERVICE_NAMING ? "bucket" : "snaked");
-    }
-    *client = (struct client){
-        .stream = client->stream, .service = service, .card = *card, .heard_ns = client->heard_ns};
-    client->card.address = listening_address(client->stream, card);
-    return true;
 }
 
 static void remove_client(struct directory *directory, struct client *client, const char *deed)
@@ -101,11 +54,9 @@ static void remove_client(struct directory *directory, struct client *client, co
     if (client->service != SERVICE_NONE) {
         host_notice(&directory->host, "%s %s", client->card.name, deed);
     }
-    directory->client_count--;
-    memmove(client, client + 1,
-            (size_t)(directory->clients + directory->client_count - client) * sizeof *client);
+    client_table_remove(&directory->table, client);
     if (was_waiting) {
-        naming_announce(directory);
+        naming_service_announce(&directory->naming);
     }
 }
 
@@ -119,13 +70,9 @@ static void evict(struct directory *directory, struct client *client, const char
 static void evict_former_connection(struct directory *directory, endpoint stream,
                                     const struct card *card)
 {
-    for (uint32_t i = 0; i < directory->client_count; i++) {
-        struct client *client = &directory->clients[i];
-        if (client->card.address == listening_address(stream, card) &&
-            strcmp(client->card.name, card->name) == 0) {
-            evict(directory, client, "has dialled again");
-            return;
-        }
+    struct client *client = client_table_find_player(&directory->table, stream, card);
+    if (client != NULL) {
+        evict(directory, client, "has dialled again");
     }
 }
 
@@ -136,12 +83,7 @@ static struct client *add_client(struct directory *directory, endpoint stream,
     if (first->type == LOCKSTEP_JOIN_REQUEST || first->type == LOCKSTEP_LIST_GAMES) {
         evict_former_connection(directory, stream, &first->card);
     }
-    if (directory->client_count == STREAMS_MAX) {
-        return NULL;
-    }
-    struct client *client = &directory->clients[directory->client_count++];
-    *client = (struct client){.stream = stream};
-    return client;
+    return client_table_add(&directory->table, stream);
 }
 
 static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
@@ -151,7 +93,7 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
     if (!lockstep_decode(packet->bytes, packet->length, &message)) {
         return VERDICT_MALFORMED;
     }
-    struct client *client = find_client(directory, packet->from);
+    struct client *client = client_table_find(&directory->table, packet->from);
     client = client != NULL ? client : add_client(directory, packet->from, &message);
     if (client == NULL) {
         host_close(&directory->host, packet->from);
@@ -164,14 +106,15 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
     }
     bool is_naming = client->service != SERVICE_NONE ? client->service == SERVICE_NAMING
                                                      : message.type == LOCKSTEP_JOIN_REQUEST;
-    return (is_naming ? naming_on_message : games_on_message)(directory, client, &message);
+    return is_naming ? naming_service_on_message(&directory->naming, client, &message)
+                     : game_service_on_message(&directory->games, client, &message);
 }
 
 static void on_closed(void *session, endpoint stream, enum closure closure, uint64_t now_ns)
 {
     (void)now_ns;
     struct directory *directory = session;
-    struct client *client = find_client(directory, stream);
+    struct client *client = client_table_find(&directory->table, stream);
     if (closure == CLOSURE_MISCONDUCT) {
         char address[ENDPOINT_TEXT_SIZE];
         host_notice(&directory->host, "closed a connection from %s for a bad or unfinished frame",
@@ -199,8 +142,8 @@ static enum phase on_tick(void *session, uint64_t now_ns)
     struct directory *directory = session;
     bool was_stopped = now_ns - directory->ticked_ns > SUSPENDED_NS;
     directory->ticked_ns = now_ns;
-    for (uint32_t i = directory->client_count; i-- > 0;) {
-        struct client *client = &directory->clients[i];
+    for (uint32_t i = directory->table.count; i-- > 0;) {
+        struct client *client = &directory->table.clients[i];
         client->heard_ns = was_stopped ? now_ns : client->heard_ns;
         client->silent = client->service == SERVICE_GAMES && now_ns - client->heard_ns > UNLIST_NS;
         if (now_ns - client->heard_ns > KEEP_TRYING_NS) {
@@ -214,7 +157,7 @@ static void snapshot(const void *session, struct snapshot *snapshot)
 {
     const struct directory *directory = session;
     snapshot->phase = directory->phase;
-    snprintf(snapshot->status, sizeof snapshot->status, "%u connected", directory->client_count);
+    snprintf(snapshot->status, sizeof snapshot->status, "%u connected", directory->table.count);
 }
 
 const struct protocol directory_protocol = {

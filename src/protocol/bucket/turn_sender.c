@@ -1,0 +1,73 @@
+/* Sends this player's turns by stop and wait: one a round, and the next when that round has run. */
+#include "protocol/bucket/turn_sender.h"
+
+#include "protocol/bucket/move.h"
+
+#include <assert.h>
+#include <string.h>
+
+#define LAG_MIN_NS (15 * NS_PER_MS)
+
+static_assert((int)MOVE_FORWARD == (int)ACTION_FORWARD && (int)MOVE_FIRE == (int)ACTION_FIRE,
+              "a rat's actions go on the wire as they are");
+
+void turn_sender_queue(struct turn_sender *sender, const struct rounds *rounds, enum action action)
+{
+    if (action != ACTION_NONE && action <= ACTION_FIRE && sender->queued < ACTIONS_QUEUED) {
+        sender->queue[sender->queued++] = action;
+        host_report_action(rounds->host, EVENT_ACTED, rounds->mesh->peers[0].card.id,
+                           rounds->mesh->peers[0].last_round + sender->queued);
+    }
+}
+
+static struct move next_move(struct turn_sender *sender, const struct rounds *rounds,
+                             const struct game_state *state)
+{
+    const struct rat *rat = &state->players[0].rat;
+    sender->flight_ns = rat->has_projectile ? sender->flight_ns + rounds_interval_ns(rounds) : 0;
+    struct move move = {.projectile_ticks = (uint8_t)(sender->flight_ns / PROJECTILE_STEP_NS)};
+    sender->flight_ns %= PROJECTILE_STEP_NS;
+    if (game_state_is_rat_down(state, 0)) {
+        bool is_first = rounds->round == 0;
+        move.kind = is_first ? MOVE_SPAWN : MOVE_DEATH;
+        move.pose = is_first && rounds->config->has_start
+                        ? rounds->config->start
+                        : arena_spawn_pose(&state->arena, rounds->random);
+        sender->queued = 0;
+    } else if (sender->queued > 0) {
+        move.kind = (uint8_t)sender->queue[0];
+        memmove(sender->queue, sender->queue + 1, --sender->queued * sizeof *sender->queue);
+    } else if (rounds->resting && rat->has_projectile) {
+        move.kind = MOVE_WITHDRAW;
+    }
+    return move;
+}
+
+/* A stall leaves clocks apart, and everyone would wait for the last in every round from then on. */
+static bool lags_behind(const struct turn_sender *sender, const struct rounds *rounds,
+                        uint64_t now_ns)
+{
+    bool round_has_begun = false;
+    EACH_MEMBER(peer, rounds->mesh) {
+        round_has_begun = round_has_begun || rounds_turn(rounds, peer) != NULL;
+    }
+    return round_has_begun &&
+           elapsed(now_ns, sender->due_ns) > MAX(rounds_interval_ns(rounds) / 8, LAG_MIN_NS);
+}
+
+void turn_sender_advance(struct turn_sender *sender, struct rounds *rounds,
+                         const struct game_state *state, uint64_t now_ns)
+{
+    bool is_time = now_ns >= sender->due_ns || lags_behind(sender, rounds, now_ns);
+    if (rounds_robot_is_due(rounds, is_time ? NEVER - 1 : now_ns) &&
+        !game_state_is_rat_down(state, 0)) {
+        turn_sender_queue(
+            sender, rounds,
+            robot_decide(&sender->robot, &state->players[0].rat, &state->arena, rounds->random));
+    }
+    if (is_time) {
+        struct move move = next_move(sender, rounds, state);
+        sender->due_ns = next_beat(sender->due_ns, rounds_interval_ns(rounds), now_ns);
+        rounds_send(rounds, move_encode(move), move.kind != MOVE_NULL, now_ns);
+    }
+}
