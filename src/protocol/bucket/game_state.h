@@ -22,8 +22,7 @@ static inline bool game_state_is_rat_down(const struct game_state *state, uint32
     return !state->arena.rats.items[slot].present;
 }
 
-/* Takes the agreed maze, which outlives the state, and the agreed seed. The arena must be set up.
- */
+/* Takes the agreed maze, which outlives the state, and seed. The arena must be set up first. */
 void game_state_start(struct game_state *state, const struct maze *maze, uint64_t seed);
 
 /* Runs the coming round, whose turns are all in. Returns the hash of the game. */

@@ -18,8 +18,8 @@ enum verdict departures_on_drop(struct departures *departures, struct peer *from
 void departures_advance(struct departures *departures);
 
 /*
- * Suspects the members who have fallen silent. False once this node has
- * waited too long on a side that is too small.
+ * Suspects the members who have fallen silent. False once this node has waited too long on a side
+ * that is too small.
  */
 bool departures_watch(struct departures *departures, uint64_t now_ns);
 

@@ -33,8 +33,7 @@ void link_accept(struct links *links, struct peer *peer, endpoint stream, uint32
 enum verdict link_turn_down(struct links *links, endpoint stream, uint32_t token,
                             enum lockstep_type answer);
 
-/* Accepts or turns down a call with the token of this link, from a peer that has `received` frames.
- */
+/* Accepts or turns down a call with this link's token. The caller has `received` frames. */
 enum verdict link_on_resume(struct links *links, struct peer *peer, endpoint stream,
                             uint32_t received, uint64_t now_ns);
 

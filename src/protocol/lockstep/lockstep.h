@@ -83,8 +83,7 @@ bool lockstep_rename(struct lockstep *lockstep);
 /* Says goodbye to every player, forgets the game, and takes a new identity. */
 void lockstep_reset(struct lockstep *lockstep);
 
-/* Before running a round. Fails the session, and is false, if a member's state differs from ours.
- */
+/* Before running a round. Fails the session, and is false, if a member's state differs. */
 bool lockstep_check_hashes(struct lockstep *lockstep);
 
 /* Ends the session. `by_the_rules` is false for what should never happen. */

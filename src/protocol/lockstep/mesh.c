@@ -140,8 +140,8 @@ void mesh_broadcast(struct mesh *mesh, struct lockstep_message *message)
  * A dismissed player that cannot resume keeps its connection until it closes that itself. Were we
  * to close it first, the player would take us for dead, and play on alone.
  */
-static void close_if_idle(struct mesh *mesh, struct peer *peer, enum phase phase, uint32_t round,
-                          uint64_t now_ns)
+static void expire_non_member(struct mesh *mesh, struct peer *peer, enum phase phase,
+                              uint32_t round, uint64_t now_ns)
 {
     bool may_be_closed =
         (phase == PHASE_PLAYING || peer->dialling) && (peer->token != 0 || !peer->dismissed);
@@ -164,7 +164,7 @@ void mesh_tick(struct mesh *mesh, enum phase phase, uint32_t round, uint64_t now
 {
     EACH_PEER(peer, mesh) {
         if (peer->card.id != 0 && !peer->member) {
-            close_if_idle(mesh, peer, phase, round, now_ns);
+            expire_non_member(mesh, peer, phase, round, now_ns);
         }
         link_redial(&mesh->links, peer, now_ns);
     }

@@ -1,5 +1,4 @@
-/* The latest frames sent to one peer, kept so that a new connection can carry on from an old one.
- */
+/* The latest frames sent to one peer, so that a new connection can carry on from an old one. */
 #pragma once
 
 #include "protocol/host.h"

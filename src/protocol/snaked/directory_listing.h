@@ -25,8 +25,7 @@ bool directory_listing_takes_message(struct directory_listing *listing,
                                      const struct lockstep_message *message, enum phase phase,
                                      uint64_t now_ns);
 
-/* True if it has just replaced a closed connection, so that no earlier question will be answered.
- */
+/* True if it has just replaced a closed connection, so no earlier question will be answered. */
 bool directory_listing_redial(struct directory_listing *listing, uint64_t now_ns);
 
 /* For a node that is past asking for games: registers again if the directory has forgotten it. */

@@ -46,10 +46,8 @@ enum verdict join_handler_on_message(struct join_handler *handler, const struct 
 /* Takes the next step of a join, and advances the mutex. Only for a node that is in play. */
 void join_handler_advance(struct join_handler *handler, uint64_t now_ns);
 
-/* True, once, when everyone is ready for a newcomer. The caller must name it in the turn it sends.
- */
+/* True, once, when everyone is ready for a newcomer. The caller must name it in its next turn. */
 bool join_handler_commit(struct join_handler *handler, struct card *newcomer);
 
-/* Call when a round has run. Sends `field`, unchanged, to a newcomer whom we named in that round.
- */
+/* Call when a round has run. Sends `field`, unchanged, to a newcomer whom we named in it. */
 void join_handler_conclude(struct join_handler *handler, struct field *field, uint64_t now_ns);

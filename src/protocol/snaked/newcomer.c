@@ -106,8 +106,8 @@ static enum verdict from_directory(struct newcomer *newcomer,
         if (message->roster.count >= SNAKED_SEATS) {
             newcomer->saw_full_game = true;
         } else if (message->game == newcomer->full_game) {
-            newcomer->doubts_list =
-                true; /* a player that has lost the directory still has a seat */
+            /* A player that has lost the directory still has a seat. */
+            newcomer->doubts_list = true;
         } else if (appeal_of(newcomer, message->game, &message->roster) >
                    appeal_of(newcomer, newcomer->game, &newcomer->players)) {
             newcomer->game = message->game;

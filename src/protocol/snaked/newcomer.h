@@ -52,8 +52,7 @@ enum verdict newcomer_on_message(struct newcomer *newcomer, const struct peer *p
                                  const struct lockstep_message *message, enum join_outcome *outcome,
                                  uint64_t now_ns);
 
-/* Takes the next step, or starts again after a setback. Fails the session if the directory is lost.
- */
+/* Takes the next step, or starts again after a setback. Losing the directory fails the session. */
 enum join_outcome newcomer_advance(struct newcomer *newcomer, uint64_t now_ns);
 
 /* Says what it waits for. */
