@@ -1,5 +1,5 @@
 /*
- * The Ratpack wire: big-endian and unaligned.
+ * Encodes and decodes Ratpack messages. The wire is big-endian and unaligned.
  *
  *   0          4         6      7        11            15         19                 83
  *   | deadbeef | version | type | source | destination | sequence | body, then zeros |

@@ -1,4 +1,4 @@
-/* Ratpack messages, to and from bytes. */
+/* The Ratpack codec: messages, to and from bytes. */
 #pragma once
 
 #include "game/snapshot.h"
@@ -54,6 +54,7 @@ struct ratpack_message {
     bool has_garbage; /* as received: the padding was not all zeros */
 };
 
+/* Writes a whole datagram, padded with zeros. */
 void ratpack_encode(const struct ratpack_message *message, uint8_t datagram[RATPACK_DATAGRAM_SIZE]);
 
 /* False for a short or foreign datagram, or a field out of range. Padding may be anything. */

@@ -1,6 +1,8 @@
-/* A datagram in words. */
+/* Summarizes a Ratpack datagram, and prints it as a line of text. */
+#include "protocol/ratpack/inspect.h"
+
 #include "base/text/text.h"
-#include "protocol/ratpack/session.h"
+#include "protocol/ratpack/codec.h"
 
 static void put_in_words(const struct ratpack_message *message, const char *name,
                          struct error *text)
@@ -65,4 +67,10 @@ bool ratpack_inspect(const uint8_t *bytes, size_t length, bool wants_text,
         text_copy(summary->text, sizeof summary->text, text.text);
     }
     return true;
+}
+
+bool ratpack_is_update(const uint8_t *bytes, size_t length)
+{
+    struct ratpack_message message;
+    return ratpack_decode(bytes, length, &message) && message.type == RATPACK_LOCATION;
 }

@@ -1,38 +1,49 @@
-/* Leaving is asked of every member, up to three times. */
-#include "protocol/ratpack/session.h"
+/* Sends the local players' requests to leave, and counts the answers. */
+#include "protocol/ratpack/leaving.h"
+
+#include "protocol/ratpack/timeouts.h"
 
 /* A member that has itself left, or timed out, owes no answer. */
-static bool is_awaiting(const struct ratpack *session, const struct player *player)
+static bool is_awaiting(const struct leaving *leaving, const struct player *player)
 {
-    for (uint32_t slot = session->player_count; slot < session->peer_count; slot++) {
-        if (session->peers[slot].member && slot_set_has(&player->awaited, slot)) {
+    for (uint32_t slot = leaving->roster->local_count; slot < leaving->roster->count; slot++) {
+        if (leaving->roster->peers[slot].member &&
+            slot_set_has(&leaving->awaited[player->rat.slot], slot)) {
             return true;
         }
     }
     return false;
 }
 
-void leaving_ask(struct ratpack *session, uint64_t now_ns)
+void ratpack_leaving_ask(struct leaving *leaving, uint64_t now_ns)
 {
-    bool first = session->leave_tries++ == 0;
-    if (session->leave_tries > TRIES) {
+    bool first = leaving->tries++ == 0;
+    if (leaving->tries > TRIES) {
         return;
     }
-    EACH_SEATED(player, session) {
-        for (uint32_t slot = 0; slot < session->peer_count && first; slot++) {
-            slot_set_put(&player->awaited, slot, session->peers[slot].member);
+    EACH_SEATED(player, leaving->players) {
+        for (uint32_t slot = 0; slot < leaving->roster->count && first; slot++) {
+            slot_set_put(&leaving->awaited[player->rat.slot], slot,
+                         leaving->roster->peers[slot].member);
         }
-        if (first || is_awaiting(session, player)) {
-            rats_send(session, player, (struct ratpack_message){.type = RATPACK_LEAVE_REQUEST});
+        if (first || is_awaiting(leaving, player)) {
+            ratpack_sender_send(leaving->sender, player->peer,
+                                (struct ratpack_message){.type = RATPACK_LEAVE_REQUEST});
         }
     }
-    arm_wait(session, TOKEN_LEAVE, session->leave_tries, now_ns);
+    arm_retry_timer(leaving->host, TOKEN_LEAVE, leaving->tries, now_ns);
 }
 
-bool leaving_is_done(const struct ratpack *session)
+void ratpack_leaving_on_response(struct leaving *leaving, const struct player *player,
+                                 const struct peer *responder)
 {
-    EACH_SEATED(player, session) {
-        if (is_awaiting(session, player) && session->leave_tries <= TRIES) {
+    slot_set_put(&leaving->awaited[player->rat.slot], responder->slot, false);
+}
+
+bool ratpack_leaving_is_done(const struct leaving *leaving)
+{
+    EACH_SEATED(player, leaving->players) {
+        if (is_awaiting(leaving, player) && leaving->tries <= TRIES) {
             return false;
         }
     }

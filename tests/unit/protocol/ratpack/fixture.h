@@ -58,35 +58,35 @@ struct datagram {
     const uint8_t *body;
 };
 
-extern struct fake_host *pack;
+extern struct fake_host *node_host;
 
-struct session_config pack_config(void);
+struct session_config node_config(void);
 
 /* Runs until the first join request is out. */
-void pack_open(struct session_config config);
-void pack_join(void);
+void node_open(struct session_config config);
+void node_join(void);
 
 /* Runs until the person has founded a game, and forgets what was sent. */
-void pack_play(void);
-void pack_close(void);
-void pack_run_ms(uint64_t duration_ms);
+void node_play(void);
+void node_close(void);
+void node_run_ms(uint64_t duration_ms);
 
 /* Lets time pass while `client` repeats its location every 100 ms. */
-void pack_run_with(struct client *client, uint64_t duration_ms);
+void node_run_with(struct client *client, uint64_t duration_ms);
 
-struct player_view pack_me(void);
-uint32_t pack_id(void);
-bool pack_sees(const struct client *client);
-struct player_view pack_view_of(const struct client *client);
+struct player_view node_me(void);
+uint32_t node_id(void);
+bool node_sees(const struct client *client);
+struct player_view node_view_of(const struct client *client);
 
-size_t pack_count(enum wire_type type);
+size_t node_count(enum wire_type type);
 
 /* These fail the test if there is no such packet. */
-struct datagram pack_sent(enum wire_type type, size_t index);
-struct datagram pack_last(enum wire_type type);
+struct datagram node_sent(enum wire_type type, size_t index);
+struct datagram node_last(enum wire_type type);
 
 /* Asserts that exactly three went out, the second after 1 s and the third 2 s later. */
-void pack_expect_three_tries(enum wire_type type);
+void node_expect_three_tries(enum wire_type type);
 
 /* Joins a node that is playing, and stands at `x`. */
 struct client client_enter(uint32_t id, const char *name, uint16_t x);

@@ -1,5 +1,5 @@
 /* Shorthands for scripting a Ratpack game. */
-#include "unit/protocol/ratpack/pack.h"
+#include "unit/protocol/ratpack/fixture.h"
 
 #include "base/big_endian.h"
 #include "protocol/ratpack/ratpack.h"
@@ -12,10 +12,10 @@ enum {
     GARBAGE = 0xa5
 };
 
-struct fake_host *pack;
+struct fake_host *node_host;
 static struct maze *default_maze;
 
-struct session_config pack_config(void)
+struct session_config node_config(void)
 {
     default_maze = default_maze != NULL ? default_maze : maze_default();
     return (struct session_config){
@@ -32,82 +32,82 @@ struct session_config pack_config(void)
     };
 }
 
-void pack_open(struct session_config config)
+void node_open(struct session_config config)
 {
-    if (pack != NULL) {
-        fake_host_stop(pack);
+    if (node_host != NULL) {
+        fake_host_stop(node_host);
     }
-    pack = fake_host_start(&ratpack_protocol, &config);
-    pack_run_ms(10);
+    node_host = fake_host_start(&ratpack_protocol, &config);
+    node_run_ms(10);
 }
 
-void pack_join(void)
+void node_join(void)
 {
-    pack_open(pack_config());
+    node_open(node_config());
 }
 
-void pack_play(void)
+void node_play(void)
 {
-    pack_join();
-    pack_run_ms(7100);
-    fake_host_forget(pack);
+    node_join();
+    node_run_ms(7100);
+    fake_host_forget(node_host);
 }
 
-void pack_close(void)
+void node_close(void)
 {
-    if (pack != NULL) {
-        fake_host_stop(pack);
+    if (node_host != NULL) {
+        fake_host_stop(node_host);
     }
     free(default_maze);
 }
 
-void pack_run_ms(uint64_t duration_ms)
+void node_run_ms(uint64_t duration_ms)
 {
-    fake_host_run_ms(pack, duration_ms);
+    fake_host_run_ms(node_host, duration_ms);
 }
 
-void pack_run_with(struct client *client, uint64_t duration_ms)
+void node_run_with(struct client *client, uint64_t duration_ms)
 {
     for (uint64_t ms = 0; ms < duration_ms; ms += 100) {
         client_stand(client, client->x);
-        pack_run_ms(MIN(100, duration_ms - ms));
+        node_run_ms(MIN(100, duration_ms - ms));
     }
 }
 
-struct player_view pack_me(void)
+struct player_view node_me(void)
 {
-    return *snapshot_person(fake_host_view(pack));
+    return *snapshot_person(fake_host_view(node_host));
 }
 
-uint32_t pack_id(void)
+uint32_t node_id(void)
 {
-    return (uint32_t)pack_me().id;
+    return (uint32_t)node_me().id;
 }
 
-bool pack_sees(const struct client *client)
+bool node_sees(const struct client *client)
 {
-    return snapshot_find(fake_host_view(pack), client->id) != NULL;
+    return snapshot_find(fake_host_view(node_host), client->id) != NULL;
 }
 
-struct player_view pack_view_of(const struct client *client)
+struct player_view node_view_of(const struct client *client)
 {
-    cr_assert(pack_sees(client));
-    return *snapshot_find(fake_host_view(pack), client->id);
+    cr_assert(node_sees(client));
+    return *snapshot_find(fake_host_view(node_host), client->id);
 }
 
-size_t pack_count(enum wire_type type)
+size_t node_count(enum wire_type type)
 {
     size_t count = 0;
-    for (size_t i = 0; i < pack->sent_count; i++) {
-        count += pack->sent[i].bytes[6] == type;
+    for (size_t i = 0; i < node_host->sent_count; i++) {
+        count += node_host->sent[i].bytes[6] == type;
     }
     return count;
 }
 
-struct datagram pack_sent(enum wire_type type, size_t index)
+struct datagram node_sent(enum wire_type type, size_t index)
 {
-    cr_assert_lt(index, pack_count(type), "too few packets of type %d were sent", type);
-    const struct fake_packet *sent = pack->sent;
+    cr_assert_lt(index, node_count(type), "too few packets of type %d were sent", type);
+    const struct fake_packet *sent = node_host->sent;
     while (sent->bytes[6] != type || index-- > 0) {
         sent++;
     }
@@ -119,17 +119,17 @@ struct datagram pack_sent(enum wire_type type, size_t index)
                              .body = sent->bytes + BODY_AT};
 }
 
-struct datagram pack_last(enum wire_type type)
+struct datagram node_last(enum wire_type type)
 {
-    return pack_sent(type, pack_count(type) - 1);
+    return node_sent(type, node_count(type) - 1);
 }
 
-void pack_expect_three_tries(enum wire_type type)
+void node_expect_three_tries(enum wire_type type)
 {
-    cr_assert_eq(pack_count(type), 3);
+    cr_assert_eq(node_count(type), 3);
     for (size_t i = 1; i < 3; i++) {
-        cr_assert_eq(pack_sent(type, i).at_ms - pack_sent(type, i - 1).at_ms, 1000 * i);
-        cr_assert_gt(pack_sent(type, i).sequence, pack_sent(type, i - 1).sequence);
+        cr_assert_eq(node_sent(type, i).at_ms - node_sent(type, i - 1).at_ms, 1000 * i);
+        cr_assert_gt(node_sent(type, i).sequence, node_sent(type, i - 1).sequence);
     }
 }
 
@@ -142,7 +142,7 @@ static enum verdict send_body(struct client *client, enum wire_type type, uint32
     store_u32(bytes + 15, ++client->sequence);
     memset(bytes + BODY_AT, client->is_ours ? 0 : GARBAGE, SIZE - BODY_AT);
     memcpy(bytes + BODY_AT, body, length);
-    return fake_host_deliver(pack, endpoint_of(0x7f000002, 1), bytes, SIZE);
+    return fake_host_deliver(node_host, endpoint_of(0x7f000002, 1), bytes, SIZE);
 }
 
 struct client client_enter(uint32_t id, const char *name, uint16_t x)
@@ -170,7 +170,7 @@ enum verdict client_answer_join(struct client *client, enum wire_code code, uint
     body[0] = (uint8_t)code;
     memcpy(body + 1, client->name, strlen(client->name) + 1);
     body[33] = players;
-    return send_body(client, JOIN_ANSWER, pack_last(JOIN).source, body, sizeof body);
+    return send_body(client, JOIN_ANSWER, node_last(JOIN).source, body, sizeof body);
 }
 
 static enum verdict send_status(struct client *client, enum wire_type type, uint16_t x,
@@ -210,7 +210,7 @@ enum verdict client_answer_claim(struct client *client, uint32_t missile, enum w
 {
     uint8_t body[5] = {[4] = (uint8_t)code};
     store_u32(body, missile);
-    return send_body(client, TAG_ANSWER, pack_id(), body, sizeof body);
+    return send_body(client, TAG_ANSWER, node_id(), body, sizeof body);
 }
 
 enum verdict client_accuse(struct client *client, enum wire_type type, uint32_t accused)

@@ -4,7 +4,7 @@
 #include "report/checks/checks.h"
 #include "simulator/driver.h"
 #include "simulator/world.h"
-#include "unit/protocol/ratpack/pack.h"
+#include "unit/protocol/ratpack/fixture.h"
 
 #include <string.h>
 
@@ -45,7 +45,7 @@ static void open_world(uint64_t seed)
     world_destroy(&world);
     memset(&losing, 0, sizeof losing);
     scenario = (struct scenario){.protocol = &ratpack_protocol,
-                                 .session = pack_config(),
+                                 .session = node_config(),
                                  .nodes = 9,
                                  .tick_hz = 100,
                                  .seed = seed};
@@ -63,7 +63,7 @@ static void open_first_world(void)
 static void close_world(void)
 {
     world_destroy(&world);
-    pack_close();
+    node_close();
 }
 
 TestSuite(ratpack_game, .init = open_first_world, .fini = close_world);
@@ -83,7 +83,7 @@ static void pass_ms(uint64_t duration_ms)
 /* People stand two cells apart, facing the next. Equal identities draw equal IDs. */
 static struct sim_node *add_as(uint64_t identity)
 {
-    struct session_config config = pack_config();
+    struct session_config config = node_config();
     config.start.x = (uint16_t)(START + 2 * world.node_count);
     config.person_name[0] = (char)('a' + world.node_count);
     config.seed = random_next(&world.random);

@@ -1,0 +1,80 @@
+/* The local players: creating and seating them, and sending their locations. */
+#include "protocol/ratpack/local_players.h"
+
+/* A second is the most, so aim early and out of step. */
+#define HEARTBEAT_MIN_NS (700 * NS_PER_MS)
+#define HEARTBEAT_MAX_NS (850 * NS_PER_MS)
+
+static void place(struct players *players, struct player *player)
+{
+    if (!player->placed) {
+        rat_place(&player->rat, config_starting_pose(players->config, player->rat.slot,
+                                                     players->arena, players->random));
+        player->placed = true;
+    }
+}
+
+void ratpack_players_start(struct players *players, struct roster *roster)
+{
+    for (uint32_t slot = 0; slot < players->count; slot++) {
+        struct player *player = &players->items[slot];
+        *player = (struct player){.peer = &roster->peers[slot],
+                                  .rat = {.slot = slot},
+                                  .robot = config_robot(players->config, slot)};
+        config_player_name(players->config, slot, player->name);
+        ratpack_roster_assign_new_id(roster, slot);
+    }
+    if (players->config->has_person) {
+        place(players, &players->items[0]);
+    }
+}
+
+struct player *ratpack_players_find(const struct players *players, const struct roster *roster,
+                                    uint32_t id)
+{
+    uint32_t slot = id_map_get(&roster->slots, id);
+    return slot < players->count ? &players->items[slot] : NULL;
+}
+
+void ratpack_players_seat(struct players *players, struct player *player, uint64_t now_ns)
+{
+    players->seated++;
+    player->seat = SEAT_TAKEN;
+    player->has_played = true;
+    place(players, player);
+    if (!arena_is_free(players->arena, player->rat.pose, player->rat.slot)) {
+        rat_retreat(&player->rat, players->arena, players->random);
+    }
+    bool acts = !config_is_person(players->config, player->rat.slot);
+    player->action_due_ns =
+        acts ? config_first_action_ns(players->config, players->random, now_ns) : NEVER;
+    ratpack_players_send_location(players, player, now_ns);
+}
+
+void ratpack_players_send_location(struct players *players, struct player *player, uint64_t now_ns)
+{
+    if (player->seat == SEAT_TAKEN && !players->leaving) {
+        player->location_due_ns =
+            now_ns + random_between(players->random, HEARTBEAT_MIN_NS, HEARTBEAT_MAX_NS);
+        ratpack_sender_send(players->sender, player->peer,
+                            (struct ratpack_message){.type = RATPACK_LOCATION,
+                                                     .pose = player->rat.pose,
+                                                     .score = rat_score(&player->rat)});
+    }
+}
+
+void ratpack_players_send_updates(struct players *players, uint32_t count, uint64_t now_ns)
+{
+    for (; count > 0 && players->count > 0; count--) {
+        ratpack_players_send_location(
+            players, &players->items[players->next_update++ % players->count], now_ns);
+    }
+}
+
+void ratpack_players_forget_peer(struct players *players, uint32_t slot)
+{
+    for (uint32_t i = 0; i < players->count; i++) {
+        players->items[i].tags_by[slot] = (struct tag_tally){0};
+        players->items[i].tags_on[slot] = (struct tag_tally){0};
+    }
+}

@@ -1,0 +1,83 @@
+/*
+ * The players that this node owns, and the LocationStatus that each sends. A `player` is the truth
+ * about a rat, where its `peer` is only what the wire has said.
+ */
+#pragma once
+
+#include "game/maze/robot.h"
+#include "protocol/ratpack/sender.h"
+#include "protocol/session_config.h"
+
+enum seat {
+    SEAT_WAITING, /* for its turn to join */
+    SEAT_TAKEN,
+    SEAT_REFUSED,
+};
+
+struct player {
+    const struct peer *peer; /* its record in the roster, which has its ID */
+    struct rat rat;
+    struct robot robot;
+    enum seat seat;
+    bool placed;
+    bool has_played;
+    uint32_t missile; /* the ID of its latest */
+    uint64_t action_due_ns;
+    uint64_t location_due_ns;
+    char name[NAME_SIZE];
+
+    /* Its own part of each peer's tallies, which leaves the view with it if it loses its seat. */
+    struct tag_tally tags_by[PEER_SLOTS];
+    struct tag_tally tags_on[PEER_SLOTS];
+};
+
+struct players {
+    const struct session_config *config;
+    const struct arena *arena;
+    struct random *random;
+    struct sender *sender;
+
+    struct player *items; /* by slot */
+    uint32_t count;
+    uint32_t seated;
+    uint32_t next_update; /* whose turn it is to send one that is not needed */
+    bool leaving;         /* they have asked to leave, and send no more locations */
+};
+
+static inline uint32_t player_id(const struct player *player)
+{
+    return player->peer->id;
+}
+
+#define EACH_SEATED(each, players)                                                                 \
+    for (struct player * (each) = ratpack_players_next_seated(players, 0); (each) != NULL;         \
+         (each) = ratpack_players_next_seated(players, (each)->rat.slot + 1))
+
+/* The first seated player from `slot` on, or NULL. */
+static inline struct player *ratpack_players_next_seated(const struct players *players,
+                                                         uint32_t slot)
+{
+    while (slot < players->count && players->items[slot].seat != SEAT_TAKEN) {
+        slot++;
+    }
+    return slot < players->count ? &players->items[slot] : NULL;
+}
+
+/* Gives each player its name and its record in `roster`, and places the person's rat. */
+void ratpack_players_start(struct players *players, struct roster *roster);
+
+/* NULL unless the ID is a local player's. */
+struct player *ratpack_players_find(const struct players *players, const struct roster *roster,
+                                    uint32_t id);
+
+/* Seats a player that has joined: puts its rat in a free cell, and sends its first location. */
+void ratpack_players_seat(struct players *players, struct player *player, uint64_t now_ns);
+
+/* Sends a LocationStatus and puts off the next heartbeat, if it is seated and not leaving. */
+void ratpack_players_send_location(struct players *players, struct player *player, uint64_t now_ns);
+
+/* Has the players in turn send `count` locations more than they need to. */
+void ratpack_players_send_updates(struct players *players, uint32_t count, uint64_t now_ns);
+
+/* Clears the tags counted for a roster slot that has a new ID. */
+void ratpack_players_forget_peer(struct players *players, uint32_t slot);

@@ -1,0 +1,31 @@
+/* What the local players do: moving, firing, flying their own missiles, and the robots' turns. */
+#pragma once
+
+#include "protocol/ratpack/local_players.h"
+#include "protocol/ratpack/missiles.h"
+#include "protocol/ratpack/tag_requests.h"
+
+struct actions {
+    const struct host *host;
+    const struct arena *arena;
+    struct random *random;
+    struct sender *sender;
+    struct players *players;
+    struct missiles *missiles;         /* which a rat may step onto */
+    struct tag_requests *tag_requests; /* for the rats that our missiles meet */
+
+    uint64_t robot_interval_ns;
+    bool settling; /* the robots act no more */
+    uint32_t missiles_fired[RATPACK_PLAYERS_MAX];
+    uint64_t missile_due_ns[RATPACK_PLAYERS_MAX];
+};
+
+/* Carries out an action if the rules allow it, and tells the other players. */
+void ratpack_actions_apply(struct actions *actions, struct player *player, enum action action,
+                           uint64_t now_ns);
+
+/* Moves a seated player's missile and lets its robot act, if either is due. */
+void ratpack_actions_tick(struct actions *actions, struct player *player, uint64_t now_ns);
+
+/* Stops the robots and ends our missiles, so that all views can come to agree. */
+void ratpack_actions_settle(struct actions *actions);

@@ -1,0 +1,78 @@
+/*
+ * The roster: a record for each ID that has been heard, and which of them are in our game.
+ *
+ * A `peer` is what the wire has said about an ID. Our own players have records too: local player N
+ * is always in slot N. Each joins, answers and leaves for itself, but all share this one list.
+ */
+#pragma once
+
+#include "base/id_map.h"
+#include "game/maze/referee.h"
+#include "protocol/host.h"
+#include "protocol/ratpack/codec.h"
+#include "protocol/ratpack/slot_set.h"
+#include "protocol/reception.h"
+
+struct peer {
+    uint32_t slot; /* its index here, in the arena, in the referee and in the other parts' tables */
+    uint32_t id;
+    uint32_t sequence;          /* the highest heard */
+    uint32_t location_sequence; /* of the newest LocationStatus, or of a later join or leave */
+    char name[NAME_SIZE];
+    bool member;
+    bool is_original; /* the authors' client, known by the garbage in its padding */
+    uint64_t heard_ns;
+    uint64_t located_ns;
+    struct pose claimed; /* the arena has it elsewhere if that cell was occupied */
+    bool blocked;        /* the arena has yet to take `claimed` */
+    int32_t score;
+    bool missile_unfinished;    /* by its own word, it has a missile in the air */
+    uint64_t stranger_since_ns; /* it sends game traffic and is no member; zero otherwise */
+    struct tag_tally tags_by;
+    struct tag_tally tags_on;
+};
+
+struct roster {
+    const struct host *host;
+    struct arena *arena;
+    struct referee *referee;
+
+    struct peer *peers; /* PEER_SLOTS of them */
+    uint32_t count;
+    uint32_t local_count;
+    uint32_t candidate; /* the joiner that we have accepted, or NO_SLOT */
+    struct id_map slots;
+    struct random identities;
+    struct reception reception;
+};
+
+static inline bool ratpack_roster_is_local(const struct roster *roster, const struct peer *peer)
+{
+    return peer->slot < roster->local_count;
+}
+
+/* NULL if the ID is unknown. */
+struct peer *ratpack_roster_find(const struct roster *roster, uint32_t id);
+
+/*
+ * Makes a record if there is none. NULL when every record is in use. Sets `was_reused` if the slot
+ * was another ID's, which the caller must then clear from the other parts.
+ */
+struct peer *ratpack_roster_find_or_add(struct roster *roster, uint32_t id, bool *was_reused,
+                                        uint64_t now_ns);
+
+/* Empties a local player's record, and gives it a random ID that nobody is known to have. */
+void ratpack_roster_assign_new_id(struct roster *roster, uint32_t slot);
+
+/* Counts a packet, and any gap before it. True if it is the newest that the peer has sent. */
+bool ratpack_roster_advance_sequence(struct roster *roster, struct peer *peer, uint32_t sequence,
+                                     uint64_t now_ns);
+
+/* Our own seated players are members too. */
+uint32_t ratpack_roster_count_members(const struct roster *roster);
+
+/* Takes it out of the game and the view, and says so with `reason` if it was in view. */
+void ratpack_roster_remove(struct roster *roster, struct peer *peer, enum event_kind reason);
+
+/* Removes it if it has sent no location for 10 s. */
+void ratpack_roster_expire(struct roster *roster, struct peer *peer, uint64_t now_ns);
