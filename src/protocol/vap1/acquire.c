@@ -1,5 +1,5 @@
-/* An ACK says that a claim arrived. Only a snapshot says who won the cell. */
-#include "protocol/vap1/client.h"
+/* Sends a client's claims on cells, and resends them until they are acknowledged. */
+#include "protocol/vap1/acquire.h"
 
 enum {
     RESEND_MS = 60,
@@ -7,77 +7,63 @@ enum {
     UNACKNOWLEDGED_MAX = 32,
 };
 
-static void send_claim(struct client *client, unsigned cell, uint64_t now_ns)
+static void send_claim(struct client_sender *sender, unsigned cell, uint64_t now_ns)
 {
     struct timer timer = {.token = cell,
                           .start_ns = now_ns,
                           .expire_after_ms = RENEW_MS,
                           .resend_after_ms = {RESEND_MS, RESEND_MS, RESEND_MS}};
-    client_send(client, &(struct vap1_message){.type = VAP1_ACQUIRE_EVENT, .cell = (uint16_t)cell},
-                &timer, now_ns);
-    host_arm(&client->host, &timer);
+    vap1_client_send(sender,
+                     &(struct vap1_message){.type = VAP1_ACQUIRE_EVENT, .cell = (uint16_t)cell},
+                     &timer, now_ns);
+    host_arm(sender->host, &timer);
 }
 
-void acquire_make(struct client *client, unsigned cell, uint64_t now_ns)
+void vap1_acquire_cell(struct claims *claims, struct client_sender *sender, uint8_t player,
+                       unsigned cell, uint64_t now_ns)
 {
-    struct attendance *match = &client->match;
-    if (match->step != STEP_PLAYING || match->ended_ns != 0 || cell >= GRID_CELLS ||
-        match->wanted[cell] || match->grid.owners[cell] != 0 ||
-        match->unacknowledged == UNACKNOWLEDGED_MAX) {
+    if (claims->wanted[cell] || claims->unacknowledged == UNACKNOWLEDGED_MAX) {
         return;
     }
-    match->wanted[cell] = true;
-    match->claimed_ns[cell] = now_ns;
-    match->unacknowledged++;
-    host_report_action(&client->host, EVENT_ACTED, match->player, cell);
-    send_claim(client, cell, now_ns);
+    claims->wanted[cell] = true;
+    claims->claimed_ns[cell] = now_ns;
+    claims->unacknowledged++;
+    host_report_action(sender->host, EVENT_ACTED, player, cell);
+    send_claim(sender, cell, now_ns);
 }
 
-void acquire_on_timer(void *session, uint32_t token, uint64_t now_ns)
+void vap1_acquire_on_timer(const struct claims *claims, struct client_sender *sender,
+                           uint32_t token, uint64_t now_ns)
 {
-    struct client *client = session;
-    if (token < GRID_CELLS && client->match.claimed_ns[token] != 0) {
-        send_claim(client, token, now_ns);
+    if (token < GRID_CELLS && claims->claimed_ns[token] != 0) {
+        send_claim(sender, token, now_ns);
     }
 }
 
-static void forget(struct client *client, unsigned cell)
+static void forget(struct claims *claims, const struct host *host, unsigned cell)
 {
-    client->match.claimed_ns[cell] = 0;
-    client->match.unacknowledged--;
-    host_cancel(&client->host, cell);
+    claims->claimed_ns[cell] = 0;
+    claims->unacknowledged--;
+    host_cancel(host, cell);
 }
 
-enum verdict acquire_on_ack(struct client *client, unsigned cell, uint64_t now_ns)
+enum verdict vap1_acquire_on_ack(struct claims *claims, const struct host *host, unsigned cell,
+                                 uint64_t now_ns)
 {
-    if (client->match.claimed_ns[cell] == 0) {
+    if (claims->claimed_ns[cell] == 0) {
         return VERDICT_STALE;
     }
-    host_report_confirmed(&client->host, now_ns - client->match.claimed_ns[cell]);
-    forget(client, cell);
+    host_report_confirmed(host, now_ns - claims->claimed_ns[cell]);
+    forget(claims, host, cell);
     return VERDICT_APPLIED;
 }
 
-void acquire_abandon_all(struct client *client)
+void vap1_acquire_abandon_all(struct claims *claims, const struct host *host)
 {
     for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
-        if (client->match.claimed_ns[cell] != 0) {
-            host_notify(&client->host, &(struct event){.kind = EVENT_ABANDONED});
-            forget(client, cell);
+        if (claims->claimed_ns[cell] != 0) {
+            host_notify(host, &(struct event){.kind = EVENT_ABANDONED});
+            forget(claims, host, cell);
         }
     }
-}
-
-void acquire_tick(struct client *client, uint64_t now_ns)
-{
-    struct attendance *match = &client->match;
-    if (client->config.has_person || client->resting || match->server_is_silent ||
-        now_ns < client->action_ns) {
-        return;
-    }
-    client->action_ns = next_beat(client->action_ns, client->config.action_interval_ns, now_ns);
-    acquire_make(
-        client,
-        grid_robot_decide(&match->grid, match->wanted, client->config.behaviour, &client->random),
-        now_ns);
 }

@@ -1,10 +1,16 @@
-/* JOIN, READY, snapshots until the leaderboard, END_GAME. */
+/*
+ * The VAP-1 client: it sends JOIN and READY, takes snapshots until the leaderboard, and sends
+ * END_GAME.
+ */
 #include "protocol/vap1/client.h"
 
+#include "protocol/vap1/acquire.h"
+#include "protocol/vap1/client_sender.h"
+#include "protocol/vap1/client_snapshot.h"
+#include "protocol/vap1/client_state.h"
+#include "protocol/vap1/constants.h"
+#include "protocol/vap1/server.h"
 #include "protocol/vap1/spectator.h"
-
-#include <assert.h>
-#include <string.h>
 
 #define RESEND_NS (250 * NS_PER_MS)
 #define WAITING_RESEND_NS (2 * NS_PER_S)
@@ -22,26 +28,9 @@ enum {
     BARE_LEADERBOARDS_MAX = 12
 };
 
-void client_send(struct client *client, struct vap1_message *message, struct timer *timer,
-                 uint64_t now_ns)
-{
-    uint8_t datagram[VAP1_SEND_MAX];
-    message->snapshot = client->match.snapshot;
-    message->sequence = client->sequence++;
-    message->seconds = to_seconds(now_ns);
-    size_t length = vap1_encode(message, datagram);
-    host_send(&client->host, client->config.server, datagram, length);
-    if (timer != NULL) {
-        assert(length <= sizeof timer->packet);
-        timer->to = client->config.server;
-        timer->length = (uint16_t)length;
-        memcpy(timer->packet, datagram, length);
-    }
-}
-
 static void say(struct client *client, enum vap1_type type, uint64_t now_ns)
 {
-    client_send(client, &(struct vap1_message){.type = type}, NULL, now_ns);
+    vap1_client_send(&client->sender, &(struct vap1_message){.type = type}, NULL, now_ns);
 }
 
 static void go_to(struct client *client, enum step step, uint64_t now_ns)
@@ -50,7 +39,7 @@ static void go_to(struct client *client, enum step step, uint64_t now_ns)
     client->match.since_ns = now_ns;
     client->resend_ns = now_ns;
     if (step > STEP_PLAYING) {
-        acquire_abandon_all(client);
+        vap1_acquire_abandon_all(&client->match.claims, &client->host);
     }
 }
 
@@ -67,7 +56,8 @@ static void fail(struct client *client, const char *what, const char *advice, ui
 
 static void join(struct client *client, uint64_t now_ns)
 {
-    client->match = (struct attendance){0};
+    client->match = (struct client_match){0};
+    client->sender.snapshot = 0;
     client->silent_since_ns = now_ns;
     go_to(client, STEP_JOINING, now_ns);
 }
@@ -84,6 +74,7 @@ static void *create(const struct session_config *config, const struct host *host
     client->host = *host;
     client->random = random_seeded(config->seed);
     client->server = config->server;
+    client->sender = (struct client_sender){.host = &client->host, .server = config->server};
     client->ticked_ns = now_ns;
     join(client, now_ns);
     return client;
@@ -103,7 +94,7 @@ static bool is_of_last_match(const struct client *client, const struct vap1_mess
 /* The server is always right, even where it contradicts an earlier snapshot. */
 static void take_owners(struct client *client, const struct vap1_message *snapshot)
 {
-    struct attendance *match = &client->match;
+    struct client_match *match = &client->match;
     for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
         uint8_t owner = snapshot->owners[cell];
         if (owner == match->grid.owners[cell] ||
@@ -112,7 +103,7 @@ static void take_owners(struct client *client, const struct vap1_message *snapsh
         }
         grid_assign(&match->grid, cell, owner);
         if (owner == 0) {
-            match->wanted[cell] = match->claimed_ns[cell] != 0;
+            match->claims.wanted[cell] = match->claims.claimed_ns[cell] != 0;
         } else if (owner != match->player) {
             host_report_action(&client->host, EVENT_SEEN, owner, cell);
         }
@@ -122,20 +113,20 @@ static void take_owners(struct client *client, const struct vap1_message *snapsh
 static enum verdict on_snapshot(struct client *client, const struct vap1_message *snapshot,
                                 uint64_t now_ns)
 {
-    struct attendance *match = &client->match;
+    struct client_match *match = &client->match;
     if (is_of_last_match(client, snapshot, now_ns)) {
         return VERDICT_STALE;
     }
     if (match->step < STEP_PLAYING && match->player != 0 && snapshot->type == VAP1_SNAPSHOT_FULL) {
         go_to(client, STEP_PLAYING, now_ns);
         client->action_ns = config_first_action_ns(&client->config, &client->random, now_ns);
-    } else if (match->step != STEP_PLAYING || snapshot->snapshot <= match->snapshot) {
+    } else if (match->step != STEP_PLAYING || snapshot->snapshot <= client->sender.snapshot) {
         return VERDICT_STALE;
     } else {
-        client->snapshots_missed += MIN(snapshot->snapshot - match->snapshot - 1, 64);
+        client->snapshots_missed += MIN(snapshot->snapshot - client->sender.snapshot - 1, 64);
     }
     client->snapshots_heard++;
-    match->snapshot = snapshot->snapshot;
+    client->sender.snapshot = snapshot->snapshot;
     client->silent_since_ns = now_ns;
     match->server_is_silent = false;
     take_owners(client, snapshot);
@@ -154,7 +145,7 @@ static void finish(struct client *client, uint64_t now_ns)
 static enum verdict on_results(struct client *client, const struct vap1_message *message,
                                uint64_t now_ns)
 {
-    struct attendance *match = &client->match;
+    struct client_match *match = &client->match;
     if (match->step != STEP_PLAYING || is_of_last_match(client, message, now_ns)) {
         bool is_between_matches =
             match->step == STEP_FINISHED || (match->step == STEP_JOINING && client->matches > 0);
@@ -165,7 +156,7 @@ static enum verdict on_results(struct client *client, const struct vap1_message 
     }
     match->ended_ns = match->ended_ns != 0 ? match->ended_ns : now_ns;
     match->leaderboards_heard++;
-    standings_take(&match->standings, message);
+    vap1_standings_take(&match->standings, message);
     return VERDICT_APPLIED;
 }
 
@@ -179,7 +170,7 @@ static void say_ready(struct client *client, uint64_t now_ns)
 /* The authors' server sends READY_ACK unasked, again and again, until it has had our READY. */
 static enum verdict on_ready_ack(struct client *client, uint64_t now_ns)
 {
-    struct attendance *match = &client->match;
+    struct client_match *match = &client->match;
     bool was_asked_for = match->awaits_ready_ack;
     match->awaits_ready_ack = false;
     if ((match->step == STEP_READYING || match->step == STEP_WAITING) && !was_asked_for &&
@@ -196,7 +187,7 @@ static enum verdict on_ready_ack(struct client *client, uint64_t now_ns)
 static enum verdict dispatch(struct client *client, const struct vap1_message *message,
                              uint64_t now_ns)
 {
-    struct attendance *match = &client->match;
+    struct client_match *match = &client->match;
     switch (message->type) {
     case VAP1_JOIN_ACK:
         if (match->step != STEP_JOINING) {
@@ -213,7 +204,7 @@ static enum verdict dispatch(struct client *client, const struct vap1_message *m
     case VAP1_SNAPSHOT_DELTA:
         return on_snapshot(client, message, now_ns);
     case VAP1_ACQUIRE_ACK:
-        return acquire_on_ack(client, message->cell, now_ns);
+        return vap1_acquire_on_ack(&match->claims, &client->host, message->cell, now_ns);
     case VAP1_LEADERBOARD:
     case VAP1_END_GAME:
         return on_results(client, message, now_ns);
@@ -255,7 +246,7 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
 /* READY goes on being sent, to keep the seat. If it goes unanswered the seat may be lost. */
 static void tend_lobby(struct client *client, uint64_t now_ns)
 {
-    struct attendance *match = &client->match;
+    struct client_match *match = &client->match;
     bool was_there = client->heard_ns != 0;
     match->server_is_silent = now_ns - client->silent_since_ns > WAITING_RESEND_NS + NS_PER_S;
     if (now_ns - client->silent_since_ns > (was_there ? KEEP_TRYING_NS : NO_ANSWER_NS)) {
@@ -285,14 +276,38 @@ static void tend_lobby(struct client *client, uint64_t now_ns)
  */
 static bool is_over(const struct client *client, uint64_t silence_ns, uint64_t now_ns)
 {
-    const struct attendance *match = &client->match;
+    const struct client_match *match = &client->match;
     bool has_waited = match->ended_ns != 0 && now_ns - match->ended_ns >= LAST_WORDS_NS;
     if (grid_is_full(&match->grid)) {
-        return (match->ended_ns != 0 && match->unacknowledged == 0) || has_waited ||
+        return (match->ended_ns != 0 && match->claims.unacknowledged == 0) || has_waited ||
                silence_ns >= SERVER_SILENT_NS;
     }
     return has_waited &&
            (match->leaderboards_heard >= BARE_LEADERBOARDS_MAX || silence_ns >= KEEP_TRYING_NS);
+}
+
+static void claim_cell(struct client *client, unsigned cell, uint64_t now_ns)
+{
+    struct client_match *match = &client->match;
+    if (match->step == STEP_PLAYING && match->ended_ns == 0 && cell < GRID_CELLS &&
+        match->grid.owners[cell] == 0) {
+        vap1_acquire_cell(&match->claims, &client->sender, match->player, cell, now_ns);
+    }
+}
+
+/* Lets the robot claim, if it is time. */
+static void run_robot(struct client *client, uint64_t now_ns)
+{
+    struct client_match *match = &client->match;
+    if (client->config.has_person || client->resting || match->server_is_silent ||
+        now_ns < client->action_ns) {
+        return;
+    }
+    client->action_ns = next_beat(client->action_ns, client->config.action_interval_ns, now_ns);
+    claim_cell(client,
+               grid_robot_decide(&match->grid, match->claims.wanted, client->config.behaviour,
+                                 &client->random),
+               now_ns);
 }
 
 /* A silent server is asked again and again: its answer to an old ACK says what has happened. */
@@ -302,7 +317,7 @@ static void tend_match(struct client *client, uint64_t now_ns)
     if (is_over(client, silence_ns, now_ns)) {
         finish(client, now_ns);
     } else if (silence_ns < SERVER_SILENT_NS) {
-        acquire_tick(client, now_ns);
+        run_robot(client, now_ns);
     } else if (silence_ns >= KEEP_TRYING_NS && client->match.ended_ns == 0) {
         fail(client, "is gone: it has sent no snapshot for 25 s", "", now_ns);
     } else if (now_ns >= client->resend_ns) {
@@ -330,14 +345,20 @@ static enum phase on_tick(void *session, uint64_t now_ns)
     } else if (client->match.step == STEP_PLAYING) {
         tend_match(client, now_ns);
     }
-    return client_phase(client);
+    return vap1_client_phase(client);
+}
+
+static void on_timer(void *session, uint32_t token, uint64_t now_ns)
+{
+    struct client *client = session;
+    vap1_acquire_on_timer(&client->match.claims, &client->sender, token, now_ns);
 }
 
 static void on_input(void *session, const struct input *input, uint64_t now_ns)
 {
     struct client *client = session;
     if (input->action == ACTION_CLAIM && input->at.x < GRID_SIDE && input->at.y < GRID_SIDE) {
-        acquire_make(client, input->at.y * GRID_SIDE + input->at.x, now_ns);
+        claim_cell(client, input->at.y * GRID_SIDE + input->at.x, now_ns);
     } else if (input->action == ACTION_PLAY_AGAIN && client->match.step == STEP_FINISHED) {
         join(client, now_ns);
     } else if (input->action == ACTION_SETTLE) {
@@ -367,8 +388,8 @@ const struct protocol vap1_protocol = {
     .create = create,
     .destroy = free,
     .on_packet = on_packet,
-    .on_timer = acquire_on_timer,
+    .on_timer = on_timer,
     .on_input = on_input,
     .on_tick = on_tick,
-    .snapshot = client_snapshot,
+    .snapshot = vap1_client_fill_snapshot,
 };

@@ -1,5 +1,5 @@
 /*
- * VAP-1 datagrams. The header is big-endian, and payloads are JSON.
+ * The VAP-1 codec: messages, to and from datagrams. The header is big-endian; payloads are JSON.
  *
  *   | "VAP1" | version 1 | type 1 | snapshot 4 | sequence 4 | seconds, a double 8 | length 2 |
  */
@@ -60,6 +60,8 @@ size_t vap1_encode(const struct vap1_message *message, uint8_t datagram[VAP1_SEN
 /* Gives a datagram that is already encoded another sequence number. */
 void vap1_renumber(uint8_t *datagram, uint32_t sequence);
 
-/* Jansson and zlib allocate while this runs; nothing is kept. */
+/* False if it is malformed. Jansson and zlib allocate while this runs; nothing is kept. */
 bool vap1_decode(const uint8_t *datagram, size_t length, struct vap1_message *message);
+
+/* Whether it is a full or a delta snapshot. */
 bool vap1_is_update(const uint8_t *datagram, size_t length);

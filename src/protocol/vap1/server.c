@@ -1,11 +1,18 @@
-/* The lobby fills, the grid fills, the results go out, and the lobby opens again. */
+/*
+ * The VAP-1 server: the lobby fills, the grid fills, the results go out, and the lobby opens again.
+ */
 #include "protocol/vap1/server.h"
 
+#include "base/rate_limit.h"
 #include "base/text/text.h"
-#include "protocol/vap1/view.h"
+#include "protocol/vap1/constants.h"
+#include "protocol/vap1/server_match.h"
+#include "protocol/vap1/server_sender.h"
+#include "protocol/vap1/snapshot_players.h"
 
 #include <string.h>
 
+#define SNAPSHOT_INTERVAL_NS (50 * NS_PER_MS)
 #define LOBBY_SILENCE_NS (7 * NS_PER_S)  /* three READYs of a client that waits for the start */
 #define MATCH_SILENCE_NS (30 * NS_PER_S) /* longer than any client keeps trying */
 #define REFUSAL_NS (2 * NS_PER_S)
@@ -13,11 +20,32 @@
 #define RESULTS_NS (3 * NS_PER_S)
 
 enum {
-    REFUSALS_PER_SECOND = 1000
+    REFUSALS_PER_SECOND = 1000,
+    REFUSALS_KEPT = 32,
+};
+
+struct refusal {
+    endpoint client;
+    uint64_t until_ns;
+};
+
+struct server {
+    struct host host;
+    enum phase phase;
+    uint64_t ticked_ns;
+    struct rate_limit refusals;
+    struct refusal refused[REFUSALS_KEPT]; /* by a full lobby, lately */
+    uint32_t refused_count;
+
+    uint64_t stage_since_ns;
+    struct seat lobby[VAP1_PLAYERS_MAX];
+    uint64_t due_ns; /* for the next snapshot, or the next copy of the results */
+    struct server_match match;
+    struct server_sender sender;
 };
 
 #define EACH_SEAT(each, seats, server)                                                             \
-    for (struct seat * (each) = (seats); (each) < (seats) + (server)->quorum; (each)++)
+    for (struct seat * (each) = (seats); (each) < (seats) + (server)->match.quorum; (each)++)
 
 static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
                     struct error *error)
@@ -28,9 +56,10 @@ static void *create(const struct session_config *config, const struct host *host
         return NULL;
     }
     server->host = *host;
+    server->sender = (struct server_sender){.host = &server->host, .match = &server->match};
     server->phase = PHASE_PLAYING;
     server->ticked_ns = now_ns;
-    server->quorum = CLAMP(config->quorum, 1, VAP1_PLAYERS_MAX);
+    server->match.quorum = CLAMP(config->quorum, 1, VAP1_PLAYERS_MAX);
     server->refusals.per_second = REFUSALS_PER_SECOND;
     return server;
 }
@@ -47,12 +76,12 @@ static struct seat *find_seat(const struct server *server, struct seat *seats, e
 
 static void tell(struct server *server, endpoint client, enum vap1_type type, uint64_t now_ns)
 {
-    broadcast_send(server, client, &(struct vap1_message){.type = type}, now_ns);
+    vap1_server_send(&server->sender, client, &(struct vap1_message){.type = type}, now_ns);
 }
 
 static void enter(struct server *server, enum stage stage, uint64_t now_ns)
 {
-    server->stage = stage;
+    server->match.stage = stage;
     server->stage_since_ns = now_ns;
     server->due_ns = now_ns;
 }
@@ -64,28 +93,35 @@ static void start_if_all_are_ready(struct server *server, uint64_t now_ns)
             return;
         }
     }
-    memcpy(server->seats, server->lobby, sizeof server->seats);
+    memcpy(server->match.seats, server->lobby, sizeof server->match.seats);
     memset(server->lobby, 0, sizeof server->lobby);
-    server->grid = (struct grid){0};
-    server->snapshots = 0;
+    server->match.grid = (struct grid){0};
+    server->match.snapshots = 0;
     enter(server, STAGE_MATCH, now_ns);
     host_notify(&server->host, &(struct event){.kind = EVENT_MATCH_STARTED});
-    host_notice(&server->host, "match %u has started with %u player%s", ++server->match,
-                server->quorum, plural(server->quorum));
+    host_notice(&server->host, "match %u has started with %u player%s", ++server->match.number,
+                server->match.quorum, plural(server->match.quorum));
+}
+
+/* Starts the next snapshot. Then each client is sent what it lacks of that. */
+static void take_snapshot(struct server *server)
+{
+    server->match.snapshots++;
+    vap1_server_forget_snapshot(&server->sender);
 }
 
 static void conclude(struct server *server, uint64_t now_ns)
 {
     struct vap1_message leaderboard;
-    broadcast_rank(server, &leaderboard);
-    host_notice(&server->host, "match %u is over after %.1f s", server->match,
+    vap1_server_rank(&server->match, &leaderboard);
+    host_notice(&server->host, "match %u is over after %.1f s", server->match.number,
                 to_seconds(now_ns - server->stage_since_ns));
     for (const struct vap1_result *result = leaderboard.results;
          result < leaderboard.results + leaderboard.result_count; result++) {
         host_notice(&server->host, "  %u. player %u: %u", result->rank, result->player,
                     result->score);
     }
-    broadcast_take_snapshot(server);
+    take_snapshot(server);
     enter(server, STAGE_RESULTS, now_ns);
 }
 
@@ -106,10 +142,10 @@ static struct refusal *find_refusal(struct server *server, endpoint client, uint
 /* While the results go out, a join gets no answer, so that its next try finds the lobby open. */
 static enum verdict on_join(struct server *server, endpoint client, uint64_t now_ns)
 {
-    if (server->stage == STAGE_RESULTS) {
+    if (server->match.stage == STAGE_RESULTS) {
         return VERDICT_IGNORED;
     }
-    struct seat *seats = server->stage == STAGE_LOBBY ? server->lobby : server->seats;
+    struct seat *seats = server->match.stage == STAGE_LOBBY ? server->lobby : server->match.seats;
     struct seat *seat = find_seat(server, seats, client);
     struct refusal *refusal = find_refusal(server, client, now_ns);
     if (seat == NULL && refusal == NULL && (seat = find_seat(server, seats, 0)) != NULL) {
@@ -118,7 +154,7 @@ static enum verdict on_join(struct server *server, endpoint client, uint64_t now
         host_notice(&server->host, "player %u joined from %s", (unsigned)(seat - seats) + 1,
                     endpoint_text(client, address));
     }
-    if (seat == NULL && server->stage == STAGE_LOBBY) {
+    if (seat == NULL && server->match.stage == STAGE_LOBBY) {
         refusal =
             refusal != NULL ? refusal : &server->refused[server->refused_count++ % REFUSALS_KEPT];
         *refusal = (struct refusal){client, now_ns + REFUSAL_NS};
@@ -130,8 +166,8 @@ static enum verdict on_join(struct server *server, endpoint client, uint64_t now
         return VERDICT_REFUSED;
     }
     seat->heard_ns = now_ns;
-    broadcast_send(
-        server, client,
+    vap1_server_send(
+        &server->sender, client,
         &(struct vap1_message){.type = VAP1_JOIN_ACK, .player = (uint8_t)(seat - seats + 1)},
         now_ns);
     return VERDICT_APPLIED;
@@ -164,7 +200,7 @@ static enum verdict in_lobby(struct server *server, struct seat *seat, enum vap1
 static enum verdict on_ack(struct server *server, struct seat *seat, uint32_t snapshot,
                            uint64_t now_ns)
 {
-    if (snapshot >= server->snapshots) {
+    if (snapshot >= server->match.snapshots) {
         return VERDICT_MALFORMED;
     }
     bool is_new = !seat->has_acked || snapshot > seat->acked;
@@ -172,10 +208,10 @@ static enum verdict on_ack(struct server *server, struct seat *seat, uint32_t sn
     seat->has_acked = true;
 
     /* A client that was cut off at the end may still ask what became of its match. */
-    if (server->stage == STAGE_LOBBY && !seat->done && !is_new &&
+    if (server->match.stage == STAGE_LOBBY && !seat->done && !is_new &&
         rate_limit_allows(&server->refusals, now_ns)) {
-        if (grid_is_full(&server->grid)) {
-            broadcast_results_to(server, seat, now_ns);
+        if (grid_is_full(&server->match.grid)) {
+            vap1_server_send_results(&server->sender, seat, now_ns);
         } else {
             tell(server, seat->client, VAP1_TERMINATE, now_ns);
         }
@@ -185,17 +221,17 @@ static enum verdict on_ack(struct server *server, struct seat *seat, uint32_t sn
 
 static void on_claim(struct server *server, const struct seat *seat, uint16_t cell, uint64_t now_ns)
 {
-    broadcast_send(server, seat->client,
-                   &(struct vap1_message){.type = VAP1_ACQUIRE_ACK, .cell = cell}, now_ns);
-    if (server->stage != STAGE_MATCH) {
+    vap1_server_send(&server->sender, seat->client,
+                     &(struct vap1_message){.type = VAP1_ACQUIRE_ACK, .cell = cell}, now_ns);
+    if (server->match.stage != STAGE_MATCH) {
         return;
     }
-    uint8_t player = (uint8_t)(seat - server->seats + 1);
+    uint8_t player = (uint8_t)(seat - server->match.seats + 1);
     host_notify(&server->host,
                 &(struct event){.kind = EVENT_CLAIM_HEARD, .player = player, .serial = cell});
-    if (grid_claim(&server->grid, cell, player)) {
-        server->changed_in[cell] = server->snapshots;
-        if (grid_is_full(&server->grid)) {
+    if (grid_claim(&server->match.grid, cell, player)) {
+        server->match.changed_in[cell] = server->match.snapshots;
+        if (grid_is_full(&server->match.grid)) {
             conclude(server, now_ns);
         }
     }
@@ -207,7 +243,7 @@ static enum verdict in_match(struct server *server, struct seat *seat,
     seat->heard_ns = now_ns;
     switch (message->type) {
     case VAP1_READY_REQ:
-        if (server->stage != STAGE_MATCH) {
+        if (server->match.stage != STAGE_MATCH) {
             return VERDICT_STALE;
         }
         tell(server, seat->client, VAP1_READY_ACK, now_ns);
@@ -218,8 +254,8 @@ static enum verdict in_match(struct server *server, struct seat *seat,
         on_claim(server, seat, message->cell, now_ns);
         return VERDICT_APPLIED;
     case VAP1_END_GAME:
-        seat->done = seat->done || server->stage != STAGE_MATCH;
-        return server->stage != STAGE_MATCH ? VERDICT_APPLIED : VERDICT_STALE;
+        seat->done = seat->done || server->match.stage != STAGE_MATCH;
+        return server->match.stage != STAGE_MATCH ? VERDICT_APPLIED : VERDICT_STALE;
     case VAP1_TERMINATE:
         seat->done = true;
         return VERDICT_APPLIED;
@@ -242,7 +278,7 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
     if (seat != NULL) {
         return in_lobby(server, seat, message.type, now_ns);
     }
-    seat = find_seat(server, server->seats, packet->from);
+    seat = find_seat(server, server->match.seats, packet->from);
     if (seat != NULL) {
         return in_match(server, seat, &message, now_ns);
     }
@@ -255,13 +291,13 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
 
 /* Returns how many clients are still to be served. */
 static uint32_t serve_seats(struct server *server,
-                            void (*send)(struct server *, const struct seat *, uint64_t),
+                            void (*send)(struct server_sender *, const struct seat *, uint64_t),
                             uint64_t interval_ns, uint64_t now_ns)
 {
     uint32_t served = 0;
-    EACH_SEAT(seat, server->seats, server) {
+    EACH_SEAT(seat, server->match.seats, server) {
         if (!seat->done && now_ns - seat->heard_ns < MATCH_SILENCE_NS) {
-            send(server, seat, now_ns);
+            send(&server->sender, seat, now_ns);
             served++;
         }
     }
@@ -273,9 +309,9 @@ static uint32_t serve_seats(struct server *server,
 static void excuse_suspension(struct server *server, uint64_t now_ns)
 {
     if (now_ns - server->ticked_ns > SUSPENDED_NS) {
-        for (uint32_t i = 0; i < server->quorum; i++) {
+        for (uint32_t i = 0; i < server->match.quorum; i++) {
             server->lobby[i].heard_ns = now_ns;
-            server->seats[i].heard_ns = now_ns;
+            server->match.seats[i].heard_ns = now_ns;
         }
     }
     server->ticked_ns = now_ns;
@@ -293,15 +329,16 @@ static enum phase on_tick(void *session, uint64_t now_ns)
     if (now_ns < server->due_ns || server->phase != PHASE_PLAYING) {
         return server->phase;
     }
-    if (server->stage == STAGE_MATCH) {
-        broadcast_take_snapshot(server);
-        if (serve_seats(server, broadcast_snapshot_to, SNAPSHOT_INTERVAL_NS, now_ns) == 0) {
-            host_notice(&server->host, "match %u is abandoned: everyone has left", server->match);
+    if (server->match.stage == STAGE_MATCH) {
+        take_snapshot(server);
+        if (serve_seats(server, vap1_server_send_snapshot, SNAPSHOT_INTERVAL_NS, now_ns) == 0) {
+            host_notice(&server->host, "match %u is abandoned: everyone has left",
+                        server->match.number);
             enter(server, STAGE_LOBBY, now_ns);
         }
-    } else if (server->stage == STAGE_RESULTS &&
+    } else if (server->match.stage == STAGE_RESULTS &&
                (now_ns - server->stage_since_ns > RESULTS_NS ||
-                serve_seats(server, broadcast_results_to, RESULTS_INTERVAL_NS, now_ns) == 0)) {
+                serve_seats(server, vap1_server_send_results, RESULTS_INTERVAL_NS, now_ns) == 0)) {
         enter(server, STAGE_LOBBY, now_ns);
     }
     return server->phase;
@@ -311,7 +348,8 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
 {
     struct server *server = session;
     if (input->action == ACTION_LEAVE) {
-        struct seat *seats = server->stage == STAGE_LOBBY ? server->lobby : server->seats;
+        struct seat *seats =
+            server->match.stage == STAGE_LOBBY ? server->lobby : server->match.seats;
         EACH_SEAT(seat, seats, server) {
             if (seat->client != 0 && !seat->done) {
                 tell(server, seat->client, VAP1_TERMINATE, now_ns);
@@ -325,10 +363,11 @@ static void snapshot(const void *session, struct snapshot *snapshot)
 {
     const struct server *server = session;
     snapshot->phase = server->phase;
-    snapshot->finished = grid_is_full(&server->grid);
-    grid_paint(&server->grid, NULL, &snapshot->board);
-    for (uint32_t player = 1; player <= server->quorum && server->match > 0; player++) {
-        view_add_owner(snapshot, &server->grid, NULL, (uint8_t)player);
+    snapshot->finished = grid_is_full(&server->match.grid);
+    grid_paint(&server->match.grid, NULL, &snapshot->board);
+    for (uint32_t player = 1; player <= server->match.quorum && server->match.number > 0;
+         player++) {
+        vap1_snapshot_add_owner(snapshot, &server->match.grid, NULL, (uint8_t)player);
     }
 }
 

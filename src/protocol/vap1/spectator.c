@@ -1,10 +1,13 @@
-/* A cell never changes hands, so every snapshot to any client adds to one picture. */
+/*
+ * Follows a capture of VAP-1, and describes its datagrams. A cell never changes hands, so every
+ * snapshot to any client adds to one picture.
+ */
 #include "protocol/vap1/spectator.h"
 
 #include "base/big_endian.h"
 #include "base/text/text.h"
 #include "protocol/vap1/codec.h"
-#include "protocol/vap1/view.h"
+#include "protocol/vap1/snapshot_players.h"
 
 struct spectator {
     struct grid grid;
@@ -101,7 +104,7 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
     for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
         grid_claim(&spectator->grid, cell, message.owners[cell]);
     }
-    standings_take(&spectator->standings, &message);
+    vap1_standings_take(&spectator->standings, &message);
     spectator->finished = spectator->finished || message.result_count > 0;
     return VERDICT_APPLIED;
 }
@@ -118,7 +121,7 @@ static void snapshot(const void *session, struct snapshot *snapshot)
     snapshot->phase = PHASE_PLAYING;
     snapshot->finished = spectator->finished;
     grid_paint(&spectator->grid, NULL, &snapshot->board);
-    view_add_others(snapshot, &spectator->grid, &spectator->standings, 0);
+    vap1_snapshot_add_others(snapshot, &spectator->grid, &spectator->standings, 0);
 }
 
 const struct protocol vap1_spectator_protocol = {

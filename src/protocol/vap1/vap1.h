@@ -3,17 +3,6 @@
  */
 #pragma once
 
-#include "protocol/protocol.h"
-
-enum {
-    VAP1_PORT = 8888,
-    VAP1_PLAYERS_MAX = 64,
-};
-
-extern const struct protocol vap1_protocol;
-extern const struct protocol vap1_server_protocol;
-
-#define VAP1_SEQUENCES                                                                             \
-    {                                                                                              \
-        .type_at = 5, .sequence_at = 10, .resent_types = 1 << VAP1_ACQUIRE_EVENT                   \
-    }
+#include "protocol/vap1/client.h"
+#include "protocol/vap1/constants.h"
+#include "protocol/vap1/server.h"

@@ -1,7 +1,7 @@
 /* The client's rules, on virtual time. */
 #include "base/big_endian.h"
 #include "protocol/vap1/vap1.h"
-#include "unit/protocol/vap1/wire.h"
+#include "unit/protocol/vap1/datagrams.h"
 
 #include <criterion/criterion.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The codec against bytes written from the protocol page. */
-#include "unit/protocol/vap1/wire.h"
+#include "unit/protocol/vap1/datagrams.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>

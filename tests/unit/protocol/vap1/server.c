@@ -1,6 +1,6 @@
 /* The server's rules, on virtual time. */
 #include "protocol/vap1/vap1.h"
-#include "unit/protocol/vap1/wire.h"
+#include "unit/protocol/vap1/datagrams.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>

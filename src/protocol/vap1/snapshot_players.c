@@ -1,9 +1,9 @@
-/* Players, as far as a grid and a leaderboard know them. */
-#include "protocol/vap1/view.h"
+/* Lists players in a `struct snapshot`, as far as a grid and a leaderboard know them. */
+#include "protocol/vap1/snapshot_players.h"
 
 #include <stdio.h>
 
-void standings_take(struct standings *standings, const struct vap1_message *leaderboard)
+void vap1_standings_take(struct standings *standings, const struct vap1_message *leaderboard)
 {
     for (const struct vap1_result *result = leaderboard->results;
          result < leaderboard->results + leaderboard->result_count; result++) {
@@ -12,8 +12,8 @@ void standings_take(struct standings *standings, const struct vap1_message *lead
     }
 }
 
-struct player_view *view_add_owner(struct snapshot *snapshot, const struct grid *grid,
-                                   const struct standings *standings, uint8_t owner)
+struct player_view *vap1_snapshot_add_owner(struct snapshot *snapshot, const struct grid *grid,
+                                            const struct standings *standings, uint8_t owner)
 {
     struct player_view *view = &snapshot->players[snapshot->player_count++];
     bool is_listed = standings != NULL && standings->listed[owner];
@@ -26,12 +26,12 @@ struct player_view *view_add_owner(struct snapshot *snapshot, const struct grid 
     return view;
 }
 
-void view_add_others(struct snapshot *snapshot, const struct grid *grid,
-                     const struct standings *standings, uint8_t self)
+void vap1_snapshot_add_others(struct snapshot *snapshot, const struct grid *grid,
+                              const struct standings *standings, uint8_t self)
 {
     for (unsigned owner = 1; owner <= GRID_OWNER_MAX; owner++) {
         if (owner != self && (grid->scores[owner] > 0 || standings->listed[owner])) {
-            view_add_owner(snapshot, grid, standings, (uint8_t)owner);
+            vap1_snapshot_add_owner(snapshot, grid, standings, (uint8_t)owner);
         }
     }
 }

@@ -1,5 +1,5 @@
-/* The header's offsets are written out here, so that a slip in the codec cannot hide. */
-#include "unit/protocol/vap1/wire.h"
+/* Builds and reads VAP-1 datagrams for tests, with its own offsets so a codec slip cannot hide. */
+#include "unit/protocol/vap1/datagrams.h"
 
 #include "base/big_endian.h"
 

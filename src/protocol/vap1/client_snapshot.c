@@ -1,8 +1,9 @@
-/* A client as a snapshot. */
-#include "base/text/text.h"
-#include "protocol/vap1/client.h"
+/* Fills in a `struct snapshot` with a client's phase, status line, board and players. */
+#include "protocol/vap1/client_snapshot.h"
 
-enum phase client_phase(const struct client *client)
+#include "base/text/text.h"
+
+enum phase vap1_client_phase(const struct client *client)
 {
     switch (client->match.step) {
     case STEP_PLAYING:
@@ -20,30 +21,30 @@ enum phase client_phase(const struct client *client)
 
 static void describe_self(const struct client *client, struct player_view *view)
 {
-    const struct attendance *match = &client->match;
+    const struct client_match *match = &client->match;
     config_player_name(&client->config, 0, view->name);
     view->local = true;
     view->person = client->config.has_person;
     view->cells = 0;
     for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
-        if (match->wanted[cell] && match->grid.owners[cell] == match->player) {
+        if (match->claims.wanted[cell] && match->grid.owners[cell] == match->player) {
             view->cells++;
         }
     }
 }
 
-void client_snapshot(const void *session, struct snapshot *snapshot)
+void vap1_client_fill_snapshot(const void *session, struct snapshot *snapshot)
 {
     const struct client *client = session;
-    const struct attendance *match = &client->match;
-    snapshot->phase = client_phase(client);
+    const struct client_match *match = &client->match;
+    snapshot->phase = vap1_client_phase(client);
     snapshot->turned_away = match->step == STEP_FAILED;
     snapshot->finished = match->step == STEP_FINISHED;
     snapshot->in_lobby = match->step < STEP_PLAYING && match->player != 0;
     snapshot->packets_heard = client->snapshots_heard;
     snapshot->packets_missed = client->snapshots_missed;
     snapshot->remote_heard_ns = client->heard_ns;
-    snapshot->unconfirmed = match->unacknowledged;
+    snapshot->unconfirmed = match->claims.unacknowledged;
     struct error status = client->failure;
     if (match->server_is_silent && match->step <= STEP_PLAYING) {
         uint64_t left_ns = elapsed(snapshot->taken_ns, client->silent_since_ns + KEEP_TRYING_NS);
@@ -59,10 +60,10 @@ void client_snapshot(const void *session, struct snapshot *snapshot)
     }
     text_copy(snapshot->status, sizeof snapshot->status, status.text);
 
-    grid_paint(&match->grid, snapshot->finished ? NULL : match->wanted, &snapshot->board);
+    grid_paint(&match->grid, snapshot->finished ? NULL : match->claims.wanted, &snapshot->board);
     if (match->player != 0) {
-        describe_self(client,
-                      view_add_owner(snapshot, &match->grid, &match->standings, match->player));
+        describe_self(client, vap1_snapshot_add_owner(snapshot, &match->grid, &match->standings,
+                                                      match->player));
     }
-    view_add_others(snapshot, &match->grid, &match->standings, match->player);
+    vap1_snapshot_add_others(snapshot, &match->grid, &match->standings, match->player);
 }

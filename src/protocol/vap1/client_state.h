@@ -1,0 +1,57 @@
+/* A client's state, which client.c changes and client_snapshot.c reads. */
+#pragma once
+
+#include "protocol/vap1/acquire.h"
+#include "protocol/vap1/client_sender.h"
+#include "protocol/vap1/snapshot_players.h"
+
+enum step {
+    STEP_JOINING,
+    STEP_READYING,
+    STEP_WAITING, /* for the start */
+    STEP_PLAYING,
+    STEP_FINISHED,
+    STEP_LEFT,
+    STEP_FAILED,
+};
+
+/* Everything that is forgotten between matches. */
+struct client_match {
+    enum step step;
+    uint64_t since_ns;
+    uint8_t player;
+    uint64_t ready_again_ns; /* the earliest for another READY */
+    bool awaits_ready_ack;
+    uint64_t joined_ns;
+    double joined_at_seconds; /* by the server's clock */
+
+    struct grid grid;
+    bool server_is_silent;
+    uint64_t ended_ns; /* when it heard that the match is over, or zero */
+    uint32_t leaderboards_heard;
+    struct standings standings;
+
+    struct claims claims;
+};
+
+struct client {
+    struct session_config config;
+    struct host host;
+    struct random random;
+    endpoint server; /* where its answers come from */
+    struct client_sender sender;
+    uint32_t matches;
+    bool resting;
+    struct error failure;
+
+    uint64_t heard_ns; /* zero until the server has answered */
+    uint64_t ticked_ns;
+
+    /* Since the last snapshot or, outside a match, any answer. Time spent suspended is left out. */
+    uint64_t silent_since_ns;
+    uint64_t resend_ns;
+    uint64_t action_ns;
+    uint64_t snapshots_heard;
+    uint64_t snapshots_missed;
+    struct client_match match;
+};
