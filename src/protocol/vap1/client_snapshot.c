@@ -1,0 +1,69 @@
+/* Fills in a `struct snapshot` with a client's phase, status line, board and players. */
+#include "protocol/vap1/client_snapshot.h"
+
+#include "base/text/text.h"
+
+enum phase vap1_client_phase(const struct client *client)
+{
+    switch (client->match.step) {
+    case STEP_PLAYING:
+        return client->match.server_is_silent ? PHASE_JOINING : PHASE_PLAYING;
+    case STEP_FINISHED:
+        return PHASE_PLAYING;
+    case STEP_LEFT:
+        return PHASE_LEFT;
+    case STEP_FAILED:
+        return PHASE_FAILED;
+    default:
+        return PHASE_JOINING;
+    }
+}
+
+static void describe_self(const struct client *client, struct player_view *view)
+{
+    const struct client_match *match = &client->match;
+    config_player_name(&client->config, 0, view->name);
+    view->local = true;
+    view->person = client->config.has_person;
+    view->cells = 0;
+    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+        if (match->claims.wanted[cell] && match->grid.owners[cell] == match->player) {
+            view->cells++;
+        }
+    }
+}
+
+void vap1_client_fill_snapshot(const void *session, struct snapshot *snapshot)
+{
+    const struct client *client = session;
+    const struct client_match *match = &client->match;
+    snapshot->phase = vap1_client_phase(client);
+    snapshot->turned_away = match->step == STEP_FAILED;
+    snapshot->finished = match->step == STEP_FINISHED;
+    snapshot->in_lobby = match->step < STEP_PLAYING && match->player != 0;
+    snapshot->packets_heard = client->snapshots_heard;
+    snapshot->packets_missed = client->snapshots_missed;
+    snapshot->remote_heard_ns = client->heard_ns;
+    snapshot->unconfirmed = match->claims.unacknowledged;
+    struct error status = client->failure;
+    if (match->server_is_silent && match->step <= STEP_PLAYING) {
+        uint64_t left_ns = elapsed(snapshot->taken_ns, client->silent_since_ns + KEEP_TRYING_NS);
+        error_set(&status, "the server is silent; still trying");
+        if (client->heard_ns != 0) {
+            error_append(&status, " for %.0f s", to_seconds(left_ns));
+        }
+    } else if (snapshot->in_lobby) {
+        error_set(&status, "lobby: you are player %u; the match starts when all are ready",
+                  match->player);
+    } else if (match->step == STEP_JOINING) {
+        error_set(&status, "asking the server for a seat");
+    }
+    text_copy(snapshot->status, sizeof snapshot->status, status.text);
+
+    grid_paint(&match->grid, snapshot->finished ? NULL : match->claims.wanted, &snapshot->board);
+    if (match->player != 0) {
+        describe_self(client, vap1_snapshot_add_owner(snapshot, &match->grid, &match->standings,
+                                                      match->player));
+    }
+    vap1_snapshot_add_others(snapshot, &match->grid, &match->standings, match->player);
+}
