@@ -50,7 +50,7 @@ def test_a_node_reads_bundles_unasked_and_counts_a_broken_one(mazewar, peer):
     for datagram in bundle(name, state)[:-1], bundle(), bundle(name, b""), bundle(name, state):
         peer.send_raw(datagram)
 
-    run.wait_for_stderr("1 players")
+    run.wait_for_stderr("1 player,")
     result = run.stop()
     assert scores(result) == {"ann": 7}
     assert [result["packets"][kind] for kind in ("received", "applied", "malformed")] == [5, 2, 3]

@@ -35,7 +35,7 @@ def test_a_broadcast_game_still_hears_after_it_moves_to_another_interface(lan):
 
     host.plug_in("eth7")
 
-    run.wait_for_stderr(r"online on eth7[\s\S]*1 players")
+    run.wait_for_stderr(r"online on eth7[\s\S]*1 player,")
     assert len(run.stop()["players"]) == 1
 
 

@@ -1,4 +1,5 @@
 /* `mazewar play` and `mazewar watch`: one node on display, with or without a person in it. */
+#include "base/text/text.h"
 #include "cli/commands/commands.h"
 #include "cli/game_screen.h"
 #include "cli/node_run.h"
@@ -18,8 +19,9 @@ static void follow_headless(struct run *run)
         run_print_notices(run);
         struct error paths;
         run_describe_paths(run, &paths);
-        console_progress("%u players, %llu packets received, %llu dropped%s",
-                         node_view(run->node_group.nodes[0])->player_count,
+        uint32_t players = node_view(run->node_group.nodes[0])->player_count;
+        console_progress("%u player%s, %llu packets received, %llu dropped%s", players,
+                         plural(players),
                          (unsigned long long)counts.of[COUNT_RECEIVED],
                          (unsigned long long)counts_dropped(&counts), paths.text);
         node_release_view(run->node_group.nodes[0]);

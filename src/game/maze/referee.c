@@ -218,7 +218,9 @@ void referee_judge(struct referee *referee, uint32_t slot, const struct report *
     /* A rat may stand and fire for ever at one that cannot hear it, and so walks through it. */
     bool acted =
         moved || report->pose.facing != record->pose.facing || report->score != record->score;
-    record->stood_since_ns = acted ? now_ns : record->stood_since_ns;
+    /* One that was silent may have been timed out, so others need time to learn of it again. */
+    bool was_silent = now_ns - record->reported_ns >= SILENT_NS;
+    record->stood_since_ns = acted || was_silent ? now_ns : record->stood_since_ns;
     record->reported_ns = now_ns;
     record->pose = report->pose;
     record->score = report->score;

@@ -208,3 +208,16 @@ Test(referee, takes_a_long_walk_on_our_floor_as_proof_of_a_shared_maze)
     }
     cr_assert_eq(suspected(), 1 << CHEAT_MOVE);
 }
+
+/* As when its node was paused: the mover has timed it out, and walks through where it stands. */
+Test(referee, forgives_walking_into_a_rat_that_is_back_from_a_silence)
+{
+    say(OTHER, 11, 0);
+    now_ns += 12 * NS_PER_S;
+    say(OTHER, 11, 0);
+    for (int i = 0; i < 7; i++) {
+        shuttle(11, 2);
+        say(OTHER, 11, 0);
+    }
+    cr_assert_eq(suspected(), 0);
+}
