@@ -13,7 +13,8 @@
 /* It answers a Tagged with its ACK, and any Nickname with a State, so that it can be found. */
 void baseline_echo(const struct udp_socket *udp, bool spins, struct test_process_report *report)
 {
-    struct sockaddr_in group = endpoint_to_socket(udp->config.group);
+    union socket_address group;
+    socklen_t group_length = endpoint_to_socket(udp->config.group, &group);
     struct mazewar_cs244b_packet answer = {.guid = 1};
     hear_only(udp, MAZEWAR_CS244B_NICKNAME, MAZEWAR_CS244B_TAGGED);
     report->ready = true;
@@ -30,7 +31,7 @@ void baseline_echo(const struct udp_socket *udp, bool spins, struct test_process
             packet.type == MAZEWAR_CS244B_TAGGED ? MAZEWAR_CS244B_TAGGED_ACK : MAZEWAR_CS244B_STATE;
         answer.subject = (struct mazewar_cs244b_subject){packet.guid, packet.sequence};
         sendto(udp->fd, bytes, mazewar_cs244b_encode(MAZEWAR_CS244B_PUBLISHED, &answer, bytes), 0,
-               (struct sockaddr *)&group, sizeof group);
+               &group.any, group_length);
     }
 }
 

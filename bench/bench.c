@@ -29,7 +29,7 @@ struct udp_config bench_spare_port(const struct bench *bench, unsigned number)
 }
 
 json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, uint64_t duration_ns,
-                        const char *loss)
+                        const char *option, const char *value)
 {
     char words[4][32];
     snprintf(words[0], sizeof words[0], "--robots=%u", robots);
@@ -39,8 +39,8 @@ json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, ui
     snprintf(words[3], sizeof words[3], "--port=%u",
              endpoint_port(bench_spare_port(bench, 0).group));
     const char *arguments[] = {
-        "/proc/self/exe", "swarm",  words[0], words[1],      words[2],
-        words[3],         "--loss", loss,     "--interface", bench->node.udp.interface.name,
+        "/proc/self/exe", "swarm", words[0], words[1],      words[2],
+        words[3],         option,  value,    "--interface", bench->node.udp.interface.name,
         "--json=-",       NULL};
 
     struct process swarm;

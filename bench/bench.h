@@ -43,6 +43,7 @@ struct bench {
 bool bench_latency(struct bench *bench);
 bool bench_throughput(struct bench *bench);
 bool bench_scale(struct bench *bench);
+bool bench_relay(struct bench *bench);
 bool bench_scenarios(struct bench *bench);
 bool bench_window(struct bench *bench);
 
@@ -67,6 +68,6 @@ static inline uint64_t bench_duration_ns(const struct bench *bench, unsigned usu
 /* The node's network on another port, for a case that must not hear the others. */
 struct udp_config bench_spare_port(const struct bench *bench, unsigned number);
 
-/* Runs `mazewar swarm`. Its JSON, or NULL with `error` set. */
+/* Runs `mazewar swarm`, with one more option. Its JSON, or NULL with `error` set. */
 json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, uint64_t duration_ns,
-                        const char *loss);
+                        const char *option, const char *value);

@@ -37,7 +37,7 @@ static bool measure(struct bench *bench, struct size size)
         return true;
     }
     json_t *result = bench_run_swarm(bench, size.robots, size.nodes,
-                                     bench_duration_ns(bench, USUAL_SECONDS), "0");
+                                     bench_duration_ns(bench, USUAL_SECONDS), "--loss", "0");
     if (result != NULL) {
         json_t *row = bench_add_row(bench, "scale", name);
         double side_sent = json_number_value(json_at(result, "network.side_channel_sent"));

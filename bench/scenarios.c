@@ -138,7 +138,8 @@ static bool measure_tag_delivery(struct bench *bench)
     if (!bench->progress("scenarios", name)) {
         return true;
     }
-    json_t *object = bench_run_swarm(bench, 2000, 4, bench_duration_ns(bench, USUAL_SECONDS), "5%");
+    json_t *object =
+        bench_run_swarm(bench, 2000, 4, bench_duration_ns(bench, USUAL_SECONDS), "--loss", "5%");
     struct result *result = object != NULL ? result_from_json(object, &bench->error) : NULL;
     if (result != NULL) {
         describe_delivery(&result->measures, bench_add_row(bench, "tag_delivery", name));

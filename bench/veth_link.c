@@ -64,7 +64,7 @@ static bool configure_end(int number, int peer, struct error *error)
 static bool await_carrier(struct interface *interface, const char *name, struct error *error)
 {
     uint64_t limit_ns = clock_now_ns() + CARRIER_LIMIT_NS;
-    while (!interface_choose(interface, name, true, error)) {
+    while (!interface_choose(interface, name, 0, error)) {
         if (clock_now_ns() > limit_ns) {
             return false;
         }

@@ -1,25 +1,25 @@
-/* An IPv4 address and port in one number, so that pure code can hold and compare them. */
+/* An address and a port in one number, so that pure code can hold and compare them. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "base/ip_address.h"
+
 #include <stdio.h>
 
 typedef uint64_t endpoint;
 
 enum {
-    ENDPOINT_TEXT_SIZE = 24
+    ENDPOINT_TEXT_SIZE = ADDRESS_TEXT_SIZE + 8
 };
 
-/* Both in host byte order. */
-static inline endpoint endpoint_of(uint32_t address, uint16_t port)
+static inline endpoint endpoint_of(ip_address address, uint16_t port)
 {
-    return (endpoint)address << 16 | port;
+    return address << 16 | port;
 }
 
-static inline uint32_t endpoint_address(endpoint at)
+/* Above an IPv4 address there may be a stream's number (stream_framing.h). */
+static inline ip_address endpoint_address(endpoint at)
 {
-    return (uint32_t)(at >> 16);
+    return address_is_ipv6(at >> 16) ? at >> 16 : (uint32_t)(at >> 16);
 }
 
 static inline uint16_t endpoint_port(endpoint at)
@@ -27,22 +27,12 @@ static inline uint16_t endpoint_port(endpoint at)
     return (uint16_t)at;
 }
 
-static inline bool address_is_loopback(uint32_t address)
-{
-    return address >> 24 == 127;
-}
-
-static inline const char *address_text(uint32_t address, char text[ENDPOINT_TEXT_SIZE])
-{
-    snprintf(text, ENDPOINT_TEXT_SIZE, "%u.%u.%u.%u", address >> 24, address >> 16 & 255,
-             address >> 8 & 255, address & 255);
-    return text;
-}
-
+/* As 10.0.0.1:5244 or [fe80::1]:5244. */
 static inline const char *endpoint_text(endpoint at, char text[ENDPOINT_TEXT_SIZE])
 {
-    char address[ENDPOINT_TEXT_SIZE];
-    snprintf(text, ENDPOINT_TEXT_SIZE, "%.15s:%u", address_text(endpoint_address(at), address),
-             endpoint_port(at));
+    char address[ADDRESS_TEXT_SIZE];
+    bool is_ipv6 = address_is_ipv6(endpoint_address(at));
+    snprintf(text, ENDPOINT_TEXT_SIZE, "%s%.45s%s:%u", is_ipv6 ? "[" : "",
+             address_text(endpoint_address(at), address), is_ipv6 ? "]" : "", endpoint_port(at));
     return text;
 }

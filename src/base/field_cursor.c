@@ -46,3 +46,25 @@ void cursor_text(struct cursor *cursor, char *text, size_t capacity)
     cursor_bytes(cursor, (uint8_t *)raw, length);
     text_sanitize(text, capacity, raw, length);
 }
+
+void cursor_address(struct cursor *cursor, ip_address *address)
+{
+    uint8_t bytes[ADDRESS_BYTES];
+    address_to_bytes(*address, bytes);
+    cursor_bytes(cursor, bytes, sizeof bytes);
+    *address = cursor->failed ? 0 : address_from_bytes(bytes, 0);
+}
+
+void cursor_endpoint(struct cursor *cursor, endpoint *at)
+{
+    ip_address address = endpoint_address(*at);
+    size_t length =
+        cursor_number(cursor, address_is_ipv6(address) ? ADDRESS_BYTES : 4, 1, UINT8_MAX);
+    if (length == ADDRESS_BYTES) {
+        cursor_address(cursor, &address);
+    } else {
+        cursor_require(cursor, length == 4);
+        address = cursor_number(cursor, address, 4, UINT32_MAX);
+    }
+    *at = endpoint_of(address, (uint16_t)cursor_number(cursor, endpoint_port(*at), 2, UINT16_MAX));
+}

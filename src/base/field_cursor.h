@@ -4,9 +4,9 @@
  */
 #pragma once
 
-#include <stdbool.h>
+#include "base/endpoint.h"
+
 #include <stddef.h>
-#include <stdint.h>
 
 struct cursor {
     const uint8_t *source; /* NULL when writing */
@@ -44,6 +44,12 @@ void cursor_bytes(struct cursor *cursor, uint8_t *bytes, size_t length);
 
 /* A length in one byte, then the text. What is read is sanitized. */
 void cursor_text(struct cursor *cursor, char *text, size_t capacity);
+
+/* 16 bytes, with IPv4 as ::ffff:a.b.c.d. */
+void cursor_address(struct cursor *cursor, ip_address *address);
+
+/* The address's length in one byte, its 4 or 16 bytes, and the port. */
+void cursor_endpoint(struct cursor *cursor, endpoint *at);
 
 static inline void cursor_u8(struct cursor *cursor, uint8_t *value, unsigned most)
 {

@@ -3,7 +3,7 @@
  *
  *   | length 2, big-endian, from 1 to FRAME_MAX | that many bytes |
  *
- * It is named by the endpoint at its far end, with a number of the driver's above that.
+ * It is named by the IPv4 endpoint at its far end, with a number of the driver's above that.
  */
 #pragma once
 
@@ -12,7 +12,8 @@
 enum {
     FRAME_PREFIX = 2,
     FRAME_MAX = 4096,
-    STREAMS_MAX = 1024, /* at one node */
+    STREAMS_MAX = 1024,                  /* at one node */
+    STREAM_NUMBERS = ADDRESS_IPV6 >> 32, /* a higher one would read as an IPv6 address */
 };
 
 enum closure {

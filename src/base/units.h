@@ -15,6 +15,7 @@
 /* These evaluate their arguments more than once. */
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 #define CLAMP(value, low, high) MIN(MAX(value, low), high)
 
 /* Time from `then` to `now`; zero if `then` is still to come. */

@@ -69,13 +69,26 @@ static void describe_link(struct run *run, struct link_status *link)
     struct node *node = run->node_group.nodes[0];
     const struct network_figures *network = run_paths(run);
     const struct udp_config *udp = &node_socket(node)->config;
-    *link = (struct link_status){.group = udp->group,
+    *link = (struct link_status){.group = udp->relay != 0 ? udp->relay : udp->group,
                                  .loopback = udp->interface.kind == INTERFACE_LOOPBACK};
     snprintf(link->interface, sizeof link->interface, "%s", udp->interface.name);
     link->offline = node_is_offline(node);
     node_add_counts(node, &link->counts);
     for (; link->path_count < MIN(network->path_count, PATHS_SHOWN); link->path_count++) {
         link->paths[link->path_count] = network->paths[link->path_count];
+    }
+}
+
+/* A host sees its own server's lobby. */
+static void describe_lobby(struct run *run, struct scene *scene)
+{
+    struct node *server = run->node_group.server;
+    scene->lobby.in_lobby = false;
+    if (server != NULL) {
+        const struct game_listing *listing =
+            snapshot_find_listing(node_view(server), run->result->protocol);
+        scene->lobby = listing != NULL ? *listing : scene->lobby;
+        node_release_view(server);
     }
 }
 
@@ -86,6 +99,7 @@ static bool frame(struct screen *screen, struct run *run)
     struct scene *scene = &screen->scene;
     struct link_status link;
     describe_link(run, &link);
+    describe_lobby(run, scene);
     bool changed = scene_update(scene, node_view(node), &link, clock_now_ns());
     for (struct event event; node_next_event(node, &event);) {
         scene_take_event(scene, &event);
@@ -101,16 +115,19 @@ static bool frame(struct screen *screen, struct run *run)
             return false;
         }
         if (input.action != ACTION_NONE) {
-            node_input(node, input);
+            node_input(input.action == ACTION_START ? run->node_group.server : node, input);
         }
     }
     return true;
 }
 
-void screen_follow(struct screen *screen, struct run *run)
+void screen_follow(struct screen *screen, struct run *run, const char *greeting)
 {
     struct error news;
     screen_begin(screen, run->result->protocol);
+    if (*greeting != '\0') {
+        feed_say(&screen->scene.feed, TONE_NOTICE, clock_now_ns(), "%s", greeting);
+    }
     run_invite(run, &news);
     if (news.text[0] != '\0') {
         feed_say(&screen->scene.feed, TONE_DIM, clock_now_ns(), "%s", news.text);

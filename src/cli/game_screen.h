@@ -23,5 +23,5 @@ void screen_begin(struct screen *screen, const char *protocol);
 /* The first call after drawing waits out the frame. False when there are no more keys. */
 bool screen_next_key(struct screen *screen, struct key *key);
 
-/* Shows the run's first node, until the run ends or the user quits. */
-void screen_follow(struct screen *screen, struct run *run);
+/* Shows the run's first node, until the run ends or the user quits. `greeting` may be empty. */
+void screen_follow(struct screen *screen, struct run *run, const char *greeting);

@@ -20,7 +20,7 @@ static int (*const runners[COMMANDS])(struct options *options) = {
     [COMMAND_SWARM] = command_swarm,   [COMMAND_SERVE] = command_serve,
     [COMMAND_BENCH] = command_bench,   [COMMAND_SIM] = command_sim,
     [COMMAND_REPLAY] = command_replay, [COMMAND_REPORT] = command_report,
-    [COMMAND_DOCTOR] = command_doctor,
+    [COMMAND_DOCTOR] = command_doctor, [COMMAND_GAMES] = command_games,
 };
 
 static int find_command(const char *name)

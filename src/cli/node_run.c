@@ -21,9 +21,12 @@ static bool start_monitor(struct run *run, struct node_config config)
 {
     const struct udp_config *udp = &node_socket(run->node_group.nodes[0])->config;
     bool serves = run->options->command == COMMAND_SERVE;
-    config.udp.group =
-        serves ? endpoint_of(udp->interface.address, endpoint_port(udp->local)) : udp->group;
-    if (!monitor_open(run->monitor, &config, run->options->command != COMMAND_WATCH, &run->error)) {
+    bool speaks = run->options->command != COMMAND_WATCH && !options_run_relay(run->options);
+    if (!options_run_relay(run->options)) {
+        config.udp.group =
+            serves ? endpoint_of(udp->interface.address, endpoint_port(udp->local)) : udp->group;
+    }
+    if (!monitor_open(run->monitor, &config, speaks, &run->error)) {
         return false;
     }
     monitor_channel(run->monitor)->status.serves = serves || run->node_group.server != NULL;
@@ -127,7 +130,7 @@ void run_print_notices(struct run *run)
     if (recording_has_news(&run->recording, &news)) {
         console_say("%s", news.text);
     }
-    uint32_t older =
+    ip_address older =
         run->is_monitored && option_given(run->options, OPTION_BUNDLE) && !run->told_of_older_peer
             ? monitor_find_older_peer(run->monitor)
             : 0;
@@ -219,8 +222,9 @@ void run_describe_network(const struct run *run)
 {
     const struct udp_config *udp = &node_socket(run->node_group.nodes[0])->config;
     char group[ENDPOINT_TEXT_SIZE];
-    console_say("%s on %s, %s%s", run->result->protocol, udp->interface.name,
-                endpoint_text(udp->group, group),
+    console_say("%s on %s, %s%s%s", run->result->protocol, udp->interface.name,
+                udp->relay != 0 ? "through the relay at " : "",
+                endpoint_text(udp->relay != 0 ? udp->relay : udp->group, group),
                 udp->interface.kind != INTERFACE_LOOPBACK ? ""
                 : udp->may_roam ? " (no network is up, so this machine only)"
                                 : " (this machine only)");

@@ -16,6 +16,7 @@ enum action {
     ACTION_PLAY_AGAIN,
 
     /* For the whole node: */
+    ACTION_START,  /* a server starts its match with those who are in the lobby */
     ACTION_SETTLE, /* robots stand still and take their projectiles back, so traffic dies down */
     ACTION_LEAVE,  /* say goodbye; the phase becomes PHASE_LEFT when that is done */
 };

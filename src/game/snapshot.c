@@ -2,8 +2,11 @@
 #include "game/snapshot.h"
 
 #include "base/random.h"
+#include "base/text/text.h"
 
+#include <assert.h>
 #include <stdio.h>
+#include <string.h>
 
 void snapshot_reset(struct snapshot *snapshot, uint64_t now_ns)
 {
@@ -76,4 +79,39 @@ void tag_tally_add(struct tag_tally *tally, uint64_t victim, uint64_t shooter, u
 {
     tally->count++;
     tally->digest += (uint32_t)hash_fold(hash_fold(victim, shooter), serial);
+}
+
+static void begin_listing(struct game_listing *listing, const char *protocol)
+{
+    *listing = (struct game_listing){.knows_players = true};
+    text_copy(listing->protocol, sizeof listing->protocol, protocol);
+}
+
+struct game_listing *snapshot_add_listing(struct snapshot *snapshot, const char *protocol)
+{
+    assert(snapshot->listing_count < LISTINGS_MAX);
+    begin_listing(&snapshot->listings[snapshot->listing_count], protocol);
+    return &snapshot->listings[snapshot->listing_count++];
+}
+
+const struct game_listing *snapshot_find_listing(const struct snapshot *snapshot,
+                                                 const char *protocol)
+{
+    for (uint32_t i = 0; i < snapshot->listing_count; i++) {
+        if (strcmp(snapshot->listings[i].protocol, protocol) == 0) {
+            return &snapshot->listings[i];
+        }
+    }
+    return NULL;
+}
+
+void snapshot_list_players(const struct snapshot *snapshot, const char *protocol,
+                           struct game_listing *listing)
+{
+    begin_listing(listing, protocol);
+    listing->free_seats = UINT16_MAX;
+    listing->maze = snapshot->maze != NULL ? snapshot->maze->id : (struct maze_id){0};
+    for (uint32_t i = 0; i < snapshot->player_count; i++) {
+        listing_add_player(listing, snapshot->players[i].name);
+    }
 }

@@ -3,13 +3,14 @@
 
 #include "base/error.h"
 #include "game/board.h"
+#include "game/listing.h"
 #include "game/node_record.h"
 #include "game/pose.h"
 
 enum {
     PLAYERS_MAX = 65536,
     SMALL_GAME_PLAYERS_MAX = 512,
-    NAME_SIZE = 32, /* with its NUL */
+    LISTINGS_MAX = 2,
 };
 
 enum phase {
@@ -82,12 +83,26 @@ struct snapshot {
     uint64_t remote_heard_ns; /* when another node was last heard; zero if never */
     uint32_t unconfirmed;     /* messages that still wait for an acknowledgement */
 
+    uint32_t listing_count; /* a server has one for each game that it serves */
+    struct game_listing listings[LISTINGS_MAX];
+
     uint32_t player_count;
     struct player_view *players; /* its owner makes room for all that a session may list */
 };
 
 /* Empties a snapshot and keeps its storage. */
 void snapshot_reset(struct snapshot *snapshot, uint64_t now_ns);
+
+/* A listing of no players, for a server to fill in. */
+struct game_listing *snapshot_add_listing(struct snapshot *snapshot, const char *protocol);
+
+/* The server's listing for that protocol, or NULL. */
+const struct game_listing *snapshot_find_listing(const struct snapshot *snapshot,
+                                                 const char *protocol);
+
+/* Lists the game that a player of a group sees. */
+void snapshot_list_players(const struct snapshot *snapshot, const char *protocol,
+                           struct game_listing *listing);
 
 /* NULL when there is no such player. */
 const struct player_view *snapshot_find(const struct snapshot *snapshot, uint64_t id);

@@ -1,39 +1,69 @@
-/* Reading addresses, and binding to them. */
+/* Resolving addresses, binding to them and sending to them. */
 #include "net/address.h"
 
-#include <arpa/inet.h>
 #include <errno.h>
 #include <netdb.h>
 #include <string.h>
+#include <unistd.h>
 
-bool address_parse(const char *text, uint32_t *address)
+static ip_address address_in(const struct addrinfo *found)
 {
-    struct in_addr parsed;
-    if (inet_pton(AF_INET, text, &parsed) != 1) {
-        return false;
+    union socket_address copy = {0};
+    memcpy(&copy, found->ai_addr, found->ai_addrlen);
+    return endpoint_address(endpoint_from_socket(&copy));
+}
+
+bool address_resolve(const char *host, ip_address *address, struct error *error)
+{
+    struct addrinfo *found;
+    int cause = getaddrinfo(host, NULL, &(struct addrinfo){.ai_socktype = SOCK_DGRAM}, &found);
+    if (cause != 0) {
+        return FAIL(error, "cannot find the host '%.80s': %s; give its address", host,
+                    gai_strerror(cause));
     }
-    *address = ntohl(parsed.s_addr);
+    *address = address_in(found);
+    for (const struct addrinfo *other = found; other != NULL && address_is_ipv6(*address);
+         other = other->ai_next) {
+        if (other->ai_family == AF_INET && address_facing(address_in(other), 0) != 0) {
+            *address = address_in(other);
+        }
+    }
+    freeaddrinfo(found);
+    address_keep(*address);
     return true;
 }
 
-bool address_resolve(const char *host, uint32_t *address, struct error *error)
+ip_address address_facing(ip_address to, int interface)
 {
-    struct addrinfo *found;
-    int cause = getaddrinfo(host, NULL, &(struct addrinfo){.ai_family = AF_INET}, &found);
-    if (cause != 0) {
-        return FAIL(error, "cannot find the host '%.80s': %s; give its IPv4 address", host,
-                    gai_strerror(cause));
+    union socket_address address;
+    socklen_t length = endpoint_to_socket(endpoint_of(to, 1), &address);
+    int fd = socket(address.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (interface != 0) {
+        socket_set(fd, SOL_SOCKET, SO_BINDTOIFINDEX, interface);
+        socket_set(fd, IPPROTO_IPV6, IPV6_MULTICAST_IF, interface);
     }
-    *address = endpoint_address(endpoint_from_socket((const struct sockaddr_in *)found->ai_addr));
-    freeaddrinfo(found);
-    return true;
+    bool has_route = fd >= 0 && connect(fd, &address.any, length) == 0 &&
+                     getsockname(fd, &address.any, &length) == 0;
+    int cause = errno;
+    close(fd);
+    errno = cause;
+    ip_address own = has_route ? endpoint_address(endpoint_from_socket(&address)) : 0;
+    address_keep(own);
+    return own;
 }
 
 bool socket_bind(int fd, endpoint *local, struct error *error)
 {
-    struct sockaddr_in address = endpoint_to_socket(*local);
-    if (bind(fd, (struct sockaddr *)&address, sizeof address) != 0 ||
-        getsockname(fd, (struct sockaddr *)&address, &(socklen_t){sizeof address}) != 0) {
+    union socket_address address;
+    socklen_t length = endpoint_to_socket(*local, &address);
+    int family = AF_INET;
+    getsockopt(fd, SOL_SOCKET, SO_DOMAIN, &family, &(socklen_t){sizeof family});
+    if (family == AF_INET6 && endpoint_address(*local) == 0) {
+        address.ipv6 = (struct sockaddr_in6){.sin6_family = AF_INET6,
+                                             .sin6_port = htons(endpoint_port(*local))};
+        length = sizeof address.ipv6;
+    }
+    if (bind(fd, &address.any, length) != 0 || getsockname(fd, &address.any, &length) != 0) {
         const char *cause = strerror(errno);
         char text[ENDPOINT_TEXT_SIZE];
         return FAIL(error, "cannot listen on %s: %s; choose another --port",
@@ -41,4 +71,23 @@ bool socket_bind(int fd, endpoint *local, struct error *error)
     }
     *local = endpoint_from_socket(&address);
     return true;
+}
+
+bool socket_send(int fd, endpoint to, const uint8_t *bytes, size_t length)
+{
+    union socket_address address;
+    socklen_t address_length = endpoint_to_socket(to, &address);
+    for (int tries = 0; tries < 2; tries++) { /* an error may be an earlier datagram's, from ICMP */
+        if (sendto(fd, bytes, length, MSG_DONTWAIT, &address.any, address_length) >= 0) {
+            return true;
+        }
+        socket_forget_errors(fd);
+    }
+    return false;
+}
+
+void socket_forget_errors(int fd)
+{
+    while (recvmsg(fd, &(struct msghdr){0}, MSG_ERRQUEUE | MSG_DONTWAIT) >= 0) {
+    }
 }

@@ -1,4 +1,4 @@
-/* Endpoints as the kernel and the user write them. */
+/* Endpoints as the kernel takes them, and the socket calls that depend on their family. */
 #pragma once
 
 #include "base/endpoint.h"
@@ -6,23 +6,44 @@
 
 #include <netinet/in.h>
 
-static inline struct sockaddr_in endpoint_to_socket(endpoint at)
+union socket_address {
+    struct sockaddr any;
+    struct sockaddr_in ipv4;
+    struct sockaddr_in6 ipv6;
+};
+
+static inline int address_family(ip_address address)
 {
-    return (struct sockaddr_in){
-        .sin_family = AF_INET,
-        .sin_port = htons(endpoint_port(at)),
-        .sin_addr = {htonl(endpoint_address(at))},
-    };
+    return address_is_ipv6(address) ? AF_INET6 : AF_INET;
 }
 
-static inline endpoint endpoint_from_socket(const struct sockaddr_in *address)
+/* Returns its length. */
+static inline socklen_t endpoint_to_socket(endpoint at, union socket_address *out)
 {
-    return endpoint_of(ntohl(address->sin_addr.s_addr), ntohs(address->sin_port));
+    ip_address address = endpoint_address(at);
+    if (!address_is_ipv6(address)) {
+        out->ipv4 = (struct sockaddr_in){.sin_family = AF_INET,
+                                         .sin_port = htons(endpoint_port(at)),
+                                         .sin_addr = {htonl((uint32_t)address)}};
+        return sizeof out->ipv4;
+    }
+    out->ipv6 = (struct sockaddr_in6){.sin6_family = AF_INET6};
+    out->ipv6.sin6_scope_id = address_to_bytes(address, out->ipv6.sin6_addr.s6_addr);
+
+    /* The kernel would take an address that we have forgotten for this machine; no port stops it.
+     */
+    out->ipv6.sin6_port =
+        IN6_IS_ADDR_UNSPECIFIED(&out->ipv6.sin6_addr) ? 0 : htons(endpoint_port(at));
+    return sizeof out->ipv6;
 }
 
-static inline bool address_is_multicast(uint32_t address)
+static inline endpoint endpoint_from_socket(const union socket_address *from)
 {
-    return address >> 28 == 0xe;
+    return from->any.sa_family == AF_INET6
+               ? endpoint_of(
+                     address_from_bytes(from->ipv6.sin6_addr.s6_addr, from->ipv6.sin6_scope_id),
+                     ntohs(from->ipv6.sin6_port))
+               : endpoint_of(ntohl(from->ipv4.sin_addr.s_addr), ntohs(from->ipv4.sin_port));
 }
 
 static inline bool socket_set(int fd, int level, int name, int value)
@@ -34,13 +55,23 @@ static inline bool socket_set(int fd, int level, int name, int value)
 static inline void socket_mark(int fd, uint8_t dscp)
 {
     socket_set(fd, IPPROTO_IP, IP_TOS, dscp << 2);
+    socket_set(fd, IPPROTO_IPV6, IPV6_TCLASS, dscp << 2);
 }
 
-/* Binds, and fills in the port if it was zero. */
+/* Binds, and fills in the port if it was zero. Address zero is any, in the socket's family. */
 bool socket_bind(int fd, endpoint *local, struct error *error);
 
-/* Looks up a host's name, or reads its address. It may block. */
-bool address_resolve(const char *host, uint32_t *address, struct error *error);
+/* Sends one datagram, for those who send too few to batch. */
+bool socket_send(int fd, endpoint to, const uint8_t *bytes, size_t length);
 
-/* Reads dotted decimal. */
-bool address_parse(const char *text, uint32_t *address);
+/* Looks up a host's name, or reads its address, and prefers IPv4. It may block. */
+bool address_resolve(const char *host, ip_address *address, struct error *error);
+
+/*
+ * The address that this machine would send to `to` from, through that interface if its index is not
+ * zero. Zero, with errno set, if there is no route. Nothing is sent.
+ */
+ip_address address_facing(ip_address to, int interface);
+
+/* Throws away the errors that IP_RECVERR has queued, which would fill the socket buffer. */
+void socket_forget_errors(int fd);

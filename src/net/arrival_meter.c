@@ -154,9 +154,9 @@ static void note_time(struct metered_host *host, uint64_t arrived_ns)
 /* Takes the receive buffers at the start that are all from one host, and returns how many those
  * are. */
 static unsigned take_run(struct arrivals *arrivals, const struct receive_buffer *receive_buffers,
-                         unsigned count)
+                         unsigned count, bool were_dropped)
 {
-    uint32_t address = endpoint_address(receive_buffers->from);
+    ip_address address = endpoint_address(receive_buffers->from);
     struct metered_host *host = traffic_meter_host(arrivals->meter, address);
     uint64_t counts[HOST_COUNTS] = {0};
     uint32_t largest_batch = 0;
@@ -169,6 +169,8 @@ static unsigned take_run(struct arrivals *arrivals, const struct receive_buffer 
             largest_batch = MAX(largest_batch, datagrams);
             follow_sequences(arrivals, received, counts);
         }
+        metered_host_add(host, HOST_DROPPED_RING,
+                         were_dropped ? receive_buffer_datagrams(received) : 0);
         if (host != NULL && received->length > 0) {
             note_time(host, received->arrived_ns);
         }
@@ -184,9 +186,9 @@ static unsigned take_run(struct arrivals *arrivals, const struct receive_buffer 
 }
 
 void arrivals_take(struct arrivals *arrivals, const struct receive_buffer *receive_buffers,
-                   unsigned count)
+                   unsigned count, bool were_dropped)
 {
     for (unsigned done = 0; done < count && arrivals->meter != NULL;) {
-        done += take_run(arrivals, receive_buffers + done, count - done);
+        done += take_run(arrivals, receive_buffers + done, count - done, were_dropped);
     }
 }

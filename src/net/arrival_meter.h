@@ -22,5 +22,6 @@ struct arrivals {
 /* With a layout of zeros, only the times of arrival are noted. */
 void arrivals_init(struct arrivals *arrivals, struct region *region, struct traffic_meter *meter,
                    struct sequence_layout layout);
+/* `were_dropped` is that the node had no buffer for them, and read them only to count them. */
 void arrivals_take(struct arrivals *arrivals, const struct receive_buffer *receive_buffers,
-                   unsigned count);
+                   unsigned count, bool were_dropped);

@@ -19,10 +19,11 @@
 enum {
     SINGLY_AFTER_DROP = 100000,
     ETHERNET_MTU = 1500,
+    TUNNEL_MTU = 1280, /* what any path carries, such as those to a relay's members */
 };
 
 struct message_header {
-    struct sockaddr_in to;
+    union socket_address to;
     struct iovec payload;
     alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t))];
 };
@@ -34,14 +35,16 @@ void sender_init(struct sender *sender, struct udp_socket *udp, struct counters 
     bool known =
         getsockopt(udp->fd, IPPROTO_UDP, UDP_SEGMENT, &size, &(socklen_t){sizeof size}) == 0;
     sender->fd = udp->fd;
-    sender->group = udp->config.group;
+    sender->destination = &udp->destination;
     sender->offload = known && !udp->config.no_offload;
     sender->sealing = udp->config.has_key;
     sender->sealer = (struct sealer){.key = udp->config.key, .id = entropy_next()};
+    sender->member = udp->member;
     sender->singly = 0;
     sender->padded_size = udp->config.padded_size;
     uint32_t mtu = udp->config.interface.mtu > 0 ? udp->config.interface.mtu : ETHERNET_MTU;
-    uint64_t room = MIN(elapsed(UDP_HEADERS_BYTES, mtu), (uint64_t)PADDED_SIZE_MAX);
+    mtu = udp->config.relay != 0 ? MIN(mtu, TUNNEL_MTU) : mtu;
+    uint64_t room = MIN(elapsed(udp_overhead_bytes(&udp->config), mtu), (uint64_t)PADDED_SIZE_MAX);
     room = MAX(elapsed(sender->sealing ? SEAL_BYTES : 0, room), 1U);
     sender->bundle_size = udp->config.bundles ? (uint16_t)room : 0;
     sender->bundles_made = 0;
@@ -58,7 +61,8 @@ void sender_init(struct sender *sender, struct udp_socket *udp, struct counters 
 
 static void make_room(struct sender *sender, size_t length)
 {
-    if (sender->run_count == SENDER_RUNS || sender->used + length + SEAL_BYTES > SENDER_BYTES) {
+    if (sender->run_count == SENDER_RUNS ||
+        sender->used + length + SEAL_BYTES + MEMBER_TRAILER_BYTES > SENDER_BYTES) {
         sender_flush(sender);
     }
 }
@@ -70,6 +74,10 @@ static void close_datagram(struct sender *sender, endpoint to, size_t length, ui
         sealer_seal(&sender->sealer, sender->bytes + sender->used, length,
                     clock_wall_ns() / NS_PER_MS);
         length += SEAL_BYTES;
+    }
+    if (sender->member != 0) {
+        member_trailer_write(sender->bytes + sender->used + length, sender->member);
+        length += MEMBER_TRAILER_BYTES;
     }
     if (sender->own_copies != NULL) {
         delay_line_push(sender->own_copies, (struct held){.length = (uint32_t)length,
@@ -120,8 +128,8 @@ static void add_to_bundle(struct sender *sender, endpoint to, const uint8_t *byt
 
 void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t length)
 {
-    assert(length <= DATAGRAM_SEND_MAX);
-    to = to != 0 ? to : sender->group;
+    assert(length <= PADDED_SIZE_MAX + ORIGIN_TRAILER_MAX);
+    to = to != 0 ? to : atomic_load_explicit(sender->destination, memory_order_relaxed);
     if (sender->bundle_size > 0) {
         add_to_bundle(sender, to, bytes, length);
         return;
@@ -138,12 +146,10 @@ void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t
 static struct msghdr address(struct sender *sender, const struct sender_run *run,
                              struct message_header *message_header)
 {
-    *message_header = (struct message_header){
-        .to = endpoint_to_socket(run->to),
-        .payload = {sender->bytes + run->offset, (size_t)run->size * run->count},
-    };
+    message_header->payload =
+        (struct iovec){sender->bytes + run->offset, (size_t)run->size * run->count};
     struct msghdr message = {.msg_name = &message_header->to,
-                             .msg_namelen = sizeof message_header->to,
+                             .msg_namelen = endpoint_to_socket(run->to, &message_header->to),
                              .msg_iov = &message_header->payload,
                              .msg_iovlen = 1};
     if (run->count > 1) {
@@ -152,6 +158,7 @@ static struct msghdr address(struct sender *sender, const struct sender_run *run
         struct cmsghdr header = {.cmsg_len = CMSG_LEN(sizeof run->size),
                                  .cmsg_level = IPPROTO_UDP,
                                  .cmsg_type = UDP_SEGMENT};
+        memset(message_header->control, 0, sizeof message_header->control);
         memcpy(message_header->control, &header, sizeof header);
         memcpy(message_header->control + CMSG_LEN(0), &run->size, sizeof run->size);
     }
@@ -222,7 +229,7 @@ static uint32_t send_runs(struct sender *sender, const struct sender_run *runs, 
             traffic_meter_add(sender->meter, TOTAL_DROPPED_SEND, runs[done].count);
             counters_add(sender->counters, COUNT_DROPPED_SEND, runs[done++].packets);
         } else { /* the error may be an earlier datagram's, brought back by ICMP */
-            udp_forget_errors(sender->fd);
+            socket_forget_errors(sender->fd);
             is_retry = true;
             continue;
         }
@@ -255,10 +262,12 @@ void sender_flush(struct sender *sender)
     }
     for (uint32_t i = send_runs(sender, sender->runs, sender->run_count); i < sender->run_count;
          i++) {
-        /* If these fail too, the fault was with the destination and not with offload. */
+        /* If these fail too, or needed fragments, the fault was not with offload. */
         uint64_t sent_before = sender->counters->of[COUNT_SENT];
         send_one_by_one(sender, &sender->runs[i]);
-        sender->offload = sender->offload && sender->counters->of[COUNT_SENT] == sent_before;
+        sender->offload =
+            sender->offload && (sender->counters->of[COUNT_SENT] == sent_before ||
+                                sender->runs[i].size > TUNNEL_MTU - UDP_IPV6_HEADERS_BYTES);
     }
     sender->run_count = 0;
     sender->used = 0;

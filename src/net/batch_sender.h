@@ -37,8 +37,8 @@ struct open_bundle {
 
 struct sender {
     int fd;
-    endpoint group;
-    bool offload;    /* turned off for good when a device refuses it */
+    const _Atomic endpoint *destination; /* its socket's */
+    bool offload;                        /* turned off for good when a device refuses it */
     uint32_t singly; /* datagrams still to go without it, since a queue has been dropping */
     uint16_t padded_size;
     uint16_t bundle_size; /* the most, without the seal; zero for a datagram to each packet */
@@ -47,9 +47,10 @@ struct sender {
     bool is_unicast;
     bool sealing;
     struct sealer sealer;
+    uint64_t member; /* its socket's ID at a relay; or zero */
     struct counters *counters;
     struct traffic_meter *meter; /* NULL unless its owner sets it */
-    const _Atomic uint32_t
+    const _Atomic ip_address
         *meters_own_as;        /* an address whose arrivals the filtered count as; or NULL */
     struct own_filter *filter; /* its socket's */
     struct delay_line

@@ -3,7 +3,6 @@
 
 #include "net/address.h"
 #include "net/clock.h"
-#include "net/udp_socket.h"
 
 #include <errno.h>
 #include <netinet/udp.h>
@@ -11,7 +10,7 @@
 #include <string.h>
 
 struct message_header {
-    struct sockaddr_in from;
+    union socket_address from;
     struct iovec payload;
     alignas(
         struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec)) + CMSG_SPACE(sizeof(int))];
@@ -37,7 +36,7 @@ static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned
     struct message_header headers[RECEIVE_BATCH];
     struct mmsghdr messages[RECEIVE_BATCH];
     for (unsigned i = 0; i < count; i++) {
-        headers[i].from = (struct sockaddr_in){0};
+        headers[i].from.any.sa_family = AF_UNSPEC;
         headers[i].payload = (struct iovec){receive_buffers[i].bytes, RECEIVE_BUFFER_BYTES};
         messages[i].msg_hdr = (struct msghdr){
             .msg_name = &headers[i].from,
@@ -50,9 +49,9 @@ static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned
     }
     int received = recvmmsg(fd, messages, count, flags, NULL);
     /* A socket that was shut down gives an empty message from nobody. */
-    if (received <= 0 || count == 0 || headers[0].from.sin_family != AF_INET) {
+    if (received <= 0 || count == 0 || headers[0].from.any.sa_family == AF_UNSPEC) {
         if (received < 0 && errno != EAGAIN) {
-            udp_forget_errors(fd);
+            socket_forget_errors(fd);
         }
         return 0;
     }
@@ -64,6 +63,8 @@ static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned
         receive_buffers[i].length = messages[i].msg_len;
         receive_buffers[i].datagram_size = messages[i].msg_len;
         receive_buffers[i].from = endpoint_from_socket(&headers[i].from);
+        receive_buffers[i].group = 0;
+        receive_buffers[i].trailer_bytes = 0;
         receive_buffers[i].arrived_ns = now_ns;
         read_controls(&receive_buffers[i], &messages[i].msg_hdr, wall_ns);
         receive_buffers[i].read_ns = now_ns;
@@ -83,12 +84,12 @@ unsigned receive_buffers_await(int fd, struct receive_buffer *receive_buffers, u
 
 ssize_t receive_buffer_read(int fd, struct receive_buffer *received, uint32_t offset)
 {
-    struct message_header mark = {
+    struct message_header header = {
         .payload = {received->bytes + offset, RECEIVE_BUFFER_BYTES - offset}};
-    struct msghdr message = {.msg_iov = &mark.payload,
+    struct msghdr message = {.msg_iov = &header.payload,
                              .msg_iovlen = 1,
-                             .msg_control = mark.control,
-                             .msg_controllen = sizeof mark.control};
+                             .msg_control = header.control,
+                             .msg_controllen = sizeof header.control};
     ssize_t got = recvmsg(fd, &message, MSG_DONTWAIT);
     if (got > 0) {
         received->arrived_ns = received->read_ns = clock_now_ns();

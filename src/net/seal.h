@@ -7,14 +7,12 @@
  */
 #pragma once
 
-#include "base/big_endian.h"
 #include "base/endpoint.h"
 #include "base/error.h"
 #include "base/id_map.h"
+#include "base/trailers.h"
 
 enum {
-    SEAL_BYTES = 44,
-    SEAL_MARK = 0x4d577331, /* MWs1 */
     SEAL_KEY_BYTES = 32,
     SEAL_KEY_FILE_MIN = 16,
     SEAL_FRESH_MS = 10000,
@@ -38,12 +36,6 @@ struct sealer {
 
 /* Appends SEAL_BYTES to the datagram. */
 void sealer_seal(struct sealer *sealer, uint8_t *datagram, size_t length, uint64_t wall_ms);
-
-/* Whether it ends as a seal does, under whatever key. */
-static inline bool seal_is_present(const uint8_t *datagram, size_t length)
-{
-    return length > SEAL_BYTES && load_u32(datagram + length - 4) == SEAL_MARK;
-}
 
 enum seal_verdict {
     SEAL_GOOD,

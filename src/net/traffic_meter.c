@@ -3,18 +3,19 @@
 
 #include "base/random.h"
 
-struct metered_host *traffic_meter_host(struct traffic_meter *meter, uint32_t address)
+struct metered_host *traffic_meter_host(struct traffic_meter *meter, ip_address address)
 {
     if (meter == NULL || address == 0) {
         return NULL;
     }
     for (uint32_t slot = scramble(address) % METER_SLOTS;; slot = (slot + 1) % METER_SLOTS) {
         struct metered_host *host = &meter->slots[slot];
-        uint32_t holder = atomic_load_explicit(&host->address, memory_order_relaxed);
+        ip_address holder = atomic_load_explicit(&host->address, memory_order_relaxed);
         if (holder == 0 && atomic_load(&meter->host_count) >= HOSTS_MAX) {
             return NULL;
         }
         if (holder == 0 && atomic_compare_exchange_strong(&host->address, &holder, address)) {
+            address_keep(address);
             uint32_t place = atomic_fetch_add(&meter->host_count, 1);
             if (place < HOSTS_MAX) {
                 atomic_store(&meter->slot_plus_one[place], (uint16_t)(slot + 1));

@@ -11,7 +11,7 @@
 #include <stdatomic.h>
 
 struct metered_host {
-    alignas(CACHE_LINE) _Atomic uint32_t address; /* zero while the slot is free */
+    alignas(CACHE_LINE) _Atomic ip_address address; /* zero while the slot is free */
     _Atomic uint32_t largest_batch;
     _Atomic uint64_t last_arrival_ns;
     _Atomic uint64_t longest_gap_ns;
@@ -32,7 +32,7 @@ struct traffic_meter {
 };
 
 /* Finds the host, or adds it. NULL beyond HOSTS_MAX, or if `meter` is. */
-struct metered_host *traffic_meter_host(struct traffic_meter *meter, uint32_t address);
+struct metered_host *traffic_meter_host(struct traffic_meter *meter, ip_address address);
 
 /* These two do nothing with NULL. */
 static inline void traffic_meter_add(struct traffic_meter *meter, enum total_count count,

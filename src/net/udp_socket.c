@@ -3,11 +3,13 @@
 
 #include "base/units.h"
 #include "net/address.h"
+#include "net/entropy.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/filter.h>
 #include <linux/if_packet.h>
+#include <linux/in6.h>
 #include <linux/sock_diag.h>
 #include <netinet/udp.h>
 #include <poll.h>
@@ -28,15 +30,9 @@ static void enlarge_buffers(struct udp_socket *udp)
     udp->socket_buffer_bytes = doubled / 2; /* the kernel reports it with its own overhead */
 }
 
-/* By interface index, which needs no route and outlasts a change of address. */
-static struct ip_mreqn membership(const struct udp_config *config)
+static bool is_ipv6(const struct udp_config *config)
 {
-    bool loopback = config->interface.kind == INTERFACE_LOOPBACK;
-    return (struct ip_mreqn){
-        .imr_multiaddr = {htonl(endpoint_address(config->group))},
-        .imr_address = {htonl(loopback ? INADDR_LOOPBACK : INADDR_ANY)},
-        .imr_ifindex = config->interface.index,
-    };
+    return address_is_ipv6(endpoint_address(config->group));
 }
 
 static bool is_multicast(const struct udp_config *config)
@@ -44,59 +40,130 @@ static bool is_multicast(const struct udp_config *config)
     return address_is_multicast(endpoint_address(config->group));
 }
 
-static bool set_membership(const struct udp_socket *udp, int option)
+/* By interface index, which needs no route and outlasts a change of address. */
+static bool set_ipv4_membership(const struct udp_socket *udp, int option)
 {
-    struct ip_mreqn request = membership(&udp->config);
+    bool loopback = udp->config.interface.kind == INTERFACE_LOOPBACK;
+    struct ip_mreqn request = {
+        .imr_multiaddr = {htonl((uint32_t)endpoint_address(udp->config.group))},
+        .imr_address = {htonl(loopback ? INADDR_LOOPBACK : INADDR_ANY)},
+        .imr_ifindex = udp->config.interface.index,
+    };
     return setsockopt(udp->fd, IPPROTO_IP, option, &request, sizeof request) == 0;
 }
 
+static bool set_membership(const struct udp_socket *udp, bool is_member)
+{
+    if (!is_ipv6(&udp->config)) {
+        return set_ipv4_membership(udp, is_member ? IP_ADD_MEMBERSHIP : IP_DROP_MEMBERSHIP);
+    }
+    struct ipv6_mreq request = {.ipv6mr_interface = (unsigned)udp->config.interface.index};
+    address_to_bytes(endpoint_address(udp->config.group), request.ipv6mr_multiaddr.s6_addr);
+    return setsockopt(udp->fd, IPPROTO_IPV6, is_member ? IPV6_JOIN_GROUP : IPV6_LEAVE_GROUP,
+                      &request, sizeof request) == 0;
+}
+
+/* Whether it hears groups that only other sockets on this machine have joined. */
+static bool hear_all_groups(const struct udp_socket *udp, bool hears)
+{
+    return is_ipv6(&udp->config) ? socket_set(udp->fd, IPPROTO_IPV6, IPV6_MULTICAST_ALL, hears)
+                                 : socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_ALL, hears);
+}
+
 /* Before Linux 5.7 only root may bind to a device. A multicast game can do without. */
-static bool join(struct udp_socket *udp)
+static void bind_to_interface(struct udp_socket *udp)
 {
     const struct interface *interface = &udp->config.interface;
     udp->is_bound =
         socket_set(udp->fd, SOL_SOCKET, SO_BINDTOIFINDEX, interface->index) ||
         setsockopt(udp->fd, SOL_SOCKET, SO_BINDTODEVICE, interface->name, IF_NAMESIZE) == 0;
-    return is_multicast(&udp->config)
-               ? (set_membership(udp, IP_MULTICAST_IF) || udp->is_bound) &&
-                     set_membership(udp, IP_ADD_MEMBERSHIP)
-               : udp->is_bound && socket_set(udp->fd, SOL_SOCKET, SO_BROADCAST, 1);
 }
 
+static bool aim_at_group(const struct udp_socket *udp)
+{
+    const struct udp_config *config = &udp->config;
+    if (!is_multicast(config)) {
+        return udp->is_bound && socket_set(udp->fd, SOL_SOCKET, SO_BROADCAST, 1);
+    }
+    socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_TTL, config->ttl);
+    socket_set(udp->fd, IPPROTO_IPV6, IPV6_MULTICAST_HOPS, config->ttl);
+    return (is_ipv6(config)
+                ? socket_set(udp->fd, IPPROTO_IPV6, IPV6_MULTICAST_IF, config->interface.index)
+                : set_ipv4_membership(udp, IP_MULTICAST_IF)) ||
+           udp->is_bound;
+}
+
+static bool check_group(const struct udp_config *config, struct error *error)
+{
+    const struct interface *interface = &config->interface;
+    ip_address address = endpoint_address(config->group);
+    char texts[2][ADDRESS_TEXT_SIZE];
+    if (address_is_multicast(address) || interface_is_broadcast(interface, address)) {
+        return true;
+    }
+    return address_is_ipv6(address)
+               ? FAIL(error, "--group %s is not multicast; use one such as ff15::1234",
+                      address_text(address, texts[0]))
+               : FAIL(error,
+                      "--group %s is not multicast; use one from 224.0.0.0 to 239.255.255.255, or "
+                      "%s to broadcast on %s",
+                      address_text(address, texts[0]),
+                      address_text(interface_broadcast(interface), texts[1]), interface->name);
+}
+
+/* Bound to the group, and deaf to all others, it does not hear another game on the same port. */
 static bool enter_group(struct udp_socket *udp, struct error *error)
 {
     const struct udp_config *config = &udp->config;
-    const struct interface *interface = &config->interface;
-    uint32_t address = endpoint_address(config->group);
-    char text[ENDPOINT_TEXT_SIZE];
-    if (!address_is_multicast(address) && !interface_is_broadcast(interface, address)) {
-        char broadcast[ENDPOINT_TEXT_SIZE];
-        return FAIL(error,
-                    "--group %s is not multicast; use one from 224.0.0.0 to 239.255.255.255, or %s "
-                    "to broadcast on %s",
-                    address_text(address, text),
-                    address_text(interface->address | ~interface->netmask, broadcast),
-                    interface->name);
-    }
-    socket_set(udp->fd, SOL_SOCKET, SO_REUSEADDR, 1);
-    socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_TTL, config->ttl);
-
-    /* With this off and the group as our address, another game on the same port stays unheard. */
-    socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_ALL, 0);
-    if (!socket_bind(udp->fd, &(endpoint){config->group}, error)) {
+    socket_set(udp->fd, SOL_SOCKET, SO_REUSEADDR, !config->only_sends);
+    hear_all_groups(udp, false);
+    bind_to_interface(udp);
+    udp->config.local = config->only_sends ? 0 : config->group;
+    if (!check_group(config, error) || !socket_bind(udp->fd, &udp->config.local, error)) {
         return false;
     }
-    if (!join(udp)) {
-        return FAIL(error, "cannot join %s on %s: %s; see `mazewar doctor`",
-                    address_text(address, text), interface->name, strerror(errno));
+    char text[ADDRESS_TEXT_SIZE];
+    return (aim_at_group(udp) &&
+            (!is_multicast(config) || config->only_sends || set_membership(udp, true))) ||
+           FAIL(error, "cannot join %s on %s: %s; see `mazewar doctor`",
+                address_text(endpoint_address(config->group), text), config->interface.name,
+                strerror(errno));
+}
+
+/* A server that listens on every address takes both families, where the kernel has both. */
+static int open_descriptor(const struct udp_config *config)
+{
+    const int type = SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC;
+    ip_address local = config->is_unicast ? endpoint_address(config->local) : 0;
+    ip_address known = local != 0           ? local
+                       : config->relay != 0 ? endpoint_address(config->relay)
+                                            : endpoint_address(config->group);
+    if (known != 0) {
+        return socket(address_family(known), type, 0);
     }
-    return true;
+    int fd = socket(AF_INET6, type, 0);
+    socket_set(fd, IPPROTO_IPV6, IPV6_V6ONLY, 0);
+    socket_set(fd, IPPROTO_IPV6, IPV6_ADDR_PREFERENCES, IPV6_PREFER_SRC_PUBLIC);
+    return fd >= 0 ? fd : socket(AF_INET, type, 0);
+}
+
+/* It has no address of its own, so it carries on when the machine's changes. */
+static bool open_to_relay(struct udp_socket *udp, struct error *error)
+{
+    ip_address relay = endpoint_address(udp->config.relay);
+    udp->member = entropy_next();
+    udp->destination = udp->config.relay;
+    udp->config.local = address_is_loopback(relay) ? endpoint_of(address_facing(relay, 0), 0) : 0;
+    if (!udp->config.may_roam && !address_is_loopback(relay)) {
+        bind_to_interface(udp);
+    }
+    return socket_bind(udp->fd, &udp->config.local, error);
 }
 
 bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error)
 {
-    *udp = (struct udp_socket){.fd = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0),
-                               .config = *config};
+    *udp = (struct udp_socket){
+        .fd = open_descriptor(config), .config = *config, .destination = config->group};
     if (udp->fd < 0) {
         return FAIL(error, "cannot open a socket: %s", strerror(errno));
     }
@@ -104,10 +171,13 @@ bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct er
     socket_set(udp->fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
     socket_set(udp->fd, IPPROTO_UDP, UDP_GRO, !config->no_offload);
     socket_set(udp->fd, IPPROTO_IP, IP_RECVERR, 1); /* or a send that a queue drops would succeed */
+    socket_set(udp->fd, IPPROTO_IPV6, IPV6_RECVERR, 1);
     socket_mark(udp->fd, config->dscp);
     enlarge_buffers(udp);
-    if (!(config->is_unicast ? socket_bind(udp->fd, &udp->config.local, error)
-                             : enter_group(udp, error))) {
+    socket_set(udp->fd, SOL_SOCKET, SO_REUSEADDR, config->shares_port);
+    if (!(config->relay != 0   ? open_to_relay(udp, error)
+          : config->is_unicast ? socket_bind(udp->fd, &udp->config.local, error)
+                               : enter_group(udp, error))) {
         udp_close(udp);
         return false;
     }
@@ -148,12 +218,12 @@ bool udp_filter_own(struct udp_socket *udp, uint8_t sender_at, uint64_t sender)
 
 void udp_leave(struct udp_socket *udp)
 {
-    set_membership(udp, IP_DROP_MEMBERSHIP);
+    set_membership(udp, false);
 }
 
 void udp_leave_but_listen(struct udp_socket *udp)
 {
-    socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_ALL, udp->is_bound);
+    hear_all_groups(udp, udp->is_bound);
     udp_leave(udp);
 }
 
@@ -163,8 +233,8 @@ bool udp_rejoin(struct udp_socket *udp)
         return true;
     }
     udp_leave(udp);
-    return set_membership(udp, IP_ADD_MEMBERSHIP) &&
-           socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_ALL, 0);
+    hear_all_groups(udp, false);
+    return set_membership(udp, true);
 }
 
 /* Only root may bind a socket to a device twice, so a new socket takes over the descriptor. */
@@ -172,7 +242,10 @@ bool udp_move(struct udp_socket *udp, const struct interface *interface, struct 
 {
     struct udp_config config = udp->config;
     config.interface = *interface;
-    if (interface->index == udp->config.interface.index) {
+    if (address_is_ipv6(interface->address) != is_ipv6(&config)) {
+        config.group = endpoint_of(config.other_group, endpoint_port(config.group));
+        config.other_group = endpoint_address(udp->config.group);
+    } else if (interface->index == udp->config.interface.index) {
         udp->config.interface = *interface;
         return udp_rejoin(udp) || FAIL(error, "cannot rejoin the group: %s", strerror(errno));
     }
@@ -186,6 +259,8 @@ bool udp_move(struct udp_socket *udp, const struct interface *interface, struct 
     udp->earlier_drops = udp_kernel_drops(udp);
     udp->own.sends = 0;
     udp->config.interface = *interface;
+    udp->config.group = udp->destination = config.group;
+    udp->config.other_group = config.other_group;
     udp->is_bound = fresh.is_bound;
     int old = dup(udp->fd);
     fcntl(fresh.fd, F_SETFL, fcntl(udp->fd, F_GETFL));
@@ -209,10 +284,4 @@ bool udp_is_drained(const struct udp_socket *udp)
 {
     struct pollfd watched = {.fd = udp->fd, .events = POLLIN};
     return poll(&watched, 1, 0) <= 0 || !(watched.revents & POLLIN);
-}
-
-void udp_forget_errors(int fd)
-{
-    while (recvmsg(fd, &(struct msghdr){0}, MSG_ERRQUEUE | MSG_DONTWAIT) >= 0) {
-    }
 }

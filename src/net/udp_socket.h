@@ -7,9 +7,14 @@
 
 struct udp_config {
     struct interface interface;
-    endpoint group; /* multicast or broadcast; for a protocol with a server, that server */
+    endpoint group;         /* multicast or broadcast; for a protocol with a server, that server */
+    ip_address other_group; /* the same group in the other family, if it may move there; or zero */
     endpoint local; /* where a node without a group listens. Zeros are any address and any port */
+    endpoint
+        relay; /* that carries the group for us; or zero. `interface` then has our name there */
     bool is_unicast;
+    bool shares_port; /* a unicast socket, with this machine's members of a group */
+    bool only_sends;  /* to the group, from a port of its own */
     uint8_t ttl;
     uint8_t dscp;
     uint16_t padded_size; /* of every datagram that is sent, with its seal; or zero */
@@ -30,17 +35,30 @@ struct own_filter {
 struct udp_socket {
     int fd; /* non-blocking, unless its reader changes that */
     struct udp_config config;
-    int socket_buffer_bytes; /* what the kernel granted */
-    bool is_bound;           /* to its interface */
-    uint32_t earlier_drops;  /* on the interfaces that it has moved from */
+    _Atomic endpoint destination; /* of what is sent to everyone */
+    uint64_t member;              /* its ID at its relay */
+    int socket_buffer_bytes;      /* what the kernel granted */
+    bool is_bound;                /* to its interface */
+    uint32_t earlier_drops;       /* on the interfaces that it has moved from */
     struct own_filter own;
 };
 
 enum {
     UDP_BUFFER_WANTED_BYTES = 16 << 20,
     UDP_HEADERS_BYTES = 28, /* with IPv4's */
+    UDP_IPV6_HEADERS_BYTES = 48,
     PADDED_SIZE_MAX = 8972, /* a jumbo frame */
 };
+
+/* The most that is added to each datagram on its way. */
+static inline uint32_t udp_overhead_bytes(const struct udp_config *config)
+{
+    if (config->relay != 0) {
+        return UDP_IPV6_HEADERS_BYTES + ORIGIN_TRAILER_MAX;
+    }
+    return address_is_ipv6(endpoint_address(config->group)) ? UDP_IPV6_HEADERS_BYTES
+                                                            : UDP_HEADERS_BYTES;
+}
 
 bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error);
 void udp_close(struct udp_socket *udp);
@@ -60,7 +78,7 @@ void udp_leave_but_listen(struct udp_socket *udp);
 /* Leaves the group, if it is a member, and joins it. */
 bool udp_rejoin(struct udp_socket *udp);
 
-/* Joins the group on `interface` instead. */
+/* Joins the group on `interface` instead, in the family of that interface's address. */
 bool udp_move(struct udp_socket *udp, const struct interface *interface, struct error *error);
 
 /* Datagrams lost so far to a full socket buffer. An offloaded batch counts as one. */
@@ -68,6 +86,3 @@ uint32_t udp_kernel_drops(const struct udp_socket *udp);
 
 /* Whether no datagram waits to be read. */
 bool udp_is_drained(const struct udp_socket *udp);
-
-/* Throws away the errors that IP_RECVERR has queued, which would fill the socket buffer. */
-void udp_forget_errors(int fd);

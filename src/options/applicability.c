@@ -17,7 +17,8 @@ static const char *objection(enum option_id option, const struct protocol *proto
         return protocol->usual_quorum > 0 ? NULL : "its games wait for nobody";
     case OPTION_ROUND:
         return protocol_has(protocol, FEATURE_ROUNDS) ? NULL : "it has no rounds";
-    case OPTION_SERVER:
+    case OPTION_NEW:
+        return protocol->server != NULL ? NULL : "a new game takes another --port";
     case OPTION_RESTARTS:
         return protocol->server != NULL ? NULL : "it has no server";
     case OPTION_GROUP:
@@ -61,23 +62,44 @@ static bool applies_to_command(const struct options *options, struct error *erro
     if (options->command == COMMAND_REPLAY && options->operand_count > 1) {
         return FAIL(error, "replay takes one file; join captures with mergecap");
     }
-    if (options->command == COMMAND_SERVE && protocol->server == NULL) {
-        return FAIL(error, "--protocol %s needs no server; just run `mazewar play` on each machine",
-                    protocol->name);
-    }
     return true;
+}
+
+/* The first of them that was given, or OPTIONS. */
+static enum option_id first_given(const struct options *options, uint64_t among)
+{
+    int option = 0;
+    while (option < OPTIONS && !(option_given(options, option) && (among >> option & 1))) {
+        option++;
+    }
+    return option;
+}
+
+static bool applies_to_relay(const struct options *options, struct error *error)
+{
+    const uint64_t faults = OPTION_BIT(PARTITIONS) - OPTION_BIT(LOSS);
+    enum option_id option = first_given(options, faults | OPTION_BIT(MAZE) | OPTION_BIT(SEED) |
+                                                     OPTION_BIT(KEY_FILE) | OPTION_BIT(RECORD));
+    return option == OPTIONS ||
+           FAIL(error,
+                "--%s does not apply to a relay, which only forwards; give it to the players",
+                option_specs[option].name);
 }
 
 static bool applies_with_server(const struct options *options, struct error *error)
 {
-    static const enum option_id servers_own[] = {OPTION_PLAYERS, OPTION_ROUND, OPTION_MAZE};
-    for (size_t i = 0; i < COUNT_OF(servers_own); i++) {
-        if (option_given(options, servers_own[i])) {
-            return FAIL(
-                error,
-                "--%s does not apply with --server, which decides that; give it to `mazewar serve`",
-                option_specs[servers_own[i]].name);
-        }
+    enum option_id option =
+        first_given(options, options->protocol->server != NULL
+                                 ? OPTION_BIT(PLAYERS) | OPTION_BIT(ROUND) | OPTION_BIT(MAZE)
+                                 : OPTION_BIT(GROUP) | OPTION_BIT(TTL));
+    if (option != OPTIONS) {
+        return FAIL(
+            error,
+            "--%s does not apply with --server, which decides that; give it to `mazewar serve`",
+            option_specs[option].name);
+    }
+    if (option_given(options, OPTION_NEW)) {
+        return FAIL(error, "--new hosts a game and --server joins one; give one of them");
     }
     return options->server_port == 0 || !option_given(options, OPTION_PORT) ||
            FAIL(error, "--server names a port already; leave out --port");
@@ -126,6 +148,7 @@ bool options_apply_to_protocol(const struct options *options, struct error *erro
                     "--protocol %s has no referee for robots to cheat; use another --behaviour",
                     protocol->name);
     }
-    return (!option_given(options, OPTION_SERVER) || applies_with_server(options, error)) &&
+    return (!options_run_relay(options) || applies_to_relay(options, error)) &&
+           (!option_given(options, OPTION_SERVER) || applies_with_server(options, error)) &&
            fits_game(options, error);
 }

@@ -18,19 +18,29 @@ const struct command commands[COMMANDS] = {
          "scores. It stays on loopback unless --interface names a network. With swarms on other "
          "hosts, it measures loss and round trips in each direction between every two hosts.",
          "mazewar swarm --robots 500 --nodes 4 --duration 30s", NULL},
+    [COMMAND_GAMES] =
+        {"games", "list the games on the LAN",
+         "Asks and listens on every usable interface for a second and a half. Then it "
+         "prints each game's protocol, host, players and maze, and the command that "
+         "joins it.",
+         "mazewar games", NULL},
     [COMMAND_SERVE] =
-        {"serve", "run the server that bucket, snaked or vap1 players connect to",
-         "Players connect with --server. By default this runs the directory, which only introduces "
-         "bucket and snaked players to each other. With --protocol vap1 it runs match after match "
-         "of Grid Clash. Both log joins, results, CPU use and traffic.",
+        {"serve", "run a server for bucket, snaked or vap1, or a relay for cs244b",
+         "By default this runs the directory, which only introduces bucket and snaked players to "
+         "each other. With --protocol vap1 it runs match after match of Grid Clash. With "
+         "--protocol cs244b or ratpack it is a relay, for players that multicast cannot reach: "
+         "they "
+         "name it with --server, and play with each other and with its LAN. Each logs who comes "
+         "and goes, CPU use and traffic.",
          "mazewar serve --protocol vap1 --players 4", NULL},
-    [COMMAND_BENCH] = {"bench", "measure latency, throughput, scale, scenarios and window frames",
+    [COMMAND_BENCH] = {"bench",
+                       "measure latency, throughput, scale, the relay, scenarios and frames",
                        "Runs the named benchmarks, or all of them, against baselines on loopback. "
                        "--duration is the time for each case; --rate, --idle, --robots, --nodes, "
                        "--protocol and --scenario each select one case. With --group or --port, "
                        "latency and throughput measure the CS244B client that is running there.",
                        "mazewar bench latency --html latency.html",
-                       "[latency|throughput|scale|scenarios|window...]"},
+                       "[latency|throughput|scale|relay|scenarios|window...]"},
     [COMMAND_REPLAY] =
         {"replay", "play back a recorded game, or list its packets",
          "Plays a pcap or pcapng file, from --record or tcpdump, on the map, and detects the "

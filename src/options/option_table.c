@@ -167,22 +167,29 @@ static bool read_ui(struct options *options, const char *text, struct error *err
     return place >= 0;
 }
 
+/* An IPv6 address has colons of its own, so it is in brackets if a port follows. */
 static bool read_server(struct options *options, const char *text, struct error *error)
 {
-    size_t length = strcspn(text, ":");
+    bool has_brackets = text[0] == '[';
+    const char *host = text + has_brackets;
+    bool is_bare_ipv6 = strchr(text, ':') != strrchr(text, ':');
+    size_t length = strcspn(host, has_brackets ? "]" : is_bare_ipv6 ? "" : ":");
+    const char *rest = host + length + (has_brackets && host[length] == ']');
     options->server_port = 0;
-    snprintf(options->server_host, sizeof options->server_host, "%.*s", (int)length, text);
+    snprintf(options->server_host, sizeof options->server_host, "%.*s", (int)length, host);
     return (length > 0 && length < sizeof options->server_host &&
-            (text[length] == '\0' ||
-             parse_u32(text + length + 1, 1, UINT16_MAX, &options->server_port, error))) ||
-           FAIL(error,
-                "give a host's name or IPv4 address, and perhaps a port, as in 192.168.1.7:5245");
+            (!has_brackets || host[length] == ']') &&
+            (*rest == '\0' ||
+             (*rest == ':' && parse_u32(rest + 1, 1, UINT16_MAX, &options->server_port, error)))) ||
+           FAIL(error, "give a host's name or address, and perhaps a port, as in 192.168.1.7:5246 "
+                       "or [fe80::7]:5246");
 }
 
 static bool read_group(struct options *options, const char *text, struct error *error)
 {
     return address_parse(text, &options->group) ||
-           FAIL(error, "give an IPv4 address such as 239.255.24.4; the port goes in --port");
+           FAIL(error, "give an IPv4 or IPv6 address, such as 239.255.24.4 or ff15::1234;"
+                       " the port goes in --port");
 }
 
 static bool read_port(struct options *options, const char *text, struct error *error)
@@ -306,6 +313,7 @@ enum {
     PLAY = 1 << COMMAND_PLAY,
     WATCH = 1 << COMMAND_WATCH,
     SWARM = 1 << COMMAND_SWARM,
+    GAMES = 1 << COMMAND_GAMES,
     SERVE = 1 << COMMAND_SERVE,
     SIM = 1 << COMMAND_SIM,
     DOCTOR = 1 << COMMAND_DOCTOR,
@@ -333,7 +341,7 @@ const struct option_spec option_specs[OPTIONS] = {
         "up to 127 (default 8)", NULL},
     [OPTION_PLAYERS] = {"players", "N", PLAY | SWARM | SERVE, read_players,
         "a match starts when this many players are ready (default: those that this command runs; "
-        "else 2 for bucket, and 4 for vap1)", NULL},
+        "for a lone player with a display, on Enter; else 2 for bucket, and 4 for vap1)", NULL},
     [OPTION_ROUND] = {"round", "TIME", PLAYERS | SERVE | BENCH, read_round,
         "the time between moves in bucket and snaked, 10ms to 2s (default 200ms)", NULL},
     [OPTION_BEHAVIOUR] = {"behaviour", "KIND", PLAYERS, read_behaviour,
@@ -369,15 +377,18 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_UI] = {"ui", "KIND", PLAY | WATCH | REPLAY | BENCH, read_ui,
         "terminal or window (default: window, if there is a display)",
         "terminal|window"},
-    [OPTION_INTERFACE] = {"interface", "NAME", SOCKET | BENCH | SERVE, NULL,
+    [OPTION_INTERFACE] = {"interface", "NAME", SOCKET | BENCH | SERVE | GAMES, NULL,
         "the network interface; lo stays on this machine", NULL},
-    [OPTION_SERVER] = {"server", "HOST[:PORT]", PLAY | SWARM, read_server,
-        "where `mazewar serve` runs; without this, a protocol that needs a server starts its own", NULL},
-    [OPTION_GROUP] = {"group", "ADDR", SOCKET | BENCH | REPLAY, read_group,
-        "the multicast group, or a broadcast address (default: the protocol's)", NULL},
+    [OPTION_SERVER] = {"server", "HOST[:PORT]", NODE, read_server,
+        "where `mazewar serve` runs: a relay, or the server of bucket, snaked or vap1. Without it, "
+        "play looks for such a server on the LAN, and otherwise starts its own", NULL},
+    [OPTION_NEW] = {"new", NULL, PLAY, NULL,
+        "host a bucket, snaked or vap1 game, even if one on the LAN has room", NULL},
+    [OPTION_GROUP] = {"group", "ADDR", SOCKET | BENCH | REPLAY | SERVE, read_group,
+        "the multicast group, IPv4 or IPv6, or a broadcast address (default: the protocol's)", NULL},
     [OPTION_PORT] = {"port", "N", SOCKET | BENCH | SERVE | REPLAY, read_port,
         "the port (default: the protocol's)", NULL},
-    [OPTION_TTL] = {"ttl", "N", SOCKET, read_ttl,
+    [OPTION_TTL] = {"ttl", "N", SOCKET | SERVE, read_ttl,
         "the multicast time to live (default 1: this LAN only)", NULL},
     [OPTION_SIZE] = {"size", "BYTES", PLAY | SWARM, read_size,
         "pad each datagram of the game to this size; 1472 fills an Ethernet frame", NULL},
@@ -386,7 +397,7 @@ const struct option_spec option_specs[OPTIONS] = {
     [OPTION_BUNDLE] = {"bundle", NULL, PLAY | SWARM, NULL,
         "pack many packets into each datagram; the 2012 clients and mazewar's first release "
         "cannot read such datagrams", NULL},
-    [OPTION_KEY_FILE] = {"key-file", "FILE", NODE | SERVE, NULL,
+    [OPTION_KEY_FILE] = {"key-file", "FILE", NODE | SERVE | GAMES, NULL,
         "make the game private: only players with this key file can take part", NULL},
     [OPTION_TICK] = {"tick", "HZ", GAME | SERVE, read_tick,
         "steps of the game clock a second, 20 to 1000 (default 100)", NULL},
@@ -433,7 +444,7 @@ const struct option_spec option_specs[OPTIONS] = {
         "write the game's datagrams to a pcap file, for replay or Wireshark", NULL},
     [OPTION_DUMP] = {"dump", NULL, REPLAY, NULL,
         "print a line for each packet", NULL},
-    [OPTION_JSON] = {"json", "FILE", GAME | BENCH | REPORT | SERVE | REPLAY, NULL,
+    [OPTION_JSON] = {"json", "FILE", GAME | BENCH | REPORT | SERVE | REPLAY | GAMES, NULL,
         "write the result as JSON; - is standard output", NULL},
     [OPTION_CSV] = {"csv", "FILE", BENCH | REPORT, NULL,
         "write the tables as CSV, one figure to a line", NULL},

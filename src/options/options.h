@@ -9,6 +9,7 @@ enum command_id {
     COMMAND_PLAY,
     COMMAND_WATCH,
     COMMAND_SWARM,
+    COMMAND_GAMES,
     COMMAND_SERVE,
     COMMAND_BENCH,
     COMMAND_SIM,
@@ -51,6 +52,7 @@ enum option_id {
     OPTION_UI,
     OPTION_INTERFACE,
     OPTION_SERVER,
+    OPTION_NEW,
     OPTION_GROUP,
     OPTION_PORT,
     OPTION_TTL,
@@ -119,7 +121,7 @@ struct options {
     enum ui_choice ui;
     char server_host[256];
     uint32_t server_port; /* zero if --server names none */
-    uint32_t group;
+    ip_address group;
     uint32_t port;
     uint32_t ttl;
     uint32_t size;
@@ -154,6 +156,11 @@ static inline bool option_given(const struct options *options, enum option_id op
 static inline uint32_t options_game_size(const struct options *options)
 {
     return options->max_players > 0 ? options->max_players : options->protocol->usual_players_max;
+}
+
+static inline bool options_run_relay(const struct options *options)
+{
+    return options->command == COMMAND_SERVE && options->protocol->transport == TRANSPORT_GROUP;
 }
 
 static inline bool option_applies(enum option_id option, enum command_id command)

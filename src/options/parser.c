@@ -119,7 +119,7 @@ bool options_parse(struct options *options, enum command_id command, char **argu
     return options->wants_help || options_apply_to_protocol(options, error);
 }
 
-static void print_shell_word(const char *word, FILE *stream)
+void options_print_word(const char *word, FILE *stream)
 {
     char safe[1024];
     text_copy(safe, sizeof safe, word);
@@ -138,7 +138,7 @@ void options_print(const struct options *options, uint64_t left_out, FILE *strea
     for (int option = 0; option < OPTIONS; option++) {
         if (option_given(options, option) && !(left_out >> option & 1)) {
             fprintf(stream, " --%s", option_specs[option].name);
-            print_shell_word(options->text[option], stream);
+            options_print_word(options->text[option], stream);
         }
     }
 }

@@ -5,8 +5,8 @@
 #include "base/text/text.h"
 #include "game/maze/generator.h"
 #include "game/maze/maze_text.h"
-#include "net/address.h"
 #include "net/entropy.h"
+#include "options/network_setup.h"
 
 #include <unistd.h>
 
@@ -111,80 +111,6 @@ void setup_release(struct session_config *session)
 {
     free((void *)session->maze);
     session->maze = NULL;
-}
-
-/* With a server of its own, `group` stays zero until that has started. */
-static bool locate_server(struct udp_config *udp, const struct options *options, uint16_t port,
-                          struct error *error)
-{
-    uint32_t own_address = udp->may_roam ? 0 : udp->interface.address;
-    if (!option_given(options, OPTION_SERVER)) {
-        bool is_private = options->command == COMMAND_SWARM && options->port == 0;
-        udp->local = endpoint_of(own_address, is_private ? 0 : port);
-        return true;
-    }
-    uint32_t address;
-    if (!address_resolve(options->server_host, &address, error)) {
-        return false;
-    }
-    udp->group = endpoint_of(address, port);
-    udp->local = endpoint_of(own_address, 0);
-    return !address_is_loopback(own_address) || address_is_loopback(address) ||
-           FAIL(error,
-                "--server %.80s cannot be reached from loopback; name a network with --interface",
-                options->server_host);
-}
-
-/* Fragments would test something else, and many switches and firewalls drop them. */
-static bool choose_size(struct udp_config *udp, const struct options *options, struct error *error)
-{
-    uint32_t least = options->protocol->paddable_bytes + (udp->has_key ? SEAL_BYTES : 0);
-    uint32_t mtu = udp->interface.mtu;
-    udp->padded_size = (uint16_t)options->size;
-    if (options->size > 0 && options->size < least) {
-        return FAIL(error, "--size %u is less than the %u bytes that these datagrams have anyway",
-                    options->size, least);
-    }
-    if (options->size > 0 && mtu > 0 && options->size + UDP_HEADERS_BYTES > mtu) {
-        return FAIL(
-            error,
-            "--size %u and %d bytes of IP and UDP headers do not fit the MTU of %s, which is "
-            "%u; give at most --size %u, or raise the MTU",
-            options->size, UDP_HEADERS_BYTES, udp->interface.name, mtu, mtu - UDP_HEADERS_BYTES);
-    }
-    return options->size <= PADDED_SIZE_MAX ||
-           FAIL(error, "--size is at most %d, which fills a jumbo frame at an MTU of 9000",
-                PADDED_SIZE_MAX);
-}
-
-bool setup_network(struct udp_config *udp, const struct options *options, bool lan,
-                   struct error *error)
-{
-    const struct protocol *protocol = options->protocol;
-    const char *name = options->text[OPTION_INTERFACE];
-    const char *key_path = options->text[OPTION_KEY_FILE];
-    uint16_t port = (uint16_t)MAX(options->port, options->server_port);
-    port = port != 0 ? port : protocol->default_port;
-    *udp = (struct udp_config){.ttl = (uint8_t)options->ttl,
-                               .dscp = (uint8_t)options->dscp,
-                               .bundles = option_given(options, OPTION_BUNDLE),
-                               .may_roam = lan && name == NULL,
-                               .has_key = key_path != NULL};
-    uint32_t group = options->group;
-    if (!option_given(options, OPTION_GROUP) && protocol->default_group != NULL) {
-        address_parse(protocol->default_group, &group);
-    }
-    if ((key_path != NULL && !seal_key_read(&udp->key, key_path, port, error)) ||
-        !interface_choose(&udp->interface, name != NULL || lan ? name : "lo",
-                          address_is_multicast(group), error) ||
-        !choose_size(udp, options, error)) {
-        return false;
-    }
-    if (protocol->server != NULL) {
-        return locate_server(udp, options, port, error);
-    }
-    udp->group = endpoint_of(group, port);
-    return true;
 }
 
 bool setup_node(struct node_config *config, const struct options *options, bool lan,

@@ -73,6 +73,7 @@ enum transport {
     TRANSPORT_GROUP,
     TRANSPORT_UNICAST,
     TRANSPORT_STREAMS,
+    TRANSPORT_RELAY, /* unicast to members, and two groups on the LAN */
 };
 
 struct protocol {
@@ -114,6 +115,13 @@ struct protocol {
     /* This packet comes soon, so fetch what it will need into the cache. May be NULL. */
     void (*prefetch)(const void *session, const uint8_t *bytes, size_t length);
     enum verdict (*on_packet)(void *session, const struct packet *packet, uint64_t now_ns);
+
+    /* For a relay: a packet from a group on its LAN, and the end of the packets that were waiting.
+     */
+    enum verdict (*on_lan_packet)(void *session, const struct packet *packet, endpoint group,
+                                  uint64_t now_ns);
+    void (*after_packets)(void *session);
+
     void (*on_closed)(void *session, endpoint stream, enum closure closure, uint64_t now_ns);
 
     /* May be NULL if it arms none. */
@@ -143,6 +151,14 @@ struct protocol {
 static inline uint32_t protocol_timers_max(const struct session_config *config)
 {
     return 1024 + 4 * config_local_players(config);
+}
+
+/* Zero without a group. */
+static inline ip_address protocol_default_group(const struct protocol *protocol)
+{
+    ip_address group = 0;
+    return protocol->default_group != NULL && address_parse(protocol->default_group, &group) ? group
+                                                                                             : 0;
 }
 
 static inline bool protocol_has(const struct protocol *protocol, enum feature feature)

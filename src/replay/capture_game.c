@@ -62,7 +62,7 @@ static void cast(struct detection *detection, size_t kind, endpoint place, uint6
     struct capture_game_choice game = {protocols[kind], endpoint_address(place),
                                        endpoint_port(place)};
     uint64_t group = game.protocol->server == NULL ? game.group : 0;
-    uint64_t key = (uint64_t)kind << 48 | group << 16 | game.port;
+    uint64_t key = hash_fold(endpoint_of(group, game.port), kind);
     uint32_t slot = id_map_get(&detection->places, key);
     if (slot == NO_SLOT && detection->count < CANDIDATES_MAX) {
         slot = detection->count++;
@@ -110,8 +110,8 @@ static struct capture_game_choice winner(const struct detection *detection)
 static bool could_be_game(const struct protocol *protocol, struct capture_game_choice choice,
                           const struct datagram *packet)
 {
-    uint32_t to = endpoint_address(packet->to);
-    bool goes_to_many = address_is_multicast(to) || (to & 3) == 3;
+    ip_address to = endpoint_address(packet->to);
+    bool goes_to_many = address_is_multicast(to) || (!address_is_ipv6(to) && (to & 3) == 3);
     return protocol->inspect != NULL && belongs(choice, protocol, packet) &&
            (choice.protocol != NULL
                 ? choice.protocol == protocol
@@ -138,6 +138,7 @@ static bool recognise(struct capture_game *capture, struct capture_game_choice c
         }
     }
     capture->game = winner(&detection);
+    address_keep(capture->game.group);
     region_release(&region);
     capture->clipped = capture->reader.clipped;
     capture->damage = capture->reader.damage;

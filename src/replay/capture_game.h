@@ -11,7 +11,7 @@
 /* Which game. Zero for each part that is left to be found. */
 struct capture_game_choice {
     const struct protocol *protocol;
-    uint32_t group;
+    ip_address group;
     uint16_t port;
 };
 

@@ -67,7 +67,7 @@ void capture_paths_take(struct capture_paths *paths, const struct datagram *data
                                            .datagram_size = (uint32_t)datagram->length,
                                            .from = datagram->from,
                                            .arrived_ns = paths->latest_ns},
-                  1);
+                  1, false);
 }
 
 bool capture_paths_describe(struct capture_paths *paths, struct network_figures *figures)

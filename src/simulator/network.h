@@ -12,7 +12,7 @@ static inline endpoint network_endpoint(uint32_t node)
 
 static inline uint32_t network_node_at(endpoint address)
 {
-    return endpoint_address(address) - endpoint_address(network_endpoint(0));
+    return (uint32_t)(endpoint_address(address) - endpoint_address(network_endpoint(0)));
 }
 
 void network_tell(const struct sim_node *node, enum datagram_fate fate, struct packet packet);

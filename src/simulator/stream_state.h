@@ -31,5 +31,5 @@ struct sim_streams {
 };
 
 enum {
-    PIPES_MAX = 65534
+    PIPES_MAX = STREAM_NUMBERS - 2
 };

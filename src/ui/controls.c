@@ -94,6 +94,9 @@ struct input controls_apply(struct scene *scene, struct key key)
     if (code == PRESS_REDRAW) {
         return (struct input){.action = ACTION_NONE};
     }
+    if (scene->can_start && (code == '\n' || code == ' ')) {
+        return (struct input){.action = ACTION_START};
+    }
     if (scene->board_kind == BOARD_SNAKE) {
         return steer_snake(code);
     }

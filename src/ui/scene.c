@@ -90,8 +90,14 @@ static void write_banner(struct scene *scene)
     bool has_headline = scene->headline.at_ns > 0 && age_ns < HEADLINE_NS;
     scene->banner_tone = TONE_NOTICE;
     char verdict[ERROR_TEXT_MAX];
+    struct error lobby;
+    scene->can_start = scene->lobby.in_lobby && scene->lobby.players > 0 && snapshot->in_lobby;
     if (snapshot->finished && scene->rank_count > 0) {
         text = announce_winner(scene, verdict);
+    } else if (scene->can_start) {
+        error_set(&lobby, "ENTER starts the match. %u in the lobby: ", scene->lobby.players);
+        listing_append_names(&scene->lobby, &lobby);
+        text = lobby.text;
     } else if (*text == '\0' && has_headline) {
         text = scene->headline.text;
         scene->banner_tone = scene->headline.tone;

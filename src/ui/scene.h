@@ -44,7 +44,9 @@ struct scene {
     enum tone status_tone;
     char banner[ERROR_TEXT_MAX + 32]; /* over the middle of the view; empty for none */
     enum tone banner_tone;
-    char again_key[8]; /* the letter in the place of R, if a display knows of another */
+    struct game_listing lobby; /* of the player's own server, if it has one; set by the caller */
+    bool can_start;            /* that lobby's match, with a key */
+    char again_key[8];         /* the letter in the place of R, if a display knows of another */
     uint32_t flash_colour;
     float flash; /* from 1 down to 0 */
 

@@ -7,7 +7,7 @@
 #include "ui/event_feed.h"
 
 enum {
-    STATUS_LINE_SIZE = 160,
+    STATUS_LINE_SIZE = 200,
     PATHS_SHOWN = 4,
     FIGURES_MAX = 6 + PATHS_SHOWN,
 };
@@ -25,7 +25,7 @@ struct link_status {
 };
 
 struct figure {
-    char label[28];
+    char label[ADDRESS_TEXT_SIZE];
     char value[28];
 };
 

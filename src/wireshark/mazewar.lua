@@ -551,7 +551,8 @@ end
 -- The side channel has a header of its own, and then any number of messages with their lengths.
 
 local SIDE_PORT, SIDE_MAGIC = 5245, "MWsc"
-local IPV4 = {size = 4, type = "ipv4"}
+local IPV4, IPV6 = {size = 4, type = "ipv4"}, {size = 16, type = "ipv6"}
+local ORIGIN_KINDS = {["\247MW4"] = "origin", ["\247MW6"] = "origin6", ["\247MWm"] = "member"}
 
 local SIDE_MESSAGES = {
     {name = "Report", "age_ms", "sent", "repeated", "dropped", "datagram_size"},
@@ -560,6 +561,10 @@ local SIDE_MESSAGES = {
     {name = "Stage", "stage", "serves", "is_swarm", "ramps", "hosts", "robots", "remaining_ms"},
     {name = "Step", "step", "step.phase", "verdict.step", "verdict.bottleneck", "verdict.from",
      "verdict.sent_per_s", "verdict.received_per_s", "verdict.loss_ppm", "verdict.round_trip_us"},
+    {name = "Query", "will_host", "has_key"},
+    {name = "Announcement", "listed_protocol", "is_private", "is_relay", "knows_players",
+     "in_lobby", "players", "free_seats", "maze.width", "maze.height", "maze.seed",
+     "maze.checksum", "host_name"},
 }
 
 local SIDE_KINDS = {
@@ -568,14 +573,19 @@ local SIDE_KINDS = {
     message = U8, seal = {size = SEAL_BYTES, type = "bytes"},
     age_ms = U32, sent = U64, repeated = U64, dropped = U64, datagram_size = U16,
     ["echo.speaker"] = HEX64, ["echo.sequence"] = U32, ["echo.held_us"] = U32,
-    to = IPV4, ["to.sent"] = U64, ["to.resent"] = U64,
+    to = IPV6, ["to.sent"] = U64, ["to.resent"] = U64,
     stage = one_of({[0] = "waiting", "joining", "ready", "playing", "settling", "quiet", "viewed",
                     "gone"}),
     serves = U8, is_swarm = U8, ramps = U8, hosts = U16, robots = U32, remaining_ms = U32,
     step = U8, ["step.phase"] = one_of({[0] = "loading", "draining", "judged"}),
-    ["verdict.step"] = U8, ["verdict.from"] = IPV4, ["verdict.sent_per_s"] = U32,
+    ["verdict.step"] = U8, ["verdict.from"] = IPV6, ["verdict.sent_per_s"] = U32,
     ["verdict.bottleneck"] = one_of({[0] = "none", "sender", "network", "receiver"}),
     ["verdict.received_per_s"] = U32, ["verdict.loss_ppm"] = U32, ["verdict.round_trip_us"] = U32,
+    ["game.address6"] = IPV6, origin = IPV4, origin6 = IPV6, member = HEX64,
+    will_host = U8, has_key = U8, listed_protocol = {type = "string"}, is_private = U8,
+    is_relay = U8, knows_players = U8, in_lobby = U8, players = U32, free_seats = U16,
+    ["maze.width"] = U16, ["maze.height"] = U16, ["maze.seed"] = U32, ["maze.checksum"] = U32,
+    host_name = {type = "string"},
 }
 
 local side = {name = "mazewar-side", kinds = {}, fields = {},
@@ -592,7 +602,10 @@ local side_short = ProtoExpert.new("mazewar-side.short", PROBLEMS.short, expert.
 local function add_side_fields(tvb, tree, layout, at, stop)
     for _, name in ipairs(layout) do
         local size = side.kinds[name].size
-        if at + size > stop then
+        if not size and at < stop then -- text, after its length
+            size, at = tvb(at, 1):uint(), at + 1
+        end
+        if not size or at + size > stop then
             return nil
         end
         tree:add(side.fields[name], tvb(at, size))
@@ -606,14 +619,12 @@ end
 ---@param stop integer
 ---@return integer? at  After the header; nil if it does not fit.
 local function add_side_header(tvb, tree, stop)
-    local at = add_side_fields(tvb, tree, {"magic", "version"}, 0, stop - 1)
-    local length = at and tvb(at, 1):uint()
-    if not at or at + length + 2 > stop then
+    local at = add_side_fields(tvb, tree, {"magic", "version", "protocol"}, 0, stop - 1)
+    if not at then
         return nil
     end
-    tree:add(side.fields.protocol, tvb(at + 1, length))
-    return add_side_fields(tvb, tree, {"game.address", "game.port", "speaker", "sequence"},
-                           at + length + 2, stop)
+    local address = tvb(at, 1):uint() == IPV6.size and "game.address6" or "game.address"
+    return add_side_fields(tvb, tree, {address, "game.port", "speaker", "sequence"}, at + 1, stop)
 end
 
 ---@param tvb Tvb
@@ -646,6 +657,11 @@ function side.proto.dissector(tvb, pinfo, root)
         return 0
     end
     local tree, names, stop = root:add(side.proto, tvb()), {}, tvb:len()
+    local trailer = ORIGIN_KINDS[tvb:raw(stop - 4, 4)]
+    if trailer and stop > side.kinds[trailer].size + 4 then
+        stop = stop - 4 - side.kinds[trailer].size
+        tree:add(side.fields[trailer], tvb(stop, side.kinds[trailer].size))
+    end
     if stop > SEAL_BYTES and tvb:raw(stop - #SEAL_MARK, #SEAL_MARK) == SEAL_MARK then
         stop = stop - SEAL_BYTES
         tree:add(side.fields.seal, tvb(stop, SEAL_BYTES))

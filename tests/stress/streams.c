@@ -33,14 +33,15 @@ static bool all_see(struct node_group *node_group, uint32_t players)
 static bool pester(const struct node *node, const char bad_frame[3])
 {
     const struct udp_config *udp = &node_socket(node)->config;
-    struct sockaddr_in address =
-        endpoint_to_socket(endpoint_of(udp->interface.address, endpoint_port(udp->local)));
+    union socket_address address;
+    socklen_t length = endpoint_to_socket(
+        endpoint_of(udp->interface.address, endpoint_port(udp->local)), &address);
     int fd = socket(AF_INET, SOCK_STREAM, 0);
     if (fd < 0) {
         return false;
     }
     char answer;
-    bool hung_up = connect(fd, (struct sockaddr *)&address, sizeof address) == 0 &&
+    bool hung_up = connect(fd, &address.any, length) == 0 &&
                    send(fd, bad_frame, 3, MSG_NOSIGNAL) == 3 && recv(fd, &answer, 1, 0) <= 0;
     close(fd);
     return hung_up;

@@ -9,6 +9,7 @@ import ctypes
 import fcntl
 import json
 import os
+import socket
 import struct
 import subprocess
 
@@ -69,6 +70,28 @@ class Lan:
         self._stack = contextlib.ExitStack()
         command("ip", "link", "add", "name", BRIDGE, "up", "type", "bridge", "mcast_snooping", 0)
 
+    def ipv6_host(self):
+        """Adds a machine that has a link-local IPv6 address and nothing else."""
+        host = self.host(plugged_in=False)
+        host.address = f"fe80::{len(self.hosts)}"
+        host.plug_in()
+        return host
+
+    def host_behind_nat(self):
+        """Adds a router, and a machine at 192.168.9.2 behind it. Returns both."""
+        router, inner = self.host(), self.host(plugged_in=False)
+        inner.address = "192.168.9.2"
+        router.ip(f"link add name inside type veth peer name {INTERFACE} netns {inner.path}",
+                  "address add 192.168.9.1/24 dev inside", "link set inside gso_max_segs 1 up")
+        inner.ip(f"address add {inner.address}/24 dev {INTERFACE}",
+                 f"link set {INTERFACE} gso_max_segs 1 up", "route add default via 192.168.9.1")
+        router.command("sysctl", "-w", "net.ipv4.ip_forward=1")
+        router.command("nft", "-f", "-", stdin=(
+            "table ip nat {\nchain out {\ntype nat hook postrouting priority 100\n"
+            f"oifname {INTERFACE} masquerade random\n}}\n}}\n"))
+        inner.wait_for_link(INTERFACE)
+        return router, inner
+
     def host(self, plugged_in=True):
         """Adds a machine. One that is not plugged in has only loopback."""
         host = self._stack.enter_context(contextlib.closing(Host(self, len(self.hosts) + 1)))
@@ -108,8 +131,8 @@ class Host:
             isolation.enter_network_namespace()
             self._namespace = open_namespace()
         self._stack.callback(os.close, self._namespace)
-        self._path = f"/proc/{os.getpid()}/fd/{self._namespace}"
-        self.prefix = ["nsenter", f"--net={self._path}"]
+        self.path = f"/proc/{os.getpid()}/fd/{self._namespace}"
+        self.prefix = ["nsenter", f"--net={self.path}"]
         folder = lan.folder / f"host-{number}"
         folder.mkdir()
         self.mazewar = self.keep(HostMazewar(lan.network, folder, self.prefix))
@@ -143,6 +166,10 @@ class Host:
         screen.wait_for("Q quit")
         return screen
 
+    def udp_socket(self):
+        with self.entered():
+            return self.keep(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+
     def peer(self, group=GROUP, local=None):
         """An independent CS244B peer, on eth0 unless `local` is another interface's address."""
         with self.entered():
@@ -150,10 +177,12 @@ class Host:
 
     def plug_in(self, interface=INTERFACE):
         command("ip", "link", "add", "name", self.port, "master", BRIDGE, "up", "type", "veth",
-                "peer", "name", interface, "netns", self._path)
+                "peer", "name", interface, "netns", self.path)
         # A veth would carry an offloaded batch whole, where a wire carries single packets.
-        self.ip(f"link set {interface} gso_max_segs 1",
-                f"address add {self.address}/24 broadcast + dev {interface}",
+        is_ipv6 = ":" in self.address
+        self.ip(f"link set {interface} gso_max_segs 1{' addrgenmode none' * is_ipv6}",
+                f"address add {self.address}{'/64 nodad' if is_ipv6 else '/24 broadcast +'} "
+                f"dev {interface}",
                 f"link set {interface} up")
         self.wait_for_link(interface)
         wait_until(lambda: "forwarding" in command("bridge", "link", "show", "dev", self.port),

@@ -20,7 +20,8 @@ OUTCOMES = {"applied", "stale", "malformed", "ignored", "refused", "dropped_ring
 # Ends a node even if the test runner is killed. No test waits for it.
 BACKSTOP_DURATION = "2m"
 # These commands end by themselves, and refuse the other options that a run is given.
-NOT_ADDED = {"sim": {"--interface", "--port", "--duration"}, "doctor": {"--json", "--duration"}}
+NOT_ADDED = {"sim": {"--interface", "--port", "--duration"}, "doctor": {"--json", "--duration"},
+             "games": {"--port", "--duration"}}
 ALL_PASSED = {"views_agree": True, "scores_balance": True, "cells_exclusive": True}
 
 

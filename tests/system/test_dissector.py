@@ -18,6 +18,7 @@ import cs244b_peer as cs244b
 import pcap
 import seal
 from pcap import Datagram
+from side_channel import announcement, side_message
 
 SCRIPT = Path(__file__).resolve().parents[2] / "src/wireshark/mazewar.lua"
 PORTS = {"cs244b": 5244, "cs244b-legacy": 5006, "ratpack": 5016, "vap1": 8888}
@@ -226,11 +227,6 @@ def test_every_file_format_and_link_type_is_read(tmp_path):
         [layers[link] + "ip:udp:cs244b", "1700000000.250000000", "1", "-5"] for _, link in forms]
 
 
-def side_message(kind, layout, *fields):
-    body = struct.pack(">" + layout, *fields)
-    return struct.pack(">BH", kind, len(body)) + body
-
-
 def test_the_side_channel_is_decoded_and_survives_being_cut_short(shown):
     header = b"MWsc\x01\x06cs244b\x04" + struct.pack(">4BHQI", 239, 255, 24, 4, 5244, GUID, 9)
     whole = (header + side_message(1, "IQQQH", 1500, 70, 2, 1, 0)
@@ -241,7 +237,10 @@ def test_the_side_channel_is_decoded_and_survives_being_cut_short(shown):
         case("mazewar-side", datagram, 5245, {INFO: "Report, Stage, Unknown, Echoes"},
              protocol="cs244b", game__address="239.255.24.4", speaker=GUID_TEXT, sent=70,
              stage=3, robots=50, echo__held_us="120,30", short="")
-        for datagram in (whole, sealed(whole))
+        for datagram in (whole, sealed(whole), sealed(whole) + bytes(4) + b"\xf7MW4")
+    ] + [
+        case("mazewar-side", announcement("vap1", "::1", 7, names=["ada"], host_name="den"), 5245,
+             {INFO: "Announcement"}, game__address6="::1", players=1, host_name="den", short="")
     ] + [case("mazewar-side", whole[:length], 5245, short=1) for length in (6, 12, 40, 60)]
 
     assert shown(cases) == cases

@@ -124,10 +124,10 @@ def test_a_directory_that_never_answers_is_given_up_on(mazewar, tcp_port):
     ("swarm --protocol bucket --server 127.0.0.1 --round 1s", "--round does not apply with"),
     ("swarm --protocol bucket --server 127.0.0.1:9", "names a port already"),
     ("swarm --protocol cs244b --round 50ms", "--round does not apply to --protocol cs244b"),
-    ("swarm --protocol ratpack --server 127.0.0.1", "--server does not apply"),
+    ("swarm --protocol ratpack --server 127.0.0.1 --ttl 2", "--ttl does not apply"),
     ("watch --protocol snaked", "watch does not apply"),
     ("doctor --protocol bucket", "doctor does not apply"),
-    ("serve --protocol cs244b", "needs no server"),
+    ("serve --protocol cs244b --loss 5%", "does not apply to a relay"),
 ])
 def test_what_does_not_apply_is_refused(mazewar, line, reason):
     assert reason in complaint(mazewar.run(*line.split()), 2)

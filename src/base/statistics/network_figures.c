@@ -5,8 +5,6 @@
 
 #include <stdlib.h>
 
-#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
-
 double path_loss(const struct path_figures *path)
 {
     double arrived =
@@ -18,7 +16,8 @@ static int compare_ends(const void *a, const void *b)
 {
     const struct path_figures *one = a;
     const struct path_figures *other = b;
-    return one->from != other->from ? COMPARE(one->from, other->from) : COMPARE(one->to, other->to);
+    return one->from != other->from ? address_compare(one->from, other->from)
+                                    : address_compare(one->to, other->to);
 }
 
 int path_compare(const void *a, const void *b)
@@ -54,7 +53,7 @@ void network_figures_release(struct network_figures *figures)
     *figures = (struct network_figures){0};
 }
 
-static bool has_host(const struct network_figures *figures, uint32_t address)
+static bool has_host(const struct network_figures *figures, ip_address address)
 {
     for (uint32_t i = 0; i < figures->host_count; i++) {
         if (figures->hosts[i] == address) {
@@ -65,7 +64,7 @@ static bool has_host(const struct network_figures *figures, uint32_t address)
 }
 
 /* Two commands on one host may hear the same path, and only the first one's figures are kept. */
-static bool is_new(const struct network_figures *earlier, uint32_t from, uint32_t to)
+static bool is_new(const struct network_figures *earlier, ip_address from, ip_address to)
 {
     for (uint32_t i = 0, count = has_host(earlier, to) ? earlier->path_count : 0; i < count; i++) {
         if (earlier->paths[i].from == from && earlier->paths[i].to == to) {

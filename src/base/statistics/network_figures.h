@@ -3,8 +3,7 @@
 #pragma once
 
 #include "base/error.h"
-
-#include <stdint.h>
+#include "base/ip_address.h"
 
 enum loss_source {
     LOSS_UNKNOWN,
@@ -23,8 +22,8 @@ struct round_trips {
 
 /* From one host to another, as the second saw it. */
 struct path_figures {
-    uint32_t from;
-    uint32_t to; /* zero for a capture */
+    ip_address from;
+    ip_address to; /* zero for a capture */
     uint64_t received;
     enum loss_source loss_source;
     uint64_t lost; /* by the network alone */
@@ -52,8 +51,8 @@ struct timeline_second {
 
 /* What one path lost in one second of the timeline. */
 struct path_second {
-    uint32_t from;
-    uint32_t to;
+    ip_address from;
+    ip_address to;
     uint32_t second;
     uint64_t lost;
 };
@@ -73,8 +72,8 @@ struct ramp_step {
     double loss;              /* the worst anywhere, wherever it was dropped */
     uint64_t round_trip_ns;   /* the slowest; zero if there was none */
     enum bottleneck bottleneck;
-    uint32_t at_host; /* that gave way, or that the path leads to */
-    uint32_t from_host;
+    ip_address at_host; /* that gave way, or that the path leads to */
+    ip_address from_host;
 };
 
 enum {
@@ -100,7 +99,7 @@ struct path_limits {
 
 /* All zero is unknown. It owns its arrays. */
 struct network_figures {
-    uint32_t *hosts; /* that measured */
+    ip_address *hosts; /* that measured */
     uint32_t host_count;
     bool is_group; /* so every host should have heard every other */
     struct path_figures *paths;

@@ -2,8 +2,7 @@
  */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "base/ip_address.h"
 
 enum {
     HOSTS_MAX = 1280 /* any more are played with, and not measured */
@@ -25,7 +24,7 @@ enum host_count {
 };
 
 struct host_traffic {
-    uint32_t address;
+    ip_address address;
     uint32_t largest_batch; /* of datagrams in one read, which the kernel would drop as one */
     uint64_t of[HOST_COUNTS];
     uint64_t last_arrival_ns;

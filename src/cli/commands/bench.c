@@ -23,6 +23,7 @@ static const struct benchmark {
     {"latency", bench_latency, AIMING},
     {"throughput", bench_throughput, AIMING},
     {"scale", bench_scale, BIT(ROBOTS) | BIT(NODES)},
+    {"relay", bench_relay, 0},
     {"scenarios", bench_scenarios,
      BIT(ROBOTS) | BIT(PROTOCOL) | BIT(SCENARIO) | BIT(IDLE) | BIT(SEED) | BIT(ROUND)},
     {"window", bench_window, BIT(UI) | BIT(SEED)},
@@ -60,7 +61,8 @@ static unsigned choose(const struct options *options, struct error *error)
         if (which == COUNT_OF(benchmarks)) {
             return FAIL(
                 error,
-                "unknown benchmark '%.80s'; give latency, throughput, scale, scenarios or window",
+                "unknown benchmark '%.80s'; give latency, throughput, scale, relay, scenarios or "
+                "window",
                 options->operands[i]);
         }
         chosen |= 1U << which;

@@ -11,6 +11,7 @@ enum exit_status {
 
 int command_play(struct options *options); /* and watch */
 int command_swarm(struct options *options);
+int command_games(struct options *options);
 int command_serve(struct options *options);
 int command_bench(struct options *options);
 int command_replay(struct options *options);

@@ -2,14 +2,14 @@
 #include "base/text/text.h"
 #include "cli/commands/commands.h"
 #include "cli/output/console.h"
-#include "engine/render/group_scan.h"
+#include "cli/output/game_table.h"
 #include "net/address.h"
 #include "net/clock.h"
 #include "net/interfaces/link_watch.h"
 #include "net/interfaces/reverse_path_filter.h"
+#include "options/network_setup.h"
 #include "options/parser.h"
 #include "options/setup.h"
-#include "protocol/registry.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -18,7 +18,6 @@
 
 enum {
     DEFAULT_SECONDS = 5,
-    SCANS_MAX = 96,
     NAMES_SHOWN = 6
 };
 
@@ -27,8 +26,7 @@ struct diagnosis {
     const struct options *options;
     struct session_config session;
     struct interface_list interfaces;
-    struct group_scan scans[SCANS_MAX];
-    size_t scan_count;
+    struct game_finder *finder;
     uint64_t reverse_path_drops; /* while it listened */
 };
 
@@ -47,62 +45,22 @@ static void print_interfaces(const struct diagnosis *diagnosis, const struct int
     const char *reason = chosen->kind == INTERFACE_LOOPBACK
                              ? "no network is usable"
                              : "wired beats wireless, and both beat container bridges and tunnels";
-    printf("  %s is chosen because %s\n\n", chosen->name,
-           option_given(diagnosis->options, OPTION_INTERFACE) ? "--interface names it" : reason);
+    printf("  %s is chosen because %s\n%s\n", chosen->name,
+           option_given(diagnosis->options, OPTION_INTERFACE) ? "--interface names it" : reason,
+           chosen->is_ipv6 && !option_given(diagnosis->options, OPTION_GROUP)
+               ? "  IPv6 is used because there is no IPv4; a machine that has both needs the same "
+                 "--group\n"
+               : "");
 }
 
-static void look_at(struct diagnosis *diagnosis, const struct protocol *protocol,
-                    const struct interface *interface, uint32_t address, uint16_t port)
-{
-    struct udp_config udp = {.interface = *interface, .group = endpoint_of(address, port)};
-    for (size_t i = 0; i < diagnosis->scan_count; i++) {
-        const struct udp_config *known = &diagnosis->scans[i].udp.config;
-        if (known->interface.index == interface->index && known->group == udp.group) {
-            return;
-        }
-    }
-    if (diagnosis->scan_count < SCANS_MAX &&
-        interface_obstacle(interface, address_is_multicast(address)) == NULL) {
-        diagnosis->scan_count += group_scan_open(&diagnosis->scans[diagnosis->scan_count], protocol,
-                                                 &diagnosis->session, &udp, &(struct error){0});
-    }
-}
-
-static uint32_t default_group(const struct protocol *protocol)
-{
-    uint32_t address = 0;
-    address_parse(protocol->default_group, &address);
-    return address;
-}
-
-static void look_on(struct diagnosis *diagnosis, const struct interface *interface)
+/* A game may be on another interface, broadcast, or speak another protocol. */
+static void look_elsewhere(struct diagnosis *diagnosis, endpoint wanted)
 {
     const struct options *options = diagnosis->options;
-    endpoint wanted = diagnosis->scans[0].udp.config.group;
-    bool place_given = option_given(options, OPTION_GROUP) || option_given(options, OPTION_PORT);
-    look_at(diagnosis, options->protocol, interface, endpoint_address(wanted),
-            endpoint_port(wanted));
-    for (size_t i = 0; protocols[i] != NULL; i++) {
-        const struct protocol *protocol = protocols[i];
-        if (protocol == options->protocol || (!place_given && protocol->default_group != NULL)) {
-            uint16_t port =
-                protocol == options->protocol ? endpoint_port(wanted) : protocol->default_port;
-            look_at(diagnosis, protocol, interface, default_group(protocol), port);
-            look_at(diagnosis, protocol, interface, INADDR_BROADCAST, port);
-            look_at(diagnosis, protocol, interface, interface->address | ~interface->netmask, port);
-        }
-    }
-}
-
-/* A game may be on another interface, broadcast, or speak another protocol. These only listen. */
-static void look_elsewhere(struct diagnosis *diagnosis)
-{
-    for (size_t i = 0; i < diagnosis->interfaces.count; i++) {
-        const struct interface *interface = &diagnosis->interfaces.items[i];
-        if (!option_given(diagnosis->options, OPTION_INTERFACE) ||
-            interface->index == diagnosis->scans[0].udp.config.interface.index) {
-            look_on(diagnosis, interface);
-        }
+    game_finder_scan_port(diagnosis->finder, options->protocol, &diagnosis->session,
+                          endpoint_address(wanted), endpoint_port(wanted));
+    if (!option_given(options, OPTION_GROUP) && !option_given(options, OPTION_PORT)) {
+        game_finder_scan_all(diagnosis->finder, &diagnosis->session);
     }
 }
 
@@ -116,13 +74,11 @@ static void listen_all(struct diagnosis *diagnosis)
     fflush(stdout);
     do {
         if (clock_now_ns() >= probe_ns) {
-            group_scan_probe(&diagnosis->scans[0]);
+            group_scan_probe(&diagnosis->finder->scans[0]);
             probe_ns = clock_now_ns() + PROBE_INTERVAL_NS;
         }
         clock_sleep(20 * NS_PER_MS);
-        for (size_t i = 0; i < diagnosis->scan_count; i++) {
-            group_scan_listen(&diagnosis->scans[i]);
-        }
+        game_finder_poll(diagnosis->finder);
     } while (clock_now_ns() < end_ns && console_stop_requests() == 0);
     diagnosis->reverse_path_drops = reverse_path_drops() - drops_before;
 }
@@ -178,19 +134,17 @@ static void advise_on_reverse_path(const char *interface)
         interface, interface);
 }
 
-static void advise_on_game_elsewhere(const struct group_scan *scan)
+/* One on another machine; on loopback, any. */
+static const struct found_game *find_game_elsewhere(const struct game_finder *finder)
 {
-    char address[ENDPOINT_TEXT_SIZE];
-    endpoint group = scan->udp.config.group;
-    printf("  There is a game elsewhere. Run `mazewar play --interface %s --protocol %s",
-           scan->udp.config.interface.name, scan->protocol->name);
-    if (endpoint_address(group) != default_group(scan->protocol)) {
-        printf(" --group %s", address_text(endpoint_address(group), address));
+    for (const struct found_game *game = finder->list.games;
+         game < finder->list.games + finder->list.count; game++) {
+        const struct interface *interface = game_finder_interface(finder, game);
+        if (game->host != interface->address || interface->kind == INTERFACE_LOOPBACK) {
+            return game;
+        }
     }
-    if (endpoint_port(group) != scan->protocol->default_port) {
-        printf(" --port %u", endpoint_port(group));
-    }
-    puts(total_from_afar(scan).playing > 0 ? "`." : "`, with its --key-file.");
+    return NULL;
 }
 
 static void advise_on_silence(const struct group_scan *main, const char *rule)
@@ -210,17 +164,19 @@ static void advise_on_silence(const struct group_scan *main, const char *rule)
            "  3. Some Wi-Fi filters multicast, and a snooping switch without an IGMP querier "
            "forgets a group after\n"
            "     some minutes. Broadcast gets round both: pass --group 255.255.255.255 on every "
-           "machine.\n",
-           rule);
-    if (reverse_path_is_filtered(interface->name)) {
-        fputs("  4. ", stdout);
+           "machine.\n"
+           "  4. Across subnets, a VPN or isolated clients, run `mazewar serve --protocol %s` on a "
+           "machine that all\n     can reach, and pass its address as --server.\n",
+           rule, main->protocol->name);
+    if (!interface->is_ipv6 && reverse_path_is_filtered(interface->name)) {
+        fputs("  5. ", stdout);
         advise_on_reverse_path(interface->name);
     }
 }
 
 static void advise(const struct diagnosis *diagnosis)
 {
-    const struct group_scan *main = &diagnosis->scans[0];
+    const struct group_scan *main = &diagnosis->finder->scans[0];
     struct heard_host heard = total_from_afar(main);
     struct error rule;
     firewall_advice(endpoint_port(main->udp.config.group), &rule);
@@ -239,13 +195,12 @@ static void advise(const struct diagnosis *diagnosis)
         puts("`; if others do not see you, run doctor on their machines.");
         return;
     }
-    for (const struct group_scan *scan = main + 1; scan < diagnosis->scans + diagnosis->scan_count;
-         scan++) {
-        heard = total_from_afar(scan);
-        if (heard.playing + heard.sealed > 0) {
-            advise_on_game_elsewhere(scan);
-            return;
-        }
+    const struct found_game *game = find_game_elsewhere(diagnosis->finder);
+    if (game != NULL) {
+        fputs("  There is a game elsewhere. Run `", stdout);
+        game_table_print_command(diagnosis->finder, game, diagnosis->options, stdout);
+        puts("`.");
+        return;
     }
     if (diagnosis->reverse_path_drops > 0) {
         printf("  Nobody was heard, and meanwhile reverse-path filtering dropped %" PRIu64
@@ -261,28 +216,30 @@ static int examine(struct diagnosis *diagnosis, const struct udp_config *udp)
 {
     struct error error;
     char group[ENDPOINT_TEXT_SIZE];
-    struct group_scan *main = &diagnosis->scans[0];
-    interface_list_read(&diagnosis->interfaces);
+    struct group_scan *main = &diagnosis->finder->scans[0];
+    interface_list_read(&diagnosis->interfaces, endpoint_address(udp->group));
     print_interfaces(diagnosis, &udp->interface);
-    if (!group_scan_open(main, diagnosis->options->protocol, &diagnosis->session, udp, &error)) {
+    if (!game_finder_scan(diagnosis->finder, diagnosis->options->protocol, &diagnosis->session, udp,
+                          &error)) {
         return console_fail(EXIT_FAILED, &error);
     }
-    diagnosis->scan_count = 1;
     printf("join      ok: %s on %s\n", endpoint_text(udp->group, group), udp->interface.name);
     printf("buffer    %d KiB%s\n", main->udp.socket_buffer_bytes / 1024,
            main->udp.socket_buffer_bytes < UDP_BUFFER_WANTED_BYTES
                ? "; enough to play, but for a large swarm raise net.core.rmem_max"
                : "");
     printf("rp_filter %s\n", reverse_path_is_filtered(udp->interface.name) ? "on" : "off");
-    look_elsewhere(diagnosis);
+    look_elsewhere(diagnosis, udp->group);
     listen_all(diagnosis);
     printf("loopback  %s: %u of %u probes came back\n\nheard\n",
            main->probes_returned > 0 ? "ok" : "FAILED", main->probes_returned, main->probes_sent);
-    for (size_t i = 0; i < diagnosis->scan_count; i++) {
-        if (i == 0 || diagnosis->scans[i].host_count > 0) {
-            print_heard(&diagnosis->scans[i]);
+    for (size_t i = 0; i < diagnosis->finder->scan_count; i++) {
+        if (i == 0 || diagnosis->finder->scans[i].host_count > 0) {
+            print_heard(&diagnosis->finder->scans[i]);
         }
     }
+    puts(diagnosis->finder->list.count > 0 ? "\ngames" : "\ngames\n  none");
+    game_table_print(diagnosis->finder, diagnosis->options, stdout);
     advise(diagnosis);
     return main->probes_returned > 0 ? EXIT_FINE : EXIT_FAILED;
 }
@@ -298,10 +255,11 @@ int command_doctor(struct options *options)
         return console_fail(EXIT_FAILED, &error);
     }
     diagnosis->options = options;
-    int status = examine(diagnosis, &udp);
-    for (size_t i = 0; i < diagnosis->scan_count; i++) {
-        group_scan_close(&diagnosis->scans[i]);
-    }
+    diagnosis->finder = game_finder_open(
+        &(struct finder_config){.interface = options->text[OPTION_INTERFACE]}, &error);
+    int status =
+        diagnosis->finder != NULL ? examine(diagnosis, &udp) : console_fail(EXIT_FAILED, &error);
+    game_finder_close(diagnosis->finder);
     setup_release(&diagnosis->session);
     free(diagnosis);
     return status;

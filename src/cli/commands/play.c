@@ -2,6 +2,7 @@
 #include "base/text/text.h"
 #include "cli/commands/commands.h"
 #include "cli/game_screen.h"
+#include "cli/game_search.h"
 #include "cli/node_run.h"
 #include "cli/output/console.h"
 #include "cli/output/output_file.h"
@@ -21,8 +22,7 @@ static void follow_headless(struct run *run)
         run_describe_paths(run, &paths);
         uint32_t players = node_view(run->node_group.nodes[0])->player_count;
         console_progress("%u player%s, %llu packets received, %llu dropped%s", players,
-                         plural(players),
-                         (unsigned long long)counts.of[COUNT_RECEIVED],
+                         plural(players), (unsigned long long)counts.of[COUNT_RECEIVED],
                          (unsigned long long)counts_dropped(&counts), paths.text);
         node_release_view(run->node_group.nodes[0]);
         run_wait(run, 20 * NS_PER_MS);
@@ -56,6 +56,16 @@ static int take_part(const struct options *options, struct node_config *config,
                     "or `mazewar watch`");
         return EXIT_FAILED;
     }
+    struct error news = {""};
+    if (game_search_is_needed(options) && !game_search(config, options, &news, &run.error)) {
+        screen_close(&screen);
+        return console_fail(EXIT_FAILED, &run.error);
+    }
+    if (has_display) {
+        game_search_widen_lobby(config, options);
+    } else if (news.text[0] != '\0') {
+        console_say("%s", news.text);
+    }
     config->snapshot_interval_ns = (has_display ? 8 : 50) * NS_PER_MS;
     config->events_wanted |= has_display ? SCENE_EVENTS : 0;
 
@@ -64,7 +74,7 @@ static int take_part(const struct options *options, struct node_config *config,
     if (run_start(&run, options, config, monitor)) {
         buffer_bytes = node_socket(run.node_group.nodes[0])->socket_buffer_bytes;
         if (has_display) {
-            screen_follow(&screen, &run);
+            screen_follow(&screen, &run, news.text);
         } else {
             follow_headless(&run);
         }
@@ -90,7 +100,8 @@ int command_play(struct options *options)
     struct output json = {0};
     bool ready = setup_node(&config, options, true, &error) &&
                  output_open(&json, options->text[OPTION_JSON], &error);
-    if (ready && config.udp.may_roam && config.protocol->transport == TRANSPORT_GROUP) {
+    if (ready && config.udp.may_roam && config.udp.relay == 0 &&
+        config.protocol->transport == TRANSPORT_GROUP) {
         interface_search_choose(&config.udp, config.protocol);
     }
     struct monitor *monitor = ready ? monitor_create(&error) : NULL;

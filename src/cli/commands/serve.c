@@ -1,10 +1,11 @@
-/* `mazewar serve`: a protocol's server, with its log on standard error. */
+/* `mazewar serve`: a protocol's server or a relay, with its log on standard error. */
 #include "cli/commands/commands.h"
 #include "cli/node_run.h"
 #include "cli/output/console.h"
 #include "cli/output/output_file.h"
 #include "net/clock.h"
 #include "options/setup.h"
+#include "protocol/relay/server.h"
 #include "report/resource_usage.h"
 
 #define LOAD_INTERVAL_NS (5 * NS_PER_S)
@@ -50,7 +51,9 @@ static int serve(const struct options *options, struct node_config *config, stru
                  struct output *json)
 {
     struct run run;
-    monitor_equip(monitor, config);
+    if (!options_run_relay(options)) { /* paths end at the players, not here */
+        monitor_equip(monitor, config);
+    }
     if (run_start(&run, options, config, monitor)) {
         struct meter meter = {.read_ns = clock_now_ns(), .cpu_s = usage_now().cpu_s};
         invite(&run, config->protocol);
@@ -72,6 +75,21 @@ static int serve(const struct options *options, struct node_config *config, stru
     return status;
 }
 
+static void become_relay(struct node_config *config, const struct options *options)
+{
+    const struct udp_config *udp = &config->udp;
+    ip_address group = endpoint_address(udp->group);
+    config->session.relay = (struct relay_terms){
+        .game = options->protocol,
+        .group = udp->group,
+        .side_group = side_group(group, !address_is_multicast(group)),
+        .lan_address = udp->interface.address,
+        .lan_netmask = udp->interface.netmask,
+    };
+    config->protocol = &relay_protocol;
+    config->tick_hz = option_given(options, OPTION_TICK) ? options->tick_hz : TICK_HZ_MIN;
+}
+
 int command_serve(struct options *options)
 {
     struct error error;
@@ -80,6 +98,9 @@ int command_serve(struct options *options)
     bool ready = setup_node(&config, options, true, &error) &&
                  output_open(&json, options->text[OPTION_JSON], &error);
     config.protocol = options->protocol->server;
+    if (options_run_relay(options)) {
+        become_relay(&config, options);
+    }
     struct monitor *monitor = ready ? monitor_create(&error) : NULL;
     int status = monitor != NULL ? serve(options, &config, monitor, &json)
                                  : console_fail(EXIT_FAILED, &error);

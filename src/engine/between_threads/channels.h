@@ -53,7 +53,7 @@ struct channels {
     alignas(CACHE_LINE) _Atomic bool stopping;
     _Atomic enum phase phase;
     _Atomic bool is_out_of_memory;
-    _Atomic uint32_t own_address;
+    _Atomic ip_address own_address;
     uint64_t first_tick_ns; /* these two are set before the threads start */
     uint64_t tick_ns;
 };

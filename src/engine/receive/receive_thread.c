@@ -2,7 +2,9 @@
 #include "engine/receive/receive_thread.h"
 
 #include "engine/thread.h"
+#include "net/address.h"
 #include "net/clock.h"
+#include "net/relayed_reads.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -58,6 +60,9 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
     arrivals_init(&receiver->arrivals, region, config->meters_arrivals ? config->meter : NULL,
                   config->protocol->sequences);
     receiver->socket = sockets->udp.fd;
+    receiver->bridge = sockets->bridge;
+    receiver->hears_relays = config->protocol->transport == TRANSPORT_GROUP;
+    receiver->relay = config->udp.relay;
     if (sockets->streams != NULL) {
         receiver->socket = sockets->streams->epoll;
         stream_reader_init(&receiver->streams, region, sockets->streams);
@@ -67,7 +72,7 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
     if (region->failed || !add_buffers(receiver)) {
         return FAIL(error, "out of memory");
     }
-    if (sockets->streams == NULL) {
+    if (sockets->streams == NULL && sockets->bridge == NULL) {
         receiver->is_update = config->protocol->is_update;
         return fcntl(receiver->socket, F_SETFL, 0) == 0;
     }
@@ -94,7 +99,7 @@ void receiver_wake(struct receiver *receiver)
 
 static bool sleeps_in_receive(const struct receiver *receiver)
 {
-    return receiver->idle == IDLE_BLOCK && receiver->streams.table == NULL;
+    return receiver->idle == IDLE_BLOCK && receiver->wake_fd < 0;
 }
 
 bool receiver_is_between_reads(const struct receiver *receiver)
@@ -109,6 +114,10 @@ static unsigned receive(struct receiver *receiver, struct receive_buffer *receiv
     atomic_store_explicit(&receiver->is_reading, true, memory_order_relaxed);
     if (receiver->streams.table != NULL) {
         return stream_reader_receive(&receiver->streams, receive_buffers, count);
+    }
+    if (receiver->bridge != NULL) { /* a flood on either side leaves the other some buffers */
+        unsigned got = lan_bridge_read(receiver->bridge, receive_buffers, count / 2);
+        return got + receive_buffers_read(receiver->socket, receive_buffers + got, count - got);
     }
     return may_wait ? receive_buffers_await(receiver->socket, receive_buffers, count)
                     : receive_buffers_read(receiver->socket, receive_buffers, count);
@@ -139,13 +148,31 @@ static void wake_simulation(struct receiver *receiver, const struct receive_buff
     }
 }
 
-/* Buffers are only ever refilled by this thread, so it may still read those that it has passed on.
- */
-static void meter_arrivals(struct receiver *receiver, const struct receive_buffer *receive_buffers,
-                           unsigned count)
+static void meter_relayed(struct receiver *receiver, struct receive_buffer rest, bool was_dropped)
 {
-    arrivals_take(&receiver->arrivals, receive_buffers, count);
-    uint32_t own_address =
+    struct receive_buffer run;
+    for (enum run_kind kind; (kind = read_next_run(&rest, receiver->relay, &run)) != RUN_END;) {
+        if (kind == RUN_GAME) {
+            arrivals_take(&receiver->arrivals, &run, 1, was_dropped);
+        }
+    }
+}
+
+/* Only this thread refills buffers, so it may still read those that it has passed on. */
+static void meter_arrivals(struct receiver *receiver, const struct receive_buffer *receive_buffers,
+                           unsigned count, bool were_dropped)
+{
+    unsigned metered = 0;
+    for (unsigned i = 0; i < count && receiver->hears_relays; i++) {
+        if (read_is_relayed(&receive_buffers[i], receiver->relay)) {
+            arrivals_take(&receiver->arrivals, receive_buffers + metered, i - metered,
+                          were_dropped);
+            meter_relayed(receiver, receive_buffers[i], were_dropped);
+            metered = i + 1;
+        }
+    }
+    arrivals_take(&receiver->arrivals, receive_buffers + metered, count - metered, were_dropped);
+    ip_address own_address =
         atomic_load_explicit(&receiver->channels->own_address, memory_order_relaxed);
     for (unsigned i = 0; i < count; i++) {
         if (endpoint_address(receive_buffers[i].from) != own_address) {
@@ -179,14 +206,12 @@ static bool wait_or_discard(struct receiver *receiver)
         receive_buffers[i].bytes = receiver->discard + (size_t)i * BUFFER_STRIDE;
     }
     unsigned count = receive(receiver, receive_buffers, DISCARD_BUFFERS, false);
-    for (unsigned i = 0; i < count && atomic_load(&receiver->channels->phase) != PHASE_LEFT; i++) {
-        uint32_t datagrams = receive_buffer_count_in(&receive_buffers[i], &receiver->counters);
-        counters_add(&receiver->counters, COUNT_DROPPED_RING, datagrams);
-        metered_host_add(
-            traffic_meter_host(receiver->arrivals.meter, endpoint_address(receive_buffers[i].from)),
-            HOST_DROPPED_RING, datagrams);
+    bool has_left = atomic_load(&receiver->channels->phase) == PHASE_LEFT;
+    for (unsigned i = 0; i < count && !has_left; i++) {
+        counters_add(&receiver->counters, COUNT_DROPPED_RING,
+                     receive_buffer_count_in(&receive_buffers[i], &receiver->counters));
     }
-    meter_arrivals(receiver, receive_buffers, count);
+    meter_arrivals(receiver, receive_buffers, count, !has_left);
     if (count == 0) {
         clock_sleep(STARVED_NAP_NS);
     }
@@ -219,7 +244,7 @@ static bool cycle(struct receiver *receiver)
     if (count > 0 && receiver->idle == IDLE_BLOCK) {
         wake_simulation(receiver, receive_buffers, count);
     }
-    meter_arrivals(receiver, receive_buffers, count);
+    meter_arrivals(receiver, receive_buffers, count, false);
     return count == batch;
 }
 
@@ -248,10 +273,16 @@ static void idle(struct receiver *receiver)
         sched_yield();
     } else if (receiver->idle == IDLE_BATCH) {
         sleep_until_next_batch(receiver);
-    } else if (receiver->streams.table != NULL) {
+    } else if (receiver->wake_fd >= 0) {
+        const struct lan_bridge *bridge = receiver->bridge;
         struct pollfd watched[] = {{.fd = receiver->socket, .events = POLLIN},
-                                   {.fd = receiver->wake_fd, .events = POLLIN}};
+                                   {.fd = receiver->wake_fd, .events = POLLIN},
+                                   {.fd = bridge != NULL ? bridge->game.fd : -1, .events = POLLIN},
+                                   {.fd = bridge != NULL ? bridge->side.fd : -1, .events = POLLIN}};
         poll(watched, COUNT_OF(watched), STREAM_SWEEP_MS);
+        if (watched[0].revents & POLLERR) {
+            socket_forget_errors(receiver->socket);
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 #include "net/bundle.h"
 #include "net/clock.h"
 #include "net/entropy.h"
+#include "net/relayed_reads.h"
 
 #include <string.h>
 
@@ -38,13 +39,11 @@ void group_scan_probe(struct group_scan *scan)
     uint8_t probe[PROBE_BYTES];
     memcpy(probe, probe_mark, sizeof probe_mark);
     store_u64(probe + sizeof probe_mark, scan->probe_id);
-    struct sockaddr_in group = endpoint_to_socket(scan->udp.config.group);
-    scan->probes_sent +=
-        sendto(scan->udp.fd, probe, sizeof probe, 0, (struct sockaddr *)&group, sizeof group) > 0;
+    scan->probes_sent += socket_send(scan->udp.fd, scan->udp.config.group, probe, sizeof probe);
 }
 
 /* When the list is full, the last entry stands for everyone else. */
-static struct heard_host *find_host(struct group_scan *scan, uint32_t address)
+static struct heard_host *find_host(struct group_scan *scan, ip_address address)
 {
     uint32_t i = 0;
     while (i < scan->host_count && i < GROUP_SCAN_HOSTS_MAX - 1 &&
@@ -103,23 +102,31 @@ static void take_in(struct group_scan *scan, const struct packet *packet)
         host->probes++;
     } else if (seal_is_present(packet->bytes, packet->length)) {
         host->sealed++;
-    } else if (has_spectator(scan) && is_of_game(&scan->spectator, *packet)) {
-        host->playing++;
+        scan->sealed = (struct last_heard){host->address, clock_now_ns()};
     } else {
-        host->foreign++;
+        bool is_playing = has_spectator(scan) && is_of_game(&scan->spectator, *packet);
+        host->playing += is_playing;
+        host->foreign += !is_playing;
+        if (is_playing || scan->protocol->inspect(packet->bytes, packet->length, false,
+                                                  &(struct packet_summary){0})) {
+            scan->open = (struct last_heard){host->address, clock_now_ns()};
+        }
     }
 }
 
 void group_scan_listen(struct group_scan *scan)
 {
     for (int i = 0; i < PACKETS_PER_LISTEN; i++) {
-        uint8_t bytes[PADDED_SIZE_MAX];
-        struct sockaddr_in from = {0};
-        ssize_t length = recvfrom(scan->udp.fd, bytes, sizeof bytes, 0, (struct sockaddr *)&from,
-                                  &(socklen_t){sizeof from});
-        if (length < 0) {
+        uint8_t bytes[RECEIVE_BUFFER_BYTES];
+        struct receive_buffer received = {.bytes = bytes};
+        struct receive_buffer run;
+        if (receive_buffers_read(scan->udp.fd, &received, 1) == 0) {
             return;
         }
-        take_in(scan, &(struct packet){bytes, (size_t)length, endpoint_from_socket(&from)});
+        if (read_next_run(&received, 0, &run) == RUN_GAME) {
+            take_in(scan, &(struct packet){.bytes = bytes,
+                                           .length = run.length - run.trailer_bytes,
+                                           .from = run.from});
+        }
     }
 }

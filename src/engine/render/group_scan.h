@@ -9,11 +9,16 @@ enum {
 };
 
 struct heard_host {
-    uint32_t address;
+    ip_address address;
     uint64_t playing; /* packets of each kind */
     uint64_t sealed;
     uint64_t probes;
     uint64_t foreign;
+};
+
+struct last_heard {
+    ip_address host;
+    uint64_t at_ns; /* zero if never */
 };
 
 struct group_scan {
@@ -26,6 +31,8 @@ struct group_scan {
     uint32_t probes_returned;
     struct heard_host hosts[GROUP_SCAN_HOSTS_MAX];
     uint32_t host_count;
+    struct last_heard open; /* a packet of the protocol, in whatever maze */
+    struct last_heard sealed;
 };
 
 /* `session` outlives the scan. */
@@ -34,7 +41,7 @@ bool group_scan_open(struct group_scan *scan, const struct protocol *protocol,
                      struct error *error);
 void group_scan_close(struct group_scan *scan);
 
-/* Sends a datagram that no protocol accepts. It tests loopback, and other surveys hear it. */
+/* Sends a datagram that no protocol accepts. It tests loopback, and other scans hear it. */
 void group_scan_probe(struct group_scan *scan);
 
 bool group_scan_is_probe(const struct packet *packet);

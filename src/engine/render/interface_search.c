@@ -15,7 +15,7 @@ void interface_search_open(struct interface_search *search, const struct protoco
                            const struct udp_config *udp, int except)
 {
     struct interface_list list;
-    interface_list_read(&list);
+    interface_list_read(&list, endpoint_address(udp->group));
     struct udp_config config = *udp;
     config.no_offload = true;
     search->protocol = protocol;

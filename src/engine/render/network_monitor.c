@@ -1,13 +1,16 @@
 /* The side channel's socket, with its seals and injected faults, and readings of the meter. */
 #include "engine/render/network_monitor.h"
 
+#include "engine/relay_link.h"
+#include "engine/render/own_listing.h"
 #include "net/address.h"
 #include "net/batch_sender.h"
 #include "net/clock.h"
 #include "net/delay_line.h"
 #include "net/entropy.h"
 #include "net/interfaces/link_watch.h"
-#include "net/receive_buffer.h"
+#include "net/relayed_reads.h"
+#include "protocol/side_channel/announcer.h"
 
 #include <poll.h>
 #include <sys/mman.h>
@@ -39,6 +42,7 @@ struct monitor {
     struct error trouble;
     struct udp_socket udp;
     struct link_watch link;
+    struct relay_link relay_link;
     uint64_t remote_heard_ns;
     struct counters counters;
     struct sender sender;
@@ -49,6 +53,7 @@ struct monitor {
     uint8_t buffer[RECEIVE_BUFFER_BYTES];
 
     struct side_channel channel;
+    struct announcer announcer;
     struct traffic_reading reading;
     uint64_t reading_due_ns;
     uint32_t retries;
@@ -74,12 +79,14 @@ struct monitor *monitor_create(struct error *error)
     monitor->shared = shared;
     monitor->udp.fd = -1;
     monitor->started_ns = NEVER;
+    monitor->announcer.due_ns = NEVER;
     return monitor;
 }
 
 void monitor_destroy(struct monitor *monitor)
 {
     if (monitor != NULL) {
+        relay_link_leave(&monitor->relay_link);
         udp_close(&monitor->udp);
         munmap(monitor->shared, sizeof *monitor->shared);
         region_release(&monitor->region);
@@ -109,23 +116,32 @@ static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t leng
 static bool open_socket(struct monitor *monitor, const struct node_config *config,
                         struct error *error)
 {
-    uint32_t game = endpoint_address(config->udp.group);
-    bool is_broadcast =
-        config->protocol->transport == TRANSPORT_GROUP && !address_is_multicast(game);
+    ip_address game = endpoint_address(config->udp.group);
+    bool is_on_group = config->protocol->transport == TRANSPORT_GROUP ||
+                       config->protocol->transport == TRANSPORT_RELAY;
     struct udp_config udp = config->udp;
-    udp.group = is_broadcast ? endpoint_of(game, SIDE_PORT) : SIDE_GROUP;
+    udp.group = side_group(game, is_on_group && !address_is_multicast(game));
+    udp.other_group =
+        udp.other_group != 0 ? endpoint_address(side_group(udp.other_group, false)) : 0;
     udp.is_unicast = false;
     udp.padded_size = 0;
     udp.bundles = false;
     udp.no_offload = true;
-    udp.may_roam = false;
-    if (address_is_loopback(game) && !interface_choose(&udp.interface, "lo", true, error)) {
+    udp.may_roam = udp.may_roam && udp.relay != 0;
+    if (address_is_loopback(game) &&
+        !interface_choose(&udp.interface, "lo", endpoint_address(udp.group), error)) {
         return false;
     }
-    if (config->protocol->transport == TRANSPORT_GROUP && udp.group == config->udp.group) {
+    if (is_on_group && udp.group == config->udp.group) {
         return FAIL(error, "the game itself is on its port, %d", SIDE_PORT);
     }
-    return udp_open(&monitor->udp, &udp, error);
+    if (udp_open(&monitor->udp, &udp, error) &&
+        !relay_link_join(&monitor->relay_link, &monitor->udp, config->protocol->name, RELAY_SIDE,
+                         error)) {
+        monitor->relay_link.udp = NULL;
+        udp_close(&monitor->udp);
+    }
+    return monitor->udp.fd >= 0;
 }
 
 bool monitor_open(struct monitor *monitor, const struct node_config *config, bool speaks,
@@ -180,18 +196,57 @@ struct side_channel *monitor_channel(struct monitor *monitor)
     return &monitor->channel;
 }
 
+/* A query is never sealed, so that anyone can learn that a private game exists. */
+static void tell_announcer(struct monitor *monitor, const struct packet *packet, bool is_authentic)
+{
+    struct side_channel *channel = &monitor->channel;
+    struct side_datagram datagram;
+    bool has_a_game =
+        channel->status.serves ||
+        (channel->config.protocol->transport == TRANSPORT_GROUP && channel->config.speaks);
+    if (has_a_game && monitor->node_group != NULL &&
+        side_decode(packet->bytes, packet->length, &datagram) &&
+        (is_authentic || datagram.has_query)) {
+        announcer_on_datagram(&monitor->announcer, channel, &datagram, clock_now_ns());
+    }
+}
+
+static void announce(struct monitor *monitor)
+{
+    struct side_channel *channel = &monitor->channel;
+    struct side_announcement announcements[LISTINGS_MAX];
+    uint32_t count = own_listings(monitor->node_group, channel->config.protocol, announcements);
+    monitor->announcer.due_ns = NEVER;
+    for (uint32_t i = 0; i < count && channel->status.stage != SIDE_GONE; i++) {
+        uint8_t bytes[SIDE_DATAGRAM_MAX];
+        on_send(monitor, EVERYONE, bytes,
+                announcer_write(&monitor->announcer, channel, &announcements[i], bytes,
+                                clock_now_ns()));
+        if (monitor->udp.config.has_key) {
+            struct side_announcement public = own_listing_in_public(&announcements[i]);
+            socket_send(
+                monitor->udp.fd, monitor->udp.config.group, bytes,
+                announcer_write(&monitor->announcer, channel, &public, bytes, clock_now_ns()));
+        }
+    }
+}
+
 static void deliver(struct monitor *monitor, struct packet packet, uint64_t arrived_ns)
 {
     if (monitor->udp.config.has_key) {
         if (seal_check(&monitor->seals, packet.bytes, packet.length, clock_wall_ns() / NS_PER_MS) !=
             SEAL_GOOD) {
+            tell_announcer(monitor, &packet, false);
             return;
         }
         packet.length -= SEAL_BYTES;
     } else if (seal_is_present(packet.bytes, packet.length)) {
         return;
     }
-    if (side_channel_on_packet(&monitor->channel, &packet, arrived_ns) == VERDICT_APPLIED) {
+    enum verdict verdict = side_channel_on_packet(&monitor->channel, &packet, arrived_ns);
+    if (verdict == VERDICT_IGNORED) {
+        tell_announcer(monitor, &packet, true);
+    } else if (verdict == VERDICT_APPLIED) {
         bool is_remote = endpoint_address(packet.from) != monitor->channel.paths.own_address;
         monitor->remote_heard_ns = is_remote ? arrived_ns : monitor->remote_heard_ns;
         monitor->reading_due_ns = 0;
@@ -199,25 +254,40 @@ static void deliver(struct monitor *monitor, struct packet packet, uint64_t arri
     }
 }
 
+static void impair(struct monitor *monitor, const struct receive_buffer *received)
+{
+    struct packet packet = {.bytes = received->bytes,
+                            .length = received->length - received->trailer_bytes,
+                            .from = received->from};
+    if (!faults_any(&monitor->faults)) {
+        deliver(monitor, packet, received->arrived_ns);
+        return;
+    }
+    uint64_t delays_ns[2];
+    for (unsigned left = faults_judge(&monitor->faults, &monitor->fault_state, delays_ns); left > 0;
+         left--) {
+        delay_line_push(&monitor->delayed,
+                        (struct held){.due_ns = received->arrived_ns + delays_ns[left - 1],
+                                      .from = packet.from,
+                                      .length = (uint32_t)packet.length,
+                                      .bytes = packet.bytes});
+    }
+}
+
+/* The socket has no offload, so each read is one datagram. */
 static void receive(struct monitor *monitor)
 {
-    struct receive_buffer received = {.bytes = monitor->buffer};
-    for (int i = 0; i < DATAGRAMS_PER_POLL && monitor->udp.fd >= 0 &&
-                    receive_buffers_read(monitor->udp.fd, &received, 1) == 1;
-         i++) {
-        if (!faults_any(&monitor->faults)) {
-            deliver(monitor, (struct packet){received.bytes, received.length, received.from},
-                    received.arrived_ns);
-            continue;
+    for (int i = 0; i < DATAGRAMS_PER_POLL && monitor->udp.fd >= 0; i++) {
+        struct receive_buffer received = {.bytes = monitor->buffer};
+        struct receive_buffer run;
+        if (receive_buffers_read(monitor->udp.fd, &received, 1) == 0) {
+            break;
         }
-        uint64_t delays_ns[2];
-        for (unsigned left = faults_judge(&monitor->faults, &monitor->fault_state, delays_ns);
-             left > 0; left--) {
-            delay_line_push(&monitor->delayed,
-                            (struct held){.due_ns = received.arrived_ns + delays_ns[left - 1],
-                                          .from = received.from,
-                                          .length = received.length,
-                                          .bytes = received.bytes});
+        enum run_kind kind = read_next_run(&received, monitor->udp.config.relay, &run);
+        if (kind == RUN_GAME) {
+            impair(monitor, &run);
+        } else if (kind == RUN_CONTROL) {
+            relay_link_on_datagram(&monitor->relay_link, run.bytes, run.length, clock_now_ns());
         }
     }
     uint64_t now_ns = clock_now_ns();
@@ -257,12 +327,17 @@ static void take_reading(struct monitor *monitor)
 static void follow_game(struct monitor *monitor, uint64_t now_ns)
 {
     struct error ignored; /* the game's own socket tells the user */
+    if (monitor->udp.config.relay != 0) {
+        relay_link_poll(&monitor->relay_link, now_ns, &ignored);
+        return;
+    }
     if (monitor->node_group != NULL && monitor->node_group->count > 0 &&
         monitor->channel.config.protocol->transport == TRANSPORT_GROUP) {
-        const struct interface *interface =
-            &node_socket(monitor->node_group->nodes[0])->config.interface;
-        if (interface->index != monitor->udp.config.interface.index) {
-            udp_move(&monitor->udp, interface, &ignored);
+        const struct udp_config *game = &node_socket(monitor->node_group->nodes[0])->config;
+        if (game->interface.index != monitor->udp.config.interface.index ||
+            game->group != monitor->channel.config.game) {
+            udp_move(&monitor->udp, &game->interface, &ignored);
+            monitor->channel.config.game = game->group;
         }
     }
     link_watch_poll(&monitor->link, &monitor->udp, monitor->remote_heard_ns, now_ns, &ignored);
@@ -273,6 +348,9 @@ void monitor_poll(struct monitor *monitor)
 {
     struct side_channel *channel = &monitor->channel;
     receive(monitor);
+    if (clock_now_ns() >= monitor->announcer.due_ns) {
+        announce(monitor);
+    }
     if (clock_now_ns() < MIN(monitor->reading_due_ns, channel->due_ns)) {
         return;
     }
@@ -297,6 +375,7 @@ void monitor_wait(struct monitor *monitor, uint64_t until_ns)
     do {
         uint64_t due_ns = MIN(monitor->reading_due_ns, monitor->channel.due_ns);
         due_ns = MIN(due_ns, delay_line_next_ns(&monitor->delayed));
+        due_ns = MIN(due_ns, monitor->announcer.due_ns);
         uint64_t wait_ns = elapsed(clock_now_ns(), MIN(due_ns, until_ns));
         ppoll(&(struct pollfd){.fd = monitor->udp.fd, .events = POLLIN}, 1,
               &(struct timespec){(time_t)(wait_ns / NS_PER_S), (long)(wait_ns % NS_PER_S)}, NULL);
@@ -322,7 +401,7 @@ void monitor_announce_stage(struct monitor *monitor, enum side_stage stage)
     side_channel_announce(&monitor->channel, status, now_ns);
 }
 
-uint32_t monitor_find_older_peer(struct monitor *monitor)
+ip_address monitor_find_older_peer(struct monitor *monitor)
 {
     const struct path_table *table = &monitor->channel.paths;
     EACH_PATH(path, table) {

@@ -42,7 +42,7 @@ void monitor_wait(struct monitor *monitor, uint64_t until_ns);
 void monitor_announce_stage(struct monitor *monitor, enum side_stage stage);
 
 /* A host that plays in plain datagrams and is silent on the side channel; or zero. */
-uint32_t monitor_find_older_peer(struct monitor *monitor);
+ip_address monitor_find_older_peer(struct monitor *monitor);
 
 /* The ramp then runs as the monitor is polled, until it is done or the stage moves on. */
 bool monitor_begin_ramp(struct monitor *monitor, struct path_limits limits);

@@ -57,9 +57,32 @@ static bool spawn(struct node *node, const char *name, void *(*run)(void *), voi
     return started;
 }
 
+/* Members may come from any network, in either family, unless the relay is kept to loopback. */
+static bool open_relay_sockets(struct node *node, struct error *error)
+{
+    struct sockets *sockets = &node->sockets;
+    struct udp_config members = node->config.udp;
+    bool is_local = members.interface.kind == INTERFACE_LOOPBACK && !members.may_roam;
+    members.local =
+        endpoint_of(is_local ? members.interface.address : 0, endpoint_port(members.group));
+    members.group = 0;
+    members.is_unicast = members.shares_port = true;
+    node->config.udp.may_roam = false;
+    if (!udp_open(&sockets->udp, &members, error)) {
+        return false;
+    }
+    sockets->bridge = REGION_ARRAY(&node->region, struct lan_bridge, 1);
+    return sockets->bridge != NULL ? lan_bridge_open(sockets->bridge, &node->config.udp,
+                                                     node->config.session.relay.side_group, error)
+                                   : FAIL(error, "out of memory");
+}
+
 static bool open_sockets(struct node *node, struct error *error)
 {
     struct sockets *sockets = &node->sockets;
+    if (node->config.protocol->transport == TRANSPORT_RELAY) {
+        return open_relay_sockets(node, error);
+    }
     node->config.udp.is_unicast = node->config.protocol->transport == TRANSPORT_UNICAST;
     if (node->config.protocol->transport != TRANSPORT_STREAMS) {
         return udp_open(&sockets->udp, &node->config.udp, error);
@@ -144,7 +167,13 @@ struct node *node_start(const struct node_config *config, struct error *error)
 void node_maintain(struct node *node)
 {
     snapshot_store_reclaim(&node->channels.snapshots);
-    if (node->config.protocol->transport != TRANSPORT_GROUP) {
+    struct error news;
+    struct lan_bridge *bridge = node->sockets.bridge;
+    if (bridge != NULL && lan_bridge_maintain(bridge, clock_now_ns(), &news)) {
+        node->link_news = news;
+        node->channels.own_address = bridge->game.config.interface.address;
+    }
+    if (node->config.protocol->transport != TRANSPORT_GROUP || node->config.udp.relay != 0) {
         return;
     }
     const _Atomic uint64_t *counts = node->simulation.counters.of;
@@ -154,7 +183,6 @@ void node_maintain(struct node *node)
         .hears_strangers = counts[COUNT_UNAUTHENTIC] + counts[COUNT_REPLAYED] > 0,
     };
     node_release_view(node);
-    struct error news;
     if (node_link_poll(&node->link, &node->sockets.udp, node->config.protocol, hearing, &news)) {
         node->link_news = news;
         node->channels.own_address = node->sockets.udp.config.interface.address;
@@ -174,7 +202,7 @@ bool node_has_run_short(const struct node *node, struct error *error)
 
 bool node_is_offline(const struct node *node)
 {
-    return node->link.watch.offline;
+    return node->link.watch.offline || node->simulation.delivery.relay_link.is_lost;
 }
 
 void node_input(struct node *node, struct input input)
@@ -217,6 +245,9 @@ void node_add_counts(const struct node *node, struct counts *into)
     counts_add_live(into, &node->simulation.counters);
     counts_add_live(into, &node->retransmitter.counters);
     into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->sockets.udp);
+    if (node->sockets.bridge != NULL) {
+        into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->sockets.bridge->game);
+    }
 }
 
 bool node_has_read_all(const struct node *node)
@@ -259,6 +290,9 @@ void node_stop(struct node *node, struct measures *into)
     receiver_destroy(&node->receiver);
     node_link_close(&node->link);
     udp_close(&node->sockets.udp);
+    if (node->sockets.bridge != NULL) {
+        lan_bridge_close(node->sockets.bridge);
+    }
     if (node->sockets.streams != NULL) {
         stream_table_close(node->sockets.streams);
     }

@@ -4,6 +4,7 @@
 #include "engine/render/group_scan.h"
 #include "net/bundle.h"
 #include "net/clock.h"
+#include "net/relayed_reads.h"
 
 enum {
     REJECTIONS_TO_TELL = 3, /* one odd packet is noise; a few mean that someone is trying to play */
@@ -124,6 +125,16 @@ static inline uint32_t deliver(struct delivery *delivery, struct packet packet, 
     return 1;
 }
 
+static inline struct packet receive_buffer_packet(const struct receive_buffer *received,
+                                                  uint32_t index)
+{
+    uint32_t offset = index * received->datagram_size;
+    return (struct packet){received->bytes + offset,
+                           MIN(received->datagram_size, received->length - offset) -
+                               received->trailer_bytes,
+                           received->from};
+}
+
 static void impair(struct delivery *delivery, struct packet packet, uint64_t arrived_ns)
 {
     uint64_t delays_ns[2];
@@ -146,20 +157,19 @@ static void impair(struct delivery *delivery, struct packet packet, uint64_t arr
     }
 }
 
-uint32_t delivery_take_datagrams(struct delivery *delivery, const struct receive_buffer *received,
-                                 const uint8_t *upcoming, uint64_t now_ns)
+static inline uint32_t take_run(struct delivery *delivery, const struct receive_buffer *received,
+                                const uint8_t *upcoming, uint64_t now_ns)
 {
     bool impaired = faults_any(&delivery->faults);
     uint32_t count = receive_buffer_count_in(received, delivery->counters);
     uint32_t packets = impaired ? count : 0;
     for (uint32_t i = 0; i < count; i++) {
         uint32_t offset = i * received->datagram_size;
-        struct packet packet = {received->bytes + offset,
-                                MIN(received->datagram_size, received->length - offset),
-                                received->from};
+        struct packet packet = receive_buffer_packet(received, i);
         __builtin_prefetch(upcoming + offset);
         if (i + PREFETCH_AHEAD + 1 < count && delivery->prefetch != NULL) {
-            delivery->prefetch(delivery->session, packet.bytes + PREFETCH_AHEAD * packet.length,
+            delivery->prefetch(delivery->session,
+                               packet.bytes + (size_t)PREFETCH_AHEAD * received->datagram_size,
                                packet.length);
         }
         if (delivery->tap.on_wire != NULL) {
@@ -175,6 +185,55 @@ uint32_t delivery_take_datagrams(struct delivery *delivery, const struct receive
     }
     if (!impaired) {
         latency_meter_start(delivery->latency_meter, received->arrived_ns, packets);
+    }
+    return packets;
+}
+
+/* A relay opens no seal and no bundle. */
+static uint32_t take_for_relay(struct delivery *delivery, const struct receive_buffer *received,
+                               uint64_t now_ns)
+{
+    const struct protocol *relay = delivery->protocol;
+    if (received->group != 0 &&
+        received->from == endpoint_of(*delivery->own_address, delivery->own_lan_port)) {
+        return 0;
+    }
+    uint32_t count = receive_buffer_count_in(received, delivery->counters);
+    for (uint32_t i = 0; i < count; i++) {
+        struct packet packet = receive_buffer_packet(received, i);
+        enum verdict verdict =
+            received->group != 0
+                ? relay->on_lan_packet(delivery->session, &packet, received->group, now_ns)
+                : relay->on_packet(delivery->session, &packet, now_ns);
+        counters_add(delivery->counters, verdict_counter(verdict), 1);
+    }
+    latency_meter_start(delivery->latency_meter, received->arrived_ns, count);
+    return count;
+}
+
+uint32_t delivery_take_datagrams(struct delivery *delivery, const struct receive_buffer *received,
+                                 const uint8_t *upcoming, uint64_t now_ns)
+{
+    enum transport transport = delivery->protocol->transport;
+    endpoint relay = delivery->relay_link.udp != NULL ? delivery->relay_link.udp->config.relay : 0;
+    if (transport == TRANSPORT_RELAY) {
+        return take_for_relay(delivery, received, now_ns);
+    }
+    if (transport != TRANSPORT_GROUP || !read_is_relayed(received, relay)) {
+        return take_run(delivery, received, upcoming, now_ns);
+    }
+    uint32_t packets = 0;
+    struct receive_buffer rest = *received;
+    struct receive_buffer run;
+    for (enum run_kind kind; (kind = read_next_run(&rest, relay, &run)) != RUN_END;) {
+        if (kind == RUN_GAME) {
+            packets += take_run(delivery, &run, upcoming, now_ns);
+        } else if (kind == RUN_CONTROL) {
+            relay_link_on_datagram(&delivery->relay_link, run.bytes, run.length, now_ns);
+        } else {
+            counters_add(delivery->counters, COUNT_IGNORED,
+                         receive_buffer_count_in(&run, delivery->counters));
+        }
     }
     return packets;
 }

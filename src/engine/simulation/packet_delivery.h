@@ -5,6 +5,7 @@
 #pragma once
 
 #include "engine/node_config.h"
+#include "engine/relay_link.h"
 #include "engine/simulation/latency_meter.h"
 #include "net/delay_line.h"
 #include "net/receive_buffer.h"
@@ -18,9 +19,12 @@ struct delivery {
     struct tap tap;
     struct traffic_meter *meter; /* NULL unless its arrivals are metered */
     endpoint address;            /* that datagrams come to */
-    const _Atomic uint32_t *own_address;
+    const _Atomic ip_address *own_address;
     struct counters *counters;
     struct latency_meter *latency_meter;
+
+    struct relay_link relay_link;
+    uint16_t own_lan_port; /* of a relay, whose datagrams on the LAN come back to it */
 
     struct faults faults;
     struct fault_state fault_state;

@@ -34,6 +34,10 @@ static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t leng
     }
     if (simulation->streams.table != NULL) {
         stream_writer_add(&simulation->streams, to, bytes, length);
+    } else if (simulation->lan_sender != NULL &&
+               (to == simulation->config->session.relay.group ||
+                to == simulation->config->session.relay.side_group)) {
+        sender_add(simulation->lan_sender, to, bytes, length);
     } else {
         sender_add(&simulation->sender, to, bytes, length);
     }
@@ -53,6 +57,9 @@ static void flush(struct simulation *simulation)
 {
     sender_flush(&simulation->sender);
     stream_writer_flush(&simulation->streams);
+    if (simulation->lan_sender != NULL) {
+        sender_flush(simulation->lan_sender);
+    }
 }
 
 static void on_arm(void *driver, const struct timer *timer)
@@ -119,7 +126,7 @@ static void filter_own_packets(struct simulation *simulation, struct udp_socket 
     uint64_t sender =
         protocol->lone_sender != NULL ? protocol->lone_sender(simulation->session) : 0;
     if (sender != 0 && !config->needs_own_packets && config->idle != IDLE_BATCH &&
-        !udp->config.bundles && !udp->config.has_key &&
+        !udp->config.bundles && !udp->config.has_key && udp->config.relay == 0 &&
         udp_filter_own(udp, protocol->sequences.sender_at, sender)) {
         delay_line_init(&simulation->own_copies, simulation->region, DELAY_LINE_MAX);
         simulation->sender.own_copies = &simulation->own_copies;
@@ -152,8 +159,17 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
         simulation->streams.meter = config->meter;
         simulation->delivery.streams = &simulation->streams;
     }
+    if (sockets->bridge != NULL &&
+        (simulation->lan_sender = REGION_ARRAY(region, struct sender, 1)) != NULL) {
+        sender_init(simulation->lan_sender, &sockets->bridge->out, &simulation->counters);
+        simulation->delivery.own_lan_port = endpoint_port(sockets->bridge->out.config.local);
+    }
     if (region->failed) {
         return FAIL(error, "out of memory");
+    }
+    if (!relay_link_join(&simulation->delivery.relay_link, &sockets->udp, config->protocol->name,
+                         RELAY_GAME, error)) {
+        return false;
     }
     uint64_t now_ns = clock_now_ns();
     simulation->session = config->protocol->create(&config->session, &host, now_ns, error);
@@ -167,6 +183,7 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
 
 void simulation_destroy(struct simulation *simulation)
 {
+    relay_link_leave(&simulation->delivery.relay_link);
     if (simulation->session != NULL) {
         simulation->config->protocol->destroy(simulation->session);
     }
@@ -195,6 +212,9 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
         free_buffer_ring_push(&channels->free_buffers, (struct free_buffer){received.bytes});
     }
     if (packets > 0) {
+        if (delivery->protocol->after_packets != NULL) {
+            delivery->protocol->after_packets(simulation->session);
+        }
         uint64_t applied_ns = clock_now_ns();
         uint64_t sent_before = simulation->counters.of[COUNT_SENT];
         flush(simulation); /* answers first, bookkeeping after */
@@ -252,6 +272,11 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
     if (now_ns >= simulation->next_sample_ns) {
         simulation->next_sample_ns = now_ns + STREAM_SAMPLE_NS;
         stream_writer_sample(&simulation->streams);
+    }
+
+    struct error news;
+    if (relay_link_poll(&simulation->delivery.relay_link, now_ns, &news)) {
+        host_notice(&simulation->delivery.host, "%s", news.text);
     }
 
     enum phase phase = simulation->config->protocol->on_tick(simulation->session, now_ns);

@@ -1,4 +1,4 @@
-/* Capture files, through libpcap. Only UDP over IPv4 is of interest. */
+/* Capture files, through libpcap. Only UDP is of interest. */
 #pragma once
 
 #include "base/endpoint.h"

@@ -12,9 +12,11 @@
 
 enum {
     ETHER_IPV4 = 0x0800,
+    ETHER_IPV6 = 0x86dd,
     ETHER_VLAN = 0x8100,
     ETHER_OUTER_VLAN = 0x88a8,
     IP_BYTES_MIN = 20,
+    IPV6_BYTES = 40,
     UDP_BYTES = 8,
     FRAGMENT_BITS = 0x3fff,
     NO_ETHER_TYPE = -1,
@@ -28,7 +30,7 @@ static const struct link {
 } links[] = {
     {DLT_EN10MB, 14, 12},         {DLT_LINUX_SLL, 16, 14},      {DLT_LINUX_SLL2, 20, 0},
     {DLT_RAW, 0, NO_ETHER_TYPE},  {DLT_IPV4, 0, NO_ETHER_TYPE}, {DLT_NULL, 4, NO_ETHER_TYPE},
-    {DLT_LOOP, 4, NO_ETHER_TYPE},
+    {DLT_LOOP, 4, NO_ETHER_TYPE}, {DLT_IPV6, 0, NO_ETHER_TYPE},
 };
 
 static const struct link *find_link(int type)
@@ -140,7 +142,7 @@ bool capture_reader_open(struct capture_reader *reader, const char *path, struct
     return reader->pcap != NULL;
 }
 
-/* Where the IPv4 header starts; at or beyond `length` if there is none. */
+/* Where the IP header starts; at or beyond `length` if there is none. */
 static size_t skip_link(const struct link *link, const uint8_t *bytes, size_t length)
 {
     size_t start = (size_t)link->header_bytes;
@@ -151,26 +153,61 @@ static size_t skip_link(const struct link *link, const uint8_t *bytes, size_t le
     for (; (type == ETHER_VLAN || type == ETHER_OUTER_VLAN) && length >= start + 4; start += 4) {
         type = load_u16(bytes + start + 2);
     }
-    return type == ETHER_IPV4 ? start : length;
+    return type == ETHER_IPV4 || type == ETHER_IPV6 ? start : length;
+}
+
+/* What an IP header says of the UDP datagram after it. */
+struct ip_header {
+    size_t bytes;
+    bool is_fragment;
+    ip_address from;
+    ip_address to;
+};
+
+static bool read_ipv4(const uint8_t *ip, struct ip_header *header)
+{
+    *header = (struct ip_header){(size_t)(ip[0] & 15) * 4, load_u16(ip + 6) & FRAGMENT_BITS,
+                                 load_u32(ip + 12), load_u32(ip + 16)};
+    return ip[9] == IPPROTO_UDP && header->bytes >= IP_BYTES_MIN;
+}
+
+static bool read_ipv6(const uint8_t *ip, size_t length, struct ip_header *header)
+{
+    if (length < IPV6_BYTES) {
+        return false;
+    }
+    *header = (struct ip_header){.bytes = IPV6_BYTES};
+    unsigned next = ip[6];
+    while (header->bytes + 2 <= length && (next == IPPROTO_HOPOPTS || next == IPPROTO_ROUTING ||
+                                           next == IPPROTO_DSTOPTS || next == IPPROTO_FRAGMENT)) {
+        const uint8_t *extension = ip + header->bytes;
+        header->is_fragment = header->is_fragment || next == IPPROTO_FRAGMENT;
+        header->bytes += (size_t)(extension[1] + 1) * 8;
+        next = extension[0];
+    }
+    header->from = address_from_bytes(ip + 8, 0);
+    header->to = address_from_bytes(ip + 24, 0);
+    return next == IPPROTO_UDP;
 }
 
 static bool unwrap(struct capture_reader *reader, const uint8_t *ip, size_t length,
                    struct datagram *datagram)
 {
-    size_t ip_bytes = (size_t)(ip[0] & 15) * 4;
-    if (ip[0] >> 4 != 4 || ip[9] != IPPROTO_UDP || ip_bytes < IP_BYTES_MIN) {
+    struct ip_header header;
+    if (ip[0] >> 4 == 4 ? !read_ipv4(ip, &header)
+                        : ip[0] >> 4 != 6 || !read_ipv6(ip, length, &header)) {
         return false;
     }
-    const uint8_t *udp = ip + MIN(ip_bytes, length);
-    if ((load_u16(ip + 6) & FRAGMENT_BITS) != 0 || length < ip_bytes + UDP_BYTES ||
-        load_u16(udp + 4) < UDP_BYTES || length < ip_bytes + load_u16(udp + 4)) {
+    const uint8_t *udp = ip + MIN(header.bytes, length);
+    if (header.is_fragment || length < header.bytes + UDP_BYTES || load_u16(udp + 4) < UDP_BYTES ||
+        length < header.bytes + load_u16(udp + 4)) {
         reader->clipped++;
         return false;
     }
     datagram->bytes = udp + UDP_BYTES;
     datagram->length = load_u16(udp + 4) - UDP_BYTES;
-    datagram->from = endpoint_of(load_u32(ip + 12), load_u16(udp));
-    datagram->to = endpoint_of(load_u32(ip + 16), load_u16(udp + 2));
+    datagram->from = endpoint_of(header.from, load_u16(udp));
+    datagram->to = endpoint_of(header.to, load_u16(udp + 2));
     return true;
 }
 

@@ -135,7 +135,23 @@ static int best_first(const void *left, const void *right)
     return rank(a) != rank(b) ? rank(a) - rank(b) : a->index - b->index;
 }
 
-void interface_list_read(struct interface_list *list)
+/* An interface has several. One that is still being checked for duplicates cannot be used yet. */
+static void take_ipv6_addresses(struct interface_list *list, ip_address to)
+{
+    ip_address loopback = 0;
+    address_parse("::1", &loopback);
+    ip_address group =
+        address_is_multicast(to) ? to : address_ipv6_group(1, address_is_link_scoped(to));
+    for (struct interface *each = list->items; each < list->items + list->count; each++) {
+        bool is_loopback = each->kind == INTERFACE_LOOPBACK;
+        each->address = each->up ? address_facing(is_loopback ? loopback : group, each->index) : 0;
+        each->is_ipv6 = true;
+        each->netmask = 0;
+        each->can_multicast = each->can_multicast && !is_loopback;
+    }
+}
+
+void interface_list_read(struct interface_list *list, ip_address to)
 {
     list->count = 0;
     struct ifaddrs *entries;
@@ -148,6 +164,9 @@ void interface_list_read(struct interface_list *list)
     }
     close(probe);
     freeifaddrs(entries);
+    if (address_is_ipv6(to)) {
+        take_ipv6_addresses(list, to);
+    }
     note_default_routes(list);
     qsort(list->items, list->count, sizeof list->items[0], best_first);
 }
@@ -161,9 +180,11 @@ const char *interface_obstacle(const struct interface *interface, bool needs_mul
         return "has no link";
     }
     if (interface->address == 0) {
-        return "has no IPv4 address";
+        return interface->is_ipv6 ? "has no IPv6 address" : "has no IPv4 address";
     }
-    return interface->can_multicast || !needs_multicast ? NULL : "cannot multicast";
+    return interface->can_multicast || !needs_multicast ? NULL
+           : interface->is_ipv6                         ? "cannot multicast under IPv6"
+                                                        : "cannot multicast";
 }
 
 const char *interface_kind_name(enum interface_kind kind)
@@ -183,15 +204,34 @@ const struct interface *interface_best(const struct interface_list *list, bool n
     return NULL;
 }
 
-bool interface_choose(struct interface *chosen, const char *name, bool needs_multicast,
+static bool has_network(const char *name, ip_address to)
+{
+    struct interface_list list;
+    interface_list_read(&list, to);
+    const struct interface *found =
+        name != NULL ? interface_find(&list, name) : interface_best(&list, to != 0);
+    return found != NULL && interface_obstacle(found, false) == NULL &&
+           (name != NULL || found->kind <= INTERFACE_WIRELESS);
+}
+
+bool interface_needs_ipv6(const char *name, ip_address ipv6_group)
+{
+    return !has_network(name, 0) && has_network(name, ipv6_group);
+}
+
+bool interface_choose(struct interface *chosen, const char *name, ip_address to,
                       struct error *error)
 {
     struct interface_list list;
-    interface_list_read(&list);
+    bool needs_multicast = address_is_multicast(to);
+    interface_list_read(&list, to);
     const struct interface *best = interface_best(&list, needs_multicast);
     if (best == NULL) {
-        return FAIL(error,
-                    "no network interface is usable, not even loopback; try `ip link set lo up`");
+        return address_is_ipv6(to)
+                   ? FAIL(error, "no network interface can carry IPv6%s; see `mazewar doctor`",
+                          needs_multicast ? " multicast, which loopback never does" : "")
+                   : FAIL(error, "no network interface is usable, not even loopback; try `ip link "
+                                 "set lo up`");
     }
     const struct interface *found = name != NULL ? interface_find(&list, name) : best;
     const char *obstacle =
@@ -205,7 +245,12 @@ bool interface_choose(struct interface *chosen, const char *name, bool needs_mul
     return true;
 }
 
-bool interface_is_broadcast(const struct interface *interface, uint32_t address)
+ip_address interface_broadcast(const struct interface *interface)
 {
-    return address == INADDR_BROADCAST || address == (interface->address | ~interface->netmask);
+    return (uint32_t)interface->address | ~interface->netmask;
+}
+
+bool interface_is_broadcast(const struct interface *interface, ip_address address)
+{
+    return address == INADDR_BROADCAST || address == interface_broadcast(interface);
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/ip_address.h"
 
 #include <net/if.h>
 #include <stddef.h>
@@ -28,9 +29,10 @@ struct interface {
     char name[IF_NAMESIZE];
     int index;
     enum interface_kind kind;
-    uint32_t address; /* zero if it has none */
-    uint32_t netmask;
-    uint32_t mtu; /* zero if it is not known */
+    ip_address address; /* in the family that it was listed for; zero if it has none */
+    bool is_ipv6;
+    uint32_t netmask; /* under IPv4 */
+    uint32_t mtu;     /* zero if it is not known */
     bool up;
     bool has_carrier;
     bool can_multicast;
@@ -42,8 +44,8 @@ struct interface_list {
     struct interface items[INTERFACES_MAX];
 };
 
-/* Every interface, best first. */
-void interface_list_read(struct interface_list *list);
+/* Every interface, best first, with the address that it would send to `to` from. Zero is IPv4. */
+void interface_list_read(struct interface_list *list, ip_address to);
 
 /* NULL if there is none of that name. */
 struct interface *interface_find(struct interface_list *list, const char *name);
@@ -56,8 +58,16 @@ const struct interface *interface_best(const struct interface_list *list, bool n
 
 const char *interface_kind_name(enum interface_kind kind);
 
-/* The interface called `name` or, if that is NULL, the best one. It must be usable. */
-bool interface_choose(struct interface *chosen, const char *name, bool needs_multicast,
+/*
+ * Whether a game that may use either family goes to `ipv6_group`. It does only if the interface
+ * called `name` has no IPv4 or, if that is NULL, if no real LAN has IPv4 and one has IPv6.
+ */
+bool interface_needs_ipv6(const char *name, ip_address ipv6_group);
+
+/* The interface called `name` or, if that is NULL, the best one. It must be able to reach `to`. */
+bool interface_choose(struct interface *chosen, const char *name, ip_address to,
                       struct error *error);
 
-bool interface_is_broadcast(const struct interface *interface, uint32_t address);
+/* Its IPv4 subnet's broadcast address. */
+ip_address interface_broadcast(const struct interface *interface);
+bool interface_is_broadcast(const struct interface *interface, ip_address address);

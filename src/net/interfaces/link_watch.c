@@ -35,13 +35,28 @@ static bool go_offline(struct link_watch *watch, const char *why, struct error *
     return is_news;
 }
 
-static bool follow_interface(struct link_watch *watch, struct udp_socket *udp, struct error *news)
+/* A game that has met nobody goes to IPv4 when that comes, and to IPv6 when there is only that. */
+static bool change_family(struct udp_socket *udp)
+{
+    const struct udp_config *config = &udp->config;
+    bool is_ipv6 = address_is_ipv6(endpoint_address(config->group));
+    struct interface better;
+    struct error ignored;
+    return config->may_roam && config->other_group != 0 &&
+           is_ipv6 != interface_needs_ipv6(NULL, is_ipv6 ? endpoint_address(config->group)
+                                                         : config->other_group) &&
+           interface_choose(&better, NULL, config->other_group, &ignored) &&
+           better.kind <= INTERFACE_WIRELESS && udp_move(udp, &better, &ignored);
+}
+
+static bool follow_interface(struct link_watch *watch, struct udp_socket *udp, bool has_moved,
+                             struct error *news)
 {
     const struct interface *current = &udp->config.interface;
-    uint32_t group = endpoint_address(udp->config.group);
+    ip_address group = endpoint_address(udp->config.group);
     bool needs_multicast = address_is_multicast(group);
     struct interface_list list;
-    interface_list_read(&list);
+    interface_list_read(&list, group);
     const struct interface *best = interface_best(&list, needs_multicast);
     const struct interface *now = interface_find(&list, current->name);
     const char *obstacle = now != NULL ? interface_obstacle(now, needs_multicast) : "is gone";
@@ -54,7 +69,8 @@ static bool follow_interface(struct link_watch *watch, struct udp_socket *udp, s
         error_set(&trouble, "%s %s", current->name, obstacle);
         return go_offline(watch, trouble.text, news);
     }
-    if (!watch->offline && now->index == current->index && now->address == current->address) {
+    if (!has_moved && !watch->offline && now->index == current->index &&
+        now->address == current->address) {
         return false;
     }
     if (!udp_move(udp, now, &trouble)) {
@@ -67,7 +83,7 @@ static bool follow_interface(struct link_watch *watch, struct udp_socket *udp, s
     if (watch->is_off_subnet) {
         error_append(news,
                      ", but on another subnet, where nobody hears us; restart with --group %s",
-                     address_text(now->address | ~now->netmask, address));
+                     address_text(interface_broadcast(now), address));
     }
     return true;
 }
@@ -83,5 +99,5 @@ bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t 
         return false;
     }
     watch->next_look_ns = now_ns + LOOK_INTERVAL_NS;
-    return follow_interface(watch, udp, news);
+    return follow_interface(watch, udp, heard_ns == 0 && change_family(udp), news);
 }

@@ -44,8 +44,8 @@ static void set_deaf(struct stream_reader *reader, bool deaf)
 /* False when nobody more is calling. */
 static bool accept_caller(struct stream_reader *reader, uint64_t now_ns)
 {
-    struct sockaddr_in from = {0};
-    int fd = accept4(reader->table->listener, (struct sockaddr *)&from, &(socklen_t){sizeof from},
+    union socket_address from = {0};
+    int fd = accept4(reader->table->listener, &from.any, &(socklen_t){sizeof from},
                      SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (fd < 0 && (errno == EMFILE || errno == ENFILE)) {
         reader->table->shortage = errno;

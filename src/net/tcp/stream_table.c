@@ -60,8 +60,8 @@ endpoint stream_table_adopt(struct stream_table *table, int fd, endpoint far_end
         /*
          * A slot's next stream has another name, so that news of the last cannot be taken for its.
          */
-        endpoint name =
-            stream_of(1U << 15 | (slot->uses++ * STREAMS_MAX + index) % (1U << 15), far_end);
+        endpoint name = stream_of(
+            (1 + slot->uses++ % (STREAM_NUMBERS / STREAMS_MAX - 1)) * STREAMS_MAX + index, far_end);
         slot->fd = fd;
         slot->name = name;
         if (watch(table, fd, index)) {

@@ -47,12 +47,13 @@ endpoint stream_writer_connect(struct stream_writer *writer, endpoint to)
     }
     /* Peers learn our address from where we call, so that must be where we listen. */
     endpoint from = endpoint_of(endpoint_address(writer->table->local), 0);
-    struct sockaddr_in address = endpoint_to_socket(to);
+    union socket_address address;
+    socklen_t length = endpoint_to_socket(to, &address);
     struct error ignored;
     socket_set(fd, IPPROTO_IP, IP_BIND_ADDRESS_NO_PORT, 1);
     socket_mark(fd, writer->table->dscp);
     socket_bind(fd, &from, &ignored);
-    int cause = connect(fd, (struct sockaddr *)&address, sizeof address) == 0 ? 0 : errno;
+    int cause = connect(fd, &address.any, length) == 0 ? 0 : errno;
     endpoint stream = stream_table_adopt(writer->table, fd, to, true);
     if (stream != 0 && cause != 0 && cause != EINPROGRESS) {
         mark_broken(&writer->outboxes[stream_slot_of(stream)], closure_of_errno(cause));

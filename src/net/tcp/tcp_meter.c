@@ -8,7 +8,7 @@
 #include <netinet/in.h>
 #include <sys/socket.h>
 
-void tcp_meter_sample(struct traffic_meter *meter, int fd, uint32_t far_address,
+void tcp_meter_sample(struct traffic_meter *meter, int fd, ip_address far_address,
                       struct tcp_metered *metered)
 {
     struct tcp_info info = {0};

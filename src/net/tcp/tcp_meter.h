@@ -9,5 +9,5 @@ struct tcp_metered {
     uint32_t resent;
 };
 
-void tcp_meter_sample(struct traffic_meter *meter, int fd, uint32_t far_address,
+void tcp_meter_sample(struct traffic_meter *meter, int fd, ip_address far_address,
                       struct tcp_metered *metered);

@@ -132,7 +132,7 @@ static void take_call(struct links *links, struct peer *peer, endpoint stream, u
 
 uint32_t link_token_of(const struct lockstep_message *call)
 {
-    uint32_t token = endpoint_address(call->card.address);
+    uint32_t token = (uint32_t)endpoint_address(call->card.address);
     return token < TOKEN_LIMIT ? token : 0;
 }
 

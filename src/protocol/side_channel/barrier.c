@@ -76,7 +76,7 @@ void barrier_count_robots(const struct side_channel *channel, uint64_t *all, uin
     *before = 0;
     EACH_SPEAKER(speaker, channel) {
         bool is_before = speaker->address != channel->paths.own_address
-                             ? speaker->address < channel->paths.own_address
+                             ? address_compare(speaker->address, channel->paths.own_address) < 0
                              : speaker->id < channel->id;
         *all += speaker->is_member ? speaker->status.robots : 0;
         *before += speaker->is_member && is_before ? speaker->status.robots : 0;

@@ -23,7 +23,8 @@ void side_channel_init(struct side_channel *channel, struct region *region,
 {
     static const enum path_kind kinds[] = {[TRANSPORT_GROUP] = PATH_GROUP,
                                            [TRANSPORT_UNICAST] = PATH_UNICAST,
-                                           [TRANSPORT_STREAMS] = PATH_TCP};
+                                           [TRANSPORT_STREAMS] = PATH_TCP,
+                                           [TRANSPORT_RELAY] = PATH_GROUP};
     *channel =
         (struct side_channel){.config = *config,
                               .host = *host,
@@ -80,7 +81,7 @@ static struct speaker *find_room(struct side_channel *channel, uint64_t now_ns)
     return oldest;
 }
 
-static struct speaker *find_speaker(struct side_channel *channel, uint64_t id, uint32_t address,
+static struct speaker *find_speaker(struct side_channel *channel, uint64_t id, ip_address address,
                                     uint64_t now_ns)
 {
     uint32_t slot = id_map_get(&channel->speaker_slots, id);
@@ -208,7 +209,7 @@ enum verdict side_channel_on_packet(struct side_channel *channel, const struct p
         strcmp(datagram.protocol, game_name(channel)) != 0) {
         return VERDICT_IGNORED;
     }
-    uint32_t address = endpoint_address(packet->from);
+    ip_address address = endpoint_address(packet->from);
     struct speaker *speaker = find_speaker(channel, datagram.speaker, address, arrived_ns);
     if (speaker == NULL || speaker->address != address) {
         return VERDICT_REFUSED;

@@ -15,7 +15,7 @@
 struct side_config {
     const struct protocol *protocol;
     endpoint game;
-    uint32_t own_address;
+    ip_address own_address;
     bool speaks; /* otherwise it sends nothing, and believes everyone */
     uint16_t datagram_size;
     uint32_t hosts_max;
@@ -24,7 +24,7 @@ struct side_config {
 
 struct speaker {
     uint64_t id;
-    uint32_t address;
+    ip_address address;
     uint32_t sequence; /* of its latest datagram */
     uint64_t heard_ns;
     bool is_owed_echo;

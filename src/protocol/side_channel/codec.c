@@ -11,9 +11,8 @@
 
 enum {
     MAGIC = 0x4d577363,
-    IPV4_BYTES = 4,
     ECHO_BYTES = 16,
-    DESTINATION_BYTES = 20,
+    DESTINATION_BYTES = 32,
     MESSAGE_HEADER_BYTES = 3,
 };
 
@@ -27,8 +26,7 @@ static void transcribe_header(struct cursor *cursor, struct side_datagram *datag
     cursor_require(cursor, cursor_number(cursor, MAGIC, 4, UINT32_MAX) == MAGIC);
     cursor_require(cursor, cursor_number(cursor, SIDE_VERSION, 1, UINT8_MAX) == SIDE_VERSION);
     cursor_text(cursor, datagram->protocol, sizeof datagram->protocol);
-    cursor_require(cursor, cursor_number(cursor, IPV4_BYTES, 1, UINT8_MAX) == IPV4_BYTES);
-    datagram->game = cursor_number(cursor, datagram->game, IPV4_BYTES + 2, UINT64_MAX);
+    cursor_endpoint(cursor, &datagram->game);
     cursor_u64(cursor, &datagram->speaker);
     cursor_u32(cursor, &datagram->sequence);
     cursor_require(cursor, datagram->speaker != 0 && datagram->sequence != 0);
@@ -61,11 +59,32 @@ static void transcribe_step(struct cursor *cursor, struct side_status *status)
     cursor_u8(cursor, &status->step_phase, STEP_PHASES - 1);
     cursor_u8(cursor, &verdict->step, RAMP_STEPS_MAX);
     cursor_u8(cursor, &verdict->bottleneck, BOTTLENECKS - 1);
-    cursor_u32(cursor, &verdict->from);
+    cursor_address(cursor, &verdict->from);
     cursor_u32(cursor, &verdict->sent_per_s);
     cursor_u32(cursor, &verdict->received_per_s);
     verdict->loss_ppm = (uint32_t)cursor_number(cursor, verdict->loss_ppm, 4, 1000000);
     cursor_u32(cursor, &verdict->round_trip_us);
+}
+
+static void transcribe_announcement(struct cursor *cursor, struct side_announcement *announcement)
+{
+    struct game_listing *listing = &announcement->listing;
+    cursor_text(cursor, listing->protocol, sizeof listing->protocol);
+    cursor_bool(cursor, &listing->is_private);
+    cursor_bool(cursor, &listing->is_relay);
+    cursor_bool(cursor, &listing->knows_players);
+    cursor_bool(cursor, &listing->in_lobby);
+    cursor_u32(cursor, &listing->players);
+    cursor_u16(cursor, &listing->free_seats, UINT16_MAX);
+    cursor_u16(cursor, &listing->maze.width, UINT16_MAX);
+    cursor_u16(cursor, &listing->maze.height, UINT16_MAX);
+    cursor_u32(cursor, &listing->maze.seed);
+    cursor_u32(cursor, &listing->maze.checksum);
+    cursor_text(cursor, announcement->host_name, sizeof announcement->host_name);
+    cursor_u8(cursor, &listing->name_count, LISTED_NAMES_MAX);
+    for (uint32_t i = 0; i < listing->name_count; i++) {
+        cursor_text(cursor, listing->names[i], NAME_SIZE);
+    }
 }
 
 /* A list fills its body, so a reader takes its length from that. */
@@ -83,6 +102,13 @@ static void transcribe_body(struct cursor *body, unsigned type, struct side_data
         transcribe_stage(body, &datagram->status);
     } else if (type == SIDE_STEP) {
         transcribe_step(body, &datagram->status);
+    } else if (type == SIDE_QUERY) {
+        cursor_bool(body, &datagram->query.will_host);
+        cursor_bool(body, &datagram->query.has_key);
+        datagram->has_query = true;
+    } else if (type == SIDE_ANNOUNCEMENT) {
+        transcribe_announcement(body, &datagram->announcement);
+        datagram->has_announcement = true;
     } else if (type == SIDE_ECHOES) {
         datagram->echo_count = list_length(body, datagram->echo_count, ECHO_BYTES, SIDE_ECHOES_MAX);
         for (uint32_t i = 0; i < datagram->echo_count; i++) {
@@ -94,7 +120,7 @@ static void transcribe_body(struct cursor *body, unsigned type, struct side_data
         datagram->destination_count = list_length(body, datagram->destination_count,
                                                   DESTINATION_BYTES, SIDE_DESTINATIONS_MAX);
         for (uint32_t i = 0; i < datagram->destination_count; i++) {
-            cursor_u32(body, &datagram->destinations[i].address);
+            cursor_address(body, &datagram->destinations[i].address);
             transcribe_count(body, &datagram->destinations[i].sent);
             transcribe_count(body, &datagram->destinations[i].resent);
         }
@@ -119,6 +145,10 @@ size_t side_encode(struct side_datagram *datagram, uint8_t bytes[SIDE_DATAGRAM_M
 {
     struct cursor cursor = cursor_writing(bytes, SIDE_DATAGRAM_MAX);
     transcribe_header(&cursor, datagram);
+    if (datagram->has_query || datagram->has_announcement) {
+        write_message(&cursor, datagram->has_query ? SIDE_QUERY : SIDE_ANNOUNCEMENT, datagram);
+        return cursor.used;
+    }
     if (datagram->has_report) {
         write_message(&cursor, SIDE_REPORT, datagram);
         write_message(&cursor, SIDE_STAGE, datagram);
@@ -153,4 +183,21 @@ bool side_decode(const uint8_t *bytes, size_t length, struct side_datagram *data
     }
     datagram->has_report = datagram->has_report && has_stage;
     return !cursor.failed;
+}
+
+bool side_is_of_game(const uint8_t *bytes, size_t length, const char *protocol, endpoint game)
+{
+    struct cursor cursor = cursor_reading(bytes, length);
+    struct side_datagram datagram = {0};
+    transcribe_header(&cursor, &datagram);
+    return !cursor.failed && datagram.game == game && strcmp(datagram.protocol, protocol) == 0;
+}
+
+endpoint side_group(ip_address game, bool is_broadcast)
+{
+    return endpoint_of(address_is_ipv6(game)
+                           ? address_ipv6_group(SIDE_IPV4_GROUP, address_is_link_scoped(game))
+                       : is_broadcast ? game
+                                      : SIDE_IPV4_GROUP,
+                       SIDE_PORT);
 }

@@ -11,18 +11,19 @@
 
 #include "base/endpoint.h"
 #include "base/statistics/network_figures.h"
+#include "game/listing.h"
 
 #include <stddef.h>
 
-#define SIDE_GROUP endpoint_of(0xefff1805, SIDE_PORT) /* 239.255.24.5 */
+#define SIDE_IPV4_GROUP UINT64_C(0xefff1805) /* 239.255.24.5 */
 
 enum {
     SIDE_PORT = 5245,
     SIDE_VERSION = 1,
     SIDE_DATAGRAM_MAX = 1300,
-    SIDE_NAME_SIZE = 24,
+    HOST_NAME_SIZE = 64,
     SIDE_ECHOES_MAX = 40,
-    SIDE_DESTINATIONS_MAX = 24,
+    SIDE_DESTINATIONS_MAX = 12,
 };
 
 /* The values of these three are those of the wire. */
@@ -32,6 +33,8 @@ enum side_message {
     SIDE_DESTINATIONS,
     SIDE_STAGE,
     SIDE_STEP,
+    SIDE_QUERY,
+    SIDE_ANNOUNCEMENT,
 };
 
 enum side_stage {
@@ -70,7 +73,7 @@ struct side_echo {
 
 /* In a game with a server: what went to one host. */
 struct side_destination {
-    uint32_t address;
+    ip_address address;
     uint64_t sent;
     uint64_t resent; /* by TCP */
 };
@@ -79,7 +82,7 @@ struct side_destination {
 struct step_verdict {
     uint8_t step;
     uint8_t bottleneck;
-    uint32_t from; /* the other end of its worst path */
+    ip_address from; /* the other end of its worst path */
     uint32_t sent_per_s;
     uint32_t received_per_s;
     uint32_t loss_ppm;
@@ -100,8 +103,20 @@ struct side_status {
     struct step_verdict verdict; /* its latest */
 };
 
+/* Who is playing? Its header names no game, and the protocol that the asker wants, if any. */
+struct side_query {
+    bool will_host; /* if it finds no game */
+    bool has_key;
+};
+
+/* The header says where the game is. */
+struct side_announcement {
+    char host_name[HOST_NAME_SIZE];
+    struct game_listing listing;
+};
+
 struct side_datagram {
-    char protocol[SIDE_NAME_SIZE];
+    char protocol[PROTOCOL_NAME_SIZE];
     endpoint game; /* its group, or its server */
     uint64_t speaker;
     uint32_t sequence;
@@ -113,8 +128,23 @@ struct side_datagram {
     struct side_echo echoes[SIDE_ECHOES_MAX];
     uint32_t destination_count;
     struct side_destination destinations[SIDE_DESTINATIONS_MAX];
+
+    /* Each of these goes in a datagram of its own. */
+    bool has_query;
+    struct side_query query;
+    bool has_announcement;
+    struct side_announcement announcement;
 };
+
+/*
+ * Where the side channel is, beside a game on a group or at a server. Under IPv6 it has the game's
+ * scope, so that a host sends to both from one address.
+ */
+endpoint side_group(ip_address game, bool is_broadcast);
 
 /* Returns the length. */
 size_t side_encode(struct side_datagram *datagram, uint8_t bytes[SIDE_DATAGRAM_MAX]);
 bool side_decode(const uint8_t *bytes, size_t length, struct side_datagram *datagram);
+
+/* Reads the header alone, so the datagram may be sealed. */
+bool side_is_of_game(const uint8_t *bytes, size_t length, const char *protocol, endpoint game);

@@ -18,7 +18,7 @@ void path_table_init(struct path_table *table, struct region *region, enum path_
     timeline_init(&table->timeline, region, now_ns);
 }
 
-struct path *path_table_from(struct path_table *table, uint32_t address)
+struct path *path_table_from(struct path_table *table, ip_address address)
 {
     if (table->paths == NULL) { /* memory ran out */
         return NULL;

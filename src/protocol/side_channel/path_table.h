@@ -7,7 +7,7 @@
 
 struct path_table {
     enum path_kind kind;
-    uint32_t own_address;
+    ip_address own_address;
     struct random random;
     struct id_map slots;
     struct path *paths;
@@ -23,7 +23,7 @@ void path_table_init(struct path_table *table, struct region *region, enum path_
                      uint32_t capacity, uint64_t seed, uint64_t now_ns);
 
 /* Finds the path from a host, or adds it. NULL when the table is full. */
-struct path *path_table_from(struct path_table *table, uint32_t address);
+struct path *path_table_from(struct path_table *table, ip_address address);
 
 void path_table_observe(struct path_table *table, const struct traffic_reading *reading,
                         uint64_t now_ns);

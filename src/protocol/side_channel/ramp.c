@@ -73,7 +73,7 @@ static bool all_have_reached(const struct ramp *ramp, enum step_phase phase)
 }
 
 /* What the other hosts sent; or all of it, where there are no others. */
-static uint64_t offered_to(const struct ramp *ramp, uint32_t address)
+static uint64_t offered_to(const struct ramp *ramp, ip_address address)
 {
     const struct side_channel *channel = ramp->channel;
     uint64_t all = channel->status.verdict.sent_per_s;
@@ -88,7 +88,7 @@ static uint64_t offered_to(const struct ramp *ramp, uint32_t address)
     return has_others ? all - own : all;
 }
 
-static void add_verdict(const struct ramp *ramp, uint32_t address,
+static void add_verdict(const struct ramp *ramp, ip_address address,
                         const struct step_verdict *verdict, struct ramp_step *step, double *share)
 {
     uint64_t offered = offered_to(ramp, address);

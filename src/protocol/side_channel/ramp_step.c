@@ -42,7 +42,7 @@ static struct step_counts count(const struct step_judge *judge,
     return counts;
 }
 
-static bool include(struct step_judge *judge, uint32_t address)
+static bool include(struct step_judge *judge, ip_address address)
 {
     struct path_table *table = &judge->channel->paths;
     struct path *path = path_table_from(table, address);
@@ -58,7 +58,7 @@ static bool include(struct step_judge *judge, uint32_t address)
 void step_judge_begin(struct step_judge *judge, const struct traffic_reading *reading,
                       uint64_t now_ns)
 {
-    uint32_t own_address = judge->channel->paths.own_address;
+    ip_address own_address = judge->channel->paths.own_address;
     bool has_others = false;
     EACH_SPEAKER(speaker, judge->channel) {
         if (speaker->is_member && speaker->address != own_address) {
@@ -103,7 +103,7 @@ static void judge_paths(const struct step_judge *judge, const struct traffic_rea
     double dropped_here = 0;
     double worst_loss = 0;
     uint32_t largest_batch = 1;
-    uint32_t slowest_from = 0;
+    ip_address slowest_from = 0;
     bool has_every_round_trip = true;
     EACH_PATH(path, table) {
         const struct judged_path *start = start_of(judge, path);

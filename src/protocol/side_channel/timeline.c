@@ -59,7 +59,8 @@ void timeline_note(struct timeline *timeline, struct timeline_second totals, uin
     timeline->totals = totals;
 }
 
-static void add_in_second(struct timeline *timeline, uint32_t from, uint64_t number, uint64_t lost)
+static void add_in_second(struct timeline *timeline, ip_address from, uint64_t number,
+                          uint64_t lost)
 {
     struct timeline_second *second = lost > 0 ? reach(timeline, number) : NULL;
     if (second == NULL) {
@@ -79,7 +80,7 @@ static void add_in_second(struct timeline *timeline, uint32_t from, uint64_t num
     }
 }
 
-void timeline_add_loss(struct timeline *timeline, uint32_t from, uint64_t lost, uint64_t since_ns,
+void timeline_add_loss(struct timeline *timeline, ip_address from, uint64_t lost, uint64_t since_ns,
                        uint64_t until_ns)
 {
     uint64_t last = MIN(second_of(timeline, until_ns), TIMELINE_SECONDS_MAX);

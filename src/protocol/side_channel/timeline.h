@@ -22,5 +22,5 @@ void timeline_restart(struct timeline *timeline, uint64_t now_ns);
 void timeline_note(struct timeline *timeline, struct timeline_second totals, uint64_t now_ns);
 
 /* Spreads a loss evenly over the time in which it must have happened. */
-void timeline_add_loss(struct timeline *timeline, uint32_t from, uint64_t lost, uint64_t since_ns,
+void timeline_add_loss(struct timeline *timeline, ip_address from, uint64_t lost, uint64_t since_ns,
                        uint64_t until_ns);

@@ -39,7 +39,8 @@ struct server {
 
     uint64_t stage_since_ns;
     struct seat lobby[VAP1_PLAYERS_MAX];
-    uint64_t due_ns; /* for the next snapshot, or the next copy of the results */
+    bool starts_early; /* as soon as all who are in the lobby are ready */
+    uint64_t due_ns;   /* for the next snapshot, or the next copy of the results */
     struct server_match match;
     struct server_sender sender;
 };
@@ -88,19 +89,28 @@ static void enter(struct server *server, enum stage stage, uint64_t now_ns)
 
 static void start_if_all_are_ready(struct server *server, uint64_t now_ns)
 {
+    uint32_t waiting = 0;
+    uint32_t ready = 0;
     EACH_SEAT(seat, server->lobby, server) {
-        if (!seat->ready) {
-            return;
-        }
+        waiting += seat->client != 0;
+        ready += seat->ready;
     }
+    server->starts_early = server->starts_early && waiting > 0;
+    if (ready < (server->starts_early ? waiting : server->match.quorum)) {
+        return;
+    }
+    server->starts_early = false;
     memcpy(server->match.seats, server->lobby, sizeof server->match.seats);
+    EACH_SEAT(seat, server->match.seats, server) {
+        seat->done = seat->client == 0;
+    }
     memset(server->lobby, 0, sizeof server->lobby);
     server->match.grid = (struct grid){0};
     server->match.snapshots = 0;
     enter(server, STAGE_MATCH, now_ns);
     host_notify(&server->host, &(struct event){.kind = EVENT_MATCH_STARTED});
     host_notice(&server->host, "match %u has started with %u player%s", ++server->match.number,
-                server->match.quorum, plural(server->match.quorum));
+                ready, plural(ready));
 }
 
 /* Starts the next snapshot. Then each client is sent what it lacks of that. */
@@ -148,7 +158,8 @@ static enum verdict on_join(struct server *server, endpoint client, uint64_t now
     struct seat *seats = server->match.stage == STAGE_LOBBY ? server->lobby : server->match.seats;
     struct seat *seat = find_seat(server, seats, client);
     struct refusal *refusal = find_refusal(server, client, now_ns);
-    if (seat == NULL && refusal == NULL && (seat = find_seat(server, seats, 0)) != NULL) {
+    if (seat == NULL && refusal == NULL && server->match.stage == STAGE_LOBBY &&
+        (seat = find_seat(server, seats, 0)) != NULL) {
         char address[ENDPOINT_TEXT_SIZE];
         *seat = (struct seat){.client = client};
         host_notice(&server->host, "player %u joined from %s", (unsigned)(seat - seats) + 1,
@@ -326,6 +337,9 @@ static enum phase on_tick(void *session, uint64_t now_ns)
             free_seat(server, seat, "fell silent in");
         }
     }
+    if (server->starts_early) {
+        start_if_all_are_ready(server, now_ns);
+    }
     if (now_ns < server->due_ns || server->phase != PHASE_PLAYING) {
         return server->phase;
     }
@@ -356,7 +370,24 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
             }
         }
         server->phase = PHASE_LEFT;
+    } else if (input->action == ACTION_START) {
+        server->starts_early = server->match.stage == STAGE_LOBBY;
     }
+}
+
+/* The wire has no names, so a player goes by its address. */
+static void list_players(const struct server *server, struct game_listing *listing)
+{
+    listing->in_lobby = server->match.stage == STAGE_LOBBY;
+    const struct seat *seats = listing->in_lobby ? server->lobby : server->match.seats;
+    for (uint32_t i = 0; i < server->match.quorum; i++) {
+        char address[ADDRESS_TEXT_SIZE];
+        if (seats[i].client != 0 && !seats[i].done) {
+            listing_add_player(listing, address_text(endpoint_address(seats[i].client), address));
+        }
+    }
+    listing->free_seats =
+        listing->in_lobby ? (uint16_t)(server->match.quorum - listing->players) : 0;
 }
 
 static void snapshot(const void *session, struct snapshot *snapshot)
@@ -367,8 +398,11 @@ static void snapshot(const void *session, struct snapshot *snapshot)
     grid_paint(&server->match.grid, NULL, &snapshot->board);
     for (uint32_t player = 1; player <= server->match.quorum && server->match.number > 0;
          player++) {
-        vap1_snapshot_add_owner(snapshot, &server->match.grid, NULL, (uint8_t)player);
+        if (server->match.seats[player - 1].client != 0) {
+            vap1_snapshot_add_owner(snapshot, &server->match.grid, NULL, (uint8_t)player);
+        }
     }
+    list_players(server, snapshot_add_listing(snapshot, "vap1"));
 }
 
 const struct protocol vap1_server_protocol = {

@@ -15,7 +15,7 @@ struct seat {
     endpoint client; /* zero while free */
     uint64_t heard_ns;
     bool ready;
-    bool done; /* it has sent END_GAME */
+    bool done; /* it has sent END_GAME, or the match began with the seat empty */
     bool has_acked;
     uint32_t acked;
 };

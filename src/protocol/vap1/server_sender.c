@@ -83,14 +83,18 @@ void vap1_server_send_snapshot(struct server_sender *sender, const struct seat *
 void vap1_server_rank(const struct server_match *match, struct vap1_message *leaderboard)
 {
     const uint16_t *scores = match->grid.scores;
-    *leaderboard =
-        (struct vap1_message){.type = VAP1_LEADERBOARD, .result_count = (uint8_t)match->quorum};
+    *leaderboard = (struct vap1_message){.type = VAP1_LEADERBOARD};
     for (uint32_t player = 1; player <= match->quorum; player++) {
+        if (match->seats[player - 1].client == 0) {
+            continue;
+        }
         uint32_t above = 0;
         for (uint32_t other = 1; other <= match->quorum; other++) {
-            above += scores[other] > scores[player] ||
-                     (scores[other] == scores[player] && other < player);
+            above += match->seats[other - 1].client != 0 &&
+                     (scores[other] > scores[player] ||
+                      (scores[other] == scores[player] && other < player));
         }
+        leaderboard->result_count++;
         leaderboard->results[above] =
             (struct vap1_result){(uint8_t)(above + 1), (uint8_t)player, scores[player]};
     }

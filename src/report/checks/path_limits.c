@@ -29,7 +29,7 @@ static bool keeps_limits(const struct path_figures *path, const struct path_limi
                 name, (double)path->round_trips.p99_ns / 1e6, (double)limits->round_trip_ns / 1e6);
 }
 
-static bool has_path(const struct network_figures *network, uint32_t from, uint32_t to)
+static bool has_path(const struct network_figures *network, ip_address from, ip_address to)
 {
     for (uint32_t i = 0; i < network->path_count; i++) {
         if (network->paths[i].from == from && network->paths[i].to == to) {
@@ -39,7 +39,7 @@ static bool has_path(const struct network_figures *network, uint32_t from, uint3
     return false;
 }
 
-static uint32_t paths_from_measuring_hosts(const struct network_figures *network, uint32_t to)
+static uint32_t paths_from_measuring_hosts(const struct network_figures *network, ip_address to)
 {
     uint32_t count = 0;
     for (const struct path_figures *path = network->paths;
@@ -55,7 +55,7 @@ static uint32_t paths_from_measuring_hosts(const struct network_figures *network
 static bool has_every_path(const struct network_figures *network, struct error *fault)
 {
     for (uint32_t i = 0; i < network->host_count && network->is_group; i++) {
-        uint32_t to = network->hosts[i];
+        ip_address to = network->hosts[i];
         bool lacks_one = paths_from_measuring_hosts(network, to) + 1 < network->host_count;
         for (uint32_t j = 0; j < network->host_count && lacks_one; j++) {
             char name[PATH_NAME_SIZE];

@@ -8,7 +8,6 @@
 #include "base/units.h"
 #include "report/text/network_text.h"
 
-#include <arpa/inet.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,7 +20,7 @@ enum {
 
 static const char *const source_names[LOSS_SOURCES] = {"unknown", "count", "gaps", "tcp"};
 
-static json_t *host_to_json(uint32_t address)
+static json_t *host_to_json(ip_address address)
 {
     char text[ENDPOINT_TEXT_SIZE];
     return json_string(address != 0 ? address_text(address, text) : "capture");
@@ -154,13 +153,11 @@ void network_to_json(const struct network_figures *network, json_t *result)
     }
 }
 
-static bool host_from_json(uint32_t *address, const json_t *text)
+static bool host_from_json(ip_address *address, const json_t *text)
 {
-    struct in_addr parsed = {0};
     const char *value = json_is_string(text) ? json_string_value(text) : "";
-    bool is_valid = strcmp(value, "capture") == 0 || inet_pton(AF_INET, value, &parsed) == 1;
-    *address = ntohl(parsed.s_addr);
-    return is_valid;
+    *address = 0;
+    return strcmp(value, "capture") == 0 || address_parse(value, address);
 }
 
 static uint64_t get_count(const json_t *object, const char *key)

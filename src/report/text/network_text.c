@@ -13,7 +13,7 @@ const char *path_name(const struct path_figures *path, char name[PATH_NAME_SIZE]
 {
     char from[ENDPOINT_TEXT_SIZE];
     char to[ENDPOINT_TEXT_SIZE];
-    snprintf(name, PATH_NAME_SIZE, "%.15s to %.15s", address_text(path->from, from),
+    snprintf(name, PATH_NAME_SIZE, "%.45s to %.45s", address_text(path->from, from),
              path->to != 0 ? address_text(path->to, to) : "the capture");
     return name;
 }

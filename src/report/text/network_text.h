@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 enum {
-    PATH_NAME_SIZE = 48
+    PATH_NAME_SIZE = 2 * ADDRESS_TEXT_SIZE + 4
 };
 
 /* "10.0.0.2 to 10.0.0.3". Returns `name`. */

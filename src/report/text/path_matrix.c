@@ -15,22 +15,22 @@ const char *const path_matrix_grade_names[MATRIX_FIGURES][MATRIX_GRADES] = {
     {"under 0.5 ms", "under 2 ms", "under 10 ms", "under 50 ms", "under 200 ms", "more"},
 };
 
-static uint32_t place_of(const struct path_matrix *matrix, uint32_t address)
+static uint32_t place_of(const struct path_matrix *matrix, ip_address address)
 {
     uint32_t place = 0;
-    while (place < matrix->host_count && matrix->hosts[place] < address) {
+    while (place < matrix->host_count && address_compare(matrix->hosts[place], address) < 0) {
         place++;
     }
     return place;
 }
 
-static bool has_host(const struct path_matrix *matrix, uint32_t address)
+static bool has_host(const struct path_matrix *matrix, ip_address address)
 {
     uint32_t place = place_of(matrix, address);
     return place < matrix->host_count && matrix->hosts[place] == address;
 }
 
-static void add_host(struct path_matrix *matrix, uint32_t address)
+static void add_host(struct path_matrix *matrix, ip_address address)
 {
     if (has_host(matrix, address)) {
         return;
@@ -87,9 +87,20 @@ int path_matrix_grade(double value, enum matrix_figure figure)
 
 static const char grade_marks[MATRIX_GRADES + 1] = ".123X#";
 
+static int address_width(const struct path_matrix *matrix)
+{
+    size_t width = sizeof "255.255.255.255" - 1;
+    for (uint32_t i = 0; i < matrix->host_count; i++) {
+        char address[ADDRESS_TEXT_SIZE];
+        size_t length = strlen(address_text(matrix->hosts[i], address));
+        width = MAX(width, length);
+    }
+    return (int)width;
+}
+
 static void print_heading(const struct path_matrix *matrix, bool has_numbers, FILE *stream)
 {
-    fprintf(stream, "  %-19s", "from \\ to");
+    fprintf(stream, "  %-*s", 4 + address_width(matrix), "from \\ to");
     for (uint32_t to = 1; to <= matrix->host_count; to++) {
         if (has_numbers) {
             fprintf(stream, " %7u", to);
@@ -106,7 +117,7 @@ static void print_figure(const struct path_matrix *matrix, enum matrix_figure fi
     print_heading(matrix, has_numbers, stream);
     for (uint32_t from = 0; from < matrix->host_count; from++) {
         char address[ENDPOINT_TEXT_SIZE];
-        fprintf(stream, "  %2u  %-15s", from + 1,
+        fprintf(stream, "  %2u  %-*s", from + 1, address_width(matrix),
                 matrix->hosts[from] != 0 ? address_text(matrix->hosts[from], address) : "capture");
         for (uint32_t to = 0; to < matrix->host_count; to++) {
             double value = path_matrix_value(matrix->cells[from][to], figure);

@@ -18,7 +18,7 @@ enum matrix_figure {
 struct path_matrix {
     uint32_t host_count;
     bool is_partial;
-    uint32_t hosts[MATRIX_HOSTS_MAX];                                     /* in order of address */
+    ip_address hosts[MATRIX_HOSTS_MAX];                                   /* in order of address */
     const struct path_figures *cells[MATRIX_HOSTS_MAX][MATRIX_HOSTS_MAX]; /* NULL where unknown */
 };
 

@@ -77,7 +77,7 @@ static void start_new_nodes(struct path_audit *audit)
         struct side_node *side = &audit->nodes[audit->node_count];
         struct sim_node *node = &world->nodes[audit->node_count];
         struct side_config config = {.protocol = node->protocol,
-                                     .game = SIDE_GROUP,
+                                     .game = side_group(0, false),
                                      .own_address =
                                          endpoint_address(network_endpoint(audit->node_count)),
                                      .speaks = true,
@@ -117,7 +117,7 @@ void path_audit_on_datagram(struct path_audit *audit, enum datagram_fate fate,
                                                .datagram_size = (uint32_t)packet->length,
                                                .from = packet->from,
                                                .arrived_ns = node->clock_ns},
-                      1);
+                      1, false);
     } else {
         traffic_meter_add(side->meter, fate == DATAGRAM_SENT ? TOTAL_SENT : TOTAL_REPEATED, 1);
     }

@@ -38,7 +38,7 @@ static void arrive(uint8_t type, uint32_t sequence)
                                            .length = sizeof bytes,
                                            .datagram_size = sizeof bytes,
                                            .from = endpoint_of(1, 1)},
-                  1);
+                  1, false);
 }
 
 static uint64_t counted(enum host_count kind)

@@ -11,7 +11,7 @@ static inline struct udp_config loopback_config(void)
 {
     struct udp_config config = {.group = endpoint_of(0xef000000 | (uint32_t)getpid(), 45244)};
     struct error error;
-    if (!interface_choose(&config.interface, "lo", true, &error)) {
+    if (!interface_choose(&config.interface, "lo", 0, &error)) {
         fprintf(stderr, "%s\n", error.text);
         abort();
     }

@@ -2,7 +2,7 @@
 #include "protocol/lockstep/directory/game_service.h"
 
 /* Whether it is the first of its game in the list, so that each game is visited once. */
-static bool heads_a_game(struct game_service *service, const struct client *client,
+static bool heads_a_game(const struct game_service *service, const struct client *client,
                          struct roster *roster)
 {
     if (client->game == 0 || client->silent) {
@@ -80,4 +80,19 @@ enum verdict game_service_on_message(struct game_service *service, struct client
     }
     bool is_news = message->type == LOCKSTEP_LIST_PLAYER || message->type == LOCKSTEP_UNLIST_PLAYER;
     return is_news ? relist(service, client, message) : VERDICT_MALFORMED;
+}
+
+void game_service_list(const struct game_service *service, struct game_listing *listing)
+{
+    struct roster roster;
+    EACH_CLIENT(client, service->clients, SERVICE_GAMES) {
+        if (heads_a_game(service, client, &roster)) {
+            for (uint32_t i = 0; i < roster.count; i++) {
+                listing_add_player(listing, roster.cards[i].name);
+            }
+            listing->free_seats =
+                (uint16_t)MAX(listing->free_seats, elapsed(roster.count, SNAKED_SEATS));
+        }
+    }
+    listing->free_seats = listing->players > 0 ? listing->free_seats : SNAKED_SEATS;
 }

@@ -13,3 +13,6 @@ struct game_service {
 /* Lists or adds games, or changes who is in one. A client must ask for the list first. */
 enum verdict game_service_on_message(struct game_service *service, struct client *client,
                                      const struct lockstep_message *message);
+
+/* All the games as one. Its free seats are those of the game that has the most. */
+void game_service_list(const struct game_service *service, struct game_listing *listing);

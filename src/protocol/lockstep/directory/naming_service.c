@@ -25,7 +25,8 @@ static void send_maze(const struct naming_service *service, endpoint stream)
     }
 }
 
-void naming_service_announce(struct naming_service *service)
+/* Tells those who wait who else does. */
+static void announce(struct naming_service *service)
 {
     struct lockstep_message lobby = {.type = LOCKSTEP_LOBBY};
     client_table_list(service->clients, SERVICE_NAMING, 0, &lobby.roster);
@@ -57,19 +58,23 @@ static enum verdict on_join(struct naming_service *service, struct client *joine
     if (service->maze->id.seed == 0) {
         send_maze(service, stream);
     }
-    naming_service_announce(service);
+    announce(service);
     return VERDICT_APPLIED;
 }
 
 static void start_if_all_are_ready(struct naming_service *service)
 {
+    uint32_t waiting = 0;
     uint32_t ready = 0;
     EACH_CLIENT(client, service->clients, SERVICE_NAMING) {
-        ready += client->ready;
+        waiting += client->game == 0;
+        ready += client->game == 0 && client->ready;
     }
-    if (ready < service->terms.quorum) {
+    service->starts_early = service->starts_early && waiting > 0;
+    if (ready < (service->starts_early ? waiting : service->terms.quorum)) {
         return;
     }
+    service->starts_early = false;
     struct lockstep_message start = {.type = LOCKSTEP_START,
                                      .game = random_next(&service->identities) | 1};
     client_table_list(service->clients, SERVICE_NAMING, 0, &start.roster);
@@ -92,4 +97,28 @@ enum verdict naming_service_on_message(struct naming_service *service, struct cl
     client->ready = true;
     start_if_all_are_ready(service);
     return VERDICT_APPLIED;
+}
+
+void naming_service_start_early(struct naming_service *service)
+{
+    service->starts_early = true;
+    start_if_all_are_ready(service);
+}
+
+void naming_service_on_departure(struct naming_service *service)
+{
+    announce(service);
+    start_if_all_are_ready(service);
+}
+
+void naming_service_list(const struct naming_service *service, struct game_listing *listing)
+{
+    listing->maze = service->maze->id;
+    listing->in_lobby = true;
+    EACH_CLIENT(client, service->clients, SERVICE_NAMING) {
+        listing_add_player(listing, client->card.name);
+        listing->in_lobby = listing->in_lobby && client->game == 0;
+    }
+    listing->free_seats =
+        listing->in_lobby ? (uint16_t)(service->terms.quorum - listing->players) : 0;
 }

@@ -56,7 +56,7 @@ static void remove_client(struct directory *directory, struct client *client, co
     }
     client_table_remove(&directory->table, client);
     if (was_waiting) {
-        naming_service_announce(&directory->naming);
+        naming_service_on_departure(&directory->naming);
     }
 }
 
@@ -128,8 +128,11 @@ static void on_closed(void *session, endpoint stream, enum closure closure, uint
 static void on_input(void *session, const struct input *input, uint64_t now_ns)
 {
     (void)now_ns;
+    struct directory *directory = session;
     if (input->action == ACTION_LEAVE) {
-        ((struct directory *)session)->phase = PHASE_LEFT;
+        directory->phase = PHASE_LEFT;
+    } else if (input->action == ACTION_START) {
+        naming_service_start_early(&directory->naming);
     }
 }
 
@@ -158,6 +161,8 @@ static void snapshot(const void *session, struct snapshot *snapshot)
     const struct directory *directory = session;
     snapshot->phase = directory->phase;
     snprintf(snapshot->status, sizeof snapshot->status, "%u connected", directory->table.count);
+    naming_service_list(&directory->naming, snapshot_add_listing(snapshot, "bucket"));
+    game_service_list(&directory->games, snapshot_add_listing(snapshot, "snaked"));
 }
 
 const struct protocol directory_protocol = {

@@ -43,11 +43,12 @@ static int near_end(void)
 /* The buffers are small, so that the kernel soon takes only part of a write. */
 static void call(void)
 {
-    struct sockaddr_in address = endpoint_to_socket(table.local);
+    union socket_address address;
+    socklen_t length = endpoint_to_socket(table.local, &address);
     far_end = socket(AF_INET, SOCK_STREAM, 0);
     socket_set(far_end, IPPROTO_TCP, TCP_NODELAY, 1);
     socket_set(far_end, SOL_SOCKET, SO_RCVBUF, 8192);
-    cr_assert_eq(connect(far_end, (struct sockaddr *)&address, sizeof address), 0);
+    cr_assert_eq(connect(far_end, &address.any, length), 0);
     for (uint64_t since_ns = clock_now_ns();
          table.slots[STREAMS_OUTGOING].name == 0 && keep_waiting(since_ns);) {
         cr_assert_eq(receive(), 0);

@@ -52,8 +52,8 @@ static void open_hosts(uint32_t count)
     hosts = REGION_ARRAY(&region, struct test_host, HOSTS);
     for (host_count = 0; host_count < count; host_count++) {
         struct test_host *host = &hosts[host_count];
-        struct side_config config = {&cs244b_protocol, SIDE_GROUP, host_count + 1, true, 0,
-                                     SPEAKERS,         host_count};
+        struct side_config config = {
+            &cs244b_protocol, side_group(0, false), host_count + 1, true, 0, SPEAKERS, host_count};
         host->clock_ns = (1 + 1000 * host_count) * NS_PER_S;
         side_channel_init(&host->channel, &region, &config,
                           &(struct host){.driver = host, .send = on_send}, host->clock_ns);
@@ -133,7 +133,7 @@ static enum verdict forge(struct side_datagram datagram, uint32_t address)
 {
     uint8_t bytes[SIDE_DATAGRAM_MAX];
     memcpy(datagram.protocol, "cs244b", sizeof "cs244b");
-    datagram.game = datagram.game != 0 ? datagram.game : SIDE_GROUP;
+    datagram.game = datagram.game != 0 ? datagram.game : side_group(0, false);
     datagram.has_report = true;
     struct packet packet = {bytes, side_encode(&datagram, bytes), endpoint_of(address, SIDE_PORT)};
     return side_channel_on_packet(&hosts[0].channel, &packet, hosts[0].clock_ns);
