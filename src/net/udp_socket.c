@@ -259,7 +259,8 @@ bool udp_move(struct udp_socket *udp, const struct interface *interface, struct 
     udp->earlier_drops = udp_kernel_drops(udp);
     udp->own.sends = 0;
     udp->config.interface = *interface;
-    udp->config.group = udp->destination = config.group;
+    udp->config.group = config.group;
+    udp->destination = config.group;
     udp->config.other_group = config.other_group;
     udp->is_bound = fresh.is_bound;
     int old = dup(udp->fd);

@@ -110,8 +110,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct world world;
     REQUIRE(world_init(&world, &scenario, (struct world_observer){.on_event = ignore_event},
                        &measures));
-    for (uint32_t i = 0; i < cast_size(&scenario); i++) {
-        cast_enter(&world, i);
+    for (uint32_t i = 0; i < participants_size(&scenario); i++) {
+        participants_enter(&world, i);
     }
     for (int waited_ms = 0;
          scenario.session.founds_game && world.nodes[world.node_count - 1].phase != PHASE_PLAYING &&

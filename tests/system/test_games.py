@@ -64,6 +64,17 @@ def test_a_peer_with_no_side_channel_is_heard_on_a_second_interface(lan):
     assert "old" in {player["name"] for player in joined.result()["players"]}
 
 
+def test_a_relay_does_not_answer_in_place_of_the_players_on_its_lan(lan):
+    player, relay, asker = [lan.host() for _ in range(3)]
+    relay.mazewar.start("serve", "--protocol", "cs244b").wait_for_stderr("serving a relay")
+    host_game(player, "cs244b", "--name", "ada")
+
+    games = wait_for_games(asker, lambda games: [game["players"] for game in games] == [None, 1])
+
+    assert [(game["relay"], game["host_name"]) for game in games] == [
+        (True, socket.gethostname()), (False, socket.gethostname())]
+
+
 def test_an_empty_lan_is_no_failure_but_an_unknown_interface_is(lan):
     host = lan.host()
 

@@ -397,7 +397,7 @@ void monitor_announce_stage(struct monitor *monitor, enum side_stage stage)
     if (stage != status.stage) {
         monitor->reading_due_ns = 0;
     }
-    status.stage = stage;
+    status.stage = (uint8_t)stage;
     side_channel_announce(&monitor->channel, status, now_ns);
 }
 

@@ -83,8 +83,8 @@ static bool unseal(struct delivery *delivery, struct packet *packet)
     return false;
 }
 
-inline enum verdict delivery_apply(struct delivery *delivery, const struct packet *packet,
-                                   uint64_t now_ns)
+static inline enum verdict apply(struct delivery *delivery, const struct packet *packet,
+                                 uint64_t now_ns)
 {
     enum verdict verdict = delivery->protocol->on_packet(delivery->session, packet, now_ns);
     counters_add(delivery->counters, verdict_counter(verdict), 1);
@@ -92,6 +92,11 @@ inline enum verdict delivery_apply(struct delivery *delivery, const struct packe
         delivery->tap.on_applied(delivery->tap.context, packet->bytes, packet->length);
     }
     return verdict;
+}
+
+enum verdict delivery_apply(struct delivery *delivery, const struct packet *packet, uint64_t now_ns)
+{
+    return apply(delivery, packet, now_ns);
 }
 
 /* The datagram was counted as one packet when it was read. Returns how many it held. */
@@ -104,7 +109,7 @@ static uint32_t unbundle(struct delivery *delivery, struct packet packet, uint64
     }
     uint32_t count = 0;
     for (; bundle_next(&bundle, &packet.bytes, &packet.length); count++) {
-        delivery_apply(delivery, &packet, now_ns);
+        apply(delivery, &packet, now_ns);
     }
     counters_add(delivery->counters, COUNT_RECEIVED, count - 1);
     counters_add(delivery->counters, COUNT_BUNDLES_RECEIVED, 1);
@@ -121,7 +126,7 @@ static inline uint32_t deliver(struct delivery *delivery, struct packet packet, 
     if (bundle_is_present(packet.bytes, packet.length)) {
         return unbundle(delivery, packet, now_ns);
     }
-    delivery_apply(delivery, &packet, now_ns);
+    apply(delivery, &packet, now_ns);
     return 1;
 }
 

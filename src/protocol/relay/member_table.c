@@ -66,22 +66,24 @@ static void vacate(struct member_table *table, endpoint at)
 
 struct member *member_table_seat(struct member_table *table, uint64_t id, endpoint at)
 {
-    struct member *member = member_table_find(table, id);
-    if (member != NULL && member->at == at) {
-        return member;
+    uint32_t slot = id_map_get(&table->slots, id);
+    if (slot != NO_SLOT && table->members[slot].at == at) {
+        return &table->members[slot];
     }
     vacate(table, at);
-    member = member_table_find(table, id);
-    bool has_seat_there = member != NULL && endpoint_address(member->at) == endpoint_address(at);
+    slot = id_map_get(&table->slots, id);
+    bool has_seat_there =
+        slot != NO_SLOT && endpoint_address(table->members[slot].at) == endpoint_address(at);
     if ((!has_seat_there && seats_left_at(table, endpoint_address(at)) == 0) ||
-        (member == NULL && table->count == RELAY_MEMBERS_MAX)) {
+        (slot == NO_SLOT && table->count == RELAY_MEMBERS_MAX)) {
         return NULL;
     }
-    if (member == NULL) {
-        id_map_put(&table->slots, id, table->count);
-        member = &table->members[table->count++];
-        *member = (struct member){.id = id};
+    if (slot == NO_SLOT) {
+        slot = table->count++;
+        id_map_put(&table->slots, id, slot);
+        table->members[slot] = (struct member){.id = id};
     }
+    struct member *member = &table->members[slot];
     member->at = at;
     return member;
 }

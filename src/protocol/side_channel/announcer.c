@@ -19,7 +19,8 @@ void announcer_on_datagram(struct announcer *announcer, struct side_channel *cha
         announcer->due_ns = MAX(now_ns, announcer->told_ns + INTERVAL_MIN_NS) +
                             random_between(&channel->random, 0, spread_ns);
     } else if (datagram->has_announcement && !channel->status.serves &&
-               datagram->speaker != channel->id && datagram->game == channel->config.game &&
+               !datagram->announcement.listing.is_relay && datagram->speaker != channel->id &&
+               datagram->game == channel->config.game &&
                strcmp(datagram->protocol, channel->config.protocol->name) == 0) {
         announcer->due_ns = NEVER;
         announcer->told_ns = now_ns;

@@ -124,8 +124,11 @@ static void print_checks(const struct result *result, FILE *stream)
 void summary_print(const struct result *result, FILE *stream)
 {
     uint32_t players = result_local_players(result);
-    fprintf(stream, "%s %s: %u local player%s on %u node%s, ", result->protocol, result->command,
-            players, plural(players), result->node_count, plural(result->node_count));
+    fprintf(stream, "%s %s: ", result->protocol, result->command);
+    if (result->node_count > 0) {
+        fprintf(stream, "%u local player%s on %u node%s, ", players, plural(players),
+                result->node_count, plural(result->node_count));
+    }
     if (result_games(result) > 1) {
         fprintf(stream, "in %u games, ", result_games(result));
     }
