@@ -152,8 +152,8 @@ uint32_t result_local_players(const struct result *result)
 struct attendance_totals result_attendance(const struct result *result)
 {
     struct attendance_totals totals = {.is_known = result->node_count > 0};
-    for (const struct node_view *node = result->nodes; node < result->nodes + result->node_count;
-         node++) {
+    for (uint32_t at = 0; at < result->node_count; at++) {
+        const struct node_view *node = &result->nodes[at];
         totals.is_known = totals.is_known && node->record.is_kept;
         totals.started += node->record.started;
         totals.dropped += node->record.dropped;

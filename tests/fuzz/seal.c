@@ -12,7 +12,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct region region = {0};
     struct seal_checker checker;
-    struct sealer sealer = {.key = {{1, 2, 3}}};
+    struct sealer sealer = {.key.bytes = {1, 2, 3}};
     seal_checker_init(&checker, &region, &sealer.key, NOW_MS);
     REQUIRE(!region.failed && seal_check(&checker, data, size, NOW_MS) != SEAL_GOOD);
     for (size_t at = 0; at + 9 <= size; at += 9) {

@@ -46,7 +46,8 @@ def test_three_games_are_listed_from_a_fourth_host_which_joins_snake_with_no_add
                                    ("vap1", grid.address, [grid.address], None, False)]
     assert games[0]["address"] == "239.255.24.4:5244"
     assert games[1]["command"] == f"mazewar play --protocol snaked --server {games[1]['address']}"
-    joined = newcomer.mazewar.run("play", "--protocol", "snaked", "--name", "cy", "--duration", "1s")
+    joined = newcomer.mazewar.run("play", "--protocol", "snaked", "--name", "cy",
+                                  "--duration", "1s")
     assert {player["name"] for player in joined.result()["players"]} == {"bob", "cy"}
     assert f"snaked at {snake.address}" in newcomer.mazewar.run("doctor", "--duration", "1s").stdout
 

@@ -1,4 +1,4 @@
-"""The datagram games, the relay and the side channel run on IPv6, which is never the first choice."""
+"""The datagram games, the relay and the side channel run on IPv6, where there is no IPv4."""
 
 import re
 import shlex

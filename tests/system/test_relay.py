@@ -201,7 +201,8 @@ def test_a_relay_that_is_absent_full_or_of_another_protocol_is_named(lan):
     relay, host = lan.host(), lan.host()
 
     def refusal(*options):
-        return complaint(host.mazewar.run("play", "--server", f"{relay.address}:{PORT}", *options), 1)
+        run = host.mazewar.run("play", "--server", f"{relay.address}:{PORT}", *options)
+        return complaint(run, 1)
 
     assert f"no relay answers at {relay.address}:{PORT}" in refusal()
     start_relay(relay)

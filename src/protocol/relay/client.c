@@ -13,7 +13,8 @@ void relay_client_init(struct relay_client *client, const char *protocol,
                        enum relay_channel channel, uint64_t member, ip_address name)
 {
     *client = (struct relay_client){
-        .hello = {.type = RELAY_HELLO, .member = member, .channel = channel, .name = name}};
+        .hello = {
+            .type = RELAY_HELLO, .member = member, .channel = (uint8_t)channel, .name = name}};
     text_copy(client->hello.protocol, sizeof client->hello.protocol, protocol);
 }
 

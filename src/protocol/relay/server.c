@@ -140,7 +140,7 @@ static enum verdict on_message(struct relay *relay, const struct packet *packet,
         }
         return VERDICT_APPLIED;
     }
-    message.type = admit(relay, &message, packet->from, now_ns);
+    message.type = (uint8_t)admit(relay, &message, packet->from, now_ns);
     message.group = relay->terms.group;
     message.free_seats =
         (uint16_t)member_table_free_seats(&relay->members, endpoint_address(packet->from));

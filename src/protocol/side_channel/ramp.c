@@ -40,7 +40,7 @@ static void enter(struct ramp *ramp, uint8_t step, enum step_phase phase, uint64
 {
     struct side_status status = ramp->channel->status;
     status.step = step;
-    status.step_phase = phase;
+    status.step_phase = (uint8_t)phase;
     side_channel_announce(ramp->channel, status, now_ns);
     ramp->phase_since_ns = now_ns;
     ramp->all_draining_ns = 0;

@@ -42,8 +42,8 @@ static bool has_path(const struct network_figures *network, ip_address from, ip_
 static uint32_t paths_from_measuring_hosts(const struct network_figures *network, ip_address to)
 {
     uint32_t count = 0;
-    for (const struct path_figures *path = network->paths;
-         path < network->paths + network->path_count; path++) {
+    for (uint32_t at = 0; at < network->path_count; at++) {
+        const struct path_figures *path = &network->paths[at];
         for (uint32_t i = 0; i < network->host_count && path->to == to && path->from != to; i++) {
             count += network->hosts[i] == path->from;
         }

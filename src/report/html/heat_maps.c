@@ -94,8 +94,8 @@ static void print_strip(const struct network_figures *network, const struct path
 {
     uint64_t lost[TIMELINE_COLUMNS] = {0};
     char name[PATH_NAME_SIZE];
-    for (const struct path_second *loss = network->losses;
-         loss < network->losses + network->loss_count; loss++) {
+    for (uint32_t at = 0; at < network->loss_count; at++) {
+        const struct path_second *loss = &network->losses[at];
         if (loss->from == path->from && loss->to == path->to &&
             loss->second < network->second_count) {
             lost[loss->second / stride] += loss->lost;

@@ -114,8 +114,8 @@ static void put_timeline(const struct network_figures *network, bool knows_loss,
         json_array_append_new(seconds, object);
     }
     json_t *losses = json_child_array(result, "path_timeline");
-    for (const struct path_second *loss = network->losses;
-         loss < network->losses + network->loss_count; loss++) {
+    for (uint32_t at = 0; at < network->loss_count; at++) {
+        const struct path_second *loss = &network->losses[at];
         json_array_append_new(losses,
                               json_pack("{s:o, s:o, s:i, s:o}", "from", host_to_json(loss->from),
                                         "to", host_to_json(loss->to), "at_s", loss->second + 1,
@@ -129,8 +129,8 @@ void network_to_json(const struct network_figures *network, json_t *result)
     bool knows_loss = network->path_count > 0;
     bool knows_any_loss = false;
     json_t *paths = network->host_count > 0 ? json_array() : json_null();
-    for (const struct path_figures *path = network->paths;
-         path < network->paths + network->path_count; path++) {
+    for (uint32_t at = 0; at < network->path_count; at++) {
+        const struct path_figures *path = &network->paths[at];
         lost += path->lost;
         knows_loss = knows_loss && path->loss_source != LOSS_UNKNOWN;
         knows_any_loss = knows_any_loss || path->loss_source != LOSS_UNKNOWN;

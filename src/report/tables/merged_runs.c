@@ -34,8 +34,8 @@ static bool sees(const struct result *seer, const struct result *other, bool own
          other->node_count > 0 && i < other->nodes[0].player_count && wanted == NULL; i++) {
         wanted = other->nodes[0].players[i].local ? &other->nodes[0].players[i] : NULL;
     }
-    for (const struct node_view *node = seer->nodes;
-         wanted != NULL && node < seer->nodes + seer->node_count; node++) {
+    for (uint32_t at = 0; wanted != NULL && at < seer->node_count; at++) {
+        const struct node_view *node = &seer->nodes[at];
         for (uint32_t i = 0; i < node->player_count; i++) {
             if (node->players[i].id == wanted->id && node->players[i].local == own) {
                 return true;

@@ -143,8 +143,8 @@ static void print_worst(const struct network_figures *network, bool has_labels, 
 static void print_senders_drops(const struct network_figures *network, FILE *stream)
 {
     const struct path_figures *most = network->paths;
-    for (const struct path_figures *path = most; path < network->paths + network->path_count;
-         path++) {
+    for (uint32_t i = 0; i < network->path_count; i++) {
+        const struct path_figures *path = &network->paths[i];
         most = path->dropped_by_sender > most->dropped_by_sender ? path : most;
     }
     char from[ENDPOINT_TEXT_SIZE];

@@ -47,16 +47,17 @@ static void add_host(struct path_matrix *matrix, ip_address address)
 
 void path_matrix_fill(struct path_matrix *matrix, const struct network_figures *network)
 {
-    const struct path_figures *end = network->paths + network->path_count;
     memset(matrix, 0, sizeof *matrix);
-    for (const struct path_figures *path = network->paths; path < end; path++) {
+    for (uint32_t i = 0; i < network->path_count; i++) {
+        const struct path_figures *path = &network->paths[i];
         add_host(matrix, path->from);
         add_host(matrix, path->to);
     }
     for (uint32_t i = 0; i < network->host_count; i++) {
         add_host(matrix, network->hosts[i]);
     }
-    for (const struct path_figures *path = network->paths; path < end; path++) {
+    for (uint32_t i = 0; i < network->path_count; i++) {
+        const struct path_figures *path = &network->paths[i];
         if (has_host(matrix, path->from) && has_host(matrix, path->to)) {
             matrix->cells[place_of(matrix, path->from)][place_of(matrix, path->to)] = path;
         }
