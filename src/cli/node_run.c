@@ -124,9 +124,36 @@ void run_describe_paths(struct run *run, struct error *text)
     error_set(text, "%s%.200s", paths.text[0] != '\0' ? "; " : "", paths.text);
 }
 
+const struct schedule *run_schedule(const struct run *run)
+{
+    return &monitor_matches(run->monitor)->keeper.schedule;
+}
+
+bool run_has_match_news(struct run *run, struct error *news)
+{
+    const struct schedule *schedule = run->is_monitored ? run_schedule(run) : NULL;
+    if (schedule == NULL || schedule->id == run->told_schedule) {
+        return false;
+    }
+    uint64_t wanted_ns = run->options->match_ns / NS_PER_MS * NS_PER_MS;
+    unsigned length_s = (unsigned)(schedule->length_ns / NS_PER_S);
+    error_set(news, "%s: match %u, of %u:%02u%s",
+              run->told_schedule != 0 ? "we have met an older game, and its matches go on"
+                                      : "timed matches are on",
+              schedule_clock(schedule, clock_now_ns()).number, length_s / 60, length_s % 60,
+              wanted_ns > 0 && wanted_ns != schedule->length_ns
+                  ? "; they were running already, so --match does not apply"
+                  : "");
+    run->told_schedule = schedule->id;
+    return true;
+}
+
 void run_print_notices(struct run *run)
 {
     struct error news;
+    if (run_has_match_news(run, &news)) {
+        console_say("%s", news.text);
+    }
     if (recording_has_news(&run->recording, &news)) {
         console_say("%s", news.text);
     }
@@ -191,7 +218,8 @@ static void finish_monitor(struct run *run)
         run_wait(run, LAST_REPORT_NS);
     }
     network_figures_release(&run->result->network);
-    if (!monitor_describe(run->monitor, &run->result->network)) {
+    if (!monitor_describe(run->monitor, &run->result->network) ||
+        !schedule_describe(run_schedule(run), &run->result->matches)) {
         run->failed = true;
         error_set(&run->error, "out of memory");
     }

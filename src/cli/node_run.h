@@ -19,6 +19,7 @@ struct run {
     bool told_of_older_peer;
     bool is_monitored;
     uint64_t described_ns;
+    uint64_t told_schedule;
     double joining_cpu_s;
     bool has_views;
     bool failed;
@@ -43,6 +44,12 @@ void run_describe_paths(struct run *run, struct error *text);
 
 /* Call at least a few times a second. False once the run has failed or had its --duration. */
 bool run_continues(struct run *run, uint64_t now_ns);
+
+/* Its timed matches. For a run that has a monitor. */
+const struct schedule *run_schedule(const struct run *run);
+
+/* True, once, when the run has begun to follow another series of matches. */
+bool run_has_match_news(struct run *run, struct error *news);
 
 /* Prints the nodes' notices; for a run without a display. */
 void run_print_notices(struct run *run);

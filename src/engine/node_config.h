@@ -1,6 +1,7 @@
 /* Everything that a node is started with. */
 #pragma once
 
+#include "engine/between_threads/score_feed.h"
 #include "engine/simulation/cpu_affinity.h"
 #include "engine/simulation/load_pacer.h"
 #include "net/capture/capture.h"
@@ -41,6 +42,7 @@ struct node_config {
     bool meters_arrivals;        /* of a group, one node's are enough */
     bool needs_own_packets;      /* to come back through the kernel, even a lone player's */
     const struct load_order *load;
+    struct score_source scores;
     uint32_t tick_hz;
     enum idle_mode idle;
     cpu_set_t cpus;     /* that its threads may use; empty for those of the caller */

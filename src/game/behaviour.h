@@ -1,6 +1,8 @@
 /* How robots play, in any game. */
 #pragma once
 
+#include <stdint.h>
+
 enum behaviour {
     BEHAVIOUR_HUNT,
     BEHAVIOUR_WANDER,
@@ -10,6 +12,22 @@ enum behaviour {
     BEHAVIOUR_CHEAT_SCORE,
     BEHAVIOUR_CHEAT_MISSILE,
     BEHAVIOUR_CHEAT_MOVE,
+};
+
+/* Of a hunting robot in a maze. */
+enum skill {
+    SKILL_NONE, /* it sees all round, and is cheap enough for a swarm */
+    SKILL_EASY,
+    SKILL_NORMAL,
+    SKILL_HARD,
+};
+
+#define SKILL_WORDS "easy|normal|hard"
+
+/* Robots take these in turn. */
+struct skill_list {
+    uint8_t count;
+    uint8_t skills[3];
 };
 
 enum cheat {

@@ -1,6 +1,7 @@
 /* What a player, or the program that runs a node, can ask of a game. */
 #pragma once
 
+#include "game/listing.h"
 #include "game/pose.h"
 
 enum action {
@@ -14,9 +15,12 @@ enum action {
     ACTION_STEER, /* a snake, to `at.facing` */
     ACTION_CLAIM, /* the cell `at` */
     ACTION_PLAY_AGAIN,
+    ACTION_RENAME, /* to `name` */
 
     /* For the whole node: */
-    ACTION_START,  /* a server starts its match with those who are in the lobby */
+    ACTION_START,     /* a server starts its match with those who are in the lobby */
+    ACTION_HOLD_FIRE, /* between timed matches */
+    ACTION_OPEN_FIRE,
     ACTION_SETTLE, /* robots stand still and take their projectiles back, so traffic dies down */
     ACTION_LEAVE,  /* say goodbye; the phase becomes PHASE_LEFT when that is done */
 };
@@ -25,4 +29,5 @@ enum action {
 struct input {
     enum action action;
     struct pose at;
+    char name[NAME_SIZE];
 };

@@ -1,6 +1,8 @@
 /* Which commands and options make sense with which protocols. */
 #include "options/applicability.h"
 
+#include "game/match.h"
+
 /* Why the option is of no use with this protocol, or NULL if it is. */
 static const char *objection(enum option_id option, const struct protocol *protocol)
 {
@@ -8,6 +10,7 @@ static const char *objection(enum option_id option, const struct protocol *proto
     switch (option) {
     case OPTION_MAZE:
     case OPTION_AT:
+    case OPTION_SKILL:
         return protocol_has(protocol, FEATURE_MAZE) ? NULL : "its game has no maze";
     case OPTION_MAX_PLAYERS:
         return protocol_has(protocol, FEATURE_MAX_PLAYERS | FEATURE_CLIENT_LIMIT)
@@ -21,6 +24,10 @@ static const char *objection(enum option_id option, const struct protocol *proto
         return protocol->server != NULL ? NULL : "a new game takes another --port";
     case OPTION_RESTARTS:
         return protocol->server != NULL ? NULL : "it has no server";
+    case OPTION_MATCH:
+        return protocol->transport == TRANSPORT_GROUP
+                   ? NULL
+                   : "timed matches are for cs244b, cs244b-legacy and ratpack";
     case OPTION_GROUP:
     case OPTION_TTL:
         return protocol->transport == TRANSPORT_GROUP ? NULL : "it has a --server, not a group";
@@ -147,6 +154,12 @@ bool options_apply_to_protocol(const struct options *options, struct error *erro
         return FAIL(error,
                     "--protocol %s has no referee for robots to cheat; use another --behaviour",
                     protocol->name);
+    }
+    if (option_given(options, OPTION_SKILL) && options->behaviour != BEHAVIOUR_HUNT) {
+        return FAIL(error, "--skill is for robots that hunt; leave out --behaviour");
+    }
+    if (option_given(options, OPTION_MATCH) && options->robots > MATCH_PLAYERS_MAX) {
+        return FAIL(error, "a match holds %d players; lower --robots", MATCH_PLAYERS_MAX);
     }
     return (!options_run_relay(options) || applies_to_relay(options, error)) &&
            (!option_given(options, OPTION_SERVER) || applies_with_server(options, error)) &&

@@ -2,6 +2,7 @@
 #include "options/options.h"
 
 #include "base/text/quantity.h"
+#include "game/match.h"
 #include "net/address.h"
 #include "protocol/registry.h"
 
@@ -106,6 +107,32 @@ static bool split(const char *text, const char *separators, char copy[64], const
         parts[count++] = strsep(&rest, separators);
     }
     return count >= least && rest == NULL;
+}
+
+static bool read_skill(struct options *options, const char *text, struct error *error)
+{
+    char copy[64];
+    const char *parts[3] = {0};
+    struct skill_list *list = &options->skills;
+    list->count = 0;
+    if (!split(text, ",", copy, parts, 1)) {
+        return FAIL(error, "give one of " SKILL_WORDS ", or up to three with commas");
+    }
+    for (; list->count < COUNT_OF(parts) && parts[list->count] != NULL; list->count++) {
+        int place = parse_word(parts[list->count], SKILL_WORDS, error);
+        if (place < 0) {
+            return false;
+        }
+        list->skills[list->count] = (uint8_t)(SKILL_EASY + place);
+    }
+    return true;
+}
+
+static bool read_match(struct options *options, const char *text, struct error *error)
+{
+    return parse_duration(text, MATCH_LENGTH_MAX_MS * NS_PER_MS, &options->match_ns, error) &&
+           (options->match_ns >= MATCH_LENGTH_MIN_MS * NS_PER_MS ||
+            FAIL(error, "give at least 1s, as in --match 5m"));
 }
 
 /* Anything that does not look like WxH or WxH:SEED is the name of a file, and is read later. */
@@ -348,6 +375,10 @@ const struct option_spec option_specs[OPTIONS] = {
         "robots hunt (default), wander or stay still; cheat-score, cheat-missile and "
         "cheat-move make them cheat, to test cheat detection",
         "hunt|wander|still|cheat-score|cheat-missile|cheat-move"},
+    [OPTION_SKILL] = {"skill", "LEVEL", PLAYERS, read_skill,
+        "how well hunting robots play: easy, normal or hard; with a list such as easy,hard they "
+        "take each in turn (default: normal on a display; otherwise robots that see all round)",
+        SKILL_WORDS},
     [OPTION_RATE] = {"rate", "N", PLAYERS | BENCH, read_rate,
         "actions a second for each robot (default 5); for bench, packets a second", NULL},
     [OPTION_MAZE] = {"maze", "FILE|WxH", GAME | DOCTOR | BENCH | SERVE | REPLAY, read_maze,
@@ -355,6 +386,9 @@ const struct option_spec option_specs[OPTIONS] = {
         "the running game's maze, else 32x16 or as large as the robots need", NULL},
     [OPTION_AT] = {"at", "X,Y,DIR", PLAYERS, read_at,
         "where the first player starts; DIR is north (+x), south, east (+y) or west", NULL},
+    [OPTION_MATCH] = {"match", "TIME", PLAYERS, read_match,
+        "play timed matches of this length, such as 5m; matches that are already running are "
+        "joined as they are, with or without it", NULL},
     [OPTION_DURATION] = {"duration", "TIME", GAME | DOCTOR | BENCH | SERVE, read_duration,
         "time in play after joining, such as 30s or 2m", NULL},
     [OPTION_SEED] = {"seed", "N", GAME | BENCH | SERVE, read_seed,

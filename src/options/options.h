@@ -38,9 +38,11 @@ enum option_id {
     OPTION_PLAYERS,
     OPTION_ROUND,
     OPTION_BEHAVIOUR,
+    OPTION_SKILL,
     OPTION_RATE,
     OPTION_MAZE,
     OPTION_AT,
+    OPTION_MATCH,
     OPTION_DURATION,
     OPTION_SEED,
     OPTION_RUNS,
@@ -113,9 +115,11 @@ struct options {
     uint32_t quorum;
     uint64_t round_ns;
     enum behaviour behaviour;
+    struct skill_list skills;
     double rate;
     struct maze_id maze_size; /* all zero unless --maze names a size */
     struct pose at;
+    uint64_t match_ns;
     uint64_t duration_ns;
     uint64_t seed;
     enum ui_choice ui;

@@ -76,6 +76,7 @@ bool setup_session(struct session_config *session, const struct options *options
         .has_person = options->command == COMMAND_PLAY,
         .robots = options->robots,
         .behaviour = options->behaviour,
+        .skills = options->skills,
         .action_interval_ns = steers ? ROUND_MS_MIN * NS_PER_MS : (uint64_t)(1e9 / options->rate),
         .lone_cheat =
             options->command == COMMAND_SIM && options->behaviour >= BEHAVIOUR_CHEAT_SCORE,

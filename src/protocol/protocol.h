@@ -67,6 +67,7 @@ enum feature {
     FEATURE_MATCH = 1 << 8,         /* its server holds the truth, and a game comes to an end */
     FEATURE_2012_MAZE = 1 << 9,     /* its authors' client counts y from the other end of a table */
     FEATURE_CLIENT_LIMIT = 1 << 10, /* that client crashes beyond `usual_players_max` */
+    FEATURE_RENAME = 1 << 11,       /* a player can change its name in mid-game */
 };
 
 enum transport {

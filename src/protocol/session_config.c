@@ -2,9 +2,24 @@
 #include "protocol/session_config.h"
 
 #include "base/text/text.h"
+#include "game/maze/skilled_robot.h"
 
 #include <stdio.h>
 #include <string.h>
+
+struct robot config_robot(const struct session_config *config, uint32_t player)
+{
+    uint32_t number = config->robots_before + player;
+    const struct skill_list *list = &config->skills;
+    uint8_t skill = list->count > 0 ? list->skills[(number - config->has_person) % list->count]
+                                    : (uint8_t)SKILL_NONE;
+    return (struct robot){
+        .behaviour = config->lone_cheat && number > 0 ? BEHAVIOUR_HUNT : config->behaviour,
+        .robot_callback = config->robot_callback,
+        .number = number,
+        .skill = skill,
+        .reaction_time = skilled_robot_reaction_time(skill, config->action_interval_ns)};
+}
 
 struct session_config config_share(const struct session_config *whole, uint32_t index,
                                    uint32_t count)

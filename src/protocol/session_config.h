@@ -37,6 +37,7 @@ struct session_config {
     uint32_t robots_before;     /* on other nodes of the same swarm, so that names stay distinct */
     uint32_t players_elsewhere; /* all that those other nodes have */
     enum behaviour behaviour;
+    struct skill_list skills;
     const struct robot_callback *robot_callback; /* outlives the session; may be NULL */
     bool lone_cheat; /* only the very first robot cheats, and the others hunt */
     uint64_t action_interval_ns;
@@ -79,14 +80,7 @@ static inline bool config_is_person(const struct session_config *config, uint32_
     return config->has_person && player == 0;
 }
 
-static inline struct robot config_robot(const struct session_config *config, uint32_t player)
-{
-    uint32_t number = config->robots_before + player;
-    return (struct robot){.behaviour =
-                              config->lone_cheat && number > 0 ? BEHAVIOUR_HUNT : config->behaviour,
-                          .robot_callback = config->robot_callback,
-                          .number = number};
-}
+struct robot config_robot(const struct session_config *config, uint32_t player);
 
 /* The part of `whole` that falls to node `index` of `count`. The first has the person. */
 struct session_config config_share(const struct session_config *whole, uint32_t index,

@@ -30,6 +30,7 @@ void result_destroy(struct result *result)
         result_drop_views(result);
         free(result->nodes);
         network_figures_release(&result->network);
+        match_list_release(&result->matches);
         free(result);
     }
 }
@@ -77,6 +78,26 @@ bool result_add_snapshot(struct result *result, const struct snapshot *snapshot)
                                                .absent = started - MIN(in_play, started)});
 }
 
+static bool merge_matches(struct result *into, const struct match_list *from)
+{
+    for (uint32_t i = 0; i < from->count; i++) {
+        const struct match_result *match = &from->items[i];
+        struct match_result *known = match_list_find(&into->matches, match);
+        if (known == NULL) {
+            known = match_list_add(&into->matches, *match);
+            if (known == NULL) {
+                return false;
+            }
+            memcpy(known->standings, match->standings,
+                   match->player_count * sizeof *match->standings);
+        } else if (known->is_finished && match->is_finished && !match_results_agree(known, match)) {
+            error_set(&into->match_fault, "two hosts ended match %u with different standings",
+                      match->number);
+        }
+    }
+    return true;
+}
+
 bool result_merge(struct result *into, const struct result *from)
 {
     into->settled = from->settled && (into->settled || into->node_count == 0);
@@ -92,7 +113,8 @@ bool result_merge(struct result *into, const struct result *from)
         into->limits = from->limits;
         into->limits_are_for_ramp = from->limits_are_for_ramp;
     }
-    if (!network_figures_merge(&into->network, &from->network)) {
+    if (!network_figures_merge(&into->network, &from->network) ||
+        !merge_matches(into, &from->matches)) {
         return false;
     }
     for (uint32_t i = 0; i < from->node_count; i++) {

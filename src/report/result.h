@@ -3,6 +3,7 @@
 
 #include "base/statistics/measures.h"
 #include "base/statistics/network_figures.h"
+#include "game/match.h"
 #include "game/maze/maze.h"
 #include "game/snapshot.h"
 
@@ -61,6 +62,8 @@ struct result {
 
     struct measures measures;
     struct network_figures network;
+    struct match_list matches;
+    struct error match_fault; /* two merged results have different standings for one match */
     bool has_unmeasured_part; /* it was merged with a result that knew no paths */
     struct path_limits limits;
     bool limits_are_for_ramp; /* which breaks them on purpose, and keeps them if any step does */

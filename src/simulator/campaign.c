@@ -140,6 +140,7 @@ void sim_account_add(struct sim_account *into, const struct sim_account *from)
     into->players.games_ended += from->players.games_ended;
     into->bound_s = MAX(into->bound_s, from->bound_s);
     into->paths_compared += from->paths_compared;
+    into->standings_compared += from->standings_compared;
     into->extra_games += from->extra_games;
     into->agreed_after_ns = MAX(into->agreed_after_ns, from->agreed_after_ns);
     into->agreed_after_healing_ns =

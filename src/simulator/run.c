@@ -42,6 +42,7 @@ static bool run_for(struct sim *sim, uint64_t span_ns)
          world->now_ns < end_ns && world_is_well(world);) {
         world_step(world);
         path_audit_step(&sim->audit.paths);
+        standings_audit_step(&sim->audit.standings);
         timetable_apply(&sim->timetable, world);
         for (uint32_t i = 0; i < world->node_count && world->now_ns % LOOK_INTERVAL_NS == 0; i++) {
             if (world->nodes[i].session != NULL) {
@@ -285,6 +286,7 @@ static void take_account(struct sim *sim)
         account->rounds.strikes[strike] = sim->world.strikes[strike];
     }
     account->paths_compared = sim->audit.paths.compared;
+    account->standings_compared = sim->audit.standings.compared;
     account->players = sim->audit.attendance.account;
     account->players.started = sim->world.robots_started;
     account->bound_s = scenario_agreement_bound_s(sim->scenario);
@@ -306,6 +308,7 @@ static void run_stages(struct sim *sim)
         sim->outcome->account.extra_games = final_views_close(&sim->audit, result);
         audit_close_books(&sim->audit, &sim->outcome->account.tags);
         path_audit_close(&sim->audit.paths);
+        standings_audit_close(&sim->audit.standings, &result->matches);
         round_audit_close(&sim->audit.rounds, world);
     } else if (result->node_count == 0) {
         final_views_pass(&sim->audit, result);

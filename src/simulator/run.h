@@ -15,7 +15,8 @@ struct sim_account {
     struct tag_account tags;
     struct round_account rounds;
     struct attendance_account players;
-    uint64_t paths_compared; /* whose measured loss had to be exactly the network's */
+    uint64_t paths_compared;     /* whose measured loss had to be exactly the network's */
+    uint64_t standings_compared; /* of one timed match, between two nodes */
     uint64_t extra_games; /* runs that ended with more games side by side than the players need */
 
     /* From the end of the faults until every node agrees, or has given up; the slowest. */

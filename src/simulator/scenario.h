@@ -28,6 +28,7 @@ struct scenario {
     uint32_t nodes;
     uint32_t tick_hz;
     uint64_t duration_ns;
+    uint64_t match_ns; /* zero without timed matches */
     uint64_t seed;
 
     struct faults faults;

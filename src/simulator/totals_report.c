@@ -62,6 +62,10 @@ void account_print(const struct sim_account *account, const struct protocol *pro
                 " was held against the network's own count\n",
                 account->paths_compared);
     }
+    if (account->standings_compared > 0) {
+        fprintf(stream, "matches: standings were compared %" PRIu64 " times between two nodes\n",
+                account->standings_compared);
+    }
     print_players(account, stream);
     fprintf(stream, "views agreed at most %.1f s after the faults stopped (the bound is %u s)",
             to_seconds(account->agreed_after_ns), account->bound_s);
@@ -89,6 +93,9 @@ void account_to_json(const struct sim_account *account, json_t *sim)
     json_put_count(players, "never_in", account->players.never_in);
     json_put_count(players, "timed_out", account->players.timed_out);
     json_put_count(sim, "paths_compared", account->paths_compared);
+    if (account->standings_compared > 0) {
+        json_put_count(sim, "standings_compared", account->standings_compared);
+    }
     json_put_count(sim, "games_ended", account->players.games_ended);
     json_put_count(sim, "extra_games", account->extra_games);
     if (account->rounds.compared > 0) {

@@ -71,10 +71,10 @@ static struct input work_grid(struct scene *scene, int code, struct pose clicked
     cursor->y =
         (uint16_t)((cursor->y + GRID_SIDE + (code == PRESS_DOWN) - (code == PRESS_UP)) % GRID_SIDE);
     bool claims = code == PRESS_CLICK || code == ' ' || code == '\n';
-    return (struct input){claims        ? ACTION_CLAIM
-                          : code == 'r' ? ACTION_PLAY_AGAIN
-                                        : ACTION_NONE,
-                          *cursor};
+    return (struct input){.action = claims        ? ACTION_CLAIM
+                                    : code == 'r' ? ACTION_PLAY_AGAIN
+                                                  : ACTION_NONE,
+                          .at = *cursor};
 }
 
 static void pan(struct scene *scene, int code)

@@ -82,6 +82,7 @@ static bool make_scenario(const void *context, uint64_t seed, struct scenario *s
         .nodes = options.nodes,
         .tick_hz = options.tick_hz,
         .duration_ns = options.duration_ns > 0 ? options.duration_ns : DEFAULT_SECONDS * NS_PER_S,
+        .match_ns = options.match_ns,
         .seed = seed,
         .faults = options.faults,
         .drift = options.drift,
@@ -184,6 +185,12 @@ int command_sim(struct options *options)
         protocol_nodes(options->protocol, options->robots, options->nodes) != options->nodes) {
         console_say("in %s each robot is a node, so there are %u nodes and not %u",
                     options->protocol->name, options->robots, options->nodes);
+    }
+    if (options->match_ns > 0 && options->nodes > NODES_MEASURED_MAX) {
+        console_say("the simulator runs matches on at most %d nodes; lower --nodes",
+                    NODES_MEASURED_MAX);
+        json_decref(totals.failed_seeds);
+        return EXIT_USAGE;
     }
     if (options->runs == 1) {
         console_release_signals(); /* there is no earlier result to save */

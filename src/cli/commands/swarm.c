@@ -85,6 +85,10 @@ static int run_swarm(const struct options *options, const struct job *job,
     struct swarm swarm = {.hosts = options->hosts};
     struct error error;
     monitor_equip(monitor, &config);
+    if (!match_driver_equip(monitor_matches(monitor), &config, options->nodes, options->match_ns)) {
+        error_set(&error, "out of memory");
+        return console_fail(EXIT_FAILED, &error);
+    }
     if (!swarm_processes_open(&swarm.processes, options->nodes, &error)) {
         return console_fail(EXIT_FAILED, &error);
     }
@@ -94,6 +98,7 @@ static int run_swarm(const struct options *options, const struct job *job,
     config.meters_arrivals = is_first || config.protocol->transport != TRANSPORT_GROUP;
     config.session = config_share(&config.session, swarm.processes.rank, options->nodes);
     config.first_cpu += swarm.processes.rank;
+    config.scores.node = swarm.processes.rank;
     int buffer_bytes = 0;
     if ((is_first || await_server(&swarm.processes, &config)) &&
         run_start(&swarm.run, &own, &config, is_first ? monitor : NULL)) {

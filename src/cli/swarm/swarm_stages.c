@@ -12,6 +12,7 @@
 #define POLL_NS (50 * NS_PER_MS)
 #define READY_LIMIT_NS (90 * NS_PER_S)
 #define SETTLE_LIMIT_NS (25 * NS_PER_S)
+#define STANDINGS_LIMIT_NS (15 * NS_PER_S)
 #define LEAVE_LIMIT_NS (10 * NS_PER_S)
 #define LINGER_NS (2 * NS_PER_S)      /* for hosts that are not heard to take their views */
 #define HURRIED_NS (2400 * NS_PER_MS) /* that a second Ctrl-C still allows for settling */
@@ -198,6 +199,10 @@ static bool settle(struct swarm *swarm)
             barrier_add_those_ending(channel_of(swarm), swarm->now_ns);
         }
         quiet = node_group_has_settled(&run->node_group, swarm->now_ns);
+        if (is_first(swarm) && swarm->now_ns < began_ns + STANDINGS_LIMIT_NS) {
+            quiet = quiet &&
+                    match_keeper_is_agreed(&monitor_matches(run->monitor)->keeper, swarm->now_ns);
+        }
         if (quiet) {
             allow_after(swarm, SIDE_QUIET, SIDE_VIEWED, began_ns + SETTLE_LIMIT_NS);
         }

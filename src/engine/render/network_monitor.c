@@ -54,6 +54,7 @@ struct monitor {
 
     struct side_channel channel;
     struct announcer announcer;
+    struct match_driver matches;
     struct traffic_reading reading;
     uint64_t reading_due_ns;
     uint32_t retries;
@@ -88,6 +89,7 @@ void monitor_destroy(struct monitor *monitor)
     if (monitor != NULL) {
         relay_link_leave(&monitor->relay_link);
         udp_close(&monitor->udp);
+        match_driver_release(&monitor->matches);
         munmap(monitor->shared, sizeof *monitor->shared);
         region_release(&monitor->region);
     }
@@ -196,6 +198,11 @@ struct side_channel *monitor_channel(struct monitor *monitor)
     return &monitor->channel;
 }
 
+struct match_driver *monitor_matches(struct monitor *monitor)
+{
+    return &monitor->matches;
+}
+
 /* A query is never sealed, so that anyone can learn that a private game exists. */
 static void tell_announcer(struct monitor *monitor, const struct packet *packet, bool is_authentic)
 {
@@ -246,6 +253,7 @@ static void deliver(struct monitor *monitor, struct packet packet, uint64_t arri
     enum verdict verdict = side_channel_on_packet(&monitor->channel, &packet, arrived_ns);
     if (verdict == VERDICT_IGNORED) {
         tell_announcer(monitor, &packet, true);
+        match_driver_on_packet(&monitor->matches, &monitor->channel, &packet);
     } else if (verdict == VERDICT_APPLIED) {
         bool is_remote = endpoint_address(packet.from) != monitor->channel.paths.own_address;
         monitor->remote_heard_ns = is_remote ? arrived_ns : monitor->remote_heard_ns;
@@ -348,6 +356,7 @@ void monitor_poll(struct monitor *monitor)
 {
     struct side_channel *channel = &monitor->channel;
     receive(monitor);
+    match_driver_poll(&monitor->matches, channel, monitor->node_group);
     if (clock_now_ns() >= monitor->announcer.due_ns) {
         announce(monitor);
     }

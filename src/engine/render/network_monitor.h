@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "engine/render/node_group.h"
+#include "engine/render/match_driver.h"
 #include "protocol/side_channel/ramp.h"
 
 struct monitor;
@@ -23,6 +23,9 @@ void monitor_equip(struct monitor *monitor, struct node_config *config);
  */
 bool monitor_open(struct monitor *monitor, const struct node_config *config, bool speaks,
                   struct error *error);
+
+/* It polls this, and hands it the side channel's Match messages. */
+struct match_driver *monitor_matches(struct monitor *monitor);
 
 /* Why it has no socket; otherwise empty. */
 const char *monitor_trouble(const struct monitor *monitor);

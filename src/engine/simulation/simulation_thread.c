@@ -86,6 +86,7 @@ static void on_notify(void *driver, const struct event *event)
     traffic_meter_add(simulation->config->meter, TOTAL_REPEATED,
                       event->kind == EVENT_REPEATED && simulation->sender.bundle_size == 0);
     node_record_take(&simulation->record, event);
+    score_source_on_event(&simulation->scores, event);
     if (simulation->config->tap.on_event != NULL) {
         simulation->config->tap.on_event(simulation->config->tap.context, event);
     }
@@ -108,6 +109,7 @@ static void publish(struct simulation *simulation, uint64_t now_ns)
         snapshot_reset(snapshot, now_ns);
         protocol->snapshot(simulation->session, snapshot);
         snapshot->record = simulation->record;
+        score_source_on_view(&simulation->scores, snapshot);
         enum phase phase = snapshot->phase;
         snapshot_store_publish(&channels->snapshots, snapshot);
         atomic_store(&channels->phase, phase);
@@ -141,6 +143,7 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
     simulation->config = config;
     simulation->region = region;
     simulation->record = config_new_record(&config->session);
+    simulation->scores = config->scores;
     timer_outbox_init(&simulation->timers, region, protocol_timers_max(&config->session));
     sender_init(&simulation->sender, &sockets->udp, &simulation->counters);
     simulation->sender.meter = config->meter;
@@ -279,6 +282,10 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
         host_notice(&simulation->delivery.host, "%s", news.text);
     }
 
+    struct input order = {.action = score_source_next_order(&simulation->scores)};
+    if (order.action != ACTION_NONE) {
+        simulation->config->protocol->on_input(simulation->session, &order, now_ns);
+    }
     enum phase phase = simulation->config->protocol->on_tick(simulation->session, now_ns);
     flush(simulation);
     take_own_copies(simulation, now_ns);

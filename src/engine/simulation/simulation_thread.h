@@ -16,6 +16,7 @@ struct simulation {
     bool leaving; /* the last snapshot is out, and stays as the view before the goodbye */
     bool has_left;
     struct node_record record;
+    struct score_source scores;
     uint64_t next_sample_ns; /* of the streams, for the meter */
     uint64_t last_arrival_ns;
     uint64_t dense_reads;

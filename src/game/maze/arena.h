@@ -9,6 +9,7 @@ struct arena {
     const struct maze *maze;
     struct cell_index rats;
     struct cell_index projectiles;
+    bool holds_fire; /* the node's own rats do, between timed matches */
 };
 
 void arena_init(struct arena *arena, struct region *region, const struct maze *maze,

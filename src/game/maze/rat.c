@@ -33,7 +33,7 @@ static void move_projectile(struct rat *rat, const struct arena *arena, struct p
 
 static bool fire(struct rat *rat, const struct arena *arena)
 {
-    if (rat->has_projectile) {
+    if (rat->has_projectile || arena->holds_fire) {
         return false;
     }
     count_up(&rat->shots);

@@ -1,63 +1,15 @@
 /* A maze robot's next action. In order of urgency: dodge, shoot, chase, explore. */
 #include "game/maze/robot.h"
 
+#include "game/maze/robot_moves.h"
+#include "game/maze/skilled_robot.h"
+
 enum {
-    SIGHT_CELLS = 12,
     FIRING_CELLS = 7, /* from further away a shot is too easy to step out of */
     DODGE_CELLS = 5,
     DODGE_PERCENT = 80, /* a robot that never slips is no fun to play against */
     SNAP_SHOT_PERCENT = 40,
-    TURN_OFF_PERCENT = 35,
 };
-
-struct situation {
-    struct robot *robot;
-    const struct rat *rat;
-    const struct arena *arena;
-    struct random *random;
-    struct mazewar_corridor seen[DIRECTIONS];
-};
-
-static bool percent(struct situation *now, unsigned chance)
-{
-    return random_below(now->random, 100) < chance;
-}
-
-static struct pose rat_seen(const struct situation *now, unsigned direction)
-{
-    const struct cell_index *rats = &now->arena->rats;
-    struct pose cell = now->rat->pose;
-    for (int i = 0; i < now->seen[direction].rat; i++) {
-        cell = pose_moved(cell, direction);
-    }
-    return rats->items[cell_index_other(rats, cell, now->rat->slot)].pose;
-}
-
-static bool can_go(const struct situation *now, unsigned direction)
-{
-    return arena_is_free(now->arena, pose_moved(now->rat->pose, direction), now->rat->slot);
-}
-
-/* Forward if it faces that way already; otherwise the turn that gets it there. */
-static enum action head(const struct situation *now, unsigned direction)
-{
-    unsigned facing = now->rat->pose.facing;
-    now->robot->turned = direction != facing;
-    if (direction == facing) {
-        return ACTION_FORWARD;
-    }
-    if (direction == direction_opposite(facing)) {
-        return ACTION_TURN_ABOUT;
-    }
-    return direction == direction_right(facing) ? ACTION_TURN_RIGHT : ACTION_TURN_LEFT;
-}
-
-/* Like head, but backs up rather than lose a move by turning about. */
-static enum action hurry(const struct situation *now, unsigned direction)
-{
-    bool behind = direction == direction_opposite(now->rat->pose.facing);
-    return behind ? ACTION_BACK : head(now, direction);
-}
 
 static enum action dodge(struct situation *now)
 {
@@ -65,29 +17,12 @@ static enum action dodge(struct situation *now)
         if (now->seen[from].projectile == 0 || !percent(now, DODGE_PERCENT)) {
             continue;
         }
-        /* Out of the line of fire if there is a side passage, else away to look for one. */
-        unsigned ways[] = {direction_left(from), direction_right(from), direction_opposite(from)};
-        for (size_t i = 0; i < COUNT_OF(ways); i++) {
-            if (can_go(now, ways[i])) {
-                return hurry(now, ways[i]);
-            }
+        enum action action = step_aside(now, from);
+        if (action != ACTION_NONE) {
+            return action;
         }
     }
     return ACTION_NONE;
-}
-
-/* The corridor with the nearest rat, preferring the one ahead; DIRECTIONS if all are empty. */
-static unsigned nearest_rat(const struct situation *now)
-{
-    unsigned best = DIRECTIONS;
-    for (unsigned turn = 0; turn < DIRECTIONS; turn++) {
-        unsigned direction = now->rat->pose.facing ^ turn;
-        int distance = now->seen[direction].rat;
-        if (distance > 0 && (best == DIRECTIONS || distance < now->seen[best].rat)) {
-            best = direction;
-        }
-    }
-    return best;
 }
 
 static enum action attack(struct situation *now, unsigned direction)
@@ -105,43 +40,6 @@ static enum action attack(struct situation *now, unsigned direction)
     bool ready = robot->aimed || percent(now, SNAP_SHOT_PERCENT);
     robot->aimed = !ready;
     return ready ? ACTION_FIRE : ACTION_NONE;
-}
-
-/* To where the quarry was last seen, then the way that it faced. */
-static enum action chase(struct situation *now)
-{
-    struct robot *robot = now->robot;
-    struct pose here = now->rat->pose;
-    robot->chasing = false;
-    if (same_cell(here, robot->quarry)) {
-        bool onward = robot->quarry.facing != direction_opposite(here.facing);
-        return onward && can_go(now, robot->quarry.facing) ? head(now, robot->quarry.facing)
-                                                           : ACTION_NONE;
-    }
-    for (here.facing = 0; here.facing < DIRECTIONS; here.facing++) {
-        int distance = cells_ahead(here, robot->quarry);
-        if (distance > 0 && distance <= SIGHT_CELLS && can_go(now, here.facing)) {
-            robot->chasing = true;
-            return head(now, here.facing);
-        }
-    }
-    return ACTION_NONE;
-}
-
-static enum action explore(struct situation *now)
-{
-    unsigned facing = now->rat->pose.facing;
-    if (can_go(now, facing) && (now->robot->turned || !percent(now, TURN_OFF_PERCENT))) {
-        return head(now, facing);
-    }
-    unsigned side = percent(now, 50) ? direction_left(facing) : direction_right(facing);
-    unsigned ways[] = {side, direction_opposite(side), facing};
-    for (size_t i = 0; i < COUNT_OF(ways); i++) {
-        if (can_go(now, ways[i])) {
-            return head(now, ways[i]);
-        }
-    }
-    return head(now, direction_opposite(facing));
 }
 
 static enum action hunt(struct situation *now)
@@ -175,7 +73,7 @@ enum action robot_decide(struct robot *robot, const struct rat *rat, const struc
     case BEHAVIOUR_STILL:
         return ACTION_NONE;
     case BEHAVIOUR_HUNT:
-        return hunt(&now);
+        return robot->skill == SKILL_NONE ? hunt(&now) : skilled_robot_hunt(&now);
     default:
         return explore(&now);
     }

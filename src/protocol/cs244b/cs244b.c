@@ -44,7 +44,7 @@ const struct protocol cs244b_protocol = {
     .default_group = "239.255.24.4",
     .default_port = 5244,
     .usual_players_max = PLAYERS_MAX,
-    .features = FEATURE_MAZE | FEATURE_NAMED_MAZE | FEATURE_REFEREE,
+    .features = FEATURE_MAZE | FEATURE_NAMED_MAZE | FEATURE_REFEREE | FEATURE_RENAME,
     .paddable_bytes = 64,
     .agrees_within_s = 8,
     .is_update = is_update,
@@ -72,8 +72,8 @@ const struct protocol cs244b_legacy_protocol = {
     .default_group = "224.1.1.1",
     .default_port = 5006,
     .usual_players_max = 8,
-    .features =
-        FEATURE_MAZE | FEATURE_DIALECT | FEATURE_REFEREE | FEATURE_2012_MAZE | FEATURE_CLIENT_LIMIT,
+    .features = FEATURE_RENAME | FEATURE_MAZE | FEATURE_DIALECT | FEATURE_REFEREE |
+                FEATURE_2012_MAZE | FEATURE_CLIENT_LIMIT,
     .agrees_within_s = 8,
     .is_update = is_update,
     .inspect = inspect_legacy,

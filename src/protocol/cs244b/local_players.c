@@ -120,6 +120,17 @@ void local_players_announce(struct local_players *locals, struct player *player,
     schedule(locals, player);
 }
 
+void local_players_rename_person(struct local_players *locals, const char name[NAME_SIZE],
+                                 uint64_t now_ns)
+{
+    if (locals->config->has_person) {
+        memcpy(locals->players[0].name, name, NAME_SIZE);
+        if (locals->players[0].active) {
+            send_nickname(locals, &locals->players[0], now_ns);
+        }
+    }
+}
+
 void local_players_send_updates(struct local_players *locals, uint32_t count, uint64_t now_ns)
 {
     for (; count > 0 && locals->count > 0; count--) {

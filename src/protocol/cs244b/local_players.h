@@ -71,6 +71,9 @@ void local_players_send_periodic(struct local_players *locals, struct player *pl
 /* Sends a State, to tell the game of any change to the player's rat. */
 void local_players_announce(struct local_players *locals, struct player *player, uint64_t now_ns);
 
+void local_players_rename_person(struct local_players *locals, const char name[NAME_SIZE],
+                                 uint64_t now_ns);
+
 /* Has the players in turn send `count` States more than they need to. */
 void local_players_send_updates(struct local_players *locals, uint32_t count, uint64_t now_ns);
 

@@ -502,6 +502,10 @@ void cs244b_session_on_input(void *state, const struct input *input, uint64_t no
         session->leave_deadline_ns = now_ns + LEAVE_WAIT_NS;
     } else if (input->action == ACTION_SETTLE) {
         local_players_settle(&session->locals, now_ns);
+    } else if (input->action == ACTION_HOLD_FIRE || input->action == ACTION_OPEN_FIRE) {
+        session->roster.arena.holds_fire = input->action == ACTION_HOLD_FIRE;
+    } else if (input->action == ACTION_RENAME) {
+        local_players_rename_person(&session->locals, input->name, now_ns);
     } else if (session->config.has_person) {
         struct player *person = &session->locals.players[0];
         if (local_players_act(&session->locals, person, input->action, now_ns)) {

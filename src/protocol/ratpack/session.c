@@ -310,6 +310,8 @@ static void on_input(void *state, const struct input *input, uint64_t now_ns)
         ratpack_leaving_ask(&session->leaving, now_ns);
     } else if (input->action == ACTION_SETTLE) {
         ratpack_actions_settle(&session->actions);
+    } else if (input->action == ACTION_HOLD_FIRE || input->action == ACTION_OPEN_FIRE) {
+        session->arena.holds_fire = input->action == ACTION_HOLD_FIRE;
     } else if (session->config.has_person) {
         ratpack_actions_apply(&session->actions, &session->players.items[0], input->action, now_ns);
     }

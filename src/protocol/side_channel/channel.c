@@ -48,6 +48,33 @@ static const char *game_name(const struct side_channel *channel)
     return (protocol->server != NULL ? protocol->server : protocol)->name;
 }
 
+static bool is_of_our_game(const struct side_channel *channel, const struct side_datagram *datagram)
+{
+    return datagram->game == channel->config.game &&
+           strcmp(datagram->protocol, game_name(channel)) == 0;
+}
+
+bool side_channel_believes(const struct side_channel *channel, const struct side_datagram *datagram,
+                           endpoint from)
+{
+    uint32_t slot = id_map_get(&channel->speaker_slots, datagram->speaker);
+    return is_of_our_game(channel, datagram) && datagram->speaker != channel->id &&
+           slot != NO_SLOT && channel->speakers[slot].is_counted &&
+           channel->speakers[slot].address == endpoint_address(from);
+}
+
+void side_channel_send_match(const struct side_channel *channel, const uint8_t *body, size_t length)
+{
+    struct side_datagram datagram = {.game = channel->config.game,
+                                     .speaker = channel->id,
+                                     .sequence = 1,
+                                     .match = body,
+                                     .match_length = length};
+    uint8_t bytes[SIDE_DATAGRAM_MAX];
+    text_copy(datagram.protocol, sizeof datagram.protocol, game_name(channel));
+    host_send(&channel->host, EVERYONE, bytes, side_encode(&datagram, bytes));
+}
+
 uint64_t side_channel_interval_ns(const struct side_channel *channel, bool is_hurried)
 {
     uint64_t shared_ns = channel->believed_count * INTERVAL_PER_SPEAKER_NS;
@@ -205,8 +232,7 @@ enum verdict side_channel_on_packet(struct side_channel *channel, const struct p
     if (!side_decode(packet->bytes, packet->length, &datagram)) {
         return VERDICT_MALFORMED;
     }
-    if (!datagram.has_report || datagram.game != channel->config.game ||
-        strcmp(datagram.protocol, game_name(channel)) != 0) {
+    if (!datagram.has_report || !is_of_our_game(channel, &datagram)) {
         return VERDICT_IGNORED;
     }
     ip_address address = endpoint_address(packet->from);

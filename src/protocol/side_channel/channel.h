@@ -84,6 +84,12 @@ void side_channel_on_reading(struct side_channel *channel, const struct traffic_
 /* Sends the next few reports quickly. */
 void side_channel_hurry(struct side_channel *channel, uint32_t reports, uint64_t now_ns);
 
+/* Whether a datagram is of our game, and from another speaker that is believed. */
+bool side_channel_believes(const struct side_channel *channel, const struct side_datagram *datagram,
+                           endpoint from);
+void side_channel_send_match(const struct side_channel *channel, const uint8_t *body,
+                             size_t length);
+
 /* A new stage or step is told at once, and a few times. */
 void side_channel_announce(struct side_channel *channel, struct side_status status,
                            uint64_t now_ns);

@@ -109,6 +109,11 @@ static void transcribe_body(struct cursor *body, unsigned type, struct side_data
     } else if (type == SIDE_ANNOUNCEMENT) {
         transcribe_announcement(body, &datagram->announcement);
         datagram->has_announcement = true;
+    } else if (type == SIDE_MATCH && body->source != NULL) {
+        datagram->match = body->source;
+        datagram->match_length = body->size;
+    } else if (type == SIDE_MATCH) {
+        cursor_bytes(body, (uint8_t *)datagram->match, datagram->match_length);
     } else if (type == SIDE_ECHOES) {
         datagram->echo_count = list_length(body, datagram->echo_count, ECHO_BYTES, SIDE_ECHOES_MAX);
         for (uint32_t i = 0; i < datagram->echo_count; i++) {
@@ -147,6 +152,10 @@ size_t side_encode(struct side_datagram *datagram, uint8_t bytes[SIDE_DATAGRAM_M
     transcribe_header(&cursor, datagram);
     if (datagram->has_query || datagram->has_announcement) {
         write_message(&cursor, datagram->has_query ? SIDE_QUERY : SIDE_ANNOUNCEMENT, datagram);
+        return cursor.used;
+    }
+    if (datagram->match != NULL) {
+        write_message(&cursor, SIDE_MATCH, datagram);
         return cursor.used;
     }
     if (datagram->has_report) {

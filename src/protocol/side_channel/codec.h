@@ -35,6 +35,7 @@ enum side_message {
     SIDE_STEP,
     SIDE_QUERY,
     SIDE_ANNOUNCEMENT,
+    SIDE_MATCH,
 };
 
 enum side_stage {
@@ -134,6 +135,8 @@ struct side_datagram {
     struct side_query query;
     bool has_announcement;
     struct side_announcement announcement;
+    const uint8_t *match; /* a body that protocol/match/ reads, within the datagram; or NULL */
+    size_t match_length;
 };
 
 /*

@@ -243,6 +243,9 @@ bool checks_run(struct result *result)
                 state_agrees(&truth, result, i, fault);
             }
         }
+        if (check_passed(result, CHECK_VIEWS_AGREE)) {
+            result->faults[CHECK_VIEWS_AGREE] = result->match_fault;
+        }
         scores_balance(&truth, result, &result->faults[CHECK_SCORES_BALANCE]);
         cells_exclusive(&truth, &result->faults[CHECK_CELLS_EXCLUSIVE]);
     }

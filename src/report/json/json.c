@@ -7,6 +7,7 @@
 #include "base/text/text.h"
 #include "base/units.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
@@ -133,4 +134,16 @@ bool json_print(const json_t *object, FILE *stream)
     }
     fputs("\n}\n", stream);
     return fflush(stream) == 0 && !ferror(stream);
+}
+
+json_t *json_hex(uint64_t number)
+{
+    return json_sprintf("%016" PRIx64, number);
+}
+
+uint64_t json_get_hex(const json_t *object, const char *key)
+{
+    char text[32];
+    json_get_text(object, key, text, sizeof text);
+    return strtoull(text, NULL, 16);
 }

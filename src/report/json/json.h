@@ -19,6 +19,10 @@ int64_t json_get_integer(const json_t *object, const char *key, int64_t low, int
 /* Sanitized; empty if it is missing. */
 void json_get_text(const json_t *object, const char *key, char *text, size_t capacity);
 
+/* An identifier, as 16 hexadecimal digits. */
+json_t *json_hex(uint64_t number);
+uint64_t json_get_hex(const json_t *object, const char *key);
+
 /* These take over the reference to `value`. */
 static inline void json_put(json_t *object, const char *key, json_t *value)
 {

@@ -8,6 +8,7 @@
 #include "report/checks/checks.h"
 #include "report/checks/machine_limit.h"
 #include "report/checks/path_limits.h"
+#include "report/json/match_json.h"
 #include "report/json/network_json.h"
 #include "report/json/view_json.h"
 
@@ -114,6 +115,7 @@ json_t *result_to_json(const struct result *result)
                  histogram_to_json(&result->measures.timings_ns[i], NS_PER_US));
     }
     network_to_json(&result->network, object);
+    matches_to_json(&result->matches, object);
     json_t *players = json_array();
     for (uint32_t i = 0; i < standings.player_count; i++) {
         json_array_append_new(players, player_to_json(&standings.players[i]));
@@ -188,6 +190,7 @@ static bool fill(struct result *result, const json_t *object, struct error *erro
     }
     get_limits(result, json_object_get(object, "limits"));
     return network_from_json(&result->network, object, error) &&
+           matches_from_json(&result->matches, object, error) &&
            nodes_from_json(result, json_object_get(object, "nodes"), error);
 }
 

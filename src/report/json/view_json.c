@@ -7,18 +7,12 @@
 #include "base/units.h"
 #include "game/behaviour.h"
 
-#include <inttypes.h>
 #include <string.h>
-
-static json_t *hex_to_json(uint64_t number)
-{
-    return json_sprintf("%016" PRIx64, number);
-}
 
 json_t *player_to_json(const struct player_view *player)
 {
     json_t *object =
-        json_pack("{s:o, s:s, s:b, s:i, s:i, s:s, s:i}", "id", hex_to_json(player->id), "name",
+        json_pack("{s:o, s:s, s:b, s:i, s:i, s:s, s:i}", "id", json_hex(player->id), "name",
                   player->name, "local", player->local, "x", player->pose.x, "y", player->pose.y,
                   "facing", direction_name(player->pose.facing), "score", player->score);
     if (player->piece != 0) {
@@ -92,9 +86,9 @@ json_t *node_to_json(const struct node_view *node)
                            (json_int_t)node->record.score));
     }
     if (node->progress.game != 0) {
-        json_put(object, "game", hex_to_json(node->progress.game));
+        json_put(object, "game", json_hex(node->progress.game));
         json_put_count(object, "round", node->progress.round);
-        json_put(object, "state_hash", hex_to_json(node->progress.state_hash));
+        json_put(object, "state_hash", json_hex(node->progress.state_hash));
     }
     if (node->board.kind != BOARD_NONE) {
         json_put(object, "board", board_to_json(&node->board));
@@ -152,13 +146,6 @@ static bool player_from_json(struct player_view *player, const json_t *object)
            direction_parse(facing, &player->pose.facing);
 }
 
-static uint64_t get_hex(const json_t *object, const char *key)
-{
-    char text[NAME_SIZE];
-    json_get_text(object, key, text, sizeof text);
-    return strtoull(text, NULL, 16);
-}
-
 static void board_from_json(struct board *board, const json_t *object)
 {
     char kind[NAME_SIZE];
@@ -190,8 +177,9 @@ bool nodes_from_json(struct result *result, const json_t *nodes, struct error *e
         if (node == NULL) {
             return FAIL(error, "out of memory");
         }
-        node->progress = (struct progress){get_hex(object, "game"), json_get_u32(object, "round"),
-                                           get_hex(object, "state_hash")};
+        node->progress =
+            (struct progress){json_get_hex(object, "game"), json_get_u32(object, "round"),
+                              json_get_hex(object, "state_hash")};
         const json_t *record = json_object_get(object, "record");
         node->record =
             (struct node_record){.is_kept = json_is_object(record),

@@ -112,6 +112,20 @@ void summary_print_standings(const struct result *result, uint32_t limit, FILE *
     free(standings.players);
 }
 
+void summary_print_matches(const struct result *result, FILE *stream)
+{
+    for (uint32_t i = 0; i < result->matches.count; i++) {
+        const struct match_result *match = &result->matches.items[i];
+        fprintf(stream, "match %u%s%s:", match->number, match->is_finished ? "" : ", unfinished",
+                match->is_partial ? ", too large to count in full" : "");
+        for (uint32_t place = 0; place < MIN(match->player_count, 3); place++) {
+            fprintf(stream, "%s %s %d", place > 0 ? "," : "", match->standings[place].name,
+                    match->standings[place].score);
+        }
+        fputc('\n', stream);
+    }
+}
+
 static void print_checks(const struct result *result, FILE *stream)
 {
     fputc('\n', stream);
@@ -150,6 +164,7 @@ void summary_print(const struct result *result, FILE *stream)
     }
     print_latency(result, stream);
     fputc('\n', stream);
+    summary_print_matches(result, stream);
     summary_print_standings(result, 5, stream);
     if (result->settled) {
         print_checks(result, stream);

@@ -36,12 +36,14 @@ bool audit_init(struct audit *audit, struct world *world, const struct scenario 
     attendance_init(&audit->attendance, &audit->region, world, scenario, &audit->players,
                     &audit->matches);
     path_audit_init(&audit->paths, &audit->region, world, scenario);
+    standings_audit_init(&audit->standings, &audit->region, world, scenario, &audit->paths);
     round_audit_init(&audit->rounds, &audit->region, scenario);
     return !audit->region.failed;
 }
 
 void audit_destroy(struct audit *audit)
 {
+    standings_audit_release(&audit->standings);
     region_release(&audit->region);
 }
 
@@ -113,6 +115,7 @@ void audit_on_event(void *context, const struct sim_node *source, const struct e
     } else if (event->kind == EVENT_REPEATED) {
         path_audit_on_datagram(&audit->paths, DATAGRAM_RESENT, node, NULL);
     }
+    standings_audit_on_event(&audit->standings, node, event);
     attendance_on_event(&audit->attendance, node, event);
     if (protocol_has(audit->world->scenario->protocol, FEATURE_MATCH)) {
         match_audit_on_event(&audit->matches, node, event);
@@ -156,6 +159,7 @@ void audit_view(struct audit *audit, struct sim_node *node, const struct snapsho
         match_audit_view(&audit->matches, node, view);
         return;
     }
+    standings_audit_view(&audit->standings, node, view);
     for (const struct player_view *player = view->players;
          player < view->players + view->player_count; player++) {
         if (view->maze != NULL && !maze_is_floor(view->maze, player->pose)) {

@@ -5,6 +5,7 @@
 #include "simulator/audits/attendance_audit.h"
 #include "simulator/audits/path_audit.h"
 #include "simulator/audits/round_audit.h"
+#include "simulator/audits/standings_audit.h"
 
 /* What became of the tags that victims paid for. */
 struct tag_account {
@@ -28,6 +29,7 @@ struct audit {
     struct match_audit matches;
     struct round_audit rounds;
     struct path_audit paths;
+    struct standings_audit standings;
     uint64_t cheat;          /* the player that was told to cheat, or zero */
     uint64_t all_playing_ns; /* since when; zero until the run sets it */
 };

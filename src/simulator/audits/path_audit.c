@@ -5,7 +5,6 @@
 #include "simulator/audits/path_audit.h"
 
 #include "net/arrival_meter.h"
-#include "protocol/side_channel/channel.h"
 #include "simulator/network.h"
 
 #include <inttypes.h>
@@ -14,7 +13,6 @@
 #define HELD_MAX_NS (400 * NS_PER_MS) /* from a report to its echo, with few speakers */
 
 enum {
-    NODES_MEASURED_MAX = 32, /* more would report too seldom for a short run to be judged */
     IN_FLIGHT_PER_PATH = 32,
     SMALL_NETWORK = 12, /* nodes, up to which reports come four times a second */
 };
@@ -25,6 +23,7 @@ struct side_node {
     struct arrivals arrivals;
     struct fault_state reception;
     struct side_channel channel;
+    struct match_keeper *keeper; /* may be NULL */
     bool has_news;
 };
 
@@ -97,6 +96,13 @@ static void start_new_nodes(struct path_audit *audit)
     }
 }
 
+void path_audit_attach(struct path_audit *audit, uint32_t node, struct match_keeper *keeper,
+                       uint64_t wanted_length_ns)
+{
+    audit->nodes[node].keeper = keeper;
+    match_keeper_init(keeper, &audit->nodes[node].channel, wanted_length_ns);
+}
+
 void path_audit_on_datagram(struct path_audit *audit, enum datagram_fate fate,
                             const struct sim_node *node, const struct packet *packet)
 {
@@ -133,10 +139,14 @@ void path_audit_step(struct path_audit *audit)
     for (struct held held; delay_line_pop(&audit->wire, world->now_ns, &held);) {
         struct sim_node *node = &world->nodes[held.label];
         if (node->session != NULL && world->now_ns >= node->paused_until_ns) {
-            side_channel_on_packet(&audit->nodes[held.label].channel,
-                                   &(struct packet){held.bytes, held.length, held.from},
-                                   sim_node_clock(node));
-            audit->nodes[held.label].has_news = true;
+            struct side_node *side = &audit->nodes[held.label];
+            struct packet packet = {held.bytes, held.length, held.from};
+            if (side_channel_on_packet(&side->channel, &packet, sim_node_clock(node)) !=
+                VERDICT_IGNORED) {
+                side->has_news = true;
+            } else if (side->keeper != NULL) {
+                match_keeper_on_packet(side->keeper, &packet, node->clock_ns);
+            }
         }
     }
     for (uint32_t i = 0; i < audit->node_count; i++) {

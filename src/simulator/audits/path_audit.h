@@ -4,7 +4,12 @@
  */
 #pragma once
 
+#include "protocol/match/keeper.h"
 #include "simulator/world.h"
+
+enum {
+    NODES_MEASURED_MAX = 32 /* more would report too seldom for a short run to be judged */
+};
 
 struct path_audit {
     struct world *world;
@@ -21,6 +26,10 @@ void path_audit_init(struct path_audit *audit, struct region *region, struct wor
                      const struct scenario *scenario);
 void path_audit_on_datagram(struct path_audit *audit, enum datagram_fate fate,
                             const struct sim_node *node, const struct packet *packet);
+
+/* Starts a keeper on the side channel of one of the first `node_count` nodes. */
+void path_audit_attach(struct path_audit *audit, uint32_t node, struct match_keeper *keeper,
+                       uint64_t wanted_length_ns);
 
 /* Call after each step of the world. */
 void path_audit_step(struct path_audit *audit);
