@@ -30,11 +30,11 @@ SONAME := libmazewar.so.0
 
 WINDOW ?= yes
 ifeq ($(WINDOW),no)
-LEFT_OUT := $(filter-out %/without_sdl.c,$(wildcard src/ui/window/*.c))
+LEFT_OUT := $(filter-out %/without_sdl.c,$(wildcard src/ui/window/*.c src/ui/devices/*.c))
 NEEDS := build/packages/build
 else
 MODULES += sdl2 SDL2_ttf fontconfig
-LEFT_OUT := src/ui/window/without_sdl.c
+LEFT_OUT := $(wildcard src/ui/*/without_sdl.c)
 NEEDS := build/packages/build build/packages/window
 endif
 

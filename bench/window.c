@@ -135,7 +135,8 @@ static bool measure(struct bench *bench, struct display *display, const struct p
 
 bool bench_window(struct bench *bench)
 {
-    struct display *display = window_open(!bench->shows_window, &bench->error);
+    struct display *display =
+        window_open(bench->shows_window ? WINDOW_USUAL : WINDOW_UNSEEN, &bench->error);
     bool done = display != NULL;
     for (size_t i = 0;
          i < COUNT_OF(pictures) && done && bench->progress("window", pictures[i].name); i++) {

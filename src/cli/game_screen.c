@@ -4,65 +4,12 @@
 #include "cli/output/console.h"
 #include "net/clock.h"
 #include "ui/controls.h"
-#include "ui/terminal/terminal.h"
-#include "ui/window/window.h"
 
-#define BUSY_FRAME_NS (16 * NS_PER_MS)
-#define IDLE_FRAME_NS (40 * NS_PER_MS)
-
-/* A script gets no window unasked. A desktop's launcher, which gives no terminal either, does. */
-static bool wants_window(const struct options *options)
-{
-    if (option_given(options, OPTION_UI)) {
-        return options->ui == UI_WINDOW;
-    }
-    return window_is_likely() && (terminal_is_present() ||
-                                  (options->command == COMMAND_PLAY && options->duration_ns == 0));
-}
-
-bool screen_open(struct screen *screen, const struct options *options, struct error *error)
-{
-    screen->note.text[0] = '\0';
-    screen->display = NULL;
-    if (wants_window(options)) {
-        struct error cause;
-        screen->display = window_open(false, &cause);
-        if (screen->display != NULL) {
-            return true;
-        }
-        error_set(&screen->note, "%.300s; %s", cause.text,
-                  terminal_is_present() ? "using the terminal" : "there is no terminal either");
-        console_say("%s", screen->note.text);
-    }
-    screen->display = terminal_is_present() ? terminal_open(error) : NULL;
-    return screen->display != NULL || !terminal_is_present();
-}
-
-void screen_close(struct screen *screen)
-{
-    if (screen->display != NULL) {
-        screen->display->close(screen->display);
-        screen->display = NULL;
-    }
-}
-
-void screen_begin(struct screen *screen, const char *protocol)
-{
-    scene_init(&screen->scene, protocol);
-    screen->frame_ns = 0;
-    if (screen->note.text[0] != '\0') {
-        feed_say(&screen->scene.feed, TONE_NOTICE, clock_now_ns(), "%s", screen->note.text);
-    }
-}
-
-bool screen_next_key(struct screen *screen, struct key *key)
-{
-    const struct scene *scene = &screen->scene;
-    uint64_t end_ns = scene->now_ns + (scene_is_busy(scene) ? BUSY_FRAME_NS : IDLE_FRAME_NS);
-    uint64_t wait_ns = screen->frame_ns != scene->now_ns ? elapsed(clock_now_ns(), end_ns) : 0;
-    screen->frame_ns = scene->now_ns;
-    return screen->display->next_key(screen->display, wait_ns, key);
-}
+/* The running match's standings, added up again only when a row has changed. */
+struct standings_cache {
+    struct match_list list;
+    uint64_t digest;
+};
 
 static void describe_link(struct run *run, struct link_status *link)
 {
@@ -92,50 +39,92 @@ static void describe_lobby(struct run *run, struct scene *scene)
     }
 }
 
-/* Draws a frame if anything has changed, and waits for a key. False when the user quits. */
-static bool frame(struct screen *screen, struct run *run)
+static void describe_match(const struct run *run, struct standings_cache *cache,
+                           struct scene *scene)
+{
+    const struct schedule *schedule = run_schedule(run);
+    if (schedule->tally_count == 0) {
+        return;
+    }
+    const struct tally *tally = &schedule->tallies[schedule->tally_count - 1];
+    uint64_t digest = hash_fold(hash_fold(tally->digest, tally->key.schedule), tally->key.number);
+    if (digest != cache->digest) {
+        cache->digest = digest;
+        match_list_release(&cache->list);
+        scene->match = tally_add_up(tally, &cache->list) ? &cache->list.items[0] : NULL;
+    }
+    scene->match_clock = schedule_clock(schedule, clock_now_ns());
+}
+
+/* False when the user quits, or has picked another game. */
+static bool take_key(struct screen *screen, struct run *run, struct front_screen *front,
+                     struct key key)
+{
+    struct scene *scene = &screen->scene;
+    if (front != NULL && (scene->menu != NULL || key.code == PRESS_ESCAPE)) {
+        return front_screen_take_key(front, screen, run, key);
+    }
+    struct input input = controls_apply(scene, key);
+    if (input.action != ACTION_NONE && input.action != ACTION_LEAVE) {
+        node_input(input.action == ACTION_START ? run->node_group.server : run->node_group.nodes[0],
+                   input);
+    }
+    return input.action != ACTION_LEAVE;
+}
+
+/* Draws a frame if anything has changed, and waits for a key. False when the run is to end. */
+static bool frame(struct screen *screen, struct run *run, struct front_screen *front)
 {
     struct node *node = run->node_group.nodes[0];
     struct scene *scene = &screen->scene;
     struct link_status link;
+    if (front != NULL && !front_screen_update(front, screen, run)) {
+        return false;
+    }
     describe_link(run, &link);
     describe_lobby(run, scene);
     bool changed = scene_update(scene, node_view(node), &link, clock_now_ns());
     for (struct event event; node_next_event(node, &event);) {
         scene_take_event(scene, &event);
     }
-    if (changed) {
-        screen->display->draw(screen->display, scene);
-    }
+    screen_present(screen, changed);
     node_release_view(node);
 
     for (struct key key; screen_next_key(screen, &key);) {
-        struct input input = controls_apply(scene, key);
-        if (input.action == ACTION_LEAVE) {
+        if (!take_key(screen, run, front, key)) {
             return false;
-        }
-        if (input.action != ACTION_NONE) {
-            node_input(input.action == ACTION_START ? run->node_group.server : node, input);
         }
     }
     return true;
 }
 
-void screen_follow(struct screen *screen, struct run *run, const char *greeting)
+void screen_follow(struct screen *screen, struct run *run, struct front_screen *front,
+                   const char *greeting)
 {
     struct error news;
+    struct standings_cache standings = {0};
+    struct scene *scene = &screen->scene;
     screen_begin(screen, run->result->protocol);
     if (*greeting != '\0') {
-        feed_say(&screen->scene.feed, TONE_NOTICE, clock_now_ns(), "%s", greeting);
+        feed_say(&scene->feed, TONE_NOTICE, clock_now_ns(), "%s", greeting);
     }
     run_invite(run, &news);
     if (news.text[0] != '\0') {
-        feed_say(&screen->scene.feed, TONE_DIM, clock_now_ns(), "%s", news.text);
+        feed_say(&scene->feed, TONE_DIM, clock_now_ns(), "%s", news.text);
     }
-    while (run_continues(run, clock_now_ns()) && console_stop_requests() == 0 &&
-           frame(screen, run)) {
-        if (recording_has_news(&run->recording, &news)) {
-            feed_say(&screen->scene.feed, TONE_NOTICE, clock_now_ns(), "%s", news.text);
+    if (front != NULL) {
+        front_screen_begin(front, screen, run);
+    }
+    screen->note.text[0] = '\0';
+    while (run_continues(run, clock_now_ns()) && console_stop_requests() == 0) {
+        describe_match(run, &standings, scene);
+        if (recording_has_news(&run->recording, &news) || run_has_match_news(run, &news)) {
+            feed_say(&scene->feed, TONE_NOTICE, clock_now_ns(), "%s", news.text);
+        }
+        if (!frame(screen, run, front)) {
+            break;
         }
     }
+    scene->match = NULL;
+    match_list_release(&standings.list);
 }

@@ -59,9 +59,7 @@ static void draw(struct viewer *viewer, uint64_t now_ns)
         scene_take_event(scene, &viewer->events[i]);
     }
     viewer->event_count = 0;
-    if (changed) {
-        viewer->screen->display->draw(viewer->screen->display, scene);
-    }
+    screen_present(viewer->screen, changed);
 }
 
 /* False for quitting. */
@@ -90,7 +88,7 @@ bool viewer_follow(struct screen *screen, struct playback *playback, struct erro
     struct viewer viewer = {.screen = screen, .playback = playback};
     const struct capture_game *capture = playback->capture;
     screen_begin(screen, capture->game.protocol->name);
-    screen->scene.help = "SPACE pause   left/right/0-9 seek   up/down speed   WASD pan   Q quit";
+    screen->scene.is_replay = true;
     if (capture->damage.text[0] != '\0') {
         feed_say(&screen->scene.feed, TONE_NOTICE, clock_now_ns(),
                  "the file is truncated, and plays as far as it goes");

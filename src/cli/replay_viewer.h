@@ -1,7 +1,7 @@
 /* A playback on a screen, with pause, speed and seek. */
 #pragma once
 
-#include "cli/game_screen.h"
+#include "cli/screen.h"
 #include "replay/playback.h"
 
 /* Returns when the user quits. False if the file could not be read again. */

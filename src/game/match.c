@@ -26,6 +26,11 @@ struct match_clock match_clock_at(uint64_t length_ns, uint64_t age_ns)
                                 ends_ns[phase] - at_ns};
 }
 
+unsigned match_seconds_left(struct match_clock clock)
+{
+    return (unsigned)((clock.left_ns + NS_PER_S - 1) / NS_PER_S);
+}
+
 /* One projectile can tag two rats, but no more than every shot can hit. */
 double standing_accuracy(const struct standing *standing)
 {

@@ -51,6 +51,9 @@ struct match_list {
 /* Where matches of that length stand, `age_ns` after the first countdown began. */
 struct match_clock match_clock_at(uint64_t length_ns, uint64_t age_ns);
 
+/* Rounded up, as a clock on screen shows it. */
+unsigned match_seconds_left(struct match_clock clock);
+
 /* From one countdown to the next. */
 uint64_t match_cycle_ns(uint64_t length_ns);
 

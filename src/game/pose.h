@@ -110,6 +110,15 @@ static inline int cells_ahead(struct pose from, struct pose to)
     return along == cell_distance(from, to) ? along : -1;
 }
 
+/* Along the axis on which they are further apart. */
+static inline uint16_t direction_towards(struct pose from, struct pose to)
+{
+    if (abs(to.x - from.x) >= abs(to.y - from.y)) {
+        return to.x >= from.x ? NORTH : SOUTH;
+    }
+    return to.y > from.y ? EAST : WEST;
+}
+
 /* One number for a pose, for hashing. */
 static inline uint64_t pose_key(struct pose pose)
 {

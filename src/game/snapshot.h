@@ -39,6 +39,7 @@ struct player_view {
     bool unheard;  /* local, and the wire has yet to bring back its latest state */
     uint8_t marks; /* by the referee: a bit for each enum cheat */
     bool drifting; /* its clock is far from game time */
+    uint8_t badge; /* its colour and letter, from 1, in a display's own copy; otherwise zero */
 
     /* On a board. */
     uint8_t piece;

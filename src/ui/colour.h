@@ -34,17 +34,33 @@ static inline uint32_t colour_mix(uint32_t from, uint32_t to, float share)
     return colour_blend(from, to, (uint32_t)(int)(CLAMP(share, 0.0F, 1.0F) * 256));
 }
 
-/* The same on every node. Small numbers, such as pieces on a board, never share one. */
+/* Any 16 numbers in a row have different ones. */
 static inline uint32_t colour_for(uint64_t id)
 {
     static const uint32_t colours[] = {0xff5f5f, 0x00afff, 0x5fd700, 0xffaf00, 0xd75fff, 0x00d7af,
-                                       0xff5faf, 0x8787ff, 0xd7d700, 0xff8700, 0x87d7ff, 0xaf875f};
+                                       0xff5faf, 0x8787ff, 0xd7d700, 0xff8700, 0x87d7ff, 0xaf875f,
+                                       0x008700, 0xbcbcbc, 0xaf0000, 0x005fff};
     return colours[id % COUNT_OF(colours)];
 }
 
 static inline uint32_t player_colour(const struct player_view *player)
 {
-    return colour_for(player->piece != 0 ? player->piece : player->id);
+    return colour_for(player->piece != 0   ? player->piece
+                      : player->badge != 0 ? player->badge
+                                           : player->id);
+}
+
+/* Tells players apart without colour. A space for one who has no badge. */
+static inline char badge_letter(unsigned badge)
+{
+    return (char)(badge != 0 ? 'A' + badge - 1 : ' ');
+}
+
+/* Black or white, whichever shows on it. */
+static inline uint32_t ink_on(uint32_t colour)
+{
+    return 3 * (colour >> 16) + 6 * (colour >> 8 & 255) + (colour & 255) > 1000 ? 0x000000
+                                                                                : 0xffffff;
 }
 
 /* The stripe on a wall, and that wall on the map: blocks of colour to find one's way by. */

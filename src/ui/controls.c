@@ -1,7 +1,10 @@
 /* Turns keys into actions. It may not look at the scene's snapshot, which is released by now. */
 #include "ui/controls.h"
 
+#include "base/text/text.h"
 #include "game/grid/grid.h"
+
+#include <stdio.h>
 
 /* A terminal never says that a key was let go, so a peek lasts until key repeat could renew it. */
 #define PEEK_NS (900 * NS_PER_MS)
@@ -77,8 +80,16 @@ static struct input work_grid(struct scene *scene, int code, struct pose clicked
                           .at = *cursor};
 }
 
-static void pan(struct scene *scene, int code)
+static void spectate(struct scene *scene, int code)
 {
+    struct follower *follower = &scene->follower;
+    if (code == '\t') {
+        follower->mode = FOLLOW_PLAYER;
+        follower->wants_next = true;
+    } else if (code == 'v' || code == PRESS_ESCAPE) {
+        follower->mode =
+            code == 'v' && follower->mode != FOLLOW_ACTION ? FOLLOW_ACTION : FOLLOW_NOBODY;
+    }
     scene->pan_x += PAN_CELLS * ((code == PRESS_RIGHT) - (code == PRESS_LEFT));
     scene->pan_y += PAN_CELLS / 2 * ((code == PRESS_DOWN) - (code == PRESS_UP));
 }
@@ -91,7 +102,7 @@ struct input controls_apply(struct scene *scene, struct key key)
     if (code == 'q' || code == PRESS_CLOSE) {
         return (struct input){.action = ACTION_LEAVE};
     }
-    if (code == PRESS_REDRAW) {
+    if (code == PRESS_REDRAW || code == PRESS_TEXT) {
         return (struct input){.action = ACTION_NONE};
     }
     if (scene->can_start && (code == '\n' || code == ' ')) {
@@ -104,24 +115,51 @@ struct input controls_apply(struct scene *scene, struct key key)
         return work_grid(scene, code, key.cell);
     }
     if (scene->spectating) {
-        pan(scene, code);
+        spectate(scene, code);
         return (struct input){.action = ACTION_NONE};
     }
     return (struct input){.action = steer_rat(scene, code)};
 }
 
-const char *controls_help(const struct scene *scene)
+const char *controls_help(const struct scene *scene, char text[HELP_SIZE])
 {
-    if (scene->help != NULL) {
-        return scene->help;
+    struct key_name names[BINDINGS];
+    for (int binding = 0; binding < BINDINGS; binding++) {
+        names[binding] = keymap_name(&scene->keymap, binding);
     }
-    if (scene->board_kind == BOARD_SNAKE) {
-        return "arrows/WASD steer, a tick ahead   food is 100 points   Q quit";
+    char moves[sizeof names[0] * 4];
+    snprintf(moves, sizeof moves, "%s%s%s%s", names[BIND_FORWARD].text, names[BIND_LEFT].text,
+             names[BIND_BACK].text, names[BIND_RIGHT].text);
+    const char *fire = names[BIND_FIRE].text;
+    const char *follow = names[BIND_FOLLOW].text;
+    const char *action = names[BIND_FOLLOW_ACTION].text;
+    struct error line;
+    if (scene->menu != NULL) {
+        error_set(&line, "%s", scene->menu->help);
+    } else if (scene->is_replay) {
+        error_set(&line, "%s pause   left/right/0-9 seek   up/down speed", fire);
+        if (scene->board_kind == BOARD_NONE) {
+            error_append(&line, "   %s/%s follow", follow, action);
+        }
+    } else if (scene->board_kind == BOARD_SNAKE) {
+        error_set(&line, "arrows/%s steer, a tick ahead   food is 100 points", moves);
+    } else if (scene->board_kind == BOARD_GRID) {
+        error_set(&line, "arrows/%s move   %s or click claims a cell", moves, fire);
+    } else if (scene->spectating && scene->viewer != NULL) {
+        error_set(&line, "%s next player   %s follow the action   ESC map", follow, action);
+    } else if (scene->spectating) {
+        error_set(&line, "arrows/%s pan   %s follow a player   %s follow the action", moves, follow,
+                  action);
+    } else {
+        error_set(&line, "arrows/%s move   %s fire   %s turn about   %s/%s peek", moves, fire,
+                  names[BIND_ABOUT].text, names[BIND_PEEK_LEFT].text, names[BIND_PEEK_RIGHT].text);
     }
-    if (scene->board_kind == BOARD_GRID) {
-        return "arrows/WASD move   SPACE or click claims a cell   Q quit";
+    if (scene->has_menu && scene->menu == NULL) {
+        error_append(&line, "   ESC menu");
     }
-    return scene->spectating
-               ? "arrows/WASD pan   Q quit"
-               : "arrows/WASD move   SPACE fire   X turn about   Z/C peek left/right   Q quit";
+    if (scene->menu == NULL || !scene->menu->is_editing) {
+        error_append(&line, "   %s quit", names[BIND_QUIT].text);
+    }
+    text_copy(text, HELP_SIZE, line.text);
+    return text;
 }

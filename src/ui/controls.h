@@ -9,5 +9,9 @@
  */
 struct input controls_apply(struct scene *scene, struct key key);
 
-/* One line of at most 79 columns. */
-const char *controls_help(const struct scene *scene);
+enum {
+    HELP_SIZE = 128
+};
+
+/* Names the keys as they are bound. With the usual ones, it fits 79 columns. Returns `text`. */
+const char *controls_help(const struct scene *scene, char text[HELP_SIZE]);

@@ -8,53 +8,21 @@
 
 #define FLASH_NS (450 * NS_PER_MS)
 #define HEADLINE_NS (1500 * NS_PER_MS)
+#define SHOT_ORIGIN_NS (4 * NS_PER_S)
 #define NAME_WAIT_NS (150 * NS_PER_MS)
 
 void scene_init(struct scene *scene, const char *protocol)
 {
-    *scene = (struct scene){
-        .protocol = protocol, .redraw = true, .cursor = {.x = GRID_SIDE / 2, .y = GRID_SIDE / 2}};
-}
-
-/* An insertion sort of the best few: one pass, and most players fall at the first comparison. */
-static void rank_players(struct scene *scene)
-{
-    const struct snapshot *snapshot = scene->snapshot;
-    scene->rank_count = 0;
-    scene->person_rank = 0;
-    for (const struct player_view *player = snapshot->players;
-         player < snapshot->players + snapshot->player_count; player++) {
-        scene->person_rank +=
-            scene->person != NULL && player_view_compare(player, scene->person) < 0;
-        uint32_t place = scene->rank_count;
-        for (; place > 0 && player_view_compare(player, scene->ranks[place - 1]) < 0; place--) {
-            if (place < RANKS_MAX) {
-                scene->ranks[place] = scene->ranks[place - 1];
-            }
-        }
-        if (place < RANKS_MAX) {
-            scene->ranks[place] = player;
-            scene->rank_count = MIN(scene->rank_count + 1, RANKS_MAX);
-        }
-    }
-}
-
-const struct player_view *scene_score_line(const struct scene *scene, uint32_t line, uint32_t lines,
-                                           uint32_t *rank)
-{
-    lines = MIN(lines, scene->rank_count);
-    if (line >= lines) {
-        return NULL;
-    }
-    bool displaced = scene->person != NULL && line == lines - 1 && scene->person_rank >= lines;
-    *rank = (displaced ? scene->person_rank : line) + 1;
-    return displaced ? scene->person : scene->ranks[line];
+    *scene = (struct scene){.protocol = protocol,
+                            .keymap = keymap_usual(),
+                            .redraw = true,
+                            .cursor = {.x = GRID_SIDE / 2, .y = GRID_SIDE / 2}};
 }
 
 /* A peek leans into the next cell and looks sideways. Only the picture moves. */
 static struct pose eye_of(struct scene *scene)
 {
-    struct pose eye = scene->person->pose;
+    struct pose eye = scene->viewer->pose;
     if (scene->now_ns >= scene->peek_until_ns ||
         !maze_is_floor(scene->snapshot->maze, pose_ahead(eye))) {
         scene->peek = PEEK_NONE;
@@ -69,9 +37,10 @@ static struct pose eye_of(struct scene *scene)
 
 static const char *announce_winner(struct scene *scene, char text[ERROR_TEXT_MAX])
 {
-    const struct player_view *winner = scene->ranks[0];
+    const struct scoreboard *board = &scene->scoreboard;
+    const struct player_view *winner = &board->lines[0].player;
     bool has_won = scene->person != NULL && scene->person->score == winner->score;
-    bool is_tie = scene->rank_count > 1 && scene->ranks[1]->score == winner->score;
+    bool is_tie = board->count > 1 && board->lines[1].player.score == winner->score;
     scene->banner_tone = has_won ? TONE_GOOD : TONE_NOTICE;
     char again[32];
     snprintf(again, sizeof again, ". %s plays again",
@@ -80,6 +49,31 @@ static const char *announce_winner(struct scene *scene, char text[ERROR_TEXT_MAX
              is_tie ? "tie" : "win", has_won ? "" : "s", winner->score,
              scene->person != NULL ? again : "");
     return text;
+}
+
+static void write_match(struct scene *scene)
+{
+    struct match_clock clock = scene->match_clock;
+    const struct scoreboard *board = &scene->scoreboard;
+    unsigned left_s = match_seconds_left(clock);
+    if (clock.phase == MATCH_PLAY) {
+        snprintf(scene->clock, sizeof scene->clock, "match %u  %u:%02u", clock.number, left_s / 60,
+                 left_s % 60);
+    } else if (clock.phase != MATCH_NONE) {
+        snprintf(scene->clock, sizeof scene->clock,
+                 clock.phase == MATCH_PODIUM ? "match %u is over; next in %u"
+                                             : "match %u starts in %u",
+                 clock.number, left_s);
+    }
+    char spare[NAME_SIZE];
+    if (board->count == 0 || (board->count > 1 && board->lines[1].rank == 1)) {
+        snprintf(scene->verdict, sizeof scene->verdict, "It is a tie");
+    } else if (board->own.rank == 1) {
+        snprintf(scene->verdict, sizeof scene->verdict, "You win!");
+    } else {
+        snprintf(scene->verdict, sizeof scene->verdict, "%s wins",
+                 player_view_name(&board->lines[0].player, spare));
+    }
 }
 
 static void write_banner(struct scene *scene)
@@ -92,12 +86,14 @@ static void write_banner(struct scene *scene)
     char verdict[ERROR_TEXT_MAX];
     struct error lobby;
     scene->can_start = scene->lobby.in_lobby && scene->lobby.players > 0 && snapshot->in_lobby;
-    if (snapshot->finished && scene->rank_count > 0) {
+    if (snapshot->finished && scene->scoreboard.count > 0) {
         text = announce_winner(scene, verdict);
     } else if (scene->can_start) {
         error_set(&lobby, "ENTER starts the match. %u in the lobby: ", scene->lobby.players);
         listing_append_names(&scene->lobby, &lobby);
         text = lobby.text;
+    } else if (*text == '\0' && scene->match_clock.phase == MATCH_COUNTDOWN) {
+        text = scene->clock;
     } else if (*text == '\0' && has_headline) {
         text = scene->headline.text;
         scene->banner_tone = scene->headline.tone;
@@ -106,6 +102,13 @@ static void write_banner(struct scene *scene)
     } else if (*text == '\0' && scene->board_kind == BOARD_SNAKE && scene->person != NULL &&
                scene->person->lives == 0) {
         text = "press an arrow key to start";
+    } else if (*text == '\0' && scene->spectating && scene->viewer != NULL) {
+        char spare[NAME_SIZE];
+        snprintf(verdict, sizeof verdict, "following %s%s",
+                 scene->follower.mode == FOLLOW_ACTION ? "the action: " : "",
+                 player_view_name(scene->viewer, spare));
+        text = verdict;
+        scene->banner_tone = TONE_PLAIN;
     } else if (*text == '\0' && snapshot->player_count == 0) {
         text = "nobody is playing yet";
     }
@@ -123,8 +126,25 @@ static uint64_t signature_of(const struct scene *scene)
     uint64_t hash = hash_fold(snapshot_digest(scene->snapshot), scene->feed.ever);
     hash = hash_fold(hash, scene->traffic.since_ns); /* so at least once a second */
     hash = hash_fold(hash, (uint64_t)scene->motion.moving << 1 | (scene->flash > 0));
+    hash = hash_fold(hash, hash_bytes(scene->clock, strlen(scene->clock)));
+    for (uint32_t i = 0; i < scene->scoreboard.count; i++) {
+        hash = hash_fold(hash, (uint64_t)scene->scoreboard.lines[i].player.score);
+    }
+    for (uint32_t i = 0; scene->menu != NULL && i < scene->menu->row_count; i++) {
+        const char *value = scene->menu->rows[i].value;
+        hash = hash_fold(hash, hash_bytes(value, strlen(value)));
+    }
     hash = hash_fold(hash, hash_bytes(scene->banner, strlen(scene->banner)));
     return hash_fold(hash, hash_bytes(scene->status, strlen(scene->status)));
+}
+
+/* A tag's event may come in the frame that shows the respawn, or in the one before. */
+static void track_person(struct scene *scene)
+{
+    const struct player_view *person = scene->person;
+    scene->struck_pose = person->tagged != scene->times_tagged ? scene->last_pose : person->pose;
+    scene->times_tagged = person->tagged;
+    scene->last_pose = person->pose;
 }
 
 bool scene_update(struct scene *scene, const struct snapshot *snapshot,
@@ -132,14 +152,28 @@ bool scene_update(struct scene *scene, const struct snapshot *snapshot,
 {
     float seconds = (float)MIN(to_seconds(now_ns - scene->now_ns), 0.05);
     scene->now_ns = now_ns;
-    scene->snapshot = snapshot;
+    scene->snapshot = snapshot = badges_apply(&scene->badges, snapshot);
     scene->person = snapshot_person(snapshot);
     scene->spectating = scene->person == NULL;
     scene->board_kind = snapshot->board.kind;
-    rank_players(scene);
-    if (scene->person != NULL && snapshot->maze != NULL) {
-        motion_advance(&scene->motion, snapshot, eye_of(scene), scene->person->id, seconds);
+    scene->viewer = scene->spectating        ? follower_choose(&scene->follower, snapshot, now_ns)
+                    : snapshot->maze != NULL ? scene->person
+                                             : NULL;
+    scoreboard_fill(&scene->scoreboard, snapshot, scene->person, scene->match);
+    if (scene->viewer != NULL) {
+        motion_advance(&scene->motion, snapshot, eye_of(scene), scene->viewer->id, seconds);
+    } else {
+        scene->motion.moving = false;
     }
+    if (scene->person != NULL) {
+        track_person(scene);
+    }
+    if (scene->match_clock.phase == MATCH_COUNTDOWN) {
+        memset(scene->feed.streaks, 0, sizeof scene->feed.streaks);
+    }
+    listener_take_view(&scene->listener, snapshot,
+                       scene->spectating ? scene->viewer : scene->person);
+    listener_take_clock(&scene->listener, scene->match_clock);
     if (now_ns >= scene->arrivals_due_ns) {
         for (uint32_t i = 0; i < scene->arrival_count; i++) {
             feed_take_event(&scene->feed, &scene->arrivals[i], snapshot, now_ns);
@@ -150,6 +184,7 @@ bool scene_update(struct scene *scene, const struct snapshot *snapshot,
     scene->status_tone =
         status_describe(&scene->traffic, link, scene->protocol,
                         snapshot->player_count - (scene->person != NULL), scene->status);
+    write_match(scene);
     write_banner(scene);
 
     uint64_t signature = signature_of(scene);
@@ -160,6 +195,21 @@ bool scene_update(struct scene *scene, const struct snapshot *snapshot,
     return changed;
 }
 
+/* A projectile that is still to be seen says it best. Otherwise, where its shooter stands does. */
+static void trace_shot(struct scene *scene, const struct player_view *shooter)
+{
+    struct pose struck = scene->struck_pose;
+    unsigned from = shooter->has_projectile && cell_distance(shooter->projectile, struck) <= 2
+                        ? direction_opposite(shooter->projectile.facing)
+                        : direction_towards(struck, shooter->pose);
+    scene->feed.shot_source = from == struck.facing                    ? "from ahead"
+                              : from == direction_left(struck.facing)  ? "from your left"
+                              : from == direction_right(struck.facing) ? "from your right"
+                                                                       : "from behind";
+    scene->shot_origin =
+        (struct shot_origin){shooter->pose, player_colour(shooter), scene->now_ns + SHOT_ORIGIN_NS};
+}
+
 void scene_take_event(struct scene *scene, const struct event *event)
 {
     if (event->kind == EVENT_JOINED && scene->arrival_count < ARRIVALS_MAX) {
@@ -167,13 +217,23 @@ void scene_take_event(struct scene *scene, const struct event *event)
         scene->arrivals_due_ns = scene->now_ns + NAME_WAIT_NS;
         return;
     }
+    const struct player_view *shooter = event->kind == EVENT_TAG_TAKEN && scene->person != NULL &&
+                                                event->player == scene->person->id
+                                            ? snapshot_find(scene->snapshot, event->shooter)
+                                            : NULL;
+    scene->feed.shot_source = NULL;
+    if (shooter != NULL) {
+        trace_shot(scene, shooter);
+    }
     uint64_t lines_before = scene->feed.ever;
     feed_take_event(&scene->feed, event, scene->snapshot, scene->now_ns);
     const struct feed_line *newest = &scene->feed.lines[0];
     if (scene->feed.ever != lines_before &&
         (newest->tone == TONE_GOOD || newest->tone == TONE_BAD)) {
         scene->headline = *newest;
+        listener_add(&scene->listener, newest->tone == TONE_GOOD ? SOUND_TAG : SOUND_TAGGED);
     }
+    feed_count_streaks(&scene->feed, event, scene->snapshot, scene->now_ns);
 }
 
 bool scene_is_busy(const struct scene *scene)

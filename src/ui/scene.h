@@ -4,17 +4,19 @@
  */
 #pragma once
 
-#include "base/endpoint.h"
-#include "base/statistics/counters.h"
-#include "base/statistics/network_figures.h"
 #include "ui/animation.h"
+#include "ui/badges.h"
 #include "ui/event_feed.h"
+#include "ui/follower.h"
+#include "ui/keymap.h"
+#include "ui/menu/menu_page.h"
+#include "ui/scoreboard.h"
+#include "ui/sound/listener.h"
 #include "ui/status_line.h"
 
 #define SCENE_EVENTS ((2U << EVENT_TAG_CREDITED) - 1) /* a bit for each kind up to that one */
 
 enum {
-    RANKS_MAX = 64,
     ARRIVALS_MAX = 16
 };
 
@@ -24,29 +26,47 @@ enum peek {
     PEEK_RIGHT
 };
 
+/* Where the shot that tagged the person came from, for the map. */
+struct shot_origin {
+    struct pose cell;
+    uint32_t colour;
+    uint64_t until_ns;
+};
+
 struct scene {
+    /* Set by the caller. */
+    const char *protocol;
+    struct keymap keymap;
+    bool is_replay;
+    bool has_menu;
+    struct menu_page *menu;    /* while it is open; otherwise NULL */
+    struct game_listing lobby; /* of the player's own server, if it has one */
+    struct match_clock match_clock;
+    const struct match_result *match; /* the running one; NULL without timed matches */
+
     /* These point into the snapshot, so they hold only until its view is released. */
     const struct snapshot *snapshot;
     const struct player_view *person; /* NULL for a spectator */
-    const struct player_view *ranks[RANKS_MAX];
-    uint32_t rank_count;
-    uint32_t person_rank; /* from 0 */
+    const struct player_view *viewer; /* whose eyes show a maze; NULL for the map or a board */
 
-    const char *protocol;
-    const char *help; /* in place of the game's own; may be NULL */
     uint64_t now_ns;
     bool spectating;
     enum board_kind board_kind;
+    struct badges badges;
+    struct follower follower;
+    struct scoreboard scoreboard;
     struct motion motion;
+    struct listener listener;
     struct feed feed;
     struct traffic traffic;
     char status[STATUS_LINE_SIZE];
     enum tone status_tone;
     char banner[ERROR_TEXT_MAX + 32]; /* over the middle of the view; empty for none */
     enum tone banner_tone;
-    struct game_listing lobby; /* of the player's own server, if it has one; set by the caller */
-    bool can_start;            /* that lobby's match, with a key */
-    char again_key[8];         /* the letter in the place of R, if a display knows of another */
+    char clock[48];    /* of a timed match, as in "match 2  4:31"; otherwise empty */
+    char verdict[96];  /* over its podium */
+    bool can_start;    /* the lobby's match, with a key */
+    char again_key[8]; /* the letter in the place of R, if a display knows of another */
     uint32_t flash_colour;
     float flash; /* from 1 down to 0 */
 
@@ -60,6 +80,10 @@ struct scene {
     uint32_t arrival_count;
     uint64_t arrivals_due_ns;
     struct feed_line headline; /* the person's latest tag, either way */
+    struct pose struck_pose;   /* the person's, at the last frame before any respawn in this one */
+    struct pose last_pose;
+    uint32_t times_tagged;
+    struct shot_origin shot_origin;
     uint64_t busy_until_ns;
     uint64_t signature;
     bool redraw; /* asked for by a key or the display */
@@ -79,11 +103,11 @@ bool scene_is_busy(const struct scene *scene);
 
 static inline bool scene_has_cursor(const struct scene *scene)
 {
-    return scene->board_kind == BOARD_GRID && scene->person != NULL && !scene->snapshot->finished;
+    return scene->board_kind == BOARD_GRID && scene->person != NULL && !scene->snapshot->finished &&
+           scene->menu == NULL;
 }
 
-/*
- * Who belongs on `line` of a scoreboard of `lines`, and their rank. The person always has a line.
- */
-const struct player_view *scene_score_line(const struct scene *scene, uint32_t line, uint32_t lines,
-                                           uint32_t *rank);
+static inline bool scene_has_podium(const struct scene *scene)
+{
+    return scene->match != NULL && scene->match_clock.phase == MATCH_PODIUM;
+}

@@ -29,6 +29,15 @@ def network():
         yield private
 
 
+@pytest.fixture(autouse=True)
+def settings_file(tmp_path, monkeypatch):
+    """No test reads the settings of whoever runs it, or makes a noise."""
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.setenv("SDL_AUDIODRIVER", "none")
+    monkeypatch.delenv("SSH_CONNECTION", raising=False)
+    return tmp_path / "config/mazewar/settings.conf"
+
+
 @pytest.fixture
 def own_namespace(network):
     """For tests that let mazewar choose its interface or port."""

@@ -5,14 +5,11 @@
 #include "cli/output/output_file.h"
 #include "net/clock.h"
 #include "options/setup.h"
-#include "protocol/registry.h"
-
-#define LISTEN_NS (1500 * NS_PER_MS) /* the slowest heartbeat is a second */
 
 static int list_games(struct game_finder *finder, const struct options *options,
                       struct output *json)
 {
-    while (clock_now_ns() - finder->opened_ns < LISTEN_NS && console_stop_requests() == 0) {
+    while (clock_now_ns() - finder->opened_ns < FINDER_LISTEN_NS && console_stop_requests() == 0) {
         game_finder_poll(finder);
         clock_sleep(10 * NS_PER_MS);
     }
@@ -25,20 +22,6 @@ static int list_games(struct game_finder *finder, const struct options *options,
     return output_json(json, game_table_to_json(finder, options), &error)
                ? EXIT_FINE
                : console_fail(EXIT_FAILED, &error);
-}
-
-/* A key is for one port, so it is read for that of each protocol. */
-static bool add_keys(struct game_finder *finder, const char *path, struct error *error)
-{
-    for (size_t i = 0; path != NULL && protocols[i] != NULL; i++) {
-        struct seal_key key;
-        if (protocols[i]->transport != TRANSPORT_STREAMS &&
-            (!seal_key_read(&key, path, protocols[i]->default_port, error) ||
-             !game_finder_add_key(finder, &key, error))) {
-            return false;
-        }
-    }
-    return true;
 }
 
 static bool has_usable_interface(const char *name, struct error *error)
@@ -59,7 +42,7 @@ int command_games(struct options *options)
                     setup_session(&session, options, &error) &&
                     output_open(&json, options->text[OPTION_JSON], &error) &&
                     (finder = game_finder_open(&config, &error)) != NULL &&
-                    add_keys(finder, options->text[OPTION_KEY_FILE], &error);
+                    game_finder_add_keys(finder, options->text[OPTION_KEY_FILE], &error);
     if (is_ready) {
         game_finder_scan_all(finder, &session);
     }

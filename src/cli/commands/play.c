@@ -29,67 +29,151 @@ static void follow_headless(struct run *run)
     }
 }
 
-static int report(const struct run *run, struct output *json)
+/* One `play` or `watch`. On a screen, a player may go from one game to another. */
+struct play_state {
+    const struct options *given;
+    struct output json;
+    struct screen screen;
+    struct front_screen front;
+    struct next_game games[2]; /* the one that is being played, and the one that is picked */
+    bool has_played;
+    struct run run; /* the latest */
+    int buffer_bytes;
+};
+
+static int report(struct play_state *state)
 {
+    const struct result *result = state->run.result;
     struct error error;
-    if (run->options->command == COMMAND_WATCH) {
-        return output_result(json, run->result);
+    if (state->given->command == COMMAND_WATCH) {
+        return output_result(&state->json, result);
     }
     console_end_progress();
-    summary_print_standings(run->result, 10, output_text_stream(json));
-    return output_json(json, result_to_json(run->result), &error)
+    summary_print_matches(result, output_text_stream(&state->json));
+    summary_print_standings(result, 10, output_text_stream(&state->json));
+    return output_json(&state->json, result_to_json(result), &error)
                ? EXIT_FINE
                : console_fail(EXIT_FAILED, &error);
 }
 
-static int take_part(const struct options *options, struct node_config *config,
-                     struct monitor *monitor, struct output *json)
+static void suit_to_screen(struct node_config *config, const struct options *options,
+                           const char *name)
 {
-    struct run run;
-    struct screen screen;
-    if (!screen_open(&screen, options, &run.error)) {
-        return console_fail(EXIT_FAILED, &run.error);
+    struct session_config *session = &config->session;
+    game_search_widen_lobby(config, options);
+    text_copy(session->person_name, NAME_SIZE, name);
+    if (session->skills.count == 0) {
+        session->skills = (struct skill_list){1, {SKILL_NORMAL}};
     }
-    bool has_display = screen.display != NULL;
-    if (!has_display && options->command == COMMAND_PLAY && options->duration_ns == 0) {
+    config->snapshot_interval_ns = 8 * NS_PER_MS;
+    config->events_wanted |= SCENE_EVENTS;
+}
+
+/* Plays one game, and leaves its result, or its failure, in `state->run`. */
+static void take_part(struct play_state *state, const struct options *options,
+                      struct node_config *config, struct error news)
+{
+    struct run *run = &state->run;
+    struct screen *screen = &state->screen;
+    struct front_screen *front = options->command == COMMAND_PLAY ? &state->front : NULL;
+    struct monitor *monitor = monitor_create(&run->error);
+    run->failed =
+        monitor == NULL ||
+        (game_search_is_needed(options) && !game_search(config, options, &news, &run->error)) ||
+        !(match_driver_equip(monitor_matches(monitor), config, 1, options->match_ns) ||
+          FAIL(&run->error, "out of memory"));
+    if (run->failed) {
+        monitor_destroy(monitor);
+        return;
+    }
+    config->snapshot_interval_ns = 50 * NS_PER_MS;
+    if (screen->display != NULL) {
+        suit_to_screen(config, options, state->front.menu.name);
+    } else if (news.text[0] != '\0') {
+        console_say("%s", news.text);
+    }
+    monitor_equip(monitor, config);
+    result_destroy(run->result);
+    if (run_start(run, options, config, monitor)) {
+        state->buffer_bytes = node_socket(run->node_group.nodes[0])->socket_buffer_bytes;
+        if (screen->display != NULL) {
+            screen_follow(screen, run, front, news.text);
+            front_screen_close(&state->front, screen);
+        } else {
+            follow_headless(run);
+        }
+        state->has_played = state->has_played || run->playing_since_ns > 0;
+        run_end_play(run, clock_now_ns());
+        node_group_leave(&run->node_group);
+        run_take_views(run);
+    }
+    run_finish(run);
+    monitor_destroy(monitor);
+}
+
+/* A recording is of one game: the first that is really played. */
+static void play_again(struct play_state *state, struct options options, bool is_new)
+{
+    struct node_config config;
+    struct error news = {""};
+    const char *recording = state->given->text[OPTION_RECORD];
+    if (state->has_played || options.protocol->transport == TRANSPORT_STREAMS) {
+        error_set(&news, "%s", recording != NULL ? "this game is not recorded" : "");
+        recording = NULL;
+    }
+    options.text[OPTION_RECORD] = recording;
+    options.text[OPTION_JSON] = state->given->text[OPTION_JSON];
+    state->run.failed = !setup_node(&config, &options, true, &state->run.error);
+    if (!state->run.failed) {
+        config.session.founds_game = is_new;
+        take_part(state, &options, &config, news);
+    }
+    setup_release(&config.session);
+}
+
+/* If a game that was picked fails, the menu says why, over the game that the command asked for. */
+static void follow_choices(struct play_state *state)
+{
+    struct front_screen *front = &state->front;
+    while (front->has_next && console_stop_requests() == 0) {
+        const struct next_game *game = front->next;
+        front->has_next = false;
+        front->next = &state->games[game == &state->games[0]];
+        play_again(state, game->options, game->is_new);
+        if (state->run.failed) {
+            front->trouble = state->run.error;
+            play_again(state, *state->given, false);
+        }
+    }
+}
+
+static int play_games(struct play_state *state, struct node_config *config)
+{
+    const struct options *options = state->given;
+    struct screen *screen = &state->screen;
+    struct run *run = &state->run;
+    if (!screen_open(screen, options, &run->error)) {
+        return console_fail(EXIT_FAILED, &run->error);
+    }
+    if (screen->display == NULL && options->command == COMMAND_PLAY && options->duration_ns == 0) {
         console_say("play needs a terminal; without one, give --duration, or use `mazewar swarm` "
                     "or `mazewar watch`");
         return EXIT_FAILED;
     }
-    struct error news = {""};
-    if (game_search_is_needed(options) && !game_search(config, options, &news, &run.error)) {
-        screen_close(&screen);
-        return console_fail(EXIT_FAILED, &run.error);
+    const char *kept_name = screen->settings_file.settings.name;
+    front_screen_init(&state->front, options, screen,
+                      *kept_name != '\0' && !option_given(options, OPTION_NAME)
+                          ? kept_name
+                          : config->session.person_name);
+    state->front.next = &state->games[0];
+    take_part(state, options, config, (struct error){""});
+    follow_choices(state);
+    screen_close(screen);
+    int status = run->failed ? console_fail(EXIT_FAILED, &run->error) : report(state);
+    if (!run->failed) {
+        run_explain_drops(&run->result->measures.counts, state->buffer_bytes);
     }
-    if (has_display) {
-        game_search_widen_lobby(config, options);
-    } else if (news.text[0] != '\0') {
-        console_say("%s", news.text);
-    }
-    config->snapshot_interval_ns = (has_display ? 8 : 50) * NS_PER_MS;
-    config->events_wanted |= has_display ? SCENE_EVENTS : 0;
-
-    int buffer_bytes = 0;
-    monitor_equip(monitor, config);
-    if (run_start(&run, options, config, monitor)) {
-        buffer_bytes = node_socket(run.node_group.nodes[0])->socket_buffer_bytes;
-        if (has_display) {
-            screen_follow(&screen, &run, news.text);
-        } else {
-            follow_headless(&run);
-        }
-        screen_close(&screen);
-        run_end_play(&run, clock_now_ns());
-        node_group_leave(&run.node_group);
-        run_take_views(&run);
-    }
-    screen_close(&screen);
-    run_finish(&run);
-    int status = run.failed ? console_fail(EXIT_FAILED, &run.error) : report(&run, json);
-    if (!run.failed) {
-        run_explain_drops(&run.result->measures.counts, buffer_bytes);
-    }
-    result_destroy(run.result);
+    result_destroy(run->result);
     return status;
 }
 
@@ -97,18 +181,15 @@ int command_play(struct options *options)
 {
     struct error error;
     struct node_config config;
-    struct output json = {0};
+    struct play_state state = {.given = options};
     bool ready = setup_node(&config, options, true, &error) &&
-                 output_open(&json, options->text[OPTION_JSON], &error);
+                 output_open(&state.json, options->text[OPTION_JSON], &error);
     if (ready && config.udp.may_roam && config.udp.relay == 0 &&
         config.protocol->transport == TRANSPORT_GROUP) {
         interface_search_choose(&config.udp, config.protocol);
     }
-    struct monitor *monitor = ready ? monitor_create(&error) : NULL;
-    int status = monitor != NULL ? take_part(options, &config, monitor, &json)
-                                 : console_fail(EXIT_FAILED, &error);
-    monitor_destroy(monitor);
-    output_abandon(&json);
+    int status = ready ? play_games(&state, &config) : console_fail(EXIT_FAILED, &error);
+    output_abandon(&state.json);
     setup_release(&config.session);
     return status;
 }

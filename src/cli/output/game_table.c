@@ -14,41 +14,49 @@ static bool is_usual_interface(const struct interface *interface)
            usual.index == interface->index;
 }
 
-static void print_group(const struct found_game *game, const struct interface *interface,
-                        FILE *stream)
+static void add_group(const struct found_game *game, const struct interface *interface,
+                      struct command_line *line)
 {
     char text[ADDRESS_TEXT_SIZE];
     ip_address ipv4 = protocol_default_group(game->protocol);
     ip_address ipv6 = address_ipv6_group(ipv4, false);
     if (endpoint_address(game->address) !=
         (interface_needs_ipv6(interface->name, ipv6) ? ipv6 : ipv4)) {
-        fprintf(stream, " --group %s", address_text(endpoint_address(game->address), text));
+        command_line_add(line, OPTION_GROUP, address_text(endpoint_address(game->address), text));
     }
     if (endpoint_port(game->address) != game->protocol->default_port) {
-        fprintf(stream, " --port %u", endpoint_port(game->address));
+        command_line_add_number(line, OPTION_PORT, endpoint_port(game->address));
+    }
+}
+
+void game_table_add_options(const struct game_finder *finder, const struct found_game *game,
+                            const struct options *options, struct command_line *line)
+{
+    const struct interface *interface = game_finder_interface(finder, game);
+    char text[ENDPOINT_TEXT_SIZE];
+    if (!is_usual_interface(interface)) {
+        command_line_add(line, OPTION_INTERFACE, interface->name);
+    }
+    command_line_add(line, OPTION_PROTOCOL, game->protocol->name);
+    if (found_game_has_server(game)) {
+        command_line_add(line, OPTION_SERVER, endpoint_text(game->address, text));
+    } else {
+        add_group(game, interface, line);
+    }
+    if (game->about.listing.is_private) {
+        command_line_add(line, OPTION_KEY_FILE,
+                         game->is_unlocked ? options->text[OPTION_KEY_FILE] : "FILE");
     }
 }
 
 void game_table_print_command(const struct game_finder *finder, const struct found_game *game,
                               const struct options *options, FILE *stream)
 {
-    const struct interface *interface = game_finder_interface(finder, game);
+    struct command_line line = {0};
+    game_table_add_options(finder, game, options, &line);
     fputs("mazewar play", stream);
-    if (!is_usual_interface(interface)) {
-        fputs(" --interface", stream);
-        options_print_word(interface->name, stream);
-    }
-    fprintf(stream, " --protocol %s", game->protocol->name);
-    if (found_game_has_server(game)) {
-        char text[ENDPOINT_TEXT_SIZE];
-        fputs(" --server", stream);
-        options_print_word(endpoint_text(game->address, text), stream);
-    } else {
-        print_group(game, interface, stream);
-    }
-    if (game->about.listing.is_private) {
-        fputs(" --key-file", stream);
-        options_print_word(game->is_unlocked ? options->text[OPTION_KEY_FILE] : "FILE", stream);
+    for (uint32_t i = 0; i < line.count; i++) {
+        options_print_word(line.words[i], stream);
     }
 }
 
@@ -60,7 +68,7 @@ static const char *maze_text(struct maze_id maze, char text[NAME_SIZE])
     return maze.width > 0 ? text : NULL;
 }
 
-static void describe_players(const struct found_game *game, struct error *text)
+void game_table_describe_players(const struct found_game *game, struct error *text)
 {
     const struct game_listing *listing = &game->about.listing;
     if (!listing->knows_players) {
@@ -83,7 +91,7 @@ static void print_game(const struct game_finder *finder, const struct found_game
     char maze[NAME_SIZE];
     struct error players;
     const char *name = game->about.host_name;
-    describe_players(game, &players);
+    game_table_describe_players(game, &players);
     fprintf(stream, "  %s at %s%s%s%s on %s: %s", game->protocol->name,
             address_text(game->host, host), *name != '\0' ? " (" : "", name,
             *name != '\0' ? ")" : "", game_finder_interface(finder, game)->name, players.text);

@@ -2,11 +2,16 @@
 #pragma once
 
 #include "engine/render/game_finder.h"
-#include "options/options.h"
+#include "options/command_line.h"
 
 #include <jansson.h>
 
-/* The command that joins a game. Nothing in it is a stranger's text. */
+/* As in "2 players (ada, bob), waiting to start". */
+void game_table_describe_players(const struct found_game *game, struct error *text);
+
+/* The options and the command that join a game. Nothing in them is a stranger's text. */
+void game_table_add_options(const struct game_finder *finder, const struct found_game *game,
+                            const struct options *options, struct command_line *line);
 void game_table_print_command(const struct game_finder *finder, const struct found_game *game,
                               const struct options *options, FILE *stream);
 

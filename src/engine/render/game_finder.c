@@ -108,6 +108,19 @@ bool game_finder_add_key(struct game_finder *finder, const struct seal_key *key,
     return !finder->region.failed || FAIL(error, "out of memory");
 }
 
+bool game_finder_add_keys(struct game_finder *finder, const char *path, struct error *error)
+{
+    for (size_t i = 0; path != NULL && protocols[i] != NULL; i++) {
+        struct seal_key key;
+        if (protocols[i]->transport != TRANSPORT_STREAMS &&
+            (!seal_key_read(&key, path, protocols[i]->default_port, error) ||
+             !game_finder_add_key(finder, &key, error))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool game_finder_scan(struct game_finder *finder, const struct protocol *protocol,
                       const struct session_config *session, const struct udp_config *udp,
                       struct error *error)

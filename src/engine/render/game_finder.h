@@ -7,6 +7,10 @@
 #include "engine/render/group_scan.h"
 #include "protocol/side_channel/game_list.h"
 
+#define FINDER_LISTEN_NS                                                                           \
+    (1500 * NS_PER_MS) /* to hear every game: the slowest beats each second                        \
+                        */
+
 enum {
     FINDER_KEYS_MAX = 8,
     FINDER_INTERFACES_MAX = 16, /* in each family, the best */
@@ -42,6 +46,9 @@ void game_finder_close(struct game_finder *finder);
 /* It then learns the details of private games with that key. False when memory runs out. */
 bool game_finder_add_key(struct game_finder *finder, const struct seal_key *key,
                          struct error *error);
+
+/* A key is for one port, so this reads the file, unless it is NULL, for that of each protocol. */
+bool game_finder_add_keys(struct game_finder *finder, const char *path, struct error *error);
 
 /* These three add scans. `session` has no players, and outlives the finder. */
 bool game_finder_scan(struct game_finder *finder, const struct protocol *protocol,

@@ -73,3 +73,12 @@ bool maze_check_room(const struct maze *maze, uint32_t players, struct error *er
     }
     return true;
 }
+
+bool maze_is_clear_between(const struct maze *maze, struct pose from, struct pose to)
+{
+    from.facing = direction_towards(from, to);
+    while (cells_ahead(from, to) > 0 && maze_is_floor(maze, from)) {
+        from = pose_ahead(from);
+    }
+    return same_cell(from, to);
+}

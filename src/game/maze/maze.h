@@ -58,3 +58,6 @@ static inline bool maze_is_floor(const struct maze *maze, struct pose cell)
 {
     return !maze_wall_at(maze, cell.x, cell.y);
 }
+
+/* Whether two cells are in one straight corridor. */
+bool maze_is_clear_between(const struct maze *maze, struct pose from, struct pose to);

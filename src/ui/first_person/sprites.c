@@ -49,7 +49,7 @@ static bool project(const struct camera *camera, const struct sprite *sprite, st
 static uint32_t shade_rat(const struct camera *camera, const struct ball *ball, float right,
                           float down, float out)
 {
-    uint32_t coat = colour_for(ball->sprite->id);
+    uint32_t coat = player_colour(ball->sprite->player);
     float gaze = right * ball->gaze_right + out * ball->gaze_out;
     if (camera->coarse && ball->radius < 4) { /* too few pixels for an iris */
         return gaze > 0.9F ? 0x000000 : gaze > 0.55F ? 0xffffff : coat;

@@ -72,8 +72,12 @@ static struct square square_of(const struct scene *scene, struct pose cell, bool
         if (scene->board_kind == BOARD_GRID && !is_own) {
             return numbered(content, has_shades);
         }
-        return is_own ? (struct square){colour_for(content), 0xffffff, L"\u2592\u2592", "@@"}
-                      : (struct square){colour_for(content), 0, BLOCK, {letter, letter}};
+        return is_own
+                   ? (struct square){colour_for(content), 0xffffff, L"\u2592\u2592", "@@"}
+                   : (struct square){colour_for(content),
+                                     has_shades ? ink_on(colour_for(content)) : colour_for(content),
+                                     {(wchar_t)badge_letter(content), L' '},
+                                     {letter, letter}};
     }
 }
 

@@ -106,6 +106,17 @@ static int next_cluster(const struct cell_writer *writer, const char **text, con
     return MAX(width, 1);
 }
 
+void cell_writer_badge(const struct cell_writer *writer, int x, int y,
+                       const struct player_view *player)
+{
+    uint32_t colour = player_colour(player);
+    char letter = badge_letter(player->badge);
+    cell_writer_glyph(writer, x, y, (wchar_t)letter, letter,
+                      cell_writer_has_shades(writer) && player->badge != 0
+                          ? (struct style){ink_on(colour), colour, false}
+                          : (struct style){colour, NO_COLOUR, true});
+}
+
 const char *cell_writer_text(const struct cell_writer *writer, int x, int y, int width,
                              const char *text, struct style style)
 {

@@ -46,6 +46,10 @@ void cell_writer_destroy(struct cell_writer *writer);
 void cell_writer_glyph(const struct cell_writer *writer, int x, int y, wchar_t fancy, char plain,
                        struct style style);
 
+/* The player's letter on its colour, in one cell. */
+void cell_writer_badge(const struct cell_writer *writer, int x, int y,
+                       const struct player_view *player);
+
 /* Writes at most `width` columns of sanitized text, and returns what is left of it. */
 const char *cell_writer_text(const struct cell_writer *writer, int x, int y, int width,
                              const char *text, struct style style);

@@ -15,8 +15,13 @@
 #include "game/maze/maze.h"
 #include "ui/controls.h"
 #include "ui/first_person/perspective.h"
+#include "ui/label_layout.h"
 #include "ui/terminal/board_painter.h"
+#include "ui/terminal/menu_painter.h"
 #include "ui/terminal/minimap.h"
+#include "ui/terminal/podium_painter.h"
+
+#include <stdio.h>
 
 enum {
     WIDTH_MIN = 50,
@@ -26,6 +31,7 @@ enum {
     PANEL_COLUMNS = 27,
     BOARD_PANEL_MIN = 20,
     BOARD_PANEL_MAX = 44,
+    LABEL_EXTRAS = 4, /* a badge before the name, and a sign after it */
 };
 
 static void draw_heading(const struct cell_writer *writer, struct box box, const char *title)
@@ -39,20 +45,27 @@ static void draw_heading(const struct cell_writer *writer, struct box box, const
 
 static void draw_scores(const struct cell_writer *writer, const struct scene *scene, struct box box)
 {
-    draw_heading(writer, box, scene->snapshot->finished ? " leaderboard " : " scores ");
+    char title[sizeof scene->clock + 2];
+    snprintf(title, sizeof title, " %s ",
+             scene->clock[0] != '\0'     ? scene->clock
+             : scene->snapshot->finished ? "leaderboard"
+                                         : "scores");
+    draw_heading(writer, box, title);
     uint32_t lines = (uint32_t)MAX(box.height - 1, 0);
-    for (uint32_t line = 0, rank; line < lines; line++) {
-        const struct player_view *player = scene_score_line(scene, line, lines, &rank);
-        if (player == NULL) {
+    for (uint32_t line = 0; line < lines; line++) {
+        const struct score_line *entry = scoreboard_line(&scene->scoreboard, line, lines);
+        if (entry == NULL) {
             break;
         }
+        const struct player_view *player = &entry->player;
         int y = box.y + 1 + (int)line;
         char text[NAME_SIZE + 24];
         struct style style = {player->person && player->piece == 0 ? NO_COLOUR
                                                                    : player_colour(player),
                               NO_COLOUR, player->person};
-        int left = snprintf(text, sizeof text, "%2u ", rank);
-        cell_writer_text(writer, box.x, y, left, text, style_of(TONE_DIM));
+        int left = 1 + snprintf(text, sizeof text, " %2u ", entry->rank);
+        cell_writer_badge(writer, box.x, y, player);
+        cell_writer_text(writer, box.x + 1, y, left - 1, text, style_of(TONE_DIM));
         int right = snprintf(text, sizeof text, " %s %4d",
                              player->lives > 0 ? "   " : player_view_label(player), player->score);
         cell_writer_text(writer, box.x + box.width - right, y, right, text,
@@ -91,15 +104,24 @@ static void draw_network(const struct cell_writer *writer, const struct traffic 
     }
 }
 
-static void draw_label(const struct cell_writer *writer, const struct label *label, struct box box)
+static void draw_label(const struct cell_writer *writer, const struct label *label, struct box box,
+                       struct label_layout *layout)
 {
     static const wchar_t signs[] = {L'!', L'\u2191', L'\u2190', L'\u2192'};
     char spare[NAME_SIZE];
     const char *name = player_view_name(label->player, spare);
-    int width = MIN(text_width(name), box.width - 2);
-    int x = box.x + CLAMP(label->x - (width + 2) / 2, 0, box.width - width - 2);
-    int y = box.y + MAX(label->y / 2 - 1, 0);
+    int width = MIN(text_width(name), box.width - LABEL_EXTRAS);
+    int whole = width + LABEL_EXTRAS;
+    struct area area = {(float)CLAMP(label->x - whole / 2, 0, box.width - whole),
+                        (float)MAX(label->y / 2 - 1, 0), (float)whole, 1};
+    if (!label_layout_place(layout, &area, (float)box.height)) {
+        return;
+    }
+    int x = box.x + (int)area.x + 2;
+    int y = box.y + (int)area.y;
     struct style style = {player_colour(label->player), 0x000000, true};
+    cell_writer_badge(writer, x - 2, y, label->player);
+    cell_writer_glyph(writer, x - 1, y, L' ', ' ', style);
     cell_writer_text(writer, x, y, width, name, style);
     cell_writer_glyph(writer, x + width, y, L' ', ' ', style);
     cell_writer_glyph(writer, x + width + 1, y, signs[label->bearing], "!^<>"[label->bearing],
@@ -114,8 +136,9 @@ static void draw_view(struct cell_writer *writer, const struct scene *scene, str
     if (canvas.pixels != NULL) {
         perspective_paint(&canvas, scene, true, &labels);
         cell_writer_show_canvas(writer, box, &canvas);
-        for (int i = 0; i < labels.count; i++) {
-            draw_label(writer, &labels.items[i], box);
+        struct label_layout layout = {0};
+        for (int i = labels.count; i-- > 0;) {
+            draw_label(writer, &labels.items[i], box, &layout);
         }
     }
 }
@@ -171,7 +194,7 @@ static void draw_for_board(struct cell_writer *writer, struct scene *scene, stru
     } else {
         draw_banner(writer, scene, board);
     }
-    int score_rows = MIN((int)scene->rank_count + 2, panel.height * 2 / 3);
+    int score_rows = MIN((int)scene->scoreboard.count + 2, panel.height * 2 / 3);
     draw_scores(writer, scene, (struct box){panel.x, panel.y, panel.width, score_rows});
     draw_feed(writer, scene,
               (struct box){panel.x, panel.y + score_rows, panel.width, panel.height - score_rows});
@@ -192,14 +215,19 @@ struct box layout_draw(struct cell_writer *writer, struct scene *scene, struct b
         return (struct box){0};
     }
     struct box main = {.height = body.height - MIN(body.height * 3 / 11, 7)};
-    if (has_board) {
+    char help[HELP_SIZE];
+    if (scene->menu != NULL) {
+        menu_draw(writer, scene->menu, body);
+    } else if (scene_has_podium(scene)) {
+        podium_draw(writer, scene, body);
+    } else if (has_board) {
         draw_for_board(writer, scene, body, board);
-    } else if (scene->person != NULL) {
+    } else if (scene->viewer != NULL) {
         draw_for_player(writer, scene, body, main);
     } else {
         draw_for_spectator(writer, scene, body, main);
     }
-    cell_writer_text(writer, 1, screen.height - 2, screen.width - 1, controls_help(scene),
+    cell_writer_text(writer, 1, screen.height - 2, screen.width - 1, controls_help(scene, help),
                      style_of(TONE_PLAIN));
     cell_writer_text(writer, 1, screen.height - 1, screen.width - 2, scene->status,
                      style_of(scene->status_tone));

@@ -43,12 +43,18 @@ static void draw_walls(const struct cell_writer *writer, const struct window *wi
     }
 }
 
+static bool is_on_show(const struct window *window, struct pose cell)
+{
+    return (unsigned)(cell.x - window->cells.x) < (unsigned)window->cells.width &&
+           (unsigned)(cell.y - window->cells.y) < (unsigned)window->cells.height;
+}
+
 static void mark(const struct cell_writer *writer, const struct window *window, struct pose cell,
                  wchar_t fancy, char plain, uint32_t colour)
 {
     int column = cell.x - window->cells.x;
     int row = cell.y - window->cells.y;
-    if (column >= 0 && column < window->cells.width && row >= 0 && row < window->cells.height) {
+    if (is_on_show(window, cell)) {
         cell_writer_glyph(writer, window->screen_x + column * window->cell_width,
                           window->screen_y + row, fancy, plain,
                           (struct style){colour, 0x000000, true});
@@ -69,18 +75,36 @@ static void draw_player(const struct cell_writer *writer, const struct window *w
          player->person ? 0xffffff : player_colour(player));
 }
 
+/* Beside its rat, and drawn first, so that it hides no other rat. */
+static void draw_badge(const struct cell_writer *writer, const struct window *window,
+                       const struct player_view *player)
+{
+    int column = player->pose.x - window->cells.x;
+    int row = player->pose.y - window->cells.y;
+    if (player->badge != 0 && is_on_show(window, player->pose)) {
+        cell_writer_badge(writer, window->screen_x + column * window->cell_width + 1,
+                          window->screen_y + row, player);
+    }
+}
+
 void map_draw(const struct cell_writer *writer, struct scene *scene, struct box box)
 {
     const struct snapshot *snapshot = scene->snapshot;
-    if (scene->person != NULL) {
-        scene->pan_x = scene->person->pose.x;
-        scene->pan_y = scene->person->pose.y;
+    if (scene->viewer != NULL) {
+        scene->pan_x = scene->viewer->pose.x;
+        scene->pan_y = scene->viewer->pose.y;
     }
     struct window window = frame_maze(snapshot->maze->id, box, scene->pan_x, scene->pan_y);
     scene->pan_x = window.cells.x + window.cells.width / 2;
     scene->pan_y = window.cells.y + window.cells.height / 2;
 
     draw_walls(writer, &window, snapshot->maze);
+    for (uint32_t i = 0; i < snapshot->player_count && scene->spectating; i++) {
+        draw_badge(writer, &window, &snapshot->players[i]);
+    }
+    if (scene->now_ns < scene->shot_origin.until_ns) {
+        mark(writer, &window, scene->shot_origin.cell, L'X', 'X', scene->shot_origin.colour);
+    }
     for (uint32_t i = 0; i < snapshot->player_count; i++) {
         if (scene->person == NULL || snapshot->players[i].person) {
             draw_player(writer, &window, &snapshot->players[i]);

@@ -80,9 +80,9 @@ static struct key key_of_click(MEVENT click)
         return (struct key){.code = PRESS_REDRAW};
     }
     return (struct key){
-        PRESS_CLICK,
-        {.x = (uint16_t)((click.x - board.x) * terminal.board_side / board.width),
-         .y = (uint16_t)((click.y - board.y) * terminal.board_side / board.height)}};
+        .code = PRESS_CLICK,
+        .cell = {.x = (uint16_t)((click.x - board.x) * terminal.board_side / board.width),
+                 .y = (uint16_t)((click.y - board.y) * terminal.board_side / board.height)}};
 }
 
 static void draw(struct display *display, struct scene *scene)
@@ -90,6 +90,7 @@ static void draw(struct display *display, struct scene *scene)
     (void)display;
     erase();
     struct box board = layout_draw(&terminal.writer, scene, (struct box){0, 0, COLS, LINES});
+    terminal.board = (struct box){0};
     if (scene_has_cursor(scene)) {
         if (terminal.board_side == 0) {
             take_mouse();
@@ -111,11 +112,19 @@ static int translate(int code)
         return PRESS_LEFT;
     case KEY_RIGHT:
         return PRESS_RIGHT;
+    case KEY_BACKSPACE:
+    case '\b':
+        return PRESS_BACKSPACE;
+    case KEY_ENTER:
+        return '\n';
     case 'L' & 0x1f:
         clearok(curscr, TRUE);
         return PRESS_REDRAW;
     default:
-        return code >= 'A' && code <= 'Z' ? code - 'A' + 'a' : code < 128 ? code : PRESS_REDRAW;
+        return code >= 'A' && code <= 'Z' ? code - 'A' + 'a'
+               : code < 128               ? code
+               : code < KEY_MIN           ? PRESS_TEXT
+                                          : PRESS_REDRAW;
     }
 }
 
@@ -139,6 +148,8 @@ static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
         code = getch();
     }
     *key = (struct key){.code = translate(code)};
+    key->typed = key->code;
+    key->text[0] = (char)(code >= ' ' && code < KEY_MIN && code != PRESS_BACKSPACE ? code : 0);
     return code != ERR;
 }
 

@@ -1,5 +1,6 @@
 /* Paints a board's squares, pieces and cursor in the window. */
 #include "ui/window/board_painter.h"
+#include "ui/window/lettering.h"
 #include "ui/window/minimap.h"
 #include "ui/window/panels.h"
 
@@ -54,11 +55,18 @@ static void paint_square(const struct picture *picture, struct area square, stru
         if (scene->person != NULL && content == scene->person->piece) {
             paint_disc(canvas, square.x + size / 2, square.y + 0.45F * size, 0.12F * size, 0xffffff,
                        0.85F);
+        } else if (size >= picture->unit) {
+            char mark[4] = {badge_letter(content)};
+            if (scene->board_kind == BOARD_GRID) {
+                snprintf(mark, sizeof mark, "%u", content);
+            }
+            picture_mark(picture, canvas, square.x + size / 2, square.y + 0.45F * size, mark,
+                         colour_for(content), 0.6F);
         }
     }
 }
 
-static void paint_head(const struct picture *picture, struct area square,
+static void paint_head(struct picture *picture, struct area square,
                        const struct player_view *player)
 {
     float size = square.width;
@@ -90,7 +98,7 @@ static void paint_cursor(const struct picture *picture, struct area square)
     }
 }
 
-struct area board_paint(const struct picture *picture, struct area room)
+struct area board_paint(struct picture *picture, struct area room)
 {
     const struct scene *scene = picture->scene;
     const struct snapshot *snapshot = scene->snapshot;

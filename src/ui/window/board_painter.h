@@ -3,4 +3,4 @@
 
 #include "ui/window/picture.h"
 
-struct area board_paint(const struct picture *picture, struct area room);
+struct area board_paint(struct picture *picture, struct area room);

@@ -5,11 +5,8 @@
 #include "ui/window/input_events.h"
 
 enum {
-    FIRST_REPEAT_MS = 230,
-    REPEAT_MS = 140,
     POLL_MS = 8,
     TURN_DRAG = 90, /* pixels */
-    RELEASED = 1,   /* a code that does nothing but end a peek */
 };
 
 #define ZOOM_STEP 1.3F
@@ -29,16 +26,17 @@ static int code_of(SDL_Scancode place)
     case SDL_SCANCODE_RETURN:
     case SDL_SCANCODE_KP_ENTER:
         return '\n';
-    case SDL_SCANCODE_SPACE:
-        return ' ';
-    case SDL_SCANCODE_COMMA:
-        return ',';
-    case SDL_SCANCODE_PERIOD:
-        return '.';
+    case SDL_SCANCODE_ESCAPE:
+        return PRESS_ESCAPE;
+    case SDL_SCANCODE_BACKSPACE:
+        return PRESS_BACKSPACE;
     case SDL_SCANCODE_0:
         return '0';
     default:
         break;
+    }
+    if (place >= SDL_SCANCODE_TAB && place <= SDL_SCANCODE_SLASH) {
+        return "\t -=[]\\\\;'`,./"[place - SDL_SCANCODE_TAB];
     }
     if (place >= SDL_SCANCODE_A && place <= SDL_SCANCODE_Z) {
         return 'a' + (int)(place - SDL_SCANCODE_A);
@@ -54,7 +52,7 @@ static int zoom(const struct events *events, bool in)
 }
 
 /* Where no window manager grants the change, SDL would keep the screen's size ever after. */
-static void set_full_screen(struct events *events, bool full)
+void events_set_full_screen(struct events *events, bool full)
 {
     if (full) {
         SDL_GetWindowSize(events->window, &events->windowed_width, &events->windowed_height);
@@ -66,21 +64,29 @@ static void set_full_screen(struct events *events, bool full)
     }
 }
 
+static struct key typed(int code)
+{
+    return (struct key){.code = code, .typed = code};
+}
+
 static int on_key_down(struct events *events, SDL_Keysym key)
 {
     bool is_full = SDL_GetWindowFlags(events->window) & SDL_WINDOW_FULLSCREEN;
     if (key.sym == SDLK_F11 || (key.sym == SDLK_RETURN && (key.mod & KMOD_ALT)) ||
-        (key.sym == SDLK_ESCAPE && is_full)) {
-        set_full_screen(events, !is_full);
+        (key.sym == SDLK_ESCAPE && is_full && !events->takes_escape)) {
+        events_set_full_screen(events, !is_full);
         return PRESS_REDRAW;
     }
     int code = code_of(key.scancode);
     bool is_plus = key.sym == SDLK_PLUS || key.sym == SDLK_KP_PLUS || key.sym == SDLK_EQUALS;
-    if (code == 0 && (is_plus || key.sym == SDLK_MINUS || key.sym == SDLK_KP_MINUS ||
-                      key.scancode == SDL_SCANCODE_MINUS)) {
+    bool is_letter = code >= 'a' && code <= 'z';
+    if (events->has_overview && !is_letter &&
+        (is_plus || key.sym == SDLK_MINUS || key.sym == SDLK_KP_MINUS ||
+         key.scancode == SDL_SCANCODE_MINUS)) {
         return zoom(events, is_plus);
     }
-    if (code >= PRESS_UP || (code != 0 && strchr("wasdzc,.", code) != NULL)) {
+    int job = keymap_translate(&events->keymap, code);
+    if (code >= PRESS_UP || (code != 0 && job < PRESS_UP && strchr("wasdzc,.", job) != NULL)) {
         events->held_before = events->held;
         events->held = key.scancode;
         events->repeat_ms = SDL_GetTicks64() + FIRST_REPEAT_MS;
@@ -100,7 +106,7 @@ static int on_key_up(struct events *events, SDL_Scancode place)
     events->held = events->held_before;
     events->held_before = SDL_SCANCODE_UNKNOWN;
     events->repeat_ms = SDL_GetTicks64() + REPEAT_MS;
-    return RELEASED;
+    return PRESS_RELEASE;
 }
 
 static struct key point_at_grid(const struct events *events, int x, int y, int code)
@@ -111,9 +117,9 @@ static struct key point_at_grid(const struct events *events, int x, int y, int c
     if (!(across >= 0 && across < 1 && down >= 0 && down < 1)) {
         return (struct key){0};
     }
-    return (struct key){code,
-                        {.x = (uint16_t)(across * (float)events->grid_side),
-                         .y = (uint16_t)(down * (float)events->grid_side)}};
+    return (struct key){.code = code,
+                        .cell = {.x = (uint16_t)(across * (float)events->grid_side),
+                                 .y = (uint16_t)(down * (float)events->grid_side)}};
 }
 
 static int on_drag(struct events *events, const SDL_MouseMotionEvent *motion)
@@ -163,7 +169,12 @@ static struct key translate(struct events *events, const SDL_Event *event)
     case SDL_WINDOWEVENT:
         return (struct key){.code = PRESS_REDRAW};
     case SDL_KEYDOWN:
-        return (struct key){.code = event->key.repeat ? 0 : on_key_down(events, event->key.keysym)};
+        return typed(event->key.repeat ? 0 : on_key_down(events, event->key.keysym));
+    case SDL_TEXTINPUT: {
+        struct key key = {.code = PRESS_TEXT};
+        SDL_strlcpy(key.text, event->text.text, sizeof key.text);
+        return key;
+    }
     case SDL_KEYUP:
         return (struct key){.code = on_key_up(events, event->key.keysym.scancode)};
     default:
@@ -200,6 +211,6 @@ bool events_next_key(struct events *events, uint64_t wait_ns, struct key *key)
         return false;
     }
     events->repeat_ms = SDL_GetTicks64() + REPEAT_MS;
-    *key = (struct key){.code = code_of(events->held)};
+    *key = typed(code_of(events->held));
     return true;
 }

@@ -13,7 +13,10 @@ struct events {
 
     /* As the last frame had them. */
     bool is_first_person;
-    int grid_side; /* zero unless there is a grid to click on */
+    bool has_overview;
+    bool takes_escape; /* which otherwise leaves the full screen */
+    int grid_side;     /* zero unless there is a grid, or so many rows of a menu, to click on */
+    struct keymap keymap;
 
     SDL_Scancode held;
     SDL_Scancode held_before; /* and still down */
@@ -24,3 +27,4 @@ struct events {
 };
 
 bool events_next_key(struct events *events, uint64_t wait_ns, struct key *key);
+void events_set_full_screen(struct events *events, bool full);

@@ -6,13 +6,15 @@
 
 #include "ui/first_person/perspective.h"
 #include "ui/window/board_painter.h"
+#include "ui/window/menu_painter.h"
 #include "ui/window/minimap.h"
 #include "ui/window/panels.h"
+#include "ui/window/podium_painter.h"
 
 /* Gold while there is a projectile to fire. */
 static void paint_sight(const struct picture *picture)
 {
-    bool is_armed = !picture->scene->person->has_projectile;
+    bool is_armed = !picture->scene->viewer->has_projectile;
     float x = (float)picture->canvas.width / 2;
     float y = (float)picture->canvas.height / 2;
     for (unsigned direction = 0; direction < DIRECTIONS; direction++) {
@@ -24,11 +26,20 @@ static void paint_sight(const struct picture *picture)
     }
 }
 
-static void paint_for_player(const struct picture *picture, struct area main, struct area side)
+static bool is_covered(const struct scene *scene)
+{
+    return scene->menu != NULL || scene_has_podium(scene);
+}
+
+static void paint_for_player(struct picture *picture, struct area main, struct area side)
 {
     struct labels labels;
     perspective_paint(&picture->canvas, picture->scene, false, &labels);
-    for (const struct label *label = labels.items; label < labels.items + labels.count; label++) {
+    if (is_covered(picture->scene)) {
+        return;
+    }
+    for (int i = labels.count; i-- > 0;) {
+        const struct label *label = &labels.items[i];
         panel_label(picture, &picture->canvas, label->player, (float)label->x, (float)label->y);
     }
     paint_sight(picture);
@@ -57,7 +68,10 @@ static void paint_from_above(struct picture *picture, struct area main, struct a
         panel_scores(picture, (struct area){side.x, side.y, side.width, side.height * 0.66F}) + gap;
     panel_feed(picture, (struct area){side.x, side.y + used, side.width, side.height - used},
                false);
-    panel_banner(picture, area_inset(main, picture->unit));
+    if (!is_covered(picture->scene)) {
+        main.y += picture->scene->match_clock.phase == MATCH_PLAY ? 2 * picture->unit : 0;
+        panel_banner(picture, area_inset(main, picture->unit));
+    }
 }
 
 void layout_paint(struct picture *picture)
@@ -70,10 +84,18 @@ void layout_paint(struct picture *picture)
     struct area body = area_inset((struct area){0, 0, width, status.y}, 0.8F * unit);
     struct area side = {body.x + body.width - 17 * unit, body.y, 17 * unit, body.height};
     struct area main = {body.x, body.y, body.width - side.width - 0.8F * unit, body.height};
-    if (picture->scene->person != NULL && picture->scene->board_kind == BOARD_NONE) {
+    picture->labels.count = 0;
+    if (picture->scene->viewer != NULL) {
         paint_for_player(picture, main, side);
     } else {
         paint_from_above(picture, main, side);
+    }
+    if (picture->scene->menu != NULL) {
+        menu_paint(picture, body);
+    } else if (scene_has_podium(picture->scene)) {
+        podium_paint(picture, body);
+    } else {
+        panel_clock(picture, main);
     }
     panel_status(picture, status);
 }

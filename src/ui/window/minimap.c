@@ -94,27 +94,6 @@ static void paint_projectile(const struct canvas *canvas, struct projection view
     }
 }
 
-float minimap_paint(const struct picture *picture, struct area room)
-{
-    const struct scene *scene = picture->scene;
-    const struct maze *maze = scene->snapshot->maze;
-    float margin = 0.5F * picture->unit;
-    struct placement at = scene->motion.camera;
-    struct viewport viewport = {at.x, at.y,
-                                .scale =
-                                    floorf((room.width - 2 * margin) /
-                                           (float)CLAMP(maze->id.width, MAP_CELLS / 2, MAP_CELLS))};
-    room.height = (float)MIN(maze->id.height, MAP_CELLS * 3 / 4) * viewport.scale + 2 * margin;
-    paint_box(&picture->canvas, room, margin, PANEL, 1);
-    struct canvas canvas = canvas_part(&picture->canvas, area_inset(room, margin));
-    struct projection view = project(&canvas, maze->id, &viewport);
-    paint_maze(&canvas, maze, view, PANEL);
-    paint_projectile(&canvas, view, scene->person);
-    paint_arrow(&canvas, view.x + at.x * view.scale, view.y + at.y * view.scale, 0.75F * view.scale,
-                at.angle, 0xffffff);
-    return room.height;
-}
-
 void minimap_paint_eye(const struct canvas *canvas, float x, float y, float radius, unsigned facing)
 {
     paint_disc(canvas, x, y, radius, 0xffffff, 1);
@@ -134,6 +113,37 @@ static void paint_rat(const struct canvas *canvas, struct projection view,
                           y + (float)direction_dy(facing) * 0.15F * view.scale, 0.25F * view.scale,
                           facing);
     }
+}
+
+float minimap_paint(const struct picture *picture, struct area room)
+{
+    const struct scene *scene = picture->scene;
+    const struct maze *maze = scene->snapshot->maze;
+    float margin = 0.5F * picture->unit;
+    struct placement at = scene->motion.camera;
+    struct viewport viewport = {at.x, at.y,
+                                .scale =
+                                    floorf((room.width - 2 * margin) /
+                                           (float)CLAMP(maze->id.width, MAP_CELLS / 2, MAP_CELLS))};
+    room.height = (float)MIN(maze->id.height, MAP_CELLS * 3 / 4) * viewport.scale + 2 * margin;
+    paint_box(&picture->canvas, room, margin, PANEL, 1);
+    struct canvas canvas = canvas_part(&picture->canvas, area_inset(room, margin));
+    struct projection view = project(&canvas, maze->id, &viewport);
+    paint_maze(&canvas, maze, view, PANEL);
+    paint_projectile(&canvas, view, scene->viewer);
+    for (uint32_t i = 0; i < scene->snapshot->player_count && scene->spectating; i++) {
+        paint_rat(&canvas, view, &scene->snapshot->players[i]);
+    }
+    if (scene->now_ns < scene->shot_origin.until_ns) {
+        struct pose cell = scene->shot_origin.cell;
+        paint_disc(&canvas, pixel_x(view, cell), pixel_y(view, cell), 1.3F * view.scale, 0xff0000,
+                   0.6F);
+        paint_disc(&canvas, pixel_x(view, cell), pixel_y(view, cell), 0.6F * view.scale,
+                   scene->shot_origin.colour, 1);
+    }
+    paint_arrow(&canvas, view.x + at.x * view.scale, view.y + at.y * view.scale, 0.75F * view.scale,
+                at.angle, 0xffffff);
+    return room.height;
 }
 
 /* The keys' panning is taken from the scene as it comes, in steps that suit the zoom. */

@@ -2,34 +2,21 @@
 #include "ui/window/panels.h"
 #include "ui/controls.h"
 #include "ui/window/key_names.h"
+#include "ui/window/lettering.h"
 
+#include <math.h>
 #include <string.h>
 
 #define LABEL_WIDTH 8 /* in units */
 #define FEED_LIFE_S 8.0F
 #define ROW 1.45F /* in units */
 
-static void say(const struct picture *picture, enum face face, float x, float y, const char *text,
-                uint32_t colour)
-{
-    font_draw(picture->font, &picture->canvas, face, x, y, text, colour, 1);
-}
-
-/* Returns where the text starts. */
-static float say_before(const struct picture *picture, enum face face, float right, float y,
-                        const char *text, uint32_t colour)
-{
-    float x = right - font_width(picture->font, face, text);
-    say(picture, face, x, y, text, colour);
-    return x;
-}
-
 /* Returns the room inside, below the title. */
 static struct area open_panel(const struct picture *picture, struct area area, const char *title)
 {
     paint_box(&picture->canvas, area, 0.5F * picture->unit, PANEL, 0.88F);
     area = area_inset(area, 0.7F * picture->unit);
-    say(picture, FACE_SMALL, area.x, area.y - 0.1F * picture->unit, title, 0x7f8bb0);
+    picture_say(picture, FACE_SMALL, area.x, area.y - 0.1F * picture->unit, title, FAINT);
     area.y += 1.4F * picture->unit;
     area.height -= 1.4F * picture->unit;
     return area;
@@ -53,25 +40,25 @@ static void score_row(const struct picture *picture, struct area row,
     }
     snprintf(text, sizeof text, "%u", rank);
     float left = row.x + MAX(font_width(picture->font, FACE_SMALL, text), unit);
-    say_before(picture, FACE_SMALL, left, row.y + 0.17F * unit, text, 0x7f8bb0);
-    paint_disc(&picture->canvas, left + 0.7F * unit, row.y + 0.62F * unit, 0.32F * unit,
-               player_colour(player), 1);
+    picture_say_before(picture, FACE_SMALL, left, row.y + 0.17F * unit, text, FAINT);
+    picture_badge(picture, &picture->canvas, left + 0.85F * unit, row.y + 0.62F * unit, player);
     snprintf(text, sizeof text, "%d", player->score);
-    float right = MIN(say_before(picture, FACE_BOLD, row.x + row.width, row.y, text, 0xffffff),
-                      row.x + row.width - 2 * unit) -
-                  0.5F * unit;
+    float right =
+        MIN(picture_say_before(picture, FACE_BOLD, row.x + row.width, row.y, text, 0xffffff),
+            row.x + row.width - 2 * unit) -
+        0.5F * unit;
     for (int life = 0; life < player->lives; life++) {
         paint_disc(&picture->canvas, right - 0.3F * unit, row.y + 0.62F * unit, 0.22F * unit,
                    tone_colour(TONE_BAD), 1);
         right -= 0.6F * unit;
     }
     if (!player->person || player->marks != 0) {
-        right = say_before(picture, FACE_SMALL, right, row.y + 0.17F * unit,
-                           player_view_label(player), tone_colour(TONE_BAD));
+        right = picture_say_before(picture, FACE_SMALL, right, row.y + 0.17F * unit,
+                                   player_view_label(player), tone_colour(TONE_BAD));
     }
     struct canvas name =
-        canvas_part(&picture->canvas, (struct area){left + 1.3F * unit, row.y,
-                                                    right - left - 1.5F * unit, ROW * unit});
+        canvas_part(&picture->canvas, (struct area){left + 1.7F * unit, row.y,
+                                                    right - left - 1.9F * unit, ROW * unit});
     enum face face = player->person ? FACE_BOLD : FACE_BODY;
     char line[ERROR_TEXT_MAX];
     font_fit(picture->font, face, player_view_name(player, text), (float)name.width, line);
@@ -83,13 +70,13 @@ float panel_scores(const struct picture *picture, struct area room)
     const struct scene *scene = picture->scene;
     uint32_t rows =
         (uint32_t)MAX((room.height - panel_height(picture, 0)) / (ROW * picture->unit), 0.0F);
-    rows = MIN(rows, scene->rank_count);
+    rows = MIN(rows, scene->scoreboard.count);
     room.height = panel_height(picture, rows);
     struct area row =
         open_panel(picture, room, scene->snapshot->finished ? "LEADERBOARD" : "SCORES");
-    for (uint32_t line = 0, rank; line < rows; line++) {
-        const struct player_view *player = scene_score_line(scene, line, rows, &rank);
-        score_row(picture, row, player, rank);
+    for (uint32_t line = 0; line < rows; line++) {
+        const struct score_line *entry = scoreboard_line(&scene->scoreboard, line, rows);
+        score_row(picture, row, &entry->player, entry->rank);
         row.y += ROW * picture->unit;
     }
     return room.height;
@@ -105,9 +92,9 @@ float panel_figures(const struct picture *picture, struct area room)
         picture, (struct area){room.x, room.y + room.height - height, room.width, height},
         "NETWORK");
     for (uint32_t i = 0; i < rows; i++) {
-        say(picture, FACE_BODY, row.x, row.y, traffic->figures[i].label, 0xa8b0c8);
-        say_before(picture, FACE_BOLD, row.x + row.width, row.y, traffic->figures[i].value,
-                   0xffffff);
+        picture_say(picture, FACE_BODY, row.x, row.y, traffic->figures[i].label, 0xa8b0c8);
+        picture_say_before(picture, FACE_BOLD, row.x + row.width, row.y, traffic->figures[i].value,
+                           0xffffff);
         row.y += ROW * picture->unit;
     }
     return height;
@@ -166,7 +153,7 @@ void panel_feed(const struct picture *picture, struct area room, bool fades)
                 say_on_tab(picture, &picture->canvas, face, room.x, y, line, colour,
                            used > 0 ? 0.8F : 1);
             } else {
-                say(picture, face, room.x, y, line, colour);
+                picture_say(picture, face, room.x, y, line, colour);
             }
             y += step;
         }
@@ -187,19 +174,40 @@ void panel_banner(const struct picture *picture, struct area room)
     }
 }
 
-void panel_label(const struct picture *picture, const struct canvas *canvas,
+void panel_clock(const struct picture *picture, struct area room)
+{
+    const struct scene *scene = picture->scene;
+    if (scene->match_clock.phase == MATCH_PLAY) {
+        bool is_ending = match_seconds_left(scene->match_clock) <= 10;
+        say_on_tab(picture, &picture->canvas, FACE_LARGE, room.x + 0.6F * picture->unit,
+                   room.y + 0.3F * picture->unit, scene->clock,
+                   tone_colour(is_ending ? TONE_BAD : TONE_PLAIN), 1);
+    }
+}
+
+void panel_label(struct picture *picture, const struct canvas *canvas,
                  const struct player_view *player, float x, float y)
 {
     char spare[NAME_SIZE];
     char name[ERROR_TEXT_MAX];
-    font_fit(picture->font, FACE_SMALL, player_view_name(player, spare),
-             LABEL_WIDTH * picture->unit, name);
-    float width = font_width(picture->font, FACE_SMALL, name);
-    float margin = 0.3F * picture->unit;
-    say_on_tab(picture, canvas, FACE_SMALL,
-               MAX(MIN(x - width / 2, (float)canvas->width - width - margin), margin),
-               MAX(y - 1.5F * picture->unit, 0.2F * picture->unit), name,
-               colour_mix(player_colour(player), 0xffffff, 0.3F), 1);
+    float unit = picture->unit;
+    font_fit(picture->font, FACE_SMALL, player_view_name(player, spare), LABEL_WIDTH * unit, name);
+    float indent = (player->badge != 0 ? 1.5F : 0.3F) * unit;
+    struct area tab = {.width = indent + font_width(picture->font, FACE_SMALL, name) + 0.3F * unit,
+                       .height = ceilf(1.35F * unit)};
+    tab.x = MAX(MIN(x - tab.width / 2, (float)canvas->width - tab.width), 0.0F);
+    tab.y = floorf(MAX(y - 1.7F * unit, 0.0F));
+    if (!label_layout_place(&picture->labels, &tab, (float)canvas->height)) {
+        return;
+    }
+    float middle = tab.y + tab.height / 2;
+    paint_box(canvas, tab, 0.4F * unit, BACKDROP, 0.8F);
+    if (player->badge != 0) {
+        picture_badge(picture, canvas, tab.x + 0.7F * unit, middle, player);
+    }
+    font_draw(picture->font, canvas, FACE_SMALL, tab.x + indent,
+              middle - font_height(picture->font, FACE_SMALL) / 2, name,
+              colour_mix(player_colour(player), 0xffffff, 0.4F), 1);
 }
 
 /* Cuts the last item off a list. False if there is only one. */
@@ -223,12 +231,13 @@ void panel_status(const struct picture *picture, struct area room)
     float margin = 0.8F * picture->unit;
     float width = room.width - 2 * margin;
     float y = room.y + (room.height - font_height(font, FACE_SMALL)) / 2;
-    bool has_overview = scene->person == NULL && scene->board_kind == BOARD_NONE;
+    bool has_overview = scene->viewer == NULL && scene->board_kind == BOARD_NONE;
     bool is_routine = scene->status_tone == TONE_DIM;
-    char us_help[160];
+    char keys[HELP_SIZE];
+    char us_help[HELP_SIZE + 32];
     char help[sizeof us_help + 32];
     char status[ERROR_TEXT_MAX];
-    snprintf(us_help, sizeof us_help, "%s%s   F11 full screen", controls_help(scene),
+    snprintf(us_help, sizeof us_help, "%s%s   F11 full screen", controls_help(scene, keys),
              has_overview ? "   wheel zoom" : "");
     key_names_translate(us_help, help, sizeof help);
     font_fit(font, FACE_SMALL, scene->status, width, status);
@@ -238,12 +247,12 @@ void panel_status(const struct picture *picture, struct area room)
         drop_last(status, " | ");
     }
     paint_box(&picture->canvas, room, 0, 0x05070e, 1);
-    float right = say_before(picture, FACE_SMALL, room.width - margin, y, status,
-                             is_routine ? 0x7f8bb0 : tone_colour(scene->status_tone));
+    float right = picture_say_before(picture, FACE_SMALL, room.width - margin, y, status,
+                                     is_routine ? FAINT : tone_colour(scene->status_tone));
     while (font_width(font, FACE_SMALL, help) > right - 2 * margin) {
         if (!drop_last(help, "   ")) {
             return;
         }
     }
-    say(picture, FACE_SMALL, margin, y, help, 0xc8cee0);
+    picture_say(picture, FACE_SMALL, margin, y, help, 0xc8cee0);
 }

@@ -9,8 +9,9 @@ float panel_figures(const struct picture *picture,
                     struct area room); /* at the bottom of its room */
 void panel_feed(const struct picture *picture, struct area room, bool fades);
 void panel_banner(const struct picture *picture, struct area room);
+void panel_clock(const struct picture *picture, struct area room); /* of a timed match */
 void panel_status(const struct picture *picture, struct area room);
 
-/* A name on a dark tab, centred above a point. */
-void panel_label(const struct picture *picture, const struct canvas *canvas,
+/* A badge and a name on a dark tab, centred above a point, and clear of earlier labels. */
+void panel_label(struct picture *picture, const struct canvas *canvas,
                  const struct player_view *player, float x, float y);

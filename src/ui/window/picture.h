@@ -1,6 +1,7 @@
 /* What every painter of the window shares: the canvas, the font and the scene. */
 #pragma once
 
+#include "ui/label_layout.h"
 #include "ui/scene.h"
 #include "ui/shapes.h"
 #include "ui/window/font.h"
@@ -22,5 +23,7 @@ struct picture {
     struct scene *scene;
     float unit; /* the size of text; everything else is measured in it */
     struct viewport viewport;
-    struct area board; /* where the last one was drawn */
+    struct area board; /* where the last one was drawn, or the menu's rows */
+    uint32_t menu_rows;
+    struct label_layout labels; /* of this frame */
 };

@@ -67,6 +67,22 @@ static SDL_Surface *surface_to_paint(struct window *window, SDL_Surface *screen)
     return window->spare;
 }
 
+/* An input method would swallow the game's keys, so text is taken only while the menu is open. */
+static void suit_events(struct events *events, const struct scene *scene)
+{
+    bool has_menu = scene->menu != NULL;
+    events->is_first_person = scene->viewer != NULL;
+    events->has_overview = scene->viewer == NULL && scene->board_kind == BOARD_NONE;
+    events->takes_escape = scene->has_menu || scene->viewer != NULL;
+    events->grid_side = has_menu                  ? (int)events->picture->menu_rows
+                        : scene_has_cursor(scene) ? scene->snapshot->board.width
+                                                  : 0;
+    events->keymap = scene->keymap;
+    if (has_menu != (SDL_IsTextInputActive() == SDL_TRUE)) {
+        (has_menu ? SDL_StartTextInput : SDL_StopTextInput)();
+    }
+}
+
 static void draw(struct display *display, struct scene *scene)
 {
     struct window *window = (struct window *)display;
@@ -80,8 +96,7 @@ static void draw(struct display *display, struct scene *scene)
     window->picture.scene = scene;
     layout_paint(&window->picture);
     key_names_translate("R", scene->again_key, sizeof scene->again_key);
-    window->events.is_first_person = scene->person != NULL && scene->board_kind == BOARD_NONE;
-    window->events.grid_side = scene_has_cursor(scene) ? scene->snapshot->board.width : 0;
+    suit_events(&window->events, scene);
     if (surface != screen) {
         SDL_BlitScaled(surface, NULL, screen, NULL);
     }
@@ -142,7 +157,7 @@ static bool start_video(bool unseen, struct error *error)
     return true;
 }
 
-struct display *window_open(bool unseen, struct error *error)
+struct display *window_open(enum window_mode mode, struct error *error)
 {
     struct window *window = calloc(1, sizeof *window);
     if (window == NULL) {
@@ -151,7 +166,7 @@ struct display *window_open(bool unseen, struct error *error)
     }
     window->display = (struct display){draw, next_key, close_window};
     window->events = (struct events){.picture = &window->picture, .pixel_size = 1};
-    window->picture.font = start_video(unseen, error) ? font_open(error) : NULL;
+    window->picture.font = start_video(mode == WINDOW_UNSEEN, error) ? font_open(error) : NULL;
     if (window->picture.font != NULL) {
         window->events.window =
             SDL_CreateWindow("Mazewar", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED,
@@ -165,5 +180,8 @@ struct display *window_open(bool unseen, struct error *error)
     SDL_SetWindowMinimumSize(window->events.window, WIDTH_MIN, HEIGHT_MIN);
     SDL_StopTextInput();
     set_icon(window->events.window);
+    if (mode == WINDOW_FULL_SCREEN) {
+        events_set_full_screen(&window->events, true);
+    }
     return &window->display;
 }

@@ -13,5 +13,11 @@ bool window_is_built(void);
 /* Whether this build has a window, and the environment names a display for it. */
 bool window_is_likely(void);
 
-/* NULL, with the reason in `error`. An `unseen` one needs no display, and is for measuring. */
-struct display *window_open(bool unseen, struct error *error);
+enum window_mode {
+    WINDOW_USUAL,
+    WINDOW_FULL_SCREEN,
+    WINDOW_UNSEEN, /* it needs no display, and is for measuring */
+};
+
+/* NULL, with the reason in `error`. */
+struct display *window_open(enum window_mode mode, struct error *error);

@@ -11,9 +11,9 @@ bool window_is_likely(void)
     return false;
 }
 
-struct display *window_open(bool unseen, struct error *error)
+struct display *window_open(enum window_mode mode, struct error *error)
 {
-    (void)unseen;
+    (void)mode;
     error_set(error, "this mazewar was built without a window");
     return NULL;
 }

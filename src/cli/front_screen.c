@@ -1,0 +1,246 @@
+/* Keeps the menu's list of games fresh, and carries out what is chosen on it. */
+#include "cli/front_screen.h"
+
+#include "base/text/text.h"
+#include "cli/output/game_table.h"
+#include "game/maze/generator.h"
+#include "net/clock.h"
+#include "options/setup.h"
+#include "ui/menu/menu.h"
+
+#include <string.h>
+
+void front_screen_init(struct front_screen *front, const struct options *given,
+                       struct screen *screen, const char *name)
+{
+    *front = (struct front_screen){.given = given,
+                                   .menu.settings = &screen->settings_file.settings,
+                                   .menu.new_game = menu_usual_game()};
+    front->menu.kind_count = next_game_list_kinds(front->menu.kinds);
+    text_copy(front->menu.name, NAME_SIZE, name);
+}
+
+static void open_finder(struct front_screen *front, struct error *error)
+{
+    struct error cause = {"out of memory"};
+    front->scan_session = (struct session_config){.maze = maze_for_players(0, 1)};
+    if (front->scan_session.maze != NULL) {
+        front->finder = game_finder_open(
+            &(struct finder_config){.interface = front->given->text[OPTION_INTERFACE]}, &cause);
+    }
+    if (front->finder != NULL &&
+        game_finder_add_keys(front->finder, front->given->text[OPTION_KEY_FILE], &cause)) {
+        game_finder_scan_all(front->finder, &front->scan_session);
+    } else {
+        error_set(error, "games on the LAN cannot be listed: %.300s", cause.text);
+    }
+}
+
+static void open_menu(struct front_screen *front, struct screen *screen, bool is_asked_for)
+{
+    menu_reset(&front->menu);
+    front->menu.was_touched = is_asked_for;
+    screen->scene.menu = &front->menu.shown;
+    open_finder(front, &front->menu.shown.note);
+}
+
+void front_screen_close(struct front_screen *front, struct screen *screen)
+{
+    game_finder_close(front->finder);
+    setup_release(&front->scan_session);
+    front->finder = NULL;
+    front->wants_start = false;
+    screen->scene.menu = NULL;
+    screen->scene.redraw = true;
+}
+
+/* Someone who has said where to stand wants to look around from there. */
+void front_screen_begin(struct front_screen *front, struct screen *screen, struct run *run)
+{
+    bool has_trouble = front->trouble.text[0] != '\0';
+    screen->scene.has_menu = true;
+    if (has_trouble || (!front->has_begun && run->options->protocol->server == NULL &&
+                        !option_given(run->options, OPTION_AT))) {
+        open_menu(front, screen, has_trouble);
+        front->menu.shown.note = has_trouble ? front->trouble : screen->note;
+    }
+    front->trouble.text[0] = '\0';
+    front->has_begun = true;
+}
+
+static bool is_our_game(const struct run *run, const struct found_game *game)
+{
+    const struct udp_config *udp = &node_socket(run->node_group.nodes[0])->config;
+    return game->protocol == run->options->protocol &&
+           game->address == (udp->relay != 0 ? udp->relay : udp->group) &&
+           (found_game_has_server(game) || (game->about.listing.is_private == udp->has_key &&
+                                            game->interface == udp->interface.index));
+}
+
+static uint64_t id_of(const struct found_game *game)
+{
+    uint64_t id =
+        hash_fold(game->address, hash_bytes(game->protocol->name, strlen(game->protocol->name)));
+    return hash_fold(id, (uint64_t)game->interface << 1 | game->about.listing.is_private) |
+           UINT64_C(1) << 63;
+}
+
+static void list_offers(struct front_screen *front, const struct run *run)
+{
+    struct menu *menu = &front->menu;
+    menu->offer_count = 0;
+    for (uint32_t i = 0; front->finder != NULL && i < front->finder->list.count; i++) {
+        const struct found_game *game = &front->finder->list.games[i];
+        if (is_our_game(run, game) || menu->offer_count == OFFERS_MAX) {
+            continue;
+        }
+        struct game_offer *offer = &menu->offers[menu->offer_count++];
+        char address[ADDRESS_TEXT_SIZE];
+        struct error text;
+        offer->id = id_of(game);
+        error_set(&text, "%s at %s", game->protocol->name,
+                  game->about.host_name[0] != '\0' ? game->about.host_name
+                                                   : address_text(game->host, address));
+        text_copy(offer->title, sizeof offer->title, text.text);
+        game_table_describe_players(game, &text);
+        error_append(&text, "%s", game->about.listing.is_private ? ", private" : "");
+        text_copy(offer->players, sizeof offer->players, text.text);
+    }
+}
+
+/* Returns the phase of the player's node. */
+static enum phase describe_present(struct game_offer *present, struct run *run)
+{
+    struct node *node = run->node_group.nodes[0];
+    const struct snapshot *view = node_view(node);
+    struct game_listing others = {0};
+    struct error text;
+    for (uint32_t i = 0; i < view->player_count; i++) {
+        char spare[NAME_SIZE];
+        if (!view->players[i].person) {
+            listing_add_player(&others, player_view_name(&view->players[i], spare));
+        }
+    }
+    enum phase phase = view->phase;
+    error_set(&text, "%s", phase == PHASE_JOINING ? "Play" : "Resume");
+    if (view->countdown_ns > 0) {
+        error_append(&text, ": you enter in %u",
+                     (unsigned)((view->countdown_ns + NS_PER_S - 1) / NS_PER_S));
+    }
+    text_copy(present->title, sizeof present->title, text.text);
+    error_set(&text, "%s",
+              others.players > 0        ? "with "
+              : view->status[0] != '\0' ? view->status
+                                        : "nobody else is here yet");
+    listing_append_names(&others, &text);
+    text_copy(present->players, sizeof present->players, text.text);
+    node_release_view(node);
+    return phase;
+}
+
+struct known_games {
+    const struct game_finder *finder;
+    const struct run *run;
+};
+
+/* Our own game leaves its port free, unless others stay in it. */
+static bool is_taken(void *context, uint16_t port)
+{
+    const struct known_games *known = context;
+    struct node *node = known->run->node_group.nodes[0];
+    const struct snapshot *view = node_view(node);
+    bool is_so = false;
+    for (uint32_t i = 0; i < view->player_count; i++) {
+        is_so =
+            is_so || (!view->players[i].local && known->run->options->protocol->server == NULL &&
+                      endpoint_port(node_socket(node)->config.group) == port);
+    }
+    node_release_view(node);
+    for (uint32_t i = 0; known->finder != NULL && i < known->finder->list.count; i++) {
+        const struct found_game *game = &known->finder->list.games[i];
+        is_so = is_so || (endpoint_port(game->address) == port && !is_our_game(known->run, game));
+    }
+    return is_so;
+}
+
+bool front_screen_update(struct front_screen *front, struct screen *screen, struct run *run)
+{
+    struct menu *menu = &front->menu;
+    if (screen->scene.menu == NULL) {
+        return true;
+    }
+    if (describe_present(&menu->present, run) != PHASE_JOINING && !menu->was_touched) {
+        front_screen_close(front, screen);
+        return true;
+    }
+    if (front->finder != NULL) {
+        game_finder_poll(front->finder);
+    }
+    list_offers(front, run);
+    menu_lay_out(menu);
+    if (front->wants_start &&
+        (front->finder == NULL || clock_now_ns() - front->finder->opened_ns >= FINDER_LISTEN_NS)) {
+        front->wants_start = false;
+        front->has_next =
+            next_game_start(front->next, front->given, &menu->new_game, is_taken,
+                            &(struct known_games){front->finder, run}, &menu->shown.note);
+        screen->scene.redraw = true;
+    }
+    return !front->has_next;
+}
+
+static void join(struct front_screen *front)
+{
+    for (uint32_t i = 0; i < front->finder->list.count; i++) {
+        const struct found_game *game = &front->finder->list.games[i];
+        if (id_of(game) == front->menu.selected) {
+            front->has_next = next_game_join(front->next, front->given, front->finder, game,
+                                             &front->menu.shown.note);
+        }
+    }
+}
+
+static void rename_person(struct menu *menu, struct run *run)
+{
+    struct input input = {.action = ACTION_RENAME};
+    memcpy(input.name, menu->name, NAME_SIZE);
+    if (protocol_has(run->options->protocol, FEATURE_RENAME)) {
+        node_input(run->node_group.nodes[0], input);
+    } else {
+        error_set(&menu->shown.note, "the new name is for your next game");
+    }
+}
+
+bool front_screen_take_key(struct front_screen *front, struct screen *screen, struct run *run,
+                           struct key key)
+{
+    struct menu *menu = &front->menu;
+    screen->scene.redraw = true;
+    if (screen->scene.menu == NULL) {
+        describe_present(&menu->present, run);
+        menu->offer_count = 0;
+        open_menu(front, screen, true);
+        return true;
+    }
+    if (front->wants_start && key.code != PRESS_ESCAPE && key.code != PRESS_CLOSE) {
+        return true;
+    }
+    front->wants_start = false;
+    enum menu_outcome outcome = menu_take_key(menu, key);
+    if (outcome == MENU_CLOSE) {
+        front_screen_close(front, screen);
+    } else if (outcome == MENU_JOIN) {
+        join(front);
+    } else if (outcome == MENU_START) {
+        front->wants_start = true;
+        error_set(&menu->shown.note, "starting...");
+    } else if (outcome == MENU_RENAME) {
+        rename_person(menu, run);
+    }
+    if (outcome == MENU_SETTINGS || outcome == MENU_RENAME) {
+        screen->scene.keymap = menu->settings->keymap;
+        listener_add(&screen->scene.listener, SOUND_TICK);
+        settings_file_save(&screen->settings_file, &menu->shown.note);
+    }
+    return outcome != MENU_QUIT && !front->has_next;
+}

@@ -1,0 +1,31 @@
+/* The front screen: a menu over the running game, with the games on the LAN that it can go to. */
+#pragma once
+
+#include "cli/next_game.h"
+#include "cli/node_run.h"
+#include "cli/screen.h"
+
+struct front_screen {
+    const struct options *given; /* as the user typed them */
+    struct menu menu;
+    struct game_finder *finder; /* while the menu is open; NULL if it could not be made */
+    struct session_config scan_session;
+    bool has_begun;
+    bool wants_start;     /* of the menu's new game, once the finder has heard every other */
+    struct error trouble; /* with the last game that was picked, for the menu to open with */
+
+    struct next_game *next; /* where to put the game that is picked; set by the caller */
+    bool has_next;
+};
+
+void front_screen_init(struct front_screen *front, const struct options *given,
+                       struct screen *screen, const char *name);
+
+/* At the start of each game. It opens over the first one's discovery, and after any trouble. */
+void front_screen_begin(struct front_screen *front, struct screen *screen, struct run *run);
+void front_screen_close(struct front_screen *front, struct screen *screen);
+
+/* Each is false when the run is to end: with `has_next`, for another game. No view may be held. */
+bool front_screen_update(struct front_screen *front, struct screen *screen, struct run *run);
+bool front_screen_take_key(struct front_screen *front, struct screen *screen, struct run *run,
+                           struct key key);

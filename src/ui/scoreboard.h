@@ -1,0 +1,39 @@
+/* The lines of the scoreboard: the best players by their scores, or by a timed match's standings.
+ */
+#pragma once
+
+#include "game/match.h"
+#include "game/snapshot.h"
+
+enum {
+    RANKS_MAX = 64
+};
+
+struct score_line {
+    struct player_view player; /* with the score that is to be shown */
+    uint32_t rank;             /* from 1 */
+    struct standing standing;  /* in a timed match */
+};
+
+struct scoreboard {
+    struct score_line lines[RANKS_MAX];
+    uint32_t count;
+    struct score_line own; /* the person's; its rank is zero if there is none */
+};
+
+/* `person` and `match` may be NULL. */
+void scoreboard_fill(struct scoreboard *board, const struct snapshot *snapshot,
+                     const struct player_view *person, const struct match_result *match);
+
+/* What belongs on `line` of `lines`, or NULL. The person always has a line. */
+const struct score_line *scoreboard_line(const struct scoreboard *board, uint32_t line,
+                                         uint32_t lines);
+
+enum {
+    PODIUM_COLUMNS = 4
+};
+
+extern const char *const podium_headings[PODIUM_COLUMNS];
+
+/* A line's figure under one of those; "?" if it is unknown. Returns `text`. */
+const char *podium_figure(const struct score_line *line, int column, char text[NAME_SIZE]);

@@ -1,0 +1,169 @@
+/* Reads and writes the lines of the settings file. */
+#include "ui/settings.h"
+
+#include "base/text/quantity.h"
+#include "base/text/text.h"
+#include "base/units.h"
+
+#include <string.h>
+
+enum setting {
+    SETTING_NAME,
+    SETTING_VOLUME,
+    SETTING_DISPLAY,
+    SETTING_FIRST_KEY,
+    SETTINGS = SETTING_FIRST_KEY + BINDINGS,
+};
+
+enum {
+    WORD_SIZE = 80,
+    USUAL_VOLUME = 70,
+};
+
+const char *const display_setting_names[DISPLAY_SETTINGS] = {"auto", "window", "fullscreen",
+                                                             "terminal"};
+
+struct settings settings_usual(void)
+{
+    return (struct settings){.volume = USUAL_VOLUME, .keymap = keymap_usual()};
+}
+
+static const char *name_of(int setting, char text[WORD_SIZE])
+{
+    static const char *const names[] = {"name", "volume", "display"};
+    bool is_key = setting >= SETTING_FIRST_KEY;
+    snprintf(text, WORD_SIZE, "%s%s", is_key ? "key." : "",
+             is_key ? binding_specs[setting - SETTING_FIRST_KEY].name : names[setting]);
+    return text;
+}
+
+static const char *value_of(const struct settings *settings, int setting, char text[WORD_SIZE])
+{
+    if (setting == SETTING_VOLUME) {
+        snprintf(text, WORD_SIZE, "%u", settings->volume);
+    } else if (setting >= SETTING_FIRST_KEY) {
+        snprintf(text, WORD_SIZE, "%s",
+                 keymap_name(&settings->keymap, setting - SETTING_FIRST_KEY).text);
+    } else {
+        snprintf(text, WORD_SIZE, "%s",
+                 setting == SETTING_NAME ? settings->name
+                                         : display_setting_names[settings->display]);
+    }
+    return text;
+}
+
+static void copy_trimmed(char word[WORD_SIZE], const char *from, const char *to)
+{
+    while (from < to && (*from == ' ' || *from == '\t')) {
+        from++;
+    }
+    while (to > from && (to[-1] == ' ' || to[-1] == '\t')) {
+        to--;
+    }
+    text_sanitize(word, WORD_SIZE, from, (size_t)(to - from));
+}
+
+static bool read_value(struct settings *settings, int setting, const char *value,
+                       struct error *error)
+{
+    if (setting == SETTING_NAME) {
+        if (strlen(value) >= NAME_SIZE) {
+            return FAIL(error, "give a name of at most %d bytes", NAME_SIZE - 1);
+        }
+        text_copy(settings->name, NAME_SIZE, value);
+    } else if (setting == SETTING_VOLUME) {
+        uint64_t volume;
+        if (!parse_count(value, 0, VOLUME_MAX, &volume, error)) {
+            return false;
+        }
+        settings->volume = (uint32_t)volume;
+    } else if (setting == SETTING_DISPLAY) {
+        int display = 0;
+        while (display < DISPLAY_SETTINGS &&
+               strcasecmp(value, display_setting_names[display]) != 0) {
+            display++;
+        }
+        if (display == DISPLAY_SETTINGS) {
+            return FAIL(error, "give auto, window, fullscreen or terminal");
+        }
+        settings->display = display;
+    } else if (keymap_parse_name(value) != 0) {
+        keymap_bind(&settings->keymap, setting - SETTING_FIRST_KEY, keymap_parse_name(value));
+    } else {
+        return FAIL(error, "give one letter, digit or sign, or space or tab");
+    }
+    return true;
+}
+
+/* Returns the setting that it took, SETTINGS for a comment or a blank line, or -1. */
+static int read_line(struct settings *settings, const char *line, struct error *error)
+{
+    char name[WORD_SIZE];
+    char value[WORD_SIZE];
+    const char *end = line + strcspn(line, "\n");
+    const char *sign = line + strcspn(line, "=\n");
+    copy_trimmed(name, line, sign);
+    if (name[0] == '#' || (name[0] == '\0' && sign == end)) {
+        return SETTINGS;
+    }
+    if (sign == end) {
+        error_set(error, "'%s' has no '='; write it as in volume = 70", name);
+        return -1;
+    }
+    copy_trimmed(value, sign + 1, end);
+    for (int setting = 0; setting < SETTINGS; setting++) {
+        char known[WORD_SIZE];
+        struct error cause;
+        if (strcasecmp(name, name_of(setting, known)) == 0) {
+            bool is_good = read_value(settings, setting, value, &cause) ||
+                           FAIL(error, "%s '%s': %.200s", known, value, cause.text);
+            return is_good ? setting : -1;
+        }
+    }
+    error_set(error, "there is no setting called '%s'", name);
+    return -1;
+}
+
+bool settings_read_line(struct settings *settings, const char *line, struct error *error)
+{
+    return read_line(settings, line, error) >= 0;
+}
+
+static bool differ(const struct settings *a, const struct settings *b, int setting)
+{
+    char texts[2][WORD_SIZE];
+    return strcmp(value_of(a, setting, texts[0]), value_of(b, setting, texts[1])) != 0;
+}
+
+static void write_line(const struct settings *settings, int setting, FILE *stream)
+{
+    char texts[2][WORD_SIZE];
+    fprintf(stream, "%s = %s\n", name_of(setting, texts[0]), value_of(settings, setting, texts[1]));
+}
+
+/* One key's line can move another key, so once any has changed, all unusual ones are written. */
+void settings_rewrite(const char *text, const struct settings *before, const struct settings *after,
+                      FILE *stream)
+{
+    struct settings usual = settings_usual();
+    struct settings scratch = usual;
+    bool keys_differ = memcmp(&before->keymap, &after->keymap, sizeof after->keymap) != 0;
+    bool is_written[SETTINGS] = {0};
+    for (const char *line = text; *line != '\0'; line = settings_next_line(line)) {
+        int setting = read_line(&scratch, line, &(struct error){0});
+        if (setting >= 0 && setting < SETTINGS &&
+            (setting >= SETTING_FIRST_KEY ? keys_differ : differ(before, after, setting))) {
+            write_line(after, setting, stream);
+            is_written[setting] = true;
+        } else {
+            fprintf(stream, "%.*s\n", (int)strcspn(line, "\n"), line);
+        }
+    }
+    for (int setting = 0; setting < SETTINGS; setting++) {
+        bool is_news = setting >= SETTING_FIRST_KEY ? keys_differ && differ(&usual, after, setting)
+                                                    : differ(before, after, setting);
+        if (is_news && !is_written[setting]) {
+            write_line(after, setting, stream);
+        }
+    }
+}
