@@ -5,10 +5,11 @@
 # make lint     formatting, linters and a strict compile
 # make sanitize the tests under ASan and UBSan, and a threaded stress under TSan
 # make simulate simulator seeds for each protocol, and proof that the simulator catches broken rules
-# make campaign 150,000 fresh simulator seeds; CAMPAIGN_SEED=N repeats a campaign
+# make campaign 170,000 fresh simulator seeds; CAMPAIGN_SEED=N repeats a campaign
 # make fuzz     every fuzz target, for FUZZ_SECONDS each
 # make cross-test     builds for arm64 and armhf, and tests them under qemu
 # make compatibility  builds the release from git history, and plays against it
+# make animation      films the README's animation
 # make install  into DESTDIR and PREFIX; make uninstall takes it out again
 # make deb      a Debian package, in build/
 #
@@ -67,10 +68,10 @@ PROGRAM_OBJECTS := $(call objects,src/cli bench)
 LIBRARY_OBJECTS := $(filter-out $(PROGRAM_OBJECTS),$(call objects,src))
 C_FILES = $(sort $(shell find src include bench tests -name '*.[ch]'))
 SCRIPTS := .ci/run third_party/install-packages third_party/unpack-libraries tests/check-captures tests/check-includes tests/loopback-only \
-	src/packaging/make-deb \
+	src/packaging/make-deb docs/make-animation \
 	$(wildcard tests/run-*)
 
-.PHONY: always install uninstall deb all run bench test simulate mutants campaign compatibility fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
+.PHONY: always install uninstall deb all run bench animation test simulate mutants campaign compatibility fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -108,11 +109,14 @@ $(BUILD)/mazewar: $(PROGRAM_OBJECTS) $(BUILD)/libmazewar.a
 	@$(LINK) $^ $(ALLOCATOR) $(LIBRARIES) -o $@
 
 run: $(BUILD)/mazewar
-	@if [ -t 0 ] && [ -t 1 ]; then $< play --interface lo --robots 4 --rate 3; \
+	@if [ -t 0 ] && [ -t 1 ]; then $< play --interface lo --robots 4 --match 3m; \
 	else $< swarm --robots 50 --duration 3s; fi
 
 bench: $(BUILD)/mazewar | build/packages/report build/packages/bench
 	$< bench --json build/bench.json --html build/bench.html
+
+animation: $(BUILD)/mazewar | build/packages/test build/packages/film
+	tests/loopback-only docs/make-animation $< docs/play.gif
 
 include src/packaging/install.mk
 

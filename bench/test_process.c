@@ -1,7 +1,7 @@
 /* Forking a process under test, and hearing back from it. */
 #include "bench/test_process.h"
 
-#include "engine/render/network_monitor.h"
+#include "engine/render/side_channel_monitor.h"
 #include "net/clock.h"
 #include "report/resource_usage.h"
 

@@ -167,6 +167,7 @@ bool front_screen_update(struct front_screen *front, struct screen *screen, stru
 {
     struct menu *menu = &front->menu;
     if (screen->scene.menu == NULL) {
+        front->has_played = front->has_played || run->playing_since_ns > 0;
         return true;
     }
     if (describe_present(&menu->present, run) != PHASE_JOINING && !menu->was_touched) {

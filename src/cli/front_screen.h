@@ -11,6 +11,7 @@ struct front_screen {
     struct game_finder *finder; /* while the menu is open; NULL if it could not be made */
     struct session_config scan_session;
     bool has_begun;
+    bool has_played;      /* in some game, with the menu closed */
     bool wants_start;     /* of the menu's new game, once the finder has heard every other */
     struct error trouble; /* with the last game that was picked, for the menu to open with */
 

@@ -43,7 +43,10 @@ static void describe_match(const struct run *run, struct standings_cache *cache,
                            struct scene *scene)
 {
     const struct schedule *schedule = run_schedule(run);
-    if (schedule->tally_count == 0) {
+    scene->match_clock = schedule_clock(schedule, clock_now_ns());
+    if (schedule->id == 0 || schedule->tally_count == 0) {
+        scene->match = NULL;
+        cache->digest = 0;
         return;
     }
     const struct tally *tally = &schedule->tallies[schedule->tally_count - 1];
@@ -53,7 +56,6 @@ static void describe_match(const struct run *run, struct standings_cache *cache,
         match_list_release(&cache->list);
         scene->match = tally_add_up(tally, &cache->list) ? &cache->list.items[0] : NULL;
     }
-    scene->match_clock = schedule_clock(schedule, clock_now_ns());
 }
 
 /* False when the user quits, or has picked another game. */

@@ -2,6 +2,7 @@
 #include "cli/next_game.h"
 
 #include "cli/output/game_table.h"
+#include "game/maze/generator.h"
 #include "options/parser.h"
 #include "protocol/registry.h"
 
@@ -46,6 +47,15 @@ static bool parse(struct next_game *next, const struct options *given, struct er
            options_parse(&next->options, COMMAND_PLAY, next->line.words, error);
 }
 
+/* A maze that is not known may be from a file too. */
+static bool needs_file(struct maze_id id)
+{
+    struct maze *maze = id.seed == 0 ? maze_from_id(id) : NULL;
+    bool is_needed = id.seed == 0 && maze == NULL;
+    free(maze);
+    return is_needed;
+}
+
 bool next_game_join(struct next_game *next, const struct options *given,
                     const struct game_finder *finder, const struct found_game *game,
                     struct error *error)
@@ -59,6 +69,12 @@ bool next_game_join(struct next_game *next, const struct options *given,
     }
     *next = (struct next_game){0};
     game_table_add_options(finder, game, given, &next->line);
+    if (game->protocol->server == NULL && given->maze_size.width == 0 &&
+        needs_file(listing->maze)) {
+        command_line_copy(&next->line, given, OPTION_BIT(MAZE));
+    }
+    command_line_copy(&next->line, given,
+                      game->protocol == given->protocol ? OPTION_BIT(MAX_PLAYERS) : 0);
     return parse(next, given, error);
 }
 

@@ -7,6 +7,7 @@
 #include "cli/output/console.h"
 #include "engine/thread.h"
 #include "net/clock.h"
+#include "options/network_setup.h"
 #include "report/resource_usage.h"
 #include "report/text/network_text.h"
 
@@ -132,14 +133,14 @@ const struct schedule *run_schedule(const struct run *run)
 bool run_has_match_news(struct run *run, struct error *news)
 {
     const struct schedule *schedule = run->is_monitored ? run_schedule(run) : NULL;
-    if (schedule == NULL || schedule->id == run->told_schedule) {
+    if (schedule == NULL || schedule->id == 0 || schedule->id == run->told_schedule) {
         return false;
     }
     uint64_t wanted_ns = run->options->match_ns / NS_PER_MS * NS_PER_MS;
     unsigned length_s = (unsigned)(schedule->length_ns / NS_PER_S);
     error_set(news, "%s: match %u, of %u:%02u%s",
-              run->told_schedule != 0 ? "we have met an older game, and its matches go on"
-                                      : "timed matches are on",
+              schedule->id < run->told_schedule ? "we have met an older game, and its matches go on"
+                                                : "timed matches are on",
               schedule_clock(schedule, clock_now_ns()).number, length_s / 60, length_s % 60,
               wanted_ns > 0 && wanted_ns != schedule->length_ns
                   ? "; they were running already, so --match does not apply"
@@ -246,6 +247,15 @@ void run_finish(struct run *run)
     }
 }
 
+const char *run_describe_reach(const struct run *run)
+{
+    const struct udp_config *udp = &node_socket(run->node_group.nodes[0])->config;
+    return udp->interface.kind != INTERFACE_LOOPBACK                     ? ""
+           : !udp->may_roam || option_given(run->options, OPTION_SERVER) ? " (this machine only)"
+           : setup_lacks_ipv4(run->options) ? " (no network has IPv4, so this machine only)"
+                                            : " (no network is up, so this machine only)";
+}
+
 void run_describe_network(const struct run *run)
 {
     const struct udp_config *udp = &node_socket(run->node_group.nodes[0])->config;
@@ -253,9 +263,7 @@ void run_describe_network(const struct run *run)
     console_say("%s on %s, %s%s%s", run->result->protocol, udp->interface.name,
                 udp->relay != 0 ? "through the relay at " : "",
                 endpoint_text(udp->relay != 0 ? udp->relay : udp->group, group),
-                udp->interface.kind != INTERFACE_LOOPBACK ? ""
-                : udp->may_roam ? " (no network is up, so this machine only)"
-                                : " (this machine only)");
+                run_describe_reach(run));
     if (run->is_monitored && *monitor_trouble(run->monitor) != '\0') {
         console_say("%s", monitor_trouble(run->monitor));
     }
@@ -266,8 +274,9 @@ void run_invite(const struct run *run, struct error *text)
     char address[ENDPOINT_TEXT_SIZE];
     text->text[0] = '\0';
     if (run->node_group.server != NULL) {
-        error_set(text, "others join with --protocol %s --server %s", run->result->protocol,
-                  endpoint_text(node_socket(run->node_group.nodes[0])->config.group, address));
+        error_set(text, "others join with --protocol %s --server %s%s", run->result->protocol,
+                  endpoint_text(node_socket(run->node_group.nodes[0])->config.group, address),
+                  option_given(run->options, OPTION_KEY_FILE) ? " and the --key-file" : "");
     }
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/output/recording.h"
-#include "engine/render/network_monitor.h"
+#include "engine/render/side_channel_monitor.h"
 #include "options/options.h"
 #include "report/result.h"
 
@@ -60,6 +60,9 @@ void run_take_views(struct run *run);
 
 /* Leaves the game and completes the result. */
 void run_finish(struct run *run);
+
+/* Empty, or for a node on loopback a few words in brackets, after a space. */
+const char *run_describe_reach(const struct run *run);
 
 /* Says which network the node is on, and what about it may surprise. */
 void run_describe_network(const struct run *run);

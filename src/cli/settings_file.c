@@ -90,6 +90,9 @@ static bool replace(const struct settings_file *file, const char *text, struct e
     char temporary[PATH_MAX + 8];
     struct stat old;
     bool exists = realpath(file->path, target) != NULL && stat(target, &old) == 0;
+    if (!exists && lstat(file->path, &old) == 0) {
+        return FAIL(error, "it is a link that leads nowhere");
+    }
     if (!exists) {
         memcpy(target, file->path, PATH_MAX);
         make_folders(target);

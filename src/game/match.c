@@ -72,6 +72,15 @@ struct match_result *match_list_add(struct match_list *list, struct match_result
     return match.standings != NULL ? &items[list->count++] : NULL;
 }
 
+bool match_list_add_copy(struct match_list *list, const struct match_result *match)
+{
+    struct match_result *copy = match_list_add(list, *match);
+    if (copy != NULL) {
+        memcpy(copy->standings, match->standings, match->player_count * sizeof *match->standings);
+    }
+    return copy != NULL;
+}
+
 struct match_result *match_list_find(const struct match_list *list,
                                      const struct match_result *match)
 {

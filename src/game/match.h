@@ -69,6 +69,9 @@ bool match_results_agree(const struct match_result *a, const struct match_result
 /* Adds a copy of `match`, with zeroed room for its standings. NULL when memory runs out. */
 struct match_result *match_list_add(struct match_list *list, struct match_result match);
 
+/* Adds a copy of `match` and its standings. False when memory runs out. */
+bool match_list_add_copy(struct match_list *list, const struct match_result *match);
+
 /* The entry for the same match, or NULL. */
 struct match_result *match_list_find(const struct match_list *list,
                                      const struct match_result *match);

@@ -4,13 +4,14 @@
 const struct command commands[COMMANDS] = {
     [COMMAND_PLAY] = {"play", "play with whoever is on the LAN (the default command)",
                       "Listens for a game on the LAN, then joins it or starts one. Arrows or WASD "
-                      "move, space fires, X turns about, Z and C peek round a corner, and Q quits.",
+                      "move, space fires, X turns about, Z and C peek round a corner, M mutes and "
+                      "Q quits. Escape opens the front screen, with other games and the settings.",
                       "mazewar play --name ada --robots 3", NULL},
-    [COMMAND_WATCH] =
-        {"watch", "watch a game without joining it or sending anything",
-         "Shows the whole map, the scores and live network figures. Arrows pan a large map. "
-         "Without a terminal it prints progress, and a summary at the end.",
-         "mazewar watch --interface lo", NULL},
+    [COMMAND_WATCH] = {"watch", "watch a game without joining it or sending anything",
+                       "Shows the whole map, the scores and live network figures. Arrows pan a "
+                       "large map. Tab follows a player, and V the action. "
+                       "Without a terminal it prints progress, and a summary at the end.",
+                       "mazewar watch --interface lo", NULL},
     [COMMAND_SWARM] =
         {"swarm", "run many robots, check that they agree, and report latency",
          "Runs 100 robots (computer-controlled players) for 30 s unless told otherwise. Then they "
@@ -29,8 +30,8 @@ const struct command commands[COMMANDS] = {
          "By default this runs the directory, which only introduces bucket and snaked players to "
          "each other. With --protocol vap1 it runs match after match of Grid Clash. With "
          "--protocol cs244b or ratpack it is a relay, for players that multicast cannot reach: "
-         "they "
-         "name it with --server, and play with each other and with its LAN. Each logs who comes "
+         "they name it with --server, and play with each other and with its LAN. Each logs who "
+         "comes "
          "and goes, CPU use and traffic.",
          "mazewar serve --protocol vap1 --players 4", NULL},
     [COMMAND_BENCH] = {"bench",

@@ -432,7 +432,8 @@ const struct option_spec option_specs[OPTIONS] = {
         "pack many packets into each datagram; the 2012 clients and mazewar's first release "
         "cannot read such datagrams", NULL},
     [OPTION_KEY_FILE] = {"key-file", "FILE", NODE | SERVE | GAMES, NULL,
-        "make the game private: only players with this key file can take part", NULL},
+        "the key of a private game: only those who have this file can take part, or list its "
+        "players", NULL},
     [OPTION_TICK] = {"tick", "HZ", GAME | SERVE, read_tick,
         "steps of the game clock a second, 20 to 1000 (default 100)", NULL},
     [OPTION_IDLE] = {"idle", "MODE", NODE | BENCH | SERVE, read_idle,

@@ -4,7 +4,7 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 SHARE = $(PREFIX)/share
 HEADERS := $(wildcard include/mazewar/*.h)
-GUIDES := README.md $(sort $(shell find docs -type f))
+GUIDES := README.md $(sort $(shell find docs -type f -name '*.*'))
 
 # `make` builds all that is installed, so that `sudo make install` leaves no file of root's here.
 all: $(BUILD)/mazewar.6 $(BUILD)/completion.bash

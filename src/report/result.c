@@ -83,14 +83,11 @@ static bool merge_matches(struct result *into, const struct match_list *from)
     for (uint32_t i = 0; i < from->count; i++) {
         const struct match_result *match = &from->items[i];
         struct match_result *known = match_list_find(&into->matches, match);
-        if (known == NULL) {
-            known = match_list_add(&into->matches, *match);
-            if (known == NULL) {
-                return false;
-            }
-            memcpy(known->standings, match->standings,
-                   match->player_count * sizeof *match->standings);
-        } else if (known->is_finished && match->is_finished && !match_results_agree(known, match)) {
+        if (known == NULL && !match_list_add_copy(&into->matches, match)) {
+            return false;
+        }
+        if (known != NULL && known->is_finished && match->is_finished &&
+            !match_results_agree(known, match)) {
             error_set(&into->match_fault, "two hosts ended match %u with different standings",
                       match->number);
         }

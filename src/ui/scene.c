@@ -56,6 +56,7 @@ static void write_match(struct scene *scene)
     struct match_clock clock = scene->match_clock;
     const struct scoreboard *board = &scene->scoreboard;
     unsigned left_s = match_seconds_left(clock);
+    scene->clock[0] = '\0';
     if (clock.phase == MATCH_PLAY) {
         snprintf(scene->clock, sizeof scene->clock, "match %u  %u:%02u", clock.number, left_s / 60,
                  left_s % 60);

@@ -565,6 +565,10 @@ local SIDE_MESSAGES = {
     {name = "Announcement", "listed_protocol", "is_private", "is_relay", "knows_players",
      "in_lobby", "players", "free_seats", "maze.width", "maze.height", "maze.seed",
      "maze.checksum", "host_name"},
+    {name = "Match", "schedule", "length_ms", "schedule_age_ms", "match.schedule", "match.number",
+     "match.digest", "row_count",
+     rows = {"row.author", "row.player", "row.victim", "row.version", "row.kind", "row.shots",
+             "row.tags", "row.deaths", "row.score", "row.name"}},
 }
 
 local SIDE_KINDS = {
@@ -586,6 +590,12 @@ local SIDE_KINDS = {
     is_relay = U8, knows_players = U8, in_lobby = U8, players = U32, free_seats = U16,
     ["maze.width"] = U16, ["maze.height"] = U16, ["maze.seed"] = U32, ["maze.checksum"] = U32,
     host_name = {type = "string"},
+    schedule = HEX64, length_ms = U32, schedule_age_ms = U64, ["match.schedule"] = HEX64,
+    ["match.number"] = U32, ["match.digest"] = HEX64, row_count = U8, ["row.author"] = HEX64,
+    ["row.player"] = HEX64, ["row.victim"] = HEX64, ["row.version"] = U32,
+    ["row.kind"] = one_of({[0] = "shooter", "own", "observed", "credit", "late"}),
+    ["row.shots"] = U32, ["row.tags"] = U32, ["row.deaths"] = U32,
+    ["row.score"] = {size = 4, type = "int32"}, ["row.name"] = {type = "string"},
 }
 
 local side = {name = "mazewar-side", kinds = {}, fields = {},
@@ -645,6 +655,9 @@ local function add_side_message(tvb, tree, at, stop, names)
     repeat
         next_at = add_side_fields(tvb, item, message, next_at, after)
     until not (message.is_list and next_at and next_at < after)
+    while message.rows and next_at and next_at < after do
+        next_at = add_side_fields(tvb, item, message.rows, next_at, after)
+    end
     return (next_at or message.is_list) and after or nil
 end
 

@@ -124,6 +124,11 @@ class Peer:
             self._send_heartbeat()
         return self
 
+    def move(self, at):
+        with self._lock:
+            self._rat = at
+            self._send_state()
+
     def place_projectile(self, at):
         with self._lock:
             self._projectile = at

@@ -240,7 +240,12 @@ def test_the_side_channel_is_decoded_and_survives_being_cut_short(shown):
         for datagram in (whole, sealed(whole), sealed(whole) + bytes(4) + b"\xf7MW4")
     ] + [
         case("mazewar-side", announcement("vap1", "::1", 7, names=["ada"], host_name="den"), 5245,
-             {INFO: "Announcement"}, game__address6="::1", players=1, host_name="den", short="")
+             {INFO: "Announcement"}, game__address6="::1", players=1, host_name="den", short=""),
+        case("mazewar-side",
+             header + side_message(8, "QIQQIQB" + "QQQIBIIIi4s", 7, 60000, 9, 7, 2, 5, 1,
+                                   3, GUID, 0, 4, 2, 0, 0, 0, -5, b"\x03ada"),
+             5245, {INFO: "Match"}, length_ms=60000, match__number=2, row__score=-5,
+             row__name="ada", short=""),
     ] + [case("mazewar-side", whole[:length], 5245, short=1) for length in (6, 12, 40, 60)]
 
     assert shown(cases) == cases

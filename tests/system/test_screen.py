@@ -6,7 +6,7 @@ from cs244b_peer import EAST, SOUTH, STATE, position
 from screen import score_row
 
 UTF8 = {"LC_ALL": "C.UTF-8"}
-KEY_HELP = "arrows/WASD move +SPACE fire +X turn about +Z/C peek left/right +Q quit"
+KEY_HELP = "arrows/WASD move +SPACE fire +X turn about +Z/C peek +ESC menu +Q quit"
 
 
 def test_80x24_has_countdown_scoreboard_key_help_and_status(play, network):

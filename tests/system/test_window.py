@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import devices
 from cs244b_peer import NORTH, SOUTH, STATE, TAGGED_ACK, WEST, cell, position
 from desktop import NO_BUS, Desktop
 from program import BINARY, scores
@@ -16,6 +17,7 @@ pytestmark = pytest.mark.skipif(
 
 STATUS_BAR, ARMED, FLOOR = 0x05070e, 0xffd75f, 0x0e1220
 SQUARES = 0x171c2e, 0x131828
+WINNERS_STEP = 0xffd75f
 FIRST_PIECE = 0x00afff
 SNAKE_HEAD = 0x25baff
 PLACE_OF_Q, PLACE_OF_W, PLACE_OF_A = 24, 25, 38  # X's key codes
@@ -34,12 +36,23 @@ def desktop(new_desktop):
     return new_desktop()
 
 
+@pytest.fixture
+def gamepad(tmp_path):
+    with contextlib.closing(devices.Gamepad(tmp_path)) as pad:
+        yield pad
+
+
+@pytest.fixture
+def speaker(tmp_path):
+    return devices.Speaker(tmp_path)
+
+
 def wait_for_window(desktop):
     desktop.wait_for(lambda picture: picture.bounds(STATUS_BAR), "the window's first frame")
 
 
-def open_window(mazewar, desktop, *arguments, omit=()):
-    run = mazewar.start(*arguments, "--ui", "window", omit=omit, env=desktop.env)
+def open_window(mazewar, desktop, *arguments, omit=(), env=None):
+    run = mazewar.start(*arguments, "--ui", "window", omit=omit, env={**desktop.env, **(env or {})})
     wait_for_window(desktop)
     return run
 
@@ -303,3 +316,65 @@ def test_keys_go_by_place_and_the_help_shows_the_layouts_letters(mazewar, deskto
     assert help_line() != us_help
     desktop.press(PLACE_OF_Q)
     assert run.wait() == 0
+
+
+def test_a_gamepad_goes_from_the_front_screen_to_the_podium_with_sound(mazewar, desktop, peer,
+                                                                       gamepad, speaker):
+    def has_podium(picture):
+        return any(picture.at(590, y) == picture.at(690, y) == WINNERS_STEP
+                   for y in range(330, 420, 10))
+
+    def is_armed(picture):
+        return picture.at(649, 360) == ARMED
+
+    run = open_window(mazewar, desktop, "play", "--name", "ada", "--match", "4s",
+                      env={**gamepad.env, **speaker.env})
+    other = mazewar.start("play", "--name", "bob")
+    gamepad.plug_in()
+    gamepad.press(devices.DOWN, devices.UP)
+    peer.wait_for(STATE)
+    speaker.wait_for_sound()  # The countdown, behind a menu that stays open once it is touched.
+    assert not is_armed(desktop.picture())
+    gamepad.press(devices.A)
+    desktop.wait_for(is_armed, "the game")
+    gamepad.unplug()
+    gamepad.plug_in()
+    wait_until(lambda: gamepad.press(devices.A)
+               or peer.heard(STATE, lambda state: state.body.score), "a shot")
+    desktop.wait_for(has_podium, "the podium")
+    desktop.wait_for(lambda picture: not has_podium(picture), "the next match")
+
+    ours, theirs = quit_window(desktop, run)["matches"][-1], other.stop()["matches"][-1]
+    assert ours == theirs
+    assert {line["name"]: line["shots"] > 0 for line in ours["standings"]} == {
+        "ada": True, "bob": False}
+
+
+def test_a_rat_out_of_sight_on_the_left_is_heard_there_until_m_mutes(
+        mazewar, desktop, peer, speaker):
+    open_window(mazewar, desktop, "play", "--at", "5,5,east", env=speaker.env)
+    peer.join(b"theirs", position(9, 5, SOUTH)).wait_for_states(2)
+    speaker.forget()
+    peer.move(position(8, 5, SOUTH))
+    left, right = speaker.wait_for_sound()
+    assert left > 3 * right > 0
+
+    desktop.press("m", "space")
+    peer.wait_for(STATE, lambda state: state.body.score == -1)
+    speaker.wait_for_silence()
+    speaker.forget()
+    peer.move(position(7, 5, SOUTH))
+    peer.wait_for_states(2)
+    speaker.wait_for_silence()
+    assert speaker.peaks() == (0, 0)
+
+
+def test_a_name_is_typed_and_a_row_is_clicked_on_the_front_screen(mazewar, desktop, settings_file):
+    run = open_window(mazewar, desktop, "play")
+    for key in ["Up"] * 4 + ["Return", "Z", "o", "w", "BackSpace", "e", "Return"]:
+        desktop.press(key)  # SDL takes one key twice within 2 ms for a repeat.
+    wait_until(lambda: settings_file.exists() and settings_file.read_text() == "name = Zoe\n",
+               "the name")
+    desktop.click(400, 190)
+    desktop.wait_for(lambda picture: picture.at(649, 360) == ARMED, "the game")
+    assert scores(quit_window(desktop, run)) == {"Zoe": 0}

@@ -36,8 +36,7 @@ struct play_state {
     struct screen screen;
     struct front_screen front;
     struct next_game games[2]; /* the one that is being played, and the one that is picked */
-    bool has_played;
-    struct run run; /* the latest */
+    struct run run;            /* the latest */
     int buffer_bytes;
 };
 
@@ -69,6 +68,18 @@ static void suit_to_screen(struct node_config *config, const struct options *opt
     config->events_wanted |= SCENE_EVENTS;
 }
 
+/* The result is the last game's, but it lists the finished matches of all. */
+static void hand_on_matches(struct result *earlier, struct run *run)
+{
+    for (uint32_t i = 0; earlier != NULL && run->result != NULL && i < earlier->matches.count;
+         i++) {
+        if (earlier->matches.items[i].is_finished) {
+            match_list_add_copy(&run->result->matches, &earlier->matches.items[i]);
+        }
+    }
+    result_destroy(earlier);
+}
+
 /* Plays one game, and leaves its result, or its failure, in `state->run`. */
 static void take_part(struct play_state *state, const struct options *options,
                       struct node_config *config, struct error news)
@@ -93,8 +104,10 @@ static void take_part(struct play_state *state, const struct options *options,
         console_say("%s", news.text);
     }
     monitor_equip(monitor, config);
-    result_destroy(run->result);
-    if (run_start(run, options, config, monitor)) {
+    struct result *earlier = run->result;
+    bool has_started = run_start(run, options, config, monitor);
+    hand_on_matches(earlier, run);
+    if (has_started) {
         state->buffer_bytes = node_socket(run->node_group.nodes[0])->socket_buffer_bytes;
         if (screen->display != NULL) {
             screen_follow(screen, run, front, news.text);
@@ -102,7 +115,6 @@ static void take_part(struct play_state *state, const struct options *options,
         } else {
             follow_headless(run);
         }
-        state->has_played = state->has_played || run->playing_since_ns > 0;
         run_end_play(run, clock_now_ns());
         node_group_leave(&run->node_group);
         run_take_views(run);
@@ -117,9 +129,12 @@ static void play_again(struct play_state *state, struct options options, bool is
     struct node_config config;
     struct error news = {""};
     const char *recording = state->given->text[OPTION_RECORD];
-    if (state->has_played || options.protocol->transport == TRANSPORT_STREAMS) {
+    if (state->front.has_played || options.protocol->transport == TRANSPORT_STREAMS) {
         error_set(&news, "%s", recording != NULL ? "this game is not recorded" : "");
         recording = NULL;
+    }
+    if (option_given(state->given, OPTION_KEY_FILE) && !option_given(&options, OPTION_KEY_FILE)) {
+        error_append(&news, "%sthis game is not private", news.text[0] != '\0' ? "; " : "");
     }
     options.text[OPTION_RECORD] = recording;
     options.text[OPTION_JSON] = state->given->text[OPTION_JSON];

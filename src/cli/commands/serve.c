@@ -22,7 +22,7 @@ static void invite(const struct run *run, const struct protocol *server)
     char address[ENDPOINT_TEXT_SIZE];
     console_say(
         "serving %s on %s%s; players join with --server %s", server->summary, udp->interface.name,
-        udp->interface.kind == INTERFACE_LOOPBACK ? " (this machine only)" : "",
+        run_describe_reach(run),
         endpoint_text(endpoint_of(udp->interface.address, endpoint_port(udp->local)), address));
 }
 

@@ -79,7 +79,9 @@ void game_table_describe_players(const struct found_game *game, struct error *te
               listing->name_count > 0 ? " (" : "");
     listing_append_names(listing, text);
     error_append(text, "%s%s", listing->name_count > 0 ? ")" : "",
-                 listing->free_seats == 0 ? ", no room"
+                 listing->free_seats == 0 ? (listing->in_lobby || game->protocol->usual_quorum == 0
+                                                 ? ", no room"
+                                                 : ", already started")
                  : listing->in_lobby      ? ", waiting to start"
                                           : "");
 }

@@ -1,7 +1,7 @@
 /* `--hosts`: a swarm waits for the others before it starts a node. */
 #pragma once
 
-#include "engine/render/network_monitor.h"
+#include "engine/render/side_channel_monitor.h"
 #include "options/options.h"
 
 /*

@@ -108,13 +108,25 @@ bool game_finder_add_key(struct game_finder *finder, const struct seal_key *key,
     return !finder->region.failed || FAIL(error, "out of memory");
 }
 
+static bool add_key_for(struct game_finder *finder, uint16_t port, struct error *error)
+{
+    for (size_t i = 0; i < finder->key_count; i++) {
+        if (finder->key_ports[i] == port) {
+            return true;
+        }
+    }
+    struct seal_key key;
+    finder->key_ports[finder->key_count] = port;
+    return seal_key_read(&key, finder->key_path, port, error) &&
+           game_finder_add_key(finder, &key, error);
+}
+
 bool game_finder_add_keys(struct game_finder *finder, const char *path, struct error *error)
 {
+    finder->key_path = path;
     for (size_t i = 0; path != NULL && protocols[i] != NULL; i++) {
-        struct seal_key key;
         if (protocols[i]->transport != TRANSPORT_STREAMS &&
-            (!seal_key_read(&key, path, protocols[i]->default_port, error) ||
-             !game_finder_add_key(finder, &key, error))) {
+            !add_key_for(finder, protocols[i]->default_port, error)) {
             return false;
         }
     }
@@ -173,6 +185,11 @@ static bool has_key_to(struct game_finder *finder, const struct receive_buffer *
                        clock_wall_ns() / NS_PER_MS) == SEAL_GOOD) {
             return true;
         }
+    }
+    struct side_datagram datagram;
+    if (finder->key_path != NULL && finder->key_count < FINDER_KEYS_MAX &&
+        side_decode(received->bytes, received->length - SEAL_BYTES, &datagram)) {
+        add_key_for(finder, endpoint_port(datagram.game), &(struct error){0}); /* for its next */
     }
     return false;
 }

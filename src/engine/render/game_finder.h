@@ -12,7 +12,7 @@
                         */
 
 enum {
-    FINDER_KEYS_MAX = 8,
+    FINDER_KEYS_MAX = 16,
     FINDER_INTERFACES_MAX = 16, /* in each family, the best */
     FINDER_SOCKETS_MAX = 5 * FINDER_INTERFACES_MAX,
     FINDER_SCANS_MAX = 16 * FINDER_INTERFACES_MAX,
@@ -34,7 +34,9 @@ struct game_finder {
     struct group_scan scans[FINDER_SCANS_MAX];
     size_t scan_count;
     struct seal_checker seals[FINDER_KEYS_MAX];
+    uint16_t key_ports[FINDER_KEYS_MAX];
     size_t key_count;
+    const char *key_path;
     uint64_t opened_ns;
     uint64_t query_due_ns;
 };
@@ -47,7 +49,7 @@ void game_finder_close(struct game_finder *finder);
 bool game_finder_add_key(struct game_finder *finder, const struct seal_key *key,
                          struct error *error);
 
-/* A key is for one port, so this reads the file, unless it is NULL, for that of each protocol. */
+/* A key is for one port, so this reads the file, unless it is NULL, for each port that it meets. */
 bool game_finder_add_keys(struct game_finder *finder, const char *path, struct error *error);
 
 /* These three add scans. `session` has no players, and outlives the finder. */

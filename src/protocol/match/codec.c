@@ -5,8 +5,6 @@
 
 #include <assert.h>
 
-#define AGE_MAX_MS (UINT64_C(1) << 40) /* 35 years, which still fits in nanoseconds */
-
 static void transcribe_row(struct cursor *cursor, struct match_row *row)
 {
     uint32_t score = (uint32_t)row->score;
@@ -50,6 +48,6 @@ bool match_decode(const uint8_t *bytes, size_t length, struct match_message *mes
     struct cursor cursor = cursor_reading(bytes, length);
     *message = (struct match_message){0};
     transcribe(&cursor, message);
-    return !cursor.failed && message->schedule != 0 && message->age_ms <= AGE_MAX_MS &&
+    return !cursor.failed && message->schedule != 0 && message->age_ms <= MATCH_AGE_MAX_MS &&
            message->length_ms >= MATCH_LENGTH_MIN_MS && message->length_ms <= MATCH_LENGTH_MAX_MS;
 }

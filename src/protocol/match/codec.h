@@ -11,6 +11,8 @@
 
 #include <stddef.h>
 
+#define MATCH_AGE_MAX_MS (UINT64_C(1) << 40) /* 35 years, which still fits in nanoseconds */
+
 enum {
     MATCH_ROWS_PER_MESSAGE = 13, /* with a seal and a relay's trailer, that fits any IPv6 link */
     MATCH_MESSAGE_MAX = 41 + MATCH_ROWS_PER_MESSAGE * (45 + NAME_SIZE),

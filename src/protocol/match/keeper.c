@@ -57,6 +57,7 @@ void match_keeper_on_packet(struct match_keeper *keeper, const struct packet *pa
     schedule_consider(&keeper->schedule, message.schedule, message.length_ms * NS_PER_MS,
                       message.age_ms * NS_PER_MS, now_ns);
     schedule_advance(&keeper->schedule, now_ns);
+    keeper->heard_ns = message.schedule == keeper->schedule.id ? now_ns : keeper->heard_ns;
     struct tally *tally = schedule_find(&keeper->schedule, message.match);
     if (tally == NULL) {
         return;
@@ -77,11 +78,12 @@ static void send_rows(struct match_keeper *keeper, struct tally *tally, bool tak
                       uint64_t now_ns)
 {
     const struct schedule *schedule = &keeper->schedule;
-    struct match_message message = {.schedule = schedule->id,
-                                    .length_ms = (uint32_t)(schedule->length_ns / NS_PER_MS),
-                                    .age_ms = (now_ns - schedule->start_ns) / NS_PER_MS,
-                                    .match = tally->key,
-                                    .digest = tally->digest};
+    struct match_message message = {
+        .schedule = schedule->id,
+        .length_ms = (uint32_t)(schedule->length_ns / NS_PER_MS),
+        .age_ms = MIN((now_ns - schedule->start_ns) / NS_PER_MS, MATCH_AGE_MAX_MS),
+        .match = tally->key,
+        .digest = tally->digest};
     for (uint32_t i = 0; i < tally->count && message.row_count < MATCH_ROWS_PER_MESSAGE; i++) {
         tally->cursor = (tally->cursor + 1) % tally->count;
         struct tally_entry *entry = &tally->entries[tally->cursor];
@@ -143,8 +145,13 @@ static void send_round(struct match_keeper *keeper, uint64_t now_ns)
     }
 }
 
+/* A spectator cannot teach its series to the next game, so it drops one that has fallen silent. */
 void match_keeper_poll(struct match_keeper *keeper, uint64_t now_ns)
 {
+    if (!keeper->channel->config.speaks &&
+        elapsed(keeper->heard_ns, now_ns) > side_channel_patience_ns(keeper->channel)) {
+        keeper->schedule.id = 0;
+    }
     if (schedule_advance(&keeper->schedule, now_ns) != NULL && keeper->channel->config.speaks) {
         send_news(keeper, now_ns);
         if (now_ns >= keeper->round_due_ns) {

@@ -15,6 +15,7 @@ struct match_keeper {
 
     uint64_t news_sent_ns; /* zero has the next poll send what is unsent */
     uint64_t round_due_ns;
+    uint64_t heard_ns; /* when someone last spoke of our series */
     uint32_t rounds;
     uint64_t disputed_ns; /* when someone's digest last differed from ours */
 };

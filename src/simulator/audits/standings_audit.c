@@ -11,6 +11,7 @@
 struct keeping_node {
     struct match_keeper keeper;
     bool holds_fire;
+    bool is_between_matches;     /* by its clock, at the last poll */
     uint64_t following_since_ns; /* its present series, by the world's clock */
     uint64_t followed;
     struct match_list matches; /* at the end: all that it has a tally of */
@@ -71,7 +72,7 @@ void standings_audit_on_event(struct standings_audit *audit, struct sim_node *no
     bool is_scheduled = keeper->schedule.id != 0;
     if (event->kind == EVENT_FIRED) {
         count_of(audit, event->player)->shots += is_scheduled;
-        if (keeping->holds_fire) {
+        if (keeping->is_between_matches) {
             world_fail(audit->world, "node %u fired between two matches", sim_node_index(node));
         }
     } else if (event->kind == EVENT_TAG_TAKEN) {
@@ -124,6 +125,8 @@ void standings_audit_step(struct standings_audit *audit)
             keeping->followed = keeping->keeper.schedule.id;
             keeping->following_since_ns = world->now_ns;
         }
+        enum match_phase phase = schedule_clock(&keeping->keeper.schedule, node->clock_ns).phase;
+        keeping->is_between_matches = phase == MATCH_COUNTDOWN || phase == MATCH_PODIUM;
         if (keeping->holds_fire != match_keeper_holds_fire(&keeping->keeper, node->clock_ns)) {
             keeping->holds_fire = !keeping->holds_fire;
             world_input(node, keeping->holds_fire ? ACTION_HOLD_FIRE : ACTION_OPEN_FIRE);
@@ -229,6 +232,21 @@ static void check_sums(struct standings_audit *audit, bool is_whole)
     }
 }
 
+/* Both sides of a tag are in one match. */
+static void check_balance(struct world *world, const struct match_result *match)
+{
+    int64_t balance = 0;
+    bool has_counts = true;
+    for (uint32_t i = 0; i < match->player_count; i++) {
+        balance += (int64_t)match->standings[i].tags - match->standings[i].deaths;
+        has_counts = has_counts && match->standings[i].has_counts;
+    }
+    if (has_counts && balance != 0) {
+        world_fail(world, "the tags and the deaths of match %u differ by %" PRId64, match->number,
+                   balance);
+    }
+}
+
 void standings_audit_close(struct standings_audit *audit, struct match_list *matches)
 {
     struct world *world = audit->world;
@@ -256,6 +274,9 @@ void standings_audit_close(struct standings_audit *audit, struct match_list *mat
         if (world->nodes[a].session != NULL) {
             check_pace(audit, a);
         }
+    }
+    for (uint32_t i = 0; i < matches->count && is_whole; i++) {
+        check_balance(world, &matches->items[i]);
     }
     check_sums(audit, is_whole);
 }

@@ -146,7 +146,8 @@ static struct key on_mouse(struct events *events, const SDL_Event *event)
         return point_at_grid(events, event->button.x, event->button.y, PRESS_CLICK);
     }
     if (events->grid_side > 0 && event->type == SDL_MOUSEMOTION) {
-        return point_at_grid(events, event->motion.x, event->motion.y, PRESS_POINT);
+        bool has_moved = event->motion.xrel != 0 || event->motion.yrel != 0; /* not only entered */
+        return point_at_grid(events, event->motion.x, event->motion.y, has_moved ? PRESS_POINT : 0);
     }
     if (event->type == SDL_MOUSEWHEEL && event->wheel.y != 0) {
         bool is_up = event->wheel.y > 0;

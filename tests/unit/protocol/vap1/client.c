@@ -69,7 +69,8 @@ static void finish_match(void)
 
 static void claim(uint16_t x, uint16_t y)
 {
-    vap1_protocol.on_input(host->session, &(struct input){ACTION_CLAIM, {.x = x, .y = y}},
+    vap1_protocol.on_input(host->session,
+                           &(struct input){.action = ACTION_CLAIM, .at = {.x = x, .y = y}},
                            host->now_ns);
 }
 

@@ -1,5 +1,5 @@
 /* The side channel's socket, with its seals and injected faults, and readings of the meter. */
-#include "engine/render/network_monitor.h"
+#include "engine/render/side_channel_monitor.h"
 
 #include "engine/relay_link.h"
 #include "engine/render/own_listing.h"
