@@ -26,7 +26,7 @@ struct standing {
     uint64_t id;
     char name[NAME_SIZE];
     int32_t score;
-    bool has_counts; /* false for a player whose program keeps no matches */
+    bool has_counts; /* otherwise its own host kept none, and these are only what others saw */
     uint32_t tags;
     uint32_t deaths;
     uint32_t shots;

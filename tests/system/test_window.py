@@ -307,7 +307,8 @@ def test_keys_go_by_place_and_the_help_shows_the_layouts_letters(mazewar, deskto
     us_help = help_line()
     quit_window(desktop, run)
     desktop.set_layout(layout)
-    run = open_window(mazewar, desktop, "play", "--at", "7,5,north")
+    # In a UTF-8 locale, SDL 2.26 itself reads past a string when a Cyrillic key is let go.
+    run = open_window(mazewar, desktop, "play", "--at", "7,5,north", env={"LC_ALL": "C"})
     peer.wait_for(STATE, lambda state: state.body.rat == position(7, 5, NORTH))
 
     desktop.press(PLACE_OF_W, PLACE_OF_A)

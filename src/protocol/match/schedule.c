@@ -5,10 +5,6 @@
 
 #include <string.h>
 
-enum {
-    RECENT_MATCHES = 4
-};
-
 void schedule_release(struct schedule *schedule)
 {
     while (schedule->tally_count > 0) {

@@ -8,7 +8,8 @@
 #include "protocol/match/tally.h"
 
 enum {
-    MATCHES_KEPT = 256
+    MATCHES_KEPT = 256,
+    RECENT_MATCHES = 4,
 };
 
 struct schedule {

@@ -112,7 +112,7 @@ static void observe(const struct writer *writer, const struct player_view *playe
     }
 }
 
-/* A victim that turns out to keep matches has counted the tag itself, perhaps in an earlier one. */
+/* A victim that turns out to keep matches has counted the tag itself, perhaps in another match. */
 static void withdraw_credits(const struct writer *writer)
 {
     for (uint32_t slot = 0; slot < writer->tally->count; slot++) {
@@ -141,5 +141,8 @@ void scoring_take_view(struct schedule *schedule, uint64_t author, const struct 
             observe(&writer, player);
         }
     }
-    withdraw_credits(&writer);
+    for (uint32_t i = 1; i <= MIN(schedule->tally_count, RECENT_MATCHES); i++) {
+        writer.tally = &schedule->tallies[schedule->tally_count - i];
+        withdraw_credits(&writer);
+    }
 }

@@ -157,9 +157,6 @@ static struct standing close_account(const struct account *account)
     standing.score = source != NULL && source->kind == ROW_OBSERVED
                          ? source->score
                          : score_for(standing.shots, standing.tags, standing.deaths);
-    if (!standing.has_counts) {
-        standing.shots = standing.tags = standing.deaths = 0;
-    }
     if (source != NULL && source->name[0] != '\0') {
         memcpy(standing.name, source->name, NAME_SIZE);
     } else {

@@ -23,7 +23,10 @@ struct counted_player {
     uint32_t shots;
     uint32_t deaths;
     uint32_t tags;
-    uint32_t unscheduled_tags; /* on victims that were in none yet */
+
+    /* Where the victim was in none yet, only the shooter can count the tag. */
+    uint32_t unscheduled_tags;
+    uint32_t unscheduled_deaths;
 };
 
 void standings_audit_init(struct standings_audit *audit, struct region *region, struct world *world,
@@ -77,6 +80,7 @@ void standings_audit_on_event(struct standings_audit *audit, struct sim_node *no
         }
     } else if (event->kind == EVENT_TAG_TAKEN) {
         count_of(audit, event->player)->deaths += is_scheduled;
+        count_of(audit, event->player)->unscheduled_deaths += !is_scheduled;
         count_of(audit, event->shooter)->tags += is_scheduled;
         count_of(audit, event->shooter)->unscheduled_tags += !is_scheduled;
     }
@@ -108,8 +112,10 @@ void standings_audit_view(struct standings_audit *audit, struct sim_node *node,
 void standings_audit_step(struct standings_audit *audit)
 {
     struct world *world = audit->world;
-    for (; audit->nodes != NULL && audit->node_count < audit->paths->node_count;
-         audit->node_count++) {
+    if (audit->nodes == NULL) {
+        return;
+    }
+    for (; audit->node_count < audit->paths->node_count; audit->node_count++) {
         bool has_flag = !world->nodes[audit->node_count].is_latecomer || audit->node_count % 2 == 0;
         path_audit_attach(audit->paths, audit->node_count, &audit->nodes[audit->node_count].keeper,
                           has_flag ? world->scenario->match_ns : 0);
@@ -195,11 +201,10 @@ static struct standing sum_of(const struct standings_audit *audit, uint64_t id)
             }
             for (uint32_t place = 0; place < match->player_count && is_first; place++) {
                 const struct standing *standing = &match->standings[place];
-                if (standing->id == id && standing->has_counts) {
+                if (standing->id == id) {
                     sum.shots += standing->shots;
                     sum.tags += standing->tags;
                     sum.deaths += standing->deaths;
-                    sum.score += standing->score;
                 }
             }
         }
@@ -216,32 +221,36 @@ static void check_sums(struct standings_audit *audit, bool is_whole)
     for (uint32_t i = 0; i < audit->player_count; i++) {
         const struct counted_player *player = &audit->players[i];
         struct standing sum = sum_of(audit, player->id);
-        int64_t points = POINTS_FOR_FIRING * (int64_t)sum.shots +
-                         POINTS_FOR_TAGGING * (int64_t)sum.tags +
-                         POINTS_FOR_BEING_TAGGED * (int64_t)sum.deaths;
-        if (sum.score != points || sum.shots > player->shots || sum.deaths > player->deaths ||
+        if (sum.shots > player->shots || sum.deaths > player->deaths + player->unscheduled_deaths ||
             sum.tags > player->tags + player->unscheduled_tags ||
             (is_whole && (sum.shots < player->shots || sum.deaths < player->deaths ||
                           sum.tags < player->tags))) {
             world_fail(audit->world,
-                       "the matches give %016" PRIx64 " %d points for %u shots, %u tags and %u "
-                       "deaths, and it had %u, %u and %u",
-                       player->id, sum.score, sum.shots, sum.tags, sum.deaths, player->shots,
-                       player->tags, player->deaths);
+                       "the matches give %016" PRIx64
+                       " %u shots, %u tags and %u deaths, and it had "
+                       "%u, %u and %u",
+                       player->id, sum.shots, sum.tags, sum.deaths, player->shots, player->tags,
+                       player->deaths);
         }
     }
 }
 
-/* Both sides of a tag are in one match. */
-static void check_balance(struct world *world, const struct match_result *match)
+/* Scores follow from the counts. With no row missing, both sides of each tag are in one match. */
+static void check_match(struct world *world, const struct match_result *match, bool is_whole)
 {
     int64_t balance = 0;
-    bool has_counts = true;
     for (uint32_t i = 0; i < match->player_count; i++) {
-        balance += (int64_t)match->standings[i].tags - match->standings[i].deaths;
-        has_counts = has_counts && match->standings[i].has_counts;
+        const struct standing *standing = &match->standings[i];
+        int64_t points = POINTS_FOR_FIRING * (int64_t)standing->shots +
+                         POINTS_FOR_TAGGING * (int64_t)standing->tags +
+                         POINTS_FOR_BEING_TAGGED * (int64_t)standing->deaths;
+        if (standing->has_counts && standing->score != points) {
+            world_fail(world, "%s has %d points in match %u, and its counts add up to %" PRId64,
+                       standing->name, standing->score, match->number, points);
+        }
+        balance += (int64_t)standing->tags - standing->deaths;
     }
-    if (has_counts && balance != 0) {
+    if (is_whole && balance != 0) {
         world_fail(world, "the tags and the deaths of match %u differ by %" PRId64, match->number,
                    balance);
     }
@@ -275,8 +284,8 @@ void standings_audit_close(struct standings_audit *audit, struct match_list *mat
             check_pace(audit, a);
         }
     }
-    for (uint32_t i = 0; i < matches->count && is_whole; i++) {
-        check_balance(world, &matches->items[i]);
+    for (uint32_t i = 0; i < matches->count; i++) {
+        check_match(world, &matches->items[i], is_whole);
     }
     check_sums(audit, is_whole);
 }
