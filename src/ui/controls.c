@@ -145,6 +145,8 @@ const char *controls_help(const struct scene *scene, char text[HELP_SIZE])
         error_set(&line, "arrows/%s steer, a tick ahead   food is 100 points", moves);
     } else if (scene->board_kind == BOARD_GRID) {
         error_set(&line, "arrows/%s move   %s or click claims a cell", moves, fire);
+    } else if (scene->spectating && scene->has_menu) {
+        error_set(&line, "waiting to play");
     } else if (scene->spectating && scene->viewer != NULL) {
         error_set(&line, "%s next player   %s follow the action   ESC map", follow, action);
     } else if (scene->spectating) {

@@ -33,7 +33,7 @@ struct canvas canvas_part(const struct canvas *canvas, struct area area)
                                       canvas->stride};
 }
 
-static void paint_span(uint32_t *pixels, int count, uint32_t colour, uint32_t amount)
+static inline void paint_span(uint32_t *pixels, int count, uint32_t colour, uint32_t amount)
 {
     if (amount >= 256) {
         for (int i = 0; i < count; i++) {
@@ -46,7 +46,7 @@ static void paint_span(uint32_t *pixels, int count, uint32_t colour, uint32_t am
     }
 }
 
-void paint_clear(const struct canvas *canvas, uint32_t colour)
+PIXEL_LOOP void paint_clear(const struct canvas *canvas, uint32_t colour)
 {
     for (int y = 0; y < canvas->height; y++) {
         paint_span(canvas_row(canvas, y), canvas->width, colour, 256);
@@ -54,8 +54,8 @@ void paint_clear(const struct canvas *canvas, uint32_t colour)
 }
 
 /* Only the corners' columns need distances. Between them, each row is one even span. */
-void paint_box(const struct canvas *canvas, struct area area, float corner, uint32_t colour,
-               float opacity)
+PIXEL_LOOP void paint_box(const struct canvas *canvas, struct area area, float corner,
+                          uint32_t colour, float opacity)
 {
     struct bounds bounds = clip(canvas, area);
     corner = CLAMP(corner, 0.5F, MIN(area.width, area.height) / 2);
@@ -85,6 +85,16 @@ void paint_disc(const struct canvas *canvas, float x, float y, float radius, uin
 {
     paint_box(canvas, (struct area){x - radius, y - radius, 2 * radius, 2 * radius}, radius, colour,
               opacity);
+}
+
+void paint_dot(const struct canvas *canvas, float x, float y, uint32_t colour)
+{
+    struct bounds bounds = clip(canvas, (struct area){x - 0.5F, y - 0.5F, 1.5F, 1.5F});
+    for (int row = bounds.top; row < bounds.bottom; row++) {
+        for (int column = bounds.left; column < bounds.right; column++) {
+            canvas_row(canvas, row)[column] = colour;
+        }
+    }
 }
 
 void paint_arrow(const struct canvas *canvas, float x, float y, float radius, float angle,

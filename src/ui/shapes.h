@@ -24,6 +24,9 @@ void paint_box(const struct canvas *canvas, struct area area, float corner, uint
 void paint_disc(const struct canvas *canvas, float x, float y, float radius, uint32_t colour,
                 float opacity);
 
+/* Two or three whole pixels across, with no smoothing: cheap enough for thousands. */
+void paint_dot(const struct canvas *canvas, float x, float y, uint32_t colour);
+
 /* An arrowhead that points along `angle`, in radians from +x towards +y. */
 void paint_arrow(const struct canvas *canvas, float x, float y, float radius, float angle,
                  uint32_t colour);

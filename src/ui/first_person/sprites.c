@@ -12,6 +12,7 @@
 /* A sprite on the canvas. Its gaze is a unit vector: to the right, and towards the viewer. */
 struct ball {
     const struct sprite *sprite;
+    uint32_t coat;
     float depth;
     float x;
     float y;
@@ -19,6 +20,17 @@ struct ball {
     float gaze_right;
     float gaze_out;
 };
+
+/*
+ * Like colour_mix, for a share of no more than a few thousand either way. Clamped as an integer, it
+ * leaves no branch in the loops below, so that they are vectorized.
+ */
+static inline uint32_t mix(uint32_t from, uint32_t to, float share)
+{
+    int amount = (int)(share * 256);
+    amount = MAX(amount, 0);
+    return colour_blend(from, to, (uint32_t)MIN(amount, 256));
+}
 
 static bool project(const struct camera *camera, const struct sprite *sprite, struct ball *ball)
 {
@@ -32,6 +44,7 @@ static bool project(const struct camera *camera, const struct sprite *sprite, st
     float turn = sprite->at.angle - atan2f(dy, dx);
     *ball = (struct ball){
         .sprite = sprite,
+        .coat = player_colour(sprite->player),
         .depth = depth,
         .x = (float)camera->canvas->width / 2 +
              (dy * camera->forward_x - dx * camera->forward_y) * scale,
@@ -46,28 +59,42 @@ static bool project(const struct camera *camera, const struct sprite *sprite, st
 }
 
 /* From the gaze outwards: pupil, iris, white, and then a coat in the player's colour. */
-static uint32_t shade_rat(const struct camera *camera, const struct ball *ball, float right,
-                          float down, float out)
+static inline uint32_t colour_eye(uint32_t coat, uint32_t iris, float gaze, float sharpness)
 {
-    uint32_t coat = player_colour(ball->sprite->player);
-    float gaze = right * ball->gaze_right + out * ball->gaze_out;
-    if (camera->coarse && ball->radius < 4) { /* too few pixels for an iris */
-        return gaze > 0.9F ? 0x000000 : gaze > 0.55F ? 0xffffff : coat;
-    }
-    float sharpness = camera->coarse ? 1000 : ball->radius;
-    uint32_t colour = colour_mix(coat, 0xffffff, (gaze - 0.42F) * sharpness + 0.5F);
-    colour =
-        colour_mix(colour, colour_mix(coat, 0, camera->coarse ? 0.2F : 0.55F - (gaze - 0.84F) * 4),
-                   (gaze - 0.84F) * sharpness * 2 + 0.5F);
-    colour = colour_mix(colour, 0x000000, (gaze - 0.95F) * sharpness * 3 + 0.5F);
+    uint32_t colour = mix(coat, 0xffffff, (gaze - 0.42F) * sharpness + 0.5F);
+    colour = mix(colour, iris, (gaze - 0.84F) * sharpness * 2 + 0.5F);
+    return mix(colour, 0x000000, (gaze - 0.95F) * sharpness * 3 + 0.5F);
+}
 
-    float light = -0.35F * right - 0.55F * down + 0.76F * out;
-    if (camera->coarse) {
-        return colour_mix(colour, 0, light < 0.15F ? 0.3F : 0);
+static inline float light_on(float right, float down, float out)
+{
+    return -0.35F * right - 0.55F * down + 0.76F * out;
+}
+
+static inline uint32_t shade_projectile(float out)
+{
+    return mix(0xff8700, 0xffffd7, out);
+}
+
+static inline uint32_t shade_rat(struct ball ball, uint32_t fog, float right, float down, float out)
+{
+    float gaze = right * ball.gaze_right + out * ball.gaze_out;
+    float light = light_on(right, down, out);
+    uint32_t colour =
+        colour_eye(ball.coat, mix(ball.coat, 0, 0.55F - (gaze - 0.84F) * 4), gaze, ball.radius);
+    colour = mix(colour, fog, 0.5F * (1 - light));
+    return mix(mix(colour, 0xffffff, (light - 0.975F) * 45), fog, 0.5F * fog_share(ball.depth));
+}
+
+/* For a terminal's few large pixels. */
+static uint32_t shade_rat_coarsely(struct ball ball, float right, float down, float out)
+{
+    float gaze = right * ball.gaze_right + out * ball.gaze_out;
+    if (ball.radius < 4) { /* too few pixels for an iris */
+        return gaze > 0.9F ? 0x000000 : gaze > 0.55F ? 0xffffff : ball.coat;
     }
-    colour = colour_mix(colour, camera->fog, 0.5F * (1 - light));
-    return colour_mix(colour_mix(colour, 0xffffff, (light - 0.975F) * 45), camera->fog,
-                      0.5F * fog_share(ball->depth));
+    return mix(colour_eye(ball.coat, mix(ball.coat, 0, 0.2F), gaze, 1000), 0,
+               light_on(right, down, out) < 0.15F ? 0.3F : 0);
 }
 
 PIXEL_LOOP static void paint_glow(const struct camera *camera, struct ball ball)
@@ -77,6 +104,7 @@ PIXEL_LOOP static void paint_glow(const struct camera *camera, struct ball ball)
     int left = MAX((int)(ball.x - reach), 0);
     int right = MIN((int)(ball.x + reach) + 1, canvas->width);
     float scale = 1 / ball.radius;
+    const float *depths = camera->depth;
     for (int y = MAX((int)(ball.y - reach), 0); y < MIN((int)(ball.y + reach) + 1, canvas->height);
          y++) {
         uint32_t *restrict row = canvas_row(canvas, y);
@@ -84,34 +112,49 @@ PIXEL_LOOP static void paint_glow(const struct camera *camera, struct ball ball)
         for (int x = left; x < right; x++) {
             float across = ((float)x + 0.5F - ball.x) * scale;
             float nearness = 3 - sqrtf(across * across + down * down);
-            float share = nearness > 0 ? 0.16F * nearness * nearness : 0;
-            row[x] = colour_mix(row[x], 0xff8c1a, camera->depth[x] >= ball.depth ? share : 0);
+            float share = 0.16F * nearness * fabsf(nearness);
+            row[x] = mix(row[x], 0xff8c1a, share * (float)(depths[x] >= ball.depth));
         }
     }
 }
 
-static void paint_ball(const struct camera *camera, const struct ball *ball)
+/* The constant arguments give each kind of ball a loop of its own, with no branch in it. */
+__attribute__((always_inline)) static inline void
+paint_rows(const struct camera *camera, struct ball ball, bool is_projectile, bool is_coarse)
 {
     const struct canvas *canvas = camera->canvas;
-    float reach = ball->radius + 1;
-    for (int y = MAX((int)(ball->y - reach), 0);
-         y < MIN((int)(ball->y + reach) + 1, canvas->height); y++) {
-        uint32_t *row = canvas_row(canvas, y);
-        for (int x = MAX((int)(ball->x - reach), 0);
-             x < MIN((int)(ball->x + reach) + 1, canvas->width); x++) {
-            float right = ((float)x + 0.5F - ball->x) / ball->radius;
-            float down = ((float)y + 0.5F - ball->y) / ball->radius;
+    float reach = ball.radius + 1;
+    float scale = 1 / ball.radius;
+    const float *depths = camera->depth;
+    uint32_t fog = camera->fog;
+    for (int y = MAX((int)(ball.y - reach), 0); y < MIN((int)(ball.y + reach) + 1, canvas->height);
+         y++) {
+        uint32_t *restrict row = canvas_row(canvas, y);
+        float down = ((float)y + 0.5F - ball.y) * scale;
+        float half = sqrtf(MAX(reach * reach - down * down * ball.radius * ball.radius, 0.0F));
+        int end = MIN((int)(ball.x + half) + 1, canvas->width);
+        for (int x = MAX((int)(ball.x - half), 0); x < end; x++) {
+            float right = ((float)x + 0.5F - ball.x) * scale;
             float from_centre = sqrtf(right * right + down * down);
-            float cover = camera->coarse ? (float)(from_centre <= 1)
-                                         : (1 - from_centre) * ball->radius + 0.5F;
-            if (cover > 0 && camera->depth[x] >= ball->depth) {
-                float out = sqrtf(MAX(1 - from_centre * from_centre, 0.0F));
-                uint32_t colour = ball->sprite->is_projectile
-                                      ? colour_mix(0xff8700, 0xffffd7, out)
-                                      : shade_rat(camera, ball, right, down, out);
-                row[x] = colour_mix(row[x], colour, cover);
-            }
+            float cover =
+                is_coarse ? (float)(from_centre <= 1) : (1 - from_centre) * ball.radius + 0.5F;
+            float out = sqrtf(fabsf(1 - from_centre * from_centre)); /* beyond the rim, unseen */
+            uint32_t colour = is_projectile ? shade_projectile(out)
+                              : is_coarse   ? shade_rat_coarsely(ball, right, down, out)
+                                            : shade_rat(ball, fog, right, down, out);
+            row[x] = mix(row[x], colour, cover * (float)(depths[x] >= ball.depth));
         }
+    }
+}
+
+PIXEL_LOOP static void paint_ball(const struct camera *camera, const struct ball *ball)
+{
+    if (camera->coarse) {
+        paint_rows(camera, *ball, ball->sprite->is_projectile, true);
+    } else if (ball->sprite->is_projectile) {
+        paint_rows(camera, *ball, true, false);
+    } else {
+        paint_rows(camera, *ball, false, false);
     }
 }
 

@@ -11,6 +11,7 @@
 
 enum {
     MAP_CELLS = 32, /* across a player's map, at most */
+    DISC_PIXELS = 4,
     EYE_PIXELS = 11,
     LABELLED_MAX = 40,
     CELL_PIXELS_MAX = 64,
@@ -107,7 +108,11 @@ static void paint_rat(const struct canvas *canvas, struct projection view,
     float x = pixel_x(view, player->pose);
     float y = pixel_y(view, player->pose);
     unsigned facing = player->pose.facing;
-    paint_disc(canvas, x, y, MAX(0.44F * view.scale, 1.3F), player_colour(player), 1);
+    if (view.scale < DISC_PIXELS) {
+        paint_dot(canvas, x, y, player_colour(player));
+        return;
+    }
+    paint_disc(canvas, x, y, 0.44F * view.scale, player_colour(player), 1);
     if (view.scale >= EYE_PIXELS) {
         minimap_paint_eye(canvas, x + (float)direction_dx(facing) * 0.15F * view.scale,
                           y + (float)direction_dy(facing) * 0.15F * view.scale, 0.25F * view.scale,
