@@ -52,15 +52,38 @@ static const char *value_of(const struct settings *settings, int setting, char t
     return text;
 }
 
+/* The bytes that a space, a tab or a no-break space takes at `at`; otherwise zero. */
+static size_t blank_at(const char *at)
+{
+    return *at == ' ' || *at == '\t' ? 1 : strncmp(at, "\u00a0", 2) == 0 ? 2 : 0;
+}
+
 static void copy_trimmed(char word[WORD_SIZE], const char *from, const char *to)
 {
-    while (from < to && (*from == ' ' || *from == '\t')) {
-        from++;
+    while (from < to && blank_at(from) > 0) {
+        from += blank_at(from);
     }
-    while (to > from && (to[-1] == ' ' || to[-1] == '\t')) {
-        to--;
+    const char *end = from;
+    for (const char *at = from; at < to; at += MAX(blank_at(at), 1)) {
+        end = blank_at(at) == 0 ? at + 1 : end;
     }
-    text_sanitize(word, WORD_SIZE, from, (size_t)(to - from));
+    text_sanitize(word, WORD_SIZE, from, (size_t)(end - from));
+}
+
+/* A value may be in quotes. Outside them, a '#' after a blank starts a comment. */
+static void copy_value(char value[WORD_SIZE], const char *from, const char *to)
+{
+    while (from < to && blank_at(from) > 0) {
+        from += blank_at(from);
+    }
+    const char *quote = to - from > 1 && (*from == '"' || *from == '\'')
+                            ? memrchr(from + 1, *from, (size_t)(to - from - 1))
+                            : NULL;
+    const char *end = from;
+    while (end < to && !(blank_at(end) > 0 && end[blank_at(end)] == '#')) {
+        end++;
+    }
+    copy_trimmed(value, quote != NULL ? from + 1 : from, quote != NULL ? quote : end);
 }
 
 static bool read_value(struct settings *settings, int setting, const char *value,
@@ -110,7 +133,7 @@ static int read_line(struct settings *settings, const char *line, struct error *
         error_set(error, "'%s' has no '='; write it as in volume = 70", name);
         return -1;
     }
-    copy_trimmed(value, sign + 1, end);
+    copy_value(value, sign + 1, end);
     for (int setting = 0; setting < SETTINGS; setting++) {
         char known[WORD_SIZE];
         struct error cause;
@@ -138,7 +161,9 @@ static bool differ(const struct settings *a, const struct settings *b, int setti
 static void write_line(const struct settings *settings, int setting, FILE *stream)
 {
     char texts[2][WORD_SIZE];
-    fprintf(stream, "%s = %s\n", name_of(setting, texts[0]), value_of(settings, setting, texts[1]));
+    const char *value = value_of(settings, setting, texts[1]);
+    const char *quote = strpbrk(value, "#\"'") != NULL ? "\"" : "";
+    fprintf(stream, "%s = %s%s%s\n", name_of(setting, texts[0]), quote, value, quote);
 }
 
 /* One key's line can move another key, so once any has changed, all unusual ones are written. */
