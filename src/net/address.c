@@ -86,8 +86,14 @@ bool socket_send(int fd, endpoint to, const uint8_t *bytes, size_t length)
     return false;
 }
 
+/* Bounded, since ICMP errors could come as fast as they are read. */
 void socket_forget_errors(int fd)
 {
-    while (recvmsg(fd, &(struct msghdr){0}, MSG_ERRQUEUE | MSG_DONTWAIT) >= 0) {
+    enum {
+        ERRORS_AT_A_TIME = 4096
+    };
+    char byte;
+    for (int i = 0; i < ERRORS_AT_A_TIME && recv(fd, &byte, 1, MSG_ERRQUEUE | MSG_DONTWAIT) >= 0;
+         i++) {
     }
 }

@@ -40,7 +40,10 @@ static bool is_multicast(const struct udp_config *config)
     return address_is_multicast(endpoint_address(config->group));
 }
 
-/* By interface index, which needs no route and outlasts a change of address. */
+/*
+ * By interface index, which needs no route and outlasts a change of address. Loopback goes by its
+ * address alone, since qemu-user garbles the index.
+ */
 static bool set_ipv4_membership(const struct udp_socket *udp, int option)
 {
     bool loopback = udp->config.interface.kind == INTERFACE_LOOPBACK;
@@ -49,7 +52,8 @@ static bool set_ipv4_membership(const struct udp_socket *udp, int option)
         .imr_address = {htonl(loopback ? INADDR_LOOPBACK : INADDR_ANY)},
         .imr_ifindex = udp->config.interface.index,
     };
-    return setsockopt(udp->fd, IPPROTO_IP, option, &request, sizeof request) == 0;
+    return setsockopt(udp->fd, IPPROTO_IP, option, &request,
+                      loopback ? sizeof(struct ip_mreq) : sizeof request) == 0;
 }
 
 static bool set_membership(const struct udp_socket *udp, bool is_member)
