@@ -162,7 +162,7 @@ bool rtt_measure(const struct rtt_config *config, struct rtt_outcome *outcome, s
     struct rtt_client client = {.config = config,
                                 .outcome = outcome,
                                 .guid = entropy_next(),
-                                .sent_ns = calloc(total, sizeof(uint64_t))};
+                                .sent_ns = calloc((size_t)MIN(total, SIZE_MAX), sizeof(uint64_t))};
     *outcome = (struct rtt_outcome){0};
     if (client.sent_ns == NULL) {
         return FAIL(error, "out of memory; use a shorter --duration");

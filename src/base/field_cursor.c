@@ -37,7 +37,7 @@ uint64_t cursor_number(struct cursor *cursor, uint64_t value, size_t width, uint
 
 void cursor_text(struct cursor *cursor, char *text, size_t capacity)
 {
-    size_t length = cursor_number(cursor, strnlen(text, capacity), 1, capacity - 1);
+    size_t length = (size_t)cursor_number(cursor, strnlen(text, capacity), 1, capacity - 1);
     if (cursor->target != NULL) {
         cursor_bytes(cursor, (uint8_t *)text, length);
         return;
@@ -58,7 +58,7 @@ void cursor_address(struct cursor *cursor, ip_address *address)
 void cursor_endpoint(struct cursor *cursor, endpoint *at)
 {
     ip_address address = endpoint_address(*at);
-    size_t length =
+    uint64_t length =
         cursor_number(cursor, address_is_ipv6(address) ? ADDRESS_BYTES : 4, 1, UINT8_MAX);
     if (length == ADDRESS_BYTES) {
         cursor_address(cursor, &address);

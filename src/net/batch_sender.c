@@ -134,7 +134,8 @@ void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t
         add_to_bundle(sender, to, bytes, length);
         return;
     }
-    size_t padded = MAX(length, elapsed(sender->sealing ? SEAL_BYTES : 0, sender->padded_size));
+    size_t padded =
+        MAX(length, (size_t)elapsed(sender->sealing ? SEAL_BYTES : 0, sender->padded_size));
     make_room(sender, padded);
     memcpy(sender->bytes + sender->used, bytes, length);
     if (padded > length) {

@@ -85,7 +85,7 @@ static bool scan_drawing(struct scan *scan)
         while (last > line && (last[-1] == ' ' || last[-1] == '\t')) {
             last--;
         }
-        if (last > line && end - line >= scan->row_length) {
+        if (last > line && (size_t)(end - line) >= scan->row_length) {
             last = MAX(last, line + scan->row_length); /* spaces within the width are floor */
         }
         for (scan->place.column = 1; line < last; line++, scan->place.column++) {

@@ -185,7 +185,7 @@ static bool is_allowed(const struct relay *relay, struct allowance *allowance,
 static enum verdict on_member_datagram(struct relay *relay, const struct packet *packet,
                                        uint64_t now_ns)
 {
-    size_t length = elapsed(MEMBER_TRAILER_BYTES, packet->length);
+    size_t length = (size_t)elapsed(MEMBER_TRAILER_BYTES, packet->length);
     if (length == 0 || length > RELAY_PAYLOAD_MAX) {
         return VERDICT_MALFORMED;
     }

@@ -179,7 +179,7 @@ bool side_decode(const uint8_t *bytes, size_t length, struct side_datagram *data
     bool has_stage = false;
     while (!cursor.failed && cursor.used < length) {
         unsigned type = (unsigned)cursor_number(&cursor, 0, 1, UINT8_MAX);
-        size_t size = cursor_number(&cursor, 0, 2, UINT16_MAX);
+        size_t size = (size_t)cursor_number(&cursor, 0, 2, UINT16_MAX);
         if (cursor.failed || size > length - cursor.used) {
             return false;
         }

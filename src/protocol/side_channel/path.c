@@ -130,7 +130,7 @@ static int ascending(const void *a, const void *b)
 static struct round_trips describe_round_trips(const struct path *path)
 {
     uint32_t sorted[ROUND_TRIPS_KEPT];
-    size_t count = MIN(path->round_trip_count, ROUND_TRIPS_KEPT);
+    size_t count = (size_t)MIN(path->round_trip_count, ROUND_TRIPS_KEPT);
     if (count == 0) {
         return (struct round_trips){0};
     }
