@@ -24,6 +24,7 @@ HARD_CASES = [
     "--protocol snaked --seed 6326",  # the directory loses power halfway through its list
     "--protocol cs244b --seed 137353198577210",  # a rat walks through one that it cannot hear
     "--protocol ratpack --seed 137353198588672",  # three games meet
+    "--protocol bucket --seed 79861338745458",  # a player drops another, and then loses power
 ]
 
 

@@ -28,13 +28,19 @@ static struct attendance_record *record_of(const struct attendance_audit *audit,
     return &audit->nodes[sim_node_index(node)];
 }
 
+static bool had_outage_by(const struct attendance_audit *audit, const struct sim_node *node,
+                          const struct sim_node *other, enum outage_length length, uint64_t by_ns)
+{
+    uint64_t since_ns =
+        MAX(record_of(audit, node)->since_ns, elapsed(EXPLAINS_FOR_NS, audit->world->now_ns));
+    return by_ns > since_ns && outages_between(&audit->world->outages, sim_node_index(node),
+                                               sim_node_index(other), length, since_ns, by_ns);
+}
+
 static bool had_outage(const struct attendance_audit *audit, const struct sim_node *node,
                        const struct sim_node *other, enum outage_length length)
 {
-    uint64_t now_ns = audit->world->now_ns;
-    uint64_t since_ns = MAX(record_of(audit, node)->since_ns, elapsed(EXPLAINS_FOR_NS, now_ns));
-    return outages_between(&audit->world->outages, sim_node_index(node), sim_node_index(other),
-                           length, since_ns, now_ns);
+    return had_outage_by(audit, node, other, length, audit->world->now_ns);
 }
 
 static bool lost_server(const struct attendance_audit *audit, const struct sim_node *node,
@@ -67,15 +73,17 @@ static bool was_slow_to_start(const struct attendance_audit *audit, const struct
                            OUTAGE_BRIEF, elapsed(2 * TIMEOUT_NS, now_ns), now_ns);
 }
 
+/* A machine's silence after it lost power is no outage; one from while it ran still counts. */
 static void note_member(const struct attendance_audit *audit, const struct sim_node *node,
                         const struct sim_node *other, struct lost_members *lost)
 {
     bool is_powerless = other->session == NULL && other->loses_power;
     lost->gone += other->session == NULL;
     lost->powerless += is_powerless;
-    lost->cut_off +=
-        !is_powerless && (other->island != node->island || was_slow_to_start(audit, node, other) ||
-                          had_outage(audit, node, other, OUTAGE_LONG));
+    lost->cut_off += is_powerless
+                         ? had_outage_by(audit, node, other, OUTAGE_LONG, other->removed_ns)
+                         : other->island != node->island || was_slow_to_start(audit, node, other) ||
+                               had_outage(audit, node, other, OUTAGE_LONG);
 }
 
 /* A newcomer that has been admitted and has run no round could be on any node that came later. */
