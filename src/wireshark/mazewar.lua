@@ -593,7 +593,7 @@ local SIDE_KINDS = {
     schedule = HEX64, length_ms = U32, schedule_age_ms = U64, ["match.schedule"] = HEX64,
     ["match.number"] = U32, ["match.digest"] = HEX64, row_count = U8, ["row.author"] = HEX64,
     ["row.player"] = HEX64, ["row.victim"] = HEX64, ["row.version"] = U32,
-    ["row.kind"] = one_of({[0] = "shooter", "own", "observed", "credit", "late"}),
+    ["row.kind"] = one_of({[0] = "shooter", "own", "observed", "credit", "late", "confirmed"}),
     ["row.shots"] = U32, ["row.tags"] = U32, ["row.deaths"] = U32,
     ["row.score"] = {size = 4, type = "int32"}, ["row.name"] = {type = "string"},
 }

@@ -12,7 +12,7 @@ static void transcribe_row(struct cursor *cursor, struct match_row *row)
     cursor_u64(cursor, &row->player);
     cursor_u64(cursor, &row->victim);
     cursor_u32(cursor, &row->version);
-    cursor_u8(cursor, &row->kind, ROW_LATE);
+    cursor_u8(cursor, &row->kind, ROW_CONFIRMED);
     cursor_u32(cursor, &row->shots);
     cursor_u32(cursor, &row->tags);
     cursor_u32(cursor, &row->deaths);

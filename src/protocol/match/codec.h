@@ -28,6 +28,7 @@ enum row_kind {
     ROW_OBSERVED, /* nobody seems to keep its matches, and its score on the wire rose by `score` */
     ROW_CREDIT,   /* it tagged `victim`. That counts only if nobody has an own row for the victim */
     ROW_LATE,     /* it tagged `victim` outside play. That counts only if it has an own row */
+    ROW_CONFIRMED, /* a late row that counts: the player has since proved to keep matches */
 };
 
 struct match_row {

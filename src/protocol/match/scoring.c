@@ -112,15 +112,25 @@ static void observe(const struct writer *writer, const struct player_view *playe
     }
 }
 
-/* A victim that turns out to keep matches has counted the tag itself, perhaps in another match. */
-static void withdraw_credits(const struct writer *writer)
+/*
+ * Corrects our rows about players that turn out to keep matches. Such a victim has counted the tag
+ * itself, perhaps in another match. Such a shooter leaves the counting to us, whatever its clock
+ * said.
+ */
+static void correct_rows(const struct writer *writer)
 {
     for (uint32_t slot = 0; slot < writer->tally->count; slot++) {
         struct tally_entry *entry = &writer->tally->entries[slot];
-        if (entry->row.kind == ROW_CREDIT && entry->row.author == writer->author &&
-            entry->row.tags > 0 && schedule_knows_owner(writer->schedule, entry->row.victim)) {
-            struct match_row row = entry->row;
+        if (entry->row.kind < ROW_CREDIT || entry->row.author != writer->author ||
+            entry->row.tags == 0) {
+            continue;
+        }
+        struct match_row row = entry->row;
+        if (row.kind == ROW_CREDIT && schedule_knows_owner(writer->schedule, row.victim)) {
             row.tags = 0;
+            revise(writer, entry, row);
+        } else if (row.kind == ROW_LATE && schedule_knows_owner(writer->schedule, row.player)) {
+            row.kind = ROW_CONFIRMED;
             revise(writer, entry, row);
         }
     }
@@ -143,6 +153,6 @@ void scoring_take_view(struct schedule *schedule, uint64_t author, const struct 
     }
     for (uint32_t i = 1; i <= MIN(schedule->tally_count, RECENT_MATCHES); i++) {
         writer.tally = &schedule->tallies[schedule->tally_count - i];
-        withdraw_credits(&writer);
+        correct_rows(&writer);
     }
 }

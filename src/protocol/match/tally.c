@@ -8,7 +8,8 @@
 static uint64_t row_key(const struct match_row *row)
 {
     uint64_t key = hash_fold(row->author, row->player);
-    return row->kind >= ROW_CREDIT ? hash_fold(hash_fold(key, row->victim), row->kind) : key;
+    uint8_t first_kind = row->kind == ROW_CONFIRMED ? ROW_LATE : row->kind;
+    return row->kind >= ROW_CREDIT ? hash_fold(hash_fold(key, row->victim), first_kind) : key;
 }
 
 static uint64_t row_digest(const struct match_row *row)

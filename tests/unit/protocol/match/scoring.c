@@ -103,6 +103,21 @@ Test(match_scoring, such_a_player_tags_nobody_while_the_others_hold_their_fire)
     cr_assert_eq(standing_of(1, ADA).deaths, 1);
 }
 
+Test(match_scoring, a_tag_between_matches_counts_once_its_shooter_proves_to_keep_them)
+{
+    enum {
+        NEW = OLD + 1
+    };
+    happen(WHISTLE_MS + 1000, 0, EVENT_TAG_TAKEN, ADA, NEW);
+    happen(SECOND_MATCH_MS, 0, EVENT_JOINED, ADA, 0);
+    happen(SECOND_MATCH_MS, 1, EVENT_JOINED, NEW, 0);
+    cr_assert_eq(standing_of(1, ADA).deaths, 0);
+    scoring_take_view(&hosts[0], 1, &(struct snapshot){0}, SECOND_MATCH_MS * NS_PER_MS);
+    cr_assert_eq(standing_of(1, ADA).deaths, 1);
+    cr_assert_eq(standing_of(1, NEW).tags, 1);
+    cr_assert_eq(standing_of(2, NEW).tags, 0);
+}
+
 Test(match_scoring, its_score_is_what_its_own_gained_in_play)
 {
     static const struct {
