@@ -1,5 +1,5 @@
 /*
- * Counts arrivals, gaps, copies and reordering. Each sender has a window over its latest 64
+ * Counts arrivals, gaps, copies and reordering. Each sender has a window over its latest 63
  * sequence numbers, as in IPsec's replay check.
  */
 #include "net/arrival_meter.h"
@@ -11,15 +11,16 @@
 enum {
     WINDOW_BITS_MIN = 8,
     WINDOW_BITS_MAX = 18, /* twice the players of the largest game, and more */
-    WINDOW_WIDTH = 64,
+    WINDOW_WIDTH = 63,
     RESTART_DISTANCE = 1 << 20, /* a number further away is another run of its sender, or noise */
 };
 
 /* The first that we hear of a sender in mid-game may be old ones, sent again on request. */
 #define OLD_NUMBERS_NS NS_PER_S
 
+/* The bit beyond the window tells a long jump from a sender that has been heard only once. */
 #define FIRST_SIGHT UINT64_C(1)
-#define PAST_FIRST_SIGHT (UINT64_C(1) << (WINDOW_WIDTH - 1))
+#define PAST_FIRST_SIGHT (UINT64_C(1) << WINDOW_WIDTH)
 
 struct sequence_window {
     uint32_t key; /* never zero */

@@ -24,6 +24,7 @@ HARD_CASES = [
     "--protocol snaked --seed 6326",  # the directory loses power halfway through its list
     "--protocol cs244b --seed 137353198577210",  # a rat walks through one that it cannot hear
     "--protocol ratpack --seed 137353198588672",  # three games meet
+    "--protocol ratpack --seed 216939025531518",  # one datagram overtakes more than 63
     "--protocol bucket --seed 79861338745458",  # a player drops another, and then loses power
     "--protocol cs244b --match 4s --seed 79861338744527",  # tagged from another series of matches
     "--protocol ratpack --match 4s --seed 79861338738721",  # tagged by one who has heard of none

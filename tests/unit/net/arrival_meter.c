@@ -78,3 +78,18 @@ Test(arrivals, what_was_sent_before_we_listened_is_neither_lost_nor_copied)
     arrive(PLAIN, 499);
     cr_assert(counted(HOST_SKIPPED) == 0 && counted(HOST_COPIES) == 0);
 }
+
+Test(arrivals, nothing_that_was_overtaken_is_a_copy_however_far_behind)
+{
+    uint32_t highest = 2;
+    arrive(PLAIN, 1);
+    arrive(PLAIN, highest);
+    for (uint32_t jump = 2; jump < 130; jump++) {
+        highest += jump;
+        for (uint32_t behind = 0; behind < jump; behind++) {
+            arrive(PLAIN, highest - behind);
+        }
+    }
+    cr_assert_eq(counted(HOST_COPIES), 0);
+    cr_assert_eq(counted(HOST_LATE), counted(HOST_SKIPPED));
+}
