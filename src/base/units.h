@@ -12,10 +12,38 @@
 #define CACHE_LINE 64
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
-/* These evaluate their arguments more than once. */
-#define MIN(a, b) ((a) < (b) ? (a) : (b))
-#define MAX(a, b) ((a) > (b) ? (a) : (b))
-#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
+/* MIN, MAX, COMPARE and CLAMP are calls, so each evaluates its arguments once. */
+#define DEFINE_ORDERING(name, type)                                                                \
+    static inline type min_##name(type a, type b)                                                  \
+    {                                                                                              \
+        return a < b ? a : b;                                                                      \
+    }                                                                                              \
+    static inline type max_##name(type a, type b)                                                  \
+    {                                                                                              \
+        return a > b ? a : b;                                                                      \
+    }                                                                                              \
+    static inline int compare_##name(type a, type b)                                               \
+    {                                                                                              \
+        return (a > b) - (a < b);                                                                  \
+    }
+DEFINE_ORDERING(int, int)
+DEFINE_ORDERING(uint, unsigned)
+DEFINE_ORDERING(long, long)
+DEFINE_ORDERING(ulong, unsigned long)
+DEFINE_ORDERING(llong, long long)
+DEFINE_ORDERING(ullong, unsigned long long)
+DEFINE_ORDERING(float, float)
+DEFINE_ORDERING(double, double)
+
+/* clang-format off */
+#define ORDER(verb, a, b)                                                                          \
+    _Generic((a) + (b), int: verb##_int, unsigned: verb##_uint, long: verb##_long,                 \
+             unsigned long: verb##_ulong, long long: verb##_llong,                                 \
+             unsigned long long: verb##_ullong, float: verb##_float, double: verb##_double)(a, b)
+/* clang-format on */
+#define MIN(a, b) ORDER(min, a, b)
+#define MAX(a, b) ORDER(max, a, b)
+#define COMPARE(a, b) ORDER(compare, a, b)
 #define CLAMP(value, low, high) MIN(MAX(value, low), high)
 
 /* Time from `then` to `now`; zero if `then` is still to come. */

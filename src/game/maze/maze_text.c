@@ -86,7 +86,8 @@ static bool scan_drawing(struct scan *scan)
             last--;
         }
         if (last > line && (size_t)(end - line) >= scan->row_length) {
-            last = MAX(last, line + scan->row_length); /* spaces within the width are floor */
+            /* Spaces within the width are floor. */
+            last = line + MAX((size_t)(last - line), scan->row_length);
         }
         for (scan->place.column = 1; line < last; line++, scan->place.column++) {
             if (*line != '#' && *line != '.' && *line != ' ') {

@@ -114,6 +114,6 @@ void vap1_server_send_results(struct server_sender *sender, const struct seat *s
             leaderboard.results[RESULTS_MAX - 1] = leaderboard.results[i];
         }
     }
-    leaderboard.result_count = MIN(leaderboard.result_count, RESULTS_MAX);
+    leaderboard.result_count = (uint8_t)MIN(leaderboard.result_count, RESULTS_MAX);
     vap1_server_send(sender, seat->client, &leaderboard, now_ns);
 }

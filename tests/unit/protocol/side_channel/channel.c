@@ -87,7 +87,7 @@ static void send_load(uint32_t from)
 static void read_host(struct test_host *host)
 {
     reading.of[TOTAL_SENT] = host->sent;
-    reading.host_count = MIN(host_count, COUNT_OF(host->received));
+    reading.host_count = (uint32_t)MIN(host_count, COUNT_OF(host->received));
     for (uint32_t from = 0; from < reading.host_count; from++) {
         reading.hosts[from] =
             (struct host_traffic){.address = from + 1, .of = {host->received[from]}};
