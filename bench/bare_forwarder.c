@@ -2,10 +2,10 @@
  */
 #include "bench/bare_forwarder.h"
 
+#include "control/relay/codec.h"
+#include "control/side_channel/codec.h"
 #include "net/address.h"
 #include "net/receive_buffer.h"
-#include "protocol/relay/codec.h"
-#include "protocol/side_channel/codec.h"
 
 #include <fcntl.h>
 #include <netinet/udp.h>

@@ -64,7 +64,7 @@ struct tap trace_init(struct trace *trace, struct region *region, const struct p
 static bool shows(const struct trace *viewer, const struct trace_mark *seen,
                   const struct trace_mark *action)
 {
-    bool is_claim = protocol_has(viewer->protocol, FEATURE_MATCH);
+    bool is_claim = viewer->protocol->game == GAME_GRID_CLASH;
     return seen->is_arrival && seen->key == action->key &&
            (is_claim ? seen->serial == action->serial : seen->serial >= action->serial);
 }

@@ -77,7 +77,7 @@ static bool measure(struct bench *bench, struct node_config config, uint32_t pla
     struct match *matches = calloc(count, sizeof *matches);
     struct maze *maze = maze_for_players(players, 1);
     bool started = matches != NULL && maze != NULL;
-    if (protocol_has(protocol, FEATURE_MATCH)) { /* slowly enough that the grid lasts the run */
+    if (protocol->game == GAME_GRID_CLASH) { /* slowly enough that the grid lasts the run */
         uint64_t lasting_ns =
             (bench_duration_ns(bench, USUAL_SECONDS) + NS_PER_S) * players / GRID_CELLS;
         config.session.action_interval_ns =
@@ -127,8 +127,7 @@ static bool measure_protocol(struct bench *bench, const struct protocol *protoco
     return protocol->usual_quorum == 0 || bench->robots > 0 ||
            !is_wanted(bench, networks[0].name) ||
            measure(bench, config, CROWD_PLAYERS, 1, "capacity",
-                   protocol_has(protocol, FEATURE_ROUNDS) ? "32 players, 50 ms rounds"
-                                                          : "32 players");
+                   protocol->has_rounds ? "32 players, 50 ms rounds" : "32 players");
 }
 
 /* Four players make a few dozen tags. Telling 99.5% from 100% takes thousands. */
@@ -155,8 +154,8 @@ bool bench_scenarios(struct bench *bench)
         return FAIL(&bench->error, "scenarios take from 2 to %d --robots", MATCH_NODES_MAX - 1);
     }
     for (size_t i = 0; protocols[i] != NULL; i++) {
-        bool wanted = bench->protocol != NULL ? bench->protocol == protocols[i]
-                                              : !protocol_has(protocols[i], FEATURE_DIALECT);
+        bool wanted =
+            bench->protocol != NULL ? bench->protocol == protocols[i] : !protocols[i]->is_dialect;
         if (wanted && !measure_protocol(bench, protocols[i])) {
             return false;
         }

@@ -1,9 +1,9 @@
 /* Forking a process under test, and hearing back from it. */
 #include "bench/test_process.h"
 
-#include "engine/render/side_channel_monitor.h"
 #include "net/clock.h"
 #include "report/resource_usage.h"
+#include "run/side_channel_monitor.h"
 
 #include <errno.h>
 #include <fcntl.h>

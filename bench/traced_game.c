@@ -147,8 +147,8 @@ enum phase match_observe(struct match *match, uint64_t duration_ns, struct error
                               to_seconds(now_ns - match->span.start_ns);
         return PHASE_LEFT;
     }
-    (protocol_has(match->protocol, FEATURE_MATCH) ? sample_grid_error
-                                                  : sample_position_error)(match, now_ns);
+    (match->protocol->game == GAME_GRID_CLASH ? sample_grid_error : sample_position_error)(match,
+                                                                                           now_ns);
     return PHASE_PLAYING;
 }
 
@@ -187,7 +187,7 @@ static void describe(const struct match *match, const struct trace_findings *fin
     }
     json_put(row, "latency_ms_series", series_to_json(&findings->latency_ms, match->span));
     json_put(row, "position_error_series", series_to_json(&match->error_cells, match->span));
-    if (protocol_has(match->protocol, FEATURE_ROUNDS)) {
+    if (match->protocol->has_rounds) {
         json_put(row, "rounds_per_s", json_real(match->rounds_per_s));
     }
     describe_delivery(measures, row);

@@ -3,7 +3,7 @@
 
 #include "base/memory_region.h"
 #include "bench/packet_trace.h"
-#include "engine/render/node_group.h"
+#include "engine/node_group.h"
 #include "report/json/json.h"
 
 enum {

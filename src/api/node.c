@@ -2,12 +2,12 @@
 #include "mazewar/node.h"
 
 #include "base/text/text.h"
-#include "engine/render/node_group.h"
+#include "engine/node_group.h"
 #include "net/clock.h"
 #include "options/parser.h"
-#include "options/setup.h"
 #include "report/checks/checks.h"
 #include "report/json/result_json.h"
+#include "run/setup.h"
 
 #include <errno.h>
 #include <string.h>
@@ -59,7 +59,7 @@ static bool configure(struct mazewar_node *node, const char *const *words, struc
     if (options.wants_help) {
         return FAIL(error, "for the options, see `mazewar swarm --help`");
     }
-    if (node->robot_callback.think != NULL && !protocol_has(options.protocol, FEATURE_MAZE)) {
+    if (node->robot_callback.think != NULL && options.protocol->game != GAME_MAZEWAR) {
         return FAIL(error, "a brain drives a rat, and --protocol %s has none; pass NULL",
                     options.protocol->name);
     }

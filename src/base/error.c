@@ -27,3 +27,10 @@ void error_prefix(struct error *error, const char *context)
     struct error cause = *error;
     error_set(error, "%.160s: %s", context, cause.text);
 }
+
+struct note error_as_note(const struct error *error)
+{
+    struct note note;
+    note_set(&note, "%s", error->text);
+    return note;
+}

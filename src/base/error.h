@@ -1,6 +1,8 @@
 /* An error as a value: one line that names the cause and, where there is one, the fix. */
 #pragma once
 
+#include "base/text/note.h"
+
 #include <stdbool.h>
 
 enum {
@@ -18,6 +20,9 @@ __attribute__((format(printf, 2, 3))) void error_append(struct error *error, con
 
 /* Puts "context: " in front of the text. */
 void error_prefix(struct error *error, const char *context);
+
+/* For showing an error where news is shown. */
+struct note error_as_note(const struct error *error);
 
 /* Sets the error and is false, for `return FAIL(error, ...)`. */
 #define FAIL(error, ...) (error_set((error), __VA_ARGS__), false)

@@ -5,7 +5,7 @@
  *   to a relay     | datagram | member 8           | f7 "MW" "m" |
  *   from a relay   | datagram | origin address 4   | f7 "MW" "4" |
  *                  | datagram | origin address 16  | f7 "MW" "6" |
- *   either way     | a message of protocol/relay/  | f7 "MW" "c" |
+ *   either way     | a message of control/relay/  | f7 "MW" "c" |
  *
  * No UTF-8 text has the byte f7, so a name at the end of a packet never reads as a mark.
  */

@@ -46,10 +46,16 @@ DEFINE_ORDERING(double, double)
 #define COMPARE(a, b) ORDER(compare, a, b)
 #define CLAMP(value, low, high) MIN(MAX(value, low), high)
 
-/* Time from `then` to `now`; zero if `then` is still to come. */
+/* `a - b`, and zero where that would be negative. */
+static inline uint64_t saturating_sub(uint64_t a, uint64_t b)
+{
+    return a > b ? a - b : 0;
+}
+
+/* Time from the instant `then` to the instant `now`; zero if `then` is still to come. */
 static inline uint64_t elapsed(uint64_t then, uint64_t now)
 {
-    return now > then ? now - then : 0;
+    return saturating_sub(now, then);
 }
 
 /*

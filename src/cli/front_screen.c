@@ -1,11 +1,12 @@
 /* Keeps the menu's list of games fresh, and carries out what is chosen on it. */
 #include "cli/front_screen.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "cli/output/game_table.h"
 #include "game/maze/generator.h"
 #include "net/clock.h"
-#include "options/setup.h"
+#include "run/setup.h"
 #include "ui/menu/menu.h"
 
 #include <string.h>
@@ -20,7 +21,7 @@ void front_screen_init(struct front_screen *front, const struct options *given,
     text_copy(front->menu.name, NAME_SIZE, name);
 }
 
-static void open_finder(struct front_screen *front, struct error *error)
+static void open_finder(struct front_screen *front, struct note *news)
 {
     struct error cause = {"out of memory"};
     front->scan_session = (struct session_config){.maze = maze_for_players(0, 1)};
@@ -32,7 +33,7 @@ static void open_finder(struct front_screen *front, struct error *error)
         game_finder_add_keys(front->finder, front->given->text[OPTION_KEY_FILE], &cause)) {
         game_finder_scan_all(front->finder, &front->scan_session);
     } else {
-        error_set(error, "games on the LAN cannot be listed: %.300s", cause.text);
+        note_set(news, "games on the LAN cannot be listed: %.300s", cause.text);
     }
 }
 
@@ -62,7 +63,7 @@ void front_screen_begin(struct front_screen *front, struct screen *screen, struc
     if (has_trouble || (!front->has_begun && run->options->protocol->server == NULL &&
                         !option_given(run->options, OPTION_AT))) {
         open_menu(front, screen, has_trouble);
-        front->menu.shown.note = has_trouble ? front->trouble : screen->note;
+        front->menu.shown.note = has_trouble ? error_as_note(&front->trouble) : screen->note;
     }
     front->trouble.text[0] = '\0';
     front->has_begun = true;
@@ -96,14 +97,14 @@ static void list_offers(struct front_screen *front, const struct run *run)
         }
         struct game_offer *offer = &menu->offers[menu->offer_count++];
         char address[ADDRESS_TEXT_SIZE];
-        struct error text;
+        struct note text;
         offer->id = id_of(game);
-        error_set(&text, "%s at %s", game->protocol->name,
-                  game->about.host_name[0] != '\0' ? game->about.host_name
-                                                   : address_text(game->host, address));
+        note_set(&text, "%s at %s", game->protocol->name,
+                 game->about.host_name[0] != '\0' ? game->about.host_name
+                                                  : address_text(game->host, address));
         text_copy(offer->title, sizeof offer->title, text.text);
         game_table_describe_players(game, &text);
-        error_append(&text, "%s", game->about.listing.is_private ? ", private" : "");
+        note_append(&text, "%s", game->about.listing.is_private ? ", private" : "");
         text_copy(offer->players, sizeof offer->players, text.text);
     }
 }
@@ -114,7 +115,7 @@ static enum phase describe_present(struct game_offer *present, struct run *run)
     struct node *node = run->node_group.nodes[0];
     const struct snapshot *view = node_view(node);
     struct game_listing others = {0};
-    struct error text;
+    struct note text;
     for (uint32_t i = 0; i < view->player_count; i++) {
         char spare[NAME_SIZE];
         if (!view->players[i].person) {
@@ -122,16 +123,16 @@ static enum phase describe_present(struct game_offer *present, struct run *run)
         }
     }
     enum phase phase = view->phase;
-    error_set(&text, "%s", phase == PHASE_JOINING ? "Play" : "Resume");
+    note_set(&text, "%s", phase == PHASE_JOINING ? "Play" : "Resume");
     if (view->countdown_ns > 0) {
-        error_append(&text, ": you enter in %u",
-                     (unsigned)((view->countdown_ns + NS_PER_S - 1) / NS_PER_S));
+        note_append(&text, ": you enter in %u",
+                    (unsigned)((view->countdown_ns + NS_PER_S - 1) / NS_PER_S));
     }
     text_copy(present->title, sizeof present->title, text.text);
-    error_set(&text, "%s",
-              others.players > 0        ? "with "
-              : view->status[0] != '\0' ? view->status
-                                        : "nobody else is here yet");
+    note_set(&text, "%s",
+             others.players > 0        ? "with "
+             : view->status[0] != '\0' ? view->status
+                                       : "nobody else is here yet");
     listing_append_names(&others, &text);
     text_copy(present->players, sizeof present->players, text.text);
     node_release_view(node);
@@ -181,10 +182,11 @@ bool front_screen_update(struct front_screen *front, struct screen *screen, stru
     menu_lay_out(menu);
     if (front->wants_start &&
         (front->finder == NULL || clock_now_ns() - front->finder->opened_ns >= FINDER_LISTEN_NS)) {
+        struct error error;
         front->wants_start = false;
-        front->has_next =
-            next_game_start(front->next, front->given, &menu->new_game, is_taken,
-                            &(struct known_games){front->finder, run}, &menu->shown.note);
+        front->has_next = next_game_start(front->next, front->given, &menu->new_game, is_taken,
+                                          &(struct known_games){front->finder, run}, &error);
+        menu->shown.note = front->has_next ? menu->shown.note : error_as_note(&error);
         screen->scene.redraw = true;
     }
     return !front->has_next;
@@ -195,8 +197,11 @@ static void join(struct front_screen *front)
     for (uint32_t i = 0; i < front->finder->list.count; i++) {
         const struct found_game *game = &front->finder->list.games[i];
         if (id_of(game) == front->menu.selected) {
-            front->has_next = next_game_join(front->next, front->given, front->finder, game,
-                                             &front->menu.shown.note);
+            struct error error;
+            front->has_next =
+                next_game_join(front->next, front->given, front->finder, game, &error);
+            front->menu.shown.note =
+                front->has_next ? front->menu.shown.note : error_as_note(&error);
         }
     }
 }
@@ -205,10 +210,10 @@ static void rename_person(struct menu *menu, struct run *run)
 {
     struct input input = {.action = ACTION_RENAME};
     memcpy(input.name, menu->name, NAME_SIZE);
-    if (protocol_has(run->options->protocol, FEATURE_RENAME)) {
+    if (run->options->protocol->can_rename) {
         node_input(run->node_group.nodes[0], input);
     } else {
-        error_set(&menu->shown.note, "the new name is for your next game");
+        note_set(&menu->shown.note, "the new name is for your next game");
     }
 }
 
@@ -234,14 +239,17 @@ bool front_screen_take_key(struct front_screen *front, struct screen *screen, st
         join(front);
     } else if (outcome == MENU_START) {
         front->wants_start = true;
-        error_set(&menu->shown.note, "starting...");
+        note_set(&menu->shown.note, "starting...");
     } else if (outcome == MENU_RENAME) {
         rename_person(menu, run);
     }
     if (outcome == MENU_SETTINGS || outcome == MENU_RENAME) {
         screen->scene.keymap = menu->settings->keymap;
         listener_add(&screen->scene.listener, SOUND_TICK);
-        settings_file_save(&screen->settings_file, &menu->shown.note);
+        struct error error;
+        if (!settings_file_save(&screen->settings_file, &error)) {
+            menu->shown.note = error_as_note(&error);
+        }
     }
     return outcome != MENU_QUIT && !front->has_next;
 }

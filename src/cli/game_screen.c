@@ -1,6 +1,7 @@
 /* Shows a running node: builds a scene from its snapshots, and hands it to a display. */
 #include "cli/game_screen.h"
 
+#include "base/text/note.h"
 #include "cli/output/console.h"
 #include "net/clock.h"
 #include "ui/controls.h"
@@ -103,7 +104,7 @@ static bool frame(struct screen *screen, struct run *run, struct front_screen *f
 void screen_follow(struct screen *screen, struct run *run, struct front_screen *front,
                    const char *greeting)
 {
-    struct error news;
+    struct note news;
     struct standings_cache standings = {0};
     struct scene *scene = &screen->scene;
     screen_begin(screen, run->result->protocol);

@@ -1,9 +1,10 @@
 /* Looks for a bucket, snaked or vap1 game for about a second, and for longer if others look too. */
 #include "cli/game_search.h"
 
+#include "base/text/note.h"
 #include "cli/output/console.h"
 #include "net/clock.h"
-#include "options/network_setup.h"
+#include "run/network_setup.h"
 
 bool game_search_is_needed(const struct options *options)
 {
@@ -13,16 +14,16 @@ bool game_search_is_needed(const struct options *options)
 }
 
 static void describe(const struct found_game *game, const struct options *options,
-                     struct error *news)
+                     struct note *news)
 {
     char address[ENDPOINT_TEXT_SIZE];
     bool has_own_terms = option_given(options, OPTION_MAZE) || option_given(options, OPTION_ROUND);
-    error_set(news, "joining the %s game at %s%s; --new hosts your own", game->protocol->name,
-              endpoint_text(game->address, address),
-              has_own_terms ? ", whose host sets --maze and --round" : "");
+    note_set(news, "joining the %s game at %s%s; --new hosts your own", game->protocol->name,
+             endpoint_text(game->address, address),
+             has_own_terms ? ", whose host sets --maze and --round" : "");
 }
 
-bool game_search(struct node_config *config, const struct options *options, struct error *news,
+bool game_search(struct node_config *config, const struct options *options, struct note *news,
                  struct error *error)
 {
     struct finder_config wish = {.interface = options->text[OPTION_INTERFACE],
@@ -44,8 +45,8 @@ bool game_search(struct node_config *config, const struct options *options, stru
         setup_client(&config->udp, game->address, game_finder_interface(finder, game));
         describe(game, options, news);
     } else if (setup_lacks_ipv4(options)) {
-        error_set(news, "%s needs IPv4 and this network has only IPv6, so nobody on it can join",
-                  config->protocol->name);
+        note_set(news, "%s needs IPv4 and this network has only IPv6, so nobody on it can join",
+                 config->protocol->name);
     }
     game_finder_close(finder);
     return is_open;

@@ -15,26 +15,18 @@ enum {
     ROBOTS_MAX = 15
 };
 
-static const char *title_of(const struct protocol *protocol)
-{
-    return protocol_has(protocol, FEATURE_MAZE)    ? "Mazewar"
-           : protocol_has(protocol, FEATURE_MATCH) ? "Grid Clash"
-                                                   : "Snake";
-}
-
 uint32_t next_game_list_kinds(struct game_kind kinds[GAME_KINDS_MAX])
 {
     uint32_t count = 0;
     for (; protocols[count] != NULL && count < GAME_KINDS_MAX; count++) {
         const struct protocol *protocol = protocols[count];
-        bool has_maze = protocol_has(protocol, FEATURE_MAZE);
+        bool has_maze = protocol->game == GAME_MAZEWAR;
         kinds[count] = (struct game_kind){
-            .title = title_of(protocol),
+            .title = protocol->title,
             .protocol = protocol->name,
             .has_maze = has_maze,
-            .has_maze_sizes = has_maze && (protocol_has(protocol, FEATURE_NAMED_MAZE) ||
-                                           protocol->server != NULL),
-            .has_matches = protocol->transport == TRANSPORT_GROUP,
+            .has_maze_sizes = has_maze && (protocol->names_maze || protocol->server != NULL),
+            .has_matches = protocol->has_matches,
             .robots_max = MIN(protocol->usual_players_max - 1, (uint32_t)ROBOTS_MAX)};
     }
     return count;

@@ -1,7 +1,7 @@
 /* Turns a choice on the front screen into the options of another `play`. */
 #pragma once
 
-#include "engine/render/game_finder.h"
+#include "discovery/game_finder.h"
 #include "options/command_line.h"
 #include "ui/menu/menu_state.h"
 

@@ -3,13 +3,14 @@
 
 #include "base/process/process_limits.h"
 #include "base/text/file.h"
+#include "base/text/note.h"
 #include "cli/commands/commands.h"
 #include "cli/output/console.h"
 #include "engine/thread.h"
 #include "net/clock.h"
-#include "options/network_setup.h"
 #include "report/resource_usage.h"
 #include "report/text/network_text.h"
+#include "run/network_setup.h"
 
 #define LAST_REPORT_NS (30 * NS_PER_MS)
 
@@ -118,11 +119,11 @@ const struct network_figures *run_paths(struct run *run)
     return network;
 }
 
-void run_describe_paths(struct run *run, struct error *text)
+void run_describe_paths(struct run *run, struct note *text)
 {
-    struct error paths;
+    struct note paths;
     network_describe_briefly(run_paths(run), &paths);
-    error_set(text, "%s%.200s", paths.text[0] != '\0' ? "; " : "", paths.text);
+    note_set(text, "%s%.200s", paths.text[0] != '\0' ? "; " : "", paths.text);
 }
 
 const struct schedule *run_schedule(const struct run *run)
@@ -130,7 +131,7 @@ const struct schedule *run_schedule(const struct run *run)
     return &monitor_matches(run->monitor)->keeper.schedule;
 }
 
-bool run_has_match_news(struct run *run, struct error *news)
+bool run_has_match_news(struct run *run, struct note *news)
 {
     const struct schedule *schedule = run->is_monitored ? run_schedule(run) : NULL;
     if (schedule == NULL || schedule->id == 0 || schedule->id == run->told_schedule) {
@@ -138,20 +139,20 @@ bool run_has_match_news(struct run *run, struct error *news)
     }
     uint64_t wanted_ns = run->options->match_ns / NS_PER_MS * NS_PER_MS;
     unsigned length_s = (unsigned)(schedule->length_ns / NS_PER_S);
-    error_set(news, "%s: match %u, of %u:%02u%s",
-              schedule->id < run->told_schedule ? "we have met an older game, and its matches go on"
-                                                : "timed matches are on",
-              schedule_clock(schedule, clock_now_ns()).number, length_s / 60, length_s % 60,
-              wanted_ns > 0 && wanted_ns != schedule->length_ns
-                  ? "; they were running already, so --match does not apply"
-                  : "");
+    note_set(news, "%s: match %u, of %u:%02u%s",
+             schedule->id < run->told_schedule ? "we have met an older game, and its matches go on"
+                                               : "timed matches are on",
+             schedule_clock(schedule, clock_now_ns()).number, length_s / 60, length_s % 60,
+             wanted_ns > 0 && wanted_ns != schedule->length_ns
+                 ? "; they were running already, so --match does not apply"
+                 : "");
     run->told_schedule = schedule->id;
     return true;
 }
 
 void run_print_notices(struct run *run)
 {
-    struct error news;
+    struct note news;
     if (run_has_match_news(run, &news)) {
         console_say("%s", news.text);
     }
@@ -269,14 +270,14 @@ void run_describe_network(const struct run *run)
     }
 }
 
-void run_invite(const struct run *run, struct error *text)
+void run_invite(const struct run *run, struct note *text)
 {
     char address[ENDPOINT_TEXT_SIZE];
     text->text[0] = '\0';
     if (run->node_group.server != NULL) {
-        error_set(text, "others join with --protocol %s --server %s%s", run->result->protocol,
-                  endpoint_text(node_socket(run->node_group.nodes[0])->config.group, address),
-                  option_given(run->options, OPTION_KEY_FILE) ? " and the --key-file" : "");
+        note_set(text, "others join with --protocol %s --server %s%s", run->result->protocol,
+                 endpoint_text(node_socket(run->node_group.nodes[0])->config.group, address),
+                 option_given(run->options, OPTION_KEY_FILE) ? " and the --key-file" : "");
     }
 }
 

@@ -1,10 +1,11 @@
 /* What play, watch and swarm share: one process's nodes, from their start to their result. */
 #pragma once
 
+#include "base/text/note.h"
 #include "cli/output/recording.h"
-#include "engine/render/side_channel_monitor.h"
 #include "options/options.h"
 #include "report/result.h"
+#include "run/side_channel_monitor.h"
 
 struct run {
     const struct options *options;
@@ -40,7 +41,7 @@ void run_wait(struct run *run, uint64_t wait_ns);
 const struct network_figures *run_paths(struct run *run);
 
 /* A few words on the worst path so far, after "; "; or nothing. */
-void run_describe_paths(struct run *run, struct error *text);
+void run_describe_paths(struct run *run, struct note *text);
 
 /* Call at least a few times a second. False once the run has failed or had its --duration. */
 bool run_continues(struct run *run, uint64_t now_ns);
@@ -49,7 +50,7 @@ bool run_continues(struct run *run, uint64_t now_ns);
 const struct schedule *run_schedule(const struct run *run);
 
 /* True, once, when the run has begun to follow another series of matches. */
-bool run_has_match_news(struct run *run, struct error *news);
+bool run_has_match_news(struct run *run, struct note *news);
 
 /* Prints the nodes' notices; for a run without a display. */
 void run_print_notices(struct run *run);
@@ -68,7 +69,7 @@ const char *run_describe_reach(const struct run *run);
 void run_describe_network(const struct run *run);
 
 /* How others can join, if the run has started its own server; otherwise empty. */
-void run_invite(const struct run *run, struct error *text);
+void run_invite(const struct run *run, struct note *text);
 
 /* Says which setting to raise, if the kernel dropped packets for want of a larger buffer. */
 void run_explain_drops(const struct counts *counts, int socket_buffer_bytes);

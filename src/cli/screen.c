@@ -38,7 +38,7 @@ bool screen_open(struct screen *screen, const struct options *options, struct er
         return true;
     }
     settings_file_read(&screen->settings_file);
-    screen->note = screen->settings_file.problem;
+    screen->note = error_as_note(&screen->settings_file.problem);
     enum display_setting setting = screen->settings_file.settings.display;
     if (wants_window(options, setting)) {
         struct error cause;
@@ -48,8 +48,8 @@ bool screen_open(struct screen *screen, const struct options *options, struct er
             open_devices(screen, true);
             return true;
         }
-        error_set(&screen->note, "%.300s; %s", cause.text,
-                  terminal_is_present() ? "using the terminal" : "there is no terminal either");
+        note_set(&screen->note, "%.300s; %s", cause.text,
+                 terminal_is_present() ? "using the terminal" : "there is no terminal either");
         console_say("%s", screen->note.text);
     }
     screen->display = terminal_is_present() ? terminal_open(error) : NULL;

@@ -1,6 +1,7 @@
 /* What a person sees, hears and presses: a display, the speaker, gamepads and their settings. */
 #pragma once
 
+#include "base/text/note.h"
 #include "cli/settings_file.h"
 #include "options/options.h"
 #include "ui/devices/gamepad.h"
@@ -13,7 +14,7 @@ struct screen {
     struct gamepads *gamepads;
     struct settings_file settings_file;
     struct scene scene;
-    struct error note; /* trouble with the window or the settings, for the first scene's feed */
+    struct note note; /* trouble with the window or the settings, for the first scene's feed */
     bool is_muted;
     uint64_t frame_ns;
 };

@@ -1,6 +1,7 @@
 /* Drives a relay's client on a real socket, and explains why a relay cannot be joined. */
 #include "engine/relay_link.h"
 
+#include "base/text/note.h"
 #include "net/address.h"
 #include "net/clock.h"
 #include "net/relayed_reads.h"
@@ -90,7 +91,7 @@ bool relay_link_join(struct relay_link *link, const struct udp_socket *udp, cons
     }
 }
 
-bool relay_link_poll(struct relay_link *link, uint64_t now_ns, struct error *news)
+bool relay_link_poll(struct relay_link *link, uint64_t now_ns, struct note *news)
 {
     if (link->udp == NULL) {
         return false;
@@ -102,10 +103,10 @@ bool relay_link_poll(struct relay_link *link, uint64_t now_ns, struct error *new
     }
     char relay[ENDPOINT_TEXT_SIZE];
     link->is_lost = is_lost;
-    error_set(news, "the relay at %s %s", endpoint_text(link->udp->config.relay, relay),
-              !is_lost                                 ? "answers again"
-              : link->client.answer.type == RELAY_FULL ? "is full; still trying"
-                                                       : "does not answer; still trying");
+    note_set(news, "the relay at %s %s", endpoint_text(link->udp->config.relay, relay),
+             !is_lost                                 ? "answers again"
+             : link->client.answer.type == RELAY_FULL ? "is full; still trying"
+                                                      : "does not answer; still trying");
     return true;
 }
 

@@ -2,8 +2,9 @@
  * packets. */
 #pragma once
 
+#include "base/text/note.h"
+#include "control/relay/client.h"
 #include "net/udp_socket.h"
-#include "protocol/relay/client.h"
 
 struct relay_link {
     const struct udp_socket *udp; /* NULL without a relay, and then the functions do nothing */
@@ -16,7 +17,7 @@ bool relay_link_join(struct relay_link *link, const struct udp_socket *udp, cons
                      enum relay_channel channel, struct error *error);
 
 /* Says Hello if that is due. True if the relay was lost or found, and `news` then says so. */
-bool relay_link_poll(struct relay_link *link, uint64_t now_ns, struct error *news);
+bool relay_link_poll(struct relay_link *link, uint64_t now_ns, struct note *news);
 
 void relay_link_on_datagram(struct relay_link *link, const uint8_t *bytes, size_t length,
                             uint64_t now_ns);

@@ -1,6 +1,7 @@
 /* A game as it is described to those who are not in it: in a list of games, or in a lobby. */
 #pragma once
 
+#include "base/text/note.h"
 #include "game/maze/maze.h"
 
 enum {
@@ -25,4 +26,4 @@ struct game_listing {
 void listing_add_player(struct game_listing *listing, const char *name);
 
 /* Appends "ada, bob and 3 more". */
-void listing_append_names(const struct game_listing *listing, struct error *text);
+void listing_append_names(const struct game_listing *listing, struct note *text);

@@ -44,8 +44,9 @@ void sender_init(struct sender *sender, struct udp_socket *udp, struct counters 
     sender->padded_size = udp->config.padded_size;
     uint32_t mtu = udp->config.interface.mtu > 0 ? udp->config.interface.mtu : ETHERNET_MTU;
     mtu = udp->config.relay != 0 ? MIN(mtu, TUNNEL_MTU) : mtu;
-    uint64_t room = MIN(elapsed(udp_overhead_bytes(&udp->config), mtu), (uint64_t)PADDED_SIZE_MAX);
-    room = MAX(elapsed(sender->sealing ? SEAL_BYTES : 0, room), 1U);
+    uint64_t room =
+        MIN(saturating_sub(mtu, udp_overhead_bytes(&udp->config)), (uint64_t)PADDED_SIZE_MAX);
+    room = MAX(saturating_sub(room, sender->sealing ? SEAL_BYTES : 0), 1U);
     sender->bundle_size = udp->config.bundles ? (uint16_t)room : 0;
     sender->bundles_made = 0;
     sender->bundle.length = 0;
@@ -135,7 +136,7 @@ void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t
         return;
     }
     size_t padded =
-        MAX(length, (size_t)elapsed(sender->sealing ? SEAL_BYTES : 0, sender->padded_size));
+        MAX(length, (size_t)saturating_sub(sender->padded_size, sender->sealing ? SEAL_BYTES : 0));
     make_room(sender, padded);
     memcpy(sender->bytes + sender->used, bytes, length);
     if (padded > length) {

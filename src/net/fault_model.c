@@ -25,8 +25,8 @@ static bool is_lost(const struct faults *faults, struct fault_state *state)
 
 static uint64_t draw_delay(const struct faults *faults, struct random *random)
 {
-    uint64_t delay_ns = elapsed(
-        faults->jitter_ns, faults->delay_ns + random_between(random, 0, 2 * faults->jitter_ns));
+    uint64_t delay_ns = saturating_sub(
+        faults->delay_ns + random_between(random, 0, 2 * faults->jitter_ns), faults->jitter_ns);
     return delay_ns + (random_chance(random, faults->reorder)
                            ? random_between(random, HOLD_MIN_NS, HOLD_MAX_NS)
                            : 0);

@@ -1,6 +1,8 @@
 /* Opens and reads a relay's sockets on its LAN. */
 #include "net/lan_bridge.h"
 
+#include "base/text/note.h"
+
 bool lan_bridge_open(struct lan_bridge *bridge, const struct udp_config *game, endpoint side_group,
                      struct error *error)
 {
@@ -38,7 +40,7 @@ unsigned lan_bridge_read(const struct lan_bridge *bridge, struct receive_buffer 
     return has_side && got < count ? got + read_group(&bridge->side, buffers + got, 1) : got;
 }
 
-bool lan_bridge_maintain(struct lan_bridge *bridge, uint64_t now_ns, struct error *news)
+bool lan_bridge_maintain(struct lan_bridge *bridge, uint64_t now_ns, struct note *news)
 {
     link_watch_poll(&bridge->watches[1], &bridge->side, 0, now_ns, news);
     return link_watch_poll(&bridge->watches[0], &bridge->game, 0, now_ns, news);

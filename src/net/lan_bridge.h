@@ -2,6 +2,7 @@
  * send. */
 #pragma once
 
+#include "base/text/note.h"
 #include "net/interfaces/link_watch.h"
 #include "net/receive_buffer.h"
 
@@ -23,4 +24,4 @@ unsigned lan_bridge_read(const struct lan_bridge *bridge, struct receive_buffer 
                          unsigned count);
 
 /* As link_watch_poll. */
-bool lan_bridge_maintain(struct lan_bridge *bridge, uint64_t now_ns, struct error *news);
+bool lan_bridge_maintain(struct lan_bridge *bridge, uint64_t now_ns, struct note *news);

@@ -24,7 +24,7 @@ static void read_controls(struct receive_buffer *received, struct msghdr *messag
             struct timespec stamp;
             memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
             received->arrived_ns =
-                elapsed(elapsed(timespec_ns(stamp), wall_ns), received->arrived_ns);
+                saturating_sub(received->arrived_ns, elapsed(timespec_ns(stamp), wall_ns));
         } else if (control->cmsg_level == IPPROTO_UDP && control->cmsg_type == UDP_GRO) {
             memcpy(&received->datagram_size, CMSG_DATA(control), sizeof received->datagram_size);
         }

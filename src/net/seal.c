@@ -150,7 +150,7 @@ static struct replay_window *find_window(struct seal_checker *checker, uint64_t 
 static bool is_first_sighting(struct replay_window *window, uint64_t counter)
 {
     uint64_t word = counter / 64;
-    for (uint64_t i = MIN(elapsed(window->newest_word, word), WINDOW_WORDS); i > 0; i--) {
+    for (uint64_t i = MIN(saturating_sub(word, window->newest_word), WINDOW_WORDS); i > 0; i--) {
         window->seen[(window->newest_word + i) % WINDOW_WORDS] = 0;
     }
     window->newest_word = MAX(window->newest_word, word);

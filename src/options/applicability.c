@@ -11,23 +11,22 @@ static const char *objection(enum option_id option, const struct protocol *proto
     case OPTION_MAZE:
     case OPTION_AT:
     case OPTION_SKILL:
-        return protocol_has(protocol, FEATURE_MAZE) ? NULL : "its game has no maze";
+        return protocol->game == GAME_MAZEWAR ? NULL : "its game has no maze";
     case OPTION_MAX_PLAYERS:
-        return protocol_has(protocol, FEATURE_MAX_PLAYERS | FEATURE_CLIENT_LIMIT)
+        return protocol->has_seat_limit || protocol->has_client_limit
                    ? NULL
                    : "that limit is for ratpack and cs244b-legacy";
     case OPTION_PLAYERS:
         return protocol->usual_quorum > 0 ? NULL : "its games wait for nobody";
     case OPTION_ROUND:
-        return protocol_has(protocol, FEATURE_ROUNDS) ? NULL : "it has no rounds";
+        return protocol->has_rounds ? NULL : "it has no rounds";
     case OPTION_NEW:
         return protocol->server != NULL ? NULL : "a new game takes another --port";
     case OPTION_RESTARTS:
         return protocol->server != NULL ? NULL : "it has no server";
     case OPTION_MATCH:
-        return protocol->transport == TRANSPORT_GROUP
-                   ? NULL
-                   : "timed matches are for cs244b, cs244b-legacy and ratpack";
+        return protocol->has_matches ? NULL
+                                     : "timed matches are for cs244b, cs244b-legacy and ratpack";
     case OPTION_GROUP:
     case OPTION_TTL:
         return protocol->transport == TRANSPORT_GROUP ? NULL : "it has a --server, not a group";
@@ -117,8 +116,7 @@ static bool fits_game(const struct options *options, struct error *error)
     const struct protocol *protocol = options->protocol;
     uint32_t players = options->robots + (options->command == COMMAND_PLAY);
     bool is_real = options->command == COMMAND_PLAY || options->command == COMMAND_SWARM;
-    if (is_real && protocol_has(protocol, FEATURE_MAX_PLAYERS) &&
-        players > options_game_size(options)) {
+    if (is_real && protocol->has_seat_limit && players > options_game_size(options)) {
         return FAIL(error,
                     "the game is full at %u players, and this makes %u; use fewer --robots, or "
                     "raise --max-players up to 127",
@@ -150,7 +148,7 @@ bool options_apply_to_protocol(const struct options *options, struct error *erro
                         option_specs[option].name, protocol->name, reason);
         }
     }
-    if (options->behaviour >= BEHAVIOUR_CHEAT_SCORE && !protocol_has(protocol, FEATURE_REFEREE)) {
+    if (options->behaviour >= BEHAVIOUR_CHEAT_SCORE && !protocol->has_referee) {
         return FAIL(error,
                     "--protocol %s has no referee for robots to cheat; use another --behaviour",
                     protocol->name);

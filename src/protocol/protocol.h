@@ -53,21 +53,10 @@ struct packet_summary {
     char text[160]; /* all of it, in a line */
 };
 
-/* What sets protocols apart, so that no other code needs to know them by name. */
-enum feature {
-    FEATURE_MAZE = 1 << 0,
-    FEATURE_NAMED_MAZE =
-        1 << 1, /* peers learn it from each other, so it may grow with the robots */
-    FEATURE_REFEREE = 1 << 2,
-    FEATURE_MAX_PLAYERS = 1 << 3,   /* the user may raise the size of a game */
-    FEATURE_FORFEITS = 1 << 4,      /* its rules let a tag go unpaid between two players who stay */
-    FEATURE_DIALECT = 1 << 5,       /* of another protocol, so comparisons leave it out */
-    FEATURE_ROUNDS = 1 << 6,        /* lockstep */
-    FEATURE_LEADER = 1 << 7,        /* one player keeps the time, and others admit newcomers */
-    FEATURE_MATCH = 1 << 8,         /* its server holds the truth, and a game comes to an end */
-    FEATURE_2012_MAZE = 1 << 9,     /* its authors' client counts y from the other end of a table */
-    FEATURE_CLIENT_LIMIT = 1 << 10, /* that client crashes beyond `usual_players_max` */
-    FEATURE_RENAME = 1 << 11,       /* a player can change its name in mid-game */
+enum game {
+    GAME_MAZEWAR,
+    GAME_SNAKE,
+    GAME_GRID_CLASH,
 };
 
 enum transport {
@@ -80,14 +69,29 @@ enum transport {
 struct protocol {
     const char *name;
     const char *summary;
+    enum game game;
+    const char *title; /* of that game, as players know it */
     enum transport transport;
     const char *default_group; /* NULL without a group */
     uint16_t default_port;
     uint32_t usual_players_max; /* in one game, unless the user raises it */
     uint32_t usual_quorum;      /* players that its lobby waits for; zero if it has none */
-    unsigned features;
     uint32_t
         agrees_within_s; /* of the end of any faults: its promise, which the simulator checks */
+
+    /* What sets protocols apart, so that no other code needs to know them by name. */
+    bool has_matches;             /* timed ones, which the side channel keeps */
+    bool has_rounds;              /* it is lockstep */
+    bool has_leader;              /* one player keeps the time, and others admit newcomers */
+    bool has_referee;             /* peers watch each other for cheats */
+    bool has_seat_limit;          /* its wire has a number of seats, which the user may raise */
+    bool has_client_limit;        /* its authors' client crashes beyond `usual_players_max` */
+    bool is_server_authoritative; /* its server holds the truth, and ends the game */
+    bool is_dialect;              /* of another protocol, so comparisons leave it out */
+    bool names_maze;              /* peers tell each other, so the maze may grow with the robots */
+    bool flips_maze_tables;       /* its authors' client counts y from the other end of a table */
+    bool may_forfeit_tags;        /* a tag can go unpaid between two players who stay */
+    bool can_rename;              /* a player can change its name in mid-game */
 
     /* What its players need running, or NULL. With one, each player is a node of its own. */
     const struct protocol *server;
@@ -160,11 +164,6 @@ static inline ip_address protocol_default_group(const struct protocol *protocol)
     ip_address group = 0;
     return protocol->default_group != NULL && address_parse(protocol->default_group, &group) ? group
                                                                                              : 0;
-}
-
-static inline bool protocol_has(const struct protocol *protocol, enum feature feature)
-{
-    return protocol->features & feature;
 }
 
 /* The nodes that it takes to run `players`, where the user asked for `nodes`. */

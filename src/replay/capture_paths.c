@@ -4,8 +4,8 @@
  */
 #include "replay/capture_paths.h"
 
+#include "control/side_channel/path_table.h"
 #include "net/arrival_meter.h"
-#include "protocol/side_channel/path_table.h"
 
 #define START_NS NS_PER_S /* an instant of zero means "never" */
 #define READING_INTERVAL_NS (100 * NS_PER_MS)

@@ -1,12 +1,13 @@
 /* Many runs, on every core. They are taken in the order of their seeds, whoever finishes first. */
 #pragma once
 
+#include "base/text/note.h"
 #include "simulator/run.h"
 
 struct campaign_run {
     uint64_t seed;
-    bool could_start;    /* else `outcome.failure` says why not */
-    struct error faults; /* in words */
+    bool could_start;   /* else `outcome.failure` says why not */
+    struct note faults; /* in words */
     struct sim_outcome outcome;
 };
 

@@ -28,7 +28,7 @@ bool world_init(struct world *world, const struct scenario *scenario,
     uint64_t links = (uint64_t)scenario->session.robots * world->node_capacity;
     delay_line_init(&world->wire, region, (uint32_t)MIN(links * PACKETS_IN_FLIGHT, DELAY_LINE_MAX));
     outages_init(&world->outages, region, world->node_capacity,
-                 protocol_has(scenario->protocol, FEATURE_ROUNDS) ? scenario->session.round_ns : 0);
+                 scenario->protocol->has_rounds ? scenario->session.round_ns : 0);
     if (scenario->protocol->transport == TRANSPORT_STREAMS) {
         world->streams.pipes = REGION_ARRAY(region, struct pipe, PIPES_MAX);
     }

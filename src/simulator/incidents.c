@@ -99,7 +99,7 @@ static void pause_node(struct sim_node *node, const struct incident *incident)
 static void crash(struct world *world, struct sim_node *node, uint64_t choice)
 {
     const struct protocol *protocol = world->scenario->protocol;
-    enum strike strike = protocol_has(protocol, FEATURE_LEADER) ? choice % STRIKES : STRIKE_ANYONE;
+    enum strike strike = protocol->has_leader ? choice % STRIKES : STRIKE_ANYONE;
     if (protocol->transport != TRANSPORT_STREAMS || sim_node_is_server(node)) {
         world_remove_node(node);
     } else if (strike == STRIKE_ANYONE) {

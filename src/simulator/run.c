@@ -248,7 +248,7 @@ static void play_next_game(struct sim *sim)
 static void recover(struct sim *sim)
 {
     struct world *world = &sim->world;
-    bool has_matches = protocol_has(sim->scenario->protocol, FEATURE_MATCH);
+    bool has_matches = sim->scenario->protocol->is_server_authoritative;
     world_lift_faults(world);
     sim->lifted_ns = sim->agreed_ns = world->now_ns;
     if (has_matches) {

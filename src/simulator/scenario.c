@@ -4,6 +4,8 @@
  */
 #include "simulator/scenario.h"
 
+#include "base/text/note.h"
+
 enum {
     DRAWN_INCIDENTS_MAX = 8
 };
@@ -60,23 +62,23 @@ void scenario_draw_faults(struct scenario *scenario)
     }
 }
 
-void scenario_describe(const struct scenario *scenario, struct error *text)
+void scenario_describe(const struct scenario *scenario, struct note *text)
 {
     const struct faults *faults = &scenario->faults;
     static const char *const names[INCIDENT_KINDS] = {"partitions", "pauses",   "crashes",
                                                       "churn",      "breaks",   "power cuts",
                                                       "cutoffs",    "restarts", "joins"};
-    error_set(text, "loss %.1f%%", faults->loss * 100);
+    note_set(text, "loss %.1f%%", faults->loss * 100);
     if (faults->loss > 0 && faults->burst > 1) {
-        error_append(text, " in bursts of %.1f", faults->burst);
+        note_append(text, " in bursts of %.1f", faults->burst);
     }
-    error_append(text,
-                 ", delay %.0f ms, jitter %.0f ms, duplicate %.1f%%, reorder %.1f%%, drift %.2f%%",
-                 (double)faults->delay_ns / 1e6, (double)faults->jitter_ns / 1e6,
-                 faults->duplicate * 100, faults->reorder * 100, scenario->drift * 100);
+    note_append(text,
+                ", delay %.0f ms, jitter %.0f ms, duplicate %.1f%%, reorder %.1f%%, drift %.2f%%",
+                (double)faults->delay_ns / 1e6, (double)faults->jitter_ns / 1e6,
+                faults->duplicate * 100, faults->reorder * 100, scenario->drift * 100);
     for (int kind = 0; kind < INCIDENT_KINDS; kind++) {
         if (can_happen(kind, scenario->protocol)) {
-            error_append(text, ", %s %u", names[kind], scenario->incidents[kind]);
+            note_append(text, ", %s %u", names[kind], scenario->incidents[kind]);
         }
     }
 }

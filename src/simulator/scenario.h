@@ -1,6 +1,7 @@
 /* What a simulated run consists of. A scenario and its seed fix every byte of the outcome. */
 #pragma once
 
+#include "base/text/note.h"
 #include "net/fault_model.h"
 #include "protocol/protocol.h"
 
@@ -49,7 +50,7 @@ static inline uint32_t scenario_nodes_max(const struct scenario *scenario)
 static inline uint32_t scenario_agreement_bound_s(const struct scenario *scenario)
 {
     const struct protocol *protocol = scenario->protocol;
-    uint32_t games = protocol_has(protocol, FEATURE_MAX_PLAYERS)
+    uint32_t games = protocol->has_seat_limit
                          ? 1 + (MAX(scenario->session.robots, 1) - 1) / protocol->usual_players_max
                          : 1;
     return games * protocol->agrees_within_s;
@@ -67,4 +68,4 @@ static inline bool scenario_is_calm(const struct scenario *scenario)
 void scenario_draw_faults(struct scenario *scenario);
 
 /* The faults in words. */
-void scenario_describe(const struct scenario *scenario, struct error *text);
+void scenario_describe(const struct scenario *scenario, struct note *text);

@@ -50,10 +50,10 @@ static void print_players(const struct sim_account *account, FILE *stream)
 
 void account_print(const struct sim_account *account, const struct protocol *protocol, FILE *stream)
 {
-    if (protocol_has(protocol, FEATURE_ROUNDS)) {
+    if (protocol->has_rounds) {
         print_rounds(account, stream);
     }
-    if (protocol_has(protocol, FEATURE_MAZE)) {
+    if (protocol->game == GAME_MAZEWAR) {
         print_tags(&account->tags, stream);
     }
     if (account->paths_compared > 0) {

@@ -1,6 +1,7 @@
 /* Turns keys into actions. It may not look at the scene's snapshot, which is released by now. */
 #include "ui/controls.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "game/grid/grid.h"
 
@@ -133,34 +134,34 @@ const char *controls_help(const struct scene *scene, char text[HELP_SIZE])
     const char *fire = names[BIND_FIRE].text;
     const char *follow = names[BIND_FOLLOW].text;
     const char *action = names[BIND_FOLLOW_ACTION].text;
-    struct error line;
+    struct note line;
     if (scene->menu != NULL) {
-        error_set(&line, "%s", scene->menu->help);
+        note_set(&line, "%s", scene->menu->help);
     } else if (scene->is_replay) {
-        error_set(&line, "%s pause   left/right/0-9 seek   up/down speed", fire);
+        note_set(&line, "%s pause   left/right/0-9 seek   up/down speed", fire);
         if (scene->board_kind == BOARD_NONE) {
-            error_append(&line, "   %s/%s follow", follow, action);
+            note_append(&line, "   %s/%s follow", follow, action);
         }
     } else if (scene->board_kind == BOARD_SNAKE) {
-        error_set(&line, "arrows/%s steer, a tick ahead   food is 100 points", moves);
+        note_set(&line, "arrows/%s steer, a tick ahead   food is 100 points", moves);
     } else if (scene->board_kind == BOARD_GRID) {
-        error_set(&line, "arrows/%s move   %s or click claims a cell", moves, fire);
+        note_set(&line, "arrows/%s move   %s or click claims a cell", moves, fire);
     } else if (scene->spectating && scene->has_menu) {
-        error_set(&line, "waiting to play");
+        note_set(&line, "waiting to play");
     } else if (scene->spectating && scene->viewer != NULL) {
-        error_set(&line, "%s next player   %s follow the action   ESC map", follow, action);
+        note_set(&line, "%s next player   %s follow the action   ESC map", follow, action);
     } else if (scene->spectating) {
-        error_set(&line, "arrows/%s pan   %s follow a player   %s follow the action", moves, follow,
-                  action);
+        note_set(&line, "arrows/%s pan   %s follow a player   %s follow the action", moves, follow,
+                 action);
     } else {
-        error_set(&line, "arrows/%s move   %s fire   %s turn about   %s/%s peek", moves, fire,
-                  names[BIND_ABOUT].text, names[BIND_PEEK_LEFT].text, names[BIND_PEEK_RIGHT].text);
+        note_set(&line, "arrows/%s move   %s fire   %s turn about   %s/%s peek", moves, fire,
+                 names[BIND_ABOUT].text, names[BIND_PEEK_LEFT].text, names[BIND_PEEK_RIGHT].text);
     }
     if (scene->has_menu && scene->menu == NULL) {
-        error_append(&line, "   ESC menu");
+        note_append(&line, "   ESC menu");
     }
     if (scene->menu == NULL || !scene->menu->is_editing) {
-        error_append(&line, "   %s quit", names[BIND_QUIT].text);
+        note_append(&line, "   %s quit", names[BIND_QUIT].text);
     }
     text_copy(text, HELP_SIZE, line.text);
     return text;

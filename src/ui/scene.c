@@ -1,6 +1,7 @@
 /* Building the scene. */
 #include "ui/scene.h"
 
+#include "base/text/note.h"
 #include "game/grid/grid.h"
 #include "game/maze/maze.h"
 
@@ -85,12 +86,12 @@ static void write_banner(struct scene *scene)
     bool has_headline = scene->headline.at_ns > 0 && age_ns < HEADLINE_NS;
     scene->banner_tone = TONE_NOTICE;
     char verdict[ERROR_TEXT_MAX];
-    struct error lobby;
+    struct note lobby;
     scene->can_start = scene->lobby.in_lobby && scene->lobby.players > 0 && snapshot->in_lobby;
     if (snapshot->finished && scene->scoreboard.count > 0) {
         text = announce_winner(scene, verdict);
     } else if (scene->can_start) {
-        error_set(&lobby, "ENTER starts the match. %u in the lobby: ", scene->lobby.players);
+        note_set(&lobby, "ENTER starts the match. %u in the lobby: ", scene->lobby.players);
         listing_append_names(&scene->lobby, &lobby);
         text = lobby.text;
     } else if (*text == '\0' && scene->match_clock.phase == MATCH_COUNTDOWN) {

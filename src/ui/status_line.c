@@ -38,13 +38,15 @@ static void measure(struct traffic *traffic, const struct snapshot *snapshot,
     const struct counts *counts = &link->counts;
     const double fading = 0.75;
     double seconds = to_seconds(now_ns - traffic->since_ns);
-    uint64_t packets = elapsed(traffic->counts_then.of[COUNT_RECEIVED], counts->of[COUNT_RECEIVED]);
-    uint64_t bytes =
-        elapsed(traffic->counts_then.of[COUNT_BYTES_RECEIVED], counts->of[COUNT_BYTES_RECEIVED]);
+    uint64_t packets =
+        saturating_sub(counts->of[COUNT_RECEIVED], traffic->counts_then.of[COUNT_RECEIVED]);
+    uint64_t bytes = saturating_sub(counts->of[COUNT_BYTES_RECEIVED],
+                                    traffic->counts_then.of[COUNT_BYTES_RECEIVED]);
     traffic->recently_heard = traffic->recently_heard * fading +
-                              (double)elapsed(traffic->heard_then, snapshot->packets_heard);
-    traffic->recently_missed = traffic->recently_missed * fading +
-                               (double)elapsed(traffic->missed_then, snapshot->packets_missed);
+                              (double)saturating_sub(snapshot->packets_heard, traffic->heard_then);
+    traffic->recently_missed =
+        traffic->recently_missed * fading +
+        (double)saturating_sub(snapshot->packets_missed, traffic->missed_then);
 
     traffic->figure_count = 0;
     add_figure(traffic, "packets a second", (uint64_t)ratio((double)packets, seconds));

@@ -1,5 +1,5 @@
 /* No announcement overfills the list of games, or puts a control code in it. */
-#include "protocol/side_channel/game_list.h"
+#include "control/side_channel/game_list.h"
 
 #include "fuzz/fuzz.h"
 

@@ -1,6 +1,6 @@
 /* No run of Match messages from a believed host upsets a keeper, or what it sends and adds up. */
+#include "control/match/keeper.h"
 #include "fuzz/fuzz.h"
-#include "protocol/match/keeper.h"
 #include "protocol/registry.h"
 
 enum {

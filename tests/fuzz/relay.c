@@ -1,10 +1,10 @@
 /* No datagram upsets a relay or its member, or draws a larger answer for a stranger. */
+#include "control/relay/client.h"
+#include "control/relay/server.h"
+#include "control/side_channel/codec.h"
 #include "fuzz/fuzz.h"
 #include "net/relayed_reads.h"
 #include "protocol/cs244b/cs244b.h"
-#include "protocol/relay/client.h"
-#include "protocol/relay/server.h"
-#include "protocol/side_channel/codec.h"
 
 #define GROUP endpoint_of(0xefff1804, 5244)
 

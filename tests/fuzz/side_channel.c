@@ -1,9 +1,9 @@
 /* No datagram, and no run of them, upsets the side channel or makes a ramp send beyond its ceiling.
  */
+#include "control/side_channel/barrier.h"
+#include "control/side_channel/ramp.h"
 #include "fuzz/fuzz.h"
 #include "protocol/registry.h"
-#include "protocol/side_channel/barrier.h"
-#include "protocol/side_channel/ramp.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
  * robots tag one another on loopback while a second thread reads their views, a person presses
  * keys, and other nodes start and stop.
  */
-#include "engine/render/node_group.h"
+#include "engine/node_group.h"
 #include "game/maze/rat.h"
 #include "protocol/registry.h"
 #include "report/checks/checks.h"

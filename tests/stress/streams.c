@@ -2,7 +2,7 @@
  * Streams for ThreadSanitizer. The receive and simulation threads hand each socket between them, so
  * in each idle mode a SnakeD game runs while visitors join and die, and strangers send bad frames.
  */
-#include "engine/render/node_group.h"
+#include "engine/node_group.h"
 #include "net/address.h"
 #include "protocol/snaked/snaked.h"
 #include "report/checks/checks.h"

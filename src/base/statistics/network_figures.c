@@ -8,7 +8,7 @@
 double path_loss(const struct path_figures *path)
 {
     double arrived =
-        (double)elapsed(path->duplicated, path->received) + (double)path->dropped_socket;
+        (double)saturating_sub(path->received, path->duplicated) + (double)path->dropped_socket;
     return ratio((double)path->lost, (double)path->lost + arrived);
 }
 

@@ -5,8 +5,8 @@
 #include "cli/output/console.h"
 #include "cli/output/report_files.h"
 #include "net/clock.h"
-#include "options/setup.h"
 #include "protocol/registry.h"
+#include "run/setup.h"
 #include "ui/window/window.h"
 
 #include <string.h>
@@ -80,7 +80,7 @@ static unsigned choose(const struct options *options, struct error *error)
         }
     }
     bool has_our_wire = options->protocol == protocols[0] ||
-                        (aims_outside(options) && protocol_has(options->protocol, FEATURE_DIALECT));
+                        (aims_outside(options) && options->protocol->is_dialect);
     if ((chosen & 3) && !has_our_wire) {
         return FAIL(error,
                     "latency and throughput speak cs244b, or cs244b-legacy to a client at --group "
@@ -114,9 +114,8 @@ int command_bench(struct options *options)
 {
     struct bench bench = {
         .aims_outside = aims_outside(options),
-        .outside_layout = protocol_has(options->protocol, FEATURE_DIALECT)
-                              ? MAZEWAR_CS244B_LEGACY
-                              : MAZEWAR_CS244B_PUBLISHED,
+        .outside_layout =
+            options->protocol->is_dialect ? MAZEWAR_CS244B_LEGACY : MAZEWAR_CS244B_PUBLISHED,
         .tries_veth =
             !aims_outside(options) && (!option_given(options, OPTION_INTERFACE) ||
                                        strcmp(options->text[OPTION_INTERFACE], "lo") == 0),

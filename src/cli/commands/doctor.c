@@ -7,9 +7,11 @@
 #include "net/clock.h"
 #include "net/interfaces/link_watch.h"
 #include "net/interfaces/reverse_path_filter.h"
-#include "options/network_setup.h"
 #include "options/parser.h"
-#include "options/setup.h"
+#include "run/network_setup.h"
+#include "run/setup.h"
+
+#include "base/text/note.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -178,7 +180,7 @@ static void advise(const struct diagnosis *diagnosis)
 {
     const struct group_scan *main = &diagnosis->finder->scans[0];
     struct heard_host heard = total_from_afar(main);
-    struct error rule;
+    struct note rule;
     firewall_advice(endpoint_port(main->udp.config.group), &rule);
     puts("\nnext");
     if (main->probes_returned == 0) {

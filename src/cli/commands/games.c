@@ -4,7 +4,7 @@
 #include "cli/output/game_table.h"
 #include "cli/output/output_file.h"
 #include "net/clock.h"
-#include "options/setup.h"
+#include "run/setup.h"
 
 static int list_games(struct game_finder *finder, const struct options *options,
                       struct output *json)

@@ -6,11 +6,13 @@
 #include "cli/node_run.h"
 #include "cli/output/console.h"
 #include "cli/output/output_file.h"
-#include "engine/render/interface_search.h"
+#include "discovery/interface_search.h"
 #include "net/clock.h"
-#include "options/setup.h"
 #include "report/json/result_json.h"
 #include "report/text/summary.h"
+#include "run/setup.h"
+
+#include "base/text/note.h"
 
 static void follow_headless(struct run *run)
 {
@@ -18,7 +20,7 @@ static void follow_headless(struct run *run)
     while (run_continues(run, clock_now_ns()) && console_stop_requests() == 0) {
         struct counts counts = node_group_counts(&run->node_group);
         run_print_notices(run);
-        struct error paths;
+        struct note paths;
         run_describe_paths(run, &paths);
         uint32_t players = node_view(run->node_group.nodes[0])->player_count;
         console_progress("%u player%s, %llu packets received, %llu dropped%s", players,
@@ -82,7 +84,7 @@ static void hand_on_matches(struct result *earlier, struct run *run)
 
 /* Plays one game, and leaves its result, or its failure, in `state->run`. */
 static void take_part(struct play_state *state, const struct options *options,
-                      struct node_config *config, struct error news)
+                      struct node_config *config, struct note news)
 {
     struct run *run = &state->run;
     struct screen *screen = &state->screen;
@@ -127,14 +129,14 @@ static void take_part(struct play_state *state, const struct options *options,
 static void play_again(struct play_state *state, struct options options, bool is_new)
 {
     struct node_config config;
-    struct error news = {""};
+    struct note news = {""};
     const char *recording = state->given->text[OPTION_RECORD];
     if (state->front.has_played || options.protocol->transport == TRANSPORT_STREAMS) {
-        error_set(&news, "%s", recording != NULL ? "this game is not recorded" : "");
+        note_set(&news, "%s", recording != NULL ? "this game is not recorded" : "");
         recording = NULL;
     }
     if (option_given(state->given, OPTION_KEY_FILE) && !option_given(&options, OPTION_KEY_FILE)) {
-        error_append(&news, "%sthis game is not private", news.text[0] != '\0' ? "; " : "");
+        note_append(&news, "%sthis game is not private", news.text[0] != '\0' ? "; " : "");
     }
     options.text[OPTION_RECORD] = recording;
     options.text[OPTION_JSON] = state->given->text[OPTION_JSON];
@@ -181,7 +183,7 @@ static int play_games(struct play_state *state, struct node_config *config)
                           ? kept_name
                           : config->session.person_name);
     state->front.next = &state->games[0];
-    take_part(state, options, config, (struct error){""});
+    take_part(state, options, config, (struct note){""});
     follow_choices(state);
     screen_close(screen);
     int status = run->failed ? console_fail(EXIT_FAILED, &run->error) : report(state);

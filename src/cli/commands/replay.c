@@ -6,12 +6,12 @@
 #include "cli/output/output_file.h"
 #include "cli/replay_viewer.h"
 #include "options/applicability.h"
-#include "options/setup.h"
 #include "replay/capture_paths.h"
 #include "replay/player_list.h"
 #include "report/json/result_json.h"
 #include "report/text/network_text.h"
 #include "report/text/summary.h"
+#include "run/setup.h"
 
 #include <errno.h>
 #include <stdio_ext.h>

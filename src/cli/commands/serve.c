@@ -3,10 +3,10 @@
 #include "cli/node_run.h"
 #include "cli/output/console.h"
 #include "cli/output/output_file.h"
+#include "control/relay/server.h"
 #include "net/clock.h"
-#include "options/setup.h"
-#include "protocol/relay/server.h"
 #include "report/resource_usage.h"
+#include "run/setup.h"
 
 #define LOAD_INTERVAL_NS (5 * NS_PER_S)
 

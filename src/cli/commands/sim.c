@@ -3,9 +3,9 @@
 #include "cli/output/console.h"
 #include "cli/output/output_file.h"
 #include "options/parser.h"
-#include "options/setup.h"
 #include "report/json/result_json.h"
 #include "report/text/summary.h"
+#include "run/setup.h"
 #include "simulator/campaign.h"
 #include "simulator/totals_report.h"
 
@@ -47,9 +47,8 @@ static void draw_game(struct options *options, bool vary)
         options->nodes = MIN(nodes, options->robots);
     }
     options->nodes = protocol_nodes(options->protocol, options->robots, options->nodes);
-    if (vary && protocol_has(options->protocol, FEATURE_MAZE) &&
-        !option_given(options, OPTION_MAZE) && !option_given(options, OPTION_AT) &&
-        options->robots <= 16 && random_chance(&random, 0.6)) {
+    if (vary && options->protocol->game == GAME_MAZEWAR && !option_given(options, OPTION_MAZE) &&
+        !option_given(options, OPTION_AT) && options->robots <= 16 && random_chance(&random, 0.6)) {
         options->text[OPTION_MAZE] = "";
         options->maze_size =
             (struct maze_id){.width = (uint16_t)random_between(&random, 13, 24), .height = 9};

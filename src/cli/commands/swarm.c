@@ -7,12 +7,12 @@
 #include "cli/swarm/launcher.h"
 #include "cli/swarm/swarm_stages.h"
 #include "cli/swarm/wait_for_hosts.h"
+#include "control/side_channel/barrier.h"
 #include "net/clock.h"
-#include "options/setup.h"
-#include "protocol/side_channel/barrier.h"
 #include "report/checks/checks.h"
 #include "report/checks/machine_limit.h"
 #include "report/checks/path_limits.h"
+#include "run/setup.h"
 
 #include <limits.h>
 

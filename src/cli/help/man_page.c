@@ -1,6 +1,7 @@
 /* The manual page, and bash completion. */
 #include "cli/help/man_page.h"
 
+#include "base/text/note.h"
 #include "mazewar/version.h"
 #include "options/options.h"
 #include "protocol/registry.h"
@@ -30,13 +31,13 @@ static void print_entry(const char *prefix, const char *name, const char *value,
 
 static void print_option(enum option_id option, FILE *stream)
 {
-    struct error takers = {"(For"};
+    struct note takers = {"(For"};
     for (int command = 0, count = 0; command < COMMANDS; command++) {
         if (option_applies(option, command)) {
-            error_append(&takers, "%s %s", count++ > 0 ? "," : "", commands[command].name);
+            note_append(&takers, "%s %s", count++ > 0 ? "," : "", commands[command].name);
         }
     }
-    error_append(&takers, ".)");
+    note_append(&takers, ".)");
     print_entry("--", option_specs[option].name, option_specs[option].value,
                 option_specs[option].help, stream);
     print_roff(takers.text, stream);
@@ -83,7 +84,7 @@ static void print_choices(const char *option, const char *words, FILE *stream)
 /* Where no word fits, `-o default` offers file names. */
 void completion_print(FILE *stream)
 {
-    struct error names = {""};
+    struct note names = {""};
     fputs("# shellcheck shell=bash\n_mazewar() {\n"
           "    local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} words=\n"
           "    # Bash makes three words of --option=value.\n"
@@ -92,7 +93,7 @@ void completion_print(FILE *stream)
           "    case $before in\n",
           stream);
     for (size_t i = 0; protocols[i] != NULL; i++) {
-        error_append(&names, "%s|", protocols[i]->name);
+        note_append(&names, "%s|", protocols[i]->name);
     }
     print_choices("protocol", names.text, stream);
     for (const struct option_spec *spec = option_specs; spec < option_specs + OPTIONS; spec++) {

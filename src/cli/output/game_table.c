@@ -1,6 +1,7 @@
 /* Prints a few lines for each game that was found, and writes the same as JSON. */
 #include "cli/output/game_table.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "options/parser.h"
 #include "report/json/json.h"
@@ -68,22 +69,22 @@ static const char *maze_text(struct maze_id maze, char text[NAME_SIZE])
     return maze.width > 0 ? text : NULL;
 }
 
-void game_table_describe_players(const struct found_game *game, struct error *text)
+void game_table_describe_players(const struct found_game *game, struct note *text)
 {
     const struct game_listing *listing = &game->about.listing;
     if (!listing->knows_players) {
-        error_set(text, "%s", listing->is_relay ? "a relay" : "players unknown");
+        note_set(text, "%s", listing->is_relay ? "a relay" : "players unknown");
         return;
     }
-    error_set(text, "%u player%s%s", listing->players, plural(listing->players),
-              listing->name_count > 0 ? " (" : "");
+    note_set(text, "%u player%s%s", listing->players, plural(listing->players),
+             listing->name_count > 0 ? " (" : "");
     listing_append_names(listing, text);
-    error_append(text, "%s%s", listing->name_count > 0 ? ")" : "",
-                 listing->free_seats == 0 ? (listing->in_lobby || game->protocol->usual_quorum == 0
-                                                 ? ", no room"
-                                                 : ", already started")
-                 : listing->in_lobby      ? ", waiting to start"
-                                          : "");
+    note_append(text, "%s%s", listing->name_count > 0 ? ")" : "",
+                listing->free_seats == 0
+                    ? (listing->in_lobby || game->protocol->usual_quorum == 0 ? ", no room"
+                                                                              : ", already started")
+                : listing->in_lobby ? ", waiting to start"
+                                    : "");
 }
 
 static void print_game(const struct game_finder *finder, const struct found_game *game,
@@ -91,13 +92,13 @@ static void print_game(const struct game_finder *finder, const struct found_game
 {
     char host[ADDRESS_TEXT_SIZE];
     char maze[NAME_SIZE];
-    struct error players;
+    struct note players;
     const char *name = game->about.host_name;
     game_table_describe_players(game, &players);
     fprintf(stream, "  %s at %s%s%s%s on %s: %s", game->protocol->name,
             address_text(game->host, host), *name != '\0' ? " (" : "", name,
             *name != '\0' ? ")" : "", game_finder_interface(finder, game)->name, players.text);
-    if (protocol_has(game->protocol, FEATURE_MAZE) && !game->about.listing.is_relay) {
+    if (game->protocol->game == GAME_MAZEWAR && !game->about.listing.is_relay) {
         const char *known = maze_text(game->about.listing.maze, maze);
         fprintf(stream, ", maze %s", known != NULL ? known : "unknown");
     }

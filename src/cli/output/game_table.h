@@ -1,13 +1,14 @@
 /* The games that were found, as text and as JSON. */
 #pragma once
 
-#include "engine/render/game_finder.h"
+#include "base/text/note.h"
+#include "discovery/game_finder.h"
 #include "options/command_line.h"
 
 #include <jansson.h>
 
 /* As in "2 players (ada, bob), waiting to start". */
-void game_table_describe_players(const struct found_game *game, struct error *text);
+void game_table_describe_players(const struct found_game *game, struct note *text);
 
 /* The options and the command that join a game. Nothing in them is a stranger's text. */
 void game_table_add_options(const struct game_finder *finder, const struct found_game *game,

@@ -1,6 +1,7 @@
 /* Starts and ends --record. A recording that fails is cut short, and ends nothing else. */
 #include "cli/output/recording.h"
 
+#include "base/text/note.h"
 #include "cli/output/console.h"
 
 #include <string.h>
@@ -24,20 +25,20 @@ bool recording_begin(struct recording *recording, struct error *error)
     return recorder_start(recording->recorder, stream, error);
 }
 
-static void explain(const struct recording *recording, int failure, struct error *news)
+static void explain(const struct recording *recording, int failure, struct note *news)
 {
-    error_set(news, "the recording has stopped: cannot write %.120s: %s", recording->file.path,
-              strerror(failure));
+    note_set(news, "the recording has stopped: cannot write %.120s: %s", recording->file.path,
+             strerror(failure));
 }
 
-bool recording_has_news(struct recording *recording, struct error *news)
+bool recording_has_news(struct recording *recording, struct note *news)
 {
     if (recording->recorder == NULL || recording->has_told ||
         recorder_failure(recording->recorder) == 0) {
         return false;
     }
     explain(recording, recorder_failure(recording->recorder), news);
-    error_append(news, "; the game goes on");
+    note_append(news, "; the game goes on");
     recording->has_told = true;
     return true;
 }
@@ -46,7 +47,7 @@ void recording_finish(struct recording *recording)
 {
     uint64_t missed = 0;
     int failure = recording->recorder != NULL ? recorder_stop(recording->recorder, &missed) : 0;
-    struct error news;
+    struct note news;
     if (failure != 0) {
         explain(recording, failure, &news);
         console_say("%s; it holds only what came before that", news.text);

@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "control/side_channel/codec.h"
 #include "options/options.h"
-#include "protocol/side_channel/codec.h"
 #include "report/result.h"
 
 #include <stdatomic.h>

@@ -4,10 +4,11 @@
  */
 #include "cli/swarm/swarm_stages.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "cli/output/console.h"
+#include "control/side_channel/barrier.h"
 #include "net/clock.h"
-#include "protocol/side_channel/barrier.h"
 
 #define POLL_NS (50 * NS_PER_MS)
 #define READY_LIMIT_NS (90 * NS_PER_S)
@@ -37,7 +38,7 @@ static void show_play(struct swarm *swarm, const struct snapshot *view)
     struct run *run = &swarm->run;
     const struct ramp *ramp = monitor_ramp(run->monitor);
     char numbers[2][NUMBER_TEXT_SIZE];
-    struct error paths;
+    struct note paths;
     if (ramp != NULL) {
         console_progress("ramp, step %u: %s datagrams a second from the busiest host; %s have held",
                          MAX(channel_of(swarm)->status.step, 1),

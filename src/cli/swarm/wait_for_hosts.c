@@ -1,9 +1,10 @@
 /* Waits for the other hosts of --hosts, and says who is still missing. */
 #include "cli/swarm/wait_for_hosts.h"
 
+#include "base/text/note.h"
 #include "cli/output/console.h"
+#include "control/side_channel/barrier.h"
 #include "net/clock.h"
-#include "protocol/side_channel/barrier.h"
 
 #define BY_HAND_LIMIT_NS (300 * NS_PER_S)
 #define LAUNCHED_LIMIT_NS (10 * NS_PER_S) /* and a few reports more, where there are many */
@@ -14,7 +15,7 @@ bool swarm_await_hosts(struct monitor *monitor, uint32_t hosts, bool is_launched
 {
     struct side_channel *channel = monitor_channel(monitor);
     uint64_t began_ns = clock_now_ns();
-    struct error who = {""};
+    struct note who = {""};
     if (*monitor_trouble(monitor) != '\0') {
         return is_launched || FAIL(error, "--hosts cannot work: %s", monitor_trouble(monitor));
     }

@@ -1,8 +1,8 @@
 /* `--hosts`: a swarm waits for the others before it starts a node. */
 #pragma once
 
-#include "engine/render/side_channel_monitor.h"
 #include "options/options.h"
+#include "run/side_channel_monitor.h"
 
 /*
  * Returns once `hosts` swarms have heard each other. False, with the reason, if they do not. Where

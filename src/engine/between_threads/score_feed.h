@@ -4,9 +4,9 @@
  */
 #pragma once
 
+#include "control/match/scoring.h"
 #include "engine/between_threads/ring.h"
 #include "game/input.h"
-#include "protocol/match/scoring.h"
 
 #include <stdatomic.h>
 

@@ -1,7 +1,7 @@
 /* Takes each datagram through the faults and the seal to the protocol, and counts how it ended. */
 #include "engine/simulation/packet_delivery.h"
 
-#include "engine/render/group_scan.h"
+#include "discovery/group_scan.h"
 #include "net/bundle.h"
 #include "net/clock.h"
 #include "net/relayed_reads.h"

@@ -1,6 +1,7 @@
 /* The simulation thread's duty cycle: packets, expiries, input, the tick, then everything out. */
 #include "engine/simulation/simulation_thread.h"
 
+#include "base/text/note.h"
 #include "engine/simulation/stream_delivery.h"
 #include "engine/thread.h"
 #include "net/clock.h"
@@ -277,7 +278,7 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
         stream_writer_sample(&simulation->streams);
     }
 
-    struct error news;
+    struct note news;
     if (relay_link_poll(&simulation->delivery.relay_link, now_ns, &news)) {
         host_notice(&simulation->delivery.host, "%s", news.text);
     }

@@ -45,7 +45,7 @@ static void charge(struct conduct *record, enum cheat cheat, uint64_t now_ns)
 {
     uint64_t faded = (now_ns - record->offended_ns[cheat]) / FADE_NS;
     record->offences[cheat] =
-        (uint8_t)MIN(elapsed(faded, record->offences[cheat]) + 1, OFFENCES_TO_SUSPECT);
+        (uint8_t)MIN(saturating_sub(record->offences[cheat], faded) + 1, OFFENCES_TO_SUSPECT);
     record->offended_ns[cheat] = now_ns;
     record->charged |= (uint8_t)(1U << cheat);
     if (record->offences[cheat] == OFFENCES_TO_SUSPECT) {

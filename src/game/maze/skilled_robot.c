@@ -28,7 +28,7 @@ static const struct traits {
 uint8_t skilled_robot_reaction_time(enum skill skill, uint64_t action_interval_ns)
 {
     uint64_t turns = skills[skill].reaction_ms * NS_PER_MS / MAX(action_interval_ns, 1);
-    return (uint8_t)MIN(elapsed(1, turns), UINT8_MAX);
+    return (uint8_t)MIN(saturating_sub(turns, 1), UINT8_MAX);
 }
 
 /* Sound goes round corners. All zero, which is a wall, if no rat is that near. */

@@ -4,15 +4,16 @@
  */
 #include "net/interfaces/link_watch.h"
 
+#include "base/text/note.h"
 #include "base/units.h"
 #include "net/address.h"
 
 #define LOOK_INTERVAL_NS (500 * NS_PER_MS)
 
-void firewall_advice(uint16_t port, struct error *advice)
+void firewall_advice(uint16_t port, struct note *advice)
 {
-    error_set(advice, "`sudo ufw allow %u/udp` or `sudo firewall-cmd --add-port=%u/udp`", port,
-              port);
+    note_set(advice, "`sudo ufw allow %u/udp` or `sudo firewall-cmd --add-port=%u/udp`", port,
+             port);
 }
 
 /* We leave a working LAN for nothing, and a broken one only for another real LAN. */
@@ -27,11 +28,11 @@ static bool is_worth_moving_to(const struct interface *best, const struct interf
                : current->kind == INTERFACE_LOOPBACK && best->kind < current->kind;
 }
 
-static bool go_offline(struct link_watch *watch, const char *why, struct error *news)
+static bool go_offline(struct link_watch *watch, const char *why, struct note *news)
 {
     bool is_news = !watch->offline;
     watch->offline = true;
-    error_set(news, "offline: %s; the game goes on, and rejoins when it can", why);
+    note_set(news, "offline: %s; the game goes on, and rejoins when it can", why);
     return is_news;
 }
 
@@ -50,7 +51,7 @@ static bool change_family(struct udp_socket *udp)
 }
 
 static bool follow_interface(struct link_watch *watch, struct udp_socket *udp, bool has_moved,
-                             struct error *news)
+                             struct note *news)
 {
     const struct interface *current = &udp->config.interface;
     ip_address group = endpoint_address(udp->config.group);
@@ -77,19 +78,18 @@ static bool follow_interface(struct link_watch *watch, struct udp_socket *udp, b
         return go_offline(watch, trouble.text, news);
     }
     char address[ENDPOINT_TEXT_SIZE];
-    error_set(news, "online on %s as %s", now->name, address_text(now->address, address));
+    note_set(news, "online on %s as %s", now->name, address_text(now->address, address));
     watch->offline = false;
     watch->is_off_subnet = !needs_multicast && !interface_is_broadcast(now, group);
     if (watch->is_off_subnet) {
-        error_append(news,
-                     ", but on another subnet, where nobody hears us; restart with --group %s",
-                     address_text(interface_broadcast(now), address));
+        note_append(news, ", but on another subnet, where nobody hears us; restart with --group %s",
+                    address_text(interface_broadcast(now), address));
     }
     return true;
 }
 
 bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t heard_ns,
-                     uint64_t now_ns, struct error *news)
+                     uint64_t now_ns, struct note *news)
 {
     bool on_loopback = udp->config.interface.kind == INTERFACE_LOOPBACK;
     if (!on_loopback && !watch->offline) {

@@ -1,6 +1,7 @@
 /* Keeps a socket in its group while interfaces come and go, and switches forget. */
 #pragma once
 
+#include "base/text/note.h"
 #include "net/interfaces/igmp_membership.h"
 
 struct link_watch {
@@ -16,7 +17,7 @@ struct link_watch {
  * may have moved, as by udp_move.
  */
 bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t heard_ns,
-                     uint64_t now_ns, struct error *news);
+                     uint64_t now_ns, struct note *news);
 
 /* The rule that lets a game in, for the common firewalls. */
-void firewall_advice(uint16_t port, struct error *advice);
+void firewall_advice(uint16_t port, struct note *advice);

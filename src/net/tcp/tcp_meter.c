@@ -23,7 +23,7 @@ uint32_t tcp_meter_new_losses(struct tcp_metered *metered, const struct tcp_send
         return 0;
     }
     uint32_t judged = now->none_in_doubt ? now->resent : metered->resent_by_mark;
-    uint32_t more = (uint32_t)elapsed(metered->lost + now->duplicates, judged);
+    uint32_t more = (uint32_t)saturating_sub(judged, metered->lost + now->duplicates);
     metered->lost += more;
     metered->resent_by_mark = now->resent;
     metered->mark_bytes = now->sent_bytes;
@@ -48,7 +48,7 @@ void tcp_meter_sample(struct traffic_meter *meter, int fd, ip_address far_addres
 
     struct tcp_sending sending = {
         .sent_bytes = info.tcpi_bytes_sent - info.tcpi_bytes_retrans,
-        .acked_bytes = elapsed(SYN_BYTES, info.tcpi_bytes_acked),
+        .acked_bytes = saturating_sub(info.tcpi_bytes_acked, SYN_BYTES),
         .resent = info.tcpi_total_retrans,
         .duplicates = info.tcpi_dsack_dups,
         .none_in_doubt = info.tcpi_unacked == 0 || info.tcpi_retransmits > 1,

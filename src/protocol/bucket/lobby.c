@@ -1,6 +1,7 @@
 /* The lobby: join, take the maze, call those who came before, say READY, and wait for START. */
 #include "protocol/bucket/lobby.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "game/maze/generator.h"
 
@@ -178,18 +179,17 @@ void lobby_advance(struct lobby *lobby, struct lockstep *lockstep, uint64_t now_
     }
 }
 
-void lobby_describe(const struct lobby *lobby, const struct lockstep *lockstep,
-                    struct error *status)
+void lobby_describe(const struct lobby *lobby, const struct lockstep *lockstep, struct note *status)
 {
     if (!lobby->admitted) {
-        error_set(status, "asking the directory");
+        note_set(status, "asking the directory");
     } else if (!lobby->ready && lockstep->ticked_ns >= lobby->called_ns + NS_PER_S) {
-        error_set(status, "not every player answers; still trying");
+        note_set(status, "not every player answers; still trying");
     } else {
-        error_set(status, "waiting for players, %u of %u", lobby->players.count,
-                  lockstep->rounds.terms.quorum);
+        note_set(status, "waiting for players, %u of %u", lobby->players.count,
+                 lockstep->rounds.terms.quorum);
     }
     for (uint32_t i = 0; i < lobby->players.count; i++) {
-        error_append(status, "%s %s", i == 0 ? ":" : ",", lobby->players.cards[i].name);
+        note_append(status, "%s %s", i == 0 ? ":" : ",", lobby->players.cards[i].name);
     }
 }

@@ -1,6 +1,7 @@
 /* The lobby of a bucket game: a player's way from its join request to START. */
 #pragma once
 
+#include "base/text/note.h"
 #include "protocol/lockstep/lockstep.h"
 
 /* Starts zeroed. Each function may send on `lockstep`, or fail it. */
@@ -29,4 +30,4 @@ void lobby_advance(struct lobby *lobby, struct lockstep *lockstep, uint64_t now_
 
 /* Says what the player waits for, and with whom. */
 void lobby_describe(const struct lobby *lobby, const struct lockstep *lockstep,
-                    struct error *status);
+                    struct note *status);

@@ -2,6 +2,7 @@
  * in. */
 #include "protocol/bucket/session.h"
 
+#include "base/text/note.h"
 #include "protocol/bucket/bucket.h"
 #include "protocol/bucket/move.h"
 #include "protocol/lockstep/directory/server.h"
@@ -21,7 +22,7 @@ static enum verdict on_message(struct lockstep *lockstep, struct peer *peer,
     return verdict;
 }
 
-static void describe_join(const struct lockstep *lockstep, struct error *status)
+static void describe_join(const struct lockstep *lockstep, struct note *status)
 {
     lobby_describe(&((const struct bucket *)lockstep)->lobby, lockstep, status);
 }
@@ -120,7 +121,10 @@ const struct protocol bucket_protocol = {
     .default_port = LOCKSTEP_PORT,
     .usual_players_max = ROSTER_MAX,
     .usual_quorum = 2,
-    .features = FEATURE_MAZE | FEATURE_NAMED_MAZE | FEATURE_ROUNDS,
+    .game = GAME_MAZEWAR,
+    .title = "Mazewar",
+    .names_maze = true,
+    .has_rounds = true,
     .server = &directory_protocol,
     .agrees_within_s = 40,
     .is_update = lockstep_is_update,

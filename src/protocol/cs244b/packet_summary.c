@@ -1,33 +1,34 @@
 /* Summarizes one datagram: its sender and contents, and optionally a line of text. */
 #include "protocol/cs244b/packet_summary.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "protocol/cs244b/peer.h"
 
 #include <inttypes.h>
 
 static void put_in_words(const struct mazewar_cs244b_packet *packet,
-                         const struct packet_summary *summary, struct error *text)
+                         const struct packet_summary *summary, struct note *text)
 {
     static const char *const names[] = {"State",     "Nickname", "Tagged",
                                         "TaggedAck", "Leaving",  "Request"};
-    error_set(text, "%016" PRIx64 " #%" PRIu64 " %s", packet->guid, packet->sequence,
-              names[packet->type]);
+    note_set(text, "%016" PRIx64 " #%" PRIu64 " %s", packet->guid, packet->sequence,
+             names[packet->type]);
     if (packet->type == MAZEWAR_CS244B_STATE) {
         struct mazewar_cs244b_position shot = packet->state.projectile;
-        error_append(text, " at %u,%u %s score %d", summary->pose.x, summary->pose.y,
-                     direction_name(summary->pose.facing), summary->score);
+        note_append(text, " at %u,%u %s score %d", summary->pose.x, summary->pose.y,
+                    direction_name(summary->pose.facing), summary->score);
         if (packet->state.has_projectile) {
-            error_append(text, " projectile %u,%u %s", shot.x, shot.y,
-                         direction_name(shot.direction));
+            note_append(text, " projectile %u,%u %s", shot.x, shot.y,
+                        direction_name(shot.direction));
         }
     } else if (packet->type == MAZEWAR_CS244B_NICKNAME) {
-        error_append(text, " \"%s\"", summary->name);
+        note_append(text, " \"%s\"", summary->name);
     } else if (packet->type == MAZEWAR_CS244B_TAGGED) {
-        error_append(text, " by %016" PRIx64, packet->subject.guid);
+        note_append(text, " by %016" PRIx64, packet->subject.guid);
     } else if (packet->type != MAZEWAR_CS244B_LEAVING) {
-        error_append(text, " for %016" PRIx64 " #%" PRIu64, packet->subject.guid,
-                     packet->subject.sequence);
+        note_append(text, " for %016" PRIx64 " #%" PRIu64, packet->subject.guid,
+                    packet->subject.sequence);
     }
 }
 
@@ -49,7 +50,7 @@ bool cs244b_summarize_packet(const struct dialect *dialect, const uint8_t *bytes
         text_copy(summary->name, sizeof summary->name, packet.nickname.name);
     }
     if (wants_text) {
-        struct error text;
+        struct note text;
         put_in_words(&packet, summary, &text);
         text_copy(summary->text, sizeof summary->text, text.text);
     }

@@ -15,6 +15,7 @@
  */
 #include "protocol/lockstep/departures.h"
 
+#include "base/text/note.h"
 #include "protocol/lockstep/timeouts.h"
 
 #define PAUSE_SHOWN_NS (600 * NS_PER_MS)
@@ -158,7 +159,7 @@ bool departures_heeds_dismissal(const struct departures *departures, const struc
 }
 
 /* Those who wait too say so, and are named only if nobody is plainly at fault. */
-void departures_describe(const struct departures *departures, uint64_t now_ns, struct error *text)
+void departures_describe(const struct departures *departures, uint64_t now_ns, struct note *text)
 {
     uint64_t patience_ns = rounds_interval_ns(departures->rounds) + PAUSE_SHOWN_NS;
     text->text[0] = '\0';
@@ -170,15 +171,15 @@ void departures_describe(const struct departures *departures, uint64_t now_ns, s
             bool at_fault = peer != departures->mesh->peers &&
                             elapsed(peer->heard_ns, now_ns) >= patience_ns + KEEP_ALIVE_NS;
             if (pass == 0 ? at_fault : rounds_turn(departures->rounds, peer) == NULL) {
-                error_append(text, "%s%s", text->text[0] == '\0' ? "paused: waiting for " : ", ",
-                             peer->card.name);
+                note_append(text, "%s%s", text->text[0] == '\0' ? "paused: waiting for " : ", ",
+                            peer->card.name);
             }
         }
     }
     uint64_t waited_ns = elapsed(departures->rounds->waiting_since_ns, now_ns);
     if (waited_ns >= SILENCE_LIMIT_NS && !hears_a_majority(departures, now_ns)) {
-        error_append(text,
-                     " (too few are on this side to go on without them); still trying for %.0f s",
-                     to_seconds(elapsed(waited_ns, KEEP_TRYING_NS)));
+        note_append(text,
+                    " (too few are on this side to go on without them); still trying for %.0f s",
+                    to_seconds(saturating_sub(KEEP_TRYING_NS, waited_ns)));
     }
 }

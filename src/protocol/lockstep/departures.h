@@ -1,6 +1,7 @@
 /* Failure detection, and agreement on the last round of a player who is lost. */
 #pragma once
 
+#include "base/text/note.h"
 #include "protocol/lockstep/rounds.h"
 
 /* The owner sets the pointers and zeroes the rest. What they point to outlives this. */
@@ -27,4 +28,4 @@ bool departures_watch(struct departures *departures, uint64_t now_ns);
 bool departures_heeds_dismissal(const struct departures *departures, const struct peer *from);
 
 /* Names those for whom the game has paused; empty if it has not. */
-void departures_describe(const struct departures *departures, uint64_t now_ns, struct error *text);
+void departures_describe(const struct departures *departures, uint64_t now_ns, struct note *text);

@@ -4,6 +4,8 @@
  */
 #include "protocol/lockstep/directory_client.h"
 
+#include "base/text/note.h"
+
 #define REFUSED_REDIAL_NS NS_PER_S
 #define OVERDUE_NS (2 * NS_PER_S)
 
@@ -99,9 +101,9 @@ bool directory_client_check(const struct directory_client *client, uint64_t now_
 }
 
 void directory_client_describe(const struct directory_client *client, uint64_t now_ns,
-                               struct error *status)
+                               struct note *status)
 {
     if (elapsed(client->asked_ns, now_ns) >= OVERDUE_NS) {
-        error_set(status, "no word from the directory; still trying");
+        note_set(status, "no word from the directory; still trying");
     }
 }

@@ -1,6 +1,7 @@
 /* A player's connection to the directory: heartbeats, dialling again, and when to give up. */
 #pragma once
 
+#include "base/text/note.h"
 #include "protocol/lockstep/codec.h"
 #include "protocol/lockstep/timeouts.h"
 #include "protocol/protocol.h"
@@ -54,4 +55,4 @@ bool directory_client_check(const struct directory_client *client, uint64_t now_
 
 /* Replaces `status` while an answer is overdue. */
 void directory_client_describe(const struct directory_client *client, uint64_t now_ns,
-                               struct error *status);
+                               struct note *status);

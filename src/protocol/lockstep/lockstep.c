@@ -1,6 +1,7 @@
 /* The functions of the protocol table that both games share. */
 #include "protocol/lockstep/lockstep.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 
 #include <stdarg.h>
@@ -265,7 +266,7 @@ bool lockstep_take_input(struct lockstep *lockstep, const struct input *input)
 
 void lockstep_snapshot(const struct lockstep *lockstep, struct snapshot *snapshot)
 {
-    struct error status = lockstep->failure;
+    struct note status = error_as_note(&lockstep->failure);
     snapshot->phase = lockstep->phase;
     snapshot->turned_away = lockstep->turned_away;
     snapshot->remote_heard_ns = lockstep->directory.heard_ns;

@@ -13,6 +13,7 @@
 #pragma once
 
 #include "base/memory_region.h"
+#include "base/text/note.h"
 #include "protocol/lockstep/departures.h"
 #include "protocol/lockstep/directory_client.h"
 #include "protocol/protocol.h"
@@ -34,7 +35,7 @@ struct lockstep_rules {
     void (*on_dropped)(struct lockstep *lockstep, const char *reason, uint64_t now_ns);
 
     /* What a node that is not yet in play waits for. */
-    void (*describe_join)(const struct lockstep *lockstep, struct error *status);
+    void (*describe_join)(const struct lockstep *lockstep, struct note *status);
 };
 
 struct lockstep {

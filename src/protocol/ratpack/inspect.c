@@ -1,11 +1,11 @@
 /* Summarizes a Ratpack datagram, and prints it as a line of text. */
 #include "protocol/ratpack/inspect.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "protocol/ratpack/codec.h"
 
-static void put_in_words(const struct ratpack_message *message, const char *name,
-                         struct error *text)
+static void put_in_words(const struct ratpack_message *message, const char *name, struct note *text)
 {
     static const char *const types[RATPACK_TYPES] = {
         "JoinGameRequest", "JoinGameResponse", "LeaveGameRequest",       "LeaveGameResponse",
@@ -13,36 +13,36 @@ static void put_in_words(const struct ratpack_message *message, const char *name
         "ForceStopGame",   "TagCheat",         "MissileCheat",           "MoveCheat"};
     static const char *const join_codes[] = {"accept", "game full", "ID taken", "join in progress"};
     struct pose pose = message->pose;
-    error_set(text, "%08x #%u %s", message->source, message->sequence, types[message->type]);
+    note_set(text, "%08x #%u %s", message->source, message->sequence, types[message->type]);
     if (message->destination != RATPACK_EVERYONE) {
-        error_append(text, " to %08x", message->destination);
+        note_append(text, " to %08x", message->destination);
     }
     switch (message->type) {
     case RATPACK_JOIN_REQUEST:
-        error_append(text, " \"%s\"", name);
+        note_append(text, " \"%s\"", name);
         break;
     case RATPACK_JOIN_RESPONSE:
-        error_append(text, " \"%s\" %s, players %u", name, join_codes[message->code],
-                     message->players);
+        note_append(text, " \"%s\" %s, players %u", name, join_codes[message->code],
+                    message->players);
         break;
     case RATPACK_LOCATION:
-        error_append(text, " at %u,%u %s score %d", pose.x, pose.y, direction_name(pose.facing),
-                     message->score);
+        note_append(text, " at %u,%u %s score %d", pose.x, pose.y, direction_name(pose.facing),
+                    message->score);
         break;
     case RATPACK_MISSILE:
-        error_append(text, " missile %u at %u,%u %s", message->missile, pose.x, pose.y,
-                     direction_name(pose.facing));
+        note_append(text, " missile %u at %u,%u %s", message->missile, pose.x, pose.y,
+                    direction_name(pose.facing));
         break;
     case RATPACK_TAG_REQUEST:
-        error_append(text, " missile %u", message->missile);
+        note_append(text, " missile %u", message->missile);
         break;
     case RATPACK_TAG_RESPONSE:
-        error_append(text, " missile %u %s", message->missile,
-                     message->code == TAG_ACCEPT ? "accept" : "reject");
+        note_append(text, " missile %u %s", message->missile,
+                    message->code == TAG_ACCEPT ? "accept" : "reject");
         break;
     default:
         if (message->type >= RATPACK_TAG_CHEAT) {
-            error_append(text, " accuses %08x", message->accused);
+            note_append(text, " accuses %08x", message->accused);
         }
     }
 }
@@ -62,7 +62,7 @@ bool ratpack_inspect(const uint8_t *bytes, size_t length, bool wants_text,
                                        .pose = message.pose};
     text_copy(summary->name, sizeof summary->name, message.name);
     if (wants_text) {
-        struct error text;
+        struct note text;
         put_in_words(&message, summary->name, &text);
         text_copy(summary->text, sizeof summary->text, text.text);
     }

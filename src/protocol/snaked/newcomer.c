@@ -4,6 +4,7 @@
  */
 #include "protocol/snaked/newcomer.h"
 
+#include "base/text/note.h"
 #include "protocol/snaked/join_handler.h"
 
 #define PAUSE_MAX_NS (600 * NS_PER_MS)
@@ -280,11 +281,11 @@ enum join_outcome newcomer_advance(struct newcomer *newcomer, uint64_t now_ns)
     return newcomer->step == JOIN_DONE ? OUTCOME_ADMITTED : OUTCOME_NONE;
 }
 
-void newcomer_describe(const struct newcomer *newcomer, struct error *status)
+void newcomer_describe(const struct newcomer *newcomer, struct note *status)
 {
-    error_set(status, "%s%s",
-              newcomer->step <= JOIN_ASKING     ? "asking the directory for a game"
-              : newcomer->step == JOIN_GREETING ? "calling the players"
-                                                : "waiting to be let in",
-              newcomer->setbacks > 0 ? "; still trying" : "");
+    note_set(status, "%s%s",
+             newcomer->step <= JOIN_ASKING     ? "asking the directory for a game"
+             : newcomer->step == JOIN_GREETING ? "calling the players"
+                                               : "waiting to be let in",
+             newcomer->setbacks > 0 ? "; still trying" : "");
 }

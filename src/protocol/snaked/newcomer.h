@@ -1,6 +1,7 @@
 /* A newcomer's side of a SnakeD join: finding a game and getting into it, or founding one. */
 #pragma once
 
+#include "base/text/note.h"
 #include "game/snake/field.h"
 #include "protocol/lockstep/lockstep.h"
 #include "protocol/snaked/directory_listing.h"
@@ -56,4 +57,4 @@ enum verdict newcomer_on_message(struct newcomer *newcomer, const struct peer *p
 enum join_outcome newcomer_advance(struct newcomer *newcomer, uint64_t now_ns);
 
 /* Says what it waits for. */
-void newcomer_describe(const struct newcomer *newcomer, struct error *status);
+void newcomer_describe(const struct newcomer *newcomer, struct note *status);

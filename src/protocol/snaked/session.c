@@ -1,6 +1,7 @@
 /* SnakeD as a protocol: hands each message to its part, and acts on how a join turns out. */
 #include "protocol/snaked/session.h"
 
+#include "base/text/note.h"
 #include "protocol/lockstep/directory/server.h"
 #include "protocol/snaked/snaked.h"
 
@@ -116,7 +117,7 @@ static void on_dropped(struct lockstep *lockstep, const char *reason, uint64_t n
     }
 }
 
-static void describe_join(const struct lockstep *lockstep, struct error *status)
+static void describe_join(const struct lockstep *lockstep, struct note *status)
 {
     newcomer_describe(&((const struct snaked *)lockstep)->newcomer, status);
 }
@@ -167,7 +168,10 @@ const struct protocol snaked_protocol = {
     .transport = TRANSPORT_STREAMS,
     .default_port = LOCKSTEP_PORT,
     .usual_players_max = SNAKED_SEATS,
-    .features = FEATURE_ROUNDS | FEATURE_LEADER,
+    .game = GAME_SNAKE,
+    .title = "Snake",
+    .has_rounds = true,
+    .has_leader = true,
     .server = &directory_protocol,
     .agrees_within_s = 90,
     .is_update = lockstep_is_update,

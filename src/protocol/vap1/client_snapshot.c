@@ -1,6 +1,7 @@
 /* Fills in a `struct snapshot` with a client's phase, status line, board and players. */
 #include "protocol/vap1/client_snapshot.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 
 enum phase vap1_client_phase(const struct client *client)
@@ -45,18 +46,18 @@ void vap1_client_fill_snapshot(const void *session, struct snapshot *snapshot)
     snapshot->packets_missed = client->snapshots_missed;
     snapshot->remote_heard_ns = client->heard_ns;
     snapshot->unconfirmed = match->claims.unacknowledged;
-    struct error status = client->failure;
+    struct note status = error_as_note(&client->failure);
     if (match->server_is_silent && match->step <= STEP_PLAYING) {
         uint64_t left_ns = elapsed(snapshot->taken_ns, client->silent_since_ns + KEEP_TRYING_NS);
-        error_set(&status, "the server is silent; still trying");
+        note_set(&status, "the server is silent; still trying");
         if (client->heard_ns != 0) {
-            error_append(&status, " for %.0f s", to_seconds(left_ns));
+            note_append(&status, " for %.0f s", to_seconds(left_ns));
         }
     } else if (snapshot->in_lobby) {
-        error_set(&status, "lobby: you are player %u; the match starts when all are ready",
-                  match->player);
+        note_set(&status, "lobby: you are player %u; the match starts when all are ready",
+                 match->player);
     } else if (match->step == STEP_JOINING) {
-        error_set(&status, "asking the server for a seat");
+        note_set(&status, "asking the server for a seat");
     }
     text_copy(snapshot->status, sizeof snapshot->status, status.text);
 

@@ -408,6 +408,8 @@ static void snapshot(const void *session, struct snapshot *snapshot)
 const struct protocol vap1_server_protocol = {
     .name = "vap1",
     .summary = "Grid Clash over VAP-1",
+    .game = GAME_GRID_CLASH,
+    .title = "Grid Clash",
     .transport = TRANSPORT_UNICAST,
     .default_port = VAP1_PORT,
     .is_update = vap1_is_update,

@@ -5,6 +5,7 @@
 #include "protocol/vap1/spectator.h"
 
 #include "base/big_endian.h"
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "protocol/vap1/codec.h"
 #include "protocol/vap1/snapshot_players.h"
@@ -31,23 +32,23 @@ static bool is_snapshot(const struct vap1_message *message)
     return message->type == VAP1_SNAPSHOT_FULL || message->type == VAP1_SNAPSHOT_DELTA;
 }
 
-static void put_in_words(const struct vap1_message *message, struct error *text)
+static void put_in_words(const struct vap1_message *message, struct note *text)
 {
     static const char *const types[] = {
         NULL,         "JOIN_REQ",      "JOIN_ACK",       "READY_REQ",    "READY_ACK",
         "START_GAME", "SNAPSHOT_FULL", "SNAPSHOT_DELTA", "SNAPSHOT_ACK", "ACQUIRE_EVENT",
         "END_GAME",   "TERMINATE",     "LEADERBOARD",    "ACQUIRE_ACK"};
-    error_set(text, "#%u %s snapshot %u", message->sequence, types[message->type],
-              message->snapshot);
+    note_set(text, "#%u %s snapshot %u", message->sequence, types[message->type],
+             message->snapshot);
     if (message->type == VAP1_JOIN_ACK) {
-        error_append(text, " player %u", message->player);
+        note_append(text, " player %u", message->player);
     } else if (is_snapshot(message)) {
-        error_append(text, " cells %u", count_cells(message));
+        note_append(text, " cells %u", count_cells(message));
     } else if (message->type == VAP1_ACQUIRE_EVENT || message->type == VAP1_ACQUIRE_ACK) {
-        error_append(text, " cell %u,%u", message->cell % GRID_SIDE, message->cell / GRID_SIDE);
+        note_append(text, " cell %u,%u", message->cell % GRID_SIDE, message->cell / GRID_SIDE);
     }
     for (unsigned i = 0; i < message->result_count; i++) {
-        error_append(text, " %u:%u", message->results[i].player, message->results[i].score);
+        note_append(text, " %u:%u", message->results[i].player, message->results[i].score);
     }
 }
 
@@ -63,7 +64,7 @@ bool vap1_inspect(const uint8_t *bytes, size_t length, bool wants_text,
     }
     *summary = (struct packet_summary){.usual_length = own_length, .sequence = message.sequence};
     if (wants_text) {
-        struct error text;
+        struct note text;
         put_in_words(&message, &text);
         text_copy(summary->text, sizeof summary->text, text.text);
     }
@@ -126,6 +127,8 @@ static void snapshot(const void *session, struct snapshot *snapshot)
 
 const struct protocol vap1_spectator_protocol = {
     .name = "vap1",
+    .game = GAME_GRID_CLASH,
+    .title = "Grid Clash",
     .transport = TRANSPORT_UNICAST,
     .create = create,
     .destroy = free,

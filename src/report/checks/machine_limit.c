@@ -4,6 +4,7 @@
  */
 #include "report/checks/machine_limit.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "base/units.h"
 
@@ -17,7 +18,7 @@
 #define BATCHED_PACKET_S 0.3e-6
 #define ROBOT_PACKET_S 1.5e-6 /* to play and send one */
 
-bool machine_was_the_limit(const struct result *result, struct error *text)
+bool machine_was_the_limit(const struct result *result, struct note *text)
 {
     const struct counts *counts = &result->measures.counts;
     double used = ratio(result->play_cpu_s, result->duration_s);
@@ -29,7 +30,7 @@ bool machine_was_the_limit(const struct result *result, struct error *text)
         return false;
     }
     char number[NUMBER_TEXT_SIZE];
-    error_set(
+    note_set(
         text,
         "this machine was the limit, not the network: the swarm kept %.1f of its %g processors "
         "busy, %.0f%% of ticks were late and %s packets were dropped unread; %s",

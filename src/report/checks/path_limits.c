@@ -79,7 +79,9 @@ void limits_check(struct result *result)
     }
     if (result->limits_are_for_ramp) {
         if (!network->capacity.is_complete || network->capacity.packets_per_s == 0) {
-            capacity_describe(&network->capacity, fault);
+            struct note outcome;
+            capacity_describe(&network->capacity, &outcome);
+            error_set(fault, "%s", outcome.text);
         }
         return;
     }

@@ -4,6 +4,7 @@
  */
 #include "report/json/result_json.h"
 
+#include "base/text/note.h"
 #include "base/units.h"
 #include "report/checks/checks.h"
 #include "report/checks/machine_limit.h"
@@ -97,7 +98,7 @@ json_t *result_to_json(const struct result *result)
                            job->ranks, "ranks_here", job->ranks_here));
     }
     if (result->processors > 0) {
-        struct error limit;
+        struct note limit;
         json_put(object, "processors", json_real(result->processors));
         json_put(object, "machine_limit",
                  machine_was_the_limit(result, &limit) ? json_string(limit.text) : json_null());

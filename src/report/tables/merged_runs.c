@@ -4,6 +4,7 @@
  */
 #include "report/tables/merged_runs.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "base/units.h"
 #include "report/checks/checks.h"
@@ -136,15 +137,14 @@ void runs_summarize(const json_t *result, json_t *row)
     json_object_set(row, "tick_work_us", json_at(result, "latency_us.tick_work"));
 }
 
-static void add_failure(json_t *document, const json_t *run, const char *check,
-                        const struct error *fault)
+static void add_failure(json_t *document, const json_t *run, const char *check, const char *fault)
 {
-    if (fault->text[0] != '\0') {
+    if (fault[0] != '\0') {
         json_array_append_new(
             json_child_array(document, "failures"),
             json_pack("{s:o, s:s}", "case",
                       json_sprintf("%s: %s", run != NULL ? json_string_value(run) : "all", check),
-                      "example", fault->text));
+                      "example", fault));
     }
 }
 
@@ -159,12 +159,12 @@ static void tabulate(const struct run_entry *entry, json_t *document)
     json_array_append_new(json_child_array(document, "runs"), row);
 
     for (int check = 0; check < CHECKS; check++) {
-        add_failure(document, name, check_names[check].label, &entry->result->faults[check]);
+        add_failure(document, name, check_names[check].label, entry->result->faults[check].text);
     }
-    add_failure(document, name, "limits met", &entry->result->limits_fault);
-    struct error limit;
+    add_failure(document, name, "limits met", entry->result->limits_fault.text);
+    struct note limit;
     if (!checks_passed(entry->result) && machine_was_the_limit(entry->result, &limit)) {
-        add_failure(document, name, "likely cause", &limit);
+        add_failure(document, name, "likely cause", limit.text);
     }
     network_add_rows(&entry->result->network, object, row, document);
     const json_t *players = json_object_get(object, "players");
@@ -182,7 +182,7 @@ bool runs_tabulate(struct runs *runs, struct path_limits limits, json_t *documen
 {
     bool passed = true;
     if (runs->count == 0 && limits_are_set(&limits)) {
-        add_failure(document, NULL, "limits met", &(struct error){"no result here has paths"});
+        add_failure(document, NULL, "limits met", "no result here has paths");
         passed = false;
     }
     for (size_t number = 0; number < runs->count; number++) {

@@ -4,6 +4,7 @@
  */
 #include "report/tables/network_rows.h"
 
+#include "base/text/note.h"
 #include "base/units.h"
 #include "report/json/network_json.h"
 #include "report/tables/tables.h"
@@ -27,7 +28,7 @@ static void add_ramp(struct capacity capacity, const json_t *result, const json_
                      json_t *document)
 {
     const json_t *stored = json_object_get(result, "capacity");
-    struct error outcome;
+    struct note outcome;
     capacity_describe(&capacity, &outcome);
     json_t *row =
         json_pack("{s:O, s:O, s:O, s:O, s:s}", "case", json_at(run, "case"), "packets_per_s",

@@ -2,6 +2,7 @@
 #include "report/text/network_text.h"
 
 #include "base/endpoint.h"
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "base/units.h"
 
@@ -24,18 +25,18 @@ const char *bottleneck_name(enum bottleneck bottleneck)
     return names[bottleneck];
 }
 
-static void describe_loss(const struct path_figures *path, struct error *text)
+static void describe_loss(const struct path_figures *path, struct note *text)
 {
     if (path->loss_source == LOSS_UNKNOWN) {
-        error_append(text, "loss unknown");
+        note_append(text, "loss unknown");
     } else if (path->lost == 0) {
-        error_append(text, "nothing lost");
+        note_append(text, "nothing lost");
     } else {
-        error_append(text, "%.3g%% lost", 100 * path_loss(path));
+        note_append(text, "%.3g%% lost", 100 * path_loss(path));
     }
 }
 
-void network_describe_briefly(const struct network_figures *network, struct error *text)
+void network_describe_briefly(const struct network_figures *network, struct note *text)
 {
     const struct path_figures *worst = network->paths;
     char from[ENDPOINT_TEXT_SIZE];
@@ -43,58 +44,58 @@ void network_describe_briefly(const struct network_figures *network, struct erro
     if (network->path_count == 0 || (worst->from == worst->to && worst->lost == 0)) {
         return;
     }
-    error_set(text, "worst of %u path%s: from %s, ", network->path_count,
-              plural(network->path_count), address_text(worst->from, from));
+    note_set(text, "worst of %u path%s: from %s, ", network->path_count,
+             plural(network->path_count), address_text(worst->from, from));
     if (worst->fell_silent) {
-        error_append(text, "silent for %.0f s", to_seconds(worst->longest_gap_ns));
+        note_append(text, "silent for %.0f s", to_seconds(worst->longest_gap_ns));
         return;
     }
     describe_loss(worst, text);
     if (worst->round_trips.count > 0) {
-        error_append(text, ", %.3g ms", (double)worst->round_trips.p50_ns / 1e6);
+        note_append(text, ", %.3g ms", (double)worst->round_trips.p50_ns / 1e6);
     }
 }
 
-static void describe_bottleneck(const struct ramp_step *step, struct error *text)
+static void describe_bottleneck(const struct ramp_step *step, struct note *text)
 {
     char host[ENDPOINT_TEXT_SIZE];
     char name[PATH_NAME_SIZE];
     address_text(step->at_host, host);
     if (step->bottleneck == BOTTLENECK_SENDER) {
-        error_append(text, "the sender %s could not send so many, which is no fault of the network",
-                     host);
+        note_append(text, "the sender %s could not send so many, which is no fault of the network",
+                    host);
     } else if (step->bottleneck == BOTTLENECK_RECEIVER) {
-        error_append(text, "the receiver %s could not keep up, which is no fault of the network",
-                     host);
+        note_append(text, "the receiver %s could not keep up, which is no fault of the network",
+                    host);
     } else {
-        error_append(
+        note_append(
             text, "the network gave way from %s, with %.3g%% lost",
             path_name(&(struct path_figures){.from = step->from_host, .to = step->at_host}, name),
             100 * step->loss);
         if (step->round_trip_ns > 0) {
-            error_append(text, " and round trips of up to %.3g ms",
-                         (double)step->round_trip_ns / 1e6);
+            note_append(text, " and round trips of up to %.3g ms",
+                        (double)step->round_trip_ns / 1e6);
         }
     }
 }
 
-void capacity_describe(const struct capacity *capacity, struct error *text)
+void capacity_describe(const struct capacity *capacity, struct note *text)
 {
     char numbers[2][NUMBER_TEXT_SIZE];
-    error_set(text, "%s", capacity->is_complete ? "" : "the ramp was cut short; ");
+    note_set(text, "%s", capacity->is_complete ? "" : "the ramp was cut short; ");
     if (capacity->packets_per_s > 0) {
-        error_append(text, "%s datagrams a second held, the traffic of %s robots",
-                     text_grouped(capacity->packets_per_s, numbers[0]),
-                     text_grouped(capacity->robots, numbers[1]));
+        note_append(text, "%s datagrams a second held, the traffic of %s robots",
+                    text_grouped(capacity->packets_per_s, numbers[0]),
+                    text_grouped(capacity->robots, numbers[1]));
     } else {
-        error_append(text, "no step kept the limits");
+        note_append(text, "no step kept the limits");
     }
     if (capacity->limit.bottleneck != BOTTLENECK_NONE) {
-        error_append(text, "; %s, ",
-                     capacity->packets_per_s > 0 ? "above that" : "even in the first");
+        note_append(text, "; %s, ",
+                    capacity->packets_per_s > 0 ? "above that" : "even in the first");
         describe_bottleneck(&capacity->limit, text);
     } else if (capacity->is_complete) {
-        error_append(text, "; that is the ramp's ceiling");
+        note_append(text, "; that is the ramp's ceiling");
     }
 }
 
@@ -108,25 +109,24 @@ static void print_worst(const struct network_figures *network, bool has_labels, 
     const struct path_figures *path = network->paths;
     char name[PATH_NAME_SIZE];
     char number[NUMBER_TEXT_SIZE];
-    struct error text = {""};
+    struct note text = {""};
     if (path->from == path->to) {
-        error_set(&text, "no other host was heard; this one's path to itself has ");
+        note_set(&text, "no other host was heard; this one's path to itself has ");
     } else if (network->path_count == 1) {
-        error_set(&text, "the one path, %s, has ", path_name(path, name));
+        note_set(&text, "the one path, %s, has ", path_name(path, name));
     } else {
-        error_set(&text, "the worst of %u paths is %s, with ", network->path_count,
-                  path_name(path, name));
+        note_set(&text, "the worst of %u paths is %s, with ", network->path_count,
+                 path_name(path, name));
     }
     describe_loss(path, &text);
     if (path->lost > 0) {
-        error_append(&text, " (%s)", text_grouped(path->lost, number));
+        note_append(&text, " (%s)", text_grouped(path->lost, number));
     }
     if (path->round_trips.count > 0) {
-        error_append(&text, ", a round trip of %.3g ms (p99 %.3g)",
-                     (double)path->round_trips.p50_ns / 1e6,
-                     (double)path->round_trips.p99_ns / 1e6);
+        note_append(&text, ", a round trip of %.3g ms (p99 %.3g)",
+                    (double)path->round_trips.p50_ns / 1e6, (double)path->round_trips.p99_ns / 1e6);
     } else {
-        error_append(&text, ", an unknown round trip");
+        note_append(&text, ", an unknown round trip");
     }
     fprintf(stream, "%s%s and a longest silence of %.0f ms%s\n", label("network  ", has_labels),
             text.text, (double)path->longest_gap_ns / 1e6,
@@ -163,7 +163,7 @@ void network_print_summary(const struct network_figures *network, bool has_label
         print_senders_drops(network, stream);
     }
     if (network->capacity.step_count > 0) {
-        struct error text;
+        struct note text;
         capacity_describe(&network->capacity, &text);
         fprintf(stream, "%s%s\n", label("capacity ", has_labels), text.text);
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/statistics/network_figures.h"
+#include "base/text/note.h"
 
 #include <stdio.h>
 
@@ -13,10 +14,10 @@ enum {
 const char *path_name(const struct path_figures *path, char name[PATH_NAME_SIZE]);
 
 /* A few words on the worst path, for a line of progress. Empty while this host is alone. */
-void network_describe_briefly(const struct network_figures *network, struct error *text);
+void network_describe_briefly(const struct network_figures *network, struct note *text);
 
 /* The highest rate that held, and what gave way above it. */
-void capacity_describe(const struct capacity *capacity, struct error *text);
+void capacity_describe(const struct capacity *capacity, struct note *text);
 
 const char *bottleneck_name(enum bottleneck bottleneck);
 

@@ -1,6 +1,7 @@
 /* The summary that ends a run. */
 #include "report/text/summary.h"
 
+#include "base/text/note.h"
 #include "base/text/text.h"
 #include "base/units.h"
 #include "report/checks/checks.h"
@@ -173,7 +174,7 @@ void summary_print(const struct result *result, FILE *stream)
         fprintf(stream, "%-16s %s%s\n", "limits met",
                 limits_met(result) ? "ok" : "FAILED: ", result->limits_fault.text);
     }
-    struct error limit;
+    struct note limit;
     if (machine_was_the_limit(result, &limit)) {
         fprintf(stream, "\n%s\n", limit.text);
     }

@@ -140,7 +140,7 @@ static bool drop_is_explained(const struct attendance_audit *audit, struct sim_n
     if (node->protocol->server == NULL) {
         return seats_are_short(audit, node);
     }
-    if (protocol_has(node->protocol, FEATURE_MATCH)) {
+    if (node->protocol->is_server_authoritative) {
         bool missed_the_end =
             audit->matches->match_of[sim_node_index(node)] != audit->matches->matches_started;
         return lost_server(audit, node, missed_the_end ? OUTAGE_BRIEF : OUTAGE_VERY_LONG);
@@ -160,7 +160,7 @@ static void on_dropped(struct attendance_audit *audit, struct sim_node *node, co
     struct attendance_record *record = record_of(audit, node);
     record->is_in_game = false;
     record->since_ns = audit->world->now_ns;
-    record->left_out += !protocol_has(node->protocol, FEATURE_LEADER); /* which alone joins again */
+    record->left_out += !node->protocol->has_leader; /* which alone joins again */
 }
 
 static void on_timed_out(struct attendance_audit *audit, struct sim_node *node,
@@ -224,7 +224,7 @@ static void count_left_out(struct attendance_audit *audit, struct sim_node *node
                    "%u of node %u's players never got in, and no fault explains it: %s", robots,
                    sim_node_index(node), reason);
     }
-    audit->account.never_in += elapsed(record->left_out, robots);
+    audit->account.never_in += saturating_sub(robots, record->left_out);
     record->left_out = MAX(record->left_out, robots);
 }
 
@@ -257,7 +257,7 @@ bool attendance_look(struct attendance_audit *audit, struct sim_node *node,
         on_dropped(audit, node, "it ended its match without the whole grid");
         return false;
     }
-    if (view->phase == PHASE_PLAYING && protocol_has(node->protocol, FEATURE_MAX_PLAYERS)) {
+    if (view->phase == PHASE_PLAYING && node->protocol->has_seat_limit) {
         count_left_out(audit, node, node->record.started - local_players(view), "the game is full");
     }
     record->joining_ns = view->phase == PHASE_JOINING ? audit->world->now_ns : record->joining_ns;

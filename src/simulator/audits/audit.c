@@ -117,7 +117,7 @@ void audit_on_event(void *context, const struct sim_node *source, const struct e
     }
     standings_audit_on_event(&audit->standings, node, event);
     attendance_on_event(&audit->attendance, node, event);
-    if (protocol_has(audit->world->scenario->protocol, FEATURE_MATCH)) {
+    if (audit->world->scenario->protocol->is_server_authoritative) {
         match_audit_on_event(&audit->matches, node, event);
     } else {
         player_log_on_event(&audit->players, node, event);
@@ -155,7 +155,7 @@ static void audit_marks(struct audit *audit, const struct sim_node *node,
 
 void audit_view(struct audit *audit, struct sim_node *node, const struct snapshot *view)
 {
-    if (protocol_has(audit->world->scenario->protocol, FEATURE_MATCH)) {
+    if (audit->world->scenario->protocol->is_server_authoritative) {
         match_audit_view(&audit->matches, node, view);
         return;
     }
@@ -195,8 +195,7 @@ void audit_close_books(struct audit *audit, struct tag_account *account)
             account->credited += tag->credited;
         } else if (have_parted(audit, tag)) {
             account->departed += tag->taken;
-        } else if (tag->forfeited &&
-                   protocol_has(audit->world->scenario->protocol, FEATURE_FORFEITS)) {
+        } else if (tag->forfeited && audit->world->scenario->protocol->may_forfeit_tags) {
             account->forfeited++;
         } else {
             world_fail(audit->world, "%016" PRIx64 " %s its tag on %016" PRIx64, tag->shooter,

@@ -41,7 +41,7 @@ static bool has_extra_games(const struct audit *audit, const struct result *resu
 {
     const struct protocol *protocol = audit->world->scenario->protocol;
     uint32_t seats = protocol->usual_players_max;
-    return protocol_has(protocol, FEATURE_LEADER) &&
+    return protocol->has_leader &&
            result_games(result) > (audit->world->robots_started + seats - 1) / seats;
 }
 
@@ -60,7 +60,7 @@ static bool check_islands(struct audit *audit, struct result *result, bool *extr
         if (!checks_run(result)) {
             return false;
         }
-        if (extra_games != NULL && !protocol_has(protocol, FEATURE_MATCH)) {
+        if (extra_games != NULL && !protocol->is_server_authoritative) {
             audit_rosters(audit, result); /* in a match, cells outlast their owners */
             *extra_games = *extra_games || has_extra_games(audit, result);
         }

@@ -29,7 +29,7 @@ void outages_init(struct outages *outages, struct region *region, uint32_t nodes
     *outages = (struct outages){
         .paths = REGION_ARRAY(region, struct path_record, (size_t)nodes * nodes),
         .nodes = nodes,
-        .least_ns = {2 * NS_PER_S, elapsed(round_ns, 7500 * NS_PER_MS), 20 * NS_PER_S},
+        .least_ns = {2 * NS_PER_S, saturating_sub(7500 * NS_PER_MS, round_ns), 20 * NS_PER_S},
     };
 }
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "protocol/match/keeper.h"
+#include "control/match/keeper.h"
 #include "simulator/world.h"
 
 enum {

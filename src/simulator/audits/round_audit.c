@@ -25,7 +25,7 @@ struct round_log {
 void round_audit_init(struct round_audit *audit, struct region *region,
                       const struct scenario *scenario)
 {
-    if (protocol_has(scenario->protocol, FEATURE_ROUNDS)) {
+    if (scenario->protocol->has_rounds) {
         audit->logs = REGION_ARRAY(region, struct round_log, scenario_nodes_max(scenario));
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/text/note.h"
 #include "base/units.h"
 
 enum {
@@ -22,7 +23,7 @@ struct menu_row {
 struct menu_page {
     const char *title;
     const char *help;
-    struct error note; /* news or trouble; may be empty */
+    struct note note; /* news or trouble; may be empty */
     struct menu_row rows[MENU_ROWS_MAX];
     uint32_t row_count;
     uint32_t selected;
@@ -34,6 +35,7 @@ struct menu_page {
 static inline uint32_t menu_page_scroll(struct menu_page *page, uint32_t room)
 {
     uint32_t shown = MIN(MAX(room, 1), page->row_count);
-    page->first_shown = (uint32_t)MIN(elapsed(shown / 2, page->selected), page->row_count - shown);
+    page->first_shown =
+        (uint32_t)MIN(saturating_sub(page->selected, shown / 2), page->row_count - shown);
     return shown;
 }

@@ -91,7 +91,7 @@ void game_service_list(const struct game_service *service, struct game_listing *
                 listing_add_player(listing, roster.cards[i].name);
             }
             listing->free_seats =
-                (uint16_t)MAX(listing->free_seats, elapsed(roster.count, SNAKED_SEATS));
+                (uint16_t)MAX(listing->free_seats, saturating_sub(SNAKED_SEATS, roster.count));
         }
     }
     listing->free_seats = listing->players > 0 ? listing->free_seats : SNAKED_SEATS;

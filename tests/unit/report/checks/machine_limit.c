@@ -1,10 +1,12 @@
 /* When a swarm's machine is to blame. */
 #include "report/checks/machine_limit.h"
 
+#include "base/text/note.h"
+
 #include <criterion/criterion.h>
 #include <string.h>
 
-static struct error text;
+static struct note text;
 
 static bool is_blamed(uint32_t nodes, double cores_used, uint64_t dropped)
 {

@@ -1,0 +1,42 @@
+/*
+ * The series of matches that a host follows, and its tally of each. Of two series that meet, the
+ * one with the lower ID goes on. Within a series the clock that is furthest ahead is followed, as
+ * game time is: delay only ever makes a clock look behind.
+ */
+#pragma once
+
+#include "control/match/tally.h"
+
+enum {
+    MATCHES_KEPT = 256,
+    RECENT_MATCHES = 4,
+};
+
+struct schedule {
+    uint64_t id; /* zero while there is none */
+    uint64_t length_ns;
+    uint64_t start_ns; /* on our clock, modulo 2^64 */
+    uint64_t salt;
+    struct tally tallies[MATCHES_KEPT]; /* the oldest first; the last is the running match's */
+    uint32_t tally_count;
+};
+
+void schedule_release(struct schedule *schedule);
+
+/* Follows that series from now on, if it goes before ours or is ours with a later clock. */
+void schedule_consider(struct schedule *schedule, uint64_t id, uint64_t length_ns, uint64_t age_ns,
+                       uint64_t now_ns);
+
+struct match_clock schedule_clock(const struct schedule *schedule, uint64_t now_ns);
+
+/* Ends and starts the matches that are due, and returns the running one. NULL without a series. */
+struct tally *schedule_advance(struct schedule *schedule, uint64_t now_ns);
+
+/* NULL if we were never in that match, or have forgotten it. */
+struct tally *schedule_find(struct schedule *schedule, struct match_key key);
+
+/* Whether a host has been heard to keep this player's matches, now or lately. */
+bool schedule_knows_owner(const struct schedule *schedule, uint64_t player);
+
+/* Adds the matches that we played to the end, and the running one. False when memory runs out. */
+bool schedule_describe(const struct schedule *schedule, struct match_list *list);

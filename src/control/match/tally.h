@@ -1,0 +1,61 @@
+/*
+ * One match's rows, as every host keeps them. Only its author changes a row, and a higher version
+ * replaces a lower one. So hosts that have heard the same rows, in any order, have the same tally.
+ */
+#pragma once
+
+#include "base/id_map.h"
+#include "control/match/codec.h"
+
+enum {
+    TALLY_ROWS_MAX = 16 * MATCH_PLAYERS_MAX
+};
+
+struct tally_entry {
+    struct match_row row; /* at version zero, it is known only here */
+    bool is_unsent;
+
+    /* For observing a player whose program keeps no matches. */
+    uint64_t first_seen_ns;
+    int32_t score_at_start;
+};
+
+struct tally {
+    struct match_key key;
+    uint64_t length_ns;
+    bool was_played; /* we were there before its whistle */
+    bool is_finished;
+    bool is_partial;
+
+    struct region region;
+    struct id_map slots; /* by row, and by the player of each own row */
+    struct tally_entry *entries;
+    uint32_t count;
+    uint32_t capacity;
+    uint64_t digest;
+    uint64_t changed_ns;
+
+    uint32_t unsent_count;
+    uint32_t cursor;      /* where the last message stopped */
+    uint64_t disputed_by; /* a speaker whose latest digest differs from ours; or zero */
+};
+
+void tally_release(struct tally *tally);
+
+/*
+ * The entry for the row with that author, player, victim and class of kind; a new one if there is
+ * none. Valid until the next call. NULL, and the tally is partial, if there is no room.
+ */
+struct tally_entry *tally_enter(struct tally *tally, const struct match_row *wanted);
+
+/* Replaces an entry's row with a later version. */
+void tally_replace(struct tally *tally, struct tally_entry *entry, const struct match_row *row,
+                   uint64_t now_ns);
+
+void tally_set_unsent(struct tally *tally, struct tally_entry *entry, bool is_unsent);
+
+/* Some host's own row for the player, or NULL. */
+const struct match_row *tally_find_owner(const struct tally *tally, uint64_t player);
+
+/* Adds the match's standings to `list`. False when memory runs out. */
+bool tally_add_up(const struct tally *tally, struct match_list *list);

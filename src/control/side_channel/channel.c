@@ -1,0 +1,361 @@
+/* Sends and receives the side channel's reports and echoes. */
+#include "control/side_channel/channel.h"
+
+#include "base/text/text.h"
+
+#include <string.h>
+
+#define INTERVAL_NS (250 * NS_PER_MS)
+#define HURRIED_INTERVAL_NS (50 * NS_PER_MS)
+#define INTERVAL_PER_SPEAKER_NS (20 * NS_PER_MS) /* so that all together send 50 a second */
+#define INTERVAL_MAX_NS (5 * NS_PER_S)
+#define PATIENCE_MIN_NS (3 * NS_PER_S)
+#define USUAL_TRANSIT_NS (50 * NS_PER_MS) /* assumed at most, where no echo tells */
+
+enum {
+    HURRIED_REPORTS = 3,
+    REPORTS_MISSED_MAX = 6,
+    DRIFT_DIVISOR = 16, /* two clocks' rates differ by less than one part in so many */
+};
+
+void side_channel_init(struct side_channel *channel, struct region *region,
+                       const struct side_config *config, const struct host *host, uint64_t now_ns)
+{
+    static const enum path_kind kinds[] = {[TRANSPORT_GROUP] = PATH_GROUP,
+                                           [TRANSPORT_UNICAST] = PATH_UNICAST,
+                                           [TRANSPORT_STREAMS] = PATH_TCP,
+                                           [TRANSPORT_RELAY] = PATH_GROUP};
+    *channel =
+        (struct side_channel){.config = *config,
+                              .host = *host,
+                              .random = random_seeded(config->identity_seed),
+                              .started_ns = NEVER,
+                              .listening_ns = NEVER,
+                              .due_ns = config->speaks ? now_ns : NEVER,
+                              .speakers = REGION_ARRAY(region, struct speaker, config->hosts_max)};
+    channel->id = random_next(&channel->random) | 1;
+    id_map_init(&channel->speaker_slots, region, config->hosts_max, random_next(&channel->random));
+    path_table_init(&channel->paths, region, kinds[config->protocol->transport], config->hosts_max,
+                    random_next(&channel->random), now_ns);
+    channel->paths.own_address = config->own_address;
+    channel->status.remaining_ms = UINT32_MAX;
+}
+
+/* A server may serve several protocols, so its players go by its name. */
+static const char *game_name(const struct side_channel *channel)
+{
+    const struct protocol *protocol = channel->config.protocol;
+    return (protocol->server != NULL ? protocol->server : protocol)->name;
+}
+
+static bool is_of_our_game(const struct side_channel *channel, const struct side_datagram *datagram)
+{
+    return datagram->game == channel->config.game &&
+           strcmp(datagram->protocol, game_name(channel)) == 0;
+}
+
+bool side_channel_believes(const struct side_channel *channel, const struct side_datagram *datagram,
+                           endpoint from)
+{
+    uint32_t slot = id_map_get(&channel->speaker_slots, datagram->speaker);
+    return is_of_our_game(channel, datagram) && datagram->speaker != channel->id &&
+           slot != NO_SLOT && channel->speakers[slot].is_counted &&
+           channel->speakers[slot].address == endpoint_address(from);
+}
+
+void side_channel_send_match(const struct side_channel *channel, const uint8_t *body, size_t length)
+{
+    struct side_datagram datagram = {.game = channel->config.game,
+                                     .speaker = channel->id,
+                                     .sequence = 1,
+                                     .match = body,
+                                     .match_length = length};
+    uint8_t bytes[SIDE_DATAGRAM_MAX];
+    text_copy(datagram.protocol, sizeof datagram.protocol, game_name(channel));
+    host_send(&channel->host, EVERYONE, bytes, side_encode(&datagram, bytes));
+}
+
+uint64_t side_channel_interval_ns(const struct side_channel *channel, bool is_hurried)
+{
+    uint64_t shared_ns = channel->believed_count * INTERVAL_PER_SPEAKER_NS;
+    return is_hurried ? CLAMP(shared_ns / 2, HURRIED_INTERVAL_NS, INTERVAL_MAX_NS)
+                      : CLAMP(shared_ns, INTERVAL_NS, INTERVAL_MAX_NS);
+}
+
+uint64_t side_channel_patience_ns(const struct side_channel *channel)
+{
+    return MAX(REPORTS_MISSED_MAX * side_channel_interval_ns(channel, false), PATIENCE_MIN_NS);
+}
+
+/* With the table full, someone who was never believed makes way, or who is long gone. */
+static struct speaker *find_room(struct side_channel *channel, uint64_t now_ns)
+{
+    if (channel->speaker_count < channel->config.hosts_max) {
+        return &channel->speakers[channel->speaker_count++];
+    }
+    struct speaker *oldest = NULL;
+    EACH_SPEAKER(speaker, channel) {
+        bool is_gone = elapsed(speaker->heard_ns, now_ns) > side_channel_patience_ns(channel);
+        if (!speaker->is_member && (!speaker->is_counted || is_gone) &&
+            (oldest == NULL || speaker->heard_ns < oldest->heard_ns)) {
+            oldest = speaker;
+        }
+    }
+    if (oldest != NULL) {
+        id_map_remove(&channel->speaker_slots, oldest->id);
+        channel->believed_count -= oldest->is_counted && !oldest->is_counted_gone;
+    }
+    return oldest;
+}
+
+static struct speaker *find_speaker(struct side_channel *channel, uint64_t id, ip_address address,
+                                    uint64_t now_ns)
+{
+    uint32_t slot = id_map_get(&channel->speaker_slots, id);
+    if (slot != NO_SLOT) {
+        return &channel->speakers[slot];
+    }
+    struct speaker *speaker = find_room(channel, now_ns);
+    if (speaker != NULL) {
+        *speaker = (struct speaker){.id = id, .address = address};
+        id_map_put(&channel->speaker_slots, id, (uint32_t)(speaker - channel->speakers));
+    }
+    return speaker;
+}
+
+/* Returns a time, on our clock, by which the echo had not yet left; zero if it is not news. */
+static uint64_t take_echo(struct side_channel *channel, struct speaker *speaker,
+                          const struct side_echo *echo, uint64_t arrived_ns)
+{
+    if (echo->sequence <= speaker->echoed || echo->sequence > channel->sequence ||
+        channel->sequence - echo->sequence >= SEND_TIMES_KEPT) {
+        return 0;
+    }
+    uint64_t left_ns =
+        channel->sent_ns[echo->sequence % SEND_TIMES_KEPT] + echo->held_us * NS_PER_US;
+    struct path *path = path_table_from(&channel->paths, speaker->address);
+    speaker->echoed = echo->sequence;
+    if (path != NULL && left_ns <= arrived_ns) {
+        path_add_round_trip(path, arrived_ns - left_ns, &channel->paths.random);
+    }
+    return MIN(left_ns, arrived_ns);
+}
+
+/* Where datagrams go to one host, the report that counts is the one for ours. False if it has none.
+ */
+static bool narrow_to_us(const struct side_channel *channel, const struct side_datagram *datagram,
+                         struct side_report *report)
+{
+    for (uint32_t i = 0; i < datagram->destination_count; i++) {
+        const struct side_destination *destination = &datagram->destinations[i];
+        if (destination->address == channel->paths.own_address) {
+            report->sent =
+                channel->paths.kind == PATH_TCP ? destination->resent : destination->sent;
+            return true;
+        }
+    }
+    return channel->paths.kind == PATH_GROUP;
+}
+
+/*
+ * A server's datagrams are counted by host, which will not do where this host has several clients.
+ * And what another client sends to this host is for the server, if that is here too.
+ */
+static bool speaks_of_our_traffic(struct side_channel *channel, const struct speaker *speaker,
+                                  struct path *path)
+{
+    if (channel->paths.kind != PATH_UNICAST) {
+        return true;
+    }
+    const struct path *own = path_table_from(&channel->paths, channel->paths.own_address);
+    path->is_shared = own != NULL && own->speakers > 1 && (path == own || !channel->status.serves);
+    return channel->status.serves || speaker->status.serves;
+}
+
+static void add_growth(uint64_t *sum, uint64_t *counted, uint64_t reported)
+{
+    *sum = MIN(*sum + saturating_sub(reported, *counted), INT64_MAX / 2);
+    *counted = MAX(*counted, reported);
+}
+
+static void count_report(struct side_channel *channel, struct speaker *speaker,
+                         const struct side_datagram *datagram, uint64_t arrived_ns)
+{
+    struct path *path = path_table_from(&channel->paths, speaker->address);
+    struct side_report report = datagram->report;
+    if (path == NULL) {
+        return;
+    }
+    if (!speaker->is_counted) {
+        speaker->is_counted = true;
+        channel->believed_count++;
+        path->speakers++;
+    }
+    if (speaker->status.stage == SIDE_GONE && !speaker->is_counted_gone) {
+        speaker->is_counted_gone = true;
+        channel->believed_count--;
+        path->speakers_gone++;
+    }
+    path->reported_ns = arrived_ns;
+    if (channel->listening_ns != NEVER && speaks_of_our_traffic(channel, speaker, path) &&
+        narrow_to_us(channel, datagram, &report)) {
+        path->missed_start = path->missed_start || (!speaker->saw_start && report.sent > 0);
+        speaker->saw_start = speaker->saw_start || report.sent == 0;
+        if (!speaker->saw_start && speaker->counted.sent == 0) { /* we saw none of these */
+            speaker->counted.repeated = report.repeated;
+            speaker->counted.dropped = report.dropped;
+        }
+        add_growth(&path->sent, &speaker->counted.sent, report.sent);
+        add_growth(&path->repeated, &speaker->counted.repeated, report.repeated);
+        add_growth(&path->dropped_by_sender, &speaker->counted.dropped, report.dropped);
+        path->datagram_size = report.datagram_size;
+        path->wants_sample = true;
+    }
+}
+
+/* `left_ns` is a time, on our clock, at which the report had not yet left. */
+static void note_start(const struct side_channel *channel, struct speaker *speaker,
+                       const struct side_report *report, uint64_t left_ns, uint64_t arrived_ns)
+{
+    if (speaker->saw_start || arrived_ns < channel->listening_ns) {
+        return;
+    }
+    uint64_t age_ns = (report->age_ms + UINT64_C(1)) * NS_PER_MS;
+    speaker->saw_start = (report->sent == 0 && channel->paths.kind != PATH_TCP) ||
+                         age_ns + age_ns / DRIFT_DIVISOR <= elapsed(channel->listening_ns, left_ns);
+}
+
+enum verdict side_channel_on_packet(struct side_channel *channel, const struct packet *packet,
+                                    uint64_t arrived_ns)
+{
+    struct side_datagram datagram;
+    if (!side_decode(packet->bytes, packet->length, &datagram)) {
+        return VERDICT_MALFORMED;
+    }
+    if (!datagram.has_report || !is_of_our_game(channel, &datagram)) {
+        return VERDICT_IGNORED;
+    }
+    ip_address address = endpoint_address(packet->from);
+    struct speaker *speaker = find_speaker(channel, datagram.speaker, address, arrived_ns);
+    if (speaker == NULL || speaker->address != address) {
+        return VERDICT_REFUSED;
+    }
+    if (datagram.sequence <= speaker->sequence) {
+        return VERDICT_STALE;
+    }
+    speaker->sequence = datagram.sequence;
+    speaker->heard_ns = arrived_ns;
+    speaker->is_owed_echo = true;
+    speaker->status = datagram.status;
+    uint64_t left_ns = channel->config.speaks ? 0 : saturating_sub(arrived_ns, USUAL_TRANSIT_NS);
+    for (uint32_t i = 0; i < datagram.echo_count; i++) {
+        if (datagram.echoes[i].speaker == channel->id) {
+            left_ns = take_echo(channel, speaker, &datagram.echoes[i], arrived_ns);
+        }
+    }
+    note_start(channel, speaker, &datagram.report, left_ns, arrived_ns);
+    if (speaker->echoed > 0 || speaker->id == channel->id || !channel->config.speaks) {
+        count_report(channel, speaker, &datagram, arrived_ns);
+    }
+    return VERDICT_APPLIED;
+}
+
+/* Goes on from where the last report stopped, so that with many speakers each has its turn. */
+static void echo_in_turn(struct side_channel *channel, struct side_datagram *datagram,
+                         bool believed, uint32_t room, uint64_t now_ns)
+{
+    uint32_t *cursor = &channel->echo_cursors[believed];
+    for (uint32_t i = 0; i < channel->speaker_count && datagram->echo_count < room; i++) {
+        *cursor = (*cursor + 1) % channel->speaker_count;
+        struct speaker *speaker = &channel->speakers[*cursor];
+        if (speaker->is_owed_echo && speaker->is_counted == believed) {
+            uint64_t held_us = elapsed(speaker->heard_ns, now_ns) / NS_PER_US;
+            speaker->is_owed_echo = false;
+            datagram->echoes[datagram->echo_count++] = (struct side_echo){
+                speaker->id, speaker->sequence, (uint32_t)MIN(held_us, UINT32_MAX)};
+        }
+    }
+}
+
+/* Strangers get what room the believed leave, and at least a quarter, so a flood starves nobody. */
+static void add_echoes(struct side_channel *channel, struct side_datagram *datagram,
+                       uint64_t now_ns)
+{
+    echo_in_turn(channel, datagram, true, SIDE_ECHOES_MAX * 3 / 4, now_ns);
+    echo_in_turn(channel, datagram, false, SIDE_ECHOES_MAX, now_ns);
+    echo_in_turn(channel, datagram, true, SIDE_ECHOES_MAX, now_ns);
+}
+
+static void add_destinations(struct side_channel *channel, const struct traffic_reading *reading,
+                             struct side_datagram *datagram)
+{
+    uint32_t count = MIN(reading->host_count, SIDE_DESTINATIONS_MAX);
+    while (channel->paths.kind != PATH_GROUP && datagram->destination_count < count) {
+        const struct host_traffic *host =
+            &reading->hosts[channel->destination_cursor++ % reading->host_count];
+        datagram->destinations[datagram->destination_count++] = (struct side_destination){
+            host->address, host->of[HOST_SENT_TO], host->of[HOST_RESENT_TO]};
+    }
+}
+
+static void report(struct side_channel *channel, const struct traffic_reading *reading,
+                   uint64_t now_ns)
+{
+    uint64_t age_ns = elapsed(channel->started_ns, now_ns) + reading->slept_ns;
+    struct side_datagram datagram = {
+        .game = channel->config.game,
+        .speaker = channel->id,
+        .sequence = ++channel->sequence,
+        .has_report = true,
+        .report = {(uint32_t)MIN(age_ns / NS_PER_MS, UINT32_MAX), reading->of[TOTAL_SENT],
+                   reading->of[TOTAL_REPEATED], reading->of[TOTAL_DROPPED_SEND],
+                   channel->config.datagram_size},
+        .status = channel->status,
+    };
+    uint8_t bytes[SIDE_DATAGRAM_MAX];
+    text_copy(datagram.protocol, sizeof datagram.protocol, game_name(channel));
+    add_echoes(channel, &datagram, now_ns);
+    add_destinations(channel, reading, &datagram);
+    channel->sent_ns[channel->sequence % SEND_TIMES_KEPT] = now_ns;
+    host_send(&channel->host, EVERYONE, bytes, side_encode(&datagram, bytes));
+}
+
+void side_channel_on_reading(struct side_channel *channel, const struct traffic_reading *reading,
+                             uint64_t now_ns)
+{
+    if (now_ns >= channel->due_ns) {
+        report(channel, reading, now_ns);
+        channel->hurried -= channel->hurried > 0;
+        bool is_in_ramp = channel->status.step > 0 && channel->status.stage == SIDE_PLAYING;
+        uint64_t wait_ns = side_channel_interval_ns(channel, channel->hurried > 0 || is_in_ramp);
+        channel->due_ns =
+            now_ns + random_between(&channel->random, wait_ns * 3 / 4, wait_ns * 5 / 4);
+    }
+    path_table_observe(&channel->paths, reading, now_ns);
+}
+
+void side_channel_hurry(struct side_channel *channel, uint32_t reports, uint64_t now_ns)
+{
+    if (channel->config.speaks) {
+        uint64_t spread_ns = side_channel_interval_ns(channel, true) - HURRIED_INTERVAL_NS;
+        channel->hurried = reports;
+        channel->due_ns =
+            MIN(channel->due_ns, now_ns + random_between(&channel->random, 0, spread_ns));
+    }
+}
+
+void side_channel_announce(struct side_channel *channel, struct side_status status, uint64_t now_ns)
+{
+    bool is_news = status.stage != channel->status.stage || status.step != channel->status.step ||
+                   status.step_phase != channel->status.step_phase;
+    channel->status = status;
+    if (is_news) {
+        side_channel_hurry(channel, HURRIED_REPORTS, now_ns);
+    }
+}
+
+bool side_channel_describe(const struct side_channel *channel, uint64_t now_ns,
+                           struct network_figures *figures)
+{
+    return path_table_describe(&channel->paths, side_channel_patience_ns(channel), now_ns, figures);
+}

@@ -1,0 +1,105 @@
+/*
+ * The side channel: what our commands tell each other beside the game. It is pure, like a protocol.
+ *
+ * One speaker stands for all the nodes of a command. It reports what they have sent, and echoes the
+ * others' reports with the time that it held them, which gives round trips with no shared clock
+ * (RFC 3550, section 6.4). A speaker is believed only once it has echoed one of our reports, which
+ * a recording cannot do.
+ */
+#pragma once
+
+#include "control/side_channel/codec.h"
+#include "control/side_channel/path_table.h"
+#include "protocol/protocol.h"
+
+struct side_config {
+    const struct protocol *protocol;
+    endpoint game;
+    ip_address own_address;
+    bool speaks; /* otherwise it sends nothing, and believes everyone */
+    uint16_t datagram_size;
+    uint32_t hosts_max;
+    uint64_t identity_seed;
+};
+
+struct speaker {
+    uint64_t id;
+    ip_address address;
+    uint32_t sequence; /* of its latest datagram */
+    uint64_t heard_ns;
+    bool is_owed_echo;
+    uint32_t echoed; /* the latest of ours that it has; zero while it is not believed */
+    bool is_member;  /* of the swarms that we keep in step with */
+    struct side_status status;
+
+    bool saw_start; /* we were listening before it sent its first datagram */
+    bool is_counted;
+    bool is_counted_gone;
+    struct side_report counted; /* what its path has been told so far */
+};
+
+enum {
+    SEND_TIMES_KEPT = 256
+};
+
+struct side_channel {
+    struct side_config config;
+    struct host host;
+    struct random random;
+    uint64_t id;
+    struct side_status status; /* ours; set it with side_channel_announce */
+    uint64_t started_ns;       /* when our nodes were started, or NEVER */
+    uint64_t listening_ns;     /* and since when their socket has been open, or NEVER */
+
+    uint32_t sequence;
+    uint64_t sent_ns[SEND_TIMES_KEPT];
+    uint64_t due_ns;
+    uint32_t hurried;         /* reports still to go out quickly */
+    uint32_t echo_cursors[2]; /* among strangers, and among the believed */
+    uint32_t destination_cursor;
+
+    struct id_map speaker_slots;
+    struct speaker *speakers; /* we are among them, heard like any other */
+    uint32_t speaker_count;
+    uint32_t believed_count;
+    struct path_table paths;
+};
+
+#define EACH_SPEAKER(each, channel)                                                                \
+    for (struct speaker * (each) = (channel)->speakers;                                            \
+         (each) < (channel)->speakers + (channel)->speaker_count; (each)++)
+
+/* Only `host->send` is used. */
+void side_channel_init(struct side_channel *channel, struct region *region,
+                       const struct side_config *config, const struct host *host, uint64_t now_ns);
+
+/* `arrived_ns` may be well before the call: round trips are timed from it. */
+enum verdict side_channel_on_packet(struct side_channel *channel, const struct packet *packet,
+                                    uint64_t arrived_ns);
+
+/* Takes a reading that was made after the last packet, and reports if that is due. */
+void side_channel_on_reading(struct side_channel *channel, const struct traffic_reading *reading,
+                             uint64_t now_ns);
+
+/* Sends the next few reports quickly. */
+void side_channel_hurry(struct side_channel *channel, uint32_t reports, uint64_t now_ns);
+
+/* Whether a datagram is of our game, and from another speaker that is believed. */
+bool side_channel_believes(const struct side_channel *channel, const struct side_datagram *datagram,
+                           endpoint from);
+void side_channel_send_match(const struct side_channel *channel, const uint8_t *body,
+                             size_t length);
+
+/* A new stage or step is told at once, and a few times. */
+void side_channel_announce(struct side_channel *channel, struct side_status status,
+                           uint64_t now_ns);
+
+/* Between our reports. It grows with the number of speakers. */
+uint64_t side_channel_interval_ns(const struct side_channel *channel, bool is_hurried);
+
+/* How long a speaker may go unheard before it is taken for lost. */
+uint64_t side_channel_patience_ns(const struct side_channel *channel);
+
+/* False when memory runs out. */
+bool side_channel_describe(const struct side_channel *channel, uint64_t now_ns,
+                           struct network_figures *figures);

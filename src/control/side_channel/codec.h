@@ -1,0 +1,153 @@
+/*
+ * The side channel's datagrams. Big-endian.
+ *
+ *   | "MWsc" | version 1 | protocol: length 1, name | game: length 1, address, port 2 |
+ *   | speaker 8 | sequence 4 | messages, each | type 1 | length 2 | body |
+ *
+ * A message of an unknown type is skipped, and so is the end of a body that is longer than known.
+ * docs/side-channel.md has each body.
+ */
+#pragma once
+
+#include "base/endpoint.h"
+#include "base/statistics/network_figures.h"
+#include "game/listing.h"
+
+#include <stddef.h>
+
+#define SIDE_IPV4_GROUP UINT64_C(0xefff1805) /* 239.255.24.5 */
+
+enum {
+    SIDE_PORT = 5245,
+    SIDE_VERSION = 1,
+    SIDE_DATAGRAM_MAX = 1300,
+    HOST_NAME_SIZE = 64,
+    SIDE_ECHOES_MAX = 40,
+    SIDE_DESTINATIONS_MAX = 12,
+};
+
+/* The values of these three are those of the wire. */
+enum side_message {
+    SIDE_REPORT = 1,
+    SIDE_ECHOES,
+    SIDE_DESTINATIONS,
+    SIDE_STAGE,
+    SIDE_STEP,
+    SIDE_QUERY,
+    SIDE_ANNOUNCEMENT,
+    SIDE_MATCH,
+};
+
+enum side_stage {
+    SIDE_WAITING, /* for other hosts, with no node started */
+    SIDE_JOINING,
+    SIDE_READY, /* all its robots are in */
+    SIDE_PLAYING,
+    SIDE_SETTLING,
+    SIDE_QUIET, /* it may fall back from here to settling */
+    SIDE_VIEWED,
+    SIDE_GONE, /* it has left the game, and its counts are final */
+    SIDE_STAGES,
+};
+
+enum step_phase {
+    STEP_LOADING,
+    STEP_DRAINING,
+    STEP_JUDGED,
+    STEP_PHASES,
+};
+
+/* What a speaker's nodes have sent to the game. */
+struct side_report {
+    uint32_t age_ms; /* since they started */
+    uint64_t sent;
+    uint64_t repeated;
+    uint64_t dropped; /* before they left the host */
+    uint16_t datagram_size;
+};
+
+struct side_echo {
+    uint64_t speaker;
+    uint32_t sequence;
+    uint32_t held_us;
+};
+
+/* In a game with a server: what went to one host. */
+struct side_destination {
+    ip_address address;
+    uint64_t sent;
+    uint64_t resent; /* by TCP */
+};
+
+/* What one host found in a step of a ramp. */
+struct step_verdict {
+    uint8_t step;
+    uint8_t bottleneck;
+    ip_address from; /* the other end of its worst path */
+    uint32_t sent_per_s;
+    uint32_t received_per_s;
+    uint32_t loss_ppm;
+    uint32_t round_trip_us;
+};
+
+struct side_status {
+    uint8_t stage;
+    bool serves; /* it runs the game's server */
+    bool is_swarm;
+    bool ramps;
+    uint16_t hosts; /* that it waits for, itself included; zero if it waits for none */
+    uint32_t robots;
+    uint32_t remaining_ms; /* of play */
+
+    uint8_t step; /* from 1; zero outside a ramp */
+    uint8_t step_phase;
+    struct step_verdict verdict; /* its latest */
+};
+
+/* Who is playing? Its header names no game, and the protocol that the asker wants, if any. */
+struct side_query {
+    bool will_host; /* if it finds no game */
+    bool has_key;
+};
+
+/* The header says where the game is. */
+struct side_announcement {
+    char host_name[HOST_NAME_SIZE];
+    struct game_listing listing;
+};
+
+struct side_datagram {
+    char protocol[PROTOCOL_NAME_SIZE];
+    endpoint game; /* its group, or its server */
+    uint64_t speaker;
+    uint32_t sequence;
+
+    bool has_report; /* and a stage */
+    struct side_report report;
+    struct side_status status;
+    uint32_t echo_count;
+    struct side_echo echoes[SIDE_ECHOES_MAX];
+    uint32_t destination_count;
+    struct side_destination destinations[SIDE_DESTINATIONS_MAX];
+
+    /* Each of these goes in a datagram of its own. */
+    bool has_query;
+    struct side_query query;
+    bool has_announcement;
+    struct side_announcement announcement;
+    const uint8_t *match; /* a body that control/match/ reads, within the datagram; or NULL */
+    size_t match_length;
+};
+
+/*
+ * Where the side channel is, beside a game on a group or at a server. Under IPv6 it has the game's
+ * scope, so that a host sends to both from one address.
+ */
+endpoint side_group(ip_address game, bool is_broadcast);
+
+/* Returns the length. */
+size_t side_encode(struct side_datagram *datagram, uint8_t bytes[SIDE_DATAGRAM_MAX]);
+bool side_decode(const uint8_t *bytes, size_t length, struct side_datagram *datagram);
+
+/* Reads the header alone, so the datagram may be sealed. */
+bool side_is_of_game(const uint8_t *bytes, size_t length, const char *protocol, endpoint game);

@@ -1,0 +1,166 @@
+/* Measures one path: loss from counts or from gaps, and a sample of round trips. */
+#include "control/side_channel/path.h"
+
+#include "base/units.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define SILENCE_MIN_NS (900 * NS_PER_MS) /* longer than any protocol's heartbeat */
+#define ROUND_TRIP_UNIT_NS 100
+
+enum {
+    BASELINE_SAMPLES = 3
+};
+
+/* A sender's own repeats look like copies or, where the first was lost, like late datagrams. */
+static void sort_out_repeats(struct path *path)
+{
+    uint64_t seen_before = path->seen.of[HOST_COPIES] + path->seen.of[HOST_RESENDS];
+    path->duplicated = saturating_sub(seen_before, path->repeated);
+    path->reordered = saturating_sub(path->seen.of[HOST_LATE] + path->seen.of[HOST_REFILLS],
+                                     saturating_sub(path->repeated, seen_before));
+}
+
+static void take_sample(struct path *path, enum path_kind kind)
+{
+    sort_out_repeats(path);
+    uint64_t arrived = kind == PATH_TCP ? 0 : path->seen.of[HOST_RECEIVED] - path->duplicated;
+    int64_t shortfall = (int64_t)path->sent - (int64_t)arrived;
+    memmove(path->shortfalls + 1, path->shortfalls, sizeof path->shortfalls - sizeof shortfall);
+    memmove(path->sampled_ns + 1, path->sampled_ns, sizeof path->sampled_ns - sizeof(uint64_t));
+    path->shortfalls[0] = shortfall;
+    path->sampled_ns[0] = path->reported_ns;
+    if (path->missed_start && path->sample_count < BASELINE_SAMPLES) {
+        path->baseline = path->sample_count == 0 ? shortfall : MAX(path->baseline, shortfall);
+    }
+    path->sample_count++;
+    path->wants_sample = false;
+}
+
+void path_observe(struct path *path, enum path_kind kind, const struct host_traffic *seen,
+                  bool is_complete, uint64_t now_ns)
+{
+    uint64_t last_ns = path->seen.last_arrival_ns;
+    if (last_ns != 0 && elapsed(last_ns, seen->last_arrival_ns) >= SILENCE_MIN_NS) {
+        path->silence_ns[0] = last_ns;
+        path->silence_ns[1] = MIN(seen->last_arrival_ns, now_ns);
+    }
+    path->seen = *seen;
+    if (path->wants_sample && is_complete) {
+        take_sample(path, kind);
+    }
+}
+
+void path_add_round_trip(struct path *path, uint64_t round_trip_ns, struct random *random)
+{
+    uint64_t count = path->round_trip_count++;
+    uint64_t place = count < ROUND_TRIPS_KEPT ? count : random_between(random, 0, count);
+    if (place < ROUND_TRIPS_KEPT) {
+        path->round_trips[place] = (uint32_t)MIN(round_trip_ns / ROUND_TRIP_UNIT_NS, UINT32_MAX);
+    }
+    path->slowest_ns = MAX(path->slowest_ns, round_trip_ns);
+    path->slowest_lately_ns = MAX(path->slowest_lately_ns, round_trip_ns);
+}
+
+/* Far more has come than was reported, so something else on that host is sending too. */
+static bool has_unreported_senders(const struct path *path)
+{
+    return path->shortfalls[0] < -(int64_t)(path->seen.of[HOST_RECEIVED] / 20 + 256);
+}
+
+enum loss_source path_loss_source(const struct path *path, enum path_kind kind)
+{
+    if (kind != PATH_GROUP) {
+        return path->sample_count == 0 || path->is_shared ? LOSS_UNKNOWN
+               : kind == PATH_TCP                         ? LOSS_BY_TCP
+                                                          : LOSS_BY_COUNT;
+    }
+    bool is_counted = path->sample_count > 0 && !has_unreported_senders(path) &&
+                      (!path->missed_start || path->seen.of[HOST_RECEIVED] == 0);
+    return is_counted ? LOSS_BY_COUNT : LOSS_BY_GAPS;
+}
+
+/* A report may overtake a datagram, so a shortfall counts only when the next sample bears it out.
+ */
+static int64_t confirmed_shortfall(const struct path *path)
+{
+    if (path->speakers_gone == path->speakers && !path->wants_sample) {
+        return path->shortfalls[0];
+    }
+    int64_t most = path->baseline;
+    for (uint32_t i = 1; i < MIN(path->sample_count, SHORTFALLS_KEPT); i++) {
+        most = MAX(most, MIN(path->shortfalls[i - 1], path->shortfalls[i]));
+    }
+    return most;
+}
+
+uint64_t path_missing(const struct path *path, enum path_kind kind)
+{
+    enum loss_source source = path_loss_source(path, kind);
+    if (source == LOSS_BY_GAPS) {
+        /* Repeats from before we listened cannot be told from others, so none is made a loss. */
+        const uint64_t *seen = path->seen.of;
+        uint64_t late = path->sample_count == 0 ? seen[HOST_LATE]
+                        : path->missed_start    ? seen[HOST_LATE] + seen[HOST_REFILLS]
+                                                : path->reordered;
+        return saturating_sub(path->seen.of[HOST_SKIPPED], late + path->dropped_by_sender);
+    }
+    return source == LOSS_UNKNOWN ? 0
+                                  : (uint64_t)MAX(confirmed_shortfall(path) - path->baseline, 0);
+}
+
+void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_ns,
+                    uint64_t span_ns[2])
+{
+    bool is_sampled = path_loss_source(path, kind) != LOSS_BY_GAPS && path->sample_count >= 3;
+    span_ns[0] = is_sampled ? path->sampled_ns[2] : now_ns;
+    span_ns[1] = is_sampled ? path->sampled_ns[1] : now_ns;
+    if (!is_sampled && elapsed(path->silence_ns[1], now_ns) < SILENCE_MIN_NS) {
+        memcpy(span_ns, path->silence_ns, sizeof path->silence_ns);
+    }
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const uint32_t *)a > *(const uint32_t *)b) -
+           (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+static struct round_trips describe_round_trips(const struct path *path)
+{
+    uint32_t sorted[ROUND_TRIPS_KEPT];
+    size_t count = (size_t)MIN(path->round_trip_count, ROUND_TRIPS_KEPT);
+    if (count == 0) {
+        return (struct round_trips){0};
+    }
+    memcpy(sorted, path->round_trips, count * sizeof *sorted);
+    qsort(sorted, count, sizeof *sorted, ascending);
+    return (struct round_trips){.count = path->round_trip_count,
+                                .p50_ns = (uint64_t)sorted[(count - 1) / 2] * ROUND_TRIP_UNIT_NS,
+                                .p99_ns =
+                                    (uint64_t)sorted[(count * 99 - 1) / 100] * ROUND_TRIP_UNIT_NS,
+                                .max_ns = path->slowest_ns};
+}
+
+void path_describe(const struct path *path, enum path_kind kind, struct path_figures *figures)
+{
+    const uint64_t *count = path->seen.of;
+    bool is_reported = path->sample_count > 0;
+    *figures = (struct path_figures){
+        .received = count[HOST_RECEIVED],
+        .loss_source = path_loss_source(path, kind),
+        .lost = saturating_sub(path_missing(path, kind), path->dropped_socket),
+        .knows_order = kind != PATH_TCP,
+        .duplicated = is_reported ? path->duplicated : count[HOST_COPIES],
+        .reordered = is_reported ? path->reordered : count[HOST_LATE],
+        .knows_sender = is_reported,
+        .dropped_by_sender = path->dropped_by_sender,
+        .datagram_size = path->datagram_size,
+        .dropped_socket = path->dropped_socket,
+        .dropped_ring = count[HOST_DROPPED_RING],
+        .injected_loss = count[HOST_INJECTED_LOSS],
+        .longest_gap_ns = path->seen.longest_gap_ns,
+        .round_trips = describe_round_trips(path),
+    };
+}

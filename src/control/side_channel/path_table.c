@@ -1,0 +1,181 @@
+/* The table of paths. It keeps what our own socket dropped apart from what the network lost. */
+#include "control/side_channel/path_table.h"
+
+#include "base/units.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+void path_table_init(struct path_table *table, struct region *region, enum path_kind kind,
+                     uint32_t capacity, uint64_t seed, uint64_t now_ns)
+{
+    *table = (struct path_table){.kind = kind,
+                                 .random = random_seeded(seed),
+                                 .paths = REGION_ARRAY(region, struct path, capacity),
+                                 .capacity = capacity};
+    id_map_init(&table->slots, region, capacity, seed);
+    timeline_init(&table->timeline, region, now_ns);
+}
+
+struct path *path_table_from(struct path_table *table, ip_address address)
+{
+    if (table->paths == NULL) { /* memory ran out */
+        return NULL;
+    }
+    uint32_t slot = id_map_get(&table->slots, address);
+    if (slot == NO_SLOT && table->count < table->capacity) {
+        slot = table->count++;
+        table->paths[slot].seen.address = address;
+        id_map_put(&table->slots, address, slot);
+    }
+    return slot != NO_SLOT ? &table->paths[slot] : NULL;
+}
+
+static double batch_of(const struct path *path)
+{
+    return MAX(path->seen.largest_batch, 1);
+}
+
+/*
+ * The kernel does not say whose datagrams it dropped, and counts a batch as one. Each path first
+ * gets its share by traffic, and the rest goes to those that miss more. Every drop is taken for a
+ * full batch, so that in doubt the network is not blamed.
+ */
+static void share_socket_drops(struct path_table *table, double drops)
+{
+    double all_reads = 0;
+    EACH_PATH(path, table) {
+        all_reads +=
+            ((double)path->seen.of[HOST_RECEIVED] + (double)path_missing(path, table->kind)) /
+            batch_of(path);
+    }
+    double left = drops;
+    double unexplained = 0;
+    EACH_PATH(path, table) {
+        double missing = (double)path_missing(path, table->kind);
+        double traffic = (double)path->seen.of[HOST_RECEIVED] + missing;
+        double share = fmin(floor(traffic * ratio(drops, all_reads)), missing);
+        path->dropped_socket = (uint64_t)share;
+        left -= share / batch_of(path);
+        unexplained += (missing - share) / batch_of(path);
+    }
+    EACH_PATH(path, table) {
+        double rest = (double)(path_missing(path, table->kind) - path->dropped_socket);
+        path->dropped_socket += (uint64_t)round(rest * CLAMP(ratio(left, unexplained), 0, 1));
+    }
+}
+
+static bool has_traffic(const struct path *path)
+{
+    return path->seen.of[HOST_RECEIVED] > 0 || path->sent > 0;
+}
+
+static bool has_other_hosts(const struct path_table *table)
+{
+    EACH_PATH(path, table) {
+        if (path->seen.address != table->own_address && has_traffic(path)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_listed(const struct path_table *table, const struct path *path, bool has_others)
+{
+    return has_traffic(path) && !(has_others && path->seen.address == table->own_address);
+}
+
+static void place_losses(struct path_table *table, uint64_t now_ns)
+{
+    bool has_others = has_other_hosts(table);
+    EACH_PATH(path, table) {
+        uint64_t lost = saturating_sub(path_missing(path, table->kind), path->dropped_socket);
+        if (lost > path->lost_in_timeline && is_listed(table, path, has_others)) {
+            uint64_t span_ns[2];
+            path_loss_span(path, table->kind, now_ns, span_ns);
+            timeline_add_loss(&table->timeline, path->seen.address, lost - path->lost_in_timeline,
+                              span_ns[0], span_ns[1]);
+            path->lost_in_timeline = lost;
+        }
+    }
+}
+
+void path_table_observe(struct path_table *table, const struct traffic_reading *reading,
+                        uint64_t now_ns)
+{
+    struct timeline_second totals = {.sent = reading->of[TOTAL_SENT],
+                                     .late_ticks = reading->of[TOTAL_LATE_TICKS],
+                                     .players = reading->players};
+    for (const struct host_traffic *seen = reading->hosts;
+         seen < reading->hosts + reading->host_count; seen++) {
+        struct path *path = path_table_from(table, seen->address);
+        totals.received += seen->of[HOST_RECEIVED];
+        if (path == NULL) {
+            continue;
+        }
+        if (path->speakers == 0 && seen->tcp_round_trip_ns != path->seen.tcp_round_trip_ns) {
+            path_add_round_trip(path, seen->tcp_round_trip_ns, &table->random);
+        }
+        path_observe(path, table->kind, seen, reading->is_complete, now_ns);
+    }
+    EACH_PATH(path, table) { /* those from which nothing but reports has come */
+        path_observe(path, table->kind, &path->seen, reading->is_complete, now_ns);
+    }
+    if (reading->dropped_socket > 0) {
+        share_socket_drops(table, (double)reading->dropped_socket);
+    }
+    timeline_note(&table->timeline, totals, now_ns);
+    if (reading->is_complete) {
+        place_losses(table, now_ns);
+    }
+}
+
+bool path_table_wants_reading(const struct path_table *table)
+{
+    EACH_PATH(path, table) {
+        if (path->wants_sample) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool path_table_describe(const struct path_table *table, uint64_t silence_ns, uint64_t now_ns,
+                         struct network_figures *figures)
+{
+    const struct timeline *timeline = &table->timeline;
+    *figures = (struct network_figures){.host_count = 1,
+                                        .is_group = table->kind == PATH_GROUP,
+                                        .path_count = table->count,
+                                        .second_count = timeline->second_count,
+                                        .loss_count = timeline->loss_count};
+    if (!network_figures_allocate(figures)) {
+        return false;
+    }
+    figures->hosts[0] = table->own_address;
+    figures->path_count = 0;
+    bool has_others = has_other_hosts(table);
+    EACH_PATH(path, table) {
+        if (!is_listed(table, path, has_others)) {
+            continue;
+        }
+        struct path_figures *described = &figures->paths[figures->path_count++];
+        uint64_t heard_ns = MAX(path->reported_ns, path->seen.last_arrival_ns);
+        path_describe(path, table->kind, described);
+        described->from = path->seen.address;
+        described->to = table->own_address;
+        described->fell_silent =
+            path->speakers > path->speakers_gone && elapsed(heard_ns, now_ns) > silence_ns;
+        if (described->fell_silent) {
+            described->longest_gap_ns = MAX(described->longest_gap_ns, now_ns - heard_ns);
+        }
+    }
+    qsort(figures->paths, figures->path_count, sizeof *figures->paths, path_compare);
+    memcpy(figures->seconds, timeline->seconds, timeline->second_count * sizeof *figures->seconds);
+    for (uint32_t i = 0; i < timeline->loss_count; i++) {
+        figures->losses[i] = timeline->losses[i];
+        figures->losses[i].to = table->own_address;
+    }
+    return true;
+}

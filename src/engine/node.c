@@ -1,0 +1,301 @@
+/* Starting and stopping a node, and the render thread's ends of its channels. */
+#include "engine/node.h"
+
+#include "base/text/note.h"
+#include "base/text/text.h"
+#include "engine/node_link.h"
+#include "engine/receive/receive_thread.h"
+#include "engine/retransmit/retransmit_thread.h"
+#include "engine/simulation/simulation_thread.h"
+#include "engine/thread.h"
+#include "net/clock.h"
+
+#include <errno.h>
+#include <string.h>
+
+enum {
+    THREADS = 3,
+    TIMER_COMMANDS = 1023,
+    EXPIRIES = 1023,
+    EVENTS = 511,
+    INPUTS = 255,
+};
+
+struct node {
+    struct channels channels;
+    struct receiver receiver;
+    struct simulation simulation;
+    struct retransmitter retransmitter;
+
+    struct region region;
+    struct node_config config;
+    struct sockets sockets;
+    struct node_link link;
+    struct note link_news; /* empty once it has been taken as an event */
+    pthread_t threads[THREADS];
+    size_t thread_count;
+};
+
+static void open_channels(struct channels *channels, struct region *region)
+{
+    receive_buffer_ring_init(&channels->receive_buffers, region, RECEIVE_BUFFERS_MAX);
+    free_buffer_ring_init(&channels->free_buffers, region, RECEIVE_BUFFERS_MAX);
+    timer_command_ring_init(&channels->timer_commands, region, TIMER_COMMANDS);
+    expiry_ring_init(&channels->expiries, region, EXPIRIES);
+    event_ring_init(&channels->events, region, EVENTS);
+    input_ring_init(&channels->inputs, region, INPUTS);
+    snapshot_store_init(&channels->snapshots, region);
+}
+
+static bool spawn(struct node *node, const char *name, void *(*run)(void *), void *argument,
+                  struct error *error)
+{
+    /* A user's own robot runs on the simulation thread, and may count on the usual stack. */
+    size_t stack_bytes = node->config.session.robot_callback != NULL ? 0 : THREAD_STACK_BYTES;
+    bool started =
+        thread_start(&node->threads[node->thread_count], name, stack_bytes, run, argument, error);
+    node->thread_count += started;
+    return started;
+}
+
+/* Members may come from any network, in either family, unless the relay is kept to loopback. */
+static bool open_relay_sockets(struct node *node, struct error *error)
+{
+    struct sockets *sockets = &node->sockets;
+    struct udp_config members = node->config.udp;
+    bool is_local = members.interface.kind == INTERFACE_LOOPBACK && !members.may_roam;
+    members.local =
+        endpoint_of(is_local ? members.interface.address : 0, endpoint_port(members.group));
+    members.group = 0;
+    members.is_unicast = members.shares_port = true;
+    node->config.udp.may_roam = false;
+    if (!udp_open(&sockets->udp, &members, error)) {
+        return false;
+    }
+    sockets->bridge = REGION_ARRAY(&node->region, struct lan_bridge, 1);
+    return sockets->bridge != NULL ? lan_bridge_open(sockets->bridge, &node->config.udp,
+                                                     node->config.session.relay.side_group, error)
+                                   : FAIL(error, "out of memory");
+}
+
+static bool open_sockets(struct node *node, struct error *error)
+{
+    struct sockets *sockets = &node->sockets;
+    if (node->config.protocol->transport == TRANSPORT_RELAY) {
+        return open_relay_sockets(node, error);
+    }
+    node->config.udp.is_unicast = node->config.protocol->transport == TRANSPORT_UNICAST;
+    if (node->config.protocol->transport != TRANSPORT_STREAMS) {
+        return udp_open(&sockets->udp, &node->config.udp, error);
+    }
+    sockets->udp = (struct udp_socket){.fd = -1, .config = node->config.udp};
+    sockets->streams = REGION_ARRAY(&node->region, struct stream_table, 1);
+    if (sockets->streams == NULL) {
+        return FAIL(error, "out of memory");
+    }
+    sockets->streams->dscp = sockets->udp.config.dscp;
+    bool opened = stream_table_open(sockets->streams, sockets->udp.config.local, error);
+    sockets->udp.config.local = sockets->streams->local;
+    return opened;
+}
+
+static bool assemble(struct node *node, struct error *error)
+{
+    const struct node_config *config = &node->config;
+    struct channels *channels = &node->channels;
+    if (!open_sockets(node, error)) {
+        return false;
+    }
+    node->config.session.own_port = endpoint_port(node->sockets.udp.config.local);
+    open_channels(channels, &node->region);
+    channels->own_address = node->sockets.udp.config.interface.address;
+    retransmitter_init(&node->retransmitter, channels, &node->region, &node->sockets.udp,
+                       protocol_timers_max(&config->session));
+    node->retransmitter.sender.meter = config->meter;
+    if (!receiver_init(&node->receiver, channels, &node->region, &node->sockets, config, error) ||
+        !simulation_init(&node->simulation, channels, &node->region, &node->sockets, config,
+                         error)) {
+        return false;
+    }
+    if (config->meters_arrivals) {
+        node->simulation.sender.meters_own_as = &channels->own_address;
+        node->retransmitter.sender.meters_own_as = &channels->own_address;
+    }
+    channels->tick_ns = NS_PER_S / config->tick_hz;
+    channels->first_tick_ns = clock_now_ns() + channels->tick_ns;
+    if (!spawn(node, "receive", receiver_run, &node->receiver, error)) {
+        return false;
+    }
+    node->simulation.receiver = node->threads[0];
+    return spawn(node, "simulation", simulation_run, &node->simulation, error) &&
+           spawn(node, "retransmit", retransmitter_run, &node->retransmitter, error);
+}
+
+/* Threads inherit their creator's processors. */
+static bool assemble_on_its_processors(struct node *node, struct error *error)
+{
+    cpu_set_t own;
+    bool is_confined =
+        CPU_COUNT(&node->config.cpus) > 0 && sched_getaffinity(0, sizeof own, &own) == 0;
+    if (is_confined) {
+        sched_setaffinity(0, sizeof own, &node->config.cpus);
+    }
+    bool is_assembled = assemble(node, error);
+    if (is_confined) {
+        sched_setaffinity(0, sizeof own, &own);
+    }
+    return is_assembled;
+}
+
+struct node *node_start(const struct node_config *config, struct error *error)
+{
+    struct region region = {0};
+    struct node *node = REGION_ARRAY(&region, struct node, 1);
+    if (node == NULL) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    node->region = region;
+    node->config = *config;
+    node->receiver.wake_fd = -1;
+    if (!assemble_on_its_processors(node, error)) {
+        node_stop(node, NULL);
+        return NULL;
+    }
+    return node;
+}
+
+void node_maintain(struct node *node)
+{
+    snapshot_store_reclaim(&node->channels.snapshots);
+    struct note news;
+    struct lan_bridge *bridge = node->sockets.bridge;
+    if (bridge != NULL && lan_bridge_maintain(bridge, clock_now_ns(), &news)) {
+        node->link_news = news;
+        node->channels.own_address = bridge->game.config.interface.address;
+    }
+    if (node->config.protocol->transport != TRANSPORT_GROUP || node->config.udp.relay != 0) {
+        return;
+    }
+    const _Atomic uint64_t *counts = node->simulation.counters.of;
+    struct link_hearing hearing = {
+        .player_ns = node_view(node)->remote_heard_ns,
+        .machine_ns = node->receiver.other_machine_heard_ns,
+        .hears_strangers = counts[COUNT_UNAUTHENTIC] + counts[COUNT_REPLAYED] > 0,
+    };
+    node_release_view(node);
+    if (node_link_poll(&node->link, &node->sockets.udp, node->config.protocol, hearing, &news)) {
+        node->link_news = news;
+        node->channels.own_address = node->sockets.udp.config.interface.address;
+    }
+}
+
+bool node_has_run_short(const struct node *node, struct error *error)
+{
+    int cause = node->channels.is_out_of_memory ? ENOMEM
+                : node->sockets.streams != NULL ? node->sockets.streams->shortage
+                                                : 0;
+    if (cause != 0) {
+        error_set(error, "a node cannot go on: %s", strerror(cause));
+    }
+    return cause != 0;
+}
+
+bool node_is_offline(const struct node *node)
+{
+    return node->link.watch.offline || node->simulation.delivery.relay_link.is_lost;
+}
+
+void node_input(struct node *node, struct input input)
+{
+    while (!input_ring_push(&node->channels.inputs, input) && node_phase(node) < PHASE_LEFT) {
+        clock_sleep(NS_PER_MS);
+    }
+    wakeup_signal(&node->channels.simulation_wakeup);
+}
+
+bool node_next_event(struct node *node, struct event *event)
+{
+    if (node->link_news.text[0] != '\0') {
+        *event = (struct event){.kind = EVENT_NOTICE};
+        text_copy(event->text, sizeof event->text, node->link_news.text);
+        node->link_news.text[0] = '\0';
+        return true;
+    }
+    return event_ring_pop(&node->channels.events, event);
+}
+
+const struct snapshot *node_view(struct node *node)
+{
+    return snapshot_store_acquire(&node->channels.snapshots);
+}
+
+void node_release_view(struct node *node)
+{
+    snapshot_store_release(&node->channels.snapshots);
+}
+
+enum phase node_phase(const struct node *node)
+{
+    return atomic_load(&node->channels.phase);
+}
+
+void node_add_counts(const struct node *node, struct counts *into)
+{
+    counts_add_live(into, &node->receiver.counters);
+    counts_add_live(into, &node->simulation.counters);
+    counts_add_live(into, &node->retransmitter.counters);
+    into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->sockets.udp);
+    if (node->sockets.bridge != NULL) {
+        into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->sockets.bridge->game);
+    }
+}
+
+bool node_has_read_all(const struct node *node)
+{
+    return node->sockets.streams != NULL ||
+           (udp_is_drained(&node->sockets.udp) && receiver_is_between_reads(&node->receiver));
+}
+
+uint64_t node_cpu_ns(const struct node *node)
+{
+    uint64_t total_ns = 0;
+    for (size_t i = 0; i < node->thread_count; i++) {
+        clockid_t clock;
+        total_ns += pthread_getcpuclockid(node->threads[i], &clock) == 0 ? clock_read_ns(clock) : 0;
+    }
+    return total_ns;
+}
+
+const struct udp_socket *node_socket(const struct node *node)
+{
+    return &node->sockets.udp;
+}
+
+void node_stop(struct node *node, struct measures *into)
+{
+    atomic_store(&node->channels.stopping, true);
+    receiver_wake(&node->receiver);
+    wakeup_signal(&node->channels.simulation_wakeup);
+    wakeup_signal(&node->channels.timer_wakeup);
+    for (size_t i = node->thread_count; i > 0; i--) { /* the simulation refers to the receiver */
+        pthread_join(node->threads[i - 1], NULL);
+    }
+    if (into != NULL) {
+        node_add_counts(node, &into->counts);
+        for (int i = 0; i < TIMINGS; i++) {
+            histogram_merge(&into->timings_ns[i], &node->simulation.latency_meter.timings_ns[i]);
+        }
+    }
+    simulation_destroy(&node->simulation);
+    receiver_destroy(&node->receiver);
+    node_link_close(&node->link);
+    udp_close(&node->sockets.udp);
+    if (node->sockets.bridge != NULL) {
+        lan_bridge_close(node->sockets.bridge);
+    }
+    if (node->sockets.streams != NULL) {
+        stream_table_close(node->sockets.streams);
+    }
+    region_release(&node->region);
+}

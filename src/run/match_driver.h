@@ -1,0 +1,23 @@
+/* Drives a command's match keeper from its nodes' score feed and first view, on the render thread.
+ */
+#pragma once
+
+#include "control/match/keeper.h"
+#include "engine/node_group.h"
+
+struct match_driver {
+    struct score_feed *feed; /* NULL unless the game is on a group */
+    uint64_t wanted_length_ns;
+    struct match_keeper keeper;
+    uint64_t view_due_ns;
+};
+
+/* Has `nodes` nodes that are started with `config` feed it. False when memory runs out. */
+bool match_driver_equip(struct match_driver *driver, struct node_config *config, uint32_t nodes,
+                        uint64_t wanted_length_ns);
+void match_driver_release(struct match_driver *driver);
+
+void match_driver_on_packet(struct match_driver *driver, struct side_channel *channel,
+                            const struct packet *packet);
+void match_driver_poll(struct match_driver *driver, struct side_channel *channel,
+                       struct node_group *node_group);
