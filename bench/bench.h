@@ -1,6 +1,6 @@
 /*
  * The benchmark suite. Each benchmark adds rows to one JSON document, which report/ turns into
- * tables and charts. docs/performance.md gives the methods.
+ * tables and charts. docs/guides/performance.md gives the methods.
  */
 #pragma once
 

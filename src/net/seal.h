@@ -3,7 +3,8 @@
  *
  *   | datagram | sealer 8 | counter 8 | wall clock, ms 8 | tag 16 | "MWs1" |
  *
- * The tag is keyed BLAKE2b of everything before it. docs/security.md says what this achieves.
+ * The tag is keyed BLAKE2b of everything before it. docs/guides/security.md says what this
+ * achieves.
  */
 #pragma once
 

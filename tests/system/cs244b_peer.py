@@ -1,4 +1,4 @@
-"""A CS244B peer written from docs/cs244b.md alone. It shares no code with mazewar.
+"""A CS244B peer written from docs/protocols/cs244b.md alone. It shares no code with mazewar.
 
 It keeps the deadlines, reports tags on itself and acknowledges tags that it made. A test moves
 its rat and its projectile. It joins at once, and does not contend for cells.

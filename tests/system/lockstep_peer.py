@@ -1,4 +1,4 @@
-"""The lockstep wire, written from docs/lockstep.md alone, and the parts that tests play on it."""
+"""The lockstep wire, written from docs/protocols/lockstep.md alone, and the tests' peers."""
 
 import contextlib
 import itertools

@@ -1,4 +1,4 @@
-"""The side channel's datagrams, written from docs/side-channel.md alone."""
+"""The side channel's datagrams, written from docs/protocols/side-channel.md alone."""
 
 import ipaddress
 import struct

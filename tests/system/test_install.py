@@ -75,7 +75,8 @@ def probe(prefix):
 def test_install_puts_what_the_guide_lists_and_uninstall_takes_it_away(tmp_path, stage_name):
     stage, wanted = tmp_path / stage_name, tmp_path / "opt"
     root = stage / wanted.relative_to("/")
-    rows = re.findall(r"^\| (`.*?) \|", (CHECKOUT / "docs/installing.md").read_text(), re.MULTILINE)
+    guide = (CHECKOUT / "docs/guides/installing.md").read_text()
+    rows = re.findall(r"^\| (`.*?) \|", guide, re.MULTILINE)
     listed = [path for row in rows for path in re.findall("`(.*?)`", row)]
 
     make("install", DESTDIR=stage, PREFIX=wanted)
@@ -121,7 +122,8 @@ def test_changing_the_window_setting_relinks_and_keeping_it_does_not(tmp_path):
 
 
 def test_the_example_in_the_guide_builds_and_plays(own_namespace, prefix, tmp_path):
-    example, = re.findall(r"```c\n(.*?)```", (CHECKOUT / "docs/robots.md").read_text(), re.DOTALL)
+    guide = (CHECKOUT / "docs/guides/robots.md").read_text()
+    example, = re.findall(r"```c\n(.*?)```", guide, re.DOTALL)
     (tmp_path / "robot.c").write_text(example)
 
     output = build_against(prefix, tmp_path / "robot.c", tmp_path / "robot")()

@@ -5,7 +5,7 @@
  *   | speaker 8 | sequence 4 | messages, each | type 1 | length 2 | body |
  *
  * A message of an unknown type is skipped, and so is the end of a body that is longer than known.
- * docs/side-channel.md has each body.
+ * docs/protocols/side-channel.md has each body.
  */
 #pragma once
 

@@ -1,4 +1,7 @@
-/* Mazewar by bucket synchronization, after David Yin and Yong Ro Park. See docs/lockstep.md. */
+/*
+ * Mazewar by bucket synchronization, after David Yin and Yong Ro Park.
+ * See docs/protocols/lockstep.md.
+ */
 #pragma once
 
 #include "protocol/protocol.h"

@@ -1,4 +1,4 @@
-/* SnakeD, after Bhupathiraju, Poku, Pandya and Patel. See docs/lockstep.md. */
+/* SnakeD, after Bhupathiraju, Poku, Pandya and Patel. See docs/protocols/lockstep.md. */
 #pragma once
 
 #include "protocol/protocol.h"

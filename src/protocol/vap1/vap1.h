@@ -1,5 +1,6 @@
 /*
- * Grid Clash over VAP-1, by Wail, Shaker, George, Youssef Ahmed and Zeyad Ahmed. See docs/vap1.md.
+ * Grid Clash over VAP-1, by Wail, Shaker, George, Youssef Ahmed and Zeyad Ahmed.
+ * See docs/protocols/vap1.md.
  */
 #pragma once
 

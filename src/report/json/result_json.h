@@ -1,4 +1,4 @@
-/* A result as the JSON object of docs/results.md. All that the checks need reads back. */
+/* A result as the JSON object of docs/guides/results.md. All that the checks need reads back. */
 #pragma once
 
 #include "report/json/json.h"

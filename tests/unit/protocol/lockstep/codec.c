@@ -1,4 +1,4 @@
-/* The codec against bytes written from docs/lockstep.md. */
+/* The codec against bytes written from docs/protocols/lockstep.md. */
 #include "protocol/lockstep/codec.h"
 
 #include "base/units.h"
