@@ -39,7 +39,7 @@ def start_swarm(host, relay, *options, duration="3s"):
 
 
 class Member:
-    """A member's socket, written from docs/guides/relay.md alone."""
+    """A member's socket, written from docs/protocols/wrappers.md alone."""
 
     def __init__(self, host, relay, number=1):
         self.id = number
