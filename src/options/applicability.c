@@ -72,10 +72,10 @@ static bool applies_to_command(const struct options *options, struct error *erro
 }
 
 /* The first of them that was given, or OPTIONS. */
-static enum option_id first_given(const struct options *options, uint64_t among)
+static enum option_id first_given(const struct options *options, option_set among)
 {
     int option = 0;
-    while (option < OPTIONS && !(option_given(options, option) && (among >> option & 1))) {
+    while (option < OPTIONS && !(option_given(options, option) && option_set_has(among, option))) {
         option++;
     }
     return option;
@@ -83,7 +83,7 @@ static enum option_id first_given(const struct options *options, uint64_t among)
 
 static bool applies_to_relay(const struct options *options, struct error *error)
 {
-    const uint64_t faults = OPTION_BIT(PARTITIONS) - OPTION_BIT(LOSS);
+    const option_set faults = OPTION_BIT(PARTITIONS) - OPTION_BIT(LOSS);
     enum option_id option = first_given(options, faults | OPTION_BIT(MAZE) | OPTION_BIT(SEED) |
                                                      OPTION_BIT(KEY_FILE) | OPTION_BIT(RECORD));
     return option == OPTIONS ||

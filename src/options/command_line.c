@@ -30,10 +30,10 @@ void command_line_add_number(struct command_line *line, enum option_id option, u
     command_line_add(line, option, text);
 }
 
-void command_line_copy(struct command_line *line, const struct options *options, uint64_t among)
+void command_line_copy(struct command_line *line, const struct options *options, option_set among)
 {
     for (int option = 0; option < OPTIONS; option++) {
-        if ((among >> option & 1) && option_given(options, option)) {
+        if (option_set_has(among, option) && option_given(options, option)) {
             command_line_add(line, option, options->text[option]);
         }
     }

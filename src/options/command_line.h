@@ -18,5 +18,5 @@ struct command_line {
 void command_line_add(struct command_line *line, enum option_id option, const char *value);
 void command_line_add_number(struct command_line *line, enum option_id option, uint32_t number);
 
-/* Adds those of `among`, a bit for each, that were given in `options`. */
-void command_line_copy(struct command_line *line, const struct options *options, uint64_t among);
+/* Adds those of `among` that were given in `options`. */
+void command_line_copy(struct command_line *line, const struct options *options, option_set among);

@@ -30,65 +30,24 @@ struct command {
 extern const struct command commands[COMMANDS];
 
 enum option_id {
-    OPTION_PROTOCOL,
-    OPTION_NAME,
-    OPTION_ROBOTS,
-    OPTION_NODES,
-    OPTION_MAX_PLAYERS,
-    OPTION_PLAYERS,
-    OPTION_ROUND,
-    OPTION_BEHAVIOUR,
-    OPTION_SKILL,
-    OPTION_RATE,
-    OPTION_MAZE,
-    OPTION_AT,
-    OPTION_MATCH,
-    OPTION_DURATION,
-    OPTION_SEED,
-    OPTION_RUNS,
-    OPTION_HOSTS,
-    OPTION_MAX_LOSS,
-    OPTION_MAX_LATENCY,
-    OPTION_RAMP,
-    OPTION_SCENARIO,
-    OPTION_UI,
-    OPTION_INTERFACE,
-    OPTION_SERVER,
-    OPTION_NEW,
-    OPTION_GROUP,
-    OPTION_PORT,
-    OPTION_TTL,
-    OPTION_SIZE,
-    OPTION_DSCP,
-    OPTION_BUNDLE,
-    OPTION_KEY_FILE,
-    OPTION_TICK,
-    OPTION_IDLE,
-    OPTION_CPUS,
-    OPTION_LOSS, /* the faults run from here to OPTION_DRIFT */
-    OPTION_BURST,
-    OPTION_DELAY,
-    OPTION_JITTER,
-    OPTION_DUPLICATE,
-    OPTION_REORDER,
-    OPTION_PARTITIONS,
-    OPTION_PAUSES,
-    OPTION_CRASHES,
-    OPTION_CHURN,
-    OPTION_BREAKS,
-    OPTION_POWER_CUTS,
-    OPTION_CUTOFFS,
-    OPTION_RESTARTS,
-    OPTION_JOINS,
-    OPTION_DRIFT,
-    OPTION_RECORD,
-    OPTION_DUMP,
-    OPTION_JSON,
-    OPTION_CSV,
-    OPTION_HTML,
-    OPTION_HGRM,
+#define OPTION(id, ...) id,
+#include "options/option_rows.def"
+#undef OPTION
     OPTIONS,
 };
+
+/*
+ * An OPTION_BIT for each member. There may be any number of options, but a set can name only the
+ * first 64 rows. Naming a later one does not compile: move its row up.
+ */
+typedef uint64_t option_set;
+#define OPTION_BIT(option)                                                                         \
+    _Generic((char(*)[1 + OPTION_##option / 64])0, char(*)[1] : UINT64_C(1) << OPTION_##option)
+
+static inline bool option_set_has(option_set set, enum option_id option)
+{
+    return option < 64 && (set >> option & 1);
+}
 
 enum ui_choice {
     UI_TERMINAL,
@@ -98,7 +57,6 @@ enum ui_choice {
 enum {
     NODES_MAX = 512,
     DEFAULT_RATE = 5,
-    DEFAULT_ROUND_MS = 200,
 };
 
 struct options {
@@ -122,6 +80,7 @@ struct options {
     uint64_t match_ns;
     uint64_t duration_ns;
     uint64_t seed;
+    uint32_t scenario; /* its place among the choices of --scenario */
     enum ui_choice ui;
     char server_host[256];
     uint32_t server_port; /* zero if --server names none */
@@ -141,13 +100,59 @@ struct options {
     double drift;
 };
 
+/* The headings of the help, in its order. */
+enum option_purpose {
+    PURPOSE_GAME,
+    PURPOSE_ROBOTS,
+    PURPOSE_NETWORK,
+    PURPOSE_MEASURING,
+    PURPOSE_OUTPUT,
+    PURPOSE_FAULTS,
+    PURPOSE_INCIDENTS,
+    PURPOSE_TUNING,
+    PURPOSES,
+};
+
+enum value_kind {
+    VALUE_TEXT, /* it has no field; its range is of its length in bytes, if it has one */
+    VALUE_COUNT,
+    VALUE_SEED,
+    VALUE_NUMBER,
+    VALUE_SHARE,    /* typed as a percentage, and kept as a fraction */
+    VALUE_DURATION, /* in ns; a bare number is seconds */
+    VALUE_DELAY,    /* in ns; a bare number is milliseconds */
+    VALUE_CHOICE,   /* kept as its place in `words` */
+    VALUE_PROTOCOL,
+    VALUE_SKILLS,
+    VALUE_MAZE,
+    VALUE_POSE,
+    VALUE_SERVER, /* into server_host and server_port */
+    VALUE_ADDRESS,
+    VALUE_CPUS,
+};
+
+struct option_range {
+    double low;
+    double high;
+};
+
 struct option_spec {
     const char *name;
     const char *value; /* as the help shows it; NULL for a switch */
+    enum option_purpose purpose;
     unsigned commands; /* a bit for each command that takes it */
-    bool (*parse)(struct options *options, const char *text, struct error *error); /* may be NULL */
+    unsigned main_for; /* and for each whose help shows it first */
     const char *help;
+    enum value_kind kind;
+    size_t place; /* of its field in struct options */
+    struct option_range range;
     const char *words; /* its only values, as "a|b"; or NULL */
+    double preset;     /* of a number, time or choice that is not given */
+    struct {
+        unsigned commands;
+        const char *help;
+        struct option_range range; /* all zero if it is the usual one */
+    } except;
 };
 
 extern const struct option_spec option_specs[OPTIONS];
@@ -172,4 +177,7 @@ static inline bool option_applies(enum option_id option, enum command_id command
     return option_specs[option].commands & 1U << command;
 }
 
-#define OPTION_BIT(option) (UINT64_C(1) << OPTION_##option)
+/* Checks `text` against the option's kind and range, and stores it. The error omits the text. */
+bool option_read(struct options *options, const struct option_spec *spec, const char *text,
+                 struct error *error);
+void option_store_preset(struct options *options, const struct option_spec *spec);

@@ -69,7 +69,7 @@ static bool parse_option(struct options *options, char ***arguments, struct erro
     }
     options->text[option] = value;
     struct error cause;
-    return spec->parse == NULL || spec->parse(options, value, &cause) ||
+    return option_read(options, spec, value, &cause) ||
            FAIL(error, "--%s '%.80s': %s", spec->name, value, cause.text);
 }
 
@@ -79,13 +79,10 @@ bool options_parse(struct options *options, enum command_id command, char **argu
     *options = (struct options){.command = command,
                                 .protocol = command == COMMAND_SERVE ? protocol_first_with_server()
                                                                      : protocols[0],
-                                .round_ns = DEFAULT_ROUND_MS * NS_PER_MS,
-                                .nodes = 1,
-                                .runs = 1,
-                                .rate = DEFAULT_RATE,
-                                .operands = arguments,
-                                .ttl = 1,
-                                .tick_hz = TICK_HZ_DEFAULT};
+                                .operands = arguments};
+    for (int option = 0; option < OPTIONS; option++) {
+        option_store_preset(options, &option_specs[option]);
+    }
     for (; *arguments != NULL && !options->wants_help; arguments++) {
         options->wants_help = strcmp(*arguments, "--help") == 0 || strcmp(*arguments, "-h") == 0;
         if (**arguments != '-' && commands[command].operands != NULL) {
@@ -94,6 +91,7 @@ bool options_parse(struct options *options, enum command_id command, char **argu
             return false;
         }
     }
+    options->limits.has_loss = option_given(options, OPTION_MAX_LOSS);
     const char *operands = commands[command].operands;
     if (operands != NULL && operands[0] != '[' && options->operand_count == 0 &&
         !options->wants_help) {
@@ -133,10 +131,10 @@ void options_print_word(const char *word, FILE *stream)
     fputs(plain ? "" : "'", stream);
 }
 
-void options_print(const struct options *options, uint64_t left_out, FILE *stream)
+void options_print(const struct options *options, option_set left_out, FILE *stream)
 {
     for (int option = 0; option < OPTIONS; option++) {
-        if (option_given(options, option) && !(left_out >> option & 1)) {
+        if (option_given(options, option) && !option_set_has(left_out, option)) {
             fprintf(stream, " --%s", option_specs[option].name);
             options_print_word(options->text[option], stream);
         }

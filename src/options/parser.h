@@ -8,7 +8,7 @@ bool options_parse(struct options *options, enum command_id command, char **argu
                    struct error *error);
 
 /* The options that were given, each after a space, and quoted for a shell. */
-void options_print(const struct options *options, uint64_t left_out, FILE *stream);
+void options_print(const struct options *options, option_set left_out, FILE *stream);
 
 /* A space and the word, in quotes if a shell would read anything into it. */
 void options_print_word(const char *word, FILE *stream);

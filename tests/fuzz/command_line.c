@@ -1,7 +1,6 @@
 /* Any words give options within their ranges, or an error; and any text can be made safe. */
 #include "base/text/text.h"
 #include "fuzz/fuzz.h"
-#include "options/options.h"
 #include "options/parser.h"
 
 enum {
@@ -26,6 +25,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         struct options options;
         struct error error = {""};
         if (options_parse(&options, command, words, &error)) {
+            REQUIRE(options.round_ns > 0 && options.tick_hz > 0 && options.drift <= 0.1);
             REQUIRE(options.faults.loss >= 0 && options.faults.loss <= 1);
             REQUIRE(options.robots < PLAYERS_MAX && options.nodes >= 1 && options.rate > 0);
         } else {

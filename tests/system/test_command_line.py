@@ -39,6 +39,9 @@ WRONG_USAGE = {
     "swarm --robots 99999999999999999999": "--robots",
     "swarm --nodes 0": "--nodes",
     "swarm --robots 2 --nodes 3": "--nodes",
+    "swarm --round 9ms": "at least 10ms",
+    "swarm --max-latency 0": "above zero",
+    "sim --drift 11%": "at most 10%",
     "swarm --rate nan": "--rate",
     "swarm --behaviour sulk": "hunt",
 }
@@ -108,3 +111,24 @@ def test_every_command_has_help_with_an_example(mazewar):
         assert (run.status, run.stderr) == (0, "")
         assert run.stdout.startswith(f"usage: mazewar {name}")
         assert re.search(rf"^examples?:\n  mazewar {name}\b", run.stdout, re.M)
+
+
+def test_help_starts_with_a_few_options_and_groups_the_others(mazewar):
+    for name in commands(mazewar):
+        text = mazewar.ask(name, "--help").stdout
+        groups = {heading: re.findall(r"^  (--\S+)", body, re.M)
+                  for heading, body in re.findall(r"^([a-z ]+):\n((?:  .*\n)+)", text, re.M)}
+        listed = re.findall(r"^  (--\S+)", text, re.M)
+
+        assert list(groups)[:2] == ["example", "main options"], name
+        assert len(groups["main options"]) <= 6, name
+        assert max(map(len, groups.values())) <= 10, name
+        assert sum(groups.values(), []) == listed and len(set(listed)) == len(listed), name
+        assert max(map(len, text.splitlines())) < 80, name
+
+
+def test_help_says_what_an_option_means_for_that_command(mazewar):
+    def rate(command):
+        return re.search(r"^  --rate N +(\w+)", mazewar.ask(command, "--help").stdout, re.M)[1]
+
+    assert (rate("swarm"), rate("bench")) == ("actions", "packets")

@@ -1,14 +1,24 @@
 /* Prints --help, laid out for 80 columns. */
 #include "cli/help/help.h"
 
-#include "cli/commands/commands.h"
 #include "protocol/registry.h"
 
 #include <string.h>
 
 enum {
     WIDTH = 79,
-    OPTION_COLUMN = 24
+    OPTION_COLUMN = 24,
+};
+
+const char *const help_headings[PURPOSES] = {
+    [PURPOSE_GAME] = "the game",
+    [PURPOSE_ROBOTS] = "robots",
+    [PURPOSE_NETWORK] = "the network",
+    [PURPOSE_MEASURING] = "measuring",
+    [PURPOSE_OUTPUT] = "output",
+    [PURPOSE_FAULTS] = "imitating a bad network",
+    [PURPOSE_INCIDENTS] = "imitating failures",
+    [PURPOSE_TUNING] = "tuning",
 };
 
 /* The cursor is already at `margin`. */
@@ -42,21 +52,35 @@ void help_print_overview(FILE *stream)
             commands[0].example);
 }
 
+/* Prints one heading and its options. PURPOSES stands for the main options, of any purpose. */
+static void print_options(enum command_id command, enum option_purpose purpose, const char *heading,
+                          FILE *stream)
+{
+    for (int option = 0, count = 0; option < OPTIONS; option++) {
+        const struct option_spec *spec = &option_specs[option];
+        bool is_main = spec->main_for & 1U << command;
+        if (option_applies(option, command) && purpose == (is_main ? PURPOSES : spec->purpose)) {
+            if (count++ == 0) {
+                fprintf(stream, "\n%s:\n", heading);
+            }
+            int used =
+                fprintf(stream, "  --%s %s", spec->name, spec->value != NULL ? spec->value : "");
+            fprintf(stream, "%*s", MAX(OPTION_COLUMN - used, 1), "");
+            print_wrapped(spec->except.commands & 1U << command ? spec->except.help : spec->help,
+                          OPTION_COLUMN, stream);
+        }
+    }
+}
+
 void help_print_command(enum command_id command, FILE *stream)
 {
     const char *operands = commands[command].operands;
     fprintf(stream, "usage: mazewar %s%s%s [OPTION...]\n\n", commands[command].name,
             operands != NULL ? " " : "", operands != NULL ? operands : "");
     print_wrapped(commands[command].description, 0, stream);
-    fputs("\noptions:\n", stream);
-    for (int option = 0; option < OPTIONS; option++) {
-        const struct option_spec *spec = &option_specs[option];
-        if (option_applies(option, command)) {
-            int used =
-                fprintf(stream, "  --%s %s", spec->name, spec->value != NULL ? spec->value : "");
-            fprintf(stream, "%*s", OPTION_COLUMN - used, "");
-            print_wrapped(spec->help, OPTION_COLUMN, stream);
-        }
-    }
     fprintf(stream, "\nexample:\n  %s\n", commands[command].example);
+    print_options(command, PURPOSES, "main options", stream);
+    for (enum option_purpose purpose = 0; purpose < PURPOSES; purpose++) {
+        print_options(command, purpose, help_headings[purpose], stream);
+    }
 }

@@ -2,6 +2,7 @@
 #include "cli/help/man_page.h"
 
 #include "base/text/note.h"
+#include "cli/help/help.h"
 #include "mazewar/version.h"
 #include "options/options.h"
 #include "protocol/registry.h"
@@ -29,18 +30,26 @@ static void print_entry(const char *prefix, const char *name, const char *value,
     print_roff(text, stream);
 }
 
-static void print_option(enum option_id option, FILE *stream)
+/* `among` has a bit for each command. */
+static struct note list_commands(unsigned among)
 {
-    struct note takers = {"(For"};
-    for (int command = 0, count = 0; command < COMMANDS; command++) {
-        if (option_applies(option, command)) {
-            note_append(&takers, "%s %s", count++ > 0 ? "," : "", commands[command].name);
+    struct note list = {""};
+    for (int command = 0; command < COMMANDS; command++) {
+        if (among & 1U << command) {
+            note_append(&list, "%s%s", list.text[0] != '\0' ? ", " : "", commands[command].name);
         }
     }
-    note_append(&takers, ".)");
-    print_entry("--", option_specs[option].name, option_specs[option].value,
-                option_specs[option].help, stream);
-    print_roff(takers.text, stream);
+    return list;
+}
+
+static void print_option(const struct option_spec *spec, FILE *stream)
+{
+    print_entry("--", spec->name, spec->value, spec->help, stream);
+    fprintf(stream, "(For %s.)\n", list_commands(spec->commands & ~spec->except.commands).text);
+    if (spec->except.commands != 0) {
+        fprintf(stream, ".br\nFor %s:\n", list_commands(spec->except.commands).text);
+        print_roff(spec->except.help, stream);
+    }
 }
 
 void manual_print(FILE *stream)
@@ -54,13 +63,24 @@ void manual_print(FILE *stream)
         print_entry("", command->name, command->operands, command->summary, stream);
         fputs(".br\n", stream);
         print_roff(command->description, stream);
+        fputs(".br\nMain options:\n", stream);
+        for (int option = 0; option < OPTIONS; option++) {
+            if (option_specs[option].main_for & 1U << (command - commands)) {
+                fprintf(stream, "\\fB\\-\\-%s\\fR\n", option_specs[option].name);
+            }
+        }
         fputs(".IP\n.EX\n", stream);
         print_roff(command->example, stream);
         fputs(".EE\n", stream);
     }
     fputs(".SH OPTIONS\n", stream);
-    for (int option = 0; option < OPTIONS; option++) {
-        print_option(option, stream);
+    for (enum option_purpose purpose = 0; purpose < PURPOSES; purpose++) {
+        fprintf(stream, ".SS %s\n", help_headings[purpose]);
+        for (int option = 0; option < OPTIONS; option++) {
+            if (option_specs[option].purpose == purpose) {
+                print_option(&option_specs[option], stream);
+            }
+        }
     }
     fputs(".SH PROTOCOLS\n", stream);
     for (size_t i = 0; protocols[i] != NULL; i++) {
