@@ -77,12 +77,6 @@ bool config_fits_maze(const struct session_config *config, const struct maze *ma
     return maze_check_room(maze, config_local_players(config), error);
 }
 
-struct pose config_starting_pose(const struct session_config *config, uint32_t player,
-                                 const struct arena *arena, struct random *random)
-{
-    return player == 0 && config->has_start ? config->start : arena_spawn_pose(arena, random);
-}
-
 uint64_t config_first_action_ns(const struct session_config *config, struct random *random,
                                 uint64_t now_ns)
 {

@@ -98,10 +98,6 @@ void config_player_name(const struct session_config *config, uint32_t player, ch
 bool config_fits_maze(const struct session_config *config, const struct maze *maze,
                       struct error *error);
 
-/* Where a local player's rat starts: the cell that the user named, or else a free one. */
-struct pose config_starting_pose(const struct session_config *config, uint32_t player,
-                                 const struct arena *arena, struct random *random);
-
 /* When a robot first acts: at random within one interval, so that robots do not act in step. */
 uint64_t config_first_action_ns(const struct session_config *config, struct random *random,
                                 uint64_t now_ns);

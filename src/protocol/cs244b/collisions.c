@@ -105,7 +105,7 @@ static bool is_struck(const struct collisions *collisions, const struct peer *sh
                       const struct player *player)
 {
     int64_t entered_ms = player->entry.game_time_ms;
-    return came_in_time(collisions, shooter, player->rat.pose, entered_ms) &&
+    return came_in_time(collisions, shooter, player->own.rat.pose, entered_ms) &&
            !has_ended(collisions, shooter, entered_ms);
 }
 
@@ -115,7 +115,7 @@ static struct player *find_swapper(const struct collisions *collisions, const st
 {
     struct player *player =
         player_in_cell(collisions, shooter, pose_behind(shooter->projectile), now_ns);
-    bool swapped = player != NULL && same_cell(player->rat.previous, shooter->projectile) &&
+    bool swapped = player != NULL && same_cell(player->own.rat.previous, shooter->projectile) &&
                    now_ns - player->entry.local_ns <= SAME_TIME_MS * NS_PER_MS;
     return swapped ? player : NULL;
 }
@@ -144,9 +144,9 @@ struct player *collisions_find_victim(const struct collisions *collisions,
         victim = find_swapper(collisions, shooter, now_ns);
     }
     if (victim != NULL &&
-        !was_stopped_short(collisions, shooter, victim->rat.pose,
+        !was_stopped_short(collisions, shooter, victim->own.rat.pose,
                            MIN(cells, SKIPPED_CELLS_MAX) -
-                               cells_ahead(pose_facing(victim->rat.pose, shooter->projectile),
+                               cells_ahead(pose_facing(victim->own.rat.pose, shooter->projectile),
                                            shooter->projectile))) {
         return victim;
     }
@@ -167,10 +167,10 @@ struct player *collisions_find_past_victim(const struct collisions *collisions,
 struct peer *collisions_find_shooter(const struct collisions *collisions,
                                      const struct player *player, uint64_t now_ns)
 {
-    CELL_INDEX_EACH_AT(slot, &collisions->roster->arena.projectiles, player->rat.pose)
+    CELL_INDEX_EACH_AT(slot, &collisions->roster->arena.projectiles, player->own.rat.pose)
     {
         struct peer *shooter = &collisions->roster->peers[slot];
-        if (slot != player->rat.slot &&
+        if (slot != player->own.rat.slot &&
             peer_projectile_is_fresh(shooter, collisions->dialect, now_ns) &&
             is_struck(collisions, shooter, player)) {
             return shooter;

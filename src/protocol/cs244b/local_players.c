@@ -1,8 +1,6 @@
 /* The rats that this node owns: entering, acting, and keeping to their deadlines. */
 #include "protocol/cs244b/local_players.h"
 
-#include "game/maze/cheating_robot.h"
-
 #include <string.h>
 
 /* A swarm enters over this long, so that its first packets are no burst and its spawns no race. */
@@ -14,32 +12,28 @@ enum {
 
 void local_players_init(struct local_players *locals, struct region *region)
 {
-    locals->count = config_local_players(locals->config);
+    locals->count = config_local_players(locals->rats.config);
     cell_index_init(&locals->cells, region, locals->count);
     locals->players = REGION_ARRAY(region, struct player, locals->count);
     locals->wake_ns = REGION_ARRAY(region, uint64_t, locals->count);
     if (region->failed) {
         return;
     }
-    struct random identities = random_seeded(locals->config->identity_seed);
+    struct random identities = random_seeded(locals->rats.config->identity_seed);
     locals->slot_key = (uint16_t)random_next(&identities);
     for (uint32_t slot = 0; slot < locals->count; slot++) {
         struct player *player = &locals->players[slot];
-        *player = (struct player){
-            .rat = {.slot = slot},
-            .robot = config_robot(locals->config, slot),
-            .guid = (random_next(&identities) & ~(uint64_t)UINT16_MAX) | (slot ^ locals->slot_key) |
-                    (locals->dialect->layout == MAZEWAR_CS244B_LEGACY ? NOT_IN_2012_RANDOM : 0),
-        };
-        config_player_name(locals->config, slot, player->name);
+        player->guid = (random_next(&identities) & ~(uint64_t)UINT16_MAX) |
+                       (slot ^ locals->slot_key) |
+                       (locals->dialect->layout == MAZEWAR_CS244B_LEGACY ? NOT_IN_2012_RANDOM : 0);
+        local_rat_init(&locals->rats, &player->own, slot);
     }
 }
 
 void local_players_seat_person(struct local_players *locals)
 {
-    if (locals->config->has_person) {
-        rat_place(&locals->players[0].rat,
-                  config_starting_pose(locals->config, 0, locals->arena, locals->random));
+    if (locals->rats.config->has_person) {
+        local_rat_place(&locals->rats, &locals->players[0].own);
     }
 }
 
@@ -52,10 +46,10 @@ void local_players_start(struct local_players *locals, uint64_t now_ns)
 
 static void schedule(struct local_players *locals, const struct player *player)
 {
-    uint64_t projectile_ns = player->rat.has_projectile ? player->projectile_due_ns : NEVER;
+    uint64_t projectile_ns = player->own.rat.has_projectile ? player->own.projectile_due_ns : NEVER;
     uint64_t periodic_ns = MIN(player->state_due_ns, player->nickname_due_ns);
-    uint64_t playing_ns = MIN(player->action_due_ns, projectile_ns);
-    locals->wake_ns[player->rat.slot] = MIN(periodic_ns, playing_ns);
+    uint64_t playing_ns = MIN(player->own.action_due_ns, projectile_ns);
+    locals->wake_ns[player->own.rat.slot] = MIN(periodic_ns, playing_ns);
 }
 
 static struct mazewar_cs244b_position to_wire(struct pose pose)
@@ -68,13 +62,13 @@ static struct mazewar_cs244b_position to_wire(struct pose pose)
  */
 static uint64_t comfortably_within(struct local_players *locals, uint64_t limit_ns)
 {
-    return random_between(locals->random, limit_ns * 76 / 100, limit_ns * 86 / 100);
+    return random_between(locals->rats.random, limit_ns * 76 / 100, limit_ns * 86 / 100);
 }
 
 static void send_state(struct local_players *locals, struct player *player, uint64_t crt,
                        uint64_t now_ns)
 {
-    const struct rat *rat = &player->rat;
+    const struct rat *rat = &player->own.rat;
     int64_t time_ms = game_time_ms(locals->clock, now_ns);
     if (player->next_sequence == 0 || !same_cell(player->announced, rat->pose)) {
         player->entry =
@@ -101,7 +95,7 @@ static void send_state(struct local_players *locals, struct player *player, uint
 
 static void send_nickname(struct local_players *locals, struct player *player, uint64_t now_ns)
 {
-    struct maze_id maze = locals->arena->maze->id;
+    struct maze_id maze = locals->rats.arena->maze->id;
     struct mazewar_cs244b_packet packet = {
         .type = MAZEWAR_CS244B_NICKNAME,
         .nickname = {.maze_width = maze.width,
@@ -109,22 +103,22 @@ static void send_nickname(struct local_players *locals, struct player *player, u
                      .maze_seed = maze.seed,
                      .maze_checksum = maze.checksum},
     };
-    memcpy(packet.nickname.name, player->name, sizeof packet.nickname.name);
+    memcpy(packet.nickname.name, player->own.name, sizeof packet.nickname.name);
     player->nickname_due_ns = now_ns + comfortably_within(locals, NICKNAME_NS);
     packet_sender_send(locals->sender, player, &packet);
 }
 
 void local_players_announce(struct local_players *locals, struct player *player, uint64_t now_ns)
 {
-    send_state(locals, player, random_next(locals->random), now_ns);
+    send_state(locals, player, random_next(locals->rats.random), now_ns);
     schedule(locals, player);
 }
 
 void local_players_rename_person(struct local_players *locals, const char name[NAME_SIZE],
                                  uint64_t now_ns)
 {
-    if (locals->config->has_person) {
-        memcpy(locals->players[0].name, name, NAME_SIZE);
+    if (locals->rats.config->has_person) {
+        memcpy(locals->players[0].own.name, name, NAME_SIZE);
         if (locals->players[0].active) {
             send_nickname(locals, &locals->players[0], now_ns);
         }
@@ -143,25 +137,15 @@ void local_players_send_updates(struct local_players *locals, uint32_t count, ui
 
 void local_players_yield_cell(struct local_players *locals, struct player *player, uint64_t now_ns)
 {
-    rat_retreat(&player->rat, locals->arena, locals->random);
+    rat_retreat(&player->own.rat, locals->rats.arena, locals->rats.random);
     send_state(locals, player, 0, now_ns); /* CRT 0 wins the old cell back */
 }
 
 void local_players_enter(struct local_players *locals, struct player *player, uint64_t now_ns)
 {
-    struct rat *rat = &player->rat;
-    bool person = config_is_person(locals->config, rat->slot);
-    rat_place(rat, person ? rat->pose
-                          : config_starting_pose(locals->config, rat->slot, locals->arena,
-                                                 locals->random));
-    if (!arena_is_free(locals->arena, rat->pose, rat->slot)) {
-        rat_retreat(rat, locals->arena, locals->random);
-    }
-    bool acts =
-        !person && !locals->settling &&
-        (player->robot.behaviour != BEHAVIOUR_STILL || player->robot.robot_callback != NULL);
-    player->action_due_ns =
-        acts ? config_first_action_ns(locals->config, locals->random, now_ns) : NEVER;
+    rat_place(&player->own.rat,
+              player->own.rat.pose); /* a person's steps in discovery are no retreat */
+    local_rat_enter(&locals->rats, &player->own, now_ns);
     player->active = true;
     local_players_announce(locals, player, now_ns);
     send_nickname(locals, player, now_ns);
@@ -170,28 +154,21 @@ void local_players_enter(struct local_players *locals, struct player *player, ui
      * The second comes early: it spreads a swarm's Nicknames out, and covers the loss of the first.
      */
     player->nickname_due_ns =
-        random_between(locals->random, now_ns + HEARTBEAT_NS, player->nickname_due_ns);
+        random_between(locals->rats.random, now_ns + HEARTBEAT_NS, player->nickname_due_ns);
     schedule(locals, player);
 }
 
 bool local_players_act(struct local_players *locals, struct player *player, enum action action,
                        uint64_t now_ns)
 {
-    if (!player->active) {
-        /* During discovery the person may look around, unseen and unarmed. */
-        if (action != ACTION_FIRE) {
-            rat_act(&player->rat, locals->arena, action);
-        }
-        return false;
-    }
-    if (!rat_act(&player->rat, locals->arena, action)) {
+    if (!local_rat_act(&locals->rats, &player->own, action, player->active, now_ns) ||
+        !player->active) {
         return false;
     }
     if (action == ACTION_FIRE) {
-        player->projectile_due_ns = now_ns + locals->dialect->projectile_step_ns;
         host_report_shot(locals->host, player->guid, player->next_sequence);
     }
-    if (locals->config->reports_actions) {
+    if (locals->rats.config->reports_actions) {
         host_report_action(locals->host, EVENT_ACTED, player->guid, player->next_sequence);
     }
     local_players_announce(locals, player, now_ns);
@@ -200,20 +177,11 @@ bool local_players_act(struct local_players *locals, struct player *player, enum
 
 bool local_players_take_turn(struct local_players *locals, struct player *player, uint64_t now_ns)
 {
-    if (player->rat.has_projectile && now_ns >= player->projectile_due_ns) {
-        rat_advance_projectile(&player->rat, locals->arena);
-        player->projectile_due_ns =
-            next_beat(player->projectile_due_ns, locals->dialect->projectile_step_ns, now_ns);
+    if (local_rat_advance_projectile(&locals->rats, &player->own, now_ns)) {
         local_players_announce(locals, player, now_ns);
     }
-    if (now_ns < player->action_due_ns) {
-        return false;
-    }
-    player->action_due_ns =
-        next_beat(player->action_due_ns, locals->config->action_interval_ns, now_ns);
     bool cheated;
-    enum action action =
-        robot_take_turn(&player->robot, &player->rat, locals->arena, locals->random, &cheated);
+    enum action action = local_rat_take_turn(&locals->rats, &player->own, &cheated, now_ns);
     if (cheated) {
         local_players_announce(locals, player, now_ns);
     }
@@ -235,7 +203,7 @@ void local_players_send_periodic(struct local_players *locals, struct player *pl
 static void prefetch_player(const struct local_players *locals, uint32_t slot)
 {
     const struct player *player = &locals->players[slot];
-    for (size_t at = 0; at < offsetof(struct player, name); at += CACHE_LINE) {
+    for (size_t at = 0; at < offsetof(struct player, own.name); at += CACHE_LINE) {
         __builtin_prefetch((const char *)player + at);
     }
     __builtin_prefetch(&locals->cells.items[slot]);
@@ -244,20 +212,20 @@ static void prefetch_player(const struct local_players *locals, uint32_t slot)
 /* The cells around it, and where its next packet will be kept. */
 static void prefetch_surroundings(const struct local_players *locals, const struct player *player)
 {
-    const struct maze *maze = locals->arena->maze;
-    struct pose own = player->rat.pose;
+    const struct maze *maze = locals->rats.arena->maze;
+    struct pose own = player->own.rat.pose;
     for (int step = -PREFETCHED_CELLS; step <= PREFETCHED_CELLS; step++) {
         struct pose across = {.x = (uint16_t)(own.x + step), .y = own.y};
         struct pose down = {.x = own.x, .y = (uint16_t)CLAMP(own.y + step, 0, maze->id.height - 1)};
         __builtin_prefetch(&maze->walls[down.y * maze->id.width + down.x]);
         if (step % 4 == 0) {
-            __builtin_prefetch(cell_index_bucket(&locals->arena->rats, across));
-            __builtin_prefetch(cell_index_bucket(&locals->arena->rats, down));
-            __builtin_prefetch(cell_index_bucket(&locals->arena->projectiles, across));
-            __builtin_prefetch(cell_index_bucket(&locals->arena->projectiles, down));
+            __builtin_prefetch(cell_index_bucket(&locals->rats.arena->rats, across));
+            __builtin_prefetch(cell_index_bucket(&locals->rats.arena->rats, down));
+            __builtin_prefetch(cell_index_bucket(&locals->rats.arena->projectiles, across));
+            __builtin_prefetch(cell_index_bucket(&locals->rats.arena->projectiles, down));
         }
     }
-    __builtin_prefetch(cell_index_bucket(&locals->cells, player->rat.pose));
+    __builtin_prefetch(cell_index_bucket(&locals->cells, player->own.rat.pose));
     const struct sent_packet *next =
         packet_sender_history(locals->sender, player, player->next_sequence);
     __builtin_prefetch(next, 1);
@@ -287,12 +255,12 @@ uint32_t local_players_next_due(const struct local_players *locals, uint32_t *cu
 
 void local_players_settle(struct local_players *locals, uint64_t now_ns)
 {
-    locals->settling = true;
+    locals->rats.settling = true;
     for (uint32_t slot = 0; slot < locals->count; slot++) {
         struct player *player = &locals->players[slot];
-        player->action_due_ns = NEVER;
-        if (player->rat.has_projectile) {
-            player->rat.has_projectile = false;
+        player->own.action_due_ns = NEVER;
+        if (player->own.rat.has_projectile) {
+            player->own.rat.has_projectile = false;
             local_players_announce(locals, player, now_ns);
         }
     }

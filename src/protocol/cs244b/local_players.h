@@ -11,20 +11,17 @@ enum {
 
 struct local_players {
     /* Set by the owner before local_players_init. */
-    const struct session_config *config;
+    struct local_rats rats;
     const struct dialect *dialect;
     const struct host *host;
-    const struct arena *arena;
     const struct game_time *clock;
     struct packet_sender *sender;
-    struct random *random;
 
     struct player *players;
     uint64_t *wake_ns; /* each player's next deadline, packed so that a tick can scan them all */
     uint32_t count;
-    uint16_t slot_key;    /* a player's GUID ends in its slot, XOR this */
-    uint32_t next_update; /* whose turn it is to send one that is not needed */
-    bool settling;
+    uint16_t slot_key;       /* a player's GUID ends in its slot, XOR this */
+    uint32_t next_update;    /* whose turn it is to send one that is not needed */
     struct cell_index cells; /* where active local rats really are */
 };
 

@@ -23,7 +23,7 @@ static inline struct sent_packet *packet_sender_history(const struct packet_send
                                                         const struct player *player,
                                                         uint64_t sequence)
 {
-    return &sender->history[(size_t)player->rat.slot * sender->history_depth +
+    return &sender->history[(size_t)player->own.rat.slot * sender->history_depth +
                             (sequence & (sender->history_depth - 1))];
 }
 

@@ -68,13 +68,13 @@ static void init_parts(struct cs244b *session, uint64_t now_ns)
     roster_init(roster, region, dialect, host, config->maze, salt);
     session->clock = game_time_from_zero(now_ns);
     packet_sender_init(sender, region, dialect, host, players);
-    *locals = (struct local_players){.config = config,
-                                     .dialect = dialect,
-                                     .host = host,
-                                     .arena = &roster->arena,
-                                     .clock = &session->clock,
-                                     .sender = sender,
-                                     .random = random};
+    struct local_rats rats = {.config = config,
+                              .arena = &roster->arena,
+                              .random = random,
+                              .projectile_step_ns = dialect->projectile_step_ns,
+                              .skips_idle_robots = true};
+    *locals = (struct local_players){
+        .rats = rats, .dialect = dialect, .host = host, .clock = &session->clock, .sender = sender};
     local_players_init(locals, region);
     session->collisions =
         (struct collisions){.dialect = dialect, .roster = roster, .locals = locals};

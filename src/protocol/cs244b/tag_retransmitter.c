@@ -55,7 +55,7 @@ static void disarm(struct tag_retransmitter *retransmitter, struct unacked_tag *
 static void release(struct tag_retransmitter *retransmitter, struct unacked_tag *tag)
 {
     uint32_t index = (uint32_t)(tag - retransmitter->tags);
-    uint32_t *link = &retransmitter->first_of_victim[tag->victim->rat.slot];
+    uint32_t *link = &retransmitter->first_of_victim[tag->victim->own.rat.slot];
     while (*link != index) {
         link = &retransmitter->tags[*link].next;
     }
@@ -108,7 +108,7 @@ struct unacked_tag *tag_retransmitter_add(struct tag_retransmitter *retransmitte
     if (tag == NULL) {
         return NULL;
     }
-    uint32_t *first = &retransmitter->first_of_victim[victim->rat.slot];
+    uint32_t *first = &retransmitter->first_of_victim[victim->own.rat.slot];
     *tag = (struct unacked_tag){
         .shooter = shooter,
         .victim = victim,
@@ -124,7 +124,7 @@ struct unacked_tag *tag_retransmitter_add(struct tag_retransmitter *retransmitte
 void tag_retransmitter_on_ack(struct tag_retransmitter *retransmitter, const struct player *victim,
                               const struct mazewar_cs244b_packet *ack, uint64_t now_ns)
 {
-    uint32_t index = retransmitter->first_of_victim[victim->rat.slot];
+    uint32_t index = retransmitter->first_of_victim[victim->own.rat.slot];
     for (; index != NO_SLOT; index = retransmitter->tags[index].next) {
         struct unacked_tag *tag = &retransmitter->tags[index];
         if (tag->sequence == ack->subject.sequence && tag->shooter->guid == ack->guid) {

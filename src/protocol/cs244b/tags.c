@@ -26,7 +26,7 @@ void tags_take(struct tags *tags, struct player *victim, struct peer *shooter, u
 
     packet_sender_send_subject(tags->sender, victim, MAZEWAR_CS244B_TAGGED, shooter->guid, 0);
     tag_retransmitter_arm(tags->retransmitter, tag, now_ns);
-    rat_take_tag(&victim->rat, &tags->roster->arena, tags->random);
+    rat_take_tag(&victim->own.rat, &tags->roster->arena, tags->random);
     local_players_announce(tags->locals, victim, now_ns);
 
     shooter->last_hit_ns = now_ns;
@@ -66,7 +66,7 @@ static bool enter_in_ledger(struct tags *tags, const struct peer *victim, uint64
 static void credit(struct tags *tags, struct player *shooter, struct peer *victim,
                    uint64_t sequence, uint64_t now_ns)
 {
-    struct rat *rat = &shooter->rat;
+    struct rat *rat = &shooter->own.rat;
     rat_credit_tag(rat);
     if (rat->projectile_spent ||
         cell_distance(rat->projectile, victim->pose) <= STRUCK_WITHIN_CELLS) {

@@ -34,7 +34,7 @@ static void send_join_response(struct admission *admission, uint32_t joiner,
         .code = (uint8_t)code,
         .players = (uint8_t)ratpack_roster_count_members(admission->roster)};
     EACH_SEATED(player, admission->players) {
-        memcpy(response.name, player->name, NAME_SIZE);
+        memcpy(response.name, player->own.name, NAME_SIZE);
         ratpack_sender_send(admission->sender, player->peer, response);
     }
 }

@@ -42,7 +42,7 @@ void ratpack_alerts_tick(struct alerts *alerts, uint64_t now_ns)
         }
         alerts->against[slot].alert_due_ns = now_ns + ALERT_INTERVAL_NS;
         EACH_SEATED(player, alerts->players) {
-            for (int cheat = 0; cheat < CHEATS && player->rat.slot != slot; cheat++) {
+            for (int cheat = 0; cheat < CHEATS && player->own.rat.slot != slot; cheat++) {
                 if (suspected >> cheat & 1) {
                     ratpack_sender_send(alerts->sender, player->peer,
                                         (struct ratpack_message){.type = RATPACK_TAG_CHEAT + cheat,

@@ -31,7 +31,7 @@ static void wake_after(struct joining *joining, uint32_t wait_ms, uint64_t now_n
 static void ask(struct joining *joining, struct player *joiner, uint64_t now_ns)
 {
     struct ratpack_message request = {.type = RATPACK_JOIN_REQUEST};
-    memcpy(request.name, joiner->name, NAME_SIZE);
+    memcpy(request.name, joiner->own.name, NAME_SIZE);
     ratpack_sender_send(joining->sender, joiner->peer, request);
 
     /* The long waits are for a silence that means a new game. Past a failure we know of one. */
@@ -86,8 +86,8 @@ static void take_seat(struct joining *joining, struct player *joiner, uint64_t n
         }
     }
     joining->roster->candidate =
-        joining->roster->candidate == joiner->rat.slot ? NO_SLOT : joining->roster->candidate;
-    joining->roster->peers[joiner->rat.slot].member = true;
+        joining->roster->candidate == joiner->own.rat.slot ? NO_SLOT : joining->roster->candidate;
+    joining->roster->peers[joiner->own.rat.slot].member = true;
     joining->seated_ns = now_ns;
     ratpack_players_seat(joining->players, joiner, now_ns);
     ratpack_joining_start_next(joining, now_ns);
@@ -120,7 +120,7 @@ static void give_up(struct joining *joining, struct player *joiner, uint32_t pla
     error_set(&joining->failure,
               "the game is full, with %u players; wait for a seat, or start another with --port",
               players);
-    for (uint32_t slot = joiner->rat.slot; slot < joining->roster->local_count; slot++) {
+    for (uint32_t slot = joiner->own.rat.slot; slot < joining->roster->local_count; slot++) {
         struct player *player = &joining->players->items[slot];
         if (player->has_played && player->seat != SEAT_REFUSED) {
             host_announce(joining->host, EVENT_DROPPED, player_id(player), "the game is full");
@@ -129,7 +129,7 @@ static void give_up(struct joining *joining, struct player *joiner, uint32_t pla
     }
     joining->turned_away = true;
     if (joining->players->seated > 0) {
-        host_notice(joining->host, "%s and the robots after it stay out: %s", joiner->name,
+        host_notice(joining->host, "%s and the robots after it stay out: %s", joiner->own.name,
                     joining->failure.text);
     }
     error_prefix(&joining->failure, "could not join");
@@ -236,7 +236,8 @@ enum join_result ratpack_joining_note_rival(struct joining *joining,
     }
     if (request->source < player_id(joiner)) {
         joining->attempt.rival_ns = now_ns;
-    } else if (request->source == player_id(joiner) && strcmp(request->name, joiner->name) != 0) {
+    } else if (request->source == player_id(joiner) &&
+               strcmp(request->name, joiner->own.name) != 0) {
         begin_within(joining, HURRY_MS, now_ns);
         return JOIN_NEEDS_NEW_ID;
     }
@@ -261,9 +262,9 @@ void ratpack_joining_start_over(struct joining *joining, uint64_t now_ns)
     EACH_SEATED(player, joining->players) {
         ratpack_sender_send(joining->sender, player->peer,
                             (struct ratpack_message){.type = RATPACK_LEAVE_REQUEST});
-        player->rat.has_projectile = false;
+        player->own.rat.has_projectile = false;
         player->seat = SEAT_WAITING;
-        ratpack_roster_remove(joining->roster, &joining->roster->peers[player->rat.slot],
+        ratpack_roster_remove(joining->roster, &joining->roster->peers[player->own.rat.slot],
                               EVENT_LEFT);
     }
     for (uint32_t slot = 0; slot < joining->roster->count; slot++) {

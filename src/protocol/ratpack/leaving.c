@@ -8,7 +8,7 @@ static bool is_awaiting(const struct leaving *leaving, const struct player *play
 {
     for (uint32_t slot = leaving->roster->local_count; slot < leaving->roster->count; slot++) {
         if (leaving->roster->peers[slot].member &&
-            slot_set_has(&leaving->awaited[player->rat.slot], slot)) {
+            slot_set_has(&leaving->awaited[player->own.rat.slot], slot)) {
             return true;
         }
     }
@@ -23,7 +23,7 @@ void ratpack_leaving_ask(struct leaving *leaving, uint64_t now_ns)
     }
     EACH_SEATED(player, leaving->players) {
         for (uint32_t slot = 0; slot < leaving->roster->count && first; slot++) {
-            slot_set_put(&leaving->awaited[player->rat.slot], slot,
+            slot_set_put(&leaving->awaited[player->own.rat.slot], slot,
                          leaving->roster->peers[slot].member);
         }
         if (first || is_awaiting(leaving, player)) {
@@ -37,7 +37,7 @@ void ratpack_leaving_ask(struct leaving *leaving, uint64_t now_ns)
 void ratpack_leaving_on_response(struct leaving *leaving, const struct player *player,
                                  const struct peer *responder)
 {
-    slot_set_put(&leaving->awaited[player->rat.slot], responder->slot, false);
+    slot_set_put(&leaving->awaited[player->own.rat.slot], responder->slot, false);
 }
 
 bool ratpack_leaving_is_done(const struct leaving *leaving)

@@ -5,27 +5,15 @@
 #define HEARTBEAT_MIN_NS (700 * NS_PER_MS)
 #define HEARTBEAT_MAX_NS (850 * NS_PER_MS)
 
-static void place(struct players *players, struct player *player)
-{
-    if (!player->placed) {
-        rat_place(&player->rat, config_starting_pose(players->config, player->rat.slot,
-                                                     players->arena, players->random));
-        player->placed = true;
-    }
-}
-
 void ratpack_players_start(struct players *players, struct roster *roster)
 {
     for (uint32_t slot = 0; slot < players->count; slot++) {
-        struct player *player = &players->items[slot];
-        *player = (struct player){.peer = &roster->peers[slot],
-                                  .rat = {.slot = slot},
-                                  .robot = config_robot(players->config, slot)};
-        config_player_name(players->config, slot, player->name);
+        players->items[slot].peer = &roster->peers[slot];
+        local_rat_init(&players->rats, &players->items[slot].own, slot);
         ratpack_roster_assign_new_id(roster, slot);
     }
-    if (players->config->has_person) {
-        place(players, &players->items[0]);
+    if (players->rats.config->has_person) {
+        local_rat_place(&players->rats, &players->items[0].own);
     }
 }
 
@@ -41,13 +29,7 @@ void ratpack_players_seat(struct players *players, struct player *player, uint64
     players->seated++;
     player->seat = SEAT_TAKEN;
     player->has_played = true;
-    place(players, player);
-    if (!arena_is_free(players->arena, player->rat.pose, player->rat.slot)) {
-        rat_retreat(&player->rat, players->arena, players->random);
-    }
-    bool acts = !config_is_person(players->config, player->rat.slot);
-    player->action_due_ns =
-        acts ? config_first_action_ns(players->config, players->random, now_ns) : NEVER;
+    local_rat_enter(&players->rats, &player->own, now_ns);
     ratpack_players_send_location(players, player, now_ns);
 }
 
@@ -55,11 +37,11 @@ void ratpack_players_send_location(struct players *players, struct player *playe
 {
     if (player->seat == SEAT_TAKEN && !players->leaving) {
         player->location_due_ns =
-            now_ns + random_between(players->random, HEARTBEAT_MIN_NS, HEARTBEAT_MAX_NS);
+            now_ns + random_between(players->rats.random, HEARTBEAT_MIN_NS, HEARTBEAT_MAX_NS);
         ratpack_sender_send(players->sender, player->peer,
                             (struct ratpack_message){.type = RATPACK_LOCATION,
-                                                     .pose = player->rat.pose,
-                                                     .score = rat_score(&player->rat)});
+                                                     .pose = player->own.rat.pose,
+                                                     .score = rat_score(&player->own.rat)});
     }
 }
 

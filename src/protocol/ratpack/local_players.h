@@ -4,9 +4,8 @@
  */
 #pragma once
 
-#include "game/maze/robot.h"
+#include "protocol/local_rats.h"
 #include "protocol/ratpack/sender.h"
-#include "protocol/session_config.h"
 
 enum seat {
     SEAT_WAITING, /* for its turn to join */
@@ -16,15 +15,12 @@ enum seat {
 
 struct player {
     const struct peer *peer; /* its record in the roster, which has its ID */
-    struct rat rat;
-    struct robot robot;
+    struct local_rat own;
     enum seat seat;
-    bool placed;
     bool has_played;
+    uint32_t missiles_fired;
     uint32_t missile; /* the ID of its latest */
-    uint64_t action_due_ns;
     uint64_t location_due_ns;
-    char name[NAME_SIZE];
 
     /* Its own part of each peer's tallies, which leaves the view with it if it loses its seat. */
     struct tag_tally tags_by[PEER_SLOTS];
@@ -32,9 +28,7 @@ struct player {
 };
 
 struct players {
-    const struct session_config *config;
-    const struct arena *arena;
-    struct random *random;
+    struct local_rats rats;
     struct sender *sender;
 
     struct player *items; /* by slot */
@@ -51,7 +45,7 @@ static inline uint32_t player_id(const struct player *player)
 
 #define EACH_SEATED(each, players)                                                                 \
     for (struct player * (each) = ratpack_players_next_seated(players, 0); (each) != NULL;         \
-         (each) = ratpack_players_next_seated(players, (each)->rat.slot + 1))
+         (each) = ratpack_players_next_seated(players, (each)->own.rat.slot + 1))
 
 /* The first seated player from `slot` on, or NULL. */
 static inline struct player *ratpack_players_next_seated(const struct players *players,

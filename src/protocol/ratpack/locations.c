@@ -38,13 +38,14 @@ static const struct peer *find_claimant(const struct locations *locations, struc
 void ratpack_locations_settle_contention(struct locations *locations, struct player *player,
                                          uint64_t now_ns)
 {
-    uint64_t *since_ns = &locations->contended_since_ns[player->rat.slot];
-    const struct peer *rival = find_claimant(locations, player->rat.pose, player->rat.slot, now_ns);
+    uint64_t *since_ns = &locations->contended_since_ns[player->own.rat.slot];
+    const struct peer *rival =
+        find_claimant(locations, player->own.rat.pose, player->own.rat.slot, now_ns);
     if (rival == NULL || *since_ns == 0) {
         *since_ns = rival != NULL ? now_ns : 0;
     }
     if (rival != NULL && (player_id(player) > rival->id || now_ns - *since_ns >= OTHER_STAYS_NS)) {
-        rat_retreat(&player->rat, locations->arena, locations->random);
+        rat_retreat(&player->own.rat, locations->arena, locations->random);
         *since_ns = 0;
         ratpack_players_send_location(locations->players, player, now_ns);
     }

@@ -15,7 +15,7 @@ static struct missile *record_of(struct missile_history *history, uint32_t id)
 static void answer(struct missiles *missiles, struct peer *shooter, struct player *victim,
                    struct missile *missile, uint64_t now_ns)
 {
-    bool struck = missile->struck == victim->rat.slot + 1;
+    bool struck = missile->struck == victim->own.rat.slot + 1;
     ratpack_sender_send(missiles->sender, victim->peer,
                         (struct ratpack_message){.type = RATPACK_TAG_RESPONSE,
                                                  .destination = shooter->id,
@@ -27,7 +27,7 @@ static void answer(struct missiles *missiles, struct peer *shooter, struct playe
         tag_tally_add(&victim->tags_by[shooter->slot], player_id(victim), shooter->id, missile->id);
         host_report_tag_taken(missiles->host, player_id(victim), shooter->id, missile->id,
                               missile->id);
-        rat_take_tag(&victim->rat, missiles->arena, missiles->random);
+        rat_take_tag(&victim->own.rat, missiles->arena, missiles->random);
         ratpack_players_send_location(missiles->players, victim, now_ns);
     }
 }
@@ -54,8 +54,8 @@ static void meet_what_is_there(struct missiles *missiles, struct peer *shooter,
     uint32_t self = shooter->slot;
     bool blocked = !maze_is_floor(missiles->arena->maze, missile->pose);
     EACH_SEATED(player, missiles->players) {
-        if (player->rat.slot != self && same_cell(player->rat.pose, missile->pose)) {
-            missile->struck = player->rat.slot + 1;
+        if (player->own.rat.slot != self && same_cell(player->own.rat.pose, missile->pose)) {
+            missile->struck = player->own.rat.slot + 1;
             blocked = true;
         }
     }
@@ -126,7 +126,7 @@ void ratpack_missiles_on_tag_request(struct missiles *missiles, struct peer *sho
         *missile = (struct missile){.id = id, .known = true};
     }
     if (missile->flying) {
-        missile->asked = victim->rat.slot + 1;
+        missile->asked = victim->own.rat.slot + 1;
     } else {
         answer(missiles, shooter, victim, missile, now_ns);
     }

@@ -1,33 +1,29 @@
 /* Carries out the actions of the person and the robots. */
 #include "protocol/ratpack/player_actions.h"
 
-#include "game/maze/cheating_robot.h"
-
 static void report_missile(struct actions *actions, struct player *player, uint64_t now_ns)
 {
-    actions->missile_due_ns[player->rat.slot] = now_ns + PROJECTILE_STEP_NS;
-    if (player->rat.has_projectile) {
+    if (player->own.rat.has_projectile) {
         ratpack_sender_send(actions->sender, player->peer,
                             (struct ratpack_message){.type = RATPACK_MISSILE,
-                                                     .pose = player->rat.projectile,
+                                                     .pose = player->own.rat.projectile,
                                                      .missile = player->missile});
         ratpack_tag_requests_look_for_victim(actions->tag_requests, player, now_ns);
     }
 }
 
-/* Until it has a seat, the person may look around, unseen and unarmed. */
 void ratpack_actions_apply(struct actions *actions, struct player *player, enum action action,
                            uint64_t now_ns)
 {
-    if ((action == ACTION_FIRE && player->seat != SEAT_TAKEN) ||
-        !rat_act(&player->rat, actions->arena, action)) {
+    if (!local_rat_act(&actions->players->rats, &player->own, action, player->seat == SEAT_TAKEN,
+                       now_ns)) {
         return;
     }
     host_report_action(actions->host, EVENT_ACTED, player_id(player),
-                       actions->sender->sequences[player->rat.slot] + 1);
+                       actions->sender->sequences[player->own.rat.slot] + 1);
     ratpack_players_send_location(actions->players, player, now_ns);
     if (action == ACTION_FIRE) {
-        player->missile = actions->missiles_fired[player->rat.slot]++;
+        player->missile = player->missiles_fired++;
         host_report_shot(actions->host, player_id(player), player->missile);
         report_missile(actions, player, now_ns);
     } else {
@@ -37,29 +33,22 @@ void ratpack_actions_apply(struct actions *actions, struct player *player, enum 
 
 void ratpack_actions_tick(struct actions *actions, struct player *player, uint64_t now_ns)
 {
-    if (player->rat.has_projectile && now_ns >= actions->missile_due_ns[player->rat.slot]) {
-        uint64_t due_ns = actions->missile_due_ns[player->rat.slot];
-        rat_advance_projectile(&player->rat, actions->arena);
+    const struct local_rats *rats = &actions->players->rats;
+    if (local_rat_advance_projectile(rats, &player->own, now_ns)) {
         report_missile(actions, player, now_ns);
-        actions->missile_due_ns[player->rat.slot] = MAX(due_ns + PROJECTILE_STEP_NS, now_ns);
     }
-    if (now_ns >= player->action_due_ns && !actions->settling) {
-        bool cheated;
-        player->action_due_ns =
-            next_beat(player->action_due_ns, actions->robot_interval_ns, now_ns);
-        enum action action = robot_take_turn(&player->robot, &player->rat, actions->arena,
-                                             actions->random, &cheated);
-        if (cheated) {
-            ratpack_players_send_location(actions->players, player, now_ns);
-        }
-        ratpack_actions_apply(actions, player, action, now_ns);
+    bool cheated;
+    enum action action = local_rat_take_turn(rats, &player->own, &cheated, now_ns);
+    if (cheated) {
+        ratpack_players_send_location(actions->players, player, now_ns);
     }
+    ratpack_actions_apply(actions, player, action, now_ns);
 }
 
 void ratpack_actions_settle(struct actions *actions)
 {
-    actions->settling = true;
+    actions->players->rats.settling = true;
     EACH_SEATED(player, actions->players) {
-        player->rat.has_projectile = false;
+        player->own.rat.has_projectile = false;
     }
 }

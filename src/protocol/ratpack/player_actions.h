@@ -7,17 +7,10 @@
 
 struct actions {
     const struct host *host;
-    const struct arena *arena;
-    struct random *random;
     struct sender *sender;
     struct players *players;
     struct missiles *missiles;         /* which a rat may step onto */
     struct tag_requests *tag_requests; /* for the rats that our missiles meet */
-
-    uint64_t robot_interval_ns;
-    bool settling; /* the robots act no more */
-    uint32_t missiles_fired[RATPACK_PLAYERS_MAX];
-    uint64_t missile_due_ns[RATPACK_PLAYERS_MAX];
 };
 
 /* Carries out an action if the rules allow it, and tells the other players. */

@@ -365,9 +365,12 @@ static void init_membership(struct ratpack *session, struct region *region)
                                       .identities = random_seeded(config->identity_seed)};
     id_map_init(&session->roster.slots, region, PEER_SLOTS, config->identity_seed);
     session->sender = ratpack_sender_make(&session->host);
-    session->players = (struct players){.config = &session->config,
-                                        .arena = &session->arena,
-                                        .random = &session->random,
+    struct local_rats rats = {.config = config,
+                              .arena = &session->arena,
+                              .random = &session->random,
+                              .projectile_step_ns = PROJECTILE_STEP_NS,
+                              .hurries_late_projectiles = true};
+    session->players = (struct players){.rats = rats,
                                         .sender = &session->sender,
                                         .items = REGION_ARRAY(region, struct player, local_count),
                                         .count = local_count};
@@ -392,8 +395,7 @@ static void init_membership(struct ratpack *session, struct region *region)
 
 static void init_play(struct ratpack *session, struct region *region)
 {
-    const struct session_config *config = &session->config;
-    arena_init(&session->arena, region, config->maze, PEER_SLOTS);
+    arena_init(&session->arena, region, session->config.maze, PEER_SLOTS);
     referee_init(&session->referee, region, &session->arena, PEER_SLOTS);
     session->locations = (struct locations){.host = &session->host,
                                             .arena = &session->arena,
@@ -416,13 +418,10 @@ static void init_play(struct ratpack *session, struct region *region)
                                                   .sender = &session->sender,
                                                   .players = &session->players};
     session->actions = (struct actions){.host = &session->host,
-                                        .arena = &session->arena,
-                                        .random = &session->random,
                                         .sender = &session->sender,
                                         .players = &session->players,
                                         .missiles = &session->missiles,
-                                        .tag_requests = &session->tag_requests,
-                                        .robot_interval_ns = config->action_interval_ns};
+                                        .tag_requests = &session->tag_requests};
     session->alerts =
         (struct alerts){.host = &session->host,
                         .arena = &session->arena,

@@ -35,19 +35,6 @@ static struct player_view view_of_peer(const struct peer *peer, const struct are
     return view;
 }
 
-/* Replaces what the wire has said of a local player with the truth. */
-static void describe_local(const struct players *players, uint32_t slot, struct player_view *view)
-{
-    const struct player *player = &players->items[slot];
-    const struct cell_index_item *heard = &players->arena->rats.items[slot];
-    memcpy(view->name, player->name, NAME_SIZE);
-    rat_describe(&player->rat, view);
-    view->local = true;
-    view->person = config_is_person(players->config, slot);
-    view->unheard = !heard->present || !same_pose(heard->pose, view->pose) ||
-                    player->peer->score != view->score;
-}
-
 void ratpack_list_snapshot_players(const struct roster *roster, const struct players *players,
                                    const struct tag_requests *requests, const struct alerts *alerts,
                                    struct snapshot *snapshot)
@@ -55,7 +42,7 @@ void ratpack_list_snapshot_players(const struct roster *roster, const struct pla
     for (uint32_t slot = 0; slot < roster->count; slot++) {
         bool is_local = slot < players->count;
         bool is_listed = is_local ? players->items[slot].seat == SEAT_TAKEN ||
-                                        config_is_person(players->config, slot)
+                                        config_is_person(players->rats.config, slot)
                                   : roster->arena->rats.items[slot].present;
         if (!is_listed) {
             continue;
@@ -65,7 +52,8 @@ void ratpack_list_snapshot_players(const struct roster *roster, const struct pla
         view->marks = alerts->against[slot].marks;
         leave_out_the_refused(players, slot, view);
         if (is_local) {
-            describe_local(players, slot, view);
+            local_rat_describe(&players->rats, &players->items[slot].own,
+                               roster->arena->rats.items[slot].present, view);
             view->tags_unanswered = ratpack_tag_requests_count_unanswered(requests, slot);
         }
     }

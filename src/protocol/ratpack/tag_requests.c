@@ -21,7 +21,7 @@ static void close_request(struct tag_requests *requests, struct tag_request *req
 void ratpack_tag_requests_look_for_victim(struct tag_requests *requests, struct player *shooter,
                                           uint64_t now_ns)
 {
-    struct rat *rat = &shooter->rat;
+    struct rat *rat = &shooter->own.rat;
     uint32_t victim = rat->has_projectile
                           ? cell_index_other(&requests->arena->rats, rat->projectile, rat->slot)
                           : NO_SLOT;
@@ -47,7 +47,7 @@ static void credit(struct tag_requests *requests, struct player *shooter,
                    const struct ratpack_message *response, uint64_t now_ns)
 {
     uint32_t id = player_id(shooter);
-    rat_credit_tag(&shooter->rat);
+    rat_credit_tag(&shooter->own.rat);
     struct peer *victim = ratpack_roster_find(requests->roster, response->source);
     tag_tally_add(&victim->tags_on, victim->id, id, response->missile);
     tag_tally_add(&shooter->tags_on[victim->slot], victim->id, id, response->missile);
@@ -60,7 +60,7 @@ void ratpack_tag_requests_on_response(struct tag_requests *requests, struct play
 {
     for (struct tag_request *request = requests->items;
          request < requests->items + TAG_REQUESTS_MAX; request++) {
-        if (request->tries > 0 && request->shooter == shooter->rat.slot &&
+        if (request->tries > 0 && request->shooter == shooter->own.rat.slot &&
             request->victim_id == response->source && request->missile == response->missile) {
             host_report_confirmed(requests->host, now_ns - request->made_ns);
             close_request(requests, request);
