@@ -1,13 +1,108 @@
-/* The protocol tables of the two CS244B dialects, which the registry lists. */
+/* Sets up a CS244B node, and holds the protocol tables of its two dialects. */
 #include "protocol/cs244b/cs244b.h"
 
+#include "protocol/cs244b/packet_handler.h"
 #include "protocol/cs244b/packet_summary.h"
 #include "protocol/cs244b/session.h"
+#include "protocol/cs244b/snapshot_writer.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    DENSE_PLAYERS = PLAYERS_MAX / 4 /* with this many, most of every table is in use */
+};
+
+/* Hands each part what it needs, and lets it take its memory. */
+static void init_parts(struct cs244b *session, uint64_t now_ns)
+{
+    const struct session_config *config = &session->config;
+    const struct dialect *dialect = session->dialect;
+    const struct host *host = &session->host;
+    struct region *region = &session->region;
+    struct roster *roster = &session->roster;
+    struct local_players *locals = &session->locals;
+    struct packet_sender *sender = &session->sender;
+    struct random *random = &session->random;
+    uint32_t players = config_local_players(config);
+    uint64_t salt = scramble(~config->identity_seed);
+
+    roster_init(roster, region, dialect, host, config->maze, salt);
+    session->clock = game_time_from_zero(now_ns);
+    packet_sender_init(sender, region, dialect, host, players);
+    struct local_rats rats = {.config = config,
+                              .arena = &roster->arena,
+                              .random = random,
+                              .projectile_step_ns = dialect->projectile_step_ns,
+                              .skips_idle_robots = true};
+    *locals = (struct local_players){
+        .rats = rats, .dialect = dialect, .host = host, .clock = &session->clock, .sender = sender};
+    local_players_init(locals, region);
+    session->collisions =
+        (struct collisions){.dialect = dialect, .roster = roster, .locals = locals};
+    tag_retransmitter_init(&session->retransmitter, region, dialect, host, players,
+                           protocol_timers_max(config));
+    session->tags = (struct tags){.host = host,
+                                  .roster = roster,
+                                  .locals = locals,
+                                  .sender = sender,
+                                  .retransmitter = &session->retransmitter,
+                                  .random = random};
+    tags_init(&session->tags, region, salt);
+    session->discovery = discovery_begin(config, now_ns);
+    session->maze_choice =
+        (struct maze_choice){.config = config, .dialect = dialect, .host = host, .roster = roster};
+    session->repair =
+        (struct repair){.roster = roster, .locals = locals, .sender = sender, .random = random};
+}
+
+static void destroy(void *state)
+{
+    struct cs244b *session = state;
+    maze_choice_release(&session->maze_choice);
+    region_release(&session->region);
+}
+
+static void *create_in_dialect(const struct dialect *dialect, const struct session_config *config,
+                               const struct host *host, uint64_t now_ns, struct error *error)
+{
+    if (!config_fits_maze(config, config->maze, error)) {
+        return NULL;
+    }
+    uint32_t players = config_local_players(config);
+    struct region region = {0};
+    struct cs244b *session = REGION_ARRAY(&region, struct cs244b, 1);
+    if (session == NULL) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    region.is_dense = players >= DENSE_PLAYERS;
+    *session = (struct cs244b){
+        .region = region,
+        .dialect = dialect,
+        .config = *config,
+        .host = *host,
+        .random = random_seeded(config->seed),
+        .phase = players > 0 ? PHASE_JOINING : PHASE_PLAYING,
+    };
+    init_parts(session, now_ns);
+    if (session->region.failed) {
+        destroy(session);
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    roster_start(&session->roster, players, session->locals.slot_key);
+    for (uint32_t slot = 0; slot < players; slot++) {
+        roster_add_local(&session->roster, session->locals.players[slot].guid);
+    }
+    local_players_seat_person(&session->locals);
+    return session;
+}
 
 static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
                     struct error *error)
 {
-    return cs244b_session_create(&cs244b_published_dialect, config, host, now_ns, error);
+    return create_in_dialect(&cs244b_published_dialect, config, host, now_ns, error);
 }
 
 static void *create_legacy(const struct session_config *config, const struct host *host,
@@ -18,7 +113,49 @@ static void *create_legacy(const struct session_config *config, const struct hos
         host_notice(host,
                     "the 2012 client checks no range, and may crash on a maze larger than 32x16");
     }
-    return cs244b_session_create(&cs244b_legacy_dialect, config, host, now_ns, error);
+    return create_in_dialect(&cs244b_legacy_dialect, config, host, now_ns, error);
+}
+
+static void on_timer(void *state, uint32_t token, uint64_t now_ns)
+{
+    struct cs244b *session = state;
+    tag_retransmitter_on_timer(&session->retransmitter, token, now_ns);
+}
+
+static void send_updates(void *state, uint32_t count, uint64_t now_ns)
+{
+    struct cs244b *session = state;
+    local_players_send_updates(&session->locals, count, now_ns);
+}
+
+static uint64_t lone_sender(const void *state)
+{
+    const struct cs244b *session = state;
+    return session->locals.count == 1 ? session->locals.players[0].guid : 0;
+}
+
+static uint32_t players_known(const void *state)
+{
+    const struct cs244b *session = state;
+    return session->roster.peer_count;
+}
+
+static void fill_snapshot(const void *state, struct snapshot *snapshot)
+{
+    const struct cs244b *session = state;
+    snapshot->phase = session->phase;
+    snapshot->maze = session->roster.arena.maze;
+    snapshot->unconfirmed = session->retransmitter.armed_count;
+    reception_describe(&session->reception, snapshot);
+    if (session->phase == PHASE_JOINING) {
+        snapshot->countdown_ns = elapsed(snapshot->taken_ns, session->discovery.deadline_ns);
+        snprintf(snapshot->status, sizeof snapshot->status, "listening for a game");
+    } else if (session->phase == PHASE_FAILED) {
+        memcpy(snapshot->status, session->failure.text, sizeof snapshot->status);
+    }
+    bool shares_clock = session->phase == PHASE_PLAYING && session->dialect->has_game_time;
+    snapshot_write_players(snapshot, &session->roster, &session->locals,
+                           shares_clock ? &session->clock : NULL);
 }
 
 static bool is_update(const uint8_t *bytes, size_t length)
@@ -38,37 +175,29 @@ static bool inspect_legacy(const uint8_t *bytes, size_t length, bool wants_text,
     return cs244b_summarize_packet(&cs244b_legacy_dialect, bytes, length, wants_text, summary);
 }
 
+#define IN_BOTH_DIALECTS                                                                           \
+    .game = GAME_MAZEWAR, .title = "Mazewar", .has_matches = true, .has_referee = true,            \
+    .can_rename = true, .agrees_within_s = 8, .is_update = is_update, .destroy = destroy,          \
+    .prefetch = cs244b_prefetch, .on_packet = cs244b_on_packet, .on_timer = on_timer,              \
+    .on_input = cs244b_session_on_input, .send_updates = send_updates,                             \
+    .on_tick = cs244b_session_on_tick, .lone_sender = lone_sender, .players_known = players_known, \
+    .snapshot = fill_snapshot
+
 const struct protocol cs244b_protocol = {
     .name = "cs244b",
     .summary = "Mazewar; every rat multicasts its own state",
     .default_group = "239.255.24.4",
     .default_port = 5244,
     .usual_players_max = PLAYERS_MAX,
-    .game = GAME_MAZEWAR,
-    .title = "Mazewar",
-    .has_matches = true,
     .names_maze = true,
-    .has_referee = true,
-    .can_rename = true,
     .paddable_bytes = 64,
-    .agrees_within_s = 8,
-    .is_update = is_update,
     .inspect = inspect,
     .sequences = {.sender_at = 4,
                   .sender_bytes = 8,
                   .sequence_at = 16,
                   .resent_types = 1 << MAZEWAR_CS244B_TAGGED},
     .create = create,
-    .destroy = cs244b_session_destroy,
-    .prefetch = cs244b_session_prefetch,
-    .on_packet = cs244b_session_on_packet,
-    .on_timer = cs244b_session_on_timer,
-    .on_input = cs244b_session_on_input,
-    .send_updates = cs244b_session_send_updates,
-    .on_tick = cs244b_session_on_tick,
-    .lone_sender = cs244b_session_lone_sender,
-    .players_known = cs244b_session_players_known,
-    .snapshot = cs244b_session_snapshot,
+    IN_BOTH_DIALECTS,
 };
 
 const struct protocol cs244b_legacy_protocol = {
@@ -77,30 +206,14 @@ const struct protocol cs244b_legacy_protocol = {
     .default_group = "224.1.1.1",
     .default_port = 5006,
     .usual_players_max = 8,
-    .game = GAME_MAZEWAR,
-    .title = "Mazewar",
-    .has_matches = true,
-    .can_rename = true,
     .is_dialect = true,
-    .has_referee = true,
     .flips_maze_tables = true,
     .has_client_limit = true,
-    .agrees_within_s = 8,
-    .is_update = is_update,
     .inspect = inspect_legacy,
     .sequences = {.sender_at = 8,
                   .sender_bytes = 8,
                   .sequence_at = 20,
                   .resent_types = 1 << MAZEWAR_CS244B_TAGGED},
     .create = create_legacy,
-    .destroy = cs244b_session_destroy,
-    .prefetch = cs244b_session_prefetch,
-    .on_packet = cs244b_session_on_packet,
-    .on_timer = cs244b_session_on_timer,
-    .on_input = cs244b_session_on_input,
-    .send_updates = cs244b_session_send_updates,
-    .on_tick = cs244b_session_on_tick,
-    .lone_sender = cs244b_session_lone_sender,
-    .players_known = cs244b_session_players_known,
-    .snapshot = cs244b_session_snapshot,
+    IN_BOTH_DIALECTS,
 };
