@@ -6,7 +6,7 @@
 static bool is_in_game(const struct alerts *alerts, uint32_t slot)
 {
     return alerts->players->seated > 0 ? alerts->roster->peers[slot].member
-                                       : alerts->arena->rats.items[slot].present;
+                                       : alerts->roster->arena->rats.items[slot].present;
 }
 
 void ratpack_alerts_on_alert(struct alerts *alerts, const struct peer *accuser,
@@ -36,7 +36,7 @@ void ratpack_alerts_tick(struct alerts *alerts, uint64_t now_ns)
 {
     for (uint32_t slot = 0; slot < alerts->roster->count; slot++) {
         const struct peer *accused = &alerts->roster->peers[slot];
-        uint8_t suspected = alerts->referee->records[slot].suspected;
+        uint8_t suspected = alerts->roster->referee->records[slot].suspected;
         if (suspected == 0 || !accused->member || now_ns < alerts->against[slot].alert_due_ns) {
             continue;
         }

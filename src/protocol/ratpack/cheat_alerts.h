@@ -15,8 +15,6 @@ struct accusations {
 
 struct alerts {
     const struct host *host;
-    const struct arena *arena;
-    const struct referee *referee;
     const struct roster *roster;
     struct sender *sender;
     const struct players *players;

@@ -47,7 +47,7 @@ static void begin_within(struct joining *joining, uint32_t longest_ms, uint64_t 
     attempt->tries = 0;
     attempt->stated_players = 0;
     attempt->accepts = (struct slot_set){0};
-    wake_after(joining, random_below(joining->random, longest_ms + 1), now_ns);
+    wake_after(joining, random_below(joining->players->rats.random, longest_ms + 1), now_ns);
 }
 
 void ratpack_joining_start_next(struct joining *joining, uint64_t now_ns)
@@ -193,7 +193,7 @@ static bool everyone_heard_has_accepted(const struct joining *joining, uint64_t 
         const struct peer *peer = &joining->roster->peers[slot];
         bool is_heard = joining->players->seated > 0
                             ? peer->member
-                            : joining->arena->rats.items[slot].present &&
+                            : joining->roster->arena->rats.items[slot].present &&
                                   now_ns - peer->located_ns < HEARD_LATELY_NS;
         if (is_heard && !slot_set_has(&joining->attempt.accepts, slot)) {
             return false;

@@ -25,8 +25,6 @@ struct attempt {
 
 struct joining {
     const struct host *host;
-    const struct arena *arena;
-    struct random *random;
     struct roster *roster;
     struct sender *sender;
     struct players *players;

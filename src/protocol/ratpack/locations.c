@@ -27,7 +27,8 @@ static const struct peer *find_claimant(const struct locations *locations, struc
 {
     for (uint32_t slot = 0; slot < locations->roster->count; slot++) {
         if (slot != self && locations->roster->peers[slot].member &&
-            locations->referee->records[slot].known && holds_cell(locations, slot, cell, now_ns)) {
+            locations->roster->referee->records[slot].known &&
+            holds_cell(locations, slot, cell, now_ns)) {
             return &locations->roster->peers[slot];
         }
     }
@@ -45,7 +46,7 @@ void ratpack_locations_settle_contention(struct locations *locations, struct pla
         *since_ns = rival != NULL ? now_ns : 0;
     }
     if (rival != NULL && (player_id(player) > rival->id || now_ns - *since_ns >= OTHER_STAYS_NS)) {
-        rat_retreat(&player->own.rat, locations->arena, locations->random);
+        rat_retreat(&player->own.rat, locations->roster->arena, locations->players->rats.random);
         *since_ns = 0;
         ratpack_players_send_location(locations->players, player, now_ns);
     }
@@ -54,7 +55,7 @@ void ratpack_locations_settle_contention(struct locations *locations, struct pla
 static bool is_occupied(const struct locations *locations, struct pose cell, uint32_t self,
                         uint64_t now_ns)
 {
-    CELL_INDEX_EACH_AT(slot, &locations->arena->rats, cell)
+    CELL_INDEX_EACH_AT(slot, &locations->roster->arena->rats, cell)
     {
         if (slot != self && holds_cell(locations, slot, cell, now_ns)) {
             return true;
@@ -66,10 +67,11 @@ static bool is_occupied(const struct locations *locations, struct pose cell, uin
 static void show(struct locations *locations, const struct peer *peer)
 {
     uint32_t slot = peer->slot;
-    if (!locations->arena->rats.items[slot].present && slot >= locations->roster->local_count) {
+    if (!locations->roster->arena->rats.items[slot].present &&
+        slot >= locations->roster->local_count) {
         host_announce(locations->host, EVENT_JOINED, peer->id, peer->name);
     }
-    cell_index_put(&locations->arena->rats, slot, peer->claimed);
+    cell_index_put(&locations->roster->arena->rats, slot, peer->claimed);
 }
 
 void ratpack_locations_retry_blocked(struct locations *locations, uint64_t now_ns)
@@ -85,7 +87,7 @@ void ratpack_locations_retry_blocked(struct locations *locations, uint64_t now_n
 
 bool ratpack_locations_check_bounds(struct locations *locations, struct pose pose)
 {
-    if (maze_contains(locations->arena->maze, pose)) {
+    if (maze_contains(locations->roster->arena->maze, pose)) {
         return true;
     }
     host_explain_foreign_maze(locations->host, ++locations->misfits >= MISFITS_TO_TELL,
@@ -109,14 +111,14 @@ void ratpack_locations_apply(struct locations *locations, struct peer *peer,
     uint32_t slot = peer->slot;
     if (location->sequence < peer->sequence) {
         /* It came late, so the gaps around it are not known. */
-        referee_excuse_absence(locations->referee, slot);
+        referee_excuse_absence(locations->roster->referee, slot);
     }
     struct report report = {.pose = location->pose,
                             .score = location->score,
                             .shares_maze = slot < locations->roster->local_count,
                             .may_retreat = true};
-    referee_judge(locations->referee, slot, &report, now_ns);
-    host_explain_foreign_maze(locations->host, locations->referee->maze_in_doubt,
+    referee_judge(locations->roster->referee, slot, &report, now_ns);
+    host_explain_foreign_maze(locations->host, locations->roster->referee->maze_in_doubt,
                               &locations->told_of_maze);
 
     peer->claimed = location->pose;

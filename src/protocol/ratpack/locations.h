@@ -8,9 +8,6 @@
 
 struct locations {
     const struct host *host;
-    struct arena *arena;
-    struct referee *referee;
-    struct random *random;
     const struct roster *roster;
     struct players *players;
 

@@ -27,7 +27,7 @@ static void answer(struct missiles *missiles, struct peer *shooter, struct playe
         tag_tally_add(&victim->tags_by[shooter->slot], player_id(victim), shooter->id, missile->id);
         host_report_tag_taken(missiles->host, player_id(victim), shooter->id, missile->id,
                               missile->id);
-        rat_take_tag(&victim->own.rat, missiles->arena, missiles->random);
+        rat_take_tag(&victim->own.rat, missiles->roster->arena, missiles->players->rats.random);
         ratpack_players_send_location(missiles->players, victim, now_ns);
     }
 }
@@ -39,7 +39,7 @@ static void end(struct missiles *missiles, struct peer *shooter, struct missile 
     missile->flying = false;
     history->flying--;
     if (missile->id == history->newest) {
-        cell_index_remove(&missiles->arena->projectiles, shooter->slot);
+        cell_index_remove(&missiles->roster->arena->projectiles, shooter->slot);
     }
     if (missile->asked != 0) {
         answer(missiles, shooter, &missiles->players->items[missile->asked - 1], missile, now_ns);
@@ -52,21 +52,22 @@ static void meet_what_is_there(struct missiles *missiles, struct peer *shooter,
 {
     struct missile_history *history = &missiles->histories[shooter->slot];
     uint32_t self = shooter->slot;
-    bool blocked = !maze_is_floor(missiles->arena->maze, missile->pose);
+    bool blocked = !maze_is_floor(missiles->roster->arena->maze, missile->pose);
     EACH_SEATED(player, missiles->players) {
         if (player->own.rat.slot != self && same_cell(player->own.rat.pose, missile->pose)) {
             missile->struck = player->own.rat.slot + 1;
             blocked = true;
         }
     }
-    CELL_INDEX_EACH_AT(slot, &missiles->arena->rats, missile->pose)
+    CELL_INDEX_EACH_AT(slot, &missiles->roster->arena->rats, missile->pose)
     {
         blocked = blocked || (slot != self && slot >= missiles->roster->local_count);
     }
     if (blocked) {
         end(missiles, shooter, missile, now_ns);
-    } else if (missile->id == history->newest && missiles->arena->rats.items[self].present) {
-        cell_index_put(&missiles->arena->projectiles, self, missile->pose);
+    } else if (missile->id == history->newest &&
+               missiles->roster->arena->rats.items[self].present) {
+        cell_index_put(&missiles->roster->arena->projectiles, self, missile->pose);
     }
 }
 
@@ -75,15 +76,15 @@ static void inform_referee(struct missiles *missiles, struct peer *shooter,
                            const struct ratpack_message *status, uint64_t now_ns)
 {
     struct missile_history *history = &missiles->histories[shooter->slot];
-    bool had_far_to_go = shooter->missile_unfinished && !missiles->referee->maze_in_doubt;
+    bool had_far_to_go = shooter->missile_unfinished && !missiles->roster->referee->maze_in_doubt;
     struct pose cell = history->reported;
     for (int i = 0; i < CELLS_UNFINISHED; i++) {
         cell = pose_ahead(cell);
-        had_far_to_go = had_far_to_go && maze_is_floor(missiles->arena->maze, cell);
+        had_far_to_go = had_far_to_go && maze_is_floor(missiles->roster->arena->maze, cell);
     }
     bool is_second =
         status->missile < history->newest || (status->missile > history->newest && had_far_to_go);
-    referee_note_missile(missiles->referee, shooter->slot, is_second, now_ns);
+    referee_note_missile(missiles->roster->referee, shooter->slot, is_second, now_ns);
     history->newest = MAX(history->newest, status->missile);
     history->reported = status->pose;
     shooter->missile_unfinished = true;
@@ -139,11 +140,11 @@ void ratpack_missiles_observe_tag(struct missiles *missiles, struct peer *peer,
     if (message->type == RATPACK_TAG_REQUEST) {
         peer->missile_unfinished =
             peer->missile_unfinished && message->missile != missiles->histories[peer->slot].newest;
-        referee_note_claim(missiles->referee, peer->slot, other != NULL ? other->slot : NO_SLOT,
-                           now_ns);
+        referee_note_claim(missiles->roster->referee, peer->slot,
+                           other != NULL ? other->slot : NO_SLOT, now_ns);
     } else if (message->type == RATPACK_TAG_RESPONSE && message->code == TAG_ACCEPT &&
                other != NULL && other != peer) {
-        referee_note_confirmation(missiles->referee, other->slot);
+        referee_note_confirmation(missiles->roster->referee, other->slot);
         host_report_tag(missiles->host, EVENT_TAG_HEARD, peer->id, other->id, message->missile);
     }
 }

@@ -36,9 +36,6 @@ struct missile_history {
 
 struct missiles {
     const struct host *host;
-    struct arena *arena;
-    struct referee *referee;
-    struct random *random;
     const struct roster *roster;
     struct sender *sender;
     struct players *players;

@@ -52,8 +52,6 @@ static void init_membership(struct ratpack *session, struct region *region)
                                         .items = REGION_ARRAY(region, struct player, local_count),
                                         .count = local_count};
     session->joining = (struct joining){.host = &session->host,
-                                        .arena = &session->arena,
-                                        .random = &session->random,
                                         .roster = &session->roster,
                                         .sender = &session->sender,
                                         .players = &session->players};
@@ -74,23 +72,15 @@ static void init_play(struct ratpack *session, struct region *region)
 {
     arena_init(&session->arena, region, session->config.maze, PEER_SLOTS);
     referee_init(&session->referee, region, &session->arena, PEER_SLOTS);
-    session->locations = (struct locations){.host = &session->host,
-                                            .arena = &session->arena,
-                                            .referee = &session->referee,
-                                            .random = &session->random,
-                                            .roster = &session->roster,
-                                            .players = &session->players};
+    session->locations = (struct locations){
+        .host = &session->host, .roster = &session->roster, .players = &session->players};
     session->missiles =
         (struct missiles){.host = &session->host,
-                          .arena = &session->arena,
-                          .referee = &session->referee,
-                          .random = &session->random,
                           .roster = &session->roster,
                           .sender = &session->sender,
                           .players = &session->players,
                           .histories = REGION_ARRAY(region, struct missile_history, PEER_SLOTS)};
     session->tag_requests = (struct tag_requests){.host = &session->host,
-                                                  .arena = &session->arena,
                                                   .roster = &session->roster,
                                                   .sender = &session->sender,
                                                   .players = &session->players};
@@ -101,8 +91,6 @@ static void init_play(struct ratpack *session, struct region *region)
                                         .tag_requests = &session->tag_requests};
     session->alerts =
         (struct alerts){.host = &session->host,
-                        .arena = &session->arena,
-                        .referee = &session->referee,
                         .roster = &session->roster,
                         .sender = &session->sender,
                         .players = &session->players,

@@ -22,9 +22,9 @@ void ratpack_tag_requests_look_for_victim(struct tag_requests *requests, struct 
                                           uint64_t now_ns)
 {
     struct rat *rat = &shooter->own.rat;
-    uint32_t victim = rat->has_projectile
-                          ? cell_index_other(&requests->arena->rats, rat->projectile, rat->slot)
-                          : NO_SLOT;
+    uint32_t victim = rat->has_projectile ? cell_index_other(&requests->roster->arena->rats,
+                                                             rat->projectile, rat->slot)
+                                          : NO_SLOT;
     if (victim == NO_SLOT) {
         return;
     }

@@ -18,7 +18,6 @@ struct tag_request {
 
 struct tag_requests {
     const struct host *host;
-    const struct arena *arena;
     const struct roster *roster;
     struct sender *sender;
     struct players *players;
