@@ -13,14 +13,14 @@ enum {
     LONG_MS = 16000
 }; /* either side of a timeout */
 
-void timetable_draw(struct timetable *timetable, struct world *world, uint64_t end_ns)
+void incident_plan_draw(struct incident_plan *plan, struct world *world, uint64_t end_ns)
 {
     struct random *random = &world->random;
     uint64_t span_ms = (end_ns - world->now_ns) / NS_PER_MS;
-    timetable->count = 0;
+    plan->count = 0;
     for (int kind = 0; kind < INCIDENT_KINDS && span_ms > 0; kind++) {
         for (uint32_t number = 0; number < world->scenario->incidents[kind]; number++) {
-            struct incident *incident = &timetable->incidents[timetable->count++];
+            struct incident *incident = &plan->incidents[plan->count++];
             *incident =
                 (struct incident){.kind = kind, .number = number, .choice = random_next(random)};
             incident->start_ns = world->now_ns + random_between(random, 1, span_ms) * NS_PER_MS;
@@ -172,10 +172,10 @@ static void end(struct world *world, const struct incident *incident)
     }
 }
 
-void timetable_apply(struct timetable *timetable, struct world *world)
+void incident_plan_apply(struct incident_plan *plan, struct world *world)
 {
-    for (struct incident *incident = timetable->incidents;
-         incident < timetable->incidents + timetable->count; incident++) {
+    for (struct incident *incident = plan->incidents; incident < plan->incidents + plan->count;
+         incident++) {
         if (incident->start_ns == world->now_ns) {
             begin(world, incident);
         }

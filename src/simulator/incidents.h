@@ -1,4 +1,4 @@
-/* Partitions, pauses, crashes and the other incidents, on a timetable drawn from the seed. */
+/* Partitions, pauses, crashes and the other incidents, on a plan drawn from the seed. */
 #pragma once
 
 #include "simulator/world.h"
@@ -12,13 +12,13 @@ struct incident {
     bool has_struck;
 };
 
-struct timetable {
+struct incident_plan {
     struct incident incidents[INCIDENT_KINDS * INCIDENTS_OF_A_KIND_MAX];
     uint32_t count;
 };
 
 /* Every incident starts after now, and is over by `end_ns`. */
-void timetable_draw(struct timetable *timetable, struct world *world, uint64_t end_ns);
+void incident_plan_draw(struct incident_plan *plan, struct world *world, uint64_t end_ns);
 
 /* Call after each step of the world. */
-void timetable_apply(struct timetable *timetable, struct world *world);
+void incident_plan_apply(struct incident_plan *plan, struct world *world);

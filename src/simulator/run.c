@@ -20,7 +20,7 @@ struct sim {
     struct sim_outcome *outcome;
     struct world world;
     struct audit audit;
-    struct timetable timetable;
+    struct incident_plan plan;
     uint64_t lifted_ns;
     uint64_t agreed_ns;
 };
@@ -43,7 +43,7 @@ static bool run_for(struct sim *sim, uint64_t span_ns)
         world_step(world);
         path_audit_step(&sim->audit.paths);
         standings_audit_step(&sim->audit.standings);
-        timetable_apply(&sim->timetable, world);
+        incident_plan_apply(&sim->plan, world);
         for (uint32_t i = 0; i < world->node_count && world->now_ns % LOOK_INTERVAL_NS == 0; i++) {
             if (world->nodes[i].session != NULL) {
                 look_at(sim, &world->nodes[i]);
@@ -300,7 +300,7 @@ static void run_stages(struct sim *sim)
     struct result *result = sim->outcome->result;
     gather(sim);
     sim->audit.all_playing_ns = world->now_ns;
-    timetable_draw(&sim->timetable, world, world->now_ns + sim->scenario->duration_ns);
+    incident_plan_draw(&sim->plan, world, world->now_ns + sim->scenario->duration_ns);
     if (run_for(sim, sim->scenario->duration_ns)) {
         recover(sim);
     }

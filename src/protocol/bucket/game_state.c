@@ -108,7 +108,7 @@ static uint64_t hash_rat(const struct game_state *state, const struct rat *rat)
 uint64_t game_state_run_round(struct game_state *state, const struct rounds *rounds)
 {
     for (uint32_t i = 0; i < rounds->mesh->member_count; i++) {
-        const struct peer *peer =
+        const struct lockstep_peer *peer =
             rounds->mesh->members[(rounds->round + i) % rounds->mesh->member_count];
         const struct turn *turn = rounds_turn(rounds, peer);
         struct rat *rat = &state->players[mesh_slot(rounds->mesh, peer)].rat;

@@ -68,11 +68,11 @@ static enum verdict on_maze(struct lobby *lobby, struct maze_id id,
 }
 
 /* Someone who has left the lobby no longer needs calling. */
-static void on_lobby(struct lobby *lobby, const struct roster *players)
+static void on_lobby(struct lobby *lobby, const struct lockstep_roster *players)
 {
     uint8_t kept = 0;
     for (uint32_t i = 0; i < lobby->earlier.count; i++) {
-        if (roster_find_card(players, lobby->earlier.cards[i].id) != NULL) {
+        if (lockstep_roster_find_card(players, lobby->earlier.cards[i].id) != NULL) {
             lobby->earlier.cards[kept++] = lobby->earlier.cards[i];
         }
     }
@@ -84,7 +84,7 @@ static enum verdict on_start(struct lobby *lobby, struct lockstep *lockstep,
                              const struct lockstep_message *start, uint64_t now_ns)
 {
     if (!lobby->ready || start->roster.count > lockstep->rounds.terms.quorum ||
-        roster_find_card(&start->roster, lockstep->mesh.peers[0].card.id) == NULL) {
+        lockstep_roster_find_card(&start->roster, lockstep->mesh.peers[0].card.id) == NULL) {
         return VERDICT_MALFORMED;
     }
     lockstep->rounds.game = start->game;

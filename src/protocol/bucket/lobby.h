@@ -6,8 +6,8 @@
 
 /* Starts zeroed. Each function may send on `lockstep`, or fail it. */
 struct lobby {
-    struct roster players; /* as the directory last told it */
-    struct roster earlier; /* those of them who are ours to call */
+    struct lockstep_roster players; /* as the directory last told it */
+    struct lockstep_roster earlier; /* those of them who are ours to call */
     uint64_t called_ns;
     bool admitted;
     bool ready;

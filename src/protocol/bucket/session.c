@@ -7,7 +7,7 @@
 #include "protocol/bucket/move.h"
 #include "protocol/lockstep/directory/server.h"
 
-static enum verdict on_message(struct lockstep *lockstep, struct peer *peer,
+static enum verdict on_message(struct lockstep *lockstep, struct lockstep_peer *peer,
                                const struct lockstep_message *message, uint64_t now_ns)
 {
     struct bucket *bucket = (struct bucket *)lockstep;

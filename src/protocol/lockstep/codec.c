@@ -7,7 +7,7 @@
 #include <assert.h>
 #include <string.h>
 
-enum field {
+enum message_field {
     FLAG = 1 << 0,   /* 1 byte */
     NUMBER = 1 << 1, /* 4 */
     ROUND = 1 << 2,  /* 4 */
@@ -46,7 +46,7 @@ static const unsigned fields_of[LOCKSTEP_TYPES] = {
     [LOCKSTEP_RESUMED] = NUMBER,                /* frames received */
 };
 
-const struct card *roster_find_card(const struct roster *roster, uint64_t id)
+const struct card *lockstep_roster_find_card(const struct lockstep_roster *roster, uint64_t id)
 {
     for (const struct card *card = roster->cards; card < roster->cards + roster->count; card++) {
         if (card->id == id) {
@@ -64,12 +64,12 @@ void card_transcribe(struct cursor *cursor, struct card *card)
     cursor_require(cursor, card->id != 0 && card->name[0] != '\0');
 }
 
-static void transcribe_roster(struct cursor *cursor, struct roster *roster)
+static void transcribe_roster(struct cursor *cursor, struct lockstep_roster *roster)
 {
     cursor_u8(cursor, &roster->count, ROSTER_MAX);
     for (struct card *card = roster->cards; card < roster->cards + roster->count; card++) {
         card_transcribe(cursor, card);
-        cursor_require(cursor, roster_find_card(roster, card->id) == card);
+        cursor_require(cursor, lockstep_roster_find_card(roster, card->id) == card);
     }
 }
 

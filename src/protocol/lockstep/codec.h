@@ -1,7 +1,8 @@
 /*
  * The frames of both lockstep games and their directory. Big-endian.
  *
- *   | version 1 | type 1 | the fields that the type has, in the order of enum field in codec.c |
+ *   | version 1 | type 1 | the fields that the type has, in the order of enum message_field in
+ * codec.c |
  *
  *   card    | id 8 | IPv4 address 4 | port 2 | name's length 1 | name |
  *   terms   | seed 8 | round, us 4 | quorum 1 | maze: width 2, height 2, seed 4, checksum 4 |
@@ -77,7 +78,7 @@ struct card {
     char name[NAME_SIZE];
 };
 
-struct roster {
+struct lockstep_roster {
     uint8_t count;
     struct card cards[ROSTER_MAX];
 };
@@ -106,7 +107,7 @@ struct lockstep_message {
     uint64_t player;
     struct card card;
     struct terms terms;
-    struct roster roster;
+    struct lockstep_roster roster;
     uint8_t turn_count;
     struct turn turns[TURNS_RELAYED];
     const uint8_t *data; /* when decoded, it points into the frame */
@@ -126,4 +127,4 @@ void lockstep_send(const struct host *host, endpoint stream, struct lockstep_mes
 void card_transcribe(struct cursor *cursor, struct card *card);
 
 /* NULL if that player is not on it. */
-const struct card *roster_find_card(const struct roster *roster, uint64_t id);
+const struct card *lockstep_roster_find_card(const struct lockstep_roster *roster, uint64_t id);

@@ -21,18 +21,18 @@
 #define PAUSE_SHOWN_NS (600 * NS_PER_MS)
 #define REGROUP_NS (3 * NS_PER_S) /* for the rest to be heard, once a partition begins to heal */
 
-enum verdict departures_on_drop(struct departures *departures, struct peer *from,
+enum verdict departures_on_drop(struct departures *departures, struct lockstep_peer *from,
                                 const struct lockstep_message *drop, uint64_t now_ns)
 {
     if (drop->player == departures->mesh->peers[0].card.id || drop->player == from->card.id) {
         return VERDICT_MALFORMED;
     }
-    struct peer *peer =
+    struct lockstep_peer *peer =
         mesh_note(departures->mesh, &(struct card){.id = drop->player, .name = "?"}, now_ns);
     if (peer == NULL || peer->standing == STANDING_GONE) {
         return VERDICT_STALE;
     }
-    peer_suspect(peer, departures->rounds->round, drop->flag && !peer->has_left);
+    lockstep_peer_suspect(peer, departures->rounds->round, drop->flag && !peer->has_left);
     peer->dropped_by[mesh_slot(departures->mesh, from)] = true;
     for (uint32_t i = 0; i < drop->turn_count; i++) {
         peer->unshared = rounds_store(departures->rounds, peer, &drop->turns[i]) || peer->unshared;
@@ -40,7 +40,7 @@ enum verdict departures_on_drop(struct departures *departures, struct peer *from
     return VERDICT_APPLIED;
 }
 
-static void share(struct departures *departures, struct peer *peer)
+static void share(struct departures *departures, struct lockstep_peer *peer)
 {
     struct lockstep_message drop = {
         .type = LOCKSTEP_DROP, .flag = peer->silent, .player = peer->card.id};
@@ -79,7 +79,8 @@ static bool have_majority(const struct departures *departures, uint64_t since_ns
     return 2 * ours > all || (2 * ours == all && lowest_is_ours);
 }
 
-static bool all_have_dropped(const struct departures *departures, const struct peer *suspect)
+static bool all_have_dropped(const struct departures *departures,
+                             const struct lockstep_peer *suspect)
 {
     EACH_MEMBER(peer, departures->mesh) {
         if (peer != departures->mesh->peers && peer->standing == STANDING_PRESENT &&
@@ -120,7 +121,8 @@ void departures_advance(struct departures *departures)
     }
 }
 
-static bool is_silent(const struct departures *departures, const struct peer *peer, uint64_t now_ns)
+static bool is_silent(const struct departures *departures, const struct lockstep_peer *peer,
+                      uint64_t now_ns)
 {
     return peer != departures->mesh->peers && peer->standing == STANDING_PRESENT &&
            elapsed(peer->heard_ns, now_ns) >= SILENCE_LIMIT_NS;
@@ -143,13 +145,14 @@ bool departures_watch(struct departures *departures, uint64_t now_ns)
     EACH_MEMBER(peer, departures->mesh) {
         if (is_silent(departures, peer, now_ns) &&
             now_ns - departures->outnumbered_ns >= REGROUP_NS) {
-            peer_suspect(peer, departures->rounds->round, true);
+            lockstep_peer_suspect(peer, departures->rounds->round, true);
         }
     }
     return true;
 }
 
-bool departures_heeds_dismissal(const struct departures *departures, const struct peer *from)
+bool departures_heeds_dismissal(const struct departures *departures,
+                                const struct lockstep_peer *from)
 {
     if (!from->member) { /* until we are in a game, we cannot tell its members from other callers */
         return departures->mesh->member_count == 0;

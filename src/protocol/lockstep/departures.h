@@ -12,7 +12,7 @@ struct departures {
 };
 
 /* Suspects the player that a Drop names, and stores the turns that it relays. */
-enum verdict departures_on_drop(struct departures *departures, struct peer *from,
+enum verdict departures_on_drop(struct departures *departures, struct lockstep_peer *from,
                                 const struct lockstep_message *drop, uint64_t now_ns);
 
 /* Shares what is new, and settles whatever all now agree on. */
@@ -25,7 +25,8 @@ void departures_advance(struct departures *departures);
 bool departures_watch(struct departures *departures, uint64_t now_ns);
 
 /* Whether a Dismiss from this peer ends our game: not if the majority is with us against it. */
-bool departures_heeds_dismissal(const struct departures *departures, const struct peer *from);
+bool departures_heeds_dismissal(const struct departures *departures,
+                                const struct lockstep_peer *from);
 
 /* Names those for whom the game has paused; empty if it has not. */
 void departures_describe(const struct departures *departures, uint64_t now_ns, struct note *text);

@@ -15,12 +15,12 @@ enum {
     CALLS_DECLINED_MAX = 3,
 };
 
-static struct resend_buffer *resend_buffer_of(struct links *links, const struct peer *peer)
+static struct resend_buffer *resend_buffer_of(struct links *links, const struct lockstep_peer *peer)
 {
     return &links->resend[peer - links->peers];
 }
 
-static void close_stream(struct links *links, struct peer *peer)
+static void close_stream(struct links *links, struct lockstep_peer *peer)
 {
     if (peer->stream != 0) {
         host_close(links->host, peer->stream);
@@ -36,7 +36,7 @@ static endpoint reachable(const struct links *links, endpoint address)
                : address;
 }
 
-static void dial(struct links *links, struct peer *peer)
+static void dial(struct links *links, struct lockstep_peer *peer)
 {
     peer->calls_declined = 0;
     peer->stream = host_connect(links->host, peer->address);
@@ -52,7 +52,7 @@ static void dial(struct links *links, struct peer *peer)
     lockstep_send(links->host, peer->stream, &call);
 }
 
-void link_call(struct links *links, struct peer *peer)
+void link_call(struct links *links, struct lockstep_peer *peer)
 {
     resend_buffer_clear(resend_buffer_of(links, peer));
     peer->address = reachable(links, peer->card.address);
@@ -63,7 +63,7 @@ void link_call(struct links *links, struct peer *peer)
     dial(links, peer);
 }
 
-void link_redial(struct links *links, struct peer *peer, uint64_t now_ns)
+void link_redial(struct links *links, struct lockstep_peer *peer, uint64_t now_ns)
 {
     bool is_wanted = peer->link == LINK_LOST ? peer->member : peer->dialling;
     if (is_wanted && !peer->has_left && peer->stream == 0 && now_ns >= peer->dial_ns) {
@@ -72,7 +72,7 @@ void link_redial(struct links *links, struct peer *peer, uint64_t now_ns)
     }
 }
 
-void link_send_frame(struct links *links, const struct peer *peer, const uint8_t *frame,
+void link_send_frame(struct links *links, const struct lockstep_peer *peer, const uint8_t *frame,
                      size_t length)
 {
     if (peer->link != LINK_UP) {
@@ -86,20 +86,21 @@ void link_send_frame(struct links *links, const struct peer *peer, const uint8_t
     }
 }
 
-void link_send(struct links *links, const struct peer *peer, struct lockstep_message *message)
+void link_send(struct links *links, const struct lockstep_peer *peer,
+               struct lockstep_message *message)
 {
     uint8_t frame[FRAME_MAX];
     link_send_frame(links, peer, frame, lockstep_encode(message, frame));
 }
 
-void link_close(struct links *links, struct peer *peer)
+void link_close(struct links *links, struct lockstep_peer *peer)
 {
     close_stream(links, peer);
     peer->link = LINK_LOST;
     peer->dialling = false;
 }
 
-void link_say_goodbye(struct links *links, struct peer *peer)
+void link_say_goodbye(struct links *links, struct lockstep_peer *peer)
 {
     if (peer->token != 0) {
         link_send(links, peer, &(struct lockstep_message){.type = LOCKSTEP_GOODBYE});
@@ -117,7 +118,8 @@ enum verdict link_turn_down(struct links *links, endpoint stream, uint32_t token
     return answer == LOCKSTEP_GOODBYE ? VERDICT_IGNORED : VERDICT_REFUSED;
 }
 
-static void take_call(struct links *links, struct peer *peer, endpoint stream, uint32_t received)
+static void take_call(struct links *links, struct lockstep_peer *peer, endpoint stream,
+                      uint32_t received)
 {
     close_stream(links, peer);
     peer->stream = stream;
@@ -136,7 +138,7 @@ uint32_t link_token_of(const struct lockstep_message *call)
     return token < TOKEN_LIMIT ? token : 0;
 }
 
-void link_accept(struct links *links, struct peer *peer, endpoint stream, uint32_t token)
+void link_accept(struct links *links, struct lockstep_peer *peer, endpoint stream, uint32_t token)
 {
     resend_buffer_clear(resend_buffer_of(links, peer));
     peer->address = peer->card.address;
@@ -148,7 +150,7 @@ void link_accept(struct links *links, struct peer *peer, endpoint stream, uint32
  * When both ends dial at once, the first caller's call is kept. But if the other's keep coming
  * while that one is unanswered, only the other way is open.
  */
-enum verdict link_on_resume(struct links *links, struct peer *peer, endpoint stream,
+enum verdict link_on_resume(struct links *links, struct lockstep_peer *peer, endpoint stream,
                             uint32_t received, uint64_t now_ns)
 {
     bool ours_is_kept = peer->is_callee && peer->dialling && peer->stream != 0 &&
@@ -162,7 +164,7 @@ enum verdict link_on_resume(struct links *links, struct peer *peer, endpoint str
     return VERDICT_APPLIED;
 }
 
-enum verdict link_on_answer(struct links *links, struct peer *peer,
+enum verdict link_on_answer(struct links *links, struct lockstep_peer *peer,
                             const struct lockstep_message *answer)
 {
     struct resend_buffer *resend = resend_buffer_of(links, peer);
@@ -178,7 +180,8 @@ enum verdict link_on_answer(struct links *links, struct peer *peer,
     return VERDICT_APPLIED;
 }
 
-void link_on_closed(struct links *links, struct peer *peer, enum closure closure, uint64_t now_ns)
+void link_on_closed(struct links *links, struct lockstep_peer *peer, enum closure closure,
+                    uint64_t now_ns)
 {
     peer->stream = 0;
     peer->has_left = closure == CLOSURE_REFUSED;

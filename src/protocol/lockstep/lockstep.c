@@ -72,7 +72,7 @@ void lockstep_fail(struct lockstep *lockstep, bool by_the_rules, const char *for
 
 bool lockstep_check_hashes(struct lockstep *lockstep)
 {
-    const struct peer *other = rounds_find_mismatch(&lockstep->rounds);
+    const struct lockstep_peer *other = rounds_find_mismatch(&lockstep->rounds);
     if (other != NULL) {
         lockstep_fail(lockstep, false,
                       "after round %u our state differs from that of %s, so the game has stopped; "
@@ -115,15 +115,15 @@ bool lockstep_rename(struct lockstep *lockstep)
     return true;
 }
 
-static void suspect_if_known(struct lockstep *lockstep, struct peer *peer, bool silent)
+static void suspect_if_known(struct lockstep *lockstep, struct lockstep_peer *peer, bool silent)
 {
     if (peer->member || peer->standing != STANDING_PRESENT) {
-        peer_suspect(peer, lockstep->rounds.round, silent);
+        lockstep_peer_suspect(peer, lockstep->rounds.round, silent);
     }
 }
 
 /* Either may also be the answer to a call. */
-static enum verdict on_parting(struct lockstep *lockstep, struct peer *peer,
+static enum verdict on_parting(struct lockstep *lockstep, struct lockstep_peer *peer,
                                enum lockstep_type type, uint64_t now_ns)
 {
     if (type == LOCKSTEP_GOODBYE) {
@@ -142,7 +142,7 @@ static enum verdict on_parting(struct lockstep *lockstep, struct peer *peer,
     return VERDICT_APPLIED;
 }
 
-static enum verdict from_peer(struct lockstep *lockstep, struct peer *peer,
+static enum verdict from_peer(struct lockstep *lockstep, struct lockstep_peer *peer,
                               const struct lockstep_message *message, uint64_t now_ns)
 {
     peer->frames_received += !peer->dialling;
@@ -191,7 +191,7 @@ static enum verdict dispatch(struct lockstep *lockstep, endpoint stream,
         directory_client_on_message(&lockstep->directory, now_ns);
         return lockstep->rules->on_message(lockstep, NULL, message, now_ns);
     }
-    struct peer *peer = mesh_find_stream(&lockstep->mesh, stream);
+    struct lockstep_peer *peer = mesh_find_stream(&lockstep->mesh, stream);
     return peer != NULL ? from_peer(lockstep, peer, message, now_ns) : VERDICT_MALFORMED;
 }
 
@@ -218,7 +218,7 @@ enum verdict lockstep_on_packet(void *session, const struct packet *packet, uint
 void lockstep_on_closed(void *session, endpoint stream, enum closure closure, uint64_t now_ns)
 {
     struct lockstep *lockstep = session;
-    struct peer *peer = mesh_find_stream(&lockstep->mesh, stream);
+    struct lockstep_peer *peer = mesh_find_stream(&lockstep->mesh, stream);
     if (stream == lockstep->directory.stream) {
         directory_client_on_closed(&lockstep->directory, closure, now_ns);
     } else if (peer != NULL) {

@@ -25,7 +25,7 @@ struct lockstep_rules {
     bool (*turn_is_valid)(const struct turn *turn);
 
     /* A message that is the game's own. `peer` is NULL for the directory. */
-    enum verdict (*on_message)(struct lockstep *lockstep, struct peer *peer,
+    enum verdict (*on_message)(struct lockstep *lockstep, struct lockstep_peer *peer,
                                const struct lockstep_message *message, uint64_t now_ns);
 
     /* Does whatever has become possible. Called after every frame, closure and tick. */

@@ -21,9 +21,9 @@ void mesh_init(struct mesh *mesh, const struct host *host, const struct session_
     mesh->links.own_port = config->own_port;
 }
 
-struct peer *mesh_find(struct mesh *mesh, uint64_t id)
+struct lockstep_peer *mesh_find(struct mesh *mesh, uint64_t id)
 {
-    for (struct peer *peer = mesh->peers; peer < mesh->peers + mesh->peer_count; peer++) {
+    for (struct lockstep_peer *peer = mesh->peers; peer < mesh->peers + mesh->peer_count; peer++) {
         if (peer->card.id == id) {
             return peer;
         }
@@ -31,7 +31,7 @@ struct peer *mesh_find(struct mesh *mesh, uint64_t id)
     return NULL;
 }
 
-struct peer *mesh_find_stream(struct mesh *mesh, endpoint stream)
+struct lockstep_peer *mesh_find_stream(struct mesh *mesh, endpoint stream)
 {
     EACH_PEER(peer, mesh) {
         if (peer->stream == stream) {
@@ -41,10 +41,10 @@ struct peer *mesh_find_stream(struct mesh *mesh, endpoint stream)
     return NULL;
 }
 
-static struct peer *note_within(struct mesh *mesh, const struct card *card, uint32_t slots,
-                                uint64_t now_ns)
+static struct lockstep_peer *note_within(struct mesh *mesh, const struct card *card, uint32_t slots,
+                                         uint64_t now_ns)
 {
-    struct peer *peer = mesh_find(mesh, card->id);
+    struct lockstep_peer *peer = mesh_find(mesh, card->id);
     if (peer != NULL) {
         return peer;
     }
@@ -53,12 +53,12 @@ static struct peer *note_within(struct mesh *mesh, const struct card *card, uint
         peer = &mesh->peers[mesh->peer_count++];
     }
     if (peer != NULL) {
-        *peer = (struct peer){.card = *card, .heard_ns = now_ns};
+        *peer = (struct lockstep_peer){.card = *card, .heard_ns = now_ns};
     }
     return peer;
 }
 
-struct peer *mesh_note(struct mesh *mesh, const struct card *card, uint64_t now_ns)
+struct lockstep_peer *mesh_note(struct mesh *mesh, const struct card *card, uint64_t now_ns)
 {
     return note_within(mesh, card, PEER_SLOTS, now_ns);
 }
@@ -68,7 +68,7 @@ static enum verdict on_first_call(struct mesh *mesh, endpoint stream, struct car
                                   uint32_t token, uint64_t now_ns)
 {
     card.address = endpoint_of(endpoint_address(stream), endpoint_port(card.address));
-    struct peer *peer = note_within(mesh, &card, CALLER_SLOTS, now_ns);
+    struct lockstep_peer *peer = note_within(mesh, &card, CALLER_SLOTS, now_ns);
     if (peer == NULL || peer->link != LINK_NONE || peer->member) {
         return link_turn_down(&mesh->links, stream, token, LOCKSTEP_DISMISS);
     }
@@ -84,7 +84,7 @@ enum verdict mesh_on_call(struct mesh *mesh, endpoint stream, const struct locks
     if (call->player != mesh->peers[0].card.id || phase > PHASE_PLAYING) {
         return link_turn_down(&mesh->links, stream, token, LOCKSTEP_GOODBYE);
     }
-    struct peer *peer = mesh_find(mesh, call->card.id);
+    struct lockstep_peer *peer = mesh_find(mesh, call->card.id);
     if (peer == NULL || token == 0 || token != peer->token || peer->link == LINK_LOST) {
         return call->type == LOCKSTEP_CONNECT_REQUEST
                    ? on_first_call(mesh, stream, call->card, token, now_ns)
@@ -93,7 +93,7 @@ enum verdict mesh_on_call(struct mesh *mesh, endpoint stream, const struct locks
     return link_on_resume(&mesh->links, peer, stream, call->number, now_ns);
 }
 
-void mesh_list_members(const struct mesh *mesh, struct roster *roster)
+void mesh_list_members(const struct mesh *mesh, struct lockstep_roster *roster)
 {
     roster->count = 0;
     EACH_MEMBER(peer, mesh) {
@@ -101,10 +101,10 @@ void mesh_list_members(const struct mesh *mesh, struct roster *roster)
     }
 }
 
-void mesh_call(struct mesh *mesh, const struct roster *roster, uint64_t now_ns)
+void mesh_call(struct mesh *mesh, const struct lockstep_roster *roster, uint64_t now_ns)
 {
     for (const struct card *card = roster->cards; card < roster->cards + roster->count; card++) {
-        struct peer *peer = mesh_note(mesh, card, now_ns);
+        struct lockstep_peer *peer = mesh_note(mesh, card, now_ns);
         if (peer != NULL && peer->link == LINK_NONE) {
             peer->card = *card;
             link_call(&mesh->links, peer);
@@ -112,13 +112,13 @@ void mesh_call(struct mesh *mesh, const struct roster *roster, uint64_t now_ns)
     }
 }
 
-const struct card *mesh_missing(struct mesh *mesh, const struct roster *roster, bool *lost)
+const struct card *mesh_missing(struct mesh *mesh, const struct lockstep_roster *roster, bool *lost)
 {
     const struct card *missing = NULL;
     *lost = false;
     for (const struct card *card = roster->cards; card < roster->cards + roster->count && !*lost;
          card++) {
-        const struct peer *peer = mesh_find(mesh, card->id);
+        const struct lockstep_peer *peer = mesh_find(mesh, card->id);
         *lost = peer == NULL || peer->link == LINK_LOST || peer->standing != STANDING_PRESENT;
         missing = *lost || peer->link != LINK_UP ? card : missing;
     }
@@ -140,7 +140,7 @@ void mesh_broadcast(struct mesh *mesh, struct lockstep_message *message)
  * A dismissed player that cannot resume keeps its connection until it closes that itself. Were we
  * to close it first, the player would take us for dead, and play on alone.
  */
-static void expire_non_member(struct mesh *mesh, struct peer *peer, enum phase phase,
+static void expire_non_member(struct mesh *mesh, struct lockstep_peer *peer, enum phase phase,
                               uint32_t round, uint64_t now_ns)
 {
     bool may_be_closed =
@@ -156,7 +156,7 @@ static void expire_non_member(struct mesh *mesh, struct peer *peer, enum phase p
         EACH_PEER(other, mesh) {
             other->dropped_by[mesh_slot(mesh, peer)] = false;
         }
-        *peer = (struct peer){0};
+        *peer = (struct lockstep_peer){0};
     }
 }
 
@@ -180,8 +180,8 @@ void mesh_leave(struct mesh *mesh)
 void mesh_reset(struct mesh *mesh, uint64_t own_id)
 {
     mesh_leave(mesh);
-    struct peer *self = &mesh->peers[0];
-    *self = (struct peer){.card = self->card, .link = LINK_UP};
+    struct lockstep_peer *self = &mesh->peers[0];
+    *self = (struct lockstep_peer){.card = self->card, .link = LINK_UP};
     self->card.id = own_id;
     mesh->peer_count = 1;
     mesh->member_count = 0;

@@ -1,7 +1,7 @@
 /* Marks a peer as suspected of having left. */
 #include "protocol/lockstep/peer.h"
 
-void peer_suspect(struct peer *peer, uint32_t round, bool silent)
+void lockstep_peer_suspect(struct lockstep_peer *peer, uint32_t round, bool silent)
 {
     if (peer->standing == STANDING_PRESENT) {
         peer->standing = STANDING_SUSPECT;

@@ -15,13 +15,13 @@ enum link {
     LINK_LOST, /* for good */
 };
 
-enum standing {
+enum peer_standing {
     STANDING_PRESENT,
     STANDING_SUSPECT, /* we take nothing more from it, and others may yet have more of its turns */
     STANDING_GONE,    /* all agree that we hold its last turn */
 };
 
-struct peer {
+struct lockstep_peer {
     struct card card; /* the id of a free slot is zero */
 
     /* Its link: see links.h. */
@@ -44,7 +44,7 @@ struct peer {
     struct turn turns[TURNS_KEPT];
 
     /* Its departure: see departures.h. */
-    enum standing standing;
+    enum peer_standing standing;
     bool silent; /* suspected without proof that it has left: it may be alive beyond a partition */
     bool unshared;  /* the others have yet to hear what we know of it */
     bool dismissed; /* it has been told */
@@ -56,4 +56,4 @@ struct peer {
  * Makes a suspect of a peer that is present, after `round` has run. `silent` is false if there is
  * proof that it has left; such proof is also recorded for one that is a suspect already.
  */
-void peer_suspect(struct peer *peer, uint32_t round, bool silent);
+void lockstep_peer_suspect(struct lockstep_peer *peer, uint32_t round, bool silent);

@@ -11,7 +11,7 @@
  */
 static bool enrol(struct rounds *rounds, const struct card *card, uint64_t now_ns)
 {
-    struct peer *peer = mesh_note(rounds->mesh, card, now_ns);
+    struct lockstep_peer *peer = mesh_note(rounds->mesh, card, now_ns);
     if (peer == NULL || peer->member) {
         return false;
     }
@@ -22,7 +22,7 @@ static bool enrol(struct rounds *rounds, const struct card *card, uint64_t now_n
     rounds->mesh->members[rounds->mesh->member_count++] = peer;
     if (peer->link != LINK_UP) {
         peer->has_left = peer->has_left || rounds->has_sent_turn;
-        peer_suspect(peer, rounds->round, !peer->has_left);
+        lockstep_peer_suspect(peer, rounds->round, !peer->has_left);
     }
     return true;
 }
@@ -43,7 +43,7 @@ void rounds_reset(struct rounds *rounds)
     rounds->hash = 0;
 }
 
-void rounds_begin(struct rounds *rounds, const struct roster *roster, uint32_t round,
+void rounds_begin(struct rounds *rounds, const struct lockstep_roster *roster, uint32_t round,
                   uint64_t game_hash, uint64_t now_ns)
 {
     rounds->round = round;
@@ -57,7 +57,7 @@ void rounds_begin(struct rounds *rounds, const struct roster *roster, uint32_t r
 }
 
 /* Those who are in a game may send one turn before we have entered it, and no more without ours. */
-bool rounds_store(struct rounds *rounds, struct peer *peer, const struct turn *turn)
+bool rounds_store(struct rounds *rounds, struct lockstep_peer *peer, const struct turn *turn)
 {
     bool is_next = peer->member
                        ? turn->round == peer->last_round + 1 && turn->round - rounds->round <= 2
@@ -72,7 +72,7 @@ bool rounds_store(struct rounds *rounds, struct peer *peer, const struct turn *t
 
 void rounds_send(struct rounds *rounds, struct turn turn, bool has_events, uint64_t now_ns)
 {
-    struct peer *self = &rounds->mesh->peers[0];
+    struct lockstep_peer *self = &rounds->mesh->peers[0];
     turn.round = self->last_round = rounds->round + 1;
     turn.hash = rounds->hash;
     self->turns[turn.round % TURNS_KEPT] = turn;
@@ -99,7 +99,7 @@ bool rounds_robot_is_due(struct rounds *rounds, uint64_t now_ns)
     return due;
 }
 
-const struct turn *rounds_turn(const struct rounds *rounds, const struct peer *peer)
+const struct turn *rounds_turn(const struct rounds *rounds, const struct lockstep_peer *peer)
 {
     return peer->last_round > rounds->round ? &peer->turns[(rounds->round + 1) % TURNS_KEPT] : NULL;
 }
@@ -115,7 +115,7 @@ bool rounds_are_in(const struct rounds *rounds)
 }
 
 /* A suspect may have run one round with a turn that no survivor got, so its hash does not count. */
-const struct peer *rounds_find_mismatch(const struct rounds *rounds)
+const struct lockstep_peer *rounds_find_mismatch(const struct rounds *rounds)
 {
     EACH_MEMBER(peer, rounds->mesh) {
         const struct turn *turn = rounds_turn(rounds, peer);

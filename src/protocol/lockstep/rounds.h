@@ -38,23 +38,23 @@ static inline uint64_t rounds_interval_ns(const struct rounds *rounds)
 void rounds_reset(struct rounds *rounds);
 
 /* Enters a game that has run `round`, and whose own state hashes to `game_hash`. */
-void rounds_begin(struct rounds *rounds, const struct roster *roster, uint32_t round,
+void rounds_begin(struct rounds *rounds, const struct lockstep_roster *roster, uint32_t round,
                   uint64_t game_hash, uint64_t now_ns);
 
 /* False if the turn is malformed or not that peer's next. */
-bool rounds_store(struct rounds *rounds, struct peer *peer, const struct turn *turn);
+bool rounds_store(struct rounds *rounds, struct lockstep_peer *peer, const struct turn *turn);
 
 /* Sends this node's turn for the coming round. `has_events` is false for a null one. */
 void rounds_send(struct rounds *rounds, struct turn turn, bool has_events, uint64_t now_ns);
 
 /* A member's turn for the coming round, or NULL. */
-const struct turn *rounds_turn(const struct rounds *rounds, const struct peer *peer);
+const struct turn *rounds_turn(const struct rounds *rounds, const struct lockstep_peer *peer);
 
 /* Whether every member's turn is in, or agreed never to come. */
 bool rounds_are_in(const struct rounds *rounds);
 
 /* A member whose turn says that its state differs from ours, or NULL. */
-const struct peer *rounds_find_mismatch(const struct rounds *rounds);
+const struct lockstep_peer *rounds_find_mismatch(const struct rounds *rounds);
 
 /*
  * After running a round. Members who had no turn leave, and `newcomer` joins unless it is NULL.

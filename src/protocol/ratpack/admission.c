@@ -9,7 +9,7 @@
 /*
  * A member that rejoins keeps its name and counts on. A newcomer with its ID starts again from 1.
  */
-static bool is_duplicate(const struct admission *admission, const struct peer *peer,
+static bool is_duplicate(const struct admission *admission, const struct ratpack_peer *peer,
                          const struct ratpack_message *request)
 {
     char name[NAME_SIZE];
@@ -39,7 +39,8 @@ static void send_join_response(struct admission *admission, uint32_t joiner,
     }
 }
 
-bool ratpack_admission_refuse_duplicate(struct admission *admission, const struct peer *peer,
+bool ratpack_admission_refuse_duplicate(struct admission *admission,
+                                        const struct ratpack_peer *peer,
                                         const struct ratpack_message *request, uint64_t now_ns)
 {
     if (!is_duplicate(admission, peer, request)) {
@@ -49,7 +50,7 @@ bool ratpack_admission_refuse_duplicate(struct admission *admission, const struc
     return true;
 }
 
-bool ratpack_admission_note_join_request(struct admission *admission, struct peer *peer,
+bool ratpack_admission_note_join_request(struct admission *admission, struct ratpack_peer *peer,
                                          uint32_t sequence, uint64_t now_ns)
 {
     uint32_t slot = peer->slot;
@@ -66,8 +67,8 @@ bool ratpack_admission_note_join_request(struct admission *admission, struct pee
 }
 
 /* The candidate is the answer that is kept: asked again within 7 s, we accept again. */
-void ratpack_admission_answer_join_request(struct admission *admission, const struct peer *peer,
-                                           uint64_t now_ns)
+void ratpack_admission_answer_join_request(struct admission *admission,
+                                           const struct ratpack_peer *peer, uint64_t now_ns)
 {
     uint32_t slot = peer->slot;
     enum ratpack_join_code code = JOIN_IN_PROGRESS;
@@ -81,7 +82,7 @@ void ratpack_admission_answer_join_request(struct admission *admission, const st
     send_join_response(admission, peer->id, code, now_ns);
 }
 
-void ratpack_admission_on_location(struct admission *admission, struct peer *peer)
+void ratpack_admission_on_location(struct admission *admission, struct ratpack_peer *peer)
 {
     if (peer->slot == admission->roster->candidate) {
         admission->roster->candidate = NO_SLOT;
@@ -96,7 +97,7 @@ void ratpack_admission_expire_candidate(struct admission *admission, uint64_t no
     }
 }
 
-void ratpack_admission_on_leave_request(struct admission *admission, struct peer *peer,
+void ratpack_admission_on_leave_request(struct admission *admission, struct ratpack_peer *peer,
                                         uint32_t sequence, uint64_t now_ns)
 {
     bool is_ours = peer->slot < admission->roster->local_count;

@@ -9,11 +9,11 @@ static bool is_in_game(const struct alerts *alerts, uint32_t slot)
                                        : alerts->roster->arena->rats.items[slot].present;
 }
 
-void ratpack_alerts_on_alert(struct alerts *alerts, const struct peer *accuser,
+void ratpack_alerts_on_alert(struct alerts *alerts, const struct ratpack_peer *accuser,
                              const struct ratpack_message *alert)
 {
     enum cheat cheat = (enum cheat)(alert->type - RATPACK_TAG_CHEAT);
-    const struct peer *accused = ratpack_roster_find(alerts->roster, alert->accused);
+    const struct ratpack_peer *accused = ratpack_roster_find(alerts->roster, alert->accused);
     if (accused == NULL || accused == accuser || !is_in_game(alerts, accuser->slot)) {
         return;
     }
@@ -35,7 +35,7 @@ void ratpack_alerts_on_alert(struct alerts *alerts, const struct peer *accuser,
 void ratpack_alerts_tick(struct alerts *alerts, uint64_t now_ns)
 {
     for (uint32_t slot = 0; slot < alerts->roster->count; slot++) {
-        const struct peer *accused = &alerts->roster->peers[slot];
+        const struct ratpack_peer *accused = &alerts->roster->peers[slot];
         uint8_t suspected = alerts->roster->referee->records[slot].suspected;
         if (suspected == 0 || !accused->member || now_ns < alerts->against[slot].alert_due_ns) {
             continue;

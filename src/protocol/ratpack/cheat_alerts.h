@@ -15,15 +15,15 @@ struct accusations {
 
 struct alerts {
     const struct host *host;
-    const struct roster *roster;
-    struct sender *sender;
-    const struct players *players;
+    const struct ratpack_roster *roster;
+    struct ratpack_sender *sender;
+    const struct ratpack_players *players;
 
     struct accusations *against; /* by roster slot */
 };
 
 /* Counts an accusation from a player in the game. On the last, marks and reports the cheat. */
-void ratpack_alerts_on_alert(struct alerts *alerts, const struct peer *accuser,
+void ratpack_alerts_on_alert(struct alerts *alerts, const struct ratpack_peer *accuser,
                              const struct ratpack_message *alert);
 
 /* Has every seated player accuse, once a second, each member that our referee suspects. */

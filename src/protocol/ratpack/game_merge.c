@@ -11,7 +11,7 @@
 #define GREETING_INTERVAL_NS (100 * NS_PER_MS)
 #define STRANGER_SILENCE_NS (1500 * NS_PER_MS)
 
-void ratpack_merge_note_stranger(struct peer *peer, uint64_t now_ns)
+void ratpack_merge_note_stranger(struct ratpack_peer *peer, uint64_t now_ns)
 {
     if (peer->stranger_since_ns == 0) {
         peer->stranger_since_ns = now_ns;
@@ -20,8 +20,8 @@ void ratpack_merge_note_stranger(struct peer *peer, uint64_t now_ns)
 
 static bool strangers_have_lowest_id(const struct game_merge *merge)
 {
-    const struct peer *lowest = NULL;
-    for (const struct peer *peer = merge->roster->peers;
+    const struct ratpack_peer *lowest = NULL;
+    for (const struct ratpack_peer *peer = merge->roster->peers;
          peer < merge->roster->peers + merge->roster->count; peer++) {
         if ((peer->member || peer->stranger_since_ns != 0) &&
             (lowest == NULL || peer->id < lowest->id)) {
@@ -46,7 +46,7 @@ static bool strangers_include_original(const struct game_merge *merge)
  * The authors' client exits on ForceStopGame, so its game is the one that stays. Our LocationStatus
  * makes it stop us. If it does not, it still counts us as a member, and we rejoin unasked.
  */
-enum merge_result ratpack_merge_review_peer(struct game_merge *merge, struct peer *peer,
+enum merge_result ratpack_merge_review_peer(struct game_merge *merge, struct ratpack_peer *peer,
                                             bool just_returned, uint64_t now_ns)
 {
     if (peer->stranger_since_ns == 0) {

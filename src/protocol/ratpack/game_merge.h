@@ -8,9 +8,9 @@
 #include "protocol/ratpack/local_players.h"
 
 struct game_merge {
-    const struct roster *roster;
-    struct sender *sender;
-    struct players *players;
+    const struct ratpack_roster *roster;
+    struct ratpack_sender *sender;
+    struct ratpack_players *players;
 
     uint64_t greeted_ns;             /* when we last sent a LocationStatus for a stranger's sake */
     uint64_t stopped_ns[PEER_SLOTS]; /* when we last sent each a ForceStopGame */
@@ -22,13 +22,13 @@ enum merge_result {
 };
 
 /* Game traffic has come from a peer that is no member. */
-void ratpack_merge_note_stranger(struct peer *peer, uint64_t now_ns);
+void ratpack_merge_note_stranger(struct ratpack_peer *peer, uint64_t now_ns);
 
 /*
  * If the peer is a stranger, shows it our game and in time tells it to stop. Nobody is told so
  * while we have `just_returned` from a rejoin.
  */
-enum merge_result ratpack_merge_review_peer(struct game_merge *merge, struct peer *peer,
+enum merge_result ratpack_merge_review_peer(struct game_merge *merge, struct ratpack_peer *peer,
                                             bool just_returned, uint64_t now_ns);
 
 /* Clears what is kept for a roster slot that has a new ID. */

@@ -15,7 +15,7 @@ enum {
     START_OVER_MS = 1000
 };
 
-static struct player *joiner_of(struct joining *joining)
+static struct ratpack_player *joiner_of(struct joining *joining)
 {
     bool is_joining = joining->attempt.player != NO_SLOT && !joining->players->leaving;
     return is_joining ? &joining->players->items[joining->attempt.player] : NULL;
@@ -28,7 +28,7 @@ static void wake_after(struct joining *joining, uint32_t wait_ms, uint64_t now_n
              &(struct timer){.token = TOKEN_JOIN, .start_ns = now_ns, .expire_after_ms = wait_ms});
 }
 
-static void ask(struct joining *joining, struct player *joiner, uint64_t now_ns)
+static void ask(struct joining *joining, struct ratpack_player *joiner, uint64_t now_ns)
 {
     struct ratpack_message request = {.type = RATPACK_JOIN_REQUEST};
     memcpy(request.name, joiner->own.name, NAME_SIZE);
@@ -73,11 +73,11 @@ void ratpack_joining_start_next(struct joining *joining, uint64_t now_ns)
 }
 
 /* The first of our players to sit down takes those who accepted it as the game. */
-static void take_seat(struct joining *joining, struct player *joiner, uint64_t now_ns)
+static void take_seat(struct joining *joining, struct ratpack_player *joiner, uint64_t now_ns)
 {
     for (uint32_t slot = joining->roster->local_count;
          slot < joining->roster->count && joining->players->seated == 0; slot++) {
-        struct peer *peer = &joining->roster->peers[slot];
+        struct ratpack_peer *peer = &joining->roster->peers[slot];
         if (slot_set_has(&joining->attempt.accepts, slot)) {
             peer->member = true;
             peer->located_ns = peer->heard_ns;
@@ -94,7 +94,7 @@ static void take_seat(struct joining *joining, struct player *joiner, uint64_t n
 }
 
 /* Those who accepted refuse other joiners, and would otherwise do so for 7 s. */
-static void withdraw(struct joining *joining, struct player *joiner)
+static void withdraw(struct joining *joining, struct ratpack_player *joiner)
 {
     if (slot_set_count(&joining->attempt.accepts) > 0) {
         ratpack_sender_send(joining->sender, joiner->peer,
@@ -103,7 +103,7 @@ static void withdraw(struct joining *joining, struct player *joiner)
 }
 
 /* The source gives up here. But the game is there and has room, so we begin again. */
-static void try_again(struct joining *joining, struct player *joiner, const char *obstacle,
+static void try_again(struct joining *joining, struct ratpack_player *joiner, const char *obstacle,
                       uint64_t now_ns)
 {
     withdraw(joining, joiner);
@@ -113,7 +113,7 @@ static void try_again(struct joining *joining, struct player *joiner, const char
     begin_within(joining, START_OVER_MS, now_ns);
 }
 
-static void give_up(struct joining *joining, struct player *joiner, uint32_t players,
+static void give_up(struct joining *joining, struct ratpack_player *joiner, uint32_t players,
                     uint64_t now_ns)
 {
     withdraw(joining, joiner);
@@ -121,7 +121,7 @@ static void give_up(struct joining *joining, struct player *joiner, uint32_t pla
               "the game is full, with %u players; wait for a seat, or start another with --port",
               players);
     for (uint32_t slot = joiner->own.rat.slot; slot < joining->roster->local_count; slot++) {
-        struct player *player = &joining->players->items[slot];
+        struct ratpack_player *player = &joining->players->items[slot];
         if (player->has_played && player->seat != SEAT_REFUSED) {
             host_announce(joining->host, EVENT_DROPPED, player_id(player), "the game is full");
         }
@@ -136,7 +136,7 @@ static void give_up(struct joining *joining, struct player *joiner, uint32_t pla
     ratpack_joining_start_next(joining, now_ns);
 }
 
-static enum join_result on_refusal(struct joining *joining, struct player *joiner,
+static enum join_result on_refusal(struct joining *joining, struct ratpack_player *joiner,
                                    const struct ratpack_message *response, uint64_t now_ns)
 {
     struct attempt *attempt = &joining->attempt;
@@ -163,12 +163,13 @@ static enum join_result on_refusal(struct joining *joining, struct player *joine
     return JOIN_KEEPS_ID;
 }
 
-enum join_result ratpack_joining_on_response(struct joining *joining, const struct peer *responder,
+enum join_result ratpack_joining_on_response(struct joining *joining,
+                                             const struct ratpack_peer *responder,
                                              const struct ratpack_message *response,
                                              uint64_t now_ns)
 {
     struct attempt *attempt = &joining->attempt;
-    struct player *joiner = joiner_of(joining);
+    struct ratpack_player *joiner = joiner_of(joining);
     if (joiner == NULL || attempt->tries == 0 || response->destination != player_id(joiner)) {
         return JOIN_KEEPS_ID;
     }
@@ -190,7 +191,7 @@ enum join_result ratpack_joining_on_response(struct joining *joining, const stru
 static bool everyone_heard_has_accepted(const struct joining *joining, uint64_t now_ns)
 {
     for (uint32_t slot = 0; slot < joining->roster->count; slot++) {
-        const struct peer *peer = &joining->roster->peers[slot];
+        const struct ratpack_peer *peer = &joining->roster->peers[slot];
         bool is_heard = joining->players->seated > 0
                             ? peer->member
                             : joining->roster->arena->rats.items[slot].present &&
@@ -206,7 +207,7 @@ static bool everyone_heard_has_accepted(const struct joining *joining, uint64_t 
 void ratpack_joining_on_timer(struct joining *joining, uint64_t now_ns)
 {
     struct attempt *attempt = &joining->attempt;
-    struct player *joiner = joiner_of(joining);
+    struct ratpack_player *joiner = joiner_of(joining);
     if (joiner == NULL || now_ns < attempt->due_ns) {
         return;
     }
@@ -230,7 +231,7 @@ void ratpack_joining_on_timer(struct joining *joining, uint64_t now_ns)
 enum join_result ratpack_joining_note_rival(struct joining *joining,
                                             const struct ratpack_message *request, uint64_t now_ns)
 {
-    struct player *joiner = joiner_of(joining);
+    struct ratpack_player *joiner = joiner_of(joining);
     if (joiner == NULL) {
         return JOIN_KEEPS_ID;
     }

@@ -25,9 +25,9 @@ struct attempt {
 
 struct joining {
     const struct host *host;
-    struct roster *roster;
-    struct sender *sender;
-    struct players *players;
+    struct ratpack_roster *roster;
+    struct ratpack_sender *sender;
+    struct ratpack_players *players;
 
     enum phase phase; /* joining, playing or failed */
     struct attempt attempt;
@@ -45,7 +45,8 @@ enum join_result {
 void ratpack_joining_start_next(struct joining *joining, uint64_t now_ns);
 
 /* Counts an accept, and seats the joiner on the last. On a refusal, tries again or gives up. */
-enum join_result ratpack_joining_on_response(struct joining *joining, const struct peer *responder,
+enum join_result ratpack_joining_on_response(struct joining *joining,
+                                             const struct ratpack_peer *responder,
                                              const struct ratpack_message *response,
                                              uint64_t now_ns);
 

@@ -4,7 +4,7 @@
 #include "protocol/ratpack/timeouts.h"
 
 /* A member that has itself left, or timed out, owes no answer. */
-static bool is_awaiting(const struct leaving *leaving, const struct player *player)
+static bool is_awaiting(const struct leaving *leaving, const struct ratpack_player *player)
 {
     for (uint32_t slot = leaving->roster->local_count; slot < leaving->roster->count; slot++) {
         if (leaving->roster->peers[slot].member &&
@@ -34,8 +34,8 @@ void ratpack_leaving_ask(struct leaving *leaving, uint64_t now_ns)
     arm_retry_timer(leaving->host, TOKEN_LEAVE, leaving->tries, now_ns);
 }
 
-void ratpack_leaving_on_response(struct leaving *leaving, const struct player *player,
-                                 const struct peer *responder)
+void ratpack_leaving_on_response(struct leaving *leaving, const struct ratpack_player *player,
+                                 const struct ratpack_peer *responder)
 {
     slot_set_put(&leaving->awaited[player->own.rat.slot], responder->slot, false);
 }

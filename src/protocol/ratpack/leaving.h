@@ -8,9 +8,9 @@
 
 struct leaving {
     const struct host *host;
-    const struct roster *roster;
-    struct sender *sender;
-    const struct players *players;
+    const struct ratpack_roster *roster;
+    struct ratpack_sender *sender;
+    const struct ratpack_players *players;
 
     uint32_t tries;
     struct slot_set awaited[RATPACK_PLAYERS_MAX]; /* members that have yet to answer each player */
@@ -20,8 +20,8 @@ struct leaving {
 void ratpack_leaving_ask(struct leaving *leaving, uint64_t now_ns);
 
 /* The responder owes this player no further answer. */
-void ratpack_leaving_on_response(struct leaving *leaving, const struct player *player,
-                                 const struct peer *responder);
+void ratpack_leaving_on_response(struct leaving *leaving, const struct ratpack_player *player,
+                                 const struct ratpack_peer *responder);
 
 /* Whether every member has answered, or the last wait is over. */
 bool ratpack_leaving_is_done(const struct leaving *leaving);

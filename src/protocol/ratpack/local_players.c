@@ -5,7 +5,7 @@
 #define HEARTBEAT_MIN_NS (700 * NS_PER_MS)
 #define HEARTBEAT_MAX_NS (850 * NS_PER_MS)
 
-void ratpack_players_start(struct players *players, struct roster *roster)
+void ratpack_players_start(struct ratpack_players *players, struct ratpack_roster *roster)
 {
     for (uint32_t slot = 0; slot < players->count; slot++) {
         players->items[slot].peer = &roster->peers[slot];
@@ -17,14 +17,15 @@ void ratpack_players_start(struct players *players, struct roster *roster)
     }
 }
 
-struct player *ratpack_players_find(const struct players *players, const struct roster *roster,
-                                    uint32_t id)
+struct ratpack_player *ratpack_players_find(const struct ratpack_players *players,
+                                            const struct ratpack_roster *roster, uint32_t id)
 {
     uint32_t slot = id_map_get(&roster->slots, id);
     return slot < players->count ? &players->items[slot] : NULL;
 }
 
-void ratpack_players_seat(struct players *players, struct player *player, uint64_t now_ns)
+void ratpack_players_seat(struct ratpack_players *players, struct ratpack_player *player,
+                          uint64_t now_ns)
 {
     players->seated++;
     player->seat = SEAT_TAKEN;
@@ -33,7 +34,8 @@ void ratpack_players_seat(struct players *players, struct player *player, uint64
     ratpack_players_send_location(players, player, now_ns);
 }
 
-void ratpack_players_send_location(struct players *players, struct player *player, uint64_t now_ns)
+void ratpack_players_send_location(struct ratpack_players *players, struct ratpack_player *player,
+                                   uint64_t now_ns)
 {
     if (player->seat == SEAT_TAKEN && !players->leaving) {
         player->location_due_ns =
@@ -45,7 +47,7 @@ void ratpack_players_send_location(struct players *players, struct player *playe
     }
 }
 
-void ratpack_players_send_updates(struct players *players, uint32_t count, uint64_t now_ns)
+void ratpack_players_send_updates(struct ratpack_players *players, uint32_t count, uint64_t now_ns)
 {
     for (; count > 0 && players->count > 0; count--) {
         ratpack_players_send_location(
@@ -53,7 +55,7 @@ void ratpack_players_send_updates(struct players *players, uint32_t count, uint6
     }
 }
 
-void ratpack_players_forget_peer(struct players *players, uint32_t slot)
+void ratpack_players_forget_peer(struct ratpack_players *players, uint32_t slot)
 {
     for (uint32_t i = 0; i < players->count; i++) {
         players->items[i].tags_by[slot] = (struct tag_tally){0};

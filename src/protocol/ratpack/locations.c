@@ -16,14 +16,14 @@ enum {
 static bool holds_cell(const struct locations *locations, uint32_t slot, struct pose cell,
                        uint64_t now_ns)
 {
-    const struct peer *peer = &locations->roster->peers[slot];
+    const struct ratpack_peer *peer = &locations->roster->peers[slot];
     return same_cell(peer->claimed, cell) && (slot < locations->roster->local_count ||
                                               now_ns - peer->located_ns < HEARTBEAT_MISSED_NS);
 }
 
 /* Whoever says that it is in `cell`, other than `self`. */
-static const struct peer *find_claimant(const struct locations *locations, struct pose cell,
-                                        uint32_t self, uint64_t now_ns)
+static const struct ratpack_peer *find_claimant(const struct locations *locations, struct pose cell,
+                                                uint32_t self, uint64_t now_ns)
 {
     for (uint32_t slot = 0; slot < locations->roster->count; slot++) {
         if (slot != self && locations->roster->peers[slot].member &&
@@ -36,11 +36,11 @@ static const struct peer *find_claimant(const struct locations *locations, struc
 }
 
 /* The higher ID steps aside. The authors' client never does, so in the end we do. */
-void ratpack_locations_settle_contention(struct locations *locations, struct player *player,
+void ratpack_locations_settle_contention(struct locations *locations, struct ratpack_player *player,
                                          uint64_t now_ns)
 {
     uint64_t *since_ns = &locations->contended_since_ns[player->own.rat.slot];
-    const struct peer *rival =
+    const struct ratpack_peer *rival =
         find_claimant(locations, player->own.rat.pose, player->own.rat.slot, now_ns);
     if (rival == NULL || *since_ns == 0) {
         *since_ns = rival != NULL ? now_ns : 0;
@@ -64,7 +64,7 @@ static bool is_occupied(const struct locations *locations, struct pose cell, uin
     return false;
 }
 
-static void show(struct locations *locations, const struct peer *peer)
+static void show(struct locations *locations, const struct ratpack_peer *peer)
 {
     uint32_t slot = peer->slot;
     if (!locations->roster->arena->rats.items[slot].present &&
@@ -77,7 +77,7 @@ static void show(struct locations *locations, const struct peer *peer)
 void ratpack_locations_retry_blocked(struct locations *locations, uint64_t now_ns)
 {
     for (uint32_t slot = 0; slot < locations->roster->count; slot++) {
-        struct peer *peer = &locations->roster->peers[slot];
+        struct ratpack_peer *peer = &locations->roster->peers[slot];
         if (peer->blocked && !is_occupied(locations, peer->claimed, slot, now_ns)) {
             peer->blocked = false;
             show(locations, peer);
@@ -95,7 +95,8 @@ bool ratpack_locations_check_bounds(struct locations *locations, struct pose pos
     return false;
 }
 
-bool ratpack_locations_advance_sequence(struct peer *peer, uint32_t sequence, uint64_t now_ns)
+bool ratpack_locations_advance_sequence(struct ratpack_peer *peer, uint32_t sequence,
+                                        uint64_t now_ns)
 {
     if (sequence <= peer->location_sequence) {
         return false;
@@ -105,7 +106,7 @@ bool ratpack_locations_advance_sequence(struct peer *peer, uint32_t sequence, ui
     return true;
 }
 
-void ratpack_locations_apply(struct locations *locations, struct peer *peer,
+void ratpack_locations_apply(struct locations *locations, struct ratpack_peer *peer,
                              const struct ratpack_message *location, uint64_t now_ns)
 {
     uint32_t slot = peer->slot;
@@ -127,7 +128,8 @@ void ratpack_locations_apply(struct locations *locations, struct peer *peer,
     ratpack_locations_retry_blocked(locations, now_ns);
 }
 
-enum verdict ratpack_locations_report(const struct locations *locations, const struct peer *peer)
+enum verdict ratpack_locations_report(const struct locations *locations,
+                                      const struct ratpack_peer *peer)
 {
     if (peer->blocked) {
         return VERDICT_IGNORED;

@@ -8,8 +8,8 @@
 
 struct locations {
     const struct host *host;
-    const struct roster *roster;
-    struct players *players;
+    const struct ratpack_roster *roster;
+    struct ratpack_players *players;
 
     uint32_t misfits; /* positions heard that lie outside our maze */
     bool told_of_maze;
@@ -20,19 +20,21 @@ struct locations {
 bool ratpack_locations_check_bounds(struct locations *locations, struct pose pose);
 
 /* False if the peer has sent a later location, join or leave. Otherwise restarts its timeout. */
-bool ratpack_locations_advance_sequence(struct peer *peer, uint32_t sequence, uint64_t now_ns);
+bool ratpack_locations_advance_sequence(struct ratpack_peer *peer, uint32_t sequence,
+                                        uint64_t now_ns);
 
 /* Has the referee judge a location, and moves the rat. If the cell is occupied, the peer is
  * blocked. */
-void ratpack_locations_apply(struct locations *locations, struct peer *peer,
+void ratpack_locations_apply(struct locations *locations, struct ratpack_peer *peer,
                              const struct ratpack_message *location, uint64_t now_ns);
 
 /* The verdict on the location just applied. Reports a remote one that took effect as seen. */
-enum verdict ratpack_locations_report(const struct locations *locations, const struct peer *peer);
+enum verdict ratpack_locations_report(const struct locations *locations,
+                                      const struct ratpack_peer *peer);
 
 /* A location that was ignored takes effect once its cell is free, without waiting for the next. */
 void ratpack_locations_retry_blocked(struct locations *locations, uint64_t now_ns);
 
 /* Moves a local rat out of a cell that another member claims too, if it is the one to yield. */
-void ratpack_locations_settle_contention(struct locations *locations, struct player *player,
+void ratpack_locations_settle_contention(struct locations *locations, struct ratpack_player *player,
                                          uint64_t now_ns);

@@ -12,8 +12,8 @@ static struct missile *record_of(struct missile_history *history, uint32_t id)
     return &history->records[id % MISSILES_REMEMBERED];
 }
 
-static void answer(struct missiles *missiles, struct peer *shooter, struct player *victim,
-                   struct missile *missile, uint64_t now_ns)
+static void answer(struct missiles *missiles, struct ratpack_peer *shooter,
+                   struct ratpack_player *victim, struct missile *missile, uint64_t now_ns)
 {
     bool struck = missile->struck == victim->own.rat.slot + 1;
     ratpack_sender_send(missiles->sender, victim->peer,
@@ -32,7 +32,7 @@ static void answer(struct missiles *missiles, struct peer *shooter, struct playe
     }
 }
 
-static void end(struct missiles *missiles, struct peer *shooter, struct missile *missile,
+static void end(struct missiles *missiles, struct ratpack_peer *shooter, struct missile *missile,
                 uint64_t now_ns)
 {
     struct missile_history *history = &missiles->histories[shooter->slot];
@@ -47,7 +47,7 @@ static void end(struct missiles *missiles, struct peer *shooter, struct missile 
 }
 
 /* Our own rats count where they really are, and others where the wire has them. */
-static void meet_what_is_there(struct missiles *missiles, struct peer *shooter,
+static void meet_what_is_there(struct missiles *missiles, struct ratpack_peer *shooter,
                                struct missile *missile, uint64_t now_ns)
 {
     struct missile_history *history = &missiles->histories[shooter->slot];
@@ -72,7 +72,7 @@ static void meet_what_is_there(struct missiles *missiles, struct peer *shooter,
 }
 
 /* Judged by the shooter's own words and never by our clock, so that delay can frame nobody. */
-static void inform_referee(struct missiles *missiles, struct peer *shooter,
+static void inform_referee(struct missiles *missiles, struct ratpack_peer *shooter,
                            const struct ratpack_message *status, uint64_t now_ns)
 {
     struct missile_history *history = &missiles->histories[shooter->slot];
@@ -90,7 +90,7 @@ static void inform_referee(struct missiles *missiles, struct peer *shooter,
     shooter->missile_unfinished = true;
 }
 
-enum verdict ratpack_missiles_on_status(struct missiles *missiles, struct peer *shooter,
+enum verdict ratpack_missiles_on_status(struct missiles *missiles, struct ratpack_peer *shooter,
                                         const struct ratpack_message *status, bool is_newest,
                                         uint64_t now_ns)
 {
@@ -112,8 +112,8 @@ enum verdict ratpack_missiles_on_status(struct missiles *missiles, struct peer *
     return VERDICT_APPLIED;
 }
 
-void ratpack_missiles_on_tag_request(struct missiles *missiles, struct peer *shooter,
-                                     struct player *victim, uint32_t id, uint64_t now_ns)
+void ratpack_missiles_on_tag_request(struct missiles *missiles, struct ratpack_peer *shooter,
+                                     struct ratpack_player *victim, uint32_t id, uint64_t now_ns)
 {
     struct missile_history *history = &missiles->histories[shooter->slot];
     struct missile *missile = record_of(history, id);
@@ -133,10 +133,10 @@ void ratpack_missiles_on_tag_request(struct missiles *missiles, struct peer *sho
     }
 }
 
-void ratpack_missiles_observe_tag(struct missiles *missiles, struct peer *peer,
+void ratpack_missiles_observe_tag(struct missiles *missiles, struct ratpack_peer *peer,
                                   const struct ratpack_message *message, uint64_t now_ns)
 {
-    const struct peer *other = ratpack_roster_find(missiles->roster, message->destination);
+    const struct ratpack_peer *other = ratpack_roster_find(missiles->roster, message->destination);
     if (message->type == RATPACK_TAG_REQUEST) {
         peer->missile_unfinished =
             peer->missile_unfinished && message->missile != missiles->histories[peer->slot].newest;
@@ -151,7 +151,7 @@ void ratpack_missiles_observe_tag(struct missiles *missiles, struct peer *peer,
 
 static void visit_flying(struct missiles *missiles, bool advance, uint64_t now_ns)
 {
-    for (struct peer *shooter = missiles->roster->peers;
+    for (struct ratpack_peer *shooter = missiles->roster->peers;
          shooter < missiles->roster->peers + missiles->roster->count; shooter++) {
         struct missile_history *history = &missiles->histories[shooter->slot];
         uint32_t left = history->flying;

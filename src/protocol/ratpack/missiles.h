@@ -36,24 +36,24 @@ struct missile_history {
 
 struct missiles {
     const struct host *host;
-    const struct roster *roster;
-    struct sender *sender;
-    struct players *players;
+    const struct ratpack_roster *roster;
+    struct ratpack_sender *sender;
+    struct ratpack_players *players;
 
     struct missile_history *histories; /* by roster slot */
 };
 
 /* Launches the missile if it is new to us. Only a shooter's newest packet informs the referee. */
-enum verdict ratpack_missiles_on_status(struct missiles *missiles, struct peer *shooter,
+enum verdict ratpack_missiles_on_status(struct missiles *missiles, struct ratpack_peer *shooter,
                                         const struct ratpack_message *status, bool is_newest,
                                         uint64_t now_ns);
 
 /* Answers for a local victim: at once, or when the missile ends if it is still flying here. */
-void ratpack_missiles_on_tag_request(struct missiles *missiles, struct peer *shooter,
-                                     struct player *victim, uint32_t id, uint64_t now_ns);
+void ratpack_missiles_on_tag_request(struct missiles *missiles, struct ratpack_peer *shooter,
+                                     struct ratpack_player *victim, uint32_t id, uint64_t now_ns);
 
 /* Tells the referee of a tag request or response, whoever it is for. Passes over other types. */
-void ratpack_missiles_observe_tag(struct missiles *missiles, struct peer *peer,
+void ratpack_missiles_observe_tag(struct missiles *missiles, struct ratpack_peer *peer,
                                   const struct ratpack_message *message, uint64_t now_ns);
 
 /* A local rat has stepped, perhaps onto a missile. */

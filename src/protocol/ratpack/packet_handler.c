@@ -24,7 +24,7 @@ static void renew_id_if_needed(struct ratpack *session, enum join_result result)
     }
 }
 
-static void on_join_request(struct ratpack *session, struct peer *peer, uint32_t sequence,
+static void on_join_request(struct ratpack *session, struct ratpack_peer *peer, uint32_t sequence,
                             uint64_t now_ns)
 {
     if (ratpack_admission_note_join_request(&session->admission, peer, sequence, now_ns)) {
@@ -34,8 +34,9 @@ static void on_join_request(struct ratpack *session, struct peer *peer, uint32_t
     }
 }
 
-static enum verdict on_force_stop(struct ratpack *session, const struct peer *peer,
-                                  const struct player *player, bool is_newest, uint64_t now_ns)
+static enum verdict on_force_stop(struct ratpack *session, const struct ratpack_peer *peer,
+                                  const struct ratpack_player *player, bool is_newest,
+                                  uint64_t now_ns)
 {
     if (!is_newest || player->seat != SEAT_TAKEN || session->players.leaving ||
         ratpack_roster_is_local(&session->roster, peer) ||
@@ -47,7 +48,7 @@ static enum verdict on_force_stop(struct ratpack *session, const struct peer *pe
 }
 
 /* Whether a LocationStatus is from our game. A node with nobody seated shows whoever it hears. */
-static bool admit_location(struct ratpack *session, struct peer *peer, uint64_t now_ns)
+static bool admit_location(struct ratpack *session, struct ratpack_peer *peer, uint64_t now_ns)
 {
     if (ratpack_roster_is_local(&session->roster, peer)) {
         return peer->member;
@@ -63,7 +64,7 @@ static bool admit_location(struct ratpack *session, struct peer *peer, uint64_t 
     return peer->member;
 }
 
-static enum verdict on_location(struct ratpack *session, struct peer *peer,
+static enum verdict on_location(struct ratpack *session, struct ratpack_peer *peer,
                                 const struct ratpack_message *location, uint64_t now_ns)
 {
     if (!ratpack_locations_advance_sequence(peer, location->sequence, now_ns)) {
@@ -79,7 +80,7 @@ static enum verdict on_location(struct ratpack *session, struct peer *peer,
     return ratpack_locations_report(&session->locations, peer);
 }
 
-static enum verdict on_missile(struct ratpack *session, struct peer *shooter,
+static enum verdict on_missile(struct ratpack *session, struct ratpack_peer *shooter,
                                const struct ratpack_message *status, bool is_newest,
                                uint64_t now_ns)
 {
@@ -91,9 +92,10 @@ static enum verdict on_missile(struct ratpack *session, struct peer *shooter,
     return ratpack_missiles_on_status(&session->missiles, shooter, status, is_newest, now_ns);
 }
 
-static enum verdict dispatch_to_player(struct ratpack *session, struct peer *peer,
-                                       struct player *player, const struct ratpack_message *message,
-                                       bool is_newest, uint64_t now_ns)
+static enum verdict dispatch_to_player(struct ratpack *session, struct ratpack_peer *peer,
+                                       struct ratpack_player *player,
+                                       const struct ratpack_message *message, bool is_newest,
+                                       uint64_t now_ns)
 {
     switch (message->type) {
     case RATPACK_JOIN_RESPONSE:
@@ -114,10 +116,10 @@ static enum verdict dispatch_to_player(struct ratpack *session, struct peer *pee
     }
 }
 
-static enum verdict dispatch(struct ratpack *session, struct peer *peer,
+static enum verdict dispatch(struct ratpack *session, struct ratpack_peer *peer,
                              const struct ratpack_message *message, bool is_newest, uint64_t now_ns)
 {
-    struct player *player =
+    struct ratpack_player *player =
         ratpack_players_find(&session->players, &session->roster, message->destination);
     if (player == NULL && message->destination != RATPACK_EVERYONE) {
         return VERDICT_IGNORED;
@@ -158,7 +160,7 @@ enum verdict ratpack_on_packet(void *state, const struct packet *packet, uint64_
         return VERDICT_IGNORED;
     }
     bool was_reused;
-    struct peer *peer =
+    struct ratpack_peer *peer =
         ratpack_roster_find_or_add(&session->roster, message.source, &was_reused, now_ns);
     if (peer == NULL) {
         return VERDICT_REFUSED;

@@ -1,7 +1,7 @@
 /* Carries out the actions of the person and the robots. */
 #include "protocol/ratpack/player_actions.h"
 
-static void report_missile(struct actions *actions, struct player *player, uint64_t now_ns)
+static void report_missile(struct actions *actions, struct ratpack_player *player, uint64_t now_ns)
 {
     if (player->own.rat.has_projectile) {
         ratpack_sender_send(actions->sender, player->peer,
@@ -12,8 +12,8 @@ static void report_missile(struct actions *actions, struct player *player, uint6
     }
 }
 
-void ratpack_actions_apply(struct actions *actions, struct player *player, enum action action,
-                           uint64_t now_ns)
+void ratpack_actions_apply(struct actions *actions, struct ratpack_player *player,
+                           enum action action, uint64_t now_ns)
 {
     if (!local_rat_act(&actions->players->rats, &player->own, action, player->seat == SEAT_TAKEN,
                        now_ns)) {
@@ -31,7 +31,7 @@ void ratpack_actions_apply(struct actions *actions, struct player *player, enum 
     }
 }
 
-void ratpack_actions_tick(struct actions *actions, struct player *player, uint64_t now_ns)
+void ratpack_actions_tick(struct actions *actions, struct ratpack_player *player, uint64_t now_ns)
 {
     const struct local_rats *rats = &actions->players->rats;
     if (local_rat_advance_projectile(rats, &player->own, now_ns)) {

@@ -7,18 +7,18 @@
 
 struct actions {
     const struct host *host;
-    struct sender *sender;
-    struct players *players;
+    struct ratpack_sender *sender;
+    struct ratpack_players *players;
     struct missiles *missiles;         /* which a rat may step onto */
     struct tag_requests *tag_requests; /* for the rats that our missiles meet */
 };
 
 /* Carries out an action if the rules allow it, and tells the other players. */
-void ratpack_actions_apply(struct actions *actions, struct player *player, enum action action,
-                           uint64_t now_ns);
+void ratpack_actions_apply(struct actions *actions, struct ratpack_player *player,
+                           enum action action, uint64_t now_ns);
 
 /* Moves a seated player's missile and lets its robot act, if either is due. */
-void ratpack_actions_tick(struct actions *actions, struct player *player, uint64_t now_ns);
+void ratpack_actions_tick(struct actions *actions, struct ratpack_player *player, uint64_t now_ns);
 
 /* Stops the robots and ends our missiles, so that all views can come to agree. */
 void ratpack_actions_settle(struct actions *actions);

@@ -32,14 +32,15 @@ static void init_membership(struct ratpack *session, struct region *region)
 {
     const struct session_config *config = &session->config;
     uint32_t local_count = config_local_players(config);
-    session->roster = (struct roster){.host = &session->host,
-                                      .arena = &session->arena,
-                                      .referee = &session->referee,
-                                      .peers = REGION_ARRAY(region, struct peer, PEER_SLOTS),
-                                      .count = local_count,
-                                      .local_count = local_count,
-                                      .candidate = NO_SLOT,
-                                      .identities = random_seeded(config->identity_seed)};
+    session->roster =
+        (struct ratpack_roster){.host = &session->host,
+                                .arena = &session->arena,
+                                .referee = &session->referee,
+                                .peers = REGION_ARRAY(region, struct ratpack_peer, PEER_SLOTS),
+                                .count = local_count,
+                                .local_count = local_count,
+                                .candidate = NO_SLOT,
+                                .identities = random_seeded(config->identity_seed)};
     id_map_init(&session->roster.slots, region, PEER_SLOTS, config->identity_seed);
     session->sender = ratpack_sender_make(&session->host);
     struct local_rats rats = {.config = config,
@@ -47,10 +48,11 @@ static void init_membership(struct ratpack *session, struct region *region)
                               .random = &session->random,
                               .projectile_step_ns = PROJECTILE_STEP_NS,
                               .hurries_late_projectiles = true};
-    session->players = (struct players){.rats = rats,
-                                        .sender = &session->sender,
-                                        .items = REGION_ARRAY(region, struct player, local_count),
-                                        .count = local_count};
+    session->players =
+        (struct ratpack_players){.rats = rats,
+                                 .sender = &session->sender,
+                                 .items = REGION_ARRAY(region, struct ratpack_player, local_count),
+                                 .count = local_count};
     session->joining = (struct joining){.host = &session->host,
                                         .roster = &session->roster,
                                         .sender = &session->sender,

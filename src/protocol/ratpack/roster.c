@@ -3,30 +3,30 @@
 
 #include "protocol/ratpack/timeouts.h"
 
-struct peer *ratpack_roster_find(const struct roster *roster, uint32_t id)
+struct ratpack_peer *ratpack_roster_find(const struct ratpack_roster *roster, uint32_t id)
 {
     uint32_t slot = id_map_get(&roster->slots, id);
     return slot != NO_SLOT ? &roster->peers[slot] : NULL;
 }
 
-static void assign(struct roster *roster, uint32_t slot, uint32_t id, uint64_t now_ns)
+static void assign(struct ratpack_roster *roster, uint32_t slot, uint32_t id, uint64_t now_ns)
 {
-    struct peer *peer = &roster->peers[slot];
+    struct ratpack_peer *peer = &roster->peers[slot];
     if (peer->id != RATPACK_EVERYONE) {
         id_map_remove(&roster->slots, peer->id);
         arena_remove(roster->arena, slot);
         referee_forget(roster->referee, slot);
     }
-    *peer = (struct peer){.slot = slot, .id = id, .heard_ns = now_ns};
+    *peer = (struct ratpack_peer){.slot = slot, .id = id, .heard_ns = now_ns};
     id_map_put(&roster->slots, id, slot);
 }
 
 /* With the table full, the outsider that has been silent longest makes way. */
-static uint32_t find_slot_to_reuse(const struct roster *roster)
+static uint32_t find_slot_to_reuse(const struct ratpack_roster *roster)
 {
     uint32_t oldest = NO_SLOT;
     for (uint32_t slot = roster->local_count; slot < PEER_SLOTS; slot++) {
-        const struct peer *peer = &roster->peers[slot];
+        const struct ratpack_peer *peer = &roster->peers[slot];
         if (!peer->member && slot != roster->candidate &&
             (oldest == NO_SLOT || peer->heard_ns < roster->peers[oldest].heard_ns)) {
             oldest = slot;
@@ -35,8 +35,8 @@ static uint32_t find_slot_to_reuse(const struct roster *roster)
     return oldest;
 }
 
-struct peer *ratpack_roster_find_or_add(struct roster *roster, uint32_t id, bool *was_reused,
-                                        uint64_t now_ns)
+struct ratpack_peer *ratpack_roster_find_or_add(struct ratpack_roster *roster, uint32_t id,
+                                                bool *was_reused, uint64_t now_ns)
 {
     *was_reused = false;
     uint32_t slot = id_map_get(&roster->slots, id);
@@ -51,7 +51,7 @@ struct peer *ratpack_roster_find_or_add(struct roster *roster, uint32_t id, bool
     return &roster->peers[slot];
 }
 
-void ratpack_roster_assign_new_id(struct roster *roster, uint32_t slot)
+void ratpack_roster_assign_new_id(struct ratpack_roster *roster, uint32_t slot)
 {
     uint32_t id;
     do {
@@ -60,8 +60,8 @@ void ratpack_roster_assign_new_id(struct roster *roster, uint32_t slot)
     assign(roster, slot, id, 0);
 }
 
-bool ratpack_roster_advance_sequence(struct roster *roster, struct peer *peer, uint32_t sequence,
-                                     uint64_t now_ns)
+bool ratpack_roster_advance_sequence(struct ratpack_roster *roster, struct ratpack_peer *peer,
+                                     uint32_t sequence, uint64_t now_ns)
 {
     if (sequence <= peer->sequence) {
         return false;
@@ -77,7 +77,7 @@ bool ratpack_roster_advance_sequence(struct roster *roster, struct peer *peer, u
     return true;
 }
 
-uint32_t ratpack_roster_count_members(const struct roster *roster)
+uint32_t ratpack_roster_count_members(const struct ratpack_roster *roster)
 {
     uint32_t count = 0;
     for (uint32_t slot = 0; slot < roster->count; slot++) {
@@ -86,7 +86,8 @@ uint32_t ratpack_roster_count_members(const struct roster *roster)
     return count;
 }
 
-void ratpack_roster_remove(struct roster *roster, struct peer *peer, enum event_kind reason)
+void ratpack_roster_remove(struct ratpack_roster *roster, struct ratpack_peer *peer,
+                           enum event_kind reason)
 {
     uint32_t slot = peer->slot;
     if (roster->arena->rats.items[slot].present && slot >= roster->local_count) {
@@ -101,7 +102,8 @@ void ratpack_roster_remove(struct roster *roster, struct peer *peer, enum event_
     referee_excuse_absence(roster->referee, slot);
 }
 
-void ratpack_roster_expire(struct roster *roster, struct peer *peer, uint64_t now_ns)
+void ratpack_roster_expire(struct ratpack_roster *roster, struct ratpack_peer *peer,
+                           uint64_t now_ns)
 {
     if ((peer->member || roster->arena->rats.items[peer->slot].present) &&
         now_ns - peer->located_ns >= TIMEOUT_NS) {

@@ -13,7 +13,7 @@
 #include "protocol/ratpack/slot_set.h"
 #include "protocol/reception.h"
 
-struct peer {
+struct ratpack_peer {
     uint32_t slot; /* its index here, in the arena, in the referee and in the other parts' tables */
     uint32_t id;
     uint32_t sequence;          /* the highest heard */
@@ -32,12 +32,12 @@ struct peer {
     struct tag_tally tags_on;
 };
 
-struct roster {
+struct ratpack_roster {
     const struct host *host;
     struct arena *arena;
     struct referee *referee;
 
-    struct peer *peers; /* PEER_SLOTS of them */
+    struct ratpack_peer *peers; /* PEER_SLOTS of them */
     uint32_t count;
     uint32_t local_count;
     uint32_t candidate; /* the joiner that we have accepted, or NO_SLOT */
@@ -46,33 +46,36 @@ struct roster {
     struct reception reception;
 };
 
-static inline bool ratpack_roster_is_local(const struct roster *roster, const struct peer *peer)
+static inline bool ratpack_roster_is_local(const struct ratpack_roster *roster,
+                                           const struct ratpack_peer *peer)
 {
     return peer->slot < roster->local_count;
 }
 
 /* NULL if the ID is unknown. */
-struct peer *ratpack_roster_find(const struct roster *roster, uint32_t id);
+struct ratpack_peer *ratpack_roster_find(const struct ratpack_roster *roster, uint32_t id);
 
 /*
  * Makes a record if there is none. NULL when every record is in use. Sets `was_reused` if the slot
  * was another ID's, which the caller must then clear from the other parts.
  */
-struct peer *ratpack_roster_find_or_add(struct roster *roster, uint32_t id, bool *was_reused,
-                                        uint64_t now_ns);
+struct ratpack_peer *ratpack_roster_find_or_add(struct ratpack_roster *roster, uint32_t id,
+                                                bool *was_reused, uint64_t now_ns);
 
 /* Empties a local player's record, and gives it a random ID that nobody is known to have. */
-void ratpack_roster_assign_new_id(struct roster *roster, uint32_t slot);
+void ratpack_roster_assign_new_id(struct ratpack_roster *roster, uint32_t slot);
 
 /* Counts a packet, and any gap before it. True if it is the newest that the peer has sent. */
-bool ratpack_roster_advance_sequence(struct roster *roster, struct peer *peer, uint32_t sequence,
-                                     uint64_t now_ns);
+bool ratpack_roster_advance_sequence(struct ratpack_roster *roster, struct ratpack_peer *peer,
+                                     uint32_t sequence, uint64_t now_ns);
 
 /* Our own seated players are members too. */
-uint32_t ratpack_roster_count_members(const struct roster *roster);
+uint32_t ratpack_roster_count_members(const struct ratpack_roster *roster);
 
 /* Takes it out of the game and the view, and says so with `reason` if it was in view. */
-void ratpack_roster_remove(struct roster *roster, struct peer *peer, enum event_kind reason);
+void ratpack_roster_remove(struct ratpack_roster *roster, struct ratpack_peer *peer,
+                           enum event_kind reason);
 
 /* Removes it if it has sent no location for 10 s. */
-void ratpack_roster_expire(struct roster *roster, struct peer *peer, uint64_t now_ns);
+void ratpack_roster_expire(struct ratpack_roster *roster, struct ratpack_peer *peer,
+                           uint64_t now_ns);

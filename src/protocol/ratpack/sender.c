@@ -5,12 +5,12 @@ enum {
     REPLIES_PER_SECOND = 2000
 };
 
-struct sender ratpack_sender_make(const struct host *host)
+struct ratpack_sender ratpack_sender_make(const struct host *host)
 {
-    return (struct sender){.host = host, .replies = {.per_second = REPLIES_PER_SECOND}};
+    return (struct ratpack_sender){.host = host, .replies = {.per_second = REPLIES_PER_SECOND}};
 }
 
-void ratpack_sender_send(struct sender *sender, const struct peer *from,
+void ratpack_sender_send(struct ratpack_sender *sender, const struct ratpack_peer *from,
                          struct ratpack_message message)
 {
     uint8_t datagram[RATPACK_DATAGRAM_SIZE];
@@ -20,12 +20,12 @@ void ratpack_sender_send(struct sender *sender, const struct peer *from,
     host_send(sender->host, EVERYONE, datagram, sizeof datagram);
 }
 
-bool ratpack_sender_may_reply(struct sender *sender, uint64_t now_ns)
+bool ratpack_sender_may_reply(struct ratpack_sender *sender, uint64_t now_ns)
 {
     return rate_limit_allows(&sender->replies, now_ns);
 }
 
-void ratpack_sender_restart_sequence(struct sender *sender, uint32_t slot)
+void ratpack_sender_restart_sequence(struct ratpack_sender *sender, uint32_t slot)
 {
     sender->sequences[slot] = 0;
 }

@@ -5,11 +5,11 @@
 
 void ratpack_session_review_peers(struct ratpack *session, uint64_t now_ns)
 {
-    struct roster *roster = &session->roster;
+    struct ratpack_roster *roster = &session->roster;
     bool just_returned = ratpack_joining_has_just_returned(&session->joining, now_ns);
     ratpack_admission_expire_candidate(&session->admission, now_ns);
     for (uint32_t slot = roster->local_count; slot < roster->count; slot++) {
-        struct peer *peer = &roster->peers[slot];
+        struct ratpack_peer *peer = &roster->peers[slot];
         ratpack_roster_expire(roster, peer, now_ns);
         if (ratpack_merge_review_peer(&session->merge, peer, just_returned, now_ns) ==
             MERGE_REJOIN) {

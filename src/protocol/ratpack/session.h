@@ -22,9 +22,9 @@ struct ratpack {
     struct referee referee;
     bool has_left;
 
-    struct roster roster;
-    struct sender sender;
-    struct players players;
+    struct ratpack_roster roster;
+    struct ratpack_sender sender;
+    struct ratpack_players players;
 
     struct joining joining;
     struct admission admission;

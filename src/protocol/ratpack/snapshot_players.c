@@ -10,7 +10,7 @@ static void subtract(struct tag_tally *from, struct tag_tally part)
 }
 
 /* Players lose their seats from the last one back. */
-static void leave_out_the_refused(const struct players *players, uint32_t slot,
+static void leave_out_the_refused(const struct ratpack_players *players, uint32_t slot,
                                   struct player_view *view)
 {
     for (uint32_t i = players->count; i > 0 && players->items[i - 1].seat == SEAT_REFUSED; i--) {
@@ -19,7 +19,7 @@ static void leave_out_the_refused(const struct players *players, uint32_t slot,
     }
 }
 
-static struct player_view view_of_peer(const struct peer *peer, const struct arena *arena)
+static struct player_view view_of_peer(const struct ratpack_peer *peer, const struct arena *arena)
 {
     const struct cell_index_item *missile = &arena->projectiles.items[peer->slot];
     struct player_view view = {
@@ -35,7 +35,8 @@ static struct player_view view_of_peer(const struct peer *peer, const struct are
     return view;
 }
 
-void ratpack_list_snapshot_players(const struct roster *roster, const struct players *players,
+void ratpack_list_snapshot_players(const struct ratpack_roster *roster,
+                                   const struct ratpack_players *players,
                                    const struct tag_requests *requests, const struct alerts *alerts,
                                    struct snapshot *snapshot)
 {

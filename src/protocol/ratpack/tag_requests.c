@@ -18,8 +18,8 @@ static void close_request(struct tag_requests *requests, struct tag_request *req
     requests->open--;
 }
 
-void ratpack_tag_requests_look_for_victim(struct tag_requests *requests, struct player *shooter,
-                                          uint64_t now_ns)
+void ratpack_tag_requests_look_for_victim(struct tag_requests *requests,
+                                          struct ratpack_player *shooter, uint64_t now_ns)
 {
     struct rat *rat = &shooter->own.rat;
     uint32_t victim = rat->has_projectile ? cell_index_other(&requests->roster->arena->rats,
@@ -43,19 +43,19 @@ void ratpack_tag_requests_look_for_victim(struct tag_requests *requests, struct 
     }
 }
 
-static void credit(struct tag_requests *requests, struct player *shooter,
+static void credit(struct tag_requests *requests, struct ratpack_player *shooter,
                    const struct ratpack_message *response, uint64_t now_ns)
 {
     uint32_t id = player_id(shooter);
     rat_credit_tag(&shooter->own.rat);
-    struct peer *victim = ratpack_roster_find(requests->roster, response->source);
+    struct ratpack_peer *victim = ratpack_roster_find(requests->roster, response->source);
     tag_tally_add(&victim->tags_on, victim->id, id, response->missile);
     tag_tally_add(&shooter->tags_on[victim->slot], victim->id, id, response->missile);
     host_report_tag(requests->host, EVENT_TAG_CREDITED, response->source, id, response->missile);
     ratpack_players_send_location(requests->players, shooter, now_ns);
 }
 
-void ratpack_tag_requests_on_response(struct tag_requests *requests, struct player *shooter,
+void ratpack_tag_requests_on_response(struct tag_requests *requests, struct ratpack_player *shooter,
                                       const struct ratpack_message *response, uint64_t now_ns)
 {
     for (struct tag_request *request = requests->items;
@@ -75,7 +75,7 @@ void ratpack_tag_requests_on_response(struct tag_requests *requests, struct play
 /* The victim may or may not have paid; the protocol leaves the shooter no way to know. */
 static void forfeit(struct tag_requests *requests, struct tag_request *request)
 {
-    struct player *shooter = &requests->players->items[request->shooter];
+    struct ratpack_player *shooter = &requests->players->items[request->shooter];
     requests->forfeited[request->shooter]++;
     host_report_tag(requests->host, EVENT_TAG_FORFEITED, request->victim_id, player_id(shooter),
                     request->missile);

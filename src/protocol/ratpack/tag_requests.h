@@ -18,9 +18,9 @@ struct tag_request {
 
 struct tag_requests {
     const struct host *host;
-    const struct roster *roster;
-    struct sender *sender;
-    struct players *players;
+    const struct ratpack_roster *roster;
+    struct ratpack_sender *sender;
+    struct ratpack_players *players;
 
     struct tag_request items[TAG_REQUESTS_MAX]; /* by timer token */
     uint32_t open;
@@ -28,11 +28,11 @@ struct tag_requests {
 };
 
 /* If the player's missile is in a rat's cell, ends it and asks that rat to confirm. */
-void ratpack_tag_requests_look_for_victim(struct tag_requests *requests, struct player *shooter,
-                                          uint64_t now_ns);
+void ratpack_tag_requests_look_for_victim(struct tag_requests *requests,
+                                          struct ratpack_player *shooter, uint64_t now_ns);
 
 /* Closes the request that this answers, if it is open, and credits the shooter on an accept. */
-void ratpack_tag_requests_on_response(struct tag_requests *requests, struct player *shooter,
+void ratpack_tag_requests_on_response(struct tag_requests *requests, struct ratpack_player *shooter,
                                       const struct ratpack_message *response, uint64_t now_ns);
 
 /* Asks again, or after the last try reports the tag as forfeited. */

@@ -8,7 +8,8 @@
 #include <string.h>
 
 /* A slot may have passed to another peer, which then starts with nothing. */
-static struct join_handler_peer *state_of(struct join_handler *handler, const struct peer *peer)
+static struct join_handler_peer *state_of(struct join_handler *handler,
+                                          const struct lockstep_peer *peer)
 {
     struct join_handler_peer *state = &handler->peers[mesh_slot(handler->rounds->mesh, peer)];
     if (state->id != peer->card.id) {
@@ -17,7 +18,7 @@ static struct join_handler_peer *state_of(struct join_handler *handler, const st
     return state;
 }
 
-enum verdict join_handler_on_message(struct join_handler *handler, const struct peer *peer,
+enum verdict join_handler_on_message(struct join_handler *handler, const struct lockstep_peer *peer,
                                      const struct lockstep_message *message, uint64_t now_ns)
 {
     struct join_handler_peer *state = state_of(handler, peer);
@@ -43,7 +44,7 @@ static void confirm_newcomers(struct join_handler *handler)
     const struct rounds *rounds = handler->rounds;
     EACH_MEMBER(peer, rounds->mesh) {
         struct join_handler_peer *state = state_of(handler, peer);
-        const struct peer *newcomer =
+        const struct lockstep_peer *newcomer =
             state->introduces != 0 ? mesh_find(rounds->mesh, state->introduces) : NULL;
         if (newcomer != NULL && newcomer->link == LINK_UP) {
             link_send(&rounds->mesh->links, peer,
@@ -65,7 +66,7 @@ static void go_to(struct join_handler *handler, enum handler_step step, uint64_t
 
 static void take_next_in_line(struct join_handler *handler, uint64_t now_ns)
 {
-    struct peer *first = NULL;
+    struct lockstep_peer *first = NULL;
     EACH_PEER(peer, handler->rounds->mesh) {
         uint64_t hello_ns =
             peer->link == LINK_UP && !peer->member ? state_of(handler, peer)->hello_ns : 0;
@@ -82,7 +83,8 @@ static void take_next_in_line(struct join_handler *handler, uint64_t now_ns)
 }
 
 /* With the mutex held, nobody else can take the last seat or the name. */
-static void decide(struct join_handler *handler, const struct peer *newcomer, uint64_t now_ns)
+static void decide(struct join_handler *handler, const struct lockstep_peer *newcomer,
+                   uint64_t now_ns)
 {
     const struct rounds *rounds = handler->rounds;
     struct lockstep_message answer = {.type = LOCKSTEP_ADDING, .number = SNAKED_SEATS};
@@ -100,7 +102,7 @@ static void decide(struct join_handler *handler, const struct peer *newcomer, ui
     go_to(handler, answer.type == LOCKSTEP_ADDING ? HANDLER_ADDING : HANDLER_IDLE, now_ns);
 }
 
-static bool all_have_added(struct join_handler *handler, const struct peer *newcomer)
+static bool all_have_added(struct join_handler *handler, const struct lockstep_peer *newcomer)
 {
     const struct rounds *rounds = handler->rounds;
     EACH_MEMBER(peer, rounds->mesh) {
@@ -122,7 +124,7 @@ void join_handler_advance(struct join_handler *handler, uint64_t now_ns)
     if (handler->step == HANDLER_IDLE || handler->step == HANDLER_COMMITTED) {
         return;
     }
-    struct peer *newcomer = mesh_find(rounds->mesh, handler->newcomer.id);
+    struct lockstep_peer *newcomer = mesh_find(rounds->mesh, handler->newcomer.id);
     if (newcomer == NULL || newcomer->link != LINK_UP || newcomer->member) {
         go_to(handler, HANDLER_IDLE, now_ns);
     } else if (now_ns - handler->since_ns > join_timeout_ns(rounds)) {
@@ -151,7 +153,7 @@ void join_handler_conclude(struct join_handler *handler, struct field *field, ui
     if (handler->step != HANDLER_COMMITTED) {
         return;
     }
-    const struct peer *newcomer = mesh_find(rounds->mesh, handler->newcomer.id);
+    const struct lockstep_peer *newcomer = mesh_find(rounds->mesh, handler->newcomer.id);
     if (newcomer != NULL && newcomer->member) {
         uint8_t bytes[FIELD_BYTES_MAX];
         struct cursor cursor = cursor_writing(bytes, sizeof bytes);

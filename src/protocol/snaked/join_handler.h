@@ -40,7 +40,7 @@ static inline uint64_t join_timeout_ns(const struct rounds *rounds)
 }
 
 /* Notes a Hello, Joined, Add Player or Player Added. Nothing is sent until the next advance. */
-enum verdict join_handler_on_message(struct join_handler *handler, const struct peer *peer,
+enum verdict join_handler_on_message(struct join_handler *handler, const struct lockstep_peer *peer,
                                      const struct lockstep_message *message, uint64_t now_ns);
 
 /* Takes the next step of a join, and advances the mutex. Only for a node that is in play. */

@@ -5,7 +5,7 @@
 #include "protocol/snaked/mutex.h"
 
 /* A slot may have passed to another peer, which then starts with nothing. */
-static struct mutex_peer *state_of(struct mutex *mutex, const struct peer *peer)
+static struct mutex_peer *state_of(struct mutex *mutex, const struct lockstep_peer *peer)
 {
     struct mutex_peer *state = &mutex->peers[mesh_slot(mutex->rounds->mesh, peer)];
     if (state->id != peer->card.id) {
@@ -20,7 +20,7 @@ static bool is_before(uint32_t clock, uint32_t other)
     return clock - other > INT32_MAX;
 }
 
-enum verdict mutex_on_message(struct mutex *mutex, const struct peer *peer,
+enum verdict mutex_on_message(struct mutex *mutex, const struct lockstep_peer *peer,
                               const struct lockstep_message *message)
 {
     struct mutex_peer *state = state_of(mutex, peer);

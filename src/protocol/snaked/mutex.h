@@ -22,7 +22,7 @@ struct mutex {
 };
 
 /* Notes a lock request or reply. Nothing is sent until mutex_advance. */
-enum verdict mutex_on_message(struct mutex *mutex, const struct peer *peer,
+enum verdict mutex_on_message(struct mutex *mutex, const struct lockstep_peer *peer,
                               const struct lockstep_message *message);
 
 /* Begins to want the mutex. `held` says when it is ours. */

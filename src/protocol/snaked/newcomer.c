@@ -67,7 +67,7 @@ static void found_game(struct newcomer *newcomer, const struct lockstep_message 
     lockstep->rounds.game = added->game;
     lockstep->rounds.terms = added->terms;
     newcomer->field->snakes[0].id = lockstep->mesh.peers[0].card.id;
-    rounds_begin(&lockstep->rounds, &(struct roster){1, {lockstep->mesh.peers[0].card}}, 0,
+    rounds_begin(&lockstep->rounds, &(struct lockstep_roster){1, {lockstep->mesh.peers[0].card}}, 0,
                  field_hash(newcomer->field), now_ns);
     finish(newcomer);
 }
@@ -91,7 +91,7 @@ static void on_list_end(struct newcomer *newcomer, uint64_t now_ns)
 
 /* The busier the better; but one that it has just failed to get into comes last. */
 static unsigned appeal_of(const struct newcomer *newcomer, uint64_t game,
-                          const struct roster *players)
+                          const struct lockstep_roster *players)
 {
     return players->count == 0 ? 0 : game == newcomer->failed_game ? 1 : 1U + players->count;
 }
@@ -142,7 +142,7 @@ static bool read_state(struct field *field, const struct lockstep_message *state
     for (int seat = 0; seat < SNAKES_MAX; seat++) {
         uint64_t id = field->snakes[seat].id;
         snakes += id != 0;
-        cursor_require(&cursor, id == 0 || (roster_find_card(&state->roster, id) != NULL &&
+        cursor_require(&cursor, id == 0 || (lockstep_roster_find_card(&state->roster, id) != NULL &&
                                             field_seat(field, id) == seat));
     }
     return cursor_is_done(&cursor) && snakes == state->roster.count &&
@@ -166,7 +166,7 @@ static enum verdict on_state(struct newcomer *newcomer, const struct lockstep_me
     return VERDICT_APPLIED;
 }
 
-enum verdict newcomer_on_message(struct newcomer *newcomer, const struct peer *peer,
+enum verdict newcomer_on_message(struct newcomer *newcomer, const struct lockstep_peer *peer,
                                  const struct lockstep_message *message, enum join_outcome *outcome,
                                  uint64_t now_ns)
 {
@@ -206,7 +206,8 @@ static bool choose_handler(struct newcomer *newcomer, uint64_t now_ns)
     struct lockstep *lockstep = newcomer->lockstep;
     bool has_hope = false;
     for (uint32_t i = 0; i < newcomer->players.count; i++) {
-        const struct peer *peer = mesh_find(&lockstep->mesh, newcomer->players.cards[i].id);
+        const struct lockstep_peer *peer =
+            mesh_find(&lockstep->mesh, newcomer->players.cards[i].id);
         if (peer != NULL && peer->link == LINK_UP) {
             newcomer->handler = peer->card.id;
             link_send(&lockstep->mesh.links, peer,
@@ -245,7 +246,7 @@ static bool hear_everyone(struct newcomer *newcomer)
 static bool follow_handler(struct newcomer *newcomer, uint64_t now_ns)
 {
     struct lockstep *lockstep = newcomer->lockstep;
-    const struct peer *handler = mesh_find(&lockstep->mesh, newcomer->handler);
+    const struct lockstep_peer *handler = mesh_find(&lockstep->mesh, newcomer->handler);
     bool lost = false;
     bool hears_all = newcomer->step > JOIN_INTRODUCED &&
                      mesh_missing(&lockstep->mesh, &newcomer->players, &lost) == NULL;

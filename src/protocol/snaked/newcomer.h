@@ -40,7 +40,7 @@ struct newcomer {
     uint64_t failed_game; /* of its last setback */
     bool doubts_list;     /* which says that that game has room */
     uint64_t game;        /* that it is after */
-    struct roster players;
+    struct lockstep_roster players;
     uint64_t handler;
 };
 
@@ -49,7 +49,7 @@ void newcomer_restart(struct newcomer *newcomer, uint64_t now_ns);
 
 /* Takes an answer from its handler or, if `peer` is NULL, the directory. Sets `outcome` if it has
  * one. */
-enum verdict newcomer_on_message(struct newcomer *newcomer, const struct peer *peer,
+enum verdict newcomer_on_message(struct newcomer *newcomer, const struct lockstep_peer *peer,
                                  const struct lockstep_message *message, enum join_outcome *outcome,
                                  uint64_t now_ns);
 

@@ -49,7 +49,7 @@ static void on_join_outcome(struct snaked *snaked, enum join_outcome outcome, ui
     }
 }
 
-static enum verdict pass_to_newcomer(struct snaked *snaked, const struct peer *peer,
+static enum verdict pass_to_newcomer(struct snaked *snaked, const struct lockstep_peer *peer,
                                      const struct lockstep_message *message, uint64_t now_ns)
 {
     enum join_outcome outcome = OUTCOME_NONE;
@@ -58,7 +58,7 @@ static enum verdict pass_to_newcomer(struct snaked *snaked, const struct peer *p
     return verdict;
 }
 
-static enum verdict on_message(struct lockstep *lockstep, struct peer *peer,
+static enum verdict on_message(struct lockstep *lockstep, struct lockstep_peer *peer,
                                const struct lockstep_message *message, uint64_t now_ns)
 {
     struct snaked *snaked = (struct snaked *)lockstep;

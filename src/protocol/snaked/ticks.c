@@ -69,7 +69,7 @@ static uint32_t leaders_place(const struct rounds *rounds)
 static void send_slow_leaders_to_the_end(struct rounds *rounds)
 {
     for (uint32_t slow = leaders_place(rounds); slow > 0; slow--) {
-        struct peer *first = rounds->mesh->members[0];
+        struct lockstep_peer *first = rounds->mesh->members[0];
         for (uint32_t i = 1; i < rounds->mesh->member_count; i++) {
             rounds->mesh->members[i - 1] = rounds->mesh->members[i];
         }
@@ -139,7 +139,7 @@ static void run_round(struct ticks *ticks, uint64_t now_ns)
 {
     struct rounds *rounds = ticks->rounds;
     struct field *field = ticks->field;
-    const struct peer *former_leader = rounds->mesh->members[0];
+    const struct lockstep_peer *former_leader = rounds->mesh->members[0];
     struct snaked_events tick;
     struct snaked_events admission = {0};
     struct field before = *field;
@@ -156,7 +156,7 @@ static void run_round(struct ticks *ticks, uint64_t now_ns)
                                                       .serial = field->snakes[seat].lives});
         }
     }
-    const struct peer *known =
+    const struct lockstep_peer *known =
         admission.admits ? mesh_find(rounds->mesh, admission.newcomer.id) : NULL;
     bool admits =
         admission.admits && field_seat(field, 0) >= 0 && (known == NULL || !known->member);

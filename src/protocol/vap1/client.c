@@ -28,12 +28,12 @@ enum {
     BARE_LEADERBOARDS_MAX = 12
 };
 
-static void say(struct client *client, enum vap1_type type, uint64_t now_ns)
+static void say(struct vap1_client *client, enum vap1_type type, uint64_t now_ns)
 {
     vap1_client_send(&client->sender, &(struct vap1_message){.type = type}, NULL, now_ns);
 }
 
-static void go_to(struct client *client, enum step step, uint64_t now_ns)
+static void go_to(struct vap1_client *client, enum step step, uint64_t now_ns)
 {
     client->match.step = step;
     client->match.since_ns = now_ns;
@@ -43,7 +43,7 @@ static void go_to(struct client *client, enum step step, uint64_t now_ns)
     }
 }
 
-static void fail(struct client *client, const char *what, const char *advice, uint64_t now_ns)
+static void fail(struct vap1_client *client, const char *what, const char *advice, uint64_t now_ns)
 {
     char address[ENDPOINT_TEXT_SIZE];
     error_set(&client->failure, "the server at %s %s%s",
@@ -54,7 +54,7 @@ static void fail(struct client *client, const char *what, const char *advice, ui
     go_to(client, STEP_FAILED, now_ns);
 }
 
-static void join(struct client *client, uint64_t now_ns)
+static void join(struct vap1_client *client, uint64_t now_ns)
 {
     client->match = (struct client_match){0};
     client->sender.snapshot = 0;
@@ -65,7 +65,7 @@ static void join(struct client *client, uint64_t now_ns)
 static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
                     struct error *error)
 {
-    struct client *client = calloc(1, sizeof *client);
+    struct vap1_client *client = calloc(1, sizeof *client);
     if (client == NULL) {
         error_set(error, "out of memory");
         return NULL;
@@ -84,7 +84,7 @@ static void *create(const struct session_config *config, const struct host *host
  * Snapshot IDs start again with each match, so only the server's clock tells a late packet apart.
  * That is trusted briefly, since it may be wrong or start again too.
  */
-static bool is_of_last_match(const struct client *client, const struct vap1_message *message,
+static bool is_of_last_match(const struct vap1_client *client, const struct vap1_message *message,
                              uint64_t now_ns)
 {
     return client->matches > 0 && now_ns - client->match.joined_ns < STRAGGLER_NS &&
@@ -92,7 +92,7 @@ static bool is_of_last_match(const struct client *client, const struct vap1_mess
 }
 
 /* The server is always right, even where it contradicts an earlier snapshot. */
-static void take_owners(struct client *client, const struct vap1_message *snapshot)
+static void take_owners(struct vap1_client *client, const struct vap1_message *snapshot)
 {
     struct client_match *match = &client->match;
     for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
@@ -110,7 +110,7 @@ static void take_owners(struct client *client, const struct vap1_message *snapsh
     }
 }
 
-static enum verdict on_snapshot(struct client *client, const struct vap1_message *snapshot,
+static enum verdict on_snapshot(struct vap1_client *client, const struct vap1_message *snapshot,
                                 uint64_t now_ns)
 {
     struct client_match *match = &client->match;
@@ -134,7 +134,7 @@ static enum verdict on_snapshot(struct client *client, const struct vap1_message
     return VERDICT_APPLIED;
 }
 
-static void finish(struct client *client, uint64_t now_ns)
+static void finish(struct vap1_client *client, uint64_t now_ns)
 {
     client->matches++;
     say(client, VAP1_END_GAME, now_ns);
@@ -142,7 +142,7 @@ static void finish(struct client *client, uint64_t now_ns)
 }
 
 /* The server opens its next lobby only when it has our END_GAME, so a lost one is sent again. */
-static enum verdict on_results(struct client *client, const struct vap1_message *message,
+static enum verdict on_results(struct vap1_client *client, const struct vap1_message *message,
                                uint64_t now_ns)
 {
     struct client_match *match = &client->match;
@@ -160,7 +160,7 @@ static enum verdict on_results(struct client *client, const struct vap1_message 
     return VERDICT_APPLIED;
 }
 
-static void say_ready(struct client *client, uint64_t now_ns)
+static void say_ready(struct vap1_client *client, uint64_t now_ns)
 {
     client->match.ready_again_ns = now_ns + RESEND_NS;
     client->match.awaits_ready_ack = true;
@@ -168,7 +168,7 @@ static void say_ready(struct client *client, uint64_t now_ns)
 }
 
 /* The authors' server sends READY_ACK unasked, again and again, until it has had our READY. */
-static enum verdict on_ready_ack(struct client *client, uint64_t now_ns)
+static enum verdict on_ready_ack(struct vap1_client *client, uint64_t now_ns)
 {
     struct client_match *match = &client->match;
     bool was_asked_for = match->awaits_ready_ack;
@@ -184,7 +184,7 @@ static enum verdict on_ready_ack(struct client *client, uint64_t now_ns)
     return VERDICT_APPLIED;
 }
 
-static enum verdict dispatch(struct client *client, const struct vap1_message *message,
+static enum verdict dispatch(struct vap1_client *client, const struct vap1_message *message,
                              uint64_t now_ns)
 {
     struct client_match *match = &client->match;
@@ -226,7 +226,7 @@ static enum verdict dispatch(struct client *client, const struct vap1_message *m
 /* A server with several addresses may answer from another than the one that we call. */
 static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
 {
-    struct client *client = session;
+    struct vap1_client *client = session;
     struct vap1_message message;
     if (!vap1_decode(packet->bytes, packet->length, &message)) {
         return VERDICT_MALFORMED;
@@ -244,7 +244,7 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
 }
 
 /* READY goes on being sent, to keep the seat. If it goes unanswered the seat may be lost. */
-static void tend_lobby(struct client *client, uint64_t now_ns)
+static void tend_lobby(struct vap1_client *client, uint64_t now_ns)
 {
     struct client_match *match = &client->match;
     bool was_there = client->heard_ns != 0;
@@ -274,7 +274,7 @@ static void tend_lobby(struct client *client, uint64_t now_ns)
  * The authors' server sends no final grid, so the client cannot insist on one. It stops asking
  * when the server plainly has none to send, or has gone.
  */
-static bool is_over(const struct client *client, uint64_t silence_ns, uint64_t now_ns)
+static bool is_over(const struct vap1_client *client, uint64_t silence_ns, uint64_t now_ns)
 {
     const struct client_match *match = &client->match;
     bool has_waited = match->ended_ns != 0 && now_ns - match->ended_ns >= LAST_WORDS_NS;
@@ -286,7 +286,7 @@ static bool is_over(const struct client *client, uint64_t silence_ns, uint64_t n
            (match->leaderboards_heard >= BARE_LEADERBOARDS_MAX || silence_ns >= KEEP_TRYING_NS);
 }
 
-static void claim_cell(struct client *client, unsigned cell, uint64_t now_ns)
+static void claim_cell(struct vap1_client *client, unsigned cell, uint64_t now_ns)
 {
     struct client_match *match = &client->match;
     if (match->step == STEP_PLAYING && match->ended_ns == 0 && cell < GRID_CELLS &&
@@ -296,7 +296,7 @@ static void claim_cell(struct client *client, unsigned cell, uint64_t now_ns)
 }
 
 /* Lets the robot claim, if it is time. */
-static void run_robot(struct client *client, uint64_t now_ns)
+static void run_robot(struct vap1_client *client, uint64_t now_ns)
 {
     struct client_match *match = &client->match;
     if (client->config.has_person || client->resting || match->server_is_silent ||
@@ -311,7 +311,7 @@ static void run_robot(struct client *client, uint64_t now_ns)
 }
 
 /* A silent server is asked again and again: its answer to an old ACK says what has happened. */
-static void tend_match(struct client *client, uint64_t now_ns)
+static void tend_match(struct vap1_client *client, uint64_t now_ns)
 {
     uint64_t silence_ns = now_ns - client->silent_since_ns;
     if (is_over(client, silence_ns, now_ns)) {
@@ -329,7 +329,7 @@ static void tend_match(struct client *client, uint64_t now_ns)
 
 static enum phase on_tick(void *session, uint64_t now_ns)
 {
-    struct client *client = session;
+    struct vap1_client *client = session;
     if (now_ns - client->ticked_ns > SUSPENDED_NS) {
         client->silent_since_ns =
             MIN(client->silent_since_ns + (now_ns - client->ticked_ns), now_ns);
@@ -350,13 +350,13 @@ static enum phase on_tick(void *session, uint64_t now_ns)
 
 static void on_timer(void *session, uint32_t token, uint64_t now_ns)
 {
-    struct client *client = session;
+    struct vap1_client *client = session;
     vap1_acquire_on_timer(&client->match.claims, &client->sender, token, now_ns);
 }
 
 static void on_input(void *session, const struct input *input, uint64_t now_ns)
 {
-    struct client *client = session;
+    struct vap1_client *client = session;
     if (input->action == ACTION_CLAIM && input->at.x < GRID_SIDE && input->at.y < GRID_SIDE) {
         claim_cell(client, input->at.y * GRID_SIDE + input->at.x, now_ns);
     } else if (input->action == ACTION_PLAY_AGAIN && client->match.step == STEP_FINISHED) {

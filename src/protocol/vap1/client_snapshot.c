@@ -4,7 +4,7 @@
 #include "base/text/note.h"
 #include "base/text/text.h"
 
-enum phase vap1_client_phase(const struct client *client)
+enum phase vap1_client_phase(const struct vap1_client *client)
 {
     switch (client->match.step) {
     case STEP_PLAYING:
@@ -20,7 +20,7 @@ enum phase vap1_client_phase(const struct client *client)
     }
 }
 
-static void describe_self(const struct client *client, struct player_view *view)
+static void describe_self(const struct vap1_client *client, struct player_view *view)
 {
     const struct client_match *match = &client->match;
     config_player_name(&client->config, 0, view->name);
@@ -36,7 +36,7 @@ static void describe_self(const struct client *client, struct player_view *view)
 
 void vap1_client_fill_snapshot(const void *session, struct snapshot *snapshot)
 {
-    const struct client *client = session;
+    const struct vap1_client *client = session;
     const struct client_match *match = &client->match;
     snapshot->phase = vap1_client_phase(client);
     snapshot->turned_away = match->step == STEP_FAILED;

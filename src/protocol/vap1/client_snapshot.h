@@ -4,7 +4,7 @@
 #include "protocol/vap1/client_state.h"
 
 /* The phase that the client reports. While the server is silent, a match counts as joining. */
-enum phase vap1_client_phase(const struct client *client);
+enum phase vap1_client_phase(const struct vap1_client *client);
 
-/* Fills in a snapshot that has just been reset. `session` is a `struct client`. */
+/* Fills in a snapshot that has just been reset. `session` is a `struct vap1_client`. */
 void vap1_client_fill_snapshot(const void *session, struct snapshot *snapshot);

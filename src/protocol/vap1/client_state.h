@@ -34,7 +34,7 @@ struct client_match {
     struct claims claims;
 };
 
-struct client {
+struct vap1_client {
     struct session_config config;
     struct host host;
     struct random random;

@@ -20,81 +20,82 @@ enum {
     MEMORY_LEVEL = 4,
 };
 
-struct page {
+struct json_text {
     size_t length; /* beyond the text's size, if it has overflowed */
     char text[VAP1_INFLATED_MAX];
 };
 
-__attribute__((format(printf, 2, 3))) static void print(struct page *page, const char *format, ...)
+__attribute__((format(printf, 2, 3))) static void print(struct json_text *json, const char *format,
+                                                        ...)
 {
-    if (page->length < sizeof page->text) {
+    if (json->length < sizeof json->text) {
         va_list arguments;
         va_start(arguments, format);
-        page->length += (size_t)vsnprintf(page->text + page->length,
-                                          sizeof page->text - page->length, format, arguments);
+        json->length += (size_t)vsnprintf(json->text + json->length,
+                                          sizeof json->text - json->length, format, arguments);
         va_end(arguments);
     }
 }
 
-static void print_grid(struct page *page, const struct vap1_message *message)
+static void print_grid(struct json_text *json, const struct vap1_message *message)
 {
     for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
-        print(page, "%s%u",
+        print(json, "%s%u",
               cell == 0               ? "{\"grid\": [["
               : cell % GRID_SIDE == 0 ? "], ["
                                       : ", ",
               message->owners[cell]);
     }
-    print(page, "]], \"timestamp\": %.6f, \"snapshot_id\": %u}", message->seconds,
+    print(json, "]], \"timestamp\": %.6f, \"snapshot_id\": %u}", message->seconds,
           message->snapshot);
 }
 
-static void print_changes(struct page *page, const struct vap1_message *message)
+static void print_changes(struct json_text *json, const struct vap1_message *message)
 {
     const char *separator = "";
-    print(page, "{\"snapshot_id\": %u, \"changes\": [", message->snapshot);
+    print(json, "{\"snapshot_id\": %u, \"changes\": [", message->snapshot);
     for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
         if (message->owners[cell] != 0) {
-            print(page, "%s[%u, %u, %u]", separator, cell / GRID_SIDE, cell % GRID_SIDE,
+            print(json, "%s[%u, %u, %u]", separator, cell / GRID_SIDE, cell % GRID_SIDE,
                   message->owners[cell]);
             separator = ", ";
         }
     }
-    print(page, "]}");
+    print(json, "]}");
 }
 
-static void print_results(struct page *page, const struct vap1_message *message)
+static void print_results(struct json_text *json, const struct vap1_message *message)
 {
-    print(page, "{\"type\": \"leaderboard\", \"results\": [");
+    print(json, "{\"type\": \"leaderboard\", \"results\": [");
     for (unsigned i = 0; i < message->result_count; i++) {
         const struct vap1_result *result = &message->results[i];
-        print(page, "%s{\"rank\": %u, \"player_id\": %u, \"score\": %u}", i > 0 ? ", " : "",
+        print(json, "%s{\"rank\": %u, \"player_id\": %u, \"score\": %u}", i > 0 ? ", " : "",
               result->rank, result->player, result->score);
     }
-    print(page, "]}");
+    print(json, "]}");
 }
 
-static void print_payload(struct page *page, const struct vap1_message *message)
+static void print_payload(struct json_text *json, const struct vap1_message *message)
 {
     switch (message->type) {
     case VAP1_JOIN_ACK:
-        print(page, "{\"player_id\": %u}", message->player);
+        print(json, "{\"player_id\": %u}", message->player);
         break;
     case VAP1_SNAPSHOT_FULL:
-        print_grid(page, message);
+        print_grid(json, message);
         break;
     case VAP1_SNAPSHOT_DELTA:
-        print_changes(page, message);
+        print_changes(json, message);
         break;
     case VAP1_ACQUIRE_EVENT:
     case VAP1_ACQUIRE_ACK:
-        print(page, "{\"x\": %u, \"y\": %u}", message->cell % GRID_SIDE, message->cell / GRID_SIDE);
+        print(json, "{\"x\": %u, \"y\": %u}", message->cell % GRID_SIDE, message->cell / GRID_SIDE);
         break;
     case VAP1_END_GAME:
-        print(page, "ACK");
+        print(json, "ACK");
         break;
     case VAP1_LEADERBOARD:
-        print_results(page, message);
+        print_results(json, message);
         break;
     default:
         break;
@@ -102,30 +103,30 @@ static void print_payload(struct page *page, const struct vap1_message *message)
 }
 
 /* In place. False if the result would not fit a datagram. */
-static bool deflate_page(struct page *page)
+static bool deflate_page(struct json_text *json)
 {
     uint8_t packed[PAYLOAD_MAX];
-    z_stream stream = {.next_in = (uint8_t *)page->text,
-                       .avail_in = (unsigned)page->length,
+    z_stream stream = {.next_in = (uint8_t *)json->text,
+                       .avail_in = (unsigned)json->length,
                        .next_out = packed,
                        .avail_out = sizeof packed};
     bool fits = deflateInit2(&stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED, WINDOW_BITS, MEMORY_LEVEL,
                              Z_DEFAULT_STRATEGY) == Z_OK &&
                 deflate(&stream, Z_FINISH) == Z_STREAM_END;
-    page->length = stream.total_out;
-    memcpy(page->text, packed, page->length);
+    json->length = stream.total_out;
+    memcpy(json->text, packed, json->length);
     deflateEnd(&stream);
     return fits;
 }
 
 size_t vap1_encode(const struct vap1_message *message, uint8_t datagram[VAP1_SEND_MAX])
 {
-    struct page page;
-    page.length = 0;
-    print_payload(&page, message);
-    if (page.length >= sizeof page.text ||
-        (message->type == VAP1_SNAPSHOT_FULL && !deflate_page(&page)) ||
-        page.length > PAYLOAD_MAX) {
+    struct json_text json;
+    json.length = 0;
+    print_payload(&json, message);
+    if (json.length >= sizeof json.text ||
+        (message->type == VAP1_SNAPSHOT_FULL && !deflate_page(&json)) ||
+        json.length > PAYLOAD_MAX) {
         return 0;
     }
     uint64_t seconds;
@@ -136,9 +137,9 @@ size_t vap1_encode(const struct vap1_message *message, uint8_t datagram[VAP1_SEN
     store_u32(datagram + 6, message->snapshot);
     vap1_renumber(datagram, message->sequence);
     store_u64(datagram + 14, seconds);
-    store_u16(datagram + 22, (uint16_t)page.length);
-    memcpy(datagram + VAP1_HEADER_BYTES, page.text, page.length);
-    return VAP1_HEADER_BYTES + page.length;
+    store_u16(datagram + 22, (uint16_t)json.length);
+    memcpy(datagram + VAP1_HEADER_BYTES, json.text, json.length);
+    return VAP1_HEADER_BYTES + json.length;
 }
 
 void vap1_renumber(uint8_t *datagram, uint32_t sequence)

@@ -10,7 +10,7 @@
 #include "protocol/vap1/codec.h"
 #include "protocol/vap1/snapshot_players.h"
 
-struct spectator {
+struct vap1_spectator {
     struct grid grid;
     struct standings standings;
     bool finished;
@@ -76,11 +76,12 @@ static void *create(const struct session_config *config, const struct host *host
 {
     (void)config, (void)host, (void)now_ns;
     error_set(error, "out of memory");
-    return calloc(1, sizeof(struct spectator));
+    return calloc(1, sizeof(struct vap1_spectator));
 }
 
 /* Each match numbers its snapshots afresh. One that was only overtaken has an earlier time too. */
-static bool starts_new_match(const struct spectator *spectator, const struct vap1_message *message)
+static bool starts_new_match(const struct vap1_spectator *spectator,
+                             const struct vap1_message *message)
 {
     return message->type == VAP1_SNAPSHOT_FULL && count_cells(message) <= spectator->grid.claimed &&
            message->snapshot < spectator->newest_snapshot &&
@@ -90,13 +91,13 @@ static bool starts_new_match(const struct spectator *spectator, const struct vap
 static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
 {
     (void)now_ns;
-    struct spectator *spectator = session;
+    struct vap1_spectator *spectator = session;
     struct vap1_message message;
     if (!vap1_decode(packet->bytes, packet->length, &message)) {
         return VERDICT_MALFORMED;
     }
     if (starts_new_match(spectator, &message)) {
-        *spectator = (struct spectator){0};
+        *spectator = (struct vap1_spectator){0};
     }
     if (is_snapshot(&message) && message.snapshot > spectator->newest_snapshot) {
         spectator->newest_snapshot = message.snapshot;
@@ -118,7 +119,7 @@ static enum phase on_tick(void *session, uint64_t now_ns)
 
 static void snapshot(const void *session, struct snapshot *snapshot)
 {
-    const struct spectator *spectator = session;
+    const struct vap1_spectator *spectator = session;
     snapshot->phase = PHASE_PLAYING;
     snapshot->finished = spectator->finished;
     grid_paint(&spectator->grid, NULL, &snapshot->board);

@@ -4,16 +4,16 @@
 #include "game/maze/maze.h"
 
 /* The cells on show, and where the first of them is on the screen. */
-struct window {
+struct map_frame {
     struct box cells;
     int screen_x;
     int screen_y;
     int cell_width;
 };
 
-static struct window frame_maze(struct maze_id maze, struct box box, int centre_x, int centre_y)
+static struct map_frame frame_maze(struct maze_id maze, struct box box, int centre_x, int centre_y)
 {
-    struct window window = {.cell_width = maze.width * 2 <= box.width ? 2 : 1};
+    struct map_frame window = {.cell_width = maze.width * 2 <= box.width ? 2 : 1};
     window.cells.width = MIN(box.width / window.cell_width, maze.width);
     window.cells.height = MIN(box.height, maze.height);
     window.cells.x = CLAMP(centre_x - window.cells.width / 2, 0, maze.width - window.cells.width);
@@ -24,7 +24,7 @@ static struct window frame_maze(struct maze_id maze, struct box box, int centre_
     return window;
 }
 
-static void draw_walls(const struct cell_writer *writer, const struct window *window,
+static void draw_walls(const struct cell_writer *writer, const struct map_frame *window,
                        const struct maze *maze)
 {
     for (int row = 0; row < window->cells.height; row++) {
@@ -43,13 +43,13 @@ static void draw_walls(const struct cell_writer *writer, const struct window *wi
     }
 }
 
-static bool is_on_show(const struct window *window, struct pose cell)
+static bool is_on_show(const struct map_frame *window, struct pose cell)
 {
     return (unsigned)(cell.x - window->cells.x) < (unsigned)window->cells.width &&
            (unsigned)(cell.y - window->cells.y) < (unsigned)window->cells.height;
 }
 
-static void mark(const struct cell_writer *writer, const struct window *window, struct pose cell,
+static void mark(const struct cell_writer *writer, const struct map_frame *window, struct pose cell,
                  wchar_t fancy, char plain, uint32_t colour)
 {
     int column = cell.x - window->cells.x;
@@ -61,7 +61,7 @@ static void mark(const struct cell_writer *writer, const struct window *window, 
     }
 }
 
-static void draw_player(const struct cell_writer *writer, const struct window *window,
+static void draw_player(const struct cell_writer *writer, const struct map_frame *window,
                         const struct player_view *player)
 {
     static const wchar_t arrows[] = {
@@ -76,7 +76,7 @@ static void draw_player(const struct cell_writer *writer, const struct window *w
 }
 
 /* Beside its rat, and drawn first, so that it hides no other rat. */
-static void draw_badge(const struct cell_writer *writer, const struct window *window,
+static void draw_badge(const struct cell_writer *writer, const struct map_frame *window,
                        const struct player_view *player)
 {
     int column = player->pose.x - window->cells.x;
@@ -94,7 +94,7 @@ void map_draw(const struct cell_writer *writer, struct scene *scene, struct box 
         scene->pan_x = scene->viewer->pose.x;
         scene->pan_y = scene->viewer->pose.y;
     }
-    struct window window = frame_maze(snapshot->maze->id, box, scene->pan_x, scene->pan_y);
+    struct map_frame window = frame_maze(snapshot->maze->id, box, scene->pan_x, scene->pan_y);
     scene->pan_x = window.cells.x + window.cells.width / 2;
     scene->pan_y = window.cells.y + window.cells.height / 2;
 

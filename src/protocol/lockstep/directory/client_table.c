@@ -14,7 +14,7 @@ struct client *client_table_find(struct client_table *table, endpoint stream)
 }
 
 void client_table_list(struct client_table *table, enum service service, uint64_t game,
-                       struct roster *roster)
+                       struct lockstep_roster *roster)
 {
     roster->count = 0;
     EACH_CLIENT(client, table, service) {

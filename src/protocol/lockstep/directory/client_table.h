@@ -37,7 +37,7 @@ struct client_table {
 
 /* The clients of a service who are in `game`. */
 void client_table_list(struct client_table *table, enum service service, uint64_t game,
-                       struct roster *roster);
+                       struct lockstep_roster *roster);
 
 /* Takes a client's card. False, and the client is told, if its name or identity is taken. */
 bool client_table_register(struct client_table *table, struct client *client, enum service service,

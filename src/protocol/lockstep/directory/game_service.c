@@ -3,7 +3,7 @@
 
 /* Whether it is the first of its game in the list, so that each game is visited once. */
 static bool heads_a_game(const struct game_service *service, const struct client *client,
-                         struct roster *roster)
+                         struct lockstep_roster *roster)
 {
     if (client->game == 0 || client->silent) {
         return false;
@@ -31,7 +31,7 @@ static void send_list(struct game_service *service, endpoint stream)
 static void on_add_game(struct game_service *service, struct client *founder,
                         const struct lockstep_message *request)
 {
-    struct roster roster;
+    struct lockstep_roster roster;
     EACH_CLIENT(client, service->clients, SERVICE_GAMES) {
         if (!request->flag && heads_a_game(service, client, &roster) &&
             roster.count < SNAKED_SEATS) {
@@ -84,7 +84,7 @@ enum verdict game_service_on_message(struct game_service *service, struct client
 
 void game_service_list(const struct game_service *service, struct game_listing *listing)
 {
-    struct roster roster;
+    struct lockstep_roster roster;
     EACH_CLIENT(client, service->clients, SERVICE_GAMES) {
         if (heads_a_game(service, client, &roster)) {
             for (uint32_t i = 0; i < roster.count; i++) {

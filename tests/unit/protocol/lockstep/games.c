@@ -209,7 +209,7 @@ Test(lockstep_game, frees_the_mutex_when_its_holder_dies)
 static void expect_queue(uint32_t first, uint32_t second, uint32_t third)
 {
     for (uint32_t node = 1; node <= 3; node++) {
-        struct peer *const *queue = player(node)->mesh.members;
+        struct lockstep_peer *const *queue = player(node)->mesh.members;
         cr_assert(queue[0]->card.id == id_of(first) && queue[1]->card.id == id_of(second) &&
                   queue[2]->card.id == id_of(third));
     }
