@@ -71,6 +71,7 @@ struct result {
     uint32_t node_count;
     struct node_view *nodes;
 
+    bool is_simulated;           /* on virtual time, where the simulator audits attendance itself */
     uint64_t licensed_cheat;     /* a player that the simulator told to cheat, or zero */
     struct error sim_failure;    /* what the simulator found, which may be more than the checks */
     bool settled;                /* the views were taken at rest, so the checks mean something */

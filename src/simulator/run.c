@@ -248,10 +248,10 @@ static void play_next_game(struct sim *sim)
 static void recover(struct sim *sim)
 {
     struct world *world = &sim->world;
-    bool has_matches = sim->scenario->protocol->is_server_authoritative;
+    bool server_ends_game = sim->scenario->protocol->is_server_authoritative;
     world_lift_faults(world);
     sim->lifted_ns = sim->agreed_ns = world->now_ns;
-    if (has_matches) {
+    if (server_ends_game) {
         catch_up(sim);
     } else {
         converge(sim, true);
@@ -260,10 +260,10 @@ static void recover(struct sim *sim)
     if (has_ended) {
         play_next_game(sim);
     }
-    if (has_matches) {
+    if (server_ends_game) {
         play_out(sim);
     }
-    if (has_matches || has_ended) {
+    if (server_ends_game || has_ended) {
         converge(sim, false);
     }
 }
@@ -331,6 +331,7 @@ bool sim_run(const struct scenario *scenario, struct sim_outcome *outcome)
         .context = &sim.audit, .on_event = audit_on_event, .on_datagram = audit_on_datagram};
     if (outcome->result != NULL && audit_init(&sim.audit, &sim.world, scenario) &&
         world_init(&sim.world, scenario, observer, &outcome->result->measures)) {
+        outcome->result->is_simulated = true;
         run_stages(&sim);
         if (!sim.world.region.failed) {
             outcome->failure = sim.world.failure;

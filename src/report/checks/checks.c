@@ -10,7 +10,6 @@
 #include "report/checks/board_checks.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 const struct check_name check_names[CHECKS] = {
 #define X(constant, name, label) {name, label},
@@ -205,7 +204,7 @@ static bool cells_exclusive(struct truth *truth, struct error *fault)
  */
 static bool everyone_attended(const struct result *result, struct error *fault)
 {
-    if (strcmp(result->command, "sim") == 0) {
+    if (result->is_simulated) {
         return true;
     }
     struct attendance_totals totals = result_attendance(result);

@@ -13,6 +13,8 @@
 #include "report/json/network_json.h"
 #include "report/json/view_json.h"
 
+#include <string.h>
+
 static void put_checks(json_t *object, const struct result *result)
 {
     json_child(object, "checks");
@@ -173,6 +175,7 @@ static bool fill(struct result *result, const json_t *object, struct error *erro
     result->cpu_s = json_get_real(object, "cpu_s");
     result->rss_peak_kib = (uint64_t)json_get_integer(object, "rss_peak_kib", 0, INT64_MAX);
     result->heap_kib = (uint64_t)json_get_integer(object, "heap_kib", 0, INT64_MAX);
+    result->is_simulated = strcmp(result->command, "sim") == 0; /* as every release stores it */
     json_get_text(json_object_get(object, "sim"), "failure", result->sim_failure.text,
                   sizeof result->sim_failure.text);
     result->settled =

@@ -191,7 +191,7 @@ void attendance_on_event(struct attendance_audit *audit, struct sim_node *node,
         on_dropped(audit, node, event->text);
     } else if (event->kind == EVENT_REJOINING) {
         audit->rejoined_ns = record_of(audit, node)->joining_ns = audit->world->now_ns;
-    } else if (event->kind == EVENT_TIMED_OUT && node->protocol->transport == TRANSPORT_GROUP) {
+    } else if (event->kind == EVENT_TIMED_OUT && audit->world->scenario->protocol->server == NULL) {
         on_timed_out(audit, node, event);
     }
 }

@@ -183,6 +183,22 @@ static void expect_measures(const struct result *other, uint64_t times)
 
 TestSuite(result, .init = set_up, .fini = tear_down);
 
+Test(result, of_the_simulator_is_read_back_as_one_whose_absences_were_audited)
+{
+    result->nodes[BOB].record = (struct node_record){.is_kept = true, .started = 2};
+    result->nodes[ANN].record = (struct node_record){.is_kept = true, .started = 1};
+    result->nodes[BOB].absent = 1;
+    expect_only_failure(CHECK_VIEWS_AGREE, "never got in");
+    for (int is_simulated = 0; is_simulated < 2; is_simulated++) {
+        snprintf(result->command, sizeof result->command, is_simulated ? "sim" : "swarm");
+        char *text = printed(result);
+        struct result *copy = parsed(text, &(struct error){0});
+        cr_assert_eq(checks_run(copy), is_simulated);
+        result_destroy(copy);
+        free(text);
+    }
+}
+
 Test(result, survives_json_whole)
 {
     seen(ANN, BOB)->drifting = seen(BOB, BOB)->unheard = true;
