@@ -39,8 +39,7 @@ uint64_t snapshot_digest(const struct snapshot *snapshot)
     if (snapshot->board.kind != BOARD_NONE) {
         digest += hash_bytes(snapshot->board.cells, sizeof snapshot->board.cells);
     }
-    for (uint32_t i = 0; i < snapshot->player_count; i++) {
-        const struct player_view *player = &snapshot->players[i];
+    EACH_PLAYER(player, snapshot) {
         uint64_t hash = hash_fold(player->id, pose_key(player->pose));
         hash = hash_fold(hash, player->has_projectile ? pose_key(player->projectile) : 0);
         digest += hash_fold(hash, (uint64_t)player->marks << 32 | (uint32_t)player->score);

@@ -91,6 +91,11 @@ struct snapshot {
     struct player_view *players; /* its owner makes room for all that a session may list */
 };
 
+/* Goes through the players of a snapshot, or of a node's view in a result. */
+#define EACH_PLAYER(each, view)                                                                    \
+    for (const struct player_view *(each) = (view)->players;                                       \
+         (each) != NULL && (each) < (view)->players + (view)->player_count; (each)++)
+
 /* Empties a snapshot and keeps its storage. */
 void snapshot_reset(struct snapshot *snapshot, uint64_t now_ns);
 

@@ -139,8 +139,7 @@ bool result_standings(const struct result *result, struct node_view *standings)
     *standings = (struct node_view){
         .players = region.failed ? NULL : calloc(room, sizeof *standings->players)};
     for (uint32_t i = 0; i < result->node_count && standings->players != NULL; i++) {
-        for (uint32_t j = 0; j < result->nodes[i].player_count; j++) {
-            const struct player_view *player = &result->nodes[i].players[j];
+        EACH_PLAYER(player, &result->nodes[i]) {
             uint32_t place = id_map_get(&places, player->id);
             if (place == NO_SLOT) {
                 id_map_put(&places, player->id, standings->player_count);

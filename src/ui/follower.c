@@ -17,8 +17,7 @@ enum {
 static const struct player_view *next_after(const struct snapshot *snapshot, uint64_t id)
 {
     const struct player_view *next = NULL;
-    for (uint32_t i = 0; i < snapshot->player_count; i++) {
-        const struct player_view *player = &snapshot->players[i];
+    EACH_PLAYER(player, snapshot) {
         next = next == NULL || player->id - id - 1 < next->id - id - 1 ? player : next;
     }
     return next;

@@ -14,8 +14,7 @@ static void rank_players(struct scoreboard *board, const struct snapshot *snapsh
 {
     const struct player_view *best[RANKS_MAX];
     uint32_t ahead = 0;
-    for (uint32_t i = 0; i < snapshot->player_count; i++) {
-        const struct player_view *player = &snapshot->players[i];
+    EACH_PLAYER(player, snapshot) {
         ahead += person != NULL && player_view_compare(player, person) < 0;
         uint32_t place = board->count;
         for (; place > 0 && player_view_compare(player, best[place - 1]) < 0; place--) {

@@ -36,8 +36,7 @@ static bool gather(struct truth *truth, const struct result *result)
     id_map_init(&truth->by_id, &truth->region, room, 0);
     id_map_init(&truth->by_cell, &truth->region, room, 0);
     for (uint32_t i = 0; i < result->node_count && !truth->region.failed; i++) {
-        for (uint32_t j = 0; j < result->nodes[i].player_count; j++) {
-            const struct player_view *player = &result->nodes[i].players[j];
+        EACH_PLAYER(player, &result->nodes[i]) {
             if (player->local) {
                 id_map_put(&truth->by_id, player->id, truth->count);
                 truth->owners[truth->count] = &result->nodes[i];
@@ -51,8 +50,7 @@ static bool gather(struct truth *truth, const struct result *result)
 static bool view_agrees(struct truth *truth, const struct node_view *node, uint32_t number,
                         struct error *fault)
 {
-    for (const struct player_view *seen = node->players; seen < node->players + node->player_count;
-         seen++) {
+    EACH_PLAYER(seen, node) {
         uint32_t slot = id_map_get(&truth->by_id, seen->id);
         if (slot == NO_SLOT) {
             continue;
@@ -121,8 +119,7 @@ static bool scores_match_record(const struct result *result, uint32_t number, st
     const struct node_view *node = &result->nodes[number];
     bool is_comparable = node->record.is_kept && node->absent == 0;
     int64_t total = 0;
-    for (const struct player_view *player = node->players;
-         player < node->players + node->player_count; player++) {
+    EACH_PLAYER(player, node) {
         total += player->local ? player->score : 0;
         is_comparable = is_comparable && !(player->local && player->id == result->licensed_cheat);
     }
@@ -158,8 +155,7 @@ static bool scores_balance(const struct truth *truth, const struct result *resul
                                            : !scores_match_record(result, i, fault)) {
             return false;
         }
-        for (const struct player_view *player = node->players;
-             player < node->players + node->player_count; player++) {
+        EACH_PLAYER(player, node) {
             if (id_map_get(&truth->by_id, player->id) != NO_SLOT) {
                 add_tally(&recorded, player->tags_by);
                 add_tally(&credited, player->tags_on);

@@ -67,8 +67,7 @@ static json_t *board_to_json(const struct board *board)
 json_t *node_to_json(const struct node_view *node)
 {
     json_t *players = json_array();
-    for (const struct player_view *player = node->players;
-         player < node->players + node->player_count; player++) {
+    EACH_PLAYER(player, node) {
         json_t *object = player_to_json(player);
         put_tally(object, "tags_by", player->tags_by);
         put_tally(object, "tags_on", player->tags_on);

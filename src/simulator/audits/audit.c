@@ -160,8 +160,7 @@ void audit_view(struct audit *audit, struct sim_node *node, const struct snapsho
         return;
     }
     standings_audit_view(&audit->standings, node, view);
-    for (const struct player_view *player = view->players;
-         player < view->players + view->player_count; player++) {
+    EACH_PLAYER(player, view) {
         if (view->maze != NULL && !maze_is_floor(view->maze, player->pose)) {
             world_fail(audit->world, "node %u has %s in a wall", sim_node_index(node),
                        player->name);
@@ -218,8 +217,7 @@ void audit_rosters(struct audit *audit, const struct result *views)
         id_map_put(&places, truth.players[i].id, i);
     }
     for (uint32_t i = 0; i < views->node_count && !region.failed; i++) {
-        for (uint32_t j = 0; j < views->nodes[i].player_count; j++) {
-            const struct player_view *seen = &views->nodes[i].players[j];
+        EACH_PLAYER(seen, &views->nodes[i]) {
             const struct player_view *real = &truth.players[id_map_get(&places, seen->id)];
             if (!real->local) {
                 world_fail(audit->world, "a node still shows %016" PRIx64 ", who is gone",

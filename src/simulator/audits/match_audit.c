@@ -32,8 +32,7 @@ static void audit_server(const struct match_audit *audit, struct world *world,
                        owner, audit->first_claimant[cell]);
         }
     }
-    for (const struct player_view *player = view->players;
-         player < view->players + view->player_count; player++) {
+    EACH_PLAYER(player, view) {
         if (player->score != won[player->piece]) {
             world_fail(world, "%s has score %d, but was first to claim %d cells", player->name,
                        player->score, won[player->piece]);

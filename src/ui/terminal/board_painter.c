@@ -109,8 +109,7 @@ void board_draw(const struct cell_writer *writer, const struct scene *scene, str
             writer, box, scale, scene->cursor,
             (struct square){square_of(scene, scene->cursor, true).fill, 0xffffff, L"[]", "[]"});
     }
-    for (const struct player_view *player = snapshot->players;
-         player < snapshot->players + snapshot->player_count; player++) {
+    EACH_PLAYER(player, snapshot) {
         if (snapshot->board.kind == BOARD_SNAKE && player->cells > 0) {
             struct square head = head_of(player);
             head.ink = cell_writer_has_shades(writer) ? 0x000000 : head.fill;

@@ -112,8 +112,7 @@ struct area board_paint(struct picture *picture, struct area room)
             paint_square(picture, square_at(area, size, cell), cell);
         }
     }
-    for (const struct player_view *player = snapshot->players;
-         player < snapshot->players + snapshot->player_count; player++) {
+    EACH_PLAYER(player, snapshot) {
         if (board->kind == BOARD_SNAKE && player->cells > 0) {
             paint_head(picture, square_at(area, size, player->pose), player);
         }

@@ -178,8 +178,7 @@ void minimap_paint_overview(struct picture *picture, struct area room)
 
     const struct player_view *shown[LABELLED_MAX];
     uint32_t shown_count = 0;
-    for (const struct player_view *player = snapshot->players;
-         player < snapshot->players + snapshot->player_count; player++) {
+    EACH_PLAYER(player, snapshot) {
         float x = pixel_x(view, player->pose);
         float y = pixel_y(view, player->pose);
         paint_projectile(&canvas, view, player);
