@@ -143,8 +143,7 @@ void local_players_yield_cell(struct local_players *locals, struct player *playe
 
 void local_players_enter(struct local_players *locals, struct player *player, uint64_t now_ns)
 {
-    rat_place(&player->own.rat,
-              player->own.rat.pose); /* a person's steps in discovery are no retreat */
+    player->own.rat.previous = player->own.rat.pose; /* nobody saw its steps during discovery */
     local_rat_enter(&locals->rats, &player->own, now_ns);
     player->active = true;
     local_players_announce(locals, player, now_ns);

@@ -188,12 +188,12 @@ Test(result, of_the_simulator_is_read_back_as_one_whose_absences_were_audited)
     result->nodes[BOB].record = (struct node_record){.is_kept = true, .started = 2};
     result->nodes[ANN].record = (struct node_record){.is_kept = true, .started = 1};
     result->nodes[BOB].absent = 1;
-    expect_only_failure(CHECK_VIEWS_AGREE, "never got in");
     for (int is_simulated = 0; is_simulated < 2; is_simulated++) {
         snprintf(result->command, sizeof result->command, is_simulated ? "sim" : "swarm");
         char *text = printed(result);
         struct result *copy = parsed(text, &(struct error){0});
-        cr_assert_eq(checks_run(copy), is_simulated);
+        checks_run(copy);
+        cr_assert_eq(check_passed(copy, CHECK_VIEWS_AGREE), is_simulated);
         result_destroy(copy);
         free(text);
     }
