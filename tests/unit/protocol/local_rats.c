@@ -1,0 +1,64 @@
+/* The driving of a node's own rats, and the two ways in which protocols differ in it. */
+#include "protocol/local_rats.h"
+
+#include <criterion/criterion.h>
+
+#define STEP_NS PROJECTILE_STEP_NS
+
+static struct region region;
+static struct maze *maze;
+static struct arena arena;
+static struct random dice;
+static struct session_config config;
+static struct local_rats rats;
+static struct local_rat own;
+
+/* One robot that stands still, at the start of the default maze's upper avenue. */
+static void set_up(void)
+{
+    maze = maze_default();
+    arena_init(&arena, &region, maze, 2);
+    dice = random_seeded(1);
+    config = (struct session_config){.robots = 1,
+                                     .behaviour = BEHAVIOUR_STILL,
+                                     .action_interval_ns = NS_PER_S,
+                                     .has_start = true,
+                                     .start = {.x = 10, .y = 5, .facing = NORTH}};
+    rats = (struct local_rats){
+        .config = &config, .arena = &arena, .random = &dice, .projectile_step_ns = STEP_NS};
+    local_rat_init(&rats, &own, 0);
+    local_rat_enter(&rats, &own, 0);
+}
+
+static void tear_down(void)
+{
+    region_release(&region);
+    free(maze);
+}
+
+TestSuite(local_rat, .init = set_up, .fini = tear_down);
+
+Test(local_rat, may_look_around_but_not_fire_until_it_is_in_play)
+{
+    cr_assert(local_rat_act(&rats, &own, ACTION_FORWARD, false, 0));
+    cr_assert_not(local_rat_act(&rats, &own, ACTION_FIRE, false, 0));
+    cr_assert(local_rat_act(&rats, &own, ACTION_FIRE, true, 0));
+}
+
+Test(local_rat, has_a_late_projectile_wait_a_whole_step_unless_the_protocol_hurries_it)
+{
+    cr_assert(local_rat_act(&rats, &own, ACTION_FIRE, true, 0));
+    cr_assert(local_rat_advance_projectile(&rats, &own, 5 * STEP_NS));
+    cr_assert_not(local_rat_advance_projectile(&rats, &own, 6 * STEP_NS - 1));
+    rats.hurries_late_projectiles = true;
+    cr_assert(local_rat_advance_projectile(&rats, &own, 10 * STEP_NS));
+    cr_assert(local_rat_advance_projectile(&rats, &own, 10 * STEP_NS + 1));
+}
+
+Test(local_rat, is_scheduled_though_idle_unless_the_protocol_skips_it)
+{
+    cr_assert_leq(own.action_due_ns, NS_PER_S);
+    rats.skips_idle_robots = true;
+    local_rat_enter(&rats, &own, 0);
+    cr_assert_eq(own.action_due_ns, NEVER);
+}
