@@ -1,14 +1,16 @@
 # make          build build/mazewar
 # make run      play against robots on this machine
 # make bench    the benchmarks, into build/bench.json and build/bench.html
-# make test     unit and system tests
+# make test     unit and system tests; with SKIPS=fail, a skipped test is a failure
 # make lint     formatting, linters and a strict compile
 # make sanitize the tests under ASan and UBSan, and a threaded stress under TSan
 # make simulate simulator seeds for each protocol, and proof that the simulator catches broken rules
 # make campaign 170,000 fresh simulator seeds; CAMPAIGN_SEED=N repeats a campaign
 # make fuzz     every fuzz target, for FUZZ_SECONDS each
 # make cross-test     builds for arm64 and armhf, and tests them under qemu
-# make compatibility  builds the release from git history, and plays against it
+# make compatibility  builds each release from git history, and plays against it
+# make coverage       the tests, and which lines they ran, into build/coverage/index.html
+# make compile_commands.json  for clangd and other editors' tools
 # make animation      films the README's animation
 # make install  into DESTDIR and PREFIX; make uninstall takes it out again
 # make deb      a Debian package, in build/
@@ -23,7 +25,6 @@ endif
 # A variant is the same source under other flags, in a folder of its own.
 VARIANT ?= release
 BUILD := build$(if $(filter release,$(VARIANT)),,/$(VARIANT))
-CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 MODULES := ck liburcu-memb ncursesw jansson zlib libsodium libpcap
 VERSION := $(shell sed -n 's/.*MAZEWAR_VERSION "\(.*\)"/\1/p' include/mazewar/version.h)
@@ -39,39 +40,20 @@ LEFT_OUT := $(wildcard src/ui/*/without_sdl.c)
 NEEDS := build/packages/build build/packages/window
 endif
 
-ifeq ($(VARIANT),release)
-# Nothing calls jemalloc by name, so the linker must be told to keep it.
-ALLOCATOR = -Wl,--push-state,--no-as-needed $(shell $(PKG_CONFIG) --libs jemalloc) -Wl,--pop-state
-else ifeq ($(VARIANT),strict)
-VARIANT_FLAGS := -Werror -g0
-else ifneq ($(filter asan fuzz tsan,$(VARIANT)),)
-CC := clang
-CFLAGS := -O1 -gline-tables-only -fno-omit-frame-pointer
-VARIANT_FLAGS_asan := -fsanitize=address,undefined -fno-sanitize-recover=all
-VARIANT_FLAGS_fuzz := $(VARIANT_FLAGS_asan) -fsanitize=fuzzer-no-link
-VARIANT_FLAGS_tsan := -fsanitize=thread
-VARIANT_FLAGS := $(VARIANT_FLAGS_$(VARIANT))
-endif
-
-WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
-	-Wstrict-prototypes -Wmissing-prototypes -Wvla -Wundef
-LANGUAGE = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DNCURSES_WIDECHAR=1 -Iinclude -Isrc -iquote . \
-	$(patsubst -I%,-isystem %,$(filter -I%,$(shell $(PKG_CONFIG) --cflags $(MODULES))))
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fno-math-errno -fPIC -fvisibility=hidden -pthread \
-	$(CPPFLAGS) $(CFLAGS) $(VARIANT_FLAGS)
-LINK = $(CC) -pthread -Wl,--as-needed $(CFLAGS) $(VARIANT_FLAGS) $(LDFLAGS)
-LIBRARIES = $(shell $(PKG_CONFIG) --libs $(MODULES)) -lm
+include src/packaging/flags.mk
 
 sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out $(LEFT_OUT),$(call sources,$(1))))
 PROGRAM_OBJECTS := $(call objects,src/cli bench)
 LIBRARY_OBJECTS := $(filter-out $(PROGRAM_OBJECTS),$(call objects,src))
-C_FILES = $(sort $(shell find src include bench tests -name '*.[ch]'))
-SCRIPTS := .ci/run third_party/install-packages third_party/unpack-libraries tests/check-captures tests/check-includes tests/loopback-only \
-	src/packaging/make-deb docs/make-animation \
-	$(wildcard tests/run-*)
+LINKED = $(filter %.o %.a,$^)
+C_FILES = $(sort $(shell find src include bench tests docs/examples -name '*.[ch]'))
+SCRIPTS = $(shell grep -rlE '^\#!.*(/| )(ba)?sh$$' .ci third_party src/packaging tests docs)
+PYTHON_SCRIPTS = $(shell grep -lsE '^\#!.*python' tests/*)
 
-.PHONY: always install uninstall deb all run bench animation test simulate mutants campaign compatibility fuzz fuzz-test unit-test system-test stress-test sanitize lint format clean
+.PHONY: always install uninstall deb all examples run bench animation test unit-test system-test \
+	stress-test sanitize simulate mutants campaign compatibility coverage fuzz fuzz-test lint \
+	format clean compile_commands.json
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -83,13 +65,10 @@ build/packages/%: third_party/packages.txt
 	@flock $(@D) third_party/install-packages $*
 	@touch $@
 
-$(BUILD)/obj/%.o: %.c Makefile | $(NEEDS)
+$(BUILD)/obj/%.o: %.c src/packaging/flags.mk | $(NEEDS)
 	@mkdir -p $(@D)
 	@echo "  CC  $<"
 	@$(COMPILE) -MMD -MP -c $< -o $@
-
-# The painters' loops are worth vectorizing.
-$(call objects,src/ui): CPPFLAGS += -ftree-vectorize -fno-trapping-math
 
 # Rewritten only when WINDOW changes. A missing file would not do: .SECONDARY lets make ignore that.
 $(BUILD)/window-choice: always
@@ -100,13 +79,27 @@ $(BUILD)/libmazewar.a: $(LIBRARY_OBJECTS) $(BUILD)/window-choice
 	@$(AR) rcs $@ $(LIBRARY_OBJECTS)
 
 # It takes from the archive only what the public functions need.
-$(BUILD)/$(SONAME): $(call objects,src/api src/protocol/cs244b/codec.c) $(BUILD)/libmazewar.a
+SYMBOL_MAP := src/packaging/libmazewar.map
+$(BUILD)/$(SONAME): $(call objects,src/api src/protocol/cs244b/codec.c) $(BUILD)/libmazewar.a \
+		$(SYMBOL_MAP) Makefile
 	@echo "  LD  $@"
-	@$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBRARIES) -o $@
+	@$(LINK) -shared -Wl,-soname,$(SONAME),--version-script=$(SYMBOL_MAP),--no-undefined-version \
+		$(LINKED) $(LIBRARIES) -o $@
 
-$(BUILD)/mazewar: $(PROGRAM_OBJECTS) $(BUILD)/libmazewar.a
+$(BUILD)/mazewar: $(PROGRAM_OBJECTS) $(BUILD)/libmazewar.a Makefile
 	@echo "  LD  $@"
-	@$(LINK) $^ $(ALLOCATOR) $(LIBRARIES) -o $@
+	@$(LINK) $(LINKED) $(ALLOCATOR) $(LIBRARIES) -o $@
+
+all: examples
+examples: $(patsubst docs/%.c,$(BUILD)/%,$(call sources,docs/examples))
+
+$(BUILD)/examples/%: $(BUILD)/obj/docs/examples/%.o $(BUILD)/$(SONAME)
+	@mkdir -p $(@D)
+	@$(LINK) $^ -Wl,-rpath,'$$ORIGIN/..' -o $@
+
+compile_commands.json: | $(NEEDS) build/packages/test
+	@src/packaging/list-compile-commands $(filter-out $(LEFT_OUT),$(filter %.c,$(C_FILES))) -- \
+		$(COMPILE) -Itests >$@
 
 run: $(BUILD)/mazewar
 	@if [ -t 0 ] && [ -t 1 ]; then $< play --interface lo --robots 4 --match 3m; \
@@ -122,11 +115,12 @@ include src/packaging/install.mk
 
 # Tests
 
-$(call objects,tests): CPPFLAGS += -Itests
 $(call objects,tests): | build/packages/test
 
-$(BUILD)/unit-tests: $(call objects,tests/unit) $(BUILD)/libmazewar.a
-	@$(LINK) $^ $(LIBRARIES) $(shell $(PKG_CONFIG) --libs criterion) -o $@
+UNIT_OBJECTS := $(call objects,tests/unit bench/targets.c bench/bench.c)
+CRITERION = $(shell $(PKG_CONFIG) --libs criterion)
+$(BUILD)/unit-tests: $(UNIT_OBJECTS) $(BUILD)/libmazewar.a Makefile
+	@$(LINK) $(LINKED) $(LIBRARIES) $(CRITERION) -o $@
 
 $(BUILD)/stress-%: $(BUILD)/obj/tests/stress/%.o $(BUILD)/libmazewar.a
 	@$(LINK) $^ $(LIBRARIES) -o $@
@@ -143,8 +137,20 @@ test: $(BUILD)/mazewar $(BUILD)/unit-tests
 unit-test: $(BUILD)/unit-tests
 	@tests/run-unit-tests $<
 
+# Every worker imports every test, so they share what has been compiled.
+PYTEST = MAZEWAR=$(abspath $(BUILD)/mazewar) PYTHONPYCACHEPREFIX=$(abspath build/python) \
+	/usr/bin/python3 -m pytest -c tests/system/pytest.ini
+
 system-test: $(BUILD)/mazewar | build/packages/test build/packages/report
-	@MAZEWAR=$(abspath $<) /usr/bin/python3 -B -m pytest -c tests/system/pytest.ini tests/system $(PYTEST_FLAGS)
+	@$(PYTEST) tests/system $(PYTEST_FLAGS)
+
+# The report is written even if a test fails. It lacks what a killed or forked process ran.
+coverage: | build/packages/coverage
+	@mkdir -p build/coverage && find build/coverage -name '*.gcda' -delete
+	@status=0; $(MAKE) VARIANT=coverage test || status=1; \
+	gcovr -j 2 --gcov-ignore-parse-errors --filter src/ --filter bench/ --sort-uncovered \
+		--print-summary --txt build/coverage/lines.txt --html-details build/coverage/index.html \
+		build/coverage/obj && echo "coverage: build/coverage/index.html and lines.txt" && exit $$status
 
 STRESS_TESTS = $(patsubst tests/stress/%.c,$(BUILD)/stress-%,$(call sources,tests/stress))
 stress-test: $(STRESS_TESTS)
@@ -158,22 +164,26 @@ simulate: $(BUILD)/mazewar
 	@tests/run-simulations $<
 	@$(MAKE) mutants
 
-mutants: $(BUILD)/mazewar
-	@COMPILE="$(COMPILE)" LINK_WITH="$(PROGRAM_OBJECTS) $(BUILD)/libmazewar.a $(LIBRARIES)" \
-		tests/run-mutants $(MUTANTS)
+mutants: $(BUILD)/mazewar $(BUILD)/unit-tests
+	@COMPILE="$(COMPILE)" PROGRAM_OBJECTS="$(PROGRAM_OBJECTS)" \
+		UNIT_OBJECTS="$(UNIT_OBJECTS) $(CRITERION)" \
+		LINK_WITH="$(BUILD)/libmazewar.a $(LIBRARIES)" tests/run-mutants $(MUTANTS)
 
 campaign: $(BUILD)/mazewar
 	@tests/run-campaign $< $(CAMPAIGN_SEED)
 
-RELEASE := 652b109
-build/release-$(RELEASE)/build/mazewar: | build/packages/history build/packages/build
-	@mkdir -p build/release-$(RELEASE)
-	@git archive $(RELEASE) | tar -x -C build/release-$(RELEASE)
-	@$(MAKE) -s -C build/release-$(RELEASE) WINDOW=no build/mazewar >/dev/null
+RELEASES := 0.1 0.2
+COMMIT_0.1 := 652b109
+COMMIT_0.2 := 9468917
 
-compatibility: all build/release-$(RELEASE)/build/mazewar | build/packages/test
-	@MAZEWAR=$(abspath $(BUILD)/mazewar) RELEASE=$(abspath build/release-$(RELEASE)) /usr/bin/python3 -B \
-		-m pytest -c tests/system/pytest.ini tests/system/against_release.py $(PYTEST_FLAGS)
+build/release-%/built: | build/packages/history build/packages/build
+	@mkdir -p $(@D)
+	@git archive $(COMMIT_$*) | tar -x -C $(@D)
+	@$(MAKE) -s -C $(@D) VARIANT=release WINDOW=no build/mazewar build/libmazewar.so.0 >/dev/null
+	@touch $@
+
+compatibility: all $(RELEASES:%=build/release-%/built) | build/packages/test
+	@RELEASES="$(RELEASES)" SKIPS=fail $(PYTEST) tests/system/against_release.py $(PYTEST_FLAGS)
 
 include tests/cross.mk
 
@@ -189,17 +199,22 @@ fuzz: | build/packages/sanitize
 
 # Lint
 
-build/tidy/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy | build/packages/lint build/packages/test $(NEEDS)
+build/tidy/%.ok: %.c .clang-tidy src/packaging/flags.mk | build/packages/lint build/packages/test $(NEEDS)
 	@mkdir -p $(@D)
+	@$(CC) $(LANGUAGE) -Itests -MM -MP -MT $@ -MF $@.d $<
 	@clang-tidy --quiet $< -- $(LANGUAGE) -Itests 2>$@.log || { cat $@.log; exit 1; }
 	@touch $@
+
+# Every tests/check-* is run, but for these, which take a folder.
+CHECKS_WITH_ARGUMENTS := tests/check-captures tests/check-cycles
 
 lint: $(patsubst %.c,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
 	@clang-format --dry-run --Werror $(C_FILES)
 	@shellcheck $(SCRIPTS)
-	@flake8 --max-line-length 100 tests tests/check-cycles
+	@flake8 --max-line-length 100 tests $(PYTHON_SCRIPTS) src/packaging/list-compile-commands
 	@luacheck --quiet src/wireshark
-	@tests/check-includes
+	@for check in $(filter-out $(CHECKS_WITH_ARGUMENTS),$(wildcard tests/check-*)); do \
+		$$check || exit 1; done
 	@$(MAKE) -s VARIANT=strict all >/dev/null
 	@tests/check-cycles build/strict/obj/src
 	@echo "lint: clean"
@@ -208,6 +223,6 @@ format: | build/packages/lint
 	clang-format -i $(C_FILES)
 
 clean:
-	rm -rf build
+	rm -rf build compile_commands.json
 
--include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+-include $(shell find $(BUILD)/obj build/tidy -name '*.d' 2>/dev/null)

@@ -6,11 +6,21 @@ SHARE = $(PREFIX)/share
 HEADERS := $(wildcard include/mazewar/*.h)
 GUIDES := README.md $(sort $(shell find docs -type f -name '*.*'))
 
+# Release 0.2 installed its pages side by side. Each leaves a link there to where it is now.
+PAGES_OF_0_2 := architecture cs244b finding-games installing lockstep matches performance playing \
+	protocols ratpack relay reliability replay results robots security side-channel \
+	testing-a-network vap1
+RENAMED_protocols := comparison
+moved_to = $(patsubst docs/%,%,$(if $(wildcard docs/$(1).md),,\
+	$(firstword $(wildcard docs/*/$(or $(RENAMED_$(1)),$(1)).md))))
+link_page = $(if $(call moved_to,$(1)),\
+	ln -sf $(call moved_to,$(1)) "$(DESTDIR)$(SHARE)/doc/mazewar/docs/$(1).md" &&)
+
 # `make` builds all that is installed, so that `sudo make install` leaves no file of root's here.
 all: $(BUILD)/mazewar.6 $(BUILD)/completion.bash
 
 # The tests of installing run side by side, so they must find nothing left to build.
-ifeq ($(VARIANT),release)
+ifneq ($(filter release coverage,$(VARIANT)),)
 system-test: all | build/packages/deb
 endif
 
@@ -37,6 +47,7 @@ define put_everything
 @$(call put,644,src/wireshark/mazewar.lua,$(SHARE)/mazewar/mazewar.lua)
 @for file in $(HEADERS); do $(call put,644,$$file,$(PREFIX)/$$file) || exit 1; done
 @for file in $(GUIDES); do $(call put,644,$$file,$(SHARE)/doc/mazewar/$$file) || exit 1; done
+@$(foreach page,$(PAGES_OF_0_2),$(call link_page,$(page))) true
 endef
 
 # A staged install must not touch this machine's cache. The files are in place even if it fails.
@@ -55,7 +66,7 @@ uninstall:
 		"$(LIBDIR)/pkgconfig/mazewar.pc" "$(SHARE)/man/man6/mazewar.6" \
 		"$(SHARE)/bash-completion/completions/mazewar" "$(SHARE)/mazewar/mazewar.lua" \
 		$(foreach file,$(HEADERS),"$(PREFIX)/$(file)") \
-		$(foreach file,$(GUIDES),"$(SHARE)/doc/mazewar/$(file)"); do \
+		$(foreach file,$(GUIDES) $(PAGES_OF_0_2:%=docs/%.md),"$(SHARE)/doc/mazewar/$(file)"); do \
 		rm -f "$(DESTDIR)$$file" || exit 1; done
 	@for folder in include/mazewar share/mazewar share/doc/mazewar; do \
 		folder="$(DESTDIR)$(PREFIX)/$$folder"; \

@@ -41,6 +41,10 @@ def files_under(folder):
     return {str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir()}
 
 
+def guide(name):
+    return (CHECKOUT / "docs/guides" / name).read_text()
+
+
 def options_of(command):
     return set(re.findall(r"^ +(--[a-z-]+)", run(BINARY, command, "--help"), re.MULTILINE))
 
@@ -75,8 +79,7 @@ def probe(prefix):
 def test_install_puts_what_the_guide_lists_and_uninstall_takes_it_away(tmp_path, stage_name):
     stage, wanted = tmp_path / stage_name, tmp_path / "opt"
     root = stage / wanted.relative_to("/")
-    guide = (CHECKOUT / "docs/guides/installing.md").read_text()
-    rows = re.findall(r"^\| (`.*?) \|", guide, re.MULTILINE)
+    rows = re.findall(r"^\| (`.*?) \|", guide("installing.md"), re.MULTILINE)
     listed = [path for row in rows for path in re.findall("`(.*?)`", row)]
 
     make("install", DESTDIR=stage, PREFIX=wanted)
@@ -121,12 +124,30 @@ def test_changing_the_window_setting_relinks_and_keeping_it_does_not(tmp_path):
         True, False, True, False, True]
 
 
-def test_the_example_in_the_guide_builds_and_plays(own_namespace, prefix, tmp_path):
-    guide = (CHECKOUT / "docs/guides/robots.md").read_text()
-    example, = re.findall(r"```c\n(.*?)```", guide, re.DOTALL)
-    (tmp_path / "robot.c").write_text(example)
+def test_the_manual_is_installed_whole_and_the_paths_of_0_2_still_lead_to_it(prefix):
+    installed = prefix / "share/doc/mazewar/docs"
+    pages = ("architecture cs244b finding-games installing lockstep matches performance playing "
+             "protocols ratpack relay reliability replay results robots security side-channel "
+             "testing-a-network vap1").split()
 
-    output = build_against(prefix, tmp_path / "robot.c", tmp_path / "robot")()
+    assert {path for path in files_under(CHECKOUT / "docs") if "." in path} <= (
+        files_under(installed))
+    assert [name for name in pages if not (installed / f"{name}.md").is_file()] == []
+
+
+def test_the_guide_quotes_no_code_that_the_example_lacks():
+    example = (CHECKOUT / "docs/examples/robot.c").read_text()
+
+    quotations = re.findall(r"```c\n(.*?)```", guide("robots.md"), re.DOTALL)
+
+    assert quotations or "examples/robot.c" in guide("robots.md")
+    assert [code for code in quotations if code not in example] == []
+
+
+def test_the_installed_example_builds_and_plays(own_namespace, prefix, tmp_path):
+    example = prefix / "share/doc/mazewar/docs/examples/robot.c"
+
+    output = build_against(prefix, example, tmp_path / "robot")()
 
     assert re.fullmatch(r"robot-\d+ leads 50 players with -?\d+, after [1-9]\d* packets\n", output)
 
@@ -136,9 +157,14 @@ def test_the_library_exports_what_the_headers_declare_and_needs_no_display(prefi
     code = re.sub(r"/\*.*?\*/|typedef .*?;", "", "".join(path.read_text() for path in HEADERS),
                   flags=re.DOTALL)
 
-    exported = run("nm", "--dynamic", "--defined-only", "--format=just-symbols", library).split()
+    symbols = run("nm", "--dynamic", "--defined-only", "--format=just-symbols", library).split()
+    exported = dict(symbol.partition("@@")[::2] for symbol in symbols
+                    if not symbol.startswith("MAZEWAR_"))
 
-    assert "mazewar_node_start" in exported
+    assert all(exported.values()), "each has a version"
+    assert {name for name, version in exported.items() if version == "MAZEWAR_0.1"} == {
+        "mazewar_cs244b_decode", "mazewar_cs244b_encode",
+        *(f"mazewar_node_{verb}" for verb in "start run players count finish stop".split())}
     assert set(exported) == set(re.findall(r"\b(mazewar_\w+)\(", code))
     assert not re.search("SDL|curses|jemalloc", run("readelf", "--dynamic", library))
 
@@ -198,12 +224,13 @@ def test_a_load_test_says_when_its_result_cannot_be_written(probe):
 
 
 def test_the_manual_renders_without_warnings_and_names_everything(prefix):
-    page = run("groff", "-man", "-ww", "-Tascii", "-P-cbou", prefix / "share/man/man6/mazewar.6")
+    manual = run("groff", "-man", "-ww", "-Tascii", "-P-cbou",
+                 prefix / "share/man/man6/mazewar.6")
 
     assert {"play", "swarm", "replay"} <= set(commands()) and "--robots" in options_of("swarm")
     for command in commands():
         for name in command, *options_of(command):
-            assert re.search(rf"^ {{5,7}}{name}( |$)", page, re.MULTILINE), name
+            assert re.search(rf"^ {{5,7}}{name}( |$)", manual, re.MULTILINE), name
 
 
 def test_bash_completes_commands_options_and_their_values(prefix):
