@@ -47,7 +47,10 @@ bool bench_relay(struct bench *bench);
 bool bench_scenarios(struct bench *bench);
 bool bench_window(struct bench *bench);
 
-/* Adds the hardware, and each target that the rows so far have a figure for. */
+/*
+ * Adds the hardware, and a verdict on each target of the benchmarks that ran. A target whose row is
+ * missing or whose measurement is empty is a miss. Those that were not run are counted.
+ */
 void bench_conclude(struct bench *bench);
 
 /*
