@@ -1,0 +1,89 @@
+/* The figures of one path, from counts and round trips that the test chooses. */
+#include "control/side_channel/path.h"
+
+#include "base/units.h"
+
+#include <criterion/criterion.h>
+
+static struct path path = {.speakers = 1};
+
+static struct path_figures describe(void)
+{
+    struct path_figures figures;
+    path_describe(&path, PATH_GROUP, &figures);
+    return figures;
+}
+
+/* The sender's report arrives, and then the socket is read dry. */
+static void report(uint64_t sent, uint64_t received)
+{
+    path.sent = sent;
+    path.wants_sample = true;
+    path_observe(&path, PATH_GROUP, &(struct host_traffic){.of[HOST_RECEIVED] = received}, true, 0);
+}
+
+/* Adds round trips of 1 to `count` microseconds, the slowest first. */
+static void add_round_trips(uint64_t count)
+{
+    struct random random = random_seeded(1);
+    for (uint64_t us = count; us > 0; us--) {
+        path_add_round_trip(&path, us * NS_PER_US, &random);
+    }
+}
+
+Test(path, what_our_socket_dropped_is_not_the_networks_loss)
+{
+    path.speakers_gone = 1;
+    path.dropped_socket = 30;
+    report(1000, 900);
+    cr_expect_eq(describe().lost, 70);
+    cr_expect_eq(describe().dropped_socket, 30);
+
+    path.dropped_socket = 130; /* a share of the socket's drops is an estimate */
+    cr_expect_eq(describe().lost, 0);
+}
+
+Test(path, gaps_show_the_loss_from_a_host_that_never_reports)
+{
+    struct host_traffic seen = {.of = {[HOST_RECEIVED] = 90, [HOST_SKIPPED] = 12, [HOST_LATE] = 2}};
+    path.dropped_socket = 3;
+    path_observe(&path, PATH_GROUP, &seen, true, 0);
+    cr_expect_eq(describe().loss_source, LOSS_BY_GAPS);
+    cr_expect_eq(describe().lost, 7);
+    cr_expect_eq(describe().reordered, 2);
+}
+
+Test(path, a_shortfall_is_a_loss_only_when_the_next_report_bears_it_out)
+{
+    report(100, 95);
+    report(200, 200);
+    cr_expect_eq(describe().lost, 0);
+    report(300, 296);
+    report(400, 391);
+    cr_expect_eq(describe().lost, 4);
+}
+
+Test(path, percentiles_are_the_nearest_rank)
+{
+    add_round_trips(1000);
+    struct round_trips trips = describe().round_trips;
+    cr_expect_eq(trips.p50_ns, 500 * NS_PER_US);
+    cr_expect_eq(trips.p99_ns, 990 * NS_PER_US);
+    cr_expect_eq(trips.max_ns, 1000 * NS_PER_US);
+}
+
+Test(path, the_p99_of_a_few_round_trips_is_their_slowest)
+{
+    cr_expect_eq(describe().round_trips.count, 0);
+    add_round_trips(20);
+    cr_expect_eq(describe().round_trips.p99_ns, 20 * NS_PER_US);
+}
+
+Test(path, a_long_run_is_sampled_from_its_whole_length)
+{
+    add_round_trips(100000);
+    struct round_trips trips = describe().round_trips;
+    cr_expect_eq(trips.count, 100000);
+    cr_expect_float_eq((double)trips.p50_ns, 50e6, 5e6);
+    cr_expect_eq(trips.max_ns, 100000 * NS_PER_US);
+}
