@@ -1,31 +1,53 @@
-"""Today's program and library, with the release's. `make compatibility` runs this."""
+"""Today's program and library, with each release's. `make compatibility` runs this."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
 import pytest
 
 import program
+from lan import INTERFACE
 from program import ALL_PASSED, BINARY, scores
 
-RELEASE = Path(os.environ["RELEASE"])
-OLD = str(RELEASE / "build/mazewar")
+RELEASES = os.environ["RELEASES"].split()
 FIXTURES = Path(__file__).parents[1] / "fixtures/format-1"
-ORDERS = pytest.mark.parametrize("first, second", [(OLD, BINARY), (BINARY, OLD)],
-                                 ids=["release_first", "release_second"])
+PRIVATE = "--key-file", FIXTURES / "game.key"
+
+
+def folder_of(release):
+    return Path(__file__).resolve().parents[2] / f"build/release-{release}"
+
+
+def binary_of(release):
+    return BINARY if release == "today" else str(folder_of(release) / "build/mazewar")
+
+
+def both_orders(releases):
+    orders = [order for release in releases for order in [(release, "today"), ("today", release)]]
+    return pytest.mark.parametrize("first, second", orders)
+
+
+ORDERS = both_orders(RELEASES)
+ORDERS_SINCE_0_2 = both_orders(release for release in RELEASES if release != "0.1")
 
 
 @pytest.fixture
 def start(mazewar, monkeypatch, own_namespace):
-    def start_with(binary, *arguments, omit=()):
-        monkeypatch.setattr(program, "BINARY", binary)
-        return mazewar.start(*arguments, omit=omit)
+    def start_with(release, *arguments, omit=(), on=None):
+        monkeypatch.setattr(program, "BINARY", binary_of(release))
+        return (on.mazewar if on else mazewar).start(*arguments, omit=omit)
     return start_with
 
 
+def own_player(result):
+    player, = (player for player in result["players"] if player["local"])
+    return player
+
+
 def expect_one_game(start, first, second, *options, joiner_options=()):
-    """Each sees the other's robots, and the tags between them are paid for."""
+    """Each sees the other's robots, and nothing that it sends is refused."""
     host = start(first, "swarm", "--robots", 3, "--name", "first", *options)
     host.wait_for_stderr("playing")
     joiner = start(second, "play", "--robots", 3, "--name", "second", "--duration", "8s",
@@ -49,9 +71,51 @@ def test_a_group_game_is_shared(start, first, second, protocol):
 
 
 @ORDERS
+@pytest.mark.parametrize("options", [("--protocol", "cs244b"), ("--protocol", "cs244b-legacy"),
+                                     ("--protocol", "ratpack"), PRIVATE],
+                         ids=["cs244b", "cs244b-legacy", "ratpack", "private"])
+def test_each_tags_the_other_and_both_count_it(start, first, second, options):
+    """Each side has one robot, and only one shoots, so every tag crosses between the versions."""
+    victim = start(first, "swarm", "--robots", 1, "--name", "victim", "--behaviour", "still",
+                   "--at", "8,5,north", *options)
+    victim.wait_for_stderr("playing")
+
+    seen = start(second, "swarm", "--robots", 1, "--name", "shooter", "--at", "5,5,north",
+                 "--rate", 20, "--duration", "4s", *options).result()
+
+    shooter, tagged = own_player(seen), own_player(victim.stop())
+    assert 0 < shooter["tags"] == tagged["tagged"]
+    assert scores(seen) == {shooter["name"]: 11 * shooter["tags"] - shooter["shots"],
+                            tagged["name"]: -5 * shooter["tags"]}
+    assert tagged["score"] == -5 * shooter["tags"]
+
+
+@ORDERS_SINCE_0_2
+@pytest.mark.parametrize("way", ["multicast", "bundled", "private", "relayed"])
+def test_two_hosts_measure_their_paths_and_end_a_match_alike(start, lan, first, second, way):
+    options = {"bundled": ["--bundle"], "private": PRIVATE}.get(way, ())
+    if way == "relayed":
+        relay = lan.host()
+        start(first, "serve", "--protocol", "cs244b", on=relay).wait_for_stderr("serving a relay")
+        options = "--server", relay.address
+    hosts = lan.host(), lan.host()
+
+    runs = [start(release, "swarm", "--interface", INTERFACE, "--hosts", 2, "--robots", 2,
+                  "--match", "2s", "--duration", "9s", *options, on=host)
+            for release, host in zip((first, second), hosts)]
+
+    results = [run.result() for run in runs]
+    assert results[0]["matches"][0] == results[1]["matches"][0]
+    assert len(results[0]["matches"][0]["standings"]) == 4
+    for result, other in zip(results, reversed(hosts)):
+        path, = result["paths"]
+        assert (path["from"], path["lost"], path["loss_from"]) == (other.address, 0, "count")
+        assert path["rtt_us"]["count"] > 0 and result["checks"] == ALL_PASSED
+
+
+@ORDERS
 def test_a_stored_maze_and_key_make_one_private_game(start, first, second):
-    expect_one_game(start, first, second, "--maze", FIXTURES / "table.maze",
-                    "--key-file", FIXTURES / "game.key")
+    expect_one_game(start, first, second, "--maze", FIXTURES / "table.maze", *PRIVATE)
 
 
 @ORDERS
@@ -76,24 +140,44 @@ def test_players_of_both_meet_at_the_server_of_either(start, first, second, prot
     assert result["packets"]["malformed"] == stayer.stop()["packets"]["malformed"] == 0
 
 
-def test_a_robot_built_against_the_release_runs_on_todays_library(own_namespace, tmp_path):
-    build = Path(BINARY).parent
-    subprocess.run(["cc", "-I", RELEASE / "include", RELEASE / "tests/system/robot_probe.c",
-                    build / "libmazewar.so.0", "-o", tmp_path / "robot"], check=True)
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_robot_linked_against_the_release_runs_on_todays_library(own_namespace, tmp_path,
+                                                                   release):
+    old, today = folder_of(release), Path(BINARY).parent
+    subprocess.run(["cc", "-I", old / "include", old / "tests/system/robot_probe.c",
+                    old / "build/libmazewar.so.0", "-o", tmp_path / "robot"], check=True)
 
-    output = subprocess.run(
+    done = subprocess.run(
         [tmp_path / "robot", "pilgrim", tmp_path / "result.json", "--robots", "1", "--at",
-         "5,5,north"], env={"LD_LIBRARY_PATH": str(build)}, check=True, text=True,
-        stdout=subprocess.PIPE, timeout=60).stdout
+         "5,5,north"], env={"LD_LIBRARY_PATH": str(today), "LD_BIND_NOW": "1"}, text=True,
+        capture_output=True, timeout=60)
 
+    assert (done.returncode, done.stderr) == (0, "")
+    output = done.stdout
     assert "player robot-1 local=1" in output and "robot 0 began 5,5,0 open=25" in output
 
 
-def test_every_command_and_option_of_the_release_is_still_there():
-    def words(binary, *command):
-        text = subprocess.run([binary, *command, "--help"], check=True, text=True,
-                              stdout=subprocess.PIPE).stdout
-        return {line.split()[0] for line in text.splitlines() if line.startswith("  --")}
+def output_of(*command):
+    return subprocess.run(command, check=True, text=True, stdout=subprocess.PIPE).stdout
 
-    for command in "play watch swarm serve bench sim replay report doctor".split():
-        assert set() < words(OLD, command) <= words(BINARY, command)
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_function_of_the_release_is_still_exported(release):
+    def functions(build):
+        return set(re.findall(r" T (\w+)", output_of("nm", "--dynamic", build / "libmazewar.so.0")))
+
+    assert set() < functions(folder_of(release) / "build") <= functions(Path(BINARY).parent)
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_command_and_option_of_the_release_is_still_there(release):
+    def options(binary, command):
+        return set(re.findall(r"(?m)^ +(--[a-z-]+)", output_of(binary, command, "--help")))
+
+    old = binary_of(release)
+    listing = output_of(old, "--help").split("commands:\n")[1].split("\n\n")[0]
+    commands = re.findall(r"^  ([a-z]+)  ", listing, re.MULTILINE)
+
+    assert len(commands) >= 9
+    for command in commands:
+        assert set() < options(old, command) <= options(BINARY, command)

@@ -1,17 +1,23 @@
-"""Mazes, keys and captures that were used with the release, 652b109, mean what they meant."""
+"""Files that were stored with a release mean what they meant.
+
+Release 0.1 wrote fixtures/format-1, and 0.2 wrote fixtures/release-0.2. Neither ever changes.
+"""
 
 import json
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from cs244b_peer import NICKNAME
-from program import BINARY, complaint, scores
+from program import ALL_PASSED, BINARY, complaint, scores
+from screen import score_row
 from seal import derive_key, unseal
 from waiting import TIMEOUT_S, wait_until
 
 RELEASED = Path(__file__).parents[1] / "fixtures/format-1"
+RELEASED_0_2 = RELEASED.with_name("release-0.2")
 KEY = "--key-file", RELEASED / "game.key"
 PHRASE = (RELEASED / "game.key").read_bytes().strip()
 RECORDED_PORT = 5244
@@ -51,10 +57,80 @@ def test_a_table_counts_y_from_the_other_end_only_beside_the_2012_clients(
     assert start_at(floor).status == 0
 
 
+def opened(command, *files, status=0):
+    done = subprocess.run([BINARY, command, *files, "--json", "-"], capture_output=True,
+                          timeout=TIMEOUT_S)
+    assert done.returncode == status, done.stderr
+    return json.loads(done.stdout)
+
+
+def stored(path):
+    return json.loads(path.read_text())
+
+
+def differences(old, new, place="result"):
+    """What `new` has lost or changed. It may add names."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return [line for name in old
+                for line in differences(old[name], new.get(name, "missing"), f"{place}.{name}")]
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return [line for index, pair in enumerate(zip(old, new))
+                for line in differences(*pair, f"{place}[{index}]")]
+    return [] if old == new else [f"{place} was {old}, and is {new}"]
+
+
 @pytest.mark.parametrize("protocol", ["cs244b", "ratpack", "vap1"])
 def test_a_capture_replays_to_the_scores_of_its_result(protocol):
-    replayed = subprocess.run([BINARY, "replay", RELEASED / f"{protocol}.pcap", "--json", "-"],
-                              check=True, capture_output=True, timeout=TIMEOUT_S).stdout
+    replayed = opened("replay", RELEASED / f"{protocol}.pcap")
 
-    expected = scores(json.loads((RELEASED / f"{protocol}.json").read_text()))
-    assert sorted(scores(json.loads(replayed)).values()) == sorted(expected.values()) != []
+    expected = scores(stored(RELEASED / f"{protocol}.json"))
+    assert sorted(scores(replayed).values()) == sorted(expected.values()) != []
+
+
+@pytest.mark.parametrize("name, packets", [("bundles", 156), ("sealed-bundles", 166),
+                                           ("relay", 160)])
+def test_every_packet_in_a_capture_of_0_2_is_replayed(name, packets):
+    replayed = opened("replay", RELEASED_0_2 / f"{name}.pcap")
+
+    assert replayed["protocol"] == "cs244b"
+    assert replayed["packets"]["received"] == replayed["packets"]["applied"] == packets
+    assert scores(replayed) == scores(stored(RELEASED_0_2 / f"{name}.json"))
+
+
+@pytest.mark.parametrize("name, special", [("matches-east", "matches"), ("ramp", "capacity"),
+                                           ("bundles", "bundles"), ("relay", "network")])
+def test_a_result_of_0_2_opens_whole(name, special):
+    path = RELEASED_0_2 / f"{name}.json"
+
+    assert all(stored(path)[part] for part in ("paths", "timeline", special))
+    # The ramp was cut short, which is a failed check.
+    assert differences(stored(path), opened("report", path, status=int(name == "ramp"))) == []
+
+
+def test_two_hosts_results_of_0_2_merge_with_their_paths_and_their_match():
+    files = RELEASED_0_2 / "matches-east.json", RELEASED_0_2 / "matches-west.json"
+    east, west = map(stored, files)
+
+    merged = opened("report", *files)
+
+    def by_sender(paths):
+        return {path["from"]: path for path in paths}
+
+    assert merged["checks"] == ALL_PASSED and len(merged["paths"]) == 2
+    assert differences(by_sender(east["paths"] + west["paths"]), by_sender(merged["paths"])) == []
+    assert differences(east["matches"], merged["matches"]) == []
+    assert sum(second["sent"] for second in merged["timeline"]) == sum(
+        second["sent"] for second in east["timeline"] + west["timeline"])
+
+
+def test_the_settings_of_0_2_take_effect(new_screen, settings_file):
+    settings_file.parent.mkdir(parents=True)
+    shutil.copy(RELEASED_0_2 / "settings.conf", settings_file)
+
+    screen = new_screen().launch("play", "--at", "5,5,north")
+    screen.wait_for("K fire", "ESC menu", score_row("Zoë q", 0))
+    screen.press("k")
+
+    screen.wait_for(score_row("Zoë q", -1))
+    assert "settings" not in screen.run.stderr
+    assert settings_file.read_bytes() == (RELEASED_0_2 / "settings.conf").read_bytes()
