@@ -15,6 +15,8 @@ from lockstep_peer import HOST, Directory  # noqa: E402
 from program import Mazewar  # noqa: E402
 from screen import Screen  # noqa: E402
 
+pytest_plugins = ["scheduling", "skips"]
+
 # No test opens a window on the desktop of whoever runs it.
 for name in ("DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(name, None)
