@@ -123,12 +123,13 @@ def test_two_hosts_results_of_0_2_merge_with_their_paths_and_their_match():
         second["sent"] for second in east["timeline"] + west["timeline"])
 
 
-def test_the_settings_of_0_2_take_effect(new_screen, settings_file):
+def test_the_settings_of_0_2_take_effect(new_screen, peer, settings_file):
     settings_file.parent.mkdir(parents=True)
     shutil.copy(RELEASED_0_2 / "settings.conf", settings_file)
 
     screen = new_screen().launch("play", "--at", "5,5,north")
     screen.wait_for("K fire", "ESC menu", score_row("Zoë q", 0))
+    assert peer.wait_for(NICKNAME).body.name.rstrip(b"\0").decode() == "Zoë q"
     screen.press("k")
 
     screen.wait_for(score_row("Zoë q", -1))
