@@ -17,7 +17,7 @@ enum {
     FAILURES_SHOWN = 10
 };
 
-struct totals {
+struct sim_totals {
     const struct options *options;
     FILE *stream;
     uint64_t runs;
@@ -71,7 +71,7 @@ static bool names_a_fault(const struct options *options)
 static bool make_scenario(const void *context, uint64_t seed, struct scenario *scenario,
                           struct error *error)
 {
-    struct options options = *((const struct totals *)context)->options;
+    struct options options = *((const struct sim_totals *)context)->options;
     bool vary = !names_a_fault(&options);
     options.seed = seed;
     options.text[OPTION_SEED] = "";
@@ -105,7 +105,7 @@ static void print_failure(const struct options *options, uint64_t seed,
 
 static bool take_run(void *context, const struct campaign_run *run)
 {
-    struct totals *totals = context;
+    struct sim_totals *totals = context;
     if (!run->could_start) {
         totals->error = run->outcome.failure;
         return false;
@@ -128,7 +128,7 @@ static bool take_run(void *context, const struct campaign_run *run)
     return console_stop_requests() == 0;
 }
 
-static json_t *totals_to_json(const struct totals *totals)
+static json_t *totals_to_json(const struct sim_totals *totals)
 {
     const struct campaign_run *shown = &totals->shown;
     json_t *object = shown->outcome.result != NULL ? result_to_json(shown->outcome.result) : NULL;
@@ -140,7 +140,7 @@ static json_t *totals_to_json(const struct totals *totals)
     return object;
 }
 
-static void print_totals(const struct totals *totals)
+static void print_totals(const struct sim_totals *totals)
 {
     size_t failed = json_array_size(totals->failed_seeds);
     console_end_progress();
@@ -154,7 +154,7 @@ static void print_totals(const struct totals *totals)
     fprintf(totals->stream, "%" PRIu64 " passed, %zu failed\n", totals->runs - failed, failed);
 }
 
-static bool run_campaign(struct totals *totals, struct error *error)
+static bool run_campaign(struct sim_totals *totals, struct error *error)
 {
     const struct options *options = totals->options;
     struct campaign_config config = {.first_seed =
@@ -179,7 +179,7 @@ int command_sim(struct options *options)
 {
     struct error error;
     struct output json;
-    struct totals totals = {.options = options, .failed_seeds = json_array()};
+    struct sim_totals totals = {.options = options, .failed_seeds = json_array()};
     if (option_given(options, OPTION_NODES) && option_given(options, OPTION_ROBOTS) &&
         protocol_nodes(options->protocol, options->robots, options->nodes) != options->nodes) {
         console_say("in %s each robot is a node, so there are %u nodes and not %u",
