@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "game/maze/cheating_robot.h"
+#include "game/maze/robot.h"
 #include "protocol/session_config.h"
 
 struct local_rat {

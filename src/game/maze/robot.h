@@ -8,3 +8,10 @@
 
 enum action robot_decide(struct robot *robot, const struct rat *rat, const struct arena *arena,
                          struct random *random);
+
+/*
+ * Plays a robot's turn, honest or not. Returns the action for the caller to take; `*cheated` says
+ * that the rat has already changed outside the rules, which the caller then announces.
+ */
+enum action robot_take_turn(struct robot *robot, struct rat *rat, const struct arena *arena,
+                            struct random *random, bool *cheated);

@@ -2,7 +2,14 @@
 #pragma once
 
 #include "game/behaviour.h"
-#include "game/maze/robot_callback.h"
+#include "game/maze/rat.h"
+#include "mazewar/robot.h"
+
+/* A robot whose actions come from a user's function. */
+struct robot_callback {
+    mazewar_brain *think; /* NULL for none */
+    void *context;
+};
 
 struct robot {
     enum behaviour behaviour;
