@@ -1,10 +1,8 @@
 /* Sets up a CS244B node, and holds the protocol tables of its two dialects. */
 #include "protocol/cs244b/cs244b.h"
 
-#include "protocol/cs244b/packet_handler.h"
 #include "protocol/cs244b/packet_summary.h"
 #include "protocol/cs244b/session.h"
-#include "protocol/cs244b/snapshot_writer.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -138,6 +136,47 @@ static uint32_t players_known(const void *state)
 {
     const struct cs244b *session = state;
     return session->roster.peer_count;
+}
+
+static struct player_view *add_view(const struct roster *roster, struct snapshot *snapshot,
+                                    const struct peer *peer)
+{
+    struct player_view *view = &snapshot->players[snapshot->player_count++];
+    *view = (struct player_view){.id = peer->guid,
+                                 .pose = peer->pose,
+                                 .score = peer->score,
+                                 .tags_by = peer->tags_by,
+                                 .tags_on = peer->tags_on};
+    view->marks = roster->referee.records[roster_slot(roster, peer)].suspected;
+    memcpy(view->name, peer->name, sizeof view->name);
+    return view;
+}
+
+/*
+ * Adds the local players as they really are, then the visible peers as the wire shows them. Peers
+ * that drift from `clock` are marked; with NULL, none is.
+ */
+static void snapshot_write_players(struct snapshot *snapshot, const struct roster *roster,
+                                   const struct local_players *locals,
+                                   const struct game_time *clock)
+{
+    for (uint32_t slot = 0; slot < locals->count; slot++) {
+        const struct peer *echo = &roster->peers[slot];
+        if (locals->players[slot].active || config_is_person(locals->rats.config, slot)) {
+            local_rat_describe(&locals->rats, &locals->players[slot].own,
+                               roster_is_visible(roster, echo), add_view(roster, snapshot, echo));
+        }
+    }
+    for (uint32_t slot = roster->local_count; slot < roster->peer_count; slot++) {
+        const struct peer *peer = &roster->peers[slot];
+        if (roster->arena.rats.items[slot].present) {
+            struct player_view *view = add_view(roster, snapshot, peer);
+            view->projectile = peer->projectile;
+            view->has_projectile =
+                peer_projectile_is_fresh(peer, locals->dialect, snapshot->taken_ns);
+            view->drifting = clock != NULL && game_time_is_drifting(clock, peer);
+        }
+    }
 }
 
 static void fill_snapshot(const void *state, struct snapshot *snapshot)

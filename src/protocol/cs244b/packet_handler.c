@@ -1,5 +1,4 @@
 /* What a CS244B node does with each of the six packet types, and the rules that all must pass. */
-#include "protocol/cs244b/packet_handler.h"
 
 #include "base/big_endian.h"
 #include "base/text/text.h"

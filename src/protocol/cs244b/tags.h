@@ -4,10 +4,27 @@
  */
 #pragma once
 
+#include "base/id_map.h"
 #include "protocol/cs244b/local_players.h"
 #include "protocol/cs244b/roster.h"
-#include "protocol/cs244b/tag_ledger.h"
 #include "protocol/cs244b/tag_retransmitter.h"
+
+struct tag_key {
+    uint64_t victim;
+    uint64_t sequence;
+};
+
+/*
+ * The tags that a node's players have been credited with, so that a repeated Tagged pays once.
+ * It holds the most recent ones exactly. What it forgets is summed up as a floor for each victim,
+ * so that in bounded memory no tag is ever paid twice, however late its copy comes.
+ */
+struct tag_ledger {
+    struct id_map index;
+    struct tag_key *recent; /* a circular queue */
+    uint32_t capacity;
+    uint64_t added;
+};
 
 struct tags {
     /* Set by the owner before tags_init. */

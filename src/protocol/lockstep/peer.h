@@ -56,4 +56,15 @@ struct lockstep_peer {
  * Makes a suspect of a peer that is present, after `round` has run. `silent` is false if there is
  * proof that it has left; such proof is also recorded for one that is a suspect already.
  */
-void lockstep_peer_suspect(struct lockstep_peer *peer, uint32_t round, bool silent);
+static inline void lockstep_peer_suspect(struct lockstep_peer *peer, uint32_t round, bool silent)
+{
+    if (peer->standing == STANDING_PRESENT) {
+        peer->standing = STANDING_SUSPECT;
+        peer->suspected_in_round = round;
+        peer->silent = silent;
+        peer->unshared = true;
+    } else if (peer->standing == STANDING_SUSPECT && peer->silent && !silent) {
+        peer->silent = false;
+        peer->unshared = true;
+    }
+}

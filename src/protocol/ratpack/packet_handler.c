@@ -1,5 +1,4 @@
 /* Checks each Ratpack packet, and hands it to the parts that it concerns. */
-#include "protocol/ratpack/packet_handler.h"
 
 #include "base/text/text.h"
 #include "protocol/ratpack/session.h"

@@ -2,9 +2,9 @@
 #include "protocol/ratpack/ratpack.h"
 
 #include "protocol/ratpack/inspect.h"
-#include "protocol/ratpack/packet_handler.h"
 #include "protocol/ratpack/session.h"
-#include "protocol/ratpack/snapshot_players.h"
+
+#include <string.h>
 
 enum {
     USUAL_PLAYERS = 8
@@ -16,6 +16,64 @@ static void send_updates(void *state, uint32_t count, uint64_t now_ns)
     ratpack_players_send_updates(&session->players, count, now_ns);
 }
 
+static void subtract(struct tag_tally *from, struct tag_tally part)
+{
+    from->count -= part.count;
+    from->digest -= part.digest;
+}
+
+/* Players lose their seats from the last one back. */
+static void leave_out_the_refused(const struct ratpack_players *players, uint32_t slot,
+                                  struct player_view *view)
+{
+    for (uint32_t i = players->count; i > 0 && players->items[i - 1].seat == SEAT_REFUSED; i--) {
+        subtract(&view->tags_by, players->items[i - 1].tags_by[slot]);
+        subtract(&view->tags_on, players->items[i - 1].tags_on[slot]);
+    }
+}
+
+static struct player_view view_of_peer(const struct ratpack_peer *peer, const struct arena *arena)
+{
+    const struct cell_index_item *missile = &arena->projectiles.items[peer->slot];
+    struct player_view view = {
+        .id = peer->id,
+        .pose = arena->rats.items[peer->slot].pose,
+        .projectile = missile->pose,
+        .has_projectile = missile->present,
+        .score = peer->score,
+        .tags_by = peer->tags_by,
+        .tags_on = peer->tags_on,
+    };
+    memcpy(view.name, peer->name, NAME_SIZE);
+    return view;
+}
+
+/* Lists the seated local players, the person even without a seat, and each remote rat in view. */
+static void list_players(const struct ratpack *session, struct snapshot *snapshot)
+{
+    const struct ratpack_roster *roster = &session->roster;
+    const struct ratpack_players *players = &session->players;
+    for (uint32_t slot = 0; slot < roster->count; slot++) {
+        bool is_local = slot < players->count;
+        bool is_listed = is_local ? players->items[slot].seat == SEAT_TAKEN ||
+                                        config_is_person(players->rats.config, slot)
+                                  : roster->arena->rats.items[slot].present;
+        if (!is_listed) {
+            continue;
+        }
+        struct player_view *view = &snapshot->players[snapshot->player_count++];
+        *view = view_of_peer(&roster->peers[slot], roster->arena);
+        view->marks = session->alerts.against[slot].marks;
+        leave_out_the_refused(players, slot, view);
+        if (is_local) {
+            local_rat_describe(&players->rats, &players->items[slot].own,
+                               roster->arena->rats.items[slot].present, view);
+            view->tags_unanswered =
+                ratpack_tag_requests_count_unanswered(&session->tag_requests, slot);
+        }
+    }
+}
+
 static void fill_snapshot(const void *state, struct snapshot *snapshot)
 {
     const struct ratpack *session = state;
@@ -24,8 +82,7 @@ static void fill_snapshot(const void *state, struct snapshot *snapshot)
     snapshot->unconfirmed = session->tag_requests.open + (snapshot->phase == PHASE_JOINING);
     reception_describe(&session->roster.reception, snapshot);
     ratpack_joining_describe(&session->joining, snapshot);
-    ratpack_list_snapshot_players(&session->roster, &session->players, &session->tag_requests,
-                                  &session->alerts, snapshot);
+    list_players(session, snapshot);
 }
 
 static void init_membership(struct ratpack *session, struct region *region)

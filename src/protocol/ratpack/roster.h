@@ -7,11 +7,42 @@
 #pragma once
 
 #include "base/id_map.h"
+#include "base/units.h"
 #include "game/maze/referee.h"
+#include "game/snapshot.h"
 #include "protocol/host.h"
 #include "protocol/ratpack/codec.h"
-#include "protocol/ratpack/slot_set.h"
 #include "protocol/reception.h"
+
+enum {
+    RATPACK_PLAYERS_MAX = 127,
+    PEER_SLOTS = SMALL_GAME_PLAYERS_MAX,
+};
+
+/* A set of roster slots, one bit each. */
+struct slot_set {
+    uint64_t words[PEER_SLOTS / 64];
+};
+
+static inline void slot_set_put(struct slot_set *set, uint32_t slot, bool present)
+{
+    uint64_t bit = UINT64_C(1) << slot % 64;
+    set->words[slot / 64] = present ? set->words[slot / 64] | bit : set->words[slot / 64] & ~bit;
+}
+
+static inline bool slot_set_has(const struct slot_set *set, uint32_t slot)
+{
+    return set->words[slot / 64] >> slot % 64 & 1;
+}
+
+static inline uint32_t slot_set_count(const struct slot_set *set)
+{
+    uint32_t count = 0;
+    for (size_t i = 0; i < COUNT_OF(set->words); i++) {
+        count += (uint32_t)__builtin_popcountll(set->words[i]);
+    }
+    return count;
+}
 
 struct ratpack_peer {
     uint32_t slot; /* its index here, in the arena, in the referee and in the other parts' tables */

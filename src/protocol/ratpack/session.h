@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "protocol/protocol.h"
 #include "protocol/ratpack/admission.h"
 #include "protocol/ratpack/cheat_alerts.h"
 #include "protocol/ratpack/game_merge.h"
@@ -50,6 +51,7 @@ static inline enum phase ratpack_session_phase(const struct ratpack *session)
 void ratpack_session_review_peers(struct ratpack *session, uint64_t now_ns);
 
 /* These promise what protocol/protocol.h says of them. */
+enum verdict ratpack_on_packet(void *state, const struct packet *packet, uint64_t now_ns);
 void ratpack_session_on_timer(void *state, uint32_t token, uint64_t now_ns);
 void ratpack_session_on_input(void *state, const struct input *input, uint64_t now_ns);
 enum phase ratpack_session_on_tick(void *state, uint64_t now_ns);

@@ -2,15 +2,12 @@
  * The VAP-1 client: it sends JOIN and READY, takes snapshots until the leaderboard, and sends
  * END_GAME.
  */
-#include "protocol/vap1/client.h"
+#include "protocol/vap1/vap1.h"
 
 #include "protocol/vap1/acquire.h"
 #include "protocol/vap1/client_sender.h"
 #include "protocol/vap1/client_snapshot.h"
 #include "protocol/vap1/client_state.h"
-#include "protocol/vap1/constants.h"
-#include "protocol/vap1/server.h"
-#include "protocol/vap1/spectator.h"
 
 #define RESEND_NS (250 * NS_PER_MS)
 #define WAITING_RESEND_NS (2 * NS_PER_S)

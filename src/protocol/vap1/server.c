@@ -1,12 +1,10 @@
 /*
  * The VAP-1 server: the lobby fills, the grid fills, the results go out, and the lobby opens again.
  */
-#include "protocol/vap1/server.h"
+#include "protocol/vap1/vap1.h"
 
 #include "base/rate_limit.h"
 #include "base/text/text.h"
-#include "protocol/vap1/constants.h"
-#include "protocol/vap1/server_match.h"
 #include "protocol/vap1/server_sender.h"
 #include "protocol/vap1/snapshot_players.h"
 

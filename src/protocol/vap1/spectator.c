@@ -2,7 +2,7 @@
  * Follows a capture of VAP-1, and describes its datagrams. A cell never changes hands, so every
  * snapshot to any client adds to one picture.
  */
-#include "protocol/vap1/spectator.h"
+#include "protocol/vap1/vap1.h"
 
 #include "base/big_endian.h"
 #include "base/text/note.h"
