@@ -2,7 +2,6 @@
 #include "base/process/process_limits.h"
 #include "cli/commands/commands.h"
 #include "cli/help/help.h"
-#include "cli/help/man_page.h"
 #include "cli/output/console.h"
 #include "mazewar/version.h"
 #include "options/parser.h"

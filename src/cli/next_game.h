@@ -3,7 +3,7 @@
 
 #include "discovery/game_finder.h"
 #include "options/command_line.h"
-#include "ui/menu/menu_state.h"
+#include "ui/menu/pages.h"
 
 struct next_game {
     struct command_line line;

@@ -37,8 +37,8 @@ bool world_init(struct world *world, const struct scenario *scenario,
 
 void world_destroy(struct world *world)
 {
-    for (uint32_t i = 0; i < world->node_count; i++) {
-        world_remove_node(&world->nodes[i]);
+    EACH_NODE(node, world) {
+        world_remove_node(node);
     }
     streams_destroy(&world->streams);
     region_release(&world->region);
@@ -93,10 +93,9 @@ void world_lift_faults(struct world *world)
     streams_end_stalls(world);
     world->faults = (struct faults){0};
     memset(world->planned_crashes, 0, sizeof world->planned_crashes);
-    for (uint32_t i = 0; i < world->node_count; i++) {
-        world->nodes[i].frames_to_live = 0;
-        world->nodes[i].loses_power =
-            world->nodes[i].loses_power && world->nodes[i].session == NULL;
+    EACH_NODE(node, world) {
+        node->frames_to_live = 0;
+        node->loses_power = node->loses_power && node->session == NULL;
     }
 }
 

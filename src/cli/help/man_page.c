@@ -1,5 +1,4 @@
 /* The manual page, and bash completion. */
-#include "cli/help/man_page.h"
 
 #include "base/text/note.h"
 #include "cli/help/help.h"

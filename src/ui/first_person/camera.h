@@ -1,7 +1,10 @@
-/* The camera, as the painters of walls and of sprites both need it. */
+/* The camera, and the two painters that see through it. */
 #pragma once
 
+#include "game/maze/maze.h"
+#include "ui/animation.h"
 #include "ui/canvas.h"
+#include "ui/first_person/labels.h"
 
 #include <stdbool.h>
 
@@ -23,3 +26,9 @@ static inline float fog_share(float distance)
 {
     return 1 - 1 / (1 + 0.16F * distance + 0.006F * distance * distance);
 }
+
+/* Paints the walls, floor and ceiling over every pixel, and fills in `depth`. */
+void paint_walls(struct camera *camera, const struct maze *maze);
+
+/* Paints the rats and projectiles of the first-person view. */
+void paint_sprites(const struct camera *camera, const struct motion *motion, struct labels *labels);

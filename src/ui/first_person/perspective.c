@@ -1,8 +1,7 @@
 /* Sets up the camera and paints back to front. */
 #include "ui/first_person/perspective.h"
 
-#include "ui/first_person/sprites.h"
-#include "ui/first_person/walls.h"
+#include "ui/first_person/camera.h"
 
 #include <math.h>
 

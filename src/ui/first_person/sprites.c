@@ -1,5 +1,5 @@
 /* Paints rats and projectiles as spheres, shaded pixel by pixel. */
-#include "ui/first_person/sprites.h"
+#include "ui/first_person/camera.h"
 
 #include "base/units.h"
 #include "ui/colour.h"

@@ -2,7 +2,7 @@
  * Paints the walls. One ray for each column finds its wall. Pixels are then written row by row, as
  * memory lies.
  */
-#include "ui/first_person/walls.h"
+#include "ui/first_person/camera.h"
 
 #include "base/units.h"
 #include "ui/colour.h"

@@ -2,7 +2,7 @@
  * Draws a board in the terminal. Colour fills a square where there is colour. Its two characters
  * say the same without.
  */
-#include "ui/terminal/board_painter.h"
+#include "ui/terminal/painters.h"
 
 #define BLOCK L"\u2588\u2588"
 

@@ -16,10 +16,7 @@
 #include "ui/controls.h"
 #include "ui/first_person/perspective.h"
 #include "ui/label_layout.h"
-#include "ui/terminal/board_painter.h"
-#include "ui/terminal/menu_painter.h"
-#include "ui/terminal/minimap.h"
-#include "ui/terminal/podium_painter.h"
+#include "ui/terminal/painters.h"
 
 #include <stdio.h>
 

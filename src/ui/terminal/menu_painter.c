@@ -1,5 +1,5 @@
 /* Draws a page of the front screen: its title, its rows in two columns, and any note. */
-#include "ui/terminal/menu_painter.h"
+#include "ui/terminal/painters.h"
 
 #include "base/text/text.h"
 

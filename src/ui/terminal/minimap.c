@@ -1,5 +1,5 @@
 /* Draws the maze from above in the terminal. */
-#include "ui/terminal/minimap.h"
+#include "ui/terminal/painters.h"
 
 #include "game/maze/maze.h"
 

@@ -1,5 +1,5 @@
 /* Draws the best three on their steps, over a table of everyone's figures. */
-#include "ui/terminal/podium_painter.h"
+#include "ui/terminal/painters.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* Paints a board's squares, pieces and cursor in the window. */
-#include "ui/window/board_painter.h"
 #include "ui/window/lettering.h"
 #include "ui/window/minimap.h"
+#include "ui/window/painters.h"
 #include "ui/window/panels.h"
 
 #include <math.h>

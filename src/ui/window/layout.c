@@ -5,11 +5,9 @@
 #include "ui/window/layout.h"
 
 #include "ui/first_person/perspective.h"
-#include "ui/window/board_painter.h"
-#include "ui/window/menu_painter.h"
 #include "ui/window/minimap.h"
+#include "ui/window/painters.h"
 #include "ui/window/panels.h"
-#include "ui/window/podium_painter.h"
 
 /* Gold while there is a projectile to fire. */
 static void paint_sight(const struct picture *picture)

@@ -1,5 +1,10 @@
-/* Places text by its left, its right or its middle. */
+/* Places text by its left, its right or its middle, and names keys by the user's layout. */
 #include "ui/window/lettering.h"
+
+#include <SDL.h>
+#include <ctype.h>
+#include <stdbool.h>
+#include <wctype.h>
 
 void picture_say(const struct picture *picture, enum face face, float x, float y, const char *text,
                  uint32_t colour)
@@ -40,5 +45,33 @@ void picture_badge(const struct picture *picture, const struct canvas *canvas, f
     if (player->badge != 0) {
         picture_mark(picture, canvas, x, y, (char[]){badge_letter(player->badge), '\0'},
                      player_colour(player), 1);
+    }
+}
+
+/* SDL knows the user's layout, and the C library the capitals. */
+static const char *name_in_place_of(char letter)
+{
+    SDL_Keycode key = SDL_GetKeyFromScancode((SDL_Scancode)(SDL_SCANCODE_A + letter - 'A'));
+    bool is_cyrillic = key >= 0x430 && key <= 0x44f; /* which the C locale leaves as it is */
+    return SDL_GetKeyName(is_cyrillic  ? key - 0x20
+                          : key < 0x80 ? key
+                                       : (SDL_Keycode)towupper((wint_t)key));
+}
+
+void key_names_translate(const char *text, char *out, size_t size)
+{
+    *out = '\0';
+    while (*text != '\0') {
+        size_t length = 0;
+        while (isalnum((unsigned char)text[length])) {
+            length++;
+        }
+        bool names_keys = (length == 1 && *text >= 'A' && *text <= 'Z') ||
+                          (length == 4 && strncmp(text, "WASD", 4) == 0);
+        for (const char *end = text + (length > 0 ? length : 1); text < end; text++) {
+            const char same[] = {*text, '\0'};
+            const char *name = names_keys ? name_in_place_of(*text) : "";
+            SDL_strlcat(out, *name != '\0' ? name : same, size);
+        }
     }
 }

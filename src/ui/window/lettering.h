@@ -3,6 +3,8 @@
 
 #include "ui/window/picture.h"
 
+#include <stddef.h>
+
 #define FAINT 0x7f8bb0
 
 void picture_say(const struct picture *picture, enum face face, float x, float y, const char *text,
@@ -23,3 +25,9 @@ void picture_mark(const struct picture *picture, const struct canvas *canvas, fl
 /* A disc in the player's colour, with its letter, around a point. */
 void picture_badge(const struct picture *picture, const struct canvas *canvas, float x, float y,
                    const struct player_view *player);
+
+/*
+ * Copies `text`. "WASD" and each capital that stands alone name places on a US keyboard, and become
+ * what the present layout has in those places.
+ */
+void key_names_translate(const char *text, char *out, size_t size);

@@ -1,7 +1,6 @@
 /* Paints a page of the front screen on a panel over the game. */
-#include "ui/window/menu_painter.h"
+#include "ui/window/painters.h"
 
-#include "ui/window/key_names.h"
 #include "ui/window/lettering.h"
 #include "ui/window/minimap.h"
 

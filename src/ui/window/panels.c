@@ -1,7 +1,6 @@
 /* The parts of the window that are mostly words. */
 #include "ui/window/panels.h"
 #include "ui/controls.h"
-#include "ui/window/key_names.h"
 #include "ui/window/lettering.h"
 
 #include <math.h>

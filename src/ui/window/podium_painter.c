@@ -1,5 +1,5 @@
 /* Paints the best three on their steps, over a table of everyone's figures. */
-#include "ui/window/podium_painter.h"
+#include "ui/window/painters.h"
 
 #include "ui/window/lettering.h"
 #include "ui/window/minimap.h"

@@ -3,8 +3,8 @@
 
 #include "ui/first_person/perspective.h"
 #include "ui/window/input_events.h"
-#include "ui/window/key_names.h"
 #include "ui/window/layout.h"
+#include "ui/window/lettering.h"
 #include "ui/window/minimap.h"
 
 enum {
