@@ -1,7 +1,6 @@
 /* The names in a game's listing. */
 #include "game/listing.h"
 
-#include "base/text/note.h"
 #include "base/text/text.h"
 
 void listing_add_player(struct game_listing *listing, const char *name)

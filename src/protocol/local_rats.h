@@ -4,7 +4,6 @@
  */
 #pragma once
 
-#include "game/maze/robot.h"
 #include "protocol/session_config.h"
 
 struct local_rat {

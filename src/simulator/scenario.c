@@ -4,8 +4,6 @@
  */
 #include "simulator/scenario.h"
 
-#include "base/text/note.h"
-
 enum {
     DRAWN_INCIDENTS_MAX = 8
 };

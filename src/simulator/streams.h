@@ -5,7 +5,6 @@
  */
 #pragma once
 
-#include "base/stream_framing.h"
 #include "simulator/world.h"
 
 endpoint streams_connect(struct sim_node *node, endpoint to);

@@ -7,7 +7,6 @@
 #include "base/units.h"
 
 #include <math.h>
-#include <string.h>
 
 #define PI 3.14159265F
 #define RAT_EASE_PER_S 20.0F

@@ -3,8 +3,6 @@
 
 #include "base/text/text.h"
 
-#include <inttypes.h>
-
 static double loss_percent(const struct traffic *traffic)
 {
     return 100 *

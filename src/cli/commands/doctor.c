@@ -14,7 +14,6 @@
 #include "base/text/note.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 #define PROBE_INTERVAL_NS (500 * NS_PER_MS)
 

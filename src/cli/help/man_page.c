@@ -6,8 +6,6 @@
 #include "options/options.h"
 #include "protocol/registry.h"
 
-#include <string.h>
-
 /* As a line of text, in which a hyphen stays one that can be pasted into a shell. */
 static void print_roff(const char *text, FILE *stream)
 {

@@ -5,7 +5,6 @@
 #include "net/interfaces/interface.h"
 
 #include "base/text/text.h"
-#include "base/units.h"
 #include "net/address.h"
 
 #include <fnmatch.h>

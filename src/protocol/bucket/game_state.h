@@ -1,7 +1,6 @@
 /* The game of Mazewar that every bucket player runs alike, one round at a time. */
 #pragma once
 
-#include "game/maze/robot.h"
 #include "protocol/lockstep/rounds.h"
 
 struct player_state {

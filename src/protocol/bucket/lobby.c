@@ -1,7 +1,6 @@
 /* The lobby: join, take the maze, call those who came before, say READY, and wait for START. */
 #include "protocol/bucket/lobby.h"
 
-#include "base/text/note.h"
 #include "base/text/text.h"
 #include "game/maze/generator.h"
 

@@ -19,7 +19,6 @@
 #include "mazewar/cs244b.h"
 
 #include "base/big_endian.h"
-#include "base/units.h"
 
 #include <string.h>
 

@@ -4,7 +4,6 @@
  */
 #pragma once
 
-#include "base/id_map.h"
 #include "protocol/cs244b/player.h"
 #include "protocol/host.h"
 

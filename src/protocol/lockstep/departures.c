@@ -15,7 +15,6 @@
  */
 #include "protocol/lockstep/departures.h"
 
-#include "base/text/note.h"
 #include "protocol/lockstep/timeouts.h"
 
 #define PAUSE_SHOWN_NS (600 * NS_PER_MS)

@@ -4,8 +4,6 @@
  */
 #include "protocol/lockstep/directory_client.h"
 
-#include "base/text/note.h"
-
 #define REFUSED_REDIAL_NS NS_PER_S
 #define OVERDUE_NS (2 * NS_PER_S)
 

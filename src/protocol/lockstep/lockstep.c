@@ -1,7 +1,6 @@
 /* The functions of the protocol table that both games share. */
 #include "protocol/lockstep/lockstep.h"
 
-#include "base/text/note.h"
 #include "base/text/text.h"
 
 #include <stdarg.h>

@@ -4,7 +4,6 @@
  */
 #include "protocol/snaked/newcomer.h"
 
-#include "base/text/note.h"
 #include "protocol/snaked/join_handler.h"
 
 #define PAUSE_MAX_NS (600 * NS_PER_MS)

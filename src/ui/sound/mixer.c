@@ -1,8 +1,6 @@
 /* Each sound is one sliding tone and some filtered noise, under an envelope that dies away. */
 #include "ui/sound/mixer.h"
 
-#include "base/units.h"
-
 #include <math.h>
 
 #define TAU 6.2831853F

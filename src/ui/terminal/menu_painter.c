@@ -1,8 +1,6 @@
 /* Draws a page of the front screen: its title, its rows in two columns, and any note. */
 #include "ui/terminal/painters.h"
 
-#include "base/text/text.h"
-
 #include <stdio.h>
 
 enum {

@@ -1,7 +1,6 @@
 /* Opening the window, and getting a painted canvas into it. */
 #include "ui/window/window.h"
 
-#include "ui/first_person/perspective.h"
 #include "ui/window/input_events.h"
 #include "ui/window/layout.h"
 #include "ui/window/lettering.h"
