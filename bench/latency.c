@@ -35,7 +35,7 @@ static const struct latency_case {
     [SPIN] = {"spin", TESTED_NODE, IDLE_SPIN, SPINNING_ECHO},
 };
 
-struct totals {
+struct latency_totals {
     struct rtt_outcome latest; /* round */
     struct rtt_outcome all;
     struct measures measures;
@@ -58,7 +58,7 @@ static bool is_wanted(const struct bench *bench, enum case_id id)
 }
 
 static bool measure_case(struct bench *bench, enum case_id id, struct rtt_config config,
-                         struct totals *totals)
+                         struct latency_totals *totals)
 {
     config.duration_ns /= ROUNDS;
     config.sleeps = cases[id].idle != IDLE_SPIN && config.rate <= SLEEPING_RATE_MAX;
@@ -95,7 +95,7 @@ static void add_ratio(struct spread *spread, const struct histogram *ours,
     }
 }
 
-static void take_round(struct totals *totals, const struct rtt_outcome *baseline, int round)
+static void take_round(struct latency_totals *totals, const struct rtt_outcome *baseline, int round)
 {
     const struct rtt_outcome *latest = &totals->latest;
     add_ratio(&totals->ratios, &latest->round_trip_ns, &baseline->round_trip_ns, 50);
@@ -121,7 +121,7 @@ static json_t *add_row(struct bench *bench, const char *test_process, uint32_t r
 }
 
 static void describe(struct bench *bench, enum case_id id, const struct rtt_config *config,
-                     const struct totals *totals)
+                     const struct latency_totals *totals)
 {
     json_t *row = add_row(bench, cases[id].name, config->rate);
     json_put(row, "baseline", json_string(cases[cases[id].baseline].name));
@@ -156,7 +156,7 @@ static void add_sockperf(struct bench *bench, const struct rtt_config *config,
 }
 
 /* The cases take turns, so that whatever else the machine does falls on all alike. */
-static bool measure_rate(struct bench *bench, uint32_t rate, struct totals totals[CASES])
+static bool measure_rate(struct bench *bench, uint32_t rate, struct latency_totals totals[CASES])
 {
     struct rtt_config config = {.udp = bench_spare_port(bench, 0),
                                 .rate = rate,
@@ -188,7 +188,7 @@ static bool measure_rates(struct bench *bench)
     static const uint32_t rates[] = {100, 2000, 50000};
     bool is_done = true;
     for (size_t i = 0; i < (bench->rate > 0 ? 1 : COUNT_OF(rates)) && is_done; i++) {
-        struct totals *totals = calloc(CASES, sizeof *totals);
+        struct latency_totals *totals = calloc(CASES, sizeof *totals);
         is_done = totals != NULL
                       ? measure_rate(bench, bench->rate > 0 ? bench->rate : rates[i], totals)
                       : FAIL(&bench->error, "out of memory");

@@ -16,7 +16,7 @@ enum comparison {
     FAULTS_AT_MOST, /* the only kind of figure that a working measurement can find to be zero */
 };
 
-enum links {
+enum target_links {
     ONE_LINK,
     ALSO_VETH,
 };
@@ -28,7 +28,7 @@ static const struct target {
     const char *path;
     enum comparison comparison;
     double bound;
-    enum links links;
+    enum target_links links;
 } targets[] = {
     {"block: round trip from the send, to a blocking echo", "latency", "block, 2000/s",
      "send_ratio", AT_MOST, 2, ALSO_VETH},

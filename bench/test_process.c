@@ -3,7 +3,7 @@
 
 #include "net/clock.h"
 #include "report/resource_usage.h"
-#include "run/side_channel_monitor.h"
+#include "run/side_channel/side_driver.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -23,25 +23,25 @@ static void wake(int number)
 static void run_node(struct node_config config, bool is_metered, struct test_process_report *report)
 {
     struct node_group node_group = {0};
-    struct monitor *monitor = monitor_create(&report->error);
+    struct side_driver *side = side_driver_create(&report->error);
     config.session.robots = 1;
     config.session.behaviour = BEHAVIOUR_STILL;
     config.session.founds_game = true;
-    if (monitor == NULL || !monitor_open(monitor, &config, true, &report->error)) {
+    if (side == NULL || !side_driver_open(side, &config, true, &report->error)) {
         return;
     }
     if (is_metered) {
-        monitor_equip(monitor, &config);
+        path_monitor_equip(&side->monitor, &config);
     }
     if (node_group_add(&node_group, &config, &report->error)) {
-        monitor_watch(monitor, &node_group);
+        side_driver_watch(side, &node_group);
     }
     while (node_group.count > 0 && !report->stop) {
         report->ready = node_phase(node_group.nodes[0]) == PHASE_PLAYING;
         clock_sleep(20 * NS_PER_MS); /* the signal to stop cuts this short */
         node_group_maintain(&node_group);
         if (is_metered) {
-            monitor_poll(monitor);
+            side_driver_poll(side);
         }
     }
     node_group_stop(&node_group, &report->measures);

@@ -34,7 +34,8 @@ struct mazewar_player {
 /*
  * Starts robots, which join a game in the background. `options` are those of `mazewar swarm`, and
  * end with NULL: {"--robots", "50", "--loss", "5%", NULL}. There is one robot, on loopback, unless
- * they say otherwise. --nodes, --duration, --json and --record do not apply.
+ * they say otherwise. --nodes, --duration, --json and --record do not apply, and a launcher's ranks
+ * are not read. With --hosts, this returns once the other hosts have come, or been given up on.
  *
  * `brain` may be NULL for the built-in robots, and must be for a game that has no maze.
  * NULL on failure.
@@ -57,7 +58,8 @@ int64_t mazewar_node_count(struct mazewar_node *node, const char *name);
 
 /*
  * Ends as a swarm does: the robots stand still, are checked, and leave. Then it writes the result
- * to `json` unless that is NULL, and frees the node. False if a check or the writing failed.
+ * to `json` unless that is NULL, and frees the node. False if a check, a limit or the writing
+ * failed. With --ramp, it first waits for the ramp to end.
  */
 bool mazewar_node_finish(struct mazewar_node *node, FILE *json, struct mazewar_error *error);
 

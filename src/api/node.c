@@ -1,13 +1,14 @@
-/* The public node: a node group, set up from the options of `swarm`. */
+/* The public node: a swarm of one process, whose stages run on a thread of their own. */
 #include "mazewar/node.h"
 
 #include "base/text/text.h"
-#include "engine/node_group.h"
+#include "engine/thread.h"
 #include "net/clock.h"
 #include "options/parser.h"
 #include "report/checks/checks.h"
+#include "report/checks/path_limits.h"
 #include "report/json/result_json.h"
-#include "run/setup.h"
+#include "run/swarm/swarm_stages.h"
 
 #include <errno.h>
 #include <string.h>
@@ -20,11 +21,13 @@ enum {
 };
 
 struct mazewar_node {
-    struct node_config config;
+    struct swarm swarm;
     struct robot_callback robot_callback;
-    struct node_group node_group;
-    uint64_t started_ns;
-    uint64_t playing_since_ns; /* zero while joining */
+    char *words[OPTION_WORDS_MAX]; /* copies, which the options point into */
+    pthread_t thread;
+    bool has_thread;
+    _Atomic bool has_ended; /* that thread has, and the swarm is the caller's again */
+    _Atomic int stop_requests;
 };
 
 static bool fail(struct mazewar_error *error, const struct error *cause)
@@ -39,15 +42,18 @@ static bool configure(struct mazewar_node *node, const char *const *words, struc
 {
     static const enum option_id the_callers[] = {OPTION_NODES, OPTION_DURATION, OPTION_JSON,
                                                  OPTION_RECORD};
-    char *arguments[OPTION_WORDS_MAX] = {"--robots=1"};
+    node->words[0] = strdup("--robots=1");
     for (size_t i = 0; words != NULL && words[i] != NULL; i++) {
         if (i + 2 == OPTION_WORDS_MAX) {
             return FAIL(error, "there are too many options; end them with NULL");
         }
-        arguments[i + 1] = (char *)words[i];
+        node->words[i + 1] = strdup(words[i]);
+        if (node->words[i] == NULL || node->words[i + 1] == NULL) {
+            return FAIL(error, "out of memory");
+        }
     }
     struct options options;
-    if (!options_parse(&options, COMMAND_SWARM, arguments, error)) {
+    if (!options_parse(&options, COMMAND_SWARM, node->words, error)) {
         return false;
     }
     for (size_t i = 0; i < COUNT_OF(the_callers); i++) {
@@ -63,14 +69,63 @@ static bool configure(struct mazewar_node *node, const char *const *words, struc
         return FAIL(error, "a brain drives a rat, and --protocol %s has none; pass NULL",
                     options.protocol->name);
     }
-    if (!setup_node(&node->config, &options, false, error)) {
+    bool is_planned =
+        swarm_plan(&node->swarm, &options, &(struct job){.ranks = 1, .ranks_here = 1});
+    *error = node->swarm.run.error;
+    return is_planned;
+}
+
+static int count_stop_requests(void *node)
+{
+    return ((struct mazewar_node *)node)->stop_requests;
+}
+
+static void *run_stages(void *argument)
+{
+    struct mazewar_node *node = argument;
+    const cpu_set_t *cpus = &node->swarm.options.cpus;
+    if (CPU_COUNT(cpus) > 0) {
+        sched_setaffinity(0, sizeof *cpus, cpus);
+    }
+    swarm_run_stages(&node->swarm);
+    node->has_ended = true;
+    return NULL;
+}
+
+static bool start(struct mazewar_node *node)
+{
+    struct swarm *swarm = &node->swarm;
+    if (!swarm_set_up(swarm, (struct run_observer){node, .stop_requests = count_stop_requests})) {
         return false;
     }
-    node->config.session.robot_callback =
-        node->robot_callback.think != NULL ? &node->robot_callback : NULL;
-    node->config.snapshot_interval_ns = 2 * POLL_NS;
-    node->config.events_wanted = 0;
-    return true;
+    swarm->robot_callback = node->robot_callback.think != NULL ? &node->robot_callback : NULL;
+    swarm->config.snapshot_interval_ns = 2 * POLL_NS;
+    node->has_thread = swarm_start(swarm) && thread_start(&node->thread, "render", 0, run_stages,
+                                                          node, &swarm->run.error);
+    if (!node->has_thread) {
+        swarm->run.failed = true;
+    }
+    return node->has_thread;
+}
+
+static void release(struct mazewar_node *node)
+{
+    for (size_t i = 0; node != NULL && i < OPTION_WORDS_MAX; i++) {
+        free(node->words[i]);
+    }
+    if (node != NULL) {
+        result_destroy(node->swarm.run.result);
+    }
+    free(node);
+}
+
+/* Waits for the stages to end, and stops the nodes. False if that leaves no result. */
+static bool end(struct mazewar_node *node)
+{
+    if (node->has_thread) {
+        pthread_join(node->thread, NULL);
+    }
+    return swarm_finish(&node->swarm);
 }
 
 struct mazewar_node *mazewar_node_start(const char *const *options, mazewar_brain *brain,
@@ -80,36 +135,32 @@ struct mazewar_node *mazewar_node_start(const char *const *options, mazewar_brai
     struct mazewar_node *node = calloc(1, sizeof *node);
     if (node != NULL) {
         node->robot_callback = (struct robot_callback){brain, context};
-        node->started_ns = clock_now_ns();
-        if (configure(node, options, &cause) &&
-            node_group_start(&node->node_group, &node->config, false, &cause)) {
+    }
+    if (node != NULL && configure(node, options, &cause)) {
+        if (start(node)) {
             return node;
         }
+        end(node);
+        cause = node->swarm.run.error;
     }
-    mazewar_node_stop(node);
+    release(node);
     fail(error, &cause);
     return NULL;
 }
 
 bool mazewar_node_run(struct mazewar_node *node, double seconds, struct mazewar_error *error)
 {
+    const struct run *run = &node->swarm.run;
     uint64_t duration_ns = seconds > 0 ? (uint64_t)(MIN(seconds, SECONDS_MAX) * 1e9) : 0;
     uint64_t called_ns = clock_now_ns();
     for (uint64_t now_ns = called_ns;; now_ns = clock_now_ns()) {
-        struct error cause;
-        node_group_maintain(&node->node_group);
-        enum phase phase = node_group_phase(&node->node_group, &cause);
-        if (phase == PHASE_FAILED ||
-            (node->playing_since_ns == 0 &&
-             node_group_has_waited_in_vain(&node->node_group, now_ns - node->started_ns, &cause))) {
-            return fail(error, &cause);
+        bool has_ended = node->has_ended;
+        if (has_ended && run->failed) {
+            return fail(error, &run->error);
         }
-        if (node->playing_since_ns == 0 && phase == PHASE_PLAYING) {
-            node->playing_since_ns = now_ns;
-        }
-        uint64_t end_ns = node->playing_since_ns > 0
-                              ? MAX(node->playing_since_ns, called_ns) + duration_ns
-                              : NEVER;
+        uint64_t since_ns = run->playing_since_ns;
+        uint64_t end_ns =
+            since_ns > 0 || has_ended ? MAX(since_ns, called_ns) + duration_ns : NEVER;
         if (now_ns >= end_ns) {
             return true;
         }
@@ -127,19 +178,18 @@ static int by_rank(const void *a, const void *b)
 static bool is_ours(struct mazewar_node *node, const struct player_view *player)
 {
     bool local = player->local;
-    for (size_t i = 1; i < node->node_group.count && !local; i++) {
+    for (size_t i = 1; i < node->swarm.run.node_group.count && !local; i++) {
         const struct player_view *own =
-            snapshot_find(node_view(node->node_group.nodes[i]), player->id);
+            snapshot_find(node_view(node->swarm.run.node_group.nodes[i]), player->id);
         local = own != NULL && own->local;
-        node_release_view(node->node_group.nodes[i]);
+        node_release_view(node->swarm.run.node_group.nodes[i]);
     }
     return local;
 }
 
 size_t mazewar_node_players(struct mazewar_node *node, struct mazewar_player *players, size_t room)
 {
-    node_group_refresh(&node->node_group);
-    const struct snapshot *view = node_view(node->node_group.nodes[0]);
+    const struct snapshot *view = node_view(node->swarm.run.node_group.nodes[0]);
     const struct player_view **ranks =
         calloc(view->player_count + 1, sizeof(const struct player_view *));
     size_t count = ranks != NULL ? view->player_count : 0;
@@ -160,7 +210,7 @@ size_t mazewar_node_players(struct mazewar_node *node, struct mazewar_player *pl
                                              .local = is_ours(node, player)};
         text_copy(players[i].name, sizeof players[i].name, player_view_name(player, spare));
     }
-    node_release_view(node->node_group.nodes[0]);
+    node_release_view(node->swarm.run.node_group.nodes[0]);
     free(ranks);
     return count;
 }
@@ -171,34 +221,16 @@ int64_t mazewar_node_count(struct mazewar_node *node, const char *name)
         char known[64];
         snprintf(known, sizeof known, "%s.%s", counter_names[i].group, counter_names[i].name);
         if (strcmp(name, known) == 0) {
-            return (int64_t)node_group_counts(&node->node_group).of[i];
+            return (int64_t)node_group_counts(&node->swarm.run.node_group).of[i];
         }
     }
     return -1;
 }
 
-static bool settle_and_view(struct mazewar_node *node, struct result *result, struct error *error)
+static bool conclude(const struct result *result, FILE *json, struct error *error)
 {
-    struct node_group *node_group = &node->node_group;
-    uint64_t now_ns = clock_now_ns();
-    result->duration_s = to_seconds(elapsed(node->playing_since_ns, now_ns));
-    node_group_settle(node_group, now_ns);
-    for (; !node_group_has_settled(node_group, now_ns); now_ns = clock_now_ns()) {
-        clock_sleep(POLL_NS);
-        node_group_maintain(node_group);
-    }
-    bool is_whole = node_group_phase(node_group, error) != PHASE_FAILED;
-    for (size_t i = 0; i < node_group->count && is_whole; i++) {
-        is_whole = result_add_snapshot(result, node_view(node_group->nodes[i]));
-        node_release_view(node_group->nodes[i]);
-    }
-    result->settled = true;
-    return is_whole;
-}
-
-static bool conclude(struct result *result, FILE *json, struct error *error)
-{
-    bool passed = checks_run(result);
+    *error = result->limits_fault;
+    error_prefix(error, "the check limits_met failed");
     for (int check = CHECKS - 1; check >= 0; check--) {
         if (!check_passed(result, check)) {
             error_set(error, "the check %s failed: %.300s", check_names[check].name,
@@ -211,33 +243,27 @@ static bool conclude(struct result *result, FILE *json, struct error *error)
         json_decref(object);
     }
     bool written = json == NULL || (object != NULL && fflush(json) == 0 && !ferror(json));
-    return (written || FAIL(error, "cannot write the result: %s", strerror(errno))) && passed;
+    return (written || FAIL(error, "cannot write the result: %s", strerror(errno))) &&
+           checks_passed(result) && limits_met(result);
 }
 
 bool mazewar_node_finish(struct mazewar_node *node, FILE *json, struct mazewar_error *error)
 {
-    struct error cause = {"out of memory"};
-    struct result *result = result_create("swarm", node->config.protocol->name);
-    if (!mazewar_node_run(node, 0, error)) {
-        result_destroy(result);
-        mazewar_node_stop(node);
-        return false;
-    }
-    bool passed = result != NULL && settle_and_view(node, result, &cause);
-    node_group_leave(&node->node_group);
-    node_group_stop(&node->node_group, result != NULL ? &result->measures : NULL);
-    passed = passed && conclude(result, json, &cause);
-    result_destroy(result);
-    mazewar_node_stop(node);
-    return passed || fail(error, &cause);
+    struct run *run = &node->swarm.run;
+    mazewar_node_run(node, 0, NULL);
+    node->stop_requests = !option_given(run->options, OPTION_RAMP); /* a ramp ends by itself */
+    bool passed =
+        (end(node) && conclude(run->result, json, &run->error)) || fail(error, &run->error);
+    release(node);
+    return passed;
 }
 
 void mazewar_node_stop(struct mazewar_node *node)
 {
     if (node != NULL) {
-        node_group_leave(&node->node_group);
-        node_group_stop(&node->node_group, NULL);
-        setup_release(&node->config.session);
-        free(node);
+        node->swarm.is_abandoned = true;
+        node->stop_requests = 2;
+        end(node);
+        release(node);
     }
 }

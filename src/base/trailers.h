@@ -35,6 +35,12 @@ static inline uint32_t trailer_mark(const uint8_t *datagram, size_t length)
     return length > MARK_BYTES ? load_u32(datagram + length - MARK_BYTES) : 0;
 }
 
+static inline bool mark_is_a_relays(uint32_t mark)
+{
+    return mark == RELAY_MARK_MEMBER || mark == RELAY_MARK_IPV4 || mark == RELAY_MARK_IPV6 ||
+           mark == RELAY_MARK_CONTROL;
+}
+
 /* Whether it ends as a seal does, under whatever key. */
 static inline bool seal_is_present(const uint8_t *datagram, size_t length)
 {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cli/next_game.h"
-#include "cli/node_run.h"
 #include "cli/screen.h"
+#include "run/run.h"
 
 struct front_screen {
     const struct options *given; /* as the user typed them */

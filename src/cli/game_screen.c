@@ -1,9 +1,9 @@
 /* Shows a running node: builds a scene from its snapshots, and hands it to a display. */
 #include "cli/game_screen.h"
 
-#include "base/text/note.h"
 #include "cli/output/console.h"
 #include "net/clock.h"
+#include "run/run_text.h"
 #include "ui/controls.h"
 
 /* The running match's standings, added up again only when a row has changed. */
@@ -20,7 +20,7 @@ static void describe_link(struct run *run, struct link_status *link)
     *link = (struct link_status){.group = udp->relay != 0 ? udp->relay : udp->group,
                                  .loopback = udp->interface.kind == INTERFACE_LOOPBACK};
     snprintf(link->interface, sizeof link->interface, "%s", udp->interface.name);
-    link->offline = node_is_offline(node);
+    link->offline = run_is_offline(run);
     node_add_counts(node, &link->counts);
     for (; link->path_count < MIN(network->path_count, PATHS_SHOWN); link->path_count++) {
         link->paths[link->path_count] = network->paths[link->path_count];
@@ -101,6 +101,12 @@ static bool frame(struct screen *screen, struct run *run, struct front_screen *f
     return true;
 }
 
+static void show_note(void *context, const char *text)
+{
+    struct scene *scene = context;
+    feed_say(&scene->feed, TONE_NOTICE, clock_now_ns(), "%s", text);
+}
+
 void screen_follow(struct screen *screen, struct run *run, struct front_screen *front,
                    const char *greeting)
 {
@@ -119,15 +125,16 @@ void screen_follow(struct screen *screen, struct run *run, struct front_screen *
         front_screen_begin(front, screen, run);
     }
     screen->note.text[0] = '\0';
-    while (run_continues(run, clock_now_ns()) && console_stop_requests() == 0) {
+    struct run_observer console = run->observer;
+    run->observer =
+        (struct run_observer){.context = scene, .on_note = show_note, .takes_events = true};
+    while (run_poll(run, clock_now_ns()) && console_stop_requests() == 0) {
         describe_match(run, &standings, scene);
-        if (recording_has_news(&run->recording, &news) || run_has_match_news(run, &news)) {
-            feed_say(&scene->feed, TONE_NOTICE, clock_now_ns(), "%s", news.text);
-        }
         if (!frame(screen, run, front)) {
             break;
         }
     }
+    run->observer = console;
     scene->match = NULL;
     match_list_release(&standings.list);
 }

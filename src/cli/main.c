@@ -67,6 +67,9 @@ static int dispatch(char **arguments)
     }
     /* A huge page makes a sparse table all resident. Only a very large node fills its tables. */
     prctl(PR_SET_THP_DISABLE, options.robots / options.nodes < PLAYERS_MAX / 4, 0, 0, 0);
+    if (CPU_COUNT(&options.cpus) > 0 && command != COMMAND_BENCH) {
+        sched_setaffinity(0, sizeof options.cpus, &options.cpus);
+    }
     return runners[command](&options);
 }
 

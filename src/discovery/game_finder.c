@@ -3,8 +3,8 @@
 
 #include "net/address.h"
 #include "net/clock.h"
+#include "net/datagram_reader.h"
 #include "net/entropy.h"
-#include "net/relayed_reads.h"
 #include "protocol/registry.h"
 
 #include <assert.h>
@@ -178,37 +178,38 @@ void game_finder_scan_all(struct game_finder *finder, const struct session_confi
     }
 }
 
-static bool has_key_to(struct game_finder *finder, const struct receive_buffer *received)
+/* A key is for one port, so a sealed datagram may call for another, which opens the next. */
+static void learn_key_port(struct game_finder *finder, const struct packet *packet)
 {
-    for (size_t i = 0; i < finder->key_count; i++) {
-        if (seal_check(&finder->seals[i], received->bytes, received->length,
-                       clock_wall_ns() / NS_PER_MS) == SEAL_GOOD) {
-            return true;
-        }
-    }
     struct side_datagram datagram;
     if (finder->key_path != NULL && finder->key_count < FINDER_KEYS_MAX &&
-        side_decode(received->bytes, received->length - SEAL_BYTES, &datagram)) {
-        add_key_for(finder, endpoint_port(datagram.game), &(struct error){0}); /* for its next */
+        side_decode(packet->bytes, packet->length, &datagram)) {
+        add_key_for(finder, endpoint_port(datagram.game), &(struct error){0});
     }
-    return false;
 }
 
 static void receive(struct game_finder *finder, const struct udp_socket *udp)
 {
-    for (int i = 0; i < DATAGRAMS_PER_POLL; i++) {
-        uint8_t bytes[RECEIVE_BUFFER_BYTES];
-        struct receive_buffer received = {.bytes = bytes};
-        if (receive_buffers_read(udp->fd, &received, 1) == 0) {
-            return;
-        }
-        bool is_sealed = seal_is_present(bytes, received.length);
-        if (!read_is_relayed(&received, 0) && (!is_sealed || has_key_to(finder, &received))) {
-            struct packet packet = {.bytes = bytes,
-                                    .length = received.length - (is_sealed ? SEAL_BYTES : 0),
-                                    .from = received.from};
-            game_list_on_packet(&finder->list, &packet, udp->config.interface.index, is_sealed,
-                                clock_now_ns());
+    uint8_t room[RECEIVE_BUFFER_BYTES];
+    struct counters uncounted = {0};
+    struct datagram_reader reader = {.counters = &uncounted,
+                                     .hears_relays = true,
+                                     .keys = finder->seals,
+                                     .key_count = finder->key_count};
+    for (int i = 0; i < DATAGRAMS_PER_POLL && datagram_reader_receive(&reader, udp->fd, room);
+         i++) {
+        struct packet packet;
+        for (enum unwrapped kind; (kind = datagram_reader_next(&reader, &packet));) {
+            if (kind == UNWRAPPED_RELAY_MESSAGE || reader.was_relayed) {
+                continue; /* the relay itself tells of the game that it carries */
+            }
+            if (reader.seal == SEAL_GOOD || reader.seal == SEAL_ABSENT) {
+                game_list_on_packet(&finder->list, &packet, udp->config.interface.index,
+                                    reader.seal == SEAL_GOOD, clock_now_ns());
+            } else {
+                learn_key_port(finder, &packet);
+                reader.key_count = finder->key_count;
+            }
         }
     }
 }

@@ -44,8 +44,6 @@ void group_scan_close(struct group_scan *scan);
 /* Sends a datagram that no protocol accepts. It tests loopback, and other scans hear it. */
 void group_scan_probe(struct group_scan *scan);
 
-bool group_scan_is_probe(const struct packet *packet);
-
 /* Takes in what has arrived. */
 void group_scan_listen(struct group_scan *scan);
 

@@ -2,8 +2,8 @@
 #include "discovery/interface_search.h"
 
 #include "net/address.h"
-#include "net/bundle.h"
 #include "net/clock.h"
+#include "net/datagram_reader.h"
 
 #define LISTEN_NS (1100 * NS_PER_MS) /* the slowest heartbeat is a second */
 
@@ -39,15 +39,18 @@ void interface_search_close(struct interface_search *search)
 
 static bool hears_game(const struct protocol *protocol, const struct udp_socket *udp)
 {
-    for (int i = 0; i < DATAGRAMS_PER_POLL; i++) {
-        uint8_t bytes[PADDED_SIZE_MAX];
-        ssize_t length = recv(udp->fd, bytes, sizeof bytes, 0);
-        if (length < 0) {
-            return false;
-        }
-        if (seal_is_present(bytes, (size_t)length) || bundle_is_present(bytes, (size_t)length) ||
-            protocol->inspect(bytes, (size_t)length, false, &(struct packet_summary){0})) {
-            return true;
+    uint8_t room[RECEIVE_BUFFER_BYTES];
+    struct counters uncounted = {0};
+    struct datagram_reader reader = {
+        .counters = &uncounted, .hears_relays = true, .trusts_seals = true};
+    for (int i = 0; i < DATAGRAMS_PER_POLL && datagram_reader_receive(&reader, udp->fd, room);
+         i++) {
+        struct packet packet;
+        for (enum unwrapped kind; (kind = datagram_reader_next(&reader, &packet));) {
+            if (kind == UNWRAPPED_PACKET && protocol->inspect(packet.bytes, packet.length, false,
+                                                              &(struct packet_summary){0})) {
+                return true;
+            }
         }
     }
     return false;

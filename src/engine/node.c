@@ -1,9 +1,6 @@
 /* Starting and stopping a node, and the render thread's ends of its channels. */
 #include "engine/node.h"
 
-#include "base/text/note.h"
-#include "base/text/text.h"
-#include "engine/node_link.h"
 #include "engine/receive/receive_thread.h"
 #include "engine/retransmit/retransmit_thread.h"
 #include "engine/simulation/simulation_thread.h"
@@ -30,8 +27,6 @@ struct node {
     struct region region;
     struct node_config config;
     struct sockets sockets;
-    struct node_link link;
-    struct note link_news; /* empty once it has been taken as an event */
     pthread_t threads[THREADS];
     size_t thread_count;
 };
@@ -58,32 +53,9 @@ static bool spawn(struct node *node, const char *name, void *(*run)(void *), voi
     return started;
 }
 
-/* Members may come from any network, in either family, unless the relay is kept to loopback. */
-static bool open_relay_sockets(struct node *node, struct error *error)
-{
-    struct sockets *sockets = &node->sockets;
-    struct udp_config members = node->config.udp;
-    bool is_local = members.interface.kind == INTERFACE_LOOPBACK && !members.may_roam;
-    members.local =
-        endpoint_of(is_local ? members.interface.address : 0, endpoint_port(members.group));
-    members.group = 0;
-    members.is_unicast = members.shares_port = true;
-    node->config.udp.may_roam = false;
-    if (!udp_open(&sockets->udp, &members, error)) {
-        return false;
-    }
-    sockets->bridge = REGION_ARRAY(&node->region, struct lan_bridge, 1);
-    return sockets->bridge != NULL ? lan_bridge_open(sockets->bridge, &node->config.udp,
-                                                     node->config.session.relay.side_group, error)
-                                   : FAIL(error, "out of memory");
-}
-
 static bool open_sockets(struct node *node, struct error *error)
 {
     struct sockets *sockets = &node->sockets;
-    if (node->config.protocol->transport == TRANSPORT_RELAY) {
-        return open_relay_sockets(node, error);
-    }
     node->config.udp.is_unicast = node->config.protocol->transport == TRANSPORT_UNICAST;
     if (node->config.protocol->transport != TRANSPORT_STREAMS) {
         return udp_open(&sockets->udp, &node->config.udp, error);
@@ -168,26 +140,23 @@ struct node *node_start(const struct node_config *config, struct error *error)
 void node_maintain(struct node *node)
 {
     snapshot_store_reclaim(&node->channels.snapshots);
-    struct note news;
-    struct lan_bridge *bridge = node->sockets.bridge;
-    if (bridge != NULL && lan_bridge_maintain(bridge, clock_now_ns(), &news)) {
-        node->link_news = news;
-        node->channels.own_address = bridge->game.config.interface.address;
-    }
-    if (node->config.protocol->transport != TRANSPORT_GROUP || node->config.udp.relay != 0) {
-        return;
-    }
+}
+
+struct node_hearing node_hearing(struct node *node)
+{
     const _Atomic uint64_t *counts = node->simulation.counters.of;
-    struct link_hearing hearing = {
+    struct node_hearing hearing = {
         .player_ns = node_view(node)->remote_heard_ns,
         .machine_ns = node->receiver.other_machine_heard_ns,
         .hears_strangers = counts[COUNT_UNAUTHENTIC] + counts[COUNT_REPLAYED] > 0,
     };
     node_release_view(node);
-    if (node_link_poll(&node->link, &node->sockets.udp, node->config.protocol, hearing, &news)) {
-        node->link_news = news;
-        node->channels.own_address = node->sockets.udp.config.interface.address;
-    }
+    return hearing;
+}
+
+void node_socket_has_moved(struct node *node)
+{
+    node->channels.own_address = node->sockets.udp.config.interface.address;
 }
 
 bool node_has_run_short(const struct node *node, struct error *error)
@@ -201,9 +170,9 @@ bool node_has_run_short(const struct node *node, struct error *error)
     return cause != 0;
 }
 
-bool node_is_offline(const struct node *node)
+bool node_has_lost_relay(const struct node *node)
 {
-    return node->link.watch.offline || node->simulation.delivery.relay_link.is_lost;
+    return node->simulation.delivery.relay_link.is_lost;
 }
 
 void node_input(struct node *node, struct input input)
@@ -216,12 +185,6 @@ void node_input(struct node *node, struct input input)
 
 bool node_next_event(struct node *node, struct event *event)
 {
-    if (node->link_news.text[0] != '\0') {
-        *event = (struct event){.kind = EVENT_NOTICE};
-        text_copy(event->text, sizeof event->text, node->link_news.text);
-        node->link_news.text[0] = '\0';
-        return true;
-    }
     return event_ring_pop(&node->channels.events, event);
 }
 
@@ -246,9 +209,6 @@ void node_add_counts(const struct node *node, struct counts *into)
     counts_add_live(into, &node->simulation.counters);
     counts_add_live(into, &node->retransmitter.counters);
     into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->sockets.udp);
-    if (node->sockets.bridge != NULL) {
-        into->of[COUNT_DROPPED_SOCKET] += udp_kernel_drops(&node->sockets.bridge->game);
-    }
 }
 
 bool node_has_read_all(const struct node *node)
@@ -267,7 +227,7 @@ uint64_t node_cpu_ns(const struct node *node)
     return total_ns;
 }
 
-const struct udp_socket *node_socket(const struct node *node)
+struct udp_socket *node_socket(struct node *node)
 {
     return &node->sockets.udp;
 }
@@ -289,11 +249,7 @@ void node_stop(struct node *node, struct measures *into)
     }
     simulation_destroy(&node->simulation);
     receiver_destroy(&node->receiver);
-    node_link_close(&node->link);
     udp_close(&node->sockets.udp);
-    if (node->sockets.bridge != NULL) {
-        lan_bridge_close(node->sockets.bridge);
-    }
     if (node->sockets.streams != NULL) {
         stream_table_close(node->sockets.streams);
     }

@@ -31,9 +31,20 @@ void node_add_counts(const struct node *node, struct counts *into);
 /* Whether all that had reached its socket by the time of the call is in the meter. */
 bool node_has_read_all(const struct node *node);
 
-const struct udp_socket *node_socket(const struct node *node);
+/* The caller may move it to another interface, and then says so. */
+struct udp_socket *node_socket(struct node *node);
+void node_socket_has_moved(struct node *node);
+
+/* Times are zero for never. */
+struct node_hearing {
+    uint64_t player_ns;   /* a player of another node, here or elsewhere */
+    uint64_t machine_ns;  /* anything from another machine */
+    bool hears_strangers; /* packets come, though not of our game */
+};
+
+struct node_hearing node_hearing(struct node *node);
 uint64_t node_cpu_ns(const struct node *node); /* of its three workers */
-bool node_is_offline(const struct node *node);
+bool node_has_lost_relay(const struct node *node);
 
 /*
  * Stops the threads without a goodbye, adds what they measured to `into` if given, and frees all.

@@ -8,7 +8,6 @@
 #define JOIN_LIMIT_NS (60 * NS_PER_S)
 #define QUIET_NS (1200 * NS_PER_MS) /* two heartbeats and more */
 #define SETTLE_LIMIT_NS (12 * NS_PER_S)
-#define FRESH_NS (100 * NS_PER_MS)
 
 bool node_group_add(struct node_group *node_group, const struct node_config *config,
                     struct error *error)
@@ -82,19 +81,6 @@ void node_group_maintain(struct node_group *node_group)
     }
     for (size_t i = 0; i < node_group->count; i++) {
         node_maintain(node_group->nodes[i]);
-    }
-}
-
-void node_group_refresh(struct node_group *node_group)
-{
-    uint64_t asked_ns = clock_now_ns();
-    node_group_maintain(node_group);
-    for (bool is_stale = true; is_stale && clock_now_ns() - asked_ns < FRESH_NS;) {
-        is_stale = elapsed(node_view(node_group->nodes[0])->taken_ns, asked_ns) > FRESH_NS;
-        node_release_view(node_group->nodes[0]);
-        if (is_stale) {
-            clock_sleep(NS_PER_MS);
-        }
     }
 }
 

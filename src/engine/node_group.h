@@ -41,11 +41,6 @@ bool node_group_start(struct node_group *node_group, const struct node_config *c
                       bool any_port_will_do, struct error *error);
 void node_group_maintain(struct node_group *node_group);
 
-/*
- * For a caller that may not have maintained it lately: waits until the first node's view is fresh.
- */
-void node_group_refresh(struct node_group *node_group);
-
 /* PHASE_FAILED, with the reason in `error`, if any node has failed; else the earliest phase. */
 enum phase node_group_phase(struct node_group *node_group, struct error *error);
 struct counts node_group_counts(const struct node_group *node_group);

@@ -4,7 +4,7 @@
 #include "base/text/note.h"
 #include "net/address.h"
 #include "net/clock.h"
-#include "net/relayed_reads.h"
+#include "net/datagram_reader.h"
 
 #include <poll.h>
 
@@ -33,20 +33,21 @@ void relay_link_on_datagram(struct relay_link *link, const uint8_t *bytes, size_
 /* Returns where a relay's message came from, if that was not where we called; otherwise zero. */
 static endpoint await_answer(struct relay_link *link)
 {
-    uint8_t bytes[RECEIVE_BUFFER_BYTES];
+    uint8_t room[RECEIVE_BUFFER_BYTES];
+    struct counters uncounted = {0};
+    struct datagram_reader reader = {.counters = &uncounted, .hears_relays = true};
     endpoint stray = 0;
     for (uint64_t end_ns = clock_now_ns() + JOIN_LIMIT_NS;
          link->client.answer.type == 0 && clock_now_ns() < end_ns;) {
-        struct receive_buffer rest = {.bytes = bytes};
-        struct receive_buffer run;
         say_hello(link, clock_now_ns());
         poll(&(struct pollfd){.fd = link->udp->fd, .events = POLLIN}, 1, JOIN_POLL_MS);
-        receive_buffers_read(link->udp->fd, &rest, 1);
-        for (enum run_kind kind; (kind = read_next_run(&rest, link->udp->config.relay, &run));) {
-            if (kind == RUN_CONTROL) {
-                relay_link_on_datagram(link, run.bytes, run.length, clock_now_ns());
-            } else if (trailer_mark(run.bytes, run.length) == RELAY_MARK_CONTROL) {
-                stray = run.from;
+        datagram_reader_receive(&reader, link->udp->fd, room);
+        struct packet packet;
+        for (enum unwrapped kind; (kind = datagram_reader_next(&reader, &packet));) {
+            if (kind == UNWRAPPED_RELAY_MESSAGE && packet.from == link->udp->config.relay) {
+                relay_link_on_datagram(link, packet.bytes, packet.length, clock_now_ns());
+            } else if (kind == UNWRAPPED_RELAY_MESSAGE) {
+                stray = packet.from;
             }
         }
     }

@@ -5,6 +5,7 @@
 #include "net/arrival_meter.h"
 
 #include "net/bundle.h"
+#include "net/relayed_reads.h"
 
 #include <string.h>
 
@@ -152,8 +153,12 @@ static void note_time(struct metered_host *host, uint64_t arrived_ns)
     atomic_store_explicit(&host->last_arrival_ns, MAX(last_ns, arrived_ns), memory_order_relaxed);
 }
 
-/* Takes the receive buffers at the start that are all from one host, and returns how many those
- * are. */
+static bool is_relayed(const struct arrivals *arrivals, const struct receive_buffer *received)
+{
+    return arrivals->hears_relays && read_is_relayed(received, arrivals->relay);
+}
+
+/* Takes the first receive buffer and those after it from the same host. Returns how many. */
 static unsigned take_run(struct arrivals *arrivals, const struct receive_buffer *receive_buffers,
                          unsigned count, bool were_dropped)
 {
@@ -164,6 +169,9 @@ static unsigned take_run(struct arrivals *arrivals, const struct receive_buffer 
     unsigned taken = 0;
     for (; taken < count && endpoint_address(receive_buffers[taken].from) == address; taken++) {
         const struct receive_buffer *received = &receive_buffers[taken];
+        if (taken > 0 && is_relayed(arrivals, received)) {
+            break;
+        }
         if (host != NULL && arrivals->windows != NULL) {
             uint32_t datagrams = receive_buffer_datagrams(received);
             counts[HOST_RECEIVED] += datagrams;
@@ -190,6 +198,16 @@ void arrivals_take(struct arrivals *arrivals, const struct receive_buffer *recei
                    unsigned count, bool were_dropped)
 {
     for (unsigned done = 0; done < count && arrivals->meter != NULL;) {
-        done += take_run(arrivals, receive_buffers + done, count - done, were_dropped);
+        if (!is_relayed(arrivals, &receive_buffers[done])) {
+            done += take_run(arrivals, receive_buffers + done, count - done, were_dropped);
+            continue;
+        }
+        struct receive_buffer rest = receive_buffers[done++];
+        struct receive_buffer run;
+        for (enum run_kind kind; (kind = read_next_run(&rest, arrivals->relay, &run)) != RUN_END;) {
+            if (kind == RUN_GAME) {
+                take_run(arrivals, &run, 1, were_dropped);
+            }
+        }
     }
 }

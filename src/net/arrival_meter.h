@@ -11,6 +11,8 @@
 struct arrivals {
     struct traffic_meter *meter; /* NULL where nothing is to be counted */
     struct sequence_layout layout;
+    bool hears_relays; /* its owner may set these two, as for a datagram reader */
+    endpoint relay;
     uint32_t shortest; /* datagram that holds all of the layout */
     struct sequence_window *windows;
     uint64_t *gaps_count_from_ns; /* for each window */

@@ -22,7 +22,7 @@ enum {
     TUNNEL_MTU = 1280, /* what any path carries, such as those to a relay's members */
 };
 
-struct message_header {
+struct send_header {
     union socket_address to;
     struct iovec payload;
     alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t))];
@@ -146,7 +146,7 @@ void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t
 }
 
 static struct msghdr address(struct sender *sender, const struct sender_run *run,
-                             struct message_header *message_header)
+                             struct send_header *message_header)
 {
     message_header->payload =
         (struct iovec){sender->bytes + run->offset, (size_t)run->size * run->count};
@@ -212,7 +212,7 @@ static int send_messages(struct sender *sender, struct mmsghdr *messages, uint32
 /* Sends runs in order, and returns how many it dealt with: all, unless offload was refused. */
 static uint32_t send_runs(struct sender *sender, const struct sender_run *runs, uint32_t count)
 {
-    struct message_header headers[SENDER_RUNS];
+    struct send_header headers[SENDER_RUNS];
     struct mmsghdr messages[SENDER_RUNS];
     for (uint32_t i = 0; i < count; i++) {
         messages[i].msg_hdr = address(sender, &runs[i], &headers[i]);

@@ -17,11 +17,3 @@ bool bundle_open(struct bundle_reader *reader, const uint8_t *datagram, size_t l
     *reader = (struct bundle_reader){datagram + BUNDLE_HEADER_BYTES, datagram + end};
     return true;
 }
-
-void bundle_peek(const uint8_t **bytes, size_t *length)
-{
-    struct bundle_reader reader;
-    if (bundle_open(&reader, *bytes, *length)) {
-        bundle_next(&reader, bytes, length);
-    }
-}

@@ -48,6 +48,3 @@ static inline bool bundle_next(struct bundle_reader *reader, const uint8_t **byt
     reader->next = *bytes + *length;
     return true;
 }
-
-/* Narrows a bundle to its first packet, and leaves any other datagram as it is. */
-void bundle_peek(const uint8_t **bytes, size_t *length);

@@ -3,6 +3,7 @@
 
 #include "base/units.h"
 
+#include <poll.h>
 #include <time.h>
 
 static inline uint64_t timespec_ns(struct timespec time)
@@ -50,4 +51,11 @@ static inline void clock_sleep_until(uint64_t deadline_ns)
 static inline void clock_sleep(uint64_t duration_ns)
 {
     clock_sleep_until(clock_now_ns() + duration_ns);
+}
+
+/* As poll, with a timeout in nanoseconds. */
+static inline int clock_poll(struct pollfd *watched, size_t count, uint64_t wait_ns)
+{
+    struct timespec wait = {(time_t)(wait_ns / NS_PER_S), (long)(wait_ns % NS_PER_S)};
+    return ppoll(watched, count, &wait, NULL);
 }

@@ -9,7 +9,7 @@
 #include <stdalign.h>
 #include <string.h>
 
-struct message_header {
+struct receive_header {
     union socket_address from;
     struct iovec payload;
     alignas(
@@ -33,7 +33,7 @@ static void read_controls(struct receive_buffer *received, struct msghdr *messag
 
 static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned count, int flags)
 {
-    struct message_header headers[RECEIVE_BATCH];
+    struct receive_header headers[RECEIVE_BATCH];
     struct mmsghdr messages[RECEIVE_BATCH];
     for (unsigned i = 0; i < count; i++) {
         headers[i].from.any.sa_family = AF_UNSPEC;
@@ -63,7 +63,6 @@ static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned
         receive_buffers[i].length = messages[i].msg_len;
         receive_buffers[i].datagram_size = messages[i].msg_len;
         receive_buffers[i].from = endpoint_from_socket(&headers[i].from);
-        receive_buffers[i].group = 0;
         receive_buffers[i].trailer_bytes = 0;
         receive_buffers[i].arrived_ns = now_ns;
         read_controls(&receive_buffers[i], &messages[i].msg_hdr, wall_ns);
@@ -84,7 +83,7 @@ unsigned receive_buffers_await(int fd, struct receive_buffer *receive_buffers, u
 
 ssize_t receive_buffer_read(int fd, struct receive_buffer *received, uint32_t offset)
 {
-    struct message_header header = {
+    struct receive_header header = {
         .payload = {received->bytes + offset, RECEIVE_BUFFER_BYTES - offset}};
     struct msghdr message = {.msg_iov = &header.payload,
                              .msg_iovlen = 1,

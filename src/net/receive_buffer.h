@@ -21,7 +21,6 @@ struct receive_buffer {
     uint32_t length;
     uint32_t datagram_size; /* of each but the last, which may be shorter */
     endpoint from;
-    endpoint group;      /* at a relay, the one on its LAN that this came to; otherwise zero */
     uint64_t arrived_ns; /* the kernel's timestamp, on the monotonic clock */
     uint64_t read_ns;
     enum closure closure;

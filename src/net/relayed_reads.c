@@ -10,6 +10,7 @@ enum run_kind read_next_run(struct receive_buffer *rest, endpoint relay, struct 
     }
     uint32_t size = MIN(rest->datagram_size, rest->length);
     uint32_t trailer = (uint32_t)origin_trailer_length(rest->bytes, size);
+    uint32_t mark = trailer_mark(rest->bytes, size);
     const uint8_t *origin = rest->bytes + size - trailer;
     *run = *rest;
     run->length = run->datagram_size = size;
@@ -25,8 +26,12 @@ enum run_kind read_next_run(struct receive_buffer *rest, endpoint relay, struct 
     if (trailer > 0) {
         run->from = endpoint_of(origin_trailer_read(origin, trailer), endpoint_port(run->from));
         run->trailer_bytes = trailer;
-    } else if (relay != 0) {
-        return trailer_mark(run->bytes, size) == RELAY_MARK_CONTROL ? RUN_CONTROL : RUN_FOREIGN;
+        return RUN_GAME;
     }
-    return RUN_GAME;
+    if (mark == RELAY_MARK_MEMBER && relay == 0 && size > MEMBER_TRAILER_BYTES) {
+        run->trailer_bytes = MEMBER_TRAILER_BYTES; /* on its way to a relay, as in a capture */
+    } else if (mark == RELAY_MARK_CONTROL) {
+        return RUN_CONTROL;
+    }
+    return relay != 0 ? RUN_FOREIGN : RUN_GAME;
 }

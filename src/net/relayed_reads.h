@@ -10,14 +10,14 @@
 enum run_kind {
     RUN_END,
     RUN_GAME,
-    RUN_CONTROL, /* one message from our relay */
+    RUN_CONTROL, /* one message of control/relay/ */
     RUN_FOREIGN, /* it came to a relay's member from somewhere else */
 };
 
 /* `relay` is zero on a LAN's group, where a relay's datagrams come among the others. */
 static inline bool read_is_relayed(const struct receive_buffer *received, endpoint relay)
 {
-    return relay != 0 || origin_trailer_length(received->bytes, received->datagram_size) > 0;
+    return relay != 0 || mark_is_a_relays(trailer_mark(received->bytes, received->datagram_size));
 }
 
 /* Moves the first run of `rest` to `run`. */

@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "base/packet.h"
 #include "base/statistics/counters.h"
 #include "base/statistics/traffic_reading.h"
 #include "base/units.h"
@@ -17,12 +18,6 @@
 
 /* A longer gap between two ticks means that this process was not running. */
 #define SUSPENDED_NS NS_PER_S
-
-struct packet {
-    const uint8_t *bytes; /* valid during the call only */
-    size_t length;
-    endpoint from; /* for a frame, its stream */
-};
 
 /* What became of a packet. The driver counts each under its own name. */
 enum verdict {
@@ -63,7 +58,6 @@ enum transport {
     TRANSPORT_GROUP,
     TRANSPORT_UNICAST,
     TRANSPORT_STREAMS,
-    TRANSPORT_RELAY, /* unicast to members, and two groups on the LAN */
 };
 
 struct protocol {
@@ -120,12 +114,6 @@ struct protocol {
     /* This packet comes soon, so fetch what it will need into the cache. May be NULL. */
     void (*prefetch)(const void *session, const uint8_t *bytes, size_t length);
     enum verdict (*on_packet)(void *session, const struct packet *packet, uint64_t now_ns);
-
-    /* For a relay: a packet from a group on its LAN, and the end of the packets that were waiting.
-     */
-    enum verdict (*on_lan_packet)(void *session, const struct packet *packet, endpoint group,
-                                  uint64_t now_ns);
-    void (*after_packets)(void *session);
 
     void (*on_closed)(void *session, endpoint stream, enum closure closure, uint64_t now_ns);
 

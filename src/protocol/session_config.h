@@ -18,15 +18,6 @@ enum {
     ROUND_MS_MAX = 2000,
 };
 
-/* What a relay carries, and the LAN that it bridges that to. */
-struct relay_terms {
-    const struct protocol *game;
-    endpoint group;
-    endpoint side_group;
-    ip_address lan_address;
-    uint32_t lan_netmask;
-};
-
 /* Local players are numbered from 0, the person first. With none, the node is a spectator. */
 struct session_config {
     bool has_person;
@@ -53,7 +44,6 @@ struct session_config {
     uint16_t own_port; /* where the node listens; its driver sets this */
     uint32_t quorum;   /* players that a server waits for */
     uint64_t round_ns;
-    struct relay_terms relay; /* for a relay alone */
 
     const struct maze *maze; /* outlives the session */
     enum maze_insistence insistence;

@@ -5,9 +5,10 @@
 #include "replay/capture_game.h"
 
 #include "base/id_map.h"
+#include "control/side_channel/codec.h"
 #include "net/address.h"
-#include "net/seal.h"
 #include "protocol/registry.h"
+#include "replay/datagram_size.h"
 
 /* A counter stays below this. Text and ciphertext that are read as one hardly ever do. */
 #define SEQUENCE_PLAUSIBLE (UINT64_C(1) << 40)
@@ -29,40 +30,60 @@ struct detection {
     uint32_t count;
 };
 
-/* The length of each datagram in the packet, or zero if this protocol would not send it so. */
-static size_t exact_stride(const struct protocol *protocol, const struct datagram *packet,
-                           const struct packet_summary *first)
+static void unwrap(struct capture_game *capture, const struct protocol *protocol)
 {
-    size_t stride = first->usual_length;
-    if (stride + SEAL_BYTES <= packet->length &&
-        seal_is_present(packet->bytes, stride + SEAL_BYTES)) {
-        stride += SEAL_BYTES;
-    }
-    bool is_exact = packet->length % stride == 0;
-    for (size_t at = stride; at < packet->length && is_exact; at += stride) {
-        struct packet_summary summary;
-        is_exact = protocol->inspect(packet->bytes + at, stride, false, &summary);
-    }
-    return is_exact ? stride : 0;
+    const struct datagram *captured = &capture->captured;
+    capture->unwrapper.hears_relays = protocol->transport == TRANSPORT_GROUP;
+    datagram_reader_take(
+        &capture->unwrapper,
+        &(struct receive_buffer){.bytes = (uint8_t *)captured->bytes,
+                                 .length = (uint32_t)captured->length,
+                                 .datagram_size = (uint32_t)datagram_size_find(protocol, captured),
+                                 .from = captured->from});
 }
 
-/* A server's port is at either end of its traffic; a group's is where the traffic goes. */
+/* A relay's port also carries its own messages and the side channel, which are not the game. */
+static bool next_packet(struct capture_game *capture, struct packet *packet)
+{
+    for (enum unwrapped kind; (kind = datagram_reader_next(&capture->unwrapper, packet));) {
+        if (kind == UNWRAPPED_PACKET &&
+            !(capture->unwrapper.was_relayed && side_is_present(packet->bytes, packet->length))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A relay sends the whole game to each member, so any one member's share is a copy of it. */
+static bool goes_to_member(const struct datagram *packet)
+{
+    ip_address to = endpoint_address(packet->to);
+    return origin_trailer_length(packet->bytes, packet->length) > 0 && !address_is_multicast(to) &&
+           (address_is_ipv6(to) || (to & 0xff) != 0xff);
+}
+
+/* A server's or a relay's port is at either end of its traffic; a group's is where that goes. */
 static bool belongs(struct capture_game_choice game, const struct protocol *protocol,
                     const struct datagram *packet)
 {
     bool has_server = protocol->server != NULL;
+    if (game.member != 0) {
+        return packet->to == game.member;
+    }
     return (game.port == 0 || endpoint_port(packet->to) == game.port ||
-            (has_server && endpoint_port(packet->from) == game.port)) &&
+            ((has_server || (game.group == 0 && goes_to_member(packet))) &&
+             endpoint_port(packet->from) == game.port)) &&
            (game.group == 0 || has_server || endpoint_address(packet->to) == game.group);
 }
 
 /* A server's game is known by its port alone, since its traffic has many addresses. */
-static void cast(struct detection *detection, size_t kind, endpoint place, uint64_t votes)
+static void cast(struct detection *detection, size_t kind, endpoint place, endpoint member,
+                 uint64_t votes)
 {
     struct capture_game_choice game = {protocols[kind], endpoint_address(place),
-                                       endpoint_port(place)};
+                                       endpoint_port(place), member};
     uint64_t group = game.protocol->server == NULL ? game.group : 0;
-    uint64_t key = hash_fold(endpoint_of(group, game.port), kind);
+    uint64_t key = hash_fold(hash_fold(endpoint_of(group, game.port), member), kind);
     uint32_t slot = id_map_get(&detection->places, key);
     if (slot == NO_SLOT && detection->count < CANDIDATES_MAX) {
         slot = detection->count++;
@@ -74,22 +95,25 @@ static void cast(struct detection *detection, size_t kind, endpoint place, uint6
     }
 }
 
-static void vote(struct detection *detection, size_t kind, const struct datagram *packet)
+/* Read at another dialect's offsets, a sequence number has some other field in its upper half. */
+static void vote(struct detection *detection, size_t kind, struct capture_game *capture)
 {
     const struct protocol *protocol = protocols[kind];
-    struct packet_summary first;
-    struct datagram inner = *packet;
-    bundle_peek(&inner.bytes, &inner.length);
-    packet = &inner;
-    if (!protocol->inspect(packet->bytes, packet->length, false, &first) ||
-        (first.sequence >= SEQUENCE_PLAUSIBLE && detection->choice.port == 0)) {
-        return;
+    const struct datagram *captured = &capture->captured;
+    endpoint member = protocol->server == NULL && goes_to_member(captured) ? captured->to : 0;
+    unwrap(capture, protocol);
+    for (struct packet packet; next_packet(capture, &packet);) {
+        struct packet_summary summary;
+        if (protocol->inspect(packet.bytes, packet.length, false, &summary) &&
+            (summary.sequence < SEQUENCE_PLAUSIBLE || detection->choice.port != 0)) {
+            uint64_t votes = !datagram_size_is_usual(protocol, &packet, &summary) ? 1
+                             : summary.sequence > UINT32_MAX                      ? EXACT_VOTES
+                                                                                  : 2 * EXACT_VOTES;
+            bool is_from_server = member != 0 || (protocol->server != NULL &&
+                                                  protocol->is_update(packet.bytes, packet.length));
+            cast(detection, kind, is_from_server ? captured->from : captured->to, member, votes);
+        }
     }
-    size_t stride = exact_stride(protocol, packet, &first);
-    uint64_t votes = stride > 0 ? EXACT_VOTES * packet->length / stride : 1;
-    bool is_from_server =
-        protocol->server != NULL && protocol->is_update(packet->bytes, packet->length);
-    cast(detection, kind, is_from_server ? packet->from : packet->to, votes);
 }
 
 /* Unless the user names its protocol, a game takes at least one exact datagram's worth of votes. */
@@ -115,7 +139,8 @@ static bool could_be_game(const struct protocol *protocol, struct capture_game_c
     return protocol->inspect != NULL && belongs(choice, protocol, packet) &&
            (choice.protocol != NULL
                 ? choice.protocol == protocol
-                : protocol->server != NULL || goes_to_many || address_is_loopback(to));
+                : protocol->server != NULL || goes_to_many || address_is_loopback(to) ||
+                      mark_is_a_relays(trailer_mark(packet->bytes, packet->length)));
 }
 
 static bool recognise(struct capture_game *capture, struct capture_game_choice choice,
@@ -130,15 +155,16 @@ static bool recognise(struct capture_game *capture, struct capture_game_choice c
         return FAIL(error, "out of memory");
     }
     uint64_t packets = 0;
-    for (struct datagram packet; capture_read(&capture->reader, &packet); packets++) {
+    for (; capture_read(&capture->reader, &capture->captured); packets++) {
         for (size_t kind = 0; protocols[kind] != NULL; kind++) {
-            if (could_be_game(protocols[kind], choice, &packet)) {
-                vote(&detection, kind, &packet);
+            if (could_be_game(protocols[kind], choice, &capture->captured)) {
+                vote(&detection, kind, capture);
             }
         }
     }
     capture->game = winner(&detection);
     address_keep(capture->game.group);
+    address_keep(endpoint_address(capture->game.member));
     region_release(&region);
     capture->clipped = capture->reader.clipped;
     capture->damage = capture->reader.damage;
@@ -172,65 +198,45 @@ bool capture_game_open(struct capture_game *capture, const char *path,
 bool capture_game_rewind(struct capture_game *capture, struct error *error)
 {
     capture_game_close(capture);
-    capture->batch.length = 0;
-    capture->bundle = (struct bundle_reader){0};
+    capture->unwrapper =
+        (struct datagram_reader){.counters = &capture->counters, .trusts_seals = true};
     capture->first_ns = NEVER;
     capture->at_ns = 0;
     return capture_reader_open(&capture->reader, capture->path, error);
 }
 
-static bool read_batch(struct capture_game *capture)
+static bool read_on(struct capture_game *capture)
 {
-    const struct protocol *protocol = capture->game.protocol;
-    struct datagram packet;
+    const struct datagram *captured = &capture->captured;
     do {
-        if (!capture_read(&capture->reader, &packet)) {
+        if (!capture_read(&capture->reader, &capture->captured)) {
             return false;
         }
-    } while (!belongs(capture->game, protocol, &packet));
-    struct packet_summary first;
-    size_t stride = protocol->inspect(packet.bytes, packet.length, false, &first)
-                        ? exact_stride(protocol, &packet, &first)
-                        : 0;
-    capture->stride = stride > 0 ? stride : packet.length;
-    capture->batch = packet;
-    capture->first_ns = capture->first_ns == NEVER ? packet.at_ns : capture->first_ns;
-    capture->at_ns = MAX(capture->at_ns, elapsed(capture->first_ns, packet.at_ns));
+    } while (!belongs(capture->game, capture->game.protocol, captured));
+    unwrap(capture, capture->game.protocol);
     return true;
-}
-
-/* Bundles in an offloaded batch each say how long they are. */
-static size_t next_length(const struct capture_game *capture)
-{
-    const struct datagram *batch = &capture->batch;
-    struct bundle_reader bundle;
-    if (!bundle_open(&bundle, batch->bytes, batch->length)) {
-        return MIN(capture->stride, batch->length);
-    }
-    size_t length = (size_t)(bundle.end - batch->bytes);
-    bool is_sealed =
-        length + SEAL_BYTES <= batch->length && seal_is_present(batch->bytes, length + SEAL_BYTES);
-    return length + (is_sealed ? SEAL_BYTES : 0);
 }
 
 bool capture_game_next(struct capture_game *capture, struct datagram *datagram)
 {
-    capture->opens_wire = capture->bundle.next == capture->bundle.end;
-    if (capture->opens_wire) {
-        if (capture->batch.length == 0 && !read_batch(capture)) {
+    struct datagram_reader *unwrapper = &capture->unwrapper;
+    struct packet packet;
+    capture->opens_wire = unwrapper->bundle_left.next == unwrapper->bundle_left.end;
+    unwrapper->bundle.length *= !capture->opens_wire;
+    while (!next_packet(capture, &packet)) {
+        if (!read_on(capture)) {
             return false;
         }
-        size_t length = next_length(capture);
-        capture->wire = capture->batch;
-        capture->wire.at_ns = capture->at_ns;
-        capture->wire.length =
-            length - (seal_is_present(capture->wire.bytes, length) ? SEAL_BYTES : 0);
-        capture->batch.bytes += length;
-        capture->batch.length -= length;
-        bundle_open(&capture->bundle, capture->wire.bytes, capture->wire.length);
     }
-    *datagram = capture->wire;
-    bundle_next(&capture->bundle, &datagram->bytes, &datagram->length);
+    capture->first_ns = capture->first_ns == NEVER ? capture->captured.at_ns : capture->first_ns;
+    capture->at_ns = MAX(capture->at_ns, elapsed(capture->first_ns, capture->captured.at_ns));
+    *datagram = (struct datagram){packet.bytes, packet.length, packet.from, capture->captured.to,
+                                  capture->at_ns};
+    capture->wire = *datagram;
+    if (unwrapper->bundle.length > 0) {
+        capture->wire.bytes = unwrapper->bundle.bytes;
+        capture->wire.length = unwrapper->bundle.length;
+    }
     return true;
 }
 

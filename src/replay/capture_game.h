@@ -4,8 +4,7 @@
  */
 #pragma once
 
-#include "net/bundle.h"
-#include "net/capture/capture.h"
+#include "net/datagram_reader.h"
 #include "protocol/protocol.h"
 
 /* Which game. Zero for each part that is left to be found. */
@@ -13,6 +12,7 @@ struct capture_game_choice {
     const struct protocol *protocol;
     ip_address group;
     uint16_t port;
+    endpoint member; /* of a relay, if the game is what that member was sent */
 };
 
 struct capture_game {
@@ -24,11 +24,11 @@ struct capture_game {
     struct error damage; /* empty for a whole file */
 
     struct capture_reader reader;
-    struct datagram batch; /* what is left of the packet last read */
-    size_t stride;
-    struct datagram wire;        /* that the latest packet came in */
-    bool opens_wire;             /* that packet was its first */
-    struct bundle_reader bundle; /* what is left of it */
+    struct datagram captured; /* the UDP packet last read */
+    struct datagram_reader unwrapper;
+    struct counters counters;
+    struct datagram wire; /* that the latest packet came in */
+    bool opens_wire;      /* that packet was its first */
     uint64_t at_ns;
 };
 
@@ -39,8 +39,8 @@ bool capture_game_open(struct capture_game *capture, const char *path,
 bool capture_game_rewind(struct capture_game *capture, struct error *error);
 
 /*
- * Batches and bundles come apart, and seals come off. Time counts from the first datagram, and
- * never goes back.
+ * Batches and bundles come apart, and seals and relays' trailers come off. Time counts from the
+ * first datagram, and never goes back.
  */
 bool capture_game_next(struct capture_game *capture, struct datagram *datagram);
 void capture_game_close(struct capture_game *capture);

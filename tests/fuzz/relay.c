@@ -46,34 +46,32 @@ static void cut_into_runs(uint8_t *bytes, size_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct session_config config = {
-        .relay = {.game = &cs244b_protocol, .group = GROUP, .side_group = side_group(0, false)}};
-    void *relay =
-        relay_protocol.create(&config, &(struct host){.send = on_send, .notify = on_notify},
-                              NS_PER_S, &(struct error){0});
+    struct relay_terms terms = {
+        .game = &cs244b_protocol, .group = GROUP, .side_group = side_group(0, false)};
+    struct region region = {0};
+    struct relay *relay = REGION_ARRAY(&region, struct relay, 1);
+    relay_init(relay, &region, &terms, &(struct host){.send = on_send, .notify = on_notify}, 0);
     uint8_t *bytes = calloc(size + RELAY_MESSAGE_BYTES, 1);
     REQUIRE(relay != NULL && bytes != NULL);
     relay_client_init(&client, "cs244b", size % 2, 1, 0);
     for (size_t length; (length = relay_client_hello(&client, bytes, NS_PER_S)) > 0;) {
-        relay_protocol.on_packet(relay, &(struct packet){bytes, length, MEMBER}, NS_PER_S);
+        relay_on_packet(relay, &(struct packet){bytes, length, MEMBER}, NS_PER_S);
     }
     REQUIRE(relay_client_is_member(&client, NS_PER_S));
 
     sent_to_stranger = 0;
     member_trailer_write((uint8_t *)memcpy(bytes, data, size) + size, 1);
-    relay_protocol.on_packet(relay, &(struct packet){data, size, STRANGER}, NS_PER_S);
-    relay_protocol.on_packet(relay, &(struct packet){bytes, size + MEMBER_TRAILER_BYTES, MEMBER},
-                             NS_PER_S);
-    relay_protocol.on_packet(relay, &(struct packet){data, size, MEMBER}, NS_PER_S);
-    relay_protocol.on_lan_packet(relay, &(struct packet){data, size, STRANGER}, GROUP, NS_PER_S);
-    relay_protocol.on_lan_packet(relay, &(struct packet){data, size, STRANGER},
-                                 side_group(0, false), NS_PER_S);
-    relay_protocol.after_packets(relay);
+    relay_on_packet(relay, &(struct packet){data, size, STRANGER}, NS_PER_S);
+    relay_on_packet(relay, &(struct packet){bytes, size + MEMBER_TRAILER_BYTES, MEMBER}, NS_PER_S);
+    relay_on_packet(relay, &(struct packet){data, size, MEMBER}, NS_PER_S);
+    relay_on_lan_packet(relay, &(struct packet){data, size, STRANGER}, RELAY_GAME, NS_PER_S);
+    relay_on_lan_packet(relay, &(struct packet){data, size, STRANGER}, RELAY_SIDE, NS_PER_S);
+    relay_flush(relay);
     REQUIRE(sent_to_stranger <= size);
 
     relay_client_on_datagram(&client, data, size, NS_PER_S);
     cut_into_runs(bytes, size);
     free(bytes);
-    relay_protocol.destroy(relay);
+    region_release(&region);
     return 0;
 }

@@ -216,6 +216,31 @@ def test_the_library_returns_its_errors_and_prints_nothing(probe, network):
         assert re.fullmatch(f"error: .*{cause}.*\n", output)
 
 
+def test_the_library_fails_a_limit_that_the_command_fails(probe, network, tmp_path):
+    output = probe("none", tmp_path / "result.json", "--port", network.port, "--robots", 5,
+                   "--max-latency", "1us", status=1)
+
+    assert "error: the check limits_met failed: " in output
+    assert json.loads((tmp_path / "result.json").read_text())["checks"]["limits_met"] is False
+
+
+def test_the_library_starts_and_ends_with_a_swarm(probe, mazewar, network, tmp_path):
+    swarm = mazewar.start("swarm", "--hosts", 2, "--robots", 2)
+
+    probe("none", tmp_path / "result.json", "--port", network.port, "--hosts", 2, "--robots", 2)
+
+    assert len(json.loads((tmp_path / "result.json").read_text())["players"]) == 4
+    assert swarm.result()["duration_s"] < 60, "it ended with the library, before its own time"
+
+
+def test_the_library_keeps_matches(probe, network, tmp_path):
+    probe("pilgrim", tmp_path / "result.json", "--port", network.port, "--at", "5,5,north",
+          "--match", "1m")
+
+    match, = json.loads((tmp_path / "result.json").read_text())["matches"]
+    assert [row["name"] for row in match["standings"]] == ["robot-1"]
+
+
 def test_a_load_test_says_when_its_result_cannot_be_written(probe):
     output = probe("none", "/dev/full", "--protocol", "vap1", "--robots", 2, status=1)
 

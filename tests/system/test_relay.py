@@ -12,6 +12,7 @@ from lan import INTERFACE
 from program import ALL_PASSED, complaint, scores
 from screen import score_row
 from seal import PHRASE
+from sniffer import Sniffer
 from test_paths import paths_of, report
 from test_two_players import CORRIDOR
 from waiting import wait_until
@@ -171,6 +172,26 @@ def test_a_relay_with_no_key_carries_a_private_game_in_bundles(lan, mazewar, tmp
     assert all(run.result()["packets"]["unauthentic"] == 0 for run in runs)
     merged = report(mazewar, runs).result()
     assert merged["checks"] == ALL_PASSED and len(merged["players"]) == 60
+
+
+@pytest.mark.parametrize("protocol, options", [
+    ("cs244b", []), ("cs244b", ["--bundle", "--key-file", "key"]), ("cs244b", ["--size", 200]),
+    ("cs244b-legacy", []), ("ratpack", [])])
+def test_a_capture_from_anywhere_replays_a_relayed_game(lan, mazewar, tmp_path, protocol, options):
+    relay, member, bystander = lan.host(), without_multicast(lan.host()), lan.host()
+    (tmp_path / "key").write_bytes(PHRASE)
+    options = [tmp_path / "key" if word == "key" else word for word in options]
+    sniffers = [host.keep(Sniffer(host, INTERFACE)) for host in (relay, member, bystander)]
+    relay.mazewar.start("serve", "--protocol", protocol).wait_for_stderr("serving a relay")
+
+    played = start_swarm(member, relay, "--protocol", protocol, "--robots", 6, "--maze", "12x8:1",
+                         *options, duration="1s").result()
+
+    for number, sniffer in enumerate(sniffers):
+        replayed = mazewar.run("replay", sniffer.save(tmp_path / f"{number}.pcap"), "--maze",
+                               "12x8:1", omit=["--interface", "--port", "--duration"]).result()
+        assert (replayed["protocol"], scores(replayed)) == (protocol, scores(played)), number
+        assert replayed["packets"]["malformed"] == 0
 
 
 def test_an_address_that_has_not_returned_its_cookie_gets_no_more_than_it_sent(lan):

@@ -18,7 +18,7 @@
 static const struct benchmark {
     const char *name;
     bool (*run)(struct bench *bench);
-    uint64_t options; /* beyond those that all take */
+    option_set options; /* beyond those that all take */
 } benchmarks[] = {
     {"latency", bench_latency, AIMING},
     {"throughput", bench_throughput, AIMING},
@@ -67,13 +67,13 @@ static unsigned choose(const struct options *options, struct error *error)
         }
         chosen |= 1U << which;
     }
-    uint64_t usable =
+    option_set usable =
         BIT(DURATION) | BIT(INTERFACE) | BIT(CPUS) | BIT(JSON) | BIT(CSV) | BIT(HTML) | BIT(HGRM);
     for (size_t which = 0; which < COUNT_OF(benchmarks); which++) {
         usable |= chosen >> which & 1 ? benchmarks[which].options : 0;
     }
     for (int option = 0; option < OPTIONS; option++) {
-        if (option_given(options, option) && !(usable >> option & 1)) {
+        if (option_given(options, option) && !option_set_has(usable, option)) {
             return FAIL(error,
                         "--%s does not apply to these benchmarks; see `mazewar bench --help`",
                         option_specs[option].name);

@@ -2,7 +2,7 @@
 #include "cli/commands/commands.h"
 #include "cli/output/console.h"
 #include "cli/output/game_table.h"
-#include "cli/output/output_file.h"
+#include "cli/output/result_output.h"
 #include "net/clock.h"
 #include "run/setup.h"
 

@@ -3,23 +3,21 @@
 #include "cli/commands/commands.h"
 #include "cli/game_screen.h"
 #include "cli/game_search.h"
-#include "cli/node_run.h"
 #include "cli/output/console.h"
-#include "cli/output/output_file.h"
+#include "cli/output/result_output.h"
 #include "discovery/interface_search.h"
 #include "net/clock.h"
 #include "report/json/result_json.h"
 #include "report/text/summary.h"
+#include "run/run.h"
+#include "run/run_text.h"
 #include "run/setup.h"
-
-#include "base/text/note.h"
 
 static void follow_headless(struct run *run)
 {
     run_describe_network(run);
-    while (run_continues(run, clock_now_ns()) && console_stop_requests() == 0) {
+    while (run_poll(run, clock_now_ns()) && console_stop_requests() == 0) {
         struct counts counts = node_group_counts(&run->node_group);
-        run_print_notices(run);
         struct note paths;
         run_describe_paths(run, &paths);
         uint32_t players = node_view(run->node_group.nodes[0])->player_count;
@@ -39,7 +37,6 @@ struct play_state {
     struct front_screen front;
     struct next_game games[2]; /* the one that is being played, and the one that is picked */
     struct run run;            /* the latest */
-    int buffer_bytes;
 };
 
 static int report(struct play_state *state)
@@ -89,40 +86,27 @@ static void take_part(struct play_state *state, const struct options *options,
     struct run *run = &state->run;
     struct screen *screen = &state->screen;
     struct front_screen *front = options->command == COMMAND_PLAY ? &state->front : NULL;
-    struct monitor *monitor = monitor_create(&run->error);
+    struct result *earlier = run->result;
     run->failed =
-        monitor == NULL ||
-        (game_search_is_needed(options) && !game_search(config, options, &news, &run->error)) ||
-        !(match_driver_equip(monitor_matches(monitor), config, 1, options->match_ns) ||
-          FAIL(&run->error, "out of memory"));
-    if (run->failed) {
-        monitor_destroy(monitor);
-        return;
-    }
+        !run_open(run, options, console_observer()) ||
+        (game_search_is_needed(options) && !game_search(config, options, &news, &run->error));
+    hand_on_matches(earlier, run);
     config->snapshot_interval_ns = 50 * NS_PER_MS;
     if (screen->display != NULL) {
         suit_to_screen(config, options, state->front.menu.name);
     } else if (news.text[0] != '\0') {
         console_say("%s", news.text);
     }
-    monitor_equip(monitor, config);
-    struct result *earlier = run->result;
-    bool has_started = run_start(run, options, config, monitor);
-    hand_on_matches(earlier, run);
-    if (has_started) {
-        state->buffer_bytes = node_socket(run->node_group.nodes[0])->socket_buffer_bytes;
+    if (!run->failed && run_equip(run, config) && run_start(run, config)) {
         if (screen->display != NULL) {
             screen_follow(screen, run, front, news.text);
             front_screen_close(&state->front, screen);
         } else {
             follow_headless(run);
         }
-        run_end_play(run, clock_now_ns());
-        node_group_leave(&run->node_group);
-        run_take_views(run);
+        run_leave(run);
     }
     run_finish(run);
-    monitor_destroy(monitor);
 }
 
 /* A recording is of one game: the first that is really played. */
@@ -188,7 +172,7 @@ static int play_games(struct play_state *state, struct node_config *config)
     screen_close(screen);
     int status = run->failed ? console_fail(EXIT_FAILED, &run->error) : report(state);
     if (!run->failed) {
-        run_explain_drops(&run->result->measures.counts, state->buffer_bytes);
+        run_explain_drops(run);
     }
     result_destroy(run->result);
     return status;

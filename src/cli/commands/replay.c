@@ -3,7 +3,7 @@
 #include "base/text/text.h"
 #include "cli/commands/commands.h"
 #include "cli/output/console.h"
-#include "cli/output/output_file.h"
+#include "cli/output/result_output.h"
 #include "cli/replay_viewer.h"
 #include "options/applicability.h"
 #include "replay/capture_paths.h"
@@ -159,7 +159,7 @@ int command_replay(struct options *options)
     struct session_config session = {0};
     struct capture_game_choice choice = {option_given(options, OPTION_PROTOCOL) ? options->protocol
                                                                                 : NULL,
-                                         options->group, (uint16_t)options->port};
+                                         options->group, (uint16_t)options->port, 0};
     bool done = capture_game_open(&capture, options->operands[0], choice, &error);
     options->protocol = capture.game.protocol;
     done = done && options_apply_to_protocol(options, &error) &&

@@ -1,11 +1,11 @@
 /* `mazewar serve`: a protocol's server or a relay, with its log on standard error. */
 #include "cli/commands/commands.h"
-#include "cli/node_run.h"
 #include "cli/output/console.h"
-#include "cli/output/output_file.h"
-#include "control/relay/server.h"
+#include "cli/output/result_output.h"
 #include "net/clock.h"
 #include "report/resource_usage.h"
+#include "run/run.h"
+#include "run/run_text.h"
 #include "run/setup.h"
 
 #define LOAD_INTERVAL_NS (5 * NS_PER_S)
@@ -16,12 +16,12 @@ struct meter {
     struct counts counts;
 };
 
-static void invite(const struct run *run, const struct protocol *server)
+static void invite(const struct run *run, const char *what)
 {
-    const struct udp_config *udp = &node_socket(run->node_group.nodes[0])->config;
+    const struct udp_config *udp = &run_socket(run)->config;
     char address[ENDPOINT_TEXT_SIZE];
     console_say(
-        "serving %s on %s%s; players join with --server %s", server->summary, udp->interface.name,
+        "serving %s on %s%s; players join with --server %s", what, udp->interface.name,
         run_describe_reach(run),
         endpoint_text(endpoint_of(udp->interface.address, endpoint_port(udp->local)), address));
 }
@@ -29,7 +29,7 @@ static void invite(const struct run *run, const struct protocol *server)
 /* Says nothing of an interval without traffic. */
 static void log_load(const struct run *run, struct meter *last, uint64_t now_ns)
 {
-    struct meter now = {now_ns, usage_now().cpu_s, node_group_counts(&run->node_group)};
+    struct meter now = {now_ns, usage_now().cpu_s, run_counts(run)};
     double rates[COUNTER_KINDS];
     double seconds = to_seconds(now_ns - last->read_ns);
     for (int i = 0; i < COUNTER_KINDS; i++) {
@@ -47,64 +47,39 @@ static void log_load(const struct run *run, struct meter *last, uint64_t now_ns)
     *last = now;
 }
 
-static int serve(const struct options *options, struct node_config *config, struct monitor *monitor,
-                 struct output *json)
+static void serve(struct run *run, const struct node_config *config)
 {
-    struct run run;
-    if (!options_run_relay(options)) { /* paths end at the players, not here */
-        monitor_equip(monitor, config);
-    }
-    if (run_start(&run, options, config, monitor)) {
-        struct meter meter = {.read_ns = clock_now_ns(), .cpu_s = usage_now().cpu_s};
-        invite(&run, config->protocol);
-        while (run_continues(&run, clock_now_ns()) && console_stop_requests() == 0) {
-            run_wait(&run, 50 * NS_PER_MS);
-            run_print_notices(&run);
-            if (clock_now_ns() - meter.read_ns >= LOAD_INTERVAL_NS) {
-                log_load(&run, &meter, clock_now_ns());
-            }
+    struct meter meter = {.read_ns = clock_now_ns(), .cpu_s = usage_now().cpu_s};
+    invite(run, run->relay != NULL ? "a relay" : config->protocol->summary);
+    while (run_poll(run, clock_now_ns()) && console_stop_requests() == 0) {
+        run_wait(run, 50 * NS_PER_MS);
+        if (clock_now_ns() - meter.read_ns >= LOAD_INTERVAL_NS) {
+            log_load(run, &meter, clock_now_ns());
         }
-        run_end_play(&run, clock_now_ns());
-        node_group_leave(&run.node_group);
-        run_take_views(&run);
     }
-    run_finish(&run);
-    int status =
-        run.failed ? console_fail(EXIT_FAILED, &run.error) : output_result(json, run.result);
-    result_destroy(run.result);
-    return status;
-}
-
-static void become_relay(struct node_config *config, const struct options *options)
-{
-    const struct udp_config *udp = &config->udp;
-    ip_address group = endpoint_address(udp->group);
-    config->session.relay = (struct relay_terms){
-        .game = options->protocol,
-        .group = udp->group,
-        .side_group = side_group(group, !address_is_multicast(group)),
-        .lan_address = udp->interface.address,
-        .lan_netmask = udp->interface.netmask,
-    };
-    config->protocol = &relay_protocol;
-    config->tick_hz = option_given(options, OPTION_TICK) ? options->tick_hz : TICK_HZ_MIN;
+    run_leave(run);
 }
 
 int command_serve(struct options *options)
 {
-    struct error error;
+    struct run run;
     struct node_config config = {0};
     struct output json = {0};
-    bool ready = setup_node(&config, options, true, &error) &&
-                 output_open(&json, options->text[OPTION_JSON], &error);
-    config.protocol = options->protocol->server;
-    if (options_run_relay(options)) {
-        become_relay(&config, options);
+    run.failed = !run_open(&run, options, console_observer()) ||
+                 !setup_node(&config, options, true, &run.error) ||
+                 !output_open(&json, options->text[OPTION_JSON], &run.error);
+    if (!options_run_relay(options)) {
+        config.protocol = options->protocol->server;
+    } else if (!option_given(options, OPTION_TICK)) {
+        config.tick_hz = TICK_HZ_MIN;
     }
-    struct monitor *monitor = ready ? monitor_create(&error) : NULL;
-    int status = monitor != NULL ? serve(options, &config, monitor, &json)
-                                 : console_fail(EXIT_FAILED, &error);
-    monitor_destroy(monitor);
+    if (!run.failed && run_equip(&run, &config) && run_start(&run, &config)) {
+        serve(&run, &config);
+    }
+    run_finish(&run);
+    int status =
+        run.failed ? console_fail(EXIT_FAILED, &run.error) : output_result(&json, run.result);
+    result_destroy(run.result);
     output_abandon(&json);
     setup_release(&config.session);
     return status;

@@ -1,7 +1,7 @@
 /* `mazewar sim`: deterministic runs, and the command that repeats any that fails. */
 #include "cli/commands/commands.h"
 #include "cli/output/console.h"
-#include "cli/output/output_file.h"
+#include "cli/output/result_output.h"
 #include "options/parser.h"
 #include "report/json/result_json.h"
 #include "report/text/summary.h"

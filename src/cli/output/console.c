@@ -112,3 +112,27 @@ bool console_hung_up(void)
 {
     return hung_up;
 }
+
+static void say_note(void *context, const char *text)
+{
+    (void)context;
+    console_say("%s", text);
+}
+
+static void show_progress(void *context, const char *text)
+{
+    (void)context;
+    console_progress("%s", text);
+}
+
+static int count_stop_requests(void *context)
+{
+    (void)context;
+    return console_stop_requests();
+}
+
+struct run_observer console_observer(void)
+{
+    return (struct run_observer){
+        .on_note = say_note, .on_progress = show_progress, .stop_requests = count_stop_requests};
+}

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "run/run.h"
 
 /* One line on standard error, with any control codes made harmless. */
 __attribute__((format(printf, 1, 2))) void console_say(const char *format, ...);
@@ -18,3 +19,6 @@ void console_catch_signals(void);
 void console_release_signals(void); /* they end the process again */
 int console_stop_requests(void);
 bool console_hung_up(void);
+
+/* Shows a run on standard error, and stops it on a signal. */
+struct run_observer console_observer(void);

@@ -3,7 +3,7 @@
  */
 #pragma once
 
-#include "cli/output/output_file.h"
+#include "cli/output/result_output.h"
 #include "options/options.h"
 
 struct publication {

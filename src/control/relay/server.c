@@ -6,50 +6,20 @@
 
 #include "base/text/text.h"
 #include "base/trailers.h"
-#include "control/relay/forward_queue.h"
 #include "control/side_channel/codec.h"
 
 #include <string.h>
 
-struct relay {
-    struct region region;
-    struct host host;
-    struct relay_terms terms;
-    enum phase phase;
-    bool carries_seals;
-    struct allowance lan_allowance;
-    struct member_table members;
-    struct forward_queue queue;
-};
-
-static void *create(const struct session_config *config, const struct host *host, uint64_t now_ns,
-                    struct error *error)
+void relay_init(struct relay *relay, struct region *region, const struct relay_terms *terms,
+                const struct host *host, uint64_t secret)
 {
-    (void)now_ns;
-    struct region region = {0};
-    struct relay *relay = REGION_ARRAY(&region, struct relay, 1);
-    if (relay != NULL) {
-        member_table_init(&relay->members, &region, config->identity_seed);
-    }
-    if (relay == NULL || region.failed) {
-        region_release(&region);
-        error_set(error, "out of memory");
-        return NULL;
-    }
-    relay->region = region;
+    member_table_init(&relay->members, region, secret);
     relay->host = *host;
-    relay->terms = config->relay;
-    relay->phase = PHASE_PLAYING;
+    relay->terms = *terms;
     relay->queue.host = &relay->host;
     relay->queue.members = &relay->members;
-    relay->queue.groups[RELAY_GAME] = config->relay.group;
-    relay->queue.groups[RELAY_SIDE] = config->relay.side_group;
-    return relay;
-}
-
-static void destroy(void *session)
-{
-    region_release(&((struct relay *)session)->region);
+    relay->queue.groups[RELAY_GAME] = terms->group;
+    relay->queue.groups[RELAY_SIDE] = terms->side_group;
 }
 
 /* Membership */
@@ -209,11 +179,9 @@ static enum verdict on_member_datagram(struct relay *relay, const struct packet 
 }
 
 /* One that another relay has put on the LAN keeps its origin. */
-static enum verdict on_lan_packet(void *session, const struct packet *packet, endpoint group,
-                                  uint64_t now_ns)
+enum verdict relay_on_lan_packet(struct relay *relay, const struct packet *packet,
+                                 enum relay_channel channel, uint64_t now_ns)
 {
-    struct relay *relay = session;
-    enum relay_channel channel = group == relay->terms.group ? RELAY_GAME : RELAY_SIDE;
     size_t trailer = origin_trailer_length(packet->bytes, packet->length);
     size_t length = packet->length - trailer;
     if (length == 0 || length > RELAY_LAN_PAYLOAD_MAX) {
@@ -232,34 +200,25 @@ static enum verdict on_lan_packet(void *session, const struct packet *packet, en
     return VERDICT_APPLIED;
 }
 
-static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
+enum verdict relay_on_packet(struct relay *relay, const struct packet *packet, uint64_t now_ns)
 {
     switch (trailer_mark(packet->bytes, packet->length)) {
     case RELAY_MARK_MEMBER:
-        return on_member_datagram(session, packet, now_ns);
+        return on_member_datagram(relay, packet, now_ns);
     case RELAY_MARK_CONTROL:
-        return on_message(session, packet, now_ns);
+        return on_message(relay, packet, now_ns);
     default:
         return VERDICT_MALFORMED;
     }
 }
 
-static void after_packets(void *session)
+void relay_flush(struct relay *relay)
 {
-    forward_queue_flush(&((struct relay *)session)->queue);
+    forward_queue_flush(&relay->queue);
 }
 
-static void on_input(void *session, const struct input *input, uint64_t now_ns)
+void relay_expire_members(struct relay *relay, uint64_t now_ns)
 {
-    (void)now_ns;
-    if (input->action == ACTION_LEAVE) {
-        ((struct relay *)session)->phase = PHASE_LEFT;
-    }
-}
-
-static enum phase on_tick(void *session, uint64_t now_ns)
-{
-    struct relay *relay = session;
     for (uint32_t i = relay->members.count; i-- > 0;) {
         struct member *member = &relay->members.members[i];
         if (now_ns - member->proved_ns > MEMBER_SILENCE_NS) {
@@ -267,31 +226,4 @@ static enum phase on_tick(void *session, uint64_t now_ns)
             member_table_remove(&relay->members, member);
         }
     }
-    return relay->phase;
 }
-
-/* It reads no game's packet, so it cannot say who is playing. */
-static void snapshot(const void *session, struct snapshot *snapshot)
-{
-    const struct relay *relay = session;
-    struct game_listing *listing = snapshot_add_listing(snapshot, relay->terms.game->name);
-    snapshot->phase = relay->phase;
-    listing->is_relay = true;
-    listing->is_private = relay->carries_seals;
-    listing->knows_players = false;
-    listing->free_seats = (uint16_t)(RELAY_MEMBERS_MAX - relay->members.count);
-}
-
-const struct protocol relay_protocol = {
-    .name = "relay",
-    .summary = "a relay",
-    .transport = TRANSPORT_RELAY,
-    .create = create,
-    .destroy = destroy,
-    .on_packet = on_packet,
-    .on_lan_packet = on_lan_packet,
-    .after_packets = after_packets,
-    .on_input = on_input,
-    .on_tick = on_tick,
-    .snapshot = snapshot,
-};

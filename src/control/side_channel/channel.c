@@ -23,8 +23,7 @@ void side_channel_init(struct side_channel *channel, struct region *region,
 {
     static const enum path_kind kinds[] = {[TRANSPORT_GROUP] = PATH_GROUP,
                                            [TRANSPORT_UNICAST] = PATH_UNICAST,
-                                           [TRANSPORT_STREAMS] = PATH_TCP,
-                                           [TRANSPORT_RELAY] = PATH_GROUP};
+                                           [TRANSPORT_STREAMS] = PATH_TCP};
     *channel =
         (struct side_channel){.config = *config,
                               .host = *host,

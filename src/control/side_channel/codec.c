@@ -194,6 +194,13 @@ bool side_decode(const uint8_t *bytes, size_t length, struct side_datagram *data
     return !cursor.failed;
 }
 
+bool side_is_present(const uint8_t *bytes, size_t length)
+{
+    struct cursor cursor = cursor_reading(bytes, length);
+    transcribe_header(&cursor, &(struct side_datagram){0});
+    return !cursor.failed;
+}
+
 bool side_is_of_game(const uint8_t *bytes, size_t length, const char *protocol, endpoint game)
 {
     struct cursor cursor = cursor_reading(bytes, length);

@@ -151,3 +151,6 @@ bool side_decode(const uint8_t *bytes, size_t length, struct side_datagram *data
 
 /* Reads the header alone, so the datagram may be sealed. */
 bool side_is_of_game(const uint8_t *bytes, size_t length, const char *protocol, endpoint game);
+
+/* Whether it starts as a datagram of the side channel does. */
+bool side_is_present(const uint8_t *bytes, size_t length);

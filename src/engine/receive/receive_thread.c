@@ -4,7 +4,6 @@
 #include "engine/thread.h"
 #include "net/address.h"
 #include "net/clock.h"
-#include "net/relayed_reads.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -60,9 +59,8 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
     arrivals_init(&receiver->arrivals, region, config->meters_arrivals ? config->meter : NULL,
                   config->protocol->sequences);
     receiver->socket = sockets->udp.fd;
-    receiver->bridge = sockets->bridge;
-    receiver->hears_relays = config->protocol->transport == TRANSPORT_GROUP;
-    receiver->relay = config->udp.relay;
+    receiver->arrivals.hears_relays = config->protocol->transport == TRANSPORT_GROUP;
+    receiver->arrivals.relay = config->udp.relay;
     if (sockets->streams != NULL) {
         receiver->socket = sockets->streams->epoll;
         stream_reader_init(&receiver->streams, region, sockets->streams);
@@ -72,7 +70,7 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
     if (region->failed || !add_buffers(receiver)) {
         return FAIL(error, "out of memory");
     }
-    if (sockets->streams == NULL && sockets->bridge == NULL) {
+    if (sockets->streams == NULL) {
         receiver->is_update = config->protocol->is_update;
         return fcntl(receiver->socket, F_SETFL, 0) == 0;
     }
@@ -115,10 +113,6 @@ static unsigned receive(struct receiver *receiver, struct receive_buffer *receiv
     if (receiver->streams.table != NULL) {
         return stream_reader_receive(&receiver->streams, receive_buffers, count);
     }
-    if (receiver->bridge != NULL) { /* a flood on either side leaves the other some buffers */
-        unsigned got = lan_bridge_read(receiver->bridge, receive_buffers, count / 2);
-        return got + receive_buffers_read(receiver->socket, receive_buffers + got, count - got);
-    }
     return may_wait ? receive_buffers_await(receiver->socket, receive_buffers, count)
                     : receive_buffers_read(receiver->socket, receive_buffers, count);
 }
@@ -148,30 +142,11 @@ static void wake_simulation(struct receiver *receiver, const struct receive_buff
     }
 }
 
-static void meter_relayed(struct receiver *receiver, struct receive_buffer rest, bool was_dropped)
-{
-    struct receive_buffer run;
-    for (enum run_kind kind; (kind = read_next_run(&rest, receiver->relay, &run)) != RUN_END;) {
-        if (kind == RUN_GAME) {
-            arrivals_take(&receiver->arrivals, &run, 1, was_dropped);
-        }
-    }
-}
-
 /* Only this thread refills buffers, so it may still read those that it has passed on. */
 static void meter_arrivals(struct receiver *receiver, const struct receive_buffer *receive_buffers,
                            unsigned count, bool were_dropped)
 {
-    unsigned metered = 0;
-    for (unsigned i = 0; i < count && receiver->hears_relays; i++) {
-        if (read_is_relayed(&receive_buffers[i], receiver->relay)) {
-            arrivals_take(&receiver->arrivals, receive_buffers + metered, i - metered,
-                          were_dropped);
-            meter_relayed(receiver, receive_buffers[i], were_dropped);
-            metered = i + 1;
-        }
-    }
-    arrivals_take(&receiver->arrivals, receive_buffers + metered, count - metered, were_dropped);
+    arrivals_take(&receiver->arrivals, receive_buffers, count, were_dropped);
     ip_address own_address =
         atomic_load_explicit(&receiver->channels->own_address, memory_order_relaxed);
     for (unsigned i = 0; i < count; i++) {
@@ -274,15 +249,9 @@ static void idle(struct receiver *receiver)
     } else if (receiver->idle == IDLE_BATCH) {
         sleep_until_next_batch(receiver);
     } else if (receiver->wake_fd >= 0) {
-        const struct lan_bridge *bridge = receiver->bridge;
         struct pollfd watched[] = {{.fd = receiver->socket, .events = POLLIN},
-                                   {.fd = receiver->wake_fd, .events = POLLIN},
-                                   {.fd = bridge != NULL ? bridge->game.fd : -1, .events = POLLIN},
-                                   {.fd = bridge != NULL ? bridge->side.fd : -1, .events = POLLIN}};
+                                   {.fd = receiver->wake_fd, .events = POLLIN}};
         poll(watched, COUNT_OF(watched), STREAM_SWEEP_MS);
-        if (watched[0].revents & POLLERR) {
-            socket_forget_errors(receiver->socket);
-        }
     }
 }
 

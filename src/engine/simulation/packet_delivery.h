@@ -1,14 +1,11 @@
-/*
- * What a datagram or frame passes on its way to the protocol: the injected faults, which stand for
- * the network, and then the seal. It belongs to the simulation thread.
+/* Hands the protocol each packet that the datagram reader unwraps. It is the simulation thread's.
  */
 #pragma once
 
 #include "engine/node_config.h"
 #include "engine/relay_link.h"
 #include "engine/simulation/latency_meter.h"
-#include "net/delay_line.h"
-#include "net/receive_buffer.h"
+#include "net/datagram_reader.h"
 #include "net/tcp/stream_writer.h"
 
 struct delivery {
@@ -17,36 +14,29 @@ struct delivery {
     void *session;
     struct host host;
     struct tap tap;
-    struct traffic_meter *meter; /* NULL unless its arrivals are metered */
-    endpoint address;            /* that datagrams come to */
     const _Atomic ip_address *own_address;
     struct counters *counters;
     struct latency_meter *latency_meter;
 
+    struct datagram_reader reader; /* streams use its faults too */
     struct relay_link relay_link;
-    uint16_t own_lan_port; /* of a relay, whose datagrams on the LAN come back to it */
-
-    struct faults faults;
-    struct fault_state fault_state;
-    struct delay_line delayed;
 
     struct stream_writer *streams;       /* NULL with datagrams */
     uint64_t stream_due_ns[STREAMS_MAX]; /* of each one's last delayed frame, which none may pass */
 
-    bool has_key;
     struct seal_checker seals;
     uint32_t rejections[SEAL_REPLAYED + 1];
 };
 
-/* The caller sets `session`, `address`, and `streams` if there are any, before the first receive
- * buffer. */
+/* The caller then sets `session`, `own_address`, and `streams` if there are any. */
 void delivery_init(struct delivery *delivery, struct region *region,
-                   const struct node_config *config, const struct host *host,
-                   struct counters *counters, struct latency_meter *latency_meter);
+                   const struct node_config *config, const struct udp_config *udp,
+                   const struct host *host, struct counters *counters,
+                   struct latency_meter *latency_meter);
 
 /*
  * Each returns how many packets it dealt with. `upcoming` is the bytes of the next read, which are
- * prefetched meanwhile: another core has just written them, so each cache line would be a miss.
+ * prefetched meanwhile.
  */
 uint32_t delivery_take_datagrams(struct delivery *delivery, const struct receive_buffer *received,
                                  const uint8_t *upcoming, uint64_t now_ns);

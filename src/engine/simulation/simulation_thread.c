@@ -30,15 +30,12 @@ static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t leng
         tap->on_sent(tap->context, bytes, length);
     }
     if (tap->on_wire != NULL && to != EVERYONE) {
-        tap->on_wire(tap->context, &(struct datagram){bytes, length, simulation->delivery.address,
-                                                      to, clock_now_ns()});
+        tap->on_wire(tap->context,
+                     &(struct datagram){bytes, length, simulation->delivery.reader.address, to,
+                                        clock_now_ns()});
     }
     if (simulation->streams.table != NULL) {
         stream_writer_add(&simulation->streams, to, bytes, length);
-    } else if (simulation->lan_sender != NULL &&
-               (to == simulation->config->session.relay.group ||
-                to == simulation->config->session.relay.side_group)) {
-        sender_add(simulation->lan_sender, to, bytes, length);
     } else {
         sender_add(&simulation->sender, to, bytes, length);
     }
@@ -58,9 +55,6 @@ static void flush(struct simulation *simulation)
 {
     sender_flush(&simulation->sender);
     stream_writer_flush(&simulation->streams);
-    if (simulation->lan_sender != NULL) {
-        sender_flush(simulation->lan_sender);
-    }
 }
 
 static void on_arm(void *driver, const struct timer *timer)
@@ -151,22 +145,13 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
     simulation->pacer =
         (struct load_pacer){.order = config->load, .robots = config->session.robots};
     struct host host = {simulation, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};
-    delivery_init(&simulation->delivery, region, config, &host, &simulation->counters,
-                  &simulation->latency_meter);
+    delivery_init(&simulation->delivery, region, config, &sockets->udp.config, &host,
+                  &simulation->counters, &simulation->latency_meter);
     simulation->delivery.own_address = &channels->own_address;
-    const struct udp_config *udp = &sockets->udp.config;
-    simulation->delivery.address =
-        udp->is_unicast ? endpoint_of(udp->interface.address, endpoint_port(udp->local))
-                        : udp->group;
     if (sockets->streams != NULL) {
         stream_writer_init(&simulation->streams, region, sockets->streams, &simulation->counters);
         simulation->streams.meter = config->meter;
         simulation->delivery.streams = &simulation->streams;
-    }
-    if (sockets->bridge != NULL &&
-        (simulation->lan_sender = REGION_ARRAY(region, struct sender, 1)) != NULL) {
-        sender_init(simulation->lan_sender, &sockets->bridge->out, &simulation->counters);
-        simulation->delivery.own_lan_port = endpoint_port(sockets->bridge->out.config.local);
     }
     if (region->failed) {
         return FAIL(error, "out of memory");
@@ -216,9 +201,6 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
         free_buffer_ring_push(&channels->free_buffers, (struct free_buffer){received.bytes});
     }
     if (packets > 0) {
-        if (delivery->protocol->after_packets != NULL) {
-            delivery->protocol->after_packets(simulation->session);
-        }
         uint64_t applied_ns = clock_now_ns();
         uint64_t sent_before = simulation->counters.of[COUNT_SENT];
         flush(simulation); /* answers first, bookkeeping after */
@@ -249,7 +231,7 @@ static void apply_timers_and_input(struct simulation *simulation, uint64_t now_n
     }
     for (struct input input; input_ring_pop(&simulation->channels->inputs, &input);) {
         if (input.action == ACTION_SETTLE) {
-            simulation->delivery.faults = (struct faults){0};
+            simulation->delivery.reader.faults = (struct faults){0};
         }
         if (input.action == ACTION_LEAVE && !simulation->leaving) {
             publish(simulation, now_ns);
@@ -332,7 +314,7 @@ static uint32_t cycle(struct simulation *simulation)
 
 static void idle(struct simulation *simulation, bool had_packets)
 {
-    uint64_t delayed_ns = delay_line_next_ns(&simulation->delivery.delayed);
+    uint64_t delayed_ns = delay_line_next_ns(&simulation->delivery.reader.delayed);
     if (simulation->config->idle == IDLE_SPIN) {
         sched_yield();
     } else if (delayed_ns == NEVER || delayed_ns > clock_now_ns()) {
@@ -364,6 +346,7 @@ void *simulation_run(void *argument)
         }
     }
     counters_add(&simulation->counters, COUNT_WAKEUPS_SIMULATION, thread_wakeups());
-    counters_add(&simulation->counters, COUNT_INJECTED_LOSS, simulation->delivery.delayed.count);
+    counters_add(&simulation->counters, COUNT_INJECTED_LOSS,
+                 simulation->delivery.reader.delayed.count);
     return NULL;
 }

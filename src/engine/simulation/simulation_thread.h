@@ -26,7 +26,6 @@ struct simulation {
     struct delivery delivery;
     struct timer_outbox timers;
     struct sender sender;
-    struct sender *lan_sender;    /* NULL except in a relay */
     struct delay_line own_copies; /* of what it has sent, where the socket filters that out */
     struct stream_writer streams; /* its table is NULL with datagrams */
     struct latency_meter latency_meter;

@@ -26,17 +26,17 @@ static void deliver_frame(struct delivery *delivery, const struct held *frame, u
 
 static void take_frame(struct delivery *delivery, struct held frame, uint64_t now_ns)
 {
-    if (!faults_any(&delivery->faults) && delivery->delayed.count == 0) {
+    if (!faults_any(&delivery->reader.faults) && delivery->reader.delayed.count == 0) {
         deliver_frame(delivery, &frame, now_ns);
         return;
     }
     unsigned stalls;
     uint64_t *due_ns = &delivery->stream_due_ns[stream_slot_of(frame.from)];
-    frame.due_ns =
-        frame.since_ns + faults_stall(&delivery->faults, &delivery->fault_state, &stalls);
+    frame.due_ns = frame.since_ns +
+                   faults_stall(&delivery->reader.faults, &delivery->reader.fault_state, &stalls);
     frame.due_ns = *due_ns = MAX(*due_ns, frame.due_ns);
     counters_add(delivery->counters, COUNT_STALLS, stalls > 0);
-    if (delay_line_push(&delivery->delayed, frame)) {
+    if (delay_line_push(&delivery->reader.delayed, frame)) {
         return;
     }
     if (frame.length == 0) {
@@ -72,8 +72,8 @@ uint32_t stream_delivery_take(struct delivery *delivery, const struct receive_bu
 uint32_t stream_delivery_release_delayed(struct delivery *delivery, uint32_t limit, uint64_t now_ns)
 {
     uint32_t count = 0;
-    for (struct held frame; count < limit && delay_line_pop(&delivery->delayed, now_ns, &frame);
-         count++) {
+    for (struct held frame;
+         count < limit && delay_line_pop(&delivery->reader.delayed, now_ns, &frame); count++) {
         deliver_frame(delivery, &frame, now_ns);
     }
     return count;

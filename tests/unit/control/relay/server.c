@@ -16,7 +16,8 @@ enum {
     PAYLOAD = 64,
 };
 
-static void *relay;
+static struct region region;
+static struct relay *relay;
 static uint64_t now_ns = 100 * NS_PER_S;
 static struct relay_client clients[HOSTS];
 static uint64_t forwarded[HOSTS];
@@ -45,16 +46,17 @@ static void on_notify(void *driver, const struct event *event)
 
 static void start(void)
 {
-    struct session_config config = {
-        .relay = {.game = &cs244b_protocol, .group = GROUP, .side_group = side_group(0, false)},
-        .identity_seed = now_ns};
-    relay = relay_protocol.create(&config, &(struct host){.send = on_send, .notify = on_notify},
-                                  now_ns, &(struct error){0});
+    struct relay_terms terms = {
+        .game = &cs244b_protocol, .group = GROUP, .side_group = side_group(0, false)};
+    region = (struct region){0};
+    relay = REGION_ARRAY(&region, struct relay, 1);
+    relay_init(relay, &region, &terms, &(struct host){.send = on_send, .notify = on_notify},
+               now_ns);
 }
 
 static void stop(void)
 {
-    relay_protocol.destroy(relay);
+    region_release(&region);
 }
 
 TestSuite(relay, .init = start, .fini = stop);
@@ -62,8 +64,8 @@ TestSuite(relay, .init = start, .fini = stop);
 static enum verdict deliver(uint32_t host, const uint8_t *bytes, size_t length)
 {
     enum verdict verdict =
-        relay_protocol.on_packet(relay, &(struct packet){bytes, length, AT(host)}, now_ns);
-    relay_protocol.after_packets(relay);
+        relay_on_packet(relay, &(struct packet){bytes, length, AT(host)}, now_ns);
+    relay_flush(relay);
     return verdict;
 }
 
@@ -110,9 +112,8 @@ Test(relay, never_sends_the_lan_what_came_from_it)
 {
     uint8_t bytes[PAYLOAD] = {0};
     join(0, RELAY_GAME);
-    relay_protocol.on_lan_packet(relay, &(struct packet){bytes, sizeof bytes, AT(9)}, GROUP,
-                                 now_ns);
-    relay_protocol.after_packets(relay);
+    relay_on_lan_packet(relay, &(struct packet){bytes, sizeof bytes, AT(9)}, RELAY_GAME, now_ns);
+    relay_flush(relay);
     cr_assert(forwarded[0] == 1 && bridged == 0);
 }
 
@@ -163,7 +164,7 @@ Test(relay, stops_sending_to_an_address_that_only_replays_an_old_hello)
     for (int second = 0; second < 32; second++, now_ns += NS_PER_S) {
         deliver(0, hello, length);
         say_hello(1);
-        relay_protocol.on_tick(relay, now_ns);
+        relay_expire_members(relay, now_ns);
     }
     play(1, PAYLOAD, 0);
     cr_assert(forwarded[0] == 0 && forwarded[1] == 1);

@@ -1,12 +1,11 @@
-/* Drives a command's match keeper from its nodes' score feed and first view, on the render thread.
- */
+/* Drives a command's match keeper from its nodes' score feed and first view. */
 #pragma once
 
 #include "control/match/keeper.h"
 #include "engine/node_group.h"
 
 struct match_driver {
-    struct score_feed *feed; /* NULL unless the game is on a group */
+    struct score_feed *feed; /* NULL unless the protocol has matches */
     uint64_t wanted_length_ns;
     struct match_keeper keeper;
     uint64_t view_due_ns;

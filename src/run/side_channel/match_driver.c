@@ -1,5 +1,5 @@
 /* Hands the keeper its events, views and time, and passes its orders back to the nodes. */
-#include "run/match_driver.h"
+#include "run/side_channel/match_driver.h"
 
 #include "net/clock.h"
 

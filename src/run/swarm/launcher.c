@@ -2,7 +2,7 @@
  * Reads a rank and a job from the environment. Launchers differ only in the names of their
  * variables.
  */
-#include "cli/swarm/launcher.h"
+#include "run/swarm/launcher.h"
 
 #include "base/process/process_limits.h"
 #include "base/text/quantity.h"

@@ -1,8 +1,6 @@
 /* Waits for the other hosts of --hosts, and says who is still missing. */
-#include "cli/swarm/wait_for_hosts.h"
+#include "run/swarm/wait_for_hosts.h"
 
-#include "base/text/note.h"
-#include "cli/output/console.h"
 #include "control/side_channel/barrier.h"
 #include "net/clock.h"
 
@@ -10,18 +8,19 @@
 #define LAUNCHED_LIMIT_NS (10 * NS_PER_S) /* and a few reports more, where there are many */
 #define POLL_NS (20 * NS_PER_MS)
 
-bool swarm_await_hosts(struct monitor *monitor, uint32_t hosts, bool is_launched,
-                       struct error *error)
+bool swarm_await_hosts(struct run *run, uint32_t hosts, bool is_launched)
 {
-    struct side_channel *channel = monitor_channel(monitor);
+    struct side_channel *channel = &run->side->channel;
+    struct error *error = &run->error;
+    const char *trouble = run->side->socket.trouble.text;
     uint64_t began_ns = clock_now_ns();
     struct note who = {""};
-    if (*monitor_trouble(monitor) != '\0') {
-        return is_launched || FAIL(error, "--hosts cannot work: %s", monitor_trouble(monitor));
+    if (*trouble != '\0') {
+        return is_launched || FAIL(error, "--hosts cannot work: %s", trouble);
     }
     if (!is_launched && address_is_loopback(channel->paths.own_address)) {
-        console_say("this swarm is on loopback, where only others on this machine can join it; "
-                    "name a network with --interface");
+        run_say(run, "this swarm is on loopback, where only others on this machine can join it; "
+                     "name a network with --interface");
     }
     for (;;) {
         uint64_t now_ns = clock_now_ns();
@@ -32,7 +31,7 @@ bool swarm_await_hosts(struct monitor *monitor, uint32_t hosts, bool is_launched
             return true;
         }
         barrier_describe(channel, now_ns, &who);
-        if (console_stop_requests() > 0) {
+        if (run_stop_requests(run) > 0) {
             return FAIL(error, "stopped while waiting for %u more of %u hosts; %.160s",
                         hosts - here, hosts, who.text);
         }
@@ -42,12 +41,12 @@ bool swarm_await_hosts(struct monitor *monitor, uint32_t hosts, bool is_launched
                       "--protocol, --port and --hosts, an --interface, and UDP port %d open",
                       to_seconds(now_ns - began_ns), here, hosts, who.text, SIDE_PORT);
             if (is_launched) {
-                console_say("%s; going on without them", error->text);
+                run_say(run, "%s; going on without them", error->text);
             }
             return is_launched;
         }
-        console_progress("waiting for %u more of %u hosts, for up to %.0f s; %s", hosts - here,
-                         hosts, to_seconds(began_ns + limit_ns - now_ns), who.text);
-        monitor_wait(monitor, now_ns + POLL_NS);
+        run_progress(run, "waiting for %u more of %u hosts, for up to %.0f s; %s", hosts - here,
+                     hosts, to_seconds(began_ns + limit_ns - now_ns), who.text);
+        side_driver_wait(run->side, now_ns + POLL_NS);
     }
 }

@@ -4,9 +4,9 @@
  */
 #pragma once
 
-#include "report/result.h"
+#include "base/error.h"
 
-#include <jansson.h>
+#include <stdio.h>
 
 struct output {
     const char *path; /* NULL if none was asked for; "-" is standard output */
@@ -22,12 +22,3 @@ bool output_finish(struct output *output, struct error *error);
 
 /* Closes it unwritten: a file that was there stays as it was. Harmless after output_finish. */
 void output_abandon(struct output *output);
-
-/* Begins, prints and finishes, if a file was asked for. Releases `object`. */
-bool output_json(struct output *output, json_t *object, struct error *error);
-
-/* Where text for people goes: standard output, unless this has taken it. */
-FILE *output_text_stream(const struct output *output);
-
-/* Prints the summary, writes the JSON, and returns the exit status that the checks call for. */
-int output_result(struct output *json, const struct result *result);

@@ -1,8 +1,5 @@
 /* Starts and ends --record. A recording that fails is cut short, and ends nothing else. */
-#include "cli/output/recording.h"
-
-#include "base/text/note.h"
-#include "cli/output/console.h"
+#include "run/recording.h"
 
 #include <string.h>
 
@@ -43,18 +40,18 @@ bool recording_has_news(struct recording *recording, struct note *news)
     return true;
 }
 
-void recording_finish(struct recording *recording)
+bool recording_finish(struct recording *recording, struct note *news)
 {
     uint64_t missed = 0;
     int failure = recording->recorder != NULL ? recorder_stop(recording->recorder, &missed) : 0;
-    struct note news;
     if (failure != 0) {
-        explain(recording, failure, &news);
-        console_say("%s; it holds only what came before that", news.text);
+        explain(recording, failure, news);
+        note_append(news, "; it holds only what came before that");
     } else if (missed > 0) {
-        console_say("%s lacks %llu packets, because the disk was too slow", recording->file.path,
-                    (unsigned long long)missed);
+        note_set(news, "%s lacks %llu packets, because the disk was too slow", recording->file.path,
+                 (unsigned long long)missed);
     }
     recording->recorder = NULL;
     output_abandon(&recording->file);
+    return failure != 0 || missed > 0;
 }

@@ -2,13 +2,12 @@
  * Takes one process through a swarm's stages. Every wait for another host has a limit, since anyone
  * on the network can claim to be one.
  */
-#include "cli/swarm/swarm_stages.h"
+#include "run/swarm/swarm_stages.h"
 
-#include "base/text/note.h"
 #include "base/text/text.h"
-#include "cli/output/console.h"
 #include "control/side_channel/barrier.h"
 #include "net/clock.h"
+#include "run/run_text.h"
 
 #define POLL_NS (50 * NS_PER_MS)
 #define READY_LIMIT_NS (90 * NS_PER_S)
@@ -30,20 +29,26 @@ static bool is_first(const struct swarm *swarm)
 
 static struct side_channel *channel_of(struct swarm *swarm)
 {
-    return monitor_channel(swarm->run.monitor);
+    return &swarm->run.side->channel;
+}
+
+/* NULL unless one was begun. */
+static const struct ramp *ramp_of(const struct run *run)
+{
+    return run->side->monitor.has_ramp ? &run->side->monitor.ramp : NULL;
 }
 
 static void show_play(struct swarm *swarm, const struct snapshot *view)
 {
     struct run *run = &swarm->run;
-    const struct ramp *ramp = monitor_ramp(run->monitor);
+    const struct ramp *ramp = ramp_of(run);
     char numbers[2][NUMBER_TEXT_SIZE];
     struct note paths;
     if (ramp != NULL) {
-        console_progress("ramp, step %u: %s datagrams a second from the busiest host; %s have held",
-                         MAX(channel_of(swarm)->status.step, 1),
-                         text_grouped(ramp->rate, numbers[0]),
-                         text_grouped(ramp->held, numbers[1]));
+        run_progress(&swarm->run,
+                     "ramp, step %u: %s datagrams a second from the busiest host; %s have held",
+                     MAX(channel_of(swarm)->status.step, 1), text_grouped(ramp->rate, numbers[0]),
+                     text_grouped(ramp->held, numbers[1]));
         return;
     }
     uint64_t received = 0;
@@ -53,11 +58,11 @@ static void show_play(struct swarm *swarm, const struct snapshot *view)
         dropped += swarm->processes.shared->members[i].dropped;
     }
     run_describe_paths(run, &paths);
-    console_progress("playing %.0f/%.0f s: %u players%s, %s packets received, %s dropped%s%s",
-                     to_seconds(swarm->now_ns - run->playing_since_ns),
-                     to_seconds(run->options->duration_ns), view->player_count, paths.text,
-                     text_grouped(received, numbers[0]), text_grouped(dropped, numbers[1]),
-                     view->status[0] != '\0' ? "; " : "", view->status);
+    run_progress(
+        &swarm->run, "playing %.0f/%.0f s: %u players%s, %s packets received, %s dropped%s%s",
+        to_seconds(swarm->now_ns - run->playing_since_ns), to_seconds(run->options->duration_ns),
+        view->player_count, paths.text, text_grouped(received, numbers[0]),
+        text_grouped(dropped, numbers[1]), view->status[0] != '\0' ? "; " : "", view->status);
 }
 
 static void show_progress(struct swarm *swarm, enum side_stage stage)
@@ -68,12 +73,14 @@ static void show_progress(struct swarm *swarm, enum side_stage stage)
     if (stage == SIDE_PLAYING) {
         show_play(swarm, view);
     } else if (behind != NULL && stage != SIDE_SETTLING) {
-        console_progress("%s: waiting for %s", stage < SIDE_PLAYING ? "joining" : "settling",
-                         address_text(behind->address, address));
+        run_progress(&swarm->run, "%s: waiting for %s",
+                     stage < SIDE_PLAYING ? "joining" : "settling",
+                     address_text(behind->address, address));
     } else if (stage < SIDE_PLAYING) {
-        console_progress("joining: %s, %u players heard", view->status, view->player_count);
+        run_progress(&swarm->run, "joining: %s, %u players heard", view->status,
+                     view->player_count);
     } else {
-        console_progress("settling: the robots stand still until all nodes are quiet");
+        run_progress(&swarm->run, "settling: the robots stand still until all nodes are quiet");
     }
     node_release_view(swarm->run.node_group.nodes[0]);
 }
@@ -90,7 +97,7 @@ static void announce(struct swarm *swarm, enum side_stage own)
                             : own == SIDE_PLAYING ? own
                                                   : SIDE_JOINING;
     channel_of(swarm)->status.remaining_ms = (uint32_t)MIN(left_ns / NS_PER_MS, UINT32_MAX);
-    monitor_announce_stage(run->monitor, MAX(all, least));
+    side_driver_announce_stage(run->side, MAX(all, least));
 }
 
 /* Tells the others where this process is, and waits a moment. False if the swarm has failed. */
@@ -102,12 +109,11 @@ static bool pause_at(struct swarm *swarm, enum side_stage stage)
     self->received = counts.of[COUNT_RECEIVED];
     self->dropped = counts_dropped(&counts);
     self->stage = stage;
-    if (console_stop_requests() > 0) {
+    if (run_stop_requests(&swarm->run) > 0) {
         processes->shared->stop = true;
     }
     if (is_first(swarm)) {
         announce(swarm, stage);
-        run_print_notices(&swarm->run);
         show_progress(swarm, stage);
     }
     bool is_one_of_many = !is_first(swarm) && processes->size > MANY_PROCESSES;
@@ -115,7 +121,7 @@ static bool pause_at(struct swarm *swarm, enum side_stage stage)
                           : stage >= SIDE_VIEWED ? POLL_NS / 5
                                                  : POLL_NS);
     swarm->now_ns = clock_now_ns();
-    run_continues(&swarm->run, swarm->now_ns);
+    run_poll(&swarm->run, swarm->now_ns);
     if (swarm->run.failed) {
         swarm_processes_fail(processes, &swarm->run.error);
     }
@@ -133,8 +139,8 @@ static void allow_after(struct swarm *swarm, enum side_stage stage, enum side_st
     const struct speaker *behind = barrier_find_behind(channel_of(swarm), stage, swarm->now_ns);
     char address[ENDPOINT_TEXT_SIZE];
     if (behind != NULL && swarm->now_ns >= others_until_ns) {
-        console_say("%s is taking too long; going on without it",
-                    address_text(behind->address, address));
+        run_say(&swarm->run, "%s is taking too long; going on without it",
+                address_text(behind->address, address));
     }
     if (behind == NULL || swarm->now_ns >= others_until_ns) {
         swarm->processes.shared->allowed = next;
@@ -145,12 +151,12 @@ static void allow_after(struct swarm *swarm, enum side_stage stage, enum side_st
 static bool play_is_over(struct swarm *swarm)
 {
     struct run *run = &swarm->run;
-    if (option_given(run->options, OPTION_RAMP) && monitor_ramp(run->monitor) == NULL &&
-        !monitor_begin_ramp(run->monitor, run->options->limits)) {
+    if (option_given(run->options, OPTION_RAMP) && ramp_of(run) == NULL &&
+        !side_driver_begin_ramp(run->side, run->options->limits)) {
         run->failed = true;
         error_set(&run->error, "out of memory");
     }
-    const struct ramp *ramp = monitor_ramp(run->monitor);
+    const struct ramp *ramp = ramp_of(run);
     const struct speaker *ahead = barrier_find_ahead(channel_of(swarm), SIDE_SETTLING);
     char address[ENDPOINT_TEXT_SIZE];
     if (ramp != NULL) { /* the other may have had the last verdict a moment sooner */
@@ -158,8 +164,8 @@ static bool play_is_over(struct swarm *swarm)
                (ahead != NULL && channel_of(swarm)->status.step_phase != STEP_JUDGED);
     }
     if (ahead != NULL && channel_of(swarm)->status.remaining_ms > 1000) {
-        console_say("%s has ended its play, so all settle now",
-                    address_text(ahead->address, address));
+        run_say(&swarm->run, "%s has ended its play, so all settle now",
+                address_text(ahead->address, address));
     }
     return ahead != NULL;
 }
@@ -168,11 +174,11 @@ static void play(struct swarm *swarm)
 {
     struct run *run = &swarm->run;
     struct swarm_shared *shared = swarm->processes.shared;
-    run->is_held = swarm->hosts > 1 || option_given(run->options, OPTION_RAMP);
+    run->is_held = swarm->options.hosts > 1 || option_given(run->options, OPTION_RAMP);
     while (pause_at(swarm, run->playing_since_ns > 0 ? SIDE_PLAYING
                            : run->all_are_in         ? SIDE_READY
                                                      : SIDE_JOINING) &&
-           !shared->stop && run_continues(run, swarm->now_ns) &&
+           !shared->stop && run_poll(run, swarm->now_ns) &&
            !node_group_is_finished(&run->node_group)) {
         allow_after(swarm, SIDE_READY, SIDE_PLAYING, run->started_ns + READY_LIMIT_NS);
         run->is_held = run->is_held && shared->allowed < SIDE_PLAYING;
@@ -201,18 +207,17 @@ static bool settle(struct swarm *swarm)
         }
         quiet = node_group_has_settled(&run->node_group, swarm->now_ns);
         if (is_first(swarm) && swarm->now_ns < began_ns + STANDINGS_LIMIT_NS) {
-            quiet = quiet &&
-                    match_keeper_is_agreed(&monitor_matches(run->monitor)->keeper, swarm->now_ns);
+            quiet = quiet && match_keeper_is_agreed(&run->side->matches.keeper, swarm->now_ns);
         }
         if (quiet) {
             allow_after(swarm, SIDE_QUIET, SIDE_VIEWED, began_ns + SETTLE_LIMIT_NS);
         }
-        impatient = console_stop_requests() > 1 && swarm->now_ns >= began_ns + HURRIED_NS;
+        impatient = run_stop_requests(&swarm->run) > 1 && swarm->now_ns >= began_ns + HURRIED_NS;
     }
     run->result->settled = !impatient && run->playing_since_ns > 0;
     run_take_views(run);
     bool hears_all =
-        !is_first(swarm) || barrier_count_members(channel_of(swarm)) + 1 >= swarm->hosts;
+        !is_first(swarm) || barrier_count_members(channel_of(swarm)) + 1 >= swarm->options.hosts;
     uint64_t viewed_ns = swarm->now_ns;
     while (pause_at(swarm, SIDE_VIEWED) && !impatient && shared->allowed < SIDE_GONE) {
         if (hears_all || swarm->now_ns >= viewed_ns + LINGER_NS) {
@@ -230,11 +235,11 @@ static void exchange_last_counts(struct swarm *swarm)
     while (swarm_processes_stage(&swarm->processes) < SIDE_GONE && clock_now_ns() < until_ns) {
         run_wait(&swarm->run, POLL_NS / 5);
     }
-    monitor_announce_stage(swarm->run.monitor, SIDE_GONE);
+    side_driver_announce_stage(swarm->run.side, SIDE_GONE);
     do {
         run_wait(&swarm->run, POLL_NS / 5);
     } while (barrier_find_behind(channel, SIDE_GONE, clock_now_ns()) != NULL &&
-             clock_now_ns() < until_ns && console_stop_requests() < 2);
+             clock_now_ns() < until_ns && run_stop_requests(&swarm->run) < 2);
     if (barrier_count_members(channel) > 0) {
         side_channel_hurry(channel, LAST_REPORTS, clock_now_ns());
         run_wait(&swarm->run, LAST_REPORTS * side_channel_interval_ns(channel, true));
@@ -244,6 +249,9 @@ static void exchange_last_counts(struct swarm *swarm)
 void swarm_run_stages(struct swarm *swarm)
 {
     play(swarm);
+    if (swarm->is_abandoned) {
+        return;
+    }
     bool is_orderly = settle(swarm);
     node_group_leave(&swarm->run.node_group);
     swarm->processes.shared->members[swarm->processes.rank].stage = SIDE_GONE;

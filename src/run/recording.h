@@ -1,8 +1,7 @@
 /* --record: a recorder, and what the user is told of it. All zero is no recording. */
 #pragma once
 
-#include "base/text/note.h"
-#include "cli/output/output_file.h"
+#include "base/text/output_file.h"
 #include "engine/capture_recorder.h"
 
 struct recording {
@@ -20,5 +19,5 @@ bool recording_begin(struct recording *recording, struct error *error);
 /* True once, when writing has failed. */
 bool recording_has_news(struct recording *recording, struct note *news);
 
-/* Once the node has stopped. Says what the file lacks, if anything. */
-void recording_finish(struct recording *recording);
+/* Once the node has stopped. True if the file lacks something, and `news` then says what. */
+bool recording_finish(struct recording *recording, struct note *news);

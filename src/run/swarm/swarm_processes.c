@@ -2,7 +2,7 @@
  * Forks a swarm's processes and collects their results. Results travel as the same JSON that users
  * get, so a swarm merges as `report` does.
  */
-#include "cli/swarm/swarm_processes.h"
+#include "run/swarm/swarm_processes.h"
 
 #include "report/json/result_json.h"
 
@@ -65,9 +65,12 @@ bool swarm_processes_open(struct swarm_processes *processes, uint32_t size, stru
     processes->shared = mmap(NULL, sizeof *processes->shared, PROT_READ | PROT_WRITE,
                              MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (processes->shared == MAP_FAILED) {
+        processes->shared = NULL;
         return FAIL(error, "cannot map shared memory: %s", strerror(errno));
     }
-    fflush(NULL);
+    if (size > 1) {
+        fflush(NULL);
+    }
     for (uint32_t rank = 1; rank < processes->size && processes->rank == 0; rank++) {
         if (!fork_child(processes, rank)) {
             error_set(error, "cannot start node %u: %s; use fewer --nodes", rank, strerror(errno));
@@ -89,7 +92,7 @@ static void note_loss_of(struct swarm_processes *processes, uint32_t rank)
 enum side_stage swarm_processes_stage(struct swarm_processes *processes)
 {
     siginfo_t ended = {0};
-    if (processes->rank == 0) {
+    if (processes->rank == 0 && processes->size > 1) {
         waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT);
     }
     enum side_stage earliest = SIDE_GONE;

@@ -1,0 +1,97 @@
+/* Reads the traffic meter at moments when no datagram is on its way from a socket to it. */
+#include "run/side_channel/path_monitor.h"
+
+#include "net/clock.h"
+
+#include <sys/mman.h>
+
+#define READING_INTERVAL_NS (100 * NS_PER_MS)
+#define BUSY_INTERVAL_NS (10 * NS_PER_MS) /* during a ramp */
+#define RETRY_NS (700 * NS_PER_US)        /* for a reading with nothing left in a socket */
+
+enum {
+    RETRIES_MAX = 30
+};
+
+struct shared_meter {
+    struct traffic_meter meter;
+    struct load_order load;
+};
+
+bool path_monitor_init(struct path_monitor *monitor)
+{
+    void *shared = mmap(NULL, sizeof *monitor->shared, PROT_READ | PROT_WRITE,
+                        MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    monitor->shared = shared != MAP_FAILED ? shared : NULL;
+    monitor->started_ns = NEVER;
+    return monitor->shared != NULL;
+}
+
+void path_monitor_release(struct path_monitor *monitor)
+{
+    if (monitor->shared != NULL) {
+        munmap(monitor->shared, sizeof *monitor->shared);
+    }
+}
+
+void path_monitor_equip(struct path_monitor *monitor, struct node_config *config)
+{
+    config->meter = &monitor->shared->meter;
+    config->meters_arrivals = true;
+    config->load = &monitor->shared->load;
+    monitor->shared->load.robots = config->session.robots;
+    monitor->started_ns = clock_now_ns();
+    monitor->slept_before_ns = clock_slept_ns();
+}
+
+void path_monitor_hurry(struct path_monitor *monitor)
+{
+    monitor->reading_due_ns = 0;
+    monitor->retries = 0;
+}
+
+static void read_node(struct node *node, struct traffic_reading *reading)
+{
+    reading->is_complete = reading->is_complete && node_has_read_all(node);
+    reading->dropped_socket += node_socket(node)->fd >= 0 ? udp_kernel_drops(node_socket(node)) : 0;
+}
+
+static void take_reading(struct path_monitor *monitor, struct node_group *node_group)
+{
+    struct traffic_reading *reading = &monitor->reading;
+    reading->is_complete = true;
+    reading->dropped_socket = 0;
+    reading->slept_ns =
+        node_group != NULL ? elapsed(monitor->slept_before_ns, clock_slept_ns()) : 0;
+    for (size_t i = 0; node_group != NULL && i < node_group->count; i++) {
+        read_node(node_group->nodes[i], reading);
+    }
+    if (node_group != NULL && node_group->server != NULL) {
+        read_node(node_group->server, reading);
+    }
+    if (node_group != NULL && node_group->count > 0) {
+        reading->players = node_view(node_group->nodes[0])->player_count;
+        node_release_view(node_group->nodes[0]);
+    }
+    traffic_meter_read(&monitor->shared->meter, reading);
+}
+
+bool path_monitor_poll(struct path_monitor *monitor, struct side_channel *channel,
+                       struct node_group *nodes)
+{
+    if (clock_now_ns() < MIN(monitor->reading_due_ns, channel->due_ns)) {
+        return false;
+    }
+    take_reading(monitor, nodes);
+    uint64_t now_ns = clock_now_ns();
+    side_channel_on_reading(channel, &monitor->reading, now_ns);
+    bool is_ramping = monitor->has_ramp && channel->status.stage == SIDE_PLAYING;
+    monitor->shared->load.per_s =
+        is_ramping ? ramp_advance(&monitor->ramp, &monitor->reading, now_ns) : 0;
+    bool tries_again =
+        path_table_wants_reading(&channel->paths) && monitor->retries++ < RETRIES_MAX;
+    monitor->reading_due_ns = now_ns + (tries_again  ? RETRY_NS
+                                        : is_ramping ? BUSY_INTERVAL_NS
+                                                     : READING_INTERVAL_NS);
+    return true;
+}

@@ -1,0 +1,33 @@
+/*
+ * Measures the network for one command. It owns the traffic meter that the command's nodes write
+ * to, hands the side channel readings of that, and passes a ramp's orders back to the nodes.
+ */
+#pragma once
+
+#include "control/side_channel/ramp.h"
+#include "engine/node_group.h"
+
+struct path_monitor {
+    struct shared_meter *shared;
+    uint64_t started_ns;
+    uint64_t slept_before_ns;
+    struct traffic_reading reading;
+    uint64_t reading_due_ns;
+    uint32_t retries;
+    bool has_ramp;
+    struct ramp ramp;
+};
+
+/* Processes that are forked after this share its meter. False when memory runs out. */
+bool path_monitor_init(struct path_monitor *monitor);
+void path_monitor_release(struct path_monitor *monitor);
+
+/* Has nodes that are started with `config` count into the meter. Call just before starting them. */
+void path_monitor_equip(struct path_monitor *monitor, struct node_config *config);
+
+/* Has the next poll take a reading. */
+void path_monitor_hurry(struct path_monitor *monitor);
+
+/* Takes a reading if one is due, and then is true. `nodes` may be NULL. */
+bool path_monitor_poll(struct path_monitor *monitor, struct side_channel *channel,
+                       struct node_group *nodes);

@@ -1,0 +1,153 @@
+/* Hands the side channel's datagrams to the part that each is for, and polls the parts. */
+#include "run/side_channel/side_driver.h"
+
+#include "net/clock.h"
+#include "net/entropy.h"
+
+struct side_driver *side_driver_create(struct error *error)
+{
+    struct region region = {0};
+    struct side_driver *side = REGION_ARRAY(&region, struct side_driver, 1);
+    if (side == NULL || !path_monitor_init(&side->monitor)) {
+        region_release(&region);
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    side->region = region;
+    side->socket.udp.fd = -1;
+    side->games.announcer.due_ns = NEVER;
+    return side;
+}
+
+void side_driver_destroy(struct side_driver *side)
+{
+    if (side != NULL) {
+        side_socket_close(&side->socket);
+        match_driver_release(&side->matches);
+        path_monitor_release(&side->monitor);
+        region_release(&side->region);
+    }
+}
+
+static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)
+{
+    side_socket_send(driver, to, bytes, length);
+}
+
+bool side_driver_open(struct side_driver *side, const struct node_config *config, bool speaks,
+                      struct error *error)
+{
+    if (side->is_open) {
+        return true;
+    }
+    side_socket_open(&side->socket, &side->region, config);
+    struct side_config channel = {.protocol = config->protocol,
+                                  .game = config->udp.group,
+                                  .own_address = side->socket.udp.config.interface.address,
+                                  .speaks = speaks,
+                                  .datagram_size = config->udp.padded_size,
+                                  .hosts_max = HOSTS_MAX,
+                                  .identity_seed = entropy_next()};
+    side_channel_init(&side->channel, &side->region, &channel,
+                      &(struct host){.driver = &side->socket, .send = on_send}, clock_now_ns());
+    side->is_open = !side->region.failed;
+    return side->is_open || FAIL(error, "out of memory");
+}
+
+void side_driver_watch(struct side_driver *side, struct node_group *nodes)
+{
+    side->nodes = side->games.nodes = nodes;
+    side->channel.started_ns = side->monitor.started_ns;
+    side->channel.listening_ns = clock_now_ns();
+}
+
+static void deliver(struct side_driver *side, const struct packet *packet, bool is_authentic)
+{
+    uint64_t arrived_ns = side->socket.reader.released_ns;
+    enum verdict verdict =
+        is_authentic ? side_channel_on_packet(&side->channel, packet, arrived_ns) : VERDICT_IGNORED;
+    if (verdict == VERDICT_APPLIED) {
+        if (endpoint_address(packet->from) != side->channel.paths.own_address) {
+            side->socket.remote_heard_ns = arrived_ns;
+        }
+        path_monitor_hurry(&side->monitor);
+    } else if (verdict == VERDICT_IGNORED) {
+        game_announcer_on_packet(&side->games, &side->channel, packet, is_authentic);
+        if (is_authentic) {
+            match_driver_on_packet(&side->matches, &side->channel, packet);
+        }
+    }
+}
+
+/* A group's socket may move to another interface, and the side channel goes with it. */
+static void follow_game(struct side_driver *side)
+{
+    const struct udp_config *own = &side->socket.udp.config;
+    const struct udp_config *moved = NULL;
+    if (side->nodes != NULL && side->channel.config.protocol->transport == TRANSPORT_GROUP) {
+        const struct udp_config *game = &node_socket(side->nodes->nodes[0])->config;
+        bool has_moved = game->interface.index != own->interface.index ||
+                         game->group != side->channel.config.game;
+        moved = has_moved ? game : NULL;
+        side->channel.config.game = game->group;
+    }
+    side_socket_follow(&side->socket, moved, clock_now_ns());
+    side->channel.paths.own_address = own->interface.address;
+}
+
+void side_driver_poll(struct side_driver *side)
+{
+    struct packet packet;
+    for (bool is_authentic; side_socket_next(&side->socket, &packet, &is_authentic);) {
+        deliver(side, &packet, is_authentic);
+    }
+    match_driver_poll(&side->matches, &side->channel, side->nodes);
+    game_announcer_poll(&side->games, &side->channel, &side->socket);
+    if (path_monitor_poll(&side->monitor, &side->channel, side->nodes)) {
+        follow_game(side);
+    }
+}
+
+void side_driver_wait(struct side_driver *side, uint64_t until_ns)
+{
+    do {
+        uint64_t due_ns = MIN(side->monitor.reading_due_ns, side->channel.due_ns);
+        due_ns = MIN(due_ns, delay_line_next_ns(&side->socket.reader.delayed));
+        due_ns = MIN(due_ns, side->games.announcer.due_ns);
+        clock_poll(&(struct pollfd){.fd = side->socket.udp.fd, .events = POLLIN}, 1,
+                   elapsed(clock_now_ns(), MIN(due_ns, until_ns)));
+        side_driver_poll(side);
+    } while (clock_now_ns() < until_ns);
+}
+
+void side_driver_announce_stage(struct side_driver *side, enum side_stage stage)
+{
+    struct side_status status = side->channel.status;
+    uint64_t now_ns = clock_now_ns();
+    if (stage >= SIDE_PLAYING && status.stage < SIDE_PLAYING) {
+        timeline_restart(&side->channel.paths.timeline, now_ns);
+    }
+    if (stage >= SIDE_SETTLING) {
+        side->socket.reader.faults = (struct faults){0};
+    }
+    if (stage != status.stage) {
+        path_monitor_hurry(&side->monitor);
+    }
+    status.stage = (uint8_t)stage;
+    side_channel_announce(&side->channel, status, now_ns);
+}
+
+bool side_driver_begin_ramp(struct side_driver *side, struct path_limits limits)
+{
+    ramp_init(&side->monitor.ramp, &side->region, &side->channel, limits, clock_now_ns());
+    side->monitor.has_ramp = !side->region.failed;
+    return side->monitor.has_ramp;
+}
+
+bool side_driver_describe(struct side_driver *side, struct network_figures *figures)
+{
+    bool described = side_channel_describe(&side->channel, clock_now_ns(), figures);
+    figures->side_sent = side->socket.counters.of[COUNT_SENT];
+    figures->capacity = side->monitor.ramp.capacity;
+    return described;
+}

@@ -1,0 +1,50 @@
+/*
+ * Runs one command's side channel on the render thread: it holds the parts, and hands each its
+ * datagrams and the time. That thread may be late without harm, since the kernel stamps arrivals.
+ */
+#pragma once
+
+#include "run/side_channel/game_announcer.h"
+#include "run/side_channel/match_driver.h"
+#include "run/side_channel/path_monitor.h"
+
+struct side_driver {
+    struct region region;
+    bool is_open;
+    struct node_group *nodes; /* NULL until they run */
+    struct side_socket socket;
+    struct side_channel channel;
+    struct path_monitor monitor;
+    struct game_announcer games;
+    struct match_driver matches;
+};
+
+/* NULL when memory runs out. */
+struct side_driver *side_driver_create(struct error *error);
+void side_driver_destroy(struct side_driver *side);
+
+/*
+ * Joins the side channel of the game at `config->udp.group`, if it has not. Without a socket for
+ * that, it goes on with what the game's own datagrams show. False when memory runs out.
+ */
+bool side_driver_open(struct side_driver *side, const struct node_config *config, bool speaks,
+                      struct error *error);
+
+/* The rest need it to be open. */
+
+/* The nodes are running. They outlive the last poll. */
+void side_driver_watch(struct side_driver *side, struct node_group *nodes);
+
+/* Does what is due, and returns at once. */
+void side_driver_poll(struct side_driver *side);
+
+/* The same, until that time. */
+void side_driver_wait(struct side_driver *side, uint64_t until_ns);
+
+void side_driver_announce_stage(struct side_driver *side, enum side_stage stage);
+
+/* The ramp then runs as the driver is polled, until it is done or the stage moves on. */
+bool side_driver_begin_ramp(struct side_driver *side, struct path_limits limits);
+
+/* What is known by now. The caller releases it. False when memory runs out. */
+bool side_driver_describe(struct side_driver *side, struct network_figures *figures);

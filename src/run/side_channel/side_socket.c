@@ -1,0 +1,114 @@
+/* Opens the side channel's socket beside a game's, reads it, and keeps it there. */
+#include "run/side_channel/side_socket.h"
+
+#include "control/side_channel/codec.h"
+#include "net/address.h"
+#include "net/clock.h"
+
+enum {
+    DATAGRAMS_PER_POLL = 512, /* so that a flood cannot hold up the render thread */
+    DATAGRAMS_DELAYED = 16384,
+};
+
+/* Beside a broadcast game it broadcasts too. Beside a server on this machine it stays here. */
+static bool open_socket(struct side_socket *side, const struct node_config *config,
+                        struct error *error)
+{
+    ip_address game = endpoint_address(config->udp.group);
+    bool is_on_group = config->protocol->transport == TRANSPORT_GROUP;
+    struct udp_config udp = config->udp;
+    udp.group = side_group(game, is_on_group && !address_is_multicast(game));
+    udp.other_group =
+        udp.other_group != 0 ? endpoint_address(side_group(udp.other_group, false)) : 0;
+    udp.is_unicast = false;
+    udp.padded_size = 0;
+    udp.bundles = false;
+    udp.no_offload = true;
+    udp.may_roam = udp.may_roam && udp.relay != 0;
+    if (address_is_loopback(game) &&
+        !interface_choose(&udp.interface, "lo", endpoint_address(udp.group), error)) {
+        return false;
+    }
+    if (is_on_group && udp.group == config->udp.group) {
+        return FAIL(error, "the game itself is on its port, %d", SIDE_PORT);
+    }
+    if (udp_open(&side->udp, &udp, error) &&
+        !relay_link_join(&side->relay_link, &side->udp, config->protocol->name, RELAY_SIDE,
+                         error)) {
+        side->relay_link.udp = NULL;
+        udp_close(&side->udp);
+    }
+    return side->udp.fd >= 0;
+}
+
+void side_socket_open(struct side_socket *side, struct region *region,
+                      const struct node_config *config)
+{
+    side->udp = (struct udp_socket){.fd = -1, .config = config->udp};
+    if (open_socket(side, config, &side->trouble)) {
+        side->trouble.text[0] = '\0';
+    } else {
+        error_prefix(&side->trouble, "there is no side channel, so round trips stay unknown");
+    }
+    sender_init(&side->sender, &side->udp, &side->counters);
+    side->reader = (struct datagram_reader){.counters = &side->counters,
+                                            .hears_relays = true,
+                                            .relay = side->udp.config.relay,
+                                            .keys = &side->seals,
+                                            .key_count = config->udp.has_key};
+    datagram_reader_impair(&side->reader, region, &config->faults,
+                           hash_fold(config->session.seed, 's'), DATAGRAMS_DELAYED);
+    if (config->udp.has_key) {
+        seal_checker_init(&side->seals, region, &config->udp.key, clock_wall_ns() / NS_PER_MS);
+    }
+}
+
+void side_socket_close(struct side_socket *side)
+{
+    relay_link_leave(&side->relay_link);
+    udp_close(&side->udp);
+}
+
+void side_socket_send(struct side_socket *side, endpoint to, const uint8_t *bytes, size_t length)
+{
+    if (side->udp.fd >= 0) {
+        sender_add(&side->sender, to, bytes, length);
+        sender_flush(&side->sender);
+    }
+}
+
+bool side_socket_next(struct side_socket *side, struct packet *packet, bool *is_authentic)
+{
+    struct datagram_reader *reader = &side->reader;
+    for (;;) {
+        enum unwrapped kind = datagram_reader_next(reader, packet);
+        if (kind == UNWRAPPED_PACKET || kind == UNWRAPPED_UNAUTHENTIC) {
+            *is_authentic = kind == UNWRAPPED_PACKET;
+            return true;
+        }
+        if (kind == UNWRAPPED_RELAY_MESSAGE && reader->relay != 0) {
+            relay_link_on_datagram(&side->relay_link, packet->bytes, packet->length,
+                                   clock_now_ns());
+        } else if (kind == UNWRAPPED_NOTHING &&
+                   !(side->reads++ < DATAGRAMS_PER_POLL &&
+                     datagram_reader_receive(reader, side->udp.fd, side->room)) &&
+                   !datagram_reader_release(reader, clock_now_ns())) {
+            side->reads = 0;
+            return false;
+        }
+    }
+}
+
+void side_socket_follow(struct side_socket *side, const struct udp_config *moved_game,
+                        uint64_t now_ns)
+{
+    struct note ignored; /* the game's own socket tells the user */
+    if (side->udp.fd < 0 || side->udp.config.relay != 0) {
+        relay_link_poll(&side->relay_link, now_ns, &ignored);
+        return;
+    }
+    if (moved_game != NULL) {
+        udp_move(&side->udp, &moved_game->interface, &(struct error){0});
+    }
+    link_watch_poll(&side->link, &side->udp, side->remote_heard_ns, now_ns, &ignored);
+}

@@ -1,0 +1,40 @@
+/* The side channel's socket, with its seals, its injected faults and its seat at a relay. */
+#pragma once
+
+#include "engine/node_config.h"
+#include "engine/relay_link.h"
+#include "net/batch_sender.h"
+#include "net/datagram_reader.h"
+#include "net/interfaces/link_watch.h"
+
+struct side_socket {
+    struct udp_socket udp;
+    struct error trouble; /* why it is not open; otherwise empty */
+    struct link_watch link;
+    struct relay_link relay_link;
+    uint64_t remote_heard_ns;
+    struct counters counters;
+    struct sender sender;
+    struct seal_checker seals;
+    struct datagram_reader reader;
+    uint32_t reads; /* in this poll */
+    uint8_t room[RECEIVE_BUFFER_BYTES];
+};
+
+/* Beside the game at `config->udp.group`. If that fails, the rest do nothing. */
+void side_socket_open(struct side_socket *side, struct region *region,
+                      const struct node_config *config);
+void side_socket_close(struct side_socket *side);
+
+/* A `to` of zero is the group. */
+void side_socket_send(struct side_socket *side, endpoint to, const uint8_t *bytes, size_t length);
+
+/*
+ * The next datagram that is due, or false once a poll's worth have been taken. `reader` then has
+ * its times.
+ */
+bool side_socket_next(struct side_socket *side, struct packet *packet, bool *is_authentic);
+
+/* Keeps up with its link or relay, and goes to where `moved_game` is, unless that is NULL. */
+void side_socket_follow(struct side_socket *side, const struct udp_config *moved_game,
+                        uint64_t now_ns);
