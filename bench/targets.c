@@ -19,6 +19,7 @@ enum comparison {
 enum target_links {
     ONE_LINK,
     ALSO_VETH,
+    ONLY_VETH,
 };
 
 static const struct target {
@@ -47,9 +48,9 @@ static const struct target {
     {"applied at 3000000/s, to the bare loop", "throughput", "mazewar, offload", "ratio", AT_LEAST,
      0.99, ONE_LINK},
     {"bundles: packets in a frame", "lossless", "mazewar, bundled", "packets_per_frame", AT_LEAST,
-     15, ALSO_VETH},
+     15, ONLY_VETH},
     {"bundles: highest rate, to plain", "lossless", "mazewar, bundled", "ratio", AT_LEAST, 10,
-     ALSO_VETH},
+     ONLY_VETH},
     {"65000 robots: cores", "scale", "65000 robots, 1 node", "cores", AT_MOST, 0.8, ALSO_VETH},
     {"65000 robots: failed checks", "scale", "65000 robots, 1 node", "failed_checks",
      FAULTS_AT_MOST, 0, ALSO_VETH},
@@ -210,7 +211,7 @@ void bench_conclude(struct bench *bench)
 {
     size_t left_out = 0;
     for (size_t i = 0; i < COUNT_OF(targets); i++) {
-        left_out += !judge(bench, &targets[i], false);
+        left_out += !judge(bench, &targets[i], targets[i].links == ONLY_VETH);
         if (targets[i].links == ALSO_VETH) {
             judge(bench, &targets[i], true);
         }

@@ -1,5 +1,7 @@
 """The benchmarks run, and fill in every figure. Nothing here judges a speed."""
 
+import re
+
 import pytest
 
 from program import complaint
@@ -40,7 +42,10 @@ def test_throughput_compares_receivers_on_loopback_and_across_a_veth(bench):
 
 
 def test_scale_runs_a_real_swarm(bench):
-    row, = bench("scale", "--robots", 20, "--nodes", 2, "--duration", "500ms").result()["scale"]
+    result = bench("scale", "--robots", 20, "--nodes", 2, "--duration", "500ms").result()
+    row, = result["scale"]
+    note, = result["not_measured"]
+    assert "targets" not in result and re.fullmatch(r"(\d+) of \1 targets", note["case"])
     assert (row["robots"], row["nodes"], row["checks"]) == (20, 2, "ok")
 
 

@@ -58,7 +58,7 @@ Test(bench_targets, a_missing_row_figure_or_table_is_a_miss)
              "\"throughput\": [{\"case\": \"mazewar, plain\"}]}");
     cr_expect_str_eq(verdict(RELAY_CPU), "missed, unknown");
     cr_expect_str_eq(verdict("CPU at 50000/s, to the bare loop"), "missed, unknown");
-    cr_expect_str_eq(verdict("bundles: packets in a frame"), "missed, unknown");
+    cr_expect_str_eq(verdict("measuring paths, CPU at 50000/s"), "missed, unknown");
 }
 
 Test(bench_targets, an_empty_measurement_is_a_miss)
@@ -73,12 +73,15 @@ Test(bench_targets, an_empty_measurement_is_a_miss)
 
 Test(bench_targets, a_row_across_a_veth_is_owed_only_where_one_could_be_made)
 {
-    const char *document = "{\"relay\": [{\"case\": \"mazewar serve\", \"ratio\": 1}]}";
+    const char *document = "{\"relay\": [{\"case\": \"mazewar serve\", \"ratio\": 1}],"
+                           "\"throughput\": []}";
     conclude(document);
     cr_expect_str_eq(verdict(RELAY_CPU ", veth"), "left out");
     bench.tries_veth = true;
     conclude(document);
     cr_expect_str_eq(verdict(RELAY_CPU ", veth"), "missed, unknown");
+    cr_expect_str_eq(verdict("bundles: packets in a frame, veth"), "missed, unknown");
+    cr_expect_str_eq(verdict("bundles: packets in a frame"), "left out");
 }
 
 Test(bench_targets, what_the_user_left_out_is_counted_and_is_no_miss)
