@@ -135,3 +135,14 @@ def test_the_settings_of_0_2_take_effect(new_screen, peer, settings_file):
     screen.wait_for(score_row("Zoë q", -1))
     assert "settings" not in screen.run.stderr
     assert settings_file.read_bytes() == (RELEASED_0_2 / "settings.conf").read_bytes()
+
+
+def test_a_stored_ratpack_capture_is_put_into_words():
+    dump = subprocess.run([BINARY, "replay", RELEASED / "ratpack.pcap", "--dump"], check=True,
+                          capture_output=True, text=True, timeout=TIMEOUT_S).stdout
+
+    for line in ['6b27bb14 #1 JoinGameRequest "robot-1"',
+                 "6b27bb14 #4 LocationStatus at 28,6 west score 0",
+                 '6b27bb14 #5 JoinGameResponse to be634869 "robot-1" accept, players 1',
+                 "3f0784d9 #9 MissileStatus missile 0 at 20,5 north"]:
+        assert f" {line}\n" in dump
