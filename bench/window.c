@@ -9,7 +9,6 @@
 #include "net/clock.h"
 #include "protocol/registry.h"
 #include "simulator/driver.h"
-#include "simulator/participants.h"
 #include "ui/shapes.h"
 
 #include <math.h>

@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "base/text/text.h"
+#include "base/units.h"
 
 #include <assert.h>
 #include <stdio.h>
@@ -15,9 +16,9 @@ void snapshot_reset(struct snapshot *snapshot, uint64_t now_ns)
 
 const struct player_view *snapshot_find(const struct snapshot *snapshot, uint64_t id)
 {
-    for (uint32_t i = 0; i < snapshot->player_count; i++) {
-        if (snapshot->players[i].id == id) {
-            return &snapshot->players[i];
+    EACH_PLAYER(player, snapshot) {
+        if (player->id == id) {
+            return player;
         }
     }
     return NULL;
@@ -25,9 +26,9 @@ const struct player_view *snapshot_find(const struct snapshot *snapshot, uint64_
 
 const struct player_view *snapshot_person(const struct snapshot *snapshot)
 {
-    for (uint32_t i = 0; i < snapshot->player_count; i++) {
-        if (snapshot->players[i].person) {
-            return &snapshot->players[i];
+    EACH_PLAYER(player, snapshot) {
+        if (player->person) {
+            return player;
         }
     }
     return NULL;
@@ -49,10 +50,7 @@ uint64_t snapshot_digest(const struct snapshot *snapshot)
 
 int player_view_compare(const struct player_view *a, const struct player_view *b)
 {
-    if (a->score != b->score) {
-        return a->score > b->score ? -1 : 1;
-    }
-    return (a->id > b->id) - (a->id < b->id);
+    return a->score != b->score ? COMPARE(b->score, a->score) : COMPARE(a->id, b->id);
 }
 
 const char *player_stand_in_name(uint64_t id, char spare[NAME_SIZE])
@@ -110,7 +108,7 @@ void snapshot_list_players(const struct snapshot *snapshot, const char *protocol
     begin_listing(listing, protocol);
     listing->free_seats = UINT16_MAX;
     listing->maze = snapshot->maze != NULL ? snapshot->maze->id : (struct maze_id){0};
-    for (uint32_t i = 0; i < snapshot->player_count; i++) {
-        listing_add_player(listing, snapshot->players[i].name);
+    EACH_PLAYER(player, snapshot) {
+        listing_add_player(listing, player->name);
     }
 }

@@ -13,6 +13,15 @@ void world_destroy(struct world *world);
 struct sim_node *world_add_node(struct world *world, const struct protocol *protocol,
                                 const struct session_config *config);
 
+/* How many nodes a scenario starts with. A server, if there is one, comes first. */
+uint32_t participants_size(const struct scenario *scenario);
+
+/* Starts the next of the first ones. The robots are shared out as in a swarm. */
+void participants_enter(struct world *world, uint32_t index);
+
+/* Starts a node with new robots, where `neighbour` is on the network. NULL if the world is full. */
+struct sim_node *participants_add_newcomer(struct world *world, const struct sim_node *neighbour);
+
 /* Starts a node that has been removed again, at the same address and with nothing remembered. */
 void world_restart_node(struct sim_node *node);
 

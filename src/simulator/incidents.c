@@ -5,7 +5,6 @@
 #include "simulator/incidents.h"
 
 #include "simulator/driver.h"
-#include "simulator/participants.h"
 #include "simulator/streams.h"
 
 enum {
@@ -45,8 +44,8 @@ static struct sim_node *pick(struct world *world, uint64_t choice, uint32_t leas
                              enum incident_kind kind)
 {
     uint32_t count = 0;
-    for (uint32_t i = 0; i < world->node_count; i++) {
-        count += is_available(&world->nodes[i], kind);
+    EACH_NODE(node, world) {
+        count += is_available(node, kind);
     }
     if (count == 0 || count < least) {
         return NULL;

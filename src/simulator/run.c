@@ -4,7 +4,6 @@
 #include "simulator/audits/final_views.h"
 #include "simulator/driver.h"
 #include "simulator/incidents.h"
-#include "simulator/participants.h"
 
 #define START_SPREAD_NS (2 * NS_PER_S)
 #define JOIN_LIMIT_NS (60 * NS_PER_S)

@@ -8,7 +8,6 @@
 #include "protocol/registry.h"
 #include "simulator/driver.h"
 #include "simulator/network.h"
-#include "simulator/participants.h"
 
 enum {
     NODES = 2,

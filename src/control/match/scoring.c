@@ -143,8 +143,7 @@ void scoring_take_view(struct schedule *schedule, uint64_t author, const struct 
     if (writer.tally == NULL) {
         return;
     }
-    for (uint32_t i = 0; i < view->player_count; i++) {
-        const struct player_view *player = &view->players[i];
+    EACH_PLAYER(player, view) {
         if (schedule_knows_owner(schedule, player->id)) {
             name_own_player(&writer, player);
         } else if (!player->local && writer.phase != MATCH_PODIUM) {

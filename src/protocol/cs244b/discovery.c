@@ -44,12 +44,11 @@ bool discovery_check_room(const struct discovery *discovery, const struct roster
         has_original = has_original || (roster_is_visible(roster, peer) && may_be_original(peer));
     }
     if (has_original && players > limit) {
-        error_set(
+        return FAIL(
             error,
             "could not join: that makes %u players, and the 2012 client in this game crashes "
             "beyond %u; wait for a seat, use fewer --robots, or risk it with --max-players %u",
             players, dialect->players_max, players);
-        return false;
     }
     return true;
 }

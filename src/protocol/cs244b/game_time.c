@@ -53,9 +53,7 @@ int64_t game_time_observe(const struct game_time *clock, struct peer *peer, uint
 
 static int ascending(const void *a, const void *b)
 {
-    int64_t left = *(const int64_t *)a;
-    int64_t right = *(const int64_t *)b;
-    return (left > right) - (left < right);
+    return COMPARE(*(const int64_t *)a, *(const int64_t *)b);
 }
 
 /*

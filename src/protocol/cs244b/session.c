@@ -89,8 +89,7 @@ enum phase cs244b_session_on_tick(void *state, uint64_t now_ns)
 void cs244b_session_on_input(void *state, const struct input *input, uint64_t now_ns)
 {
     struct cs244b *session = state;
-    if (session->phase == PHASE_LEAVING || session->phase == PHASE_LEFT ||
-        session->phase == PHASE_FAILED) {
+    if (session->phase >= PHASE_LEAVING) {
         return;
     }
     if (input->action == ACTION_LEAVE) {

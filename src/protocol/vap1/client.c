@@ -6,7 +6,6 @@
 
 #include "protocol/vap1/acquire.h"
 #include "protocol/vap1/client_sender.h"
-#include "protocol/vap1/client_snapshot.h"
 #include "protocol/vap1/client_state.h"
 
 #define RESEND_NS (250 * NS_PER_MS)

@@ -1,5 +1,5 @@
 /* Fills in a `struct snapshot` with a client's phase, status line, board and players. */
-#include "protocol/vap1/client_snapshot.h"
+#include "protocol/vap1/client_state.h"
 
 #include "base/text/note.h"
 #include "base/text/text.h"

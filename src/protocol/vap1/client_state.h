@@ -2,7 +2,6 @@
 #pragma once
 
 #include "protocol/vap1/acquire.h"
-#include "protocol/vap1/client_sender.h"
 #include "protocol/vap1/snapshot_players.h"
 
 enum step {
@@ -55,3 +54,9 @@ struct vap1_client {
     uint64_t snapshots_missed;
     struct client_match match;
 };
+
+/* The phase that the client reports. While the server is silent, a match counts as joining. */
+enum phase vap1_client_phase(const struct vap1_client *client);
+
+/* Fills in a snapshot that has just been reset. `session` is a `struct vap1_client`. */
+void vap1_client_fill_snapshot(const void *session, struct snapshot *snapshot);

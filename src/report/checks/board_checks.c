@@ -9,8 +9,8 @@
 bool board_lags_scores(const struct node_view *node)
 {
     int64_t total = 0;
-    for (uint32_t i = 0; i < node->player_count; i++) {
-        total += node->players[i].score;
+    EACH_PLAYER(player, node) {
+        total += player->score;
     }
     return node->board.kind == BOARD_GRID && !board_is_full(&node->board) &&
            total == node->board.width * node->board.height;
@@ -18,9 +18,9 @@ bool board_lags_scores(const struct node_view *node)
 
 static int32_t score_in(const struct node_view *node, uint64_t id)
 {
-    for (uint32_t i = 0; i < node->player_count; i++) {
-        if (node->players[i].id == id) {
-            return node->players[i].score;
+    EACH_PLAYER(player, node) {
+        if (player->id == id) {
+            return player->score;
         }
     }
     return 0;
@@ -30,8 +30,8 @@ static int32_t score_in(const struct node_view *node, uint64_t id)
 static bool endings_agree(const struct node_view *a, const struct node_view *b)
 {
     bool agree = true;
-    for (uint32_t i = 0; i < a->player_count; i++) {
-        agree = agree && a->players[i].score == score_in(b, a->players[i].id);
+    EACH_PLAYER(player, a) {
+        agree = agree && player->score == score_in(b, player->id);
     }
     for (int y = 0; y < a->board.height; y++) {
         for (int x = 0; x < a->board.width; x++) {
@@ -73,9 +73,9 @@ bool board_scores_cover_grid(const struct node_view *node, struct error *fault)
     const struct board *board = &node->board;
     int64_t unscored = board->width * board->height - board_count(board, CELL_EMPTY) -
                        board_count(board, CELL_PENDING);
-    for (uint32_t i = 0; i < node->player_count; i++) {
-        unscored -= node->players[i].score;
-        if (!board_score_follows(&node->players[i], node, fault)) {
+    EACH_PLAYER(player, node) {
+        unscored -= player->score;
+        if (!board_score_follows(player, node, fault)) {
             return false;
         }
     }

@@ -85,8 +85,8 @@ static bool state_agrees(const struct truth *truth, const struct result *result,
     const struct node_view *node = &result->nodes[number];
     const struct node_view *first = result_first_of_game(result, node);
     bool is_at_rest = true;
-    for (uint32_t i = 0; i < node->player_count; i++) {
-        is_at_rest = is_at_rest && id_map_get(&truth->by_id, node->players[i].id) != NO_SLOT;
+    EACH_PLAYER(player, node) {
+        is_at_rest = is_at_rest && id_map_get(&truth->by_id, player->id) != NO_SLOT;
     }
     bool is_comparable =
         is_at_rest || (node->progress.game != 0 && node->progress.round == first->progress.round);

@@ -93,13 +93,13 @@ static struct lost_members find_lost_members(const struct attendance_audit *audi
     const struct snapshot *view = world_view(node);
     struct lost_members lost = {.all = view->player_count};
     bool knows_all = view->player_count > 0;
-    for (uint32_t i = 0; i < view->player_count; i++) {
-        const struct sim_node *other = player_log_node(audit->players, view->players[i].id);
-        knows_all = knows_all && (other != NULL || view->players[i].local);
+    EACH_PLAYER(player, view) {
+        const struct sim_node *other = player_log_node(audit->players, player->id);
+        knows_all = knows_all && (other != NULL || player->local);
         if (other != NULL && other != node) {
             note_member(audit, node, other, &lost);
-            lost.gone += other->session != NULL &&
-                         player_log_was_dropped(audit->players, view->players[i].id);
+            lost.gone +=
+                other->session != NULL && player_log_was_dropped(audit->players, player->id);
         }
     }
     EACH_NODE(other, audit->world) {
@@ -231,8 +231,8 @@ static void count_left_out(struct attendance_audit *audit, struct sim_node *node
 static uint32_t local_players(const struct snapshot *view)
 {
     uint32_t count = 0;
-    for (uint32_t i = 0; i < view->player_count; i++) {
-        count += view->players[i].local;
+    EACH_PLAYER(player, view) {
+        count += player->local;
     }
     return count;
 }

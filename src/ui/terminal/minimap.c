@@ -105,9 +105,9 @@ void map_draw(const struct cell_writer *writer, struct scene *scene, struct box 
     if (scene->now_ns < scene->shot_origin.until_ns) {
         mark(writer, &window, scene->shot_origin.cell, L'X', 'X', scene->shot_origin.colour);
     }
-    for (uint32_t i = 0; i < snapshot->player_count; i++) {
-        if (scene->person == NULL || snapshot->players[i].person) {
-            draw_player(writer, &window, &snapshot->players[i]);
+    EACH_PLAYER(player, snapshot) {
+        if (scene->person == NULL || player->person) {
+            draw_player(writer, &window, player);
         }
     }
 }
