@@ -1,7 +1,6 @@
 /* Turns keys into actions. It may not look at the scene's snapshot, which is released by now. */
 #include "ui/controls.h"
 
-#include "base/text/note.h"
 #include "base/text/text.h"
 #include "game/grid/grid.h"
 

@@ -2,7 +2,6 @@
 #include "ui/follower.h"
 
 #include "base/units.h"
-#include "game/maze/maze.h"
 
 #define STAY_NS (2500 * NS_PER_MS) /* with one player, since quick cuts cannot be followed */
 

@@ -1,9 +1,7 @@
 /* Building the scene. */
 #include "ui/scene.h"
 
-#include "base/text/note.h"
 #include "game/grid/grid.h"
-#include "game/maze/maze.h"
 
 #include <string.h>
 

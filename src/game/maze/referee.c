@@ -3,7 +3,6 @@
  */
 #include "game/maze/referee.h"
 
-#include "base/random.h"
 #include "game/maze/rat.h"
 
 #define FADE_NS (2 * NS_PER_S)

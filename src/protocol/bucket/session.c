@@ -2,7 +2,6 @@
  * in. */
 #include "protocol/bucket/session.h"
 
-#include "base/text/note.h"
 #include "protocol/bucket/bucket.h"
 #include "protocol/bucket/move.h"
 #include "protocol/lockstep/directory/server.h"

@@ -1,7 +1,6 @@
 /* Summarizes one datagram: its sender and contents, and optionally a line of text. */
 #include "protocol/cs244b/packet_summary.h"
 
-#include "base/text/note.h"
 #include "base/text/text.h"
 #include "protocol/cs244b/peer.h"
 

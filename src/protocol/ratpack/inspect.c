@@ -1,7 +1,6 @@
 /* Summarizes a Ratpack datagram, and prints it as a line of text. */
 #include "protocol/ratpack/inspect.h"
 
-#include "base/text/note.h"
 #include "base/text/text.h"
 #include "protocol/ratpack/codec.h"
 

@@ -1,8 +1,6 @@
 /* Hands each timer, input and tick to the parts of Ratpack that it concerns. */
 #include "protocol/ratpack/session.h"
 
-#include "protocol/ratpack/timeouts.h"
-
 void ratpack_session_review_peers(struct ratpack *session, uint64_t now_ns)
 {
     struct ratpack_roster *roster = &session->roster;

@@ -1,7 +1,6 @@
 /* SnakeD as a protocol: hands each message to its part, and acts on how a join turns out. */
 #include "protocol/snaked/session.h"
 
-#include "base/text/note.h"
 #include "protocol/lockstep/directory/server.h"
 #include "protocol/snaked/snaked.h"
 

@@ -4,8 +4,6 @@
  */
 #include "protocol/vap1/server_sender.h"
 
-#include "base/units.h"
-
 #include <string.h>
 
 enum {

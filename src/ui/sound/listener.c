@@ -2,7 +2,6 @@
 #include "ui/sound/listener.h"
 
 #include "base/units.h"
-#include "game/maze/maze.h"
 
 #include <math.h>
 #include <string.h>

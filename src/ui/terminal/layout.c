@@ -12,7 +12,6 @@
 #include "ui/terminal/layout.h"
 
 #include "base/text/text.h"
-#include "game/maze/maze.h"
 #include "ui/controls.h"
 #include "ui/first_person/perspective.h"
 #include "ui/label_layout.h"

@@ -1,6 +1,5 @@
 /* A maze from above. The cost follows the pixels and the rats, never the size of the maze. */
 #include "ui/window/minimap.h"
-#include "game/maze/maze.h"
 #include "ui/window/panels.h"
 
 #include <math.h>
