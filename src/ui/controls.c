@@ -14,22 +14,6 @@ enum {
     PAN_CELLS = 8
 };
 
-static int as_arrow(int code)
-{
-    switch (code) {
-    case 'w':
-        return PRESS_UP;
-    case 's':
-        return PRESS_DOWN;
-    case 'a':
-        return PRESS_LEFT;
-    case 'd':
-        return PRESS_RIGHT;
-    default:
-        return code;
-    }
-}
-
 static enum action steer_rat(struct scene *scene, int code)
 {
     scene->peek = code == 'z' || code == ','   ? PEEK_LEFT
@@ -96,7 +80,7 @@ static void spectate(struct scene *scene, int code)
 
 struct input controls_apply(struct scene *scene, struct key key)
 {
-    int code = as_arrow(key.code);
+    int code = key_as_arrow(key.code);
     scene->redraw = true;
     scene->busy_until_ns = scene->now_ns + RESPONSE_NS;
     if (code == 'q' || code == PRESS_CLOSE) {

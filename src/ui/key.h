@@ -31,3 +31,20 @@ struct key {
     int typed; /* the code before the user's bindings apply; zero if it is not from a keyboard */
     char text[32]; /* the bytes that it adds to a name */
 };
+
+/* W, A, S and D stand for the arrows. Any other code stays as it is. */
+static inline int key_as_arrow(int code)
+{
+    switch (code) {
+    case 'w':
+        return PRESS_UP;
+    case 's':
+        return PRESS_DOWN;
+    case 'a':
+        return PRESS_LEFT;
+    case 'd':
+        return PRESS_RIGHT;
+    default:
+        return code;
+    }
+}

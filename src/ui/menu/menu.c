@@ -188,20 +188,16 @@ static enum menu_outcome point(struct menu *menu, struct key key)
 
 static enum menu_outcome navigate(struct menu *menu, struct key key)
 {
-    switch (key.code) {
+    switch (key_as_arrow(key.code)) {
     case PRESS_UP:
-    case 'w':
         move(menu, -1);
         return MENU_NOTHING;
     case PRESS_DOWN:
-    case 's':
         move(menu, 1);
         return MENU_NOTHING;
     case PRESS_LEFT:
-    case 'a':
         return change(menu, -1);
     case PRESS_RIGHT:
-    case 'd':
         return change(menu, 1);
     case '\n':
     case ' ':
