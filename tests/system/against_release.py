@@ -14,6 +14,8 @@ from program import ALL_PASSED, BINARY, scores
 RELEASES = os.environ["RELEASES"].split()
 FIXTURES = Path(__file__).parents[1] / "fixtures/format-1"
 PRIVATE = "--key-file", FIXTURES / "game.key"
+# Wherever a robot wanders in this, it has the other in line.
+ONE_CORRIDOR = "".join(("#####      " if y == 5 else "").ljust(32, "#") + "\n" for y in range(16))
 
 
 def folder_of(release):
@@ -74,8 +76,10 @@ def test_a_group_game_is_shared(start, first, second, protocol):
 @pytest.mark.parametrize("options", [("--protocol", "cs244b"), ("--protocol", "cs244b-legacy"),
                                      ("--protocol", "ratpack"), PRIVATE],
                          ids=["cs244b", "cs244b-legacy", "ratpack", "private"])
-def test_each_tags_the_other_and_both_count_it(start, first, second, options):
+def test_each_tags_the_other_and_both_count_it(start, tmp_path, first, second, options):
     """Each side has one robot, and only one shoots, so every tag crosses between the versions."""
+    (tmp_path / "corridor.maze").write_text(ONE_CORRIDOR)
+    options = *options, "--maze", tmp_path / "corridor.maze"
     victim = start(first, "swarm", "--robots", 1, "--name", "victim", "--behaviour", "still",
                    "--at", "8,5,north", *options)
     victim.wait_for_stderr("playing")
