@@ -235,7 +235,7 @@ def test_the_library_starts_and_ends_with_a_swarm(probe, mazewar, network, tmp_p
 
 def test_the_library_keeps_matches(probe, network, tmp_path):
     probe("pilgrim", tmp_path / "result.json", "--port", network.port, "--at", "5,5,north",
-          "--match", "1m")
+          "--match", "1m", "--rate", 3)
 
     match, = json.loads((tmp_path / "result.json").read_text())["matches"]
     assert [row["name"] for row in match["standings"]] == ["robot-1"]
