@@ -55,16 +55,33 @@ void cursor_address(struct cursor *cursor, ip_address *address)
     *address = cursor->failed ? 0 : address_from_bytes(bytes, 0);
 }
 
+void cursor_short_address(struct cursor *cursor, ip_address *address)
+{
+    uint64_t length =
+        cursor_number(cursor, address_is_ipv6(*address) ? ADDRESS_BYTES : 4, 1, UINT8_MAX);
+    if (length == ADDRESS_BYTES) {
+        cursor_address(cursor, address);
+    } else {
+        cursor_require(cursor, length == 4);
+        *address = cursor_number(cursor, *address, 4, UINT32_MAX);
+    }
+}
+
+uint64_t cursor_varint(struct cursor *cursor, uint64_t value, uint64_t most)
+{
+    uint64_t read = 0;
+    uint64_t byte = 0x80;
+    for (unsigned shift = 0; (byte & 0x80) && shift < 63; shift += 7, value >>= 7) {
+        byte = cursor_number(cursor, (value & 0x7f) | (value > 0x7f ? 0x80 : 0), 1, UINT8_MAX);
+        read |= (byte & 0x7f) << shift;
+    }
+    cursor_require(cursor, !(byte & 0x80) && read <= most);
+    return cursor->failed ? 0 : read;
+}
+
 void cursor_endpoint(struct cursor *cursor, endpoint *at)
 {
     ip_address address = endpoint_address(*at);
-    uint64_t length =
-        cursor_number(cursor, address_is_ipv6(address) ? ADDRESS_BYTES : 4, 1, UINT8_MAX);
-    if (length == ADDRESS_BYTES) {
-        cursor_address(cursor, &address);
-    } else {
-        cursor_require(cursor, length == 4);
-        address = cursor_number(cursor, address, 4, UINT32_MAX);
-    }
+    cursor_short_address(cursor, &address);
     *at = endpoint_of(address, (uint16_t)cursor_number(cursor, endpoint_port(*at), 2, UINT16_MAX));
 }

@@ -48,7 +48,13 @@ void cursor_text(struct cursor *cursor, char *text, size_t capacity);
 /* 16 bytes, with IPv4 as ::ffff:a.b.c.d. */
 void cursor_address(struct cursor *cursor, ip_address *address);
 
-/* The address's length in one byte, its 4 or 16 bytes, and the port. */
+/* The address's length in one byte, and its 4 or 16 bytes. */
+void cursor_short_address(struct cursor *cursor, ip_address *address);
+
+/* Seven bits to a byte, the lowest first; the top bit says that more follow. At most `most`. */
+uint64_t cursor_varint(struct cursor *cursor, uint64_t value, uint64_t most);
+
+/* A short address, and the port. */
 void cursor_endpoint(struct cursor *cursor, endpoint *at);
 
 static inline void cursor_u8(struct cursor *cursor, uint8_t *value, unsigned most)

@@ -55,6 +55,7 @@ void sender_init(struct sender *sender, struct udp_socket *udp, struct counters 
     sender->meter = NULL;
     sender->filter = &udp->own;
     sender->own_copies = NULL;
+    sender->on_sending = NULL;
     sender->meters_own_as = NULL;
     sender->run_count = 0;
     sender->used = 0;
@@ -256,6 +257,10 @@ void sender_flush(struct sender *sender)
     close_bundle(sender);
     if (sender->run_count == 0) {
         return;
+    }
+    for (uint32_t i = 0; i < sender->run_count && sender->on_sending != NULL; i++) {
+        const struct sender_run *run = &sender->runs[i];
+        sender->on_sending(sender->context, sender->bytes + run->offset, run->size, run->count);
     }
     /* Cutting a batch up delays its first datagram, which in a lone pair is usually an answer. */
     if (sender->run_count == 1 && sender->runs[0].count == 2) {

@@ -55,6 +55,11 @@ struct sender {
     struct own_filter *filter; /* its socket's */
     struct delay_line
         *own_copies; /* NULL unless its owner wants each datagram that the filter drops */
+
+    /* If its owner sets this, it is shown each run of datagrams just before that goes out. */
+    void (*on_sending)(void *context, const uint8_t *bytes, size_t size, uint32_t count);
+    void *context;
+
     uint32_t run_count;
     uint32_t used;
     struct sender_run runs[SENDER_RUNS];

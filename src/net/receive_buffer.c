@@ -12,8 +12,8 @@
 struct receive_header {
     union socket_address from;
     struct iovec payload;
-    alignas(
-        struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec)) + CMSG_SPACE(sizeof(int))];
+    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec)) +
+                                         2 * CMSG_SPACE(sizeof(int))];
 };
 
 static void read_controls(struct receive_buffer *received, struct msghdr *message, uint64_t wall_ns)

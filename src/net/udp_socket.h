@@ -13,8 +13,10 @@ struct udp_config {
     endpoint
         relay; /* that carries the group for us; or zero. `interface` then has our name there */
     bool is_unicast;
-    bool shares_port; /* a unicast socket, with this machine's members of a group */
-    bool only_sends;  /* to the group, from a port of its own */
+    bool shares_port;          /* a unicast socket, with this machine's members of a group */
+    bool only_sends;           /* to the group, from a port of its own */
+    const ip_address *sources; /* of a source-specific group: the named hosts. They outlive it */
+    uint32_t source_count;
     uint8_t ttl;
     uint8_t dscp;
     uint16_t padded_size; /* of every datagram that is sent, with its seal; or zero */

@@ -70,8 +70,9 @@ bool run_equip(struct run *run, struct node_config *config)
     if (!options_run_relay(options)) { /* paths and matches are the players' business */
         path_monitor_equip(&run->side->monitor, config);
         run->failed =
-            !match_driver_equip(&run->side->matches, config, options->nodes, options->match_ns) &&
-            !FAIL(&run->error, "out of memory");
+            !match_driver_equip(&run->side->matches, config, options->nodes, options->match_ns) ||
+            !delay_driver_equip(&run->side->delays, config, options->nodes);
+        error_set(&run->error, "out of memory");
     }
     return !run->failed;
 }

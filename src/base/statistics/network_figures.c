@@ -36,8 +36,10 @@ bool network_figures_allocate(struct network_figures *figures)
     figures->paths = calloc(figures->path_count + 1, sizeof *figures->paths);
     figures->seconds = calloc(figures->second_count + 1, sizeof *figures->seconds);
     figures->losses = calloc(figures->loss_count + 1, sizeof *figures->losses);
-    if (figures->hosts == NULL || figures->paths == NULL || figures->seconds == NULL ||
-        figures->losses == NULL) {
+    figures->attendees = calloc(figures->attendee_count + 1, sizeof *figures->attendees);
+    figures->matrix = calloc(figures->matrix_count + 1, sizeof *figures->matrix);
+    if (figures->attendees == NULL || figures->matrix == NULL || figures->hosts == NULL ||
+        figures->paths == NULL || figures->seconds == NULL || figures->losses == NULL) {
         network_figures_release(figures);
         return false;
     }
@@ -50,6 +52,8 @@ void network_figures_release(struct network_figures *figures)
     free(figures->paths);
     free(figures->seconds);
     free(figures->losses);
+    free(figures->attendees);
+    free(figures->matrix);
     *figures = (struct network_figures){0};
 }
 

@@ -20,6 +20,24 @@ struct round_trips {
     uint64_t max_ns;
 };
 
+/* The one-way delay of the game's own datagrams, while in play. */
+struct delay_figures {
+    uint64_t count; /* of samples; zero if the delay is unknown */
+    uint64_t p50_ns;
+    uint64_t p99_ns;
+    uint64_t max_ns;
+    uint64_t error_ns; /* the most by which all of them may be off, either way */
+    bool knows_jitter;
+    uint64_t jitter_ns;
+};
+
+/* What became of the datagrams that a named host sent to this one alone, for comparison. */
+struct unicast_figures {
+    uint64_t sent; /* zero if this is unknown */
+    uint64_t lost;
+    struct round_trips round_trips;
+};
+
 /* From one host to another, as the second saw it. */
 struct path_figures {
     ip_address from;
@@ -38,7 +56,37 @@ struct path_figures {
     uint64_t injected_loss;
     uint64_t longest_gap_ns;
     bool fell_silent; /* for good and without a goodbye, so its last losses are not known */
-    struct round_trips round_trips;
+    struct round_trips round_trips; /* on the side channel, while in play */
+
+    bool is_cut; /* its sender went on sending, and in the end nothing came */
+    bool knows_corrupted;
+    uint64_t corrupted; /* of those lost: they came, with a bad checksum */
+    bool knows_dscp;    /* so that the next two mean something */
+    uint8_t dscp_sent;
+    uint8_t dscp_seen;
+    uint32_t fitting_size; /* the largest datagram that gets through, if `datagram_size` does not */
+    struct delay_figures delay;
+    struct unicast_figures unicast;
+};
+
+enum host_presence {
+    PRESENCE_MEASURED, /* it told of its paths, to the end */
+    PRESENCE_PARTIAL,  /* it told of them, and fell silent before it had ended */
+    PRESENCE_HEARD,    /* it sent datagrams or reports, and no figures came from it */
+    PRESENCE_OLDER,    /* it runs 0.2, which keeps its figures to itself */
+    PRESENCE_MISSING,  /* it was named, and nobody heard it */
+    PRESENCES,
+};
+
+enum {
+    HOST_LABEL_SIZE = 64
+};
+
+/* A host that took part, or should have. */
+struct host_figures {
+    ip_address address;
+    char name[HOST_LABEL_SIZE]; /* as the user gave it; or empty */
+    enum host_presence presence;
 };
 
 struct timeline_second {
@@ -101,9 +149,17 @@ struct path_limits {
 struct network_figures {
     ip_address *hosts; /* that measured */
     uint32_t host_count;
-    bool is_group; /* so every host should have heard every other */
-    struct path_figures *paths;
+    bool is_group;              /* so every host should have heard every other */
+    struct path_figures *paths; /* that lead to `hosts` */
     uint32_t path_count;
+
+    /* A swarm's view of the whole network. There is none in a result from 0.2. */
+    struct host_figures *attendees;
+    uint32_t attendee_count;
+    uint32_t missing_hosts;      /* that were waited for and never came, named or not */
+    struct path_figures *matrix; /* every host's paths, as passed on, and `paths` among them */
+    uint32_t matrix_count;
+
     struct timeline_second *seconds;
     uint32_t second_count;
     struct path_second *losses;

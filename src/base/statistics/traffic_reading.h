@@ -26,6 +26,8 @@ enum host_count {
 struct host_traffic {
     ip_address address;
     uint32_t largest_batch; /* of datagrams in one read, which the kernel would drop as one */
+    bool knows_dscp;
+    uint8_t dscp; /* that its datagrams came with */
     uint64_t of[HOST_COUNTS];
     uint64_t last_arrival_ns;
     uint64_t longest_gap_ns;
@@ -43,8 +45,10 @@ enum total_count {
 
 struct traffic_reading {
     uint64_t of[TOTAL_COUNTS];
-    uint64_t dropped_socket;
-    uint64_t slept_ns; /* since the nodes started: the clock stands still in a suspended machine */
+    uint64_t dropped_socket; /* for want of room */
+    bool knows_corrupted;
+    uint64_t corrupted; /* datagrams that reached the host with a bad checksum */
+    uint64_t slept_ns;  /* since the nodes started: the clock stands still in a suspended machine */
     uint32_t players;
     bool is_complete; /* nothing was waiting in a socket */
     uint32_t host_count;

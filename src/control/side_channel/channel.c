@@ -38,6 +38,7 @@ void side_channel_init(struct side_channel *channel, struct region *region,
                     random_next(&channel->random), now_ns);
     channel->paths.own_address = config->own_address;
     channel->status.remaining_ms = UINT32_MAX;
+    channel->detail = (struct side_detail){.is_present = true, .dscp = config->dscp};
 }
 
 /* A server may serve several protocols, so its players go by its name. */
@@ -53,25 +54,50 @@ static bool is_of_our_game(const struct side_channel *channel, const struct side
            strcmp(datagram->protocol, game_name(channel)) == 0;
 }
 
+struct speaker *side_channel_sender(const struct side_channel *channel,
+                                    const struct side_datagram *datagram, ip_address from)
+{
+    uint32_t slot = id_map_get(&channel->speaker_slots, datagram->speaker);
+    bool is_known = is_of_our_game(channel, datagram) && slot != NO_SLOT &&
+                    channel->speakers[slot].address == from;
+    return is_known ? &channel->speakers[slot] : NULL;
+}
+
 bool side_channel_believes(const struct side_channel *channel, const struct side_datagram *datagram,
                            endpoint from)
 {
-    uint32_t slot = id_map_get(&channel->speaker_slots, datagram->speaker);
-    return is_of_our_game(channel, datagram) && datagram->speaker != channel->id &&
-           slot != NO_SLOT && channel->speakers[slot].is_counted &&
-           channel->speakers[slot].address == endpoint_address(from);
+    const struct speaker *speaker = side_channel_sender(channel, datagram, endpoint_address(from));
+    return speaker != NULL && speaker->id != channel->id && speaker->is_counted;
+}
+
+struct side_datagram side_channel_datagram(const struct side_channel *channel)
+{
+    struct side_datagram datagram = {
+        .game = channel->config.game, .speaker = channel->id, .sequence = 1};
+    text_copy(datagram.protocol, sizeof datagram.protocol, game_name(channel));
+    return datagram;
+}
+
+static void send_to_everyone(const struct side_channel *channel, struct side_datagram *datagram)
+{
+    uint8_t bytes[SIDE_DATAGRAM_MAX];
+    host_send(&channel->host, EVERYONE, bytes, side_encode(datagram, bytes));
+}
+
+void side_channel_send(const struct side_channel *channel, enum side_message type,
+                       const uint8_t *body, size_t length)
+{
+    struct side_datagram datagram = side_channel_datagram(channel);
+    datagram.bodies[type] = (struct side_body){body, length};
+    send_to_everyone(channel, &datagram);
 }
 
 void side_channel_send_match(const struct side_channel *channel, const uint8_t *body, size_t length)
 {
-    struct side_datagram datagram = {.game = channel->config.game,
-                                     .speaker = channel->id,
-                                     .sequence = 1,
-                                     .match = body,
-                                     .match_length = length};
-    uint8_t bytes[SIDE_DATAGRAM_MAX];
-    text_copy(datagram.protocol, sizeof datagram.protocol, game_name(channel));
-    host_send(&channel->host, EVERYONE, bytes, side_encode(&datagram, bytes));
+    struct side_datagram datagram = side_channel_datagram(channel);
+    datagram.match = body;
+    datagram.match_length = length;
+    send_to_everyone(channel, &datagram);
 }
 
 uint64_t side_channel_interval_ns(const struct side_channel *channel, bool is_hurried)
@@ -134,6 +160,8 @@ static uint64_t take_echo(struct side_channel *channel, struct speaker *speaker,
         channel->sent_ns[echo->sequence % SEND_TIMES_KEPT] + echo->held_us * NS_PER_US;
     struct path *path = path_table_from(&channel->paths, speaker->address);
     speaker->echoed = echo->sequence;
+    speaker->exchange = (struct clock_exchange){speaker->detail.clock_ns, left_ns, arrived_ns,
+                                                echo->held_us * NS_PER_US};
     if (path != NULL && left_ns <= arrived_ns) {
         path_add_round_trip(path, arrived_ns - left_ns, &channel->paths.random);
     }
@@ -228,33 +256,41 @@ enum verdict side_channel_on_packet(struct side_channel *channel, const struct p
                                     uint64_t arrived_ns)
 {
     struct side_datagram datagram;
-    if (!side_decode(packet->bytes, packet->length, &datagram)) {
-        return VERDICT_MALFORMED;
-    }
-    if (!datagram.has_report || !is_of_our_game(channel, &datagram)) {
+    return side_decode(packet->bytes, packet->length, &datagram)
+               ? side_channel_on_datagram(channel, &datagram, endpoint_address(packet->from),
+                                          arrived_ns)
+               : VERDICT_MALFORMED;
+}
+
+enum verdict side_channel_on_datagram(struct side_channel *channel,
+                                      const struct side_datagram *datagram, ip_address address,
+                                      uint64_t arrived_ns)
+{
+    if (!datagram->has_report || !is_of_our_game(channel, datagram)) {
         return VERDICT_IGNORED;
     }
-    ip_address address = endpoint_address(packet->from);
-    struct speaker *speaker = find_speaker(channel, datagram.speaker, address, arrived_ns);
+    struct speaker *speaker = find_speaker(channel, datagram->speaker, address, arrived_ns);
     if (speaker == NULL || speaker->address != address) {
         return VERDICT_REFUSED;
     }
-    if (datagram.sequence <= speaker->sequence) {
+    if (datagram->sequence <= speaker->sequence) {
         return VERDICT_STALE;
     }
-    speaker->sequence = datagram.sequence;
+    speaker->sequence = datagram->sequence;
     speaker->heard_ns = arrived_ns;
     speaker->is_owed_echo = true;
-    speaker->status = datagram.status;
+    speaker->status = datagram->status;
+    speaker->detail = datagram->detail;
+    speaker->exchange.remote_ns = 0;
     uint64_t left_ns = channel->config.speaks ? 0 : saturating_sub(arrived_ns, USUAL_TRANSIT_NS);
-    for (uint32_t i = 0; i < datagram.echo_count; i++) {
-        if (datagram.echoes[i].speaker == channel->id) {
-            left_ns = take_echo(channel, speaker, &datagram.echoes[i], arrived_ns);
+    for (uint32_t i = 0; i < datagram->echo_count; i++) {
+        if (datagram->echoes[i].speaker == channel->id) {
+            left_ns = take_echo(channel, speaker, &datagram->echoes[i], arrived_ns);
         }
     }
-    note_start(channel, speaker, &datagram.report, left_ns, arrived_ns);
+    note_start(channel, speaker, &datagram->report, left_ns, arrived_ns);
     if (speaker->echoed > 0 || speaker->id == channel->id || !channel->config.speaks) {
-        count_report(channel, speaker, &datagram, arrived_ns);
+        count_report(channel, speaker, datagram, arrived_ns);
     }
     return VERDICT_APPLIED;
 }
@@ -301,22 +337,21 @@ static void report(struct side_channel *channel, const struct traffic_reading *r
                    uint64_t now_ns)
 {
     uint64_t age_ns = elapsed(channel->started_ns, now_ns) + reading->slept_ns;
-    struct side_datagram datagram = {
-        .game = channel->config.game,
-        .speaker = channel->id,
-        .sequence = ++channel->sequence,
-        .has_report = true,
-        .report = {(uint32_t)MIN(age_ns / NS_PER_MS, UINT32_MAX), reading->of[TOTAL_SENT],
-                   reading->of[TOTAL_REPEATED], reading->of[TOTAL_DROPPED_SEND],
-                   channel->config.datagram_size},
-        .status = channel->status,
-    };
-    uint8_t bytes[SIDE_DATAGRAM_MAX];
-    text_copy(datagram.protocol, sizeof datagram.protocol, game_name(channel));
+    struct side_datagram datagram = side_channel_datagram(channel);
+    channel->report =
+        (struct side_report){(uint32_t)MIN(age_ns / NS_PER_MS, UINT32_MAX), reading->of[TOTAL_SENT],
+                             reading->of[TOTAL_REPEATED], reading->of[TOTAL_DROPPED_SEND],
+                             channel->config.datagram_size};
+    channel->detail.clock_ns = now_ns;
+    datagram.sequence = ++channel->sequence;
+    datagram.has_report = true;
+    datagram.report = channel->report;
+    datagram.status = channel->status;
+    datagram.detail = channel->detail;
     add_echoes(channel, &datagram, now_ns);
     add_destinations(channel, reading, &datagram);
     channel->sent_ns[channel->sequence % SEND_TIMES_KEPT] = now_ns;
-    host_send(&channel->host, EVERYONE, bytes, side_encode(&datagram, bytes));
+    send_to_everyone(channel, &datagram);
 }
 
 void side_channel_on_reading(struct side_channel *channel, const struct traffic_reading *reading,

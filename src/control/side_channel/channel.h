@@ -18,8 +18,20 @@ struct side_config {
     ip_address own_address;
     bool speaks; /* otherwise it sends nothing, and believes everyone */
     uint16_t datagram_size;
+    uint8_t dscp;
     uint32_t hosts_max;
     uint64_t identity_seed;
+};
+
+/*
+ * One of our reports and the echo of it, as NTP exchanges them. At `remote_ns` on the speaker's
+ * clock, ours stood between the other two.
+ */
+struct clock_exchange {
+    uint64_t remote_ns; /* zero if there was none */
+    uint64_t earliest_ns;
+    uint64_t latest_ns;
+    uint64_t held_ns; /* by the speaker's clock, and added to `earliest_ns` as it is */
 };
 
 struct speaker {
@@ -31,6 +43,8 @@ struct speaker {
     uint32_t echoed; /* the latest of ours that it has; zero while it is not believed */
     bool is_member;  /* of the swarms that we keep in step with */
     struct side_status status;
+    struct side_detail detail;
+    struct clock_exchange exchange; /* in its latest report */
 
     bool saw_start; /* we were listening before it sent its first datagram */
     bool is_counted;
@@ -48,9 +62,11 @@ struct side_channel {
     struct random random;
     uint64_t id;
     struct side_status status; /* ours; set it with side_channel_announce */
+    struct side_detail detail; /* ours; the parts that each field is about keep it */
     uint64_t started_ns;       /* when our nodes were started, or NEVER */
     uint64_t listening_ns;     /* and since when their socket has been open, or NEVER */
 
+    struct side_report report; /* our latest */
     uint32_t sequence;
     uint64_t sent_ns[SEND_TIMES_KEPT];
     uint64_t due_ns;
@@ -76,6 +92,22 @@ void side_channel_init(struct side_channel *channel, struct region *region,
 /* `arrived_ns` may be well before the call: round trips are timed from it. */
 enum verdict side_channel_on_packet(struct side_channel *channel, const struct packet *packet,
                                     uint64_t arrived_ns);
+
+/* The same, once it is decoded. */
+enum verdict side_channel_on_datagram(struct side_channel *channel,
+                                      const struct side_datagram *datagram, ip_address from,
+                                      uint64_t arrived_ns);
+
+/* Who sent a datagram of our game, which may be ourselves. NULL unless that is a known speaker. */
+struct speaker *side_channel_sender(const struct side_channel *channel,
+                                    const struct side_datagram *datagram, ip_address from);
+
+/* A datagram from us that has no messages yet. */
+struct side_datagram side_channel_datagram(const struct side_channel *channel);
+
+/* Sends one message, of at most SIDE_BODY_MAX, to everyone. */
+void side_channel_send(const struct side_channel *channel, enum side_message type,
+                       const uint8_t *body, size_t length);
 
 /* Takes a reading that was made after the last packet, and reports if that is due. */
 void side_channel_on_reading(struct side_channel *channel, const struct traffic_reading *reading,

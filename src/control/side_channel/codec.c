@@ -11,6 +11,7 @@
 
 enum {
     MAGIC = 0x4d577363,
+    DSCP_MAX = 63,
     ECHO_BYTES = 16,
     DESTINATION_BYTES = 32,
     MESSAGE_HEADER_BYTES = 3,
@@ -66,6 +67,32 @@ static void transcribe_step(struct cursor *cursor, struct side_status *status)
     cursor_u32(cursor, &verdict->round_trip_us);
 }
 
+static void transcribe_detail(struct cursor *cursor, struct side_detail *detail)
+{
+    cursor_u64(cursor, &detail->clock_ns);
+    cursor_u8(cursor, &detail->dscp, DSCP_MAX);
+    cursor_u16(cursor, &detail->hears, UINT16_MAX);
+    cursor_u16(cursor, &detail->rows_held, UINT16_MAX);
+    cursor_short_address(cursor, &detail->name);
+    cursor_u32(cursor, &detail->probes);
+}
+
+void side_transcribe_state(struct cursor *cursor, struct side_report *report,
+                           struct side_status *status, struct side_detail *detail)
+{
+    bool has_step = status->step > 0;
+    transcribe_report(cursor, report);
+    transcribe_stage(cursor, status);
+    cursor_bool(cursor, &has_step);
+    if (has_step) {
+        transcribe_step(cursor, status);
+    }
+    cursor_bool(cursor, &detail->is_present);
+    if (detail->is_present) {
+        transcribe_detail(cursor, detail);
+    }
+}
+
 static void transcribe_announcement(struct cursor *cursor, struct side_announcement *announcement)
 {
     struct game_listing *listing = &announcement->listing;
@@ -114,6 +141,13 @@ static void transcribe_body(struct cursor *body, unsigned type, struct side_data
         datagram->match_length = body->size;
     } else if (type == SIDE_MATCH) {
         cursor_bytes(body, (uint8_t *)datagram->match, datagram->match_length);
+    } else if (type == SIDE_DETAIL) {
+        transcribe_detail(body, &datagram->detail);
+        datagram->detail.is_present = true;
+    } else if (type >= SIDE_HOSTS && type < SIDE_MESSAGES && body->source != NULL) {
+        datagram->bodies[type] = (struct side_body){body->source, body->size};
+    } else if (type >= SIDE_HOSTS && type < SIDE_MESSAGES) {
+        cursor_bytes(body, (uint8_t *)datagram->bodies[type].bytes, datagram->bodies[type].length);
     } else if (type == SIDE_ECHOES) {
         datagram->echo_count = list_length(body, datagram->echo_count, ECHO_BYTES, SIDE_ECHOES_MAX);
         for (uint32_t i = 0; i < datagram->echo_count; i++) {
@@ -162,11 +196,17 @@ size_t side_encode(struct side_datagram *datagram, uint8_t bytes[SIDE_DATAGRAM_M
         write_message(&cursor, SIDE_REPORT, datagram);
         write_message(&cursor, SIDE_STAGE, datagram);
     }
+    if (datagram->detail.is_present) {
+        write_message(&cursor, SIDE_DETAIL, datagram);
+    }
     if (datagram->status.step > 0) {
         write_message(&cursor, SIDE_STEP, datagram);
     }
     write_message(&cursor, SIDE_ECHOES, datagram);
     write_message(&cursor, SIDE_DESTINATIONS, datagram);
+    for (int type = SIDE_HOSTS; type < SIDE_MESSAGES; type++) {
+        write_message(&cursor, type, datagram);
+    }
     assert(!cursor.failed);
     return cursor.used;
 }

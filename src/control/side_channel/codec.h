@@ -9,7 +9,7 @@
  */
 #pragma once
 
-#include "base/endpoint.h"
+#include "base/field_cursor.h"
 #include "base/statistics/network_figures.h"
 #include "game/listing.h"
 
@@ -21,6 +21,7 @@ enum {
     SIDE_PORT = 5245,
     SIDE_VERSION = 1,
     SIDE_DATAGRAM_MAX = 1300,
+    SIDE_BODY_MAX = 1100, /* which fits any IPv6 path, with a seal and a relay's trailer */
     HOST_NAME_SIZE = 64,
     SIDE_ECHOES_MAX = 40,
     SIDE_DESTINATIONS_MAX = 12,
@@ -36,6 +37,15 @@ enum side_message {
     SIDE_QUERY,
     SIDE_ANNOUNCEMENT,
     SIDE_MATCH,
+    SIDE_DETAIL,
+
+    /* The parts of control/network_test/ and control/delay/ lay out these bodies themselves. */
+    SIDE_HOSTS,
+    SIDE_ROW,
+    SIDE_UNICAST,
+    SIDE_SAMPLES,
+    SIDE_SIZES,
+    SIDE_MESSAGES,
 };
 
 enum side_stage {
@@ -64,6 +74,22 @@ struct side_report {
     uint64_t repeated;
     uint64_t dropped; /* before they left the host */
     uint16_t datagram_size;
+};
+
+/* What a report has said besides since 0.3. */
+struct side_detail {
+    bool is_present;
+    uint64_t clock_ns; /* its sender's own, as it was sent */
+    uint8_t dscp;
+    uint16_t hears;     /* speakers, itself included, whose reports come straight to it */
+    uint16_t rows_held; /* of the matrix: those that it needs no more of */
+    ip_address name;    /* its place in a list of named hosts; zero without one */
+    uint32_t probes;    /* that it has sent to each of those, since they met */
+};
+
+struct side_body {
+    const uint8_t *bytes; /* NULL if there is no such message */
+    size_t length;
 };
 
 struct side_echo {
@@ -125,6 +151,7 @@ struct side_datagram {
     bool has_report; /* and a stage */
     struct side_report report;
     struct side_status status;
+    struct side_detail detail;
     uint32_t echo_count;
     struct side_echo echoes[SIDE_ECHOES_MAX];
     uint32_t destination_count;
@@ -137,6 +164,8 @@ struct side_datagram {
     struct side_announcement announcement;
     const uint8_t *match; /* a body that control/match/ reads, within the datagram; or NULL */
     size_t match_length;
+
+    struct side_body bodies[SIDE_MESSAGES]; /* by type, from SIDE_HOSTS on */
 };
 
 /*
@@ -154,3 +183,7 @@ bool side_is_of_game(const uint8_t *bytes, size_t length, const char *protocol, 
 
 /* Whether it starts as a datagram of the side channel does. */
 bool side_is_present(const uint8_t *bytes, size_t length);
+
+/* All that a report says of its sender, as one record, for passing on. */
+void side_transcribe_state(struct cursor *cursor, struct side_report *report,
+                           struct side_status *status, struct side_detail *detail);

@@ -18,10 +18,12 @@ enum {
 };
 
 void ramp_init(struct ramp *ramp, struct region *region, struct side_channel *channel,
-               struct path_limits limits, uint64_t now_ns)
+               struct delay_meter *delays, struct path_limits limits, uint64_t now_ns)
 {
-    *ramp = (struct ramp){
-        .channel = channel, .deadline_ns = now_ns + RAMP_LIMIT_NS, .phase_since_ns = now_ns};
+    *ramp = (struct ramp){.channel = channel,
+                          .delays = delays,
+                          .deadline_ns = now_ns + RAMP_LIMIT_NS,
+                          .phase_since_ns = now_ns};
     step_judge_init(&ramp->judge, region, channel, limits);
     ramp->most_robots = channel->status.robots;
     EACH_SPEAKER(speaker, channel) {

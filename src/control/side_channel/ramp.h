@@ -8,6 +8,7 @@
  */
 #pragma once
 
+#include "control/delay/delay_meter.h"
 #include "control/side_channel/ramp_step.h"
 
 enum {
@@ -16,6 +17,7 @@ enum {
 
 struct ramp {
     struct side_channel *channel;
+    struct delay_meter *delays;
     uint64_t deadline_ns;
     bool is_done;
     struct capacity capacity;
@@ -33,7 +35,7 @@ struct ramp {
 };
 
 void ramp_init(struct ramp *ramp, struct region *region, struct side_channel *channel,
-               struct path_limits limits, uint64_t now_ns);
+               struct delay_meter *delays, struct path_limits limits, uint64_t now_ns);
 
 /* Call after each reading. Returns the datagrams a second that this host should now send, or zero.
  */

@@ -76,15 +76,16 @@ static void take_reading(struct path_monitor *monitor, struct node_group *node_g
     traffic_meter_read(&monitor->shared->meter, reading);
 }
 
-bool path_monitor_poll(struct path_monitor *monitor, struct side_channel *channel,
+bool path_monitor_poll(struct path_monitor *monitor, struct network_test *test,
                        struct node_group *nodes)
 {
+    struct side_channel *channel = test->channel;
     if (clock_now_ns() < MIN(monitor->reading_due_ns, channel->due_ns)) {
         return false;
     }
     take_reading(monitor, nodes);
     uint64_t now_ns = clock_now_ns();
-    side_channel_on_reading(channel, &monitor->reading, now_ns);
+    network_test_on_reading(test, &monitor->reading, now_ns);
     bool is_ramping = monitor->has_ramp && channel->status.stage == SIDE_PLAYING;
     monitor->shared->load.per_s =
         is_ramping ? ramp_advance(&monitor->ramp, &monitor->reading, now_ns) : 0;

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "control/network_test/network_test.h"
 #include "control/side_channel/ramp.h"
 #include "engine/node_group.h"
 
@@ -29,5 +30,5 @@ void path_monitor_equip(struct path_monitor *monitor, struct node_config *config
 void path_monitor_hurry(struct path_monitor *monitor);
 
 /* Takes a reading if one is due, and then is true. `nodes` may be NULL. */
-bool path_monitor_poll(struct path_monitor *monitor, struct side_channel *channel,
+bool path_monitor_poll(struct path_monitor *monitor, struct network_test *test,
                        struct node_group *nodes);

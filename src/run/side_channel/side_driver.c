@@ -24,6 +24,7 @@ void side_driver_destroy(struct side_driver *side)
     if (side != NULL) {
         side_socket_close(&side->socket);
         match_driver_release(&side->matches);
+        delay_driver_release(&side->delays);
         path_monitor_release(&side->monitor);
         region_release(&side->region);
     }
@@ -46,10 +47,12 @@ bool side_driver_open(struct side_driver *side, const struct node_config *config
                                   .own_address = side->socket.udp.config.interface.address,
                                   .speaks = speaks,
                                   .datagram_size = config->udp.padded_size,
+                                  .dscp = config->udp.dscp,
                                   .hosts_max = HOSTS_MAX,
                                   .identity_seed = entropy_next()};
     side_channel_init(&side->channel, &side->region, &channel,
                       &(struct host){.driver = &side->socket, .send = on_send}, clock_now_ns());
+    network_test_init(&side->test, &side->region, &side->channel);
     side->is_open = !side->region.failed;
     return side->is_open || FAIL(error, "out of memory");
 }
@@ -65,7 +68,7 @@ static void deliver(struct side_driver *side, const struct packet *packet, bool 
 {
     uint64_t arrived_ns = side->socket.reader.released_ns;
     enum verdict verdict =
-        is_authentic ? side_channel_on_packet(&side->channel, packet, arrived_ns) : VERDICT_IGNORED;
+        is_authentic ? network_test_on_packet(&side->test, packet, arrived_ns) : VERDICT_IGNORED;
     if (verdict == VERDICT_APPLIED) {
         if (endpoint_address(packet->from) != side->channel.paths.own_address) {
             side->socket.remote_heard_ns = arrived_ns;
@@ -98,12 +101,13 @@ static void follow_game(struct side_driver *side)
 void side_driver_poll(struct side_driver *side)
 {
     struct packet packet;
+    delay_driver_poll(&side->delays, &side->test.delay);
     for (bool is_authentic; side_socket_next(&side->socket, &packet, &is_authentic);) {
         deliver(side, &packet, is_authentic);
     }
     match_driver_poll(&side->matches, &side->channel, side->nodes);
     game_announcer_poll(&side->games, &side->channel, &side->socket);
-    if (path_monitor_poll(&side->monitor, &side->channel, side->nodes)) {
+    if (path_monitor_poll(&side->monitor, &side->test, side->nodes)) {
         follow_game(side);
     }
 }
@@ -139,14 +143,15 @@ void side_driver_announce_stage(struct side_driver *side, enum side_stage stage)
 
 bool side_driver_begin_ramp(struct side_driver *side, struct path_limits limits)
 {
-    ramp_init(&side->monitor.ramp, &side->region, &side->channel, limits, clock_now_ns());
+    ramp_init(&side->monitor.ramp, &side->region, &side->channel, &side->test.delay, limits,
+              clock_now_ns());
     side->monitor.has_ramp = !side->region.failed;
     return side->monitor.has_ramp;
 }
 
 bool side_driver_describe(struct side_driver *side, struct network_figures *figures)
 {
-    bool described = side_channel_describe(&side->channel, clock_now_ns(), figures);
+    bool described = network_test_describe(&side->test, clock_now_ns(), figures);
     figures->side_sent = side->socket.counters.of[COUNT_SENT];
     figures->capacity = side->monitor.ramp.capacity;
     return described;

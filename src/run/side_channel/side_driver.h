@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "run/side_channel/delay_driver.h"
 #include "run/side_channel/game_announcer.h"
 #include "run/side_channel/match_driver.h"
 #include "run/side_channel/path_monitor.h"
@@ -14,6 +15,8 @@ struct side_driver {
     struct node_group *nodes; /* NULL until they run */
     struct side_socket socket;
     struct side_channel channel;
+    struct network_test test;
+    struct delay_driver delays;
     struct path_monitor monitor;
     struct game_announcer games;
     struct match_driver matches;

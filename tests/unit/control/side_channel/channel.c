@@ -53,7 +53,8 @@ static void open_hosts(uint32_t count)
     for (host_count = 0; host_count < count; host_count++) {
         struct test_host *host = &hosts[host_count];
         struct side_config config = {
-            &cs244b_protocol, side_group(0, false), host_count + 1, true, 0, SPEAKERS, host_count};
+            &cs244b_protocol, side_group(0, false), host_count + 1, true, 0, 0, SPEAKERS,
+            host_count};
         host->clock_ns = (1 + 1000 * host_count) * NS_PER_S;
         side_channel_init(&host->channel, &region, &config,
                           &(struct host){.driver = host, .send = on_send}, host->clock_ns);
@@ -228,8 +229,8 @@ static void begin_ramp(uint32_t count, uint32_t narrow_per_s)
         hosts[i].channel.status.stage = SIDE_PLAYING;
     }
     for (uint32_t i = 0; i < host_count; i++) {
-        ramp_init(&hosts[i].ramp, &region, &hosts[i].channel, (struct path_limits){true, 0.01, 0},
-                  hosts[i].clock_ns);
+        ramp_init(&hosts[i].ramp, &region, &hosts[i].channel, NULL,
+                  (struct path_limits){true, 0.01, 0}, hosts[i].clock_ns);
     }
     ramps = true;
 }
