@@ -26,7 +26,7 @@ endif
 VARIANT ?= release
 BUILD := build$(if $(filter release,$(VARIANT)),,/$(VARIANT))
 PKG_CONFIG ?= pkg-config
-MODULES := ck liburcu-memb ncursesw jansson zlib libsodium libpcap
+MODULES := ck liburcu-memb ncursesw jansson zlib libsodium libpcap libmnl
 VERSION := $(shell sed -n 's/.*MAZEWAR_VERSION "\(.*\)"/\1/p' include/mazewar/version.h)
 SONAME := libmazewar.so.0
 
