@@ -118,10 +118,29 @@ struct ramp_step {
     uint64_t offered_per_s;   /* to the host that gets the most */
     uint64_t delivered_per_s; /* of that, at the worst host's share */
     double loss;              /* the worst anywhere, wherever it was dropped */
-    uint64_t round_trip_ns;   /* the slowest; zero if there was none */
+    uint64_t round_trip_ns;   /* the worst path's 99th percentile; zero if there was none */
     enum bottleneck bottleneck;
     ip_address at_host; /* that gave way, or that the path leads to */
     ip_address from_host;
+
+    /*
+     * What was delivered, with its UDP, IP and Ethernet headers, as `tc` and an interface's
+     * counters have it. Zero if it is unknown.
+     */
+    uint64_t bits_per_s;
+    /* Behind `round_trip_ns`; zero if unknown. Under 100, that is the slowest of them. */
+    uint32_t round_trip_samples;
+};
+
+/* Why a ramp ended without a capacity, or before it had narrowed in on one. */
+enum ramp_failure {
+    RAMP_FAILURE_NONE,        /* or it was interrupted, or the result is from 0.2 */
+    RAMP_FAILURE_LEAST_LOAD,  /* `limit` gave way, and the robots cannot send less than that */
+    RAMP_FAILURE_DEAD_PATH,   /* `limit` names a path on which nothing arrived */
+    RAMP_FAILURE_SILENT_HOST, /* `failed_host` was no longer heard, or left */
+    RAMP_FAILURE_OLDER_HOST, /* `limit` gave way, and `failed_host` runs 0.2, which goes no lower */
+    RAMP_FAILURE_OUT_OF_TIME, /* or of steps */
+    RAMP_FAILURES,
 };
 
 enum {
@@ -137,6 +156,15 @@ struct capacity {
     uint64_t packets_per_s;
     uint64_t robots;        /* whose usual traffic that is */
     struct ramp_step limit; /* the lowest step that gave way; all zero if none did */
+
+    uint64_t bits_per_s; /* of `packets_per_s`, counted as in a step; zero if it is unknown */
+    enum ramp_failure failure;
+    ip_address failed_host;
+    /*
+     * After RAMP_FAILURE_LEAST_LOAD: how many robots' heartbeats the worst path did carry. Zero if
+     * that is unknown, as when the limit broken was of latency.
+     */
+    uint64_t robots_that_fit;
 };
 
 struct path_limits {
