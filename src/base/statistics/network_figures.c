@@ -12,6 +12,11 @@ double path_loss(const struct path_figures *path)
     return ratio((double)path->lost, (double)path->lost + arrived);
 }
 
+double unicast_loss(const struct unicast_figures *unicast)
+{
+    return ratio((double)MIN(unicast->lost, unicast->sent), (double)unicast->sent);
+}
+
 static int compare_ends(const void *a, const void *b)
 {
     const struct path_figures *one = a;

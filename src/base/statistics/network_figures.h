@@ -57,6 +57,7 @@ struct path_figures {
     uint64_t longest_gap_ns;
     bool fell_silent; /* for good and without a goodbye, so its last losses are not known */
     struct round_trips round_trips; /* on the side channel, while in play */
+    bool has_stored_p99; /* of those, from a file: 0.2 gave one however few the samples */
 
     bool is_cut; /* its sender went on sending, and in the end nothing came */
     bool knows_corrupted;
@@ -203,6 +204,14 @@ static inline bool limits_are_set(const struct path_limits *limits)
 
 /* The share that the network lost of what was sent into it. */
 double path_loss(const struct path_figures *path);
+
+double unicast_loss(const struct unicast_figures *unicast);
+
+/* Of fewer samples, the 99th percentile would only be the slowest. */
+static inline bool p99_is_known(uint64_t samples)
+{
+    return samples >= 100;
+}
 
 /* For qsort: the lossiest first, and then the slowest. */
 int path_compare(const void *a, const void *b);

@@ -6,68 +6,18 @@
 
 #include "base/endpoint.h"
 #include "base/units.h"
+#include "report/json/path_json.h"
 #include "report/text/network_text.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define COUNT_MAX (INT64_C(1) << 53)
 
 enum {
     HOSTS_MERGED_MAX = 4096
 };
 
-static const char *const source_names[LOSS_SOURCES] = {"unknown", "count", "gaps", "tcp"};
-
-static json_t *host_to_json(ip_address address)
-{
-    char text[ENDPOINT_TEXT_SIZE];
-    return json_string(address != 0 ? address_text(address, text) : "capture");
-}
-
-static json_t *count_or_null(bool is_known, uint64_t count)
-{
-    return is_known ? json_integer((json_int_t)MIN(count, INT64_MAX)) : json_null();
-}
-
-static json_t *time_or_null(bool is_known, uint64_t ns, double unit_ns)
-{
-    return is_known ? json_real((double)ns / unit_ns) : json_null();
-}
-
-static json_t *round_trips_to_json(const struct round_trips *trips)
-{
-    bool is_known = trips->count > 0;
-    return json_pack("{s:o, s:o, s:o, s:o}", "count", count_or_null(true, trips->count), "p50",
-                     time_or_null(is_known, trips->p50_ns, 1e3), "p99",
-                     time_or_null(is_known, trips->p99_ns, 1e3), "max",
-                     time_or_null(is_known, trips->max_ns, 1e3));
-}
-
-static json_t *path_to_json(const struct path_figures *path)
-{
-    bool knows_loss = path->loss_source != LOSS_UNKNOWN;
-    json_t *object =
-        json_pack("{s:o, s:o}", "from", host_to_json(path->from), "to", host_to_json(path->to));
-    json_put_count(object, "received", path->received);
-    json_put(object, "lost", count_or_null(knows_loss, path->lost));
-    json_put(object, "loss_percent", knows_loss ? json_real(100 * path_loss(path)) : json_null());
-    json_put(object, "loss_from", json_string(source_names[path->loss_source]));
-    json_put(object, "duplicated", count_or_null(path->knows_order, path->duplicated));
-    json_put(object, "reordered", count_or_null(path->knows_order, path->reordered));
-    json_put(object, "longest_gap_ms", json_real((double)path->longest_gap_ns / 1e6));
-    json_put(object, "fell_silent", json_boolean(path->fell_silent));
-    json_put(object, "rtt_us", round_trips_to_json(&path->round_trips));
-    json_put(object, "dropped_send", count_or_null(path->knows_sender, path->dropped_by_sender));
-    json_put_count(object, "dropped_socket", path->dropped_socket);
-    json_put_count(object, "dropped_ring", path->dropped_ring);
-    json_put_count(object, "injected_loss", path->injected_loss);
-    if (path->datagram_size > 0) {
-        json_put_count(object, "datagram_bytes", path->datagram_size);
-    }
-    return object;
-}
+static const char *const presence_names[PRESENCES] = {"measured", "partial", "heard", "older",
+                                                      "missing"};
 
 static json_t *step_to_json(const struct ramp_step *step)
 {
@@ -123,6 +73,28 @@ static void put_timeline(const struct network_figures *network, bool knows_loss,
     }
 }
 
+/* A result that knows only its own row has null for all three. */
+static void put_whole_network(const struct network_figures *network, json_t *about)
+{
+    bool is_known = network->attendee_count > 0;
+    json_t *attendees = is_known ? json_array() : json_null();
+    json_t *matrix = is_known || network->matrix_count > 0 ? json_array() : json_null();
+    for (uint32_t i = 0; i < network->attendee_count; i++) {
+        const struct host_figures *host = &network->attendees[i];
+        json_array_append_new(
+            attendees, json_pack("{s:o, s:o?, s:s}", "address",
+                                 host->address != 0 ? host_to_json(host->address) : json_null(),
+                                 "name", host->name[0] != '\0' ? json_string(host->name) : NULL,
+                                 "presence", presence_names[host->presence]));
+    }
+    for (uint32_t i = 0; i < network->matrix_count; i++) {
+        json_array_append_new(matrix, path_to_json(&network->matrix[i]));
+    }
+    json_put(about, "missing_hosts", count_or_null(is_known, network->missing_hosts));
+    json_put(about, "attendees", attendees);
+    json_put(about, "paths", matrix);
+}
+
 void network_to_json(const struct network_figures *network, json_t *result)
 {
     uint64_t lost = 0;
@@ -147,66 +119,11 @@ void network_to_json(const struct network_figures *network, json_t *result)
     }
     json_put(about, "group", json_boolean(network->is_group));
     json_put_count(about, "side_channel_sent", network->side_sent);
+    put_whole_network(network, about);
     put_timeline(network, knows_any_loss, result);
     if (network->capacity.step_count > 0) {
         json_put(result, "capacity", capacity_to_json(&network->capacity));
     }
-}
-
-static bool host_from_json(ip_address *address, const json_t *text)
-{
-    const char *value = json_is_string(text) ? json_string_value(text) : "";
-    *address = 0;
-    return strcmp(value, "capture") == 0 || address_parse(value, address);
-}
-
-static uint64_t get_count(const json_t *object, const char *key)
-{
-    return (uint64_t)json_get_integer(object, key, 0, COUNT_MAX);
-}
-
-static uint64_t get_ns(const json_t *object, const char *key, double unit_ns)
-{
-    return (uint64_t)llround(CLAMP(json_get_real(object, key) * unit_ns, 0, (double)COUNT_MAX));
-}
-
-static bool has_count(const json_t *object, const char *key)
-{
-    return json_is_number(json_object_get(object, key)) && json_get_real(object, key) >= 0;
-}
-
-static bool path_from_json(struct path_figures *path, const json_t *object)
-{
-    const json_t *trips = json_object_get(object, "rtt_us");
-    char source[16];
-    *path = (struct path_figures){
-        .received = get_count(object, "received"),
-        .loss_source = has_count(object, "lost") ? LOSS_BY_COUNT : LOSS_UNKNOWN,
-        .lost = get_count(object, "lost"),
-        .knows_order = has_count(object, "duplicated"),
-        .duplicated = get_count(object, "duplicated"),
-        .reordered = get_count(object, "reordered"),
-        .knows_sender = has_count(object, "dropped_send"),
-        .dropped_by_sender = get_count(object, "dropped_send"),
-        .datagram_size = json_get_u16(object, "datagram_bytes"),
-        .dropped_socket = get_count(object, "dropped_socket"),
-        .dropped_ring = get_count(object, "dropped_ring"),
-        .injected_loss = get_count(object, "injected_loss"),
-        .longest_gap_ns = get_ns(object, "longest_gap_ms", 1e6),
-        .fell_silent = json_is_true(json_object_get(object, "fell_silent")),
-        .round_trips = {has_count(trips, "p99") ? get_count(trips, "count") : 0,
-                        get_ns(trips, "p50", 1e3), get_ns(trips, "p99", 1e3),
-                        get_ns(trips, "max", 1e3)},
-    };
-    json_get_text(object, "loss_from", source, sizeof source);
-    for (int known = LOSS_BY_COUNT; known < LOSS_SOURCES && path->loss_source != LOSS_UNKNOWN;
-         known++) {
-        path->loss_source =
-            strcmp(source, source_names[known]) == 0 ? (enum loss_source)known : path->loss_source;
-    }
-    return host_from_json(&path->from, json_object_get(object, "from")) &&
-           host_from_json(&path->to, json_object_get(object, "to")) &&
-           has_count(object, "received");
 }
 
 static struct ramp_step step_from_json(const json_t *object)
@@ -258,18 +175,50 @@ static void timeline_from_json(struct network_figures *network, const json_t *re
     }
 }
 
+static bool attendee_from_json(struct host_figures *host, const json_t *object)
+{
+    const json_t *address = json_object_get(object, "address");
+    char presence[16];
+    json_get_text(object, "name", host->name, sizeof host->name);
+    json_get_text(object, "presence", presence, sizeof presence);
+    for (int known = 0; known < PRESENCES; known++) {
+        if (strcmp(presence, presence_names[known]) == 0) {
+            host->presence = (enum host_presence)known;
+            return json_is_null(address) || host_from_json(&host->address, address);
+        }
+    }
+    return false;
+}
+
+static bool paths_from_json(struct path_figures *paths, const json_t *array, const char *name,
+                            struct error *error)
+{
+    for (size_t i = 0; i < json_array_size(array); i++) {
+        if (!path_from_json(&paths[i], json_array_get(array, i))) {
+            return FAIL(error, "%s %zu has no valid from, to or received", name, i + 1);
+        }
+    }
+    qsort(paths, json_array_size(array), sizeof *paths, path_compare);
+    return true;
+}
+
 bool network_from_json(struct network_figures *network, const json_t *result, struct error *error)
 {
     const json_t *about = json_object_get(result, "network");
     const json_t *hosts = json_object_get(about, "hosts");
     const json_t *paths = json_object_get(result, "paths");
-    if (json_array_size(hosts) > HOSTS_MERGED_MAX) {
+    const json_t *attendees = json_object_get(about, "attendees");
+    const json_t *matrix = json_object_get(about, "paths");
+    if (MAX(json_array_size(hosts), json_array_size(attendees)) > HOSTS_MERGED_MAX) {
         return FAIL(error, "it lists more than %d hosts", HOSTS_MERGED_MAX);
     }
     *network = (struct network_figures){
         .host_count = (uint32_t)json_array_size(hosts),
         .is_group = json_is_true(json_object_get(about, "group")),
         .path_count = (uint32_t)json_array_size(paths),
+        .attendee_count = (uint32_t)json_array_size(attendees),
+        .missing_hosts = json_get_u16(about, "missing_hosts"),
+        .matrix_count = (uint32_t)json_array_size(matrix),
         .second_count = (uint32_t)MIN(json_array_size(json_object_get(result, "timeline")),
                                       TIMELINE_SECONDS_MAX),
         .loss_count = (uint32_t)json_array_size(json_object_get(result, "path_timeline")),
@@ -282,15 +231,18 @@ bool network_from_json(struct network_figures *network, const json_t *result, st
             return FAIL(error, "host %u is not an address", i + 1);
         }
     }
-    for (uint32_t i = 0; i < network->path_count; i++) {
-        if (!path_from_json(&network->paths[i], json_array_get(paths, i))) {
-            return FAIL(error, "path %u has no valid from, to or received", i + 1);
+    for (uint32_t i = 0; i < network->attendee_count; i++) {
+        if (!attendee_from_json(&network->attendees[i], json_array_get(attendees, i))) {
+            return FAIL(error, "attendee %u has no valid address or presence", i + 1);
         }
+    }
+    if (!paths_from_json(network->paths, paths, "path", error) ||
+        !paths_from_json(network->matrix, matrix, "the network's path", error)) {
+        return false;
     }
     if (network->path_count > 0 && network->host_count == 0) {
         return FAIL(error, "it has paths, and no list of the hosts that measured them");
     }
-    qsort(network->paths, network->path_count, sizeof *network->paths, path_compare);
     timeline_from_json(network, result);
     capacity_from_json(&network->capacity, json_object_get(result, "capacity"));
     return true;
