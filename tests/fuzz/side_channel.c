@@ -1,7 +1,7 @@
 /* No datagram, and no run of them, upsets the side channel or makes a ramp send beyond its ceiling.
  */
+#include "control/ramp/ramp.h"
 #include "control/side_channel/barrier.h"
-#include "control/side_channel/ramp.h"
 #include "fuzz/fuzz.h"
 #include "protocol/registry.h"
 

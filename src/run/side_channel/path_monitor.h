@@ -5,7 +5,7 @@
 #pragma once
 
 #include "control/network_test/network_test.h"
-#include "control/side_channel/ramp.h"
+#include "control/ramp/ramp.h"
 #include "engine/node_group.h"
 
 struct path_monitor {

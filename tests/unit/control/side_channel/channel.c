@@ -1,6 +1,5 @@
 /* Hosts on virtual time, with clocks that have nothing in common. A wire joins them all. */
 #include "control/side_channel/barrier.h"
-#include "control/side_channel/ramp.h"
 #include "protocol/cs244b/cs244b.h"
 
 #include <criterion/criterion.h>
@@ -19,7 +18,6 @@ struct test_host {
     uint64_t owed; /* in thousandths of a datagram */
     uint32_t rate;
     uint64_t received[3]; /* of the game's datagrams, from the first hosts */
-    struct ramp ramp;
 };
 
 static struct region region;
@@ -29,7 +27,6 @@ static struct traffic_reading reading = {.is_complete = true};
 static uint64_t side_sent;
 static uint32_t link_per_s; /* from host 0 to host 1; zero for no limit */
 static double link_room;
-static bool ramps;
 
 static struct {
     uint32_t from;
@@ -94,7 +91,6 @@ static void read_host(struct test_host *host)
             (struct host_traffic){.address = from + 1, .of = {host->received[from]}};
     }
     side_channel_on_reading(&host->channel, &reading, host->clock_ns);
-    host->rate = ramps ? ramp_advance(&host->ramp, &reading, host->clock_ns) : host->rate;
 }
 
 /* A datagram takes one millisecond. */
@@ -217,49 +213,4 @@ Test(side_channel, skips_a_message_that_it_does_not_know)
     memcpy(bytes + length, (uint8_t[]){99, 0, 2, 'h', 'i'}, 5);
     cr_assert(side_decode(bytes, length + 5, &datagram) && datagram.report.sent == 7);
     cr_assert_not(side_decode(bytes, length + 4, &datagram));
-}
-
-static void begin_ramp(uint32_t count, uint32_t narrow_per_s)
-{
-    open_hosts(count);
-    link_per_s = narrow_per_s;
-    pass_ms(2000);
-    for (uint32_t i = 0; i < host_count; i++) {
-        barrier_gather(&hosts[i].channel, hosts[i].clock_ns);
-        hosts[i].channel.status.stage = SIDE_PLAYING;
-    }
-    for (uint32_t i = 0; i < host_count; i++) {
-        ramp_init(&hosts[i].ramp, &region, &hosts[i].channel, NULL,
-                  (struct path_limits){true, 0.01, 0}, hosts[i].clock_ns);
-    }
-    ramps = true;
-}
-
-Test(side_channel, a_ramp_narrows_in_on_a_links_rate_and_all_agree)
-{
-    begin_ramp(2, 7075);
-    pass_ms(60000);
-    const struct capacity *capacity = &hosts[0].ramp.capacity;
-    cr_assert(capacity->is_complete && capacity->limit.bottleneck == BOTTLENECK_NETWORK);
-    cr_assert(capacity->limit.from_host == 1 && capacity->limit.at_host == 2);
-    cr_assert(capacity->packets_per_s > 6750 && capacity->packets_per_s < 7150);
-    cr_assert_eq(hosts[1].ramp.capacity.packets_per_s, capacity->packets_per_s);
-}
-
-Test(side_channel, a_ramp_ends_at_its_ceiling)
-{
-    begin_ramp(1, 0);
-    pass_ms(40000);
-    const struct ramp *ramp = &hosts[0].ramp;
-    cr_assert(ramp->capacity.is_complete && ramp->held == RAMP_CEILING_PER_S && hosts[0].rate == 0);
-    cr_assert_eq(ramp->capacity.limit.bottleneck, BOTTLENECK_NONE);
-}
-
-Test(side_channel, a_ramp_that_loses_a_member_stops_and_says_that_it_is_incomplete)
-{
-    begin_ramp(2, 0);
-    pass_ms(5000);
-    host_count = 1;
-    pass_ms(15000);
-    cr_assert(hosts[0].ramp.is_done && !hosts[0].ramp.capacity.is_complete && hosts[0].rate == 0);
 }

@@ -9,7 +9,7 @@
 #pragma once
 
 #include "control/delay/delay_meter.h"
-#include "control/side_channel/ramp_step.h"
+#include "control/ramp/step_judge.h"
 
 enum {
     RAMP_CEILING_PER_S = 1000000 /* from one host */

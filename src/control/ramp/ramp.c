@@ -1,5 +1,5 @@
 /* Runs a ramp's steps, and searches over their rates. */
-#include "control/side_channel/ramp.h"
+#include "control/ramp/ramp.h"
 
 #include <math.h>
 

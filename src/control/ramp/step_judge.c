@@ -2,7 +2,7 @@
  * Judges one step of a ramp. A step is judged on the paths from the members. Alone, a host has only
  * its path to itself.
  */
-#include "control/side_channel/ramp_step.h"
+#include "control/ramp/step_judge.h"
 
 #include <math.h>
 
