@@ -45,6 +45,7 @@ enum {
 #define MAZE(field)                STORES(VALUE_MAZE, struct maze_id, field)
 #define POSE(field)                STORES(VALUE_POSE, struct pose, field)
 #define SERVER                     .kind = VALUE_SERVER
+#define HOSTS                      .kind = VALUE_HOSTS
 #define ADDRESS(field)             STORES(VALUE_ADDRESS, ip_address, field)
 #define CPUS(field)                STORES(VALUE_CPUS, cpu_set_t, field)
 /* clang-format on */

@@ -144,6 +144,24 @@ static bool parse_server(const char *text, struct options *options, struct error
                        "or [fe80::7]:5246");
 }
 
+/* Names are looked up later. What has only digits and signs is a count, unless it is an address. */
+static bool parse_hosts(const char *text, struct options *options, struct error *error)
+{
+    const char *first = text + strspn(text, HOST_SEPARATORS);
+    options->names_hosts =
+        text[strspn(text, "0123456789+-._ ,")] != '\0' || strchr(text, '.') != strrchr(text, '.');
+    if (!options->names_hosts) {
+        return parse_u32(text, 1, HOSTS_MAX, &options->hosts, error) ||
+               (error_append(error, ", or their names with commas between"), false);
+    }
+    for (options->hosts = 0; *first != '\0'; options->hosts++) {
+        first += strcspn(first, HOST_SEPARATORS);
+        first += strspn(first, HOST_SEPARATORS);
+    }
+    return (options->hosts > 0 && options->hosts <= HOSTS_MAX) ||
+           FAIL(error, "name from 1 to %d hosts", HOSTS_MAX);
+}
+
 bool option_read(struct options *options, const struct option_spec *spec, const char *text,
                  struct error *error)
 {
@@ -180,6 +198,8 @@ bool option_read(struct options *options, const struct option_spec *spec, const 
         return parse_pose(text, field, error);
     case VALUE_SERVER:
         return parse_server(text, options, error);
+    case VALUE_HOSTS:
+        return parse_hosts(text, options, error);
     case VALUE_ADDRESS:
         return address_parse(text, field) ||
                FAIL(error, "give an IPv4 or IPv6 address, such as 239.255.24.4 or ff15::1234;"

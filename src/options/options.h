@@ -59,6 +59,8 @@ enum {
     DEFAULT_RATE = 5,
 };
 
+#define HOST_SEPARATORS ", \t\r\n"
+
 struct options {
     enum command_id command;
     const char *text[OPTIONS]; /* each option as it was typed; NULL if it was not given */
@@ -90,6 +92,8 @@ struct options {
     uint32_t size;
     uint32_t dscp;
     uint32_t hosts;
+    bool names_hosts; /* the option's text is a list, with HOST_SEPARATORS between the names */
+    uint64_t wait_ns;
     struct path_limits limits;
     uint32_t tick_hz;
     enum idle_mode idle;
@@ -127,6 +131,7 @@ enum value_kind {
     VALUE_MAZE,
     VALUE_POSE,
     VALUE_SERVER, /* into server_host and server_port */
+    VALUE_HOSTS,  /* a count, or names, into hosts and names_hosts */
     VALUE_ADDRESS,
     VALUE_CPUS,
 };

@@ -261,7 +261,7 @@ const struct network_figures *run_paths(struct run *run)
     if (run->is_monitored && now_ns - run->described_ns >= NS_PER_S) {
         run->described_ns = now_ns;
         network_figures_release(network);
-        side_driver_describe(run->side, network);
+        network_test_describe_own(&run->side->test, now_ns, network);
     }
     return network;
 }

@@ -60,7 +60,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         if (decodes) {
             take_as_believed(&datagram, round, now_ns);
         }
-        barrier_gather(&channel, now_ns);
+        barrier_gather(&channel, false, now_ns);
         REQUIRE(ramp_advance(&ramp, &reading, now_ns) <= RAMP_CEILING_PER_S);
     }
     struct network_figures figures;

@@ -3,8 +3,6 @@
  */
 #include "control/side_channel/barrier.h"
 
-#include "base/text/note.h"
-
 #define LEAVING_NS (8 * NS_PER_S) /* a swarm reports nothing while its nodes say goodbye */
 
 enum {
@@ -15,39 +13,70 @@ enum {
 static bool is_other_swarm(const struct side_channel *channel, const struct speaker *speaker,
                            uint64_t now_ns)
 {
-    return speaker->id != channel->id && speaker->echoed > 0 && speaker->status.is_swarm &&
+    return speaker->id != channel->id && speaker->status.is_swarm &&
            speaker->status.stage != SIDE_GONE &&
-           elapsed(speaker->heard_ns, now_ns) <= side_channel_patience_ns(channel);
+           elapsed(speaker->known_ns, now_ns) <= side_channel_patience_ns(channel);
 }
 
-static bool wants_the_same(const struct side_channel *channel, const struct speaker *speaker)
+bool barrier_is_expected(const struct side_channel *channel, const struct speaker *speaker)
 {
-    return speaker->status.hosts == channel->status.hosts &&
-           speaker->status.ramps == channel->status.ramps;
+    return speaker->status.is_swarm && speaker->status.hosts == channel->status.hosts &&
+           speaker->status.ramps == channel->status.ramps &&
+           (channel->named_count == 0 || side_channel_name_of(channel, speaker) != NO_SLOT);
 }
 
-uint32_t barrier_gather(struct side_channel *channel, uint64_t now_ns)
+/* One that we have only heard of, or that does not hear us, takes a seat only if one is left. */
+uint32_t barrier_gather(struct side_channel *channel, bool takes_unbelieved, uint64_t now_ns)
 {
-    EACH_SPEAKER(speaker, channel) {
-        speaker->is_member = is_other_swarm(channel, speaker, now_ns) &&
-                             wants_the_same(channel, speaker) &&
-                             speaker->status.stage <= SIDE_READY;
+    uint32_t here = 1;
+    for (int rank = 0; rank <= 1 + takes_unbelieved; rank++) {
+        EACH_SPEAKER(speaker, channel) {
+            int own_rank = speaker->echoed > 0 ? 0 : speaker->is_believed ? 1 : 2;
+            if (own_rank >= rank) {
+                speaker->is_member =
+                    own_rank == rank && (rank == 0 || here < channel->status.hosts) &&
+                    is_other_swarm(channel, speaker, now_ns) &&
+                    barrier_is_expected(channel, speaker) && speaker->status.stage <= SIDE_READY;
+                here += speaker->is_member;
+            }
+        }
     }
-    return 1 + barrier_count_members(channel);
+    return here;
 }
 
 static const char *obstacle_of(const struct side_channel *channel, const struct speaker *speaker,
                                uint64_t now_ns)
 {
-    if (speaker->id == channel->id || speaker->is_member || !speaker->status.is_swarm ||
-        speaker->status.stage == SIDE_GONE ||
-        elapsed(speaker->heard_ns, now_ns) > side_channel_patience_ns(channel)) {
+    if (speaker->is_member || !is_other_swarm(channel, speaker, now_ns)) {
         return NULL;
     }
     return speaker->status.hosts != channel->status.hosts   ? "has another --hosts"
            : speaker->status.ramps != channel->status.ramps ? "differs in --ramp"
+           : !barrier_is_expected(channel, speaker)         ? "is not in the list"
            : speaker->status.stage > SIDE_READY             ? "has started without us"
                                                             : "is heard, but has not heard us";
+}
+
+static void name_absent(const struct side_channel *channel, struct note *text)
+{
+    bool is_here[HOSTS_MAX] = {0};
+    EACH_SPEAKER(speaker, channel) {
+        uint32_t name = speaker->is_member ? side_channel_name_of(channel, speaker) : NO_SLOT;
+        if (name != NO_SLOT) {
+            is_here[name] = true;
+        }
+    }
+    uint32_t absent = 0;
+    for (uint32_t i = 0; i < channel->named_count; i++) {
+        if (!is_here[i] && channel->named[i].address != channel->detail.name &&
+            ++absent <= HOSTS_NAMED) {
+            note_append(text, "%s%.40s", absent == 1 ? "; not here: " : ", ",
+                        channel->named[i].name);
+        }
+    }
+    if (absent > HOSTS_NAMED) {
+        note_append(text, " and %u more", absent - HOSTS_NAMED);
+    }
 }
 
 void barrier_describe(const struct side_channel *channel, uint64_t now_ns, struct note *text)
@@ -63,6 +92,7 @@ void barrier_describe(const struct side_channel *channel, uint64_t now_ns, struc
     if (here > HOSTS_NAMED) {
         note_append(text, " and %u more", here - HOSTS_NAMED);
     }
+    name_absent(channel, text);
     EACH_SPEAKER(speaker, channel) {
         const char *obstacle = obstacle_of(channel, speaker, now_ns);
         if (obstacle != NULL) {
@@ -92,8 +122,8 @@ void barrier_add_those_ending(struct side_channel *channel, uint64_t now_ns)
         bool is_ending =
             status->stage >= SIDE_SETTLING ||
             (status->stage >= SIDE_JOINING && status->remaining_ms <= ENDING_WITHIN_MS);
-        speaker->is_member =
-            speaker->is_member || (is_ending && is_other_swarm(channel, speaker, now_ns));
+        speaker->is_member = speaker->is_member || (is_ending && speaker->echoed > 0 &&
+                                                    is_other_swarm(channel, speaker, now_ns));
     }
 }
 
@@ -104,7 +134,7 @@ const struct speaker *barrier_find_behind(const struct side_channel *channel, en
         uint64_t patience_ns = side_channel_patience_ns(channel) +
                                (speaker->status.stage == SIDE_VIEWED ? LEAVING_NS : 0);
         if (speaker->is_member && speaker->status.stage < stage &&
-            elapsed(speaker->heard_ns, now_ns) <= patience_ns) {
+            elapsed(speaker->known_ns, now_ns) <= patience_ns) {
             return speaker;
         }
     }

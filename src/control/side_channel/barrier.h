@@ -7,11 +7,14 @@
 #include "base/text/note.h"
 #include "control/side_channel/channel.h"
 
+/* Whether it is a swarm that waits for as many hosts as we do, and is among any that we name. */
+bool barrier_is_expected(const struct side_channel *channel, const struct speaker *speaker);
+
 /*
- * Makes members of the other swarms that wait for as many hosts as we do, and of no others.
- * Returns how many there are, with us.
+ * Makes members of those, and of no others. Returns how many there are, with us. One that is not
+ * believed may be deaf, or may be a recording, so it is taken only when the wait is over.
  */
-uint32_t barrier_gather(struct side_channel *channel, uint64_t now_ns);
+uint32_t barrier_gather(struct side_channel *channel, bool takes_unbelieved, uint64_t now_ns);
 
 /* Says who is here, and who was started with other options. */
 void barrier_describe(const struct side_channel *channel, uint64_t now_ns, struct note *text);

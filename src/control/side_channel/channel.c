@@ -2,6 +2,7 @@
 #include "control/side_channel/channel.h"
 
 #include "base/text/text.h"
+#include "control/side_channel/report_counter.h"
 
 #include <string.h>
 
@@ -15,7 +16,7 @@
 enum {
     HURRIED_REPORTS = 3,
     REPORTS_MISSED_MAX = 6,
-    DRIFT_DIVISOR = 16, /* two clocks' rates differ by less than one part in so many */
+    OVERTAKEN_MAX = 16, /* reports by which one that was passed on may be ahead of one that comes */
 };
 
 void side_channel_init(struct side_channel *channel, struct region *region,
@@ -32,7 +33,7 @@ void side_channel_init(struct side_channel *channel, struct region *region,
                               .listening_ns = NEVER,
                               .due_ns = config->speaks ? now_ns : NEVER,
                               .speakers = REGION_ARRAY(region, struct speaker, config->hosts_max)};
-    channel->id = random_next(&channel->random) | 1;
+    channel->id = random_next(&channel->random) >> 1 | 1;
     id_map_init(&channel->speaker_slots, region, config->hosts_max, random_next(&channel->random));
     path_table_init(&channel->paths, region, kinds[config->protocol->transport], config->hosts_max,
                     random_next(&channel->random), now_ns);
@@ -48,19 +49,37 @@ static const char *game_name(const struct side_channel *channel)
     return (protocol->server != NULL ? protocol->server : protocol)->name;
 }
 
-static bool is_of_our_game(const struct side_channel *channel, const struct side_datagram *datagram)
+bool side_channel_is_of_game(const struct side_channel *channel,
+                             const struct side_datagram *datagram)
 {
     return datagram->game == channel->config.game &&
            strcmp(datagram->protocol, game_name(channel)) == 0;
 }
 
+struct speaker *side_channel_speaker(const struct side_channel *channel, uint64_t id)
+{
+    uint32_t slot = id_map_get(&channel->speaker_slots, id);
+    return slot != NO_SLOT ? &channel->speakers[slot] : NULL;
+}
+
+uint32_t side_channel_name_of(const struct side_channel *channel, const struct speaker *speaker)
+{
+    for (uint32_t i = 0; i < channel->named_count; i++) {
+        ip_address named = channel->named[i].address;
+        if (named == speaker->address || named == speaker->detail.name) {
+            return i;
+        }
+    }
+    return NO_SLOT;
+}
+
 struct speaker *side_channel_sender(const struct side_channel *channel,
                                     const struct side_datagram *datagram, ip_address from)
 {
-    uint32_t slot = id_map_get(&channel->speaker_slots, datagram->speaker);
-    bool is_known = is_of_our_game(channel, datagram) && slot != NO_SLOT &&
-                    channel->speakers[slot].address == from;
-    return is_known ? &channel->speakers[slot] : NULL;
+    struct speaker *speaker = side_channel_speaker(channel, datagram->speaker);
+    return side_channel_is_of_game(channel, datagram) && speaker != NULL && speaker->address == from
+               ? speaker
+               : NULL;
 }
 
 bool side_channel_believes(const struct side_channel *channel, const struct side_datagram *datagram,
@@ -107,6 +126,11 @@ uint64_t side_channel_interval_ns(const struct side_channel *channel, bool is_hu
                       : CLAMP(shared_ns, INTERVAL_NS, INTERVAL_MAX_NS);
 }
 
+uint64_t side_channel_lately_ns(const struct side_channel *channel)
+{
+    return 3 * side_channel_interval_ns(channel, false);
+}
+
 uint64_t side_channel_patience_ns(const struct side_channel *channel)
 {
     return MAX(REPORTS_MISSED_MAX * side_channel_interval_ns(channel, false), PATIENCE_MIN_NS);
@@ -120,15 +144,14 @@ static struct speaker *find_room(struct side_channel *channel, uint64_t now_ns)
     }
     struct speaker *oldest = NULL;
     EACH_SPEAKER(speaker, channel) {
-        bool is_gone = elapsed(speaker->heard_ns, now_ns) > side_channel_patience_ns(channel);
+        bool is_gone = elapsed(speaker->known_ns, now_ns) > side_channel_patience_ns(channel);
         if (!speaker->is_member && (!speaker->is_counted || is_gone) &&
-            (oldest == NULL || speaker->heard_ns < oldest->heard_ns)) {
+            (oldest == NULL || speaker->known_ns < oldest->known_ns)) {
             oldest = speaker;
         }
     }
     if (oldest != NULL) {
         id_map_remove(&channel->speaker_slots, oldest->id);
-        channel->believed_count -= oldest->is_counted && !oldest->is_counted_gone;
     }
     return oldest;
 }
@@ -150,7 +173,7 @@ static struct speaker *find_speaker(struct side_channel *channel, uint64_t id, i
 
 /* Returns a time, on our clock, by which the echo had not yet left; zero if it is not news. */
 static uint64_t take_echo(struct side_channel *channel, struct speaker *speaker,
-                          const struct side_echo *echo, uint64_t arrived_ns)
+                          const struct side_echo *echo, uint64_t remote_ns, uint64_t arrived_ns)
 {
     if (echo->sequence <= speaker->echoed || echo->sequence > channel->sequence ||
         channel->sequence - echo->sequence >= SEND_TIMES_KEPT) {
@@ -160,96 +183,52 @@ static uint64_t take_echo(struct side_channel *channel, struct speaker *speaker,
         channel->sent_ns[echo->sequence % SEND_TIMES_KEPT] + echo->held_us * NS_PER_US;
     struct path *path = path_table_from(&channel->paths, speaker->address);
     speaker->echoed = echo->sequence;
-    speaker->exchange = (struct clock_exchange){speaker->detail.clock_ns, left_ns, arrived_ns,
-                                                echo->held_us * NS_PER_US};
-    if (path != NULL && left_ns <= arrived_ns) {
+    speaker->exchange =
+        (struct clock_exchange){remote_ns, left_ns, arrived_ns, echo->held_us * NS_PER_US};
+    bool is_in_play = channel->status.stage <= SIDE_PLAYING ||
+                      channel->sent_ns[echo->sequence % SEND_TIMES_KEPT] < channel->play_ended_ns;
+    if (path != NULL && left_ns <= arrived_ns && is_in_play) {
         path_add_round_trip(path, arrived_ns - left_ns, &channel->paths.random);
     }
     return MIN(left_ns, arrived_ns);
 }
 
-/* Where datagrams go to one host, the report that counts is the one for ours. False if it has none.
- */
-static bool narrow_to_us(const struct side_channel *channel, const struct side_datagram *datagram,
-                         struct side_report *report)
+/* Of a report that was not yet sent at `left_ns`. `datagram` is NULL if it was passed on. */
+static void take_state(struct side_channel *channel, struct speaker *speaker,
+                       const struct speaker_state *state, const struct side_datagram *datagram,
+                       uint64_t left_ns)
 {
-    for (uint32_t i = 0; i < datagram->destination_count; i++) {
-        const struct side_destination *destination = &datagram->destinations[i];
-        if (destination->address == channel->paths.own_address) {
-            report->sent =
-                channel->paths.kind == PATH_TCP ? destination->resent : destination->sent;
-            return true;
-        }
+    struct report_reader reader = {channel->status.serves, channel->listening_ns};
+    speaker->known_sequence = state->sequence;
+    speaker->report = state->report;
+    speaker->status = state->status;
+    speaker->detail = state->detail;
+    report_note_start(&channel->paths, reader, speaker, left_ns);
+    if (speaker->is_believed || speaker->is_member) {
+        channel->believed_count += !speaker->is_counted;
+        report_count(&channel->paths, reader, speaker, datagram);
     }
-    return channel->paths.kind == PATH_GROUP;
 }
 
-/*
- * A server's datagrams are counted by host, which will not do where this host has several clients.
- * And what another client sends to this host is for the server, if that is here too.
- */
-static bool speaks_of_our_traffic(struct side_channel *channel, const struct speaker *speaker,
-                                  struct path *path)
+void side_channel_on_passed_report(struct side_channel *channel, uint64_t id, ip_address address,
+                                   const struct speaker_state *state, bool is_vouched_for,
+                                   uint64_t heard_ns)
 {
-    if (channel->paths.kind != PATH_UNICAST) {
-        return true;
-    }
-    const struct path *own = path_table_from(&channel->paths, channel->paths.own_address);
-    path->is_shared = own != NULL && own->speakers > 1 && (path == own || !channel->status.serves);
-    return channel->status.serves || speaker->status.serves;
-}
-
-static void add_growth(uint64_t *sum, uint64_t *counted, uint64_t reported)
-{
-    *sum = MIN(*sum + saturating_sub(reported, *counted), INT64_MAX / 2);
-    *counted = MAX(*counted, reported);
-}
-
-static void count_report(struct side_channel *channel, struct speaker *speaker,
-                         const struct side_datagram *datagram, uint64_t arrived_ns)
-{
-    struct path *path = path_table_from(&channel->paths, speaker->address);
-    struct side_report report = datagram->report;
-    if (path == NULL) {
+    struct speaker *speaker =
+        id != channel->id ? find_speaker(channel, id, address, heard_ns) : NULL;
+    if (speaker == NULL || speaker->address != address) {
         return;
     }
-    if (!speaker->is_counted) {
-        speaker->is_counted = true;
-        channel->believed_count++;
-        path->speakers++;
+    speaker->is_believed = speaker->is_believed || is_vouched_for;
+    bool is_heard = speaker->heard_ns != 0 && elapsed(speaker->heard_ns, heard_ns) <
+                                                  2 * side_channel_interval_ns(channel, false);
+    bool is_news = state->sequence > speaker->known_sequence ||
+                   (state->sequence != speaker->known_sequence &&
+                    elapsed(speaker->known_ns, heard_ns) > side_channel_patience_ns(channel));
+    if (is_news && !is_heard) {
+        speaker->known_ns = MAX(speaker->known_ns, heard_ns);
+        take_state(channel, speaker, state, NULL, saturating_sub(heard_ns, USUAL_TRANSIT_NS));
     }
-    if (speaker->status.stage == SIDE_GONE && !speaker->is_counted_gone) {
-        speaker->is_counted_gone = true;
-        channel->believed_count--;
-        path->speakers_gone++;
-    }
-    path->reported_ns = arrived_ns;
-    if (channel->listening_ns != NEVER && speaks_of_our_traffic(channel, speaker, path) &&
-        narrow_to_us(channel, datagram, &report)) {
-        path->missed_start = path->missed_start || (!speaker->saw_start && report.sent > 0);
-        speaker->saw_start = speaker->saw_start || report.sent == 0;
-        if (!speaker->saw_start && speaker->counted.sent == 0) { /* we saw none of these */
-            speaker->counted.repeated = report.repeated;
-            speaker->counted.dropped = report.dropped;
-        }
-        add_growth(&path->sent, &speaker->counted.sent, report.sent);
-        add_growth(&path->repeated, &speaker->counted.repeated, report.repeated);
-        add_growth(&path->dropped_by_sender, &speaker->counted.dropped, report.dropped);
-        path->datagram_size = report.datagram_size;
-        path->wants_sample = true;
-    }
-}
-
-/* `left_ns` is a time, on our clock, at which the report had not yet left. */
-static void note_start(const struct side_channel *channel, struct speaker *speaker,
-                       const struct side_report *report, uint64_t left_ns, uint64_t arrived_ns)
-{
-    if (speaker->saw_start || arrived_ns < channel->listening_ns) {
-        return;
-    }
-    uint64_t age_ns = (report->age_ms + UINT64_C(1)) * NS_PER_MS;
-    speaker->saw_start = (report->sent == 0 && channel->paths.kind != PATH_TCP) ||
-                         age_ns + age_ns / DRIFT_DIVISOR <= elapsed(channel->listening_ns, left_ns);
 }
 
 enum verdict side_channel_on_packet(struct side_channel *channel, const struct packet *packet,
@@ -266,7 +245,7 @@ enum verdict side_channel_on_datagram(struct side_channel *channel,
                                       const struct side_datagram *datagram, ip_address address,
                                       uint64_t arrived_ns)
 {
-    if (!datagram->has_report || !is_of_our_game(channel, datagram)) {
+    if (!datagram->has_report || !side_channel_is_of_game(channel, datagram)) {
         return VERDICT_IGNORED;
     }
     struct speaker *speaker = find_speaker(channel, datagram->speaker, address, arrived_ns);
@@ -279,18 +258,22 @@ enum verdict side_channel_on_datagram(struct side_channel *channel,
     speaker->sequence = datagram->sequence;
     speaker->heard_ns = arrived_ns;
     speaker->is_owed_echo = true;
-    speaker->status = datagram->status;
-    speaker->detail = datagram->detail;
     speaker->exchange.remote_ns = 0;
     uint64_t left_ns = channel->config.speaks ? 0 : saturating_sub(arrived_ns, USUAL_TRANSIT_NS);
     for (uint32_t i = 0; i < datagram->echo_count; i++) {
         if (datagram->echoes[i].speaker == channel->id) {
-            left_ns = take_echo(channel, speaker, &datagram->echoes[i], arrived_ns);
+            left_ns = take_echo(channel, speaker, &datagram->echoes[i], datagram->detail.clock_ns,
+                                arrived_ns);
         }
     }
-    note_start(channel, speaker, &datagram->report, left_ns, arrived_ns);
-    if (speaker->echoed > 0 || speaker->id == channel->id || !channel->config.speaks) {
-        count_report(channel, speaker, datagram, arrived_ns);
+    speaker->is_believed = speaker->is_believed || speaker->echoed > 0 ||
+                           speaker->id == channel->id || !channel->config.speaks;
+    if (speaker->known_sequence - datagram->sequence - 1 >= OVERTAKEN_MAX) {
+        speaker->known_ns = arrived_ns;
+        take_state(channel, speaker,
+                   &(struct speaker_state){datagram->sequence, datagram->report, datagram->status,
+                                           datagram->detail},
+                   datagram, left_ns);
     }
     return VERDICT_APPLIED;
 }
@@ -333,6 +316,22 @@ static void add_destinations(struct side_channel *channel, const struct traffic_
     }
 }
 
+/* A speaker that has said goodbye counts for as long as it still sends reports. */
+static void count_speakers(struct side_channel *channel, uint64_t now_ns)
+{
+    uint64_t lately_ns = side_channel_lately_ns(channel);
+    uint32_t hears = 0;
+    channel->believed_count = 0;
+    EACH_SPEAKER(speaker, channel) {
+        channel->believed_count +=
+            speaker->is_counted &&
+            !(speaker->is_counted_gone && elapsed(speaker->known_ns, now_ns) > lately_ns);
+        hears += speaker->id != channel->id && speaker->heard_ns != 0 &&
+                                 elapsed(speaker->heard_ns, now_ns) <= lately_ns;
+    }
+    channel->detail.hears = (uint16_t)hears;
+}
+
 static void report(struct side_channel *channel, const struct traffic_reading *reading,
                    uint64_t now_ns)
 {
@@ -342,6 +341,7 @@ static void report(struct side_channel *channel, const struct traffic_reading *r
         (struct side_report){(uint32_t)MIN(age_ns / NS_PER_MS, UINT32_MAX), reading->of[TOTAL_SENT],
                              reading->of[TOTAL_REPEATED], reading->of[TOTAL_DROPPED_SEND],
                              channel->config.datagram_size};
+    count_speakers(channel, now_ns);
     channel->detail.clock_ns = now_ns;
     datagram.sequence = ++channel->sequence;
     datagram.has_report = true;
@@ -382,6 +382,11 @@ void side_channel_announce(struct side_channel *channel, struct side_status stat
 {
     bool is_news = status.stage != channel->status.stage || status.step != channel->status.step ||
                    status.step_phase != channel->status.step_phase;
+    if (status.stage == SIDE_PLAYING && channel->status.stage < SIDE_PLAYING) {
+        path_table_begin_play(&channel->paths, now_ns);
+    } else if (status.stage > SIDE_PLAYING && channel->status.stage <= SIDE_PLAYING) {
+        channel->play_ended_ns = now_ns;
+    }
     channel->status = status;
     if (is_news) {
         side_channel_hurry(channel, HURRIED_REPORTS, now_ns);

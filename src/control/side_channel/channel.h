@@ -3,13 +3,13 @@
  *
  * One speaker stands for all the nodes of a command. It reports what they have sent, and echoes the
  * others' reports with the time that it held them, which gives round trips with no shared clock
- * (RFC 3550, section 6.4). A speaker is believed only once it has echoed one of our reports, which
- * a recording cannot do.
+ * (RFC 3550, section 6.4). A speaker is believed only once it has shown that it knows of us, which
+ * a recording cannot do, or once a believed one vouches for it.
  */
 #pragma once
 
-#include "control/side_channel/codec.h"
 #include "control/side_channel/path_table.h"
+#include "control/side_channel/speaker.h"
 #include "protocol/protocol.h"
 
 struct side_config {
@@ -21,35 +21,6 @@ struct side_config {
     uint8_t dscp;
     uint32_t hosts_max;
     uint64_t identity_seed;
-};
-
-/*
- * One of our reports and the echo of it, as NTP exchanges them. At `remote_ns` on the speaker's
- * clock, ours stood between the other two.
- */
-struct clock_exchange {
-    uint64_t remote_ns; /* zero if there was none */
-    uint64_t earliest_ns;
-    uint64_t latest_ns;
-    uint64_t held_ns; /* by the speaker's clock, and added to `earliest_ns` as it is */
-};
-
-struct speaker {
-    uint64_t id;
-    ip_address address;
-    uint32_t sequence; /* of its latest datagram */
-    uint64_t heard_ns;
-    bool is_owed_echo;
-    uint32_t echoed; /* the latest of ours that it has; zero while it is not believed */
-    bool is_member;  /* of the swarms that we keep in step with */
-    struct side_status status;
-    struct side_detail detail;
-    struct clock_exchange exchange; /* in its latest report */
-
-    bool saw_start; /* we were listening before it sent its first datagram */
-    bool is_counted;
-    bool is_counted_gone;
-    struct side_report counted; /* what its path has been told so far */
 };
 
 enum {
@@ -66,6 +37,8 @@ struct side_channel {
     uint64_t started_ns;       /* when our nodes were started, or NEVER */
     uint64_t listening_ns;     /* and since when their socket has been open, or NEVER */
 
+    uint64_t play_ended_ns;
+
     struct side_report report; /* our latest */
     uint32_t sequence;
     uint64_t sent_ns[SEND_TIMES_KEPT];
@@ -79,6 +52,9 @@ struct side_channel {
     uint32_t speaker_count;
     uint32_t believed_count;
     struct path_table paths;
+
+    const struct host_figures *named; /* the hosts that the user named, this one included */
+    uint32_t named_count;
 };
 
 #define EACH_SPEAKER(each, channel)                                                                \
@@ -101,6 +77,23 @@ enum verdict side_channel_on_datagram(struct side_channel *channel,
 /* Who sent a datagram of our game, which may be ourselves. NULL unless that is a known speaker. */
 struct speaker *side_channel_sender(const struct side_channel *channel,
                                     const struct side_datagram *datagram, ip_address from);
+
+bool side_channel_is_of_game(const struct side_channel *channel,
+                             const struct side_datagram *datagram);
+
+/* NULL if there is none with that ID. */
+struct speaker *side_channel_speaker(const struct side_channel *channel, uint64_t id);
+
+/*
+ * Takes a report that another host has passed on, and heard at `heard_ns` on our clock. It never
+ * overrides what comes straight from its speaker.
+ */
+void side_channel_on_passed_report(struct side_channel *channel, uint64_t id, ip_address address,
+                                   const struct speaker_state *state, bool is_vouched_for,
+                                   uint64_t heard_ns);
+
+/* Its place among the named hosts, or NO_SLOT. */
+uint32_t side_channel_name_of(const struct side_channel *channel, const struct speaker *speaker);
 
 /* A datagram from us that has no messages yet. */
 struct side_datagram side_channel_datagram(const struct side_channel *channel);
@@ -128,6 +121,9 @@ void side_channel_announce(struct side_channel *channel, struct side_status stat
 
 /* Between our reports. It grows with the number of speakers. */
 uint64_t side_channel_interval_ns(const struct side_channel *channel, bool is_hurried);
+
+/* How long a speaker may go unheard before others are asked to pass its reports on. */
+uint64_t side_channel_lately_ns(const struct side_channel *channel);
 
 /* How long a speaker may go unheard before it is taken for lost. */
 uint64_t side_channel_patience_ns(const struct side_channel *channel);

@@ -72,9 +72,9 @@ static void transcribe_detail(struct cursor *cursor, struct side_detail *detail)
     cursor_u64(cursor, &detail->clock_ns);
     cursor_u8(cursor, &detail->dscp, DSCP_MAX);
     cursor_u16(cursor, &detail->hears, UINT16_MAX);
-    cursor_u16(cursor, &detail->rows_held, UINT16_MAX);
+    detail->wanted_row = cursor_varint(cursor, detail->wanted_row, INT64_MAX);
     cursor_short_address(cursor, &detail->name);
-    cursor_u32(cursor, &detail->probes);
+    detail->probes = (uint32_t)cursor_varint(cursor, detail->probes, UINT32_MAX);
 }
 
 void side_transcribe_state(struct cursor *cursor, struct side_report *report,

@@ -81,10 +81,10 @@ struct side_detail {
     bool is_present;
     uint64_t clock_ns; /* its sender's own, as it was sent */
     uint8_t dscp;
-    uint16_t hears;     /* speakers, itself included, whose reports come straight to it */
-    uint16_t rows_held; /* of the matrix: those that it needs no more of */
-    ip_address name;    /* its place in a list of named hosts; zero without one */
-    uint32_t probes;    /* that it has sent to each of those, since they met */
+    uint16_t hears;      /* other speakers whose reports come straight to it */
+    uint64_t wanted_row; /* a speaker whose row of the matrix it still waits for; or zero */
+    ip_address name;     /* its place in a list of named hosts; zero without one */
+    uint32_t probes;     /* that it has sent to each of those, since they met */
 };
 
 struct side_body {

@@ -3,11 +3,12 @@
 
 #include "base/units.h"
 
-#include <stdlib.h>
+#include <math.h>
 #include <string.h>
 
 #define SILENCE_MIN_NS (900 * NS_PER_MS) /* longer than any protocol's heartbeat */
-#define ROUND_TRIP_UNIT_NS 100
+#define CUT_MIN_NS (500 * NS_PER_MS)
+#define CUT_BY_CHANCE 1e-5
 
 enum {
     BASELINE_SAMPLES = 3
@@ -34,6 +35,16 @@ static void take_sample(struct path *path, enum path_kind kind)
     if (path->missed_start && path->sample_count < BASELINE_SAMPLES) {
         path->baseline = path->sample_count == 0 ? shortfall : MAX(path->baseline, shortfall);
     }
+    if (path->sent > path->sampled_sent) {
+        path->first_sent_ns = path->sampled_sent == 0 ? path->reported_ns : path->first_sent_ns;
+        path->last_sent_ns = path->reported_ns;
+    }
+    if (path->seen.of[HOST_RECEIVED] != path->sampled_received) {
+        path->quiet_ns = path->reported_ns;
+        path->sent_before_quiet = path->sent;
+    }
+    path->sampled_sent = path->sent;
+    path->sampled_received = path->seen.of[HOST_RECEIVED];
     path->sample_count++;
     path->wants_sample = false;
 }
@@ -47,6 +58,10 @@ void path_observe(struct path *path, enum path_kind kind, const struct host_traf
         path->silence_ns[1] = MIN(seen->last_arrival_ns, now_ns);
     }
     path->seen = *seen;
+    /* The last report may have overtaken datagrams that were still in a queue. */
+    path->wants_sample =
+        path->wants_sample || (path->sample_count > 0 && path->speakers_gone == path->speakers &&
+                               seen->of[HOST_RECEIVED] != path->sampled_received);
     if (path->wants_sample && is_complete) {
         take_sample(path, kind);
     }
@@ -54,12 +69,7 @@ void path_observe(struct path *path, enum path_kind kind, const struct host_traf
 
 void path_add_round_trip(struct path *path, uint64_t round_trip_ns, struct random *random)
 {
-    uint64_t count = path->round_trip_count++;
-    uint64_t place = count < ROUND_TRIPS_KEPT ? count : random_between(random, 0, count);
-    if (place < ROUND_TRIPS_KEPT) {
-        path->round_trips[place] = (uint32_t)MIN(round_trip_ns / ROUND_TRIP_UNIT_NS, UINT32_MAX);
-    }
-    path->slowest_ns = MAX(path->slowest_ns, round_trip_ns);
+    round_trip_log_add(&path->round_trips, round_trip_ns, random);
     path->slowest_lately_ns = MAX(path->slowest_lately_ns, round_trip_ns);
 }
 
@@ -110,6 +120,24 @@ uint64_t path_missing(const struct path *path, enum path_kind kind)
                                   : (uint64_t)MAX(confirmed_shortfall(path) - path->baseline, 0);
 }
 
+uint64_t path_lost(const struct path *path, enum path_kind kind)
+{
+    return saturating_sub(path_missing(path, kind), path->dropped_socket);
+}
+
+/* While datagrams keep coming, a loss leaves a gap in their numbers, and a queue leaves none. */
+uint64_t path_lost_for_certain(const struct path *path, enum path_kind kind, uint64_t now_ns)
+{
+    uint64_t lost = path_lost(path, kind);
+    uint64_t gaps = path->seen.of[HOST_SKIPPED];
+    bool is_flowing = path->speakers_gone < path->speakers &&
+                      elapsed(path->seen.last_arrival_ns, now_ns) < SILENCE_MIN_NS &&
+                      elapsed(path->silence_ns[1], now_ns) > 2 * SILENCE_MIN_NS;
+    return kind == PATH_GROUP && is_flowing && lost > gaps + gaps / 4
+               ? CLAMP(gaps, MIN(path->lost_in_timeline, lost), lost)
+               : lost;
+}
+
 void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_ns,
                     uint64_t span_ns[2])
 {
@@ -121,26 +149,15 @@ void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_n
     }
 }
 
-static int ascending(const void *a, const void *b)
+/* The last datagrams were all lost, more of them in a row than the path's own loss explains. */
+static bool is_cut(const struct path *path, enum path_kind kind)
 {
-    return (*(const uint32_t *)a > *(const uint32_t *)b) -
-           (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
-static struct round_trips describe_round_trips(const struct path *path)
-{
-    uint32_t sorted[ROUND_TRIPS_KEPT];
-    size_t count = (size_t)MIN(path->round_trip_count, ROUND_TRIPS_KEPT);
-    if (count == 0) {
-        return (struct round_trips){0};
-    }
-    memcpy(sorted, path->round_trips, count * sizeof *sorted);
-    qsort(sorted, count, sizeof *sorted, ascending);
-    return (struct round_trips){.count = path->round_trip_count,
-                                .p50_ns = (uint64_t)sorted[(count - 1) / 2] * ROUND_TRIP_UNIT_NS,
-                                .p99_ns =
-                                    (uint64_t)sorted[(count * 99 - 1) / 100] * ROUND_TRIP_UNIT_NS,
-                                .max_ns = path->slowest_ns};
+    double run = (double)saturating_sub(path->sent, path->sent_before_quiet);
+    double earlier = ratio((double)path_missing(path, kind) - run, (double)path->sent - run);
+    bool is_long = path->seen.of[HOST_RECEIVED] == 0 ||
+                   elapsed(path->quiet_ns, path->last_sent_ns) >= CUT_MIN_NS;
+    return kind != PATH_TCP && path_loss_source(path, kind) != LOSS_UNKNOWN && is_long &&
+           pow(CLAMP(earlier, 0.05, 0.99), run) < CUT_BY_CHANCE;
 }
 
 void path_describe(const struct path *path, enum path_kind kind, struct path_figures *figures)
@@ -150,7 +167,7 @@ void path_describe(const struct path *path, enum path_kind kind, struct path_fig
     *figures = (struct path_figures){
         .received = count[HOST_RECEIVED],
         .loss_source = path_loss_source(path, kind),
-        .lost = saturating_sub(path_missing(path, kind), path->dropped_socket),
+        .lost = path_lost(path, kind),
         .knows_order = kind != PATH_TCP,
         .duplicated = is_reported ? path->duplicated : count[HOST_COPIES],
         .reordered = is_reported ? path->reordered : count[HOST_LATE],
@@ -161,6 +178,16 @@ void path_describe(const struct path *path, enum path_kind kind, struct path_fig
         .dropped_ring = count[HOST_DROPPED_RING],
         .injected_loss = count[HOST_INJECTED_LOSS],
         .longest_gap_ns = path->seen.longest_gap_ns,
-        .round_trips = describe_round_trips(path),
+        .round_trips = round_trip_log_describe(&path->round_trips),
+        .is_cut = is_cut(path, kind),
+        .corrupted = MIN(path->corrupted, path_lost(path, kind)),
+        .knows_dscp = path->knows_dscp && path->seen.knows_dscp,
+        .dscp_sent = path->dscp,
+        .dscp_seen = path->seen.dscp,
     };
+    if (figures->is_cut) {
+        uint64_t since_ns = MAX(path->seen.last_arrival_ns, path->first_sent_ns);
+        figures->longest_gap_ns =
+            MAX(figures->longest_gap_ns, elapsed(since_ns, path->last_sent_ns));
+    }
 }

@@ -8,9 +8,8 @@
  */
 #pragma once
 
-#include "base/random.h"
-#include "base/statistics/network_figures.h"
 #include "base/statistics/traffic_reading.h"
+#include "control/side_channel/round_trip_log.h"
 
 enum path_kind {
     PATH_GROUP,
@@ -19,8 +18,7 @@ enum path_kind {
 };
 
 enum {
-    SHORTFALLS_KEPT = 6,
-    ROUND_TRIPS_KEPT = 1024, /* beyond these, a fair sample */
+    SHORTFALLS_KEPT = 6
 };
 
 struct path {
@@ -36,6 +34,8 @@ struct path {
     uint64_t repeated;
     uint64_t dropped_by_sender;
     uint32_t datagram_size;
+    bool knows_dscp;
+    uint8_t dscp;
 
     bool wants_sample;
     uint32_t sample_count;
@@ -45,14 +45,20 @@ struct path {
     uint64_t duplicated;    /* these two as of the last sample */
     uint64_t reordered;
 
-    uint64_t dropped_socket; /* its share */
+    uint64_t first_sent_ns; /* when `sent` was first, and last, seen to grow */
+    uint64_t last_sent_ns;
+    uint64_t sampled_sent;
+    uint64_t sampled_received;
+    uint64_t quiet_ns; /* of the first sample since the latest arrival */
+    uint64_t sent_before_quiet;
+
+    uint64_t dropped_socket; /* its shares of these two */
+    uint64_t corrupted;
     uint64_t lost_in_timeline;
     uint64_t silence_ns[2]; /* the start and end of the last of any length */
 
-    uint64_t round_trip_count;
-    uint64_t slowest_ns;
+    struct round_trip_log round_trips;
     uint64_t slowest_lately_ns; /* since its reader last cleared this */
-    uint32_t round_trips[ROUND_TRIPS_KEPT];
 };
 
 /* Takes the host's part of a reading. */
@@ -64,6 +70,12 @@ enum loss_source path_loss_source(const struct path *path, enum path_kind kind);
 
 /* Datagrams that left the sender and were never read here, whoever dropped them. */
 uint64_t path_missing(const struct path *path, enum path_kind kind);
+
+/* Those less what this host's socket dropped: the network's doing. */
+uint64_t path_lost(const struct path *path, enum path_kind kind);
+
+/* How many of those can be placed in time by now. The rest may yet come out of a queue. */
+uint64_t path_lost_for_certain(const struct path *path, enum path_kind kind, uint64_t now_ns);
 
 /* When what has newly been found missing must have been lost. */
 void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_ns,

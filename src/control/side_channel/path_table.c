@@ -32,6 +32,14 @@ struct path *path_table_from(struct path_table *table, ip_address address)
     return slot != NO_SLOT ? &table->paths[slot] : NULL;
 }
 
+void path_table_begin_play(struct path_table *table, uint64_t now_ns)
+{
+    timeline_restart(&table->timeline, now_ns);
+    EACH_PATH(path, table) {
+        path->round_trips.count = path->round_trips.slowest_ns = 0;
+    }
+}
+
 static double batch_of(const struct path *path)
 {
     return MAX(path->seen.largest_batch, 1);
@@ -66,6 +74,19 @@ static void share_socket_drops(struct path_table *table, double drops)
     }
 }
 
+/* The kernel does not say whose datagrams were damaged, so each path's share goes by its loss. */
+static void share_corrupted(struct path_table *table, double corrupted)
+{
+    double all_lost = 0;
+    EACH_PATH(path, table) {
+        all_lost += (double)path_lost(path, table->kind);
+    }
+    EACH_PATH(path, table) {
+        path->corrupted = (uint64_t)round((double)path_lost(path, table->kind) *
+                                          fmin(ratio(corrupted, all_lost), 1));
+    }
+}
+
 static bool has_traffic(const struct path *path)
 {
     return path->seen.of[HOST_RECEIVED] > 0 || path->sent > 0;
@@ -90,7 +111,12 @@ static void place_losses(struct path_table *table, uint64_t now_ns)
 {
     bool has_others = has_other_hosts(table);
     EACH_PATH(path, table) {
-        uint64_t lost = saturating_sub(path_missing(path, table->kind), path->dropped_socket);
+        uint64_t lost = path_lost_for_certain(path, table->kind, now_ns);
+        if (lost < path->lost_in_timeline) {
+            timeline_take_back_loss(&table->timeline, path->seen.address,
+                                    path->lost_in_timeline - lost);
+            path->lost_in_timeline = lost;
+        }
         if (lost > path->lost_in_timeline && is_listed(table, path, has_others)) {
             uint64_t span_ns[2];
             path_loss_span(path, table->kind, now_ns, span_ns);
@@ -124,6 +150,10 @@ void path_table_observe(struct path_table *table, const struct traffic_reading *
     }
     if (reading->dropped_socket > 0) {
         share_socket_drops(table, (double)reading->dropped_socket);
+    }
+    table->knows_corrupted = reading->knows_corrupted;
+    if (reading->corrupted > 0) {
+        share_corrupted(table, (double)reading->corrupted);
     }
     timeline_note(&table->timeline, totals, now_ns);
     if (reading->is_complete) {
@@ -163,6 +193,7 @@ bool path_table_describe(const struct path_table *table, uint64_t silence_ns, ui
         struct path_figures *described = &figures->paths[figures->path_count++];
         uint64_t heard_ns = MAX(path->reported_ns, path->seen.last_arrival_ns);
         path_describe(path, table->kind, described);
+        described->knows_corrupted = table->knows_corrupted;
         described->from = path->seen.address;
         described->to = table->own_address;
         described->fell_silent =
@@ -173,9 +204,11 @@ bool path_table_describe(const struct path_table *table, uint64_t silence_ns, ui
     }
     qsort(figures->paths, figures->path_count, sizeof *figures->paths, path_compare);
     memcpy(figures->seconds, timeline->seconds, timeline->second_count * sizeof *figures->seconds);
+    figures->loss_count = 0;
     for (uint32_t i = 0; i < timeline->loss_count; i++) {
-        figures->losses[i] = timeline->losses[i];
-        figures->losses[i].to = table->own_address;
+        figures->losses[figures->loss_count] = timeline->losses[i];
+        figures->losses[figures->loss_count].to = table->own_address;
+        figures->loss_count += timeline->losses[i].lost > 0;
     }
     return true;
 }

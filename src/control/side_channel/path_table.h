@@ -8,6 +8,7 @@
 struct path_table {
     enum path_kind kind;
     ip_address own_address;
+    bool knows_corrupted;
     struct random random;
     struct id_map slots;
     struct path *paths;
@@ -24,6 +25,9 @@ void path_table_init(struct path_table *table, struct region *region, enum path_
 
 /* Finds the path from a host, or adds it. NULL when the table is full. */
 struct path *path_table_from(struct path_table *table, ip_address address);
+
+/* The timeline starts here. Round trips from before say nothing of the load, and are forgotten. */
+void path_table_begin_play(struct path_table *table, uint64_t now_ns);
 
 void path_table_observe(struct path_table *table, const struct traffic_reading *reading,
                         uint64_t now_ns);

@@ -95,3 +95,14 @@ void timeline_add_loss(struct timeline *timeline, ip_address from, uint64_t lost
     }
     add_in_second(timeline, from, last, lost - placed);
 }
+
+void timeline_take_back_loss(struct timeline *timeline, ip_address from, uint64_t lost)
+{
+    for (uint32_t i = timeline->loss_count; i > 0 && lost > 0; i--) {
+        struct path_second *known = &timeline->losses[i - 1];
+        uint64_t taken = known->from == from ? MIN(known->lost, lost) : 0;
+        known->lost -= taken;
+        timeline->seconds[known->second].lost -= taken;
+        lost -= taken;
+    }
+}

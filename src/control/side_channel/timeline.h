@@ -24,3 +24,6 @@ void timeline_note(struct timeline *timeline, struct timeline_second totals, uin
 /* Spreads a loss evenly over the time in which it must have happened. */
 void timeline_add_loss(struct timeline *timeline, ip_address from, uint64_t lost, uint64_t since_ns,
                        uint64_t until_ns);
+
+/* For datagrams that came after all, or were not the network's loss. The latest go first. */
+void timeline_take_back_loss(struct timeline *timeline, ip_address from, uint64_t lost);

@@ -80,7 +80,7 @@ bool path_monitor_poll(struct path_monitor *monitor, struct network_test *test,
                        struct node_group *nodes)
 {
     struct side_channel *channel = test->channel;
-    if (clock_now_ns() < MIN(monitor->reading_due_ns, channel->due_ns)) {
+    if (clock_now_ns() < MIN(monitor->reading_due_ns, network_test_due_ns(test))) {
         return false;
     }
     take_reading(monitor, nodes);

@@ -23,6 +23,9 @@ void side_driver_destroy(struct side_driver *side)
 {
     if (side != NULL) {
         side_socket_close(&side->socket);
+        if (side->unicast != NULL) {
+            side_socket_close(side->unicast);
+        }
         match_driver_release(&side->matches);
         delay_driver_release(&side->delays);
         path_monitor_release(&side->monitor);
@@ -32,7 +35,8 @@ void side_driver_destroy(struct side_driver *side)
 
 static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)
 {
-    side_socket_send(driver, to, bytes, length);
+    struct side_driver *side = driver;
+    side_socket_send(to == EVERYONE ? &side->socket : side->unicast, to, bytes, length);
 }
 
 bool side_driver_open(struct side_driver *side, const struct node_config *config, bool speaks,
@@ -51,10 +55,28 @@ bool side_driver_open(struct side_driver *side, const struct node_config *config
                                   .hosts_max = HOSTS_MAX,
                                   .identity_seed = entropy_next()};
     side_channel_init(&side->channel, &side->region, &channel,
-                      &(struct host){.driver = &side->socket, .send = on_send}, clock_now_ns());
+                      &(struct host){.driver = side, .send = on_send}, clock_now_ns());
     network_test_init(&side->test, &side->region, &side->channel);
     side->is_open = !side->region.failed;
     return side->is_open || FAIL(error, "out of memory");
+}
+
+bool side_driver_name_hosts(struct side_driver *side, const struct node_config *config,
+                            const struct named_hosts *named, struct error *error)
+{
+    side->channel.named = named->hosts;
+    side->channel.named_count = named->count;
+    side->channel.detail.name = named->own;
+    if (named->count == 0 || config->udp.relay != 0) {
+        return true;
+    }
+    side->unicast = REGION_ARRAY(&side->region, struct side_socket, 1);
+    if (side->unicast != NULL) {
+        side_socket_open_unicast(side->unicast, &side->region, config, named->own);
+        unicast_prober_start(&side->test.unicast, &side->region, clock_now_ns());
+        *error = side->unicast->trouble;
+    }
+    return side->region.failed ? FAIL(error, "out of memory") : side->unicast->udp.fd >= 0;
 }
 
 void side_driver_watch(struct side_driver *side, struct node_group *nodes)
@@ -105,6 +127,13 @@ void side_driver_poll(struct side_driver *side)
     for (bool is_authentic; side_socket_next(&side->socket, &packet, &is_authentic);) {
         deliver(side, &packet, is_authentic);
     }
+    for (bool is_authentic;
+         side->unicast != NULL && side_socket_next(side->unicast, &packet, &is_authentic);) {
+        if (is_authentic) {
+            network_test_on_unicast(&side->test, &packet, side->unicast->reader.arrived_ns);
+            path_monitor_hurry(&side->monitor);
+        }
+    }
     match_driver_poll(&side->matches, &side->channel, side->nodes);
     game_announcer_poll(&side->games, &side->channel, &side->socket);
     if (path_monitor_poll(&side->monitor, &side->test, side->nodes)) {
@@ -115,11 +144,13 @@ void side_driver_poll(struct side_driver *side)
 void side_driver_wait(struct side_driver *side, uint64_t until_ns)
 {
     do {
-        uint64_t due_ns = MIN(side->monitor.reading_due_ns, side->channel.due_ns);
+        uint64_t due_ns = MIN(side->monitor.reading_due_ns, network_test_due_ns(&side->test));
         due_ns = MIN(due_ns, delay_line_next_ns(&side->socket.reader.delayed));
         due_ns = MIN(due_ns, side->games.announcer.due_ns);
-        clock_poll(&(struct pollfd){.fd = side->socket.udp.fd, .events = POLLIN}, 1,
-                   elapsed(clock_now_ns(), MIN(due_ns, until_ns)));
+        struct pollfd watched[] = {
+            {.fd = side->socket.udp.fd, .events = POLLIN},
+            {.fd = side->unicast != NULL ? side->unicast->udp.fd : -1, .events = POLLIN}};
+        clock_poll(watched, COUNT_OF(watched), elapsed(clock_now_ns(), MIN(due_ns, until_ns)));
         side_driver_poll(side);
     } while (clock_now_ns() < until_ns);
 }
@@ -128,9 +159,6 @@ void side_driver_announce_stage(struct side_driver *side, enum side_stage stage)
 {
     struct side_status status = side->channel.status;
     uint64_t now_ns = clock_now_ns();
-    if (stage >= SIDE_PLAYING && status.stage < SIDE_PLAYING) {
-        timeline_restart(&side->channel.paths.timeline, now_ns);
-    }
     if (stage >= SIDE_SETTLING) {
         side->socket.reader.faults = (struct faults){0};
     }
@@ -153,6 +181,7 @@ bool side_driver_describe(struct side_driver *side, struct network_figures *figu
 {
     bool described = network_test_describe(&side->test, clock_now_ns(), figures);
     figures->side_sent = side->socket.counters.of[COUNT_SENT];
+    figures->side_sent += side->unicast != NULL ? side->unicast->counters.of[COUNT_SENT] : 0;
     figures->capacity = side->monitor.ramp.capacity;
     return described;
 }

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "run/named_hosts.h"
 #include "run/side_channel/delay_driver.h"
 #include "run/side_channel/game_announcer.h"
 #include "run/side_channel/match_driver.h"
@@ -14,6 +15,7 @@ struct side_driver {
     bool is_open;
     struct node_group *nodes; /* NULL until they run */
     struct side_socket socket;
+    struct side_socket *unicast; /* NULL unless hosts were named */
     struct side_channel channel;
     struct network_test test;
     struct delay_driver delays;
@@ -34,6 +36,11 @@ bool side_driver_open(struct side_driver *side, const struct node_config *config
                       struct error *error);
 
 /* The rest need it to be open. */
+
+/* `named` outlives the driver. Through a relay, whose members may be anywhere, there is no unicast.
+ */
+bool side_driver_name_hosts(struct side_driver *side, const struct node_config *config,
+                            const struct named_hosts *named, struct error *error);
 
 /* The nodes are running. They outlive the last poll. */
 void side_driver_watch(struct side_driver *side, struct node_group *nodes);

@@ -41,6 +41,19 @@ static bool open_socket(struct side_socket *side, const struct node_config *conf
     return side->udp.fd >= 0;
 }
 
+static void equip(struct side_socket *side, struct region *region, const struct node_config *config)
+{
+    sender_init(&side->sender, &side->udp, &side->counters);
+    side->reader = (struct datagram_reader){.counters = &side->counters,
+                                            .hears_relays = true,
+                                            .relay = side->udp.config.relay,
+                                            .keys = &side->seals,
+                                            .key_count = config->udp.has_key};
+    if (config->udp.has_key) {
+        seal_checker_init(&side->seals, region, &config->udp.key, clock_wall_ns() / NS_PER_MS);
+    }
+}
+
 void side_socket_open(struct side_socket *side, struct region *region,
                       const struct node_config *config)
 {
@@ -50,17 +63,27 @@ void side_socket_open(struct side_socket *side, struct region *region,
     } else {
         error_prefix(&side->trouble, "there is no side channel, so round trips stay unknown");
     }
-    sender_init(&side->sender, &side->udp, &side->counters);
-    side->reader = (struct datagram_reader){.counters = &side->counters,
-                                            .hears_relays = true,
-                                            .relay = side->udp.config.relay,
-                                            .keys = &side->seals,
-                                            .key_count = config->udp.has_key};
+    equip(side, region, config);
     datagram_reader_impair(&side->reader, region, &config->faults,
                            hash_fold(config->session.seed, 's'), DATAGRAMS_DELAYED);
-    if (config->udp.has_key) {
-        seal_checker_init(&side->seals, region, &config->udp.key, clock_wall_ns() / NS_PER_MS);
+}
+
+void side_socket_open_unicast(struct side_socket *side, struct region *region,
+                              const struct node_config *config, ip_address own)
+{
+    struct udp_config udp = {.interface = config->udp.interface,
+                             .local = endpoint_of(own, SIDE_PORT),
+                             .is_unicast = true,
+                             .shares_port = true,
+                             .dscp = config->udp.dscp,
+                             .has_key = config->udp.has_key,
+                             .key = config->udp.key,
+                             .no_offload = true};
+    if (!udp_open(&side->udp, &udp, &side->trouble)) {
+        error_prefix(&side->trouble, "the named hosts cannot be reached by unicast");
     }
+    equip(side, region, config);
+    side->reader.hears_relays = false;
 }
 
 void side_socket_close(struct side_socket *side)

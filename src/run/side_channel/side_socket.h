@@ -24,6 +24,10 @@ struct side_socket {
 /* Beside the game at `config->udp.group`. If that fails, the rest do nothing. */
 void side_socket_open(struct side_socket *side, struct region *region,
                       const struct node_config *config);
+
+/* The same, but at one of this host's addresses, for unicast, and with no injected faults. */
+void side_socket_open_unicast(struct side_socket *side, struct region *region,
+                              const struct node_config *config, ip_address own);
 void side_socket_close(struct side_socket *side);
 
 /* A `to` of zero is the group. */

@@ -51,6 +51,10 @@ bool swarm_plan(struct swarm *swarm, const struct options *given, const struct j
         return FAIL(error, "%s need one server; start `mazewar serve`, and pass --server",
                     job->ranks > 1 ? "the ranks of a job" : "swarms on several hosts");
     }
+    if (option_given(options, OPTION_WAIT) && !option_given(options, OPTION_HOSTS) &&
+        job->name[0] == '\0') {
+        return FAIL(error, "--wait is how long to wait for --hosts; give those too");
+    }
     return !ramps || options->robots > 0 ||
            FAIL(error, "a ramp's load comes from its robots; give at least --robots 1");
 }
@@ -81,7 +85,12 @@ bool swarm_set_up(struct swarm *swarm, struct run_observer observer)
     struct run *run = &swarm->run;
     if (run_open(run, &swarm->options, observer)) {
         warn_of_overload(run);
-        run->failed = !setup_node(&swarm->config, &swarm->options, false, &run->error);
+        run->failed = !setup_node(&swarm->config, &swarm->options, false, &run->error) ||
+                      (swarm->options.names_hosts &&
+                       !named_hosts_resolve(&swarm->named, swarm->options.text[OPTION_HOSTS],
+                                            &swarm->config.udp, &run->error));
+        swarm->config.udp.sources = swarm->named.addresses;
+        swarm->config.udp.source_count = swarm->named.count;
     }
     return !run->failed;
 }
@@ -128,19 +137,23 @@ static bool meet_hosts(struct swarm *swarm)
     uint64_t before = (uint64_t)options->robots * swarm->job.rank;
     bool is_launched = options->hosts == swarm->job.ranks;
     if (options->hosts > 1) {
-        if (!side_driver_open(run->side, &swarm->config, true, &run->error)) {
+        run->failed =
+            !side_driver_open(run->side, &swarm->config, true, &run->error) ||
+            !side_driver_name_hosts(run->side, &swarm->config, &swarm->named, &run->error);
+        if (run->failed) {
             return false;
         }
         introduce(run);
-        if (!swarm_await_hosts(run, options->hosts,
-                               is_launched && !option_given(options, OPTION_HOSTS))) {
+        if (!swarm_await_hosts(run, is_launched && !option_given(options, OPTION_HOSTS))) {
+            run->is_monitored = !run->failed; /* the result still says who was there */
             return false;
         }
     }
     if (!is_launched && options->hosts > 1) {
         barrier_count_robots(&run->side->channel, &all, &before);
     }
-    return set_up_share(&swarm->config.session, options, all, before, &run->error);
+    run->failed = !set_up_share(&swarm->config.session, options, all, before, &run->error);
+    return !run->failed;
 }
 
 /* False if the first process failed to start it. */
@@ -157,7 +170,10 @@ static bool await_server(const struct swarm *swarm, struct node_config *config)
 bool swarm_start(struct swarm *swarm)
 {
     struct run *run = &swarm->run;
-    run->failed = !meet_hosts(swarm) || !run_equip(run, &swarm->config) ||
+    if (!meet_hosts(swarm)) {
+        return false;
+    }
+    run->failed = !run_equip(run, &swarm->config) ||
                   !swarm_processes_open(&swarm->processes, swarm->options.nodes, &run->error);
     if (run->failed) {
         return false;
@@ -203,11 +219,13 @@ bool swarm_finish(struct swarm *swarm)
         swarm_processes_fail(&swarm->processes, &run->error);
     }
     run_finish(run);
-    bool is_whole =
-        has_processes && swarm_processes_close(&swarm->processes, run->result, &run->error);
+    bool is_whole = has_processes
+                        ? swarm_processes_close(&swarm->processes, run->result, &run->error)
+                        : !run->failed;
     if (is_whole && !run->is_follower) {
         judge(swarm, run->result);
     }
     setup_release(&swarm->config.session);
+    named_hosts_release(&swarm->named);
     return is_whole;
 }

@@ -5,12 +5,14 @@
  */
 #pragma once
 
+#include "run/named_hosts.h"
 #include "run/run.h"
 #include "run/swarm/swarm_processes.h"
 
 struct swarm {
     struct options options;
     struct job job;
+    struct named_hosts named;
     struct node_config config;
     const struct robot_callback *robot_callback; /* may be NULL */
     struct swarm_processes processes;

@@ -14,11 +14,13 @@
 #define SETTLE_LIMIT_NS (25 * NS_PER_S)
 #define STANDINGS_LIMIT_NS (15 * NS_PER_S)
 #define LEAVE_LIMIT_NS (10 * NS_PER_S)
+#define STRAGGLER_NS (200 * NS_PER_MS)
 #define LINGER_NS (2 * NS_PER_S)      /* for hosts that are not heard to take their views */
 #define HURRIED_NS (2400 * NS_PER_MS) /* that a second Ctrl-C still allows for settling */
 
 enum {
-    LAST_REPORTS = 6,    /* so that one gets through a lossy path */
+    LAST_REPORTS = 6, /* so that one gets through a lossy path */
+    ROW_ROUNDS = 4,
     MANY_PROCESSES = 64, /* whose own polling would be a load */
 };
 
@@ -227,6 +229,47 @@ static bool settle(struct swarm *swarm)
     return !impatient && !shared->failed;
 }
 
+/* Datagrams that a queue holds may come after the report that counts them. */
+static void await_stragglers(struct swarm *swarm, uint64_t until_ns)
+{
+    const struct path_table *paths = &channel_of(swarm)->paths;
+    for (bool may_come = true;
+         may_come && clock_now_ns() < until_ns && run_stop_requests(&swarm->run) < 2;) {
+        run_wait(&swarm->run, POLL_NS / 2);
+        may_come = path_table_wants_reading(paths);
+        EACH_PATH(path, paths) {
+            struct delay_figures delay =
+                delay_meter_describe(&swarm->run.side->test.delay, path->seen.address);
+            uint64_t since_ns = MAX(path->seen.last_arrival_ns, path->last_sent_ns);
+            may_come =
+                may_come || (path->speakers_gone == path->speakers && path->speakers > 0 &&
+                             path_missing(path, paths->kind) > 0 &&
+                             elapsed(since_ns, clock_now_ns()) < STRAGGLER_NS + delay.max_ns);
+        }
+    }
+}
+
+/* Nobody leaves while it lacks a row, nor for a while after that if another host does. */
+static void exchange_rows(struct swarm *swarm)
+{
+    struct network_test *test = &swarm->run.side->test;
+    struct side_channel *channel = channel_of(swarm);
+    uint64_t now_ns = clock_now_ns();
+    uint64_t until_ns =
+        now_ns + LEAVE_LIMIT_NS + ROW_ROUNDS * row_exchange_interval_ns(&test->rows);
+    network_test_conclude(test, now_ns);
+    while ((!network_test_has_all_rows(test) || network_test_is_asked_for_rows(test, now_ns)) &&
+           now_ns < until_ns && run_stop_requests(&swarm->run) < 2) {
+        run_wait(&swarm->run, POLL_NS / 5);
+        now_ns = clock_now_ns();
+    }
+    if (channel->speaker_count > 1 || channel->status.hosts > 1) {
+        side_channel_hurry(channel, LAST_REPORTS, now_ns);
+        run_wait(&swarm->run,
+                 MIN(LAST_REPORTS * side_channel_interval_ns(channel, true), LINGER_NS));
+    }
+}
+
 /* The socket stays open until every host's last count is in, so that losses come out exact. */
 static void exchange_last_counts(struct swarm *swarm)
 {
@@ -240,10 +283,8 @@ static void exchange_last_counts(struct swarm *swarm)
         run_wait(&swarm->run, POLL_NS / 5);
     } while (barrier_find_behind(channel, SIDE_GONE, clock_now_ns()) != NULL &&
              clock_now_ns() < until_ns && run_stop_requests(&swarm->run) < 2);
-    if (barrier_count_members(channel) > 0) {
-        side_channel_hurry(channel, LAST_REPORTS, clock_now_ns());
-        run_wait(&swarm->run, LAST_REPORTS * side_channel_interval_ns(channel, true));
-    }
+    await_stragglers(swarm, until_ns);
+    exchange_rows(swarm);
 }
 
 void swarm_run_stages(struct swarm *swarm)

@@ -3,5 +3,8 @@
 
 #include "run/run.h"
 
-/* Returns once `hosts` are on the open side channel. A launcher's ranks go on without the rest. */
-bool swarm_await_hosts(struct run *run, uint32_t hosts, bool is_launched);
+/*
+ * Returns once the hosts of its options are on the open side channel, or have been waited for long
+ * enough. False if it was told to stop, or if the run has failed.
+ */
+bool swarm_await_hosts(struct run *run, bool is_launched);

@@ -162,7 +162,7 @@ Test(side_channel, two_hundred_hosts_find_each_other_without_a_storm)
     open_hosts(HOSTS);
     pass_ms(45000);
     for (uint32_t i = 0; i < HOSTS; i++) {
-        cr_assert_eq(barrier_gather(&hosts[i].channel, hosts[i].clock_ns), HOSTS);
+        cr_assert_eq(barrier_gather(&hosts[i].channel, false, hosts[i].clock_ns), HOSTS);
     }
     side_sent = 0;
     pass_ms(10000);
@@ -183,7 +183,8 @@ Test(side_channel, believes_nobody_who_has_not_echoed_it)
     cr_assert_eq(forge(recorded, 2), VERDICT_APPLIED);
     cr_assert_eq(forge(recorded, 2), VERDICT_STALE);
     pass_ms(1);
-    cr_assert(barrier_gather(&hosts[0].channel, hosts[0].clock_ns) == 1 && path_to(0, 1).lost == 0);
+    cr_assert(barrier_gather(&hosts[0].channel, false, hosts[0].clock_ns) == 1 &&
+              path_to(0, 1).lost == 0);
 }
 
 Test(side_channel, keeps_games_apart)
@@ -200,7 +201,7 @@ Test(side_channel, a_flood_of_invented_speakers_keeps_no_real_host_out)
         forge((struct side_datagram){.speaker = id, .sequence = 1}, (uint32_t)id + 100);
         pass_ms(id % 20 == 0);
     }
-    cr_assert_eq(barrier_gather(&hosts[0].channel, hosts[0].clock_ns), 2);
+    cr_assert_eq(barrier_gather(&hosts[0].channel, false, hosts[0].clock_ns), 2);
     cr_assert_eq(hosts[0].channel.speaker_count, SPEAKERS);
 }
 
