@@ -1,6 +1,7 @@
 /* Everything that a node is started with. */
 #pragma once
 
+#include "engine/between_threads/delay_feed.h"
 #include "engine/between_threads/score_feed.h"
 #include "engine/simulation/cpu_affinity.h"
 #include "engine/simulation/load_pacer.h"
@@ -43,6 +44,7 @@ struct node_config {
     bool needs_own_packets;      /* to come back through the kernel, even a lone player's */
     const struct load_order *load;
     struct score_source scores;
+    struct delay_feed *delays; /* may be NULL; its ring is that of `scores.node` */
     uint32_t tick_hz;
     enum idle_mode idle;
     cpu_set_t cpus;     /* that its threads may use; empty for those of the caller */

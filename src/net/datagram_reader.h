@@ -83,6 +83,19 @@ static inline struct packet datagram_reader_cut(struct datagram_reader *reader)
     return datagram;
 }
 
+/* The datagram that the latest packet came in, without its seal; NULL unless it came first in it.
+ */
+static inline const struct packet *datagram_reader_begun(const struct datagram_reader *reader,
+                                                         const struct packet *packet)
+{
+    if (reader->bundle_left.next == NULL) {
+        return packet;
+    }
+    bool is_first =
+        packet->bytes == reader->bundle.bytes + BUNDLE_HEADER_BYTES + BUNDLE_PREFIX_BYTES;
+    return is_first ? &reader->bundle : NULL;
+}
+
 static inline enum unwrapped datagram_reader_next(struct datagram_reader *reader,
                                                   struct packet *packet)
 {
@@ -91,6 +104,7 @@ static inline enum unwrapped datagram_reader_next(struct datagram_reader *reader
         packet->from = reader->bundle.from;
         return UNWRAPPED_PACKET;
     }
+    reader->bundle_left = (struct bundle_reader){0};
     if (reader->run_left == 0 || !reader->is_plain) {
         return datagram_reader_advance(reader, packet);
     }

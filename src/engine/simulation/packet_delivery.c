@@ -107,13 +107,18 @@ static inline void prefetch_ahead(const struct delivery *delivery, const struct 
 }
 
 /* Empties the reader, and returns how many packets it held. */
-static inline uint32_t drain(struct delivery *delivery, const uint8_t *upcoming, uint64_t now_ns)
+static inline uint32_t drain(struct delivery *delivery, struct delay_sampler *sampler,
+                             const uint8_t *upcoming, uint64_t now_ns)
 {
     uint32_t count = 0;
     struct packet packet;
     for (enum unwrapped kind; (kind = datagram_reader_next(&delivery->reader, &packet));) {
         count += kind != UNWRAPPED_RELAY_MESSAGE;
         if (kind == UNWRAPPED_PACKET) {
+            const struct packet *datagram = datagram_reader_begun(&delivery->reader, &packet);
+            if (sampler != NULL && datagram != NULL) {
+                delay_sampler_on_arrival(sampler, datagram, delivery->reader.released_ns);
+            }
             prefetch_ahead(delivery, &packet, upcoming);
             upcoming += packet.length;
             apply(delivery, &packet, now_ns);
@@ -128,7 +133,7 @@ static inline uint32_t drain(struct delivery *delivery, const uint8_t *upcoming,
 
 static uint32_t drain_and_time(struct delivery *delivery, const uint8_t *upcoming, uint64_t now_ns)
 {
-    uint32_t count = drain(delivery, upcoming, now_ns);
+    uint32_t count = drain(delivery, delivery->sampler, upcoming, now_ns);
     if (count > 0) {
         latency_meter_start(delivery->latency_meter, delivery->reader.arrived_ns, count);
     }
@@ -153,7 +158,7 @@ void delivery_take_own(struct delivery *delivery, const uint8_t *bytes, size_t l
                                                   .datagram_size = (uint32_t)length,
                                                   .from = from,
                                                   .arrived_ns = now_ns});
-    drain(delivery, bytes, now_ns);
+    drain(delivery, NULL, bytes, now_ns); /* it crossed no network, so it has no delay */
 }
 
 uint32_t delivery_release_delayed(struct delivery *delivery, uint32_t limit, uint64_t now_ns)

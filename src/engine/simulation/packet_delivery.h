@@ -18,6 +18,7 @@ struct delivery {
     struct counters *counters;
     struct latency_meter *latency_meter;
 
+    struct delay_sampler *sampler; /* NULL unless this node samples arrivals */
     struct datagram_reader reader; /* streams use its faults too */
     struct relay_link relay_link;
 

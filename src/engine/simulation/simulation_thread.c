@@ -34,6 +34,10 @@ static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t leng
                      &(struct datagram){bytes, length, simulation->delivery.reader.address, to,
                                         clock_now_ns()});
     }
+    if (simulation->is_repeating) {
+        simulation->is_repeating = false;
+        delay_sampler_on_repeat(&simulation->delays, bytes, length);
+    }
     if (simulation->streams.table != NULL) {
         stream_writer_add(&simulation->streams, to, bytes, length);
     } else {
@@ -78,8 +82,8 @@ static void on_notify(void *driver, const struct event *event)
     }
     counters_add(&simulation->counters, COUNT_EVENTS_ABANDONED, event_is_abandonment(event));
     counters_add(&simulation->counters, COUNT_ROUNDS, event->kind == EVENT_ROUND);
-    traffic_meter_add(simulation->config->meter, TOTAL_REPEATED,
-                      event->kind == EVENT_REPEATED && simulation->sender.bundle_size == 0);
+    simulation->is_repeating = event->kind == EVENT_REPEATED && simulation->sender.bundle_size == 0;
+    traffic_meter_add(simulation->config->meter, TOTAL_REPEATED, simulation->is_repeating);
     node_record_take(&simulation->record, event);
     score_source_on_event(&simulation->scores, event);
     if (simulation->config->tap.on_event != NULL) {
@@ -130,6 +134,17 @@ static void filter_own_packets(struct simulation *simulation, struct udp_socket 
     }
 }
 
+static void sample_delays(struct simulation *simulation)
+{
+    const struct node_config *config = simulation->config;
+    struct delay_sampler *sampler = &simulation->delays;
+    delay_sampler_init(sampler, simulation->region, config->delays, config->scores.node,
+                       config->protocol->sequences);
+    simulation->sender.on_sending = config->delays != NULL ? delay_sampler_on_sending : NULL;
+    simulation->sender.context = sampler;
+    simulation->delivery.sampler = sampler->arrivals != NULL ? sampler : NULL;
+}
+
 bool simulation_init(struct simulation *simulation, struct channels *channels,
                      struct region *region, struct sockets *sockets,
                      const struct node_config *config, struct error *error)
@@ -148,6 +163,7 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
     delivery_init(&simulation->delivery, region, config, &sockets->udp.config, &host,
                   &simulation->counters, &simulation->latency_meter);
     simulation->delivery.own_address = &channels->own_address;
+    sample_delays(simulation);
     if (sockets->streams != NULL) {
         stream_writer_init(&simulation->streams, region, sockets->streams, &simulation->counters);
         simulation->streams.meter = config->meter;

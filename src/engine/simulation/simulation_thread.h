@@ -16,6 +16,8 @@ struct simulation {
     bool leaving; /* the last snapshot is out, and stays as the view before the goodbye */
     bool has_left;
     struct node_record record;
+    struct delay_sampler delays;
+    bool is_repeating; /* the next packet that it sends has been sent before */
     struct score_source scores;
     uint64_t next_sample_ns; /* of the streams, for the meter */
     uint64_t last_arrival_ns;

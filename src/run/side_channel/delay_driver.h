@@ -5,7 +5,7 @@
 #include "engine/node_config.h"
 
 struct delay_driver {
-    bool is_equipped;
+    struct delay_feed *feed; /* NULL unless the game is on a group */
 };
 
 /*
