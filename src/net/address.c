@@ -33,23 +33,55 @@ bool address_resolve(const char *host, ip_address *address, struct error *error)
     return true;
 }
 
-ip_address address_facing(ip_address to, int interface)
+/* A socket that has looked up its route, and sent nothing. -1, with errno set, if there is none. */
+static int open_route(ip_address to, int interface, bool may_broadcast)
 {
     union socket_address address;
     socklen_t length = endpoint_to_socket(endpoint_of(to, 1), &address);
     int fd = socket(address.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (fd < 0) {
+        return -1;
+    }
+    socket_set(fd, SOL_SOCKET, SO_BROADCAST, may_broadcast);
     if (interface != 0) {
         socket_set(fd, SOL_SOCKET, SO_BINDTOIFINDEX, interface);
         socket_set(fd, IPPROTO_IPV6, IPV6_MULTICAST_IF, interface);
     }
-    bool has_route = fd >= 0 && connect(fd, &address.any, length) == 0 &&
-                     getsockname(fd, &address.any, &length) == 0;
+    if (connect(fd, &address.any, length) == 0) {
+        return fd;
+    }
     int cause = errno;
     close(fd);
     errno = cause;
-    ip_address own = has_route ? endpoint_address(endpoint_from_socket(&address)) : 0;
+    return -1;
+}
+
+ip_address address_facing(ip_address to, int interface)
+{
+    int fd = open_route(to, interface, false);
+    if (fd < 0) {
+        return 0;
+    }
+    union socket_address address = {0};
+    getsockname(fd, &address.any, &(socklen_t){sizeof address});
+    close(fd);
+    ip_address own = endpoint_address(endpoint_from_socket(&address));
     address_keep(own);
     return own;
+}
+
+uint32_t address_route_mtu(ip_address to, int interface)
+{
+    int fd = open_route(to, interface, true);
+    if (fd < 0) {
+        return 0;
+    }
+    int mtu = 0;
+    bool is_ipv6 = address_is_ipv6(to);
+    getsockopt(fd, is_ipv6 ? IPPROTO_IPV6 : IPPROTO_IP, is_ipv6 ? IPV6_MTU : IP_MTU, &mtu,
+               &(socklen_t){sizeof mtu});
+    close(fd);
+    return (uint32_t)mtu;
 }
 
 bool socket_bind(int fd, endpoint *local, struct error *error)
@@ -81,7 +113,9 @@ bool socket_send(int fd, endpoint to, const uint8_t *bytes, size_t length)
         if (sendto(fd, bytes, length, MSG_DONTWAIT, &address.any, address_length) >= 0) {
             return true;
         }
+        int cause = errno;
         socket_forget_errors(fd);
+        errno = cause;
     }
     return false;
 }

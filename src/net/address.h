@@ -61,7 +61,7 @@ static inline void socket_mark(int fd, uint8_t dscp)
 /* Binds, and fills in the port if it was zero. Address zero is any, in the socket's family. */
 bool socket_bind(int fd, endpoint *local, struct error *error);
 
-/* Sends one datagram, for those who send too few to batch. */
+/* Sends one datagram, for those who send too few to batch. A failure sets errno. */
 bool socket_send(int fd, endpoint to, const uint8_t *bytes, size_t length);
 
 /* Looks up a host's name, or reads its address, and prefers IPv4. It may block. */
@@ -72,6 +72,9 @@ bool address_resolve(const char *host, ip_address *address, struct error *error)
  * zero. Zero, with errno set, if there is no route. Nothing is sent.
  */
 ip_address address_facing(ip_address to, int interface);
+
+/* The MTU of that route, which may have been learnt from a router. Zero if there is no route. */
+uint32_t address_route_mtu(ip_address to, int interface);
 
 /* Throws away the errors that IP_RECVERR has queued, which would fill the socket buffer. */
 void socket_forget_errors(int fd);

@@ -4,6 +4,7 @@
 #include "base/units.h"
 #include "net/address.h"
 #include "net/entropy.h"
+#include "net/source_filter.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -67,6 +68,23 @@ static bool set_membership(const struct udp_socket *udp, bool is_member)
                       &request, sizeof request) == 0;
 }
 
+bool udp_lacks_sources(const struct udp_config *config)
+{
+    return config->source_count == 0 && config->relay == 0 &&
+           group_is_source_specific(endpoint_address(config->group));
+}
+
+static bool join_group(const struct udp_socket *udp, struct error *error)
+{
+    const struct udp_config *config = &udp->config;
+    ip_address group = endpoint_address(config->group);
+    if (config->source_count > 0 && group_is_source_specific(group)) {
+        return source_filter_join(udp->fd, group, &config->interface, config->sources,
+                                  config->source_count, error);
+    }
+    return set_membership(udp, true) || FAIL(error, "%s; see `mazewar doctor`", strerror(errno));
+}
+
 /* Whether it hears groups that only other sockets on this machine have joined. */
 static bool hear_all_groups(const struct udp_socket *udp, bool hears)
 {
@@ -126,12 +144,13 @@ static bool enter_group(struct udp_socket *udp, struct error *error)
     if (!check_group(config, error) || !socket_bind(udp->fd, &udp->config.local, error)) {
         return false;
     }
+    struct error cause;
     char text[ADDRESS_TEXT_SIZE];
-    return (aim_at_group(udp) &&
-            (!is_multicast(config) || config->only_sends || set_membership(udp, true))) ||
-           FAIL(error, "cannot join %s on %s: %s; see `mazewar doctor`",
+    return ((aim_at_group(udp) || FAIL(&cause, "%s; see `mazewar doctor`", strerror(errno))) &&
+            (!is_multicast(config) || config->only_sends || join_group(udp, &cause))) ||
+           FAIL(error, "cannot join %s on %s: %.200s",
                 address_text(endpoint_address(config->group), text), config->interface.name,
-                strerror(errno));
+                cause.text);
 }
 
 /* A server that listens on every address takes both families, where the kernel has both. */
@@ -164,6 +183,16 @@ static bool open_to_relay(struct udp_socket *udp, struct error *error)
     return socket_bind(udp->fd, &udp->config.local, error);
 }
 
+/* PROBE ignores what routers have said, so the path stays under test, and is the one to blame. */
+void udp_forbid_fragments(const struct udp_socket *udp, bool forbids)
+{
+    socket_set(udp->fd, IPPROTO_IP, IP_MTU_DISCOVER,
+               forbids ? IP_PMTUDISC_PROBE : IP_PMTUDISC_WANT);
+    socket_set(udp->fd, IPPROTO_IPV6, IPV6_MTU_DISCOVER,
+               forbids ? IPV6_PMTUDISC_PROBE : IPV6_PMTUDISC_WANT);
+    socket_set(udp->fd, IPPROTO_IPV6, IPV6_DONTFRAG, forbids);
+}
+
 bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error)
 {
     *udp = (struct udp_socket){
@@ -179,6 +208,9 @@ bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct er
     socket_set(udp->fd, IPPROTO_IP, IP_RECVTOS, 1);
     socket_set(udp->fd, IPPROTO_IPV6, IPV6_RECVTCLASS, 1);
     socket_mark(udp->fd, config->dscp);
+    if (config->padded_size > 0 || config->bundles) {
+        udp_forbid_fragments(udp, true);
+    }
     enlarge_buffers(udp);
     socket_set(udp->fd, SOL_SOCKET, SO_REUSEADDR, config->shares_port);
     if (!(config->relay != 0   ? open_to_relay(udp, error)
@@ -240,7 +272,7 @@ bool udp_rejoin(struct udp_socket *udp)
     }
     udp_leave(udp);
     hear_all_groups(udp, false);
-    return set_membership(udp, true);
+    return join_group(udp, &(struct error){0});
 }
 
 /* Only root may bind a socket to a device twice, so a new socket takes over the descriptor. */

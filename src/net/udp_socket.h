@@ -65,6 +65,15 @@ static inline uint32_t udp_overhead_bytes(const struct udp_config *config)
 bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct error *error);
 void udp_close(struct udp_socket *udp);
 
+/*
+ * While this holds, a datagram that is too large for some hop is lost there, whole. It holds from
+ * the start on a socket that pads or bundles, since fragments would test something else.
+ */
+void udp_forbid_fragments(const struct udp_socket *udp, bool forbids);
+
+/* Whether its group is source-specific, and joined for any source because no host is named. */
+bool udp_lacks_sources(const struct udp_config *config);
+
 /* Drops datagrams with these 8 bytes at `sender_at`. Call it before other threads use the socket.
  */
 bool udp_filter_own(struct udp_socket *udp, uint8_t sender_at, uint64_t sender);

@@ -2,6 +2,7 @@
  * any. */
 #include "run/network_setup.h"
 
+#include "base/text/note.h"
 #include "control/side_channel/codec.h"
 #include "engine/relay_link.h"
 #include "net/address.h"
@@ -9,30 +10,67 @@
 #include <errno.h>
 #include <string.h>
 
+/* The largest --size that is known to fit, and what sets it. */
+struct size_limit {
+    uint32_t size;
+    struct note reason;
+};
+
+static void limit_by_mtu(struct size_limit *limit, uint32_t mtu, uint32_t overhead,
+                         const char *what, const char *name)
+{
+    if (mtu > 0 && saturating_sub(mtu, overhead) < limit->size) {
+        limit->size = (uint32_t)saturating_sub(mtu, overhead);
+        note_set(&limit->reason, "and %u bytes of headers do not fit the %s %s, which is %u",
+                 overhead, what, name, mtu);
+    }
+}
+
+/* Zero for a server that has not started. */
+static uint32_t route_mtu(const struct udp_config *udp, ip_address to)
+{
+    bool is_routed = udp->relay != 0 && udp->may_roam;
+    return to != 0 ? address_route_mtu(to, is_routed ? 0 : udp->interface.index) : 0;
+}
+
+/* Only the tightest limit is ever named, so that the size in a hint passes all the others. */
+static struct size_limit find_size_limit(const struct udp_config *udp, ip_address to)
+{
+    struct size_limit limit = {udp->relay != 0 ? RELAY_PAYLOAD_MAX : PADDED_SIZE_MAX, {""}};
+    note_set(&limit.reason,
+             udp->relay != 0 ? "is more than a relay carries" : "is more than a jumbo frame holds");
+    limit_by_mtu(&limit, udp->interface.mtu, udp_overhead_bytes(udp),
+                 udp->interface.is_ipv6 ? "IPv6 MTU of" : "MTU of", udp->interface.name);
+    char text[ADDRESS_TEXT_SIZE];
+    uint32_t outward = (address_is_ipv6(to) ? UDP_IPV6_HEADERS_BYTES : UDP_HEADERS_BYTES) +
+                       (udp->relay != 0 ? MEMBER_TRAILER_BYTES : 0);
+    limit_by_mtu(&limit, route_mtu(udp, to), outward, "MTU of the route to",
+                 address_text(to, text));
+    return limit;
+}
+
 /* Fragments would test something else, and many switches and firewalls drop them. */
 static bool choose_size(struct udp_config *udp, const struct options *options, struct error *error)
 {
-    uint32_t least = options->protocol->paddable_bytes + (udp->has_key ? SEAL_BYTES : 0);
-    uint32_t mtu = udp->interface.mtu;
-    uint32_t overhead = udp_overhead_bytes(udp);
+    ip_address to = endpoint_address(udp->relay != 0 ? udp->relay : udp->group);
+    uint32_t mtu = udp->bundles ? route_mtu(udp, to) : 0;
+    udp->interface.mtu = mtu > 0 ? MIN(mtu, udp->interface.mtu) : udp->interface.mtu;
     udp->padded_size = (uint16_t)options->size;
-    if (options->size > 0 && options->size < least) {
+    if (options->size == 0) {
+        return true;
+    }
+    uint32_t least = options->protocol->paddable_bytes + (udp->has_key ? SEAL_BYTES : 0);
+    struct size_limit limit = find_size_limit(udp, to);
+    if (limit.size < least) {
+        return FAIL(error, "no --size fits: the datagrams' own size %.150s; leave --size out",
+                    limit.reason.text);
+    }
+    if (options->size < least) {
         return FAIL(error, "--size %u is less than the %u bytes that these datagrams have anyway",
                     options->size, least);
     }
-    if (options->size > 0 && mtu > 0 && options->size + overhead > mtu) {
-        return FAIL(
-            error,
-            "--size %u and %u bytes of IP and UDP headers do not fit the MTU of %s, which is "
-            "%u; give at most --size %u, or raise the MTU",
-            options->size, overhead, udp->interface.name, mtu, mtu - overhead);
-    }
-    if (udp->relay != 0 && options->size > RELAY_PAYLOAD_MAX) {
-        return FAIL(error, "--size is at most %d through a relay", RELAY_PAYLOAD_MAX);
-    }
-    return options->size <= PADDED_SIZE_MAX ||
-           FAIL(error, "--size is at most %d, which fills a jumbo frame at an MTU of 9000",
-                PADDED_SIZE_MAX);
+    return options->size <= limit.size || FAIL(error, "--size %u %.150s; give at most --size %u",
+                                               options->size, limit.reason.text, limit.size);
 }
 
 static bool choose_group(struct udp_config *udp, const struct options *options, const char *name,

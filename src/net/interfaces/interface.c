@@ -6,6 +6,7 @@
 
 #include "base/text/text.h"
 #include "net/address.h"
+#include "net/interfaces/kernel_setting.h"
 
 #include <fnmatch.h>
 #include <ifaddrs.h>
@@ -146,6 +147,8 @@ static void take_ipv6_addresses(struct interface_list *list, ip_address to)
         each->address = each->up ? address_facing(is_loopback ? loopback : group, each->index) : 0;
         each->is_ipv6 = true;
         each->netmask = 0;
+        long mtu = kernel_setting("ipv6/conf/%s/mtu", each->name);
+        each->mtu = mtu > 0 ? (uint32_t)mtu : each->mtu;
         each->can_multicast = each->can_multicast && !is_loopback;
     }
 }

@@ -32,7 +32,7 @@ struct interface {
     ip_address address; /* in the family that it was listed for; zero if it has none */
     bool is_ipv6;
     uint32_t netmask; /* under IPv4 */
-    uint32_t mtu;     /* zero if it is not known */
+    uint32_t mtu;     /* in that family; zero if it is not known */
     bool up;
     bool has_carrier;
     bool can_multicast;

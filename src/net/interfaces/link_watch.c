@@ -92,6 +92,15 @@ bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t 
                      uint64_t now_ns, struct note *news)
 {
     bool on_loopback = udp->config.interface.kind == INTERFACE_LOOPBACK;
+    if (!on_loopback && !watch->has_warned && udp_lacks_sources(&udp->config)) {
+        char group[ADDRESS_TEXT_SIZE];
+        watch->has_warned = true;
+        note_set(news,
+                 "%s is source-specific, and is joined for any source, so a router or snooping "
+                 "switch may deliver nothing; a swarm names the sources with --hosts a,b,c",
+                 address_text(endpoint_address(udp->config.group), group));
+        return true;
+    }
     if (!on_loopback && !watch->offline) {
         membership_maintain(&watch->membership, udp, heard_ns, now_ns);
     }

@@ -6,6 +6,7 @@
 
 struct link_watch {
     bool offline;
+    bool has_warned;    /* of a source-specific group without sources */
     bool is_off_subnet; /* its broadcast address belongs to a subnet that it has left */
     uint64_t next_look_ns;
     struct membership membership;
@@ -13,8 +14,8 @@ struct link_watch {
 
 /*
  * Call often; it looks at the interfaces twice a second. `heard_ns` is when another machine was
- * last heard, or zero. True if the link has changed, and `news` then tells the user how. The socket
- * may have moved, as by udp_move.
+ * last heard, or zero. True if the link has changed or the group is in doubt, and `news` then tells
+ * the user. The socket may have moved, as by udp_move.
  */
 bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t heard_ns,
                      uint64_t now_ns, struct note *news);

@@ -1,21 +1,15 @@
 /* The rp_filter settings and their counter, from /proc. */
 #include "net/interfaces/reverse_path_filter.h"
 
+#include "net/interfaces/kernel_setting.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 static bool is_set(const char *interface)
 {
-    char path[128];
-    snprintf(path, sizeof path, "/proc/sys/net/ipv4/conf/%s/rp_filter", interface);
-    FILE *file = fopen(path, "re");
-    if (file == NULL) {
-        return false;
-    }
-    int first = fgetc(file);
-    fclose(file);
-    return first == '1' || first == '2';
+    return kernel_setting("ipv4/conf/%s/rp_filter", interface) > 0;
 }
 
 bool reverse_path_is_filtered(const char *interface)

@@ -1,0 +1,50 @@
+"""A source-specific group is joined for each named host."""
+
+import pytest
+
+from lan import INTERFACE
+from waiting import wait_until
+
+ON_GROUP = "--interface", INTERFACE, "--group", "232.1.2.3"
+
+
+def test_without_named_hosts_any_source_is_heard_after_a_warning(lan):
+    runs = [lan.host().mazewar.start("swarm", *ON_GROUP, "--hosts", 2, "--robots", 2,
+                                     "--duration", "300ms") for _ in range(2)]
+
+    for run in runs:
+        assert run.result()["paths"][0]["received"] > 0
+        assert run.stderr.count("a router or snooping switch may deliver nothing") == 1
+
+
+def joined_sources(host, table):
+    """The sources that the kernel includes, in hexadecimal."""
+    rows = [line.split() for line in host.command("cat", f"/proc/net/{table}").splitlines()[1:]]
+    return {int(row[3], 16) & 0xff for row in rows if row[4] != "0"}
+
+
+@pytest.mark.parametrize("group, table", [("232.1.2.3", "mcfilter"), ("ff32::8000:1", "mcfilter6")])
+def test_each_named_host_is_joined_and_again_when_the_link_returns(lan, group, table):
+    host, other = (lan.ipv6_host() if ":" in group else lan.host() for _ in range(2))
+    runs = [each.mazewar.start("swarm", "--interface", INTERFACE, "--group", group, "--robots", 2,
+                               "--hosts", f"{host.address},{other.address}")
+            for each in (host, other)]
+    wait_until(lambda: joined_sources(host, table) == {1, 2}, "both sources")
+
+    host.set_cable(False)
+    runs[0].wait_for_stderr("offline")
+    host.set_cable(True)
+    runs[0].wait_for_stderr("online")
+
+    assert joined_sources(host, table) == {1, 2}
+    assert "may deliver nothing" not in runs[0].stderr
+
+
+def test_the_kernels_limit_on_sources_is_named(lan):
+    host, other = lan.host(), lan.host()
+    host.command("sysctl", "-w", "net.ipv4.igmp_max_msf=1")
+    run, _ = (each.mazewar.start("swarm", *ON_GROUP, "--hosts", f"{host.address},{other.address}")
+              for each in (host, other))
+
+    assert run.wait() == 1
+    assert "sysctl net.ipv4.igmp_max_msf=2" in run.stderr
