@@ -7,6 +7,8 @@
 #include "net/datagram_reader.h"
 #include "net/entropy.h"
 
+#include <errno.h>
+
 enum {
     PACKETS_PER_LISTEN = 20000
 };
@@ -18,7 +20,7 @@ bool group_scan_open(struct group_scan *scan, const struct protocol *protocol,
     struct udp_config plain = *udp;
     plain.no_offload = true;
     *scan =
-        (struct group_scan){.protocol = protocol, .session = session, .probe_id = entropy_next()};
+        (struct group_scan){.protocol = protocol, .session = session, .loop.id = entropy_next()};
     return udp_open(&scan->udp, &plain, error);
 }
 
@@ -28,12 +30,21 @@ void group_scan_close(struct group_scan *scan)
     udp_close(&scan->udp);
 }
 
+void loop_test_send(struct loop_test *test, const struct udp_socket *udp, uint8_t *probe,
+                    size_t length)
+{
+    store_u64(probe, PROBE_MARK);
+    store_u64(probe + PROBE_ID_AT, test->id);
+    test->tried++;
+    if (!socket_send(udp->fd, udp->config.group, probe, length)) {
+        test->send_error = errno;
+    }
+}
+
 void group_scan_probe(struct group_scan *scan)
 {
     uint8_t probe[PROBE_BYTES];
-    store_u64(probe, PROBE_MARK);
-    store_u64(probe + PROBE_ID_AT, scan->probe_id);
-    scan->probes_sent += socket_send(scan->udp.fd, scan->udp.config.group, probe, sizeof probe);
+    loop_test_send(&scan->loop, &scan->udp, probe, sizeof probe);
 }
 
 /* When the list is full, the last entry stands for everyone else. */
@@ -67,8 +78,8 @@ const struct snapshot *group_scan_view(struct group_scan *scan)
 static void take_in(struct group_scan *scan, const struct packet *packet, bool is_sealed)
 {
     bool is_probe = packet_is_probe(packet);
-    if (is_probe && load_u64(packet->bytes + PROBE_ID_AT) == scan->probe_id) {
-        scan->probes_returned++;
+    if (is_probe && load_u64(packet->bytes + PROBE_ID_AT) == scan->loop.id) {
+        scan->loop.returned++;
         return;
     }
     struct heard_host *host = find_host(scan, endpoint_address(packet->from));

@@ -21,14 +21,24 @@ struct last_heard {
     uint64_t at_ns; /* zero if never */
 };
 
+/* Probes that a socket sends to its own group, which come back through this machine's firewall. */
+struct loop_test {
+    uint64_t id;
+    uint32_t tried;
+    uint32_t returned;
+    int send_error; /* of the latest that could not be sent; or zero */
+};
+
+/* Writes the mark and the ID at the start of `probe`, and sends it. */
+void loop_test_send(struct loop_test *test, const struct udp_socket *udp, uint8_t *probe,
+                    size_t length);
+
 struct group_scan {
     struct udp_socket udp;
     const struct protocol *protocol;
     const struct session_config *session;
     struct spectator spectator; /* opened when there is something to hear */
-    uint64_t probe_id;
-    uint32_t probes_sent;
-    uint32_t probes_returned;
+    struct loop_test loop;
     struct heard_host hosts[GROUP_SCAN_HOSTS_MAX];
     uint32_t host_count;
     struct last_heard open; /* a packet of the protocol, in whatever maze */

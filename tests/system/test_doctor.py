@@ -6,7 +6,7 @@ import signal
 import pytest
 
 from cs244b_peer import SOUTH, position
-from lan import BROADCAST, GAME_PACKETS
+from lan import BROADCAST, GAME_PACKETS, command
 from seal import PHRASE, SealedPeer
 from waiting import wait_until
 
@@ -147,3 +147,35 @@ def test_a_private_game_does_not_take_a_doctor_for_a_player_without_the_key(lan,
 
     assert run.stop()["packets"]["received"] > 0
     assert "plays on this port without a key" not in run.stderr
+
+
+@pytest.mark.parametrize("hook, rule", [("input", "ufw allow 5245/udp"),
+                                        ("output", "ufw allow out 5245/udp")])
+def test_doctor_names_the_side_channels_port_when_this_machine_blocks_it(lan, hook, rule):
+    host = lan.host()
+    host.drop("udp dport 5245", hook=hook)
+
+    report = examine(host, duration="100ms", status=1)
+
+    assert host.dropped() > 0
+    assert re.search(r"^loopback +ok.*\nside +FAILED: 0 of 1 .*:5245$", report, re.M)
+    assert rule in next_step(report)
+
+
+def test_both_doctors_name_the_side_channels_port_when_a_switch_blocks_it_one_way(lan):
+    muted, other = lan.host(), lan.host()
+    command("nft", "-f", "-", stdin=(
+        "table bridge test {\nchain rules {\ntype filter hook forward priority 0\n"
+        f"ip saddr {muted.address} udp dport 5245 drop\n}}\n}}\n"))
+    patient = other.mazewar.start("doctor", "--duration", "1m")
+    wait_until(lambda: "join" in patient.stdout, "the first doctor to listen")
+
+    report = examine(muted, duration="3s", status=1)
+    patient.signal(signal.SIGINT)
+
+    assert patient.wait() == 1
+    assert (f"{other.address} hears this machine on the game's port, but not on UDP port 5245"
+            in next_step(report))
+    assert (f"{muted.address} is heard on the game's port, but not on UDP port 5245"
+            in next_step(patient.stdout))
+    assert "Add a firewall rule" not in report + patient.stdout

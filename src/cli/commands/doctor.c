@@ -3,6 +3,7 @@
 #include "cli/commands/commands.h"
 #include "cli/output/console.h"
 #include "cli/output/game_table.h"
+#include "discovery/side_check.h"
 #include "net/address.h"
 #include "net/clock.h"
 #include "net/interfaces/link_watch.h"
@@ -13,7 +14,9 @@
 
 #include "base/text/note.h"
 
+#include <errno.h>
 #include <inttypes.h>
+#include <string.h>
 
 #define PROBE_INTERVAL_NS (500 * NS_PER_MS)
 
@@ -28,6 +31,7 @@ struct diagnosis {
     struct session_config session;
     struct interface_list interfaces;
     struct game_finder *finder;
+    struct side_check side;
     uint64_t reverse_path_drops; /* while it listened */
 };
 
@@ -76,10 +80,12 @@ static void listen_all(struct diagnosis *diagnosis)
     do {
         if (clock_now_ns() >= probe_ns) {
             group_scan_probe(&diagnosis->finder->scans[0]);
+            side_check_probe(&diagnosis->side);
             probe_ns = clock_now_ns() + PROBE_INTERVAL_NS;
         }
         clock_sleep(20 * NS_PER_MS);
         game_finder_poll(diagnosis->finder);
+        side_check_listen(&diagnosis->side);
     } while (clock_now_ns() < end_ns && console_stop_requests() == 0);
     diagnosis->reverse_path_drops = reverse_path_drops() - drops_before;
 }
@@ -159,7 +165,8 @@ static void advise_on_silence(const struct group_scan *main, const char *rule)
     }
     printf("  No other machine was heard. Run `mazewar doctor` on another at the same time. If "
            "they still miss each other:\n"
-           "  1. Let the game through each firewall: %s.\n"
+           "  1. This machine's own probes pass. Let UDP port %d through each firewall, and the "
+           "game:\n     %s.\n"
            "  2. Check that both are on one subnet, and that the access point does not isolate its "
            "clients.\n"
            "  3. Some Wi-Fi filters multicast, and a snooping switch without an IGMP querier "
@@ -168,11 +175,62 @@ static void advise_on_silence(const struct group_scan *main, const char *rule)
            "machine.\n"
            "  4. Across subnets, a VPN or isolated clients, run `mazewar serve --protocol %s` on a "
            "machine that all\n     can reach, and pass its address as --server.\n",
-           rule, main->protocol->name);
+           SIDE_PORT, rule, main->protocol->name);
     if (!interface->is_ipv6 && reverse_path_is_filtered(interface->name)) {
         fputs("  5. ", stdout);
         advise_on_reverse_path(interface->name);
     }
+}
+
+/* Returns whether the probes came back. Of the errors in sending, only EPERM is a firewall's. */
+static bool advise_on_loop(const struct loop_test *test, uint16_t port, const char *what)
+{
+    struct note rule;
+    firewall_advice(port, &rule);
+    if (test->returned > 0) {
+        return true;
+    }
+    if (test->send_error == EPERM) {
+        printf("  This machine refuses to send %s, to UDP port %u. Add a firewall rule: `sudo ufw "
+               "allow out %u/udp`.\n",
+               what, port, port);
+    } else if (test->send_error != 0) {
+        printf("  This machine cannot send %s, to UDP port %u: %s.\n", what, port,
+               strerror(test->send_error));
+    } else {
+        printf("  This machine blocks %s, on UDP port %u. Add a firewall rule: %s.\n", what, port,
+               rule.text);
+    }
+    return false;
+}
+
+/* Returns whether the side channel passed every test. */
+static bool advise_on_side_channel(const struct side_check *side)
+{
+    char text[ADDRESS_TEXT_SIZE];
+    bool loops = advise_on_loop(&side->loop, SIDE_PORT, "the side channel's packets");
+    bool passes = loops;
+    for (uint32_t i = 0; loops && i < side->game->host_count; i++) {
+        if (side_check_misses(side, &side->game->hosts[i])) {
+            printf("  The doctor at %s is heard on the game's port, but not on UDP port %d. Unless "
+                   "it is mazewar 0.1,\n  that port or its group is blocked there or on the way "
+                   "here.\n",
+                   address_text(side->game->hosts[i].address, text), SIDE_PORT);
+            passes = false;
+        }
+    }
+    for (uint32_t i = 0; loops && i < side->host_count; i++) {
+        if (side->hosts[i].misses_us) {
+            printf("  The doctor at %s hears this machine on the game's port, but not on UDP port "
+                   "%d.\n  That port or its group is blocked there or on the way there.\n",
+                   address_text(side->hosts[i].address, text), SIDE_PORT);
+            passes = false;
+        }
+    }
+    if (!passes) {
+        puts("  Finding games, keeping swarms in step and measuring paths all need that port.");
+    }
+    return passes;
 }
 
 static void advise(const struct diagnosis *diagnosis)
@@ -181,9 +239,8 @@ static void advise(const struct diagnosis *diagnosis)
     struct heard_host heard = total_from_afar(main);
     struct note rule;
     firewall_advice(endpoint_port(main->udp.config.group), &rule);
-    puts("\nnext");
-    if (main->probes_returned == 0) {
-        printf("  This machine blocks its own game packets. Add a firewall rule: %s.\n", rule.text);
+    if (!advise_on_loop(&main->loop, endpoint_port(main->udp.config.group),
+                        "its own game packets")) {
         return;
     }
     if (heard.playing == 0 && heard.sealed > 0) {
@@ -225,6 +282,14 @@ static int examine(struct diagnosis *diagnosis, const struct udp_config *udp)
         return console_fail(EXIT_FAILED, &error);
     }
     printf("join      ok: %s on %s\n", endpoint_text(udp->group, group), udp->interface.name);
+    if (udp_lacks_sources(udp)) {
+        puts("          for any source; a router or snooping switch may then deliver nothing of a "
+             "source-specific group");
+    }
+    if (!side_check_open(&diagnosis->side, main, &error)) {
+        error_prefix(&error, "the side channel's port cannot be used");
+        return console_fail(EXIT_FAILED, &error);
+    }
     printf("buffer    %d KiB%s\n", main->udp.socket_buffer_bytes / 1024,
            main->udp.socket_buffer_bytes < UDP_BUFFER_WANTED_BYTES
                ? "; enough to play, but for a large swarm raise net.core.rmem_max"
@@ -232,8 +297,13 @@ static int examine(struct diagnosis *diagnosis, const struct udp_config *udp)
     printf("rp_filter %s\n", reverse_path_is_filtered(udp->interface.name) ? "on" : "off");
     look_elsewhere(diagnosis, udp->group);
     listen_all(diagnosis);
-    printf("loopback  %s: %u of %u probes came back\n\nheard\n",
-           main->probes_returned > 0 ? "ok" : "FAILED", main->probes_returned, main->probes_sent);
+    udp_close(&diagnosis->side.udp);
+    const struct loop_test *side = &diagnosis->side.loop;
+    printf("loopback  %s: %u of %u probes came back\n", main->loop.returned > 0 ? "ok" : "FAILED",
+           main->loop.returned, main->loop.tried);
+    printf("side      %s: %u of %u probes came back on %s\n\nheard\n",
+           side->returned > 0 ? "ok" : "FAILED", side->returned, side->tried,
+           endpoint_text(diagnosis->side.udp.config.group, group));
     for (size_t i = 0; i < diagnosis->finder->scan_count; i++) {
         if (i == 0 || diagnosis->finder->scans[i].host_count > 0) {
             print_heard(&diagnosis->finder->scans[i]);
@@ -241,8 +311,10 @@ static int examine(struct diagnosis *diagnosis, const struct udp_config *udp)
     }
     puts(diagnosis->finder->list.count > 0 ? "\ngames" : "\ngames\n  none");
     game_table_print(diagnosis->finder, diagnosis->options, stdout);
+    puts("\nnext");
+    bool side_passes = advise_on_side_channel(&diagnosis->side);
     advise(diagnosis);
-    return main->probes_returned > 0 ? EXIT_FINE : EXIT_FAILED;
+    return main->loop.returned > 0 && side_passes ? EXIT_FINE : EXIT_FAILED;
 }
 
 int command_doctor(struct options *options)
