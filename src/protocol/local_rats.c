@@ -66,7 +66,9 @@ enum action local_rat_take_turn(const struct local_rats *rats, struct local_rat 
         return ACTION_NONE;
     }
     own->action_due_ns = next_beat(own->action_due_ns, rats->config->action_interval_ns, now_ns);
-    return robot_take_turn(&own->robot, &own->rat, rats->arena, rats->random, cheated);
+    return rats->resting
+               ? ACTION_NONE
+               : robot_take_turn(&own->robot, &own->rat, rats->arena, rats->random, cheated);
 }
 
 void local_rat_describe(const struct local_rats *rats, const struct local_rat *own, bool was_heard,

@@ -26,6 +26,7 @@ struct local_rats {
     bool skips_idle_robots;        /* one that will never act is not scheduled at all */
 
     bool settling; /* the robots act no more */
+    bool resting;  /* they skip their turns for now */
 };
 
 void local_rat_init(const struct local_rats *rats, struct local_rat *own, uint32_t slot);

@@ -124,6 +124,11 @@ struct protocol {
     /* Has the local players in turn send `count` updates more than they need to. May be NULL. */
     void (*send_updates)(void *session, uint32_t count, uint64_t now_ns);
 
+    /* With `send_updates`. Robots that rest skip their turns, and keep up their heartbeats. */
+    void (*rest_robots)(void *session, bool rests);
+    double least_updates_per_s; /* of a resting player, so that no heartbeat falls due besides */
+    uint32_t update_bytes;
+
     /* Called at least 20 times a second. */
     enum phase (*on_tick)(void *session, uint64_t now_ns);
 

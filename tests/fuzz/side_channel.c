@@ -51,7 +51,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     side_channel_init(&channel, &region, &config, &(struct host){.send = on_send}, now_ns);
     channel.listening_ns = now_ns;
     channel.status = (struct side_status){.is_swarm = true, .ramps = true, .hosts = 2, .robots = 1};
-    ramp_init(&ramp, &region, &channel, NULL, (struct path_limits){.has_loss = true}, now_ns);
+    ramp_init(&ramp, &region, &channel, NULL, (struct ramp_config){.limits.has_loss = true},
+              now_ns);
     REQUIRE(!region.failed);
     bool decodes = side_decode(data, size, &datagram);
     for (uint32_t round = 0; round < (decodes ? READINGS : 1); round++, now_ns += 300 * NS_PER_MS) {

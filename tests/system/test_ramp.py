@@ -9,45 +9,70 @@ import pytest
 from lan import INTERFACE, command
 from waiting import wait_until
 
-TBF = "root tbf rate 6mbit burst 16kb latency 50ms".split()
-TBF_FRAMES_PER_S = 7075
+LINK_BITS_PER_S = 6e6
+HEADERS_BYTES = 14 + 20 + 8
 
 
-def start_swarms(hosts, *options, duration, each=None):
-    return [host.mazewar.start("swarm", "--interface", INTERFACE, "--hosts", len(hosts), "--duration",
-                               duration, *options, *(each or {}).get(host, ())) for host in hosts]
+def narrow(host):
+    command("tc", "qdisc", "add", "dev", host.port,
+            *"root tbf rate 6mbit burst 16kb latency 50ms".split())
 
 
-def report(mazewar, runs, *options):
-    files = [run.folder / "result.json" for run in runs]
-    return mazewar.run("report", *files, *options, omit=["--interface", "--port", "--duration"])
+def link_drops(host):
+    return json.loads(command("tc", "-s", "-j", "qdisc", "show", "dev", host.port))[0]["drops"]
+
+
+def start_ramps(robots_by_host, *options):
+    return [host.mazewar.start("swarm", "--interface", INTERFACE, "--hosts", len(robots_by_host),
+                               "--ramp", "--robots", robots, *options, omit=["--duration"])
+            for host, robots in robots_by_host.items()]
 
 
 def await_capacity(runs):
     wait_until(lambda: all(run.status is not None for run in runs),
                lambda: runs[0].stderr, timeout_s=120)
     first, *others = (json.loads((run.folder / "result.json").read_text()) for run in runs)
-    assert all(other["capacity"]["steps"] == first["capacity"]["steps"] for other in others)
+    assert all(other["capacity"] == first["capacity"] for other in others)
     return first["capacity"]
 
 
-def test_a_ramp_finds_the_rate_of_a_narrow_link_and_blames_the_network(lan, mazewar):
-    a, b = hosts = [lan.host() for _ in range(2)]
-    command("tc", "qdisc", "add", "dev", b.port, *TBF)
-    runs = start_swarms(hosts, "--robots", 100, "--ramp", "--max-loss", "1%", duration="2m")
+def assert_is_the_links_rate(capacity, size):
+    frames_per_s = LINK_BITS_PER_S / 8 / (size + HEADERS_BYTES)
+    assert capacity["packets_per_s"] == pytest.approx(frames_per_s, rel=0.1), capacity
+    assert capacity["limited_by"] == "network"
+
+
+def test_a_ramp_searches_below_the_robots_usual_traffic(lan, mazewar):
+    a, b = [lan.host() for _ in range(2)]
+    narrow(b)
+    runs = start_ramps({a: 100, b: 100}, "--size", 1472)
 
     capacity = await_capacity(runs)
 
-    assert capacity["packets_per_s"] == pytest.approx(TBF_FRAMES_PER_S, rel=0.15), capacity
-    assert capacity["limited_by"] == "network" and [run.status for run in runs] == [0, 0]
+    assert_is_the_links_rate(capacity, 1472)
+    assert link_drops(b) > 0 and [run.status for run in runs] == [0, 0]
     assert f"the network gave way from {a.address} to {b.address}" in runs[0].stdout
-    assert report(mazewar, runs, "--html", "report.html").status == 0
+    files = [run.folder / "result.json" for run in runs]
+    assert mazewar.run("report", *files, "--html", "report.html",
+                       omit=["--interface", "--port", "--duration"]).status == 0
     assert "Loss against load" in (mazewar.folder / "report.html").read_text()
 
 
+def test_a_ramp_finds_the_rate_of_a_narrow_link_from_a_host_with_one_robot(lan):
+    a, b = [lan.host() for _ in range(2)]
+    narrow(b)
+    runs = start_ramps({a: 1, b: 100}, "--max-loss", "1%")
+
+    capacity = await_capacity(runs)
+
+    assert_is_the_links_rate(capacity, 64)
+    assert link_drops(b) > 0 and [run.status for run in runs] == [0, 0]
+    assert capacity["limit"]["host"] == b.address
+
+
 def test_a_ramp_blames_a_starved_receiver(lan):
-    a, b = hosts = [lan.host() for _ in range(2)]
-    runs = start_swarms(hosts, "--robots", 100, "--ramp", duration="2m")
+    a, b = [lan.host() for _ in range(2)]
+    runs = start_ramps({a: 100, b: 100})
     runs[1].wait_for_stderr("ramp, step")
     deadline = time.monotonic() + 110
     while runs[0].status is None and "settling" not in runs[0].stderr:

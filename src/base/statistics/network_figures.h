@@ -119,7 +119,7 @@ struct ramp_step {
     uint64_t offered_per_s;   /* to the host that gets the most */
     uint64_t delivered_per_s; /* of that, at the worst host's share */
     double loss;              /* the worst anywhere, wherever it was dropped */
-    uint64_t round_trip_ns;   /* the worst path's 99th percentile; zero if there was none */
+    uint64_t round_trip_ns;   /* the slowest; zero if there was none */
     enum bottleneck bottleneck;
     ip_address at_host; /* that gave way, or that the path leads to */
     ip_address from_host;
@@ -129,8 +129,10 @@ struct ramp_step {
      * counters have it. Zero if it is unknown.
      */
     uint64_t bits_per_s;
-    /* Behind `round_trip_ns`; zero if unknown. Under 100, that is the slowest of them. */
-    uint32_t round_trip_samples;
+
+    /* The round trip that was judged: the worst path's. Of under 100 samples it is the slowest. */
+    uint64_t p99_ns;
+    uint32_t round_trip_samples; /* behind `p99_ns`; zero if that is unknown */
 };
 
 /* Why a ramp ended without a capacity, or before it had narrowed in on one. */

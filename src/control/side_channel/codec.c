@@ -65,6 +65,19 @@ static void transcribe_step(struct cursor *cursor, struct side_status *status)
     cursor_u32(cursor, &verdict->received_per_s);
     verdict->loss_ppm = (uint32_t)cursor_number(cursor, verdict->loss_ppm, 4, 1000000);
     cursor_u32(cursor, &verdict->round_trip_us);
+    if (cursor->source != NULL && cursor_is_done(cursor)) { /* as 0.2 sends it */
+        return;
+    }
+    cursor_u32(cursor, &verdict->p99_us);
+    cursor_u32(cursor, &verdict->round_trip_samples);
+    cursor_u16(cursor, &verdict->frame_bytes, UINT16_MAX);
+    cursor_u32(cursor, &verdict->usual_per_ks);
+    cursor_bool(cursor, &verdict->surrender.is_present);
+    if (verdict->surrender.is_present) {
+        cursor_u8(cursor, &verdict->surrender.steps, RAMP_STEPS_MAX);
+        cursor_u8(cursor, &verdict->surrender.failure, RAMP_FAILURES - 1);
+        cursor_short_address(cursor, &verdict->surrender.host);
+    }
 }
 
 static void transcribe_detail(struct cursor *cursor, struct side_detail *detail)

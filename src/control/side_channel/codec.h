@@ -105,6 +105,14 @@ struct side_destination {
     uint64_t resent; /* by TCP */
 };
 
+/* Why a host gave up its ramp. */
+struct ramp_surrender {
+    bool is_present;
+    uint8_t steps;   /* that it had concluded */
+    uint8_t failure; /* an enum ramp_failure */
+    ip_address host;
+};
+
 /* What one host found in a step of a ramp. */
 struct step_verdict {
     uint8_t step;
@@ -113,7 +121,14 @@ struct step_verdict {
     uint32_t sent_per_s;
     uint32_t received_per_s;
     uint32_t loss_ppm;
-    uint32_t round_trip_us;
+    uint32_t round_trip_us; /* the slowest */
+
+    /* All zero from 0.2. */
+    uint32_t p99_us;
+    uint32_t round_trip_samples;
+    uint16_t frame_bytes;  /* of each datagram that it sent, with all its headers */
+    uint32_t usual_per_ks; /* that its robots send in 1,000 s of ordinary play */
+    struct ramp_surrender surrender;
 };
 
 struct side_status {

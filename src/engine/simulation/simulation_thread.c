@@ -305,6 +305,10 @@ static void send_load(struct simulation *simulation, uint64_t now_ns)
     const _Atomic uint64_t *count = simulation->counters.of;
     uint32_t due =
         load_pacer_due(&simulation->pacer, count[COUNT_SENT] + count[COUNT_DROPPED_SEND], now_ns);
+    if (load_pacer_follow_rest(&simulation->pacer)) {
+        simulation->config->protocol->rest_robots(simulation->session,
+                                                  simulation->pacer.rests_robots);
+    }
     if (due > 0) {
         simulation->config->protocol->send_updates(simulation->session, due, now_ns);
     }

@@ -126,6 +126,12 @@ static void send_updates(void *state, uint32_t count, uint64_t now_ns)
     local_players_send_updates(&session->locals, count, now_ns);
 }
 
+static void rest_robots(void *state, bool rests)
+{
+    struct cs244b *session = state;
+    session->locals.rats.resting = rests;
+}
+
 static uint64_t lone_sender(const void *state)
 {
     const struct cs244b *session = state;
@@ -214,13 +220,17 @@ static bool inspect_legacy(const uint8_t *bytes, size_t length, bool wants_text,
     return cs244b_summarize_packet(&cs244b_legacy_dialect, bytes, length, wants_text, summary);
 }
 
+/* A State in 380 ms and a Nickname in 3.8 s, which is the soonest that either falls due. */
+#define LEAST_UPDATES_PER_S 2.9
+
 #define IN_BOTH_DIALECTS                                                                           \
     .game = GAME_MAZEWAR, .title = "Mazewar", .has_matches = true, .has_referee = true,            \
     .can_rename = true, .agrees_within_s = 8, .is_update = is_update, .destroy = destroy,          \
     .prefetch = cs244b_prefetch, .on_packet = cs244b_on_packet, .on_timer = on_timer,              \
     .on_input = cs244b_session_on_input, .send_updates = send_updates,                             \
     .on_tick = cs244b_session_on_tick, .lone_sender = lone_sender, .players_known = players_known, \
-    .snapshot = fill_snapshot
+    .snapshot = fill_snapshot, .rest_robots = rest_robots,                                         \
+    .least_updates_per_s = LEAST_UPDATES_PER_S
 
 const struct protocol cs244b_protocol = {
     .name = "cs244b",
@@ -230,6 +240,7 @@ const struct protocol cs244b_protocol = {
     .usual_players_max = PLAYERS_MAX,
     .names_maze = true,
     .paddable_bytes = 64,
+    .update_bytes = 64,
     .inspect = inspect,
     .sequences = {.sender_at = 4,
                   .sender_bytes = 8,
@@ -246,6 +257,7 @@ const struct protocol cs244b_legacy_protocol = {
     .default_port = 5006,
     .usual_players_max = 8,
     .is_dialect = true,
+    .update_bytes = 72,
     .flips_maze_tables = true,
     .has_client_limit = true,
     .inspect = inspect_legacy,

@@ -16,6 +16,12 @@ static void send_updates(void *state, uint32_t count, uint64_t now_ns)
     ratpack_players_send_updates(&session->players, count, now_ns);
 }
 
+static void rest_robots(void *state, bool rests)
+{
+    struct ratpack *session = state;
+    session->players.rats.resting = rests;
+}
+
 static void subtract(struct tag_tally *from, struct tag_tally part)
 {
     from->count -= part.count;
@@ -216,6 +222,9 @@ const struct protocol ratpack_protocol = {
     .on_timer = ratpack_session_on_timer,
     .on_input = ratpack_session_on_input,
     .send_updates = send_updates,
+    .rest_robots = rest_robots,
+    .least_updates_per_s = 1.45, /* a heartbeat falls due after 700 ms at the soonest */
+    .update_bytes = RATPACK_DATAGRAM_SIZE,
     .on_tick = ratpack_session_on_tick,
     .snapshot = fill_snapshot,
 };

@@ -88,7 +88,8 @@ bool path_monitor_poll(struct path_monitor *monitor, struct network_test *test,
     network_test_on_reading(test, &monitor->reading, now_ns);
     bool is_ramping = monitor->has_ramp && channel->status.stage == SIDE_PLAYING;
     monitor->shared->load.per_s =
-        is_ramping ? ramp_advance(&monitor->ramp, &monitor->reading, now_ns) : 0;
+        monitor->has_ramp ? ramp_advance(&monitor->ramp, &monitor->reading, now_ns) : 0;
+    monitor->shared->load.rests_robots = monitor->ramp.rests_robots;
     bool tries_again =
         path_table_wants_reading(&channel->paths) && monitor->retries++ < RETRIES_MAX;
     monitor->reading_due_ns = now_ns + (tries_again  ? RETRY_NS

@@ -4,6 +4,8 @@
 #include "net/clock.h"
 #include "net/entropy.h"
 
+#include <net/ethernet.h>
+
 struct side_driver *side_driver_create(struct error *error)
 {
     struct region region = {0};
@@ -169,10 +171,22 @@ void side_driver_announce_stage(struct side_driver *side, enum side_stage stage)
     side_channel_announce(&side->channel, status, now_ns);
 }
 
+/* A datagram of the game as it arrives, with its UDP, IP and Ethernet headers. */
+static uint16_t frame_bytes(const struct side_driver *side)
+{
+    const struct side_config *game = &side->channel.config;
+    const struct udp_config *udp = &side->socket.udp.config;
+    bool is_ipv6 = address_is_ipv6(endpoint_address(udp->relay != 0 ? udp->relay : game->game));
+    uint32_t sealed = game->protocol->update_bytes + (udp->has_key ? SEAL_BYTES : 0);
+    uint32_t origin = is_ipv6 ? ORIGIN_TRAILER_MAX : sizeof(uint32_t) + MARK_BYTES;
+    return (uint16_t)(MAX(sealed, game->datagram_size) + (udp->relay != 0 ? origin : 0) +
+                      (is_ipv6 ? UDP_IPV6_HEADERS_BYTES : UDP_HEADERS_BYTES) + ETHER_HDR_LEN);
+}
+
 bool side_driver_begin_ramp(struct side_driver *side, struct path_limits limits)
 {
-    ramp_init(&side->monitor.ramp, &side->region, &side->channel, &side->test.delay, limits,
-              clock_now_ns());
+    ramp_init(&side->monitor.ramp, &side->region, &side->channel, &side->test.delay,
+              (struct ramp_config){limits, frame_bytes(side)}, clock_now_ns());
     side->monitor.has_ramp = !side->region.failed;
     return side->monitor.has_ramp;
 }

@@ -47,10 +47,10 @@ static void show_play(struct swarm *swarm, const struct snapshot *view)
     char numbers[2][NUMBER_TEXT_SIZE];
     struct note paths;
     if (ramp != NULL) {
-        run_progress(&swarm->run,
-                     "ramp, step %u: %s datagrams a second from the busiest host; %s have held",
-                     MAX(channel_of(swarm)->status.step, 1), text_grouped(ramp->rate, numbers[0]),
-                     text_grouped(ramp->held, numbers[1]));
+        run_progress(
+            &swarm->run, "ramp, step %u: %s datagrams a second from the busiest host; %s have held",
+            MAX(channel_of(swarm)->status.step, 1), text_grouped(ramp->search.rate, numbers[0]),
+            text_grouped(ramp->search.held, numbers[1]));
         return;
     }
     uint64_t received = 0;
@@ -161,9 +161,8 @@ static bool play_is_over(struct swarm *swarm)
     const struct ramp *ramp = ramp_of(run);
     const struct speaker *ahead = barrier_find_ahead(channel_of(swarm), SIDE_SETTLING);
     char address[ENDPOINT_TEXT_SIZE];
-    if (ramp != NULL) { /* the other may have had the last verdict a moment sooner */
-        return ramp->is_done ||
-               (ahead != NULL && channel_of(swarm)->status.step_phase != STEP_JUDGED);
+    if (ramp != NULL) {
+        return ramp->is_done;
     }
     if (ahead != NULL && channel_of(swarm)->status.remaining_ms > 1000) {
         run_say(&swarm->run, "%s has ended its play, so all settle now",
