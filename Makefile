@@ -26,7 +26,7 @@ endif
 VARIANT ?= release
 BUILD := build$(if $(filter release,$(VARIANT)),,/$(VARIANT))
 PKG_CONFIG ?= pkg-config
-MODULES := ck liburcu-memb ncursesw jansson zlib libsodium libpcap libmnl
+MODULES := ck liburcu-bp ncursesw jansson zlib libsodium libpcap libmnl
 VERSION := $(shell sed -n 's/.*MAZEWAR_VERSION "\(.*\)"/\1/p' include/mazewar/version.h)
 SONAME := libmazewar.so.0
 
@@ -83,7 +83,7 @@ SYMBOL_MAP := src/packaging/libmazewar.map
 $(BUILD)/$(SONAME): $(call objects,src/api src/protocol/cs244b/codec.c) $(BUILD)/libmazewar.a \
 		$(SYMBOL_MAP) Makefile
 	@echo "  LD  $@"
-	@$(LINK) -shared -Wl,-soname,$(SONAME),--version-script=$(SYMBOL_MAP),--no-undefined-version \
+	@$(LINK) -shared -Wl,-z,nodelete,-soname,$(SONAME),--version-script=$(SYMBOL_MAP),--no-undefined-version \
 		$(LINKED) $(LIBRARIES) -o $@
 
 $(BUILD)/mazewar: $(PROGRAM_OBJECTS) $(BUILD)/libmazewar.a Makefile

@@ -1,6 +1,7 @@
 /*
  * Robots in a game, run by your own program. One thread at a time may use a node. The library
- * prints nothing, never exits, and installs no signal handler.
+ * prints nothing, never exits, and installs no signal handler. After a fork, the child may start
+ * nodes of its own, and must leave its parent's alone.
  */
 #ifndef MAZEWAR_NODE_H
 #define MAZEWAR_NODE_H
@@ -43,8 +44,14 @@ struct mazewar_player {
 struct mazewar_node *mazewar_node_start(const char *const *options, mazewar_brain *brain,
                                         void *context, struct mazewar_error *error);
 
-/* Waits until the robots are in the game, and then for `seconds`. False if the node has failed. */
+/*
+ * Waits until the robots are in the game, and then for `seconds`, or until play ends meanwhile.
+ * False if the node has failed.
+ */
 bool mazewar_node_run(struct mazewar_node *node, double seconds, struct mazewar_error *error);
+
+/* Whether play is over: the game or the ramp has come to its end, or another host has ended it. */
+bool mazewar_node_has_ended(const struct mazewar_node *node);
 
 /*
  * Everyone in the game, best first. Fills in up to `room` of them, and returns how many there are.

@@ -1,6 +1,7 @@
 /* The public node: a swarm of one process, whose stages run on a thread of their own. */
 #include "mazewar/node.h"
 
+#include "base/process/process_limits.h"
 #include "base/text/text.h"
 #include "engine/thread.h"
 #include "net/clock.h"
@@ -33,7 +34,9 @@ struct mazewar_node {
 static bool fail(struct mazewar_error *error, const struct error *cause)
 {
     if (error != NULL) {
-        text_copy(error->text, sizeof error->text, cause->text);
+        struct error explained = *cause;
+        process_limits_explain(&explained);
+        text_copy(error->text, sizeof error->text, explained.text);
     }
     return false;
 }
@@ -153,6 +156,7 @@ bool mazewar_node_run(struct mazewar_node *node, double seconds, struct mazewar_
     const struct run *run = &node->swarm.run;
     uint64_t duration_ns = seconds > 0 ? (uint64_t)(MIN(seconds, SECONDS_MAX) * 1e9) : 0;
     uint64_t called_ns = clock_now_ns();
+    bool had_ended = node->has_ended;
     for (uint64_t now_ns = called_ns;; now_ns = clock_now_ns()) {
         bool has_ended = node->has_ended;
         if (has_ended && run->failed) {
@@ -161,11 +165,16 @@ bool mazewar_node_run(struct mazewar_node *node, double seconds, struct mazewar_
         uint64_t since_ns = run->playing_since_ns;
         uint64_t end_ns =
             since_ns > 0 || has_ended ? MAX(since_ns, called_ns) + duration_ns : NEVER;
-        if (now_ns >= end_ns) {
+        if (now_ns >= end_ns || has_ended != had_ended) {
             return true;
         }
         clock_sleep_until(MIN(now_ns + POLL_NS, end_ns));
     }
+}
+
+bool mazewar_node_has_ended(const struct mazewar_node *node)
+{
+    return node->has_ended;
 }
 
 static int by_rank(const void *a, const void *b)

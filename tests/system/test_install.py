@@ -241,6 +241,14 @@ def test_the_library_keeps_matches(probe, network, tmp_path):
     assert [row["name"] for row in match["standings"]] == ["robot-1"]
 
 
+@pytest.mark.parametrize("deed", ["fork", "end"])
+def test_a_forked_child_may_play_and_the_end_of_a_game_is_told(own_namespace, prefix, tmp_path,
+                                                               deed):
+    source = Path(__file__).with_name("host_program.c")
+
+    build_against(prefix, source, tmp_path / "host")(deed, 6001, 6002)
+
+
 def test_a_load_test_says_when_its_result_cannot_be_written(probe):
     output = probe("none", "/dev/full", "--protocol", "vap1", "--robots", 2, status=1)
 

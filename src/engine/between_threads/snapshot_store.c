@@ -1,37 +1,24 @@
-/* The snapshot store, on liburcu's membarrier flavour, where a reader's lock is a plain store. */
+/*
+ * The snapshot store, on liburcu's "bulletproof" flavour. A reader's lock is a plain store, as with
+ * membarrier's, and this one also copes with the threads and forks of a program that we are part
+ * of.
+ */
 #include "engine/between_threads/snapshot_store.h"
 
 #include "engine/between_threads/tsan_annotations.h"
 
 #include <pthread.h>
-#include <urcu/urcu-memb.h>
+#include <urcu/urcu-bp.h>
 
-static pthread_key_t reader_key;
-static pthread_once_t reader_key_made = PTHREAD_ONCE_INIT;
-
-static void unregister_reader(void *unused)
+static void prepare_for_forks(void)
 {
-    (void)unused;
-    urcu_memb_unregister_thread();
-}
-
-static void make_reader_key(void)
-{
-    pthread_key_create(&reader_key, unregister_reader);
-}
-
-/* liburcu must know each reader, from its first read until its thread ends. */
-static void register_reader(void)
-{
-    pthread_once(&reader_key_made, make_reader_key);
-    if (pthread_getspecific(reader_key) == NULL) {
-        urcu_memb_register_thread();
-        pthread_setspecific(reader_key, &reader_key);
-    }
+    pthread_atfork(urcu_bp_before_fork, urcu_bp_after_fork_parent, urcu_bp_after_fork_child);
 }
 
 void snapshot_store_init(struct snapshot_store *store, struct region *region)
 {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, prepare_for_forks);
     snapshot_ticket_ring_init(&store->retired, region, SNAPSHOT_BUFFERS);
     snapshot_ticket_ring_init(&store->spare, region, SNAPSHOT_BUFFERS);
     store->region = region;
@@ -72,7 +59,7 @@ void snapshot_store_reclaim(struct snapshot_store *store)
         count++;
     }
     if (count > 0) {
-        urcu_memb_synchronize_rcu();
+        urcu_bp_synchronize_rcu();
         HAPPENS_AFTER(store);
     }
     for (size_t i = 0; i < count; i++) {
@@ -82,13 +69,12 @@ void snapshot_store_reclaim(struct snapshot_store *store)
 
 const struct snapshot *snapshot_store_acquire(struct snapshot_store *store)
 {
-    register_reader();
-    urcu_memb_read_lock();
+    urcu_bp_read_lock();
     return atomic_load_explicit(&store->current, memory_order_acquire);
 }
 
 void snapshot_store_release(struct snapshot_store *store)
 {
     HAPPENS_BEFORE(store);
-    urcu_memb_read_unlock();
+    urcu_bp_read_unlock();
 }
