@@ -65,6 +65,8 @@ struct result {
     struct match_list matches;
     struct error match_fault; /* two merged results have different standings for one match */
     bool has_unmeasured_part; /* it was merged with a result that knew no paths */
+    bool expects_every_row;   /* it holds swarms' files, and is judged as the whole network */
+    struct note unread_files; /* names the results that were given beside it, and cut off */
     struct path_limits limits;
     bool limits_are_for_ramp; /* which breaks them on purpose, and keeps them if any step does */
     struct error limits_fault;

@@ -88,6 +88,7 @@ struct host_figures {
     ip_address address;
     char name[HOST_LABEL_SIZE]; /* as the user gave it; or empty */
     enum host_presence presence;
+    bool has_sent; /* its own result says so; a path from it says the same */
 };
 
 struct timeline_second {
@@ -207,6 +208,12 @@ static inline bool limits_are_set(const struct path_limits *limits)
 /* The share that the network lost of what was sent into it. */
 double path_loss(const struct path_figures *path);
 
+/* It was cut, or nothing of what was sent ever came. */
+bool path_is_dead(const struct path_figures *path);
+
+/* As path_loss, but a dead path with no count of what was sent has lost all. */
+double path_harm(const struct path_figures *path);
+
 double unicast_loss(const struct unicast_figures *unicast);
 
 /* Of fewer samples, the 99th percentile would only be the slowest. */
@@ -218,9 +225,30 @@ static inline bool p99_is_known(uint64_t samples)
 /* For qsort: the lossiest first, and then the slowest. */
 int path_compare(const void *a, const void *b);
 
+/* The matrix and then `paths`, as one list. A path may be in it twice, and the first counts. */
+static inline uint32_t network_cell_count(const struct network_figures *figures)
+{
+    return figures->matrix_count + figures->path_count;
+}
+
+static inline const struct path_figures *network_cell(const struct network_figures *figures,
+                                                      uint32_t at)
+{
+    return at < figures->matrix_count ? &figures->matrix[at]
+                                      : &figures->paths[at - figures->matrix_count];
+}
+
+bool network_has_host(const struct network_figures *figures, ip_address address);
+
+/* Whether `hosts` sent any of the game's datagrams. */
+bool network_has_sent(const struct network_figures *figures);
+
 /* Makes zeroed room for the counts that are set. False when memory runs out. */
 bool network_figures_allocate(struct network_figures *figures);
 void network_figures_release(struct network_figures *figures);
 
-/* Adds what another part of the same run learnt. False when memory runs out. */
+/*
+ * Adds what another part of the same run learnt. A host's own figures replace those that were
+ * passed on. False when memory runs out.
+ */
 bool network_figures_merge(struct network_figures *into, const struct network_figures *from);

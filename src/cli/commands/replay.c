@@ -9,8 +9,8 @@
 #include "replay/capture_paths.h"
 #include "replay/player_list.h"
 #include "report/json/result_json.h"
-#include "report/text/network_text.h"
 #include "report/text/summary.h"
+#include "report/text/verdict_text.h"
 #include "run/setup.h"
 
 #include <errno.h>
@@ -107,7 +107,7 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
         fprintf(summary, "%s on port %u: %s packets in %.1f s\n", result->protocol,
                 capture->game.port, text_grouped(playback->counts.of[COUNT_RECEIVED], number),
                 result->duration_s);
-        network_print_summary(&result->network, true, summary);
+        verdict_print_plain(&result->network, summary);
         summary_print_standings(result, 20, summary);
         if (reading.player_list.overflowed) {
             console_say("only the first %d players are listed", PLAYERS_MAX);

@@ -13,7 +13,8 @@
 
 #define RESULT_BYTES_MAX ((size_t)512 << 20)
 
-static json_t *load(const char *path, struct error *error)
+/* `is_cut_off` is for a file that ends before its JSON does. */
+static json_t *load(const char *path, bool *is_cut_off, struct error *error)
 {
     struct file_bytes file;
     json_t *object = NULL;
@@ -21,6 +22,8 @@ static json_t *load(const char *path, struct error *error)
     if (file_read(&file, path, RESULT_BYTES_MAX, error) && file_normalize_text(&file, error)) {
         object = json_loadb(file.data, file.length, 0, &fault);
         if (object == NULL) {
+            *is_cut_off =
+                file.length == 0 || (file.data[0] == '{' && (size_t)fault.position >= file.length);
             error_set(error, "line %d, column %d: %s; give a file that mazewar wrote with --json",
                       fault.line, fault.column, fault.text);
         }
@@ -89,7 +92,13 @@ static bool take_files(const struct options *options, json_t *document, struct r
         text_copy(source, sizeof source, basename(path));
         error_set(error,
                   "this is also where the report would be written; choose another name for that");
-        json_t *object = is_an_output(options, path) ? NULL : load(path, error);
+        bool is_cut_off = false;
+        json_t *object = is_an_output(options, path) ? NULL : load(path, &is_cut_off, error);
+        if (is_cut_off && runs->unread_count + 1 < options->operand_count) {
+            console_say("%s is empty or cut off, and is left out", source);
+            runs_add_unread(runs, source);
+            continue;
+        }
         bool taken = object != NULL && take_object(object, source, options->operand_count == 1,
                                                    document, runs, error);
         json_decref(object);

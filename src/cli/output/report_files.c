@@ -6,8 +6,8 @@
 #include "report/tables/network_rows.h"
 #include "report/tables/tables.h"
 #include "report/text/hgrm.h"
-#include "report/text/network_text.h"
 #include "report/text/path_matrix.h"
+#include "report/text/verdict_text.h"
 
 #include <unistd.h>
 
@@ -30,11 +30,13 @@ static bool said_if_failed(bool done, const struct error *error)
     return done;
 }
 
-static void print_network(const struct network_figures *network, const char *run, FILE *stream)
+static void print_network(const struct network_figures *network,
+                          const struct network_verdict *verdict, const char *run, FILE *stream)
 {
-    path_matrix_print(network, run, stream);
+    fprintf(stream, "The network under %s\n", run);
+    verdict_print(verdict, stream);
+    path_matrix_print(network, stream);
     fputc('\n', stream);
-    network_print_summary(network, true, stream);
 }
 
 bool publication_write(struct publication *publication, const json_t *document, json_t *object)
@@ -43,8 +45,8 @@ bool publication_write(struct publication *publication, const json_t *document, 
     bool stdout_taken = publication->json.stream == stdout || publication->csv.stream == stdout ||
                         publication->html.stream == stdout;
     console_end_progress();
-    tables_print_text(document, stdout_taken ? stderr : stdout);
     network_each_run(document, print_network, stdout_taken ? stderr : stdout);
+    tables_print_text(document, stdout_taken ? stderr : stdout);
 
     bool done =
         said_if_failed(output_json(&publication->json, json_incref(object), &error), &error);

@@ -5,7 +5,6 @@
 #include "report/html/heat_maps.h"
 #include "report/tables/network_rows.h"
 #include "report/tables/tables.h"
-#include "report/text/network_text.h"
 
 #include <string.h>
 
@@ -23,6 +22,10 @@ static const char head[] =
     "th { border-bottom: 2px solid #1c2330 }\n"
     "td:first-child { text-align: left }\n"
     "tbody tr:nth-child(even) { background: #f1f4f9 }\n"
+    ".verdict { font-size: 1.1em; margin: .4em 0; padding: .6em 1em .6em 2em; background: "
+    "#f1f4f9;\n"
+    "           border-left: 5px solid #59627a }\n"
+    ".verdict.failed { border-color: #c01818; background: #fdf0ee }\n"
     ".bad { color: #c01818; font-weight: bold }\n"
     ".charts:not(:has(*)) { display: none }\n"
     ".charts { display: grid; gap: 1em; margin-top: 1em;\n"
@@ -47,13 +50,21 @@ static void print_cell(const char *text, FILE *stream)
     fputs("</td>", stream);
 }
 
-static void print_network(const struct network_figures *network, const char *run, FILE *stream)
+static void print_network(const struct network_figures *network,
+                          const struct network_verdict *verdict, const char *run, FILE *stream)
 {
     fputs("<h2>The network under ", stream);
     print_text(run, stream);
-    fputs("</h2>\n<p style=\"white-space: pre-line\">", stream);
-    network_print_summary(network, false, stream);
-    fputs("</p>\n", stream);
+    fputs(verdict_passes(verdict)
+              ? "</h2>\n<ul class=\"verdict\">\n"
+              : ": <span class=\"bad\">FAILED</span></h2>\n<ul class=\"verdict failed\">\n",
+          stream);
+    for (uint32_t i = 0; i < verdict->count; i++) {
+        fputs("<li>", stream);
+        print_text(verdict->sentences[i].text, stream);
+        fputs("</li>\n", stream);
+    }
+    fputs("</ul>\n", stream);
     heat_maps_print(network, stream);
 }
 
@@ -100,12 +111,10 @@ bool html_print(const json_t *document, FILE *stream, struct error *error)
 {
     bool drawn = true;
     fprintf(stream, "%s%s</style>\n<h1>mazewar report</h1>\n", head, heat_map_style);
+    network_each_run(document, print_network, stream);
     for (const struct table *table = tables; table->key != NULL; table++) {
         if (!table_is_empty(table, document)) {
             print_table(table, json_object_get(document, table->key), stream);
-        }
-        if (table == tables) {
-            network_each_run(document, print_network, stream);
         }
         if (table[1].key == NULL || strcmp(table[1].key, table->key) != 0) {
             drawn = print_charts(table->key, document, stream, error) && drawn;

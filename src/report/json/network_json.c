@@ -8,6 +8,7 @@
 #include "base/units.h"
 #include "report/json/path_json.h"
 #include "report/text/network_text.h"
+#include "report/verdict/path_grid.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,6 +20,31 @@ enum {
 static const char *const presence_names[PRESENCES] = {"measured", "partial", "heard", "older",
                                                       "missing"};
 
+static const char *const failure_names[RAMP_FAILURES] = {
+    NULL, "least_load", "dead_path", "silent_host", "older_host", "out_of_time"};
+
+/* Each path with the round trip of its load, which takes the figures of the way back too. */
+static json_t *paths_to_json(const struct network_figures *network,
+                             const struct path_figures *paths, uint32_t count)
+{
+    struct path_grid grid;
+    bool has_grid = path_grid_fill(&grid, network);
+    json_t *array = json_array();
+    for (const struct path_figures *path = paths; path < paths + count; path++) {
+        const struct grid_path *place =
+            has_grid ? path_grid_between(&grid, path->from, path->to) : NULL;
+        struct slow_time trip =
+            place != NULL ? path_grid_load_round_trip(&grid, place) : (struct slow_time){0};
+        json_t *object = path_to_json(path);
+        json_put(object, "load_rtt_us",
+                 json_pack("{s:o, s:o}", "count", count_or_null(true, trip.samples), "p99",
+                           time_or_null(p99_is_known(trip.samples), trip.ns, 1e3)));
+        json_array_append_new(array, object);
+    }
+    path_grid_release(&grid);
+    return array;
+}
+
 static json_t *step_to_json(const struct ramp_step *step)
 {
     json_t *object =
@@ -27,6 +53,9 @@ static json_t *step_to_json(const struct ramp_step *step)
                   count_or_null(true, step->delivered_per_s), "loss_percent", 100 * step->loss,
                   "rtt_max_us", time_or_null(step->round_trip_ns > 0, step->round_trip_ns, 1e3),
                   "limited_by", bottleneck_name(step->bottleneck));
+    json_put(object, "bits_per_s", count_or_null(step->bits_per_s > 0, step->bits_per_s));
+    json_put(object, "rtt_samples",
+             count_or_null(step->round_trip_samples > 0, step->round_trip_samples));
     if (step->bottleneck != BOTTLENECK_NONE) {
         json_put(object, "host", host_to_json(step->at_host));
     }
@@ -44,8 +73,15 @@ static json_t *capacity_to_json(const struct capacity *capacity)
         bottleneck_name(capacity->limit.bottleneck), "complete", capacity->is_complete, "limit",
         capacity->limit.bottleneck != BOTTLENECK_NONE ? step_to_json(&capacity->limit)
                                                       : json_null());
+    json_put(object, "bits_per_s", count_or_null(capacity->bits_per_s > 0, capacity->bits_per_s));
+    json_put(object, "failure", json_pack("s?", failure_names[capacity->failure]));
+    json_put(object, "failed_host",
+             capacity->failed_host != 0 ? host_to_json(capacity->failed_host) : json_null());
+    json_put(object, "robots_that_fit",
+             count_or_null(capacity->robots_that_fit > 0, capacity->robots_that_fit));
+    json_t *steps = json_child_array(object, "steps");
     for (uint32_t i = 0; i < capacity->step_count; i++) {
-        json_array_append_new(json_child_array(object, "steps"), step_to_json(&capacity->steps[i]));
+        json_array_append_new(steps, step_to_json(&capacity->steps[i]));
     }
     return object;
 }
@@ -78,7 +114,6 @@ static void put_whole_network(const struct network_figures *network, json_t *abo
 {
     bool is_known = network->attendee_count > 0;
     json_t *attendees = is_known ? json_array() : json_null();
-    json_t *matrix = is_known || network->matrix_count > 0 ? json_array() : json_null();
     for (uint32_t i = 0; i < network->attendee_count; i++) {
         const struct host_figures *host = &network->attendees[i];
         json_array_append_new(
@@ -86,13 +121,16 @@ static void put_whole_network(const struct network_figures *network, json_t *abo
                                  host->address != 0 ? host_to_json(host->address) : json_null(),
                                  "name", host->name[0] != '\0' ? json_string(host->name) : NULL,
                                  "presence", presence_names[host->presence]));
-    }
-    for (uint32_t i = 0; i < network->matrix_count; i++) {
-        json_array_append_new(matrix, path_to_json(&network->matrix[i]));
+        if (host->has_sent) {
+            json_put(json_array_get(attendees, i), "has_sent", json_true());
+        }
     }
     json_put(about, "missing_hosts", count_or_null(is_known, network->missing_hosts));
     json_put(about, "attendees", attendees);
-    json_put(about, "paths", matrix);
+    json_put(about, "paths",
+             is_known || network->matrix_count > 0
+                 ? paths_to_json(network, network->matrix, network->matrix_count)
+                 : json_null());
 }
 
 void network_to_json(const struct network_figures *network, json_t *result)
@@ -100,16 +138,16 @@ void network_to_json(const struct network_figures *network, json_t *result)
     uint64_t lost = 0;
     bool knows_loss = network->path_count > 0;
     bool knows_any_loss = false;
-    json_t *paths = network->host_count > 0 ? json_array() : json_null();
     for (uint32_t at = 0; at < network->path_count; at++) {
         const struct path_figures *path = &network->paths[at];
         lost += path->lost;
         knows_loss = knows_loss && path->loss_source != LOSS_UNKNOWN;
         knows_any_loss = knows_any_loss || path->loss_source != LOSS_UNKNOWN;
-        json_array_append_new(paths, path_to_json(path));
     }
     json_put(json_child(result, "packets"), "lost", count_or_null(knows_loss, lost));
-    json_put(result, "paths", paths);
+    json_put(result, "paths",
+             network->host_count > 0 ? paths_to_json(network, network->paths, network->path_count)
+                                     : json_null());
     if (network->host_count == 0) {
         return;
     }
@@ -121,7 +159,7 @@ void network_to_json(const struct network_figures *network, json_t *result)
     json_put_count(about, "side_channel_sent", network->side_sent);
     put_whole_network(network, about);
     put_timeline(network, knows_any_loss, result);
-    if (network->capacity.step_count > 0) {
+    if (network->capacity.step_count > 0 || network->capacity.failure != RAMP_FAILURE_NONE) {
         json_put(result, "capacity", capacity_to_json(&network->capacity));
     }
 }
@@ -132,7 +170,9 @@ static struct ramp_step step_from_json(const json_t *object)
     struct ramp_step step = {.offered_per_s = get_count(object, "offered_per_s"),
                              .delivered_per_s = get_count(object, "delivered_per_s"),
                              .loss = CLAMP(json_get_real(object, "loss_percent") / 100, 0, 1),
-                             .round_trip_ns = get_ns(object, "rtt_max_us", 1e3)};
+                             .round_trip_ns = get_ns(object, "rtt_max_us", 1e3),
+                             .bits_per_s = get_count(object, "bits_per_s"),
+                             .round_trip_samples = json_get_u32(object, "rtt_samples")};
     json_get_text(object, "limited_by", name, sizeof name);
     for (int known = 0; known < BOTTLENECKS; known++) {
         step.bottleneck =
@@ -151,7 +191,17 @@ static void capacity_from_json(struct capacity *capacity, const json_t *object)
                           .is_complete = json_is_true(json_object_get(object, "complete")),
                           .packets_per_s = get_count(object, "packets_per_s"),
                           .robots = get_count(object, "robots"),
-                          .limit = step_from_json(json_object_get(object, "limit"))};
+                          .limit = step_from_json(json_object_get(object, "limit")),
+                          .bits_per_s = get_count(object, "bits_per_s"),
+                          .robots_that_fit = get_count(object, "robots_that_fit")};
+    char failure[16];
+    json_get_text(object, "failure", failure, sizeof failure);
+    for (int known = RAMP_FAILURE_NONE + 1; known < RAMP_FAILURES; known++) {
+        if (strcmp(failure, failure_names[known]) == 0) {
+            capacity->failure = (enum ramp_failure)known;
+        }
+    }
+    host_from_json(&capacity->failed_host, json_object_get(object, "failed_host"));
     for (uint32_t i = 0; i < capacity->step_count; i++) {
         capacity->steps[i] = step_from_json(json_array_get(steps, i));
     }
@@ -180,6 +230,7 @@ static bool attendee_from_json(struct host_figures *host, const json_t *object)
     const json_t *address = json_object_get(object, "address");
     char presence[16];
     json_get_text(object, "name", host->name, sizeof host->name);
+    host->has_sent = json_is_true(json_object_get(object, "has_sent"));
     json_get_text(object, "presence", presence, sizeof presence);
     for (int known = 0; known < PRESENCES; known++) {
         if (strcmp(presence, presence_names[known]) == 0) {

@@ -33,19 +33,31 @@ static void put_checks(json_t *object, const struct result *result)
 static void put_limits(json_t *object, const struct result *result)
 {
     const struct path_limits *limits = &result->limits;
-    if (!limits_are_set(limits)) {
-        return;
+    if (limits_are_set(limits)) {
+        json_put(
+            object, "limits",
+            json_pack("{s:o, s:o, s:b}", "max_loss_percent",
+                      limits->has_loss ? json_real(100 * limits->loss) : json_null(), "max_rtt_us",
+                      limits->round_trip_ns > 0 ? json_real((double)limits->round_trip_ns / 1e3)
+                                                : json_null(),
+                      "for_ramp", result->limits_are_for_ramp));
     }
-    json_put(object, "limits",
-             json_pack("{s:o, s:o, s:b}", "max_loss_percent",
-                       limits->has_loss ? json_real(100 * limits->loss) : json_null(), "max_rtt_us",
-                       limits->round_trip_ns > 0 ? json_real((double)limits->round_trip_ns / 1e3)
-                                                 : json_null(),
-                       "for_ramp", result->limits_are_for_ramp));
-    json_put(json_child(object, "checks"), "limits_met", json_boolean(limits_met(result)));
+    if (limits_are_shown(result)) {
+        json_put(json_child(object, "checks"), "limits_met", json_boolean(limits_met(result)));
+    }
     if (!limits_met(result)) {
         json_put(json_child(object, "check_failures"), "limits_met",
                  json_string(result->limits_fault.text));
+    }
+}
+
+static void put_verdict(json_t *object, const struct result *result)
+{
+    struct network_verdict verdict;
+    result_verdict(result, &verdict);
+    for (uint32_t i = 0; i < verdict.count; i++) {
+        json_array_append_new(json_child_array(json_child(object, "network"), "verdict"),
+                              json_string(verdict.sentences[i].text));
     }
 }
 
@@ -118,6 +130,7 @@ json_t *result_to_json(const struct result *result)
                  histogram_to_json(&result->measures.timings_ns[i], NS_PER_US));
     }
     network_to_json(&result->network, object);
+    put_verdict(object, result);
     matches_to_json(&result->matches, object);
     json_t *players = json_array();
     for (uint32_t i = 0; i < standings.player_count; i++) {

@@ -1,6 +1,6 @@
 /*
  * Groups results by game, and merges each group. Two results are of one game if they are ranks of
- * one job, or if one saw the other's players.
+ * one job, if one saw the other's players, or if each waited for the other in vain.
  */
 #include "report/tables/merged_runs.h"
 
@@ -16,7 +16,8 @@
 #include <string.h>
 
 enum {
-    PLAYERS_SHOWN = 10
+    PLAYERS_SHOWN = 10,
+    UNREAD_NAMED = 4,
 };
 
 struct run_entry {
@@ -52,11 +53,81 @@ static bool is_mergeable(const struct result *a, const struct result *b)
            strcmp(a->protocol, b->protocol) == 0;
 }
 
+/* Whether `waiter` counted a host of `other` in, and got none of its game's datagrams. */
+static bool waited_in_vain(const struct network_figures *waiter,
+                           const struct network_figures *other)
+{
+    bool was_expected = false;
+    for (uint32_t i = 0; i < waiter->attendee_count; i++) {
+        was_expected |= network_has_host(other, waiter->attendees[i].address);
+    }
+    for (uint32_t i = 0; i < waiter->host_count; i++) {
+        was_expected &= !network_has_host(other, waiter->hosts[i]);
+    }
+    for (uint32_t i = 0; i < waiter->path_count; i++) {
+        const struct path_figures *path = &waiter->paths[i];
+        was_expected &= path_is_dead(path) || !network_has_host(other, path->from);
+    }
+    return was_expected;
+}
+
 static bool is_same_game(const struct result *a, const struct result *b)
 {
     bool same_job = a->job.ranks > 1 && a->job.ranks == b->job.ranks &&
                     a->job.ranks_here < a->job.ranks && strcmp(a->job.name, b->job.name) == 0;
-    return same_job || sees(a, b, false) || sees(b, a, false);
+    return same_job || sees(a, b, false) || sees(b, a, false) ||
+           (waited_in_vain(&a->network, &b->network) && waited_in_vain(&b->network, &a->network));
+}
+
+/* Takes over `part`'s result. */
+static bool absorb(struct run_entry *entry, struct run_entry part)
+{
+    struct result *sum = entry->result;
+    sum->has_unmeasured_part |= part.result->has_unmeasured_part || sum->network.host_count == 0 ||
+                                part.result->network.host_count == 0;
+    bool merged = result_merge(sum, part.result);
+    sum->job.ranks_here += part.result->job.ranks_here;
+    sum->processors = 0;
+    entry->files += part.files;
+    result_destroy(part.result);
+    return merged;
+}
+
+/* Two hosts that never heard each other are of one game once a third has heard both. */
+static bool absorb_later_entries(struct runs *runs, size_t into)
+{
+    struct run_entry *entry = &runs->entries[into];
+    bool merged = true;
+    for (size_t i = runs->count - 1; i > into && merged; i--) {
+        struct run_entry part = runs->entries[i];
+        if (is_mergeable(entry->result, part.result) && !sees(entry->result, part.result, true) &&
+            is_same_game(entry->result, part.result)) {
+            memmove(&runs->entries[i], &runs->entries[i + 1], (--runs->count - i) * sizeof part);
+            merged = absorb(entry, part);
+        }
+    }
+    return merged;
+}
+
+void runs_add_unread(struct runs *runs, const char *source)
+{
+    if (runs->unread_count++ < UNREAD_NAMED) {
+        note_append(&runs->unread, "%s%s", runs->unread_count > 1 ? ", " : "", source);
+    }
+}
+
+static struct note describe_unread(const struct runs *runs)
+{
+    struct note text = runs->unread;
+    if (runs->unread_count > UNREAD_NAMED) {
+        note_append(&text, " and %u more", runs->unread_count - UNREAD_NAMED);
+    }
+    if (runs->unread_count > 0) {
+        note_append(&text,
+                    " %s empty or cut off, as when a host is killed; this report is of the rest",
+                    runs->unread_count == 1 ? "is" : "are");
+    }
+    return text;
 }
 
 bool runs_add(struct runs *runs, struct result *result, const char *source, struct error *error)
@@ -66,20 +137,14 @@ bool runs_add(struct runs *runs, struct result *result, const char *source, stru
         if (!is_mergeable(entry->result, result)) {
             continue;
         }
-        bool repeated = sees(entry->result, result, true);
-        if (repeated || is_same_game(entry->result, result)) {
-            error_set(error, "%s",
-                      repeated ? "its players are already in an earlier file; give each result once"
-                               : "out of memory");
-            entry->result->has_unmeasured_part = entry->result->has_unmeasured_part ||
-                                                 entry->result->network.host_count == 0 ||
-                                                 result->network.host_count == 0;
-            bool merged = !repeated && result_merge(entry->result, result);
-            entry->result->job.ranks_here += result->job.ranks_here;
-            entry->result->processors = 0;
-            entry->files++;
+        if (sees(entry->result, result, true)) {
             result_destroy(result);
-            return merged;
+            return FAIL(error, "its players are already in an earlier file; give each result once");
+        }
+        if (is_same_game(entry->result, result)) {
+            return (absorb(entry, (struct run_entry){.result = result, .files = 1}) &&
+                    absorb_later_entries(runs, i)) ||
+                   FAIL(error, "out of memory");
         }
     }
     struct run_entry *entries = reallocarray(runs->entries, runs->count + 1, sizeof *entries);
@@ -180,7 +245,11 @@ static void tabulate(const struct run_entry *entry, json_t *document)
 
 bool runs_tabulate(struct runs *runs, struct path_limits limits, json_t *document)
 {
-    bool passed = true;
+    struct note unread = describe_unread(runs);
+    bool passed = runs->unread_count == 0;
+    if (runs->count == 0) {
+        add_failure(document, NULL, "files", unread.text);
+    }
     if (runs->count == 0 && limits_are_set(&limits)) {
         add_failure(document, NULL, "limits met", "no result here has paths");
         passed = false;
@@ -201,6 +270,11 @@ bool runs_tabulate(struct runs *runs, struct path_limits limits, json_t *documen
             result->limits = limits;
             result->limits_are_for_ramp = false;
         }
+        /* One file of 0.2, under its own limits, keeps the outcome that it was stored with. */
+        result->expects_every_row = strcmp(result->command, "swarm") == 0 &&
+                                    result->network.is_group &&
+                                    (entry->files > 1 || limits_are_set(&limits));
+        result->unread_files = unread;
         limits_check(result);
         passed = passed && checks_passed(result) && limits_met(result);
         tabulate(entry, document);

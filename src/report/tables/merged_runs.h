@@ -7,10 +7,15 @@
 struct runs {
     struct run_entry *entries;
     size_t count;
+    struct note unread; /* the names of files that were empty or cut off */
+    uint32_t unread_count;
 };
 
 /* Takes over `result`, whatever happens. `source` names it in tables. */
 bool runs_add(struct runs *runs, struct result *result, const char *source, struct error *error);
+
+/* Notes a file that a killed host left. The others are still reported, and fail. */
+void runs_add_unread(struct runs *runs, const char *source);
 
 /* Runs the checks, and adds rows to the document. False if a check failed. */
 bool runs_tabulate(struct runs *runs, struct path_limits limits, json_t *document);

@@ -4,7 +4,8 @@
 #include <stddef.h>
 
 enum {
-    COLUMNS_MAX = 12
+    COLUMNS_MAX = 12,
+    PATHS_SHOWN = 20, /* in each table of paths */
 };
 
 struct column {

@@ -41,9 +41,6 @@ bool table_is_empty(const struct table *table, const json_t *document)
 
 size_t table_rows_shown(const struct table *table, const json_t *rows)
 {
-    enum {
-        PATHS_SHOWN = 20
-    };
     size_t count = json_array_size(rows);
     return strncmp(table->key, "path", 4) == 0 ? MIN(count, PATHS_SHOWN) : count;
 }

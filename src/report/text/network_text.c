@@ -6,9 +6,7 @@
 #include "base/text/text.h"
 #include "base/units.h"
 
-enum {
-    ALWAYS_FITS_BYTES = 548 /* in the least MTU of any IPv4 link */
-};
+#include <stdio.h>
 
 const char *path_name(const struct path_figures *path, char name[PATH_NAME_SIZE])
 {
@@ -73,98 +71,65 @@ static void describe_bottleneck(const struct ramp_step *step, struct note *text)
             path_name(&(struct path_figures){.from = step->from_host, .to = step->at_host}, name),
             100 * step->loss);
         if (step->round_trip_ns > 0) {
-            note_append(text, " and round trips of up to %.3g ms",
+            note_append(text,
+                        p99_is_known(step->round_trip_samples)
+                            ? " and a p99 round trip of %.4g ms"
+                            : " and round trips of up to %.4g ms",
                         (double)step->round_trip_ns / 1e6);
         }
+        if (step->round_trip_samples > 0) {
+            note_append(text, " (%u samples)", step->round_trip_samples);
+        }
+    }
+}
+
+static void describe_rate(const struct capacity *capacity, struct note *text)
+{
+    char number[NUMBER_TEXT_SIZE];
+    if (capacity->packets_per_s == 0) {
+        note_append(text, "no step kept the limits");
+        return;
+    }
+    note_append(text, "%s datagrams a second held", text_grouped(capacity->packets_per_s, number));
+    if (capacity->bits_per_s > 0) {
+        double megabits = (double)capacity->bits_per_s / 1e6;
+        note_append(text, " (%.*f Mb/s)", megabits < 100 ? 2 : 0, megabits);
+    }
+    note_append(text, ", the traffic of %s robots", text_grouped(capacity->robots, number));
+}
+
+static void describe_failure(const struct capacity *capacity, struct note *text)
+{
+    char host[ADDRESS_TEXT_SIZE];
+    address_text(capacity->failed_host, host);
+    if (capacity->failure == RAMP_FAILURE_LEAST_LOAD) {
+        note_append(text, "; these robots cannot send less, so give fewer --robots");
+        if (capacity->robots_that_fit > 0) {
+            note_append(text, " (about %llu fit)", (unsigned long long)capacity->robots_that_fit);
+        }
+    } else if (capacity->failure == RAMP_FAILURE_DEAD_PATH) {
+        note_append(text, "; a dead path has no capacity");
+    } else if (capacity->failure == RAMP_FAILURE_SILENT_HOST) {
+        note_append(text, "; %s fell silent or left", host);
+    } else if (capacity->failure == RAMP_FAILURE_OLDER_HOST) {
+        note_append(text, "; %s runs 0.2, which cannot go below its first load", host);
+    } else if (capacity->failure == RAMP_FAILURE_OUT_OF_TIME) {
+        note_append(text, "; it ran out of time or of steps");
     }
 }
 
 void capacity_describe(const struct capacity *capacity, struct note *text)
 {
-    char numbers[2][NUMBER_TEXT_SIZE];
+    char number[NUMBER_TEXT_SIZE];
     note_set(text, "%s", capacity->is_complete ? "" : "the ramp was cut short; ");
-    if (capacity->packets_per_s > 0) {
-        note_append(text, "%s datagrams a second held, the traffic of %s robots",
-                    text_grouped(capacity->packets_per_s, numbers[0]),
-                    text_grouped(capacity->robots, numbers[1]));
-    } else {
-        note_append(text, "no step kept the limits");
-    }
+    describe_rate(capacity, text);
     if (capacity->limit.bottleneck != BOTTLENECK_NONE) {
-        note_append(text, "; %s, ",
-                    capacity->packets_per_s > 0 ? "above that" : "even in the first");
+        note_append(text, "; %s %s a second, ",
+                    capacity->packets_per_s > 0 ? "at" : "even at the lowest load tried,",
+                    text_grouped(capacity->limit.offered_per_s, number));
         describe_bottleneck(&capacity->limit, text);
-    } else if (capacity->is_complete) {
+    } else if (capacity->is_complete && capacity->failure == RAMP_FAILURE_NONE) {
         note_append(text, "; that is the ramp's ceiling");
     }
-}
-
-static const char *label(const char *text, bool has_labels)
-{
-    return has_labels ? text : "";
-}
-
-static void print_worst(const struct network_figures *network, bool has_labels, FILE *stream)
-{
-    const struct path_figures *path = network->paths;
-    char name[PATH_NAME_SIZE];
-    char number[NUMBER_TEXT_SIZE];
-    struct note text = {""};
-    if (path->from == path->to) {
-        note_set(&text, "no other host was heard; this one's path to itself has ");
-    } else if (network->path_count == 1) {
-        note_set(&text, "the one path, %s, has ", path_name(path, name));
-    } else {
-        note_set(&text, "the worst of %u paths is %s, with ", network->path_count,
-                 path_name(path, name));
-    }
-    describe_loss(path, &text);
-    if (path->lost > 0) {
-        note_append(&text, " (%s)", text_grouped(path->lost, number));
-    }
-    if (path->round_trips.count > 0) {
-        note_append(&text, ", a round trip of %.3g ms (p99 %.3g)",
-                    (double)path->round_trips.p50_ns / 1e6, (double)path->round_trips.p99_ns / 1e6);
-    } else {
-        note_append(&text, ", an unknown round trip");
-    }
-    fprintf(stream, "%s%s and a longest silence of %.0f ms%s\n", label("network  ", has_labels),
-            text.text, (double)path->longest_gap_ns / 1e6,
-            path->fell_silent ? ", which never ended" : "");
-    if (path_loss(path) > 0.5 && !path->fell_silent && path->datagram_size > ALWAYS_FITS_BYTES) {
-        fprintf(stream,
-                "         its small reports arrived, and most of its datagrams of %u bytes did "
-                "not: the "
-                "path's MTU may be below %u; try a smaller --size\n",
-                path->datagram_size, path->datagram_size + 28);
-    }
-}
-
-static void print_senders_drops(const struct network_figures *network, FILE *stream)
-{
-    const struct path_figures *most = network->paths;
-    for (uint32_t i = 0; i < network->path_count; i++) {
-        const struct path_figures *path = &network->paths[i];
-        most = path->dropped_by_sender > most->dropped_by_sender ? path : most;
-    }
-    char from[ENDPOINT_TEXT_SIZE];
-    char number[NUMBER_TEXT_SIZE];
-    if (most->dropped_by_sender > 0) {
-        fprintf(stream,
-                "         %s dropped %s in its own queue, before they reached the network\n",
-                address_text(most->from, from), text_grouped(most->dropped_by_sender, number));
-    }
-}
-
-void network_print_summary(const struct network_figures *network, bool has_labels, FILE *stream)
-{
-    if (network->path_count > 0) {
-        print_worst(network, has_labels, stream);
-        print_senders_drops(network, stream);
-    }
-    if (network->capacity.step_count > 0) {
-        struct note text;
-        capacity_describe(&network->capacity, &text);
-        fprintf(stream, "%s%s\n", label("capacity ", has_labels), text.text);
-    }
+    describe_failure(capacity, text);
 }

@@ -4,8 +4,6 @@
 #include "base/statistics/network_figures.h"
 #include "base/text/note.h"
 
-#include <stdio.h>
-
 enum {
     PATH_NAME_SIZE = 2 * ADDRESS_TEXT_SIZE + 4
 };
@@ -20,7 +18,3 @@ void network_describe_briefly(const struct network_figures *network, struct note
 void capacity_describe(const struct capacity *capacity, struct note *text);
 
 const char *bottleneck_name(enum bottleneck bottleneck);
-
-/* For the summary of a run: the worst path, what else dropped datagrams, and any ramp. It
- * holds only numbers and addresses. */
-void network_print_summary(const struct network_figures *network, bool has_labels, FILE *stream);

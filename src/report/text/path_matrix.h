@@ -6,35 +6,57 @@
 #include <stdio.h>
 
 enum {
-    MATRIX_HOSTS_MAX = 64 /* of more, those on the worst paths are shown */
+    MATRIX_LINES_MAX = 64, /* of more hosts, several share each row and column */
+    MATRIX_GRADES = 6,
+    MATRIX_LABEL_SIZE = ADDRESS_TEXT_SIZE + 16,
 };
 
 enum matrix_figure {
     MATRIX_LOSS,
+    MATRIX_MEDIAN_DELAY,
+    MATRIX_SLOW_DELAY,
     MATRIX_ROUND_TRIP,
     MATRIX_FIGURES,
 };
 
+enum cell_state {
+    CELL_NO_PATH,
+    CELL_MEASURED,
+    CELL_UNKNOWN,
+    CELL_DEAD,
+};
+
+/* Where hosts share a line, the worst of their paths. */
+struct path_cell {
+    enum cell_state state;
+    double value; /* percent, or milliseconds */
+    ip_address from;
+    ip_address to;
+};
+
 struct path_matrix {
-    uint32_t host_count;
-    bool is_partial;
-    ip_address hosts[MATRIX_HOSTS_MAX];                                   /* in order of address */
-    const struct path_figures *cells[MATRIX_HOSTS_MAX][MATRIX_HOSTS_MAX]; /* NULL where unknown */
+    enum matrix_figure figure;
+    uint32_t line_count;
+    uint32_t hosts_per_line;
+    char labels[MATRIX_LINES_MAX][MATRIX_LABEL_SIZE]; /* in order of address */
+    struct path_cell cells[MATRIX_LINES_MAX][MATRIX_LINES_MAX];
+    struct note title;
+    struct note key; /* how to read it, and on how many samples it rests */
 };
 
-/* It points into `network`. */
-void path_matrix_fill(struct path_matrix *matrix, const struct network_figures *network);
-
-/* Percent lost, or the median round trip in milliseconds. Negative if it is not known. */
-double path_matrix_value(const struct path_figures *path, enum matrix_figure figure);
-
-enum {
-    MATRIX_GRADES = 6
-};
+/*
+ * Calls `show` for loss, and for the load's delay or else the round trip. Nothing, if there is only
+ * one host. Titles, keys and labels hold only numbers and addresses.
+ */
+void path_matrix_each(const struct network_figures *network,
+                      void (*show)(const struct path_matrix *matrix, FILE *stream), FILE *stream);
 
 /* From 0 for the best. */
 int path_matrix_grade(double value, enum matrix_figure figure);
-extern const char *const path_matrix_grade_names[MATRIX_FIGURES][MATRIX_GRADES];
+const char *path_matrix_grade_name(int grade, enum matrix_figure figure);
 
-/* Nothing, if there is only one host. Many hosts get a character for each path. */
-void path_matrix_print(const struct network_figures *network, const char *run, FILE *stream);
+/* With as many decimals as show that it is not zero. */
+void path_matrix_print_value(double value, int width, FILE *stream);
+
+/* Many hosts get a character for each path. */
+void path_matrix_print(const struct network_figures *network, FILE *stream);

@@ -7,7 +7,8 @@
 #include "report/checks/checks.h"
 #include "report/checks/machine_limit.h"
 #include "report/checks/path_limits.h"
-#include "report/text/network_text.h"
+#include "report/text/path_matrix.h"
+#include "report/text/verdict_text.h"
 
 #include <string.h>
 
@@ -136,6 +137,17 @@ static void print_checks(const struct result *result, FILE *stream)
     }
 }
 
+static void print_network(const struct result *result, FILE *stream)
+{
+    struct network_verdict verdict;
+    result_verdict(result, &verdict);
+    verdict_print(&verdict, stream);
+    if (strcmp(result->command, "swarm") == 0) {
+        path_matrix_print(&result->network, stream);
+    }
+    fputs(verdict.count > 0 ? "\n" : "", stream);
+}
+
 void summary_print(const struct result *result, FILE *stream)
 {
     uint32_t players = result_local_players(result);
@@ -151,8 +163,8 @@ void summary_print(const struct result *result, FILE *stream)
         fprintf(stream, "a %ux%u maze, ", result->maze.width, result->maze.height);
     }
     fprintf(stream, "%.1f s in play\n\n", result->duration_s);
+    print_network(result, stream);
     print_packets(result, stream);
-    network_print_summary(&result->network, true, stream);
     print_attendance(result, stream);
     uint64_t abandoned = result->measures.counts.of[COUNT_EVENTS_ABANDONED];
     if (abandoned > 0) {
@@ -170,7 +182,7 @@ void summary_print(const struct result *result, FILE *stream)
     if (result->settled) {
         print_checks(result, stream);
     }
-    if (limits_are_set(&result->limits)) {
+    if (limits_are_shown(result)) {
         fprintf(stream, "%-16s %s%s\n", "limits met",
                 limits_met(result) ? "ok" : "FAILED: ", result->limits_fault.text);
     }
