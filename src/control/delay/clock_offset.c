@@ -144,15 +144,32 @@ static bool is_fast(const struct clock_offset *offset, double round_trip_ns)
     return round_trip_ns <= 1.25 * offset->fastest_ns + FAST_SLACK_NS;
 }
 
+static double predict(const struct clock_offset *offset, double at_ns)
+{
+    const struct offset_point *first = &offset->first_fast;
+    const struct offset_point *last = &offset->last_fast;
+    double span_ns = last->at_ns - first->at_ns;
+    double drift = span_ns > DRIFT_SPAN_MIN_NS ? (last->offset_ns - first->offset_ns) / span_ns : 0;
+    return last->offset_ns + drift * (at_ns - last->at_ns);
+}
+
+/* A trip that was fast one way is as good as a fast round trip, while the prediction is fresh. */
 static void note_round_trip(struct clock_offset *offset, double at_ns, double least_ns,
                             double most_ns)
 {
     double round_trip_ns = MAX(most_ns - least_ns, 0.0);
     double former_ns = offset->fastest_ns;
-    struct offset_point point = {at_ns, (least_ns + most_ns) / 2};
+    double predicted_ns = predict(offset, at_ns);
+    struct offset_point middle = {at_ns, (least_ns + most_ns) / 2};
     offset->fastest_ns = MIN(former_ns, round_trip_ns);
-    offset->first_fast = is_fast(offset, former_ns) ? offset->first_fast : point;
-    offset->last_fast = is_fast(offset, round_trip_ns) ? point : offset->last_fast;
+    offset->first_fast = is_fast(offset, former_ns) ? offset->first_fast : middle;
+    if (is_fast(offset, round_trip_ns)) {
+        offset->last_fast = middle;
+    } else if (predicted_ns - least_ns < offset->fastest_ns / 2 + FAST_SLACK_NS) {
+        offset->last_fast = (struct offset_point){at_ns, least_ns + offset->fastest_ns / 2};
+    } else if (most_ns - predicted_ns < offset->fastest_ns / 2 + FAST_SLACK_NS) {
+        offset->last_fast = (struct offset_point){at_ns, most_ns - offset->fastest_ns / 2};
+    }
 }
 
 static double since_first(const struct clock_offset *offset, uint64_t remote_ns)
@@ -192,11 +209,7 @@ static double likely_offset(const struct clock_offset *offset, double at_ns, dou
     if (is_fast(offset, most_ns - least_ns)) {
         return (least_ns + most_ns) / 2;
     }
-    const struct offset_point *first = &offset->first_fast;
-    const struct offset_point *last = &offset->last_fast;
-    double span_ns = last->at_ns - first->at_ns;
-    double drift = span_ns > DRIFT_SPAN_MIN_NS ? (last->offset_ns - first->offset_ns) / span_ns : 0;
-    return CLAMP(last->offset_ns + drift * (at_ns - last->at_ns), least_ns + offset->fastest_ns / 2,
+    return CLAMP(predict(offset, at_ns), least_ns + offset->fastest_ns / 2,
                  most_ns - offset->fastest_ns / 2);
 }
 

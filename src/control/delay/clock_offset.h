@@ -39,7 +39,7 @@ struct clock_offset {
     struct offset_bounds above, below;
     double wander; /* by which the two clocks' difference in rate may change */
     double fastest_ns;
-    struct offset_point first_fast, last_fast; /* of the round trips that were nearly as fast */
+    struct offset_point first_fast, last_fast; /* of the trips that were nearly as fast */
 };
 
 struct offset_estimate {

@@ -22,8 +22,9 @@ struct delay_sender {
     uint64_t id;
     uint64_t first_sample; /* earlier ones were another speaker's */
     struct clock_offset offset;
-    uint64_t vouched_ns; /* it has told of its repeats until then */
-    uint64_t summed_ns;  /* when the latest sample that is no longer kept was sent */
+    uint64_t vouched_ns;  /* it has told of its repeats until then */
+    uint64_t repeated_ns; /* its latest repeat was no later than this */
+    uint64_t summed_ns;   /* when the latest sample that is no longer kept was sent */
 };
 
 /* Samples are numbered from 1. */
@@ -72,17 +73,14 @@ void delay_meter_init(struct delay_meter *meter, struct region *region,
     recent_keys_init(&meter->sample_slots, region, SAMPLES_KEPT, salt);
 }
 
-/* NULL if it is no longer kept. */
-static struct delay_sample *sample_numbered(const struct delay_meter *meter, uint64_t number)
+static bool is_kept(const struct delay_meter *meter, uint64_t number)
 {
-    bool is_kept = number > 0 && meter->sample_slots.added - number < SAMPLES_KEPT;
-    return is_kept ? &meter->samples[(number - 1) % SAMPLES_KEPT] : NULL;
+    return number > 0 && meter->sample_slots.added - number < SAMPLES_KEPT;
 }
 
-static struct delay_sample *find_sample(const struct delay_meter *meter, uint64_t key)
+static struct delay_sample *sample_numbered(const struct delay_meter *meter, uint64_t number)
 {
-    uint32_t slot = recent_keys_find(&meter->sample_slots, key);
-    return slot != NO_SLOT ? &meter->samples[slot] : NULL;
+    return &meter->samples[(number - 1) % SAMPLES_KEPT];
 }
 
 static void add_change(struct delay_sums *sums, const struct delay_sender *sender,
@@ -98,8 +96,8 @@ static void add_change(struct delay_sums *sums, const struct delay_sender *sende
 }
 
 /*
- * Adds a sample, if what arrived is known to have been the first sending. Returns false if it was
- * sent before `from_ns`, on our clock.
+ * Adds a sample, if what arrived is known to have been the first sending. It must not have been
+ * sent before `from_ns`, on our clock; returns false if all earlier samples were too.
  */
 static bool add_sample(const struct delay_meter *meter, uint64_t number, uint64_t from_ns,
                        struct delay_sums *sums, struct histogram *delays_ns)
@@ -119,8 +117,9 @@ static bool add_sample(const struct delay_meter *meter, uint64_t number, uint64_
         }
         return true;
     }
-    if (from_ns > 0 && (int64_t)sample->sent_ns + offset.likely_ns < (int64_t)from_ns) {
-        return false;
+    int64_t early_ns = (int64_t)from_ns - (int64_t)sample->sent_ns - offset.likely_ns;
+    if (from_ns > 0 && early_ns > 0) {
+        return early_ns < (int64_t)DELAY_NS_MAX;
     }
     int64_t longest_ns = transit_ns - offset.least_ns;
     if (longest_ns >= -(int64_t)EARLY_NS_MAX && longest_ns < (int64_t)MIN(alone_ns, DELAY_NS_MAX)) {
@@ -183,13 +182,25 @@ void delay_meter_on_report(struct delay_meter *meter, const struct speaker *spea
 static void doubt_samples(struct delay_meter *meter, const struct delay_path *path,
                           const struct delay_sender *sender)
 {
-    for (struct delay_sample *sample = sample_numbered(meter, path->latest); sample != NULL;
-         sample = sample_numbered(meter, sample->previous)) {
+    for (uint64_t number = path->latest; is_kept(meter, number);
+         number = sample_numbered(meter, number)->previous) {
+        struct delay_sample *sample = sample_numbered(meter, number);
         if (&meter->senders[sample->sender] == sender) {
             if (elapsed(sample->sent_ns, sender->vouched_ns) > IN_TRANSIT_NS_MAX) {
                 return;
             }
             sample->repeated_ns = MIN(sample->repeated_ns, sender->vouched_ns);
+        }
+    }
+}
+
+static void note_repeats(struct delay_meter *meter, ip_address from, const struct stamp_list *list)
+{
+    for (const struct stamp *repeat = list->of; repeat < list->of + list->count; repeat++) {
+        uint32_t slot = recent_keys_find(&meter->sample_slots, hash_fold(from, repeat->tag));
+        if (slot != NO_SLOT) {
+            struct delay_sample *sample = &meter->samples[slot];
+            sample->repeated_ns = MIN(sample->repeated_ns, repeat->at_us * NS_PER_US);
         }
     }
 }
@@ -217,14 +228,25 @@ static uint32_t next_weight(struct delay_path *path, uint32_t rank_max)
     return (uint32_t)MIN(owed / ranks, UINT32_MAX);
 }
 
+/* Returns when the message's samples may have been repeated, in one that has overtaken it. */
+static uint64_t take_period(struct delay_sender *sender, const struct samples_message *message)
+{
+    uint64_t to_ns = message->complete_to_us * NS_PER_US;
+    uint64_t doubted_ns = sender->repeated_ns > to_ns && sender->vouched_ns > to_ns ? to_ns : NEVER;
+    uint64_t repeated_us = message->repeats.count > 0 ? message->repeats.of[0].at_us : 0;
+    sender->repeated_ns =
+        MAX(sender->repeated_ns, MAX(repeated_us, message->complete_from_us) * NS_PER_US);
+    sender->vouched_ns = MAX(sender->vouched_ns, message->is_last ? NEVER : to_ns);
+    return doubted_ns;
+}
+
 void delay_meter_on_message(struct delay_meter *meter, const struct speaker *speaker,
                             struct side_body body, uint64_t arrived_ns)
 {
     (void)arrived_ns;
     struct samples_message message;
     struct delay_sender *sender = sender_of(meter, speaker);
-    if (!samples_decode(body, &message) ||
-        message.complete_to_us * NS_PER_US < sender->vouched_ns) {
+    if (!samples_decode(body, &message) || message.clock_us * NS_PER_US < sender->summed_ns) {
         return;
     }
     struct delay_path *path = path_from(meter, speaker->address);
@@ -234,20 +256,14 @@ void delay_meter_on_message(struct delay_meter *meter, const struct speaker *spe
     if (message.complete_from_us * NS_PER_US > sender->vouched_ns) {
         doubt_samples(meter, path, sender);
     }
-    sender->vouched_ns = message.is_last ? NEVER : message.complete_to_us * NS_PER_US;
-    for (uint32_t i = 0; i < message.repeats.count; i++) {
-        const struct stamp *repeat = &message.repeats.of[i];
-        struct delay_sample *sample = find_sample(meter, hash_fold(speaker->address, repeat->tag));
-        if (sample != NULL) {
-            sample->repeated_ns = MIN(sample->repeated_ns, repeat->at_us * NS_PER_US);
-        }
-    }
+    uint64_t repeated_ns = take_period(sender, &message);
+    note_repeats(meter, speaker->address, &message.repeats);
     for (uint32_t i = message.samples.count; i-- > 0;) {
         uint64_t key = hash_fold(speaker->address, message.samples.of[i].tag);
         if (recent_keys_find(&meter->sample_slots, key) == NO_SLOT) {
             keep_sample(meter, path, key,
                         (struct delay_sample){.sent_ns = message.samples.of[i].at_us * NS_PER_US,
-                                              .repeated_ns = NEVER,
+                                              .repeated_ns = repeated_ns,
                                               .weight = next_weight(path, message.rank_max),
                                               .sender = (uint16_t)(sender - meter->senders)});
         }
@@ -259,8 +275,9 @@ void delay_meter_on_arrival(struct delay_meter *meter, ip_address from, uint64_t
                             uint64_t arrived_ns)
 {
     uint64_t key = hash_fold(from, hash_tag(hash));
-    struct delay_sample *sample = find_sample(meter, key);
-    if (sample != NULL) {
+    uint32_t slot = recent_keys_find(&meter->sample_slots, key);
+    if (slot != NO_SLOT) {
+        struct delay_sample *sample = &meter->samples[slot];
         sample->arrived_ns = sample->arrived_ns != 0 ? sample->arrived_ns : arrived_ns;
     } else if (recent_keys_find(&meter->arrival_slots, key) == NO_SLOT) {
         meter->arrivals_ns[recent_keys_add(&meter->arrival_slots, key)] = arrived_ns;
@@ -282,8 +299,7 @@ static struct delay_sums sum_up(const struct delay_meter *meter, ip_address from
     *delays_ns = from_ns == 0 && path->delays_ns != NULL ? *path->delays_ns : (struct histogram){0};
     sums.last_sender = NULL;
     uint64_t number = path->latest;
-    while (sample_numbered(meter, number) != NULL &&
-           add_sample(meter, number, from_ns, &sums, delays_ns)) {
+    while (is_kept(meter, number) && add_sample(meter, number, from_ns, &sums, delays_ns)) {
         number = sample_numbered(meter, number)->previous;
     }
     return sums;
