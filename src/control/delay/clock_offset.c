@@ -106,7 +106,10 @@ static void reconcile(struct clock_offset *offset)
     }
 }
 
-/* The first, if it is no longer needed; or else the one whose neighbours best stand in for it. */
+/*
+ * The first, if it is no longer needed; or else the one whose neighbours best stand in for it, at
+ * its own time and half way between them.
+ */
 static struct offset_bound *least_useful(struct offset_bounds *bounds, double needed_from_ns,
                                          double wander)
 {
@@ -115,8 +118,8 @@ static struct offset_bound *least_useful(struct offset_bounds *bounds, double ne
     for (struct offset_bound *bound = bounds->of + 1;
          bound < bounds->of + bounds->count - 1 && bounds->of[2].at_ns > needed_from_ns; bound++) {
         double gain_ns = chord(bound - 1, bound[-1].measured_ns, bound + 1, bound[1].measured_ns,
-                               bound->at_ns, wander) -
-                         bound->measured_ns;
+                               bound->at_ns, 0) -
+                         bound->measured_ns + wander * (bound[1].at_ns - bound[-1].at_ns) / 4;
         if (gain_ns < least_gain_ns) {
             least = bound;
             least_gain_ns = gain_ns;

@@ -143,7 +143,7 @@ static void expect_near(uint64_t measured_ns, struct delay_figures figures, uint
     uint64_t true_ns = true_ms * NS_PER_MS;
     cr_expect_leq(MAX(measured_ns, true_ns) - MIN(measured_ns, true_ns), figures.error_ns,
                   "%lu, not %lu", measured_ns, true_ns);
-    cr_expect_lt(figures.error_ns, figures.p99_ns / 128 + now_ns / 500000 + 10 * NS_PER_US,
+    cr_expect_lt(figures.error_ns, figures.p99_ns / 128 + now_ns / 1000000 + 10 * NS_PER_US,
                  "error %lu", figures.error_ns);
 }
 
