@@ -1,10 +1,10 @@
-"""A datagram that is too large for some hop is never fragmented, and the size that fits is named."""
+"""What is known before a run to be too large is refused, and the size that fits is named."""
 
 import re
 
 import pytest
 
-from lan import INTERFACE
+from lan import INTERFACE, command
 from program import complaint
 from seal import PHRASE
 from test_relay import start_relay
@@ -41,6 +41,7 @@ def test_the_size_in_every_hint_is_accepted_and_the_next_is_not(lan, tmp_path, i
     host, relay = (lan.ipv6_host() if is_ipv6 else lan.host() for _ in range(2))
     if is_relayed:
         start_relay(relay)
+    command("ip", "link", "set", host.port, "mtu", 9100)
     for mtu, is_private in (1280, True), (1500, False), (1500, True), (9100, False):
         host.ip(f"link set {INTERFACE} mtu {mtu}")
         options = ["--server", relay.address] * is_relayed + key_options(tmp_path, is_private)
