@@ -28,6 +28,17 @@ struct send_header {
     alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t))];
 };
 
+uint16_t sender_full_size(const struct udp_config *config)
+{
+    if (!config->bundles) {
+        return config->padded_size;
+    }
+    uint32_t mtu = config->interface.mtu > 0 ? config->interface.mtu : ETHERNET_MTU;
+    mtu = config->relay != 0 ? MIN(mtu, TUNNEL_MTU) : mtu;
+    return (uint16_t)MIN(saturating_sub(mtu, udp_overhead_bytes(config)),
+                         (uint64_t)PADDED_SIZE_MAX);
+}
+
 void sender_init(struct sender *sender, struct udp_socket *udp, struct counters *counters)
 {
     /* A kernel from before UDP_SEGMENT would ignore the request and send one long datagram. */
@@ -42,11 +53,8 @@ void sender_init(struct sender *sender, struct udp_socket *udp, struct counters 
     sender->member = udp->member;
     sender->singly = 0;
     sender->padded_size = udp->config.padded_size;
-    uint32_t mtu = udp->config.interface.mtu > 0 ? udp->config.interface.mtu : ETHERNET_MTU;
-    mtu = udp->config.relay != 0 ? MIN(mtu, TUNNEL_MTU) : mtu;
     uint64_t room =
-        MIN(saturating_sub(mtu, udp_overhead_bytes(&udp->config)), (uint64_t)PADDED_SIZE_MAX);
-    room = MAX(saturating_sub(room, sender->sealing ? SEAL_BYTES : 0), 1U);
+        MAX(saturating_sub(sender_full_size(&udp->config), sender->sealing ? SEAL_BYTES : 0), 1U);
     sender->bundle_size = udp->config.bundles ? (uint16_t)room : 0;
     sender->bundles_made = 0;
     sender->bundle.length = 0;

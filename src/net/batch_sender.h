@@ -66,6 +66,9 @@ struct sender {
     uint8_t bytes[SENDER_BYTES];
 };
 
+/* The size of a padded datagram or a full bundle, with its seal. Zero if it sends neither. */
+uint16_t sender_full_size(const struct udp_config *config);
+
 void sender_init(struct sender *sender, struct udp_socket *udp, struct counters *counters);
 
 /* Copies a packet into the batch. A `to` of zero is the socket's group. */

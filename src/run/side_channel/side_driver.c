@@ -59,6 +59,8 @@ bool side_driver_open(struct side_driver *side, const struct node_config *config
     side_channel_init(&side->channel, &side->region, &channel,
                       &(struct host){.driver = side, .send = on_send}, clock_now_ns());
     network_test_init(&side->test, &side->region, &side->channel);
+    size_prober_offer(&side->test.sizes, sender_full_size(&config->udp),
+                      config->udp.has_key ? SEAL_BYTES : 0);
     side->is_open = !side->region.failed;
     return side->is_open || FAIL(error, "out of memory");
 }

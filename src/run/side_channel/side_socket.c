@@ -1,7 +1,7 @@
 /* Opens the side channel's socket beside a game's, reads it, and keeps it there. */
 #include "run/side_channel/side_socket.h"
 
-#include "control/side_channel/codec.h"
+#include "control/network_test/size_prober.h"
 #include "net/address.h"
 #include "net/clock.h"
 
@@ -95,8 +95,15 @@ void side_socket_close(struct side_socket *side)
 void side_socket_send(struct side_socket *side, endpoint to, const uint8_t *bytes, size_t length)
 {
     if (side->udp.fd >= 0) {
+        bool is_probe = size_prober_is_probe(bytes, length);
+        if (is_probe) {
+            udp_forbid_fragments(&side->udp, true);
+        }
         sender_add(&side->sender, to, bytes, length);
         sender_flush(&side->sender);
+        if (is_probe) {
+            udp_forbid_fragments(&side->udp, false);
+        }
     }
 }
 

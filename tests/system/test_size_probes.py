@@ -1,0 +1,44 @@
+"""A hop with a small MTU loses large datagrams whole, and the run finds the size that fits."""
+
+import pytest
+
+from lan import INTERFACE, command
+from sniffer import Sniffer
+from test_relay import start_relay
+from test_sizes import ON_LAN, fragments_made, key_options
+
+
+def run_swarms(hosts, *options):
+    runs = [host.mazewar.start("swarm", *ON_LAN, "--hosts", 2, "--duration", "3s", *options)
+            for host in hosts]
+    return [run.result(run.wait()) for run in runs]
+
+
+@pytest.mark.parametrize("options, is_private", [
+    (["--size", 1472, "--robots", 5], True), (["--bundle", "--robots", 500], False)])
+def test_a_switch_port_that_drops_silently_is_measured_to_the_byte(lan, tmp_path, options,
+                                                                   is_private):
+    hosts = lan.host(), lan.host()
+    command("ip", "link", "set", hosts[1].port, "mtu", 601)
+    sniffer = hosts[1].keep(Sniffer(hosts[1], INTERFACE))
+
+    results = run_swarms(hosts, *options, *key_options(tmp_path, is_private))
+
+    arrived = {len(frame.payload) for frame in sniffer.udp() if not frame.is_outgoing}
+    assert results[1]["paths"][0]["fitting_bytes"] == max(arrived) == 601 - 28
+
+
+def test_a_router_on_the_way_to_a_relay_makes_nobody_fragment(lan):
+    relay = lan.host()
+    router, member = lan.host_behind_nat()
+    router.ip(f"link set {INTERFACE} mtu 1001")
+    start_relay(relay)
+    near = lan.host()
+    runs = [host.mazewar.start("swarm", *ON_LAN, "--server", relay.address, "--hosts", 2,
+                               "--robots", 5, "--duration", "3s", "--size", 1300)
+            for host in (member, near)]
+
+    paths = runs[1].result(runs[1].wait())["paths"]
+
+    assert paths[0]["fitting_bytes"] == 1001 - 28 - 12
+    assert fragments_made(member) == fragments_made(router) == 0
