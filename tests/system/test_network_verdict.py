@@ -1,4 +1,4 @@
-"""The verdict of real swarms, on screen, in the JSON and on the page; and `report` on their files."""
+"""The verdict of real swarms: on screen, in the JSON, on the page and from `report`."""
 
 import json
 import re

@@ -14,6 +14,7 @@ enum {
 /* The colours darken steadily, so that they read without telling red from green. */
 const char heat_map_style[] =
     ".maps { display: flex; flex-wrap: wrap; gap: 0 3em }\n"
+    ".maps p { max-width: 23em }\n"
     ".heat tbody tr { background: none !important }\n"
     ".heat th { border: 0; font-weight: normal; color: #59627a }\n"
     ".heat td { border: 1px solid #fff; text-align: center !important; min-width: 3.2em }\n"
@@ -21,7 +22,8 @@ const char heat_map_style[] =
     ".small th { padding: 0 .4em 0 0; font-size: 9px; line-height: 1 }\n"
     ".small thead th { text-align: left; padding: 0 0 2px }\n"
     ".strip td { height: 22px; min-width: 7px } .strip th { font-size: 13px }\n"
-    ".key span { padding: .1em .5em; white-space: nowrap; font-size: 12px }\n"
+    ".key span { display: inline-block; padding: .1em .5em; white-space: nowrap; font-size: 12px "
+    "}\n"
     ".key { color: #1c2330 }\n"
     ".g0 { background: #e8f1e4 } .g1 { background: #fdeaa8 } .g2 { background: #fdbb6a }\n"
     ".g3 { background: #ef6c3f } .g4 { background: #b5202e; color: #fff }\n"
