@@ -39,6 +39,7 @@ def await_capacity(runs):
 def assert_is_the_links_rate(capacity, size):
     frames_per_s = LINK_BITS_PER_S / 8 / (size + HEADERS_BYTES)
     assert capacity["packets_per_s"] == pytest.approx(frames_per_s, rel=0.1), capacity
+    assert capacity["bits_per_s"] == pytest.approx(LINK_BITS_PER_S, rel=0.1)
     assert capacity["limited_by"] == "network"
 
 
