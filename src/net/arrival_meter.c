@@ -166,6 +166,7 @@ static unsigned take_run(struct arrivals *arrivals, const struct receive_buffer 
     struct metered_host *host = traffic_meter_host(arrivals->meter, address);
     uint64_t counts[HOST_COUNTS] = {0};
     uint32_t largest_batch = 0;
+    uint64_t marks = 0;
     unsigned taken = 0;
     for (; taken < count && endpoint_address(receive_buffers[taken].from) == address; taken++) {
         const struct receive_buffer *received = &receive_buffers[taken];
@@ -182,6 +183,7 @@ static unsigned take_run(struct arrivals *arrivals, const struct receive_buffer 
                          were_dropped ? receive_buffer_datagrams(received) : 0);
         if (host != NULL && received->length > 0) {
             note_time(host, received->arrived_ns);
+            marks |= received->knows_dscp ? UINT64_C(1) << received->dscp : 0;
         }
     }
     for (int kind = HOST_RECEIVED; kind <= HOST_BUNDLES; kind++) {
@@ -190,6 +192,9 @@ static unsigned take_run(struct arrivals *arrivals, const struct receive_buffer 
     if (host != NULL &&
         largest_batch > atomic_load_explicit(&host->largest_batch, memory_order_relaxed)) {
         host->largest_batch = largest_batch;
+    }
+    if (host != NULL && (marks & ~atomic_load_explicit(&host->marks, memory_order_relaxed)) != 0) {
+        host->marks |= marks;
     }
     return taken;
 }

@@ -25,7 +25,7 @@ enum {
 struct send_header {
     union socket_address to;
     struct iovec payload;
-    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t))];
+    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t)) + CMSG_SPACE(sizeof(int))];
 };
 
 uint16_t sender_full_size(const struct udp_config *config)
@@ -52,6 +52,7 @@ void sender_init(struct sender *sender, struct udp_socket *udp, struct counters 
     sender->sealer = (struct sealer){.key = udp->config.key, .id = entropy_next()};
     sender->member = udp->member;
     sender->singly = 0;
+    sender->dscp = sender->socket_dscp = udp->config.dscp;
     sender->padded_size = udp->config.padded_size;
     uint64_t room =
         MAX(saturating_sub(sender_full_size(&udp->config), sender->sealing ? SEAL_BYTES : 0), 1U);
@@ -77,6 +78,13 @@ static void make_room(struct sender *sender, size_t length)
     }
 }
 
+static bool may_batch(const struct sender *sender)
+{
+    return sender->offload && sender->singly == 0 &&
+           (sender->meter == NULL ||
+            !atomic_load_explicit(&sender->meter->sends_singly, memory_order_relaxed));
+}
+
 /* Seals the datagram that lies after the last run, and adds it to that run or a new one. */
 static void close_datagram(struct sender *sender, endpoint to, size_t length, uint32_t packets)
 {
@@ -95,13 +103,13 @@ static void close_datagram(struct sender *sender, endpoint to, size_t length, ui
     }
     struct sender_run *last = sender->run_count > 0 ? &sender->runs[sender->run_count - 1] : NULL;
     sender->singly -= sender->singly > 0;
-    if (sender->offload && sender->singly == 0 && last != NULL && last->to == to &&
+    if (may_batch(sender) && last != NULL && last->to == to && last->dscp == sender->dscp &&
         last->size == length && last->count < SENDER_SEGMENTS) {
         last->count++;
         last->packets += packets;
     } else {
         sender->runs[sender->run_count++] =
-            (struct sender_run){to, sender->used, (uint16_t)length, 1, packets};
+            (struct sender_run){to, sender->used, (uint16_t)length, 1, packets, sender->dscp};
     }
     sender->used += (uint32_t)length;
 }
@@ -154,6 +162,16 @@ void sender_add(struct sender *sender, endpoint to, const uint8_t *bytes, size_t
     close_datagram(sender, to, padded, 1);
 }
 
+static void add_control(struct msghdr *message, int level, int type, const void *value, size_t size)
+{
+    char *end = (char *)message->msg_control + message->msg_controllen;
+    struct cmsghdr header = {.cmsg_len = CMSG_LEN(size), .cmsg_level = level, .cmsg_type = type};
+    memset(end, 0, CMSG_SPACE(size));
+    memcpy(end, &header, sizeof header);
+    memcpy(end + CMSG_LEN(0), value, size);
+    message->msg_controllen += CMSG_SPACE(size);
+}
+
 static struct msghdr address(struct sender *sender, const struct sender_run *run,
                              struct send_header *message_header)
 {
@@ -162,16 +180,15 @@ static struct msghdr address(struct sender *sender, const struct sender_run *run
     struct msghdr message = {.msg_name = &message_header->to,
                              .msg_namelen = endpoint_to_socket(run->to, &message_header->to),
                              .msg_iov = &message_header->payload,
-                             .msg_iovlen = 1};
+                             .msg_iovlen = 1,
+.msg_control = message_header->control};
     if (run->count > 1) {
-        message.msg_control = message_header->control;
-        message.msg_controllen = sizeof message_header->control;
-        struct cmsghdr header = {.cmsg_len = CMSG_LEN(sizeof run->size),
-                                 .cmsg_level = IPPROTO_UDP,
-                                 .cmsg_type = UDP_SEGMENT};
-        memset(message_header->control, 0, sizeof message_header->control);
-        memcpy(message_header->control, &header, sizeof header);
-        memcpy(message_header->control + CMSG_LEN(0), &run->size, sizeof run->size);
+        add_control(&message, IPPROTO_UDP, UDP_SEGMENT, &run->size, sizeof run->size);
+    }
+    if (run->dscp != sender->socket_dscp) {
+        bool is_ipv6 = message_header->to.any.sa_family == AF_INET6;
+        add_control(&message, is_ipv6 ? IPPROTO_IPV6 : IPPROTO_IP, is_ipv6 ? IPV6_TCLASS : IP_TOS,
+                    &(int){run->dscp << 2}, sizeof(int));
     }
     return message;
 }
@@ -255,7 +272,7 @@ static void send_one_by_one(struct sender *sender, const struct sender_run *run)
     struct sender_run singles[SENDER_SEGMENTS];
     for (uint32_t i = 0; i < run->count; i++) {
         singles[i] = (struct sender_run){run->to, run->offset + i * run->size, run->size, 1,
-                                         (run->packets + i) / run->count};
+                                         (run->packets + i) / run->count, run->dscp};
     }
     send_runs(sender, singles, run->count);
 }

@@ -26,6 +26,7 @@ struct sender_run {
     uint16_t size;
     uint16_t count;
     uint32_t packets; /* in them all */
+    uint8_t dscp;
 };
 
 /* The bundle that is being filled, after the last run. */
@@ -40,6 +41,8 @@ struct sender {
     const _Atomic endpoint *destination; /* its socket's */
     bool offload;                        /* turned off for good when a device refuses it */
     uint32_t singly; /* datagrams still to go without it, since a queue has been dropping */
+    uint8_t socket_dscp;
+    uint8_t dscp; /* for what is added next: its socket's, unless its owner changes it */
     uint16_t padded_size;
     uint16_t bundle_size; /* the most, without the seal; zero for a datagram to each packet */
     uint32_t bundles_made;

@@ -27,6 +27,14 @@ static void read_controls(struct receive_buffer *received, struct msghdr *messag
                 saturating_sub(received->arrived_ns, elapsed(timespec_ns(stamp), wall_ns));
         } else if (control->cmsg_level == IPPROTO_UDP && control->cmsg_type == UDP_GRO) {
             memcpy(&received->datagram_size, CMSG_DATA(control), sizeof received->datagram_size);
+        } else if (control->cmsg_level == IPPROTO_IP && control->cmsg_type == IP_TOS) {
+            received->knows_dscp = true;
+            received->dscp = *CMSG_DATA(control) >> 2;
+        } else if (control->cmsg_level == IPPROTO_IPV6 && control->cmsg_type == IPV6_TCLASS) {
+            int traffic_class;
+            memcpy(&traffic_class, CMSG_DATA(control), sizeof traffic_class);
+            received->knows_dscp = true;
+            received->dscp = (uint8_t)traffic_class >> 2;
         }
     }
 }
@@ -64,6 +72,8 @@ static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned
         receive_buffers[i].datagram_size = messages[i].msg_len;
         receive_buffers[i].from = endpoint_from_socket(&headers[i].from);
         receive_buffers[i].trailer_bytes = 0;
+        receive_buffers[i].knows_dscp = false;
+        receive_buffers[i].dscp = 0;
         receive_buffers[i].arrived_ns = now_ns;
         read_controls(&receive_buffers[i], &messages[i].msg_hdr, wall_ns);
         receive_buffers[i].read_ns = now_ns;

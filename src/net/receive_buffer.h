@@ -25,6 +25,8 @@ struct receive_buffer {
     uint64_t read_ns;
     enum closure closure;
     uint32_t trailer_bytes; /* a relay's, at the end of each datagram (relayed_reads.h) */
+    bool knows_dscp;
+    uint8_t dscp;
 };
 
 /* An empty receive buffer is one empty datagram. */

@@ -42,7 +42,9 @@ void traffic_meter_read(const struct traffic_meter *meter, struct traffic_readin
                                       .largest_batch = host->largest_batch,
                                       .last_arrival_ns = host->last_arrival_ns,
                                       .longest_gap_ns = host->longest_gap_ns,
-                                      .tcp_round_trip_ns = host->tcp_round_trip_ns};
+                                      .tcp_round_trip_ns = host->tcp_round_trip_ns,
+                                      .marks = host->marks};
+        host_traffic_choose_dscp(copy, 0);
         for (int count = 0; count < HOST_COUNTS; count++) {
             copy->of[count] = host->of[count];
         }

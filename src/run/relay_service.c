@@ -38,6 +38,7 @@ struct relay_service {
     struct histogram wire_to_applied_ns;
     pthread_t thread;
     bool has_thread;
+    bool keeps_marks;
 
     /* Shared with the thread that started it. */
     struct event_ring events;
@@ -52,7 +53,11 @@ static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t leng
     struct relay_service *service = driver;
     const struct relay_terms *terms = &service->relay.terms;
     bool is_for_lan = to == terms->group || to == terms->side_group;
-    sender_add(is_for_lan ? &service->to_lan : &service->to_members, to, bytes, length);
+    struct sender *sender = is_for_lan ? &service->to_lan : &service->to_members;
+    if (service->keeps_marks) {
+        sender->dscp = service->relay.queue.dscp;
+    }
+    sender_add(sender, to, bytes, length);
 }
 
 static void on_notify(void *driver, const struct event *event)
@@ -78,6 +83,7 @@ static unsigned forward(struct relay_service *service, enum relay_socket socket,
         if (socket == MEMBERS || !is_our_own(service, read->from)) {
             datagrams[i] = receive_buffer_count_in(read, &service->counters);
         }
+        service->relay.queue.dscp = read->dscp;
         for (uint32_t at = 0, left = datagrams[i]; left > 0; left--, at += read->datagram_size) {
             struct packet packet = {read->bytes + at, MIN(read->datagram_size, read->length - at),
                                     read->from};
@@ -210,7 +216,7 @@ static bool assemble(struct relay_service *service, struct error *error)
     return service->has_thread;
 }
 
-struct relay_service *relay_service_start(const struct node_config *config, struct error *error)
+struct relay_service *relay_service_start(const struct node_config *config, bool keeps_marks, struct error *error)
 {
     struct region region = {0};
     struct relay_service *service = REGION_ARRAY(&region, struct relay_service, 1);
@@ -220,6 +226,7 @@ struct relay_service *relay_service_start(const struct node_config *config, stru
     }
     service->region = region;
     service->config = *config;
+    service->keeps_marks = keeps_marks;
     if (!assemble(service, error)) {
         relay_service_stop(service, NULL);
         return NULL;

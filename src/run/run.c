@@ -101,7 +101,7 @@ static bool start_side_channel(struct run *run, struct node_config config)
 static bool start_game(struct run *run, const struct node_config *config)
 {
     if (options_run_relay(run->options)) {
-        run->relay = relay_service_start(config, &run->error);
+        run->relay = relay_service_start(config, !option_given(run->options, OPTION_DSCP), &run->error);
         return run->relay != NULL;
     }
     return node_group_start(&run->node_group, config, !option_given(run->options, OPTION_PORT),
@@ -332,6 +332,9 @@ void run_finish(struct run *run)
     node_group_stop(&run->node_group, measures);
     if (run->relay != NULL) {
         relay_service_stop(run->relay, measures);
+    }
+    if (measures != NULL && run->side != NULL) {
+        path_monitor_correct(&run->side->monitor, &measures->counts);
     }
     struct note news;
     if (recording_finish(&run->recording, &news)) {

@@ -27,12 +27,21 @@ struct host_traffic {
     ip_address address;
     uint32_t largest_batch; /* of datagrams in one read, which the kernel would drop as one */
     bool knows_dscp;
-    uint8_t dscp; /* that its datagrams came with */
+    uint8_t dscp; /* that its datagrams came with; of several, one that they were not sent with */
+    uint64_t marks; /* a bit for each of them */
     uint64_t of[HOST_COUNTS];
     uint64_t last_arrival_ns;
     uint64_t longest_gap_ns;
     uint64_t tcp_round_trip_ns; /* the kernel's latest estimate, or zero */
 };
+
+/* Sets `dscp` from `marks`, so that it shows a remarking of even a few datagrams. */
+static inline void host_traffic_choose_dscp(struct host_traffic *host, uint8_t sent_with)
+{
+    uint64_t others = host->marks & ~(UINT64_C(1) << sent_with);
+    host->knows_dscp = host->marks != 0;
+    host->dscp = others != 0 ? (uint8_t)__builtin_ctzll(others) : sent_with;
+}
 
 enum total_count {
     TOTAL_SENT,

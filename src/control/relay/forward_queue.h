@@ -17,6 +17,7 @@ struct queued_datagram {
     uint16_t length;     /* with its origin */
     uint16_t lan_length; /* zero if it does not go to the LAN */
     uint8_t channel;
+    uint8_t dscp;
 };
 
 /* Its owner sets the first three. */
@@ -24,6 +25,10 @@ struct forward_queue {
     const struct host *host;
     struct member_table *members;
     endpoint groups[RELAY_SIDE + 1]; /* the LAN's, by channel */
+
+    /* Of the datagram in hand. The driver sets it for each that arrives, and reads it in `send`. */
+    uint8_t dscp;
+
     uint32_t counts[RELAY_SIDE + 1];
     uint32_t count;
     uint32_t used;

@@ -24,6 +24,7 @@ bool path_monitor_init(struct path_monitor *monitor)
                         MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     monitor->shared = shared != MAP_FAILED ? shared : NULL;
     monitor->started_ns = NEVER;
+    host_faults_start(&monitor->faults, 0, NULL);
     return monitor->shared != NULL;
 }
 
@@ -42,6 +43,12 @@ void path_monitor_equip(struct path_monitor *monitor, struct node_config *config
     monitor->shared->load.robots = config->session.robots;
     monitor->started_ns = clock_now_ns();
     monitor->slept_before_ns = clock_slept_ns();
+    host_faults_start(&monitor->faults, config->udp.interface.index, config->meter);
+}
+
+void path_monitor_correct(struct path_monitor *monitor, struct counts *counts)
+{
+    host_faults_correct_counts(&monitor->faults, &monitor->shared->meter, counts);
 }
 
 void path_monitor_hurry(struct path_monitor *monitor)
@@ -76,6 +83,26 @@ static void take_reading(struct path_monitor *monitor, struct node_group *node_g
     traffic_meter_read(&monitor->shared->meter, reading);
 }
 
+/* TCP resends what a queue drops, and its segments are not in the counters of UDP. */
+static void add_host_faults(struct path_monitor *monitor, const struct side_channel *channel,
+                            struct node_group *nodes)
+{
+    const struct udp_socket *udp =
+        nodes != NULL && nodes->count > 0 ? node_socket(nodes->nodes[0]) : NULL;
+    if (udp == NULL || udp->fd < 0) {
+        return;
+    }
+    bool is_group = channel->config.protocol->transport == TRANSPORT_GROUP;
+    monitor->faults.interface = udp->config.interface.index;
+    host_faults_correct(&monitor->faults, &monitor->shared->meter, &monitor->reading,
+                        is_group ? (uint32_t)nodes->count : 0,
+                        channel->status.stage != monitor->stage);
+    monitor->stage = channel->status.stage;
+    for (uint32_t i = 0; i < monitor->reading.host_count; i++) {
+        host_traffic_choose_dscp(&monitor->reading.hosts[i], udp->config.dscp);
+    }
+}
+
 bool path_monitor_poll(struct path_monitor *monitor, struct network_test *test,
                        struct node_group *nodes)
 {
@@ -84,6 +111,7 @@ bool path_monitor_poll(struct path_monitor *monitor, struct network_test *test,
         return false;
     }
     take_reading(monitor, nodes);
+    add_host_faults(monitor, channel, nodes);
     uint64_t now_ns = clock_now_ns();
     network_test_on_reading(test, &monitor->reading, now_ns);
     bool is_ramping = monitor->has_ramp && channel->status.stage == SIDE_PLAYING;

@@ -7,12 +7,15 @@
 #include "control/network_test/network_test.h"
 #include "control/ramp/ramp.h"
 #include "engine/node_group.h"
+#include "net/host_counters/host_faults.h"
 
 struct path_monitor {
     struct shared_meter *shared;
     uint64_t started_ns;
     uint64_t slept_before_ns;
     struct traffic_reading reading;
+    struct host_faults faults;
+    uint8_t stage; /* at the latest reading */
     uint64_t reading_due_ns;
     uint32_t retries;
     bool has_ramp;
@@ -25,6 +28,12 @@ void path_monitor_release(struct path_monitor *monitor);
 
 /* Has nodes that are started with `config` count into the meter. Call just before starting them. */
 void path_monitor_equip(struct path_monitor *monitor, struct node_config *config);
+
+/*
+ * Takes damaged datagrams out of a process's dropped_socket, and moves what our own queue dropped
+ * from sent to dropped_send. Every process calls it once, when its nodes have stopped.
+ */
+void path_monitor_correct(struct path_monitor *monitor, struct counts *counts);
 
 /* Has the next poll take a reading. */
 void path_monitor_hurry(struct path_monitor *monitor);

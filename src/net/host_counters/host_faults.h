@@ -1,0 +1,35 @@
+/*
+ * Corrects one command's traffic figures by what only this host's kernel knows: damaged frames,
+ * and datagrams that our own queue dropped after their sends had succeeded.
+ */
+#pragma once
+
+#include "base/statistics/counters.h"
+#include "net/host_counters/checksum_errors.h"
+#include "net/host_counters/queue_drops.h"
+#include "net/traffic_meter.h"
+
+struct host_faults {
+    int interface; /* that the game uses; its owner keeps it current */
+    uint64_t sampled_ns;
+    uint64_t socket_drops; /* at that time */
+    uint64_t crc_counter;
+    uint64_t crc_errors;
+    struct checksum_errors checksums;
+    struct queue_drops queue;
+};
+
+/* Counts from now. */
+void host_faults_start(struct host_faults *faults, int interface, struct traffic_meter *meter);
+
+/*
+ * `reading` is fresh from `meter`, and its dropped_socket is all that our sockets dropped. Each
+ * frame came to `copies` of those sockets; zero is that other processes have frames of their own.
+ * The kernel is asked only now and then, unless `is_urgent`.
+ */
+void host_faults_correct(struct host_faults *faults, struct traffic_meter *meter,
+                         struct traffic_reading *reading, uint32_t copies, bool is_urgent);
+
+/* Corrects the final counts of one of the processes that share `meter`. Each calls it once. */
+void host_faults_correct_counts(struct host_faults *faults, struct traffic_meter *meter,
+                                struct counts *counts);
