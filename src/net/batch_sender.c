@@ -181,7 +181,7 @@ static struct msghdr address(struct sender *sender, const struct sender_run *run
                              .msg_namelen = endpoint_to_socket(run->to, &message_header->to),
                              .msg_iov = &message_header->payload,
                              .msg_iovlen = 1,
-.msg_control = message_header->control};
+                             .msg_control = message_header->control};
     if (run->count > 1) {
         add_control(&message, IPPROTO_UDP, UDP_SEGMENT, &run->size, sizeof run->size);
     }
@@ -271,8 +271,8 @@ static void send_one_by_one(struct sender *sender, const struct sender_run *run)
     static_assert(SENDER_SEGMENTS <= SENDER_RUNS, "a run, taken apart, fits in one batch");
     struct sender_run singles[SENDER_SEGMENTS];
     for (uint32_t i = 0; i < run->count; i++) {
-        singles[i] = (struct sender_run){run->to, run->offset + i * run->size, run->size, 1,
-                                         (run->packets + i) / run->count, run->dscp};
+        singles[i] = (struct sender_run){run->to, run->offset + i * run->size,     run->size,
+                                         1,       (run->packets + i) / run->count, run->dscp};
     }
     send_runs(sender, singles, run->count);
 }

@@ -216,7 +216,8 @@ static bool assemble(struct relay_service *service, struct error *error)
     return service->has_thread;
 }
 
-struct relay_service *relay_service_start(const struct node_config *config, bool keeps_marks, struct error *error)
+struct relay_service *relay_service_start(const struct node_config *config, bool keeps_marks,
+                                          struct error *error)
 {
     struct region region = {0};
     struct relay_service *service = REGION_ARRAY(&region, struct relay_service, 1);

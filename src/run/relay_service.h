@@ -14,7 +14,8 @@ struct relay_service;
  * Carries the game that `config` would join. Each datagram goes on with the DSCP that it came with
  * if `keeps_marks`, and otherwise with that of `config`. NULL on failure.
  */
-struct relay_service *relay_service_start(const struct node_config *config, bool keeps_marks, struct error *error);
+struct relay_service *relay_service_start(const struct node_config *config, bool keeps_marks,
+                                          struct error *error);
 
 /* Adds what it measured to `into` if given, and frees all. */
 void relay_service_stop(struct relay_service *service, struct measures *into);

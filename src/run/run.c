@@ -101,7 +101,8 @@ static bool start_side_channel(struct run *run, struct node_config config)
 static bool start_game(struct run *run, const struct node_config *config)
 {
     if (options_run_relay(run->options)) {
-        run->relay = relay_service_start(config, !option_given(run->options, OPTION_DSCP), &run->error);
+        run->relay =
+            relay_service_start(config, !option_given(run->options, OPTION_DSCP), &run->error);
         return run->relay != NULL;
     }
     return node_group_start(&run->node_group, config, !option_given(run->options, OPTION_PORT),

@@ -153,13 +153,14 @@ def test_a_relay_keeps_each_datagrams_mark_unless_it_is_given_one(lan, options, 
     relay, remote, local = (lan.host() for _ in range(3))
     start_relay(relay, *options)
     wire = relay.keep(Sniffer(relay, INTERFACE))
-    member, neighbour = Member(remote, relay), local.peer()
+    member, neighbour = Member(remote, relay), local.udp_socket()
+    neighbour.bind((local.address, 0))  # which chooses the interface for multicast
     member.join()
     sent = {b"first 46": 46, b"plain 00": 0, b"third 34": 34, b"local 26": 26}
 
     for payload, mark in sent.items():
         is_local = payload.startswith(b"local")
-        source = neighbour.socket if is_local else member.socket
+        source = neighbour if is_local else member.socket
         source.setsockopt(socket.IPPROTO_IP, socket.IP_TOS, mark << 2)
         if is_local:
             source.sendto(payload, (GROUP, PORT))

@@ -6,7 +6,7 @@
 
 /* X(constant, JSON group, JSON name, meaning). Wake-ups come last: only real threads have them. */
 #define COUNTER_TABLE(X)                                                                           \
-    X(SENT, "packets", "sent", "sent out by the kernel")                                             \
+    X(SENT, "packets", "sent", "sent out by the kernel")                                           \
     X(RESENT, "packets", "resent", "of those, repeats by the retransmit timer")                    \
     X(RECEIVED, "packets", "received", "read from the socket")                                     \
     X(APPLIED, "packets", "applied", "accepted by the protocol")                                   \
@@ -20,7 +20,7 @@
     X(INJECTED_COPIES, "packets", "injected_copies", "duplicated on purpose")                      \
     X(DROPPED_SOCKET, "packets", "dropped_socket", "lost to a full socket buffer")                 \
     X(DROPPED_RING, "packets", "dropped_ring", "lost to a full ring")                              \
-    X(DROPPED_SEND, "packets", "dropped_send", "refused or dropped by our own queue")               \
+    X(DROPPED_SEND, "packets", "dropped_send", "refused or dropped by our own queue")              \
     X(UNDELIVERABLE, "packets", "undeliverable", "meant for a stream that had ended")              \
     X(BYTES_SENT, "bytes", "sent", "payload bytes sent")                                           \
     X(BYTES_RECEIVED, "bytes", "received", "payload bytes received")                               \

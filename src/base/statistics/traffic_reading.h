@@ -27,7 +27,7 @@ struct host_traffic {
     ip_address address;
     uint32_t largest_batch; /* of datagrams in one read, which the kernel would drop as one */
     bool knows_dscp;
-    uint8_t dscp; /* that its datagrams came with; of several, one that they were not sent with */
+    uint8_t dscp;   /* that its datagrams came with; of several, one that they were not sent with */
     uint64_t marks; /* a bit for each of them */
     uint64_t of[HOST_COUNTS];
     uint64_t last_arrival_ns;

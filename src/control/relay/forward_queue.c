@@ -15,8 +15,8 @@ void forward_queue_add(struct forward_queue *queue, enum relay_channel channel,
     uint8_t *start = memcpy(queue->bytes + queue->used, bytes, length);
     size_t whole = length + origin_trailer_write(start + length, origin);
     size_t on_lan = copy == LAN_COPY_WITH_ORIGIN ? whole : copy == LAN_COPY_PLAIN ? length : 0;
-    queue->datagrams[queue->count++] =
-        (struct queued_datagram){queue->used, (uint16_t)whole, (uint16_t)on_lan, (uint8_t)channel, queue->dscp};
+    queue->datagrams[queue->count++] = (struct queued_datagram){
+        queue->used, (uint16_t)whole, (uint16_t)on_lan, (uint8_t)channel, queue->dscp};
     queue->counts[channel]++;
     queue->used += (uint32_t)whole;
 }

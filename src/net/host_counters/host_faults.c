@@ -58,9 +58,9 @@ void host_faults_correct(struct host_faults *faults, struct traffic_meter *meter
                          struct traffic_reading *reading, uint32_t copies, bool is_urgent)
 {
     uint64_t now_ns = clock_now_ns();
-    bool is_due = is_urgent || now_ns - faults->sampled_ns >=
-                                   (faults->queue.is_congested ? CONGESTED_INTERVAL_NS
-                                                               : SAMPLE_INTERVAL_NS);
+    bool is_due =
+        is_urgent || now_ns - faults->sampled_ns >=
+                         (faults->queue.is_congested ? CONGESTED_INTERVAL_NS : SAMPLE_INTERVAL_NS);
     if (is_due || reading->dropped_socket != faults->socket_drops) {
         faults->socket_drops = reading->dropped_socket;
         checksum_errors_update(&faults->checksums);

@@ -98,8 +98,13 @@ static void add_host_faults(struct path_monitor *monitor, const struct side_chan
                         is_group ? (uint32_t)nodes->count : 0,
                         channel->status.stage != monitor->stage);
     monitor->stage = channel->status.stage;
-    for (uint32_t i = 0; i < monitor->reading.host_count; i++) {
-        host_traffic_choose_dscp(&monitor->reading.hosts[i], udp->config.dscp);
+}
+
+static void choose_marks(struct traffic_reading *reading, struct path_table *paths)
+{
+    for (uint32_t i = 0; i < reading->host_count; i++) {
+        const struct path *path = path_table_from(paths, reading->hosts[i].address);
+        host_traffic_choose_dscp(&reading->hosts[i], path != NULL ? path->dscp : 0);
     }
 }
 
@@ -112,6 +117,7 @@ bool path_monitor_poll(struct path_monitor *monitor, struct network_test *test,
     }
     take_reading(monitor, nodes);
     add_host_faults(monitor, channel, nodes);
+    choose_marks(&monitor->reading, &channel->paths);
     uint64_t now_ns = clock_now_ns();
     network_test_on_reading(test, &monitor->reading, now_ns);
     bool is_ramping = monitor->has_ramp && channel->status.stage == SIDE_PLAYING;

@@ -24,7 +24,8 @@ static const struct queue_counts idle = {.parent = 2};
 
 Test(queue_drops, a_refusal_is_not_counted_again)
 {
-    cr_assert_eq(ours_of(600, false, (struct queue_counts){1, QUEUE_REFUSES, 600, 400, 0}, idle), 0);
+    cr_assert_eq(ours_of(600, false, (struct queue_counts){1, QUEUE_REFUSES, 600, 400, 0}, idle),
+                 0);
 }
 
 Test(queue_drops, a_shared_queues_drops_are_shared_by_load)
