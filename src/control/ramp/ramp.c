@@ -207,6 +207,9 @@ static void conclude_step(struct ramp *ramp, const struct traffic_reading *readi
     } else if (ramp->channel->status.stage <= SIDE_PLAYING) {
         begin_step(ramp, reading, now_ns);
     }
+    if (capacity->is_complete && ramp->search.failed == 0) { /* any second try held */
+        capacity->limit = (struct ramp_step){0};
+    }
     if (capacity->is_complete && ramp->search.held == 0) {
         capacity->failure =
             ramp->older_host != 0 ? RAMP_FAILURE_OLDER_HOST : RAMP_FAILURE_LEAST_LOAD;

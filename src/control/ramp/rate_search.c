@@ -51,6 +51,14 @@ static bool descend(struct rate_search *search, const struct ramp_step *step)
 
 bool rate_search_next(struct rate_search *search, const struct ramp_step *step)
 {
+    /* One stall of a busy host spoils a short step, and would cap the search for good. */
+    bool may_be_stall = step->bottleneck > BOTTLENECK_NONE && step->loss == 0 &&
+                        step->bottleneck != BOTTLENECK_NETWORK;
+    if (may_be_stall && search->may_descend && search->failed == 0 &&
+        search->repeated != search->rate) {
+        search->repeated = search->rate;
+        return true;
+    }
     if (step->bottleneck == BOTTLENECK_NONE) {
         search->held = search->rate;
     } else {

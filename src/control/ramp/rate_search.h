@@ -17,6 +17,7 @@ struct rate_search {
     uint32_t failed; /* the lowest that has; or zero */
     uint32_t least;  /* that heartbeats allow */
     bool may_descend;
+    uint32_t repeated;        /* the latest rate that was given a second try */
     uint64_t delivered_per_s; /* in the step before, while descending */
     bool has_met_rate_limit;  /* less was offered than then, and about as much was delivered */
 };

@@ -288,6 +288,17 @@ Test(ramp, blames_the_same_one_of_two_equally_slow_senders_everywhere)
     cr_assert(capacity->is_complete && capacity->limit.bottleneck == BOTTLENECK_SENDER);
 }
 
+Test(ramp, is_not_capped_by_one_stall_of_a_sender)
+{
+    begin((uint32_t[HOSTS]){10, 10}, 7075);
+    run_ms(3000);
+    hosts[0].most_per_s = 1;
+    run_ms(300);
+    hosts[0].most_per_s = 0;
+    expect_the_links_rate(45);
+    cr_assert_eq(capacity->steps[0].bottleneck, BOTTLENECK_SENDER);
+}
+
 Test(ramp, ends_at_its_ceiling)
 {
     begin((uint32_t[HOSTS]){10}, 0);
