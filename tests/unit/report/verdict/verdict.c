@@ -13,8 +13,8 @@
 #define MAX_LOSS ((struct verdict_terms){.limits = {.has_loss = true, .loss = 0.01}})
 #define MAX_LATENCY ((struct verdict_terms){.limits.round_trip_ns = 5 * NS_PER_MS})
 #define EACH_CELL(path)                                                                            \
-    for (struct path_figures *path = network.matrix; path < network.matrix + network.matrix_count; \
-         path++)
+    for (struct path_figures * (path) = network.matrix;                                            \
+         (path) < network.matrix + network.matrix_count; (path)++)
 
 static struct network_figures network;
 static struct network_verdict verdict;
