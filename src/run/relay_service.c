@@ -2,12 +2,14 @@
 #include "run/relay_service.h"
 
 #include "base/text/text.h"
+#include "control/network_test/size_prober.h"
 #include "control/relay/server.h"
 #include "control/side_channel/codec.h"
 #include "engine/between_threads/channels.h"
 #include "engine/thread.h"
 #include "net/address.h"
 #include "net/batch_sender.h"
+#include "net/bundle.h"
 #include "net/clock.h"
 #include "net/interfaces/link_watch.h"
 
@@ -23,7 +25,8 @@ enum relay_socket {
 };
 
 enum {
-    EVENTS = 511
+    EVENTS = 511,
+    ALWAYS_WHOLE_BYTES = 256, /* more than any game's own packet */
 };
 
 struct relay_service {
@@ -38,6 +41,7 @@ struct relay_service {
     struct histogram wire_to_applied_ns;
     pthread_t thread;
     bool has_thread;
+    bool forbids_fragments; /* toward members, for now */
     bool keeps_marks;
 
     /* Shared with the thread that started it. */
@@ -48,12 +52,26 @@ struct relay_service {
     _Atomic bool stopping;
 };
 
+/* A padded datagram, or a probe of its size, must not get through in fragments. Others may. */
+static bool is_test_of_size(const uint8_t *bytes, size_t length)
+{
+    length -= origin_trailer_length(bytes, length);
+    length -= seal_is_present(bytes, length) ? SEAL_BYTES : 0;
+    return length > ALWAYS_WHOLE_BYTES && !bundle_is_present(bytes, length) &&
+           (!side_is_present(bytes, length) || size_prober_is_probe(bytes, length));
+}
+
 static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t length)
 {
     struct relay_service *service = driver;
     const struct relay_terms *terms = &service->relay.terms;
     bool is_for_lan = to == terms->group || to == terms->side_group;
     struct sender *sender = is_for_lan ? &service->to_lan : &service->to_members;
+    if (!is_for_lan && is_test_of_size(bytes, length) != service->forbids_fragments) {
+        sender_flush(sender);
+        service->forbids_fragments = !service->forbids_fragments;
+        udp_forbid_fragments(&service->sockets[MEMBERS], service->forbids_fragments);
+    }
     if (service->keeps_marks) {
         sender->dscp = service->relay.queue.dscp;
     }

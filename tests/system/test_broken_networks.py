@@ -12,7 +12,7 @@ from cs244b_peer import STATE, Peer
 from lan import GAME_PACKETS, INTERFACE
 from program import complaint
 from sniffer import Sniffer
-from test_paths import ON_LAN, ends, report, start_swarms
+from test_paths import FIRST_TYPE_AT, ON_LAN, REPORT, ends, report, start_swarms
 
 SIDE_GROUP, SIDE_PORT = "239.255.24.5", 5245
 MULTICAST = "ip daddr 224.0.0.0/4 meta l4proto udp"
@@ -232,7 +232,7 @@ def test_forged_reports_neither_stall_a_run_nor_draw_unicast(lan):
     runs = start_named([a, b])
     runs[0].wait_for_stderr("cs244b on")
     side.drain()
-    real = next(datagram for datagram in side.datagrams if datagram[27 + 4] == 1)
+    real = next(datagram for datagram in side.datagrams if datagram[FIRST_TYPE_AT] == REPORT)
     header = real[:19] + b"\1" * 8 + real[27:31]
     deadline = time.monotonic() + 40
 

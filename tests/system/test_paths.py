@@ -12,6 +12,7 @@ from cs244b_peer import STATE, Peer
 from lan import GAME_PACKETS, INTERFACE, command
 from program import ALL_PASSED, complaint
 
+FIRST_TYPE_AT, REPORT = 31, 1  # in a side channel's datagram about cs244b over IPv4
 ON_LAN = "--interface", INTERFACE
 
 
@@ -37,7 +38,7 @@ def test_one_lossy_path_of_six_is_measured_named_and_drawn(lan, mazewar):
     a, b, c = hosts = [lan.host() for _ in range(3)]
     b.drop(f"ip saddr {a.address} {GAME_PACKETS} numgen random mod 100 < 20")
     runs = start_swarms(hosts, "--robots", 60, "--max-loss", "1%", each={c: ("--nodes", 2)})
-    results = [run.result(status) for run, status in zip(runs, (0, 1, 0))]
+    results = [run.result(1) for run in runs]
 
     merged = report(mazewar, runs, "--html", "report.html", "--csv", "report.csv")
 
@@ -50,8 +51,7 @@ def test_one_lossy_path_of_six_is_measured_named_and_drawn(lan, mazewar):
     assert merged.result(1)["checks"] == {**ALL_PASSED, "limits_met": False}
     assert len({player["name"] for player in results[0]["players"]}) == 180
     named = f"{a.address} to {b.address}"
-    assert f"the worst of 2 paths is {named}" in runs[1].stdout
-    assert f"FAILED: {named} lost" in runs[1].stdout
+    assert all(f"FAILED   {named} lost" in run.stdout for run in runs)
     assert re.search(rf"{a.address} +- +(1[5-9]|2[0-4])\.\d\d +0\n", merged.stdout)
     assert re.search(rf'class="g4" title="{named}: ', (mazewar.folder / "report.html").read_text())
     assert report(mazewar, runs, "--max-loss", "30%").status == 0
@@ -200,7 +200,7 @@ def test_a_limit_that_could_not_be_measured_is_not_met(lan):
 
     failure = runs[0].result(1)["check_failures"]["limits_met"]
 
-    assert failure == f"the round trip on {b.address} to {a.address} could not be measured"
+    assert failure.startswith(f"{b.address} to {a.address} gave no sample of delay")
 
 
 def test_size_and_dscp_reach_the_wire(lan):
@@ -223,7 +223,7 @@ def test_a_size_beyond_an_mtu_is_explained(lan):
     runs = start_swarms(hosts, "--robots", 2, "--size", 1400, duration="200ms")
 
     runs[1].wait()
-    assert "datagrams of 1400 bytes did not: the path's MTU may be below 1428" in runs[1].stdout
+    assert "over 972 bytes do not fit, so the MTU is 1000" in runs[1].stdout
 
 
 def test_a_recording_of_the_side_channel_starts_no_swarm(lan):
@@ -235,7 +235,8 @@ def test_a_recording_of_the_side_channel_starts_no_swarm(lan):
     waiting = a.mazewar.start("swarm", *ON_LAN, "--hosts", 2, "--robots", 1)
     waiting.wait_for_stderr("waiting for 1 more")
 
-    for datagram in listener.datagrams[:6] + [b"MWsc\x01" + bytes([n]) * n for n in range(256)]:
+    reports = [datagram for datagram in listener.datagrams if datagram[FIRST_TYPE_AT] == REPORT]
+    for datagram in reports[:6] + [b"MWsc\x01" + bytes([n]) * n for n in range(256)]:
         listener.send_raw(datagram)
 
     waiting.wait_for_stderr("is heard, but has not heard us")

@@ -4,7 +4,8 @@ import pytest
 
 from lan import INTERFACE, command
 from sniffer import Sniffer
-from test_relay import start_relay
+from test_paths import paths_of
+from test_relay import start_relay, start_swarm, without_multicast
 from test_sizes import ON_LAN, fragments_made, key_options
 
 
@@ -42,3 +43,16 @@ def test_a_router_on_the_way_to_a_relay_makes_nobody_fragment(lan):
 
     assert paths[0]["fitting_bytes"] == 1001 - 28 - 12
     assert fragments_made(member) == fragments_made(router) == 0
+
+
+def test_a_relay_does_not_fragment_what_its_trailer_makes_too_large(lan):
+    relay, local, member = lan.host(), lan.host(), without_multicast(lan.host())
+    sniffer = member.keep(Sniffer(member, INTERFACE))
+    start_relay(relay)
+
+    runs = [start_swarm(local, None, "--robots", 3, "--hosts", 2, "--size", 1472, duration="5s"),
+            start_swarm(member, relay, "--robots", 3, "--hosts", 2, duration="5s")]
+
+    path = paths_of(runs[1].result(1))[local.address, member.address]
+    assert (path["received"], path["fitting_bytes"]) == (0, 1464)
+    assert not [frame for frame in sniffer.udp() if frame.bytes[20] & 0x20], "more fragments"

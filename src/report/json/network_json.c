@@ -54,6 +54,7 @@ static json_t *step_to_json(const struct ramp_step *step)
                   "rtt_max_us", time_or_null(step->round_trip_ns > 0, step->round_trip_ns, 1e3),
                   "limited_by", bottleneck_name(step->bottleneck));
     json_put(object, "bits_per_s", count_or_null(step->bits_per_s > 0, step->bits_per_s));
+    json_put(object, "rtt_p99_us", time_or_null(step->p99_ns > 0, step->p99_ns, 1e3));
     json_put(object, "rtt_samples",
              count_or_null(step->round_trip_samples > 0, step->round_trip_samples));
     if (step->bottleneck != BOTTLENECK_NONE) {
@@ -172,6 +173,7 @@ static struct ramp_step step_from_json(const json_t *object)
                              .loss = CLAMP(json_get_real(object, "loss_percent") / 100, 0, 1),
                              .round_trip_ns = get_ns(object, "rtt_max_us", 1e3),
                              .bits_per_s = get_count(object, "bits_per_s"),
+                             .p99_ns = get_ns(object, "rtt_p99_us", 1e3),
                              .round_trip_samples = json_get_u32(object, "rtt_samples")};
     json_get_text(object, "limited_by", name, sizeof name);
     for (int known = 0; known < BOTTLENECKS; known++) {

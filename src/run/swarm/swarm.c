@@ -144,6 +144,7 @@ static bool meet_hosts(struct swarm *swarm)
             return false;
         }
         introduce(run);
+        run->roaming.has_advised = true; /* the verdict will say whom it could not hear */
         if (!swarm_await_hosts(run, is_launched && !option_given(options, OPTION_HOSTS))) {
             run->is_monitored = !run->failed; /* the result still says who was there */
             return false;
