@@ -6,6 +6,7 @@
 #include "simulator/campaign.h"
 
 #include "base/process/process_limits.h"
+#include "simulator/network_test/test_run.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -38,7 +39,9 @@ void campaign_run_seed(const struct campaign_config *config, uint64_t seed,
     run->seed = seed;
     run->could_start =
         config->make_scenario(config->context, seed, &scenario, &run->outcome.failure);
-    if (run->could_start) {
+    if (run->could_start && scenario.is_network_test) {
+        sim_run_network_test(&scenario, &run->outcome, &run->faults);
+    } else if (run->could_start) {
         sim_run(&scenario, &run->outcome);
         scenario_describe(&scenario, &run->faults);
         free((void *)scenario.session.maze);
@@ -121,8 +124,30 @@ bool campaign_run(const struct campaign_config *config, struct error *error)
     return is_sound;
 }
 
+static struct control_rate highest_of(struct control_rate a, struct control_rate b)
+{
+    return (struct control_rate){MAX(a.datagrams_per_s, b.datagrams_per_s),
+                                 MAX(a.bytes_per_s, b.bytes_per_s)};
+}
+
+static void add_network_tests(struct network_test_account *into,
+                              const struct network_test_account *from)
+{
+    into->broken += from->broken;
+    into->sound += from->sound;
+    into->undecided += from->undecided;
+    into->exact_losses += from->exact_losses;
+    into->bounded_losses += from->bounded_losses;
+    into->delays += from->delays;
+    into->matrices += from->matrices;
+    into->in_play = highest_of(into->in_play, from->in_play);
+    into->after_play = highest_of(into->after_play, from->after_play);
+    into->ending_ns = MAX(into->ending_ns, from->ending_ns);
+}
+
 void sim_account_add(struct sim_account *into, const struct sim_account *from)
 {
+    add_network_tests(&into->network_tests, &from->network_tests);
     into->tags.taken += from->tags.taken;
     into->tags.credited += from->tags.credited;
     into->tags.departed += from->tags.departed;

@@ -10,11 +10,32 @@ struct round_account {
     uint64_t strikes[STRIKES];
 };
 
+/* What all hosts together sent on the side channel, without UDP's and IP's headers. */
+struct control_rate {
+    uint64_t datagrams_per_s;
+    uint64_t bytes_per_s;
+};
+
+/* What was audited in network tests. The last three are the highest of any run. */
+struct network_test_account {
+    uint64_t broken; /* networks, as are the next two */
+    uint64_t sound;
+    uint64_t undecided;
+    uint64_t exact_losses; /* paths, as are the next two */
+    uint64_t bounded_losses;
+    uint64_t delays;
+    uint64_t matrices;
+    struct control_rate in_play;
+    struct control_rate after_play;
+    uint64_t ending_ns; /* from the end of play until the last host had its verdict */
+};
+
 /* What runs add up to. */
 struct sim_account {
     struct tag_account tags;
     struct round_account rounds;
     struct attendance_account players;
+    struct network_test_account network_tests;
     uint64_t paths_compared;     /* whose measured loss had to be exactly the network's */
     uint64_t standings_compared; /* of one timed match, between two nodes */
     uint64_t extra_games; /* runs that ended with more games side by side than the players need */
@@ -26,7 +47,7 @@ struct sim_account {
 };
 
 struct sim_outcome {
-    struct result *result; /* the caller destroys it; NULL only when memory ran out */
+    struct result *result; /* the caller destroys it; NULL in a network test, or without memory */
     struct error failure;  /* empty if the run passed */
     struct sim_account account;
 };

@@ -35,6 +35,10 @@ struct scenario {
     struct faults faults;
     uint32_t incidents[INCIDENT_KINDS];
     double drift; /* each clock is fast or slow by up to this share */
+
+    /* In place of a game. The seed draws `nodes` and `duration_ns` where they are zero. */
+    bool is_network_test;
+    bool draws_faults;
 };
 
 /* A server, the first players, all who may come later, and those who try again in their place. */

@@ -107,3 +107,42 @@ void account_to_json(const struct sim_account *account, json_t *sim)
         json_put_count(rounds, "crashes_with_mutex", account->rounds.strikes[STRIKE_MUTEX_HOLDER]);
     }
 }
+
+void network_tests_print(const struct network_test_account *account, FILE *stream)
+{
+    fprintf(stream,
+            "verdicts: %" PRIu64 " networks had to fail and %" PRIu64 " to pass; %" PRIu64
+            " could do either\n",
+            account->broken, account->sound, account->undecided);
+    fprintf(stream,
+            "paths: loss had to be exact on %" PRIu64 " and within bounds on %" PRIu64
+            "; delay was checked on %" PRIu64 "; %" PRIu64 " hosts needed the whole matrix\n",
+            account->exact_losses, account->bounded_losses, account->delays, account->matrices);
+    fprintf(stream,
+            "control traffic of all hosts, a second: at most %" PRIu64 " datagrams and %" PRIu64
+            " bytes in play; %" PRIu64 " and %" PRIu64 " after it, for up to %.1f s\n",
+            account->in_play.datagrams_per_s, account->in_play.bytes_per_s,
+            account->after_play.datagrams_per_s, account->after_play.bytes_per_s,
+            to_seconds(account->ending_ns));
+}
+
+static void put_rate(json_t *object, struct control_rate rate)
+{
+    json_put_count(object, "datagrams_per_s", rate.datagrams_per_s);
+    json_put_count(object, "bytes_per_s", rate.bytes_per_s);
+}
+
+void network_tests_to_json(const struct network_test_account *account, json_t *sim)
+{
+    json_t *tests = json_child(sim, "network_tests");
+    json_put_count(tests, "broken", account->broken);
+    json_put_count(tests, "sound", account->sound);
+    json_put_count(tests, "undecided", account->undecided);
+    json_put_count(tests, "exact_losses", account->exact_losses);
+    json_put_count(tests, "bounded_losses", account->bounded_losses);
+    json_put_count(tests, "delays", account->delays);
+    json_put_count(tests, "matrices", account->matrices);
+    put_rate(json_child(tests, "control_in_play"), account->in_play);
+    put_rate(json_child(tests, "control_after_play"), account->after_play);
+    json_put(tests, "slowest_ending_s", json_real(to_seconds(account->ending_ns)));
+}

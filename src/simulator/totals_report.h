@@ -9,3 +9,6 @@ void account_print(const struct sim_account *account, const struct protocol *pro
 
 /* Adds to a result's `sim` object. */
 void account_to_json(const struct sim_account *account, json_t *sim);
+
+void network_tests_print(const struct network_test_account *account, FILE *stream);
+void network_tests_to_json(const struct network_test_account *account, json_t *sim);

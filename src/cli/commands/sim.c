@@ -7,6 +7,7 @@
 #include "report/text/summary.h"
 #include "run/setup.h"
 #include "simulator/campaign.h"
+#include "simulator/network_test/test_plan.h"
 #include "simulator/totals_report.h"
 
 #include <inttypes.h>
@@ -66,6 +67,50 @@ static bool names_a_fault(const struct options *options)
         }
     }
     return false;
+}
+
+static bool tests_network(const struct options *options)
+{
+    return option_given(options, OPTION_NETWORK_TEST);
+}
+
+static bool can_test_network(const struct options *options, struct error *error)
+{
+    for (int option = OPTION_LOSS + 1; option < OPTION_DRIFT; option++) {
+        if (option_given(options, option) && option != OPTION_CUTOFFS && option != OPTION_CRASHES) {
+            return FAIL(error, "of the faults, --network-test takes only --loss, --cutoffs, "
+                               "--crashes and --drift; name none, and each seed draws its own");
+        }
+    }
+    if (option_given(options, OPTION_ROBOTS) || options->match_ns > 0) {
+        return FAIL(error, "--network-test plays no game, so it takes no --robots or --match");
+    }
+    if (options->protocol->transport != TRANSPORT_GROUP) {
+        return FAIL(error, "--network-test needs a multicast protocol, which %s is not",
+                    options->protocol->name);
+    }
+    return !option_given(options, OPTION_NODES) ||
+           (options->nodes >= 2 && options->nodes <= TEST_HOSTS_MAX) ||
+           FAIL(error, "--network-test takes 2 to %d --nodes, one on each host", TEST_HOSTS_MAX);
+}
+
+static bool make_network_test(const void *context, uint64_t seed, struct scenario *scenario,
+                              struct error *error)
+{
+    (void)error;
+    const struct options *options = ((const struct sim_totals *)context)->options;
+    *scenario = (struct scenario){
+        .protocol = options->protocol,
+        .nodes = option_given(options, OPTION_NODES) ? options->nodes : 0,
+        .duration_ns = options->duration_ns,
+        .seed = seed,
+        .faults = options->faults,
+        .drift = options->drift,
+        .is_network_test = true,
+        .draws_faults = !names_a_fault(options),
+    };
+    memcpy(scenario->incidents, options->incidents, sizeof scenario->incidents);
+    return true;
 }
 
 static bool make_scenario(const void *context, uint64_t seed, struct scenario *scenario,
@@ -135,7 +180,12 @@ static json_t *totals_to_json(const struct sim_totals *totals)
     json_t *sim = json_pack("{s:I, s:s, s:s, s:I, s:O}", "seed", (json_int_t)shown->seed, "faults",
                             shown->faults.text, "failure", shown->outcome.failure.text, "runs",
                             (json_int_t)totals->runs, "failed_seeds", totals->failed_seeds);
-    account_to_json(&totals->account, sim);
+    if (tests_network(totals->options)) {
+        object = json_object();
+        network_tests_to_json(&totals->account.network_tests, sim);
+    } else {
+        account_to_json(&totals->account, sim);
+    }
     json_put(object, "sim", sim);
     return object;
 }
@@ -144,25 +194,31 @@ static void print_totals(const struct sim_totals *totals)
 {
     size_t failed = json_array_size(totals->failed_seeds);
     console_end_progress();
-    if (totals->runs == 1 && totals->shown.outcome.result != NULL) {
+    if (totals->runs == 1) {
         fprintf(totals->stream, "seed %" PRIu64 ": %s\n", totals->shown.seed,
                 totals->shown.faults.text);
+    }
+    if (totals->runs == 1 && totals->shown.outcome.result != NULL) {
         summary_print(totals->shown.outcome.result, totals->stream);
         fputc('\n', totals->stream);
     }
-    account_print(&totals->account, totals->options->protocol, totals->stream);
+    if (tests_network(totals->options)) {
+        network_tests_print(&totals->account.network_tests, totals->stream);
+    } else {
+        account_print(&totals->account, totals->options->protocol, totals->stream);
+    }
     fprintf(totals->stream, "%" PRIu64 " passed, %zu failed\n", totals->runs - failed, failed);
 }
 
 static bool run_campaign(struct sim_totals *totals, struct error *error)
 {
     const struct options *options = totals->options;
-    struct campaign_config config = {.first_seed =
-                                         option_given(options, OPTION_SEED) ? options->seed : 1,
-                                     .runs = options->runs,
-                                     .context = totals,
-                                     .make_scenario = make_scenario,
-                                     .take_run = take_run};
+    struct campaign_config config = {
+        .first_seed = option_given(options, OPTION_SEED) ? options->seed : 1,
+        .runs = options->runs,
+        .context = totals,
+        .make_scenario = tests_network(options) ? make_network_test : make_scenario,
+        .take_run = take_run};
     if (config.runs == 1) {
         struct campaign_run run;
         campaign_run_seed(&config, config.first_seed, &run);
@@ -180,6 +236,10 @@ int command_sim(struct options *options)
     struct error error;
     struct output json;
     struct sim_totals totals = {.options = options, .failed_seeds = json_array()};
+    if (tests_network(options) && !can_test_network(options, &error)) {
+        json_decref(totals.failed_seeds);
+        return console_fail(EXIT_USAGE, &error);
+    }
     if (option_given(options, OPTION_NODES) && option_given(options, OPTION_ROBOTS) &&
         protocol_nodes(options->protocol, options->robots, options->nodes) != options->nodes) {
         console_say("in %s each robot is a node, so there are %u nodes and not %u",

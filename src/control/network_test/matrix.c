@@ -49,9 +49,9 @@ static struct matrix_row *open_row(struct matrix *matrix, struct row_header head
 
 static bool make_room(struct matrix *matrix, struct matrix_row *row)
 {
-    uint32_t room = MAX(2 * row->room, 8U);
+    uint32_t room = CLAMP(MAX(2 * row->room, row->header.cell_count), 8U, MATRIX_ROWS_MAX);
     struct matrix_cell *cells =
-        room <= MATRIX_ROWS_MAX ? REGION_ARRAY(matrix->region, struct matrix_cell, room) : NULL;
+        room > row->room ? REGION_ARRAY(matrix->region, struct matrix_cell, room) : NULL;
     if (cells != NULL && row->count > 0) {
         memcpy(cells, row->cells, row->count * sizeof *cells);
     }

@@ -4,6 +4,8 @@
 #include "control/network_test/attendance.h"
 #include "control/network_test/gossip.h"
 
+#define STRAGGLER_NS (200 * NS_PER_MS)
+
 void network_test_init(struct network_test *test, struct region *region,
                        struct side_channel *channel)
 {
@@ -110,6 +112,22 @@ void network_test_on_reading(struct network_test *test, const struct traffic_rea
 uint64_t network_test_due_ns(const struct network_test *test)
 {
     return MIN(test->channel->due_ns, test->unicast.due_ns);
+}
+
+/* Where the start was missed, the counts cannot show that all have come. */
+bool network_test_awaits_stragglers(const struct network_test *test, uint64_t now_ns)
+{
+    const struct path_table *paths = &test->channel->paths;
+    EACH_PATH(path, paths) {
+        uint64_t since_ns = MAX(path->seen.last_arrival_ns, path->last_sent_ns);
+        if (path->speakers_gone == path->speakers && path->speakers > 0 &&
+            (path->missed_start || path_missing(path, paths->kind) > 0) &&
+            elapsed(since_ns, now_ns) <
+                STRAGGLER_NS + delay_meter_describe(&test->delay, path->seen.address).max_ns) {
+            return true;
+        }
+    }
+    return path_table_wants_reading(paths);
 }
 
 void network_test_conclude(struct network_test *test, uint64_t now_ns)

@@ -36,6 +36,9 @@ void network_test_on_reading(struct network_test *test, const struct traffic_rea
 /* When it next wants a reading. It also wants ten a second. */
 uint64_t network_test_due_ns(const struct network_test *test);
 
+/* Whether a queue may still hold datagrams, which come after the last report that counts them. */
+bool network_test_awaits_stragglers(const struct network_test *test, uint64_t now_ns);
+
 /* Every count is in, at stage SIDE_GONE: our own row is final, and the hosts exchange theirs. */
 void network_test_conclude(struct network_test *test, uint64_t now_ns);
 

@@ -227,7 +227,7 @@ void side_channel_on_passed_report(struct side_channel *channel, uint64_t id, ip
                     elapsed(speaker->known_ns, heard_ns) > side_channel_patience_ns(channel));
     if (is_news && !is_heard) {
         speaker->known_ns = MAX(speaker->known_ns, heard_ns);
-        take_state(channel, speaker, state, NULL, saturating_sub(heard_ns, USUAL_TRANSIT_NS));
+        take_state(channel, speaker, state, NULL, saturating_sub(heard_ns, UNTIMED_TRANSIT_NS));
     }
 }
 
@@ -327,7 +327,7 @@ static void count_speakers(struct side_channel *channel, uint64_t now_ns)
             speaker->is_counted &&
             !(speaker->is_counted_gone && elapsed(speaker->known_ns, now_ns) > lately_ns);
         hears += speaker->id != channel->id && speaker->heard_ns != 0 &&
-                                 elapsed(speaker->heard_ns, now_ns) <= lately_ns;
+                 elapsed(speaker->heard_ns, now_ns) <= lately_ns;
     }
     channel->detail.hears = (uint16_t)hears;
 }

@@ -4,6 +4,7 @@
 #include "base/units.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define SILENCE_MIN_NS (900 * NS_PER_MS) /* longer than any protocol's heartbeat */
@@ -21,6 +22,16 @@ static void sort_out_repeats(struct path *path)
     path->duplicated = saturating_sub(seen_before, path->repeated);
     path->reordered = saturating_sub(path->seen.of[HOST_LATE] + path->seen.of[HOST_REFILLS],
                                      saturating_sub(path->repeated, seen_before));
+}
+
+/* Repeats from before we listened cannot be told from others, so none is made a loss. */
+static uint64_t missing_in_gaps(const struct path *path)
+{
+    const uint64_t *seen = path->seen.of;
+    uint64_t late = path->sample_count == 0 ? seen[HOST_LATE]
+                    : path->missed_start    ? seen[HOST_LATE] + seen[HOST_REFILLS]
+                                            : path->reordered;
+    return saturating_sub(seen[HOST_SKIPPED], late + path->dropped_by_sender);
 }
 
 static void take_sample(struct path *path, enum path_kind kind)
@@ -42,6 +53,8 @@ static void take_sample(struct path *path, enum path_kind kind)
     if (path->seen.of[HOST_RECEIVED] != path->sampled_received) {
         path->quiet_ns = path->reported_ns;
         path->sent_before_quiet = path->sent;
+        path->unheard[path->unheard_count++ % UNHEARD_KEPT] =
+            shortfall - (int64_t)missing_in_gaps(path);
     }
     path->sampled_sent = path->sent;
     path->sampled_received = path->seen.of[HOST_RECEIVED];
@@ -105,19 +118,46 @@ static int64_t confirmed_shortfall(const struct path *path)
     return most;
 }
 
+static int by_value(const void *a, const void *b)
+{
+    return COMPARE(*(const int64_t *)a, *(const int64_t *)b);
+}
+
+static bool has_long_been_quiet(const struct path *path)
+{
+    return elapsed(path->quiet_ns, path->last_sent_ns) >= CUT_MIN_NS;
+}
+
+/*
+ * A path that dies leaves no gap. What it has lost since is the shortfall, less what was sent
+ * before we listened. A sample of that is off by whatever was on its way, so the median is taken.
+ */
+static uint64_t missing_since_last_arrival(const struct path *path)
+{
+    if (!path->missed_start || path->unheard_count == 0 || has_unreported_senders(path) ||
+        path->seen.of[HOST_RECEIVED] != path->sampled_received || !has_long_been_quiet(path)) {
+        return 0;
+    }
+    int64_t unheard[UNHEARD_KEPT];
+    uint32_t count = MIN(path->unheard_count, (uint32_t)UNHEARD_KEPT);
+    memcpy(unheard, path->unheard, sizeof unheard);
+    qsort(unheard, count, sizeof *unheard, by_value);
+    int64_t before = MAX(unheard[(count - 1) / 2], 0) + (int64_t)missing_in_gaps(path);
+    return (uint64_t)MAX(path->shortfalls[0] - before, 0);
+}
+
 uint64_t path_missing(const struct path *path, enum path_kind kind)
 {
     enum loss_source source = path_loss_source(path, kind);
     if (source == LOSS_BY_GAPS) {
-        /* Repeats from before we listened cannot be told from others, so none is made a loss. */
-        const uint64_t *seen = path->seen.of;
-        uint64_t late = path->sample_count == 0 ? seen[HOST_LATE]
-                        : path->missed_start    ? seen[HOST_LATE] + seen[HOST_REFILLS]
-                                                : path->reordered;
-        return saturating_sub(path->seen.of[HOST_SKIPPED], late + path->dropped_by_sender);
+        return missing_in_gaps(path) + missing_since_last_arrival(path);
     }
-    return source == LOSS_UNKNOWN ? 0
-                                  : (uint64_t)MAX(confirmed_shortfall(path) - path->baseline, 0);
+    /* A group path counts from a baseline only if nothing came, and a member has had no head start.
+     */
+    bool lost_all = kind == PATH_GROUP && path->has_member && has_long_been_quiet(path);
+    return source == LOSS_UNKNOWN
+               ? 0
+               : (uint64_t)MAX(confirmed_shortfall(path) - (lost_all ? 0 : path->baseline), 0);
 }
 
 uint64_t path_lost(const struct path *path, enum path_kind kind)
@@ -144,7 +184,11 @@ void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_n
     bool is_sampled = path_loss_source(path, kind) != LOSS_BY_GAPS && path->sample_count >= 3;
     span_ns[0] = is_sampled ? path->sampled_ns[2] : now_ns;
     span_ns[1] = is_sampled ? path->sampled_ns[1] : now_ns;
-    if (!is_sampled && elapsed(path->silence_ns[1], now_ns) < SILENCE_MIN_NS) {
+    if (!is_sampled && missing_since_last_arrival(path) > 0) {
+        bool is_first = path->lost_in_timeline <= missing_in_gaps(path);
+        span_ns[0] = is_first ? path->seen.last_arrival_ns : path->sampled_ns[1];
+        span_ns[1] = MAX(path->sampled_ns[0], span_ns[0]);
+    } else if (!is_sampled && elapsed(path->silence_ns[1], now_ns) < SILENCE_MIN_NS) {
         memcpy(span_ns, path->silence_ns, sizeof path->silence_ns);
     }
 }
@@ -154,8 +198,7 @@ static bool is_cut(const struct path *path, enum path_kind kind)
 {
     double run = (double)saturating_sub(path->sent, path->sent_before_quiet);
     double earlier = ratio((double)path_missing(path, kind) - run, (double)path->sent - run);
-    bool is_long = path->seen.of[HOST_RECEIVED] == 0 ||
-                   elapsed(path->quiet_ns, path->last_sent_ns) >= CUT_MIN_NS;
+    bool is_long = path->seen.of[HOST_RECEIVED] == 0 || has_long_been_quiet(path);
     return kind != PATH_TCP && path_loss_source(path, kind) != LOSS_UNKNOWN && is_long &&
            pow(CLAMP(earlier, 0.05, 0.99), run) < CUT_BY_CHANCE;
 }

@@ -18,7 +18,8 @@ enum path_kind {
 };
 
 enum {
-    SHORTFALLS_KEPT = 6
+    SHORTFALLS_KEPT = 6,
+    UNHEARD_KEPT = 5,
 };
 
 struct path {
@@ -28,6 +29,7 @@ struct path {
     uint32_t speakers;
     uint32_t speakers_gone;
     bool missed_start; /* one was sending before we listened */
+    bool has_member;   /* one started together with us */
     bool is_shared;    /* with another command on this host, so that counts say nothing */
     uint64_t reported_ns;
     uint64_t sent;
@@ -44,6 +46,10 @@ struct path {
     uint64_t sampled_ns[3]; /* the latest first */
     uint64_t duplicated;    /* these two as of the last sample */
     uint64_t reordered;
+
+    /* Where the start was missed: shortfalls less gaps, as sampled while datagrams still came. */
+    int64_t unheard[UNHEARD_KEPT];
+    uint32_t unheard_count;
 
     uint64_t first_sent_ns; /* when `sent` was first, and last, seen to grow */
     uint64_t last_sent_ns;

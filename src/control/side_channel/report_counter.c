@@ -7,6 +7,18 @@ enum {
     DRIFT_DIVISOR = 16 /* two clocks' rates differ by less than one part in so many */
 };
 
+/* A report that left before we listened may have been overtaken by datagrams that we missed. */
+static bool left_while_listening(const struct speaker *speaker, struct report_reader reader,
+                                 uint64_t left_ns)
+{
+    uint64_t round_trip_ns =
+        speaker->exchange.latest_ns != 0
+            ? elapsed(speaker->exchange.earliest_ns, speaker->exchange.latest_ns)
+            : UNTIMED_TRANSIT_NS;
+    return (left_ns != 0 ? left_ns : saturating_sub(speaker->known_ns, round_trip_ns)) >=
+           reader.listening_ns;
+}
+
 void report_note_start(const struct path_table *paths, struct report_reader reader,
                        struct speaker *speaker, uint64_t left_ns)
 {
@@ -14,7 +26,8 @@ void report_note_start(const struct path_table *paths, struct report_reader read
         return;
     }
     uint64_t age_ns = (speaker->report.age_ms + UINT64_C(1)) * NS_PER_MS;
-    speaker->saw_start = (speaker->report.sent == 0 && paths->kind != PATH_TCP) ||
+    speaker->saw_start = (speaker->report.sent == 0 && paths->kind != PATH_TCP &&
+                          left_while_listening(speaker, reader, left_ns)) ||
                          age_ns + age_ns / DRIFT_DIVISOR <= elapsed(reader.listening_ns, left_ns);
 }
 
@@ -67,6 +80,7 @@ void report_count(struct path_table *paths, struct report_reader reader, struct 
     path->speakers_gone += is_gone - speaker->is_counted_gone;
     speaker->is_counted = true;
     speaker->is_counted_gone = is_gone;
+    path->has_member = path->has_member || speaker->is_member;
     path->reported_ns = MAX(path->reported_ns, speaker->known_ns);
     path->knows_dscp = speaker->detail.is_present;
     path->dscp = speaker->detail.dscp;
@@ -74,7 +88,7 @@ void report_count(struct path_table *paths, struct report_reader reader, struct 
         speaks_of_our_traffic(paths, reader.serves, speaker, path) &&
         narrow_to_us(paths, datagram, &report)) {
         path->missed_start = path->missed_start || (!speaker->saw_start && report.sent > 0);
-        speaker->saw_start = speaker->saw_start || report.sent == 0;
+        speaker->saw_start = speaker->saw_start || (report.sent == 0 && paths->kind != PATH_GROUP);
         if (!speaker->saw_start && speaker->counted.sent == 0) { /* we saw none of these */
             speaker->counted.repeated = report.repeated;
             speaker->counted.dropped = report.dropped;

@@ -4,6 +4,9 @@
 #include "control/side_channel/path_table.h"
 #include "control/side_channel/speaker.h"
 
+/* The most that a report is assumed to take, by a route that no echo has timed. */
+#define UNTIMED_TRANSIT_NS NS_PER_S
+
 /* What the counting needs to know of this host. */
 struct report_reader {
     bool serves;

@@ -14,7 +14,6 @@
 #define SETTLE_LIMIT_NS (25 * NS_PER_S)
 #define STANDINGS_LIMIT_NS (15 * NS_PER_S)
 #define LEAVE_LIMIT_NS (10 * NS_PER_S)
-#define STRAGGLER_NS (200 * NS_PER_MS)
 #define LINGER_NS (2 * NS_PER_S)      /* for hosts that are not heard to take their views */
 #define HURRIED_NS (2400 * NS_PER_MS) /* that a second Ctrl-C still allows for settling */
 
@@ -231,20 +230,10 @@ static bool settle(struct swarm *swarm)
 /* Datagrams that a queue holds may come after the report that counts them. */
 static void await_stragglers(struct swarm *swarm, uint64_t until_ns)
 {
-    const struct path_table *paths = &channel_of(swarm)->paths;
     for (bool may_come = true;
          may_come && clock_now_ns() < until_ns && run_stop_requests(&swarm->run) < 2;) {
         run_wait(&swarm->run, POLL_NS / 2);
-        may_come = path_table_wants_reading(paths);
-        EACH_PATH(path, paths) {
-            struct delay_figures delay =
-                delay_meter_describe(&swarm->run.side->test.delay, path->seen.address);
-            uint64_t since_ns = MAX(path->seen.last_arrival_ns, path->last_sent_ns);
-            may_come =
-                may_come || (path->speakers_gone == path->speakers && path->speakers > 0 &&
-                             path_missing(path, paths->kind) > 0 &&
-                             elapsed(since_ns, clock_now_ns()) < STRAGGLER_NS + delay.max_ns);
-        }
+        may_come = network_test_awaits_stragglers(&swarm->run.side->test, clock_now_ns());
     }
 }
 

@@ -87,3 +87,37 @@ Test(path, a_long_run_is_sampled_from_its_whole_length)
     cr_expect_float_eq((double)trips.p50_ns, 50e6, 5e6);
     cr_expect_eq(trips.max_ns, 100000 * NS_PER_US);
 }
+
+/* Four reports a second for five seconds, each of 25 more. The first 7 came before we listened. */
+static void report_until_death(uint64_t last_received)
+{
+    path.missed_start = true;
+    for (uint64_t sent = 25; sent <= 500; sent += 25) {
+        struct host_traffic seen = {.of[HOST_RECEIVED] = MIN(sent - 7, last_received)};
+        path.sent = sent;
+        path.reported_ns = sent * 10 * NS_PER_MS;
+        path.speakers_gone = sent == 500;
+        path.wants_sample = true;
+        path_observe(&path, PATH_GROUP, &seen, true, path.reported_ns);
+    }
+}
+
+Test(path, what_was_sent_before_we_listened_is_not_lost)
+{
+    report_until_death(493);
+    cr_expect_eq(describe().lost, 0);
+}
+
+Test(path, one_that_dies_loses_all_the_rest_though_its_start_was_missed)
+{
+    report_until_death(200);
+    cr_expect_eq(describe().lost, 293);
+    cr_expect(describe().is_cut);
+}
+
+Test(path, a_member_of_which_nothing_came_lost_all_that_it_sent)
+{
+    path.has_member = true;
+    report_until_death(0);
+    cr_expect_eq(describe().lost, 500);
+}
