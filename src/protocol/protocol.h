@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/packet.h"
+#include "base/rejection.h"
 #include "base/statistics/counters.h"
 #include "base/statistics/traffic_reading.h"
 #include "base/units.h"
@@ -114,6 +115,12 @@ struct protocol {
     /* This packet comes soon, so fetch what it will need into the cache. May be NULL. */
     void (*prefetch)(const void *session, const uint8_t *bytes, size_t length);
     enum verdict (*on_packet)(void *session, const struct packet *packet, uint64_t now_ns);
+
+    /*
+     * Why `on_packet` has just called this packet malformed. It is slow. False if its sender may
+     * have done nothing wrong.
+     */
+    bool (*explain)(const void *session, const struct packet *packet, struct rejection *rejection);
 
     void (*on_closed)(void *session, endpoint stream, enum closure closure, uint64_t now_ns);
 

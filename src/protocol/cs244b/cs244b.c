@@ -1,6 +1,7 @@
 /* Sets up a CS244B node, and holds the protocol tables of its two dialects. */
 #include "protocol/cs244b/cs244b.h"
 
+#include "protocol/cs244b/explain.h"
 #include "protocol/cs244b/packet_summary.h"
 #include "protocol/cs244b/session.h"
 
@@ -220,6 +221,12 @@ static bool inspect_legacy(const uint8_t *bytes, size_t length, bool wants_text,
     return cs244b_summarize_packet(&cs244b_legacy_dialect, bytes, length, wants_text, summary);
 }
 
+static bool explain(const void *state, const struct packet *packet, struct rejection *rejection)
+{
+    const struct cs244b *session = state;
+    return cs244b_explain(session->dialect, session->roster.arena.maze, packet, rejection);
+}
+
 /* A State in 380 ms and a Nickname in 3.8 s, which is the soonest that either falls due. */
 #define LEAST_UPDATES_PER_S 2.9
 
@@ -229,7 +236,7 @@ static bool inspect_legacy(const uint8_t *bytes, size_t length, bool wants_text,
     .prefetch = cs244b_prefetch, .on_packet = cs244b_on_packet, .on_timer = on_timer,              \
     .on_input = cs244b_session_on_input, .send_updates = send_updates,                             \
     .on_tick = cs244b_session_on_tick, .lone_sender = lone_sender, .players_known = players_known, \
-    .snapshot = fill_snapshot, .rest_robots = rest_robots,                                         \
+    .snapshot = fill_snapshot, .rest_robots = rest_robots, .explain = explain,                     \
     .least_updates_per_s = LEAST_UPDATES_PER_S
 
 const struct protocol cs244b_protocol = {
