@@ -9,8 +9,8 @@
 
 /* What all hosts together may send on the side channel, however many they are. */
 enum {
-    PLAY_DATAGRAMS_PER_S = 400,
-    PLAY_BYTES_PER_S = 250000,
+    PLAY_DATAGRAMS_PER_S = 500,
+    PLAY_BYTES_PER_S = 400000,
     ENDING_DATAGRAMS_PER_S = 1500,
     ENDING_BYTES_PER_S = 1000000,
     PROBES_PER_S = 10, /* and each named host these besides */
