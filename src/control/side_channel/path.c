@@ -128,6 +128,15 @@ static bool has_long_been_quiet(const struct path *path)
     return elapsed(path->quiet_ns, path->last_sent_ns) >= CUT_MIN_NS;
 }
 
+/* More than can have come between the last report but one and the reading that followed it. */
+static bool has_sent_into_quiet(const struct path *path)
+{
+    double per_ns = ratio((double)path->sent_before_quiet,
+                          (double)elapsed(path->first_sent_ns, path->quiet_ns));
+    double run = (double)saturating_sub(path->sent, path->sent_before_quiet);
+    return has_long_been_quiet(path) && run >= 4 && run >= per_ns * CUT_MIN_NS / 4;
+}
+
 /*
  * A path that dies leaves no gap. What it has lost since is the shortfall, less what was sent
  * before we listened. A sample of that is off by whatever was on its way, so the median is taken.
@@ -135,7 +144,7 @@ static bool has_long_been_quiet(const struct path *path)
 static uint64_t missing_since_last_arrival(const struct path *path)
 {
     if (!path->missed_start || path->unheard_count == 0 || has_unreported_senders(path) ||
-        path->seen.of[HOST_RECEIVED] != path->sampled_received || !has_long_been_quiet(path)) {
+        path->seen.of[HOST_RECEIVED] != path->sampled_received || !has_sent_into_quiet(path)) {
         return 0;
     }
     int64_t unheard[UNHEARD_KEPT];

@@ -121,3 +121,16 @@ Test(path, a_member_of_which_nothing_came_lost_all_that_it_sent)
     report_until_death(0);
     cr_expect_eq(describe().lost, 500);
 }
+
+Test(path, a_reading_that_is_always_a_datagram_ahead_of_its_report_makes_no_loss)
+{
+    path.missed_start = true;
+    for (uint64_t second = 1; second <= 6; second++) {
+        struct host_traffic seen = {.of[HOST_RECEIVED] = MIN(20 * second, 100) + 1 - 7};
+        path.sent = MIN(20 * second, 101);
+        path.reported_ns = second * NS_PER_S;
+        path.wants_sample = true;
+        path_observe(&path, PATH_GROUP, &seen, true, path.reported_ns);
+    }
+    cr_expect_eq(describe().lost, 0);
+}
