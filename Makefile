@@ -9,6 +9,7 @@
 # make fuzz     every fuzz target, for FUZZ_SECONDS each
 # make cross-test     builds for arm64 and armhf, and tests them under qemu
 # make compatibility  builds each release from git history, and plays against it
+# make comparison     mazewar, omping, iperf and ping on the same faults; FAULTS="dead spikes" picks
 # make coverage       the tests, and which lines they ran, into build/coverage/index.html
 # make compile_commands.json  for clangd and other editors' tools
 # make animation      films the README's animation
@@ -53,7 +54,7 @@ PYTHON_SCRIPTS = $(shell grep -lsE '^\#!.*python' tests/*)
 
 .PHONY: always install uninstall deb all examples run bench animation test unit-test system-test \
 	stress-test sanitize simulate mutants campaign compatibility coverage fuzz fuzz-test lint \
-	format clean compile_commands.json
+	format clean comparison compile_commands.json
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -171,6 +172,9 @@ mutants: $(BUILD)/mazewar $(BUILD)/unit-tests
 
 campaign: $(BUILD)/mazewar
 	@tests/run-campaign $< $(CAMPAIGN_SEED)
+
+comparison: $(BUILD)/mazewar | build/packages/test build/packages/compare
+	@MAZEWAR=$(abspath $<) tests/compare-tools $(FAULTS)
 
 RELEASES := 0.1 0.2
 COMMIT_0.1 := 652b109
