@@ -135,6 +135,9 @@ static void append(struct network_figures *sum, const struct network_figures *pa
         second->players = MAX(second->players, part->seconds[i].players);
     }
     sum->is_group = sum->is_group || part->is_group;
+    bool lacks_bytes = (sum->side_sent > 0 && sum->side_bytes == 0) ||
+                       (part->side_sent > 0 && part->side_bytes == 0);
+    sum->side_bytes = lacks_bytes ? 0 : sum->side_bytes + part->side_bytes;
     sum->side_sent += part->side_sent;
     if (sum->capacity.step_count == 0 && sum->capacity.failure == RAMP_FAILURE_NONE) {
         sum->capacity = part->capacity;

@@ -158,6 +158,9 @@ void network_to_json(const struct network_figures *network, json_t *result)
     }
     json_put(about, "group", json_boolean(network->is_group));
     json_put_count(about, "side_channel_sent", network->side_sent);
+    if (network->side_bytes > 0 || network->side_sent == 0) {
+        json_put_count(about, "side_channel_bytes", network->side_bytes);
+    }
     put_whole_network(network, about);
     put_timeline(network, knows_any_loss, result);
     if (network->capacity.step_count > 0 || network->capacity.failure != RAMP_FAILURE_NONE) {
@@ -275,6 +278,7 @@ bool network_from_json(struct network_figures *network, const json_t *result, st
         .second_count = (uint32_t)MIN(json_array_size(json_object_get(result, "timeline")),
                                       TIMELINE_SECONDS_MAX),
         .loss_count = (uint32_t)json_array_size(json_object_get(result, "path_timeline")),
+        .side_bytes = get_count(about, "side_channel_bytes"),
         .side_sent = get_count(about, "side_channel_sent")};
     if (!network_figures_allocate(network)) {
         return FAIL(error, "out of memory");

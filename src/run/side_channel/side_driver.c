@@ -198,6 +198,8 @@ bool side_driver_describe(struct side_driver *side, struct network_figures *figu
     bool described = network_test_describe(&side->test, clock_now_ns(), figures);
     figures->side_sent = side->socket.counters.of[COUNT_SENT];
     figures->side_sent += side->unicast != NULL ? side->unicast->counters.of[COUNT_SENT] : 0;
+    figures->side_bytes = side->socket.counters.of[COUNT_BYTES_SENT];
+    figures->side_bytes += side->unicast != NULL ? side->unicast->counters.of[COUNT_BYTES_SENT] : 0;
     figures->capacity = side->monitor.ramp.capacity;
     return described;
 }
