@@ -1,8 +1,6 @@
 /* What the benchmarks share. */
 #include "bench/bench.h"
 
-#include "base/process/child_process.h"
-
 #include <inttypes.h>
 #include <unistd.h>
 
@@ -28,8 +26,8 @@ struct udp_config bench_spare_port(const struct bench *bench, unsigned number)
     return udp;
 }
 
-json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, uint64_t duration_ns,
-                        const char *option, const char *value)
+bool bench_start_swarm(struct bench *bench, struct process *swarm, uint32_t robots, uint32_t nodes,
+                       uint64_t duration_ns, const char *option, const char *value)
 {
     char words[4][32];
     snprintf(words[0], sizeof words[0], "--robots=%u", robots);
@@ -43,20 +41,33 @@ json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, ui
         words[3],         option,  value,    "--interface", bench->node.udp.interface.name,
         "--json=-",       NULL};
 
-    struct process swarm;
     cpu_set_t own;
     sched_getaffinity(0, sizeof own, &own);
     sched_setaffinity(0, sizeof own, CPU_COUNT(&bench->node.cpus) > 0 ? &bench->node.cpus : &own);
-    bool has_started = process_start(&swarm, arguments, NULL, &bench->error);
+    bool has_started = process_start(swarm, arguments, NULL, &bench->error);
     sched_setaffinity(0, sizeof own, &own);
-    if (!has_started) {
+    return has_started;
+}
+
+json_t *bench_finish_swarm(struct process *swarm)
+{
+    json_t *result = json_loadf(swarm->output, 0, NULL);
+    process_finish(swarm, 0);
+    return result;
+}
+
+json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, uint64_t duration_ns,
+                        const char *option, const char *value)
+{
+    struct process swarm;
+    if (!bench_start_swarm(bench, &swarm, robots, nodes, duration_ns, option, value)) {
         return NULL;
     }
-    json_t *result = json_loadf(swarm.output, 0, NULL);
-    process_finish(&swarm, 0);
+    json_t *result = bench_finish_swarm(&swarm);
     if (result == NULL) {
-        error_set(&bench->error, "`mazewar swarm %s %s` gave no result; run it to see why",
-                  words[0], words[1]);
+        error_set(&bench->error,
+                  "`mazewar swarm --robots=%u --nodes=%u` gave no result; run it to see why",
+                  robots, nodes);
     }
     return result;
 }

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "base/process/child_process.h"
 #include "engine/node_config.h"
 #include "mazewar/cs244b.h"
 #include "report/json/json.h"
@@ -74,3 +75,8 @@ struct udp_config bench_spare_port(const struct bench *bench, unsigned number);
 /* Runs `mazewar swarm`, with one more option. Its JSON, or NULL with `error` set. */
 json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, uint64_t duration_ns,
                         const char *option, const char *value);
+
+/* The same in two steps, for swarms that run side by side. */
+bool bench_start_swarm(struct bench *bench, struct process *swarm, uint32_t robots, uint32_t nodes,
+                       uint64_t duration_ns, const char *option, const char *value);
+json_t *bench_finish_swarm(struct process *swarm);

@@ -1,5 +1,6 @@
 /* `bench scale`: whole swarms, exactly as a user would run them. */
 #include "bench/bench.h"
+#include "bench/control_traffic.h"
 
 #include "base/text/text.h"
 #include "report/tables/merged_runs.h"
@@ -64,8 +65,9 @@ static bool measure_sizes(struct bench *bench)
 bool bench_scale(struct bench *bench)
 {
     if (bench->robots > 0 || bench->nodes > 0) {
-        return measure(
-            bench, (struct size){MAX(bench->robots, bench->nodes), MAX(bench->nodes, 1U), false});
+        struct size size = {MAX(bench->robots, bench->nodes), MAX(bench->nodes, 1U), false};
+        bool fits_control_traffic = bench->robots == CONTROL_TRAFFIC_ROBOTS && bench->nodes == 0;
+        return measure(bench, size) && (!fits_control_traffic || control_traffic_measure(bench));
     }
     if (!measure_sizes(bench)) {
         return false;
@@ -81,5 +83,5 @@ bool bench_scale(struct bench *bench)
         json_put(json_array_get(rows, i), "ratio",
                  json_real(json_get_real(json_array_get(rows, i), "cpu_us_per_packet") / baseline));
     }
-    return bench_across_veth(bench, measure_sizes);
+    return control_traffic_measure(bench) && bench_across_veth(bench, measure_sizes);
 }

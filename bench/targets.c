@@ -64,6 +64,10 @@ static const struct target {
      AT_MOST, 1.05, ONE_LINK},
     {"500 robots: side channel, % of datagrams", "scale", "500 robots, 4 nodes",
      "side_channel_percent", AT_MOST, 2, ONE_LINK},
+    {"500 robots in 2 swarms: side channel, % of bytes", "control_traffic", "500 robots, 2 swarms",
+     "percent", AT_MOST, 5, ONE_LINK},
+    {"500 robots in 8 swarms: side channel, % of bytes", "control_traffic", "500 robots, 8 swarms",
+     "percent", AT_MOST, 5, ONE_LINK},
     {"10000 robots: failed checks", "scale", "10000 robots, 1 node", "failed_checks",
      FAULTS_AT_MOST, 0, ALSO_VETH},
     {"10000 robots: drops", "scale", "10000 robots, 1 node", "dropped", FAULTS_AT_MOST, 0,
@@ -125,7 +129,7 @@ static bool is_owed(const struct bench *bench, const struct target *target)
     if (is_table(target, "lossless") || is_table(target, "metering")) {
         return has_table(bench, "throughput");
     }
-    if (is_table(target, "scale")) {
+    if (is_table(target, "scale") || is_table(target, "control_traffic")) {
         return has_table(bench, "scale") && bench->robots == 0 && bench->nodes == 0;
     }
     if (is_table(target, "scenarios") || is_table(target, "capacity") ||

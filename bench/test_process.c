@@ -32,9 +32,14 @@ static void run_node(struct node_config config, bool is_metered, struct test_pro
     }
     if (is_metered) {
         path_monitor_equip(&side->monitor, &config);
+        if (!delay_driver_equip(&side->delays, &config, 1)) {
+            error_set(&report->error, "out of memory");
+            return;
+        }
     }
     if (node_group_add(&node_group, &config, &report->error)) {
         side_driver_watch(side, &node_group);
+        side_driver_announce_stage(side, SIDE_PLAYING); /* only play is sampled */
     }
     while (node_group.count > 0 && !report->stop) {
         report->ready = node_phase(node_group.nodes[0]) == PHASE_PLAYING;

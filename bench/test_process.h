@@ -8,7 +8,7 @@
 
 enum test_process_kind {
     TESTED_NODE,           /* the engine, with one robot that stands still */
-    TESTED_UNMETERED_NODE, /* the same without the measuring of paths, to show what that costs */
+    TESTED_UNMETERED_NODE, /* the same without path counts, delay samples and host counters */
     TESTED_BARE_ECHO,      /* one thread: recv, and send an ACK. It spins if the node would */
     TESTED_BARE_SINK,      /* one thread: recvmmsg, and count */
     TESTED_ONE_RECV,       /* one thread: recv, and hand the packet to our protocol code */
