@@ -34,12 +34,13 @@ struct player_view {
     struct pose projectile;
     int32_t score;
     bool has_projectile;
-    bool local;    /* shown as it is, not as the wire last told */
-    bool person;   /* the local player at the keyboard */
-    bool unheard;  /* local, and the wire has yet to bring back its latest state */
-    uint8_t marks; /* by the referee: a bit for each enum cheat */
-    bool drifting; /* its clock is far from game time */
-    uint8_t badge; /* its colour and letter, from 1, in a display's own copy; otherwise zero */
+    bool is_respawning; /* it has left `pose`, and has yet to say where it is: not to be drawn */
+    bool local;         /* shown as it is, not as the wire last told */
+    bool person;        /* the local player at the keyboard */
+    bool unheard;       /* local, and the wire has yet to bring back its latest state */
+    uint8_t marks;      /* by the referee: a bit for each enum cheat */
+    bool drifting;      /* its clock is far from game time */
+    uint8_t badge;      /* its colour and letter, from 1, in a display's own copy; otherwise zero */
 
     /* On a board. */
     uint8_t piece;
@@ -71,6 +72,7 @@ struct snapshot {
     enum phase phase;
     bool turned_away;      /* it failed by the rules: the game was full, or went on without it */
     bool finished;         /* its match is over, and the view is the result */
+    bool has_unfinished;   /* at a server: a client never finished its match; `status` says who */
     bool in_lobby;         /* it waits for more players, and for nothing else */
     uint64_t countdown_ns; /* until play starts, where that is known */
     char status[ERROR_TEXT_MAX]; /* what the node waits for, or why it failed */

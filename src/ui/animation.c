@@ -72,7 +72,7 @@ void motion_advance(struct motion *motion, const struct snapshot *snapshot, stru
     for (uint32_t i = 0; i < snapshot->player_count && motion->sprite_count + 2 <= SPRITES_MAX;
          i++) {
         const struct player_view *player = &snapshot->players[i];
-        if (player->id != self && is_near(eye, player->pose)) {
+        if (player->id != self && !player->is_respawning && is_near(eye, player->pose)) {
             add_sprite(motion, &before, player, false, seconds);
         }
         if (player->has_projectile && is_near(eye, player->projectile)) {

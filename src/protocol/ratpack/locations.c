@@ -17,8 +17,9 @@ static bool holds_cell(const struct locations *locations, uint32_t slot, struct 
                        uint64_t now_ns)
 {
     const struct ratpack_peer *peer = &locations->roster->peers[slot];
-    return same_cell(peer->claimed, cell) && (slot < locations->roster->local_count ||
-                                              now_ns - peer->located_ns < HEARTBEAT_MISSED_NS);
+    return same_cell(peer->claimed, cell) && (!peer->respawning || peer->blocked) &&
+           (slot < locations->roster->local_count ||
+            now_ns - peer->located_ns < HEARTBEAT_MISSED_NS);
 }
 
 /* Whoever says that it is in `cell`, other than `self`. */
@@ -64,14 +65,27 @@ static bool is_occupied(const struct locations *locations, struct pose cell, uin
     return false;
 }
 
-static void show(struct locations *locations, const struct ratpack_peer *peer)
+static void show(struct locations *locations, struct ratpack_peer *peer)
 {
     uint32_t slot = peer->slot;
-    if (!locations->roster->arena->rats.items[slot].present &&
+    if (!ratpack_roster_is_in_view(locations->roster, peer) &&
         slot >= locations->roster->local_count) {
         host_announce(locations->host, EVENT_JOINED, peer->id, peer->name);
     }
+    peer->respawning = false;
     cell_index_put(&locations->roster->arena->rats, slot, peer->claimed);
+}
+
+void ratpack_locations_await_respawn(struct locations *locations, struct ratpack_peer *victim,
+                                     uint64_t fired_ns)
+{
+    const struct ratpack_roster *roster = locations->roster;
+    if (victim->paid_ns <= fired_ns && ratpack_roster_is_in_view(roster, victim) &&
+        !ratpack_roster_is_local(roster, victim)) {
+        victim->respawning = true;
+        victim->blocked = false;
+        cell_index_remove(&roster->arena->rats, victim->slot);
+    }
 }
 
 void ratpack_locations_retry_blocked(struct locations *locations, uint64_t now_ns)
@@ -122,6 +136,10 @@ void ratpack_locations_apply(struct locations *locations, struct ratpack_peer *p
     host_explain_foreign_maze(locations->host, locations->roster->referee->maze_in_doubt,
                               &locations->told_of_maze);
 
+    int64_t gain = (int64_t)location->score - peer->score;
+    if (gain <= SCORE_TAGGED || gain == SCORE_TAG + SCORE_TAGGED) {
+        peer->paid_ns = now_ns;
+    }
     peer->claimed = location->pose;
     peer->score = location->score;
     peer->blocked = true;

@@ -28,6 +28,14 @@ bool ratpack_locations_advance_sequence(struct ratpack_peer *peer, uint32_t sequ
 void ratpack_locations_apply(struct locations *locations, struct ratpack_peer *peer,
                              const struct ratpack_message *location, uint64_t now_ns);
 
+/*
+ * A remote victim has accepted a tag by a missile that was fired at `fired_ns`, so it has left its
+ * cell. Takes it out of the arena until its next location, which the authors' client sends up to a
+ * second later. Does nothing if that location has come already, as it has before a repeated accept.
+ */
+void ratpack_locations_await_respawn(struct locations *locations, struct ratpack_peer *victim,
+                                     uint64_t fired_ns);
+
 /* The verdict on the location just applied. Reports a remote one that took effect as seen. */
 enum verdict ratpack_locations_report(const struct locations *locations,
                                       const struct ratpack_peer *peer);

@@ -1,6 +1,8 @@
 /* Flies the missiles that peers report, and answers their tag requests. */
 #include "protocol/ratpack/missiles.h"
 
+#include "protocol/ratpack/timeouts.h"
+
 #include <string.h>
 
 enum {
@@ -107,6 +109,7 @@ enum verdict ratpack_missiles_on_status(struct missiles *missiles, struct ratpac
                                 .known = true,
                                 .flying = true,
                                 .pose = status->pose,
+                                .heard_ns = now_ns,
                                 .due_ns = now_ns + PROJECTILE_STEP_NS};
     meet_what_is_there(missiles, shooter, missile, now_ns);
     return VERDICT_APPLIED;
@@ -147,6 +150,17 @@ void ratpack_missiles_observe_tag(struct missiles *missiles, struct ratpack_peer
         referee_note_confirmation(missiles->roster->referee, other->slot);
         host_report_tag(missiles->host, EVENT_TAG_HEARD, peer->id, other->id, message->missile);
     }
+}
+
+uint64_t ratpack_missiles_fired_ns(const struct missiles *missiles, uint32_t shooter_id,
+                                   uint32_t id, uint64_t now_ns)
+{
+    const struct ratpack_peer *shooter = ratpack_roster_find(missiles->roster, shooter_id);
+    const struct missile *missile =
+        shooter != NULL ? record_of(&missiles->histories[shooter->slot], id) : NULL;
+    return missile != NULL && missile->id == id && missile->heard_ns != 0
+               ? missile->heard_ns
+               : elapsed(PATIENCE_NS, now_ns);
 }
 
 static void visit_flying(struct missiles *missiles, bool advance, uint64_t now_ns)

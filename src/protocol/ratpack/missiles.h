@@ -23,6 +23,7 @@ struct missile {
     uint32_t struck; /* the local player that it met, plus one */
     uint32_t asked;  /* the local player whose answer waits for it to end, plus one */
     struct pose pose;
+    uint64_t heard_ns; /* first */
     uint64_t due_ns;
 };
 
@@ -55,6 +56,10 @@ void ratpack_missiles_on_tag_request(struct missiles *missiles, struct ratpack_p
 /* Tells the referee of a tag request or response, whoever it is for. Passes over other types. */
 void ratpack_missiles_observe_tag(struct missiles *missiles, struct ratpack_peer *peer,
                                   const struct ratpack_message *message, uint64_t now_ns);
+
+/* When a missile was first heard of. For one that never was, as long ago as a request can last. */
+uint64_t ratpack_missiles_fired_ns(const struct missiles *missiles, uint32_t shooter_id,
+                                   uint32_t id, uint64_t now_ns);
 
 /* A local rat has stepped, perhaps onto a missile. */
 void ratpack_missiles_after_step(struct missiles *missiles, uint64_t now_ns);

@@ -190,5 +190,12 @@ enum verdict ratpack_on_packet(void *state, const struct packet *packet, uint64_
     } else if (is_newest) {
         ratpack_missiles_observe_tag(&session->missiles, peer, &message, now_ns);
     }
+    if (message.type == RATPACK_TAG_RESPONSE && message.code == TAG_ACCEPT &&
+        message.sequence > peer->location_sequence) {
+        ratpack_locations_await_respawn(&session->locations, peer,
+                                        ratpack_missiles_fired_ns(&session->missiles,
+                                                                  message.destination,
+                                                                  message.missile, now_ns));
+    }
     return dispatch(session, peer, &message, is_newest, now_ns);
 }

@@ -42,6 +42,11 @@ void ratpack_actions_tick(struct actions *actions, struct ratpack_player *player
     if (cheated) {
         ratpack_players_send_location(actions->players, player, now_ns);
     }
+    /* A user's own robot does as it is told. */
+    if (action == ACTION_FIRE && player->own.robot.robot_callback == NULL &&
+        ratpack_tag_requests_doubt_target(actions->tag_requests, player)) {
+        return;
+    }
     ratpack_actions_apply(actions, player, action, now_ns);
 }
 

@@ -46,6 +46,7 @@ static struct player_view view_of_peer(const struct ratpack_peer *peer, const st
         .pose = arena->rats.items[peer->slot].pose,
         .projectile = missile->pose,
         .has_projectile = missile->present,
+        .is_respawning = peer->respawning,
         .score = peer->score,
         .tags_by = peer->tags_by,
         .tags_on = peer->tags_on,
@@ -63,7 +64,7 @@ static void list_players(const struct ratpack *session, struct snapshot *snapsho
         bool is_local = slot < players->count;
         bool is_listed = is_local ? players->items[slot].seat == SEAT_TAKEN ||
                                         config_is_person(players->rats.config, slot)
-                                  : roster->arena->rats.items[slot].present;
+                                  : ratpack_roster_is_in_view(roster, &roster->peers[slot]);
         if (!is_listed) {
             continue;
         }

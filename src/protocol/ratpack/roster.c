@@ -90,11 +90,12 @@ void ratpack_roster_remove(struct ratpack_roster *roster, struct ratpack_peer *p
                            enum event_kind reason)
 {
     uint32_t slot = peer->slot;
-    if (roster->arena->rats.items[slot].present && slot >= roster->local_count) {
+    if (ratpack_roster_is_in_view(roster, peer) && slot >= roster->local_count) {
         host_announce(roster->host, reason, peer->id, peer->name);
     }
     peer->member = false;
     peer->blocked = false;
+    peer->respawning = false;
     peer->stranger_since_ns = 0;
     peer->missile_unfinished = false;
     roster->candidate = roster->candidate == slot ? NO_SLOT : roster->candidate;
@@ -105,7 +106,7 @@ void ratpack_roster_remove(struct ratpack_roster *roster, struct ratpack_peer *p
 void ratpack_roster_expire(struct ratpack_roster *roster, struct ratpack_peer *peer,
                            uint64_t now_ns)
 {
-    if ((peer->member || roster->arena->rats.items[peer->slot].present) &&
+    if ((peer->member || ratpack_roster_is_in_view(roster, peer)) &&
         now_ns - peer->located_ns >= TIMEOUT_NS) {
         ratpack_roster_remove(roster, peer, EVENT_TIMED_OUT);
     }

@@ -56,6 +56,8 @@ struct ratpack_peer {
     uint64_t located_ns;
     struct pose claimed; /* the arena has it elsewhere if that cell was occupied */
     bool blocked;        /* the arena has yet to take `claimed` */
+    bool respawning;  /* it has accepted a tag, and is out of the arena until it says where it is */
+    uint64_t paid_ns; /* when its score last showed that it had been tagged */
     int32_t score;
     bool missile_unfinished;    /* by its own word, it has a missile in the air */
     uint64_t stranger_since_ns; /* it sends game traffic and is no member; zero otherwise */
@@ -81,6 +83,13 @@ static inline bool ratpack_roster_is_local(const struct ratpack_roster *roster,
                                            const struct ratpack_peer *peer)
 {
     return peer->slot < roster->local_count;
+}
+
+/* Whether the scoreboard lists it. */
+static inline bool ratpack_roster_is_in_view(const struct ratpack_roster *roster,
+                                             const struct ratpack_peer *peer)
+{
+    return roster->arena->rats.items[peer->slot].present || peer->respawning;
 }
 
 /* NULL if the ID is unknown. */

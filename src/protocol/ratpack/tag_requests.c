@@ -105,6 +105,28 @@ void ratpack_tag_requests_forfeit_all(struct tag_requests *requests)
     }
 }
 
+bool ratpack_tag_requests_doubt_target(const struct tag_requests *requests,
+                                       const struct ratpack_player *shooter)
+{
+    const struct rat *rat = &shooter->own.rat;
+    const struct arena *arena = requests->roster->arena;
+    struct pose cell = pose_ahead(rat->pose);
+    while (arena_is_free(arena, cell, rat->slot)) {
+        cell = pose_ahead(cell);
+    }
+    uint32_t slot = cell_index_other(&arena->rats, cell, rat->slot);
+    for (uint32_t i = 0, left = requests->open; left > 0 && slot != NO_SLOT; i++) {
+        const struct tag_request *request = &requests->items[i];
+        const struct ratpack_peer *target = &requests->roster->peers[slot];
+        left -= request->tries > 0;
+        if (request->tries > 0 && request->victim_id == target->id &&
+            target->located_ns <= request->made_ns) {
+            return true;
+        }
+    }
+    return false;
+}
+
 uint32_t ratpack_tag_requests_count_unanswered(const struct tag_requests *requests,
                                                uint32_t shooter)
 {

@@ -41,6 +41,10 @@ void ratpack_tag_requests_on_timer(struct tag_requests *requests, uint32_t token
 /* Reports every open request as forfeited, and closes it. */
 void ratpack_tag_requests_forfeit_all(struct tag_requests *requests);
 
+/* Whether the rat in the shooter's sights may have respawned, with its accept lost on the way. */
+bool ratpack_tag_requests_doubt_target(const struct tag_requests *requests,
+                                       const struct ratpack_player *shooter);
+
 /* How many of a local player's requests are open or were forfeited. */
 uint32_t ratpack_tag_requests_count_unanswered(const struct tag_requests *requests,
                                                uint32_t shooter);

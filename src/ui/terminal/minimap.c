@@ -70,6 +70,9 @@ static void draw_player(const struct cell_writer *writer, const struct map_frame
     if (player->has_projectile) {
         mark(writer, window, player->projectile, L'\u2022', '*', 0xffd700);
     }
+    if (player->is_respawning) {
+        return;
+    }
     uint16_t facing = player->pose.facing;
     mark(writer, window, player->pose, arrows[facing], plain_arrows[facing],
          player->person ? 0xffffff : player_colour(player));
@@ -81,7 +84,7 @@ static void draw_badge(const struct cell_writer *writer, const struct map_frame 
 {
     int column = player->pose.x - window->cells.x;
     int row = player->pose.y - window->cells.y;
-    if (player->badge != 0 && is_on_show(window, player->pose)) {
+    if (player->badge != 0 && !player->is_respawning && is_on_show(window, player->pose)) {
         cell_writer_badge(writer, window->screen_x + column * window->cell_width + 1,
                           window->screen_y + row, player);
     }

@@ -106,6 +106,9 @@ static void paint_rat(const struct canvas *canvas, struct projection view,
     float x = pixel_x(view, player->pose);
     float y = pixel_y(view, player->pose);
     unsigned facing = player->pose.facing;
+    if (player->is_respawning) {
+        return;
+    }
     if (view.scale < DISC_PIXELS) {
         paint_dot(canvas, x, y, player_colour(player));
         return;
@@ -180,8 +183,8 @@ void minimap_paint_overview(struct picture *picture, struct area room)
         float x = pixel_x(view, player->pose);
         float y = pixel_y(view, player->pose);
         paint_projectile(&canvas, view, player);
-        if (x > -view.scale && y > -view.scale && x < room.width + view.scale &&
-            y < room.height + view.scale) {
+        if (!player->is_respawning && x > -view.scale && y > -view.scale &&
+            x < room.width + view.scale && y < room.height + view.scale) {
             paint_rat(&canvas, view, player);
             shown[shown_count++ % LABELLED_MAX] = player;
         }

@@ -76,7 +76,9 @@ void node_run_with(struct client *client, uint64_t duration_ms)
 
 struct player_view node_me(void)
 {
-    return *snapshot_person(fake_host_view(node_host));
+    const struct snapshot *view = fake_host_view(node_host);
+    cr_assert(view->player_count > 0 && view->players[0].local);
+    return view->players[0];
 }
 
 uint32_t node_id(void)
