@@ -168,6 +168,10 @@ bool node_group_has_settled(struct node_group *node_group, uint64_t now_ns)
         waiting = waiting || view->unconfirmed > 0;
         node_release_view(node_group->nodes[i]);
     }
+    if (node_group->server != NULL) {
+        waiting = waiting || node_view(node_group->server)->unconfirmed > 0;
+        node_release_view(node_group->server);
+    }
     if (waiting || digest != node_group->digest) {
         node_group->digest = digest;
         node_group->changed_ns = now_ns;

@@ -63,7 +63,8 @@ struct result {
     struct measures measures;
     struct network_figures network;
     struct match_list matches;
-    struct error match_fault; /* two merged results have different standings for one match */
+    struct error
+        match_fault; /* two hosts' standings for a match differ, or a client never finished */
     bool has_unmeasured_part; /* it was merged with a result that knew no paths */
     bool expects_every_row;   /* it holds swarms' files, and is judged as the whole network */
     struct note unread_files; /* names the results that were given beside it, and cut off */

@@ -305,6 +305,27 @@ void run_leave(struct run *run)
     run_take_views(run);
 }
 
+/* A client that never finished its match fails the run that served it, whoever ran the client. */
+static void note_unfinished_clients(struct run *run)
+{
+    const struct node_group *group = &run->node_group;
+    struct node *server =
+        group->server != NULL || group->count == 0 ? group->server : group->nodes[0];
+    if (server == NULL) {
+        return;
+    }
+    const struct snapshot *view = node_view(server);
+    if (view->has_unfinished) {
+        error_set(&run->result->match_fault, "%s", view->status);
+        run->result->faults[CHECK_VIEWS_AGREE] = run->result->match_fault;
+        run_say(run, "the run has failed: %s", view->status);
+    } else if (server == group->server && view->board.kind == BOARD_GRID &&
+               view->status[0] != '\0') {
+        run_say(run, "%s", view->status);
+    }
+    node_release_view(server);
+}
+
 /* The last report counts every datagram, and we hear it too. */
 static void finish_side_channel(struct run *run)
 {
@@ -326,6 +347,7 @@ void run_finish(struct run *run)
     struct result *result = run->result;
     uint64_t heap_kib = usage_now().heap_kib;
     node_group_leave(&run->node_group);
+    note_unfinished_clients(run);
     if (run->is_monitored) {
         finish_side_channel(run);
     }

@@ -144,6 +144,18 @@ def test_players_of_both_meet_at_the_server_of_either(start, first, second, prot
     assert result["packets"]["malformed"] == stayer.stop()["packets"]["malformed"] == 0
 
 
+@ORDERS
+def test_both_reach_the_vap1_leaderboard_at_10_percent_loss(start, first, second, tcp_port):
+    server = start(first, "serve", "--protocol", "vap1", "--port", tcp_port, "--players", 2)
+    server.wait_for_stderr("serving")
+    runs = [start(which, "swarm", "--protocol", "vap1", "--server", f"127.0.0.1:{tcp_port}",
+                  "--robots", 1, "--rate", 100, "--loss", "10%", omit=["--port"])
+            for which in (first, second)]
+    for result in [run.result() for run in runs]:
+        assert result["checks"] == ALL_PASSED
+        assert sum(player["score"] for player in result["players"]) == 400
+
+
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_robot_linked_against_the_release_runs_on_todays_library(own_namespace, tmp_path,
                                                                    release):

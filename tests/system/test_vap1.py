@@ -11,9 +11,9 @@ import pytest
 
 from program import ALL_PASSED, BINARY
 from screen import score_row
-from vap1_peer import (ACQUIRE_EVENT, CELLS, JOIN_ACK, JOIN_REQ, READY_ACK, SIDE, SNAPSHOT_ACK,
-                       SNAPSHOT_DELTA, SNAPSHOT_FULL, TERMINATE, Client, Server, count_cells,
-                       empty_grid, encode)
+from vap1_peer import (ACQUIRE_EVENT, CELLS, JOIN_ACK, JOIN_REQ, NUMBERINGS, READY_ACK, SIDE,
+                       SNAPSHOT_ACK, SNAPSHOT_DELTA, SNAPSHOT_FULL, TERMINATE, Client, Server,
+                       count_cells, empty_grid, encode)
 from waiting import wait_until
 
 VAP1 = "--protocol", "vap1"
@@ -128,6 +128,36 @@ def test_our_client_plays_a_whole_match_against_the_pages_server(new_server, swa
     assert (result["checks"], result["packets"]["malformed"]) == (ALL_PASSED, 0)
     if not loss:
         wait_until(lambda: len(server.ended) == 2, "END_GAME from both")
+
+
+@pytest.mark.parametrize("numbering", NUMBERINGS)
+def test_our_client_and_replay_read_either_numbering(new_server, swarm, tmp_path, numbering):
+    new_server(loss=0.1, leaderboard=NUMBERINGS[numbering])
+    run = swarm(1, *QUICKLY, "--record", "match.pcap")
+    result = run.result()
+    assert (result["players"][0]["score"], result["checks"]) == (400, ALL_PASSED)
+    dump = subprocess.run([BINARY, "replay", tmp_path / "match.pcap", "--dump"], check=True,
+                          timeout=100, capture_output=True, text=True).stdout
+    assert re.search(r"LEADERBOARD snapshot \d+ 1:400", dump) and "TERMINATE" not in dump
+
+
+def test_a_swarm_serves_its_guests_of_both_numberings_to_the_end(mazewar, new_client):
+    guests = [new_client(loss=0.1, leaderboard=number) for number in NUMBERINGS.values()]
+    result = mazewar.start("swarm", *VAP1, "--robots", 1, "--players", 3, *QUICKLY).result()
+    assert result["checks"] == ALL_PASSED
+    assert [final_scores(guest) for guest in guests] == 2 * [
+        {int(player["id"], 16): player["score"] for player in result["players"]}]
+
+
+@pytest.mark.parametrize("command", [("serve", "--players", 1),
+                                     ("swarm", "--players", 2, "--robots", 1)], ids=lambda c: c[0])
+def test_a_run_fails_when_its_client_never_finished(mazewar, new_client, command):
+    new_client(leaderboard=None)
+    run = mazewar.start(*command, *VAP1)
+    run.wait_for_stderr(r"player \d at 127.0.0.1:\d+ never finished match 1")
+    if command[0] == "serve":
+        run.signal(signal.SIGTERM)
+    assert run.wait() == 1
 
 
 def test_the_server_runs_match_after_match(serve, new_client):

@@ -13,6 +13,8 @@ import zlib
 HEADER = struct.Struct("!4sBBIIdH")
 (JOIN_REQ, JOIN_ACK, READY_REQ, READY_ACK, START_GAME, SNAPSHOT_FULL, SNAPSHOT_DELTA, SNAPSHOT_ACK,
  ACQUIRE_EVENT, END_GAME, TERMINATE, LEADERBOARD, ACQUIRE_ACK) = range(1, 14)
+# Each numbering's LEADERBOARD.
+NUMBERINGS = {"paper": LEADERBOARD, "authors": TERMINATE}
 SIDE = 20
 CELLS = [(x, y) for y in range(SIDE) for x in range(SIDE)]
 
@@ -108,9 +110,14 @@ class Endpoint:
 
 
 class Client(Endpoint):
-    """Joins, readies if `ready`, and claims the free cells of `wanted`, `window` at a time."""
+    """Joins, readies if `ready`, and claims the free cells of `wanted`, `window` at a time.
 
-    def __init__(self, port, wanted=CELLS, ready=True, window=16, loss=0, seed=0):
+    It takes the type `leaderboard` for the leaderboard. With the paper's number it stops at any
+    TERMINATE; otherwise it passes over what it does not know, as the authors' client does.
+    """
+
+    def __init__(self, port, wanted=CELLS, ready=True, window=16, loss=0, seed=0,
+                 leaderboard=LEADERBOARD):
         super().__init__(0, loss, seed)
         self.player_id = self.grid = self.results = None
         self.snapshot_id = -1
@@ -119,6 +126,7 @@ class Client(Endpoint):
         self.wanted = self._random.sample(wanted, len(wanted))
         self._server = ("127.0.0.1", port)
         self._window = window
+        self._leaderboard = leaderboard
 
     def send(self, *message, **fields):
         self.send_raw(encode(*message, **fields))
@@ -127,7 +135,7 @@ class Client(Endpoint):
         self._transmit(raw, self._server)
 
     def _act(self):
-        if self.results is not None or self.heard[TERMINATE]:
+        if self.results is not None or (self._leaderboard == LEADERBOARD and self.heard[TERMINATE]):
             return
         if self.player_id is None:
             if self._is_due(JOIN_REQ, HANDSHAKE_RESEND_S):
@@ -154,13 +162,16 @@ class Client(Endpoint):
         elif message.type == ACQUIRE_ACK:
             cell = json.loads(message.payload)
             self.acknowledged.add((cell["x"], cell["y"]))
-        elif message.type == LEADERBOARD:
+        elif message.type == self._leaderboard and self.grid is not None:
             board = json.loads(message.payload)
             assert board["type"] == "leaderboard"
             self.send(END_GAME, b"ACK")
             self.results = board["results"]
+        elif message.type in NUMBERINGS.values():
+            assert (self._leaderboard != LEADERBOARD or self.results is not None
+                    or not message.payload), "a leaderboard came as TERMINATE first"
         else:
-            assert message.type in (READY_ACK, START_GAME, TERMINATE) and not message.payload
+            assert message.type in (READY_ACK, START_GAME) and not message.payload
 
     def _apply(self, message):
         if message.snapshot_id <= self.snapshot_id:
@@ -188,7 +199,8 @@ class Server(Endpoint):
     once the grid is full. While `holding`, claims are acknowledged but wait in `held`.
     """
 
-    def __init__(self, port, players=1, compress=True, grid=None, loss=0, seed=0):
+    def __init__(self, port, players=1, compress=True, grid=None, loss=0, seed=0,
+                 leaderboard=LEADERBOARD):
         super().__init__(port, loss, seed)
         self.grid = grid or empty_grid()
         self.players = players
@@ -197,6 +209,7 @@ class Server(Endpoint):
         self.holding = False
         self.held = []
         self._compress = compress
+        self._leaderboard = leaderboard
         self._ready = set()
         self._acked = {}
         self._history = []
@@ -227,7 +240,7 @@ class Server(Endpoint):
         self._full_since = self._full_since or time.monotonic()
         if (time.monotonic() - self._full_since < LEADERBOARD_LIMIT_S
                 and self._is_due(LEADERBOARD, LEADERBOARD_RESEND_S)):
-            board = encode(LEADERBOARD, {"type": "leaderboard", "results": self.results()})
+            board = encode(self._leaderboard, {"type": "leaderboard", "results": self.results()})
             for address in self.ids.keys() - self.ended:
                 self._transmit(board, address)
 

@@ -249,7 +249,7 @@ static void tend_lobby(struct vap1_client *client, uint64_t now_ns)
         fail(client, was_there ? "is gone" : "does not answer",
              was_there ? ""
                        : "; start `mazewar serve --protocol vap1` there, or check --server and its "
-                         "firewall",
+                         "firewall. The authors' server ignores a join during a match",
              now_ns);
         return;
     }

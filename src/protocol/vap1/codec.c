@@ -119,6 +119,11 @@ static bool deflate_page(struct json_text *json)
     return fits;
 }
 
+static enum vap1_type swapped(enum vap1_type type)
+{
+    return type == VAP1_TERMINATE ? VAP1_LEADERBOARD : VAP1_TERMINATE;
+}
+
 size_t vap1_encode(const struct vap1_message *message, uint8_t datagram[VAP1_SEND_MAX])
 {
     struct json_text json;
@@ -133,7 +138,7 @@ size_t vap1_encode(const struct vap1_message *message, uint8_t datagram[VAP1_SEN
     memcpy(&seconds, &message->seconds, sizeof seconds);
     store_u32(datagram, VAP1_MAGIC);
     datagram[4] = VAP1_VERSION;
-    datagram[5] = (uint8_t)message->type;
+    datagram[5] = (uint8_t)(message->is_swapped ? swapped(message->type) : message->type);
     store_u32(datagram + 6, message->snapshot);
     vap1_renumber(datagram, message->sequence);
     store_u64(datagram + 14, seconds);
@@ -244,6 +249,14 @@ static bool read_payload(const uint8_t *payload, size_t length, struct vap1_mess
     return valid;
 }
 
+/* A TERMINATE in the paper's numbering may carry any payload that is not a leaderboard. */
+static bool has_swapped_number(uint8_t number, const uint8_t *payload, size_t length)
+{
+    static const char key[] = "\"results\"";
+    return number == VAP1_TERMINATE ? memmem(payload, length, key, sizeof key - 1) != NULL
+                                    : number == VAP1_LEADERBOARD && length == 0;
+}
+
 bool vap1_decode(const uint8_t *datagram, size_t length, struct vap1_message *message)
 {
     static const unsigned with_json = 1 << VAP1_JOIN_ACK | 1 << VAP1_SNAPSHOT_FULL |
@@ -255,7 +268,10 @@ bool vap1_decode(const uint8_t *datagram, size_t length, struct vap1_message *me
         load_u16(datagram + 22) != length - VAP1_HEADER_BYTES) {
         return false;
     }
-    *message = (struct vap1_message){.type = datagram[5],
+    bool is_swapped =
+        has_swapped_number(datagram[5], datagram + VAP1_HEADER_BYTES, length - VAP1_HEADER_BYTES);
+    *message = (struct vap1_message){.type = is_swapped ? swapped(datagram[5]) : datagram[5],
+                                     .is_swapped = is_swapped,
                                      .snapshot = load_u32(datagram + 6),
                                      .sequence = load_u32(datagram + 10)};
     uint64_t seconds = load_u64(datagram + 14);

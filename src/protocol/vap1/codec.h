@@ -18,7 +18,10 @@ enum {
     VAP1_INFLATED_MAX = 8192,
 };
 
-/* The values are those of the wire. */
+/*
+ * The values are those of the paper. Its authors' programs swap TERMINATE and LEADERBOARD, so
+ * decoding tells those two apart by the payload.
+ */
 enum vap1_type {
     VAP1_JOIN_REQ = 1,
     VAP1_JOIN_ACK,
@@ -43,6 +46,7 @@ struct vap1_result {
 
 struct vap1_message {
     enum vap1_type type;
+    bool is_swapped; /* a TERMINATE or LEADERBOARD with the other's number */
     uint32_t snapshot;
     uint32_t sequence;
     double seconds;

@@ -7,6 +7,7 @@
 #include "base/text/text.h"
 #include "protocol/vap1/server_sender.h"
 #include "protocol/vap1/snapshot_players.h"
+#include "protocol/vap1/unfinished.h"
 
 #include <string.h>
 
@@ -16,6 +17,7 @@
 #define REFUSAL_NS (2 * NS_PER_S)
 #define RESULTS_INTERVAL_NS (100 * NS_PER_MS)
 #define RESULTS_NS (3 * NS_PER_S)
+#define PLAYS_ON_NS (2 * NS_PER_S) /* after the end, by when both leaderboards have come often */
 
 enum {
     REFUSALS_PER_SECOND = 1000,
@@ -37,10 +39,12 @@ struct server {
 
     uint64_t stage_since_ns;
     struct seat lobby[VAP1_PLAYERS_MAX];
-    bool starts_early; /* as soon as all who are in the lobby are ready */
-    uint64_t due_ns;   /* for the next snapshot, or the next copy of the results */
+    endpoint lapsed[VAP1_PLAYERS_MAX]; /* who last lost each seat of this lobby by silence */
+    bool starts_early;                 /* as soon as all who are in the lobby are ready */
+    uint64_t due_ns;                   /* for the next snapshot, or the next copy of the results */
     struct server_match match;
     struct server_sender sender;
+    struct unfinished unfinished;
 };
 
 #define EACH_SEAT(each, seats, server)                                                             \
@@ -98,11 +102,13 @@ static void start_if_all_are_ready(struct server *server, uint64_t now_ns)
         return;
     }
     server->starts_early = false;
+    vap1_unfinished_add(&server->unfinished, &server->match);
     memcpy(server->match.seats, server->lobby, sizeof server->match.seats);
     EACH_SEAT(seat, server->match.seats, server) {
         seat->done = seat->client == 0;
     }
     memset(server->lobby, 0, sizeof server->lobby);
+    memset(server->lapsed, 0, sizeof server->lapsed);
     server->match.grid = (struct grid){0};
     server->match.snapshots = 0;
     enter(server, STAGE_MATCH, now_ns);
@@ -129,13 +135,16 @@ static void conclude(struct server *server, uint64_t now_ns)
         host_notice(&server->host, "  %u. player %u: %u", result->rank, result->player,
                     result->score);
     }
+    server->match.final_snapshot = server->match.snapshots;
+    server->match.ended_ns = now_ns;
     take_snapshot(server);
     enter(server, STAGE_RESULTS, now_ns);
 }
 
 /*
  * A refusal that is on its way makes its client give up. Were its next JOIN given a seat that has
- * just come free, that seat would stay taken by nobody. So it is refused for as long as it asks.
+ * just come free, that seat would stay taken by nobody. So it gets no answer for a while.
+ * The authors' client passes over refusals, and is seated after that.
  */
 static struct refusal *find_refusal(struct server *server, endpoint client, uint64_t now_ns)
 {
@@ -151,13 +160,20 @@ static struct refusal *find_refusal(struct server *server, endpoint client, uint
 static enum verdict on_join(struct server *server, endpoint client, uint64_t now_ns)
 {
     if (server->match.stage == STAGE_RESULTS) {
+        struct seat *finisher = find_seat(server, server->match.seats, client);
+        if (finisher != NULL && vap1_server_has_final_grid(&server->match, finisher)) {
+            finisher->done = true; /* its END_GAME was lost */
+        }
         return VERDICT_IGNORED;
     }
     struct seat *seats = server->match.stage == STAGE_LOBBY ? server->lobby : server->match.seats;
     struct seat *seat = find_seat(server, seats, client);
     struct refusal *refusal = find_refusal(server, client, now_ns);
-    if (seat == NULL && refusal == NULL && server->match.stage == STAGE_LOBBY &&
+    if (seat == NULL && server->match.stage == STAGE_LOBBY &&
         (seat = find_seat(server, seats, 0)) != NULL) {
+        if (refusal != NULL) {
+            return VERDICT_REFUSED;
+        }
         char address[ENDPOINT_TEXT_SIZE];
         *seat = (struct seat){.client = client};
         host_notice(&server->host, "player %u joined from %s", (unsigned)(seat - seats) + 1,
@@ -189,6 +205,20 @@ static void free_seat(struct server *server, struct seat *seat, const char *deed
     *seat = (struct seat){0};
 }
 
+/* The authors' client sends READY for ever, and never JOIN again. It gets its seat back if free. */
+static struct seat *restore_seat(struct server *server, endpoint client)
+{
+    for (uint32_t i = 0; i < server->match.quorum; i++) {
+        if (server->lapsed[i] == client && server->lobby[i].client == 0) {
+            server->lapsed[i] = 0;
+            server->lobby[i].client = client;
+            host_notice(&server->host, "player %u is back in the lobby", i + 1);
+            return &server->lobby[i];
+        }
+    }
+    return NULL;
+}
+
 static enum verdict in_lobby(struct server *server, struct seat *seat, enum vap1_type type,
                              uint64_t now_ns)
 {
@@ -206,18 +236,10 @@ static enum verdict in_lobby(struct server *server, struct seat *seat, enum vap1
     return VERDICT_STALE;
 }
 
-static enum verdict on_ack(struct server *server, struct seat *seat, uint32_t snapshot,
-                           uint64_t now_ns)
+/* A client that was cut off at the end may still ask what became of its match. */
+static void answer_latecomer(struct server *server, const struct seat *seat, uint64_t now_ns)
 {
-    if (snapshot >= server->match.snapshots) {
-        return VERDICT_MALFORMED;
-    }
-    bool is_new = !seat->has_acked || snapshot > seat->acked;
-    seat->acked = is_new ? snapshot : seat->acked;
-    seat->has_acked = true;
-
-    /* A client that was cut off at the end may still ask what became of its match. */
-    if (server->match.stage == STAGE_LOBBY && !seat->done && !is_new &&
+    if (server->match.stage == STAGE_LOBBY && !seat->done &&
         rate_limit_allows(&server->refusals, now_ns)) {
         if (grid_is_full(&server->match.grid)) {
             vap1_server_send_results(&server->sender, seat, now_ns);
@@ -225,6 +247,21 @@ static enum verdict on_ack(struct server *server, struct seat *seat, uint32_t sn
             tell(server, seat->client, VAP1_TERMINATE, now_ns);
         }
     }
+}
+
+static enum verdict on_ack(struct server *server, struct seat *seat, uint32_t snapshot,
+                           uint64_t now_ns)
+{
+    if (snapshot >= server->match.snapshots) {
+        return VERDICT_MALFORMED;
+    }
+    bool had_final_grid = vap1_server_has_final_grid(&server->match, seat);
+    bool is_new = !seat->has_acked || snapshot > seat->acked;
+    seat->acked = is_new ? snapshot : seat->acked;
+    seat->has_acked = true;
+    seat->plays_on = seat->plays_on ||
+                     (had_final_grid && is_new && now_ns - server->match.ended_ns >= PLAYS_ON_NS);
+    answer_latecomer(server, seat, now_ns);
     return is_new ? VERDICT_APPLIED : VERDICT_STALE;
 }
 
@@ -233,6 +270,7 @@ static void on_claim(struct server *server, const struct seat *seat, uint16_t ce
     vap1_server_send(&server->sender, seat->client,
                      &(struct vap1_message){.type = VAP1_ACQUIRE_ACK, .cell = cell}, now_ns);
     if (server->match.stage != STAGE_MATCH) {
+        answer_latecomer(server, seat, now_ns);
         return;
     }
     uint8_t player = (uint8_t)(seat - server->match.seats + 1);
@@ -284,6 +322,9 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
         return on_join(server, packet->from, now_ns);
     }
     struct seat *seat = find_seat(server, server->lobby, packet->from);
+    if (seat == NULL && message.type == VAP1_READY_REQ) {
+        seat = restore_seat(server, packet->from);
+    }
     if (seat != NULL) {
         return in_lobby(server, seat, message.type, now_ns);
     }
@@ -326,19 +367,35 @@ static void excuse_suspension(struct server *server, uint64_t now_ns)
     server->ticked_ns = now_ns;
 }
 
+/* New snapshots of the full grid show which clients are still playing: those acknowledge them. */
+static void repeat_results(struct server *server, uint64_t now_ns)
+{
+    uint64_t since_end_ns = now_ns - server->match.ended_ns;
+    if (since_end_ns >= VAP1_PAPER_ONLY_NS && since_end_ns <= RESULTS_NS) {
+        take_snapshot(server);
+    }
+    if (since_end_ns > RESULTS_NS ||
+        serve_seats(server, vap1_server_send_results, RESULTS_INTERVAL_NS, now_ns) == 0) {
+        vap1_unfinished_announce(&server->match, &server->host);
+        enter(server, STAGE_LOBBY, now_ns);
+        server->phase = server->phase == PHASE_LEAVING ? PHASE_LEFT : server->phase;
+    }
+}
+
 static enum phase on_tick(void *session, uint64_t now_ns)
 {
     struct server *server = session;
     excuse_suspension(server, now_ns);
     EACH_SEAT(seat, server->lobby, server) {
         if (seat->client != 0 && now_ns - seat->heard_ns > LOBBY_SILENCE_NS) {
+            server->lapsed[seat - server->lobby] = seat->client;
             free_seat(server, seat, "fell silent in");
         }
     }
     if (server->starts_early) {
         start_if_all_are_ready(server, now_ns);
     }
-    if (now_ns < server->due_ns || server->phase != PHASE_PLAYING) {
+    if (now_ns < server->due_ns || server->phase == PHASE_LEFT) {
         return server->phase;
     }
     if (server->match.stage == STAGE_MATCH) {
@@ -348,10 +405,8 @@ static enum phase on_tick(void *session, uint64_t now_ns)
                         server->match.number);
             enter(server, STAGE_LOBBY, now_ns);
         }
-    } else if (server->match.stage == STAGE_RESULTS &&
-               (now_ns - server->stage_since_ns > RESULTS_NS ||
-                serve_seats(server, vap1_server_send_results, RESULTS_INTERVAL_NS, now_ns) == 0)) {
-        enter(server, STAGE_LOBBY, now_ns);
+    } else if (server->match.stage == STAGE_RESULTS) {
+        repeat_results(server, now_ns);
     }
     return server->phase;
 }
@@ -359,7 +414,9 @@ static enum phase on_tick(void *session, uint64_t now_ns)
 static void on_input(void *session, const struct input *input, uint64_t now_ns)
 {
     struct server *server = session;
-    if (input->action == ACTION_LEAVE) {
+    if (input->action == ACTION_LEAVE && server->match.stage == STAGE_RESULTS) {
+        server->phase = PHASE_LEAVING; /* once all have had their chance of the leaderboard */
+    } else if (input->action == ACTION_LEAVE) {
         struct seat *seats =
             server->match.stage == STAGE_LOBBY ? server->lobby : server->match.seats;
         EACH_SEAT(seat, seats, server) {
@@ -393,6 +450,8 @@ static void snapshot(const void *session, struct snapshot *snapshot)
     const struct server *server = session;
     snapshot->phase = server->phase;
     snapshot->finished = grid_is_full(&server->match.grid);
+    snapshot->unconfirmed = server->match.stage == STAGE_RESULTS;
+    vap1_unfinished_describe(server->unfinished, &server->match, snapshot);
     grid_paint(&server->match.grid, NULL, &snapshot->board);
     for (uint32_t player = 1; player <= server->match.quorum && server->match.number > 0;
          player++) {

@@ -98,6 +98,18 @@ void vap1_server_rank(const struct server_match *match, struct vap1_message *lea
     }
 }
 
+/*
+ * Nothing that a client sends shows its numbering. The authors' client passes over the paper's
+ * leaderboard, but a client that follows the paper takes theirs for TERMINATE. So theirs comes
+ * second, and only once the client has the final grid: releases 0.1 and 0.2 fail without that.
+ */
+static bool may_need_swapped_number(const struct server_match *match, const struct seat *seat,
+                                    uint64_t now_ns)
+{
+    return now_ns - match->ended_ns >= VAP1_PAPER_ONLY_NS &&
+           vap1_server_has_final_grid(match, seat);
+}
+
 /* A leaderboard too long for a datagram keeps its top, and ends with the client's own line. */
 void vap1_server_send_results(struct server_sender *sender, const struct seat *seat,
                               uint64_t now_ns)
@@ -114,4 +126,8 @@ void vap1_server_send_results(struct server_sender *sender, const struct seat *s
     }
     leaderboard.result_count = (uint8_t)MIN(leaderboard.result_count, RESULTS_MAX);
     vap1_server_send(sender, seat->client, &leaderboard, now_ns);
+    if (may_need_swapped_number(sender->match, seat, now_ns)) {
+        leaderboard.is_swapped = true;
+        vap1_server_send(sender, seat->client, &leaderboard, now_ns);
+    }
 }

@@ -5,6 +5,9 @@
 #include "protocol/host.h"
 #include "protocol/vap1/vap1.h"
 
+/* How long a client has to answer the paper's leaderboard, before it gets the other kind too. */
+#define VAP1_PAPER_ONLY_NS NS_PER_S
+
 enum stage {
     STAGE_LOBBY,
     STAGE_MATCH,
@@ -19,6 +22,7 @@ struct seat {
     bool done; /* it has sent END_GAME, or the match began with the seat empty */
     bool has_acked;
     uint32_t acked;
+    bool plays_on; /* it still took snapshots when it had long been sent the leaderboard */
 };
 
 /* The server's record of a match, which server.c changes and the sender reads. */
@@ -32,7 +36,15 @@ struct server_match {
     struct grid grid;
     uint32_t changed_in[GRID_CELLS]; /* the first snapshot that shows each claim */
     uint32_t snapshots;              /* sent so far, and so the ID of the next */
+    uint32_t final_snapshot;         /* the first that shows the grid full */
+    uint64_t ended_ns;               /* when the grid became full */
 };
+
+static inline bool vap1_server_has_final_grid(const struct server_match *match,
+                                              const struct seat *seat)
+{
+    return grid_is_full(&match->grid) && seat->has_acked && seat->acked >= match->final_snapshot;
+}
 
 struct server_sender {
     const struct host *host;
@@ -57,6 +69,6 @@ void vap1_server_send_snapshot(struct server_sender *sender, const struct seat *
 /* Makes a leaderboard of all the match's players, best first. */
 void vap1_server_rank(const struct server_match *match, struct vap1_message *leaderboard);
 
-/* Sends a client the final grid if it lacks that, and the leaderboard. */
+/* Sends a client the newest snapshot if it lacks that, and the leaderboard. */
 void vap1_server_send_results(struct server_sender *sender, const struct seat *seat,
                               uint64_t now_ns);

@@ -301,3 +301,12 @@ Test(vap1_client, answers_an_unasked_ready_ack_at_once_and_again_while_they_keep
     }
     cr_assert_eq(wire_count(host, VAP1_READY_REQ, SERVER), 2);
 }
+
+Test(vap1_client, reads_the_authors_numbers_by_the_payload)
+{
+    start_match((struct session_config){0});
+    hear(11, 0, RESULTS);
+    hear(12, 0, "");
+    fake_host_run_ms(host, 10);
+    assert_shows_results();
+}

@@ -258,7 +258,59 @@ Test(vap1_server, gives_no_seat_to_a_client_whose_refusal_is_on_its_way)
     hear(1, VAP1_JOIN_REQ, 0, "");
     cr_assert_eq(hear(2, VAP1_JOIN_REQ, 0, ""), VERDICT_REFUSED);
     hear(1, VAP1_TERMINATE, 0, "");
-    cr_assert_eq(hear(2, VAP1_JOIN_REQ, 0, ""), VERDICT_REFUSED);
-    fake_host_run_ms(host, 2010);
+    for (int i = 0; i < 8; i++) { /* the authors' client goes on asking */
+        cr_assert_eq(hear(2, VAP1_JOIN_REQ, 0, ""), VERDICT_REFUSED);
+        fake_host_run_ms(host, 251);
+    }
     cr_assert_eq(hear(2, VAP1_JOIN_REQ, 0, ""), VERDICT_APPLIED);
+}
+
+enum {
+    AUTHORS_LEADERBOARD = 11
+};
+
+Test(vap1_server, the_authors_number_follows_after_a_second_for_those_with_the_final_grid)
+{
+    start_match(2);
+    fill_grid(2);
+    fake_host_run_ms(host, 1);
+    hear(1, VAP1_SNAPSHOT_ACK, 1, "");
+    hear(2, VAP1_SNAPSHOT_ACK, 0, "");
+    fake_host_run_ms(host, 950);
+    cr_assert_eq(wire_count(host, AUTHORS_LEADERBOARD, EVERYONE), 0);
+    fake_host_run_ms(host, 3000);
+    cr_assert_geq(wire_count(host, AUTHORS_LEADERBOARD, client(1)), 19);
+    cr_assert_eq(last_message(AUTHORS_LEADERBOARD, 1).result_count, 2);
+    cr_assert_eq(wire_count(host, AUTHORS_LEADERBOARD, client(2)), 0);
+    cr_assert_not(fake_host_view(host)->has_unfinished, "silence may be a lost END_GAME");
+
+    /* The authors' client, cut off at the end, has only its claims to ask with. */
+    fake_host_forget(host);
+    claim(2, 0);
+    hear(2, VAP1_SNAPSHOT_ACK, last_message(VAP1_SNAPSHOT_FULL, 2).snapshot, "");
+    cr_assert_eq(wire_count(host, AUTHORS_LEADERBOARD, client(2)), 1);
+}
+
+Test(vap1_server, leaves_only_when_the_leaderboard_has_been_answered)
+{
+    start_match(1);
+    fill_grid(1);
+    fake_host_input(host, ACTION_LEAVE);
+    fake_host_run_ms(host, 1500);
+    cr_assert_eq(fake_host_view(host)->phase, PHASE_LEAVING);
+    hear(1, VAP1_END_GAME, 0, "ACK");
+    fake_host_run_ms(host, 110);
+    cr_assert_eq(fake_host_view(host)->phase, PHASE_LEFT);
+}
+
+Test(vap1_server, a_ready_wins_back_a_seat_that_was_lost_by_silence)
+{
+    open_lobby(2);
+    seat(1);
+    fake_host_run_ms(host, 7100);
+    cr_assert_eq(hear(3, VAP1_READY_REQ, 0, ""), VERDICT_IGNORED);
+    cr_assert_eq(hear(1, VAP1_READY_REQ, 0, ""), VERDICT_APPLIED);
+    seat(2);
+    fake_host_run_ms(host, 1);
+    cr_assert_eq(wire_count(host, VAP1_SNAPSHOT_FULL, EVERYONE), 2);
 }
