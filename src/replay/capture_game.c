@@ -5,6 +5,7 @@
 #include "replay/capture_game.h"
 
 #include "base/id_map.h"
+#include "control/probe.h"
 #include "control/side_channel/codec.h"
 #include "net/address.h"
 #include "protocol/registry.h"
@@ -42,11 +43,11 @@ static void unwrap(struct capture_game *capture, const struct protocol *protocol
                                  .from = captured->from});
 }
 
-/* A relay's port also carries its own messages and the side channel, which are not the game. */
+/* A game's port also carries doctor's probes, and a relay's own messages and side channel. */
 static bool next_packet(struct capture_game *capture, struct packet *packet)
 {
     for (enum unwrapped kind; (kind = datagram_reader_next(&capture->unwrapper, packet));) {
-        if (kind == UNWRAPPED_PACKET &&
+        if (kind == UNWRAPPED_PACKET && !packet_is_probe(packet) &&
             !(capture->unwrapper.was_relayed && side_is_present(packet->bytes, packet->length))) {
             return true;
         }

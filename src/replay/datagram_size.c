@@ -4,14 +4,21 @@
 #include "base/trailers.h"
 #include "net/bundle.h"
 
+/* One batch from a relay may hold its own messages, and origins of both families. */
+static bool ends_like(const uint8_t *bytes, size_t length, uint32_t mark)
+{
+    uint32_t found = trailer_mark(bytes, length);
+    return mark_is_a_relays(mark) ? mark_is_a_relays(found) : found == mark;
+}
+
 static size_t find_by_mark(const struct datagram *captured, uint32_t mark)
 {
     size_t size = MARK_BYTES + 1;
-    while (trailer_mark(captured->bytes, size) != mark) {
+    while (!ends_like(captured->bytes, size, mark)) {
         size++;
     }
     for (size_t end = size; end < captured->length; end += size) {
-        if (trailer_mark(captured->bytes, end) != mark) {
+        if (!ends_like(captured->bytes, end, mark)) {
             return captured->length;
         }
     }
@@ -28,6 +35,7 @@ bool datagram_size_is_usual(const struct protocol *protocol, const struct packet
     return end == packet->length;
 }
 
+/* A cut inside the padding can leave a known type first, but then shifts the sequence number. */
 static bool divides(const struct protocol *protocol, const struct datagram *captured, size_t size)
 {
     bool is_exact = captured->length % size == 0;
@@ -35,6 +43,7 @@ static bool divides(const struct protocol *protocol, const struct datagram *capt
         struct packet packet = {captured->bytes + at, size, 0};
         struct packet_summary summary;
         is_exact = protocol->inspect(packet.bytes, size, false, &summary) &&
+                   summary.sequence <= UINT32_MAX &&
                    datagram_size_is_usual(protocol, &packet, &summary);
     }
     return is_exact;
