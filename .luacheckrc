@@ -3,6 +3,6 @@ std = "lua52"
 not_globals = {"bit32"}
 max_line_length = 100
 read_globals = {
-    "Address", "base", "Dissector", "DissectorTable", "ENC_UTF_8", "expert", "Proto", "ProtoExpert",
-    "ProtoField",
+    "base", "DESEGMENT_ONE_MORE_SEGMENT", "Dissector", "DissectorTable", "ENC_UTF_8", "expert",
+    "Field", "Proto", "ProtoExpert", "ProtoField", "UInt64",
 }

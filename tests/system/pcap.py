@@ -1,4 +1,4 @@
-"""Writes UDP datagrams as a capture file: pcap or pcapng, over any of the usual link types."""
+"""Writes UDP datagrams as a pcap or pcapng file over any of the usual link types, and TCP too."""
 
 import dataclasses
 import ipaddress
@@ -29,16 +29,19 @@ class Datagram:
     time_us: int = 0
 
 
-def ip_packet(datagram):
-    """The UDP checksum is 0, which means that there is none."""
-    udp = struct.pack(">HHH2x", datagram.source_port, datagram.port, 8 + len(datagram.payload))
+def ip_packet(datagram, tcp_sequence=None):
+    """UDP, or with `tcp_sequence` a TCP segment. Its checksum is 0, which in UDP means none."""
+    ports = struct.pack(">HH", datagram.source_port, datagram.port)
+    transport = ports + (struct.pack(">H2x", 8 + len(datagram.payload)) if tcp_sequence is None
+                         else struct.pack(">IIBBH4x", tcp_sequence, 1, 0x50, 0x18, 65535))
     header = bytearray(struct.pack(
-        ">BxH4xBB2x4s4s", 0x45, 28 + len(datagram.payload), 1, 17,
+        ">BxH4xBB2x4s4s", 0x45, 20 + len(transport + datagram.payload), 1,
+        17 if tcp_sequence is None else 6,
         ipaddress.IPv4Address(datagram.source).packed,
         ipaddress.IPv4Address(datagram.destination).packed))
     # A ones' complement sum of 16-bit words is the whole number modulo 0xFFFF.
     struct.pack_into(">H", header, 10, -int.from_bytes(header, "big") % 0xFFFF)
-    return bytes(header) + udp + datagram.payload
+    return bytes(header) + transport + datagram.payload
 
 
 def pcap(link_type, frames, snap_bytes):
@@ -77,6 +80,15 @@ def write_mixed(path, datagrams, order):
                                len(frame), len(frame))
             blocks.append(block(6, head + frame, order))
     path.write_bytes(b"".join(blocks))
+    return path
+
+
+def write_streams(path, port, *streams):
+    """A pcap of TCP connections to `port`, each given as the segments that its caller sends."""
+    frames = [(0, ip_packet(Datagram(segment, port, "192.0.2.2", source_port=64000 + number),
+                            1 + sum(map(len, segments[:index]))))
+              for number, segments in enumerate(streams) for index, segment in enumerate(segments)]
+    path.write_bytes(b"".join(pcap(LINKS["raw"][0], frames, SNAP_BYTES_MAX)))
     return path
 
 

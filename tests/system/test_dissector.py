@@ -18,7 +18,7 @@ import cs244b_peer as cs244b
 import pcap
 import seal
 from pcap import Datagram
-from side_channel import announcement, side_message
+from side_channel import announcement, header as side_header, side_message
 
 SCRIPT = Path(__file__).resolve().parents[2] / "src/wireshark/mazewar.lua"
 PORTS = {"cs244b": 5244, "cs244b-legacy": 5006, "ratpack": 5016, "vap1": 8888}
@@ -27,6 +27,7 @@ INFO, PROTOCOL = "_ws.col.Info", "_ws.col.Protocol"
 GUID, OTHER = 0x8123456789ABCDEF, 0xFEDCBA9876543210
 GUID_TEXT, OTHER_TEXT = hex(GUID), hex(OTHER)
 RAT = cs244b.position(3, 32767, cs244b.WEST)
+FROM_RELAY = bytes([10, 0, 0, 7]) + b"\xf7MW4"
 GRID = json.dumps({"grid": [[0] * 18 + [10, 2]] * 20, "timestamp": 1.5, "snapshot_id": 7})
 
 
@@ -167,10 +168,17 @@ def test_a_game_on_another_port_is_recognised_and_lookalikes_are_not(shown):
              for payload in (sample, sealed(sample), sample * 8, sample * 9)]
     cases.append(case("ratpack", SAMPLES["ratpack"], PORTS["cs244b"], score=-5))
     cases.append(case("vap1", b"someone else's use of the port", others={PROTOCOL: "UDP"}))
-    lookalikes = [bytes(64), bytes(72), state() + b"\0", state() + bytes(64), b"\6" + state()[1:],
-                  b"\0\1" + state()[2:], cs244b.encode(cs244b.TAGGED, GUID, 1 << 32, OTHER)]
+    lookalikes = [bytes(64), bytes(72), state() + b"\1", state() + b"\1" * 64,
+                  b"\6" + state()[1:], b"\0\1" + state()[2:],
+                  cs244b.encode(cs244b.TAGGED, GUID, 1 << 32, OTHER)]
     cases += [case("cs244b", payload, OTHER_PORT, {"cs244b-legacy.type": ""}, type="")
               for payload in lookalikes]
+    cases += [case(wire, SAMPLES[wire], port, {PROTOCOL: wire.upper()})
+              for wire in SAMPLES for port in (*PORTS.values(), 5245)]
+    rtp = b"\x80\x60" + bytes(range(170))
+    cases += [(Datagram(rtp, port, address), {PROTOCOL: "UDP"})
+              for port in (5006, 5244, 5245) for address in ("192.0.2.2", "239.9.9.9")]
+    cases.append((Datagram(state(), OTHER_PORT, "192.0.2.255"), {"cs244b.type": "0"}))
     cases.append((Datagram(state(), OTHER_PORT, "192.0.2.2"), {"cs244b.type": ""}))
     cases.append((Datagram(state(), OTHER_PORT, "255.255.255.255"), {"cs244b.type": "0"}))
     assert shown(cases) == cases
@@ -200,13 +208,81 @@ def test_short_and_broken_packets_are_flagged(shown):
     assert shown(cases) == cases
 
 
+def test_a_classic_slip_is_flagged_with_its_field(shown):
+    def flagged(wire, payload, message):
+        return case(wire, payload, others={"_ws.expert.message": message})
+
+    swapped = struct.pack("<B3xQQ", 0, GUID, 9).ljust(64, b"\0")
+    cases = [
+        *(flagged("cs244b", payload, "sequence is 9 with its bytes swapped; send it big-endian")
+          for payload in (swapped, swapped + FROM_RELAY)),
+        flagged("cs244b", cs244b.encode(cs244b.LEAVING, 0, 9, 0),
+                "guid is 0, which names no player"),
+        flagged("cs244b", state()[:40] + FROM_RELAY, "too short for crt"),
+        flagged("cs244b", b"MWb1" + struct.pack(">HIIH", 80, 1, 1, 65) + state(),
+                "too short for a packet"),
+        flagged("ratpack", b"\xef\xbe\xad\xde" + SAMPLES["ratpack"][4:],
+                "magic has its bytes swapped; send it big-endian"),
+        flagged("vap1", vap1(10)[:22] + b"\3\0ACK", "length is 768, but the payload has 3 bytes"),
+    ]
+    assert shown(cases) == cases
+
+
+def test_what_a_snapshot_length_cut_off_is_not_malformed(shown):
+    cases = [case(wire, sample, sequence=9, short="") for wire, sample in SAMPLES.items()]
+    assert shown(cases, snap_bytes=42 + 26) == cases
+
+
+def test_both_numberings_of_vap1_are_told_apart_by_the_payload(shown):
+    board = b'{"type": "leaderboard", "results": [{"rank": 1, "player_id": 2, "score": 120}]}'
+    cases = [each for kind in (11, 12) for each in (
+        case("vap1", vap1(kind), type=kind, message="TERMINATE", bad_payload=""),
+        case("vap1", vap1(kind, board), type=kind, message="LEADERBOARD", player_id=2, others={
+            INFO: "LEADERBOARD snapshot=7 sequence=9 player_id=2"}),
+        case("vap1", vap1(kind, board[:-1]), bad_payload=1))]
+    assert shown(cases) == cases
+
+
+def test_the_relay_s_messages_and_doctor_s_probe_are_no_game_s(shown):
+    welcome = struct.pack(">BQQBH16s15xB15xBH", 4, GUID, OTHER, 1, 500, b"cs244b", 1, 2, 5244)
+    cases = [each for port in (5244, OTHER_PORT) for each in (
+        case("mazewar-relay", welcome + b"\xf7MWc", port, {"cs244b.type": ""}, type=4, channel=1,
+             member=GUID_TEXT, cookie=OTHER_TEXT, free_seats=500, protocol="cs244b", address="::1",
+             group="::2"),
+        case("mazewar-relay", state() + FROM_RELAY, port, {"cs244b.score": "-5"},
+             origin="10.0.0.7"),
+        case("mazewar-probe", b"\xffdoctor\0" + struct.pack(">Q15xB", GUID, 1), port,
+             {"cs244b.type": ""}, id=GUID_TEXT, unheard="::1"))]
+    assert shown(cases) == cases
+
+
+def test_lockstep_frames_are_found_across_segments_and_other_streams_are_left(tmp_path):
+    turn = struct.pack(">HBBQBIQB2x", 26, 1, 2, GUID, 1, 7, OTHER, 2)
+    ours = [turn + b"\0\2\1\3" + turn[:1], turn[1:9], turn[9:], b"\0\4\1\x09\0\0", b"\xff\xff"]
+    theirs = [b"\0\x1a\1\2" + b"some other program's frame", b"GET / HTTP/1.1\r\n\r\n"]
+    capture = pcap.write_streams(tmp_path / "capture", 5245, ours, theirs)
+
+    rows = tshark(capture, ["mazewar-lockstep.type", "mazewar-lockstep.turn.round",
+                            "mazewar-lockstep.short", "mazewar-lockstep.invalid"])
+
+    assert [[value for name, value in row.items() if name != "_ws.lua.error"] for row in rows] == [
+        # invalid, short, round, type
+        ["", "", "7", "2,3"], [""] * 4, ["", "", "7", "2"], ["", "1", "", "9"], ["1", "", "", ""],
+        [""] * 4, [""] * 4]
+
+
 def test_damaged_and_snapped_packets_raise_no_lua_error(tmp_path):
     chance = random.Random(1)
     bases = [*SAMPLES.items(), ("cs244b", published(1, b"alpha", 1, 1, 1, 1)),
-             ("vap1", vap1(9, b'{"x": 3, "y": 99999999999999999999}'))]
+             ("vap1", vap1(9, b'{"x": 3, "y": 99999999999999999999}')),
+             ("cs244b", b"MWb1" + struct.pack(">HIIH", 80, 1, 1, 64) + state()),
+             ("cs244b", b"\3" + bytes(16) + b"\xf7MWc"), ("cs244b", b"\xffdoctor\0" + bytes(8)),
+             *(("cs244b", side_header("cs244b", "::1", 7) + side_message(kind, "60s", body))
+               for kind in range(1, 15) for body in [chance.randbytes(60), b"\4" * 60])]
     datagrams = [Datagram(b"", port) for port in (*PORTS.values(), OTHER_PORT)]
-    for wire, sample in bases * 200:
-        payload = bytearray(chance.choice([sample, sealed(sample)]) * chance.randint(1, 3))
+    for wire, sample in bases * 60:
+        payload = bytearray(chance.choice([sample, sealed(sample), sample + FROM_RELAY])
+                            * chance.randint(1, 3))
         for _ in range(chance.randrange(4)):
             payload[chance.randrange(len(payload))] = chance.choice([0, 1, chance.randrange(256)])
         datagrams.append(Datagram(bytes(payload), chance.choice([PORTS[wire], OTHER_PORT])))
@@ -229,15 +305,17 @@ def test_every_file_format_and_link_type_is_read(tmp_path):
 
 def test_the_side_channel_is_decoded_and_survives_being_cut_short(shown):
     header = b"MWsc\x01\x06cs244b\x04" + struct.pack(">4BHQI", 239, 255, 24, 4, 5244, GUID, 9)
+    host = bytes([4, 10, 0, 0, 7])
     whole = (header + side_message(1, "IQQQH", 1500, 70, 2, 1, 0)
              + side_message(4, "BBBBHII", 3, 0, 1, 0, 2, 50, 900)
              + side_message(99, "H", 0)
              + side_message(2, "QIIQII", OTHER, 4, 120, GUID, 8, 30))
     cases = [
-        case("mazewar-side", datagram, 5245, {INFO: "Report, Stage, Unknown, Echoes"},
+        case("mazewar-side", datagram, 5245, {INFO: "Report, Stage, Unknown, Echoes" + wrapped},
              protocol="cs244b", game__address="239.255.24.4", speaker=GUID_TEXT, sent=70,
              stage=3, robots=50, echo__held_us="120,30", short="")
-        for datagram in (whole, sealed(whole), sealed(whole) + bytes(4) + b"\xf7MW4")
+        for datagram, wrapped in ((whole, ""), (sealed(whole), " (sealed)"),
+                                  (sealed(whole) + FROM_RELAY, " (sealed) (from a relay)"))
     ] + [
         case("mazewar-side", announcement("vap1", "::1", 7, names=["ada"], host_name="den"), 5245,
              {INFO: "Announcement"}, game__address6="::1", players=1, host_name="den", short=""),
@@ -246,6 +324,24 @@ def test_the_side_channel_is_decoded_and_survives_being_cut_short(shown):
                                    3, GUID, 0, 4, 2, 0, 0, 0, -5, b"\x03ada"),
              5245, {INFO: "Match"}, length_ms=60000, match__number=2, row__score=-5,
              row__name="ada", short=""),
+        case("mazewar-side", header + side_message(9, "QBH2s5sB", 5, 46, 2, b"\xac\2", host, 3),
+             5245, clock_ns=5, dscp=46, hears=2, wanted_row=300, named="10.0.0.7", probes_sent=3),
+        case("mazewar-side",
+             header + side_message(10, "Q5sBHI" + "IQQQH" + "BBBBHII" + "BB", OTHER, host, 1, 20, 6,
+                                   1500, 70, 2, 1, 0, 3, 0, 1, 0, 2, 50, 900, 0, 0),
+             5245, host__address="10.0.0.7", host__heard_ms=20, sent=70, robots=50, short=""),
+        case("mazewar-side",
+             header + side_message(11, "QIBHB5s4B28s", OTHER, 2, 1, 1, 37, host, 3, 1, 46, 0,
+                                   bytes(range(28))),
+             5245, paths__is_final=1, path__from="10.0.0.7", path__dscp_sent=46, path__lost=3,
+             path__jitter_ns=21, path__unicast__rtt__max_ns=27, short=""),
+        case("mazewar-side", header + side_message(12, "IBQII", 8, 1, OTHER, 7, 120), 5245,
+             unicast__number=8, unicast__receiver=OTHER_TEXT, unicast__held_us=120),
+        case("mazewar-side",
+             header + side_message(13, "3BI3BIBIB", 99, 9, 1, 77, 0, 1, 1, 2, 3, 4, 5),
+             5245, samples__rank=77, repeat__earlier_us=3, sample__tag="0x00000004", short=""),
+        case("mazewar-side", (header + side_message(14, "BHHH99x", 3, 137, 1472, 136)) * 2, 5245,
+             sizes__size="137,137", sizes__full="1472,1472", short=""),
     ] + [case("mazewar-side", whole[:length], 5245, short=1) for length in (6, 12, 40, 60)]
 
     assert shown(cases) == cases
