@@ -11,6 +11,7 @@ import dataclasses
 import itertools
 import json
 import signal
+import struct
 import subprocess
 from socket import IPPROTO_TCP, IPPROTO_UDP
 
@@ -208,6 +209,24 @@ def test_a_group_s_game_is_shown_packet_for_packet(lan, tmp_path, route):
                for trial in trials for row in trial.rows), "no batch was offloaded"
 
 
+def count_lockstep_frames(trial):
+    """Puts the IPv4 TCP streams together, and walks their length prefixes."""
+    streams = collections.defaultdict(bytearray)
+    starts = {}
+    for segment in (frame.bytes[34:] for frame in trial.frames
+                    if frame.bytes[12:14] == b"\x08\0" and frame.bytes[23] == IPPROTO_TCP):
+        ports, sequence, header = struct.unpack_from(">4sI4xB", segment)
+        at = (sequence - starts.setdefault(ports, sequence + 1)) % 2**32
+        data = segment[header // 16 * 4:]
+        streams[ports][at:at + len(data)] = data
+    count = 0
+    for stream in streams.values():
+        while stream:
+            del stream[:2 + int.from_bytes(stream[:2], "big")]
+            count += 1
+    return count
+
+
 def test_games_with_a_server_are_shown_packet_for_packet(lan, tmp_path):
     (tmp_path / "key").write_bytes(PHRASE)
     trials = [Trial("vap1", ("--protocol", "vap1", *key), server)
@@ -230,8 +249,12 @@ def test_games_with_a_server_are_shown_packet_for_packet(lan, tmp_path):
     run_all(lan, trials, play)
 
     for trial in trials:
-        assert trial.count(trial.protocol) == trial.result > 0, trial.options
-        if trial.protocol == "vap1":
+        assert trial.count(trial.protocol) > 0
+        if trial.protocol != "vap1":
+            # A frame for a peer that has just hung up is counted as sent, and never leaves.
+            assert trial.count(trial.protocol) == count_lockstep_frames(trial) <= trial.result
+        else:
+            assert trial.count(trial.protocol) == trial.result, trial.options
             assert_replays(tmp_path / "game.pcap", trial, trial.frames, trial.result)
 
 
