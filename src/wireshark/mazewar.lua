@@ -939,7 +939,9 @@ local function message_of(reader)
     local wire = reader.wire
     local message = wire.type_at < reader.stop and wire.messages[reader.tvb(wire.type_at, 1):uint()]
     if (message == TERMINATE or message == LEADERBOARD) and reader.stop >= VAP1.size then
-        return reader.tvb(VAP1.length_at, 2):uint() > 0 and LEADERBOARD or TERMINATE
+        local has_scores = message == LEADERBOARD or reader.is_clipped or
+            reader.tvb:raw():find('"results"', VAP1.size, true)
+        return reader.tvb(VAP1.length_at, 2):uint() > 0 and has_scores and LEADERBOARD or TERMINATE
     end
     return message or nil
 end

@@ -240,6 +240,7 @@ def test_both_numberings_of_vap1_are_told_apart_by_the_payload(shown):
         case("vap1", vap1(kind, board), type=kind, message="LEADERBOARD", player_id=2, others={
             INFO: "LEADERBOARD snapshot=7 sequence=9 player_id=2"}),
         case("vap1", vap1(kind, board[:-1]), bad_payload=1))]
+    cases.append(case("vap1", vap1(11, b"bye"), message="TERMINATE", bad_payload=""))
     assert shown(cases) == cases
 
 
