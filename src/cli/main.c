@@ -20,6 +20,7 @@ static int (*const runners[COMMANDS])(struct options *options) = {
     [COMMAND_BENCH] = command_bench,   [COMMAND_SIM] = command_sim,
     [COMMAND_REPLAY] = command_replay, [COMMAND_REPORT] = command_report,
     [COMMAND_DOCTOR] = command_doctor, [COMMAND_GAMES] = command_games,
+    [COMMAND_CHECK] = command_check,
 };
 
 static int find_command(const char *name)
@@ -70,7 +71,7 @@ static int dispatch(char **arguments)
     if (CPU_COUNT(&options.cpus) > 0 && command != COMMAND_BENCH) {
         sched_setaffinity(0, sizeof options.cpus, &options.cpus);
     }
-    return runners[command](&options);
+    return (option_given(&options, OPTION_CHECK) ? command_sim_check : runners[command])(&options);
 }
 
 int main(int count, char **arguments)

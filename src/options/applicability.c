@@ -1,6 +1,7 @@
 /* Which commands and options make sense with which protocols. */
 #include "options/applicability.h"
 
+#include "control/check/checker.h"
 #include "game/match.h"
 
 /* Why the option is of no use with this protocol, or NULL if it is. */
@@ -81,6 +82,33 @@ static enum option_id first_given(const struct options *options, option_set amon
     return option;
 }
 
+static bool applies_to_check(const struct options *options, struct error *error)
+{
+    if (!checker_knows(options->protocol)) {
+        return FAIL(error, "check knows the rules of cs244b and cs244b-legacy, not of %s",
+                    options->protocol->name);
+    }
+    if (options->operand_count > 1) {
+        return FAIL(error, "check takes one file; join captures with mergecap");
+    }
+    enum option_id live =
+        first_given(options, OPTION_BIT(INTERFACE) | OPTION_BIT(TTL) | OPTION_BIT(DURATION));
+    if (options->operand_count > 0 && live != OPTIONS) {
+        return FAIL(error, "--%s does not apply to a capture; leave it out",
+                    option_specs[live].name);
+    }
+    for (int option = 0; option < OPTIONS && options->command == COMMAND_SIM; option++) {
+        bool is_used = option_specs[option].purpose == PURPOSE_FAULTS || option == OPTION_CHECK ||
+                       option == OPTION_PROTOCOL || option == OPTION_MAZE ||
+                       option == OPTION_SEED || option == OPTION_RUNS;
+        if (option_given(options, option) && !is_used) {
+            return FAIL(error, "--%s does not apply with --check; leave it out",
+                        option_specs[option].name);
+        }
+    }
+    return true;
+}
+
 static bool applies_to_relay(const struct options *options, struct error *error)
 {
     const option_set faults = OPTION_BIT(PARTITIONS) - OPTION_BIT(LOSS);
@@ -159,7 +187,9 @@ bool options_apply_to_protocol(const struct options *options, struct error *erro
     if (option_given(options, OPTION_MATCH) && options->robots > MATCH_PLAYERS_MAX) {
         return FAIL(error, "a match holds %d players; lower --robots", MATCH_PLAYERS_MAX);
     }
-    return (!options_run_relay(options) || applies_to_relay(options, error)) &&
+    bool checks = options->command == COMMAND_CHECK || option_given(options, OPTION_CHECK);
+    return (!checks || applies_to_check(options, error)) &&
+           (!options_run_relay(options) || applies_to_relay(options, error)) &&
            (!option_given(options, OPTION_SERVER) || applies_with_server(options, error)) &&
            fits_game(options, error);
 }

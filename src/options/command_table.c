@@ -55,5 +55,11 @@ const struct command commands[COMMANDS] = {
         "Lists the interfaces, tests the multicast group, listens for 5 s, and says what to try "
         "next. Run it on two machines at once to test whether they hear each other.",
         "mazewar doctor", NULL},
+    [COMMAND_CHECK] = {"check", "test your own cs244b client against the specification",
+        "Listens to each client on the LAN and plays a scripted opponent against it, for at most "
+        "85 s. It says what it needs from you, and then gives a line for each rule: its section, "
+        "pass, fail or untested, and the evidence. Given a capture, it judges what listening can "
+        "show. It exits 1 if a rule fails, or if it hears no client.",
+        "mazewar check --protocol cs244b --json check.json", "[FILE]"},
 };
 /* clang-format on */

@@ -16,6 +16,7 @@ enum command_id {
     COMMAND_REPLAY,
     COMMAND_REPORT,
     COMMAND_DOCTOR,
+    COMMAND_CHECK,
     COMMANDS,
 };
 

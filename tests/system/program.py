@@ -21,7 +21,7 @@ OUTCOMES = {"applied", "stale", "malformed", "ignored", "refused", "dropped_ring
 BACKSTOP_DURATION = "2m"
 # These commands end by themselves, and refuse the other options that a run is given.
 NOT_ADDED = {"sim": {"--interface", "--port", "--duration"}, "doctor": {"--json", "--duration"},
-             "games": {"--port", "--duration"}}
+             "games": {"--port", "--duration"}, "check": {"--duration"}}
 ALL_PASSED = {"views_agree": True, "scores_balance": True, "cells_exclusive": True}
 
 

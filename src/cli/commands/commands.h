@@ -17,4 +17,6 @@ int command_bench(struct options *options);
 int command_replay(struct options *options);
 int command_report(struct options *options);
 int command_sim(struct options *options);
+int command_check(struct options *options);
+int command_sim_check(struct options *options); /* sim --check, in check.c */
 int command_doctor(struct options *options);

@@ -1,0 +1,130 @@
+/*
+ * Section 3, the packet definitions. A datagram in the wrong form still decodes, as nonsense, so
+ * its sequence number gives it away: of all readings, only the right one is a small number.
+ */
+#include "control/check/wire_form.h"
+
+#include "base/big_endian.h"
+#include "protocol/cs244b/explain.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum {
+    GUID_AND_SEQUENCE_BYTES = 16
+};
+
+static size_t guid_offset(enum mazewar_cs244b_layout layout)
+{
+    return layout == MAZEWAR_CS244B_LEGACY ? 8 : 4;
+}
+
+static struct wire_form read_as(const struct packet *datagram, enum mazewar_cs244b_layout layout,
+                                bool is_little_endian)
+{
+    struct wire_form form = {.layout = layout, .is_little_endian = is_little_endian};
+    if (datagram->length >= guid_offset(layout) + GUID_AND_SEQUENCE_BYTES) {
+        uint64_t sequence = load_u64(datagram->bytes + guid_offset(layout) + 8);
+        form.has_header = true;
+        form.guid = load_u64(datagram->bytes + guid_offset(layout));
+        form.sequence = is_little_endian ? __builtin_bswap64(sequence) : sequence;
+    }
+    return form;
+}
+
+struct wire_form wire_form_find(const struct packet *datagram, enum mazewar_cs244b_layout expected)
+{
+    const struct dialect *other =
+        expected == MAZEWAR_CS244B_LEGACY ? &cs244b_published_dialect : &cs244b_legacy_dialect;
+    bool has_other_size = datagram->length == other->datagram_size;
+    bool has_own_size = datagram->length == cs244b_published_dialect.datagram_size +
+                                                (size_t)cs244b_legacy_dialect.datagram_size -
+                                                other->datagram_size;
+    enum mazewar_cs244b_layout layouts[] = {has_other_size ? other->layout : expected,
+                                            has_other_size ? expected : other->layout};
+    for (unsigned i = 0; i < (has_own_size ? 2U : 4U); i++) {
+        struct wire_form form = read_as(datagram, layouts[i / 2], i % 2);
+        if (form.has_header && form.sequence <= UINT32_MAX) {
+            return form;
+        }
+    }
+    return read_as(datagram, expected, false);
+}
+
+static void fail_form(struct checked_client *client, const struct wire_form *form,
+                      enum mazewar_cs244b_layout expected, const struct packet *datagram)
+{
+    struct note detail = {""};
+    if (form->layout != expected) {
+        bool is_legacy = form->layout == MAZEWAR_CS244B_LEGACY;
+        note_set(&detail,
+                 "its sequence number (%" PRIu64
+                 ") is at byte %zu of %zu, expected at byte %zu: %s",
+                 form->sequence, guid_offset(form->layout) + 8, datagram->length,
+                 guid_offset(expected) + 8,
+                 is_legacy ? "the struct is padded; pack it, or pass --protocol cs244b-legacy"
+                           : "that is the published layout; pass --protocol cs244b");
+    }
+    if (form->is_little_endian) {
+        note_append(&detail,
+                    "%sits sequence number reads 0x%016" PRIx64 ", expected %" PRIu64
+                    ": the bytes are little-endian; send every field big-endian",
+                    form->layout != expected ? ". Also, " : "", __builtin_bswap64(form->sequence),
+                    form->sequence);
+    }
+    client->is_unreadable = true;
+    CLIENT_FAIL(client, RULE_LAYOUT, "%s", detail.text);
+}
+
+/* A wrong Leaving has a rule of its own. */
+static void judge_fields(struct checked_client *client, const struct dialect *dialect,
+                         const struct packet *datagram, const struct mazewar_cs244b_packet *packet)
+{
+    struct rejection rejection = {0};
+    struct note detail = {""};
+    bool is_state = packet != NULL && packet->type == MAZEWAR_CS244B_STATE;
+    if (packet != NULL && packet->type == MAZEWAR_CS244B_LEAVING) {
+        return;
+    }
+    if (cs244b_explain(dialect, NULL, datagram, &rejection)) {
+        rejection_describe(&rejection, &detail);
+    } else if (is_state && cs244b_find_slip(dialect, NULL, datagram, &rejection)) {
+        note_set(&detail, "a State puts its rat at %u,%u with the score %d; %s",
+                 packet->state.rat.x, packet->state.rat.y, packet->state.score, rejection.hint);
+    } else {
+        return;
+    }
+    client->is_unreadable |= is_state;
+    CLIENT_FAIL(client, RULE_LAYOUT, "%s", detail.text);
+}
+
+bool wire_form_judge(struct checked_client *client, const struct wire_form *form,
+                     const struct dialect *dialect, const struct packet *datagram,
+                     struct mazewar_cs244b_packet *packet)
+{
+    bool is_decoded =
+        mazewar_cs244b_decode(form->layout, datagram->bytes, datagram->length, packet);
+    if (form->layout != dialect->layout || form->is_little_endian) {
+        fail_form(client, form, dialect->layout, datagram);
+    } else {
+        judge_fields(client, dialect, datagram, is_decoded ? packet : NULL);
+    }
+    if (!is_decoded) {
+        return false;
+    }
+    size_t header = guid_offset(form->layout);
+    for (size_t at = 1; at < header; at++) {
+        if (datagram->bytes[at] != 0) {
+            CLIENT_FAIL(client, RULE_RESERVED,
+                        "byte %zu of packet %" PRIu64
+                        " is 0x%02x, expected 0; clear the whole struct before filling it",
+                        at, form->sequence, datagram->bytes[at]);
+        }
+    }
+    const uint8_t *body = datagram->bytes + header + GUID_AND_SEQUENCE_BYTES;
+    if (packet->type == MAZEWAR_CS244B_NICKNAME &&
+        memchr(body, 0, MAZEWAR_CS244B_NAME_SIZE) == NULL) {
+        CLIENT_FAIL(client, RULE_LAYOUT, "its Nickname has no terminating zero in its 32 bytes");
+    }
+    return true;
+}
