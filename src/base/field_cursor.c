@@ -3,10 +3,30 @@
 
 #include "base/text/text.h"
 
+#include <inttypes.h>
 #include <string.h>
+
+static bool wants_reason(const struct cursor *cursor)
+{
+    return cursor->why != NULL && !cursor->failed;
+}
+
+void cursor_expect(struct cursor *cursor, bool condition, uint64_t value, const char *expected)
+{
+    if (!condition && wants_reason(cursor)) {
+        rejection_found(cursor->why, cursor->field, "%" PRIu64, value);
+        rejection_expected(cursor->why, "%s", expected);
+    }
+    cursor_require(cursor, condition);
+}
 
 void cursor_bytes(struct cursor *cursor, uint8_t *bytes, size_t length)
 {
+    if (length > cursor->size - cursor->used && wants_reason(cursor)) {
+        rejection_found(cursor->why, "length", "%zu", cursor->size);
+        rejection_expected(cursor->why, "at least %zu bytes, to hold the %s", cursor->used + length,
+                           cursor->field);
+    }
     cursor_require(cursor, length <= cursor->size - cursor->used);
     if (cursor->failed || length == 0) {
         return;
@@ -30,6 +50,10 @@ uint64_t cursor_number(struct cursor *cursor, uint64_t value, size_t width, uint
     value = 0;
     for (size_t i = 0; i < width; i++) {
         value = value << 8 | bytes[i];
+    }
+    if (value > most && wants_reason(cursor)) {
+        rejection_found(cursor->why, cursor->field, "%" PRIu64, value);
+        rejection_expected(cursor->why, "at most %" PRIu64, most);
     }
     cursor_require(cursor, value <= most);
     return cursor->failed ? 0 : value;

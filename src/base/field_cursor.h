@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/endpoint.h"
+#include "base/rejection.h"
 
 #include <stddef.h>
 
@@ -13,7 +14,9 @@ struct cursor {
     uint8_t *target;
     size_t size;
     size_t used;
-    bool failed; /* sticky: out of room or out of range. Fields then read as zero */
+    bool failed;           /* sticky: out of room or out of range. Fields then read as zero */
+    const char *field;     /* the name of what is being read, where a layout gives names */
+    struct rejection *why; /* if set, it receives the first failure; such a layout names all */
 };
 
 static inline struct cursor cursor_reading(const uint8_t *bytes, size_t length)
@@ -36,6 +39,16 @@ static inline void cursor_require(struct cursor *cursor, bool condition)
 {
     cursor->failed = cursor->failed || !condition;
 }
+
+/* Names the fields that follow. Returns `cursor`. */
+static inline struct cursor *cursor_at(struct cursor *cursor, const char *field)
+{
+    cursor->field = field;
+    return cursor;
+}
+
+/* As cursor_require, for the field just read, which held `value`. */
+void cursor_expect(struct cursor *cursor, bool condition, uint64_t value, const char *expected);
 
 /* Writes `value` in `width` bytes and returns it, or returns what it read. At most `most`. */
 uint64_t cursor_number(struct cursor *cursor, uint64_t value, size_t width, uint64_t most);

@@ -92,6 +92,9 @@ static void take_in(struct group_scan *scan, const struct packet *packet, bool i
         bool is_playing =
             has_spectator(scan) && scan->protocol->on_packet(scan->spectator.session, packet,
                                                              clock_now_ns()) != VERDICT_MALFORMED;
+        if (!is_playing && scan->spectator.session != NULL) {
+            explainer_take(&scan->explainer, scan->protocol, scan->spectator.session, packet);
+        }
         host->playing += is_playing;
         host->foreign += !is_playing;
         if (is_playing || scan->protocol->inspect(packet->bytes, packet->length, false,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "net/udp_socket.h"
+#include "protocol/explainer.h"
 #include "protocol/spectator.h"
 
 enum {
@@ -43,6 +44,7 @@ struct group_scan {
     uint32_t host_count;
     struct last_heard open; /* a packet of the protocol, in whatever maze */
     struct last_heard sealed;
+    struct explainer explainer;
 };
 
 /* `session` outlives the scan. */

@@ -232,7 +232,7 @@ struct udp_socket *node_socket(struct node *node)
     return &node->sockets.udp;
 }
 
-void node_stop(struct node *node, struct measures *into)
+static void stop_threads(struct node *node)
 {
     atomic_store(&node->channels.stopping, true);
     receiver_wake(&node->receiver);
@@ -241,7 +241,22 @@ void node_stop(struct node *node, struct measures *into)
     for (size_t i = node->thread_count; i > 0; i--) { /* the simulation refers to the receiver */
         pthread_join(node->threads[i - 1], NULL);
     }
-    if (into != NULL) {
+    node->thread_count = 0;
+}
+
+void node_halt(struct node *node, struct rejection_log *into)
+{
+    const struct delivery *delivery = &node->simulation.delivery;
+    stop_threads(node);
+    explainer_report(&delivery->explainer, delivery->protocol, delivery->session, into);
+}
+
+void node_stop(struct node *node, struct measures *into)
+{
+    if (into == NULL) {
+        stop_threads(node);
+    } else {
+        node_halt(node, &into->rejections);
         node_add_counts(node, &into->counts);
         for (int i = 0; i < TIMINGS; i++) {
             histogram_merge(&into->timings_ns[i], &node->simulation.latency_meter.timings_ns[i]);

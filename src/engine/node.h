@@ -46,6 +46,9 @@ struct node_hearing node_hearing(struct node *node);
 uint64_t node_cpu_ns(const struct node *node); /* of its three workers */
 bool node_has_lost_relay(const struct node *node);
 
+/* Stops the threads, and adds what other senders got wrong. Only node_stop may follow. */
+void node_halt(struct node *node, struct rejection_log *into);
+
 /*
  * Stops the threads without a goodbye, adds what they measured to `into` if given, and frees all.
  */

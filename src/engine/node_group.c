@@ -217,6 +217,9 @@ void node_group_stop(struct node_group *node_group, struct measures *into)
         node_stop(node_group->nodes[i], into);
     }
     if (node_group->server != NULL) {
+        if (into != NULL) {
+            node_halt(node_group->server, &into->rejections);
+        }
         node_stop(node_group->server, NULL);
     }
     node_group->count = 0;

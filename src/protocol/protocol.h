@@ -6,7 +6,7 @@
 #pragma once
 
 #include "base/packet.h"
-#include "base/rejection.h"
+#include "base/rejection_log.h"
 #include "base/statistics/counters.h"
 #include "base/statistics/traffic_reading.h"
 #include "base/units.h"
@@ -121,6 +121,9 @@ struct protocol {
      * have done nothing wrong.
      */
     bool (*explain)(const void *session, const struct packet *packet, struct rejection *rejection);
+
+    /* Adds what its peers have been seen to get wrong over many packets. May be NULL. */
+    void (*remark)(const void *session, struct rejection_log *log);
 
     void (*on_closed)(void *session, endpoint stream, enum closure closure, uint64_t now_ns);
 

@@ -313,7 +313,8 @@ def test_a_dump_has_a_line_for_each_packet_and_keeps_names_as_text(mazewar, capt
         [f"{index / 4:.6f}", "192.0.2.1:50000", ">", f"{cs244b.GROUP}:{PORT}", str(len(payload))]
         for index, payload in enumerate(payloads)]
     assert "%s%n" in lines[0] and lines[1].endswith("#1 State at 1,2 north score 7")
-    assert lines[2].endswith("malformed") and lines[3].endswith("malformed")
+    assert lines[2].endswith("malformed (rejected: descriptor is 255, expected 0 to 5)")
+    assert lines[3].endswith("malformed (rejected: length is 0, expected 64 bytes)")
     assert all(text.isprintable() for text in [*lines, *run.stderr.split("\n"),
                                                *scores(run.result())])
 

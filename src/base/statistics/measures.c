@@ -9,6 +9,7 @@ const struct timing_name timing_names[TIMINGS] = {
 
 void measures_add(struct measures *into, const struct measures *from)
 {
+    rejection_log_merge(&into->rejections, &from->rejections);
     counts_add(&into->counts, &from->counts);
     for (int i = 0; i < TIMINGS; i++) {
         histogram_merge(&into->timings_ns[i], &from->timings_ns[i]);

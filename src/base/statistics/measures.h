@@ -1,6 +1,7 @@
 /* What a run measures. Measures from many nodes add up exactly. */
 #pragma once
 
+#include "base/rejection_log.h"
 #include "base/statistics/counters.h"
 #include "base/statistics/histogram.h"
 
@@ -32,6 +33,7 @@ extern const struct timing_name timing_names[TIMINGS];
 struct measures {
     struct counts counts;
     struct histogram timings_ns[TIMINGS];
+    struct rejection_log rejections;
 };
 
 void measures_add(struct measures *into, const struct measures *from);

@@ -13,6 +13,7 @@
 #include "run/setup.h"
 
 #include "base/text/note.h"
+#include "report/text/rejection_text.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -114,6 +115,9 @@ static void print_heard(struct group_scan *scan)
                host->probes > 0 ? ", running doctor" : "",
                host->foreign > host->playing ? ", not in this protocol or maze" : "");
     }
+    struct rejection_log log = {0};
+    explainer_report(&scan->explainer, scan->protocol, scan->spectator.session, &log);
+    rejections_print(&log, "    ", stdout);
 }
 
 /* What other machines sent; on loopback, what anyone sent. */

@@ -8,6 +8,7 @@
 #include "discovery/interface_search.h"
 #include "net/clock.h"
 #include "report/json/result_json.h"
+#include "report/text/rejection_text.h"
 #include "report/text/summary.h"
 #include "run/run.h"
 #include "run/run_text.h"
@@ -47,6 +48,7 @@ static int report(struct play_state *state)
         return output_result(&state->json, result);
     }
     console_end_progress();
+    rejections_print(&result->measures.rejections, "", output_text_stream(&state->json));
     summary_print_matches(result, output_text_stream(&state->json));
     summary_print_standings(result, 10, output_text_stream(&state->json));
     return output_json(&state->json, result_to_json(result), &error)

@@ -5,10 +5,13 @@
 #include "cli/output/console.h"
 #include "cli/output/result_output.h"
 #include "cli/replay_viewer.h"
+#include "control/probe.h"
 #include "options/applicability.h"
+#include "protocol/explainer.h"
 #include "replay/capture_paths.h"
 #include "replay/player_list.h"
 #include "report/json/result_json.h"
+#include "report/text/rejection_text.h"
 #include "report/text/summary.h"
 #include "report/text/verdict_text.h"
 #include "run/setup.h"
@@ -24,9 +27,34 @@ struct reading {
     const struct protocol *protocol;
     struct player_list player_list;
     struct capture_paths *paths;
-    FILE *dump;       /* may be NULL */
-    int dump_failure; /* an errno */
+    const struct playback *playback;
+    struct explainer explainer;
+    uint64_t malformed; /* packets so far */
+    FILE *dump;         /* may be NULL */
+    int dump_failure;   /* an errno */
 };
+
+/* If the spectator has just rejected the datagram, keeps the reason, and adds it to a dump's line.
+ */
+static void explain_if_rejected(struct reading *reading, const struct datagram *datagram,
+                                struct note *line)
+{
+    const struct spectator *spectator = &reading->playback->spectator;
+    struct packet packet = {datagram->bytes, datagram->length, datagram->from};
+    uint64_t before = reading->malformed;
+    reading->malformed = reading->playback->counts.of[COUNT_MALFORMED];
+    if (reading->malformed == before || packet_is_probe(&packet)) {
+        return;
+    }
+    explainer_take(&reading->explainer, spectator->protocol, spectator->session, &packet);
+    struct rejection why;
+    if (reading->dump != NULL &&
+        explain_packet(spectator->protocol, spectator->session, &packet, &why)) {
+        note_set(line, " (rejected: ");
+        rejection_describe(&why, line);
+        note_append(line, ")");
+    }
+}
 
 static void read_datagram(void *context, const struct datagram *datagram)
 {
@@ -40,12 +68,15 @@ static void read_datagram(void *context, const struct datagram *datagram)
     if (is_readable && reading->capture->opens_wire) {
         capture_paths_take(reading->paths, &reading->capture->wire, reading->player_list.count);
     }
+    struct note reason;
+    reason.text[0] = '\0';
+    explain_if_rejected(reading, datagram, &reason);
     if (reading->dump != NULL) {
         char ends[2][ENDPOINT_TEXT_SIZE];
         int written =
-            fprintf(reading->dump, "%11.6f %s > %s %zu %s\n", to_seconds(datagram->at_ns),
+            fprintf(reading->dump, "%11.6f %s > %s %zu %s%s\n", to_seconds(datagram->at_ns),
                     endpoint_text(datagram->from, ends[0]), endpoint_text(datagram->to, ends[1]),
-                    datagram->length, is_readable ? summary.text : "malformed");
+                    datagram->length, is_readable ? summary.text : "malformed", reason.text);
         reading->dump_failure = written < 0 ? errno : reading->dump_failure;
     }
 }
@@ -90,8 +121,10 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
 {
     const struct capture_game *capture = playback->capture;
     FILE *text = output_text_stream(json);
-    struct reading reading = {
-        .capture = capture, .protocol = capture->game.protocol, .dump = dumps ? text : NULL};
+    struct reading reading = {.capture = capture,
+                              .playback = playback,
+                              .protocol = capture->game.protocol,
+                              .dump = dumps ? text : NULL};
     struct result *result = result_create("replay", reading.protocol->name);
     reading.paths = capture_paths_create(reading.protocol);
     bool done = player_list_init(&reading.player_list) && result != NULL && reading.paths != NULL;
@@ -107,6 +140,9 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
         fprintf(summary, "%s on port %u: %s packets in %.1f s\n", result->protocol,
                 capture->game.port, text_grouped(playback->counts.of[COUNT_RECEIVED], number),
                 result->duration_s);
+        explainer_report(&reading.explainer, playback->spectator.protocol,
+                         playback->spectator.session, &result->measures.rejections);
+        rejections_print(&result->measures.rejections, "", summary);
         verdict_print_plain(&result->network, summary);
         summary_print_standings(result, 20, summary);
         if (reading.player_list.overflowed) {

@@ -81,6 +81,9 @@ static inline enum verdict apply(struct delivery *delivery, const struct packet 
 {
     enum verdict verdict = delivery->protocol->on_packet(delivery->session, packet, now_ns);
     counters_add(delivery->counters, verdict_counter(verdict), 1);
+    if (verdict == VERDICT_MALFORMED && !packet_is_probe(packet)) {
+        explainer_take(&delivery->explainer, delivery->protocol, delivery->session, packet);
+    }
     if (delivery->tap.on_applied != NULL && verdict == VERDICT_APPLIED) {
         delivery->tap.on_applied(delivery->tap.context, packet->bytes, packet->length);
     }

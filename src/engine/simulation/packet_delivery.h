@@ -7,6 +7,7 @@
 #include "engine/simulation/latency_meter.h"
 #include "net/datagram_reader.h"
 #include "net/tcp/stream_writer.h"
+#include "protocol/explainer.h"
 
 struct delivery {
     const struct protocol *protocol;
@@ -27,6 +28,7 @@ struct delivery {
 
     struct seal_checker seals;
     uint32_t rejections[SEAL_REPLAYED + 1];
+    struct explainer explainer;
 };
 
 /* The caller then sets `session`, `own_address`, and `streams` if there are any. */

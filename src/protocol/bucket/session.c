@@ -5,6 +5,7 @@
 #include "protocol/bucket/bucket.h"
 #include "protocol/bucket/move.h"
 #include "protocol/lockstep/directory/server.h"
+#include "protocol/lockstep/explain.h"
 
 static enum verdict on_message(struct lockstep *lockstep, struct lockstep_peer *peer,
                                const struct lockstep_message *message, uint64_t now_ns)
@@ -130,6 +131,7 @@ const struct protocol bucket_protocol = {
     .create = create,
     .destroy = destroy,
     .on_packet = lockstep_on_packet,
+    .explain = lockstep_explain,
     .on_closed = lockstep_on_closed,
     .on_input = on_input,
     .on_tick = lockstep_on_tick,

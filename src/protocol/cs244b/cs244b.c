@@ -51,6 +51,8 @@ static void init_parts(struct cs244b *session, uint64_t now_ns)
     session->discovery = discovery_begin(config, now_ns);
     session->maze_choice =
         (struct maze_choice){.config = config, .dialect = dialect, .host = host, .roster = roster};
+    session->audit.dialect = dialect;
+    session->audit.roster = roster;
     session->repair =
         (struct repair){.roster = roster, .locals = locals, .sender = sender, .random = random};
 }
@@ -221,10 +223,43 @@ static bool inspect_legacy(const uint8_t *bytes, size_t length, bool wants_text,
     return cs244b_summarize_packet(&cs244b_legacy_dialect, bytes, length, wants_text, summary);
 }
 
+/* A node that is still to adopt the game's maze must not blame those who play in it. */
+static bool may_yet_name_maze(const struct cs244b *session, const struct packet *datagram)
+{
+    struct mazewar_cs244b_packet packet;
+    if (session->dialect->layout == MAZEWAR_CS244B_LEGACY ||
+        (session->phase != PHASE_JOINING && session->locals.count > 0) ||
+        !mazewar_cs244b_decode(session->dialect->layout, datagram->bytes, datagram->length,
+                               &packet)) {
+        return false;
+    }
+    uint32_t slot = id_map_get(&session->roster.peer_slots, packet.guid);
+    return slot == NO_SLOT || session->roster.peers[slot].name[0] == '\0';
+}
+
 static bool explain(const void *state, const struct packet *packet, struct rejection *rejection)
 {
     const struct cs244b *session = state;
-    return cs244b_explain(session->dialect, session->roster.arena.maze, packet, rejection);
+    const struct maze *maze = session->roster.arena.maze;
+    rejection->slip = SLIP_NONE;
+    if (may_yet_name_maze(session, packet) &&
+        !cs244b_find_slip(session->dialect, maze, packet, rejection)) {
+        maze = NULL;
+    }
+    return cs244b_explain(session->dialect, maze, packet, rejection);
+}
+
+static void remark(const void *state, struct rejection_log *log)
+{
+    const struct cs244b *session = state;
+    peer_audit_remark(&session->audit, log);
+}
+
+static enum phase on_tick(void *state, uint64_t now_ns)
+{
+    struct cs244b *session = state;
+    peer_audit_on_tick(&session->audit, now_ns);
+    return cs244b_session_on_tick(state, now_ns);
 }
 
 /* A State in 380 ms and a Nickname in 3.8 s, which is the soonest that either falls due. */
@@ -234,8 +269,8 @@ static bool explain(const void *state, const struct packet *packet, struct rejec
     .game = GAME_MAZEWAR, .title = "Mazewar", .has_matches = true, .has_referee = true,            \
     .can_rename = true, .agrees_within_s = 8, .is_update = is_update, .destroy = destroy,          \
     .prefetch = cs244b_prefetch, .on_packet = cs244b_on_packet, .on_timer = on_timer,              \
-    .on_input = cs244b_session_on_input, .send_updates = send_updates,                             \
-    .on_tick = cs244b_session_on_tick, .lone_sender = lone_sender, .players_known = players_known, \
+    .on_input = cs244b_session_on_input, .send_updates = send_updates, .on_tick = on_tick,         \
+    .remark = remark, .lone_sender = lone_sender, .players_known = players_known,                  \
     .snapshot = fill_snapshot, .rest_robots = rest_robots, .explain = explain,                     \
     .least_updates_per_s = LEAST_UPDATES_PER_S
 

@@ -108,6 +108,19 @@ static bool reads_well(struct reading reading, const struct packet *datagram, st
     }
 }
 
+bool cs244b_reads_well(const struct dialect *dialect, const struct packet *datagram)
+{
+    struct mazewar_cs244b_packet packet;
+    return datagram->length == dialect->datagram_size &&
+           reads_well((struct reading){dialect->layout, false}, datagram, bounds_of(NULL), &packet);
+}
+
+bool cs244b_name_is_unterminated(const struct dialect *dialect, const struct packet *datagram)
+{
+    const uint8_t *name = datagram->bytes + guid_at(dialect->layout) + HEADER_FIELDS_BYTES;
+    return memchr(name, '\0', MAZEWAR_CS244B_NAME_SIZE) == NULL;
+}
+
 /* htonl() on the descriptor leaves it in byte 3, so that every packet looks like a State. */
 static bool find_wide_type(struct reading usual, const struct packet *datagram,
                            struct bounds bounds, struct rejection *rejection)

@@ -223,6 +223,19 @@ static bool accept_late_packet(struct cs244b *session, struct peer *peer,
     return true;
 }
 
+/* A peer that names its maze is one of our own nodes. */
+static void choose_whether_to_audit(struct cs244b *session, struct peer *peer, endpoint from,
+                                    uint64_t now_ns)
+{
+    bool is_ours =
+        peer->in_our_maze || peer->in_other_maze || roster_is_local(&session->roster, peer);
+    if (is_ours) {
+        peer_audit_release(&session->audit, peer);
+    } else {
+        peer_audit_follow(&session->audit, peer, from, now_ns);
+    }
+}
+
 void cs244b_prefetch(const void *state, const uint8_t *bytes, size_t length)
 {
     const struct cs244b *session = state;
@@ -257,6 +270,10 @@ enum verdict cs244b_on_packet(void *state, const struct packet *datagram, uint64
     if (!peer->has_state || session->phase == PHASE_JOINING ||
         packet.type == MAZEWAR_CS244B_NICKNAME) {
         peer->leaves_garbage |= packet_has_garbage(session->dialect, &packet, datagram);
+        choose_whether_to_audit(session, peer, datagram->from, now_ns);
+    }
+    if (peer->audit_slot != 0) {
+        peer_audit_on_packet(&session->audit, peer, &packet, datagram, now_ns);
     }
     if (is_new) {
         peer->sequence = packet.sequence;

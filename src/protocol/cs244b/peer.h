@@ -40,6 +40,7 @@ struct peer {
     bool in_our_maze;      /* by its own word; with neither of these, it has not said */
     bool in_other_maze;
     bool leaves_garbage; /* in padding, where we send zeros */
+    uint8_t audit_slot;  /* its record in the peer audit, plus one; or zero */
     struct cell_entry entry;
     uint64_t projectile_moved_ns;
     uint64_t projectile_sequence; /* of the State that showed it in this cell */

@@ -4,6 +4,7 @@
 #include "protocol/cs244b/collisions.h"
 #include "protocol/cs244b/discovery.h"
 #include "protocol/cs244b/maze_choice.h"
+#include "protocol/cs244b/peer_audit.h"
 #include "protocol/cs244b/repair.h"
 #include "protocol/cs244b/tags.h"
 #include "protocol/protocol.h"
@@ -30,6 +31,7 @@ struct cs244b {
     struct discovery discovery;
     struct maze_choice maze_choice;
     struct repair repair;
+    struct peer_audit audit;
 };
 
 /* These promise what protocol/protocol.h says of them. */

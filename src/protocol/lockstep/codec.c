@@ -58,69 +58,76 @@ const struct card *lockstep_roster_find_card(const struct lockstep_roster *roste
 
 void card_transcribe(struct cursor *cursor, struct card *card)
 {
-    cursor_u64(cursor, &card->id);
-    card->address = cursor_number(cursor, card->address, 6, UINT64_MAX);
-    cursor_text(cursor, card->name, sizeof card->name);
-    cursor_require(cursor, card->id != 0 && card->name[0] != '\0');
+    cursor_u64(cursor_at(cursor, "card's ID"), &card->id);
+    cursor_expect(cursor, card->id != 0, 0, "any other number");
+    card->address =
+        cursor_number(cursor_at(cursor, "card's address"), card->address, 6, UINT64_MAX);
+    cursor_text(cursor_at(cursor, "length of the card's name"), card->name, sizeof card->name);
+    cursor_expect(cursor, card->name[0] != '\0', 0, "at least 1");
 }
 
 static void transcribe_roster(struct cursor *cursor, struct lockstep_roster *roster)
 {
-    cursor_u8(cursor, &roster->count, ROSTER_MAX);
+    cursor_u8(cursor_at(cursor, "roster's count"), &roster->count, ROSTER_MAX);
     for (struct card *card = roster->cards; card < roster->cards + roster->count; card++) {
         card_transcribe(cursor, card);
-        cursor_require(cursor, lockstep_roster_find_card(roster, card->id) == card);
+        cursor_expect(cursor_at(cursor, "card's ID"),
+                      lockstep_roster_find_card(roster, card->id) == card, card->id,
+                      "each player once on a roster");
     }
 }
 
 static void transcribe_terms(struct cursor *cursor, struct terms *terms)
 {
-    cursor_u64(cursor, &terms->seed);
-    cursor_u32(cursor, &terms->round_us);
-    cursor_u8(cursor, &terms->quorum, ROSTER_MAX);
-    cursor_u16(cursor, &terms->maze.width, MAZE_SIDE_MAX);
-    cursor_u16(cursor, &terms->maze.height, MAZE_SIDE_MAX);
-    cursor_u32(cursor, &terms->maze.seed);
-    cursor_u32(cursor, &terms->maze.checksum);
-    cursor_require(cursor, terms->round_us >= ROUND_MS_MIN * 1000 &&
-                               terms->round_us <= ROUND_MS_MAX * 1000);
+    cursor_u64(cursor_at(cursor, "seed"), &terms->seed);
+    cursor_u32(cursor_at(cursor, "round's length in microseconds"), &terms->round_us);
+    cursor_u8(cursor_at(cursor, "quorum"), &terms->quorum, ROSTER_MAX);
+    cursor_u16(cursor_at(cursor, "maze's width"), &terms->maze.width, MAZE_SIDE_MAX);
+    cursor_u16(cursor_at(cursor, "maze's height"), &terms->maze.height, MAZE_SIDE_MAX);
+    cursor_u32(cursor_at(cursor, "maze's seed"), &terms->maze.seed);
+    cursor_u32(cursor_at(cursor, "maze's checksum"), &terms->maze.checksum);
+    cursor_expect(cursor_at(cursor, "round's length in microseconds"),
+                  terms->round_us >= ROUND_MS_MIN * 1000 && terms->round_us <= ROUND_MS_MAX * 1000,
+                  terms->round_us, "a length that --round allows");
 }
 
 static void transcribe_turns(struct cursor *cursor, struct lockstep_message *message)
 {
-    cursor_u8(cursor, &message->turn_count, TURNS_RELAYED);
-    cursor_require(cursor, message->type != LOCKSTEP_TURN || message->turn_count == 1);
+    cursor_u8(cursor_at(cursor, "count of turns"), &message->turn_count, TURNS_RELAYED);
+    cursor_expect(cursor, message->type != LOCKSTEP_TURN || message->turn_count == 1,
+                  message->turn_count, "1");
     for (struct turn *turn = message->turns; turn < message->turns + message->turn_count; turn++) {
-        cursor_u32(cursor, &turn->round);
-        cursor_u64(cursor, &turn->hash);
-        cursor_u8(cursor, &turn->length, TURN_BYTES);
-        cursor_bytes(cursor, turn->events, turn->length);
+        cursor_u32(cursor_at(cursor, "turn's round"), &turn->round);
+        cursor_u64(cursor_at(cursor, "turn's hash"), &turn->hash);
+        cursor_u8(cursor_at(cursor, "turn's length"), &turn->length, TURN_BYTES);
+        cursor_bytes(cursor_at(cursor, "turn's events"), turn->events, turn->length);
     }
 }
 
 /* Returns the type's fields. Data is left to the caller. */
 static unsigned transcribe(struct cursor *cursor, struct lockstep_message *message)
 {
-    cursor_require(cursor,
-                   cursor_number(cursor, LOCKSTEP_VERSION, 1, UINT8_MAX) == LOCKSTEP_VERSION);
-    message->type = (enum lockstep_type)cursor_number(cursor, message->type, 1, LOCKSTEP_TYPES - 1);
+    uint64_t version = cursor_number(cursor_at(cursor, "version"), LOCKSTEP_VERSION, 1, UINT8_MAX);
+    cursor_expect(cursor, version == LOCKSTEP_VERSION, version, "1");
+    message->type = (enum lockstep_type)cursor_number(cursor_at(cursor, "type"), message->type, 1,
+                                                      LOCKSTEP_TYPES - 1);
     unsigned fields = fields_of[message->type];
     if (fields & FLAG) {
-        cursor_bool(cursor, &message->flag);
+        cursor_bool(cursor_at(cursor, "flag"), &message->flag);
     }
     if (fields & NUMBER) {
-        cursor_u32(cursor, &message->number);
+        cursor_u32(cursor_at(cursor, "number"), &message->number);
     }
     if (fields & ROUND) {
-        cursor_u32(cursor, &message->round);
+        cursor_u32(cursor_at(cursor, "round"), &message->round);
     }
     if (fields & GAME) {
-        cursor_u64(cursor, &message->game);
-        cursor_require(cursor, message->game != 0);
+        cursor_u64(cursor_at(cursor, "game's ID"), &message->game);
+        cursor_expect(cursor, message->game != 0, 0, "any other number");
     }
     if (fields & PLAYER) {
-        cursor_u64(cursor, &message->player);
-        cursor_require(cursor, message->player != 0);
+        cursor_u64(cursor_at(cursor, "player's ID"), &message->player);
+        cursor_expect(cursor, message->player != 0, 0, "any other number");
     }
     if (fields & CARD) {
         card_transcribe(cursor, &message->card);
@@ -149,12 +156,23 @@ size_t lockstep_encode(struct lockstep_message *message, uint8_t frame[FRAME_MAX
 
 bool lockstep_decode(const uint8_t *frame, size_t length, struct lockstep_message *message)
 {
+    return lockstep_decode_or_explain(frame, length, message, NULL);
+}
+
+bool lockstep_decode_or_explain(const uint8_t *frame, size_t length,
+                                struct lockstep_message *message, struct rejection *why)
+{
     struct cursor cursor = cursor_reading(frame, length);
+    cursor.why = why;
     memset(message, 0, sizeof *message);
     if (transcribe(&cursor, message) & DATA) {
         message->data = frame + cursor.used;
         message->data_length = length - cursor.used;
         cursor.used = length;
+    }
+    if (why != NULL && !cursor.failed && cursor.used < length) {
+        rejection_found(why, "length", "%zu", length);
+        rejection_expected(why, "%zu bytes for type %d", cursor.used, message->type);
     }
     return cursor_is_done(&cursor);
 }

@@ -118,6 +118,10 @@ struct lockstep_message {
 size_t lockstep_encode(struct lockstep_message *message, uint8_t frame[FRAME_MAX]);
 bool lockstep_decode(const uint8_t *frame, size_t length, struct lockstep_message *message);
 
+/* The same. If it is false, `why` has the first field at fault. */
+bool lockstep_decode_or_explain(const uint8_t *frame, size_t length,
+                                struct lockstep_message *message, struct rejection *why);
+
 /* Whether a frame is a turn, judged by its type alone. */
 bool lockstep_is_update(const uint8_t *bytes, size_t length);
 

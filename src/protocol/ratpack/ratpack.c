@@ -1,6 +1,7 @@
 /* Sets up a Ratpack session, and holds the protocol table. */
 #include "protocol/ratpack/ratpack.h"
 
+#include "protocol/ratpack/explain.h"
 #include "protocol/ratpack/inspect.h"
 #include "protocol/ratpack/session.h"
 
@@ -220,6 +221,7 @@ const struct protocol ratpack_protocol = {
     .create = create,
     .destroy = destroy,
     .on_packet = ratpack_on_packet,
+    .explain = ratpack_explain,
     .on_timer = ratpack_session_on_timer,
     .on_input = ratpack_session_on_input,
     .send_updates = send_updates,

@@ -2,6 +2,7 @@
 #include "protocol/snaked/session.h"
 
 #include "protocol/lockstep/directory/server.h"
+#include "protocol/lockstep/explain.h"
 #include "protocol/snaked/snaked.h"
 
 #include <assert.h>
@@ -177,6 +178,7 @@ const struct protocol snaked_protocol = {
     .create = create,
     .destroy = lockstep_destroy,
     .on_packet = lockstep_on_packet,
+    .explain = lockstep_explain,
     .on_closed = lockstep_on_closed,
     .on_input = on_input,
     .on_tick = lockstep_on_tick,

@@ -7,6 +7,7 @@
 #include "protocol/vap1/acquire.h"
 #include "protocol/vap1/client_sender.h"
 #include "protocol/vap1/client_state.h"
+#include "protocol/vap1/explain.h"
 
 #define RESEND_NS (250 * NS_PER_MS)
 #define WAITING_RESEND_NS (2 * NS_PER_S)
@@ -386,6 +387,7 @@ const struct protocol vap1_protocol = {
     .create = create,
     .destroy = free,
     .on_packet = on_packet,
+    .explain = vap1_explain,
     .on_timer = on_timer,
     .on_input = on_input,
     .on_tick = on_tick,

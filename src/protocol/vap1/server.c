@@ -5,6 +5,7 @@
 
 #include "base/rate_limit.h"
 #include "base/text/text.h"
+#include "protocol/vap1/explain.h"
 #include "protocol/vap1/server_sender.h"
 #include "protocol/vap1/snapshot_players.h"
 #include "protocol/vap1/unfinished.h"
@@ -474,6 +475,7 @@ const struct protocol vap1_server_protocol = {
     .create = create,
     .destroy = free,
     .on_packet = on_packet,
+    .explain = vap1_explain,
     .on_input = on_input,
     .on_tick = on_tick,
     .snapshot = snapshot,

@@ -8,6 +8,7 @@
 #include "base/text/note.h"
 #include "base/text/text.h"
 #include "protocol/vap1/codec.h"
+#include "protocol/vap1/explain.h"
 #include "protocol/vap1/snapshot_players.h"
 
 struct vap1_spectator {
@@ -134,6 +135,7 @@ const struct protocol vap1_spectator_protocol = {
     .create = create,
     .destroy = free,
     .on_packet = on_packet,
+    .explain = vap1_explain,
     .on_tick = on_tick,
     .snapshot = snapshot,
 };

@@ -11,6 +11,7 @@
 #include "report/checks/path_limits.h"
 #include "report/json/match_json.h"
 #include "report/json/network_json.h"
+#include "report/json/rejection_json.h"
 #include "report/json/view_json.h"
 
 #include <string.h>
@@ -28,6 +29,18 @@ static void put_checks(json_t *object, const struct result *result)
                      json_string(result->faults[check].text));
         }
     }
+}
+
+static void put_unchecked(json_t *object, const struct result *result,
+                          const struct node_view *standings)
+{
+    json_t *unchecked = result->settled ? json_array() : json_null();
+    EACH_PLAYER(player, standings) {
+        if (result->settled && !player->local) {
+            json_array_append_new(unchecked, player_to_json(player));
+        }
+    }
+    json_put(object, "unchecked_players", unchecked);
 }
 
 static void put_limits(json_t *object, const struct result *result)
@@ -137,6 +150,8 @@ json_t *result_to_json(const struct result *result)
         json_array_append_new(players, player_to_json(&standings.players[i]));
     }
     json_put(object, "players", players);
+    put_unchecked(object, result, &standings);
+    rejections_to_json(&result->measures.rejections, object);
     json_t *nodes = json_array();
     for (uint32_t i = 0; i < result->node_count; i++) {
         json_array_append_new(nodes, node_to_json(&result->nodes[i]));
@@ -205,6 +220,7 @@ static bool fill(struct result *result, const json_t *object, struct error *erro
             return false;
         }
     }
+    rejections_from_json(&result->measures.rejections, object);
     get_limits(result, json_object_get(object, "limits"));
     return network_from_json(&result->network, object, error) &&
            matches_from_json(&result->matches, object, error) &&

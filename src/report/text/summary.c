@@ -8,6 +8,7 @@
 #include "report/checks/machine_limit.h"
 #include "report/checks/path_limits.h"
 #include "report/text/path_matrix.h"
+#include "report/text/rejection_text.h"
 #include "report/text/verdict_text.h"
 
 #include <string.h>
@@ -165,6 +166,7 @@ void summary_print(const struct result *result, FILE *stream)
     fprintf(stream, "%.1f s in play\n\n", result->duration_s);
     print_network(result, stream);
     print_packets(result, stream);
+    rejections_print(&result->measures.rejections, "", stream);
     print_attendance(result, stream);
     uint64_t abandoned = result->measures.counts.of[COUNT_EVENTS_ABANDONED];
     if (abandoned > 0) {
@@ -185,6 +187,9 @@ void summary_print(const struct result *result, FILE *stream)
     if (limits_are_shown(result)) {
         fprintf(stream, "%-16s %s%s\n", "limits met",
                 limits_met(result) ? "ok" : "FAILED: ", result->limits_fault.text);
+    }
+    if (result->settled) {
+        unchecked_players_print(result, stream);
     }
     struct note limit;
     if (machine_was_the_limit(result, &limit)) {

@@ -1,6 +1,7 @@
 /* The directory server as a protocol: hands each message to its service, and expires clients. */
 #include "protocol/lockstep/directory/server.h"
 
+#include "protocol/lockstep/explain.h"
 #include "protocol/lockstep/timeouts.h"
 
 /* A silent SnakeD player is left out of the list once its game would have dropped it. */
@@ -174,6 +175,7 @@ const struct protocol directory_protocol = {
     .create = create,
     .destroy = free,
     .on_packet = on_packet,
+    .explain = lockstep_explain,
     .on_closed = on_closed,
     .on_input = on_input,
     .on_tick = on_tick,
