@@ -35,7 +35,7 @@ void arrivals_init(struct arrivals *arrivals, struct region *region, struct traf
     *arrivals = (struct arrivals){
         .meter = meter,
         .layout = layout,
-        .shortest = MAX(layout.sequence_at + 4U, layout.sender_at + 8U),
+        .shortest = MAX(MAX(layout.sequence_at + 4U, layout.clock_at + 2U), layout.sender_at + 8U),
         .window_bits = WINDOW_BITS_MIN,
     };
     if (meter != NULL && layout.sequence_at != 0) {
@@ -110,6 +110,12 @@ static struct sequence_window *find_window(struct arrivals *arrivals, uint32_t h
     return NULL;
 }
 
+/* Doubles sort as their bits do. No monotonic clock has run for 2^30 seconds. */
+static bool has_unix_time(const struct sequence_layout *layout, const uint8_t *datagram)
+{
+    return layout->clock_at != 0 && load_u16(datagram + layout->clock_at) >= 0x41d0;
+}
+
 static void follow_sequences(struct arrivals *arrivals, const struct receive_buffer *received,
                              uint64_t counts[HOST_COUNTS])
 {
@@ -127,6 +133,9 @@ static void follow_sequences(struct arrivals *arrivals, const struct receive_buf
     arrivals->now_ns = received->arrived_ns;
     const uint8_t *last = received->bytes + received->length - arrivals->shortest;
     for (const uint8_t *at = received->bytes; at <= last; at += received->datagram_size) {
+        if (has_unix_time(&layout, at)) {
+            continue;
+        }
         uint64_t sender = (load_u64(at + layout.sender_at) & sender_mask) ^ received->from;
         uint64_t hash = (sender ^ sender >> 32) * UINT64_C(0x9e3779b97f4a7c15);
         uint32_t key = (uint32_t)(hash >> 14) | 1;

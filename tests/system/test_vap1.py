@@ -160,6 +160,13 @@ def test_a_run_fails_when_its_client_never_finished(mazewar, new_client, command
     assert run.wait() == 1
 
 
+def test_the_authors_repeated_sequence_numbers_are_no_duplicates(new_server, swarm):
+    new_server().uses_unix_time = True
+    run = swarm(1, *QUICKLY)
+    assert run.result()["checks"] == ALL_PASSED
+    assert "network " in run.stdout and "duplicates" not in run.stdout
+
+
 def test_the_server_runs_match_after_match(serve, new_client):
     server = serve(2)
     for match, share in enumerate((100, 250, 399), 1):

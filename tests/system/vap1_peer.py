@@ -55,6 +55,8 @@ def count_cells(grid):
 class Endpoint:
     """A loopback socket and a thread that serves it, losing a share of packets each way."""
 
+    uses_unix_time = False  # in its headers, as the authors' programs do
+
     def __init__(self, port, loss, seed):
         self.heard = collections.Counter()
         self.largest_datagram = 0
@@ -98,6 +100,8 @@ class Endpoint:
         return self._random.random() < self._loss
 
     def _transmit(self, raw, address):
+        if self.uses_unix_time:
+            raw = raw[:14] + struct.pack("!d", time.time()) + raw[22:]
         if not self._loses():
             self._socket.sendto(raw, address)
 

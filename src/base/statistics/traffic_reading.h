@@ -68,7 +68,9 @@ struct traffic_reading {
 struct sequence_layout {
     uint8_t type_at;
     uint8_t sender_at;
-    uint8_t sender_bytes;  /* 4 or 8; zero if the source's port tells senders apart */
-    uint8_t sequence_at;   /* its low 32 bits, big-endian. Zero if there is no such layout */
+    uint8_t sender_bytes; /* 4 or 8; zero if the source's port tells senders apart */
+    uint8_t sequence_at;  /* its low 32 bits, big-endian. Zero if there is no such layout */
+    uint8_t clock_at; /* of a double; senders that put Unix time there do not number in order. Or
+                         zero */
     uint32_t resent_types; /* a bit for each that is repeated under its old number */
 };

@@ -12,10 +12,13 @@ enum {
     VAP1_PLAYERS_MAX = 64,
 };
 
-/* Initializes a `struct sequence_layout`: where a datagram has its type and sequence number. */
+/*
+ * Initializes a `struct sequence_layout`: where a datagram has its type and sequence number. The
+ * authors' programs repeat their numbers, and are known by their clock, which is not monotonic.
+ */
 #define VAP1_SEQUENCES                                                                             \
     {                                                                                              \
-        .type_at = 5, .sequence_at = 10, .resent_types = 1 << VAP1_ACQUIRE_EVENT                   \
+        .type_at = 5, .sequence_at = 10, .clock_at = 14, .resent_types = 1 << VAP1_ACQUIRE_EVENT   \
     }
 
 /* The VAP-1 client, which plays for one player. */
