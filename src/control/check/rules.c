@@ -27,7 +27,7 @@ const struct rule_title rule_titles[RULES] = {
     [RULE_ORDER] = {"4.9.2", "drops old States"},
     [RULE_YIELD] = {"4.3", "yields to a lower token"},
     [RULE_STAY] = {"4.3", "stays against a higher token"},
-    [RULE_TIMEOUT] = {"4.5", "drops a peer silent for 10 s"},
+    [RULE_TIMEOUT] = {"4.5", "10 s of silence end repeats"},
     [RULE_RETURN] = {"4.7", "takes a silent peer back"},
     [RULE_STOP_ON_LEAVING] = {"4.3.1", "a Leaving ends the repeats"},
 };

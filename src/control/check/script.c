@@ -65,8 +65,30 @@ void script_on_packet(struct script *script, const struct mazewar_cs244b_packet 
     }
 }
 
+/* A client that nothing reaches looks like one that ignores everything, and keeps every cell. */
+static void qualify_if_deaf(struct checked_client *client)
+{
+    static const enum rule answers[] = {RULE_TAGGED, RULE_ACK, RULE_REQUEST};
+    bool is_deaf = client->acks == 0 && !client_passed(client, RULE_YIELD);
+    for (size_t i = 0; i < COUNT_OF(answers); i++) {
+        is_deaf = is_deaf && !client_passed(client, answers[i]);
+    }
+    if (!is_deaf || client->rulings[RULE_REQUEST].result != RULING_FAIL) {
+        return;
+    }
+    for (enum rule rule = RULE_TAGGED; rule < RULES; rule++) {
+        struct ruling *ruling = &client->rulings[rule];
+        if (ruling->result == RULING_PASS) {
+            *ruling = (struct ruling){.detail = {"nothing shows that it hears us"}};
+        } else if (ruling->result == RULING_FAIL) {
+            note_append(&ruling->detail, " (it answered nothing at all: do our packets reach it?)");
+        }
+    }
+}
+
 static void end(struct script *script)
 {
+    qualify_if_deaf(script->probe.client);
     struct opponent *opponent = &script->opponent;
     opponent_send(opponent, MAZEWAR_CS244B_LEAVING, opponent->guid, 0);
     opponent->is_silent = true;

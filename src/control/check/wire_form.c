@@ -11,7 +11,9 @@
 #include <string.h>
 
 enum {
-    GUID_AND_SEQUENCE_BYTES = 16
+    GUID_AND_SEQUENCE_BYTES = 16,
+    USUAL_SIDE_MAX = 64,
+    SWAPPED_Y_MIN = 512, /* swapping a position word moves the low byte of x to the top of y */
 };
 
 static size_t guid_offset(enum mazewar_cs244b_layout layout)
@@ -76,6 +78,27 @@ static void fail_form(struct checked_client *client, const struct wire_form *for
     CLIENT_FAIL(client, RULE_LAYOUT, "%s", detail.text);
 }
 
+/* Some clients swap the header and not the body. The position then passes for one in a huge maze.
+ */
+static bool find_swapped_position(const struct checked_client *client,
+                                  const struct dialect *dialect, const struct packet *datagram,
+                                  const struct mazewar_cs244b_state *state, struct note *detail)
+{
+    uint32_t word = __builtin_bswap32(
+        load_u32(datagram->bytes + guid_offset(dialect->layout) + GUID_AND_SEQUENCE_BYTES));
+    unsigned x = word & 0x7fff;
+    unsigned y = word >> 15 & 0x7fff;
+    if (state->rat.y < SWAPPED_Y_MIN || MAX(x, y) >= USUAL_SIDE_MAX || MIN(x, y) == 0 ||
+        (client->maze != NULL && maze_contains(client->maze, pose_from_wire(state->rat)))) {
+        return false;
+    }
+    note_set(detail,
+             "its rat's position reads %u,%u, and %u,%u with its bytes swapped; send every field "
+             "big-endian",
+             state->rat.x, state->rat.y, x, y);
+    return true;
+}
+
 /* A wrong Leaving has a rule of its own. */
 static void judge_fields(struct checked_client *client, const struct dialect *dialect,
                          const struct packet *datagram, const struct mazewar_cs244b_packet *packet)
@@ -86,15 +109,14 @@ static void judge_fields(struct checked_client *client, const struct dialect *di
     if (packet != NULL && packet->type == MAZEWAR_CS244B_LEAVING) {
         return;
     }
-    if (cs244b_explain(dialect, NULL, datagram, &rejection)) {
+    if (is_state && find_swapped_position(client, dialect, datagram, &packet->state, &detail)) {
+        client->is_unreadable = true;
+    } else if (cs244b_explain(dialect, NULL, datagram, &rejection)) {
+        client->is_unreadable |= is_state;
         rejection_describe(&rejection, &detail);
-    } else if (is_state && cs244b_find_slip(dialect, NULL, datagram, &rejection)) {
-        note_set(&detail, "a State puts its rat at %u,%u with the score %d; %s",
-                 packet->state.rat.x, packet->state.rat.y, packet->state.score, rejection.hint);
     } else {
         return;
     }
-    client->is_unreadable |= is_state;
     CLIENT_FAIL(client, RULE_LAYOUT, "%s", detail.text);
 }
 
@@ -104,10 +126,17 @@ bool wire_form_judge(struct checked_client *client, const struct wire_form *form
 {
     bool is_decoded =
         mazewar_cs244b_decode(form->layout, datagram->bytes, datagram->length, packet);
+    if (client->is_unreadable && client->datagrams == 2) {
+        /* A first packet is mostly zeros, and so reads well in many ways. The second tells more. */
+        client->rulings[RULE_LAYOUT].result = RULING_UNTESTED;
+    }
     if (form->layout != dialect->layout || form->is_little_endian) {
         fail_form(client, form, dialect->layout, datagram);
     } else {
         judge_fields(client, dialect, datagram, is_decoded ? packet : NULL);
+    }
+    if (client->is_unreadable && !client->changes_guid) {
+        client->rulings[RULE_LAYOUT].result = RULING_FAIL;
     }
     if (!is_decoded) {
         return false;
