@@ -43,7 +43,7 @@ struct checker *checker_create(const struct checker_config *config, const struct
 void checker_destroy(struct checker *checker)
 {
     if (checker != NULL) {
-        listener_release(&checker->listener);
+        check_listener_release(&checker->listener);
         free(checker);
     }
 }
@@ -51,7 +51,8 @@ void checker_destroy(struct checker *checker)
 void checker_on_packet(struct checker *checker, const struct packet *datagram, uint64_t now_ns)
 {
     struct mazewar_cs244b_packet packet;
-    struct checked_client *client = listener_take(&checker->listener, datagram, &packet, now_ns);
+    struct checked_client *client =
+        check_listener_take(&checker->listener, datagram, &packet, now_ns);
     if (client != NULL) {
         script_on_packet(&checker->scripts[client - checker->listener.clients], &packet, now_ns);
     }
@@ -175,7 +176,7 @@ static void wait_for_quit(struct checker *checker, uint64_t now_ns)
 
 static void wait_for_rejoin(struct checker *checker, uint64_t now_ns)
 {
-    const struct listener *listener = &checker->listener;
+    const struct check_listener *listener = &checker->listener;
     bool has_rejoined = listener->count > checker->tested &&
                         now_ns - listener->clients[checker->tested].first_ns > NS_PER_S;
     opponent_tick(checker->timekeeper, now_ns);

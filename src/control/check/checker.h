@@ -34,7 +34,7 @@ struct checker {
     uint32_t tested; /* the clients that were there before CHECKER_REJOINING */
     bool has_asked_to_stand;
     struct opponent *timekeeper; /* keeps the game going while a client rejoins; or NULL */
-    struct listener listener;
+    struct check_listener listener;
     struct script scripts[CHECKED_CLIENTS_MAX];
 };
 

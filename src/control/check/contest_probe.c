@@ -17,12 +17,12 @@ enum {
     STRIKES_TO_FAIL = 3
 };
 
-enum stage {
+enum contest_stage {
     STAGE_WAITING,
     STAGE_CONTESTING,
 };
 
-enum outcome {
+enum contest_outcome {
     OUTCOME_OPEN,
     OUTCOME_STAYED,
     OUTCOME_YIELDED,
@@ -63,7 +63,7 @@ static bool wait_for_entry(struct probe *probe)
     return false;
 }
 
-static enum outcome find_outcome(const struct probe *probe)
+static enum contest_outcome find_outcome(const struct probe *probe)
 {
     const struct checked_client *client = probe->client;
     uint64_t started_ns = probe->stage.started_ns;
@@ -90,7 +90,7 @@ bool probe_contest(struct probe *probe)
     if (probe->stage.number == STAGE_WAITING) {
         return wait_for_entry(probe);
     }
-    enum outcome outcome = find_outcome(probe);
+    enum contest_outcome outcome = find_outcome(probe);
     if (outcome == OUTCOME_OPEN && probe_stage_ns(probe) < PATIENCE_NS) {
         if (probe_stage_ns(probe) <= COPIES_NS && probe_is_due(probe, COPY_INTERVAL_NS)) {
             opponent_send_state(opponent, probe->now_ns);

@@ -19,7 +19,7 @@ enum {
 };
 
 /* If GUID after GUID from one sender was used only once, they become one client. Or NULL. */
-static struct checked_client *find_guid_changer(struct listener *listener, endpoint from,
+static struct checked_client *find_guid_changer(struct check_listener *listener, endpoint from,
                                                 uint64_t now_ns)
 {
     struct checked_client *first = NULL;
@@ -47,8 +47,9 @@ static struct checked_client *find_guid_changer(struct listener *listener, endpo
     return first;
 }
 
-static struct checked_client *find_client(struct listener *listener, const struct wire_form *form,
-                                          endpoint from, uint64_t now_ns)
+static struct checked_client *find_client(struct check_listener *listener,
+                                          const struct wire_form *form, endpoint from,
+                                          uint64_t now_ns)
 {
     bool is_restart = false;
     for (uint32_t i = 0; i < listener->count; i++) {
@@ -144,7 +145,7 @@ static void take_maze(struct checked_client *client, const struct mazewar_cs244b
     }
 }
 
-static void take_new_packet(struct listener *listener, struct checked_client *client,
+static void take_new_packet(struct check_listener *listener, struct checked_client *client,
                             const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
 {
     timing_rules_on_packet(client, packet->type, now_ns);
@@ -180,8 +181,8 @@ static void take_new_packet(struct listener *listener, struct checked_client *cl
 }
 
 /* What one player's packet explains in the packets of the others. */
-static void note_for_others(struct listener *listener, const struct mazewar_cs244b_packet *packet,
-                            uint64_t now_ns)
+static void note_for_others(struct check_listener *listener,
+                            const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
 {
     bool is_state = packet->type == MAZEWAR_CS244B_STATE;
     for (uint32_t i = 0; i < listener->count; i++) {
@@ -199,8 +200,9 @@ static void note_for_others(struct listener *listener, const struct mazewar_cs24
     }
 }
 
-struct checked_client *listener_take(struct listener *listener, const struct packet *datagram,
-                                     struct mazewar_cs244b_packet *packet, uint64_t now_ns)
+struct checked_client *check_listener_take(struct check_listener *listener,
+                                           const struct packet *datagram,
+                                           struct mazewar_cs244b_packet *packet, uint64_t now_ns)
 {
     enum mazewar_cs244b_layout layout = listener->dialect->layout;
     struct wire_form form = wire_form_find(datagram, layout);
@@ -232,7 +234,7 @@ struct checked_client *listener_take(struct listener *listener, const struct pac
     return client;
 }
 
-void listener_release(struct listener *listener)
+void check_listener_release(struct check_listener *listener)
 {
     for (uint32_t i = 0; i < listener->count; i++) {
         free(listener->clients[i].own_maze);

@@ -14,7 +14,7 @@ enum {
  */
 #define OPPONENT_GUID_PREFIX UINT64_C(0xfffffffe)
 
-struct listener {
+struct check_listener {
     const struct dialect *dialect;
     const struct maze *maze; /* that the user named; or NULL */
     struct checked_client clients[CHECKED_CLIENTS_MAX];
@@ -24,7 +24,8 @@ struct listener {
 };
 
 /* Returns its sender if that is a readable client, and `packet` is then filled in. Or NULL. */
-struct checked_client *listener_take(struct listener *listener, const struct packet *datagram,
-                                     struct mazewar_cs244b_packet *packet, uint64_t now_ns);
+struct checked_client *check_listener_take(struct check_listener *listener,
+                                           const struct packet *datagram,
+                                           struct mazewar_cs244b_packet *packet, uint64_t now_ns);
 
-void listener_release(struct listener *listener);
+void check_listener_release(struct check_listener *listener);

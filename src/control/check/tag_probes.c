@@ -17,7 +17,7 @@ enum {
     RENUMBERED_TO_FAIL = 3,
 };
 
-enum stage {
+enum tag_stage {
     STAGE_SHOOTING,
     STAGE_TELLING,
     STAGE_WATCHING,
@@ -84,7 +84,7 @@ bool probe_tagged(struct probe *probe)
 }
 
 /* The first stage of a probe that needs a Tagged left unacknowledged. */
-static bool draw_tag(struct probe *probe, enum stage next)
+static bool draw_tag(struct probe *probe, enum tag_stage next)
 {
     probe->opponent->withholds_ack = true;
     enum shooting shooting = shoot(probe, false, 2 * client_tries(probe->client));
