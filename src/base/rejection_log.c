@@ -1,6 +1,7 @@
 /* Keeps one reason for each sender. Senders on one machine may share an address and a port. */
 #include "base/rejection_log.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 void rejection_log_add(struct rejection_log *log, const struct logged_rejection *entry)
@@ -34,4 +35,14 @@ void rejection_log_merge(struct rejection_log *into, const struct rejection_log 
     for (uint32_t i = 0; i < from->count; i++) {
         rejection_log_add(into, &from->entries[i]);
     }
+}
+
+void logged_rejection_describe(const struct logged_rejection *entry, struct note *text)
+{
+    note_set(text, "%-8s %s", entry->is_remark ? "remark" : "rejected", entry->address);
+    if (entry->why.player != 0) {
+        note_append(text, ", player %016" PRIx64, entry->why.player);
+    }
+    note_append(text, ": ");
+    rejection_describe(&entry->why, text);
 }

@@ -25,3 +25,6 @@ void rejection_log_add(struct rejection_log *log, const struct logged_rejection 
 void rejection_log_add_from(struct rejection_log *log, endpoint from, bool is_remark,
                             const struct rejection *why);
 void rejection_log_merge(struct rejection_log *into, const struct rejection_log *from);
+
+/* As "rejected 10.0.0.7:5244, player ID: REASON". */
+void logged_rejection_describe(const struct logged_rejection *entry, struct note *text);

@@ -34,8 +34,8 @@ bool explain_packet(const struct protocol *protocol, const void *session,
         return false;
     }
     const struct protocol *other = rejection->slip == SLIP_NONE ? true_protocol(packet) : NULL;
-    if (other != NULL && other->explain != protocol->explain && other->spectator != protocol &&
-        other->server != protocol && protocol->transport != TRANSPORT_STREAMS) {
+    if (other != NULL && other->explain != protocol->explain &&
+        protocol->transport != TRANSPORT_STREAMS) {
         rejection_name_slip(rejection, SLIP_OTHER_PROTOCOL,
                             "it reads well as a %s packet: check --protocol and --port",
                             other->name);

@@ -342,6 +342,16 @@ static void finish_side_channel(struct run *run)
     run->is_monitored = false;
 }
 
+/* A run that fails has no summary, and what it rejected may be why. */
+static void tell_of_rejections(const struct run *run, const struct rejection_log *log)
+{
+    for (uint32_t i = 0; i < log->count; i++) {
+        struct note text;
+        logged_rejection_describe(&log->entries[i], &text);
+        run_say(run, "%s", text.text);
+    }
+}
+
 void run_finish(struct run *run)
 {
     struct result *result = run->result;
@@ -353,6 +363,9 @@ void run_finish(struct run *run)
     }
     struct measures *measures = result != NULL ? &result->measures : NULL;
     node_group_stop(&run->node_group, measures);
+    if (run->failed && measures != NULL) {
+        tell_of_rejections(run, &measures->rejections);
+    }
     if (run->relay != NULL) {
         relay_service_stop(run->relay, measures);
     }

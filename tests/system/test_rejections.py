@@ -122,3 +122,17 @@ def test_doctor_gives_the_reason(mazewar, peer):
     run = mazewar.start("doctor", omit=["--json"])
     wait_until(lambda: peer.send_raw(little_endian_state(1)) or not run.running(), "doctor to end")
     assert "bytes swapped" in run.stdout
+
+
+def test_a_run_that_fails_still_gives_its_reasons(mazewar, own_namespace):
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as server:
+        server.bind((cs244b_peer.LOOPBACK, 0))
+        server.settimeout(10)
+        run = mazewar.start("swarm", "--protocol", "vap1", "--robots", 1, "--server",
+                            "%s:%d" % server.getsockname(), omit=["--port"])
+        _, client = server.recvfrom(2048)
+        payload = b'{"player_id": 1}'
+        server.sendto(struct.pack("<4sBBIIdH", b"VAP1", 1, 2, 0, 0, 0, len(payload)) + payload,
+                      client)
+        assert run.wait() == 1
+    assert "payload length is 4096, expected 16" in run.stderr and "swapped" in run.stderr

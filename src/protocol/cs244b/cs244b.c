@@ -3,6 +3,7 @@
 
 #include "protocol/cs244b/explain.h"
 #include "protocol/cs244b/packet_summary.h"
+#include "protocol/cs244b/peer_remarks.h"
 #include "protocol/cs244b/session.h"
 
 #include <stdio.h>
@@ -252,7 +253,7 @@ static bool explain(const void *state, const struct packet *packet, struct rejec
 static void remark(const void *state, struct rejection_log *log)
 {
     const struct cs244b *session = state;
-    peer_audit_remark(&session->audit, log);
+    peer_remarks_add(&session->audit, log);
 }
 
 static enum phase on_tick(void *state, uint64_t now_ns)

@@ -6,11 +6,11 @@
 #pragma once
 
 #include "base/packet.h"
-#include "base/rejection_log.h"
 #include "protocol/cs244b/roster.h"
 
 enum {
-    AUDITED_PEERS_MAX = 32
+    AUDITED_PEERS_MAX = 32,
+    LATE_STATE_MS = 750, /* half as long again as the deadline */
 };
 
 struct heard_state {
@@ -66,6 +66,11 @@ struct peer_audit {
     struct audited_peer peers[AUDITED_PEERS_MAX];
 };
 
+static inline bool is_within_factor_two(uint64_t value, uint64_t target)
+{
+    return value >= target / 2 && value <= target * 2;
+}
+
 /* Starts to follow a remote peer, if there is room. */
 void peer_audit_follow(struct peer_audit *audit, struct peer *peer, endpoint from, uint64_t now_ns);
 void peer_audit_release(struct peer_audit *audit, struct peer *peer);
@@ -77,5 +82,3 @@ void peer_audit_on_packet(struct peer_audit *audit, struct peer *peer,
 
 /* Looks for projectiles in the cells of the peers that it follows. */
 void peer_audit_on_tick(struct peer_audit *audit, uint64_t now_ns);
-
-void peer_audit_remark(const struct peer_audit *audit, struct rejection_log *log);

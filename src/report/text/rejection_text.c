@@ -1,7 +1,6 @@
 /* The lines of a summary that are about other people's clients. */
 #include "report/text/rejection_text.h"
 
-#include <inttypes.h>
 #include <string.h>
 
 enum {
@@ -12,14 +11,9 @@ void rejections_print(const struct rejection_log *log, const char *indent, FILE 
 {
     for (const struct logged_rejection *entry = log->entries; entry < log->entries + log->count;
          entry++) {
-        struct note text = {""};
-        rejection_describe(&entry->why, &text);
-        fprintf(stream, "%s%-8s %s", indent, entry->is_remark ? "remark" : "rejected",
-                entry->address);
-        if (entry->why.player != 0) {
-            fprintf(stream, ", player %016" PRIx64, entry->why.player);
-        }
-        fprintf(stream, ": %s\n", text.text);
+        struct note text;
+        logged_rejection_describe(entry, &text);
+        fprintf(stream, "%s%s\n", indent, text.text);
     }
     if (log->is_partial) {
         fprintf(stream, "%s%-8s more packets, whose reasons were not kept\n", indent, "rejected");
