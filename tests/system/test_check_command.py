@@ -36,7 +36,7 @@ def test_our_own_client_passes_what_is_provoked(mazewar):
 def test_the_other_dialect_is_named_and_sent_nothing(mazewar, peer):
     check = mazewar.start("check", "--protocol", "cs244b-legacy", "--group", "239.255.24.4")
     check.wait_for_stderr("listening")
-    peer.join("ada", position(1, 1, NORTH))
+    peer.join(b"ada", position(1, 1, NORTH))
     rules = rules_of(check.result(status=1))
     assert failed(rules) == {"packet layout"}
     assert "--protocol cs244b" in rules["packet layout"]["detail"]

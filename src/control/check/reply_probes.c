@@ -20,14 +20,17 @@ void probe_on_ack(struct probe *probe, struct mazewar_cs244b_subject ack)
     }
 }
 
-/* A tag on another client raises the score too, and its ACK may have been lost. */
+/*
+ * A tag on another client raises the score too. Its ACK may have been lost, or have come just
+ * before this probe, with the new score only after.
+ */
 static void judge_credit(struct probe *probe)
 {
     struct checked_client *client = probe->client;
     uint32_t rises = client->score_rises - probe->score_rises;
     uint64_t other_tags = saturating_sub(client->acks - probe->acks, probe->right_acks) +
                           client->missing - probe->missing;
-    if (rises > 1 + (probe->has_company ? other_tags : 0)) {
+    if (rises > 1 + (probe->has_company ? other_tags + 1 : 0)) {
         CLIENT_FAIL(client, RULE_CREDIT_ONCE,
                     "copies of one Tagged raised its score %u times; remember each victim and "
                     "sequence number",
