@@ -22,6 +22,8 @@
 #define RELAY_MARK_CONTROL UINT32_C(0xf74d5763)
 
 enum {
+    UDP_HEADERS_BYTES = 28, /* with IPv4's */
+    UDP_IPV6_HEADERS_BYTES = 48,
     MARK_BYTES = 4,
     SEAL_BYTES = 44,
     SEAL_MARK = 0x4d577331, /* MWs1 */

@@ -18,6 +18,7 @@
 /* A queue that takes part of a batch reports no error, so its drops could not be counted. */
 enum {
     SINGLY_AFTER_DROP = 100000,
+    WARY_SENDS = 256,
     ETHERNET_MTU = 1500,
     TUNNEL_MTU = 1280, /* what any path carries, such as those to a relay's members */
 };
@@ -51,7 +52,7 @@ void sender_init(struct sender *sender, struct udp_socket *udp, struct counters 
     sender->sealing = udp->config.has_key;
     sender->sealer = (struct sealer){.key = udp->config.key, .id = entropy_next()};
     sender->member = udp->member;
-    sender->singly = 0;
+    sender->singly = sender->wary = 0;
     sender->dscp = sender->socket_dscp = udp->config.dscp;
     sender->padded_size = udp->config.padded_size;
     uint64_t room =
@@ -245,15 +246,22 @@ static uint32_t send_runs(struct sender *sender, const struct sender_run *runs, 
     }
     uint32_t done = 0;
     for (bool is_retry = false; done < count;) {
-        int sent = send_messages(sender, messages + done, count - done);
+        uint32_t asked = sender->wary > 0 ? 1 : count - done;
+        int sent = send_messages(sender, messages + done, asked);
+        sender->wary -= sender->wary > 0;
         int cause = errno;
         if (sent > 0) {
+            if ((uint32_t)sent < asked && sender->filter->sender == 0) {
+                sender->wary = WARY_SENDS; /* sendmmsg does not say why it stopped */
+            }
             count_sent(sender, runs + done, (uint32_t)sent);
             done += (uint32_t)sent;
         } else if (runs[done].count > 1 && refuses_offload(cause)) {
             break;
-        } else if (is_retry || cause == ENOBUFS || cause == EAGAIN) {
-            sender->singly = cause == ENOBUFS ? SINGLY_AFTER_DROP : sender->singly;
+        } else if (is_retry || cause == ENOBUFS || cause == EAGAIN || cause == EPERM) {
+            sender->wary = cause == EPERM ? WARY_SENDS : sender->wary;
+            sender->singly =
+                cause == ENOBUFS || cause == EPERM ? SINGLY_AFTER_DROP : sender->singly;
             traffic_meter_add(sender->meter, TOTAL_DROPPED_SEND, runs[done].count);
             counters_add(sender->counters, COUNT_DROPPED_SEND, runs[done++].packets);
         } else { /* the error may be an earlier datagram's, brought back by ICMP */

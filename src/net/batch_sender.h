@@ -42,7 +42,8 @@ struct sender {
     bool offload;                        /* turned off for good when a device refuses it */
     uint32_t singly; /* datagrams still to go without it, since a queue has been dropping */
     uint8_t socket_dscp;
-    uint8_t dscp; /* for what is added next: its socket's, unless its owner changes it */
+    uint8_t dscp;  /* for what is added next: its socket's, unless its owner changes it */
+    uint32_t wary; /* calls still to make with one message each, so that every refusal is seen */
     uint16_t padded_size;
     uint16_t bundle_size; /* the most, without the seal; zero for a datagram to each packet */
     uint32_t bundles_made;

@@ -47,8 +47,6 @@ struct udp_socket {
 
 enum {
     UDP_BUFFER_WANTED_BYTES = 16 << 20,
-    UDP_HEADERS_BYTES = 28, /* with IPv4's */
-    UDP_IPV6_HEADERS_BYTES = 48,
     PADDED_SIZE_MAX = 8972, /* a jumbo frame */
 };
 

@@ -443,7 +443,7 @@ local STEP = {
                                      short_address("gave_up.host")})}),
 }
 local DETAIL = {name = "Detail", "clock_ns", "dscp", "hears", "wanted_row", short_address("named"),
-                "probes_sent"}
+                "probes_sent", short_address("own_address"), "host_id", "is_relayed"}
 
 local PATH_FIGURES = {
     "datagram_size", "fitting_size", "received", "lost", "duplicated", "reordered", "corrupted",
@@ -451,6 +451,7 @@ local PATH_FIGURES = {
     "rtt.count", "rtt.p50_ns", "rtt.p99_ns", "rtt.max_ns", "delay.count", "delay.p50_ns",
     "delay.p99_ns", "delay.max_ns", "delay.error_ns", "jitter_ns", "unicast.sent", "unicast.lost",
     "unicast.rtt.count", "unicast.rtt.p50_ns", "unicast.rtt.p99_ns", "unicast.rtt.max_ns",
+    "fitting_mtu",
 }
 local PATH = {short_address("path.from"), "path.flags", "path.loss_source", "path.dscp_sent",
               "path.dscp_seen"}
@@ -558,7 +559,8 @@ local SIDE = {
         ["verdict.usual_per_ks"] = U32, gave_up = U8, ["gave_up.steps"] = U8, ["gave_up.why"] = U8,
         ["gave_up.host"] = IPV4, ["gave_up.host6"] = IPV6,
         clock_ns = U64, dscp = U8, hears = U16, wanted_row = VARINT, named = IPV4, named6 = IPV6,
-        probes_sent = VARINT,
+        probes_sent = VARINT, host_id = U32, is_relayed = U8, own_address = IPV4,
+        own_address6 = IPV6,
         ["host.speaker"] = HEX64, ["host.address"] = IPV4, ["host.address6"] = IPV6,
         ["host.is_believed"] = U8, ["host.heard_ms"] = U16, ["host.sequence"] = U32,
         ["host.has_step"] = U8, ["host.has_detail"] = U8,

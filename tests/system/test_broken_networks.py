@@ -15,6 +15,7 @@ from sniffer import Sniffer
 from test_paths import FIRST_TYPE_AT, ON_LAN, REPORT, ends, report, start_swarms
 
 SIDE_GROUP, SIDE_PORT = "239.255.24.5", 5245
+NO_GOODBYE = "@th,64,8 != 4"  # a host that has left the game counts those, and reads none
 MULTICAST = "ip daddr 224.0.0.0/4 meta l4proto udp"
 
 
@@ -176,13 +177,87 @@ def test_named_hosts_tell_filtered_multicast_from_a_dead_network(lan):
 def test_unicast_loss_is_what_the_firewall_dropped(lan):
     a, b = hosts = [lan.host() for _ in range(2)]
     listener = b.peer()
-    runs = start_named(hosts, "--duration", "5s")
+    runs = start_named(hosts, "--duration", "7s")
     listener.wait_for(STATE)
+    time.sleep(1)  # a whole round of probes is counted, or none of it
 
-    b.drop(f"ip daddr {b.address} udp dport {SIDE_PORT} quota until 800 bytes")
+    b.drop(f"ip daddr {b.address} udp dport {SIDE_PORT} quota until 600 bytes")
 
     path = matrix_of(runs[0].result())[ends(a, b)]
     assert path["unicast"]["lost"] == b.dropped() > 3 and path["lost"] == 0
+
+
+def test_dead_unicast_beside_sound_multicast_is_mentioned(lan):
+    a, b = hosts = [lan.host() for _ in range(2)]
+    b.drop(f"ip daddr {b.address}")
+
+    run, _ = start_named(hosts)
+
+    assert run.wait() == 0 and "100% of the unicast probes" in run.stdout
+
+
+def test_a_path_that_dies_for_unicast_too_is_not_called_filtered(lan):
+    a, b, _ = hosts = [lan.host() for _ in range(3)]
+    listener = b.peer()
+    runs = start_named(hosts, "--duration", "5s")
+    listener.wait_for(STATE)
+    time.sleep(2)
+
+    b.drop(f"ip saddr {a.address}")
+
+    assert runs[2].wait() == 1 and "went dead and never came back" in runs[2].stdout
+
+
+def rewrite(host, rule, hook="prerouting"):
+    host.command("nft", "-f", "-", stdin=(
+        f"table ip test {{\nchain rules {{\ntype filter hook {hook} priority 0\n{rule}\n}}\n}}\n"))
+
+
+@pytest.mark.parametrize("options, bit", [([], 64), (["--size", 1000], 4000),
+                                          (["--key-file", "key"], 400)])
+def test_damage_that_passes_the_checksum_is_lost_as_corrupted(lan, tmp_path, options, bit):
+    a, b = hosts = [lan.host() for _ in range(2)]
+    (tmp_path / "key").write_text("a secret that both of the hosts know\n")
+    options = [tmp_path / "key" if word == "key" else word for word in options]
+    rewrite(b, f"ip saddr {a.address} {GAME_PACKETS} {NO_GOODBYE} numgen inc mod 5 == 4 "
+               f"counter udp checksum set 0 @th,{bit},16 set 0xeeee")
+
+    runs = start_swarms(hosts, "--robots", 10, "--max-loss", "1%", *options, duration="1s")
+
+    path = matrix_of(runs[0].result(1))[ends(a, b)]
+    assert path["lost"] == path["corrupted"] == b.dropped() > 10
+    assert "corrupted" in runs[0].stdout
+
+
+def test_what_a_senders_own_firewall_refuses_was_never_offered(lan):
+    a, b = hosts = [lan.host() for _ in range(2)]
+    a.drop(f"{GAME_PACKETS} numgen inc mod 5 == 4", hook="output")
+
+    runs = start_swarms(hosts, "--robots", 5, "--max-loss", "1%")
+
+    path = matrix_of(runs[1].result(1))[ends(a, b)]
+    assert path["lost"] == 0 and path["dropped_send"] == pytest.approx(a.dropped(), rel=0.25)
+    assert "never offered" in runs[1].stdout
+
+
+def test_a_host_whose_source_address_is_rewritten_is_still_one_host(lan):
+    a, b = hosts = [lan.host() for _ in range(2)]
+    rewrite(b, f"ip saddr {a.address} meta l4proto udp ip saddr set 10.77.0.77")
+
+    runs = start_swarms(hosts, "--robots", 5, "--max-loss", "0%", duration="1s")
+
+    for run in runs:
+        assert set(matrix_of(run.result())) == {ends(a, b), ends(b, a)}
+
+
+def test_two_machines_with_one_address_are_named_and_meet_no_limit(lan):
+    a, b, twin = hosts = [lan.host() for _ in range(3)]
+    twin.change_address(b.address)
+
+    runs = start_swarms(hosts, "--robots", 5, "--max-loss", "50%", duration="1s")
+
+    for run in runs:
+        assert run.wait() == 1 and f"Several machines go by {b.address}" in run.stdout
 
 
 def test_a_host_that_is_killed_leaves_its_last_figures_and_fails_the_limits(lan):

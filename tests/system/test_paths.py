@@ -236,8 +236,11 @@ def test_a_recording_of_the_side_channel_starts_no_swarm(lan):
     waiting.wait_for_stderr("waiting for 1 more")
 
     reports = [datagram for datagram in listener.datagrams if datagram[FIRST_TYPE_AT] == REPORT]
-    for datagram in reports[:6] + [b"MWsc\x01" + bytes([n]) * n for n in range(256)]:
+    for datagram in [b"MWsc\x01" + bytes([n]) * n for n in range(256)]:
         listener.send_raw(datagram)
+    for datagram in reports[:24]:  # slowly, since progress is logged only every few seconds
+        listener.send_raw(datagram)
+        time.sleep(0.25)
 
     waiting.wait_for_stderr("is heard, but has not heard us")
     assert "joining" not in waiting.stderr

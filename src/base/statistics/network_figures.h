@@ -61,11 +61,12 @@ struct path_figures {
 
     bool is_cut; /* its sender went on sending, and in the end nothing came */
     bool knows_corrupted;
-    uint64_t corrupted; /* of those lost: they came, with a bad checksum */
+    uint64_t corrupted; /* of those lost: they came with a bad checksum, or were found damaged */
     bool knows_dscp;    /* so that the next two mean something */
     uint8_t dscp_sent;
     uint8_t dscp_seen;
     uint32_t fitting_size; /* the largest datagram that gets through, if `datagram_size` does not */
+    uint32_t fitting_mtu;  /* that this stands for, with all headers and any relay's trailer */
     struct delay_figures delay;
     struct unicast_figures unicast;
 };
@@ -88,7 +89,8 @@ struct host_figures {
     ip_address address;
     char name[HOST_LABEL_SIZE]; /* as the user gave it; or empty */
     enum host_presence presence;
-    bool has_sent; /* its own result says so; a path from it says the same */
+    bool is_shared; /* several machines go by this address */
+    bool has_sent;  /* its own result says so; a path from it says the same */
 };
 
 struct timeline_second {

@@ -9,13 +9,15 @@ enum {
 };
 
 enum host_count {
-    HOST_RECEIVED, /* datagrams read from a socket, or TCP segments with data */
-    HOST_SKIPPED,  /* sequence numbers that were passed over */
-    HOST_LATE,     /* of those, the ones that came after all */
-    HOST_COPIES,   /* datagrams whose number had been seen */
-    HOST_RESENDS,  /* the same, of a type that senders repeat */
-    HOST_REFILLS,  /* late ones of such a type: reordered, or the repeat of one that was lost */
-    HOST_BUNDLES,  /* of those received */
+    HOST_RECEIVED,   /* datagrams read from a socket, or TCP segments with data */
+    HOST_SKIPPED,    /* sequence numbers that were passed over */
+    HOST_LATE,       /* of those, the ones that came after all */
+    HOST_COPIES,     /* datagrams whose number had been seen */
+    HOST_RESENDS,    /* the same, of a type that senders repeat */
+    HOST_REFILLS,    /* late ones of such a type: reordered, or the repeat of one that was lost */
+    HOST_BUNDLES,    /* of those received */
+    HOST_UNREADABLE, /* of those received: malformed, or with a seal that does not hold */
+    HOST_MISSHAPEN,  /* of the rest, not of the size that we pad to, or not padded with zeros */
     HOST_DROPPED_RING,
     HOST_INJECTED_LOSS,
     HOST_SENT_TO,   /* datagrams that we addressed to it alone */

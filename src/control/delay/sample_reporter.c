@@ -45,7 +45,8 @@ uint32_t sample_reporter_budget(const struct sample_reporter *reporter)
 
 static int by_rank(const void *a, const void *b)
 {
-    return COMPARE(((const struct candidate *)a)->hash, ((const struct candidate *)b)->hash);
+    return COMPARE(((const struct sample_candidate *)a)->hash,
+                   ((const struct sample_candidate *)b)->hash);
 }
 
 static int latest_first(const void *a, const void *b)
@@ -72,7 +73,7 @@ void sample_reporter_on_sent(struct sample_reporter *reporter, uint64_t hash, ui
         recent_keys_find(&reporter->repeated, hash) != NO_SLOT) {
         return;
     }
-    reporter->candidates[reporter->candidate_count++] = (struct candidate){hash, sent_ns};
+    reporter->candidates[reporter->candidate_count++] = (struct sample_candidate){hash, sent_ns};
     if (reporter->candidate_count == CANDIDATES_MAX) {
         keep_lowest(reporter, STAMPS_MAX);
     }
@@ -135,7 +136,7 @@ static void choose_samples(struct sample_reporter *reporter, struct samples_mess
     uint64_t share = (reporter->per_s * span_ns + NS_PER_S - 1) / NS_PER_S;
     uint32_t room = (SIDE_BODY_MAX - SAMPLES_HEADER_MAX) / STAMP_BYTES - message->repeats.count;
     keep_lowest(reporter, (uint32_t)MIN(share, MIN(room - 2, (uint32_t)STAMPS_MAX)));
-    const struct candidate *all = reporter->candidates;
+    const struct sample_candidate *all = reporter->candidates;
     for (uint32_t i = 0; i < reporter->candidate_count; i++) {
         if ((i == 0 || all[i - 1].hash != all[i].hash) &&
             (i + 1 == reporter->candidate_count || all[i + 1].hash != all[i].hash)) {

@@ -13,7 +13,7 @@ enum {
     REPEATS_KEPT = 96,
 };
 
-struct candidate {
+struct sample_candidate {
     uint64_t hash;
     uint64_t sent_ns;
 };
@@ -29,7 +29,7 @@ struct sample_reporter {
 
     uint64_t rank_limit; /* of the candidates, which were sent since `reported_ns` */
     uint32_t candidate_count;
-    struct candidate candidates[CANDIDATES_MAX];
+    struct sample_candidate candidates[CANDIDATES_MAX];
 
     struct recent_keys reported; /* by hash, as is the next */
     struct recent_keys repeated;

@@ -13,6 +13,7 @@ struct attendee {
     struct host_figures figures;
     const struct matrix_row *row; /* NULL without figures */
     bool is_member;
+    uint32_t host_id;
     uint64_t sent; /* by all of its commands, as far as we know */
     uint64_t dropped;
     uint32_t datagram_size;
@@ -31,6 +32,11 @@ static struct attendee *find(const struct roll *roll, ip_address address)
 {
     uint32_t slot = id_map_get(&roll->slots, address);
     return slot != NO_SLOT ? &roll->attendees[slot] : NULL;
+}
+
+static ip_address host_of(const struct roll *roll, const struct speaker *speaker)
+{
+    return side_channel_host_at(roll->channel, speaker->address);
 }
 
 /* NULL when the roll is full. */
@@ -61,12 +67,16 @@ static enum host_presence presence_of(const struct side_channel *channel,
 static void add_speaker(struct roll *roll, const struct speaker *speaker,
                         const struct matrix *matrix, uint64_t now_ns)
 {
-    struct attendee *attendee = find(roll, speaker->address);
+    struct attendee *attendee = find(roll, host_of(roll, speaker));
     const struct matrix_row *row = matrix_find(matrix, speaker->id);
     if (attendee == NULL || speaker->id == roll->channel->id ||
         speaker->status.stage == SIDE_WAITING) {
         return;
     }
+    uint32_t host_id = speaker->is_counted ? speaker->detail.host_id : 0;
+    attendee->figures.is_shared |=
+        host_id != 0 && attendee->host_id != 0 && host_id != attendee->host_id;
+    attendee->host_id = host_id != 0 ? host_id : attendee->host_id;
     enum host_presence presence = presence_of(roll->channel, speaker, row, now_ns);
     if (presence < attendee->figures.presence ||
         (presence == PRESENCE_OLDER && attendee->figures.presence == PRESENCE_HEARD)) {
@@ -90,7 +100,7 @@ static uint32_t enrol_expected(struct roll *roll)
             speaker->id != channel->id && barrier_is_expected(channel, speaker) &&
             (speaker->is_member || (speaker->is_believed && speaker->report.sent > 0));
         struct attendee *attendee =
-            is_expected || speaker->is_member ? enrol(roll, speaker->address) : NULL;
+            is_expected || speaker->is_member ? enrol(roll, host_of(roll, speaker)) : NULL;
         uint32_t name = is_expected ? side_channel_name_of(channel, speaker) : NO_SLOT;
         here += is_expected && (name == NO_SLOT || !has_come[name]);
         if (attendee != NULL) {
@@ -124,6 +134,7 @@ static void call_roll(struct roll *roll, const struct matrix *matrix, uint64_t n
     *enrol(roll, channel->paths.own_address) = (struct attendee){
         .figures = {.address = channel->paths.own_address, .presence = PRESENCE_MEASURED},
         .is_member = true,
+        .host_id = channel->detail.host_id,
         .sent = channel->report.sent,
         .dropped = channel->report.dropped,
         .datagram_size = channel->report.datagram_size,
@@ -134,8 +145,8 @@ static void call_roll(struct roll *roll, const struct matrix *matrix, uint64_t n
     figures->missing_hosts = enrol_expected(roll);
     EACH_SPEAKER(speaker, channel) {
         const struct matrix_row *row = matrix_find(matrix, speaker->id);
-        for (uint32_t i = 0; row != NULL && find(roll, speaker->address) != NULL && i < row->count;
-             i++) {
+        for (uint32_t i = 0;
+             row != NULL && find(roll, host_of(roll, speaker)) != NULL && i < row->count; i++) {
             enrol(roll, row->cells[i].figures.from);
         }
     }

@@ -1,6 +1,7 @@
 /* Hands each message of the side channel to the part that it is for. */
 #include "control/network_test/network_test.h"
 
+#include "base/trailers.h"
 #include "control/network_test/attendance.h"
 #include "control/network_test/gossip.h"
 
@@ -148,17 +149,41 @@ bool network_test_is_asked_for_rows(struct network_test *test, uint64_t now_ns)
     return row_exchange_find_asker(&test->rows, now_ns) != NULL;
 }
 
+/* The most that is added to a datagram on its way from there. */
+static uint32_t overhead_from(const struct side_channel *channel, ip_address from)
+{
+    uint8_t origin[ORIGIN_TRAILER_MAX];
+    size_t trailer = channel->detail.is_relayed ? origin_trailer_write(origin, from) : 0;
+    EACH_SPEAKER(speaker, channel) {
+        if (speaker->address == from && speaker->detail.is_relayed) {
+            trailer = MAX(trailer, MEMBER_TRAILER_BYTES);
+        }
+    }
+    return (uint32_t)trailer + (address_is_ipv6(from) ? UDP_IPV6_HEADERS_BYTES : UDP_HEADERS_BYTES);
+}
+
 bool network_test_describe_own(struct network_test *test, uint64_t now_ns,
                                struct network_figures *figures)
 {
     if (!side_channel_describe(test->channel, now_ns, figures)) {
         return false;
     }
+    ip_address source = 0;
     for (uint32_t i = 0; i < figures->path_count; i++) {
         struct path_figures *path = &figures->paths[i];
         path->delay = delay_meter_describe(&test->delay, path->from);
         path->fitting_size = size_prober_fitting_size(&test->sizes, path->from);
         path->unicast = unicast_prober_describe(&test->unicast, path->from);
+        path->fitting_mtu = path->fitting_size > 0
+                                ? path->fitting_size + overhead_from(test->channel, path->from)
+                                : 0;
+        path->from = side_channel_host_at(test->channel, path->from);
+    }
+    for (uint32_t i = 0; i < figures->loss_count; i++) {
+        bool is_same = i > 0 && figures->losses[i].from == source;
+        source = figures->losses[i].from;
+        figures->losses[i].from =
+            is_same ? figures->losses[i - 1].from : side_channel_host_at(test->channel, source);
     }
     return true;
 }

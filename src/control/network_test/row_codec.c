@@ -74,6 +74,7 @@ static void transcribe_figures(struct cursor *cursor, struct path_figures *cell)
     for (size_t i = 0; i < COUNT_OF(figures); i++) {
         *figures[i] = cursor_varint(cursor, MIN(*figures[i], FIGURE_MAX), FIGURE_MAX);
     }
+    cell->fitting_mtu = (uint32_t)cursor_varint(cursor, cell->fitting_mtu, UINT16_MAX);
     cursor_require(cursor, cell->from != 0 && cell->corrupted <= cell->lost &&
                                unicast->lost <= unicast->sent);
 }

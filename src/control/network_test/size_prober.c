@@ -149,7 +149,7 @@ static bool misses_a_host(const struct side_channel *channel, uint64_t now_ns)
         return false;
     }
     uint32_t heard = 1;
-    uint32_t expected = channel->status.hosts > 0 ? channel->status.hosts : 2;
+    uint32_t expected = channel->status.hosts;
     EACH_SPEAKER(speaker, channel) {
         bool is_silent = elapsed(speaker->heard_ns, now_ns) > side_channel_patience_ns(channel);
         if (speaker->id != channel->id && (!is_silent || speaker->status.stage == SIDE_GONE)) {

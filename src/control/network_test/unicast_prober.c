@@ -3,7 +3,8 @@
 
 #include "control/network_test/gossip.h"
 
-#define INTERVAL_NS (100 * NS_PER_MS)
+#define INTERVAL_NS (300 * NS_PER_MS)
+#define CARRYING_INTERVAL_NS (100 * NS_PER_MS) /* while multicast does not reach everyone */
 
 enum {
     PROBE_BYTES = 21,
@@ -13,7 +14,7 @@ enum {
 
 struct unicast_probe {
     uint32_t number;
-    bool counts; /* it was sent between the hosts' meeting and the end of play */
+    bool counts; /* it was sent while the robots played or settled */
     uint64_t receiver;
     uint32_t echoed;
     uint32_t held_us;
@@ -160,7 +161,9 @@ void unicast_prober_poll(struct unicast_prober *prober, const struct matrix *mat
     if (now_ns < prober->due_ns || channel->sequence == 0) {
         return;
     }
-    prober->due_ns = next_beat(prober->due_ns, INTERVAL_NS, now_ns);
+    bool is_carrying = passes_on || channel->detail.hears + 1U < channel->named_count;
+    prober->due_ns =
+        next_beat(prober->due_ns, is_carrying ? CARRYING_INTERVAL_NS : INTERVAL_NS, now_ns);
     for (bool has_sent = false; !has_sent;) {
         uint32_t name = prober->turn;
         has_sent = channel->named[name].address != channel->detail.name;
@@ -171,7 +174,7 @@ void unicast_prober_poll(struct unicast_prober *prober, const struct matrix *mat
         if (prober->turn == 0) {
             channel->detail.probes += prober->round_counts;
             prober->round_counts =
-                channel->status.stage >= SIDE_JOINING && channel->status.stage <= SIDE_PLAYING;
+                channel->status.stage >= SIDE_PLAYING && channel->status.stage <= SIDE_SETTLING;
         }
     }
 }

@@ -1,7 +1,7 @@
 /*
- * Reaches the hosts that the user named by unicast, ten datagrams a second to them all. Each is a
- * probe, whose loss and round trip stand beside the multicast's. Where multicast does not get
- * through, it also carries reports and rows. No message can add an address to send to.
+ * Reaches the hosts that the user named by unicast, at most ten datagrams a second to them all.
+ * Each is a probe, whose loss and round trip stand beside the multicast's. Where multicast does not
+ * get through, it also carries reports and rows. No message can add an address to send to.
  *
  * A SIDE_UNICAST body:
  *
@@ -16,7 +16,7 @@ struct unicast_prober {
     struct unicast_peer *peers; /* by their places among the named hosts; NULL without any */
     uint32_t turn;
     uint64_t due_ns;   /* NEVER without any */
-    bool round_counts; /* toward the figures, since the hosts have met and play has not ended */
+    bool round_counts; /* toward the figures, since the robots are playing or settling */
 };
 
 void unicast_prober_init(struct unicast_prober *prober, struct side_channel *channel);

@@ -38,6 +38,7 @@ void side_channel_init(struct side_channel *channel, struct region *region,
     path_table_init(&channel->paths, region, kinds[config->protocol->transport], config->hosts_max,
                     random_next(&channel->random), now_ns);
     channel->paths.own_address = config->own_address;
+    channel->paths.own_size = config->datagram_size;
     channel->status.remaining_ms = UINT32_MAX;
     channel->detail = (struct side_detail){.is_present = true, .dscp = config->dscp};
 }
@@ -60,6 +61,18 @@ struct speaker *side_channel_speaker(const struct side_channel *channel, uint64_
 {
     uint32_t slot = id_map_get(&channel->speaker_slots, id);
     return slot != NO_SLOT ? &channel->speakers[slot] : NULL;
+}
+
+ip_address side_channel_host_at(const struct side_channel *channel, ip_address source)
+{
+    ip_address host = 0;
+    EACH_SPEAKER(speaker, channel) {
+        if (speaker->address == source && speaker->is_counted) {
+            ip_address own = speaker->detail.address != 0 ? speaker->detail.address : source;
+            host = host == 0 || host == own ? own : source;
+        }
+    }
+    return host != 0 && source != channel->paths.own_address ? host : source;
 }
 
 uint32_t side_channel_name_of(const struct side_channel *channel, const struct speaker *speaker)
@@ -343,6 +356,7 @@ static void report(struct side_channel *channel, const struct traffic_reading *r
                              channel->config.datagram_size};
     count_speakers(channel, now_ns);
     channel->detail.clock_ns = now_ns;
+    channel->detail.address = channel->paths.own_address;
     datagram.sequence = ++channel->sequence;
     datagram.has_report = true;
     datagram.report = channel->report;

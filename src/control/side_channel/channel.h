@@ -92,6 +92,9 @@ void side_channel_on_passed_report(struct side_channel *channel, uint64_t id, ip
                                    const struct speaker_state *state, bool is_vouched_for,
                                    uint64_t heard_ns);
 
+/* The address that the host calls its own, whose datagrams come to us from `source`. */
+ip_address side_channel_host_at(const struct side_channel *channel, ip_address source);
+
 /* Its place among the named hosts, or NO_SLOT. */
 uint32_t side_channel_name_of(const struct side_channel *channel, const struct speaker *speaker);
 

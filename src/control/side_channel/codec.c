@@ -88,6 +88,9 @@ static void transcribe_detail(struct cursor *cursor, struct side_detail *detail)
     detail->wanted_row = cursor_varint(cursor, detail->wanted_row, INT64_MAX);
     cursor_short_address(cursor, &detail->name);
     detail->probes = (uint32_t)cursor_varint(cursor, detail->probes, UINT32_MAX);
+    cursor_short_address(cursor, &detail->address);
+    cursor_u32(cursor, &detail->host_id);
+    cursor_bool(cursor, &detail->is_relayed);
 }
 
 void side_transcribe_state(struct cursor *cursor, struct side_report *report,

@@ -84,7 +84,10 @@ struct side_detail {
     uint16_t hears;      /* other speakers whose reports come straight to it */
     uint64_t wanted_row; /* a speaker whose row of the matrix it still waits for; or zero */
     ip_address name;     /* its place in a list of named hosts; zero without one */
-    uint32_t probes;     /* that it has sent to each of those, since they met */
+    uint32_t probes;     /* that it has sent to each of those, while in play */
+    ip_address address;  /* its own idea of it, which a NAT or a relay may hide */
+    uint32_t host_id;    /* the same for all speakers on one machine; zero if unknown */
+    bool is_relayed;
 };
 
 struct side_body {

@@ -155,7 +155,18 @@ static uint64_t missing_since_last_arrival(const struct path *path)
     return (uint64_t)MAX(path->shortfalls[0] - before, 0);
 }
 
-uint64_t path_missing(const struct path *path, enum path_kind kind)
+/* Our own programs send nothing malformed, but another one on their host may: it is left out. */
+uint64_t path_damaged(const struct path *path, enum path_kind kind)
+{
+    const uint64_t *seen = path->seen.of;
+    uint64_t strangers = (uint64_t)MAX(-path->shortfalls[0], 0);
+    bool is_from_ours = kind == PATH_GROUP && path->sample_count > 0 && !path->missed_start &&
+                        !has_unreported_senders(path);
+    uint64_t damaged = seen[HOST_UNREADABLE] + (path->has_our_size ? seen[HOST_MISSHAPEN] : 0);
+    return is_from_ours ? MIN(saturating_sub(damaged, strangers), seen[HOST_RECEIVED]) : 0;
+}
+
+static uint64_t never_read(const struct path *path, enum path_kind kind)
 {
     enum loss_source source = path_loss_source(path, kind);
     if (source == LOSS_BY_GAPS) {
@@ -169,6 +180,11 @@ uint64_t path_missing(const struct path *path, enum path_kind kind)
                : (uint64_t)MAX(confirmed_shortfall(path) - (lost_all ? 0 : path->baseline), 0);
 }
 
+uint64_t path_missing(const struct path *path, enum path_kind kind)
+{
+    return never_read(path, kind) + path_damaged(path, kind);
+}
+
 uint64_t path_lost(const struct path *path, enum path_kind kind)
 {
     return saturating_sub(path_missing(path, kind), path->dropped_socket);
@@ -178,7 +194,7 @@ uint64_t path_lost(const struct path *path, enum path_kind kind)
 uint64_t path_lost_for_certain(const struct path *path, enum path_kind kind, uint64_t now_ns)
 {
     uint64_t lost = path_lost(path, kind);
-    uint64_t gaps = path->seen.of[HOST_SKIPPED];
+    uint64_t gaps = path->seen.of[HOST_SKIPPED] + path_damaged(path, kind);
     bool is_flowing = path->speakers_gone < path->speakers &&
                       elapsed(path->seen.last_arrival_ns, now_ns) < SILENCE_MIN_NS &&
                       elapsed(path->silence_ns[1], now_ns) > 2 * SILENCE_MIN_NS;
@@ -217,7 +233,7 @@ void path_describe(const struct path *path, enum path_kind kind, struct path_fig
     const uint64_t *count = path->seen.of;
     bool is_reported = path->sample_count > 0;
     *figures = (struct path_figures){
-        .received = count[HOST_RECEIVED],
+        .received = count[HOST_RECEIVED] - path_damaged(path, kind),
         .loss_source = path_loss_source(path, kind),
         .lost = path_lost(path, kind),
         .knows_order = kind != PATH_TCP,
@@ -232,7 +248,7 @@ void path_describe(const struct path *path, enum path_kind kind, struct path_fig
         .longest_gap_ns = path->seen.longest_gap_ns,
         .round_trips = round_trip_log_describe(&path->round_trips),
         .is_cut = is_cut(path, kind),
-        .corrupted = MIN(path->corrupted, path_lost(path, kind)),
+        .corrupted = MIN(path->corrupted + path_damaged(path, kind), path_lost(path, kind)),
         .knows_dscp = path->knows_dscp && path->seen.knows_dscp,
         .dscp_sent = path->dscp,
         .dscp_seen = path->seen.dscp,

@@ -36,6 +36,7 @@ struct path {
     uint64_t repeated;
     uint64_t dropped_by_sender;
     uint32_t datagram_size;
+    bool has_our_size;
     bool knows_dscp;
     uint8_t dscp;
 
@@ -74,7 +75,10 @@ void path_add_round_trip(struct path *path, uint64_t round_trip_ns, struct rando
 
 enum loss_source path_loss_source(const struct path *path, enum path_kind kind);
 
-/* Datagrams that left the sender and were never read here, whoever dropped them. */
+/* Datagrams that passed their checksums, and are not what was sent. */
+uint64_t path_damaged(const struct path *path, enum path_kind kind);
+
+/* Those, and datagrams that left the sender and were never read here, whoever dropped them. */
 uint64_t path_missing(const struct path *path, enum path_kind kind);
 
 /* Those less what this host's socket dropped: the network's doing. */

@@ -74,16 +74,31 @@ static void share_socket_drops(struct path_table *table, double drops)
     }
 }
 
-/* The kernel does not say whose datagrams were damaged, so each path's share goes by its loss. */
+static double never_came(const struct path_table *table, const struct path *path)
+{
+    return (double)saturating_sub(path_lost(path, table->kind), path_damaged(path, table->kind));
+}
+
+/*
+ * The kernel does not say whose datagrams had bad checksums. If exactly one path lacks about so
+ * many, they were its own. Otherwise each path's share goes by its loss.
+ */
 static void share_corrupted(struct path_table *table, double corrupted)
 {
     double all_lost = 0;
+    const struct path *match = NULL;
+    uint32_t matches = 0;
     EACH_PATH(path, table) {
-        all_lost += (double)path_lost(path, table->kind);
+        all_lost += never_came(table, path);
+        if (fabs(never_came(table, path) - corrupted) <= corrupted / 50 + 1) {
+            match = path;
+            matches++;
+        }
     }
     EACH_PATH(path, table) {
-        path->corrupted = (uint64_t)round((double)path_lost(path, table->kind) *
-                                          fmin(ratio(corrupted, all_lost), 1));
+        double share = matches == 1 ? (path == match) * corrupted
+                                    : never_came(table, path) * ratio(corrupted, all_lost);
+        path->corrupted = (uint64_t)round(fmin(share, never_came(table, path)));
     }
 }
 
@@ -193,7 +208,7 @@ bool path_table_describe(const struct path_table *table, uint64_t silence_ns, ui
         struct path_figures *described = &figures->paths[figures->path_count++];
         uint64_t heard_ns = MAX(path->reported_ns, path->seen.last_arrival_ns);
         path_describe(path, table->kind, described);
-        described->knows_corrupted = table->knows_corrupted;
+        described->knows_corrupted = table->knows_corrupted || described->corrupted > 0;
         described->from = path->seen.address;
         described->to = table->own_address;
         described->fell_silent =

@@ -8,6 +8,7 @@
 struct path_table {
     enum path_kind kind;
     ip_address own_address;
+    uint32_t own_size; /* that this host pads to, and so checks arrivals against; or zero */
     bool knows_corrupted;
     struct random random;
     struct id_map slots;

@@ -97,6 +97,7 @@ void report_count(struct path_table *paths, struct report_reader reader, struct 
         follow_count(&path->repeated, &speaker->counted.repeated, report.repeated);
         follow_count(&path->dropped_by_sender, &speaker->counted.dropped, report.dropped);
         path->datagram_size = report.datagram_size;
+        path->has_our_size = report.datagram_size == paths->own_size;
         path->wants_sample = true;
     }
 }

@@ -4,6 +4,8 @@
 #include "control/probe.h"
 #include "net/clock.h"
 
+#include <string.h>
+
 enum {
     REJECTIONS_TO_TELL = 3, /* one odd packet is noise; a few mean that someone is trying to play */
     PREFETCH_AHEAD = 4,
@@ -22,6 +24,7 @@ void delivery_init(struct delivery *delivery, struct region *region,
         .tap = config->tap,
         .counters = counters,
         .latency_meter = latency_meter,
+        .padded_bytes = (uint32_t)saturating_sub(udp->padded_size, udp->has_key ? SEAL_BYTES : 0),
         .reader = {.counters = counters,
                    .hears_relays = config->protocol->transport == TRANSPORT_GROUP,
                    .relay = udp->relay,
@@ -51,14 +54,15 @@ static void explain_rejection(struct delivery *delivery, enum seal_verdict verdi
     } else if (verdict == SEAL_ABSENT) {
         host_notice(&delivery->host, "%s plays on this port without a key and is ignored", who);
     } else if (verdict == SEAL_WRONG_KEY) {
-        host_notice(&delivery->host,
-                    "wrong key: %s plays on this port with a different key; everyone needs the "
-                    "same --key-file%s",
-                    who,
-                    delivery->seals.key.is_beyond_ascii
-                        ? ". Copy the file: typed again, its non-ASCII letters may get another "
-                          "Unicode normalisation"
-                        : "");
+        host_notice(
+            &delivery->host,
+            "wrong key: %s has a different key, or its datagrams come damaged; all need the "
+            "same --key-file%s",
+            who,
+            delivery->seals.key.is_beyond_ascii
+                ? ". Copy the file: typed again, its non-ASCII letters may get another "
+                  "Unicode normalisation"
+                : "");
     } else if (verdict == SEAL_OUT_OF_TIME) {
         host_notice(&delivery->host,
                     "%s has the right key but the wrong time: it replays a recording, or one of "
@@ -95,6 +99,22 @@ enum verdict delivery_apply(struct delivery *delivery, const struct packet *pack
     return apply(delivery, packet, now_ns);
 }
 
+/* Whether the network did this, the path's table decides: it knows who is at the other end. */
+static void note_damage(const struct delivery *delivery, const struct packet *packet,
+                        enum host_count kind)
+{
+    metered_host_add(traffic_meter_host(delivery->reader.meter, endpoint_address(packet->from)),
+                     kind, !packet_is_probe(packet));
+}
+
+static bool is_padded_as_ours(const struct delivery *delivery, const struct packet *packet)
+{
+    static const uint8_t zeros[PADDED_SIZE_MAX];
+    size_t own = delivery->protocol->paddable_bytes;
+    return packet->length == delivery->padded_bytes &&
+           memcmp(packet->bytes + own, zeros, packet->length - own) == 0;
+}
+
 /* Another core has just written the next read, so each of its cache lines would be a miss. */
 static inline void prefetch_ahead(const struct delivery *delivery, const struct packet *packet,
                                   const uint8_t *upcoming)
@@ -124,8 +144,15 @@ static inline uint32_t drain(struct delivery *delivery, struct delay_sampler *sa
             }
             prefetch_ahead(delivery, &packet, upcoming);
             upcoming += packet.length;
-            apply(delivery, &packet, now_ns);
+            if (apply(delivery, &packet, now_ns) == VERDICT_MALFORMED) {
+                note_damage(delivery, &packet, HOST_UNREADABLE);
+            } else if (delivery->padded_bytes > 0 && !is_padded_as_ours(delivery, &packet)) {
+                note_damage(delivery, &packet, HOST_MISSHAPEN);
+            }
         } else if (kind == UNWRAPPED_UNAUTHENTIC) {
+            if (delivery->reader.seal <= SEAL_WRONG_KEY) {
+                note_damage(delivery, &packet, HOST_UNREADABLE);
+            }
             reject(delivery, &packet);
         } else if (delivery->reader.relay != 0) {
             relay_link_on_datagram(&delivery->relay_link, packet.bytes, packet.length, now_ns);

@@ -21,6 +21,7 @@ struct delivery {
 
     struct delay_sampler *sampler; /* NULL unless this node samples arrivals */
     struct datagram_reader reader; /* streams use its faults too */
+    uint32_t padded_bytes;         /* that our own packets have, without a seal; or zero */
     struct relay_link relay_link;
 
     struct stream_writer *streams;       /* NULL with datagrams */

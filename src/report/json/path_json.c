@@ -92,6 +92,7 @@ json_t *path_to_json(const struct path_figures *path)
     json_put(object, "corrupted", count_or_null(path->knows_corrupted, path->corrupted));
     json_put(object, "dscp_sent", count_or_null(path->knows_dscp, path->dscp_sent));
     json_put(object, "dscp_seen", count_or_null(path->knows_dscp, path->dscp_seen));
+    json_put(object, "fitting_mtu", count_or_null(path->fitting_mtu > 0, path->fitting_mtu));
     json_put(object, "fitting_bytes", count_or_null(path->fitting_size > 0, path->fitting_size));
     json_put(object, "unicast", unicast_to_json(&path->unicast));
     return object;
@@ -175,6 +176,7 @@ bool path_from_json(struct path_figures *path, const json_t *object)
         .knows_dscp = has_count(object, "dscp_seen"),
         .dscp_sent = (uint8_t)json_get_integer(object, "dscp_sent", 0, DSCP_HIGHEST),
         .dscp_seen = (uint8_t)json_get_integer(object, "dscp_seen", 0, DSCP_HIGHEST),
+        .fitting_mtu = json_get_u16(object, "fitting_mtu"),
         .fitting_size = json_get_u16(object, "fitting_bytes"),
         .delay = delay_from_json(object),
         .unicast = unicast_from_json(json_object_get(object, "unicast")),

@@ -96,13 +96,14 @@ static void describe_drops(const struct host_list *hosts, const struct path_figu
     host_list_append(hosts, text);
     note_append(text, " dropped %s", hosts->count > 1 ? "up to " : "");
     percent_append(dropped_share(worst, is_sender), text);
-    note_append(text,
-                is_sender ? " of the load (%s) in %s own queue: that part of the load was never "
-                            "offered to the network"
-                          : " of a path's datagrams (%s) in %s own socket or ring: the network "
-                            "delivered them, and the host did not keep up",
-                text_grouped(dropped_at(worst, is_sender), number),
-                hosts->count > 1 ? "their" : "its");
+    note_append(
+        text,
+        is_sender
+            ? " of the load (%s) in %s own queue or firewall: that part of the load was never "
+              "offered to the network"
+            : " of a path's datagrams (%s) in %s own socket or ring: the network "
+              "delivered them, and the host did not keep up",
+        text_grouped(dropped_at(worst, is_sender), number), hosts->count > 1 ? "their" : "its");
 }
 
 /* What a host dropped itself is no loss of the network's, but that load was not tested either. */
@@ -183,8 +184,25 @@ static void add_difference(struct findings *findings, bool is_size)
     }
 }
 
+static void add_shared_addresses(struct findings *findings)
+{
+    const struct network_figures *network = findings->network;
+    for (uint32_t i = 0; i < network->attendee_count; i++) {
+        if (network->attendees[i].is_shared) {
+            struct finding finding = {.fails = limits_are_set(&findings->terms.limits), .harm = 2};
+            char address[ADDRESS_TEXT_SIZE];
+            note_set(&finding.text,
+                     "Several machines go by %s, so their paths cannot be told apart; look for an "
+                     "address conflict, or a NAT or relay in front of them",
+                     address_text(network->attendees[i].address, address));
+            findings_add(findings, &finding);
+        }
+    }
+}
+
 void host_findings_add(struct findings *findings)
 {
+    add_shared_addresses(findings);
     add_missing(findings);
     add_hosts_without_figures(findings);
     for (int is_sender = 0; is_sender < 2 && !findings->terms.is_ramp; is_sender++) {

@@ -6,6 +6,7 @@
 #define NOTABLE_ROUND_TRIP_NS (20 * NS_PER_MS) /* where no limit says what is slow */
 #define SHORTEST_OUTAGE_NS (200 * NS_PER_MS)
 #define NOTABLE_REORDERING 0.01
+#define NOTABLE_PROBES 3
 
 /* The longest silence would have held several datagrams, and about as many as were lost. */
 static bool is_outage(const struct path_figures *path, uint32_t seconds)
@@ -25,7 +26,7 @@ static enum path_fault cause_of_loss(const struct path_figures *path, uint32_t s
         return FAULT_CORRUPTED;
     }
     if (path_is_dead(path)) {
-        return path->unicast.sent > 0 && unicast_loss(&path->unicast) < path_harm(path) / 2
+        return path->unicast.sent > 0 && unicast_loss(&path->unicast) < path_harm(path) / 3
                    ? FAULT_FILTERED
                : path->received == 0 ? FAULT_DEAD
                                      : FAULT_CUT;
@@ -86,6 +87,10 @@ struct fault_reading path_fault_read(const struct findings *findings, const stru
     case FAULT_SLOW:
     case FAULT_DELAY_UNKNOWN:
         return read_delay(findings, path, fault);
+    case FAULT_UNICAST_LOST:
+        return reading(figures->unicast.lost >= NOTABLE_PROBES &&
+                           unicast_loss(&figures->unicast) > 3 * path_harm(figures) + 0.1,
+                       unicast_loss(&figures->unicast), false);
     case FAULT_REMARKED:
         return reading(figures->knows_dscp && figures->dscp_seen != figures->dscp_sent, 0, false);
     case FAULT_DUPLICATED:

@@ -2,6 +2,7 @@
 #include "report/verdict/path_findings.h"
 
 #include "base/text/text.h"
+#include "base/trailers.h"
 #include "base/units.h"
 #include "report/verdict/path_faults.h"
 #include "report/verdict/path_groups.h"
@@ -9,10 +10,8 @@
 #include <stdlib.h>
 
 enum {
-    ALIKE_WITHIN = 5, /* paths that differ by a larger factor do not share a cause */
-    BANDS = 2,        /* of such paths; the last takes all that are left */
-    IPV4_HEADERS = 28,
-    IPV6_HEADERS = 48,
+    ALIKE_WITHIN = 5,        /* paths that differ by a larger factor do not share a cause */
+    BANDS = 2,               /* of such paths; the last takes all that are left */
     ALWAYS_FITS_BYTES = 548, /* in the least MTU of any IPv4 link */
 };
 
@@ -66,7 +65,7 @@ static void append_seconds(const struct network_figures *network, const struct p
 
 static uint32_t headers_of(const struct path_figures *path)
 {
-    return address_is_ipv6(path->from) ? IPV6_HEADERS : IPV4_HEADERS;
+    return address_is_ipv6(path->from) ? UDP_IPV6_HEADERS_BYTES : UDP_HEADERS_BYTES;
 }
 
 static void append_size_hint(const struct path_figures *path, struct note *text)
@@ -91,7 +90,8 @@ static void describe_too_big(const struct path_group *group, struct note *text)
     note_append(text,
                 ": only datagrams over %u bytes do not fit, so the MTU is %u; raise it, or give "
                 "--size %u",
-                path->fitting_size, path->fitting_size + headers_of(path), path->fitting_size);
+                path->fitting_size, MAX(path->fitting_mtu, path->fitting_size + headers_of(path)),
+                path->fitting_size);
 }
 
 static void describe_loss(const struct findings *findings, enum path_fault fault,
@@ -119,12 +119,12 @@ static void describe_loss(const struct findings *findings, enum path_fault fault
         append_seconds(findings->network, path, text);
     } else if (fault == FAULT_CORRUPTED) {
         note_append(text,
-                    ", as corrupted frames: %s%s came with a bad checksum; check cables, optics "
-                    "and switch ports",
+                    ", as corrupted frames: %s%s came damaged, or are matched by its host's count "
+                    "of bad checksums; check cables, optics, switch ports and middleboxes",
                     group->count > 1 ? "on the worst, " : "",
                     text_grouped(path->corrupted, number));
     } else if (path->corrupted > 0) {
-        note_append(text, ", %s of them corrupted", text_grouped(path->corrupted, number));
+        note_append(text, ", about %s of them corrupted", text_grouped(path->corrupted, number));
     }
     if (fault == FAULT_DEAD || fault == FAULT_LOSS) {
         append_size_hint(path, text);
@@ -187,6 +187,12 @@ static double describe(const struct findings *findings, enum path_fault fault,
         note_append(text, " had the DSCP remarked from %u to %u; check where the switches trust it",
                     path->dscp_sent, path->dscp_seen);
         return 0.01;
+    case FAULT_UNICAST_LOST:
+        note_append(text, " lost ");
+        append_shares(group, text);
+        note_append(text, " of the unicast probes, far more than of the game's traffic; check "
+                          "routes, ARP and UDP port 5245");
+        return group->highest / 10;
     case FAULT_DUPLICATED:
     case FAULT_REORDERED:
         note_append(text, " delivered ");

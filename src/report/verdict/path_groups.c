@@ -215,7 +215,8 @@ static void fold_pair(struct folding *folding, const struct grid_path *path)
     }
     if (group->count == 1) {
         path_append(grid, path, &group->subject);
-        group->is_one_way = back != NULL && folding->values[back - grid->paths] < 0;
+        group->is_one_way = back != NULL && folding->values[back - grid->paths] < 0 &&
+                            path_harm(back->figures) <= path_harm(path->figures) / 100;
         return;
     }
     note_set(&group->subject, "Both directions between ");

@@ -3,6 +3,7 @@
 
 #include "net/clock.h"
 #include "net/entropy.h"
+#include "net/interfaces/host_identity.h"
 
 #include <net/ethernet.h>
 
@@ -58,6 +59,8 @@ bool side_driver_open(struct side_driver *side, const struct node_config *config
                                   .identity_seed = entropy_next()};
     side_channel_init(&side->channel, &side->region, &channel,
                       &(struct host){.driver = side, .send = on_send}, clock_now_ns());
+    side->channel.detail.host_id = host_identity();
+    side->channel.detail.is_relayed = config->udp.relay != 0;
     network_test_init(&side->test, &side->region, &side->channel);
     size_prober_offer(&side->test.sizes, sender_full_size(&config->udp),
                       config->udp.has_key ? SEAL_BYTES : 0);
