@@ -6,28 +6,20 @@
 #include "base/rate_limit.h"
 #include "base/text/text.h"
 #include "protocol/vap1/explain.h"
-#include "protocol/vap1/server_sender.h"
+#include "protocol/vap1/server_lobby.h"
 #include "protocol/vap1/snapshot_players.h"
 #include "protocol/vap1/unfinished.h"
 
 #include <string.h>
 
 #define SNAPSHOT_INTERVAL_NS (50 * NS_PER_MS)
-#define LOBBY_SILENCE_NS (7 * NS_PER_S)  /* three READYs of a client that waits for the start */
 #define MATCH_SILENCE_NS (30 * NS_PER_S) /* longer than any client keeps trying */
-#define REFUSAL_NS (2 * NS_PER_S)
 #define RESULTS_INTERVAL_NS (100 * NS_PER_MS)
 #define RESULTS_NS (3 * NS_PER_S)
 #define PLAYS_ON_NS (2 * NS_PER_S) /* after the end, by when both leaderboards have come often */
 
 enum {
-    REFUSALS_PER_SECOND = 1000,
-    REFUSALS_KEPT = 32,
-};
-
-struct refusal {
-    endpoint client;
-    uint64_t until_ns;
+    REFUSALS_PER_SECOND = 1000
 };
 
 struct server {
@@ -35,14 +27,11 @@ struct server {
     enum phase phase;
     uint64_t ticked_ns;
     struct rate_limit refusals;
-    struct refusal refused[REFUSALS_KEPT]; /* by a full lobby, lately */
-    uint32_t refused_count;
 
     uint64_t stage_since_ns;
-    struct seat lobby[VAP1_PLAYERS_MAX];
-    endpoint lapsed[VAP1_PLAYERS_MAX]; /* who last lost each seat of this lobby by silence */
-    bool starts_early;                 /* as soon as all who are in the lobby are ready */
-    uint64_t due_ns;                   /* for the next snapshot, or the next copy of the results */
+    struct server_lobby lobby;
+    bool starts_early; /* as soon as all who are in the lobby are ready */
+    uint64_t due_ns;   /* for the next snapshot, or the next copy of the results */
     struct server_match match;
     struct server_sender sender;
     struct unfinished unfinished;
@@ -64,18 +53,9 @@ static void *create(const struct session_config *config, const struct host *host
     server->phase = PHASE_PLAYING;
     server->ticked_ns = now_ns;
     server->match.quorum = CLAMP(config->quorum, 1, VAP1_PLAYERS_MAX);
+    server->lobby = (struct server_lobby){.host = &server->host, .size = server->match.quorum};
     server->refusals.per_second = REFUSALS_PER_SECOND;
     return server;
-}
-
-static struct seat *find_seat(const struct server *server, struct seat *seats, endpoint client)
-{
-    EACH_SEAT(seat, seats, server) {
-        if (seat->client == client) {
-            return seat;
-        }
-    }
-    return NULL;
 }
 
 static void tell(struct server *server, endpoint client, enum vap1_type type, uint64_t now_ns)
@@ -94,7 +74,7 @@ static void start_if_all_are_ready(struct server *server, uint64_t now_ns)
 {
     uint32_t waiting = 0;
     uint32_t ready = 0;
-    EACH_SEAT(seat, server->lobby, server) {
+    EACH_SEAT(seat, server->lobby.seats, server) {
         waiting += seat->client != 0;
         ready += seat->ready;
     }
@@ -104,12 +84,11 @@ static void start_if_all_are_ready(struct server *server, uint64_t now_ns)
     }
     server->starts_early = false;
     vap1_unfinished_add(&server->unfinished, &server->match);
-    memcpy(server->match.seats, server->lobby, sizeof server->match.seats);
+    memcpy(server->match.seats, server->lobby.seats, sizeof server->match.seats);
     EACH_SEAT(seat, server->match.seats, server) {
         seat->done = seat->client == 0;
     }
-    memset(server->lobby, 0, sizeof server->lobby);
-    memset(server->lapsed, 0, sizeof server->lapsed);
+    server_lobby_clear(&server->lobby);
     server->match.grid = (struct grid){0};
     server->match.snapshots = 0;
     enter(server, STAGE_MATCH, now_ns);
@@ -142,51 +121,23 @@ static void conclude(struct server *server, uint64_t now_ns)
     enter(server, STAGE_RESULTS, now_ns);
 }
 
-/*
- * A refusal that is on its way makes its client give up. Were its next JOIN given a seat that has
- * just come free, that seat would stay taken by nobody. So it gets no answer for a while.
- * The authors' client passes over refusals, and is seated after that.
- */
-static struct refusal *find_refusal(struct server *server, endpoint client, uint64_t now_ns)
-{
-    for (struct refusal *each = server->refused; each < server->refused + REFUSALS_KEPT; each++) {
-        if (each->client == client && now_ns < each->until_ns) {
-            return each;
-        }
-    }
-    return NULL;
-}
-
 /* While the results go out, a join gets no answer, so that its next try finds the lobby open. */
 static enum verdict on_join(struct server *server, endpoint client, uint64_t now_ns)
 {
     if (server->match.stage == STAGE_RESULTS) {
-        struct seat *finisher = find_seat(server, server->match.seats, client);
+        struct seat *finisher = vap1_find_seat(server->match.seats, server->match.quorum, client);
         if (finisher != NULL && vap1_server_has_final_grid(&server->match, finisher)) {
             finisher->done = true; /* its END_GAME was lost */
         }
         return VERDICT_IGNORED;
     }
-    struct seat *seats = server->match.stage == STAGE_LOBBY ? server->lobby : server->match.seats;
-    struct seat *seat = find_seat(server, seats, client);
-    struct refusal *refusal = find_refusal(server, client, now_ns);
-    if (seat == NULL && server->match.stage == STAGE_LOBBY &&
-        (seat = find_seat(server, seats, 0)) != NULL) {
-        if (refusal != NULL) {
-            return VERDICT_REFUSED;
-        }
-        char address[ENDPOINT_TEXT_SIZE];
-        *seat = (struct seat){.client = client};
-        host_notice(&server->host, "player %u joined from %s", (unsigned)(seat - seats) + 1,
-                    endpoint_text(client, address));
-    }
-    if (seat == NULL && server->match.stage == STAGE_LOBBY) {
-        refusal =
-            refusal != NULL ? refusal : &server->refused[server->refused_count++ % REFUSALS_KEPT];
-        *refusal = (struct refusal){client, now_ns + REFUSAL_NS};
-    }
+    bool is_open = server->match.stage == STAGE_LOBBY;
+    bool is_told = true;
+    struct seat *seats = is_open ? server->lobby.seats : server->match.seats;
+    struct seat *seat = is_open ? server_lobby_admit(&server->lobby, client, &is_told, now_ns)
+                                : vap1_find_seat(seats, server->match.quorum, client);
     if (seat == NULL || seat->done) {
-        if (rate_limit_allows(&server->refusals, now_ns)) {
+        if (is_told && rate_limit_allows(&server->refusals, now_ns)) {
             tell(server, client, VAP1_TERMINATE, now_ns);
         }
         return VERDICT_REFUSED;
@@ -197,27 +148,6 @@ static enum verdict on_join(struct server *server, endpoint client, uint64_t now
         &(struct vap1_message){.type = VAP1_JOIN_ACK, .player = (uint8_t)(seat - seats + 1)},
         now_ns);
     return VERDICT_APPLIED;
-}
-
-static void free_seat(struct server *server, struct seat *seat, const char *deed)
-{
-    host_notice(&server->host, "player %u %s the lobby", (unsigned)(seat - server->lobby) + 1,
-                deed);
-    *seat = (struct seat){0};
-}
-
-/* The authors' client sends READY for ever, and never JOIN again. It gets its seat back if free. */
-static struct seat *restore_seat(struct server *server, endpoint client)
-{
-    for (uint32_t i = 0; i < server->match.quorum; i++) {
-        if (server->lapsed[i] == client && server->lobby[i].client == 0) {
-            server->lapsed[i] = 0;
-            server->lobby[i].client = client;
-            host_notice(&server->host, "player %u is back in the lobby", i + 1);
-            return &server->lobby[i];
-        }
-    }
-    return NULL;
 }
 
 static enum verdict in_lobby(struct server *server, struct seat *seat, enum vap1_type type,
@@ -231,7 +161,7 @@ static enum verdict in_lobby(struct server *server, struct seat *seat, enum vap1
         return VERDICT_APPLIED;
     }
     if (type == VAP1_TERMINATE) {
-        free_seat(server, seat, "left");
+        server_lobby_leave(&server->lobby, seat);
         return VERDICT_APPLIED;
     }
     return VERDICT_STALE;
@@ -322,14 +252,14 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
     if (message.type == VAP1_JOIN_REQ) {
         return on_join(server, packet->from, now_ns);
     }
-    struct seat *seat = find_seat(server, server->lobby, packet->from);
+    struct seat *seat = vap1_find_seat(server->lobby.seats, server->match.quorum, packet->from);
     if (seat == NULL && message.type == VAP1_READY_REQ) {
-        seat = restore_seat(server, packet->from);
+        seat = server_lobby_restore(&server->lobby, packet->from);
     }
     if (seat != NULL) {
         return in_lobby(server, seat, message.type, now_ns);
     }
-    seat = find_seat(server, server->match.seats, packet->from);
+    seat = vap1_find_seat(server->match.seats, server->match.quorum, packet->from);
     if (seat != NULL) {
         return in_match(server, seat, &message, now_ns);
     }
@@ -361,7 +291,7 @@ static void excuse_suspension(struct server *server, uint64_t now_ns)
 {
     if (now_ns - server->ticked_ns > SUSPENDED_NS) {
         for (uint32_t i = 0; i < server->match.quorum; i++) {
-            server->lobby[i].heard_ns = now_ns;
+            server->lobby.seats[i].heard_ns = now_ns;
             server->match.seats[i].heard_ns = now_ns;
         }
     }
@@ -387,12 +317,7 @@ static enum phase on_tick(void *session, uint64_t now_ns)
 {
     struct server *server = session;
     excuse_suspension(server, now_ns);
-    EACH_SEAT(seat, server->lobby, server) {
-        if (seat->client != 0 && now_ns - seat->heard_ns > LOBBY_SILENCE_NS) {
-            server->lapsed[seat - server->lobby] = seat->client;
-            free_seat(server, seat, "fell silent in");
-        }
-    }
+    server_lobby_drop_silent(&server->lobby, now_ns);
     if (server->starts_early) {
         start_if_all_are_ready(server, now_ns);
     }
@@ -419,7 +344,7 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
         server->phase = PHASE_LEAVING; /* once all have had their chance of the leaderboard */
     } else if (input->action == ACTION_LEAVE) {
         struct seat *seats =
-            server->match.stage == STAGE_LOBBY ? server->lobby : server->match.seats;
+            server->match.stage == STAGE_LOBBY ? server->lobby.seats : server->match.seats;
         EACH_SEAT(seat, seats, server) {
             if (seat->client != 0 && !seat->done) {
                 tell(server, seat->client, VAP1_TERMINATE, now_ns);
@@ -435,7 +360,7 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
 static void list_players(const struct server *server, struct game_listing *listing)
 {
     listing->in_lobby = server->match.stage == STAGE_LOBBY;
-    const struct seat *seats = listing->in_lobby ? server->lobby : server->match.seats;
+    const struct seat *seats = listing->in_lobby ? server->lobby.seats : server->match.seats;
     for (uint32_t i = 0; i < server->match.quorum; i++) {
         char address[ADDRESS_TEXT_SIZE];
         if (seats[i].client != 0 && !seats[i].done) {

@@ -25,6 +25,17 @@ struct seat {
     bool plays_on; /* it still took snapshots when it had long been sent the leaderboard */
 };
 
+/* A client of zero finds a free one. NULL if there is none. */
+static inline struct seat *vap1_find_seat(struct seat *seats, uint32_t count, endpoint client)
+{
+    for (struct seat *seat = seats; seat < seats + count; seat++) {
+        if (seat->client == client) {
+            return seat;
+        }
+    }
+    return NULL;
+}
+
 /* The server's record of a match, which server.c changes and the sender reads. */
 struct server_match {
     uint32_t quorum; /* the seats in use */
