@@ -17,24 +17,24 @@ enum {
 static const char *const type_names[] = {"State",      "Nickname", "Tagged",
                                          "Tagged ACK", "Leaving",  "Request"};
 
-struct bounds {
+struct maze_bounds {
     unsigned width;
     unsigned height;
 };
 
 /* One way to read a datagram. */
-struct reading {
+struct wire_reading {
     enum mazewar_cs244b_layout layout;
     bool is_swapped;
 };
 
-static struct bounds bounds_of(const struct maze *maze)
+static struct maze_bounds bounds_of(const struct maze *maze)
 {
-    return maze != NULL ? (struct bounds){maze->id.width, maze->id.height}
-                        : (struct bounds){MAZE_SIDE_MAX, MAZE_SIDE_MAX};
+    return maze != NULL ? (struct maze_bounds){maze->id.width, maze->id.height}
+                        : (struct maze_bounds){MAZE_SIDE_MAX, MAZE_SIDE_MAX};
 }
 
-static bool is_inside(struct mazewar_cs244b_position position, struct bounds bounds)
+static bool is_inside(struct mazewar_cs244b_position position, struct maze_bounds bounds)
 {
     return position.x < bounds.width && position.y < bounds.height;
 }
@@ -56,7 +56,7 @@ static size_t copy_datagram(const struct packet *datagram,
 }
 
 /* Swapping turns a State's words round. Senders often swap those and not the 64-bit fields. */
-static bool read_as(struct reading reading, const struct packet *datagram,
+static bool read_as(struct wire_reading reading, const struct packet *datagram,
                     struct mazewar_cs244b_packet *packet)
 {
     uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
@@ -86,8 +86,8 @@ static bool is_likely_name(const char *name)
 }
 
 /* Stricter than what a node accepts, since it is evidence. No rat stands in the outer wall. */
-static bool reads_well(struct reading reading, const struct packet *datagram, struct bounds bounds,
-                       struct mazewar_cs244b_packet *packet)
+static bool reads_well(struct wire_reading reading, const struct packet *datagram,
+                       struct maze_bounds bounds, struct mazewar_cs244b_packet *packet)
 {
     if (!read_as(reading, datagram, packet) || packet->guid == 0 ||
         !(is_likely_sequence(packet->sequence) ||
@@ -112,7 +112,8 @@ bool cs244b_reads_well(const struct dialect *dialect, const struct packet *datag
 {
     struct mazewar_cs244b_packet packet;
     return datagram->length == dialect->datagram_size &&
-           reads_well((struct reading){dialect->layout, false}, datagram, bounds_of(NULL), &packet);
+           reads_well((struct wire_reading){dialect->layout, false}, datagram, bounds_of(NULL),
+                      &packet);
 }
 
 bool cs244b_name_is_unterminated(const struct dialect *dialect, const struct packet *datagram)
@@ -122,8 +123,8 @@ bool cs244b_name_is_unterminated(const struct dialect *dialect, const struct pac
 }
 
 /* htonl() on the descriptor leaves it in byte 3, so that every packet looks like a State. */
-static bool find_wide_type(struct reading usual, const struct packet *datagram,
-                           struct bounds bounds, struct rejection *rejection)
+static bool find_wide_type(struct wire_reading usual, const struct packet *datagram,
+                           struct maze_bounds bounds, struct rejection *rejection)
 {
     uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
     struct packet narrowed = {.bytes = bytes, .length = copy_datagram(datagram, bytes)};
@@ -141,7 +142,7 @@ static bool find_wide_type(struct reading usual, const struct packet *datagram,
     return true;
 }
 
-static void name_other_layout(struct reading reading, const struct packet *datagram,
+static void name_other_layout(struct wire_reading reading, const struct packet *datagram,
                               struct rejection *rejection)
 {
     const char *order = reading.is_swapped ? " and its bytes swapped" : "";
@@ -163,22 +164,26 @@ static void name_other_layout(struct reading reading, const struct packet *datag
 bool cs244b_find_slip(const struct dialect *dialect, const struct maze *maze,
                       const struct packet *datagram, struct rejection *rejection)
 {
-    struct reading usual = {dialect->layout, false};
-    struct bounds bounds = bounds_of(maze);
+    struct wire_reading usual = {dialect->layout, false};
+    struct maze_bounds bounds = bounds_of(maze);
     struct mazewar_cs244b_packet packet;
     if (reads_well(usual, datagram, bounds_of(NULL), &packet) &&
         (packet.sequence > 0 || reads_well(usual, datagram, bounds, &packet))) {
         return false; /* at worst, it is from a larger maze */
     }
-    if (reads_well((struct reading){usual.layout, true}, datagram, bounds, &packet)) {
+    if (reads_well((struct wire_reading){usual.layout, true}, datagram, bounds, &packet)) {
         rejection_name_slip(rejection, SLIP_SWAPPED_BYTES,
                             "it reads well with its bytes swapped: the wire is big-endian");
         return true;
     }
+    if (reads_well((struct wire_reading){usual.layout, true}, datagram, bounds_of(NULL), &packet)) {
+        return false; /* it may be swapped, in a larger maze, so no other reading is evidence */
+    }
     for (int is_swapped = 0; is_swapped <= 1; is_swapped++) {
-        struct reading other = {usual.layout == MAZEWAR_CS244B_LEGACY ? MAZEWAR_CS244B_PUBLISHED
-                                                                      : MAZEWAR_CS244B_LEGACY,
-                                is_swapped};
+        struct wire_reading other = {usual.layout == MAZEWAR_CS244B_LEGACY
+                                         ? MAZEWAR_CS244B_PUBLISHED
+                                         : MAZEWAR_CS244B_LEGACY,
+                                     is_swapped};
         if (reads_well(other, datagram, bounds, &packet)) {
             name_other_layout(other, datagram, rejection);
             rejection->player = packet.guid;
@@ -214,7 +219,7 @@ static bool explain_position(const char *field, struct mazewar_cs244b_position p
                              uint32_t word, const struct maze *maze, const char *alternative,
                              struct rejection *rejection)
 {
-    struct bounds bounds = bounds_of(maze);
+    struct maze_bounds bounds = bounds_of(maze);
     if (is_inside(position, bounds)) {
         return false;
     }
