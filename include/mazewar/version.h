@@ -2,6 +2,6 @@
 #ifndef MAZEWAR_VERSION_H
 #define MAZEWAR_VERSION_H
 
-#define MAZEWAR_VERSION "0.2.0"
+#define MAZEWAR_VERSION "0.3.0"
 
 #endif
