@@ -1,7 +1,9 @@
 /* What the benchmarks share. */
 #include "bench/bench.h"
 
+#include <errno.h>
 #include <inttypes.h>
+#include <string.h>
 #include <unistd.h>
 
 json_t *bench_add_row(struct bench *bench, const char *table, const char *name)
@@ -41,11 +43,12 @@ bool bench_start_swarm(struct bench *bench, struct process *swarm, uint32_t robo
         words[3],         option,  value,    "--interface", bench->node.udp.interface.name,
         "--json=-",       NULL};
 
-    cpu_set_t own;
-    sched_getaffinity(0, sizeof own, &own);
-    sched_setaffinity(0, sizeof own, CPU_COUNT(&bench->node.cpus) > 0 ? &bench->node.cpus : &own);
-    bool has_started = process_start(swarm, arguments, NULL, &bench->error);
-    sched_setaffinity(0, sizeof own, &own);
+    struct processor_set own;
+    processor_set_read(&own);
+    bool has_started = (processor_set_apply(&bench->node.cpus) ||
+                        FAIL(&bench->error, "cannot keep to --cpus: %s", strerror(errno))) &&
+                       process_start(swarm, arguments, NULL, &bench->error);
+    processor_set_apply(&own);
     return has_started;
 }
 

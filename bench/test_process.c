@@ -93,8 +93,9 @@ bool test_process_start(struct test_process *test_process, enum test_process_kin
         if (far_end != NULL && setns(far_end->namespace, CLONE_NEWNET) == 0) {
             own.udp.interface = far_end->interface;
         }
-        if (CPU_COUNT(&own.cpus) > 0) {
-            sched_setaffinity(0, sizeof own.cpus, &own.cpus);
+        if (!processor_set_apply(&own.cpus)) {
+            error_set(&report->error, "cannot keep to --cpus: %s", strerror(errno));
+            _exit(EXIT_FAILURE);
         }
         if (kind <= TESTED_UNMETERED_NODE) {
             run_node(own, kind == TESTED_NODE, report);

@@ -86,10 +86,7 @@ static int count_stop_requests(void *node)
 static void *run_stages(void *argument)
 {
     struct mazewar_node *node = argument;
-    const cpu_set_t *cpus = &node->swarm.options.cpus;
-    if (CPU_COUNT(cpus) > 0) {
-        sched_setaffinity(0, sizeof *cpus, cpus);
-    }
+    processor_set_apply(&node->swarm.options.cpus);
     swarm_run_stages(&node->swarm);
     node->has_ended = true;
     return NULL;

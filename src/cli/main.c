@@ -6,6 +6,7 @@
 #include "mazewar/version.h"
 #include "options/parser.h"
 
+#include <errno.h>
 #include <locale.h>
 #include <string.h>
 #include <strings.h>
@@ -68,8 +69,9 @@ static int dispatch(char **arguments)
     }
     /* A huge page makes a sparse table all resident. Only a very large node fills its tables. */
     prctl(PR_SET_THP_DISABLE, options.robots / options.nodes < PLAYERS_MAX / 4, 0, 0, 0);
-    if (CPU_COUNT(&options.cpus) > 0 && command != COMMAND_BENCH) {
-        sched_setaffinity(0, sizeof options.cpus, &options.cpus);
+    if (command != COMMAND_BENCH && !processor_set_apply(&options.cpus)) {
+        console_say("cannot keep to --cpus: %s", strerror(errno));
+        return EXIT_FAILED;
     }
     return (option_given(&options, OPTION_CHECK) ? command_sim_check : runners[command])(&options);
 }

@@ -106,16 +106,13 @@ static bool assemble(struct node *node, struct error *error)
 /* Threads inherit their creator's processors. */
 static bool assemble_on_its_processors(struct node *node, struct error *error)
 {
-    cpu_set_t own;
-    bool is_confined =
-        CPU_COUNT(&node->config.cpus) > 0 && sched_getaffinity(0, sizeof own, &own) == 0;
-    if (is_confined) {
-        sched_setaffinity(0, sizeof own, &node->config.cpus);
+    struct processor_set own = {0};
+    if (processor_set_count(&node->config.cpus) > 0 && processor_set_read(&own) &&
+        !processor_set_apply(&node->config.cpus)) {
+        return FAIL(error, "cannot keep to --cpus: %s", strerror(errno));
     }
     bool is_assembled = assemble(node, error);
-    if (is_confined) {
-        sched_setaffinity(0, sizeof own, &own);
-    }
+    processor_set_apply(&own);
     return is_assembled;
 }
 

@@ -47,8 +47,8 @@ struct node_config {
     struct delay_feed *delays; /* may be NULL; its ring is that of `scores.node` */
     uint32_t tick_hz;
     enum idle_mode idle;
-    cpu_set_t cpus;     /* that its threads may use; empty for those of the caller */
-    uint32_t first_cpu; /* counted round those, so that a command's nodes start spread out */
+    struct processor_set cpus; /* that its threads may use; empty for those of the caller */
+    uint32_t first_cpu;        /* counted round those, so that a command's nodes start spread out */
     uint64_t snapshot_interval_ns; /* zero is every tick */
     uint32_t events_wanted;        /* an EVENT_BIT for each kind */
 };

@@ -48,7 +48,7 @@ enum {
 #define SERVER                     .kind = VALUE_SERVER
 #define HOSTS                      .kind = VALUE_HOSTS
 #define ADDRESS(field)             STORES(VALUE_ADDRESS, ip_address, field)
-#define CPUS(field)                STORES(VALUE_CPUS, cpu_set_t, field)
+#define CPUS(field)                STORES(VALUE_CPUS, struct processor_set, field)
 /* clang-format on */
 
 const struct option_spec option_specs[OPTIONS] = {

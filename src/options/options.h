@@ -98,7 +98,7 @@ struct options {
     struct path_limits limits;
     uint32_t tick_hz;
     enum idle_mode idle;
-    cpu_set_t cpus; /* empty unless --cpus names some */
+    struct processor_set cpus; /* empty unless --cpus names some */
     uint32_t runs;
     struct faults faults;
     uint32_t incidents[INCIDENT_KINDS];

@@ -1,12 +1,12 @@
 /* Resource limits, the affinity mask and cgroup quotas. */
 #include "base/process/process_limits.h"
 
+#include "base/process/processor_set.h"
 #include "base/units.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,6 +29,8 @@ static const struct limit {
      "data in KiB, `ulimit -d`",
      1024},
     {RLIMIT_NPROC, {"temporarily unavailable"}, "processes and threads, `ulimit -u`", 1},
+    {RLIMIT_FSIZE, {"File too large"}, "a file's size in KiB, `ulimit -f`", 1024},
+    {RLIMIT_CPU, {"CPU time limit"}, "processor time in seconds, `ulimit -t`", 1},
 };
 
 void process_limits_raise(void)
@@ -81,10 +83,9 @@ bool process_has_descriptors(unsigned count, struct error *error)
 
 uint32_t process_processors(void)
 {
-    cpu_set_t allowed;
-    return sched_getaffinity(0, sizeof allowed, &allowed) == 0
-               ? (uint32_t)CPU_COUNT(&allowed)
-               : (uint32_t)MAX(sysconf(_SC_NPROCESSORS_ONLN), 1);
+    struct processor_set allowed;
+    return processor_set_read(&allowed) ? processor_set_count(&allowed)
+                                        : (uint32_t)MAX(sysconf(_SC_NPROCESSORS_ONLN), 1);
 }
 
 /* The number in that column of a cgroup's file; zero for "max", or if there is none. */
@@ -128,7 +129,7 @@ double process_processor_time(void)
         line[strcspn(line, "\n")] = '\0';
         char *group = strchr(line, '/');
         if (group != NULL && (strncmp(line, "0::", 3) == 0 || strstr(line, ":cpu:") != NULL ||
-                              strstr(line, ":cpu,") != NULL)) {
+                              strstr(line, ":cpu,") != NULL || strstr(line, ",cpu:") != NULL)) {
             least = least_quota(group, least);
         }
     }

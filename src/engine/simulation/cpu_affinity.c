@@ -5,7 +5,9 @@
 #include "net/entropy.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define REVIEW_NS (200 * NS_PER_MS)
 #define FREE_NS (1000 * NS_PER_MS)
@@ -29,11 +31,13 @@ static bool read_number(const char **text, unsigned long *number)
     return is_number;
 }
 
-bool affinity_parse(const char *text, cpu_set_t *cpus, struct error *error)
+bool affinity_parse(const char *text, struct processor_set *cpus, struct error *error)
 {
-    cpu_set_t allowed;
-    sched_getaffinity(0, sizeof allowed, &allowed);
-    CPU_ZERO(cpus);
+    struct processor_set allowed;
+    if (!processor_set_read(&allowed)) {
+        return FAIL(error, "cannot learn which processors are allowed: %s", strerror(errno));
+    }
+    *cpus = (struct processor_set){0};
     do {
         unsigned long first;
         bool is_valid = read_number(&text, &first);
@@ -46,11 +50,11 @@ bool affinity_parse(const char *text, cpu_set_t *cpus, struct error *error)
             return FAIL(error, "give processors by number, such as 0 or 0,2-3");
         }
         for (unsigned long cpu = first; cpu <= last; cpu++) {
-            if (cpu >= CPU_SETSIZE || !CPU_ISSET(cpu, &allowed)) {
+            if (!processor_set_has(&allowed, cpu)) {
                 return FAIL(error, "processor %lu is not among those that `taskset -cp $$` lists",
                             cpu);
             }
-            CPU_SET(cpu, cpus);
+            processor_set_add(cpus, (uint32_t)cpu);
         }
     } while (*text++ == ',');
     return true;
@@ -58,9 +62,9 @@ bool affinity_parse(const char *text, cpu_set_t *cpus, struct error *error)
 
 static int nth_allowed(const struct affinity *affinity, uint64_t place)
 {
-    place %= (uint64_t)CPU_COUNT(&affinity->allowed);
+    place %= processor_set_count(&affinity->allowed);
     int cpu = 0;
-    while (!CPU_ISSET(cpu, &affinity->allowed) || place-- > 0) {
+    while (!processor_set_has(&affinity->allowed, cpu) || place-- > 0) {
         cpu++;
     }
     return cpu;
@@ -68,14 +72,14 @@ static int nth_allowed(const struct affinity *affinity, uint64_t place)
 
 static void move_to(struct affinity *affinity, int cpu)
 {
-    cpu_set_t cpus = affinity->allowed;
+    struct processor_set cpus = affinity->allowed;
     if (cpu >= 0) {
-        CPU_ZERO(&cpus);
-        CPU_SET(cpu, &cpus);
+        cpus = (struct processor_set){0};
+        processor_set_add(&cpus, cpu);
     }
     affinity->cpu = cpu;
-    pthread_setaffinity_np(affinity->receiver, sizeof cpus, &cpus);
-    sched_setaffinity(0, sizeof cpus, &cpus);
+    processor_set_apply_to(&cpus, affinity->receiver);
+    processor_set_apply(&cpus);
 
     /* So the receiver goes back to sleep first, and whoever our answer wakes runs at once. */
     if (affinity->sets_policy) {
@@ -95,10 +99,11 @@ void affinity_start(struct affinity *affinity, pthread_t receiver, enum idle_mod
 {
     *affinity =
         (struct affinity){.idle = idle, .receiver = receiver, .cpu = -1, .reviewed_ns = now_ns};
-    sched_getaffinity(0, sizeof affinity->allowed, &affinity->allowed);
-    int processors = CPU_COUNT(&affinity->allowed);
+    processor_set_read(&affinity->allowed);
+    uint32_t processors = processor_set_count(&affinity->allowed);
     affinity->sets_policy = idle == IDLE_BLOCK && sched_getscheduler(0) == SCHED_OTHER;
-    if (idle == IDLE_BATCH || (idle == IDLE_SPIN && processors >= PROCESSORS_TO_SPIN_APART)) {
+    if (processors == 0 || idle == IDLE_BATCH ||
+        (idle == IDLE_SPIN && processors >= PROCESSORS_TO_SPIN_APART)) {
         affinity->reviewed_ns = NEVER;
     } else {
         move_to(affinity, nth_allowed(affinity, first_cpu));

@@ -6,9 +6,9 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/process/processor_set.h"
 
 #include <pthread.h>
-#include <sched.h>
 #include <stdint.h>
 
 enum idle_mode {
@@ -19,7 +19,7 @@ enum idle_mode {
 
 /* It belongs to the simulation thread. */
 struct affinity {
-    cpu_set_t allowed;
+    struct processor_set allowed; /* empty if the kernel would not say */
     enum idle_mode idle;
     bool sets_policy; /* not where the user has chosen one */
     pthread_t receiver;
@@ -33,7 +33,7 @@ struct affinity {
 };
 
 /* Reads a list such as 0,2-3. The process must be allowed to use them all. */
-bool affinity_parse(const char *text, cpu_set_t *cpus, struct error *error);
+bool affinity_parse(const char *text, struct processor_set *cpus, struct error *error);
 
 /* Takes the calling thread's processors as those allowed. */
 void affinity_start(struct affinity *affinity, pthread_t receiver, enum idle_mode idle,

@@ -61,8 +61,8 @@ bool swarm_plan(struct swarm *swarm, const struct options *given, const struct j
 
 static double processors_for(const struct options *options)
 {
-    int named = CPU_COUNT(&options->cpus);
-    return MIN(process_processor_time(), named > 0 ? named : CPU_SETSIZE);
+    uint32_t named = processor_set_count(&options->cpus);
+    return MIN(process_processor_time(), named > 0 ? named : PROCESSORS_MAX);
 }
 
 static void warn_of_overload(const struct run *run)
