@@ -2,12 +2,12 @@
 #include "cli/settings_file.h"
 
 #include "base/text/file.h"
+#include "base/text/file_rewrite.h"
 #include "cli/output/console.h"
 
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 enum {
     FILE_BYTES_MAX = 64 * 1024,
@@ -75,44 +75,19 @@ void settings_file_read(struct settings_file *file)
     file->saved = file->settings;
 }
 
-static void make_folders(char path[PATH_MAX])
-{
-    for (char *slash = path; (slash = strchr(slash + 1, '/')) != NULL; *slash = '/') {
-        *slash = '\0';
-        mkdir(path, S_IRWXU);
-    }
-}
-
-/* It goes beside the file that a link leads to, so that the link stays a link. */
 static bool replace(const struct settings_file *file, const char *text, struct error *error)
 {
-    char target[PATH_MAX];
-    char temporary[PATH_MAX + 8];
-    struct stat old;
-    bool exists = realpath(file->path, target) != NULL && stat(target, &old) == 0;
-    if (!exists && lstat(file->path, &old) == 0) {
-        return FAIL(error, "it is a link that leads nowhere");
-    }
-    if (!exists) {
-        memcpy(target, file->path, PATH_MAX);
-        make_folders(target);
-    }
-    snprintf(temporary, sizeof temporary, "%s.XXXXXX", target);
-    int descriptor = exists && access(target, W_OK) != 0 ? -1 : mkstemp(temporary);
-    FILE *stream = descriptor >= 0 ? fdopen(descriptor, "w") : NULL;
+    struct file_bytes changed = {0};
+    FILE *stream = open_memstream(&changed.data, &changed.length);
     if (stream == NULL) {
-        return FAIL(error, "%s", strerror(errno));
+        return FAIL(error, "out of memory");
     }
     settings_rewrite(text, &file->saved, &file->settings, stream);
-    bool is_whole = fflush(stream) == 0 && !ferror(stream) &&
-                    (!exists || fchmod(descriptor, old.st_mode & ACCESSPERMS) == 0) &&
-                    fsync(descriptor) == 0;
-    if (fclose(stream) != 0 || !is_whole || rename(temporary, target) != 0) {
-        error_set(error, "%s", strerror(errno));
-        unlink(temporary);
-        return false;
-    }
-    return true;
+    bool is_whole = !ferror(stream);
+    bool is_saved = ((fclose(stream) == 0 && is_whole) || FAIL(error, "out of memory")) &&
+                    file_rewrite(file->path, changed.data, changed.length, error);
+    free(changed.data);
+    return is_saved;
 }
 
 /* It reads the file again, so what was written there meanwhile stays. */

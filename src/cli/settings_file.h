@@ -15,5 +15,5 @@ struct settings_file {
 /* A missing file is no problem. Others are printed, and the usual values stand in. */
 void settings_file_read(struct settings_file *file);
 
-/* Writes what has changed, atomically. A file that cannot be read is left alone. */
+/* Writes what has changed. A file that cannot be read or written is left alone. */
 bool settings_file_save(struct settings_file *file, struct error *error);

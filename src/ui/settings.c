@@ -58,32 +58,69 @@ static size_t blank_at(const char *at)
     return *at == ' ' || *at == '\t' ? 1 : strncmp(at, "\u00a0", 2) == 0 ? 2 : 0;
 }
 
-static void copy_trimmed(char word[WORD_SIZE], const char *from, const char *to)
+static const char *skip_blanks(const char *from, const char *to)
 {
     while (from < to && blank_at(from) > 0) {
         from += blank_at(from);
     }
+    return from;
+}
+
+static void copy_trimmed(char word[WORD_SIZE], const char *from, const char *to)
+{
+    from = skip_blanks(from, to);
     const char *end = from;
     for (const char *at = from; at < to; at += MAX(blank_at(at), 1)) {
         end = blank_at(at) == 0 ? at + 1 : end;
     }
-    text_sanitize(word, WORD_SIZE, from, (size_t)(end - from));
+    text_sanitize_legacy(word, WORD_SIZE, from, (size_t)(end - from));
 }
 
-/* A value may be in quotes. Outside them, a '#' after a blank starts a comment. */
-static void copy_value(char value[WORD_SIZE], const char *from, const char *to)
+/*
+ * The first quote that a comment follows, or else the last; NULL if `from` opens no quotes. Nothing
+ * is escaped, so in `"a" #b"` the unpaired quote at the end shows that all is one value.
+ */
+static const char *closing_quote(const char *from, const char *to)
 {
-    while (from < to && blank_at(from) > 0) {
-        from += blank_at(from);
+    if (to - from < 2 || (*from != '"' && *from != '\'')) {
+        return NULL;
     }
-    const char *quote = to - from > 1 && (*from == '"' || *from == '\'')
-                            ? memrchr(from + 1, *from, (size_t)(to - from - 1))
-                            : NULL;
-    const char *end = from;
-    while (end < to && !(blank_at(end) > 0 && end[blank_at(end)] == '#')) {
+    size_t quotes_left = 0;
+    for (const char *at = from + 1; at < to; at++) {
+        quotes_left += *at == *from;
+    }
+    for (const char *at = from + 1; at < to; at++) {
+        if (*at == *from) {
+            char next = *skip_blanks(at + 1, to);
+            bool ends_unpaired = --quotes_left % 2 == 1 && *from == '"' && to[-1] == '"';
+            if (quotes_left == 0 || ((next == '#' || next == ';') && !ends_unpaired)) {
+                return at;
+            }
+        }
+    }
+    return NULL;
+}
+
+/*
+ * A value may be in quotes. Outside them, a '#' after a blank starts a comment, unless it is itself
+ * the value. Returns where the value ends.
+ */
+static const char *copy_value(char value[WORD_SIZE], const char *from, const char *to)
+{
+    const char *start = skip_blanks(from, to);
+    const char *quote = closing_quote(start, to);
+    if (quote != NULL) {
+        copy_trimmed(value, start + 1, quote);
+        return quote + 1;
+    }
+    const char *after = *start == '#' ? skip_blanks(start + 1, to) : start;
+    bool is_only_comment = after > start + 1 && after < to && *after != '#';
+    const char *end = is_only_comment ? from : start;
+    while (!is_only_comment && end < to && !(blank_at(end) > 0 && *skip_blanks(end, to) == '#')) {
         end++;
     }
-    copy_trimmed(value, quote != NULL ? from + 1 : from, quote != NULL ? quote : end);
+    copy_trimmed(value, from, end);
+    return end;
 }
 
 static bool read_value(struct settings *settings, int setting, const char *value,
@@ -158,12 +195,39 @@ static bool differ(const struct settings *a, const struct settings *b, int setti
     return strcmp(value_of(a, setting, texts[0]), value_of(b, setting, texts[1])) != 0;
 }
 
-static void write_line(const struct settings *settings, int setting, FILE *stream)
+static bool reads_back(const char *value, const char *quote, const char *comment, int length)
+{
+    char text[4 * WORD_SIZE];
+    char read[WORD_SIZE];
+    int size = snprintf(text, sizeof text, "%s%s%s%.*s", quote, value, quote, length, comment);
+    copy_value(read, text, text + MIN((size_t)size, sizeof text - 1));
+    return strcmp(read, value) == 0;
+}
+
+/* The comment of `old_line`, which may be NULL, follows the value; failing that, it goes above. */
+static void write_line(const struct settings *settings, int setting, const char *old_line,
+                       FILE *stream)
 {
     char texts[2][WORD_SIZE];
+    const char *comment = old_line == NULL ? ""
+                                           : copy_value(texts[0], strchr(old_line, '=') + 1,
+                                                        strchrnul(old_line, '\n'));
+    int length = (int)strcspn(comment, "\n");
     const char *value = value_of(settings, setting, texts[1]);
-    const char *quote = strpbrk(value, "#\"'") != NULL ? "\"" : "";
-    fprintf(stream, "%s = %s%s%s\n", name_of(setting, texts[0]), quote, value, quote);
+    const char *quote =
+        strpbrk(value, "#\"'") != NULL || !reads_back(value, "", comment, length) ? "\"" : "";
+    if (!reads_back(value, quote, comment, length)) {
+        quote = "'";
+    }
+    if (!reads_back(value, quote, comment, length)) {
+        if (length > 0) {
+            fprintf(stream, "#%.*s\n", length, comment);
+        }
+        length = 0;
+        quote = reads_back(value, "'", "", 0) ? "'" : "\"";
+    }
+    fprintf(stream, "%s = %s%s%s%.*s\n", name_of(setting, texts[0]), quote, value, quote, length,
+            comment);
 }
 
 /* One key's line can move another key, so once any has changed, all unusual ones are written. */
@@ -178,7 +242,7 @@ void settings_rewrite(const char *text, const struct settings *before, const str
         int setting = read_line(&scratch, line, &(struct error){0});
         if (setting >= 0 && setting < SETTINGS &&
             (setting >= SETTING_FIRST_KEY ? keys_differ : differ(before, after, setting))) {
-            write_line(after, setting, stream);
+            write_line(after, setting, line, stream);
             is_written[setting] = true;
         } else {
             fprintf(stream, "%.*s\n", (int)strcspn(line, "\n"), line);
@@ -188,7 +252,7 @@ void settings_rewrite(const char *text, const struct settings *before, const str
         bool is_news = setting >= SETTING_FIRST_KEY ? keys_differ && differ(&usual, after, setting)
                                                     : differ(before, after, setting);
         if (is_news && !is_written[setting]) {
-            write_line(after, setting, stream);
+            write_line(after, setting, NULL, stream);
         }
     }
 }

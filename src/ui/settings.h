@@ -33,8 +33,8 @@ struct settings settings_usual(void);
 bool settings_read_line(struct settings *settings, const char *line, struct error *error);
 
 /*
- * Copies `text`, with new values for whatever differs between `before` and `after`. All its other
- * lines stay as they are, the bad ones too.
+ * Copies `text`, with new values for whatever differs between `before` and `after`. Comments and
+ * all other lines stay as they are, the bad ones too.
  */
 void settings_rewrite(const char *text, const struct settings *before, const struct settings *after,
                       FILE *stream);

@@ -62,6 +62,41 @@ void text_copy(char *out, size_t capacity, const char *text)
     text_sanitize(out, capacity, text, strlen(text));
 }
 
+static bool is_utf8(const char *text, const char *end)
+{
+    while (text < end) {
+        bool is_ascii = (uint8_t)*text < 0x80;
+        if (text_decode(&text, end) == '?' && !is_ascii) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void text_sanitize_legacy(char *out, size_t capacity, const char *text, size_t length)
+{
+    static const uint_least16_t from_0x80[] = u"€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+    const char *end = text + strnlen(text, length);
+    if (is_utf8(text, end)) {
+        text_sanitize(out, capacity, text, length);
+        return;
+    }
+    size_t used = 0;
+    for (; text < end; text++) {
+        uint32_t code = (uint8_t)*text;
+        code = code >= 0x80 && code < 0xa0 ? from_0x80[code - 0x80] : is_control(code) ? '?' : code;
+        int extra = (code >= 0x80) + (code >= 0x800);
+        if (used + extra + 1 >= capacity) {
+            break;
+        }
+        out[used++] = (char)((uint8_t[]){0, 0xc0, 0xe0}[extra] | code >> 6 * extra);
+        while (extra-- > 0) {
+            out[used++] = (char)(0x80 | (code >> 6 * extra & 0x3f));
+        }
+    }
+    out[used] = '\0';
+}
+
 int text_glyph_width(uint32_t code)
 {
     return wcwidth((wchar_t)code);

@@ -19,6 +19,12 @@ void text_sanitize(char *out, size_t capacity, const char *text, size_t length);
 /* The same for a terminated string. */
 void text_copy(char *out, size_t capacity, const char *text);
 
+/*
+ * As text_sanitize, for what an editor saved: text that is not UTF-8 is read as Windows-1252, which
+ * includes Latin-1.
+ */
+void text_sanitize_legacy(char *out, size_t capacity, const char *text, size_t length);
+
 /* Terminal columns that a code point takes; -1 if the current locale cannot show it. */
 int text_glyph_width(uint32_t code);
 
