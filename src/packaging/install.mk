@@ -82,3 +82,9 @@ deb: all | build/packages/deb
 	@rm -rf "$(DEB_FOLDER)/deb"
 	$(put_everything)
 	@src/packaging/make-deb "$(DEB_FOLDER)/deb" $(VERSION) $(if $(filter no,$(WINDOW)),,fonts-dejavu-core)
+
+# The project has no licence yet, and so no copyright file.
+lintian: deb | build/packages/lintian
+	@lintian --fail-on error,warning --suppress-tags no-copyright-file \
+		"$(DEB_FOLDER)"/mazewar_$(VERSION)_*.deb
+.PHONY: lintian
