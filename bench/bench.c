@@ -1,8 +1,12 @@
 /* What the benchmarks share. */
 #include "bench/bench.h"
 
+#include "run/swarm/launcher.h"
+
 #include <errno.h>
 #include <inttypes.h>
+#include <poll.h>
+#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -45,15 +49,23 @@ bool bench_start_swarm(struct bench *bench, struct process *swarm, uint32_t robo
 
     struct processor_set own;
     processor_set_read(&own);
-    bool has_started = (processor_set_apply(&bench->node.cpus) ||
-                        FAIL(&bench->error, "cannot keep to --cpus: %s", strerror(errno))) &&
-                       process_start(swarm, arguments, NULL, &bench->error);
+    bool has_started =
+        (processor_set_apply(&bench->node.cpus) ||
+         FAIL(&bench->error, "cannot keep to --cpus: %s", strerror(errno))) &&
+        process_start_without(swarm, arguments, job_rank_variables, NULL, &bench->error);
     processor_set_apply(&own);
     return has_started;
 }
 
-json_t *bench_finish_swarm(struct process *swarm)
+json_t *bench_finish_swarm(struct bench *bench, struct process *swarm)
 {
+    struct pollfd output = {.fd = fileno(swarm->output), .events = POLLIN};
+    while (poll(&output, 1, 200) <= 0) {
+        if (!bench->progress(NULL, NULL)) {
+            kill(swarm->pid, SIGTERM);
+            break;
+        }
+    }
     json_t *result = json_loadf(swarm->output, 0, NULL);
     process_finish(swarm, 0);
     return result;
@@ -66,11 +78,10 @@ json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, ui
     if (!bench_start_swarm(bench, &swarm, robots, nodes, duration_ns, option, value)) {
         return NULL;
     }
-    json_t *result = bench_finish_swarm(&swarm);
+    json_t *result = bench_finish_swarm(bench, &swarm);
     if (result == NULL) {
-        error_set(&bench->error,
-                  "`mazewar swarm --robots=%u --nodes=%u` gave no result; run it to see why",
-                  robots, nodes);
+        error_set(&bench->error, "`mazewar swarm --robots=%u --nodes=%u` gave no result: %.300s",
+                  robots, nodes, swarm.failure.text);
     }
     return result;
 }

@@ -79,4 +79,4 @@ json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, ui
 /* The same in two steps, for swarms that run side by side. */
 bool bench_start_swarm(struct bench *bench, struct process *swarm, uint32_t robots, uint32_t nodes,
                        uint64_t duration_ns, const char *option, const char *value);
-json_t *bench_finish_swarm(struct process *swarm);
+json_t *bench_finish_swarm(struct bench *bench, struct process *swarm);

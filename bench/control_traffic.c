@@ -40,15 +40,19 @@ static bool measure(struct bench *bench, uint32_t count)
     double side = 0;
     uint32_t finished = 0;
     for (uint32_t i = 0; i < started; i++) {
-        json_t *result = bench_finish_swarm(&swarms[i]);
+        json_t *result = bench_finish_swarm(bench, &swarms[i]);
         finished += result != NULL;
+        if (result == NULL) {
+            error_set(&bench->error, "%s: a swarm gave no result: %.300s", name,
+                      swarms[i].failure.text);
+        }
         game += wire_bytes(bench, result, "packets.sent", "bytes.sent");
         side +=
             wire_bytes(bench, result, "network.side_channel_sent", "network.side_channel_bytes");
         json_decref(result);
     }
     if (finished < count) {
-        return started == count && FAIL(&bench->error, "%s: a swarm gave no result", name);
+        return false;
     }
     json_t *row = bench_add_row(bench, "control_traffic", name);
     json_put_count(row, "game_bytes", (uint64_t)game);

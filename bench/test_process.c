@@ -1,6 +1,7 @@
 /* Forking a process under test, and hearing back from it. */
 #include "bench/test_process.h"
 
+#include "base/process/child_process.h"
 #include "net/clock.h"
 #include "report/resource_usage.h"
 #include "run/side_channel/side_driver.h"
@@ -131,5 +132,9 @@ bool test_process_stop(struct test_process *test_process, struct test_process_re
     waitpid(test_process->pid, &status, 0);
     memcpy(report, test_process->report, sizeof *report);
     munmap(test_process->report, sizeof *report);
-    return status == 0 || FAIL(error, "the process under test died");
+    if (status != 0) {
+        error_set(error, "the process under test died: ");
+        process_describe_end(status, error);
+    }
+    return status == 0;
 }

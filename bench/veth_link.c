@@ -42,9 +42,9 @@ static bool enter_new_namespace(void)
 /* Gives this namespace's end of the veth an address. With a `peer` namespace, makes the veth. */
 static bool configure_end(int number, int peer, struct error *error)
 {
-    FILE *script = tmpfile();
+    FILE *script = process_make_input(error);
     if (script == NULL) {
-        return FAIL(error, "cannot make a temporary file: %s", strerror(errno));
+        return false;
     }
     if (peer >= 0) {
         fprintf(script, "link add wire1 type veth peer name wire2 netns /proc/%d/fd/%d\n", getpid(),
@@ -54,9 +54,9 @@ static bool configure_end(int number, int peer, struct error *error)
     fprintf(script, "link set wire%d gso_max_segs 1 up\n", number);
     fseek(script, 0, SEEK_SET);
     struct process ip;
-    bool is_done =
-        process_start(&ip, (const char *[]){"ip", "-batch", "-", NULL}, script, error) &&
-        (process_finish(&ip, 0) == 0 || FAIL(error, "iproute2's `ip` could not make one"));
+    bool is_done = process_start(&ip, (const char *[]){"ip", "-batch", "-", NULL}, script, error) &&
+                   (process_finish(&ip, 0) == 0 ||
+                    FAIL(error, "iproute2's `ip` could not make one: %.300s", ip.failure.text));
     fclose(script);
     return is_done;
 }

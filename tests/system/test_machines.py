@@ -91,18 +91,67 @@ def test_under_nohup_no_node_outlives_a_killed_swarm(mazewar):
 
 
 SBATCH = {"SLURM_JOB_ID": "7", "SLURM_PROCID": "0", "SLURM_NTASKS": "4"}
+PTY_SHELL = {"SLURM_STEP_ID": "0", "SLURM_STEP_NUM_TASKS": "4", "SLURM_PTY_PORT": "40000"}
 
 
 @pytest.mark.parametrize("launcher, file", [
     ({}, "out.json"),
     ({"OMPI_COMM_WORLD_RANK": "1", "OMPI_COMM_WORLD_SIZE": "2", "SLURM_STEP_ID": "0"},
      "out.1.json"),
+    (PTY_SHELL, "out.json"),
+    ({**PTY_SHELL, "PMI_RANK": "0", "PMI_SIZE": "4", "PMI_JOBID": "7.0"}, "out.json"),
+    ({"SLURM_STEP_ID": "4294967290"}, "out.json"),
+    ({**PTY_SHELL, "SLURM_PROCID": "3"}, "out.3.json"),
+    ({**PTY_SHELL, "OMPI_COMM_WORLD_RANK": "0", "OMPI_COMM_WORLD_SIZE": "2"}, "out.0.json"),
     ({"PMI_RANK": "2", "PMI_SIZE": "3", "SLURM_STEP_ID": "0"}, "out.2.json")])
 def test_in_a_slurm_job_only_a_launcher_gives_a_rank(mazewar, tmp_path, launcher, file):
     mazewar.start("swarm", "--robots", 1, "--json", "out.json",
                   env={**SBATCH, **launcher}).wait_for_stderr("mazewar|waiting")
 
     assert [path.name for path in tmp_path.glob("out*")] == [file]
+
+
+def test_the_first_task_of_a_step_started_from_sruns_shell_is_a_rank(mazewar, tmp_path):
+    under(mazewar, "sh", "-c", 'SLURM_TASK_PID=$$ exec "$@"', "task").start(
+        "swarm", "--robots", 1, "--json", "out.json",
+        env={**SBATCH, **PTY_SHELL}).wait_for_stderr("mazewar|waiting")
+
+    assert (tmp_path / "out.0.json").exists()
+
+
+def test_a_benchmarks_own_swarms_are_no_ranks_of_its_job(mazewar):
+    bench = mazewar.run("bench", "scale", "--robots", 1, "--nodes", 1, "--duration", "100ms",
+                        omit=["--port"] * mazewar.network.isolated,
+                        env={"PMI_RANK": "9", "PMI_SIZE": "2"})  # which a swarm would refuse
+
+    assert bench.result()["scale"]
+
+
+@plain_build
+@pytest.mark.parametrize("kernel", ["POSSIBLE=2048", "POSSIBLE=100000"])
+def test_a_mask_that_is_large_or_cannot_be_read_stops_no_game(mazewar, tmp_path, kernel):
+    subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", f"-D{kernel}", "-o", "large.so",
+                    Path(__file__).with_name("large_machine.c")], cwd=tmp_path, check=True)
+    env = {"LD_PRELOAD": str(tmp_path / "large.so")}
+
+    swarm = mazewar.start("swarm", "--robots", 2, "--duration", "100ms", env=env)
+    sim = mazewar.run("sim", "--runs", 2, "--duration", "1s", env=env)
+    high = mazewar.run("watch", "--cpus", 2047, "--duration", "100ms", env=env)
+
+    assert swarm.result()["checks"] == ALL_PASSED and sim.status == 0
+    if kernel == "POSSIBLE=2048":
+        assert high.status == 0 and "confined to 2047" in high.stderr
+    else:
+        assert "Invalid argument" in complaint(high, 2)
+
+
+def test_a_node_that_is_killed_is_reported_with_the_signal(mazewar):
+    run = mazewar.start("swarm", "--robots", 2, "--nodes", 2)
+    run.wait_for_stderr("joining")
+
+    Process(run.child_pids()[0]).close()
+
+    assert run.wait() == 1 and "without a result: signal 9" in run.stderr
 
 
 @pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="there is only one processor")

@@ -95,6 +95,23 @@ def test_without_gnuplot_the_page_keeps_its_tables_and_says_so(mazewar, tmp_path
     assert "robot-1" in (tmp_path / "r.html").read_text()
 
 
+def test_the_users_gnuplot_settings_change_no_chart_and_a_failure_is_quoted(mazewar, tmp_path):
+    source = save(tmp_path, "run.json", simulated(mazewar))
+    (tmp_path / ".gnuplot").write_text("nonsense\n")
+    report(tmp_path, source, "--html", "plain.html")
+    report(tmp_path, source, "--html", "odd.html", env={
+        "GNUTERM": "nonsense", "GNUPLOT_LIB": "/missing", "HOME": str(tmp_path),
+        "LC_ALL": "de_DE.ISO-8859-1", "TMPDIR": "/missing"})
+    page = (tmp_path / "odd.html").read_text()
+    assert "<svg" in page and page == (tmp_path / "plain.html").read_text()
+
+    (tmp_path / "gnuplot").write_text("#!/bin/sh\necho 'no <b>cerf.so' >&2; exit 127\n")
+    for mode, cause in (0o644, "Permission denied"), (0o755, "no <b>cerf.so"):
+        (tmp_path / "gnuplot").chmod(mode)
+        done = report(tmp_path, source, "--html", "r.html", env={"PATH": str(tmp_path)})
+        assert cause in done.stderr and "<b>" not in (tmp_path / "r.html").read_text()
+
+
 def test_an_hgrm_file_ends_at_the_count_and_the_maximum(mazewar, tmp_path):
     result = simulated(mazewar)
     report(tmp_path, save(tmp_path, "run.json", result), "--hgrm", "out")

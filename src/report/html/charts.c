@@ -177,9 +177,9 @@ bool chart_print_svg(const struct chart *chart, const json_t *document, FILE *st
 {
     const json_t *rows[LINES_MAX];
     size_t count = choose_rows(chart, document, rows);
-    FILE *script = count > 0 ? tmpfile() : NULL;
+    FILE *script = count > 0 ? process_make_input(error) : NULL;
     if (script == NULL) {
-        return count == 0 || FAIL(error, "cannot make a temporary file for gnuplot");
+        return count == 0;
     }
     print_script(chart, rows, count, script);
     fseek(script, 0, SEEK_SET);
@@ -187,20 +187,25 @@ bool chart_print_svg(const struct chart *chart, const json_t *document, FILE *st
     struct process gnuplot;
     char *svg = NULL;
     size_t room = 0;
-    bool drawn = process_start(&gnuplot, (const char *[]){"gnuplot", "--default-settings", NULL},
-                               script, error);
+    /* It reads no start-up file, and no GNUTERM, which may name a terminal that it lacks. */
+    bool drawn =
+        process_start_without(&gnuplot, (const char *[]){"gnuplot", "--default-settings", NULL},
+                              (const char *[]){"GNUTERM", NULL}, script, error);
     if (drawn) {
         const char *start =
             getdelim(&svg, &room, '\0', gnuplot.output) > 0 ? strstr(svg, "<svg") : NULL;
         int status = process_finish(&gnuplot, 0);
         drawn = status == 0 && start != NULL;
         fputs(drawn ? start : "", stream);
-        error_set(
-            error,
-            status == PROCESS_NOT_FOUND
-                ? "gnuplot is not installed (Debian's gnuplot-nox), so there is no chart of \"%s\""
-                : "gnuplot could not draw \"%s\"",
-            chart->title);
+        if (status == PROCESS_NOT_FOUND && strstr(gnuplot.failure.text, "cannot run") != NULL) {
+            error_set(error,
+                      "gnuplot is not installed (Debian's gnuplot-nox), so there is no chart of "
+                      "\"%s\"",
+                      chart->title);
+        } else {
+            error_set(error, "gnuplot could not draw \"%s\": %.300s", chart->title,
+                      gnuplot.failure.text);
+        }
     }
     free(svg);
     fclose(script);

@@ -98,7 +98,9 @@ static bool print_charts(const char *key, const json_t *document, FILE *stream, 
     for (const struct chart *chart = charts; chart->title != NULL; chart++) {
         struct error cause;
         if (strcmp(chart->table, key) == 0 && !chart_print_svg(chart, document, stream, &cause)) {
-            fprintf(stream, "<p>%s</p>\n", cause.text);
+            fputs("<p>", stream);
+            print_text(cause.text, stream);
+            fputs("</p>\n", stream);
             *error = cause;
             drawn = false;
         }

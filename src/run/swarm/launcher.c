@@ -28,11 +28,44 @@ static const struct launcher {
     {"SLURM_PROCID", "SLURM_NTASKS", {"SLURM_JOB_ID", "SLURM_STEP_ID"}},
 };
 
+const char *const job_rank_variables[] = {"OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID", NULL};
+
+/* Slurm numbers the steps of a batch script and of salloc's shell from here. */
+#define SLURM_FIRST_SPECIAL_STEP 0xfffffff0ULL
+
+/* Zero if it is not set. */
+static unsigned long long number_in(const char *name)
+{
+    const char *text = getenv(name);
+    return text != NULL ? strtoull(text, NULL, 10) : 0;
+}
+
+/*
+ * Whether we were typed into the shell of `srun --pty` or salloc, which is task 0 of its step. A
+ * step that is started from that shell inherits its variables, but there we are the task itself.
+ */
+static bool is_in_slurm_shell(void)
+{
+    bool is_task = number_in("SLURM_PROCID") > 0 ||
+                   number_in("SLURM_TASK_PID") == (unsigned long long)getpid();
+    return (getenv("SLURM_PTY_PORT") != NULL && !is_task) ||
+           number_in("SLURM_STEP_ID") >= SLURM_FIRST_SPECIAL_STEP;
+}
+
+/* `srun --mpi=pmi2` sets PMI_RANK as MPICH's mpiexec does, but not MPI_LOCALNRANKS. */
+static bool is_slurm(const struct launcher *launcher)
+{
+    return strcmp(launcher->rank, "SLURM_PROCID") == 0 ||
+           (strcmp(launcher->rank, "PMI_RANK") == 0 && getenv("PMI_JOBID") != NULL &&
+            getenv("MPI_LOCALNRANKS") == NULL);
+}
+
 static bool has_launched_us(const struct launcher *launcher)
 {
     bool needs_step = strcmp(launcher->ranks, "SLURM_NTASKS") == 0;
     return getenv(launcher->rank) != NULL && getenv(launcher->ranks) != NULL &&
-           (!needs_step || getenv("SLURM_STEP_ID") != NULL);
+           (!needs_step || getenv("SLURM_STEP_ID") != NULL) &&
+           !(is_slurm(launcher) && is_in_slurm_shell());
 }
 
 static bool read_variable(const char *name, uint32_t low, uint32_t high, uint32_t *value,

@@ -6,6 +6,9 @@
 /* From the environment. Outside a job it is rank 0 of 1. */
 bool job_discover(struct job *job, struct error *error);
 
+/* A swarm that is started without these variables is in no job. The list ends with NULL. */
+extern const char *const job_rank_variables[];
+
 /* As mpirun does unless it is told otherwise. */
 bool job_is_bound_to_one_processor(const struct job *job);
 

@@ -4,6 +4,7 @@
  */
 #include "run/swarm/swarm_processes.h"
 
+#include "base/process/child_process.h"
 #include "report/json/result_json.h"
 
 #include <errno.h>
@@ -81,11 +82,13 @@ bool swarm_processes_open(struct swarm_processes *processes, uint32_t size, stru
     return true;
 }
 
-static void note_loss_of(struct swarm_processes *processes, uint32_t rank)
+/* `status` is as waitpid gives it. */
+static void note_loss_of(struct swarm_processes *processes, uint32_t rank, int status)
 {
     struct error error;
-    error_set(&error, "node %u (process %d) ended without a result", rank,
+    error_set(&error, "node %u (process %d) ended without a result: ", rank,
               processes->children[rank]);
+    process_describe_end(status, &error);
     swarm_processes_fail(processes, &error);
 }
 
@@ -101,7 +104,9 @@ enum side_stage swarm_processes_stage(struct swarm_processes *processes)
         earliest = MIN(earliest, stage);
         if (rank > 0 && ended.si_pid == processes->children[rank] && ended.si_pid != 0 &&
             stage < SIDE_VIEWED) {
-            note_loss_of(processes, rank);
+            note_loss_of(processes, rank,
+                         ended.si_code == CLD_EXITED ? W_EXITCODE(ended.si_status, 0)
+                                                     : W_EXITCODE(0, ended.si_status));
         }
     }
     return earliest;
@@ -112,13 +117,15 @@ static void collect(struct swarm_processes *processes, uint32_t rank, struct res
     struct error error;
     json_t *object = json_loadf(processes->pipes[rank], 0, NULL);
     struct result *part = result_from_json(object, &error);
-    if (part == NULL || into == NULL || !result_merge(into, part)) {
-        note_loss_of(processes, rank);
-    }
+    bool is_merged = part != NULL && into != NULL && result_merge(into, part);
     result_destroy(part);
     json_decref(object);
     fclose(processes->pipes[rank]);
-    waitpid(processes->children[rank], NULL, 0);
+    int status = 0;
+    waitpid(processes->children[rank], &status, 0);
+    if (!is_merged) {
+        note_loss_of(processes, rank, status);
+    }
 }
 
 bool swarm_processes_close(struct swarm_processes *processes, struct result *result,
