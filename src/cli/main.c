@@ -73,18 +73,27 @@ static int dispatch(char **arguments)
         console_say("cannot keep to --cpus: %s", strerror(errno));
         return EXIT_FAILED;
     }
-    return (option_given(&options, OPTION_CHECK) ? command_sim_check : runners[command])(&options);
+    int status =
+        (option_given(&options, OPTION_CHECK) ? command_sim_check : runners[command])(&options);
+    if (console_lost_reader() && command != COMMAND_REPLAY) { /* a dump may be read in part */
+        console_say(CONSOLE_LOST_READER);
+        return EXIT_FAILED;
+    }
+    return status;
 }
 
 int main(int count, char **arguments)
 {
     (void)count;
     setlocale(LC_CTYPE, ""); /* only the character set: numbers keep their decimal point */
+    console_reserve_descriptors();
     console_catch_signals();
     process_limits_raise();
     int status = dispatch(arguments + 1);
-    if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_FINE && !console_hung_up()) {
-        console_say("cannot write to standard output");
+    int cause = fflush(stdout) != 0 ? errno : 0;
+    if ((cause != 0 || ferror(stdout)) && status == EXIT_FINE && !console_hung_up()) {
+        console_say("cannot write to standard output%s%s", cause != 0 ? ": " : "",
+                    cause != 0 ? strerror(cause) : "");
         return EXIT_FAILED;
     }
     return status;

@@ -1,6 +1,8 @@
 /* Opens, empties and closes the files that a user has asked for. */
 #include "base/text/output_file.h"
 
+#include "base/text/file.h"
+
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -22,7 +24,9 @@ bool output_open(struct output *output, const char *path, struct error *error)
 
 FILE *output_begin(struct output *output)
 {
-    if (output->stream != stdout && ftruncate(fileno(output->stream), 0) != 0) {
+    if (file_is_same(output->path, "/dev/stdout") || file_is_same(output->path, "/dev/stderr")) {
+        fflush(stdout); /* a log that the shell opened keeps what it has */
+    } else if (output->stream != stdout && ftruncate(fileno(output->stream), 0) != 0) {
         errno = 0; /* a pipe or a device has nothing to empty */
     }
     return output->stream;

@@ -139,6 +139,10 @@ int command_bench(struct options *options)
     node_options.rate = DEFAULT_RATE;
     node_options.protocol = bench.aims_outside ? options->protocol : protocols[0];
 
+    if (!option_given(options, OPTION_JSON) && !option_given(options, OPTION_CSV) &&
+        !option_given(options, OPTION_HTML) && !option_given(options, OPTION_HGRM)) {
+        console_exit_when_unread();
+    }
     struct publication publication = {0};
     bench.document = json_pack("{s:i, s:s}", "schema", JSON_SCHEMA, "command", "bench");
     bool ready = setup_node(&bench.node, &node_options, false, &bench.error) &&

@@ -152,7 +152,7 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
         json_put(object, "truncated", json_boolean(capture->damage.text[0] != '\0'));
         done = output_json(json, object, error);
     }
-    if (reading.dump_failure == EPIPE && json->path == NULL) {
+    if ((reading.dump_failure == EPIPE || (dumps && console_lost_reader())) && json->path == NULL) {
         __fpurge(text);
         clearerr(text); /* its reader, such as `head`, has all that it wants */
         done = true;

@@ -127,7 +127,7 @@ int command_report(struct options *options)
             publication_write(&publication, document, object) && passed ? EXIT_FINE : EXIT_FAILED;
         json_decref(object);
     } else {
-        console_say("%s", error.text);
+        console_fail(EXIT_FAILED, &error);
     }
     publication_close(&publication);
     runs_destroy(&runs);

@@ -254,6 +254,9 @@ int command_sim(struct options *options)
     if (options->runs == 1) {
         console_release_signals(); /* there is no earlier result to save */
     }
+    if (options->runs == 1 || !option_given(options, OPTION_JSON)) {
+        console_exit_when_unread();
+    }
     bool done = output_open(&json, options->text[OPTION_JSON], &error);
     totals.stream = output_text_stream(&json);
     done = done && run_campaign(&totals, &error);

@@ -5,18 +5,27 @@
 #include "base/text/text.h"
 #include "net/clock.h"
 
+#include <fcntl.h>
+#include <poll.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+#define READER_CHECK_NS (100 * NS_PER_MS)
 
 enum {
     LINE_SIZE = 1024
 };
 
-static volatile sig_atomic_t stop_requests;
+static _Atomic int stop_requests;
 static volatile sig_atomic_t hung_up;
+static bool lost_reader;
+static uint64_t next_reader_check_ns;
 static bool progress_on_screen;
 static uint64_t next_progress_ns;
 
@@ -83,6 +92,15 @@ static void on_stop_signal(int number)
     hung_up = hung_up || number == SIGHUP;
 }
 
+void console_reserve_descriptors(void)
+{
+    for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
+        if (fcntl(descriptor, F_GETFD) < 0) {
+            open("/dev/null", O_RDONLY); /* takes the lowest free number; writing still fails */
+        }
+    }
+}
+
 void console_catch_signals(void)
 {
     struct sigaction stop = {.sa_handler = on_stop_signal, .sa_flags = SA_RESTART};
@@ -93,6 +111,7 @@ void console_catch_signals(void)
     if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) { /* honour nohup */
         sigaction(SIGHUP, &stop, NULL);
     }
+    signal(SIGCHLD, SIG_DFL); /* if it came to us ignored, no child could be waited for */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* a write that fails is reported where it happens */
 }
@@ -103,9 +122,62 @@ void console_release_signals(void)
     signal(SIGTERM, SIG_DFL);
 }
 
+/* Only pipes and sockets count: a terminal that goes away sends SIGHUP, which nohup may ignore. */
+static int if_piped(int descriptor)
+{
+    struct stat status;
+    return fstat(descriptor, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode))
+               ? descriptor
+               : -1;
+}
+
+static bool has_lost_reader(int timeout_ms)
+{
+    struct pollfd ends[] = {{.fd = if_piped(STDOUT_FILENO)}, {.fd = if_piped(STDERR_FILENO)}};
+    return poll(ends, COUNT_OF(ends), timeout_ms) > 0;
+}
+
+static void *exit_when_unread(void *unused)
+{
+    (void)unused;
+    while (!has_lost_reader(-1)) {
+    }
+    if (stop_requests == 0) {
+        dprintf(STDERR_FILENO, "mazewar: %s\n", CONSOLE_LOST_READER);
+        _exit(EXIT_FAILURE);
+    }
+    return NULL;
+}
+
+/* The thread sleeps all the while, so it disturbs no measurement. Signals go to the others. */
+void console_exit_when_unread(void)
+{
+    pthread_t thread;
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    if ((if_piped(STDOUT_FILENO) >= 0 || if_piped(STDERR_FILENO) >= 0) &&
+        pthread_create(&thread, NULL, exit_when_unread, NULL) == 0) {
+        pthread_detach(thread);
+    }
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+}
+
+/* Ctrl-C ends a pipeline's reader too, which must not count as a second request. */
 int console_stop_requests(void)
 {
-    return stop_requests;
+    uint64_t now_ns = clock_now_ns();
+    if (stop_requests == 0 && !lost_reader && now_ns >= next_reader_check_ns) {
+        next_reader_check_ns = now_ns + READER_CHECK_NS;
+        lost_reader = has_lost_reader(0);
+    }
+    return MAX(stop_requests, lost_reader);
+}
+
+bool console_lost_reader(void)
+{
+    return lost_reader;
 }
 
 bool console_hung_up(void)

@@ -4,6 +4,8 @@
 #include "base/error.h"
 #include "run/run.h"
 
+#define CONSOLE_LOST_READER "stopped early, because the reader of the output has gone"
+
 /* One line on standard error, with any control codes made harmless. */
 __attribute__((format(printf, 1, 2))) void console_say(const char *format, ...);
 
@@ -14,11 +16,21 @@ int console_fail(int status, const struct error *error);
 __attribute__((format(printf, 1, 2))) void console_progress(const char *format, ...);
 void console_end_progress(void);
 
-/* SIGINT, SIGTERM and SIGHUP become requests to stop, which commands poll. */
+/* Keeps a file or socket from taking the number of a standard stream that was closed. */
+void console_reserve_descriptors(void);
+
+/*
+ * SIGINT, SIGTERM and SIGHUP become requests to stop, which commands poll. A reader of standard
+ * output or standard error that goes away is one too.
+ */
 void console_catch_signals(void);
 void console_release_signals(void); /* they end the process again */
 int console_stop_requests(void);
 bool console_hung_up(void);
+bool console_lost_reader(void); /* whether that was the request */
+
+/* For work that polls seldom and has nothing to save: a lost reader ends the process at once. */
+void console_exit_when_unread(void);
 
 /* Shows a run on standard error, and stops it on a signal. */
 struct run_observer console_observer(void);

@@ -1,6 +1,8 @@
 /* Writes a report in each form that was asked for. One file that fails does not stop the others. */
 #include "cli/output/report_files.h"
 
+#include "base/text/file.h"
+#include "cli/commands/commands.h"
 #include "cli/output/console.h"
 #include "report/html/html.h"
 #include "report/tables/network_rows.h"
@@ -11,6 +13,12 @@
 
 #include <unistd.h>
 
+static bool are_apart(const struct output *one, const struct output *other, struct error *error)
+{
+    return !file_is_same(one->path, other->path) ||
+           FAIL(error, "%.200s is named for two outputs; give each a file of its own", other->path);
+}
+
 bool publication_open(struct publication *publication, const struct options *options,
                       struct error *error)
 {
@@ -18,6 +26,9 @@ bool publication_open(struct publication *publication, const struct options *opt
     return output_open(&publication->json, options->text[OPTION_JSON], error) &&
            output_open(&publication->csv, options->text[OPTION_CSV], error) &&
            output_open(&publication->html, options->text[OPTION_HTML], error) &&
+           are_apart(&publication->json, &publication->csv, error) &&
+           are_apart(&publication->json, &publication->html, error) &&
+           are_apart(&publication->csv, &publication->html, error) &&
            (publication->hgrm_folder == NULL ||
             hgrm_make_folder(publication->hgrm_folder, &publication->made_hgrm_folder, error));
 }
@@ -25,7 +36,7 @@ bool publication_open(struct publication *publication, const struct options *opt
 static bool said_if_failed(bool done, const struct error *error)
 {
     if (!done) {
-        console_say("%s", error->text);
+        console_fail(EXIT_FAILED, error);
     }
     return done;
 }
