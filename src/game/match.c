@@ -49,8 +49,8 @@ int standing_compare(const void *a, const void *b)
 
 bool match_results_agree(const struct match_result *a, const struct match_result *b)
 {
-    bool agree = a->player_count == b->player_count;
-    for (uint32_t i = 0; i < a->player_count && agree; i++) {
+    bool agree = a->player_count + a->omitted_count == b->player_count + b->omitted_count;
+    for (uint32_t i = 0; i < MIN(a->player_count, b->player_count) && agree; i++) {
         const struct standing *one = &a->standings[i];
         const struct standing *other = &b->standings[i];
         agree = standing_compare(one, other) == 0 && strcmp(one->name, other->name) == 0 &&

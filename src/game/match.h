@@ -40,12 +40,14 @@ struct match_result {
     bool is_partial; /* it had more players or events than could be kept */
     uint32_t player_count;
     struct standing *standings; /* the best first. It owns them */
+    uint32_t omitted_count;     /* players below those, whose standings were trimmed away */
 };
 
 /* All zero is empty. */
 struct match_list {
     uint32_t count;
     struct match_result *items;
+    uint32_t dropped_count; /* earlier matches that are no longer listed */
 };
 
 /* Where matches of that length stand, `age_ns` after the first countdown began. */
@@ -63,7 +65,7 @@ double standing_accuracy(const struct standing *standing);
 /* For qsort: the best first. */
 int standing_compare(const void *a, const void *b);
 
-/* Whether two results of one match have the same standings. */
+/* Whether two results of one match have the same standings, as far as both list them. */
 bool match_results_agree(const struct match_result *a, const struct match_result *b);
 
 /* Adds a copy of `match`, with zeroed room for its standings. NULL when memory runs out. */

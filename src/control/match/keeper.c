@@ -140,7 +140,9 @@ static void send_round(struct match_keeper *keeper, uint64_t now_ns)
     keeper->round_due_ns = now_ns + side_channel_interval_ns(keeper->channel, false);
     send_rows(keeper, &schedule->tallies[earlier], true, now_ns);
     if (earlier > 0) {
-        uint32_t place = keeper->rounds % 2 == 0 ? earlier - 1 : keeper->rounds / 2 % earlier;
+        uint32_t first = schedule->trimmed_count;
+        uint32_t place =
+            keeper->rounds % 2 == 0 ? earlier - 1 : first + keeper->rounds / 2 % (earlier - first);
         send_rows(keeper, &schedule->tallies[place], true, now_ns);
     }
 }

@@ -30,9 +30,26 @@ struct match_clock schedule_clock(const struct schedule *schedule, uint64_t now_
                              : (struct match_clock){.phase = MATCH_NONE};
 }
 
+static void trim_old_matches(struct schedule *schedule)
+{
+    uint32_t old_count = schedule->tally_count - MIN(schedule->tally_count, RECENT_MATCHES);
+    uint32_t rows = 0;
+    for (uint32_t i = schedule->trimmed_count; i < old_count; i++) {
+        rows += schedule->tallies[i].count;
+    }
+    while (rows > OLD_ROWS_MAX) {
+        struct tally *oldest = &schedule->tallies[schedule->trimmed_count++];
+        rows -= oldest->count;
+        tally_trim(oldest);
+    }
+}
+
 static struct tally *start_tally(struct schedule *schedule, uint32_t number)
 {
     if (schedule->tally_count == MATCHES_KEPT) {
+        schedule->dropped_count +=
+            schedule->tallies[0].was_played && schedule->tallies[0].is_finished;
+        schedule->trimmed_count -= schedule->trimmed_count > 0;
         tally_release(&schedule->tallies[0]);
         memmove(schedule->tallies, schedule->tallies + 1,
                 --schedule->tally_count * sizeof *schedule->tallies);
@@ -41,6 +58,7 @@ static struct tally *start_tally(struct schedule *schedule, uint32_t number)
     *tally = (struct tally){.key = {schedule->id, number},
                             .length_ns = schedule->length_ns,
                             .slots.salt = schedule->salt};
+    trim_old_matches(schedule);
     return tally;
 }
 
@@ -66,7 +84,7 @@ struct tally *schedule_advance(struct schedule *schedule, uint64_t now_ns)
 
 struct tally *schedule_find(struct schedule *schedule, struct match_key key)
 {
-    for (uint32_t i = schedule->tally_count; i-- > 0;) {
+    for (uint32_t i = schedule->tally_count; i-- > schedule->trimmed_count;) {
         struct tally *tally = &schedule->tallies[i];
         if (tally->key.schedule == key.schedule && tally->key.number == key.number) {
             return tally;
@@ -87,6 +105,7 @@ bool schedule_knows_owner(const struct schedule *schedule, uint64_t player)
 
 bool schedule_describe(const struct schedule *schedule, struct match_list *list)
 {
+    list->dropped_count += schedule->dropped_count;
     for (uint32_t i = 0; i < schedule->tally_count; i++) {
         const struct tally *tally = &schedule->tallies[i];
         bool is_listed =

@@ -10,6 +10,7 @@
 enum {
     MATCHES_KEPT = 256,
     RECENT_MATCHES = 4,
+    OLD_ROWS_MAX = 32768, /* of all matches before the recent ones; the oldest are trimmed to fit */
 };
 
 struct schedule {
@@ -19,6 +20,8 @@ struct schedule {
     uint64_t salt;
     struct tally tallies[MATCHES_KEPT]; /* the oldest first; the last is the running match's */
     uint32_t tally_count;
+    uint32_t trimmed_count; /* the first so many have only their leaders */
+    uint32_t dropped_count; /* matches that we played to the end, and that made way for later ones */
 };
 
 void schedule_release(struct schedule *schedule);
@@ -32,7 +35,7 @@ struct match_clock schedule_clock(const struct schedule *schedule, uint64_t now_
 /* Ends and starts the matches that are due, and returns the running one. NULL without a series. */
 struct tally *schedule_advance(struct schedule *schedule, uint64_t now_ns);
 
-/* NULL if we were never in that match, or have forgotten it. */
+/* NULL if we were never in that match, or no longer have its rows. */
 struct tally *schedule_find(struct schedule *schedule, struct match_key key);
 
 /* Whether a host has been heard to keep this player's matches, now or lately. */

@@ -166,8 +166,29 @@ static struct standing close_account(const struct account *account)
     return standing;
 }
 
+static struct match_result result_of(const struct tally *tally, uint32_t player_count)
+{
+    return (struct match_result){.schedule = tally->key.schedule,
+                                 .number = tally->key.number,
+                                 .length_ns = tally->length_ns,
+                                 .is_finished = tally->is_finished,
+                                 .is_partial = tally->is_partial,
+                                 .player_count = player_count};
+}
+
+static bool add_leaders(const struct tally *tally, struct match_list *list)
+{
+    struct match_result match = result_of(tally, MIN(tally->player_count, LEADERS_KEPT));
+    match.standings = tally->leaders;
+    match.omitted_count = tally->player_count - match.player_count;
+    return match_list_add_copy(list, &match);
+}
+
 bool tally_add_up(const struct tally *tally, struct match_list *list)
 {
+    if (tally_is_trimmed(tally)) {
+        return add_leaders(tally, list);
+    }
     struct region region = {0};
     struct accounts accounts = {.items =
                                     REGION_ARRAY(&region, struct account, 2 * tally->count + 1)};
@@ -176,14 +197,7 @@ bool tally_add_up(const struct tally *tally, struct match_list *list)
         add_row(&accounts, tally, &tally->entries[slot].row);
     }
     struct match_result *match =
-        region.failed
-            ? NULL
-            : match_list_add(list, (struct match_result){.schedule = tally->key.schedule,
-                                                         .number = tally->key.number,
-                                                         .length_ns = tally->length_ns,
-                                                         .is_finished = tally->is_finished,
-                                                         .is_partial = tally->is_partial,
-                                                         .player_count = accounts.count});
+        region.failed ? NULL : match_list_add(list, result_of(tally, accounts.count));
     if (match != NULL) {
         for (uint32_t i = 0; i < accounts.count; i++) {
             match->standings[i] = close_account(&accounts.items[i]);
@@ -192,4 +206,27 @@ bool tally_add_up(const struct tally *tally, struct match_list *list)
     }
     region_release(&region);
     return match != NULL;
+}
+
+void tally_trim(struct tally *tally)
+{
+    struct match_list list = {0};
+    struct region region = {0};
+    struct standing *leaders = REGION_ARRAY(&region, struct standing, LEADERS_KEPT);
+    if (leaders != NULL && tally_add_up(tally, &list)) {
+        const struct match_result *match = &list.items[0];
+        memcpy(leaders, match->standings, MIN(match->player_count, LEADERS_KEPT) * sizeof *leaders);
+        tally_release(tally);
+        *tally = (struct tally){.key = tally->key,
+                                .length_ns = tally->length_ns,
+                                .was_played = tally->was_played,
+                                .is_finished = tally->is_finished,
+                                .is_partial = tally->is_partial,
+                                .region = region,
+                                .leaders = leaders,
+                                .player_count = match->player_count + match->omitted_count};
+    } else {
+        region_release(&region);
+    }
+    match_list_release(&list);
 }

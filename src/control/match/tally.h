@@ -8,7 +8,8 @@
 #include "control/match/codec.h"
 
 enum {
-    TALLY_ROWS_MAX = 16 * MATCH_PLAYERS_MAX
+    TALLY_ROWS_MAX = 16 * MATCH_PLAYERS_MAX,
+    LEADERS_KEPT = 10,
 };
 
 struct tally_entry {
@@ -38,6 +39,10 @@ struct tally {
     uint32_t unsent_count;
     uint32_t cursor;      /* where the last message stopped */
     uint64_t disputed_by; /* a speaker whose latest digest differs from ours; or zero */
+
+    /* Once it is trimmed it has no rows, and these are all that is left. */
+    struct standing *leaders;
+    uint32_t player_count;
 };
 
 void tally_release(struct tally *tally);
@@ -56,6 +61,14 @@ void tally_set_unsent(struct tally *tally, struct tally_entry *entry, bool is_un
 
 /* Some host's own row for the player, or NULL. */
 const struct match_row *tally_find_owner(const struct tally *tally, uint64_t player);
+
+/* Frees the rows, and keeps the best LEADERS_KEPT standings. Does nothing if memory runs out. */
+void tally_trim(struct tally *tally);
+
+static inline bool tally_is_trimmed(const struct tally *tally)
+{
+    return tally->leaders != NULL;
+}
 
 /* Adds the match's standings to `list`. False when memory runs out. */
 bool tally_add_up(const struct tally *tally, struct match_list *list);

@@ -25,13 +25,20 @@ static json_t *match_to_json(const struct match_result *match)
                                  count_to_json(standing, standing->shots), "accuracy_percent",
                                  accuracy >= 0 ? json_real(accuracy) : json_null()));
     }
-    return json_pack("{s:I, s:o, s:f, s:b, s:o}", "number", (json_int_t)match->number, "schedule",
-                     json_hex(match->schedule), "length_s", to_seconds(match->length_ns),
-                     "complete", !match->is_partial, "standings", standings);
+    json_t *object = json_pack("{s:I, s:o, s:f, s:b, s:o}", "number", (json_int_t)match->number,
+        "schedule", json_hex(match->schedule), "length_s", to_seconds(match->length_ns),
+        "complete", !match->is_partial && match->omitted_count == 0, "standings", standings);
+    if (match->omitted_count > 0) {
+        json_put(object, "standings_omitted", json_integer(match->omitted_count));
+    }
+    return object;
 }
 
 void matches_to_json(const struct match_list *list, json_t *result)
 {
+    if (list->dropped_count > 0) {
+        json_put(result, "matches_omitted", json_integer(list->dropped_count));
+    }
     for (uint32_t i = 0; i < list->count; i++) {
         json_t *finished = json_child_array(result, "matches");
         if (list->items[i].is_finished) {
@@ -57,7 +64,8 @@ static bool match_from_json(struct match_list *list, const json_t *object, bool 
                               .length_ns = (uint64_t)(length_ms + 0.25) * NS_PER_MS,
                               .is_finished = is_finished,
                               .is_partial = json_is_false(json_object_get(object, "complete")),
-                              .player_count = (uint32_t)json_array_size(standings)});
+                              .player_count = (uint32_t)json_array_size(standings),
+.omitted_count = json_get_u32(object, "standings_omitted")});
     for (uint32_t i = 0; match != NULL && i < match->player_count; i++) {
         const json_t *row = json_array_get(standings, i);
         match->standings[i] = (struct standing){
@@ -76,6 +84,7 @@ bool matches_from_json(struct match_list *list, const json_t *result, struct err
 {
     const json_t *finished = json_object_get(result, "matches");
     const json_t *current = json_object_get(result, "current_match");
+    list->dropped_count = json_get_u32(result, "matches_omitted");
     for (size_t i = 0; i < json_array_size(finished); i++) {
         if (!match_from_json(list, json_array_get(finished, i), true, error)) {
             return false;
