@@ -6,6 +6,7 @@
 # make sanitize the tests under ASan and UBSan, and a threaded stress under TSan
 # make simulate simulator seeds for each protocol, and proof that the simulator catches broken rules
 # make campaign 170,000 fresh simulator seeds; CAMPAIGN_SEED=N repeats a campaign
+# make soak     10,000 robots for SOAK_MINUTES (60); fails unless memory stays flat
 # make fuzz     every fuzz target, for FUZZ_SECONDS each
 # make cross-test     builds for arm64 and armhf, and tests them under qemu
 # make compatibility  builds each release from git history, and plays against it
@@ -53,7 +54,7 @@ SCRIPTS = $(shell grep -rlE '^\#!.*(/| )(ba)?sh$$' .ci third_party src/packaging
 PYTHON_SCRIPTS = $(shell grep -lsE '^\#!.*python' tests/*)
 
 .PHONY: always install uninstall deb all examples run bench animation test unit-test system-test \
-	stress-test sanitize simulate mutants campaign compatibility coverage fuzz fuzz-test lint \
+	stress-test sanitize simulate mutants campaign soak compatibility coverage fuzz fuzz-test lint \
 	format clean comparison compile_commands.json
 .DELETE_ON_ERROR:
 .SECONDARY:
@@ -172,6 +173,10 @@ mutants: $(BUILD)/mazewar $(BUILD)/unit-tests
 
 campaign: $(BUILD)/mazewar
 	@tests/run-campaign $< $(CAMPAIGN_SEED)
+
+SOAK_MINUTES ?= 60
+soak: $(BUILD)/mazewar | build/packages/test
+	@tests/run-soak $< $(SOAK_MINUTES) $(BUILD)/soak
 
 comparison: $(BUILD)/mazewar | build/packages/test build/packages/compare
 	@MAZEWAR=$(abspath $<) tests/compare-tools $(FAULTS)

@@ -42,6 +42,15 @@ static bool parse_time(const char *text, bool is_delay, struct option_range rang
                            : FAIL(error, "give at least %g%s", low, is_delay ? "ms" : "s"));
 }
 
+/* The other commands have nothing to say until they end by themselves. */
+static bool take_forever(struct options *options, struct error *error)
+{
+    options->duration_ns = DURATION_FOREVER;
+    return options->command == COMMAND_PLAY || options->command == COMMAND_WATCH ||
+           options->command == COMMAND_SWARM || options->command == COMMAND_SERVE ||
+           FAIL(error, "only play, watch, swarm and serve can run forever; give a time such as 30s");
+}
+
 static bool parse_protocol(const char *text, const struct protocol **protocol, struct error *error)
 {
     *protocol = protocol_find(text);
@@ -185,6 +194,9 @@ bool option_read(struct options *options, const struct option_spec *spec, const 
                 FAIL(error, "give at most %g%%", 100 * range.high));
     case VALUE_DURATION:
     case VALUE_DELAY:
+        if (field == &options->duration_ns && strcasecmp(text, "forever") == 0) {
+            return take_forever(options, error);
+        }
         return parse_time(text, spec->kind == VALUE_DELAY, range, field, error);
     case VALUE_CHOICE:
         return parse_choice(text, spec->words, field, error);

@@ -80,6 +80,7 @@ bool result_add_snapshot(struct result *result, const struct snapshot *snapshot)
 
 static bool merge_matches(struct result *into, const struct match_list *from)
 {
+    into->matches.dropped_count = MAX(into->matches.dropped_count, from->dropped_count);
     for (uint32_t i = 0; i < from->count; i++) {
         const struct match_result *match = &from->items[i];
         struct match_result *known = match_list_find(&into->matches, match);

@@ -25,11 +25,12 @@ def resident_kib(pid):
 def growth_kib(samples):
     """How far the highest window's mean is above the first's, after the warm-up.
 
-    `samples` are (seconds, KiB), in order. None if they do not reach into a second window.
+    `samples` are (seconds, KiB), in order. None if they end well before SHORTEST_S.
     """
     windows = collections.defaultdict(list)
     for at_s, kib in samples:
         if at_s >= WARM_UP_S:
             windows[at_s // WINDOW_S].append(kib)
     means = [statistics.fmean(window) for window in windows.values()]
-    return max(means[1:]) - means[0] if len(means) > 1 else None
+    is_long = bool(samples) and samples[-1][0] >= SHORTEST_S - 30
+    return max(means[1:]) - means[0] if len(means) > 1 and is_long else None

@@ -45,8 +45,8 @@ def test_json_on_standard_output_has_the_documented_names(mazewar):
 
 
 def test_sigint_ends_a_swarm_early_with_its_report(mazewar):
-    run = mazewar.start("swarm", "--robots", 6, "--nodes", 2, "--duration", "120s")
-    run.wait_for_stderr("playing")
+    run = mazewar.start("swarm", "--robots", 6, "--nodes", 2, "--duration", "forever")
+    run.wait_for_stderr(r"playing \d+ s")
 
     result = run.stop(signal.SIGINT)
 

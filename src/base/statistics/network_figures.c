@@ -253,6 +253,7 @@ bool network_figures_merge(struct network_figures *into, const struct network_fi
                                   .path_count = into->path_count + from->path_count,
                                   .second_count = MAX(into->second_count, from->second_count),
                                   .loss_count = into->loss_count + from->loss_count};
+    sum.is_timeline_partial = into->is_timeline_partial || from->is_timeline_partial;
     bool knows_whole = into->attendee_count + from->attendee_count > 0;
     if (knows_whole) {
         sum.attendee_count = into->attendee_count + from->attendee_count + sum.host_count;

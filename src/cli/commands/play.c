@@ -72,10 +72,12 @@ static void suit_to_screen(struct node_config *config, const struct options *opt
 /* The result is the last game's, but it lists the finished matches of all. */
 static void hand_on_matches(struct result *earlier, struct run *run)
 {
-    for (uint32_t i = 0; earlier != NULL && run->result != NULL && i < earlier->matches.count;
-         i++) {
-        if (earlier->matches.items[i].is_finished) {
-            match_list_add_copy(&run->result->matches, &earlier->matches.items[i]);
+    if (earlier != NULL && run->result != NULL) {
+        run->result->matches.dropped_count += earlier->matches.dropped_count;
+        for (uint32_t i = 0; i < earlier->matches.count; i++) {
+            if (earlier->matches.items[i].is_finished) {
+                match_list_add_copy(&run->result->matches, &earlier->matches.items[i]);
+            }
         }
     }
     result_destroy(earlier);

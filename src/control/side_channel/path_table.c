@@ -194,7 +194,8 @@ bool path_table_describe(const struct path_table *table, uint64_t silence_ns, ui
                                         .is_group = table->kind == PATH_GROUP,
                                         .path_count = table->count,
                                         .second_count = timeline->second_count,
-                                        .loss_count = timeline->loss_count};
+                                        .loss_count = timeline->loss_count,
+.is_timeline_partial = timeline->is_partial};
     if (!network_figures_allocate(figures)) {
         return false;
     }

@@ -41,6 +41,7 @@ static uint64_t second_of(const struct timeline *timeline, uint64_t at_ns)
 static struct timeline_second *reach(struct timeline *timeline, uint64_t second)
 {
     if (second >= TIMELINE_SECONDS_MAX) {
+        timeline->is_partial = true;
         return NULL;
     }
     timeline->second_count = MAX(timeline->second_count, (uint32_t)second + 1);
@@ -77,6 +78,8 @@ static void add_in_second(struct timeline *timeline, ip_address from, uint64_t n
     if (timeline->loss_count < PATH_SECONDS_MAX) {
         timeline->losses[timeline->loss_count++] =
             (struct path_second){.from = from, .second = (uint32_t)number, .lost = lost};
+    } else {
+        timeline->is_partial = true;
     }
 }
 

@@ -11,6 +11,7 @@ struct timeline {
     uint32_t second_count;
     struct path_second *losses;
     uint32_t loss_count;
+    bool is_partial; /* it had no room for some second, or for some path's loss */
 };
 
 void timeline_init(struct timeline *timeline, struct region *region, uint64_t now_ns);

@@ -89,6 +89,9 @@ static json_t *capacity_to_json(const struct capacity *capacity)
 
 static void put_timeline(const struct network_figures *network, bool knows_loss, json_t *result)
 {
+    if (network->is_timeline_partial) {
+        json_put(result, "timeline_partial", json_true());
+    }
     json_t *seconds = json_child_array(result, "timeline");
     for (uint32_t i = 0; i < network->second_count; i++) {
         const struct timeline_second *second = &network->seconds[i];
@@ -217,6 +220,7 @@ static void capacity_from_json(struct capacity *capacity, const json_t *object)
 
 static void timeline_from_json(struct network_figures *network, const json_t *result)
 {
+    network->is_timeline_partial = json_is_true(json_object_get(result, "timeline_partial"));
     for (uint32_t i = 0; i < network->second_count; i++) {
         const json_t *second = json_array_get(json_object_get(result, "timeline"), i);
         network->seconds[i] = (struct timeline_second){

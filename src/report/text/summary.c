@@ -117,10 +117,13 @@ void summary_print_standings(const struct result *result, uint32_t limit, FILE *
 
 void summary_print_matches(const struct result *result, FILE *stream)
 {
+    if (result->matches.dropped_count > 0) {
+        fprintf(stream, "earlier matches that are not listed: %u\n", result->matches.dropped_count);
+    }
     for (uint32_t i = 0; i < result->matches.count; i++) {
         const struct match_result *match = &result->matches.items[i];
         fprintf(stream, "match %u%s%s:", match->number, match->is_finished ? "" : ", unfinished",
-                match->is_partial ? ", too large to count in full" : "");
+                match->omitted_count > 0 ? ", trimmed to its leaders" : match->is_partial ? ", too large to count in full" : "");
         for (uint32_t place = 0; place < MIN(match->player_count, 3); place++) {
             fprintf(stream, "%s %s %d", place > 0 ? "," : "", match->standings[place].name,
                     match->standings[place].score);
@@ -176,6 +179,9 @@ void summary_print(const struct result *result, FILE *stream)
     print_rounds(result, stream);
     if (result->wall_s > 0) {
         print_costs(result, stream);
+    }
+    if (result->network.is_timeline_partial) {
+        fputs("timeline full: its later entries are missing, but the totals count them\n", stream);
     }
     print_latency(result, stream);
     fputc('\n', stream);

@@ -265,7 +265,7 @@ void standings_audit_close(struct standings_audit *audit, struct match_list *mat
         bool is_there = world->nodes[i].session != NULL;
         bool has_room = !is_there || matches->count > 0 || schedule_describe(schedule, matches);
         is_whole = is_whole && is_there && world->nodes[i].island == world->nodes[0].island &&
-                   schedule->tally_count < MATCHES_KEPT;
+                   schedule->tally_count < MATCHES_KEPT && schedule->trimmed_count == 0;
         for (uint32_t j = 0; j < schedule->tally_count && is_there; j++) {
             has_room = has_room && tally_add_up(&schedule->tallies[j], &audit->nodes[i].matches);
         }

@@ -36,6 +36,15 @@ Test(options, of_each_kind_reach_their_fields)
     cr_assert(options.group == 0xef010203 && options.skills.skills[1] == SKILL_EASY);
 }
 
+Test(options, take_forever_only_as_the_duration_of_a_command_that_can_be_stopped)
+{
+    cr_assert(PARSE(SWARM, "--duration=forever") && options.duration_ns == DURATION_FOREVER);
+    cr_assert(PARSE(SERVE, "--duration=Forever"));
+    cr_assert_not(PARSE(SWARM, "--match=forever"));
+    cr_assert_not(PARSE(SIM, "--duration=forever"));
+    cr_assert_not(PARSE(BENCH, "--duration=forever"));
+}
+
 Test(options, keep_a_servers_name_without_looking_it_up)
 {
     cr_assert(PARSE(PLAY, "--server=nowhere.invalid:99"));
