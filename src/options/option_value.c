@@ -48,7 +48,8 @@ static bool take_forever(struct options *options, struct error *error)
     options->duration_ns = DURATION_FOREVER;
     return options->command == COMMAND_PLAY || options->command == COMMAND_WATCH ||
            options->command == COMMAND_SWARM || options->command == COMMAND_SERVE ||
-           FAIL(error, "only play, watch, swarm and serve can run forever; give a time such as 30s");
+           FAIL(error,
+                "only play, watch, swarm and serve can run forever; give a time such as 30s");
 }
 
 static bool parse_protocol(const char *text, const struct protocol **protocol, struct error *error)

@@ -5,7 +5,8 @@
 #include "engine/node_config.h"
 #include "simulator/scenario.h"
 
-#define DURATION_FOREVER (UINT64_C(1) << 62) /* 146 years, which a clock's reading can be added to */
+#define DURATION_FOREVER                                                                           \
+    (UINT64_C(1) << 62) /* 146 years, which a clock's reading can be added to */
 
 enum command_id {
     COMMAND_PLAY,

@@ -199,8 +199,8 @@ struct network_figures {
     struct path_second *losses;
     uint32_t loss_count;
     bool is_timeline_partial; /* there were more seconds or losses than could be kept */
-    uint64_t side_sent;  /* datagrams of the side channel */
-    uint64_t side_bytes; /* their payloads; zero if some are unknown */
+    uint64_t side_sent;       /* datagrams of the side channel */
+    uint64_t side_bytes;      /* their payloads; zero if some are unknown */
     struct capacity capacity;
 };
 

@@ -21,7 +21,8 @@ struct schedule {
     struct tally tallies[MATCHES_KEPT]; /* the oldest first; the last is the running match's */
     uint32_t tally_count;
     uint32_t trimmed_count; /* the first so many have only their leaders */
-    uint32_t dropped_count; /* matches that we played to the end, and that made way for later ones */
+    uint32_t
+        dropped_count; /* matches that we played to the end, and that made way for later ones */
 };
 
 void schedule_release(struct schedule *schedule);

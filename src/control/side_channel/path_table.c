@@ -195,7 +195,7 @@ bool path_table_describe(const struct path_table *table, uint64_t silence_ns, ui
                                         .path_count = table->count,
                                         .second_count = timeline->second_count,
                                         .loss_count = timeline->loss_count,
-.is_timeline_partial = timeline->is_partial};
+                                        .is_timeline_partial = timeline->is_partial};
     if (!network_figures_allocate(figures)) {
         return false;
     }

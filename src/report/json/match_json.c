@@ -25,9 +25,10 @@ static json_t *match_to_json(const struct match_result *match)
                                  count_to_json(standing, standing->shots), "accuracy_percent",
                                  accuracy >= 0 ? json_real(accuracy) : json_null()));
     }
-    json_t *object = json_pack("{s:I, s:o, s:f, s:b, s:o}", "number", (json_int_t)match->number,
-        "schedule", json_hex(match->schedule), "length_s", to_seconds(match->length_ns),
-        "complete", !match->is_partial && match->omitted_count == 0, "standings", standings);
+    json_t *object =
+        json_pack("{s:I, s:o, s:f, s:b, s:o}", "number", (json_int_t)match->number, "schedule",
+                  json_hex(match->schedule), "length_s", to_seconds(match->length_ns), "complete",
+                  !match->is_partial && match->omitted_count == 0, "standings", standings);
     if (match->omitted_count > 0) {
         json_put(object, "standings_omitted", json_integer(match->omitted_count));
     }
@@ -65,7 +66,7 @@ static bool match_from_json(struct match_list *list, const json_t *object, bool 
                               .is_finished = is_finished,
                               .is_partial = json_is_false(json_object_get(object, "complete")),
                               .player_count = (uint32_t)json_array_size(standings),
-.omitted_count = json_get_u32(object, "standings_omitted")});
+                              .omitted_count = json_get_u32(object, "standings_omitted")});
     for (uint32_t i = 0; match != NULL && i < match->player_count; i++) {
         const json_t *row = json_array_get(standings, i);
         match->standings[i] = (struct standing){

@@ -123,7 +123,9 @@ void summary_print_matches(const struct result *result, FILE *stream)
     for (uint32_t i = 0; i < result->matches.count; i++) {
         const struct match_result *match = &result->matches.items[i];
         fprintf(stream, "match %u%s%s:", match->number, match->is_finished ? "" : ", unfinished",
-                match->omitted_count > 0 ? ", trimmed to its leaders" : match->is_partial ? ", too large to count in full" : "");
+                match->omitted_count > 0 ? ", trimmed to its leaders"
+                : match->is_partial      ? ", too large to count in full"
+                                         : "");
         for (uint32_t place = 0; place < MIN(match->player_count, 3); place++) {
             fprintf(stream, "%s %s %d", place > 0 ? "," : "", match->standings[place].name,
                     match->standings[place].score);

@@ -63,11 +63,10 @@ static void show_play(struct swarm *swarm, const struct snapshot *view)
         snprintf(limit, sizeof limit, "/%.0f", to_seconds(run->options->duration_ns));
     }
     run_describe_paths(run, &paths);
-    run_progress(
-        &swarm->run, "playing %.0f%s s: %u players%s, %s packets received, %s dropped%s%s",
-        to_seconds(swarm->now_ns - run->playing_since_ns), limit,
-        view->player_count, paths.text, text_grouped(received, numbers[0]),
-        text_grouped(dropped, numbers[1]), view->status[0] != '\0' ? "; " : "", view->status);
+    run_progress(&swarm->run, "playing %.0f%s s: %u players%s, %s packets received, %s dropped%s%s",
+                 to_seconds(swarm->now_ns - run->playing_since_ns), limit, view->player_count,
+                 paths.text, text_grouped(received, numbers[0]), text_grouped(dropped, numbers[1]),
+                 view->status[0] != '\0' ? "; " : "", view->status);
 }
 
 static void show_progress(struct swarm *swarm, enum side_stage stage)
