@@ -37,7 +37,7 @@ ifeq ($(WINDOW),no)
 LEFT_OUT := $(filter-out %/without_sdl.c,$(wildcard src/ui/window/*.c src/ui/devices/*.c))
 NEEDS := build/packages/build
 else
-MODULES += sdl2 SDL2_ttf fontconfig
+MODULES += sdl2 pangocairo fontconfig
 LEFT_OUT := $(wildcard src/ui/*/without_sdl.c)
 NEEDS := build/packages/build build/packages/window
 endif

@@ -1,10 +1,16 @@
 /* Chooses a display, opens the other devices beside it, and gathers their keys. */
 #include "cli/screen.h"
 
+#include "base/text/text.h"
+#include "cli/display_watchdog.h"
 #include "cli/output/console.h"
 #include "net/clock.h"
+#include "ui/devices/message_bus.h"
+#include "ui/terminal/held_messages.h"
 #include "ui/terminal/terminal.h"
 #include "ui/window/window.h"
+
+#include <unistd.h>
 
 #define BUSY_FRAME_NS (16 * NS_PER_MS)
 #define IDLE_FRAME_NS (40 * NS_PER_MS)
@@ -22,13 +28,60 @@ static bool wants_window(const struct options *options, enum display_setting set
     return window_is_likely() && options->command == COMMAND_PLAY && options->duration_ns == 0;
 }
 
-/* Over SSH, this machine's speaker and gamepads are not those of the person at the terminal. */
+/*
+ * Over SSH, this machine's speaker and gamepads are not those of the person at the terminal. The
+ * sound libraries complain at length when they find no device, and may do so at any later time.
+ */
 static void open_devices(struct screen *screen, bool has_window)
 {
+    bool shares_terminal = !has_window && isatty(STDERR_FILENO);
+    held_messages_begin();
     if (has_window || getenv("SSH_CONNECTION") == NULL) {
-        screen->speaker = speaker_open();
         screen->gamepads = gamepads_open();
+        screen->speaker = speaker_open();
     }
+    if (!shares_terminal) {
+        held_messages_end();
+    }
+}
+
+/* Says it on standard error now, and on the first scene. */
+static void note_at_start(struct screen *screen, const char *text)
+{
+    console_say("%s", text);
+    note_append(&screen->note, "%s%s", screen->note.text[0] != '\0' ? "; " : "", text);
+}
+
+static bool open_window(struct screen *screen, enum window_mode mode)
+{
+    struct error cause;
+    if (window_is_likely() && !message_bus_answers()) {
+        note_at_start(screen, "D-Bus does not answer; playing without it");
+    }
+    screen->display = window_open(mode, &cause);
+    if (screen->display == NULL) {
+        error_append(&cause, "; %s",
+                     terminal_is_present() ? "using the terminal" : "there is no terminal either");
+        note_at_start(screen, cause.text);
+        return false;
+    }
+    display_watchdog_start();
+    open_devices(screen, true);
+    return true;
+}
+
+static bool open_terminal(struct screen *screen, struct error *error)
+{
+    struct note note = {""};
+    screen->display = terminal_open(&note, error);
+    if (screen->display == NULL) {
+        return false;
+    }
+    open_devices(screen, false);
+    if (note.text[0] != '\0') {
+        note_at_start(screen, note.text);
+    }
+    return true;
 }
 
 bool screen_open(struct screen *screen, const struct options *options, struct error *error)
@@ -40,32 +93,25 @@ bool screen_open(struct screen *screen, const struct options *options, struct er
     settings_file_read(&screen->settings_file);
     screen->note = error_as_note(&screen->settings_file.problem);
     enum display_setting setting = screen->settings_file.settings.display;
-    if (wants_window(options, setting)) {
-        struct error cause;
-        screen->display =
-            window_open(setting == DISPLAY_FULL_SCREEN ? WINDOW_FULL_SCREEN : WINDOW_USUAL, &cause);
-        if (screen->display != NULL) {
-            open_devices(screen, true);
-            return true;
-        }
-        note_set(&screen->note, "%.300s; %s", cause.text,
-                 terminal_is_present() ? "using the terminal" : "there is no terminal either");
-        console_say("%s", screen->note.text);
+    if (!wants_window(options, setting)) {
+        message_bus_leave_out(); /* a terminal has no use for it */
+    } else if (open_window(screen,
+                           setting == DISPLAY_FULL_SCREEN ? WINDOW_FULL_SCREEN : WINDOW_USUAL)) {
+        return true;
     }
-    screen->display = terminal_is_present() ? terminal_open(error) : NULL;
-    if (screen->display != NULL) {
-        open_devices(screen, false);
-    }
-    return screen->display != NULL || !terminal_is_present();
+    return !terminal_is_present() || open_terminal(screen, error);
 }
 
 void screen_close(struct screen *screen)
 {
     if (screen->display != NULL) {
         speaker_close(screen->speaker);
+        display_watchdog_enter();
         gamepads_close(screen->gamepads);
         screen->display->close(screen->display);
+        display_watchdog_leave();
         screen->display = NULL;
+        held_messages_end();
     }
 }
 
@@ -76,6 +122,24 @@ void screen_begin(struct screen *screen, const char *protocol)
     screen->frame_ns = 0;
     if (screen->note.text[0] != '\0') {
         feed_say(&screen->scene.feed, TONE_NOTICE, clock_now_ns(), "%s", screen->note.text);
+    }
+}
+
+/* The menu covers the feed, so it shows the note too. */
+static void tell_of_devices(struct screen *screen)
+{
+    struct scene *scene = &screen->scene;
+    struct note raw;
+    while (speaker_next_note(screen->speaker, &raw) || gamepads_next_note(screen->gamepads, &raw)) {
+        char text[NOTE_TEXT_MAX];
+        text_copy(text, sizeof text, raw.text);
+        console_say("%s", text);
+        feed_say(&scene->feed, TONE_NOTICE, clock_now_ns(), "%s", text);
+        if (scene->menu != NULL) {
+            struct note *shown = &scene->menu->note;
+            note_append(shown, "%s%s", shown->text[0] != '\0' ? "; " : "", text);
+        }
+        scene->redraw = true;
     }
 }
 
@@ -91,8 +155,12 @@ void screen_present(struct screen *screen, bool has_changed)
     }
     listener->cue_count = 0;
     if (has_changed) {
+        display_watchdog_enter();
         screen->display->draw(screen->display, &screen->scene);
+        display_watchdog_leave();
     }
+    tell_of_devices(screen);
+    held_messages_sift();
 }
 
 /* A display cannot be woken by a gamepad, so while there is one it waits a little at a time. */
@@ -100,7 +168,7 @@ static bool wait_for_key(struct screen *screen, uint64_t wait_ns, struct key *ke
 {
     uint64_t end_ns = clock_now_ns() + wait_ns;
     uint64_t slice_ns = gamepads_are_present(screen->gamepads) ? GAMEPAD_POLL_NS : NEVER;
-    while (!gamepads_next_key(screen->gamepads, key) &&
+    while (!gamepads_next_key(screen->gamepads, !screen->display->lacks_focus, key) &&
            !screen->display->next_key(screen->display, MIN(wait_ns, slice_ns), key)) {
         if (wait_ns <= slice_ns) {
             return false;
@@ -112,11 +180,12 @@ static bool wait_for_key(struct screen *screen, uint64_t wait_ns, struct key *ke
 
 static void toggle_sound(struct screen *screen)
 {
+    struct error silence;
     screen->is_muted = !screen->is_muted;
     feed_say(&screen->scene.feed, TONE_DIM, clock_now_ns(), "%s",
-             screen->speaker == NULL ? "there is no sound device"
-             : screen->is_muted      ? "sound off"
-                                     : "sound on");
+             !speaker_works(screen->speaker, &silence) ? silence.text
+             : screen->is_muted                        ? "sound off"
+                                                       : "sound on");
 }
 
 bool screen_next_key(struct screen *screen, struct key *key)
@@ -125,7 +194,10 @@ bool screen_next_key(struct screen *screen, struct key *key)
     uint64_t end_ns = scene->now_ns + (scene_is_busy(scene) ? BUSY_FRAME_NS : IDLE_FRAME_NS);
     uint64_t wait_ns = screen->frame_ns != scene->now_ns ? elapsed(clock_now_ns(), end_ns) : 0;
     screen->frame_ns = scene->now_ns;
-    if (!wait_for_key(screen, wait_ns, key)) {
+    display_watchdog_enter();
+    bool has_key = wait_for_key(screen, wait_ns, key);
+    display_watchdog_leave();
+    if (!has_key) {
         return false;
     }
     key->code = key->typed != 0 ? keymap_translate(&scene->keymap, key->typed) : key->code;

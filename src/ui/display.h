@@ -12,4 +12,6 @@ struct display {
 
     /* Puts things back as they were, and frees the display. */
     void (*close)(struct display *display);
+
+    bool lacks_focus; /* as far as `next_key` has heard */
 };

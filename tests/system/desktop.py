@@ -2,6 +2,7 @@
 
 import os
 import select
+import signal
 import struct
 import subprocess
 from pathlib import Path
@@ -111,6 +112,10 @@ class Desktop:
         __tracebackhide__ = True
         return wait_until(lambda: condition(self.picture()), explain)
 
+    def signal(self, number):
+        self._server.send_signal(number)
+
     def close(self):
+        self.signal(signal.SIGCONT)
         self._server.terminate()
         self._server.wait(TIMEOUT_S)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from waiting import wait_until
 
-A, BACK, START, UP, DOWN = 0, 4, 6, 11, 12
+A, BACK, START, UP, DOWN, LEFT = 0, 4, 6, 11, 12, 13
 
 
 class Gamepad:
@@ -20,16 +20,25 @@ class Gamepad:
                        check=True)
         os.mkfifo(pipe)
         self._pipe = os.open(pipe, os.O_RDWR)
-        self.env = {"LD_PRELOAD": str(library), "GAMEPAD_PIPE": str(pipe)}
+        self._done, self._order_count = folder / "gamepad-done", 0
+        self.env = {"LD_PRELOAD": str(library), "GAMEPAD_PIPE": str(pipe),
+                    "GAMEPAD_DONE": str(self._done)}
+
+    def order(self, orders):
+        """Takes the letters that virtual_gamepad.c lists."""
+        self._order_count += os.write(self._pipe, orders)
+
+    def wait_until_read(self):
+        wait_until(lambda: self._done.stat().st_size == self._order_count, "the gamepad's orders")
 
     def plug_in(self):
-        os.write(self._pipe, b"P")
+        self.order(b"P")
 
     def unplug(self):
-        os.write(self._pipe, b"U")
+        self.order(b"U")
 
     def press(self, *buttons):
-        os.write(self._pipe, bytes(buttons))
+        self.order(bytes(buttons))
 
     def close(self):
         os.close(self._pipe)

@@ -1,10 +1,12 @@
 """A terminal for tests: a shell in a private tmux server."""
 
+import fcntl
 import os
 import re
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 import termios
 import unicodedata
@@ -32,14 +34,15 @@ class Screen:
                               env={**os.environ, "LC_ALL": "C.UTF-8"}, encoding="utf-8",
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE).stdout
 
-    def launch(self, *arguments, omit=(), env=None):
+    def launch(self, *arguments, omit=(), env=None, shows_stderr=False):
         """Starts a command as `Mazewar.start` does, but as the shell's foreground job."""
         folder, command = self._mazewar.prepare(arguments, omit)
         settings = [f"{name}={value}" for name, value in (env or {}).items()]
         self._folder = shlex.quote(str(folder))
+        redirection = "" if shows_stderr else f"2>{self._folder}/stderr"
         (folder / "launch").write_text(
             f"ulimit -c 0; echo $$ >{self._folder}/pid\n"
-            f"exec {shlex.join(['env', *settings, *command])} 2>{self._folder}/stderr\n",
+            f"exec {shlex.join(['env', *settings, *command])} {redirection}\n",
             "utf-8", "surrogateescape")
         (folder / "stderr").touch()
         self._run_job(f"sh {self._folder}/launch")
@@ -77,6 +80,15 @@ class Screen:
     def text(self):
         return self._tmux("capture-pane", "-p")
 
+    def styled_text(self):
+        """With the escape codes for its colours."""
+        return self._tmux("capture-pane", "-p", "-e")
+
+    def record(self, path):
+        """Copies all that is written to the terminal from now on."""
+        path.touch()
+        self._tmux("pipe-pane", f"cat >>{shlex.quote(str(path))}")
+
     def wait_for(self, *patterns):
         """Returns the first text of the screen in which every regular expression is found."""
         __tracebackhide__ = True
@@ -95,6 +107,14 @@ class Screen:
     def variable(self, name):
         """One of tmux's format variables, such as "pane_title"."""
         return self._tmux("display-message", "-p", f"#{{{name}}}").strip()
+
+    def unread_bytes(self):
+        """How much has been typed that the program has not read."""
+        tty = os.open(self.variable("pane_tty"), os.O_RDONLY | os.O_NOCTTY)
+        try:
+            return int.from_bytes(fcntl.ioctl(tty, termios.FIONREAD, bytes(4)), sys.byteorder)
+        finally:
+            os.close(tty)
 
     def modes(self):
         """All that a full-screen program must put back."""

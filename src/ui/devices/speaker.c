@@ -1,80 +1,112 @@
-/* SDL's audio thread runs the mixer. */
+/* The device is opened and closed in the background, and SDL's audio thread runs the mixer. */
 #include "ui/devices/speaker.h"
 
+#include "ui/background_call.h"
 #include "ui/sound/mixer.h"
 
 #include <SDL.h>
-#include <fcntl.h>
-#include <unistd.h>
 
 enum {
-    BUFFER_FRAMES = 1024 /* 23 ms */
+    BUFFER_FRAMES = 1024, /* 23 ms */
+    IDLE_MS = 100,
+    LIMIT_MS = 300,
+    OVERDUE_MS = 1000,
 };
 
-struct speaker_device {
+#define NO_ANSWER "the sound server does not answer; playing without sound"
+
+static struct speaker_device {
     SDL_AudioDeviceID id;
     struct mixer mixer;
-};
+    struct background_call opening;
+    struct background_call closing;
+    uint64_t overdue_ms;
+} device;
 
 static void fill(void *mixer, Uint8 *stream, int length)
 {
     mixer_fill(mixer, (int16_t *)stream, (size_t)length / (2 * sizeof(int16_t)));
 }
 
-static SDL_AudioDeviceID open_device(struct mixer *mixer)
+static bool open_device(struct error *error)
 {
     SDL_AudioSpec wanted = {.freq = MIXER_RATE_HZ,
                             .format = AUDIO_S16SYS,
                             .channels = 2,
                             .samples = BUFFER_FRAMES,
                             .callback = fill,
-                            .userdata = mixer};
-    SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
-    if (SDL_InitSubSystem(SDL_INIT_AUDIO) != 0) {
-        return 0;
+                            .userdata = &device.mixer};
+    bool has_driver = SDL_InitSubSystem(SDL_INIT_AUDIO) == 0;
+    device.id = has_driver ? SDL_OpenAudioDevice(NULL, false, &wanted, NULL, 0) : 0;
+    if (device.id == 0) {
+        error_set(error, "there is no sound device (%s)", SDL_GetError());
+        if (has_driver) {
+            SDL_QuitSubSystem(SDL_INIT_AUDIO);
+        }
+        return false;
     }
-    SDL_AudioDeviceID id = SDL_OpenAudioDevice(NULL, false, &wanted, NULL, 0);
-    if (id == 0) {
-        SDL_QuitSubSystem(SDL_INIT_AUDIO);
-    }
-    return id;
+    SDL_PauseAudioDevice(device.id, false);
+    return true;
 }
 
-/* The sound libraries complain at length on standard error when they find no device. */
+static bool close_device(struct error *error)
+{
+    (void)error;
+    SDL_CloseAudioDevice(device.id);
+    SDL_QuitSubSystem(SDL_INIT_AUDIO);
+    return true;
+}
+
 struct speaker_device *speaker_open(void)
 {
-    struct speaker_device *speaker = calloc(1, sizeof *speaker);
-    int messages = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
-    int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    if (speaker != NULL && messages >= 0 && nowhere >= 0) {
-        dup2(nowhere, STDERR_FILENO);
-        speaker->id = open_device(&speaker->mixer);
-        dup2(messages, STDERR_FILENO);
-    }
-    close(nowhere);
-    close(messages);
-    if (speaker == NULL || speaker->id == 0) {
-        free(speaker);
-        return NULL;
-    }
-    SDL_PauseAudioDevice(speaker->id, false);
-    return speaker;
+    SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
+    device.overdue_ms = SDL_GetTicks64() + OVERDUE_MS;
+    background_call_start(&device.opening, open_device);
+    background_call_wait(&device.opening, IDLE_MS, LIMIT_MS);
+    return &device;
+}
+
+static bool is_open(const struct speaker_device *speaker)
+{
+    return speaker != NULL && background_call_has_succeeded(&speaker->opening);
 }
 
 void speaker_close(struct speaker_device *speaker)
 {
-    if (speaker != NULL) {
-        SDL_CloseAudioDevice(speaker->id);
-        SDL_QuitSubSystem(SDL_INIT_AUDIO);
-        free(speaker);
+    if (is_open(speaker)) {
+        background_call_start(&speaker->closing, close_device);
+        background_call_wait(&speaker->closing, LIMIT_MS, LIMIT_MS);
     }
 }
 
 void speaker_play(struct speaker_device *speaker, struct cue cue)
 {
-    if (speaker != NULL) {
+    if (is_open(speaker)) {
         SDL_LockAudioDevice(speaker->id);
         mixer_play(&speaker->mixer, cue);
         SDL_UnlockAudioDevice(speaker->id);
     }
+}
+
+bool speaker_works(const struct speaker_device *speaker, struct error *error)
+{
+    if (speaker == NULL) {
+        return FAIL(error, "there is no sound device over SSH");
+    }
+    if (!speaker->opening.has_returned) {
+        return FAIL(error, NO_ANSWER);
+    }
+    *error = speaker->opening.error;
+    return speaker->opening.has_succeeded;
+}
+
+bool speaker_next_note(struct speaker_device *speaker, struct note *note)
+{
+    if (speaker == NULL || speaker->opening.has_returned ||
+        SDL_GetTicks64() < speaker->overdue_ms) {
+        return false;
+    }
+    speaker->overdue_ms = UINT64_MAX;
+    note_set(note, NO_ANSWER);
+    return true;
 }

@@ -11,17 +11,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-void cell_writer_init(struct cell_writer *writer)
-{
-    *writer = (struct cell_writer){.unicode = strcmp(nl_langinfo(CODESET), "UTF-8") == 0};
-    const char *declined = getenv("NO_COLOR");
-    if (has_colors() && (declined == NULL || *declined == '\0')) {
-        start_color();
-        use_default_colors();
-        writer->colours = COLORS;
-    }
-}
-
 void cell_writer_destroy(struct cell_writer *writer)
 {
     free(writer->pixels);
@@ -50,9 +39,6 @@ static int palette_index(const struct cell_writer *writer, uint32_t colour)
 {
     const int channels[] = {(int)(colour >> 16 & 255), (int)(colour >> 8 & 255),
                             (int)(colour & 255)};
-    if (colour == NO_COLOUR) {
-        return -1;
-    }
     if (writer->colours > 1 << 16) {
         return (int)MAX(colour,
                         0x000101U); /* direct colour, whose first few values are a palette */
@@ -63,15 +49,39 @@ static int palette_index(const struct cell_writer *writer, uint32_t colour)
     int threshold = MAX(MAX(MAX(channels[0], channels[1]), channels[2]) * 2 / 3, 40);
     int index = (channels[0] > threshold) * COLOR_RED + (channels[1] > threshold) * COLOR_GREEN +
                 (channels[2] > threshold) * COLOR_BLUE;
-    return index == COLOR_BLUE ? COLOR_CYAN : index; /* plain blue on black cannot be read */
+    index = index == COLOR_BLUE ? COLOR_CYAN : index; /* plain blue on black cannot be read */
+    bool is_bright = writer->colours >= 16 && threshold > 128;
+    return is_bright ? index + 8 : index;
+}
+
+static int ink_index(const struct cell_writer *writer, uint32_t ink)
+{
+    return palette_index(writer, ink == NO_COLOUR ? tone_colour(TONE_PLAIN) : ink);
+}
+
+static int paper_index(const struct cell_writer *writer, uint32_t paper)
+{
+    return palette_index(writer, paper == NO_COLOUR ? 0x000000 : paper);
+}
+
+/* Our colours are chosen for black, and a terminal's own background may be anything. */
+void cell_writer_init(struct cell_writer *writer)
+{
+    *writer = (struct cell_writer){.unicode = strcmp(nl_langinfo(CODESET), "UTF-8") == 0};
+    const char *declined = getenv("NO_COLOR");
+    if (has_colors() && (declined == NULL || *declined == '\0')) {
+        start_color();
+        writer->colours = COLORS;
+        assume_default_colors(ink_index(writer, NO_COLOUR), paper_index(writer, NO_COLOUR));
+    }
 }
 
 static void put(const struct cell_writer *writer, int x, int y, const wchar_t *characters,
                 struct style style)
 {
-    int pair = writer->colours > 0 ? alloc_pair(palette_index(writer, style.ink),
-                                                palette_index(writer, style.paper))
-                                   : 0;
+    int pair = writer->colours > 0
+                   ? alloc_pair(ink_index(writer, style.ink), paper_index(writer, style.paper))
+                   : 0;
     pair = MAX(pair, 0);
     cchar_t cell;
     setcchar(&cell, characters, style.bold ? A_BOLD : A_NORMAL, 0, &pair);

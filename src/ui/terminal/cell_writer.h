@@ -13,7 +13,7 @@ struct box {
     int height;
 };
 
-#define NO_COLOUR UINT32_MAX /* the terminal's own */
+#define NO_COLOUR UINT32_MAX /* plain text, or the background */
 
 struct style {
     uint32_t ink;

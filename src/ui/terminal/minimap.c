@@ -35,8 +35,9 @@ static void draw_walls(const struct cell_writer *writer, const struct map_frame 
             uint32_t colour = cell_writer_has_shades(writer)
                                   ? colour_mix(district_colour(x, y), 0x000000, 0.45F)
                                   : district_colour(x, y);
-            struct style style = {
-                colour, wall && cell_writer_has_shades(writer) ? colour : 0x000000, false};
+            /* A wall has its colour behind it too, for a font that lacks the block. */
+            bool is_solid = wall && (writer->unicode || cell_writer_has_shades(writer));
+            struct style style = {colour, is_solid ? colour : 0x000000, false};
             cell_writer_glyph(writer, window->screen_x + column, window->screen_y + row,
                               wall ? L'\u2588' : L' ', wall ? '#' : ' ', style);
         }

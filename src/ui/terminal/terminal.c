@@ -1,14 +1,20 @@
 /* Taking over the terminal, reading its keys, and giving it back whatever happens. */
 #include "ui/terminal/terminal.h"
 
+#include "ui/terminal/held_messages.h"
+#include "ui/terminal/keyboard.h"
 #include "ui/terminal/layout.h"
 
 #include <curses.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <termios.h>
 #include <unistd.h>
+
+#define FOCUS_REPORTS_ON "\033[?1004h"
+#define FOCUS_REPORTS_OFF "\033[?1004l"
 
 static const int fatal_signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGQUIT};
 
@@ -22,6 +28,10 @@ static struct {
     struct termios modes;
     char farewell[256]; /* the codes that undo what curses did */
     struct sigaction handlers[COUNT_OF(fatal_signals)];
+    struct sigaction suspend_handler;
+    volatile sig_atomic_t wants_suspend;
+    bool is_ansi; /* so that it ignores a mode that it does not know */
+    struct keyboard keyboard;
 } terminal;
 
 bool terminal_is_present(void)
@@ -36,27 +46,34 @@ static void restore_handlers(void)
     }
 }
 
-/* endwin is not safe here, so this writes what was prepared. Curses handles Ctrl-Z by itself. */
+/* endwin is not safe here, so this writes what was prepared. */
 static void on_fatal_signal(int number)
 {
     ssize_t ignored = write(STDOUT_FILENO, terminal.farewell, strlen(terminal.farewell));
     (void)ignored;
     tcsetattr(STDIN_FILENO, TCSANOW, &terminal.modes);
+    held_messages_spill();
     restore_handlers();
     raise(number);
+}
+
+/* A capability may end in a delay, such as "$<2>", which only curses can carry out. */
+static void add_to_farewell(const char *code)
+{
+    size_t used = strlen(terminal.farewell);
+    size_t length = code != NULL ? strcspn(code, "$") : 0;
+    if (length > 0 && used + length < sizeof terminal.farewell) {
+        snprintf(terminal.farewell + used, length + 1, "%s", code);
+    }
 }
 
 static void prepare_for_crashes(void)
 {
     static const char *const capabilities[] = {"sgr0", "cnorm", "rmkx", "rmcup"};
-    size_t used = 0;
     for (size_t i = 0; i < COUNT_OF(capabilities); i++) {
-        const char *code = tigetstr(capabilities[i]);
-        if (code != NULL && used + strlen(code) < sizeof terminal.farewell) {
-            used += (size_t)snprintf(terminal.farewell + used, sizeof terminal.farewell - used,
-                                     "%s", code);
-        }
+        add_to_farewell(tigetstr(capabilities[i]));
     }
+    add_to_farewell(terminal.is_ansi ? FOCUS_REPORTS_OFF : NULL);
     for (size_t i = 0; i < COUNT_OF(fatal_signals); i++) {
         sigaction(fatal_signals[i], &(struct sigaction){.sa_handler = on_fatal_signal},
                   &terminal.handlers[i]);
@@ -66,8 +83,7 @@ static void prepare_for_crashes(void)
 /* Only where it is of use, since it stops the user from selecting text. */
 static void take_mouse(void)
 {
-    size_t used = strlen(terminal.farewell);
-    snprintf(terminal.farewell + used, sizeof terminal.farewell - used, "\033[?1006;1000l");
+    add_to_farewell("\033[?1006;1000l");
     mousemask(BUTTON1_PRESSED, NULL);
     mouseinterval(0);
 }
@@ -101,36 +117,47 @@ static void draw(struct display *display, struct scene *scene)
     refresh();
 }
 
-static int translate(int code)
+static void report_focus(bool is_wanted)
 {
-    switch (code) {
-    case KEY_UP:
-        return PRESS_UP;
-    case KEY_DOWN:
-        return PRESS_DOWN;
-    case KEY_LEFT:
-        return PRESS_LEFT;
-    case KEY_RIGHT:
-        return PRESS_RIGHT;
-    case KEY_BACKSPACE:
-    case '\b':
-        return PRESS_BACKSPACE;
-    case KEY_ENTER:
-        return '\n';
-    case 'L' & 0x1f:
-        clearok(curscr, TRUE);
-        return PRESS_REDRAW;
-    default:
-        return code >= 'A' && code <= 'Z' ? code - 'A' + 'a'
-               : code < 128               ? code
-               : code < KEY_MIN           ? PRESS_TEXT
-                                          : PRESS_REDRAW;
+    if (terminal.is_ansi) {
+        fputs(is_wanted ? FOCUS_REPORTS_ON : FOCUS_REPORTS_OFF, stdout);
+        fflush(stdout);
     }
+    terminal.display.lacks_focus = false;
+}
+
+static void on_suspend_signal(int number)
+{
+    (void)number;
+    terminal.wants_suspend = true;
+}
+
+/* Curses' own handler would leave focus reports on, and misses a Ctrl-Z that comes as it draws. */
+static void catch_suspend(void)
+{
+    struct sigaction action = {.sa_handler = on_suspend_signal, .sa_flags = SA_RESTART};
+    if (terminal.suspend_handler.sa_handler != SIG_IGN) {
+        sigaction(SIGTSTP, &action, NULL);
+    }
+}
+
+static void suspend(void)
+{
+    terminal.wants_suspend = false;
+    report_focus(false);
+    endwin();
+    sigaction(SIGTSTP, &terminal.suspend_handler, NULL);
+    raise(SIGTSTP);
+    catch_suspend();
+    refresh();
+    report_focus(true);
 }
 
 static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
 {
-    (void)display;
+    if (terminal.wants_suspend) {
+        suspend();
+    }
     /* Curses gives one KEY_MOUSE for all the clicks that arrive together. */
     MEVENT click;
     if (terminal.board_side > 0 && getmouse(&click) == OK) {
@@ -147,42 +174,81 @@ static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
         }
         code = getch();
     }
-    *key = (struct key){.code = translate(code)};
-    key->typed = key->code;
-    key->text[0] = (char)(code >= ' ' && code < KEY_MIN && code != PRESS_BACKSPACE ? code : 0);
-    return code != ERR;
+    if (code == ERR) {
+        return false;
+    }
+    if (code != KEY_RESIZE) {
+        display->lacks_focus = code == KEYBOARD_FOCUS_OUT;
+    }
+    *key = keyboard_translate(&terminal.keyboard, code);
+    return true;
 }
 
 static void close_terminal(struct display *display)
 {
     (void)display;
+    report_focus(false);
     endwin();
     restore_handlers();
+    sigaction(SIGTSTP, &terminal.suspend_handler, NULL);
     delscreen(terminal.screen);
     cell_writer_destroy(&terminal.writer);
 }
 
-struct display *terminal_open(struct error *error)
+/* A terminal that this machine has no entry for, as is common over SSH, is nearly always an xterm.
+ */
+static SCREEN *start_curses(const char *type, struct note *note)
 {
+    const char *guesses[] = {
+        strstr(type, "256") != NULL || getenv("COLORTERM") != NULL ? "xterm-256color" : "xterm",
+        "vt100"};
+    SCREEN *screen = newterm(NULL, stdout, stdin);
+    for (size_t i = 0; screen == NULL && i < COUNT_OF(guesses); i++) {
+        screen = newterm(guesses[i], stdout, stdin);
+        note_set(note, "terminal type '%.40s' is unknown here; drawing as for %s", type,
+                 guesses[i]);
+    }
+    return screen;
+}
+
+/* S is a movement key, and Ctrl-S would freeze the picture. */
+static void ignore_flow_control(void)
+{
+    struct termios modes;
+    if (tcgetattr(STDIN_FILENO, &modes) == 0) {
+        modes.c_iflag &= ~(tcflag_t)IXON;
+        tcsetattr(STDIN_FILENO, TCSANOW, &modes);
+        def_prog_mode();
+    }
+}
+
+struct display *terminal_open(struct note *note, struct error *error)
+{
+    const char *type = getenv("TERM");
+    type = type != NULL ? type : "";
     tcgetattr(STDIN_FILENO, &terminal.modes);
-    terminal.screen = newterm(NULL, stdout, stdin);
-    if (terminal.screen == NULL || tigetstr("cup") == NULL) {
+    sigaction(SIGTSTP, NULL, &terminal.suspend_handler);
+    catch_suspend();
+    terminal.screen = start_curses(type, note);
+    const char *move_code = terminal.screen != NULL ? tigetstr("cup") : NULL;
+    if (move_code == NULL) {
         if (terminal.screen != NULL) {
             endwin();
         }
-        const char *name = getenv("TERM");
-        error_set(error, "cannot draw on a terminal of type '%s'; try TERM=xterm-256color",
-                  name != NULL ? name : "");
+        sigaction(SIGTSTP, &terminal.suspend_handler, NULL);
+        error_set(error, "cannot draw on a terminal of type '%s'; try TERM=xterm-256color", type);
         return NULL;
     }
+    terminal.is_ansi = strncmp(move_code, "\033[", 2) == 0;
     prepare_for_crashes();
     cbreak();
     noecho();
-    nodelay(stdscr, TRUE);
-    keypad(stdscr, TRUE);
-    set_escdelay(25);
+    ignore_flow_control();
+    keyboard_init(&terminal.keyboard);
     curs_set(0);
     cell_writer_init(&terminal.writer);
-    terminal.display = (struct display){draw, next_key, close_terminal};
+    terminal.display =
+        (struct display){.draw = draw, .next_key = next_key, .close = close_terminal};
+    report_focus(true);
     return &terminal.display;
 }

@@ -6,5 +6,8 @@
 /* Whether standard input and output are both a terminal. */
 bool terminal_is_present(void);
 
-/* There is one terminal, so at most one may be open. NULL on failure. */
-struct display *terminal_open(struct error *error);
+/*
+ * There is one terminal, so at most one may be open. NULL on failure. Sets `note` if it had to
+ * guess the terminal's type.
+ */
+struct display *terminal_open(struct note *note, struct error *error);

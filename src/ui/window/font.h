@@ -1,4 +1,4 @@
-/* Text on a canvas, in the system's sans-serif face. Lines that were drawn lately are kept. */
+/* Text on a canvas, in the system's sans-serif fonts. Lines that were drawn lately are kept. */
 #pragma once
 
 #include "base/error.h"

@@ -168,6 +168,10 @@ static struct key translate(struct events *events, const SDL_Event *event)
     case SDL_QUIT:
         return (struct key){.code = PRESS_CLOSE};
     case SDL_WINDOWEVENT:
+        if (event->window.event == SDL_WINDOWEVENT_FOCUS_LOST ||
+            event->window.event == SDL_WINDOWEVENT_FOCUS_GAINED) {
+            events->lacks_focus = event->window.event == SDL_WINDOWEVENT_FOCUS_LOST;
+        }
         return (struct key){.code = PRESS_REDRAW};
     case SDL_KEYDOWN:
         return typed(event->key.repeat ? 0 : on_key_down(events, event->key.keysym));

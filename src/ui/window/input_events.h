@@ -21,6 +21,7 @@ struct events {
     SDL_Scancode held;
     SDL_Scancode held_before; /* and still down */
     uint64_t repeat_ms;
+    bool lacks_focus;
     int dragged;
     int windowed_width; /* before going to full screen */
     int windowed_height;

@@ -76,7 +76,7 @@ void layout_paint(struct picture *picture)
 {
     float width = (float)picture->canvas.width;
     float height = (float)picture->canvas.height;
-    float unit = picture->unit = CLAMP(MIN(width / 80, height / 45), 11.0F, 32.0F);
+    float unit = picture->unit = CLAMP(MIN(width / 80, height / 45), 11.0F, 48.0F);
     font_scale(picture->font, unit);
     struct area status = {0, height - 1.7F * unit, width, 1.7F * unit};
     struct area body = area_inset((struct area){0, 0, width, status.y}, 0.8F * unit);
