@@ -232,3 +232,23 @@ def test_a_lone_players_packets_are_counted_once_and_never_as_drops(mazewar, pee
     assert counts["received"] == counts["applied"] == counts["sent"]
     assert counts["dropped_socket"] == counts["lost"] == 0 and result["checks"] == ALL_PASSED
     assert result["wakeups"]["receive"] < 5
+
+
+@plain_build
+def test_a_cgroups_limits_are_read_and_named(own_namespace, mazewar):
+    script = ('mount -t tmpfs none /sys/fs/cgroup && cd /sys/fs/cgroup && mkdir cpu pids && '
+              'echo 77 | tee pids.max >pids/pids.max && echo 50000 100000 >cpu.max && '
+              'echo 50000 >cpu/cpu.cfs_quota_us && echo 100000 >cpu/cpu.cfs_period_us && '
+              'exec "$@"')
+    source = "int pthread_create(void) { return 11; }"  # EAGAIN, as such a cgroup answers
+    subprocess.run(["cc", "-shared", "-o", mazewar.folder / "full.so", "-xc", "-"], input=source,
+                   text=True, check=True)
+    prefix = "unshare", "--mount", "sh", "-c", script, "cgroup"
+
+    busy = under(mazewar, *prefix).start("swarm", "--robots", 60000, "--rate", 100,
+                                         "--behaviour", "wander")
+    busy.wait_for_stderr(r"this machine gives us 0\.5;")
+    busy.signal(signal.SIGKILL)
+    full = under(mazewar, *prefix, "env", f"LD_PRELOAD={mazewar.folder}/full.so").run("watch")
+
+    assert full.status == 1 and "allows 77 threads (pids.max" in full.stderr

@@ -34,7 +34,8 @@ def test_a_reader_that_goes_away_ends_the_run(own_namespace, mazewar, stream, co
     run = mazewar.adopt(Run(child.pid, folder, child.poll))
     os.close(writer)
     os.close(held)
-    if stream == "stderr":
+    if stream == "stderr" or command == ["watch"]:
+        assert select.select([reader], [], [], TIMEOUT_S)[0]
         assert os.read(reader, 1)
     elif command[0] == "bench":
         wait_until(run.child_pids, "the swarm that it measures")

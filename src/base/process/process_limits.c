@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,18 +55,6 @@ static bool shows(const struct error *error, const struct limit *limit)
     return false;
 }
 
-void process_limits_explain(struct error *error)
-{
-    for (size_t i = 0; i < COUNT_OF(limits); i++) {
-        struct rlimit limit;
-        if (shows(error, &limits[i]) && getrlimit(limits[i].resource, &limit) == 0 &&
-            limit.rlim_cur != RLIM_INFINITY) {
-            error_append(error, "; raise the limit on %s, which is %llu", limits[i].setting,
-                         (unsigned long long)limit.rlim_cur / limits[i].unit);
-        }
-    }
-}
-
 bool process_has_descriptors(unsigned count, struct error *error)
 {
     int opened[16];
@@ -104,35 +93,75 @@ static double read_setting(const char *root, const char *group, const char *name
     return text != NULL ? strtod(text, NULL) : 0;
 }
 
-/* The least quota of a group and its parents, under either version of cgroups. */
-static double least_quota(char *group, double least)
+/* These read a limit under either version of cgroups, and are zero if there is none. */
+static double processor_quota(const char *group)
 {
-    for (char *end = group + strlen(group); end != NULL; end = strrchr(group, '/')) {
-        *end = '\0';
-        double quota_us = MAX(read_setting("", group, "cpu.max", 0),
-                              read_setting("/cpu", group, "cpu.cfs_quota_us", 0));
-        double period_us = MAX(read_setting("", group, "cpu.max", 1),
-                               read_setting("/cpu", group, "cpu.cfs_period_us", 0));
-        least = quota_us > 0 && period_us > 0 ? MIN(least, quota_us / period_us) : least;
-    }
-    return least;
+    double quota_us = MAX(read_setting("", group, "cpu.max", 0),
+                          read_setting("/cpu", group, "cpu.cfs_quota_us", 0));
+    double period_us = MAX(read_setting("", group, "cpu.max", 1),
+                           read_setting("/cpu", group, "cpu.cfs_period_us", 0));
+    return period_us > 0 ? quota_us / period_us : 0;
 }
 
-double process_processor_time(void)
+static double task_limit(const char *group)
 {
-    double least = process_processors();
+    return MAX(read_setting("", group, "pids.max", 0), read_setting("/pids", group, "pids.max", 0));
+}
+
+/* For a line of /proc/self/cgroup that is cut off before its path, such as "4:cpu,cpuacct:". */
+static bool has_controller(char *line, const char *controller)
+{
+    bool has = strcmp(line, "0::") == 0;
+    for (char *word; !has && (word = strsep(&line, ":,")) != NULL;) {
+        has = strcmp(word, controller) == 0;
+    }
+    return has;
+}
+
+/* The least limit among this process's groups and their parents; infinite if they have none. */
+static double least_of_groups(const char *controller, double (*limit_of)(const char *group))
+{
+    double least = INFINITY;
     FILE *groups = fopen("/proc/self/cgroup", "re");
     if (groups == NULL) {
         return least;
     }
     for (char line[PATH_MAX]; fgets(line, sizeof line, groups) != NULL;) {
-        line[strcspn(line, "\n")] = '\0';
-        char *group = strchr(line, '/');
-        if (group != NULL && (strncmp(line, "0::", 3) == 0 || strstr(line, ":cpu:") != NULL ||
-                              strstr(line, ":cpu,") != NULL || strstr(line, ",cpu:") != NULL)) {
-            least = least_quota(group, least);
+        char group[PATH_MAX];
+        char *path = strchrnul(line, '/');
+        snprintf(group, sizeof group, "%.*s", (int)strcspn(path, "\n"), path);
+        *path = '\0';
+        for (char *end = has_controller(line, controller) ? strchr(group, '\0') : NULL; end != NULL;
+             end = strrchr(group, '/')) {
+            *end = '\0';
+            double limit = limit_of(group);
+            least = limit > 0 ? MIN(least, limit) : least;
         }
     }
     fclose(groups);
     return least;
+}
+
+double process_processor_time(void)
+{
+    return MIN((double)process_processors(), least_of_groups("cpu", processor_quota));
+}
+
+void process_limits_explain(struct error *error)
+{
+    double tasks = strstr(error->text, "temporarily unavailable") != NULL
+                       ? least_of_groups("pids", task_limit)
+                       : INFINITY;
+    if (isfinite(tasks)) {
+        error_append(error, "; the cgroup allows %.0f threads (pids.max, systemd's TasksMax)",
+                     tasks);
+    }
+    for (size_t i = 0; i < COUNT_OF(limits); i++) {
+        struct rlimit limit;
+        if (shows(error, &limits[i]) && getrlimit(limits[i].resource, &limit) == 0 &&
+            limit.rlim_cur != RLIM_INFINITY) {
+            error_append(error, "; raise the limit on %s, which is %llu", limits[i].setting,
+                         (unsigned long long)limit.rlim_cur / limits[i].unit);
+        }
+    }
 }

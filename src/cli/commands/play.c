@@ -106,6 +106,9 @@ static void take_part(struct play_state *state, const struct options *options,
             screen_follow(screen, run, front, news.text);
             front_screen_close(&state->front, screen);
         } else {
+            if (front == NULL && output_text_stream(&state->json) == stdout) {
+                console_tell_reader("watching; the summary follows at the end");
+            }
             follow_headless(run);
         }
         run_leave(run);

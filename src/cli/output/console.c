@@ -131,6 +131,14 @@ static int if_piped(int descriptor)
                : -1;
 }
 
+void console_tell_reader(const char *line)
+{
+    if (if_piped(STDOUT_FILENO) >= 0) {
+        puts(line);
+        fflush(stdout);
+    }
+}
+
 static bool has_lost_reader(int timeout_ms)
 {
     struct pollfd ends[] = {{.fd = if_piped(STDOUT_FILENO)}, {.fd = if_piped(STDERR_FILENO)}};

@@ -12,6 +12,9 @@ __attribute__((format(printf, 1, 2))) void console_say(const char *format, ...);
 /* Says what went wrong and returns `status`. */
 int console_fail(int status, const struct error *error);
 
+/* A line for a program that reads standard output, sent at once. Files and terminals get none. */
+void console_tell_reader(const char *line);
+
 /* A line that replaces itself on a terminal. In a log it is written every few seconds. */
 __attribute__((format(printf, 1, 2))) void console_progress(const char *format, ...);
 void console_end_progress(void);
