@@ -77,8 +77,9 @@ static void copy_trimmed(char word[WORD_SIZE], const char *from, const char *to)
 }
 
 /*
- * The first quote that a comment follows, or else the last; NULL if `from` opens no quotes. Nothing
- * is escaped, so in `"a" #b"` the unpaired quote at the end shows that all is one value.
+ * The first quote that a comment follows, with a blank beside its sign, or else the last; NULL if
+ * `from` opens no quotes. Nothing is escaped, so in `"a" #b"` the unpaired quote at the end shows
+ * that all is one value.
  */
 static const char *closing_quote(const char *from, const char *to)
 {
@@ -91,9 +92,11 @@ static const char *closing_quote(const char *from, const char *to)
     }
     for (const char *at = from + 1; at < to; at++) {
         if (*at == *from) {
-            char next = *skip_blanks(at + 1, to);
+            const char *next = skip_blanks(at + 1, to);
+            bool is_comment =
+                (*next == '#' || *next == ';') && (next > at + 1 || blank_at(next + 1) > 0);
             bool ends_unpaired = --quotes_left % 2 == 1 && *from == '"' && to[-1] == '"';
-            if (quotes_left == 0 || ((next == '#' || next == ';') && !ends_unpaired)) {
+            if (quotes_left == 0 || (is_comment && !ends_unpaired)) {
                 return at;
             }
         }

@@ -31,7 +31,8 @@ Test(settings, quotes_comments_and_blanks_are_no_part_of_a_value)
 
 Test(settings, any_name_comes_back_as_it_was_written)
 {
-    const char *names[] = {"ada #2", "\"ada\"", "'", "a = b", "a\" #b", "a\" #\"b", "# a", "\";\""};
+    const char *names[] = {"ada #2",   "\"ada\"", "'",       "a = b", "a\" #b",
+                           "a\" #\"b", "# a",     "'#\";\"", "\";\""};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         struct settings before = settings_usual();
         struct settings after = before;
