@@ -122,15 +122,30 @@ def test_a_held_key_keeps_running_after_a_turn(mazewar, desktop, peer):
 
 def test_the_picture_fills_the_window_at_every_size(mazewar, new_desktop):
     """The largest is painted at half its size, and enlarged."""
-    desktop = new_desktop(2600, 1500)
+    desktop = new_desktop(4200, 1500)
     run = open_window(mazewar, desktop, "watch", "--maze", "32x16")
 
-    for width, height in (640, 400), (2600, 1500), (901, 777):
+    for width, height in (640, 400), (4200, 1500), (901, 777):
         desktop.resize(width, height)
         desktop.wait_for(
             lambda picture: picture.at(2, height - 3) == picture.at(width - 3, height - 3)
             == STATUS_BAR and picture.bounds(FLOOR), f"a picture of {width}x{height}")
     assert quit_window(desktop, run)["players"] == []
+
+
+def test_a_dense_screen_gets_a_larger_window_and_every_pixel(mazewar, new_desktop):
+    desktop = new_desktop(3840, 2160)
+    run = open_window(mazewar, desktop, "watch")
+    assert "2560x1440" in desktop.xdotool("getwindowgeometry", desktop.window())
+
+    desktop.resize(3840, 2160)
+
+    def is_sharp(picture):
+        text = [picture.row(y, 0, 800) for y in range(2100, 2140)]
+        return picture.at(3837, 2157) == STATUS_BAR and len(set(text)) > len(text) // 2
+
+    desktop.wait_for(is_sharp, "a help line whose rows are not doubled")
+    quit_window(desktop, run)
 
 
 def test_full_screen_is_asked_for_and_left(mazewar, new_desktop):

@@ -6,6 +6,7 @@
 
 #include "base/units.h"
 #include "ui/background_call.h"
+#include "ui/devices/sdl_call.h"
 
 #include <SDL.h>
 
@@ -73,7 +74,8 @@ static struct gamepads {
 
 static bool start(struct error *error)
 {
-    return SDL_InitSubSystem(SDL_INIT_GAMECONTROLLER) == 0 || FAIL(error, "%s", SDL_GetError());
+    return sdl_call_end(SDL_InitSubSystem(SDL_INIT_GAMECONTROLLER) == 0, "cannot look for any",
+                        error);
 }
 
 /* SDL asks every input device what it is, and a faulty one takes seconds over that. */

@@ -2,6 +2,7 @@
 #include "ui/devices/speaker.h"
 
 #include "ui/background_call.h"
+#include "ui/devices/sdl_call.h"
 #include "ui/sound/mixer.h"
 
 #include <SDL.h>
@@ -38,23 +39,19 @@ static bool open_device(struct error *error)
                             .userdata = &device.mixer};
     bool has_driver = SDL_InitSubSystem(SDL_INIT_AUDIO) == 0;
     device.id = has_driver ? SDL_OpenAudioDevice(NULL, false, &wanted, NULL, 0) : 0;
-    if (device.id == 0) {
-        error_set(error, "there is no sound device (%s)", SDL_GetError());
-        if (has_driver) {
-            SDL_QuitSubSystem(SDL_INIT_AUDIO);
-        }
-        return false;
+    if (device.id != 0) {
+        SDL_PauseAudioDevice(device.id, false);
+    } else if (has_driver) {
+        SDL_QuitSubSystem(SDL_INIT_AUDIO);
     }
-    SDL_PauseAudioDevice(device.id, false);
-    return true;
+    return sdl_call_end(device.id != 0, "there is no sound device", error);
 }
 
 static bool close_device(struct error *error)
 {
-    (void)error;
     SDL_CloseAudioDevice(device.id);
     SDL_QuitSubSystem(SDL_INIT_AUDIO);
-    return true;
+    return sdl_call_end(true, "", error);
 }
 
 struct speaker_device *speaker_open(void)

@@ -44,6 +44,16 @@ static bool has_any_font(void)
     return fonts != NULL && fonts->nfont > 0;
 }
 
+/* FcFini would abort while one of Pango's threads still holds a font. */
+static void release_configuration(void)
+{
+    FcConfig *empty = FcConfigCreate();
+    if (empty != NULL) {
+        FcConfigSetCurrent(empty);
+        FcConfigDestroy(empty);
+    }
+}
+
 struct font *font_open(struct error *error)
 {
     if (!has_any_font()) {
@@ -79,6 +89,7 @@ void font_close(struct font *font)
         g_object_unref(font->faces[face].layout);
     }
     g_object_unref(font->map);
+    release_configuration();
     free(font);
 }
 

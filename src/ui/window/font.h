@@ -14,6 +14,7 @@ enum face {
 
 struct font;
 
+/* Once in a process. */
 struct font *font_open(struct error *error);
 void font_close(struct font *font);
 

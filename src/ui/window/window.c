@@ -2,6 +2,7 @@
 #include "ui/window/window.h"
 
 #include "ui/background_call.h"
+#include "ui/devices/sdl_call.h"
 #include "ui/window/input_events.h"
 #include "ui/window/layout.h"
 #include "ui/window/lettering.h"
@@ -180,8 +181,8 @@ static void set_icon(SDL_Window *window)
 
 static bool connect_to_display(struct error *error)
 {
-    return SDL_InitSubSystem(SDL_INIT_VIDEO) == 0 ||
-           FAIL(error, "cannot open the display for a window (%s)", SDL_GetError());
+    return sdl_call_end(SDL_InitSubSystem(SDL_INIT_VIDEO) == 0,
+                        "cannot open the display for a window", error);
 }
 
 /* Left to itself, SDL would settle for a driver that shows nothing. */
