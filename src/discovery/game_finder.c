@@ -30,7 +30,7 @@ static void open_socket(struct game_finder *finder, const struct interface *inte
     if (finder->socket_count < FINDER_SOCKETS_MAX &&
         interface_obstacle(interface, address_is_multicast(endpoint_address(group))) == NULL) {
         finder->socket_count +=
-            udp_open(&finder->sockets[finder->socket_count], &udp, &(struct error){0});
+            udp_open(&finder->sockets[finder->socket_count], &udp, &finder->trouble);
     }
 }
 

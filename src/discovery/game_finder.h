@@ -37,6 +37,7 @@ struct game_finder {
     uint16_t key_ports[FINDER_KEYS_MAX];
     size_t key_count;
     const char *key_path;
+    struct error trouble; /* with the last socket that it had to do without; or empty */
     uint64_t opened_ns;
     uint64_t query_due_ns;
 };

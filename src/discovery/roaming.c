@@ -34,6 +34,7 @@ static bool follow(struct roaming *roaming, struct udp_socket *udp, const struct
 {
     uint64_t now_ns = clock_now_ns();
     roaming->started_ns = roaming->started_ns != 0 ? roaming->started_ns : now_ns;
+    roaming->watch.leads = true;
     if (link_watch_poll(&roaming->watch, udp, hearing.machine_ns, now_ns, news)) {
         interface_search_close(&roaming->search);
         return true;

@@ -156,6 +156,25 @@ void node_socket_has_moved(struct node *node)
     node->channels.own_address = node->sockets.udp.config.interface.address;
 }
 
+bool node_move_server(struct node *node, const struct interface *interface, struct error *error)
+{
+    struct sockets *sockets = &node->sockets;
+    struct udp_config moved = sockets->udp.config;
+    moved.interface = *interface;
+    if (endpoint_address(moved.local) != 0 && endpoint_address(moved.local) != interface->address) {
+        moved.local = endpoint_of(interface->address, endpoint_port(moved.local));
+        if (!(sockets->streams != NULL
+                  ? stream_table_listen_at(sockets->streams, moved.local, error)
+                  : udp_reopen(&sockets->udp, &moved, error))) {
+            return false;
+        }
+    }
+    sockets->udp.config.interface = moved.interface;
+    sockets->udp.config.local = moved.local;
+    node_socket_has_moved(node);
+    return true;
+}
+
 bool node_has_run_short(const struct node *node, struct error *error)
 {
     int cause = node->channels.is_out_of_memory ? ENOMEM

@@ -35,6 +35,9 @@ bool node_has_read_all(const struct node *node);
 struct udp_socket *node_socket(struct node *node);
 void node_socket_has_moved(struct node *node);
 
+/* A server goes by that interface's address from now on, and listens there if it did not. */
+bool node_move_server(struct node *node, const struct interface *interface, struct error *error);
+
 /* Times are zero for never. */
 struct node_hearing {
     uint64_t player_ns;   /* a player of another node, here or elsewhere */

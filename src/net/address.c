@@ -2,6 +2,7 @@
 #include "net/address.h"
 
 #include <errno.h>
+#include <linux/in6.h>
 #include <netdb.h>
 #include <string.h>
 #include <unistd.h>
@@ -13,24 +14,47 @@ static ip_address address_in(const struct addrinfo *found)
     return endpoint_address(endpoint_from_socket(&copy));
 }
 
-bool address_resolve(const char *host, ip_address *address, struct error *error)
+const char *address_lookup_failure(int cause)
+{
+    return cause == EAI_SYSTEM ? strerror(errno) : gai_strerror(cause);
+}
+
+static void offer(struct address_list *addresses, ip_address address)
+{
+    bool is_new = addresses->count < ADDRESSES_OFFERED_MAX;
+    for (size_t i = 0; i < addresses->count; i++) {
+        is_new = is_new && addresses->items[i] != address;
+    }
+    if (is_new) {
+        address_keep(address);
+        addresses->items[addresses->count++] = address;
+    }
+}
+
+bool address_resolve(const char *host, struct address_list *addresses, struct error *error)
 {
     struct addrinfo *found;
     int cause = getaddrinfo(host, NULL, &(struct addrinfo){.ai_socktype = SOCK_DGRAM}, &found);
     if (cause != 0) {
         return FAIL(error, "cannot find the host '%.80s': %s; give its address", host,
-                    gai_strerror(cause));
+                    address_lookup_failure(cause));
     }
-    *address = address_in(found);
-    for (const struct addrinfo *other = found; other != NULL && address_is_ipv6(*address);
-         other = other->ai_next) {
-        if (other->ai_family == AF_INET && address_facing(address_in(other), 0) != 0) {
-            *address = address_in(other);
+    *addresses = (struct address_list){0};
+    for (const struct addrinfo *each = found; each != NULL; each = each->ai_next) {
+        if (each->ai_family == AF_INET && address_facing(address_in(each), 0) != 0) {
+            offer(addresses, address_in(each));
         }
     }
+    for (const struct addrinfo *each = found; each != NULL; each = each->ai_next) {
+        offer(addresses, address_in(each));
+    }
     freeaddrinfo(found);
-    address_keep(*address);
     return true;
+}
+
+void socket_prefer_stable_source(int fd)
+{
+    socket_set(fd, IPPROTO_IPV6, IPV6_ADDR_PREFERENCES, IPV6_PREFER_SRC_PUBLIC);
 }
 
 /* A socket that has looked up its route, and sent nothing. -1, with errno set, if there is none. */
@@ -43,6 +67,7 @@ static int open_route(ip_address to, int interface, bool may_broadcast)
         return -1;
     }
     socket_set(fd, SOL_SOCKET, SO_BROADCAST, may_broadcast);
+    socket_prefer_stable_source(fd);
     if (interface != 0) {
         socket_set(fd, SOL_SOCKET, SO_BINDTOIFINDEX, interface);
         socket_set(fd, IPPROTO_IPV6, IPV6_MULTICAST_IF, interface);
@@ -96,10 +121,11 @@ bool socket_bind(int fd, endpoint *local, struct error *error)
         length = sizeof address.ipv6;
     }
     if (bind(fd, &address.any, length) != 0 || getsockname(fd, &address.any, &length) != 0) {
-        const char *cause = strerror(errno);
+        int cause = errno;
         char text[ENDPOINT_TEXT_SIZE];
-        return FAIL(error, "cannot listen on %s: %s; choose another --port",
-                    endpoint_text(*local, text), cause);
+        return FAIL(error, "cannot listen on %s: %s%s", endpoint_text(*local, text),
+                    strerror(cause),
+                    cause == EADDRINUSE || cause == EACCES ? "; choose another --port" : "");
     }
     *local = endpoint_from_socket(&address);
     return true;

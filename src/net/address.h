@@ -58,14 +58,29 @@ static inline void socket_mark(int fd, uint8_t dscp)
     socket_set(fd, IPPROTO_IPV6, IPV6_TCLASS, dscp << 2);
 }
 
+/* IPv6's privacy addresses are renewed at any moment, and one host would then seem to be two. */
+void socket_prefer_stable_source(int fd);
+
 /* Binds, and fills in the port if it was zero. Address zero is any, in the socket's family. */
 bool socket_bind(int fd, endpoint *local, struct error *error);
 
 /* Sends one datagram, for those who send too few to batch. A failure sets errno. */
 bool socket_send(int fd, endpoint to, const uint8_t *bytes, size_t length);
 
-/* Looks up a host's name, or reads its address, and prefers IPv4. It may block. */
-bool address_resolve(const char *host, ip_address *address, struct error *error);
+enum {
+    ADDRESSES_OFFERED_MAX = 16
+};
+
+struct address_list {
+    size_t count;
+    ip_address items[ADDRESSES_OFFERED_MAX];
+};
+
+/* Looks up a host's name, or reads its address. Reachable IPv4 comes first. It may block. */
+bool address_resolve(const char *host, struct address_list *addresses, struct error *error);
+
+/* The words for a result of getaddrinfo, which may stand for errno. */
+const char *address_lookup_failure(int cause);
 
 /*
  * The address that this machine would send to `to` from, through that interface if its index is not

@@ -7,6 +7,8 @@
 #include "base/units.h"
 #include "net/address.h"
 #include "net/bundle.h"
+#include "net/called_addresses.h"
+#include "net/clock.h"
 #include "net/entropy.h"
 
 #include <assert.h>
@@ -26,7 +28,8 @@ enum {
 struct send_header {
     union socket_address to;
     struct iovec payload;
-    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t)) + CMSG_SPACE(sizeof(int))];
+    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint16_t)) + CMSG_SPACE(sizeof(int)) +
+                                         CMSG_SPACE(sizeof(struct in6_pktinfo))];
 };
 
 uint16_t sender_full_size(const struct udp_config *config)
@@ -48,6 +51,7 @@ void sender_init(struct sender *sender, struct udp_socket *udp, struct counters 
         getsockopt(udp->fd, IPPROTO_UDP, UDP_SEGMENT, &size, &(socklen_t){sizeof size}) == 0;
     sender->fd = udp->fd;
     sender->destination = &udp->destination;
+    sender->called = udp->called;
     sender->offload = known && !udp->config.no_offload;
     sender->sealing = udp->config.has_key;
     sender->sealer = (struct sealer){.key = udp->config.key, .id = entropy_next()};
@@ -173,6 +177,18 @@ static void add_control(struct msghdr *message, int level, int type, const void 
     message->msg_controllen += CMSG_SPACE(size);
 }
 
+static void add_source(struct msghdr *message, ip_address source)
+{
+    if (address_is_ipv6(source)) {
+        struct in6_pktinfo info = {0};
+        info.ipi6_ifindex = address_to_bytes(source, info.ipi6_addr.s6_addr);
+        add_control(message, IPPROTO_IPV6, IPV6_PKTINFO, &info, sizeof info);
+    } else if (source != 0) {
+        struct in_pktinfo info = {.ipi_spec_dst = {htonl((uint32_t)source)}};
+        add_control(message, IPPROTO_IP, IP_PKTINFO, &info, sizeof info);
+    }
+}
+
 static struct msghdr address(struct sender *sender, const struct sender_run *run,
                              struct send_header *message_header)
 {
@@ -190,6 +206,9 @@ static struct msghdr address(struct sender *sender, const struct sender_run *run
         bool is_ipv6 = message_header->to.any.sa_family == AF_INET6;
         add_control(&message, is_ipv6 ? IPPROTO_IPV6 : IPPROTO_IP, is_ipv6 ? IPV6_TCLASS : IP_TOS,
                     &(int){run->dscp << 2}, sizeof(int));
+    }
+    if (sender->called != NULL) {
+        add_source(&message, called_addresses_find(sender->called, run->to));
     }
     return message;
 }

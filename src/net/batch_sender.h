@@ -38,8 +38,9 @@ struct open_bundle {
 
 struct sender {
     int fd;
-    const _Atomic endpoint *destination; /* its socket's */
-    bool offload;                        /* turned off for good when a device refuses it */
+    const _Atomic endpoint *destination;   /* its socket's */
+    const struct called_addresses *called; /* its socket's */
+    bool offload;                          /* turned off for good when a device refuses it */
     uint32_t singly; /* datagrams still to go without it, since a queue has been dropping */
     uint8_t socket_dscp;
     uint8_t dscp;  /* for what is added next: its socket's, unless its owner changes it */

@@ -3,6 +3,7 @@
 
 #include "net/address.h"
 #include "net/clock.h"
+#include "net/stamp_clock.h"
 
 #include <errno.h>
 #include <netinet/udp.h>
@@ -13,18 +14,36 @@ struct receive_header {
     union socket_address from;
     struct iovec payload;
     alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec)) +
-                                         2 * CMSG_SPACE(sizeof(int))];
+                                         2 * CMSG_SPACE(sizeof(int)) +
+                                         2 * CMSG_SPACE(sizeof(struct in6_pktinfo))];
 };
 
-static void read_controls(struct receive_buffer *received, struct msghdr *message, uint64_t wall_ns)
+/* IPv4 on a socket of both families brings both messages. Only its own is right for a broadcast. */
+static void read_called_ipv6(struct receive_buffer *received, const struct cmsghdr *control)
 {
+    struct in6_pktinfo info;
+    memcpy(&info, CMSG_DATA(control), sizeof info);
+    if (!IN6_IS_ADDR_V4MAPPED(&info.ipi6_addr) && !IN6_IS_ADDR_MULTICAST(&info.ipi6_addr)) {
+        received->called = address_from_bytes(info.ipi6_addr.s6_addr, info.ipi6_ifindex);
+    }
+}
+
+static void read_controls(struct receive_buffer *received, struct msghdr *message,
+                          const struct stamp_clock *clock)
+{
+    received->arrived_ns = received->read_ns = clock->now_ns;
     for (struct cmsghdr *control = CMSG_FIRSTHDR(message); control != NULL;
          control = CMSG_NXTHDR(message, control)) {
         if (control->cmsg_level == SOL_SOCKET && control->cmsg_type == SCM_TIMESTAMPNS) {
             struct timespec stamp;
             memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
-            received->arrived_ns =
-                saturating_sub(received->arrived_ns, elapsed(timespec_ns(stamp), wall_ns));
+            received->arrived_ns = stamp_clock_arrival_ns(clock, timespec_ns(stamp));
+        } else if (control->cmsg_level == IPPROTO_IP && control->cmsg_type == IP_PKTINFO) {
+            struct in_pktinfo info;
+            memcpy(&info, CMSG_DATA(control), sizeof info);
+            received->called = ntohl(info.ipi_spec_dst.s_addr);
+        } else if (control->cmsg_level == IPPROTO_IPV6 && control->cmsg_type == IPV6_PKTINFO) {
+            read_called_ipv6(received, control);
         } else if (control->cmsg_level == IPPROTO_UDP && control->cmsg_type == UDP_GRO) {
             memcpy(&received->datagram_size, CMSG_DATA(control), sizeof received->datagram_size);
         } else if (control->cmsg_level == IPPROTO_IP && control->cmsg_type == IP_TOS) {
@@ -63,9 +82,7 @@ static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned
         }
         return 0;
     }
-    /* In this order, a delay between the two readings can only overstate latency. */
-    uint64_t now_ns = clock_now_ns();
-    uint64_t wall_ns = clock_wall_ns();
+    struct stamp_clock clock = stamp_clock_read();
     count = MIN(count, (unsigned)received);
     for (unsigned i = 0; i < count; i++) {
         receive_buffers[i].length = messages[i].msg_len;
@@ -74,9 +91,8 @@ static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned
         receive_buffers[i].trailer_bytes = 0;
         receive_buffers[i].knows_dscp = false;
         receive_buffers[i].dscp = 0;
-        receive_buffers[i].arrived_ns = now_ns;
-        read_controls(&receive_buffers[i], &messages[i].msg_hdr, wall_ns);
-        receive_buffers[i].read_ns = now_ns;
+        receive_buffers[i].called = 0;
+        read_controls(&receive_buffers[i], &messages[i].msg_hdr, &clock);
     }
     return count;
 }
@@ -101,8 +117,8 @@ ssize_t receive_buffer_read(int fd, struct receive_buffer *received, uint32_t of
                              .msg_controllen = sizeof header.control};
     ssize_t got = recvmsg(fd, &message, MSG_DONTWAIT);
     if (got > 0) {
-        received->arrived_ns = received->read_ns = clock_now_ns();
-        read_controls(received, &message, clock_wall_ns());
+        struct stamp_clock clock = stamp_clock_read();
+        read_controls(received, &message, &clock);
     }
     return got;
 }

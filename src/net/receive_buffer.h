@@ -21,6 +21,7 @@ struct receive_buffer {
     uint32_t length;
     uint32_t datagram_size; /* of each but the last, which may be shorter */
     endpoint from;
+    ip_address called;   /* which of our addresses it came to, if the socket asks; or zero */
     uint64_t arrived_ns; /* the kernel's timestamp, on the monotonic clock */
     uint64_t read_ns;
     enum closure closure;

@@ -24,14 +24,31 @@ static void store_address(struct sockaddr_storage *into, ip_address address)
     memcpy(into, &converted, length);
 }
 
+bool group_explain_refusal(int cause, ip_address group, struct error *error)
+{
+    long most = kernel_setting("ipv4/igmp_max_memberships");
+    if (cause != ENOBUFS && cause != ENOMEM) {
+        return FAIL(error, "%s", strerror(cause));
+    }
+    /* Both limits are for one socket, and none of ours joins more than one group. */
+    if (address_is_ipv6(group) || most > 0) {
+        return FAIL(error, "%s; raise net.core.optmem_max, which limits a socket's memberships",
+                    strerror(cause));
+    }
+    return FAIL(error, "%s; %s `sudo sysctl net.ipv4.igmp_max_memberships=20`", strerror(cause),
+                most == 0 ? "the kernel allows a socket no group, so run"
+                          : "raise net.core.optmem_max, or run");
+}
+
 /* The kernel gives one error for both of its limits, and hides mld_max_msf in a namespace. */
 static bool explain(int cause, ip_address group, uint32_t joined, uint32_t wanted,
                     struct error *error)
 {
-    if (cause != ENOBUFS && cause != ENOMEM) {
-        return FAIL(error, "%s", strerror(cause));
-    }
     bool is_ipv6 = address_is_ipv6(group);
+    if ((cause != ENOBUFS && cause != ENOMEM) ||
+        (!is_ipv6 && kernel_setting("ipv4/igmp_max_memberships") == 0)) {
+        return group_explain_refusal(cause, group, error);
+    }
     const char *setting = is_ipv6 ? "net.ipv6.mld_max_msf" : "net.ipv4.igmp_max_msf";
     long most = kernel_setting("%s", is_ipv6 ? "ipv6/mld_max_msf" : "ipv4/igmp_max_msf");
     if (most >= 0 && joined < most) {

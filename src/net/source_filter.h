@@ -13,3 +13,6 @@ bool group_is_source_specific(ip_address group);
  */
 bool source_filter_join(int fd, ip_address group, const struct interface *interface,
                         const ip_address *sources, uint32_t count, struct error *error);
+
+/* Words the errno of a failed join, with the kernel's setting if a limit is behind it. False. */
+bool group_explain_refusal(int cause, ip_address group, struct error *error);

@@ -3,17 +3,19 @@
 
 #include "base/units.h"
 #include "net/address.h"
+#include "net/called_addresses.h"
 #include "net/entropy.h"
 #include "net/source_filter.h"
+#include "net/stamp_clock.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/filter.h>
 #include <linux/if_packet.h>
-#include <linux/in6.h>
 #include <linux/sock_diag.h>
 #include <netinet/udp.h>
 #include <poll.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -82,7 +84,7 @@ static bool join_group(const struct udp_socket *udp, struct error *error)
         return source_filter_join(udp->fd, group, &config->interface, config->sources,
                                   config->source_count, error);
     }
-    return set_membership(udp, true) || FAIL(error, "%s; see `mazewar doctor`", strerror(errno));
+    return set_membership(udp, true) || group_explain_refusal(errno, group, error);
 }
 
 /* Whether it hears groups that only other sockets on this machine have joined. */
@@ -166,7 +168,6 @@ static int open_descriptor(const struct udp_config *config)
     }
     int fd = socket(AF_INET6, type, 0);
     socket_set(fd, IPPROTO_IPV6, IPV6_V6ONLY, 0);
-    socket_set(fd, IPPROTO_IPV6, IPV6_ADDR_PREFERENCES, IPV6_PREFER_SRC_PUBLIC);
     return fd >= 0 ? fd : socket(AF_INET, type, 0);
 }
 
@@ -179,6 +180,22 @@ static bool open_to_relay(struct udp_socket *udp, struct error *error)
     udp->config.local = address_is_loopback(relay) ? endpoint_of(address_facing(relay, 0), 0) : 0;
     if (!udp->config.may_roam && !address_is_loopback(relay)) {
         bind_to_interface(udp);
+    }
+    return socket_bind(udp->fd, &udp->config.local, error);
+}
+
+/* On every address it would also hear the groups that others here have joined on its port. */
+static bool open_unicast(struct udp_socket *udp, struct error *error)
+{
+    socket_set(udp->fd, IPPROTO_IP, IP_MULTICAST_ALL, 0);
+    socket_set(udp->fd, IPPROTO_IPV6, IPV6_MULTICAST_ALL, 0);
+    if (udp->config.group == 0 && endpoint_address(udp->config.local) == 0) {
+        socket_set(udp->fd, IPPROTO_IP, IP_PKTINFO, 1);
+        socket_set(udp->fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
+        udp->called = called_addresses_create();
+        if (udp->called == NULL) {
+            return FAIL(error, "out of memory");
+        }
     }
     return socket_bind(udp->fd, &udp->config.local, error);
 }
@@ -200,6 +217,8 @@ bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct er
     if (udp->fd < 0) {
         return FAIL(error, "cannot open a socket: %s", strerror(errno));
     }
+    stamp_clock_read();
+    socket_prefer_stable_source(udp->fd);
     /* A kernel without these still plays: datagrams come singly, and are stamped when read. */
     socket_set(udp->fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
     socket_set(udp->fd, IPPROTO_UDP, UDP_GRO, !config->no_offload);
@@ -214,7 +233,7 @@ bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct er
     enlarge_buffers(udp);
     socket_set(udp->fd, SOL_SOCKET, SO_REUSEADDR, config->shares_port);
     if (!(config->relay != 0   ? open_to_relay(udp, error)
-          : config->is_unicast ? socket_bind(udp->fd, &udp->config.local, error)
+          : config->is_unicast ? open_unicast(udp, error)
                                : enter_group(udp, error))) {
         udp_close(udp);
         return false;
@@ -227,6 +246,8 @@ void udp_close(struct udp_socket *udp)
     if (udp->fd >= 0) {
         close(udp->fd);
         udp->fd = -1;
+        free(udp->called);
+        udp->called = NULL;
     }
 }
 
@@ -267,7 +288,7 @@ void udp_leave_but_listen(struct udp_socket *udp)
 
 bool udp_rejoin(struct udp_socket *udp)
 {
-    if (!is_multicast(&udp->config)) {
+    if (!is_multicast(&udp->config) || udp->config.only_sends) {
         return true;
     }
     udp_leave(udp);
@@ -275,7 +296,6 @@ bool udp_rejoin(struct udp_socket *udp)
     return join_group(udp, &(struct error){0});
 }
 
-/* Only root may bind a socket to a device twice, so a new socket takes over the descriptor. */
 bool udp_move(struct udp_socket *udp, const struct interface *interface, struct error *error)
 {
     struct udp_config config = udp->config;
@@ -287,8 +307,14 @@ bool udp_move(struct udp_socket *udp, const struct interface *interface, struct 
         udp->config.interface = *interface;
         return udp_rejoin(udp) || FAIL(error, "cannot rejoin the group: %s", strerror(errno));
     }
+    return udp_reopen(udp, &config, error);
+}
+
+/* Only root may bind a socket to a device twice, so a new socket takes over the descriptor. */
+bool udp_reopen(struct udp_socket *udp, const struct udp_config *config, struct error *error)
+{
     struct udp_socket fresh;
-    if (!udp_open(&fresh, &config, error)) {
+    if (!udp_open(&fresh, config, error)) {
         return false;
     }
     if (udp->own.sender != 0) {
@@ -296,10 +322,11 @@ bool udp_move(struct udp_socket *udp, const struct interface *interface, struct 
     }
     udp->earlier_drops = udp_kernel_drops(udp);
     udp->own.sends = 0;
-    udp->config.interface = *interface;
-    udp->config.group = config.group;
-    udp->destination = config.group;
-    udp->config.other_group = config.other_group;
+    udp->config.interface = config->interface;
+    udp->config.local = fresh.config.local;
+    udp->config.group = config->group;
+    udp->destination = config->group;
+    udp->config.other_group = config->other_group;
     udp->is_bound = fresh.is_bound;
     int old = dup(udp->fd);
     fcntl(fresh.fd, F_SETFL, fcntl(udp->fd, F_GETFL));
@@ -308,6 +335,16 @@ bool udp_move(struct udp_socket *udp, const struct interface *interface, struct 
     close(old);
     udp_close(&fresh);
     return true;
+}
+
+void udp_follow(struct udp_socket *udp, const struct interface *interface, endpoint group)
+{
+    if (interface->index != udp->config.interface.index || group != udp->config.group) {
+        struct udp_config config = udp->config;
+        config.interface = *interface;
+        config.group = group;
+        udp_reopen(udp, &config, &(struct error){0});
+    }
 }
 
 /* Asked for, because SO_RXQ_OVFL tells of a drop only with the next packet that gets through. */

@@ -43,6 +43,7 @@ struct udp_socket {
     bool is_bound;                /* to its interface */
     uint32_t earlier_drops;       /* on the interfaces that it has moved from */
     struct own_filter own;
+    struct called_addresses *called; /* NULL unless it is a server on every address */
 };
 
 enum {
@@ -79,7 +80,7 @@ bool udp_filter_own(struct udp_socket *udp, uint8_t sender_at, uint64_t sender);
 /* It can still send to the group. */
 void udp_leave(struct udp_socket *udp);
 
-/* Other threads may be using the socket during these three. */
+/* Other threads may be using the socket during these five. */
 
 /* It goes on hearing the group for as long as another socket on this machine is a member. */
 void udp_leave_but_listen(struct udp_socket *udp);
@@ -89,6 +90,12 @@ bool udp_rejoin(struct udp_socket *udp);
 
 /* Joins the group on `interface` instead, in the family of that interface's address. */
 bool udp_move(struct udp_socket *udp, const struct interface *interface, struct error *error);
+
+/* Moves it to the interface, and the group or local address, of `config`. */
+bool udp_reopen(struct udp_socket *udp, const struct udp_config *config, struct error *error);
+
+/* Goes to that group on that interface, unless it is there. After a failure it is where it was. */
+void udp_follow(struct udp_socket *udp, const struct interface *interface, endpoint group);
 
 /* Datagrams lost so far to a full socket buffer. An offloaded batch counts as one. */
 uint32_t udp_kernel_drops(const struct udp_socket *udp);

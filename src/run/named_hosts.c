@@ -39,7 +39,7 @@ static bool resolve(const char *name, const struct udp_config *udp, ip_address *
     int cause = getaddrinfo(name, NULL, &(struct addrinfo){.ai_socktype = SOCK_DGRAM}, &found);
     if (cause != 0) {
         return FAIL(error, "--hosts: cannot find '%.80s': %s; give its address", name,
-                    gai_strerror(cause));
+                    address_lookup_failure(cause));
     }
     int best = 0;
     for (const struct addrinfo *each = found; each != NULL; each = each->ai_next) {

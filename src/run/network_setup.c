@@ -6,6 +6,7 @@
 #include "control/side_channel/codec.h"
 #include "engine/relay_link.h"
 #include "net/address.h"
+#include "run/server_choice.h"
 
 #include <errno.h>
 #include <string.h>
@@ -106,9 +107,8 @@ static bool refuse_ipv6(const struct protocol *protocol, struct error *error)
                 protocol->name);
 }
 
-/* `group` stays zero until the server has started. */
-static bool choose_to_host(struct udp_config *udp, const struct options *options, const char *name,
-                           uint16_t port, struct error *error)
+bool setup_server_interface(struct interface *chosen, const struct options *options,
+                            const char *name, struct error *error)
 {
     bool has_streams = options->protocol->transport == TRANSPORT_STREAMS;
     bool is_ipv6 = has_only_ipv6(name);
@@ -116,7 +116,35 @@ static bool choose_to_host(struct udp_config *udp, const struct options *options
         return refuse_ipv6(options->protocol, error);
     }
     ip_address toward = is_ipv6 && !has_streams ? address_ipv6_group(SIDE_IPV4_GROUP, false) : 0;
-    if (!interface_choose(&udp->interface, name, toward, error)) {
+    return interface_choose(chosen, name, toward, error);
+}
+
+bool setup_must_wait(const struct options *options, struct error *why)
+{
+    const char *name = options->text[OPTION_INTERFACE];
+    struct udp_config udp = {0};
+    struct interface_list list;
+    interface_list_read(&list, 0);
+    if (list.failure != 0) {
+        return false;
+    }
+    if (options->protocol->server != NULL) {
+        return !setup_server_interface(&udp.interface, options, name, why);
+    }
+    if (!choose_group(&udp, options, name, 0, why)) {
+        return true;
+    }
+    ip_address group = endpoint_address(udp.group);
+    error_set(why, "no network is up to broadcast on");
+    return name == NULL && udp.interface.kind == INTERFACE_LOOPBACK &&
+           !address_is_multicast(group) && !interface_is_broadcast(&udp.interface, group);
+}
+
+/* `group` stays zero until the server has started. */
+static bool choose_to_host(struct udp_config *udp, const struct options *options, const char *name,
+                           uint16_t port, struct error *error)
+{
+    if (!setup_server_interface(&udp->interface, options, name, error)) {
         return false;
     }
     bool is_private = options->command == COMMAND_SWARM && options->port == 0;
@@ -165,14 +193,35 @@ static bool choose_relay(struct udp_config *udp, const struct options *options, 
     return relay_enquire(udp, options->protocol->name, options->nodes + 1, error);
 }
 
+/* Of a name's addresses, those that this game could use. If there are none, the first stays. */
+static void keep_usable(struct address_list *offered, const struct protocol *protocol,
+                        const struct interface *named)
+{
+    struct address_list usable = {0};
+    for (size_t i = 0; i < offered->count; i++) {
+        ip_address address = offered->items[i];
+        if (!(address_is_ipv6(address) && protocol->transport == TRANSPORT_STREAMS) &&
+            (named == NULL || named->kind != INTERFACE_LOOPBACK || address_is_loopback(address))) {
+            usable.items[usable.count++] = address;
+        }
+    }
+    *offered = usable.count > 0 ? usable : (struct address_list){1, {offered->items[0]}};
+}
+
 static bool choose_server(struct udp_config *udp, const struct options *options, const char *name,
                           uint16_t port, struct error *error)
 {
-    ip_address address;
+    struct address_list offered;
+    struct interface_list list;
     struct interface interface;
-    if (!address_resolve(options->server_host, &address, error)) {
+    if (!address_resolve(options->server_host, &offered, error)) {
         return false;
     }
+    interface_list_read(&list, 0);
+    const struct interface *named = name != NULL ? interface_find(&list, name) : NULL;
+    keep_usable(&offered, options->protocol, named);
+    ip_address address =
+        server_choose(&offered, port, options->protocol, named != NULL ? named->index : 0);
     if (address_is_ipv6(address) && options->protocol->transport == TRANSPORT_STREAMS) {
         return refuse_ipv6(options->protocol, error);
     }

@@ -10,6 +10,7 @@
 #include "net/address.h"
 #include "net/batch_sender.h"
 #include "net/bundle.h"
+#include "net/called_addresses.h"
 #include "net/clock.h"
 #include "net/interfaces/link_watch.h"
 
@@ -50,6 +51,8 @@ struct relay_service {
     _Atomic uint32_t members;
     _Atomic bool carries_seals;
     _Atomic bool stopping;
+    pthread_mutex_t lan_lock;
+    struct udp_config lan; /* a copy of that of LAN_GAME */
 };
 
 /* A padded datagram, or a probe of its size, must not get through in fragments. Others may. */
@@ -96,6 +99,7 @@ static unsigned forward(struct relay_service *service, enum relay_socket socket,
 {
     unsigned count = receive_buffers_read(service->sockets[socket].fd, service->reads, limit);
     uint32_t datagrams[RECEIVE_BATCH] = {0};
+    called_addresses_note(service->sockets[socket].called, service->reads, count);
     for (unsigned i = 0; i < count; i++) {
         const struct receive_buffer *read = &service->reads[i];
         if (socket == MEMBERS || !is_our_own(service, read->from)) {
@@ -125,6 +129,30 @@ static unsigned forward(struct relay_service *service, enum relay_socket socket,
     return count;
 }
 
+static struct relay_terms terms_of(const struct relay_service *service,
+                                   const struct udp_config *lan)
+{
+    ip_address group = endpoint_address(lan->group);
+    return (struct relay_terms){.game = service->config.protocol,
+                                .group = lan->group,
+                                .side_group = side_group(group, !address_is_multicast(group)),
+                                .lan_address = lan->interface.address,
+                                .lan_netmask = lan->interface.netmask};
+}
+
+/* The other two sockets on the LAN go where the game's has gone. A failure is tried again. */
+static void follow_lan(struct relay_service *service)
+{
+    const struct udp_config *lan = &service->sockets[LAN_GAME].config;
+    struct relay_terms terms = terms_of(service, lan);
+    udp_follow(&service->sockets[LAN_SIDE], &lan->interface, terms.side_group);
+    udp_follow(&service->sockets[LAN_OUT], &lan->interface, terms.group);
+    relay_move(&service->relay, &terms);
+    pthread_mutex_lock(&service->lan_lock);
+    service->lan = *lan;
+    pthread_mutex_unlock(&service->lan_lock);
+}
+
 static void tick(struct relay_service *service, uint64_t now_ns)
 {
     struct note news;
@@ -136,6 +164,7 @@ static void tick(struct relay_service *service, uint64_t now_ns)
                         &news)) {
         host_notice(&service->relay.host, "%s", news.text);
     }
+    follow_lan(service);
 }
 
 /* A report of the side channel is forwarded after the game's datagrams that it counts. */
@@ -191,8 +220,8 @@ static bool open_sockets(struct relay_service *service, endpoint side, struct er
 {
     struct udp_config lan = service->config.udp;
     bool is_local = lan.interface.kind == INTERFACE_LOOPBACK && !lan.may_roam;
-    lan.may_roam = false;
-    struct udp_config configs[RELAY_SOCKETS] = {lan, lan, service->config.udp, lan};
+    struct udp_config configs[RELAY_SOCKETS] = {lan, lan, lan, lan};
+    configs[LAN_SIDE].may_roam = false;
     configs[LAN_SIDE].group = side;
     configs[LAN_OUT].only_sends = true;
     configs[MEMBERS].local =
@@ -209,13 +238,7 @@ static bool open_sockets(struct relay_service *service, endpoint side, struct er
 
 static bool assemble(struct relay_service *service, struct error *error)
 {
-    const struct udp_config *udp = &service->config.udp;
-    ip_address group = endpoint_address(udp->group);
-    struct relay_terms terms = {.game = service->config.protocol,
-                                .group = udp->group,
-                                .side_group = side_group(group, !address_is_multicast(group)),
-                                .lan_address = udp->interface.address,
-                                .lan_netmask = udp->interface.netmask};
+    struct relay_terms terms = terms_of(service, &service->config.udp);
     if (!open_sockets(service, terms.side_group, error)) {
         return false;
     }
@@ -246,6 +269,9 @@ struct relay_service *relay_service_start(const struct node_config *config, bool
     service->region = region;
     service->config = *config;
     service->keeps_marks = keeps_marks;
+    service->lan = config->udp;
+    service->watches[LAN_GAME].leads = true;
+    pthread_mutex_init(&service->lan_lock, NULL);
     if (!assemble(service, error)) {
         relay_service_stop(service, NULL);
         return NULL;
@@ -266,12 +292,21 @@ void relay_service_stop(struct relay_service *service, struct measures *into)
     for (int i = 0; i < RELAY_SOCKETS; i++) {
         udp_close(&service->sockets[i]);
     }
+    pthread_mutex_destroy(&service->lan_lock);
     region_release(&service->region);
 }
 
 const struct udp_socket *relay_service_socket(const struct relay_service *service)
 {
     return &service->sockets[MEMBERS];
+}
+
+struct udp_config relay_service_lan(struct relay_service *service)
+{
+    pthread_mutex_lock(&service->lan_lock);
+    struct udp_config lan = service->lan;
+    pthread_mutex_unlock(&service->lan_lock);
+    return lan;
 }
 
 void relay_service_add_counts(const struct relay_service *service, struct counts *into)

@@ -22,6 +22,9 @@ void relay_service_stop(struct relay_service *service, struct measures *into);
 
 /* The members' socket. */
 const struct udp_socket *relay_service_socket(const struct relay_service *service);
+
+/* The interface and the group that it bridges to now. */
+struct udp_config relay_service_lan(struct relay_service *service);
 void relay_service_add_counts(const struct relay_service *service, struct counts *into);
 struct game_listing relay_service_listing(const struct relay_service *service);
 bool relay_service_next_event(struct relay_service *service, struct event *event);

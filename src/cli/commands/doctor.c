@@ -299,6 +299,9 @@ static int examine(struct diagnosis *diagnosis, const struct udp_config *udp)
                ? "; enough to play, but for a large swarm raise net.core.rmem_max"
                : "");
     printf("rp_filter %s\n", reverse_path_is_filtered(udp->interface.name) ? "on" : "off");
+    if (diagnosis->finder->trouble.text[0] != '\0') {
+        printf("finder    FAILED: %s\n", diagnosis->finder->trouble.text);
+    }
     look_elsewhere(diagnosis, udp->group);
     listen_all(diagnosis);
     udp_close(&diagnosis->side.udp);

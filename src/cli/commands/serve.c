@@ -4,9 +4,13 @@
 #include "cli/output/result_output.h"
 #include "net/clock.h"
 #include "report/resource_usage.h"
+#include "run/network_setup.h"
 #include "run/run.h"
 #include "run/run_text.h"
+#include "run/server_watch.h"
 #include "run/setup.h"
+
+#include <string.h>
 
 #define LOAD_INTERVAL_NS (5 * NS_PER_S)
 
@@ -16,14 +20,39 @@ struct meter {
     struct counts counts;
 };
 
-static void invite(const struct run *run, const char *what)
+/* Keeps the side channel where the server is, and says where that is whenever it changes. */
+static void invite(struct run *run, const char *what, endpoint *invited_to)
 {
     const struct udp_config *udp = &run_socket(run)->config;
-    char address[ENDPOINT_TEXT_SIZE];
-    console_say(
-        "serving %s on %s%s; players join with --server %s", what, udp->interface.name,
-        run_describe_reach(run),
-        endpoint_text(endpoint_of(udp->interface.address, endpoint_port(udp->local)), address));
+    struct udp_config lan = run->relay != NULL ? relay_service_lan(run->relay) : *udp;
+    endpoint at = endpoint_of(lan.interface.address, endpoint_port(udp->local));
+    side_driver_move(run->side, &lan.interface, run->relay != NULL ? lan.group : at);
+    if (at != *invited_to) {
+        char address[ENDPOINT_TEXT_SIZE];
+        console_say("serving %s on %s%s; players join with --server %s", what, lan.interface.name,
+                    lan.interface.kind == INTERFACE_LOOPBACK ? run_describe_reach(run) : "",
+                    endpoint_text(at, address));
+        if (*invited_to == 0 && run->side->socket.trouble.text[0] != '\0') {
+            console_say("%s", run->side->socket.trouble.text);
+        }
+        *invited_to = at;
+    }
+}
+
+/* At boot, the interface that was named may have no address yet, or not even exist. */
+static bool wait_for_network(const struct options *options, struct error *error)
+{
+    uint64_t end_ns = options->duration_ns > 0 ? clock_now_ns() + options->duration_ns : NEVER;
+    for (struct error told = {""}; setup_must_wait(options, error); told = *error) {
+        if (console_stop_requests() > 0 || clock_now_ns() >= end_ns) {
+            return false;
+        }
+        if (strcmp(error->text, told.text) != 0) {
+            console_say("waiting for the network: %s", error->text);
+        }
+        clock_sleep(LINK_LOOK_INTERVAL_NS);
+    }
+    return true;
 }
 
 /* Says nothing of an interval without traffic. */
@@ -50,9 +79,18 @@ static void log_load(const struct run *run, struct meter *last, uint64_t now_ns)
 static void serve(struct run *run, const struct node_config *config)
 {
     struct meter meter = {.read_ns = clock_now_ns(), .cpu_s = usage_now().cpu_s};
-    invite(run, run->relay != NULL ? "a relay" : config->protocol->summary);
+    const char *what = run->relay != NULL ? "a relay" : config->protocol->summary;
+    struct server_watch watch = {0};
+    struct note news;
+    endpoint invited_to = 0;
+    invite(run, what, &invited_to);
     while (run_poll(run, clock_now_ns()) && console_stop_requests() == 0) {
         run_wait(run, 50 * NS_PER_MS);
+        if (run->relay == NULL && server_watch_poll(&watch, run->node_group.nodes[0], run->options,
+                                                    clock_now_ns(), &news)) {
+            console_say("%s", news.text);
+        }
+        invite(run, what, &invited_to);
         if (clock_now_ns() - meter.read_ns >= LOAD_INTERVAL_NS) {
             log_load(run, &meter, clock_now_ns());
         }
@@ -66,6 +104,7 @@ int command_serve(struct options *options)
     struct node_config config = {0};
     struct output json = {0};
     run.failed = !run_open(&run, options, console_observer()) ||
+                 !wait_for_network(options, &run.error) ||
                  !setup_node(&config, options, true, &run.error) ||
                  !output_open(&json, options->text[OPTION_JSON], &run.error);
     if (!options_run_relay(options)) {

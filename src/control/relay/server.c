@@ -15,9 +15,17 @@ void relay_init(struct relay *relay, struct region *region, const struct relay_t
 {
     member_table_init(&relay->members, region, secret);
     relay->host = *host;
-    relay->terms = *terms;
     relay->queue.host = &relay->host;
     relay->queue.members = &relay->members;
+    relay_move(relay, terms);
+}
+
+void relay_move(struct relay *relay, const struct relay_terms *terms)
+{
+    endpoint earlier =
+        terms->group != relay->terms.group ? relay->terms.group : relay->terms.earlier_group;
+    relay->terms = *terms;
+    relay->terms.earlier_group = earlier;
     relay->queue.groups[RELAY_GAME] = terms->group;
     relay->queue.groups[RELAY_SIDE] = terms->side_group;
 }
@@ -125,8 +133,11 @@ static enum verdict on_message(struct relay *relay, const struct packet *packet,
 static bool is_of_our_game(const struct relay *relay, enum relay_channel channel,
                            const uint8_t *bytes, size_t length)
 {
+    const struct relay_terms *terms = &relay->terms;
     return channel == RELAY_GAME ||
-           side_is_of_game(bytes, length, relay->terms.game->name, relay->terms.group);
+           side_is_of_game(bytes, length, terms->game->name, terms->group) ||
+           (terms->earlier_group != 0 &&
+            side_is_of_game(bytes, length, terms->game->name, terms->earlier_group));
 }
 
 static bool is_allowed(const struct relay *relay, struct allowance *allowance,

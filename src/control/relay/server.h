@@ -12,6 +12,7 @@ struct relay_terms {
     const struct protocol *game;
     endpoint group;
     endpoint side_group;
+    endpoint earlier_group; /* that members may have been told of before the relay moved; or zero */
     ip_address lan_address;
     uint32_t lan_netmask;
 };
@@ -28,6 +29,9 @@ struct relay {
 /* `relay` is all zero, and stays where it is. It only sends and notifies through `host`. */
 void relay_init(struct relay *relay, struct region *region, const struct relay_terms *terms,
                 const struct host *host, uint64_t secret);
+
+/* Bridges to another LAN or group from now on, and keeps its members. */
+void relay_move(struct relay *relay, const struct relay_terms *terms);
 
 /* A datagram that came to the members' port, or from a group on the LAN. */
 enum verdict relay_on_packet(struct relay *relay, const struct packet *packet, uint64_t now_ns);

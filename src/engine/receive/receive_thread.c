@@ -3,6 +3,7 @@
 
 #include "engine/thread.h"
 #include "net/address.h"
+#include "net/called_addresses.h"
 #include "net/clock.h"
 
 #include <errno.h>
@@ -59,6 +60,7 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
     arrivals_init(&receiver->arrivals, region, config->meters_arrivals ? config->meter : NULL,
                   config->protocol->sequences);
     receiver->socket = sockets->udp.fd;
+    receiver->called = sockets->udp.called;
     receiver->arrivals.hears_relays = config->protocol->transport == TRANSPORT_GROUP;
     receiver->arrivals.relay = config->udp.relay;
     if (sockets->streams != NULL) {
@@ -212,6 +214,7 @@ static bool cycle(struct receiver *receiver)
     }
     unsigned count = receive(receiver, receive_buffers, batch, sleeps_in_receive(receiver));
     receiver->free_count -= count;
+    called_addresses_note(receiver->called, receive_buffers, count);
     for (unsigned i = 0; i < count; i++) {
         receive_buffer_ring_push(&channels->receive_buffers,
                                  receive_buffers[i]); /* it has room for every buffer */

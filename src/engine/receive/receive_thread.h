@@ -11,9 +11,10 @@
 struct receiver {
     struct channels *channels;
     enum idle_mode idle;
-    int socket;                   /* readable when there is something to receive */
-    struct stream_reader streams; /* its table is NULL with datagrams */
-    int wake_fd;                  /* with streams, an eventfd that ends its sleep */
+    struct called_addresses *called; /* its socket's */
+    int socket;                      /* readable when there is something to receive */
+    struct stream_reader streams;    /* its table is NULL with datagrams */
+    int wake_fd;                     /* with streams, an eventfd that ends its sleep */
     bool (*is_update)(const uint8_t *bytes, size_t length); /* may be NULL */
     _Atomic pid_t thread_id;
     _Atomic uint64_t other_machine_heard_ns;

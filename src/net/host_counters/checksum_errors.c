@@ -55,15 +55,15 @@ static bool add_table(struct udp_error_counts *counts, const char *path, const c
 static bool read_counts(struct udp_error_counts *counts)
 {
     *counts = (struct udp_error_counts){0};
-    FILE *file = fopen("/proc/net/snmp6", "re"); /* absent without IPv6 */
+    FILE *file = fopen("/proc/thread-self/net/snmp6", "re"); /* absent without IPv6 */
     if (file != NULL) {
         for (char name[64], value[32]; fscanf(file, "%63s %31s", name, value) == 2;) {
             add_counter(counts, name, value);
         }
         fclose(file);
     }
-    return add_table(counts, "/proc/net/netstat", "IpExt") &&
-           add_table(counts, "/proc/net/snmp", "Udp");
+    return add_table(counts, "/proc/thread-self/net/netstat", "IpExt") &&
+           add_table(counts, "/proc/thread-self/net/snmp", "Udp");
 }
 
 /* A socket is remembered, so that its drops still count when it has closed. */
@@ -82,7 +82,7 @@ static void note_socket(struct checksum_errors *errors, struct dropping_socket s
 
 static void read_sockets(struct checksum_errors *errors)
 {
-    static const char *const paths[] = {"/proc/net/udp", "/proc/net/udp6"};
+    static const char *const paths[] = {"/proc/thread-self/net/udp", "/proc/net/udp6"};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
         FILE *file = fopen(paths[i], "re");
         if (file == NULL) {

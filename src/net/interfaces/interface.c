@@ -8,6 +8,7 @@
 #include "net/address.h"
 #include "net/interfaces/kernel_setting.h"
 
+#include <errno.h>
 #include <fnmatch.h>
 #include <ifaddrs.h>
 #include <linux/ethtool.h>
@@ -157,7 +158,8 @@ void interface_list_read(struct interface_list *list, ip_address to)
 {
     list->count = 0;
     struct ifaddrs *entries;
-    if (getifaddrs(&entries) != 0) {
+    list->failure = getifaddrs(&entries) != 0 ? errno : 0;
+    if (list->failure != 0) {
         return;
     }
     int probe = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
@@ -171,6 +173,36 @@ void interface_list_read(struct interface_list *list, ip_address to)
     }
     note_default_routes(list);
     qsort(list->items, list->count, sizeof list->items[0], best_first);
+}
+
+bool interface_list_is_read(const struct interface_list *list, struct error *error)
+{
+    return list->failure == 0 ||
+           FAIL(
+               error, "cannot list the network interfaces: %s%s", strerror(list->failure),
+               list->failure == EAFNOSUPPORT
+                   ? "; that needs AF_NETLINK, which a service's RestrictAddressFamilies must allow"
+                   : "");
+}
+
+bool interface_still_works(const struct interface *interface)
+{
+    struct ifaddrs *entries;
+    if (getifaddrs(&entries) != 0) {
+        return true;
+    }
+    bool works = false;
+    int family = address_family(interface->address);
+    for (const struct ifaddrs *entry = entries; entry != NULL; entry = entry->ifa_next) {
+        if (entry->ifa_addr != NULL && entry->ifa_addr->sa_family == family &&
+            (entry->ifa_flags & IFF_RUNNING) && strcmp(entry->ifa_name, interface->name) == 0) {
+            union socket_address own;
+            memcpy(&own, entry->ifa_addr, family == AF_INET ? sizeof own.ipv4 : sizeof own.ipv6);
+            works = works || endpoint_address(endpoint_from_socket(&own)) == interface->address;
+        }
+    }
+    freeifaddrs(entries);
+    return works && (int)if_nametoindex(interface->name) == interface->index;
 }
 
 const char *interface_obstacle(const struct interface *interface, bool needs_multicast)
@@ -227,6 +259,9 @@ bool interface_choose(struct interface *chosen, const char *name, ip_address to,
     struct interface_list list;
     bool needs_multicast = address_is_multicast(to);
     interface_list_read(&list, to);
+    if (!interface_list_is_read(&list, error)) {
+        return false;
+    }
     const struct interface *best = interface_best(&list, needs_multicast);
     if (best == NULL) {
         return address_is_ipv6(to)

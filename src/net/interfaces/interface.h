@@ -41,6 +41,7 @@ struct interface {
 
 struct interface_list {
     size_t count;
+    int failure; /* the errno that kept it empty; or zero */
     struct interface items[INTERFACES_MAX];
 };
 
@@ -52,6 +53,12 @@ struct interface *interface_find(struct interface_list *list, const char *name);
 
 /* What keeps it from carrying a game, such as "is down"; NULL if nothing does. */
 const char *interface_obstacle(const struct interface *interface, bool needs_multicast);
+
+/* Whether it still has its link and, perhaps among others, its address. */
+bool interface_still_works(const struct interface *interface);
+
+/* False, with the cause, if the kernel would not list them. */
+bool interface_list_is_read(const struct interface_list *list, struct error *error);
 
 /* The first that has no obstacle, or NULL. */
 const struct interface *interface_best(const struct interface_list *list, bool needs_multicast);

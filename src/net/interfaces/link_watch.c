@@ -8,17 +8,14 @@
 #include "base/units.h"
 #include "net/address.h"
 
-#define LOOK_INTERVAL_NS (500 * NS_PER_MS)
-
 void firewall_advice(uint16_t port, struct note *advice)
 {
     note_set(advice, "`sudo ufw allow %u/udp` or `sudo firewall-cmd --add-port=%u/udp`", port,
              port);
 }
 
-/* We leave a working LAN for nothing, and a broken one only for another real LAN. */
-static bool is_worth_moving_to(const struct interface *best, const struct interface *current,
-                               bool current_works)
+bool link_is_worth_moving_to(const struct interface *best, const struct interface *current,
+                             bool current_works)
 {
     if (best == NULL) {
         return false;
@@ -43,7 +40,12 @@ static bool change_family(struct udp_socket *udp)
     bool is_ipv6 = address_is_ipv6(endpoint_address(config->group));
     struct interface better;
     struct error ignored;
-    return config->may_roam && config->other_group != 0 &&
+    if (!config->may_roam) {
+        return is_ipv6 && config->other_group != 0 &&
+               interface_choose(&better, config->interface.name, config->other_group, &ignored) &&
+               udp_move(udp, &better, &ignored);
+    }
+    return config->other_group != 0 &&
            is_ipv6 != interface_needs_ipv6(NULL, is_ipv6 ? endpoint_address(config->group)
                                                          : config->other_group) &&
            interface_choose(&better, NULL, config->other_group, &ignored) &&
@@ -61,11 +63,14 @@ static bool follow_interface(struct link_watch *watch, struct udp_socket *udp, b
     const struct interface *best = interface_best(&list, needs_multicast);
     const struct interface *now = interface_find(&list, current->name);
     const char *obstacle = now != NULL ? interface_obstacle(now, needs_multicast) : "is gone";
-    if (udp->config.may_roam && is_worth_moving_to(best, current, obstacle == NULL)) {
+    if (udp->config.may_roam && link_is_worth_moving_to(best, current, obstacle == NULL)) {
         now = best;
         obstacle = NULL;
     }
     struct error trouble;
+    if (!interface_list_is_read(&list, &trouble)) {
+        return go_offline(watch, trouble.text, news);
+    }
     if (obstacle != NULL) {
         error_set(&trouble, "%s %s", current->name, obstacle);
         return go_offline(watch, trouble.text, news);
@@ -107,6 +112,6 @@ bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t 
     if (now_ns < watch->next_look_ns || (on_loopback && !udp->config.may_roam)) {
         return false;
     }
-    watch->next_look_ns = now_ns + LOOK_INTERVAL_NS;
-    return follow_interface(watch, udp, heard_ns == 0 && change_family(udp), news);
+    watch->next_look_ns = now_ns + LINK_LOOK_INTERVAL_NS;
+    return follow_interface(watch, udp, watch->leads && heard_ns == 0 && change_family(udp), news);
 }

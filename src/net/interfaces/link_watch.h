@@ -2,9 +2,13 @@
 #pragma once
 
 #include "base/text/note.h"
+#include "base/units.h"
 #include "net/interfaces/igmp_membership.h"
 
+#define LINK_LOOK_INTERVAL_NS (500 * NS_PER_MS)
+
 struct link_watch {
+    bool leads; /* set by its owner: the socket may change family, and any others follow it */
     bool offline;
     bool has_warned;    /* of a source-specific group without sources */
     bool is_off_subnet; /* its broadcast address belongs to a subnet that it has left */
@@ -19,6 +23,10 @@ struct link_watch {
  */
 bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t heard_ns,
                      uint64_t now_ns, struct note *news);
+
+/* We leave a working LAN for nothing, and a broken one only for another real LAN. */
+bool link_is_worth_moving_to(const struct interface *best, const struct interface *current,
+                             bool current_works);
 
 /* The rule that lets a game in, for the common firewalls. */
 void firewall_advice(uint16_t port, struct note *advice);

@@ -2,8 +2,10 @@
 #include "net/tcp/stream_table.h"
 
 #include "net/address.h"
+#include "net/stamp_clock.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <netinet/tcp.h>
 #include <string.h>
 #include <sys/epoll.h>
@@ -15,21 +17,48 @@ static bool watch(const struct stream_table *table, int fd, uint32_t slot)
                      &(struct epoll_event){.events = EPOLLIN, .data.u32 = slot}) == 0;
 }
 
+/* Returns the socket, or -1. */
+static int open_listener(const struct stream_table *table, endpoint *local, struct error *error)
+{
+    int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (fd < 0) {
+        error_set(error, "cannot open a socket: %s", strerror(errno));
+        return -1;
+    }
+    socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+    socket_mark(fd, table->dscp);
+    if (socket_bind(fd, local, error) &&
+        ((listen(fd, STREAMS_MAX) == 0 && watch(table, fd, STREAMS_MAX)) ||
+         FAIL(error, "cannot listen on port %u: %s%s", endpoint_port(*local), strerror(errno),
+              errno == EADDRINUSE ? "; choose another --port" : ""))) {
+        return fd;
+    }
+    close(fd);
+    return -1;
+}
+
 bool stream_table_open(struct stream_table *table, endpoint local, struct error *error)
 {
+    stamp_clock_read();
     table->local = local;
+    table->listener = -1;
     table->epoll = epoll_create1(EPOLL_CLOEXEC);
-    table->listener = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (table->epoll < 0 || table->listener < 0) {
+    if (table->epoll < 0) {
         return FAIL(error, "cannot open a socket: %s", strerror(errno));
     }
-    socket_set(table->listener, SOL_SOCKET, SO_REUSEADDR, 1);
-    socket_mark(table->listener, table->dscp);
-    return socket_bind(table->listener, &table->local, error) &&
-           ((listen(table->listener, STREAMS_MAX) == 0 &&
-             watch(table, table->listener, STREAMS_MAX)) ||
-            FAIL(error, "cannot listen on port %u: %s; choose another --port",
-                 endpoint_port(table->local), strerror(errno)));
+    table->listener = open_listener(table, &table->local, error);
+    return table->listener >= 0;
+}
+
+/* Epoll watches the socket itself, whichever descriptor holds it. */
+bool stream_table_listen_at(struct stream_table *table, endpoint local, struct error *error)
+{
+    int fresh = open_listener(table, &local, error);
+    if (fresh >= 0) {
+        dup3(fresh, table->listener, O_CLOEXEC);
+        close(fresh);
+    }
+    return fresh >= 0;
 }
 
 void stream_table_close(struct stream_table *table)

@@ -32,6 +32,9 @@ struct stream_table {
 
 /* Listens at `local`, whose port may be zero for any. Call stream_table_close either way. */
 bool stream_table_open(struct stream_table *table, endpoint local, struct error *error);
+
+/* Listens there instead, and keeps its streams. Other threads may be using the table. */
+bool stream_table_listen_at(struct stream_table *table, endpoint local, struct error *error);
 void stream_table_close(struct stream_table *table);
 
 /* Names a socket and has the reader watch it. Zero, with the socket closed, if there is no room. */

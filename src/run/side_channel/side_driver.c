@@ -111,19 +111,21 @@ static void deliver(struct side_driver *side, const struct packet *packet, bool 
     }
 }
 
+void side_driver_move(struct side_driver *side, const struct interface *interface, endpoint game)
+{
+    side_socket_move(&side->socket, side->channel.config.protocol, interface, game);
+    side->channel.config.game = game;
+}
+
 /* A group's socket may move to another interface, and the side channel goes with it. */
 static void follow_game(struct side_driver *side)
 {
     const struct udp_config *own = &side->socket.udp.config;
-    const struct udp_config *moved = NULL;
     if (side->nodes != NULL && side->channel.config.protocol->transport == TRANSPORT_GROUP) {
         const struct udp_config *game = &node_socket(side->nodes->nodes[0])->config;
-        bool has_moved = game->interface.index != own->interface.index ||
-                         game->group != side->channel.config.game;
-        moved = has_moved ? game : NULL;
-        side->channel.config.game = game->group;
+        side_driver_move(side, &game->interface, game->group);
     }
-    side_socket_follow(&side->socket, moved, clock_now_ns());
+    side_socket_maintain(&side->socket, clock_now_ns());
     side->channel.paths.own_address = own->interface.address;
 }
 

@@ -45,6 +45,9 @@ bool side_driver_name_hosts(struct side_driver *side, const struct node_config *
 /* The nodes are running. They outlive the last poll. */
 void side_driver_watch(struct side_driver *side, struct node_group *nodes);
 
+/* The game is now at that group or server. */
+void side_driver_move(struct side_driver *side, const struct interface *interface, endpoint game);
+
 /* Does what is due, and returns at once. */
 void side_driver_poll(struct side_driver *side);
 

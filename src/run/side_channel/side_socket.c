@@ -10,16 +10,22 @@ enum {
     DATAGRAMS_DELAYED = 16384,
 };
 
-/* Beside a broadcast game it broadcasts too. Beside a server on this machine it stays here. */
+/* Beside a broadcast game it broadcasts too. */
+static endpoint group_beside(const struct protocol *protocol, endpoint game)
+{
+    ip_address address = endpoint_address(game);
+    return side_group(address,
+                      protocol->transport == TRANSPORT_GROUP && !address_is_multicast(address));
+}
+
+/* Beside a server on this machine it stays here. */
 static bool open_socket(struct side_socket *side, const struct node_config *config,
                         struct error *error)
 {
     ip_address game = endpoint_address(config->udp.group);
     bool is_on_group = config->protocol->transport == TRANSPORT_GROUP;
     struct udp_config udp = config->udp;
-    udp.group = side_group(game, is_on_group && !address_is_multicast(game));
-    udp.other_group =
-        udp.other_group != 0 ? endpoint_address(side_group(udp.other_group, false)) : 0;
+    udp.group = group_beside(config->protocol, config->udp.group);
     udp.is_unicast = false;
     udp.padded_size = 0;
     udp.bundles = false;
@@ -129,16 +135,20 @@ bool side_socket_next(struct side_socket *side, struct packet *packet, bool *is_
     }
 }
 
-void side_socket_follow(struct side_socket *side, const struct udp_config *moved_game,
-                        uint64_t now_ns)
+void side_socket_move(struct side_socket *side, const struct protocol *protocol,
+                      const struct interface *interface, endpoint game)
+{
+    if (side->udp.fd >= 0 && side->udp.config.relay == 0) {
+        udp_follow(&side->udp, interface, group_beside(protocol, game));
+    }
+}
+
+void side_socket_maintain(struct side_socket *side, uint64_t now_ns)
 {
     struct note ignored; /* the game's own socket tells the user */
     if (side->udp.fd < 0 || side->udp.config.relay != 0) {
         relay_link_poll(&side->relay_link, now_ns, &ignored);
-        return;
+    } else {
+        link_watch_poll(&side->link, &side->udp, side->remote_heard_ns, now_ns, &ignored);
     }
-    if (moved_game != NULL) {
-        udp_move(&side->udp, &moved_game->interface, &(struct error){0});
-    }
-    link_watch_poll(&side->link, &side->udp, side->remote_heard_ns, now_ns, &ignored);
 }

@@ -39,6 +39,9 @@ void side_socket_send(struct side_socket *side, endpoint to, const uint8_t *byte
  */
 bool side_socket_next(struct side_socket *side, struct packet *packet, bool *is_authentic);
 
-/* Keeps up with its link or relay, and goes to where `moved_game` is, unless that is NULL. */
-void side_socket_follow(struct side_socket *side, const struct udp_config *moved_game,
-                        uint64_t now_ns);
+/* Goes beside the game at that group or server, unless it is there. */
+void side_socket_move(struct side_socket *side, const struct protocol *protocol,
+                      const struct interface *interface, endpoint game);
+
+/* Keeps up with its link or relay. */
+void side_socket_maintain(struct side_socket *side, uint64_t now_ns);
