@@ -45,7 +45,7 @@ define put_everything
 @$(call put,644,$(BUILD)/mazewar.6,$(SHARE)/man/man6/mazewar.6)
 @$(call put,644,$(BUILD)/completion.bash,$(SHARE)/bash-completion/completions/mazewar)
 @$(call put,644,src/wireshark/mazewar.lua,$(SHARE)/mazewar/mazewar.lua)
-@$(call put,644,src/packaging/mazewar-relay.service,$(SHARE)/mazewar/mazewar-relay.service)
+@$(call put,644,src/packaging/mazewar-relay.service,$(SHARE)/doc/mazewar/examples/mazewar-relay.service)
 @for file in $(HEADERS); do $(call put,644,$$file,$(PREFIX)/$$file) || exit 1; done
 @for file in $(GUIDES); do $(call put,644,$$file,$(SHARE)/doc/mazewar/$$file) || exit 1; done
 @$(foreach page,$(PAGES_OF_0_2),$(call link_page,$(page))) true
@@ -66,7 +66,7 @@ uninstall:
 	@for file in "$(PREFIX)/bin/mazewar" "$(LIBDIR)/$(SONAME)" "$(LIBDIR)/libmazewar.so" \
 		"$(LIBDIR)/pkgconfig/mazewar.pc" "$(SHARE)/man/man6/mazewar.6" \
 		"$(SHARE)/bash-completion/completions/mazewar" "$(SHARE)/mazewar/mazewar.lua" \
-		"$(SHARE)/mazewar/mazewar-relay.service" \
+		"$(SHARE)/doc/mazewar/examples/mazewar-relay.service" \
 		$(foreach file,$(HEADERS),"$(PREFIX)/$(file)") \
 		$(foreach file,$(GUIDES) $(PAGES_OF_0_2:%=docs/%.md),"$(SHARE)/doc/mazewar/$(file)"); do \
 		rm -f "$(DESTDIR)$$file" || exit 1; done
