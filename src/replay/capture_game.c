@@ -16,12 +16,14 @@
 
 enum {
     CANDIDATES_MAX = 16384,
+    SENDERS_KEPT = 1 << 16,
     EXACT_VOTES = 8, /* for a datagram of the usual length; any other that can be read has one */
 };
 
 struct candidate {
     struct capture_game_choice game;
     uint64_t votes;
+    uint64_t fit; /* the votes, weighted to choose among protocols at one group and port */
 };
 
 struct detection {
@@ -29,6 +31,7 @@ struct detection {
     struct id_map places;
     struct candidate *candidates;
     uint32_t count;
+    uint64_t *senders; /* hashes of those heard lately, as each protocol reads them */
 };
 
 static void unwrap(struct capture_game *capture, const struct protocol *protocol)
@@ -79,7 +82,7 @@ static bool belongs(struct capture_game_choice game, const struct protocol *prot
 
 /* A server's game is known by its port alone, since its traffic has many addresses. */
 static void cast(struct detection *detection, size_t kind, endpoint place, endpoint member,
-                 uint64_t votes)
+                 uint64_t votes, bool is_steady)
 {
     struct capture_game_choice game = {protocols[kind], endpoint_address(place),
                                        endpoint_port(place), member};
@@ -92,11 +95,46 @@ static void cast(struct detection *detection, size_t kind, endpoint place, endpo
         detection->candidates[slot].game = game;
     }
     if (slot != NO_SLOT) {
+        bool is_at_home = game.port == game.protocol->default_port ||
+                          (group != 0 && group == protocol_default_group(game.protocol));
         detection->candidates[slot].votes += votes;
+        detection->candidates[slot].fit += votes * (1U + is_at_home + 2U * is_steady);
     }
 }
 
-/* Read at another dialect's offsets, a sequence number has some other field in its upper half. */
+/* Read at another dialect's offsets, a sender's identity may change with every packet. */
+static bool was_heard_before(struct detection *detection, size_t kind, endpoint from,
+                             uint64_t player)
+{
+    uint64_t sender = hash_fold(hash_fold(scramble(from), player), kind);
+    uint64_t *kept = &detection->senders[sender % SENDERS_KEPT];
+    bool was_heard = *kept == sender;
+    *kept = sender;
+    return was_heard;
+}
+
+/*
+ * Read at another dialect's offsets, a sequence number has some other field in its upper half. So
+ * has that of a client with the wrong byte order, which counts if its identity stays the same.
+ */
+static uint64_t count_votes(const struct detection *detection, const struct protocol *protocol,
+                            const struct packet *packet, const struct packet_summary *summary,
+                            bool is_steady, uint16_t port)
+{
+    uint64_t sequence = summary->sequence;
+    if (sequence < SEQUENCE_PLAUSIBLE || detection->choice.port != 0) {
+        return !datagram_size_is_usual(protocol, packet, summary) ? 1
+               : sequence > UINT32_MAX                            ? EXACT_VOTES
+                                                                  : 2 * EXACT_VOTES;
+    }
+    bool is_exact = packet->length == summary->usual_length;
+    bool is_swapped_counter = __builtin_bswap64(sequence) < (is_exact ? UINT32_MAX : UINT16_MAX);
+    if (!is_steady || (port != protocol->default_port && !is_swapped_counter)) {
+        return 0;
+    }
+    return is_exact ? EXACT_VOTES / 2 : 1;
+}
+
 static void vote(struct detection *detection, size_t kind, struct capture_game *capture)
 {
     const struct protocol *protocol = protocols[kind];
@@ -105,14 +143,17 @@ static void vote(struct detection *detection, size_t kind, struct capture_game *
     unwrap(capture, protocol);
     for (struct packet packet; next_packet(capture, &packet);) {
         struct packet_summary summary;
-        if (protocol->inspect(packet.bytes, packet.length, false, &summary) &&
-            (summary.sequence < SEQUENCE_PLAUSIBLE || detection->choice.port != 0)) {
-            uint64_t votes = !datagram_size_is_usual(protocol, &packet, &summary) ? 1
-                             : summary.sequence > UINT32_MAX                      ? EXACT_VOTES
-                                                                                  : 2 * EXACT_VOTES;
-            bool is_from_server = member != 0 || (protocol->server != NULL &&
-                                                  protocol->is_update(packet.bytes, packet.length));
-            cast(detection, kind, is_from_server ? captured->from : captured->to, member, votes);
+        if (!protocol->inspect(packet.bytes, packet.length, false, &summary)) {
+            continue;
+        }
+        bool is_from_server = member != 0 || (protocol->server != NULL &&
+                                              protocol->is_update(packet.bytes, packet.length));
+        endpoint place = is_from_server ? captured->from : captured->to;
+        bool is_steady = was_heard_before(detection, kind, packet.from, summary.player);
+        uint64_t votes =
+            count_votes(detection, protocol, &packet, &summary, is_steady, endpoint_port(place));
+        if (votes > 0) {
+            cast(detection, kind, place, member, votes, is_steady);
         }
     }
 }
@@ -126,6 +167,13 @@ static struct capture_game_choice winner(const struct detection *detection)
         if (candidate->votes > best.votes &&
             (detection->choice.port == 0 || detection->choice.port == candidate->game.port)) {
             best = *candidate;
+        }
+    }
+    for (uint32_t i = 0; i < detection->count; i++) {
+        const struct candidate *rival = &detection->candidates[i];
+        if (rival->game.group == best.game.group && rival->game.port == best.game.port &&
+            rival->game.member == best.game.member && rival->fit > best.fit) {
+            best = *rival;
         }
     }
     return best.game;
@@ -148,8 +196,10 @@ static bool recognise(struct capture_game *capture, struct capture_game_choice c
                       struct error *error)
 {
     struct region region = {0};
-    struct detection detection = {
-        .choice = choice, .candidates = REGION_ARRAY(&region, struct candidate, CANDIDATES_MAX)};
+    struct detection detection = {.choice = choice,
+                                  .candidates =
+                                      REGION_ARRAY(&region, struct candidate, CANDIDATES_MAX),
+                                  .senders = REGION_ARRAY(&region, uint64_t, SENDERS_KEPT)};
     id_map_init(&detection.places, &region, CANDIDATES_MAX, 0);
     if (region.failed) {
         region_release(&region);

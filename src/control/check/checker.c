@@ -2,9 +2,9 @@
 #include "control/check/checker.h"
 
 #include "control/check/play_rules.h"
+#include "control/check/position_form.h"
+#include "control/check/sequence_rules.h"
 #include "protocol/cs244b/cs244b.h"
-
-#include <inttypes.h>
 
 #define WAIT_NS (30 * NS_PER_S)
 #define LISTEN_NS (8 * NS_PER_S)
@@ -15,7 +15,6 @@
 enum {
     SEATS = 8, /* clients built on the course's skeleton have room for no more players */
     PACKETS_TO_JUDGE = 5,
-    RISES_TO_FAIL = 20,
 };
 
 bool checker_knows(const struct protocol *protocol)
@@ -216,16 +215,7 @@ static void conclude_header(struct checked_client *client, uint64_t now_ns)
     if (client->rises >= PACKETS_TO_JUDGE) {
         CLIENT_PASS(client, RULE_RESERVED, "in all its packets");
     }
-    if (client->rises == 1 && count >= RISES_TO_FAIL) {
-        CLIENT_FAIL(client, RULE_SEQUENCE, "in %u packets it never rose above %" PRIu64, count,
-                    client->sequence);
-    } else if (client->rises >= RISES_TO_FAIL && client->rises_by_one == 0) {
-        CLIENT_FAIL(client, RULE_SEQUENCE, "it rose %u times, to %" PRIu64 ", and never by one",
-                    client->rises - 1, client->sequence);
-    } else if (client->rises_by_one >= PACKETS_TO_JUDGE) {
-        CLIENT_PASS(client, RULE_SEQUENCE, "%u rises by one; numbers lost or skipped: %" PRIu64,
-                    client->rises_by_one, client->missing);
-    }
+    sequence_rules_conclude(client);
     CLIENT_UNTESTED(client, RULE_LEAVING, "%s",
                     now_ns - client->heard_ns < 2 * NS_PER_S
                         ? "it was still playing at the end"
@@ -266,6 +256,7 @@ void checker_finish(struct checker *checker, uint64_t now_ns)
             conclude_header(client, now_ns);
             timing_rules_conclude(client, checker->listener.dialect);
             play_rules_conclude(client);
+            position_form_conclude(client);
         }
         for (enum rule rule = 0; rule < RULES; rule++) {
             struct ruling *ruling = &client->rulings[rule];
@@ -278,6 +269,7 @@ void checker_finish(struct checker *checker, uint64_t now_ns)
                                 : rule >= RULE_TAGGED ? unprovoked
                                                       : "too few of its packets were heard");
             }
+            ruling_name_reading(ruling, rule);
         }
     }
 }

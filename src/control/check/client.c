@@ -7,8 +7,7 @@ enum {
 
 uint32_t client_tries(const struct checked_client *client)
 {
-    /* Numbers that never rise by one were skipped, not lost. */
-    double missing = client->rises_by_one > 0 ? (double)client->missing : 0;
+    double missing = client_shows_loss(client) ? (double)client->missing : 0;
     double loss = MAX(ratio(missing, missing + client->rises), 0.12);
     uint32_t tries = 0;
     double all_lost = 1;

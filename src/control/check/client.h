@@ -12,6 +12,15 @@
 /* States closer together than this are parts of one change. */
 #define ONE_CHANGE_NS (20 * NS_PER_MS)
 
+/*
+ * The GUID of every scripted opponent starts so. A check thereby knows its own packets, also in a
+ * capture, and loses every tie that the lower GUID wins.
+ */
+#define OPPONENT_GUID_PREFIX UINT64_C(0xfffffffe)
+
+#define NEEDS_RIGHT_NUMBERS                                                                        \
+    "its sequence numbers must be right first, to tell new packets from old and lost ones"
+
 enum {
     CLIENT_HISTORY = 256,
     CLIENT_CELLS = 16,
@@ -56,7 +65,11 @@ struct checked_client {
     uint64_t heard_ns;
     uint32_t datagrams;
     uint64_t sequence; /* the highest heard */
-    uint32_t rises;    /* packets with a higher number than any before */
+    uint64_t first_sequence;
+    bool has_doubtful_numbers; /* they show neither copies nor loss */
+    uint32_t strays;           /* new packets with long-past numbers */
+    uint64_t asked_ns;         /* when anyone last asked it for a retransmission */
+    uint32_t rises; /* packets with a higher number than any before; all, with doubtful numbers */
     uint32_t rises_by_one;
     uint64_t missing; /* numbers skipped */
     bool is_unbroken; /* no number was skipped since its latest State */
@@ -81,8 +94,11 @@ struct checked_client {
     uint64_t acted_ns;     /* the same, or a turn, or a projectile in flight */
     uint64_t contested_ns; /* when another rat last stood in its cell */
     uint32_t steps;
-    uint32_t flights; /* steps of its projectiles */
-    uint32_t hovers;  /* States in a row with a projectile in one place */
+    uint32_t flights;          /* steps of its projectiles */
+    uint32_t zero_projectiles; /* States in a row whose projectile word is 0 */
+    bool has_usual_bit_order;  /* one of its positions makes no sense in the opposite order */
+    uint32_t reversed_steps;   /* moves that are single steps only in the opposite order */
+    uint32_t hovers;           /* States in a row with a projectile in one place */
     uint64_t hover_ns;
     uint32_t score_changes;
     uint32_t score_rises;
@@ -111,6 +127,12 @@ struct checked_client {
 static inline bool client_passed(const struct checked_client *client, enum rule rule)
 {
     return client->rulings[rule].result == RULING_PASS;
+}
+
+/* Whether `missing` counts losses. Numbers that never rise by one were skipped, not lost. */
+static inline bool client_shows_loss(const struct checked_client *client)
+{
+    return client->rises_by_one > 0 && !client->has_doubtful_numbers;
 }
 
 static inline struct pose client_pose(const struct checked_client *client)

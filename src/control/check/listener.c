@@ -3,6 +3,8 @@
 
 #include "base/text/text.h"
 #include "control/check/play_rules.h"
+#include "control/check/position_form.h"
+#include "control/check/sequence_rules.h"
 #include "control/check/wire_form.h"
 #include "game/maze/generator.h"
 
@@ -15,7 +17,6 @@ enum {
     FIRST_PACKETS = 4, /* a lower sequence number shows that its sender has just entered */
     ALIASES_TO_FAIL = 5,
     REBUILT_CELLS_MAX = 1024 * 1024,
-    GAP_COUNTED_MAX = 100,
 };
 
 /* If GUID after GUID from one sender was used only once, they become one client. Or NULL. */
@@ -58,8 +59,9 @@ static struct checked_client *find_client(struct check_listener *listener,
             (form->has_header ? client->guid != form->guid : client->from != from)) {
             continue;
         }
-        is_restart = form->has_header && form->sequence < FIRST_PACKETS &&
-                     client->sequence >= FIRST_PACKETS && now_ns - client->heard_ns > RESTART_NS;
+        is_restart = form->has_header && !client->has_doubtful_numbers &&
+                     form->sequence < FIRST_PACKETS && client->sequence >= FIRST_PACKETS &&
+                     now_ns - client->heard_ns > RESTART_NS;
         if (!is_restart) {
             return client;
         }
@@ -82,51 +84,6 @@ static struct checked_client *find_client(struct check_listener *listener,
     return client;
 }
 
-/* Of what a retransmission must keep. It may have a new timestamp and token. */
-static uint64_t digest_of(struct mazewar_cs244b_packet packet)
-{
-    uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
-    if (packet.type == MAZEWAR_CS244B_STATE) {
-        packet.state.crt = 0;
-    }
-    return hash_bytes(bytes, mazewar_cs244b_encode(MAZEWAR_CS244B_LEGACY, &packet, bytes));
-}
-
-/* False unless the packet is newer than all before it. */
-static bool take_sequence(struct checked_client *client, const struct mazewar_cs244b_packet *packet,
-                          uint64_t now_ns)
-{
-    struct heard_packet *heard = &client->history[packet->sequence % CLIENT_HISTORY];
-    uint64_t digest = digest_of(*packet);
-    if (heard->copies == 0 || heard->sequence != packet->sequence) {
-        *heard = (struct heard_packet){packet->sequence, digest, 1};
-    } else if (heard->digest == digest) {
-        heard->copies++;
-    } else {
-        CLIENT_FAIL(client, RULE_SEQUENCE,
-                    "two different packets have the number %" PRIu64
-                    "; count every packet, of any type, with one counter",
-                    packet->sequence);
-    }
-    if (client->rises > 0 && packet->sequence <= client->sequence) {
-        return false;
-    }
-    if (client->rises > 0 && packet->sequence == client->sequence + 1) {
-        client->rises_by_one++;
-    } else {
-        uint64_t skipped = client->rises > 0 ? packet->sequence - client->sequence - 1 : 0;
-        client->missing += MIN(skipped, (uint64_t)GAP_COUNTED_MAX);
-        client->is_unbroken = false;
-        client->states.unbroken_ns = client->nicknames.unbroken_ns = now_ns;
-        suspicion_explain(&client->jump, now_ns);
-        suspicion_explain(&client->gain, now_ns);
-        suspicion_explain(&client->free_shot, now_ns);
-    }
-    client->rises++;
-    client->sequence = packet->sequence;
-    return true;
-}
-
 /* Garbage in a Nickname's tail names no maze, since a maze must also give the checksum. */
 static void take_maze(struct checked_client *client, const struct mazewar_cs244b_nickname *nickname)
 {
@@ -146,7 +103,7 @@ static void take_maze(struct checked_client *client, const struct mazewar_cs244b
 }
 
 static void take_new_packet(struct check_listener *listener, struct checked_client *client,
-                            const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
+                            struct mazewar_cs244b_packet *packet, uint64_t now_ns)
 {
     timing_rules_on_packet(client, packet->type, now_ns);
     if (packet->type == MAZEWAR_CS244B_STATE) {
@@ -157,10 +114,11 @@ static void take_new_packet(struct check_listener *listener, struct checked_clie
             packet->sequence < FIRST_PACKETS) {
             timing_rules_on_entry(client, &listener->clocks, packet->state.timestamp_ms, now_ns);
         }
+        position_form_on_state(client, &packet->state);
         play_rules_on_state(client, packet, now_ns);
         client->state = packet->state;
         client->states.heard++;
-        client->is_unbroken = true;
+        client->is_unbroken = !client->has_doubtful_numbers;
     } else if (packet->type == MAZEWAR_CS244B_NICKNAME) {
         client->nicknames.heard++;
         take_maze(client, &packet->nickname);
@@ -189,6 +147,8 @@ static void note_for_others(struct check_listener *listener,
         struct checked_client *client = &listener->clients[i];
         if (packet->type == MAZEWAR_CS244B_TAGGED && packet->subject.guid == client->guid) {
             suspicion_explain(&client->gain, now_ns);
+        } else if (packet->type == MAZEWAR_CS244B_REQUEST && packet->subject.guid == client->guid) {
+            client->asked_ns = now_ns;
         } else if (is_state && packet->guid != client->guid &&
                    same_cell(client_pose(client), pose_from_wire(packet->state.rat))) {
             client->contested_ns = now_ns;
@@ -227,7 +187,7 @@ struct checked_client *check_listener_take(struct check_listener *listener,
     if (client->is_unreadable) {
         return NULL;
     }
-    if (take_sequence(client, packet, now_ns)) {
+    if (sequence_rules_on_packet(client, packet, now_ns)) {
         take_new_packet(listener, client, packet, now_ns);
     }
     note_for_others(listener, packet, now_ns);

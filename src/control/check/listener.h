@@ -8,12 +8,6 @@ enum {
     CHECKED_CLIENTS_MAX = 64
 };
 
-/*
- * The GUID of every scripted opponent starts so. A check thereby knows its own packets, also in a
- * capture, and loses every tie that the lower GUID wins.
- */
-#define OPPONENT_GUID_PREFIX UINT64_C(0xfffffffe)
-
 struct check_listener {
     const struct dialect *dialect;
     const struct maze *maze; /* that the user named; or NULL */

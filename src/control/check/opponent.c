@@ -1,8 +1,6 @@
 /* Clients index their maze with what they receive, so every position sent is known to be floor. */
 #include "control/check/opponent.h"
 
-#include "control/check/listener.h"
-
 #define STATE_INTERVAL_NS (200 * NS_PER_MS)
 #define NICKNAME_INTERVAL_NS (2 * NS_PER_S)
 
@@ -45,6 +43,7 @@ void opponent_send_as(const struct opponent *opponent, uint64_t number,
 static struct mazewar_cs244b_packet make_state(struct opponent *opponent, uint64_t now_ns)
 {
     struct pose pose = opponent->pose;
+    opponent->trail[opponent->states++ % OPPONENT_TRAIL] = pose;
     int64_t time_ms = opponent->client->clock_offset_ms + (int64_t)(now_ns / NS_PER_MS);
     return (struct mazewar_cs244b_packet){
         .type = MAZEWAR_CS244B_STATE,
@@ -64,11 +63,26 @@ void opponent_send_state(struct opponent *opponent, uint64_t now_ns)
     struct mazewar_cs244b_packet packet = make_state(opponent, now_ns);
     packet.sequence = opponent->sequence++;
     opponent->state_due_ns = now_ns + STATE_INTERVAL_NS;
+    opponent->shows_projectile = false;
     send_packet(opponent, packet);
+}
+
+bool opponent_was_lately_in(const struct opponent *opponent, struct pose cell)
+{
+    for (uint32_t i = 0; i < MIN(opponent->states, (uint32_t)OPPONENT_TRAIL); i++) {
+        if (same_cell(opponent->trail[i], cell)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 void opponent_fire(struct opponent *opponent, bool is_old, uint64_t now_ns)
 {
+    if (opponent->shows_projectile) {
+        opponent_send_state(opponent, now_ns);
+    }
+    opponent->shows_projectile = true;
     client_find_spare_cell(opponent->client, &opponent->pose);
     opponent->score += SCORE_SHOT;
     struct mazewar_cs244b_packet packet = make_state(opponent, now_ns);
@@ -106,10 +120,11 @@ void opponent_watch_tags(struct opponent *opponent)
 void opponent_on_tagged(struct opponent *opponent, uint64_t sequence, uint64_t now_ns)
 {
     struct tag_watch *tag = &opponent->tag;
-    bool is_new = sequence > tag->after;
+    bool is_new = sequence > tag->after || opponent->client->has_doubtful_numbers;
     if (is_new && tag->copies == 0) {
         tag->sequence = sequence;
         tag->first_ns = now_ns;
+        opponent->score += SCORE_TAG;
     }
     bool is_settled = now_ns - tag->first_ns > NS_PER_S;
     if (is_new && sequence == tag->sequence) {

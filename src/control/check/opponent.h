@@ -4,6 +4,10 @@
 #include "control/check/client.h"
 #include "protocol/host.h"
 
+enum {
+    OPPONENT_TRAIL = 16
+};
+
 /* The first Tagged since opponent_watch_tags, and its copies. */
 struct tag_watch {
     uint64_t after; /* Tagged packets up to this sequence number are old */
@@ -25,6 +29,9 @@ struct opponent {
     uint64_t sequence;
     uint64_t old_sequence; /* numbers below the first that was sent, for States that come late */
     struct pose pose;
+    struct pose trail[OPPONENT_TRAIL]; /* where its latest States showed it */
+    uint32_t states;
+    bool shows_projectile; /* in its latest State */
     int32_t score;
     bool is_silent;
     bool withholds_ack;
@@ -46,7 +53,13 @@ void opponent_watch_tags(struct opponent *opponent);
 
 void opponent_send_state(struct opponent *opponent, uint64_t now_ns);
 
-/* A State with a projectile in the client's cell. An old one has a lower number than all before. */
+/* Whether a client that lost our latest States may still see it in `cell`. */
+bool opponent_was_lately_in(const struct opponent *opponent, struct pose cell);
+
+/*
+ * A State with a projectile in the client's cell, after one that ends any earlier projectile. An
+ * old one has a lower number than all before.
+ */
 void opponent_fire(struct opponent *opponent, bool is_old, uint64_t now_ns);
 
 /* Sends a Tagged, ACK, Leaving or Request under `number`. */

@@ -116,7 +116,7 @@ static void judge_projectile(struct checked_client *client,
     } else if (flies_on && !same_pose(from, to) && !is_at_muzzle) {
         CLIENT_FAIL(client, RULE_PROJECTILE,
                     "State %" PRIu64 " moves a projectile flying %s from %u,%u to %u,%u, expected "
-                    "%u,%u",
+                    "%u,%u (our reading, not the specification's words: one cell at a time)",
                     packet->sequence, direction_name(from.facing), from.x, from.y, to.x, to.y,
                     pose_ahead(from).x, pose_ahead(from).y);
     }
@@ -221,7 +221,9 @@ static void conclude_walls(struct checked_client *client)
 static void conclude_count(struct checked_client *client, enum rule rule, uint32_t count,
                            const char *what, const char *advice)
 {
-    if (count > 0) {
+    if (client->has_doubtful_numbers) {
+        CLIENT_UNTESTED(client, rule, NEEDS_RIGHT_NUMBERS);
+    } else if (count > 0) {
         CLIENT_PASS(client, rule, "%s: %u", what, count);
     } else {
         CLIENT_UNTESTED(client, rule, "%s", advice);

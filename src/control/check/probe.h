@@ -21,9 +21,13 @@ struct probe {
     struct mazewar_cs244b_subject wrong_ack;
 
     uint64_t started_ns;
-    uint64_t sequence; /* of the packet in question */
-    uint32_t copies;   /* of that packet, before */
-    uint32_t strikes;  /* trials that went against the client */
+    uint64_t sequence;       /* of the packet in question */
+    uint32_t copies;         /* of that packet, before */
+    uint32_t strikes;        /* trials that went against the client */
+    uint32_t doubt;          /* their weight */
+    uint32_t wins;           /* trials that went for it */
+    uint64_t passed_over_ns; /* the latest entry into a cell that was not contested */
+    uint32_t passed_over;    /* such entries in a row */
 
     /* At the start of a contest. */
     uint64_t missing_before;
@@ -31,6 +35,9 @@ struct probe {
     struct pose previous;
     int32_t score;
     bool was_walking;
+    bool was_ours; /* our opponent stood in the cell lately */
+    uint64_t their_token;
+    bool has_changed_side; /* it outstayed our copies, and then drew a token across 2^63 */
 
     struct probe_stage {
         unsigned number;
@@ -93,7 +100,7 @@ static inline bool probe_client_has_spoken(struct probe *probe)
 static inline enum ruling_result probe_absence_result(const struct probe *probe)
 {
     uint64_t missing = probe->client->missing - probe->missing;
-    bool is_lossy = probe->client->rises_by_one > 0 && missing >= 2 &&
+    bool is_lossy = client_shows_loss(probe->client) && missing >= 2 &&
                     missing * 2 > probe->client->rises - probe->rises;
     return is_lossy ? RULING_UNTESTED : RULING_FAIL;
 }

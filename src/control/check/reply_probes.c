@@ -30,7 +30,8 @@ static void judge_credit(struct probe *probe)
     uint32_t rises = client->score_rises - probe->score_rises;
     uint64_t other_tags = saturating_sub(client->acks - probe->acks, probe->right_acks) +
                           client->missing - probe->missing;
-    if (rises > 1 + (probe->has_company ? other_tags + 1 : 0)) {
+    bool hides_tags = probe->has_company && client->has_doubtful_numbers;
+    if (!hides_tags && rises > 1 + (probe->has_company ? other_tags + 1 : 0)) {
         CLIENT_FAIL(client, RULE_CREDIT_ONCE,
                     "copies of one Tagged raised its score %u times; remember each victim and "
                     "sequence number",
@@ -52,7 +53,10 @@ bool probe_ack(struct probe *probe)
     if (probe->right_acks < ACKS_WANTED && probe->stage.closing_ns == 0 &&
         probe->stage.sent < 2 * client_tries(probe->client)) {
         if (probe_is_due(probe, ASK_INTERVAL_NS)) {
-            probe->sequence = probe->stage.sent == 1 ? opponent->sequence++ : probe->sequence;
+            if (probe->stage.sent == 1) {
+                probe->sequence = opponent->sequence++;
+                opponent->score += SCORE_TAGGED;
+            }
             opponent_send_as(opponent, probe->sequence, MAZEWAR_CS244B_TAGGED,
                              (struct mazewar_cs244b_subject){.guid = probe->client->guid});
         }

@@ -38,6 +38,23 @@ const char *ruling_name(enum ruling_result result)
     return names[result];
 }
 
+void ruling_name_reading(struct ruling *ruling, enum rule rule)
+{
+    static const char *const readings[RULES] = {
+        [RULE_WALLS] = "that walls bar a rat",
+        [RULE_SCORE] = "the point values",
+        [RULE_ACK] = "an ACK even for an old Tagged",
+        [RULE_CREDIT_ONCE] = "one credit for all copies",
+        [RULE_REQUEST] = "that a request must be answered",
+        [RULE_YIELD] = "unsigned tokens",
+        [RULE_STAY] = "unsigned tokens",
+    };
+    if (readings[rule] != NULL && ruling->result != RULING_UNTESTED) {
+        note_append(&ruling->detail, " (our reading, not the specification's words: %s)",
+                    readings[rule]);
+    }
+}
+
 void ruling_set(struct ruling *ruling, enum ruling_result result, const char *format, ...)
 {
     if (ruling->result == RULING_FAIL || result < ruling->result) {

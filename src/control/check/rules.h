@@ -55,6 +55,9 @@ struct ruling {
 
 const char *ruling_name(enum ruling_result result);
 
+/* Adds to a pass or a failure what part of its rule is not in the specification's own words. */
+void ruling_name_reading(struct ruling *ruling, enum rule rule);
+
 /* The first failure stands, and so does a pass against a later RULING_UNTESTED. */
 __attribute__((format(printf, 3, 4))) void
 ruling_set(struct ruling *ruling, enum ruling_result result, const char *format, ...);

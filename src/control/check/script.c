@@ -130,8 +130,12 @@ void script_tick(struct script *script, bool has_company, uint64_t now_ns)
     }
     probe->now_ns = now_ns;
     probe->has_company = has_company;
-    bool can_run = step->needs == RULES || client_passed(client, step->needs);
-    if (!can_run) {
+    bool lacks_numbers =
+        client->has_doubtful_numbers && step->rule != RULE_TAGGED && step->rule != RULE_ACK;
+    bool can_run = !lacks_numbers && (step->needs == RULES || client_passed(client, step->needs));
+    if (lacks_numbers) {
+        CLIENT_UNTESTED(client, step->rule, NEEDS_RIGHT_NUMBERS);
+    } else if (!can_run) {
         CLIENT_UNTESTED(client, step->rule, "it shows only in a client that %s",
                         rule_titles[step->needs].name);
     }

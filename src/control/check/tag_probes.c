@@ -6,7 +6,7 @@
 
 #include <inttypes.h>
 
-#define SHOT_INTERVAL_NS (150 * NS_PER_MS)
+#define SHOT_INTERVAL_NS (230 * NS_PER_MS) /* a projectile lasts 200 ms, and then there is none */
 #define COPY_INTERVAL_NS (50 * NS_PER_MS)
 #define AIM_NS (6 * NS_PER_S)
 #define QUIET_NS (2 * NS_PER_S)

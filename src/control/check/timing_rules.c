@@ -124,7 +124,7 @@ static void conclude_deadline(struct checked_client *client, enum rule rule,
 {
     const char *type = rule == RULE_HEARTBEAT ? "State" : "Nickname";
     uint64_t longest_ms = log->longest_ns / NS_PER_MS;
-    if (log->late >= late_to_fail && log->late * 3 > log->barely) {
+    if (!client->has_doubtful_numbers && log->late >= late_to_fail && log->late * 3 > log->barely) {
         CLIENT_FAIL(client, rule,
                     "%u times it sent no %s in time, once for %" PRIu64
                     " ms; its sequence numbers show that none was lost",
@@ -135,8 +135,10 @@ static void conclude_deadline(struct checked_client *client, enum rule rule,
     } else if (log->late > 0) {
         CLIENT_UNTESTED(client, rule,
                         "intervals in time: %u; late: %u, up to %" PRIu64
-                        " ms, which a stalled machine or link could explain",
-                        log->timely, log->late, longest_ms);
+                        " ms, which %s could explain",
+                        log->timely, log->late, longest_ms,
+                        client->has_doubtful_numbers ? "loss that its sequence numbers hide"
+                                                     : "a stalled machine or link");
     } else {
         CLIENT_UNTESTED(client, rule, "%ss heard: %u, too few in a row to tell", type, log->heard);
     }

@@ -4,15 +4,23 @@
 #include "base/packet.h"
 #include "control/check/client.h"
 
+enum byte_order {
+    ORDER_BIG_ENDIAN,
+    ORDER_LITTLE_ENDIAN,
+    ORDER_HALVES_SWAPPED, /* as htonl() leaves a 64-bit field */
+    BYTE_ORDERS,
+};
+
 struct wire_form {
     enum mazewar_cs244b_layout layout;
-    bool is_little_endian;
+    enum byte_order order;
     bool has_header; /* otherwise the GUID and the sequence number are zero */
     uint64_t guid;   /* as a receiver of that layout reads it */
     uint64_t sequence;
 };
 
-/* The form in which its sequence number is small. If there is none, the expected form. */
+/* The form in which its sequence number is smallest, if small. If there is none, the expected form.
+ */
 struct wire_form wire_form_find(const struct packet *datagram, enum mazewar_cs244b_layout expected);
 
 /* Judges the layout and the reserved bytes. False if the datagram cannot be read into `packet`. */

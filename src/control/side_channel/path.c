@@ -92,6 +92,18 @@ static bool has_unreported_senders(const struct path *path)
     return path->shortfalls[0] < -(int64_t)(path->seen.of[HOST_RECEIVED] / 20 + 256);
 }
 
+/*
+ * A network makes no more numbers late than were skipped, and seldom repeats most of them. Where no
+ * report says otherwise, the sender may not count as it should, so that its gaps mean nothing.
+ */
+static bool has_doubtful_numbers(const struct path *path)
+{
+    const uint64_t *seen = path->seen.of;
+    return path->sample_count == 0 &&
+           (seen[HOST_LATE] > seen[HOST_SKIPPED] + seen[HOST_RECEIVED] / 100 ||
+            seen[HOST_LATE] + seen[HOST_COPIES] > seen[HOST_RECEIVED] / 2);
+}
+
 enum loss_source path_loss_source(const struct path *path, enum path_kind kind)
 {
     if (kind != PATH_GROUP) {
@@ -101,7 +113,7 @@ enum loss_source path_loss_source(const struct path *path, enum path_kind kind)
     }
     bool is_counted = path->sample_count > 0 && !has_unreported_senders(path) &&
                       (!path->missed_start || path->seen.of[HOST_RECEIVED] == 0);
-    return is_counted ? LOSS_BY_COUNT : LOSS_BY_GAPS;
+    return is_counted ? LOSS_BY_COUNT : has_doubtful_numbers(path) ? LOSS_UNKNOWN : LOSS_BY_GAPS;
 }
 
 /* A report may overtake a datagram, so a shortfall counts only when the next sample bears it out.

@@ -161,6 +161,22 @@ static void describe_slowness(const struct path_grid *grid, const struct grid_pa
     }
 }
 
+/* Only a sender that reports what it sent can be told apart from its network. */
+static void describe_disorder(enum path_fault fault, const struct path_group *group,
+                              struct note *text)
+{
+    bool is_repeat = fault == FAULT_DUPLICATED;
+    if (group->worst->figures->knows_sender) {
+        note_append(text, " delivered ");
+        append_shares(group, text);
+        note_append(text, " of the datagrams %s", is_repeat ? "as duplicates" : "out of order");
+        return;
+    }
+    note_append(text, " had sequence numbers that %s in ", is_repeat ? "repeated" : "went back");
+    append_shares(group, text);
+    note_append(text, " of the datagrams, by the sender's doing or the network's");
+}
+
 /* Returns the harm. */
 static double describe(const struct findings *findings, enum path_fault fault,
                        const struct path_group *group, struct note *text)
@@ -195,10 +211,7 @@ static double describe(const struct findings *findings, enum path_fault fault,
         return group->highest / 10;
     case FAULT_DUPLICATED:
     case FAULT_REORDERED:
-        note_append(text, " delivered ");
-        append_shares(group, text);
-        note_append(text, " of the datagrams %s",
-                    fault == FAULT_DUPLICATED ? "as duplicates" : "out of order");
+        describe_disorder(fault, group, text);
         return group->highest / 100;
     default:
         describe_loss(findings, fault, group, text);
@@ -220,13 +233,15 @@ static void append_limit(const struct findings *findings, enum path_fault fault,
     }
 }
 
-/* One sentence gives one MTU or one mark, so it must be true of each of its paths. */
+/* One sentence gives one MTU, mark or cause, so it must be true of each of its paths. */
 static bool has_same_detail(enum path_fault fault, const struct path_figures *one,
                             const struct path_figures *other)
 {
     return fault == FAULT_TOO_BIG ? one->fitting_size == other->fitting_size
            : fault == FAULT_REMARKED
                ? one->dscp_sent == other->dscp_sent && one->dscp_seen == other->dscp_seen
+           : fault == FAULT_DUPLICATED || fault == FAULT_REORDERED
+               ? one->knows_sender == other->knows_sender
                : true;
 }
 

@@ -115,6 +115,14 @@ static const struct {
     {FLAW_EARLY_TIMEOUT, RULE_TIMEOUT, "gave up", RULES},
     {FLAW_BANS_SILENT_PEER, RULE_RETURN, "after our silence", RULES},
     {FLAW_IGNORES_LEAVING, RULE_STOP_ON_LEAVING, "more times", RULES},
+    {FLAW_COUNTER_PER_TYPE, RULE_SEQUENCE, "with one counter", RULES},
+    {FLAW_COUNTERS_FAR_APART, RULE_SEQUENCE, "long-past numbers", RULES},
+    {FLAW_SIGNED_TOKENS, RULE_STAY, "as signed integers", RULE_YIELD},
+    {FLAW_REVERSED_BIT_FIELDS, RULE_LAYOUT, "in the opposite order", RULES},
+    {FLAW_ZERO_FOR_NO_PROJECTILE, RULE_PROJECTILE, "must be 0xffffffff", RULES},
+    {FLAW_SWAPPED_SCORE, RULE_LAYOUT, "and -2 with its bytes swapped", RULES},
+    {FLAW_SWAPPED_TIMESTAMP, RULE_LAYOUT, "if the bytes are little-endian", RULES},
+    {FLAW_SWAPPED_HALVES, RULE_LAYOUT, "expected 1: the two 32-bit halves", RULES},
 };
 
 Test(check, fails_each_flaw_under_its_own_rule)
@@ -149,12 +157,47 @@ Test(check, blames_no_other_rule_for_a_flaw_under_loss)
 
 Test(check, passes_every_rule_of_a_flawless_client)
 {
-    struct check_scenario scenario = scenario_for(FLAW_NONE, 1, 0);
-    struct checker *checker = run(&scenario);
-    for (enum rule rule = 0; rule < RULES; rule++) {
-        expect_ruling(checker, rule, RULING_PASS, "");
+    static const enum flaw sound[] = {FLAW_NONE, FLAW_NONE_BUT_ONE_HIT_A_SHOT};
+    for (size_t i = 0; i < COUNT_OF(sound); i++) {
+        struct check_scenario scenario = scenario_for(sound[i], 1, 0);
+        struct checker *checker = run(&scenario);
+        for (enum rule rule = 0; rule < RULES; rule++) {
+            expect_ruling(checker, rule, RULING_PASS, "");
+        }
+        expect_ruling(checker, RULE_SCORE, RULING_PASS, "our reading");
+        expect_ruling(checker, RULE_ACK, RULING_PASS, "our reading");
+        checker_destroy(checker);
     }
-    checker_destroy(checker);
+}
+
+Test(check, hears_every_packet_of_a_client_whose_numbers_are_wrong)
+{
+    static const enum flaw wrong[] = {FLAW_COUNTER_PER_TYPE, FLAW_COUNTERS_FAR_APART,
+                                      FLAW_STUCK_SEQUENCE};
+    static const enum rule kept[] = {RULE_TAGGED, RULE_NICKNAME, RULE_LEAVING, RULE_HEARTBEAT,
+                                     RULE_ACK};
+    for (size_t i = 0; i < COUNT_OF(wrong); i++) {
+        struct check_scenario scenario = scenario_for(wrong[i], 1, 0);
+        struct checker *checker = run(&scenario);
+        for (size_t k = 0; k < COUNT_OF(kept); k++) {
+            expect_ruling(checker, kept[k], RULING_PASS, "");
+        }
+        cr_expect_eq(checker->listener.clients[0].rulings[RULE_MOVES].result, RULING_UNTESTED);
+        expect_ruling(checker, RULE_REPEAT, RULING_UNTESTED, "must be right first");
+        checker_destroy(checker);
+    }
+}
+
+Test(check, fails_signed_tokens_whichever_tokens_the_client_draws)
+{
+    for (uint64_t seed = 1; seed <= 40; seed++) {
+        struct check_scenario scenario = scenario_for(FLAW_SIGNED_TOKENS, seed, 0);
+        struct checker *checker = run(&scenario);
+        cr_expect(ruling_on(checker, RULE_YIELD)->result == RULING_FAIL ||
+                      ruling_on(checker, RULE_STAY)->result == RULING_FAIL,
+                  "seed %d", (int)seed);
+        checker_destroy(checker);
+    }
 }
 
 Test(check, fails_nothing_of_a_flawless_client_under_loss)

@@ -1,6 +1,7 @@
 /* It shares only the codec with our own client, so the check is held against a second reading. */
 #include "flawed_client.h"
 
+#include "base/big_endian.h"
 #include "protocol/cs244b/peer.h"
 
 enum flaw next_flaw;
@@ -14,7 +15,8 @@ struct flawed_session {
     int64_t epoch_ms;
     uint64_t guid, sequence, crt, credited;
     struct pose pose, previous, projectile;
-    bool has_projectile, has_tag, has_left, is_peer_banned;
+    bool has_projectile, has_tag, has_left, is_peer_banned, is_shot_spent;
+    uint64_t sent_of_type[MAZEWAR_CS244B_REQUEST + 1];
     int32_t score;
     struct mazewar_cs244b_packet tagged, history[64];
     uint64_t peer, peer_sequence;
@@ -29,6 +31,20 @@ static void reverse(uint8_t *bytes, size_t length)
     }
 }
 
+static void spoil_state(enum flaw flaw, const struct mazewar_cs244b_state *state, uint8_t *bytes)
+{
+    for (size_t i = 0; flaw == FLAW_REVERSED_BIT_FIELDS && i <= state->has_projectile; i++) {
+        struct mazewar_cs244b_position at = i == 0 ? state->rat : state->projectile;
+        store_u32(bytes + 20 + 4 * i, (uint32_t)(at.x << 17 | at.y << 2 | at.direction));
+    }
+    if (flaw == FLAW_ZERO_FOR_NO_PROJECTILE && !state->has_projectile) {
+        store_u32(bytes + 24, 0);
+    }
+    reverse(bytes + 20, flaw == FLAW_LITTLE_ENDIAN || flaw == FLAW_SWAPPED_POSITION ? 4 : 0);
+    reverse(bytes + 28, flaw == FLAW_SWAPPED_SCORE ? 4 : 0);
+    reverse(bytes + 32, flaw == FLAW_SWAPPED_TIMESTAMP ? 8 : 0);
+}
+
 static void transmit(struct flawed_session *self, struct mazewar_cs244b_packet packet)
 {
     uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
@@ -37,9 +53,11 @@ static void transmit(struct flawed_session *self, struct mazewar_cs244b_packet p
                                                                     : MAZEWAR_CS244B_PUBLISHED,
                                           &packet, bytes);
     reverse(bytes + 12, self->flaw == FLAW_LITTLE_ENDIAN ? 8 : 0);
-    if (packet.type == MAZEWAR_CS244B_STATE &&
-        (self->flaw == FLAW_LITTLE_ENDIAN || self->flaw == FLAW_SWAPPED_POSITION)) {
-        reverse(bytes + 20, 4);
+    if (self->flaw == FLAW_SWAPPED_HALVES) {
+        store_u64(bytes + 12, packet.sequence << 32);
+    }
+    if (packet.type == MAZEWAR_CS244B_STATE) {
+        spoil_state(self->flaw, &packet.state, bytes);
     }
     bytes[2] = self->flaw == FLAW_GARBAGE ? 0x7f : 0;
     bool is_short = self->flaw == FLAW_SHORT_NICKNAME && packet.type == MAZEWAR_CS244B_NICKNAME;
@@ -50,6 +68,10 @@ static struct mazewar_cs244b_packet send_new(struct flawed_session *self,
                                              struct mazewar_cs244b_packet packet)
 {
     packet.sequence = self->sequence;
+    if (self->flaw == FLAW_COUNTER_PER_TYPE || self->flaw == FLAW_COUNTERS_FAR_APART) {
+        uint64_t start = self->flaw == FLAW_COUNTERS_FAR_APART ? 500 - 90 * packet.type : 0;
+        packet.sequence = start + self->sent_of_type[packet.type]++;
+    }
     self->sequence += self->flaw == FLAW_COUNTS_BY_TWO ? 2 : self->flaw != FLAW_STUCK_SEQUENCE;
     self->history[packet.sequence % COUNT_OF(self->history)] = packet;
     transmit(self, packet);
@@ -127,18 +149,21 @@ static void take_hit(struct flawed_session *self)
 
 static void on_state(struct flawed_session *self, const struct mazewar_cs244b_state *state)
 {
+    uint64_t sign = self->flaw == FLAW_SIGNED_TOKENS ? UINT64_C(1) << 63 : 0;
+    self->is_shot_spent &= state->has_projectile;
     if (self->now_ms < self->active_ms) {
         if (self->flaw != FLAW_OWN_EPOCH) {
             self->epoch_ms =
                 (int64_t)state->timestamp_ms * (self->flaw == FLAW_SECONDS ? 1000 : 1) -
                 (int64_t)self->now_ms;
         }
-    } else if (state->has_projectile && self->flaw != FLAW_INVULNERABLE &&
+    } else if (state->has_projectile && self->flaw != FLAW_INVULNERABLE && !self->is_shot_spent &&
                same_cell(pose_from_wire(state->projectile), self->pose)) {
+        self->is_shot_spent = self->flaw == FLAW_NONE_BUT_ONE_HIT_A_SHOT;
         take_hit(self);
     } else if (same_cell(pose_from_wire(state->rat), self->pose) &&
                self->flaw != FLAW_NEVER_YIELDS && !same_cell(self->previous, self->pose) &&
-               (state->crt < self->crt || self->flaw == FLAW_ALWAYS_YIELDS)) {
+               ((state->crt ^ sign) < (self->crt ^ sign) || self->flaw == FLAW_ALWAYS_YIELDS)) {
         self->pose = self->previous;
         send_state(self);
     }

@@ -43,6 +43,15 @@ enum flaw {
     FLAW_BANS_SILENT_PEER,
     FLAW_IGNORES_LEAVING,
     FLAW_DEAF,
+    FLAW_COUNTER_PER_TYPE,
+    FLAW_COUNTERS_FAR_APART, /* the same, as it looks once it has played for a while */
+    FLAW_SIGNED_TOKENS,
+    FLAW_REVERSED_BIT_FIELDS,
+    FLAW_ZERO_FOR_NO_PROJECTILE,
+    FLAW_SWAPPED_SCORE,
+    FLAW_SWAPPED_TIMESTAMP,
+    FLAW_SWAPPED_HALVES,
+    FLAW_NONE_BUT_ONE_HIT_A_SHOT, /* until the shooter shows no projectile, which is right */
 };
 
 /* Of the clients that are created from now on. Each test has a process of its own. */

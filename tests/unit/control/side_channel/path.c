@@ -53,6 +53,20 @@ Test(path, gaps_show_the_loss_from_a_host_that_never_reports)
     cr_expect_eq(describe().reordered, 2);
 }
 
+Test(path, numbers_that_no_network_explains_show_no_loss)
+{
+    static const struct host_traffic seen[] = {
+        {.of = {[HOST_RECEIVED] = 49, [HOST_COPIES] = 48}},
+        {.of = {[HOST_RECEIVED] = 69, [HOST_COPIES] = 1, [HOST_LATE] = 1}},
+        {.of = {[HOST_RECEIVED] = 90, [HOST_SKIPPED] = 30000, [HOST_LATE] = 80}},
+    };
+    for (size_t i = 0; i < sizeof seen / sizeof *seen; i++) {
+        path_observe(&path, PATH_GROUP, &seen[i], true, 0);
+        cr_expect_eq(describe().loss_source, LOSS_UNKNOWN);
+        cr_expect_eq(describe().lost, 0);
+    }
+}
+
 Test(path, a_shortfall_is_a_loss_only_when_the_next_report_bears_it_out)
 {
     report(100, 95);

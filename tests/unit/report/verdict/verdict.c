@@ -112,6 +112,20 @@ Test(verdict, on_a_sound_network_is_one_sentence_with_its_figures)
     cr_assert_eq(verdict.count, 1);
 }
 
+Test(verdict, blames_the_network_for_disorder_only_if_the_sender_reports)
+{
+    make_sound(2);
+    struct path_figures *path = cell(2, 1);
+    path->duplicated = 400;
+    expect(NO_LIMIT, true, "delivered 40% of the datagrams as duplicates");
+    path->knows_sender = false;
+    expect(NO_LIMIT, true,
+           "repeated in 40% of the datagrams, by the sender's doing or the network's");
+    path->duplicated = 0;
+    path->reordered = 400;
+    expect(NO_LIMIT, true, "went back in 40% of the datagrams, by the sender's doing");
+}
+
 Test(verdict, counts_a_path_to_itself_only_on_loopback)
 {
     make_sound(1);
