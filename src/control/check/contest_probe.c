@@ -139,7 +139,7 @@ static enum contest_outcome find_outcome(const struct probe *probe)
 
 /*
  * One burst of loss can make a rat keep a cell. No loss makes a resting rat recoil from one, unless
- * it sees there a third rat, or ours from before.
+ * it sees there a third rat, or ours from before; but it may choose that moment to take a step.
  */
 static uint32_t weigh_violation(const struct probe *probe)
 {
@@ -153,7 +153,8 @@ static uint32_t weigh_violation(const struct probe *probe)
     if (probe->was_ours || client->entered_ns - probe->stage.started_ns >= RECOIL_NS) {
         return 1;
     }
-    return probe->has_company ? DOUBT_TO_FAIL - 1 : DOUBT_TO_FAIL;
+    bool may_be_a_step = cell_distance(client_pose(client), probe->cell) == 1;
+    return may_be_a_step || probe->has_company ? DOUBT_TO_FAIL - 1 : DOUBT_TO_FAIL;
 }
 
 /* No later contest makes up for a violation. */
