@@ -169,7 +169,7 @@ bool node_group_has_settled(struct node_group *node_group, uint64_t now_ns)
         node_release_view(node_group->nodes[i]);
     }
     if (node_group->server != NULL) {
-        waiting = waiting || node_view(node_group->server)->unconfirmed > 0;
+        waiting |= node_view(node_group->server)->unconfirmed > 0;
         node_release_view(node_group->server);
     }
     if (waiting || digest != node_group->digest) {

@@ -7,6 +7,7 @@
 
 #include "engine/between_threads/tsan_annotations.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <urcu/urcu-bp.h>
 
@@ -75,6 +76,7 @@ const struct snapshot *snapshot_store_acquire(struct snapshot_store *store)
 
 void snapshot_store_release(struct snapshot_store *store)
 {
+    assert(urcu_bp_read_ongoing()); /* or the next grace period would never end */
     HAPPENS_BEFORE(store);
     urcu_bp_read_unlock();
 }
