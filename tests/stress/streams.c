@@ -30,7 +30,7 @@ static bool all_see(struct node_group *node_group, uint32_t players)
 }
 
 /* True once the node has hung up. */
-static bool pester(const struct node *node, const char bad_frame[3])
+static bool pester(struct node *node, const char bad_frame[3])
 {
     const struct udp_config *udp = &node_socket(node)->config;
     union socket_address address;

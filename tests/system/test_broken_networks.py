@@ -240,6 +240,45 @@ def test_what_a_senders_own_firewall_refuses_was_never_offered(lan):
     assert "never offered" in runs[1].stdout
 
 
+def test_a_host_that_can_send_none_of_its_load_fails_every_host(lan):
+    a, b, c = hosts = [lan.host() for _ in range(3)]
+    c.drop(GAME_PACKETS, hook="output")
+
+    for run in start_swarms(hosts, "--robots", 2, duration="1s"):
+        assert run.wait() == 1 and f"{c.address} dropped 100% of the load" in run.stdout
+
+
+def test_a_swarm_that_is_killed_and_started_again_does_not_pass(lan):
+    a, b = hosts = [lan.host() for _ in range(2)]
+    first, killed = start_swarms(hosts, "--robots", 2, duration="12s")
+    killed.wait_for_stderr("playing")
+
+    killed.signal(signal.SIGKILL)
+    b.mazewar.start("swarm", *ON_LAN, "--robots", 2, "--duration", "1s")
+
+    assert first.wait() == 1 and f"A swarm on {b.address} died in mid-run" in first.stdout
+
+
+def test_a_host_that_comes_late_fails_the_run_and_makes_no_path_dead(lan):
+    a, b, late = hosts = [lan.host() for _ in range(3)]
+    runs = start_named([a, b], "--wait", "1s", "--duration", "8s", among=hosts)
+    runs[0].wait_for_stderr("playing")
+
+    runs += start_named([late], "--wait", "100ms", among=hosts)
+
+    for run in runs:
+        assert run.wait() == 1 and "did not start together" in run.stdout
+        assert "lost 100%" not in run.stdout and "unicast" not in run.stdout.split("\n\n")[1]
+
+
+def test_a_second_test_on_the_same_hosts_invents_no_unicast_loss(lan):
+    hosts = [lan.host() for _ in range(2)]
+
+    for run in start_named(hosts) + start_named(hosts, "--port", 5300):
+        for path in matrix_of(run.result()).values():
+            assert not (path["unicast"] or {}).get("lost")
+
+
 def test_a_host_whose_source_address_is_rewritten_is_still_one_host(lan):
     a, b = hosts = [lan.host() for _ in range(2)]
     rewrite(b, f"ip saddr {a.address} meta l4proto udp ip saddr set 10.77.0.77")

@@ -173,7 +173,7 @@ static void add_attendees(struct network_figures *sum, const struct network_figu
             host->presence = told->presence;
         }
         host->has_sent |= told->has_sent;
-        host->is_shared |= told->is_shared;
+        host->caveats |= told->caveats;
     }
     for (uint32_t i = 0; i < part->host_count; i++) {
         struct host_figures *host = attendee_at(sum, part->hosts[i]);

@@ -80,6 +80,14 @@ enum host_presence {
     PRESENCES,
 };
 
+/* Why a host's figures are not the whole story. */
+enum host_caveat {
+    CAVEAT_SHARED,    /* several machines go by its address */
+    CAVEAT_RESTARTED, /* one of its swarms died, and another gave figures */
+    CAVEAT_LATE,      /* it was expected, and did not start together with the host that tells */
+    HOST_CAVEATS,
+};
+
 enum {
     HOST_LABEL_SIZE = 64
 };
@@ -89,8 +97,8 @@ struct host_figures {
     ip_address address;
     char name[HOST_LABEL_SIZE]; /* as the user gave it; or empty */
     enum host_presence presence;
-    bool is_shared; /* several machines go by this address */
-    bool has_sent;  /* its own result says so; a path from it says the same */
+    unsigned caveats; /* a bit for each host_caveat */
+    bool has_sent;    /* its own result says so; a path from it says the same */
 };
 
 struct timeline_second {

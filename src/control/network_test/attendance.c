@@ -12,7 +12,9 @@
 struct attendee {
     struct host_figures figures;
     const struct matrix_row *row; /* NULL without figures */
-    bool is_member;
+    bool is_member;               /* from the start */
+    bool has_lost_a_swarm;
+    bool has_other_swarm;
     uint32_t host_id;
     uint64_t sent; /* by all of its commands, as far as we know */
     uint64_t dropped;
@@ -74,10 +76,18 @@ static void add_speaker(struct roll *roll, const struct speaker *speaker,
         return;
     }
     uint32_t host_id = speaker->is_counted ? speaker->detail.host_id : 0;
-    attendee->figures.is_shared |=
-        host_id != 0 && attendee->host_id != 0 && host_id != attendee->host_id;
+    if (host_id != 0 && attendee->host_id != 0 && host_id != attendee->host_id) {
+        attendee->figures.caveats |= 1U << CAVEAT_SHARED;
+    }
     attendee->host_id = host_id != 0 ? host_id : attendee->host_id;
     enum host_presence presence = presence_of(roll->channel, speaker, row, now_ns);
+    attendee->has_lost_a_swarm |=
+        speaker->was_gathered && speaker->status.stage < SIDE_VIEWED &&
+        elapsed(speaker->known_ns, now_ns) > side_channel_patience_ns(roll->channel);
+    attendee->has_other_swarm |= presence == PRESENCE_MEASURED && speaker->status.is_swarm;
+    if (attendee->has_lost_a_swarm && attendee->has_other_swarm) {
+        attendee->figures.caveats |= 1U << CAVEAT_RESTARTED;
+    }
     if (presence < attendee->figures.presence ||
         (presence == PRESENCE_OLDER && attendee->figures.presence == PRESENCE_HEARD)) {
         attendee->figures.presence = presence;
@@ -89,12 +99,16 @@ static void add_speaker(struct roll *roll, const struct speaker *speaker,
     attendee->has_ended = attendee->has_ended && speaker->status.stage == SIDE_GONE;
 }
 
-/* One that came after the others had started still came. Returns how many did not. */
+/* One that came after the others had started is late, and not missing. Returns how many did not. */
 static uint32_t enrol_expected(struct roll *roll)
 {
     const struct side_channel *channel = roll->channel;
     bool has_come[HOSTS_MAX] = {0};
     uint32_t here = 1;
+    uint32_t gathered = 1;
+    EACH_SPEAKER(speaker, channel) {
+        gathered += speaker->was_gathered;
+    }
     EACH_SPEAKER(speaker, channel) {
         bool is_expected =
             speaker->id != channel->id && barrier_is_expected(channel, speaker) &&
@@ -104,7 +118,11 @@ static uint32_t enrol_expected(struct roll *roll)
         uint32_t name = is_expected ? side_channel_name_of(channel, speaker) : NO_SLOT;
         here += is_expected && (name == NO_SLOT || !has_come[name]);
         if (attendee != NULL) {
-            attendee->is_member = attendee->is_member || speaker->is_member;
+            attendee->is_member = attendee->is_member || speaker->was_gathered;
+        }
+        if (attendee != NULL && is_expected && !speaker->was_gathered &&
+            gathered < channel->status.hosts) {
+            attendee->figures.caveats |= 1U << CAVEAT_LATE;
         }
         if (attendee != NULL && name != NO_SLOT) {
             has_come[name] = true;
@@ -168,21 +186,23 @@ static void complete_from_sender(struct path_figures *path, const struct attende
 }
 
 /* Two members played at the same time, so a path between them that has no cell carried nothing. */
-static void add_row(const struct roll *roll, const struct attendee *to, struct path_figures *cells,
-                    uint32_t count, struct network_figures *figures)
+static void add_row(const struct roll *roll, const struct attendee *to,
+                    struct network_figures *figures)
 {
+    uint32_t count = to->row != NULL ? to->row->count : figures->path_count;
     bool has_cell[HOSTS_MAX] = {0};
     bool is_whole = figures->is_group && to->is_member && to->figures.presence == PRESENCE_MEASURED;
     for (uint32_t i = 0; i < count; i++) {
-        const struct attendee *from = find(roll, cells[i].from);
-        cells[i].to = to->figures.address;
+        struct path_figures cell = to->row != NULL ? to->row->cells[i].figures : figures->paths[i];
+        const struct attendee *from = find(roll, cell.from);
+        cell.to = to->figures.address;
         if (from != NULL) {
             has_cell[from - roll->attendees] = true;
-            if (is_whole && cells[i].fell_silent && cells[i].loss_source == LOSS_BY_COUNT &&
+            if (is_whole && cell.fell_silent && cell.loss_source == LOSS_BY_COUNT &&
                 from->is_member && from->has_ended && from->sent > 0) {
-                complete_from_sender(&cells[i], from);
+                complete_from_sender(&cell, from);
             }
-            figures->matrix[figures->matrix_count++] = cells[i];
+            figures->matrix[figures->matrix_count++] = cell;
         }
     }
     for (uint32_t i = 0; i < roll->count && is_whole && count < MATRIX_ROWS_MAX; i++) {
@@ -211,16 +231,11 @@ static bool fill(const struct roll *roll, struct network_figures *figures)
         return false;
     }
     for (const struct attendee *to = roll->attendees; to < roll->attendees + roll->count; to++) {
-        struct path_figures cells[MATRIX_ROWS_MAX];
         figures->attendees[figures->attendee_count++] = to->figures;
-        for (uint32_t i = 0; to->row != NULL && i < to->row->count; i++) {
-            cells[i] = to->row->cells[i].figures;
-        }
-        if (to->row != NULL) {
-            add_row(roll, to, cells, to->row->count, figures);
+        if (to->row != NULL || to == roll->attendees) {
+            add_row(roll, to, figures);
         }
     }
-    add_row(roll, roll->attendees, figures->paths, figures->path_count, figures);
     qsort(figures->matrix, figures->matrix_count, sizeof *figures->matrix, path_compare);
     return true;
 }

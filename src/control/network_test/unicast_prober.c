@@ -184,7 +184,7 @@ struct unicast_figures unicast_prober_describe(const struct unicast_prober *prob
     for (uint32_t i = 0; prober->peers != NULL && i < prober->channel->named_count; i++) {
         const struct unicast_peer *peer = &prober->peers[i];
         const struct speaker *speaker = side_channel_speaker(prober->channel, peer->speaker);
-        if (speaker != NULL && speaker->address == from) {
+        if (speaker != NULL && speaker->address == from && speaker->was_gathered) {
             uint64_t sent = MAX(speaker->detail.probes, peer->counted);
             return (struct unicast_figures){sent, sent - peer->counted,
                                             round_trip_log_describe(&peer->round_trips)};

@@ -37,6 +37,7 @@ uint32_t barrier_gather(struct side_channel *channel, bool takes_unbelieved, uin
                     own_rank == rank && (rank == 0 || here < channel->status.hosts) &&
                     is_other_swarm(channel, speaker, now_ns) &&
                     barrier_is_expected(channel, speaker) && speaker->status.stage <= SIDE_READY;
+                speaker->was_gathered = speaker->is_member;
                 here += speaker->is_member;
             }
         }

@@ -71,7 +71,7 @@ enum verdict side_channel_on_packet(struct side_channel *channel, const struct p
 
 /* The same, once it is decoded. */
 enum verdict side_channel_on_datagram(struct side_channel *channel,
-                                      const struct side_datagram *datagram, ip_address from,
+                                      const struct side_datagram *datagram, ip_address address,
                                       uint64_t arrived_ns);
 
 /* Who sent a datagram of our game, which may be ourselves. NULL unless that is a known speaker. */

@@ -104,7 +104,8 @@ static void share_corrupted(struct path_table *table, double corrupted)
 
 static bool has_traffic(const struct path *path)
 {
-    return path->seen.of[HOST_RECEIVED] > 0 || path->sent > 0;
+    return path->seen.of[HOST_RECEIVED] > 0 || path->sent > 0 ||
+           (path->dropped_by_sender > 0 && path->sample_count > 0);
 }
 
 static bool has_other_hosts(const struct path_table *table)

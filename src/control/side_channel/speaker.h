@@ -26,7 +26,8 @@ struct speaker {
     uint64_t id;
     ip_address address;
     bool is_believed;
-    bool is_member; /* of the swarms that we keep in step with */
+    bool was_gathered; /* a member from the start */
+    bool is_member;    /* of the swarms that we keep in step with */
 
     /* Of the reports that came straight from it. */
     uint32_t sequence;

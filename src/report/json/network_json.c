@@ -17,6 +17,7 @@ enum {
     HOSTS_MERGED_MAX = 4096
 };
 
+static const char *const caveat_names[HOST_CAVEATS] = {"shared", "restarted", "late"};
 static const char *const presence_names[PRESENCES] = {"measured", "partial", "heard", "older",
                                                       "missing"};
 
@@ -125,8 +126,10 @@ static void put_whole_network(const struct network_figures *network, json_t *abo
                                  host->address != 0 ? host_to_json(host->address) : json_null(),
                                  "name", host->name[0] != '\0' ? json_string(host->name) : NULL,
                                  "presence", presence_names[host->presence]));
-        if (host->is_shared) {
-            json_put(json_array_get(attendees, i), "shared", json_true());
+        for (int caveat = 0; caveat < HOST_CAVEATS; caveat++) {
+            if (host->caveats >> caveat & 1) {
+                json_put(json_array_get(attendees, i), caveat_names[caveat], json_true());
+            }
         }
         if (host->has_sent) {
             json_put(json_array_get(attendees, i), "has_sent", json_true());
@@ -242,7 +245,10 @@ static bool attendee_from_json(struct host_figures *host, const json_t *object)
     const json_t *address = json_object_get(object, "address");
     char presence[16];
     json_get_text(object, "name", host->name, sizeof host->name);
-    host->is_shared = json_is_true(json_object_get(object, "shared"));
+    for (int caveat = 0; caveat < HOST_CAVEATS; caveat++) {
+        host->caveats |= (unsigned)json_is_true(json_object_get(object, caveat_names[caveat]))
+                         << caveat;
+    }
     host->has_sent = json_is_true(json_object_get(object, "has_sent"));
     json_get_text(object, "presence", presence, sizeof presence);
     for (int known = 0; known < PRESENCES; known++) {

@@ -120,7 +120,8 @@ static void add_own_drops(struct findings *findings, bool is_sender, bool fails)
     for (const struct grid_path *path = grid->paths; path < grid->paths + grid->path_count;
          path++) {
         double share = dropped_share(path->figures, is_sender);
-        if (share > 0 && (limits->has_loss && share > limits->loss) == fails) {
+        bool is_too_much = share == 1 || (limits->has_loss && share > limits->loss);
+        if (share > 0 && is_too_much == fails) {
             findings->host_marks[is_sender ? path->from : path->to] = true;
             worst = share > finding.harm ? path->figures : worst;
             finding.harm = MAX(finding.harm, share);
@@ -133,7 +134,7 @@ static void add_own_drops(struct findings *findings, bool is_sender, bool fails)
     }
     if (worst != NULL) {
         describe_drops(&hosts, worst, is_sender, &finding.text);
-        if (fails) {
+        if (fails && limits->has_loss) {
             note_append(&finding.text, "; the limit is %g%%", 100 * limits->loss);
         }
         findings_add(findings, &finding);
@@ -184,25 +185,62 @@ static void add_difference(struct findings *findings, bool is_size)
     }
 }
 
-static void add_shared_addresses(struct findings *findings)
+static void add_caveat(struct findings *findings, enum host_caveat caveat)
 {
-    const struct network_figures *network = findings->network;
-    for (uint32_t i = 0; i < network->attendee_count; i++) {
-        if (network->attendees[i].is_shared) {
-            struct finding finding = {.fails = limits_are_set(&findings->terms.limits), .harm = 2};
-            char address[ADDRESS_TEXT_SIZE];
-            note_set(&finding.text,
-                     "Several machines go by %s, so their paths cannot be told apart; look for an "
-                     "address conflict, or a NAT or relay in front of them",
-                     address_text(network->attendees[i].address, address));
-            findings_add(findings, &finding);
+    static const char *const sentences[HOST_CAVEATS][2] = {
+        [CAVEAT_SHARED] = {"Several machines go by ",
+                           ", so their paths cannot be told apart; look for an address conflict, "
+                           "or a NAT or relay in front of them"},
+        [CAVEAT_RESTARTED] = {"A swarm on ", " died in mid-run, so what it had measured is missing "
+                                             "from that host's figures"},
+        [CAVEAT_LATE] = {"The hosts did not start together: the wait for ",
+                         " ended too soon, or theirs did. Give a longer --wait"}};
+    struct host_list list = {0};
+    for (uint32_t i = 0; i < findings->grid.host_count; i++) {
+        if (findings->grid.hosts[i].caveats >> caveat & 1) {
+            host_list_add(&list, &findings->grid.hosts[i]);
         }
+    }
+    struct finding finding = {
+        .fails = caveat != CAVEAT_SHARED || limits_are_set(&findings->terms.limits), .harm = 2};
+    if (list.count > 0) {
+        note_set(&finding.text, "%s", sentences[caveat][0]);
+        host_list_append(&list, &finding.text);
+        note_append(&finding.text, "%s", sentences[caveat][1]);
+        findings_add(findings, &finding);
+    }
+}
+
+/* Hosts that did not wait for each other may never have played at the same time. */
+static void add_paths_without_figures(struct findings *findings)
+{
+    const struct path_grid *grid = &findings->grid;
+    struct finding finding = {.fails = findings_need_figures(findings)};
+    uint32_t count = 0;
+    for (uint32_t to = 0; to < grid->host_count && findings->network->is_group; to++) {
+        for (uint32_t from = 0; from < grid->host_count; from++) {
+            if (path_grid_expects(grid, from, to) && path_grid_at(grid, from, to) == NULL &&
+                count++ == 0) {
+                path_append(grid, &(struct grid_path){from, to, NULL}, &finding.text);
+            }
+        }
+    }
+    if (count > 1) {
+        note_append(&finding.text, " and %u other path%s", count - 1, plural(count - 1));
+    }
+    note_append(&finding.text, " gave no figures: the two may not have played at the same time. "
+                               "Start the hosts together with --hosts");
+    if (count > 0) {
+        findings_add(findings, &finding);
     }
 }
 
 void host_findings_add(struct findings *findings)
 {
-    add_shared_addresses(findings);
+    for (int caveat = 0; caveat < HOST_CAVEATS; caveat++) {
+        add_caveat(findings, caveat);
+    }
+    add_paths_without_figures(findings);
     add_missing(findings);
     add_hosts_without_figures(findings);
     for (int is_sender = 0; is_sender < 2 && !findings->terms.is_ramp; is_sender++) {

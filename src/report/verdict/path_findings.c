@@ -35,7 +35,12 @@ static void append_loss(const struct path_group *group, struct note *text)
         note_append(text, " (%s of %s)", text_grouped(path->lost, numbers[0]),
                     text_grouped(path->lost + arrived, numbers[1]));
     }
-    note_append(text, "%s", group->is_one_way ? ", in that direction only" : "");
+    note_append(
+        text, "%s",
+        path->loss_source == LOSS_BY_TCP
+            ? ", counted as TCP's resends, which lost acknowledgements on the way back also cause"
+        : group->is_one_way ? ", in that direction only"
+                            : "");
 }
 
 /* Only the host at a path's end knows when it lost what. Stray losses are left out. */

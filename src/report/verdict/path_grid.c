@@ -53,13 +53,14 @@ static void add_hosts(struct path_grid *grid, const struct network_figures *netw
                                    .name = attendee->name[0] != '\0' ? attendee->name : NULL,
                                    .presence = attendee->presence,
                                    .is_expected = true,
-                                   .has_sent = attendee->has_sent};
+                                   .has_sent = attendee->has_sent,
+                                   .caveats = attendee->caveats};
         }
     }
     for (uint32_t i = 0; i < network->host_count; i++) {
         struct grid_host *host = host_at(grid, network->hosts[i]);
         host->presence = PRESENCE_MEASURED;
-        host->is_expected = true;
+        host->is_expected = host->has_result = true;
         host->has_sent |=
             network->host_count == 1 ? network_has_sent(network) : network->attendee_count == 0;
     }
@@ -85,14 +86,20 @@ static void add_path(struct path_grid *grid, uint32_t from, uint32_t to,
     }
 }
 
-/* On a group, a host that gave all its figures should have heard every swarm that sent. */
+bool path_grid_expects(const struct path_grid *grid, uint32_t from, uint32_t to)
+{
+    const struct grid_host *sender = &grid->hosts[from];
+    return from != to && grid->hosts[to].presence == PRESENCE_MEASURED && sender->has_sent &&
+           sender->presence != PRESENCE_HEARD;
+}
+
+/* Whoever merges two hosts' results says that they ran together, so each should have heard the
+ * other. */
 static void add_unheard_paths(struct path_grid *grid)
 {
     for (uint32_t to = 0; to < grid->host_count; to++) {
-        bool has_row = grid->hosts[to].presence == PRESENCE_MEASURED;
-        for (uint32_t from = 0; from < grid->host_count && has_row; from++) {
-            const struct grid_host *sender = &grid->hosts[from];
-            if (from != to && sender->has_sent && sender->presence != PRESENCE_HEARD) {
+        for (uint32_t from = 0; from < grid->host_count && grid->hosts[to].has_result; from++) {
+            if (grid->hosts[from].has_result && path_grid_expects(grid, from, to)) {
                 add_path(grid, from, to, &never_heard);
             }
         }

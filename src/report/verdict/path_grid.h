@@ -10,6 +10,8 @@ struct grid_host {
     enum host_presence presence;
     bool is_expected; /* to give figures; otherwise it was only heard by a host that did */
     bool has_sent;
+    bool has_result; /* of its own, among those that the figures come from */
+    unsigned caveats;
     uint32_t paths_in;
     uint32_t paths_out;
 };
@@ -33,6 +35,9 @@ struct path_grid {
 /* It points into `network`. False when memory runs out; release it either way. */
 bool path_grid_fill(struct path_grid *grid, const struct network_figures *network);
 void path_grid_release(struct path_grid *grid);
+
+/* Whether, on a group, the second gave all its figures and the first is a swarm that sent. */
+bool path_grid_expects(const struct path_grid *grid, uint32_t from, uint32_t to);
 
 /* NULL if it has no figures. */
 const struct grid_path *path_grid_at(const struct path_grid *grid, uint32_t from, uint32_t to);

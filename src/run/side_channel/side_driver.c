@@ -78,12 +78,14 @@ bool side_driver_name_hosts(struct side_driver *side, const struct node_config *
         return true;
     }
     side->unicast = REGION_ARRAY(&side->region, struct side_socket, 1);
-    if (side->unicast != NULL) {
-        side_socket_open_unicast(side->unicast, &side->region, config, named->own);
-        unicast_prober_start(&side->test.unicast, &side->region, clock_now_ns());
-        *error = side->unicast->trouble;
+    if (side->unicast == NULL) {
+        return FAIL(error, "out of memory");
     }
-    return side->region.failed ? FAIL(error, "out of memory") : side->unicast->udp.fd >= 0;
+    side_socket_open_unicast(side->unicast, &side->region, config, named->own);
+    if (side->unicast->udp.fd >= 0) {
+        unicast_prober_start(&side->test.unicast, &side->region, clock_now_ns());
+    }
+    return !side->region.failed || FAIL(error, "out of memory");
 }
 
 void side_driver_watch(struct side_driver *side, struct node_group *nodes)

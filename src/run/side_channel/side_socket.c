@@ -80,13 +80,13 @@ void side_socket_open_unicast(struct side_socket *side, struct region *region,
     struct udp_config udp = {.interface = config->udp.interface,
                              .local = endpoint_of(own, SIDE_PORT),
                              .is_unicast = true,
-                             .shares_port = true,
                              .dscp = config->udp.dscp,
                              .has_key = config->udp.has_key,
                              .key = config->udp.key,
                              .no_offload = true};
     if (!udp_open(&side->udp, &udp, &side->trouble)) {
-        error_prefix(&side->trouble, "the named hosts cannot be reached by unicast");
+        error_prefix(&side->trouble,
+                     "this swarm goes without unicast, which only one on each host can have");
     }
     equip(side, region, config);
     side->reader.hears_relays = false;

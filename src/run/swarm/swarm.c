@@ -143,6 +143,9 @@ static bool meet_hosts(struct swarm *swarm)
         if (run->failed) {
             return false;
         }
+        if (run->side->unicast != NULL && run->side->unicast->udp.fd < 0) {
+            run_say(run, "%s", run->side->unicast->trouble.text);
+        }
         introduce(run);
         run->roaming.has_advised = true; /* the verdict will say whom it could not hear */
         if (!swarm_await_hosts(run, is_launched && !option_given(options, OPTION_HOSTS))) {

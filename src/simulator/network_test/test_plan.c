@@ -90,7 +90,7 @@ static void draw_faults(struct test_plan *plan, struct random *random)
 static void apply_named_faults(struct test_plan *plan, const struct scenario *scenario,
                                struct random *random)
 {
-    uint32_t count = plan->host_count;
+    uint32_t count = MAX(plan->host_count, 1U);
     struct link_plan lossy = {.fault = LINK_LOSSY, .loss = scenario->faults.loss};
     for (uint32_t pair = 0; pair < count * count && lossy.loss > 0; pair++) {
         set_links(plan, pair / count, pair % count, ALL_FLOWS, lossy);

@@ -153,14 +153,23 @@ Test(verdict, fails_a_missing_host_or_a_dead_path_with_no_limit_and_on_a_ramp)
     expect(NO_LIMIT, false, "2 hosts are missing");
 }
 
-Test(verdict, takes_a_path_without_a_trace_for_dead_unless_its_sender_sent_nothing)
+Test(verdict, meets_no_limit_with_a_path_without_a_trace_unless_its_sender_sent_nothing)
 {
     make_sound(3);
     *cell(2, 3) = network.matrix[network.matrix_count - 1];
     network.matrix_count--;
-    expect(NO_LIMIT, false, "10.0.0.2 to 10.0.0.3 lost 100%");
+    expect(MAX_LOSS, false, "10.0.0.2 to 10.0.0.3 gave no figures");
     forget_cells(HOST(2), 0);
     cr_assert(passes(MAX_LOSS) && passes(MAX_LATENCY));
+}
+
+Test(verdict, takes_a_path_without_a_trace_for_dead_between_two_merged_results)
+{
+    make_sound(2);
+    network.hosts[network.host_count++] = HOST(2);
+    network.attendees[0].has_sent = true;
+    *cell(1, 2) = network.matrix[--network.matrix_count];
+    expect(NO_LIMIT, false, "10.0.0.1 to 10.0.0.2 lost 100%");
 }
 
 Test(verdict, says_why_a_host_has_no_figures_and_meets_no_limit)
