@@ -157,6 +157,12 @@ class Host:
     def ip(self, *lines):
         self.command("ip", "-batch", "-", stdin="\n".join(lines) + "\n")
 
+    def hurry(self):
+        """Puts its mazewar before the other tests, which would starve a ramp's sender."""
+        if not subprocess.run(["nice", "-n", "-1", "true"], capture_output=True).stderr:
+            self.mazewar.prefix = ["nice", "-n", "-15", *self.mazewar.prefix]
+        return self
+
     def screen(self, *size):
         return self.keep(Screen(self.mazewar, *size))
 

@@ -235,9 +235,9 @@ def test_the_library_starts_and_ends_with_a_swarm(probe, mazewar, network, tmp_p
 
 def test_the_library_keeps_matches(probe, network, tmp_path):
     probe("pilgrim", tmp_path / "result.json", "--port", network.port, "--at", "5,5,north",
-          "--match", "1m", "--rate", 3)
+          "--match", "1m", "--rate", 20)
 
-    match, = json.loads((tmp_path / "result.json").read_text())["matches"]
+    match = json.loads((tmp_path / "result.json").read_text())["current_match"]
     assert [row["name"] for row in match["standings"]] == ["robot-1"]
 
 

@@ -23,8 +23,9 @@ def link_drops(host):
 
 
 def start_ramps(robots_by_host, *options):
-    return [host.mazewar.start("swarm", "--interface", INTERFACE, "--hosts", len(robots_by_host),
-                               "--ramp", "--robots", robots, *options, omit=["--duration"])
+    return [host.hurry().mazewar.start("swarm", "--interface", INTERFACE, "--ramp", "--hosts",
+                                       len(robots_by_host), "--robots", robots, *options,
+                                       omit=["--duration"])
             for host, robots in robots_by_host.items()]
 
 

@@ -235,7 +235,7 @@ def test_a_relay_that_is_absent_full_or_of_another_protocol_is_named(lan):
 
 
 def test_a_ramp_through_a_relay_finds_the_slow_link(lan):
-    relay, *hosts = [without_multicast(lan.host()) for _ in range(3)]
+    relay, *hosts = [without_multicast(lan.host().hurry()) for _ in range(3)]
     relay.command("tc", "qdisc", "add", "dev", INTERFACE,
                   *"root tbf rate 6mbit burst 16kb latency 50ms".split())
     start_relay(relay)

@@ -70,6 +70,7 @@ void path_observe(struct path *path, enum path_kind kind, const struct host_traf
         path->silence_ns[0] = last_ns;
         path->silence_ns[1] = MIN(seen->last_arrival_ns, now_ns);
     }
+    path->gap_ns = seen->of[HOST_SKIPPED] > path->seen.of[HOST_SKIPPED] ? now_ns : path->gap_ns;
     path->seen = *seen;
     /* The last report may have overtaken datagrams that were still in a queue. */
     path->wants_sample =
@@ -215,13 +216,25 @@ uint64_t path_lost_for_certain(const struct path *path, enum path_kind kind, uin
                : lost;
 }
 
+/* Samples fall short of the truth, so the last few of an outage's losses may be found only later.
+ */
+static bool is_rest_of_outage(const struct path *path, enum path_kind kind, uint64_t now_ns)
+{
+    uint64_t ended_ns = path->silence_ns[1];
+    return ended_ns != 0 && elapsed(ended_ns, now_ns) < 4 * SILENCE_MIN_NS &&
+           elapsed(ended_ns, path->gap_ns) < SILENCE_MIN_NS &&
+           path_lost(path, kind) <= path->lost_in_timeline + path->lost_in_timeline / 50;
+}
+
 void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_ns,
                     uint64_t span_ns[2])
 {
     bool is_sampled = path_loss_source(path, kind) != LOSS_BY_GAPS && path->sample_count >= 3;
     span_ns[0] = is_sampled ? path->sampled_ns[2] : now_ns;
     span_ns[1] = is_sampled ? path->sampled_ns[1] : now_ns;
-    if (!is_sampled && missing_since_last_arrival(path) > 0) {
+    if (is_rest_of_outage(path, kind, now_ns)) {
+        span_ns[0] = span_ns[1] = path->silence_ns[1];
+    } else if (!is_sampled && missing_since_last_arrival(path) > 0) {
         bool is_first = path->lost_in_timeline <= missing_in_gaps(path);
         span_ns[0] = is_first ? path->seen.last_arrival_ns : path->sampled_ns[1];
         span_ns[1] = MAX(path->sampled_ns[0], span_ns[0]);
