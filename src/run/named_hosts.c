@@ -13,8 +13,9 @@
 static bool is_this_machine(ip_address address, const struct udp_config *udp)
 {
     return address == udp->interface.address || address_is_loopback(address) ||
-           address_facing(address, address_is_link_scoped(address) ? udp->interface.index : 0) ==
-               address;
+           (address_is_link_scoped(address)
+                ? address_facing(address, udp->interface.index) == address
+                : interface_any_has(address));
 }
 
 /* Of a name's addresses, the best is our own, and the next best is on the game's subnet. */

@@ -185,6 +185,31 @@ bool interface_list_is_read(const struct interface_list *list, struct error *err
                    : "");
 }
 
+static bool holds(const struct ifaddrs *entry, ip_address address)
+{
+    int family = address_family(address);
+    if (entry->ifa_addr == NULL || entry->ifa_addr->sa_family != family) {
+        return false;
+    }
+    union socket_address own;
+    memcpy(&own, entry->ifa_addr, family == AF_INET ? sizeof own.ipv4 : sizeof own.ipv6);
+    return endpoint_address(endpoint_from_socket(&own)) == address;
+}
+
+bool interface_any_has(ip_address address)
+{
+    struct ifaddrs *entries;
+    if (getifaddrs(&entries) != 0) {
+        return false;
+    }
+    bool has = false;
+    for (const struct ifaddrs *entry = entries; entry != NULL; entry = entry->ifa_next) {
+        has = has || holds(entry, address);
+    }
+    freeifaddrs(entries);
+    return has;
+}
+
 bool interface_still_works(const struct interface *interface)
 {
     struct ifaddrs *entries;
@@ -192,14 +217,10 @@ bool interface_still_works(const struct interface *interface)
         return true;
     }
     bool works = false;
-    int family = address_family(interface->address);
     for (const struct ifaddrs *entry = entries; entry != NULL; entry = entry->ifa_next) {
-        if (entry->ifa_addr != NULL && entry->ifa_addr->sa_family == family &&
-            (entry->ifa_flags & IFF_RUNNING) && strcmp(entry->ifa_name, interface->name) == 0) {
-            union socket_address own;
-            memcpy(&own, entry->ifa_addr, family == AF_INET ? sizeof own.ipv4 : sizeof own.ipv6);
-            works = works || endpoint_address(endpoint_from_socket(&own)) == interface->address;
-        }
+        works = works ||
+                ((entry->ifa_flags & IFF_RUNNING) &&
+                 strcmp(entry->ifa_name, interface->name) == 0 && holds(entry, interface->address));
     }
     freeifaddrs(entries);
     return works && (int)if_nametoindex(interface->name) == interface->index;

@@ -54,6 +54,9 @@ struct interface *interface_find(struct interface_list *list, const char *name);
 /* What keeps it from carrying a game, such as "is down"; NULL if nothing does. */
 const char *interface_obstacle(const struct interface *interface, bool needs_multicast);
 
+/* Whether it is one of this machine's addresses, first or not, on any interface. */
+bool interface_any_has(ip_address address);
+
 /* Whether it still has its link and, perhaps among others, its address. */
 bool interface_still_works(const struct interface *interface);
 

@@ -1,0 +1,17 @@
+"""Hosts with second addresses, other names for a device, a taken port, or something stuck."""
+
+from lan import INTERFACE
+from program import complaint
+
+
+def test_hosts_may_name_a_host_by_its_second_address(lan):
+    first, second = lan.host(), lan.host()
+    first.ip(f"address add 10.77.0.11/24 dev {INTERFACE}")
+    swarm = "swarm", "--interface", INTERFACE, "--robots", 1, "--hosts"
+
+    runs = [host.mazewar.start(*swarm, f"10.77.0.11,{second.address}") for host in (first, second)]
+
+    for run in runs:
+        run.wait_for_stderr("cs244b on eth0")
+        assert "going on without" not in run.stderr
+    assert "the same host" in complaint(first.mazewar.run(*swarm, f"10.77.0.11,{first.address}"), 1)
