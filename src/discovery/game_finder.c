@@ -23,6 +23,8 @@ enum {
     DATAGRAMS_PER_POLL = 256
 };
 
+static_assert((int)SIDE_PORT == (int)FIXED_UDP_PORT, "socket_bind advises on this port");
+
 static void open_socket(struct game_finder *finder, const struct interface *interface,
                         endpoint group)
 {

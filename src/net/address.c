@@ -109,6 +109,15 @@ uint32_t address_route_mtu(ip_address to, int interface)
     return (uint32_t)mtu;
 }
 
+static const char *advise_on_port(int fd, uint16_t port)
+{
+    int type = 0;
+    getsockopt(fd, SOL_SOCKET, SO_TYPE, &type, &(socklen_t){sizeof type});
+    return type == SOCK_DGRAM && port == FIXED_UDP_PORT
+               ? "; the side channel's port is fixed, and `sudo ss -ulpn` shows what holds it"
+               : "; choose another --port";
+}
+
 bool socket_bind(int fd, endpoint *local, struct error *error)
 {
     union socket_address address;
@@ -123,9 +132,10 @@ bool socket_bind(int fd, endpoint *local, struct error *error)
     if (bind(fd, &address.any, length) != 0 || getsockname(fd, &address.any, &length) != 0) {
         int cause = errno;
         char text[ENDPOINT_TEXT_SIZE];
-        return FAIL(error, "cannot listen on %s: %s%s", endpoint_text(*local, text),
-                    strerror(cause),
-                    cause == EADDRINUSE || cause == EACCES ? "; choose another --port" : "");
+        return FAIL(
+            error, "cannot listen on %s: %s%s", endpoint_text(*local, text), strerror(cause),
+            cause == EADDRINUSE || cause == EACCES ? advise_on_port(fd, endpoint_port(*local))
+                                                   : "");
     }
     *local = endpoint_from_socket(&address);
     return true;

@@ -61,6 +61,10 @@ static inline void socket_mark(int fd, uint8_t dscp)
 /* IPv6's privacy addresses are renewed at any moment, and one host would then seem to be two. */
 void socket_prefer_stable_source(int fd);
 
+enum {
+    FIXED_UDP_PORT = 5245 /* the side channel's, which no option moves */
+};
+
 /* Binds, and fills in the port if it was zero. Address zero is any, in the socket's family. */
 bool socket_bind(int fd, endpoint *local, struct error *error);
 

@@ -16,8 +16,7 @@ static int list_games(struct game_finder *finder, const struct options *options,
     game_finder_poll(finder);
     if (finder->trouble.text[0] != '\0') {
         console_say("the list may lack games: %s", finder->trouble.text);
-    }
-    if (finder->list.count == 0) {
+    } else if (finder->list.count == 0) {
         console_say("no game was found; start one with `mazewar`, or see `mazewar doctor`");
     }
     struct error error;
