@@ -1,9 +1,10 @@
 /* Resolving addresses, binding to them and sending to them. */
 #include "net/address.h"
 
+#include "net/name_lookup.h"
+
 #include <errno.h>
 #include <linux/in6.h>
-#include <netdb.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -12,11 +13,6 @@ static ip_address address_in(const struct addrinfo *found)
     union socket_address copy = {0};
     memcpy(&copy, found->ai_addr, found->ai_addrlen);
     return endpoint_address(endpoint_from_socket(&copy));
-}
-
-const char *address_lookup_failure(int cause)
-{
-    return cause == EAI_SYSTEM ? strerror(errno) : gai_strerror(cause);
 }
 
 static void offer(struct address_list *addresses, ip_address address)
@@ -33,11 +29,11 @@ static void offer(struct address_list *addresses, ip_address address)
 
 bool address_resolve(const char *host, struct address_list *addresses, struct error *error)
 {
-    struct addrinfo *found;
-    int cause = getaddrinfo(host, NULL, &(struct addrinfo){.ai_socktype = SOCK_DGRAM}, &found);
-    if (cause != 0) {
-        return FAIL(error, "cannot find the host '%.80s': %s; give its address", host,
-                    address_lookup_failure(cause));
+    struct error cause;
+    struct addrinfo *found = name_look_up(host, &cause);
+    if (found == NULL) {
+        return FAIL(error, "cannot find the host '%.80s': %.200s; give its address", host,
+                    cause.text);
     }
     *addresses = (struct address_list){0};
     for (const struct addrinfo *each = found; each != NULL; each = each->ai_next) {

@@ -83,9 +83,6 @@ struct address_list {
 /* Looks up a host's name, or reads its address. Reachable IPv4 comes first. It may block. */
 bool address_resolve(const char *host, struct address_list *addresses, struct error *error);
 
-/* The words for a result of getaddrinfo, which may stand for errno. */
-const char *address_lookup_failure(int cause);
-
 /*
  * The address that this machine would send to `to` from, through that interface if its index is not
  * zero. Zero, with errno set, if there is no route. Nothing is sent.

@@ -4,9 +4,9 @@
 #include "base/statistics/traffic_reading.h"
 #include "base/text/text.h"
 #include "net/address.h"
+#include "net/name_lookup.h"
 #include "options/options.h"
 
-#include <netdb.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -36,11 +36,11 @@ static bool resolve(const char *name, const struct udp_config *udp, ip_address *
                     struct error *error)
 {
     int family = address_family(udp->interface.address);
-    struct addrinfo *found;
-    int cause = getaddrinfo(name, NULL, &(struct addrinfo){.ai_socktype = SOCK_DGRAM}, &found);
-    if (cause != 0) {
-        return FAIL(error, "--hosts: cannot find '%.80s': %s; give its address", name,
-                    address_lookup_failure(cause));
+    struct error cause;
+    struct addrinfo *found = name_look_up(name, &cause);
+    if (found == NULL) {
+        return FAIL(error, "--hosts: cannot find '%.80s': %.200s; give its address", name,
+                    cause.text);
     }
     int best = 0;
     for (const struct addrinfo *each = found; each != NULL; each = each->ai_next) {

@@ -1,5 +1,7 @@
 """Hosts with second addresses, other names for a device, a taken port, or something stuck."""
 
+import signal
+
 from lan import INTERFACE
 from program import complaint
 
@@ -27,3 +29,19 @@ def test_a_taken_side_port_is_named_and_no_other_port_is_advised(lan):
     for run in runs:
         run.wait_for_stderr("5245: Address already in use; the side channel's port is fixed")
         assert "--port" not in run.stderr and "no game was found" not in run.stderr
+
+
+def test_a_silent_name_server_is_told_of_and_a_signal_ends_the_wait(lan, tmp_path):
+    host = lan.host()
+    host.udp_socket().bind(("127.0.0.1", 53))
+    resolver = tmp_path / "resolv.conf"
+    resolver.write_text("nameserver 127.0.0.1\noptions timeout:30 attempts:5\n")
+    host.mazewar.prefix[len(host.prefix):len(host.prefix)] = [
+        "unshare", "--mount", "sh", "-c", 'mount --bind "$0" /etc/resolv.conf && exec "$@"',
+        str(resolver)]
+
+    for run in (host.mazewar.start("play", "--server", "a.test"),
+                host.mazewar.start("swarm", "--hosts", "a.test,b.test")):
+        run.wait_for_stderr("still looking up the name 'a.test'")
+        run.signal(signal.SIGINT)
+        assert run.wait() == 1 and "stopped before the name server answered" in run.stderr

@@ -1,6 +1,7 @@
 /* Messages, the progress line and stop signals. */
 #include "cli/output/console.h"
 
+#include "base/process/long_wait.h"
 #include "base/process/process_limits.h"
 #include "base/text/text.h"
 #include "net/clock.h"
@@ -101,6 +102,14 @@ void console_reserve_descriptors(void)
     }
 }
 
+static bool follow_long_wait(const char *news)
+{
+    if (news != NULL) {
+        console_say("still %s", news);
+    }
+    return stop_requests == 0;
+}
+
 void console_catch_signals(void)
 {
     struct sigaction stop = {.sa_handler = on_stop_signal, .sa_flags = SA_RESTART};
@@ -114,6 +123,7 @@ void console_catch_signals(void)
     signal(SIGCHLD, SIG_DFL); /* if it came to us ignored, no child could be waited for */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* a write that fails is reported where it happens */
+    long_wait_observe(follow_long_wait);
 }
 
 void console_release_signals(void)
