@@ -7,6 +7,7 @@
 #include "engine/thread.h"
 #include "net/clock.h"
 #include "report/resource_usage.h"
+#include "run/server_reach.h"
 
 #include <stdarg.h>
 
@@ -226,6 +227,10 @@ bool run_poll(struct run *run, uint64_t now_ns)
         run_say(run, "%s", news.text);
     }
     enum phase phase = run->relay != NULL ? PHASE_PLAYING : node_group_phase(nodes, &run->error);
+    if (phase == PHASE_FAILED && run->options->protocol->server != NULL &&
+        run_socket(run)->config.group != 0 && run_counts(run).of[COUNT_RECEIVED] == 0) {
+        server_reach_explain(&run_socket(run)->config, &run->error);
+    }
     /* Once the views are taken, the process that has the server may be the first to leave. */
     run->failed = run->failed || (phase == PHASE_FAILED && !run->has_views);
     run->all_are_in = run->all_are_in || phase == PHASE_PLAYING;

@@ -45,3 +45,15 @@ def test_a_silent_name_server_is_told_of_and_a_signal_ends_the_wait(lan, tmp_pat
         run.wait_for_stderr("still looking up the name 'a.test'")
         run.signal(signal.SIGINT)
         assert run.wait() == 1 and "stopped before the name server answered" in run.stderr
+
+
+def test_a_leased_address_beats_a_self_assigned_one_and_no_route_is_named(lan):
+    host = lan.host()
+    guest = host.mazewar.start("play", "--protocol", "snaked", "--server", "192.168.77.1")
+    host.ip(f"address add 169.254.3.3/16 dev {INTERFACE} scope link")
+
+    server = host.mazewar.start("serve", "--protocol", "vap1")
+
+    assert server.wait_for_stderr(r"--server (.*):")[1] == host.address
+    assert guest.wait() == 1 and "192.168.77.1:5245: this machine has no route" in guest.stderr
+    assert "firewall" not in guest.stderr

@@ -18,7 +18,9 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#define WIRELESS_NAME_IOCTL 0x8B01 /* SIOCGIWNAME; its header clashes with <net/if.h> */
+#define WIRELESS_NAME_IOCTL 0x8B01  /* SIOCGIWNAME; its header clashes with <net/if.h> */
+#define SELF_ASSIGNED_PREFIX 0xa9fe /* 169.254 */
+#define SOME_SITE_GROUP 0xefff0001  /* 239.255.0.1 */
 
 static const char *const tunnel_names[] = {"tun*", "tap*",       "wg*",  "zt*",
                                            "ppp*", "tailscale*", "vpn*", NULL};
@@ -78,6 +80,14 @@ static uint32_t address_in(const struct sockaddr *address)
     return ntohl(copy.sin_addr.s_addr);
 }
 
+/* A self-assigned address is listed first, though the kernel sends from a leased one beside it. */
+static bool is_better_address(const struct interface *interface, ip_address address)
+{
+    return interface->address == 0 ||
+           (interface->address >> 16 == SELF_ASSIGNED_PREFIX &&
+            address == address_facing(SOME_SITE_GROUP, interface->index));
+}
+
 static void take_in(struct interface_list *list, const struct ifaddrs *entry, int probe)
 {
     struct interface *interface = interface_find(list, entry->ifa_name);
@@ -95,8 +105,8 @@ static void take_in(struct interface_list *list, const struct ifaddrs *entry, in
         memcpy(request.ifr_name, interface->name, IF_NAMESIZE);
         interface->mtu = ioctl(probe, SIOCGIFMTU, &request) == 0 ? (uint32_t)request.ifr_mtu : 0;
     }
-    if (interface != NULL && interface->address == 0 && entry->ifa_addr != NULL &&
-        entry->ifa_addr->sa_family == AF_INET) {
+    if (interface != NULL && entry->ifa_addr != NULL && entry->ifa_addr->sa_family == AF_INET &&
+        is_better_address(interface, address_in(entry->ifa_addr))) {
         interface->address = address_in(entry->ifa_addr);
         interface->netmask = address_in(entry->ifa_netmask);
     }

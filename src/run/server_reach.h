@@ -1,0 +1,7 @@
+/* What this machine knows of the way to a game's server, which a protocol can only guess at. */
+#pragma once
+
+#include "net/udp_socket.h"
+
+/* For a server that was never heard. If there is no route to it, that replaces the error. */
+void server_reach_explain(const struct udp_config *udp, struct error *error);
