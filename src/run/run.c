@@ -106,6 +106,10 @@ static bool start_game(struct run *run, const struct node_config *config)
             relay_service_start(config, !option_given(run->options, OPTION_DSCP), &run->error);
         return run->relay != NULL;
     }
+    if (run->options->protocol->server != NULL && run->options->command != COMMAND_SERVE &&
+        !server_reach_check(&config->udp, &run->error)) {
+        return false;
+    }
     return node_group_start(&run->node_group, config, !option_given(run->options, OPTION_PORT),
                             &run->error);
 }

@@ -5,6 +5,13 @@
 
 #include <errno.h>
 
+bool server_reach_check(const struct udp_config *udp, struct error *error)
+{
+    ip_address server = endpoint_address(udp->group);
+    bool is_here = server == 0 || address_is_loopback(server) || interface_any_has(server);
+    return !is_here || interface_loopback_is_up(error);
+}
+
 void server_reach_explain(const struct udp_config *udp, struct error *error)
 {
     if (address_facing(endpoint_address(udp->group), 0) == 0 &&

@@ -57,3 +57,15 @@ def test_a_leased_address_beats_a_self_assigned_one_and_no_route_is_named(lan):
     assert server.wait_for_stderr(r"--server (.*):")[1] == host.address
     assert guest.wait() == 1 and "192.168.77.1:5245: this machine has no route" in guest.stderr
     assert "firewall" not in guest.stderr
+
+
+def test_a_loopback_that_is_down_is_named_by_a_hosting_player_and_by_doctor(lan):
+    host = lan.host()
+    host.ip("link set lo down")
+
+    doctor = host.mazewar.start("doctor", "--duration", "1s")
+
+    for protocol in "snaked", "vap1":
+        assert "lo is down" in complaint(
+            host.mazewar.run("play", "--protocol", protocol, "--new"), 1)
+    assert doctor.wait() == 1 and "ip link set lo up" in doctor.stdout

@@ -319,9 +319,13 @@ static int examine(struct diagnosis *diagnosis, const struct udp_config *udp)
     puts(diagnosis->finder->list.count > 0 ? "\ngames" : "\ngames\n  none");
     game_table_print(diagnosis->finder, diagnosis->options, stdout);
     puts("\nnext");
+    bool has_loopback = interface_loopback_is_up(&error);
+    if (!has_loopback) {
+        printf("  %s.\n", error.text);
+    }
     bool side_passes = advise_on_side_channel(&diagnosis->side);
     advise(diagnosis);
-    return main->loop.returned > 0 && side_passes ? EXIT_FINE : EXIT_FAILED;
+    return main->loop.returned > 0 && side_passes && has_loopback ? EXIT_FINE : EXIT_FAILED;
 }
 
 int command_doctor(struct options *options)

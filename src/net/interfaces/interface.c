@@ -220,6 +220,16 @@ bool interface_any_has(ip_address address)
     return has;
 }
 
+bool interface_loopback_is_up(struct error *error)
+{
+    struct interface_list list;
+    interface_list_read(&list, 0);
+    const struct interface *loopback = interface_find(&list, "lo");
+    return loopback == NULL || loopback->up ||
+           FAIL(error, "lo is down, so this machine cannot reach a server of its own; run `sudo ip "
+                       "link set lo up`");
+}
+
 bool interface_still_works(const struct interface *interface)
 {
     struct ifaddrs *entries;

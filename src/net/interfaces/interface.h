@@ -57,6 +57,9 @@ const char *interface_obstacle(const struct interface *interface, bool needs_mul
 /* Whether it is one of this machine's addresses, first or not, on any interface. */
 bool interface_any_has(ip_address address);
 
+/* False, with advice, if it is down: a machine then cannot reach even its own addresses. */
+bool interface_loopback_is_up(struct error *error);
+
 /* Whether it still has its link and, perhaps among others, its address. */
 bool interface_still_works(const struct interface *interface);
 
