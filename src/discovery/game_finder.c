@@ -8,7 +8,6 @@
 #include "protocol/registry.h"
 
 #include <assert.h>
-#include <string.h>
 
 #define QUERY_INTERVAL_NS (250 * NS_PER_MS)
 #define BROWSE_AFTER_NS (10 * NS_PER_S) /* from then on, it asks less often */
@@ -56,11 +55,13 @@ static void open_family(struct game_finder *finder, const struct finder_config *
 {
     struct interface_list list;
     interface_list_read(&list, toward);
+    const struct interface *named =
+        config->interface != NULL ? interface_find(&list, config->interface) : NULL;
     size_t opened = 0;
     for (const struct interface *each = list.items;
          each < list.items + list.count && opened < FINDER_INTERFACES_MAX; each++) {
         bool is_wanted = config->interface != NULL
-                             ? strcmp(each->name, config->interface) == 0
+                             ? each == named
                              : each->kind != INTERFACE_LOOPBACK || !config->skips_loopback;
         if (is_wanted && interface_obstacle(each, each->is_ipv6) == NULL) {
             open_interface(finder, each);

@@ -11,13 +11,23 @@ void run_describe_paths(struct run *run, struct note *text)
     note_set(text, "%s%.200s", paths.text[0] != '\0' ? "; " : "", paths.text);
 }
 
+static bool has_only_networks_without_multicast(void)
+{
+    struct interface_list list;
+    interface_list_read(&list, 0);
+    const struct interface *best = interface_best(&list, false);
+    return best != NULL && !best->can_multicast;
+}
+
 const char *run_describe_reach(const struct run *run)
 {
     const struct udp_config *udp = &run_socket(run)->config;
     return udp->interface.kind != INTERFACE_LOOPBACK                     ? ""
            : !udp->may_roam || option_given(run->options, OPTION_SERVER) ? " (this machine only)"
            : setup_lacks_ipv4(run->options) ? " (no network has IPv4, so this machine only)"
-                                            : " (no network is up, so this machine only)";
+           : has_only_networks_without_multicast()
+               ? " (no network can multicast, so this machine only; try --group 255.255.255.255)"
+               : " (no network is up, so this machine only)";
 }
 
 void run_describe_network(const struct run *run)

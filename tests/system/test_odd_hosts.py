@@ -1,8 +1,10 @@
 """Hosts with second addresses, other names for a device, a taken port, or something stuck."""
 
+import json
+import os
 import signal
 
-from lan import INTERFACE
+from lan import INTERFACE, command
 from program import complaint
 
 
@@ -69,3 +71,28 @@ def test_a_loopback_that_is_down_is_named_by_a_hosting_player_and_by_doctor(lan)
         assert "lo is down" in complaint(
             host.mazewar.run("play", "--protocol", protocol, "--new"), 1)
     assert doctor.wait() == 1 and "ip link set lo up" in doctor.stdout
+
+
+def test_an_altname_is_found_and_a_network_without_multicast_is_not_called_down(lan):
+    host = lan.host()
+    host.ip(f"link property add dev {INTERFACE} altname enp3s0",
+            f"link set {INTERFACE} multicast off")
+
+    player = host.mazewar.start("play")
+    server = host.mazewar.start("serve", "--protocol", "vap1", "--interface", "enp3s0")
+
+    server.wait_for_stderr(f"on {INTERFACE}; players join")
+    player.wait_for_stderr("no network can multicast")
+
+
+def test_the_wait_for_a_fifos_reader_is_told_of_and_ends_at_a_signal_or_a_reader(lan, tmp_path):
+    host, fifo = lan.host(), tmp_path / "fifo"
+    os.mkfifo(fifo)
+    stopped = host.mazewar.start("play", "--record", fifo)
+    served = host.mazewar.start("serve", "--json", fifo, "--duration", "100ms")
+
+    for run in stopped, served:
+        run.wait_for_stderr("still waiting for a program to read the FIFO")
+    stopped.signal(signal.SIGTERM)
+    assert stopped.wait() == 1 and "stopped while waiting" in stopped.stderr
+    assert json.loads(command("cat", fifo)) and served.wait() == 0

@@ -1,11 +1,36 @@
 /* Opens, empties and closes the files that a user has asked for. */
 #include "base/text/output_file.h"
 
+#include "base/process/long_wait.h"
 #include "base/text/file.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+bool output_is_fifo(const char *path)
+{
+    struct stat status;
+    return path != NULL && stat(path, &status) == 0 && S_ISFIFO(status.st_mode);
+}
+
+/* False while it has no reader. */
+static bool try_fifo(void *context)
+{
+    struct output *output = context;
+    int descriptor = open(output->path, O_WRONLY | O_NONBLOCK | O_CLOEXEC);
+    if (descriptor < 0) {
+        return errno != ENXIO;
+    }
+    fcntl(descriptor, F_SETFL, 0);
+    output->stream = fdopen(descriptor, "w");
+    if (output->stream == NULL) {
+        close(descriptor);
+    }
+    return true;
+}
 
 bool output_open(struct output *output, const char *path, struct error *error)
 {
@@ -16,7 +41,13 @@ bool output_open(struct output *output, const char *path, struct error *error)
     output->stream = strcmp(path, "-") == 0 ? stdout : fopen(path, "wxe");
     output->created = output->stream != NULL && output->stream != stdout;
     if (output->stream == NULL && errno == EEXIST) {
-        output->stream = fopen(path, "ae");
+        struct note doing;
+        note_set(&doing, "waiting for a program to read the FIFO %.160s", path);
+        if (!output_is_fifo(path)) {
+            output->stream = fopen(path, "ae");
+        } else if (!long_wait(try_fifo, output, doing.text, error)) {
+            return false;
+        }
     }
     return output->stream != NULL ||
            FAIL(error, "cannot write %s: %s; choose another path", path, strerror(errno));

@@ -14,6 +14,9 @@ struct output {
     bool created;
 };
 
+bool output_is_fifo(const char *path);
+
+/* For a FIFO it waits until there is a reader. */
 bool output_open(struct output *output, const char *path, struct error *error);
 
 /* Empties the file, and returns its stream. Follow with output_finish. */

@@ -190,13 +190,18 @@ int command_play(struct options *options)
     struct error error;
     struct node_config config;
     struct play_state state = {.given = options};
+    /* A recording's reader is waited for here, where no screen hides the wait or takes Ctrl-C. */
+    const char *record = options->text[OPTION_RECORD];
+    struct output fifo = {0};
     bool ready = setup_node(&config, options, true, &error) &&
+                 output_open(&fifo, output_is_fifo(record) ? record : NULL, &error) &&
                  output_open(&state.json, options->text[OPTION_JSON], &error);
     if (ready && config.udp.may_roam && config.udp.relay == 0 &&
         config.protocol->transport == TRANSPORT_GROUP) {
         interface_search_choose(&config.udp, config.protocol);
     }
     int status = ready ? play_games(&state, &config) : console_fail(EXIT_FAILED, &error);
+    output_abandon(&fifo);
     output_abandon(&state.json);
     setup_release(&config.session);
     return status;

@@ -63,7 +63,7 @@ static enum interface_kind classify(int probe, const char *name, unsigned flags)
     return matches(virtual_drivers, driver.driver) ? INTERFACE_VIRTUAL : INTERFACE_WIRED;
 }
 
-struct interface *interface_find(struct interface_list *list, const char *name)
+static struct interface *find_listed(struct interface_list *list, const char *name)
 {
     for (size_t i = 0; i < list->count; i++) {
         if (strcmp(list->items[i].name, name) == 0) {
@@ -71,6 +71,16 @@ struct interface *interface_find(struct interface_list *list, const char *name)
         }
     }
     return NULL;
+}
+
+/* The kernel would also take "eth0:9" for eth0, whether or not an address has that label. */
+struct interface *interface_find(struct interface_list *list, const char *name)
+{
+    struct interface *found = find_listed(list, name);
+    char usual[IF_NAMESIZE];
+    bool is_altname = found == NULL && strchr(name, ':') == NULL &&
+                      if_indextoname(if_nametoindex(name), usual) != NULL;
+    return is_altname ? find_listed(list, usual) : found;
 }
 
 static uint32_t address_in(const struct sockaddr *address)
@@ -90,7 +100,7 @@ static bool is_better_address(const struct interface *interface, ip_address addr
 
 static void take_in(struct interface_list *list, const struct ifaddrs *entry, int probe)
 {
-    struct interface *interface = interface_find(list, entry->ifa_name);
+    struct interface *interface = find_listed(list, entry->ifa_name);
     if (interface == NULL && list->count < INTERFACES_MAX) {
         interface = &list->items[list->count++];
         *interface = (struct interface){
@@ -123,7 +133,7 @@ static void note_default_routes(struct interface_list *list)
         char *after_name = strstr(line, "\t00000000\t");
         if (after_name != NULL && after_name == strchr(line, '\t')) {
             *after_name = '\0';
-            struct interface *interface = interface_find(list, line);
+            struct interface *interface = find_listed(list, line);
             if (interface != NULL) {
                 interface->has_default_route = true;
             }

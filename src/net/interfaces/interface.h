@@ -48,7 +48,7 @@ struct interface_list {
 /* Every interface, best first, with the address that it would send to `to` from. Zero is IPv4. */
 void interface_list_read(struct interface_list *list, ip_address to);
 
-/* NULL if there is none of that name. */
+/* NULL if there is none of that name or altname. */
 struct interface *interface_find(struct interface_list *list, const char *name);
 
 /* What keeps it from carrying a game, such as "is down"; NULL if nothing does. */
