@@ -1,11 +1,14 @@
 """Hosts with second addresses, other names for a device, a taken port, or something stuck."""
 
+import fcntl
 import json
 import os
 import signal
+import subprocess
 
 from lan import INTERFACE, command
 from program import complaint
+from waiting import TIMEOUT_S
 
 
 def test_hosts_may_name_a_host_by_its_second_address(lan):
@@ -96,3 +99,16 @@ def test_the_wait_for_a_fifos_reader_is_told_of_and_ends_at_a_signal_or_a_reader
     stopped.signal(signal.SIGTERM)
     assert stopped.wait() == 1 and "stopped while waiting" in stopped.stderr
     assert json.loads(command("cat", fifo)) and served.wait() == 0
+
+
+def test_a_server_whose_log_is_full_ends_and_keeps_its_result(lan):
+    host = lan.host()
+    reader, writer = os.pipe()
+    os.write(writer, bytes(fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)))
+    folder, words = host.mazewar.prepare(["serve", "--protocol", "cs244b", "--duration", "100ms"])
+
+    with open(reader, "rb"), open(writer, "wb") as log:
+        done = subprocess.run(words, stdout=log, stderr=log, timeout=TIMEOUT_S)
+
+    assert done.returncode == 1
+    assert json.loads((folder / "result.json").read_text())["protocol"] == "relay"

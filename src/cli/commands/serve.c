@@ -103,6 +103,7 @@ int command_serve(struct options *options)
     struct run run;
     struct node_config config = {0};
     struct output json = {0};
+    console_skip_when_full();
     run.failed = !run_open(&run, options, console_observer()) ||
                  !wait_for_network(options, &run.error) ||
                  !setup_node(&config, options, true, &run.error) ||
@@ -116,8 +117,14 @@ int command_serve(struct options *options)
         serve(&run, &config);
     }
     run_finish(&run);
+    console_abandon_if_full(stderr);
+    bool is_unread = console_abandon_if_full(stdout);
     int status =
         run.failed ? console_fail(EXIT_FAILED, &run.error) : output_result(&json, run.result);
+    if (is_unread && !run.failed) {
+        console_say("cannot write the result, because nothing reads standard output");
+        status = EXIT_FAILED;
+    }
     result_destroy(run.result);
     output_abandon(&json);
     setup_release(&config.session);

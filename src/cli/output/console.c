@@ -20,7 +20,8 @@
 #define READER_CHECK_NS (100 * NS_PER_MS)
 
 enum {
-    LINE_SIZE = 1024
+    LINE_SIZE = 1024,
+    FULL_OUTPUT_WAIT_MS = 1000,
 };
 
 static _Atomic int stop_requests;
@@ -29,6 +30,8 @@ static bool lost_reader;
 static uint64_t next_reader_check_ns;
 static bool progress_on_screen;
 static uint64_t next_progress_ns;
+static bool skips_when_full;
+static unsigned long skipped_lines;
 
 __attribute__((format(printf, 2, 0))) static void format_line(char line[LINE_SIZE],
                                                               const char *format, va_list arguments)
@@ -36,6 +39,39 @@ __attribute__((format(printf, 2, 0))) static void format_line(char line[LINE_SIZ
     char raw[LINE_SIZE];
     vsnprintf(raw, sizeof raw, format, arguments);
     text_copy(line, LINE_SIZE, raw);
+}
+
+/* Only pipes and sockets count: a terminal that goes away sends SIGHUP, which nohup may ignore. */
+static int if_piped(int descriptor)
+{
+    struct stat status;
+    return fstat(descriptor, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode))
+               ? descriptor
+               : -1;
+}
+
+/* Whether a line can be written within that time. An error counts, since that write returns too. */
+static bool has_room(int descriptor, int timeout_ms)
+{
+    struct pollfd end = {.fd = if_piped(descriptor), .events = POLLOUT};
+    return end.fd < 0 || poll(&end, 1, timeout_ms) > 0;
+}
+
+void console_skip_when_full(void)
+{
+    skips_when_full = true;
+}
+
+bool console_abandon_if_full(FILE *stream)
+{
+    int nowhere = has_room(fileno(stream), FULL_OUTPUT_WAIT_MS)
+                      ? -1
+                      : open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (nowhere >= 0) {
+        dup2(nowhere, fileno(stream));
+        close(nowhere);
+    }
+    return nowhere >= 0;
 }
 
 void console_say(const char *format, ...)
@@ -46,7 +82,15 @@ void console_say(const char *format, ...)
     format_line(line, format, arguments);
     va_end(arguments);
     console_end_progress();
-    fprintf(stderr, "mazewar: %s\n", line);
+    if (skips_when_full && !has_room(STDERR_FILENO, 0)) {
+        skipped_lines++;
+    } else if (skipped_lines > 0) {
+        fprintf(stderr, "mazewar: the log was full, and lacks %lu line%s\nmazewar: %s\n",
+                skipped_lines, plural(skipped_lines), line);
+        skipped_lines = 0;
+    } else {
+        fprintf(stderr, "mazewar: %s\n", line);
+    }
 }
 
 int console_fail(int status, const struct error *error)
@@ -130,15 +174,6 @@ void console_release_signals(void)
 {
     signal(SIGINT, SIG_DFL);
     signal(SIGTERM, SIG_DFL);
-}
-
-/* Only pipes and sockets count: a terminal that goes away sends SIGHUP, which nohup may ignore. */
-static int if_piped(int descriptor)
-{
-    struct stat status;
-    return fstat(descriptor, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode))
-               ? descriptor
-               : -1;
 }
 
 void console_tell_reader(const char *line)

@@ -4,10 +4,19 @@
 #include "base/error.h"
 #include "run/run.h"
 
+#include <stdio.h>
+
 #define CONSOLE_LOST_READER "stopped early, because the reader of the output has gone"
 
 /* One line on standard error, with any control codes made harmless. */
 __attribute__((format(printf, 1, 2))) void console_say(const char *format, ...);
+
+/* For a server, which must not wait for its log's reader: lines that do not fit are only counted.
+ */
+void console_skip_when_full(void);
+
+/* If the stream's pipe stays full for a second, all that follows is discarded, and this is true. */
+bool console_abandon_if_full(FILE *stream);
 
 /* Says what went wrong and returns `status`. */
 int console_fail(int status, const struct error *error);
