@@ -8,6 +8,7 @@ import subprocess
 
 from lan import INTERFACE, command
 from program import complaint
+from test_games import wait_for_games
 from waiting import TIMEOUT_S
 
 
@@ -112,3 +113,20 @@ def test_a_server_whose_log_is_full_ends_and_keeps_its_result(lan):
 
     assert done.returncode == 1
     assert json.loads((folder / "result.json").read_text())["protocol"] == "relay"
+
+
+def test_a_snaked_newcomer_names_the_player_that_it_cannot_reach(lan):
+    host, walled, routeless = lan.host(), lan.host(), lan.host()
+    routeless.ip(f"address add 10.78.0.3/24 dev {INTERFACE}",
+                 f"address del {routeless.address}/24 dev {INTERFACE}")
+    host.ip(f"address add 10.78.0.1/24 dev {INTERFACE}")
+    host.drop(f"ip saddr {walled.address} tcp dport != 5245")
+    play = "play", "--protocol", "snaked", "--name"
+    host.mazewar.start(*play, "ada", "--new")
+    wait_for_games(walled, lambda games: any(game["players"] for game in games))
+
+    runs = {"no answer": walled.mazewar.start(*play, "bob", "--server", host.address),
+            "there is no route": routeless.mazewar.start(*play, "cy", "--server", "10.78.0.1")}
+
+    for cause, run in runs.items():
+        run.wait_for_stderr(rf"cannot reach the player at {host.address}:\d+: {cause}")

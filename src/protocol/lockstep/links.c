@@ -185,6 +185,7 @@ void link_on_closed(struct links *links, struct lockstep_peer *peer, enum closur
 {
     peer->stream = 0;
     peer->has_left = closure == CLOSURE_REFUSED;
+    peer->is_unreachable = closure == CLOSURE_UNREACHABLE;
     peer->heard_ns = peer->member || peer->dialling ? peer->heard_ns : now_ns; /* keeps its slot */
     bool has_no_business = !peer->member && peer->standing != STANDING_PRESENT;
     if (peer->has_left || closure == CLOSURE_MISCONDUCT || peer->token == 0 || has_no_business) {

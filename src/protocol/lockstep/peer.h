@@ -37,6 +37,7 @@ struct lockstep_peer {
     uint64_t dial_ns;
     uint32_t calls_declined; /* of its own, in favour of that call */
     bool has_left;           /* it said goodbye, or its machine refused a call */
+    bool is_unreachable;     /* the network gave up on its last stream */
 
     /* Its part in the rounds: see rounds.h. */
     bool member;

@@ -7,6 +7,7 @@
 #include "protocol/snaked/join_handler.h"
 
 #define PAUSE_MAX_NS (600 * NS_PER_MS)
+#define SLOW_CALL_NS (1500 * NS_PER_MS) /* TCP has tried twice by then */
 
 enum {
     SETBACKS_MAX = 5 /* then it starts a game of its own */
@@ -52,11 +53,26 @@ static void finish(struct newcomer *newcomer)
                                   .step = JOIN_DONE};
 }
 
+static struct note describe_unanswered(const struct newcomer *newcomer)
+{
+    struct note text;
+    char address[ENDPOINT_TEXT_SIZE];
+    note_set(&text, "cannot reach the player at %s: %s",
+             endpoint_text(newcomer->unanswered, address),
+             newcomer->has_no_route ? "there is no route to it"
+                                    : "no answer on that TCP port, which every player needs");
+    return text;
+}
+
 static void found_game(struct newcomer *newcomer, const struct lockstep_message *added,
                        uint64_t now_ns)
 {
     struct lockstep *lockstep = newcomer->lockstep;
-    if (newcomer->setbacks >= SETBACKS_MAX) {
+    if (newcomer->setbacks >= SETBACKS_MAX && newcomer->unanswered != 0) {
+        host_notice(&lockstep->host,
+                    "cannot get into the running game, so this is a new one; %.140s",
+                    describe_unanswered(newcomer).text);
+    } else if (newcomer->setbacks >= SETBACKS_MAX) {
         host_notice(&lockstep->host, "cannot get into the running game, so this is a new one; "
                                      "every player must accept TCP from the others");
     } else if (newcomer->saw_full_game) {
@@ -260,6 +276,23 @@ static bool follow_handler(struct newcomer *newcomer, uint64_t now_ns)
     return newcomer->step != JOIN_LISTENING || hear_everyone(newcomer);
 }
 
+/* Says once which player holds up the join. */
+static void note_unanswered(struct newcomer *newcomer)
+{
+    EACH_PEER(peer, &newcomer->lockstep->mesh) {
+        if (peer->link == LINK_CALLING) {
+            bool is_news = newcomer->unanswered != peer->address;
+            newcomer->unanswered = peer->address;
+            newcomer->has_no_route = peer->is_unreachable;
+            if (is_news) {
+                host_notice(&newcomer->lockstep->host, "%.140s; still trying",
+                            describe_unanswered(newcomer).text);
+            }
+            return;
+        }
+    }
+}
+
 enum join_outcome newcomer_advance(struct newcomer *newcomer, uint64_t now_ns)
 {
     struct lockstep *lockstep = newcomer->lockstep;
@@ -272,6 +305,11 @@ enum join_outcome newcomer_advance(struct newcomer *newcomer, uint64_t now_ns)
         }
         return OUTCOME_NONE;
     }
+    if (newcomer->step > JOIN_CONNECTING) {
+        newcomer->unanswered = 0;
+    } else if (waited_ns >= SLOW_CALL_NS) {
+        note_unanswered(newcomer);
+    }
     bool is_greeting = newcomer->step == JOIN_GREETING;
     if (waited_ns > (is_greeting ? ANSWER_LIMIT_NS : 2 * join_timeout_ns(&lockstep->rounds)) ||
         !(is_greeting ? choose_handler(newcomer, now_ns) : follow_handler(newcomer, now_ns))) {
@@ -283,6 +321,10 @@ enum join_outcome newcomer_advance(struct newcomer *newcomer, uint64_t now_ns)
 
 void newcomer_describe(const struct newcomer *newcomer, struct note *status)
 {
+    if (newcomer->unanswered != 0) {
+        note_set(status, "%.140s; still trying", describe_unanswered(newcomer).text);
+        return;
+    }
     note_set(status, "%s%s",
              newcomer->step <= JOIN_ASKING     ? "asking the directory for a game"
              : newcomer->step == JOIN_GREETING ? "calling the players"

@@ -42,6 +42,8 @@ struct newcomer {
     uint64_t game;        /* that it is after */
     struct lockstep_roster players;
     uint64_t handler;
+    endpoint unanswered; /* where a player has long failed to take its call; or zero */
+    bool has_no_route;   /* to there */
 };
 
 /* Leaves whatever game it is in or after, and looks for one. That is an OUTCOME_RESTARTED. */
