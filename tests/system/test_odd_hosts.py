@@ -31,7 +31,7 @@ def test_a_taken_side_port_is_named_and_no_other_port_is_advised(lan):
 
     runs = [host.mazewar.start(name) for name in ("games", "doctor", "play")]
 
-    runs[0].wait()
+    assert runs[0].result()["complete"] is False
     for run in runs:
         run.wait_for_stderr("5245: Address already in use; the side channel's port is fixed")
         assert "--port" not in run.stderr and "no game was found" not in run.stderr

@@ -163,5 +163,5 @@ json_t *game_table_to_json(const struct game_finder *finder, const struct option
         json_array_append_new(games, game_to_json(finder, &finder->list.games[i], options));
     }
     return json_pack("{s:i, s:o, s:b}", "schema", JSON_SCHEMA, "games", games, "complete",
-                     !finder->list.is_partial);
+                     !finder->list.is_partial && finder->trouble.text[0] == '\0');
 }
