@@ -152,8 +152,8 @@ static inline bool sim_node_is_player(const struct sim_node *node)
 }
 
 #define EACH_NODE(each, world)                                                                     \
-    for (struct sim_node * (each) = (world)->nodes; (each) < (world)->nodes + (world)->node_count; \
-         (each)++)
+    for (struct sim_node * (each) = (world)->nodes;                                                \
+         (each) != NULL && (each) < (world)->nodes + (world)->node_count; (each)++)
 
 /* The node's own time, which drifts. */
 uint64_t sim_node_clock(struct sim_node *node);
