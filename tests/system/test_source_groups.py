@@ -36,7 +36,8 @@ def test_each_named_host_is_joined_and_again_when_the_link_returns(lan, group, t
     host.set_cable(True)
     runs[0].wait_for_stderr("online")
 
-    assert joined_sources(host, table) == {1, 2}
+    # After 3 s of silence a node leaves for a moment, to make the kernel report again.
+    wait_until(lambda: joined_sources(host, table) == {1, 2}, "both sources again")
     assert "may deliver nothing" not in runs[0].stderr
 
 
