@@ -16,7 +16,7 @@
 #define REPEAT_NS (50 * NS_PER_MS)
 
 /* From best to worst. */
-enum outcome {
+enum ask_outcome {
     ANSWERED,
     SILENT, /* as a private game's server is to a stranger */
     UNSENT, /* the next hop has not been found */
@@ -51,7 +51,7 @@ static int call(endpoint server, const struct protocol *protocol, int through)
     return fd;
 }
 
-static enum outcome look_at(int fd, const struct protocol *protocol)
+static enum ask_outcome look_at(int fd, const struct protocol *protocol)
 {
     bool is_stream = protocol->transport == TRANSPORT_STREAMS;
     struct pollfd watched = {.fd = fd, .events = is_stream ? POLLOUT : POLLIN};
@@ -74,7 +74,7 @@ ip_address server_choose(const struct address_list *offered, uint16_t port,
         return offered->items[0];
     }
     int calls[ADDRESSES_OFFERED_MAX] = {0};
-    enum outcome outcomes[ADDRESSES_OFFERED_MAX] = {0};
+    enum ask_outcome outcomes[ADDRESSES_OFFERED_MAX] = {0};
     for (size_t i = 0; i < offered->count; i++) {
         calls[i] = call(endpoint_of(offered->items[i], port), protocol, through);
         outcomes[i] = calls[i] >= 0 ? UNSENT : FAILED;
