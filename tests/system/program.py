@@ -19,6 +19,8 @@ OUTCOMES = {"applied", "stale", "malformed", "ignored", "refused", "dropped_ring
 
 # Ends a node even if the test runner is killed. No test waits for it.
 BACKSTOP_DURATION = "2m"
+# A swarm settles for 25 s if a tag happens to cross a one-way path, where it is never answered.
+EXIT_TIMEOUT_S = 60
 # These commands end by themselves, and refuse the other options that a run is given.
 NOT_ADDED = {"sim": {"--interface", "--port", "--duration"}, "doctor": {"--json", "--duration"},
              "games": {"--port", "--duration"}, "check": {"--duration"}}
@@ -83,7 +85,8 @@ class Run(Process):
 
     def wait(self):
         """Returns the exit status."""
-        wait_until(lambda: self.status is not None, lambda: f"an exit; stderr:\n{self.stderr}")
+        wait_until(lambda: self.status is not None, lambda: f"an exit; stderr:\n{self.stderr}",
+                   EXIT_TIMEOUT_S)
         return self.status
 
     def result(self, status=0):

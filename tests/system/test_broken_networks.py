@@ -16,6 +16,8 @@ from test_paths import FIRST_TYPE_AT, ON_LAN, REPORT, ends, report, start_swarms
 
 SIDE_GROUP, SIDE_PORT = "239.255.24.5", 5245
 NO_GOODBYE = "@th,64,8 != 4"  # a host that has left the game counts those, and reads none
+# A Unicast message whose flag says that it counts toward the loss, as those sent in play do.
+COUNTED_PROBE = f"@th,{(8 + FIRST_TYPE_AT) * 8},8 12 @th,{(8 + FIRST_TYPE_AT + 7) * 8},8 1"
 MULTICAST = "ip daddr 224.0.0.0/4 meta l4proto udp"
 
 
@@ -179,9 +181,8 @@ def test_unicast_loss_is_what_the_firewall_dropped(lan):
     listener = b.peer()
     runs = start_named(hosts, "--duration", "7s")
     listener.wait_for(STATE)
-    time.sleep(1)  # a whole round of probes is counted, or none of it
 
-    b.drop(f"ip daddr {b.address} udp dport {SIDE_PORT} quota until 600 bytes")
+    b.drop(f"ip daddr {b.address} udp dport {SIDE_PORT} {COUNTED_PROBE} quota until 600 bytes")
 
     path = matrix_of(runs[0].result())[ends(a, b)]
     assert path["unicast"]["lost"] == b.dropped() > 3 and path["lost"] == 0
