@@ -1,5 +1,7 @@
 """A source-specific group is joined for each named host."""
 
+import sys
+
 import pytest
 
 from lan import INTERFACE
@@ -17,10 +19,28 @@ def test_without_named_hosts_any_source_is_heard_after_a_warning(lan):
         assert run.stderr.count("a router or snooping switch may deliver nothing") == 1
 
 
+# The kernel lists no sources of a device whose newest group has none, so this joins one that has.
+LIST_SOURCES = """
+import socket as s, struct, sys
+table, interface = sys.argv[1:]
+family, level, gap, group, source = (
+    (s.AF_INET6, s.IPPROTO_IPV6, 6, "ff32::8000:9", "fe80::ff") if table == "mcfilter6"
+    else (s.AF_INET, s.IPPROTO_IP, 2, "232.9.9.9", "10.77.9.255"))
+addresses = [struct.pack(f"H{gap}x{126 - gap}s", family, s.inet_pton(family, address))
+             for address in (group, source)]
+MCAST_JOIN_SOURCE_GROUP = 46
+member = s.socket(family, s.SOCK_DGRAM)
+member.setsockopt(level, MCAST_JOIN_SOURCE_GROUP,
+                  struct.pack("I0L128s128s", s.if_nametoindex(interface), *addresses))
+print(open("/proc/net/" + table).read(), end="")
+"""
+
+
 def joined_sources(host, table):
-    """The sources that the kernel includes, in hexadecimal."""
-    rows = [line.split() for line in host.command("cat", f"/proc/net/{table}").splitlines()[1:]]
-    return {int(row[3], 16) & 0xff for row in rows if row[4] != "0"}
+    """The last bytes of the sources that the kernel includes, but for that of LIST_SOURCES."""
+    listing = host.command(sys.executable, "-c", LIST_SOURCES, table, INTERFACE)
+    rows = [line.split() for line in listing.splitlines()[1:]]
+    return {int(row[3], 16) & 0xff for row in rows if row[4] != "0"} - {0xff}
 
 
 @pytest.mark.parametrize("group, table", [("232.1.2.3", "mcfilter"), ("ff32::8000:1", "mcfilter6")])
