@@ -132,9 +132,13 @@ void side_channel_send_match(const struct side_channel *channel, const uint8_t *
     send_to_everyone(channel, &datagram);
 }
 
+/* Only the hosts of a test hurry together, so no crowd of others may set their starts apart. */
 uint64_t side_channel_interval_ns(const struct side_channel *channel, bool is_hurried)
 {
-    uint64_t shared_ns = channel->believed_count * INTERVAL_PER_SPEAKER_NS;
+    uint32_t sharers = is_hurried && channel->status.hosts > 0
+                           ? MIN(channel->believed_count, channel->status.hosts)
+                           : channel->believed_count;
+    uint64_t shared_ns = sharers * INTERVAL_PER_SPEAKER_NS;
     return is_hurried ? CLAMP(shared_ns / 2, HURRIED_INTERVAL_NS, INTERVAL_MAX_NS)
                       : CLAMP(shared_ns, INTERVAL_NS, INTERVAL_MAX_NS);
 }

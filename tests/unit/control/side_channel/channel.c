@@ -169,6 +169,22 @@ Test(side_channel, two_hundred_hosts_find_each_other_without_a_storm)
     cr_assert_leq(side_sent, 10 * 60);
 }
 
+Test(side_channel, two_hosts_in_a_crowd_hear_of_each_stage_at_once)
+{
+    open_hosts(HOSTS);
+    hosts[0].channel.status.hosts = hosts[1].channel.status.hosts = 2;
+    pass_ms(30000);
+    cr_assert_eq(hosts[0].channel.believed_count, HOSTS);
+
+    for (struct side_status status = hosts[0].channel.status; status.stage < SIDE_VIEWED;) {
+        status.stage++;
+        side_channel_announce(&hosts[0].channel, status, hosts[0].clock_ns);
+        pass_ms(3);
+        cr_assert_eq(side_channel_speaker(&hosts[1].channel, hosts[0].channel.id)->status.stage,
+                     status.stage);
+    }
+}
+
 Test(side_channel, believes_nobody_who_has_not_echoed_it)
 {
     open_hosts(1);
