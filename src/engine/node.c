@@ -95,6 +95,7 @@ static bool assemble(struct node *node, struct error *error)
     }
     channels->tick_ns = NS_PER_S / config->tick_hz;
     channels->first_tick_ns = clock_now_ns() + channels->tick_ns;
+    latency_meter_init(&node->simulation.latency_meter, channels->tick_ns, clock_now_ns());
     if (!spawn(node, "receive", receiver_run, &node->receiver, error)) {
         return false;
     }
@@ -267,6 +268,20 @@ void node_halt(struct node *node, struct rejection_log *into)
     explainer_report(&delivery->explainer, delivery->protocol, delivery->session, into);
 }
 
+/* What a stopped node left in its ring and its socket, oldest first, may be its worst backlog. */
+static void time_unread_packets(struct node *node)
+{
+    struct latency_meter *meter = &node->simulation.latency_meter;
+    meter->backlog.is_timed_from_read = node->sockets.streams != NULL;
+    for (bool is_overdue = node->sockets.streams == NULL; is_overdue;) {
+        struct receive_buffer unread = {.bytes = node->receiver.discard};
+        is_overdue =
+            (receive_buffer_ring_pop(&node->channels.receive_buffers, &unread) ||
+             receive_buffers_read(node->sockets.udp.fd, &unread, 1) > 0) &&
+            latency_meter_left_unread(meter, unread.arrived_ns, receive_buffer_datagrams(&unread));
+    }
+}
+
 void node_stop(struct node *node, struct measures *into)
 {
     if (into == NULL) {
@@ -274,9 +289,8 @@ void node_stop(struct node *node, struct measures *into)
     } else {
         node_halt(node, &into->rejections);
         node_add_counts(node, &into->counts);
-        for (int i = 0; i < TIMINGS; i++) {
-            histogram_merge(&into->timings_ns[i], &node->simulation.latency_meter.timings_ns[i]);
-        }
+        time_unread_packets(node);
+        latency_meter_report(&node->simulation.latency_meter, into);
     }
     simulation_destroy(&node->simulation);
     receiver_destroy(&node->receiver);

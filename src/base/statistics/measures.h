@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/rejection_log.h"
+#include "base/statistics/backlog.h"
 #include "base/statistics/counters.h"
 #include "base/statistics/histogram.h"
 
@@ -33,6 +34,7 @@ extern const struct timing_name timing_names[TIMINGS];
 struct measures {
     struct counts counts;
     struct histogram timings_ns[TIMINGS];
+    struct backlog backlog;
     struct rejection_log rejections;
 };
 

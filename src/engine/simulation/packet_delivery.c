@@ -165,7 +165,8 @@ static uint32_t drain_and_time(struct delivery *delivery, const uint8_t *upcomin
 {
     uint32_t count = drain(delivery, delivery->sampler, upcoming, now_ns);
     if (count > 0) {
-        latency_meter_start(delivery->latency_meter, delivery->reader.arrived_ns, count);
+        latency_meter_start(delivery->latency_meter, delivery->reader.arrived_ns,
+                            delivery->reader.released_ns, count);
     }
     return count;
 }

@@ -21,7 +21,7 @@ static void deliver_frame(struct delivery *delivery, const struct held *frame, u
     } else if (delivery_apply(delivery, &packet, now_ns) == VERDICT_MALFORMED) {
         stream_writer_cut(delivery->streams, frame->from);
     }
-    latency_meter_start(delivery->latency_meter, frame->since_ns, 1);
+    latency_meter_start(delivery->latency_meter, frame->since_ns, frame->due_ns, 1);
 }
 
 static void take_frame(struct delivery *delivery, struct held frame, uint64_t now_ns)
