@@ -5,8 +5,6 @@
 #include "base/text/text.h"
 #include "base/units.h"
 
-#include <string.h>
-
 struct result *result_create(const char *command, const char *protocol)
 {
     struct result *result = calloc(1, sizeof *result);
@@ -17,65 +15,16 @@ struct result *result_create(const char *command, const char *protocol)
     return result;
 }
 
-void result_drop_views(struct result *result)
-{
-    while (result->node_count > 0) {
-        free(result->nodes[--result->node_count].players);
-    }
-}
-
 void result_destroy(struct result *result)
 {
     if (result != NULL) {
         result_drop_views(result);
-        free(result->nodes);
+        free(result->views);
+        free(result->commons);
         network_figures_release(&result->network);
         match_list_release(&result->matches);
         free(result);
     }
-}
-
-struct node_view *result_add_node(struct result *result, uint32_t player_count)
-{
-    struct node_view *nodes = reallocarray(result->nodes, result->node_count + 1, sizeof *nodes);
-    if (nodes == NULL) {
-        return NULL;
-    }
-    result->nodes = nodes;
-    struct node_view *node = &nodes[result->node_count];
-    *node = (struct node_view){.player_count = player_count,
-                               .players = calloc(player_count + 1, sizeof *node->players)};
-    result->node_count += node->players != NULL;
-    return node->players != NULL ? node : NULL;
-}
-
-static bool add_copy(struct result *result, struct node_view view)
-{
-    struct node_view *node = result_add_node(result, view.player_count);
-    if (node != NULL) {
-        memcpy(node->players, view.players, view.player_count * sizeof *view.players);
-        view.players = node->players;
-        *node = view;
-    }
-    return node != NULL;
-}
-
-bool result_add_snapshot(struct result *result, const struct snapshot *snapshot)
-{
-    if (snapshot->maze != NULL) {
-        result->maze = snapshot->maze->id;
-    }
-    uint32_t in_play = 0;
-    for (uint32_t i = 0; i < snapshot->player_count && snapshot->phase == PHASE_PLAYING; i++) {
-        in_play += snapshot->players[i].local;
-    }
-    uint32_t started = snapshot->record.started;
-    return add_copy(result, (struct node_view){.player_count = snapshot->player_count,
-                                               .players = snapshot->players,
-                                               .board = snapshot->board,
-                                               .progress = snapshot->progress,
-                                               .record = snapshot->record,
-                                               .absent = started - MIN(in_play, started)});
 }
 
 static bool merge_matches(struct result *into, const struct match_list *from)
@@ -96,9 +45,16 @@ static bool merge_matches(struct result *into, const struct match_list *from)
     return true;
 }
 
+/* As a run of an earlier release does. */
+static bool lacks_backlog(const struct result *result)
+{
+    return result->wall_s > 0 && result->measures.backlog.nodes == 0;
+}
+
 bool result_merge(struct result *into, const struct result *from)
 {
     into->settled = from->settled && (into->settled || into->node_count == 0);
+    into->measures.backlog.is_partial |= lacks_backlog(into) || lacks_backlog(from);
     into->maze = from->maze;
     into->duration_s = MAX(into->duration_s, from->duration_s);
     into->wall_s = MAX(into->wall_s, from->wall_s);
@@ -111,16 +67,8 @@ bool result_merge(struct result *into, const struct result *from)
         into->limits = from->limits;
         into->limits_are_for_ramp = from->limits_are_for_ramp;
     }
-    if (!network_figures_merge(&into->network, &from->network) ||
-        !merge_matches(into, &from->matches)) {
-        return false;
-    }
-    for (uint32_t i = 0; i < from->node_count; i++) {
-        if (!add_copy(into, from->nodes[i])) {
-            return false;
-        }
-    }
-    return true;
+    return network_figures_merge(&into->network, &from->network) &&
+           merge_matches(into, &from->matches) && result_copy_views(into, from);
 }
 
 static int by_rank(const void *a, const void *b)
@@ -131,16 +79,23 @@ static int by_rank(const void *a, const void *b)
 bool result_standings(const struct result *result, struct node_view *standings)
 {
     uint32_t room = 1;
-    for (uint32_t i = 0; i < result->node_count; i++) {
-        room += result->nodes[i].player_count;
+    for (uint32_t i = 0; i < result->view_count; i++) {
+        room += result->views[i].player_count;
+    }
+    for (uint32_t i = 0; i < result->common_count; i++) {
+        room += result->commons[i]->player_count;
     }
     struct region region = {0};
     struct id_map places;
     id_map_init(&places, &region, room, 0);
     *standings = (struct node_view){
         .players = region.failed ? NULL : calloc(room, sizeof *standings->players)};
-    for (uint32_t i = 0; i < result->node_count && standings->players != NULL; i++) {
-        EACH_PLAYER(player, &result->nodes[i]) {
+    for (uint32_t i = 0; i < result->view_count && standings->players != NULL; i++) {
+        struct node_view news = result->views[i];
+        if (news.common != NULL && news.common->first_view != i) {
+            news.common = NULL; /* an earlier view has brought those */
+        }
+        EACH_SEEN(player, &news) {
             uint32_t place = id_map_get(&places, player->id);
             if (place == NO_SLOT) {
                 id_map_put(&places, player->id, standings->player_count);
@@ -157,12 +112,22 @@ bool result_standings(const struct result *result, struct node_view *standings)
     return standings->players != NULL;
 }
 
+bool result_has_independent_views(const struct result *result)
+{
+    for (uint32_t i = 0; i < result->view_count; i++) {
+        if (result->views[i].is_independent) {
+            return true;
+        }
+    }
+    return false;
+}
+
 uint32_t result_local_players(const struct result *result)
 {
     uint32_t count = 0;
-    for (uint32_t i = 0; i < result->node_count; i++) {
-        for (uint32_t j = 0; j < result->nodes[i].player_count; j++) {
-            count += result->nodes[i].players[j].local;
+    for (uint32_t i = 0; i < result->view_count; i++) {
+        for (uint32_t j = 0; j < result->views[i].player_count; j++) {
+            count += result->views[i].players[j].local;
         }
     }
     return count;
@@ -170,9 +135,9 @@ uint32_t result_local_players(const struct result *result)
 
 struct attendance_totals result_attendance(const struct result *result)
 {
-    struct attendance_totals totals = {.is_known = result->node_count > 0};
-    for (uint32_t at = 0; at < result->node_count; at++) {
-        const struct node_view *node = &result->nodes[at];
+    struct attendance_totals totals = {.is_known = result->view_count > 0};
+    for (uint32_t at = 0; at < result->view_count; at++) {
+        const struct node_view *node = &result->views[at];
         totals.is_known = totals.is_known && node->record.is_kept;
         totals.started += node->record.started;
         totals.dropped += node->record.dropped;
@@ -184,8 +149,8 @@ struct attendance_totals result_attendance(const struct result *result)
 uint32_t result_games(const struct result *result)
 {
     uint32_t count = 0;
-    for (uint32_t i = 0; i < result->node_count; i++) {
-        count += result_first_of_game(result, &result->nodes[i]) == &result->nodes[i];
+    for (uint32_t i = 0; i < result->view_count; i++) {
+        count += result_first_of_game(result, &result->views[i]) == &result->views[i];
     }
     return count;
 }
@@ -193,7 +158,7 @@ uint32_t result_games(const struct result *result)
 const struct node_view *result_first_of_game(const struct result *result,
                                              const struct node_view *node)
 {
-    const struct node_view *first = result->nodes;
+    const struct node_view *first = result->views;
     while (first->progress.game != node->progress.game) {
         first++;
     }

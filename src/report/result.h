@@ -1,20 +1,11 @@
-/* What a run leaves behind: each node's last view, and what was measured. */
+/* What a run leaves behind: its nodes' last views, and what was measured. */
 #pragma once
 
 #include "base/statistics/measures.h"
 #include "base/statistics/network_figures.h"
 #include "game/match.h"
 #include "game/maze/maze.h"
-#include "game/snapshot.h"
-
-struct node_view {
-    uint32_t player_count;
-    struct player_view *players;
-    struct board board;
-    struct progress progress;
-    struct node_record record;
-    uint32_t absent; /* of the players that it started, those who are not in play */
-};
+#include "report/node_view.h"
 
 /* What became of the players that a result's nodes started. */
 struct attendance_totals {
@@ -71,8 +62,14 @@ struct result {
     struct path_limits limits;
     bool limits_are_for_ramp; /* which breaks them on purpose, and keeps them if any step does */
     struct error limits_fault;
+
+    bool is_independent; /* set before snapshots are added: all are of one node's robots */
     uint32_t node_count;
-    struct node_view *nodes;
+    uint32_t view_count; /* more than that if robots are independent */
+    struct node_view *views;
+    uint32_t common_count;
+    struct common_view **commons; /* each with a digest of its own */
+    uint64_t differences; /* of the latest snapshots, from the common view that they share */
 
     bool is_simulated;           /* on virtual time, where the simulator audits attendance itself */
     uint64_t licensed_cheat;     /* a player that the simulator told to cheat, or zero */
@@ -85,9 +82,24 @@ struct result {
 struct result *result_create(const char *command, const char *protocol);
 void result_destroy(struct result *result);
 
-/* Adds a view with room for `player_count` zeroed players. */
-struct node_view *result_add_node(struct result *result, uint32_t player_count);
+/* Keeps only what earlier views do not already say. It takes one pass, as a rule. */
 bool result_add_snapshot(struct result *result, const struct snapshot *snapshot);
+
+/* Adds a node whose view has room for `player_count` zeroed players. */
+struct node_view *result_add_node(struct result *result, uint32_t player_count);
+
+/* Adds a view like `shape`, with zeroed lists to fill in. Its common view must be this result's. */
+struct node_view *result_add_view(struct result *result, const struct node_view *shape);
+
+/* The result's common view of these players, made if it has none, for the next view to refer to. */
+const struct common_view *result_add_common(struct result *result,
+                                            const struct player_view *players, uint32_t count);
+
+/* NULL if it has none with that digest. */
+const struct common_view *result_find_common(const struct result *result, uint64_t digest);
+
+/* Adds them as the views of further nodes. */
+bool result_copy_views(struct result *into, const struct result *from);
 void result_drop_views(struct result *result);
 
 /* Adds another part of the same run. */
@@ -99,6 +111,7 @@ bool result_merge(struct result *into, const struct result *from);
  */
 bool result_standings(const struct result *result, struct node_view *standings);
 
+bool result_has_independent_views(const struct result *result);
 uint32_t result_local_players(const struct result *result);
 struct attendance_totals result_attendance(const struct result *result);
 

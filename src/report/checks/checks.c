@@ -8,6 +8,7 @@
 #include "base/text/text.h"
 #include "base/units.h"
 #include "report/checks/board_checks.h"
+#include "report/checks/view_checks.h"
 
 #include <inttypes.h>
 
@@ -16,89 +17,6 @@ const struct check_name check_names[CHECKS] = {
     CHECK_TABLE(X)
 #undef X
 };
-
-struct truth {
-    struct region region;
-    struct player_view *players;
-    const struct node_view **owners;
-    uint32_t count;
-    struct id_map by_id;
-    struct id_map by_cell;
-    uint32_t *last_seen_by; /* a node's number, plus one */
-};
-
-static bool gather(struct truth *truth, const struct result *result)
-{
-    uint32_t room = result_local_players(result) + 1;
-    truth->players = REGION_ARRAY(&truth->region, struct player_view, room);
-    truth->owners = REGION_ARRAY(&truth->region, const struct node_view *, room);
-    truth->last_seen_by = REGION_ARRAY(&truth->region, uint32_t, room);
-    id_map_init(&truth->by_id, &truth->region, room, 0);
-    id_map_init(&truth->by_cell, &truth->region, room, 0);
-    for (uint32_t i = 0; i < result->node_count && !truth->region.failed; i++) {
-        EACH_PLAYER(player, &result->nodes[i]) {
-            if (player->local) {
-                id_map_put(&truth->by_id, player->id, truth->count);
-                truth->owners[truth->count] = &result->nodes[i];
-                truth->players[truth->count++] = *player;
-            }
-        }
-    }
-    return !truth->region.failed;
-}
-
-static bool view_agrees(struct truth *truth, const struct node_view *node, uint32_t number,
-                        struct error *fault)
-{
-    EACH_PLAYER(seen, node) {
-        uint32_t slot = id_map_get(&truth->by_id, seen->id);
-        if (slot == NO_SLOT) {
-            continue;
-        }
-        const struct player_view *real = &truth->players[slot];
-        truth->last_seen_by[slot] = number + 1;
-        if (!same_pose(seen->pose, real->pose) || seen->score != real->score) {
-            return FAIL(fault,
-                        "node %u has %s at %u,%u facing %s with score %d, but it is at %u,%u "
-                        "facing %s with %d",
-                        number, real->name, seen->pose.x, seen->pose.y,
-                        direction_name(seen->pose.facing), seen->score, real->pose.x, real->pose.y,
-                        direction_name(real->pose.facing), real->score);
-        }
-        if (seen->unheard) {
-            return FAIL(fault, "node %u has not heard its own %s on the wire", number, real->name);
-        }
-    }
-    for (uint32_t slot = 0; slot < truth->count; slot++) {
-        if (truth->last_seen_by[slot] != number + 1 &&
-            truth->owners[slot]->progress.game == node->progress.game) {
-            return FAIL(fault, "node %u does not see %s", number, truth->players[slot].name);
-        }
-    }
-    return true;
-}
-
-/* With a stranger in the game, who may still be moving, only views of one round are comparable. */
-static bool state_agrees(const struct truth *truth, const struct result *result, uint32_t number,
-                         struct error *fault)
-{
-    const struct node_view *node = &result->nodes[number];
-    const struct node_view *first = result_first_of_game(result, node);
-    bool is_at_rest = true;
-    EACH_PLAYER(player, node) {
-        is_at_rest = is_at_rest && id_map_get(&truth->by_id, player->id) != NO_SLOT;
-    }
-    bool is_comparable =
-        is_at_rest || (node->progress.game != 0 && node->progress.round == first->progress.round);
-    if (!boards_agree(node, first, is_comparable)) {
-        return FAIL(fault, "nodes %u and %u have different %s", (unsigned)(first - result->nodes),
-                    number,
-                    board_lags_scores(node) && board_lags_scores(first) ? "results" : "boards");
-    }
-    return !is_comparable || node->progress.state_hash == first->progress.state_hash ||
-           FAIL(fault, "nodes %u and %u have different state hashes",
-                (unsigned)(first - result->nodes), number);
-}
 
 static bool score_follows(const struct player_view *player, const struct node_view *node,
                           struct error *fault)
@@ -116,7 +34,7 @@ static bool score_follows(const struct player_view *player, const struct node_vi
 
 static bool scores_match_record(const struct result *result, uint32_t number, struct error *fault)
 {
-    const struct node_view *node = &result->nodes[number];
+    const struct node_view *node = &result->views[number];
     bool is_comparable = node->record.is_kept && node->absent == 0;
     int64_t total = 0;
     EACH_PLAYER(player, node) {
@@ -124,9 +42,8 @@ static bool scores_match_record(const struct result *result, uint32_t number, st
         is_comparable = is_comparable && !(player->local && player->id == result->licensed_cheat);
     }
     return !is_comparable || total == node->record.score ||
-           FAIL(fault,
-                "node %u's players have %" PRId64 " points, but its events add up to %" PRId64,
-                number, total, node->record.score);
+           FAIL(fault, "%s's players have %" PRId64 " points, but its events add up to %" PRId64,
+                view_name(node).text, total, node->record.score);
 }
 
 static void add_tally(struct tag_tally *into, struct tag_tally from)
@@ -149,8 +66,8 @@ static bool scores_balance(const struct truth *truth, const struct result *resul
     }
     struct tag_tally recorded = {0};
     struct tag_tally credited = {0};
-    for (uint32_t i = 0; i < result->node_count; i++) {
-        const struct node_view *node = &result->nodes[i];
+    for (uint32_t i = 0; i < result->view_count; i++) {
+        const struct node_view *node = &result->views[i];
         if (node->board.kind == BOARD_GRID ? !board_scores_cover_grid(node, fault)
                                            : !scores_match_record(result, i, fault)) {
             return false;
@@ -220,7 +137,7 @@ static bool everyone_attended(const struct result *result, struct error *fault)
 bool checks_run(struct result *result)
 {
     struct truth truth = {0};
-    bool gathered = gather(&truth, result);
+    bool gathered = truth_gather(&truth, result);
     for (int check = 0; check < CHECKS; check++) {
         error_set(&result->faults[check], "%s",
                   !gathered          ? "out of memory while checking"
@@ -229,14 +146,9 @@ bool checks_run(struct result *result)
     }
     if (gathered && truth.count > 0) {
         everyone_attended(result, &result->faults[CHECK_VIEWS_AGREE]);
-        for (uint32_t i = 0; i < result->node_count && check_passed(result, CHECK_VIEWS_AGREE);
+        for (uint32_t i = 0; i < result->view_count && check_passed(result, CHECK_VIEWS_AGREE);
              i++) {
-            struct error *fault = &result->faults[CHECK_VIEWS_AGREE];
-            bool is_grid =
-                result->nodes[i].board.kind == BOARD_GRID; /* which is all the view there is */
-            if (is_grid || view_agrees(&truth, &result->nodes[i], i, fault)) {
-                state_agrees(&truth, result, i, fault);
-            }
+            view_check(&truth, result, i, &result->faults[CHECK_VIEWS_AGREE]);
         }
         if (check_passed(result, CHECK_VIEWS_AGREE)) {
             result->faults[CHECK_VIEWS_AGREE] = result->match_fault;

@@ -9,6 +9,7 @@
 #include "base/units.h"
 
 #include <math.h>
+#include <string.h>
 
 #define SATURATED 0.85 /* of all its processors, or of one where a thread can use no more */
 #define LATE 0.02
@@ -18,7 +19,13 @@
 #define BATCHED_PACKET_S 0.3e-6
 #define ROBOT_PACKET_S 1.5e-6 /* to play and send one */
 
-bool machine_was_the_limit(const struct result *result, struct note *text)
+static bool could_be_independent(const struct result *result)
+{
+    return result->network.is_group && result->node_count > 1 &&
+           !result_has_independent_views(result);
+}
+
+static bool was_saturated(const struct result *result, struct note *text)
 {
     const struct counts *counts = &result->measures.counts;
     double used = ratio(result->play_cpu_s, result->duration_s);
@@ -37,7 +44,49 @@ bool machine_was_the_limit(const struct result *result, struct note *text)
         used, result->processors, 100 * late, text_grouped(dropped, number),
         is_full ? "use fewer --nodes or --robots, or more machines"
                 : "a node's game runs on one, so use more --nodes");
+    if (is_full && could_be_independent(result)) {
+        note_append(text, ", or --independent for a view to each robot on few nodes");
+    }
     return true;
+}
+
+static const char *backlog_advice(const struct result *result)
+{
+    return strcmp(result->command, "swarm") != 0
+               ? "give it a machine that is less busy, or lower --tick"
+           : could_be_independent(result)
+               ? "use fewer --nodes, with --independent if each robot needs its own view"
+           : result->node_count > 1 ? "use fewer --nodes or --robots, or more machines"
+                                    : "use fewer --robots, a lower --rate, or more machines";
+}
+
+bool machine_had_a_backlog(const struct result *result, struct note *text)
+{
+    const struct backlog *backlog = &result->measures.backlog;
+    bool is_ramp = result->network.capacity.step_count > 0; /* which says itself what gave way */
+    if (!backlog_is_found(backlog) || is_ramp) {
+        return false;
+    }
+    note_set(
+        text,
+        "this machine was the limit, not the network: on %llu of %llu node%s, more than 1%% of "
+        "packets waited over %g ticks, so the latencies are a backlog's; ",
+        (unsigned long long)backlog->nodes_behind, (unsigned long long)backlog->nodes,
+        plural(backlog->nodes), BACKLOG_LIMIT_TICKS);
+    if (backlog->nodes_paused == backlog->nodes_behind) {
+        note_append(text,
+                    "a node was suspended or given no processor for %.1f s, and otherwise all kept "
+                    "up, so run it again undisturbed",
+                    to_seconds(backlog->longest_pause_ns));
+    } else {
+        note_append(text, "%s", backlog_advice(result));
+    }
+    return true;
+}
+
+bool machine_was_the_limit(const struct result *result, struct note *text)
+{
+    return was_saturated(result, text) || machine_had_a_backlog(result, text);
 }
 
 double machine_estimate_processors(uint32_t nodes, uint32_t all_robots, double rate,

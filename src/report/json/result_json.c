@@ -9,8 +9,10 @@
 #include "report/checks/checks.h"
 #include "report/checks/machine_limit.h"
 #include "report/checks/path_limits.h"
+#include "report/json/backlog_json.h"
 #include "report/json/match_json.h"
 #include "report/json/network_json.h"
+#include "report/json/nodes_json.h"
 #include "report/json/rejection_json.h"
 #include "report/json/view_json.h"
 
@@ -96,12 +98,8 @@ static void put_attendance(json_t *object, const struct result *result)
     }
 }
 
-json_t *result_to_json(const struct result *result)
+json_t *result_figures_to_json(const struct result *result)
 {
-    struct node_view standings;
-    if (!result_standings(result, &standings)) {
-        return NULL;
-    }
     json_t *object =
         json_pack("{s:i, s:s, s:s, s:f}", "schema", JSON_SCHEMA, "command", result->command,
                   "protocol", result->protocol, "duration_s", result->duration_s);
@@ -132,6 +130,8 @@ json_t *result_to_json(const struct result *result)
     }
     put_checks(object, result);
     put_limits(object, result);
+    json_put(object, "views_compared",
+             result->settled ? json_integer(result->view_count) : json_null());
     put_attendance(object, result);
     bool knows_wakeups = result->measures.counts.of[COUNT_WAKEUPS_RETRANSMIT] > 0;
     for (int i = 0; i < (knows_wakeups ? COUNTER_KINDS : COUNT_WAKEUPS_RECEIVE); i++) {
@@ -142,21 +142,30 @@ json_t *result_to_json(const struct result *result)
         json_put(json_child(object, "latency_us"), timing_names[i].name,
                  histogram_to_json(&result->measures.timings_ns[i], NS_PER_US));
     }
+    json_put(object, "backlog", backlog_to_json(result));
     network_to_json(&result->network, object);
     put_verdict(object, result);
     matches_to_json(&result->matches, object);
+    rejections_to_json(&result->measures.rejections, object);
+    json_put(object, "nodes", json_array());
+    return object;
+}
+
+json_t *result_to_json(const struct result *result)
+{
+    struct node_view standings;
+    if (!result_standings(result, &standings)) {
+        return NULL;
+    }
+    json_t *object = result_figures_to_json(result);
     json_t *players = json_array();
-    for (uint32_t i = 0; i < standings.player_count; i++) {
-        json_array_append_new(players, player_to_json(&standings.players[i]));
+    EACH_PLAYER(player, &standings) {
+        json_array_append_new(players, player_to_json(player));
     }
     json_put(object, "players", players);
     put_unchecked(object, result, &standings);
-    rejections_to_json(&result->measures.rejections, object);
-    json_t *nodes = json_array();
-    for (uint32_t i = 0; i < result->node_count; i++) {
-        json_array_append_new(nodes, node_to_json(&result->nodes[i]));
-    }
-    json_put(object, "nodes", nodes);
+    json_object_del(object, "nodes"); /* so that the longest part comes last */
+    nodes_to_json(result, object);
     free(standings.players);
     return object;
 }
@@ -224,7 +233,9 @@ static bool fill(struct result *result, const json_t *object, struct error *erro
     get_limits(result, json_object_get(object, "limits"));
     return network_from_json(&result->network, object, error) &&
            matches_from_json(&result->matches, object, error) &&
-           nodes_from_json(result, json_object_get(object, "nodes"), error);
+           backlog_from_json(&result->measures.backlog, json_object_get(object, "backlog"),
+                             error) &&
+           nodes_from_json(result, object, error);
 }
 
 struct result *result_from_json(json_t *object, struct error *error)

@@ -63,19 +63,19 @@ static json_t *board_to_json(const struct board *board)
     return json_pack("{s:s, s:o}", "kind", board_kind_name(board->kind), "rows", rows);
 }
 
-/* A node's view also carries what the checks need. */
-json_t *node_to_json(const struct node_view *node)
+json_t *seen_player_to_json(const struct player_view *player)
 {
-    json_t *players = json_array();
-    EACH_PLAYER(player, node) {
-        json_t *object = player_to_json(player);
-        put_tally(object, "tags_by", player->tags_by);
-        put_tally(object, "tags_on", player->tags_on);
-        if (player->unheard) {
-            json_put(object, "unheard", json_true());
-        }
-        json_array_append_new(players, object);
+    json_t *object = player_to_json(player);
+    put_tally(object, "tags_by", player->tags_by);
+    put_tally(object, "tags_on", player->tags_on);
+    if (player->unheard) {
+        json_put(object, "unheard", json_true());
     }
+    return object;
+}
+
+json_t *view_to_json(const struct node_view *node, json_t *players)
+{
     json_t *object = json_pack("{s:o}", "players", players);
     if (node->record.is_kept) {
         json_put(object, "record",
@@ -113,7 +113,7 @@ static uint8_t get_marks(const json_t *names)
     return (uint8_t)marks;
 }
 
-static bool player_from_json(struct player_view *player, const json_t *object)
+bool player_from_json(struct player_view *player, const json_t *object)
 {
     char id[NAME_SIZE];
     char facing[NAME_SIZE];
@@ -164,34 +164,16 @@ static void board_from_json(struct board *board, const json_t *object)
     }
 }
 
-bool nodes_from_json(struct result *result, const json_t *nodes, struct error *error)
+void view_from_json(struct node_view *node, const json_t *object)
 {
-    for (size_t i = 0; i < json_array_size(nodes); i++) {
-        const json_t *object = json_array_get(nodes, i);
-        const json_t *players = json_object_get(object, "players");
-        if (!json_is_array(players) || json_array_size(players) > PLAYERS_MAX) {
-            return FAIL(error, "node %zu has no list of at most %d players", i, PLAYERS_MAX);
-        }
-        struct node_view *node = result_add_node(result, (uint32_t)json_array_size(players));
-        if (node == NULL) {
-            return FAIL(error, "out of memory");
-        }
-        node->progress =
-            (struct progress){json_get_hex(object, "game"), json_get_u32(object, "round"),
-                              json_get_hex(object, "state_hash")};
-        const json_t *record = json_object_get(object, "record");
-        node->record =
-            (struct node_record){.is_kept = json_is_object(record),
-                                 .started = json_get_u32(record, "started"),
-                                 .dropped = json_get_u32(record, "dropped"),
-                                 .score = json_get_integer(record, "score", INT64_MIN, INT64_MAX)};
-        node->absent = json_get_u32(record, "absent");
-        board_from_json(&node->board, json_object_get(object, "board"));
-        for (uint32_t j = 0; j < node->player_count; j++) {
-            if (!player_from_json(&node->players[j], json_array_get(players, j))) {
-                return FAIL(error, "player %u of node %zu has no valid id, score or facing", j, i);
-            }
-        }
-    }
-    return true;
+    node->progress = (struct progress){json_get_hex(object, "game"), json_get_u32(object, "round"),
+                                       json_get_hex(object, "state_hash")};
+    const json_t *record = json_object_get(object, "record");
+    node->record =
+        (struct node_record){.is_kept = json_is_object(record),
+                             .started = json_get_u32(record, "started"),
+                             .dropped = json_get_u32(record, "dropped"),
+                             .score = json_get_integer(record, "score", INT64_MIN, INT64_MAX)};
+    node->absent = json_get_u32(record, "absent");
+    board_from_json(&node->board, json_object_get(object, "board"));
 }

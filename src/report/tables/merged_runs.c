@@ -33,13 +33,12 @@ static bool sees(const struct result *seer, const struct result *other, bool own
 {
     const struct player_view *wanted = NULL;
     for (uint32_t i = 0;
-         other->node_count > 0 && i < other->nodes[0].player_count && wanted == NULL; i++) {
-        wanted = other->nodes[0].players[i].local ? &other->nodes[0].players[i] : NULL;
+         other->view_count > 0 && i < other->views[0].player_count && wanted == NULL; i++) {
+        wanted = other->views[0].players[i].local ? &other->views[0].players[i] : NULL;
     }
-    for (uint32_t at = 0; wanted != NULL && at < seer->node_count; at++) {
-        const struct node_view *node = &seer->nodes[at];
-        for (uint32_t i = 0; i < node->player_count; i++) {
-            if (node->players[i].id == wanted->id && node->players[i].local == own) {
+    for (uint32_t at = 0; wanted != NULL && at < seer->view_count; at++) {
+        EACH_SEEN(player, &seer->views[at]) {
+            if (player->id == wanted->id && player->local == own) {
                 return true;
             }
         }
@@ -158,6 +157,21 @@ bool runs_add(struct runs *runs, struct result *result, const char *source, stru
     return true;
 }
 
+/* A result on virtual time has no waits to tell of. */
+static void summarize_backlog(const json_t *result, json_t *row)
+{
+    const json_t *found = json_at(result, "backlog.is_backlog");
+    if (json_get_real(result, "wall_s") > 0) {
+        json_put(row, "backlog",
+                 json_string(json_is_true(found)    ? "YES"
+                             : json_is_false(found) ? "no"
+                                                    : "unknown"));
+        json_object_set(row, "backlog_nodes", json_at(result, "backlog.nodes_behind"));
+        json_object_set(row, "backlog_packets", json_at(result, "backlog.packets"));
+        json_object_set(row, "backlog_longest_ms", json_at(result, "backlog.longest_ms"));
+    }
+}
+
 void runs_summarize(const json_t *result, json_t *row)
 {
     const json_t *packets = json_object_get(result, "packets");
@@ -197,6 +211,7 @@ void runs_summarize(const json_t *result, json_t *row)
                  json_real(ratio(cpu_s * 1e6, json_get_real(packets, "received"))));
         json_put(row, "rss_mib", json_real(json_get_real(result, "rss_peak_kib") / 1024));
     }
+    summarize_backlog(result, row);
     json_object_set(row, "wire_to_applied_us", json_at(result, "latency_us.wire_to_applied"));
     json_object_set(row, "wire_to_tick_us", json_at(result, "latency_us.wire_to_tick"));
     json_object_set(row, "tick_work_us", json_at(result, "latency_us.tick_work"));

@@ -7,6 +7,7 @@
 #include "report/checks/checks.h"
 #include "report/checks/machine_limit.h"
 #include "report/checks/path_limits.h"
+#include "report/text/backlog_text.h"
 #include "report/text/path_matrix.h"
 #include "report/text/rejection_text.h"
 #include "report/text/verdict_text.h"
@@ -69,6 +70,7 @@ static void print_costs(const struct result *result, FILE *stream)
     char number[NUMBER_TEXT_SIZE];
     fprintf(stream, "ticks    %s, %.2f%% late\n", text_grouped(count[COUNT_TICKS], number),
             100 * ratio((double)count[COUNT_TICKS_LATE], (double)count[COUNT_TICKS]));
+    backlog_print(&result->measures.backlog, stream);
     fprintf(stream, "cost     %.2f s of CPU", result->cpu_s);
     if (result->duration_s >= 1) {
         fprintf(stream, " (%.3f cores while in play)", result->play_cpu_s / result->duration_s);
@@ -136,7 +138,8 @@ void summary_print_matches(const struct result *result, FILE *stream)
 
 static void print_checks(const struct result *result, FILE *stream)
 {
-    fputc('\n', stream);
+    char number[NUMBER_TEXT_SIZE];
+    fprintf(stream, "\n%-16s %s\n", "views compared", text_grouped(result->view_count, number));
     for (int check = 0; check < CHECKS; check++) {
         fprintf(stream, "%-16s %s%s\n", check_names[check].label,
                 check_passed(result, check) ? "ok" : "FAILED: ", result->faults[check].text);

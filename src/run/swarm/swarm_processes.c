@@ -1,17 +1,15 @@
-/*
- * Forks a swarm's processes and collects their results. Results travel as the same JSON that users
- * get, so a swarm merges as `report` does.
- */
+/* Forks a swarm's processes and collects their results. */
 #include "run/swarm/swarm_processes.h"
 
 #include "base/process/child_process.h"
-#include "report/json/result_json.h"
+#include "run/swarm/result_transfer.h"
 
 #include <errno.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -32,18 +30,18 @@ static void become_child(struct swarm_processes *processes, uint32_t rank, pid_t
         _exit(EXIT_FAILURE);
     }
     for (uint32_t i = 1; i < rank; i++) {
-        fclose(processes->pipes[i]);
+        fclose(processes->streams[i]);
     }
     close(ends[0]);
     processes->rank = rank;
-    processes->pipes[rank] = fdopen(ends[1], "w");
+    processes->streams[rank] = fdopen(ends[1], "w");
 }
 
 static bool fork_child(struct swarm_processes *processes, uint32_t rank)
 {
     int ends[2];
     pid_t parent = getpid();
-    if (pipe(ends) != 0) {
+    if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0) {
         return false;
     }
     processes->children[rank] = fork();
@@ -56,7 +54,7 @@ static bool fork_child(struct swarm_processes *processes, uint32_t rank)
         close(ends[0]);
         return false;
     }
-    processes->pipes[rank] = fdopen(ends[0], "r");
+    processes->streams[rank] = fdopen(ends[0], "r");
     return true;
 }
 
@@ -112,33 +110,33 @@ enum side_stage swarm_processes_stage(struct swarm_processes *processes)
     return earliest;
 }
 
-static void collect(struct swarm_processes *processes, uint32_t rank, struct result *into)
+/* No child is waited for until all have been heard, so that they exit side by side. */
+static void collect(struct swarm_processes *processes, struct result *into)
 {
-    struct error error;
-    json_t *object = json_loadf(processes->pipes[rank], 0, NULL);
-    struct result *part = result_from_json(object, &error);
-    bool is_merged = part != NULL && into != NULL && result_merge(into, part);
-    result_destroy(part);
-    json_decref(object);
-    fclose(processes->pipes[rank]);
-    int status = 0;
-    waitpid(processes->children[rank], &status, 0);
-    if (!is_merged) {
-        note_loss_of(processes, rank, status);
+    bool is_merged[NODES_MAX];
+    for (uint32_t rank = 1; rank < processes->size; rank++) {
+        is_merged[rank] = into != NULL && result_transfer_receive(into, processes->streams[rank]);
+        fclose(processes->streams[rank]);
+    }
+    for (uint32_t rank = 1; rank < processes->size; rank++) {
+        int status = 0;
+        waitpid(processes->children[rank], &status, 0);
+        if (!is_merged[rank]) {
+            note_loss_of(processes, rank, status);
+        }
     }
 }
 
 bool swarm_processes_close(struct swarm_processes *processes, struct result *result,
                            struct error *error)
 {
-    if (processes->rank > 0) {
-        json_t *object = result != NULL ? result_to_json(result) : NULL;
-        json_dumpf(object, processes->pipes[processes->rank], JSON_COMPACT);
-        json_decref(object);
-        fclose(processes->pipes[processes->rank]);
-    }
-    for (uint32_t rank = 1; rank < processes->size && processes->rank == 0; rank++) {
-        collect(processes, rank, result);
+    if (processes->rank == 0) {
+        collect(processes, result);
+    } else {
+        if (result != NULL) {
+            result_transfer_send(result, processes->streams[processes->rank]);
+        }
+        fclose(processes->streams[processes->rank]);
     }
     bool failed = atomic_load(&processes->shared->failed);
     if (failed) {

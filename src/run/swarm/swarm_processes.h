@@ -32,7 +32,7 @@ struct swarm_processes {
     uint32_t size;
     uint32_t rank; /* zero in the process that the user started */
     pid_t children[NODES_MAX];
-    FILE *pipes[NODES_MAX]; /* results, from each child to the first process */
+    FILE *streams[NODES_MAX]; /* results, from each child to the first process */
 };
 
 /* Returns in every process. If a fork fails it is still true, and the swarm is marked as failed. */

@@ -216,8 +216,8 @@ void audit_rosters(struct audit *audit, const struct result *views)
     for (uint32_t i = 0; i < truth.player_count && !region.failed; i++) {
         id_map_put(&places, truth.players[i].id, i);
     }
-    for (uint32_t i = 0; i < views->node_count && !region.failed; i++) {
-        EACH_PLAYER(seen, &views->nodes[i]) {
+    for (uint32_t i = 0; i < views->view_count && !region.failed; i++) {
+        EACH_SEEN(seen, &views->views[i]) {
             const struct player_view *real = &truth.players[id_map_get(&places, seen->id)];
             if (!real->local) {
                 world_fail(audit->world, "a node still shows %016" PRIx64 ", who is gone",

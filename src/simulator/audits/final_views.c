@@ -17,7 +17,7 @@ static void take_views(struct audit *audit, struct result *result, uint64_t isla
         if (!result_add_snapshot(result, world_view(node))) {
             world_fail(world, "out of memory");
         } else if (audit->matches.matches_started > 1) {
-            result->nodes[result->node_count - 1].progress.game = match;
+            result->views[result->view_count - 1].progress.game = match;
         }
     }
 }

@@ -15,7 +15,7 @@ static struct result *result;
 /* Node ANN runs ann, and node BOB runs bob. */
 static struct player_view *seen(unsigned node, unsigned player)
 {
-    return &result->nodes[node].players[player];
+    return &result->views[node].players[player];
 }
 
 static void set_up(void)
@@ -185,9 +185,9 @@ TestSuite(result, .init = set_up, .fini = tear_down);
 
 Test(result, of_the_simulator_is_read_back_as_one_whose_absences_were_audited)
 {
-    result->nodes[BOB].record = (struct node_record){.is_kept = true, .started = 2};
-    result->nodes[ANN].record = (struct node_record){.is_kept = true, .started = 1};
-    result->nodes[BOB].absent = 1;
+    result->views[BOB].record = (struct node_record){.is_kept = true, .started = 2};
+    result->views[ANN].record = (struct node_record){.is_kept = true, .started = 1};
+    result->views[BOB].absent = 1;
     for (int is_simulated = 0; is_simulated < 2; is_simulated++) {
         snprintf(result->command, sizeof result->command, is_simulated ? "sim" : "swarm");
         char *text = printed(result);
@@ -208,7 +208,7 @@ Test(result, survives_json_whole)
     cr_assert(copy != NULL && copy->node_count == 2 && copy->settled);
     expect_measures(copy, 1);
     for (unsigned i = 0; i < 4; i++) {
-        cr_assert(same_player(&copy->nodes[i / 2].players[i % 2], seen(i / 2, i % 2)));
+        cr_assert(same_player(&copy->views[i / 2].players[i % 2], seen(i / 2, i % 2)));
     }
     checks_run(copy);
     char *again = printed(copy);
@@ -233,12 +233,73 @@ Test(result, merges_exactly_and_is_settled_only_if_every_part_is)
     cr_assert(result_merge(merged, result) && result_merge(merged, result));
     expect_measures(merged, 2);
     cr_assert(merged->settled && merged->node_count == 4);
-    cr_assert(same_player(&merged->nodes[3].players[BOB], seen(BOB, BOB)));
+    cr_assert(same_player(&merged->views[3].players[BOB], seen(BOB, BOB)));
     result->settled = false;
     cr_assert(result_merge(merged, result));
     result->settled = true;
     cr_assert(result_merge(merged, result) && !merged->settled);
     result_destroy(merged);
+}
+
+static void measure_backlog(uint64_t limit_ms, uint64_t overdue)
+{
+    result->measures.backlog =
+        (struct backlog){.nodes = 100,
+                         .nodes_behind = overdue > 0,
+                         .timed = 1000000,
+                         .overdue = overdue,
+                         .limit_ns = limit_ms * 1000000,
+                         .longest_ns = overdue * 1000000,
+                         .longest_ticks = 2.5 * (double)overdue / (double)limit_ms};
+}
+
+/* By way of a file, as `report` does. */
+static void merge_stored(struct result *into)
+{
+    char *text = printed(result);
+    struct result *stored = parsed(text, &(struct error){0});
+    cr_assert(stored != NULL && result_merge(into, stored));
+    result_destroy(stored);
+    free(text);
+}
+
+static void expect_json(const struct result *of, const char *part)
+{
+    char *text = printed(of);
+    cr_assert_not_null(strstr(text, part), "no %s in %s", part, strstr(text, "\"backlog"));
+    free(text);
+}
+
+Test(result, has_a_backlog_if_one_node_of_many_has_by_its_own_tick)
+{
+    struct result *merged = result_create("swarm", "cs244b");
+    measure_backlog(125, 0);
+    merge_stored(merged);
+    expect_json(merged, "\"packets\": 0, \"is_backlog\": false, \"limit_ms\": 125.0");
+    measure_backlog(25, 50);
+    merge_stored(merged);
+    expect_json(merged, "\"packets\": 50, \"is_backlog\": true, \"limit_ms\": null");
+    expect_json(merged, "\"longest_ms\": 50.0, \"longest_ticks\": 5.0");
+    expect_json(merged, "on 1 of 200 nodes");
+    result_destroy(merged);
+}
+
+Test(result, never_rules_out_a_backlog_that_a_part_did_not_measure)
+{
+    expect_json(result, "\"backlog\": null");
+    for (int old_one = 0; old_one < 2; old_one++) {
+        struct result *merged = result_create("swarm", "cs244b");
+        for (int part = 0; part < 2; part++) {
+            measure_backlog(25, 0);
+            result->measures.backlog.nodes = part != old_one;
+            merge_stored(merged);
+        }
+        expect_json(merged, "\"is_backlog\": null");
+        measure_backlog(25, 50);
+        merge_stored(merged);
+        expect_json(merged, "\"is_backlog\": true");
+        result_destroy(merged);
+    }
 }
 
 Test(result, ranks_each_player_once_as_its_own_node_knows_it)

@@ -64,35 +64,35 @@ Test(board_checks, pass_on_a_game_at_rest_although_its_nodes_are_a_round_apart)
 
 Test(board_checks, views_disagree_on_food)
 {
-    result->nodes[BOB].board.cells[3][20] = CELL_EMPTY;
+    result->views[BOB].board.cells[3][20] = CELL_EMPTY;
     expect_only_failure(CHECK_VIEWS_AGREE, "nodes 0 and 1 have different boards");
 }
 
 Test(board_checks, views_disagree_on_the_state_hash_alone)
 {
-    result->nodes[BOB].progress.state_hash++;
+    result->views[BOB].progress.state_hash++;
     expect_only_failure(CHECK_VIEWS_AGREE, "nodes 0 and 1 have different state hashes");
 }
 
 Test(board_checks, compare_hashes_only_within_a_round_while_a_stranger_plays)
 {
-    result->nodes[BOB].players[BOB].local = false;
-    result->nodes[BOB].progress.state_hash++;
+    result->views[BOB].players[BOB].local = false;
+    result->views[BOB].progress.state_hash++;
     cr_assert(checks_run(result));
-    result->nodes[BOB].progress.round = result->nodes[ANN].progress.round;
+    result->views[BOB].progress.round = result->views[ANN].progress.round;
     expect_only_failure(CHECK_VIEWS_AGREE, "different state hashes");
 }
 
 Test(board_checks, scores_do_not_balance_when_one_does_not_follow_from_meals)
 {
-    result->nodes[ANN].players[ANN].meals = 2;
+    result->views[ANN].players[ANN].meals = 2;
     expect_only_failure(CHECK_SCORES_BALANCE, "ann has score 100 after eating 2 times");
 }
 
 Test(board_checks, cells_are_not_exclusive_when_one_snake_lies_on_another)
 {
-    result->nodes[ANN].board.cells[1][2] = result->nodes[BOB].board.cells[1][2] = BOB + 1;
-    result->nodes[ANN].board.cells[2][2] = result->nodes[BOB].board.cells[2][2] = CELL_EMPTY;
+    result->views[ANN].board.cells[1][2] = result->views[BOB].board.cells[1][2] = BOB + 1;
+    result->views[ANN].board.cells[2][2] = result->views[BOB].board.cells[2][2] = CELL_EMPTY;
     expect_only_failure(CHECK_CELLS_EXCLUSIVE, "ann covers 2 cells, but has 1 on the board");
 }
 
@@ -102,11 +102,11 @@ Test(board_checks, survive_json_with_the_board_and_the_progress)
     struct result *copy = result_from_json(object, &(struct error){0});
     json_decref(object);
     cr_assert(copy != NULL && copy->node_count == 2 && checks_run(copy));
-    const struct node_view *node = &copy->nodes[BOB];
+    const struct node_view *node = &copy->views[BOB];
     const struct player_view *ann = &node->players[ANN];
     cr_assert(node->board.kind == BOARD_SNAKE && node->board.width == FIELD_WIDTH &&
               node->board.height == FIELD_HEIGHT);
-    cr_assert_arr_eq(node->board.cells, result->nodes[BOB].board.cells, sizeof node->board.cells);
+    cr_assert_arr_eq(node->board.cells, result->views[BOB].board.cells, sizeof node->board.cells);
     cr_assert(node->progress.game == UINT64_MAX && node->progress.round == 41 &&
               node->progress.state_hash == UINT64_MAX - 1);
     cr_assert(ann->piece == 1 && ann->cells == 2 && ann->lives == 3 && ann->meals == 1);

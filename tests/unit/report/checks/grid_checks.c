@@ -46,13 +46,13 @@ static void assert_only_failure(enum check failing)
 /* Node `index` never saw who took a cell of the other player's. */
 static void miss_a_cell(int index)
 {
-    result->nodes[index].board.cells[index == 0 ? 19 : 0][0] = CELL_EMPTY;
+    result->views[index].board.cells[index == 0 ? 19 : 0][0] = CELL_EMPTY;
 }
 
 static void swap_two_owners(int index)
 {
-    result->nodes[index].board.cells[1][1] = 2;
-    result->nodes[index].board.cells[18][1] = 1;
+    result->views[index].board.cells[1][1] = 2;
+    result->views[index].board.cells[18][1] = 1;
 }
 
 Test(grid_checks, a_sound_match_passes)
@@ -75,20 +75,20 @@ Test(grid_checks, views_disagree_when_one_lacks_a_cell_of_the_full_grid)
 
 Test(grid_checks, scores_do_not_balance_when_a_point_goes_to_the_wrong_player)
 {
-    result->nodes[0].players[0].score++;
-    result->nodes[0].players[1].score--;
+    result->views[0].players[0].score++;
+    result->views[0].players[1].score--;
     assert_only_failure(CHECK_SCORES_BALANCE);
 }
 
 Test(grid_checks, scores_do_not_balance_when_an_owner_is_not_listed)
 {
-    result->nodes[0].player_count = 1;
+    result->views[0].player_count = 1;
     assert_only_failure(CHECK_SCORES_BALANCE);
 }
 
 Test(grid_checks, cells_are_not_exclusive_when_a_player_is_shown_one_that_it_never_claimed)
 {
-    result->nodes[0].players[0].cells--;
+    result->views[0].players[0].cells--;
     assert_only_failure(CHECK_CELLS_EXCLUSIVE);
 }
 
@@ -103,8 +103,8 @@ Test(grid_checks, such_a_leaderboard_must_still_cover_the_cells_that_were_shown)
 {
     miss_a_cell(0);
     miss_a_cell(1);
-    result->nodes[0].players[0].score += 2;
-    result->nodes[0].players[1].score -= 2;
+    result->views[0].players[0].score += 2;
+    result->views[0].players[1].score -= 2;
     checks_run(result);
     cr_assert_not(check_passed(result, CHECK_SCORES_BALANCE));
 }
@@ -121,7 +121,7 @@ Test(grid_checks, such_views_must_still_agree_on_the_scores)
 {
     miss_a_cell(0);
     miss_a_cell(1);
-    result->nodes[0].players[0].score++;
-    result->nodes[0].players[1].score--;
+    result->views[0].players[0].score++;
+    result->views[0].players[1].score--;
     assert_only_failure(CHECK_VIEWS_AGREE);
 }

@@ -29,3 +29,23 @@ Test(machine_limit, of_one_node_is_one_processor)
 {
     cr_assert(is_blamed(1, 1.1, 1000) && strstr(text.text, "more --nodes") != NULL);
 }
+
+static bool is_advised(const char *command, uint32_t nodes, bool is_group, uint64_t nodes_paused,
+                       const char *advice)
+{
+    static struct result result;
+    result = (struct result){.node_count = nodes, .network.is_group = is_group};
+    snprintf(result.command, sizeof result.command, "%s", command);
+    result.measures.backlog =
+        (struct backlog){.nodes = nodes, .nodes_behind = 1, .nodes_paused = nodes_paused};
+    return machine_was_the_limit(&result, &text) && strstr(text.text, advice) != NULL;
+}
+
+Test(machine_limit, is_shown_by_a_backlog_alone_with_advice_that_fits_the_run)
+{
+    cr_assert(is_advised("swarm", 200, true, 0, "fewer --nodes, with --independent"));
+    cr_assert(is_advised("swarm", 200, false, 0, "fewer --nodes or --robots"));
+    cr_assert(is_advised("swarm", 1, true, 0, "fewer --robots"));
+    cr_assert(is_advised("watch", 1, true, 0, "less busy"));
+    cr_assert(is_advised("swarm", 200, true, 1, "suspended"));
+}
