@@ -91,15 +91,15 @@ struct node_view *result_add_node(struct result *result, uint32_t player_count);
 /* Adds a view like `shape`, with zeroed lists to fill in. Its common view must be this result's. */
 struct node_view *result_add_view(struct result *result, const struct node_view *shape);
 
+/* The same, but it takes over the lists of `view`, even if it fails. */
+struct node_view *result_take_view(struct result *result, struct node_view *view);
+
 /* The result's common view of these players, made if it has none, for the next view to refer to. */
 const struct common_view *result_add_common(struct result *result,
                                             const struct player_view *players, uint32_t count);
 
 /* NULL if it has none with that digest. */
 const struct common_view *result_find_common(const struct result *result, uint64_t digest);
-
-/* Adds them as the views of further nodes. */
-bool result_copy_views(struct result *into, const struct result *from);
 void result_drop_views(struct result *result);
 
 /* Adds another part of the same run. */

@@ -35,7 +35,7 @@ void histogram_record(struct histogram *histogram, uint64_t value, uint64_t time
 
 void histogram_merge(struct histogram *into, const struct histogram *from)
 {
-    for (uint32_t i = 0; i < HISTOGRAM_BUCKETS; i++) {
+    for (uint32_t i = 0; i < HISTOGRAM_BUCKETS && from->count > 0; i++) {
         into->buckets[i] += from->buckets[i];
     }
     into->count += from->count;

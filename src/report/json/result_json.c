@@ -138,10 +138,7 @@ json_t *result_figures_to_json(const struct result *result)
         json_put_count(json_child(object, counter_names[i].group), counter_names[i].name,
                        result->measures.counts.of[i]);
     }
-    for (int i = 0; i < TIMINGS; i++) {
-        json_put(json_child(object, "latency_us"), timing_names[i].name,
-                 histogram_to_json(&result->measures.timings_ns[i], NS_PER_US));
-    }
+    json_child(object, "latency_us");
     json_put(object, "backlog", backlog_to_json(result));
     network_to_json(&result->network, object);
     put_verdict(object, result);
@@ -158,6 +155,10 @@ json_t *result_to_json(const struct result *result)
         return NULL;
     }
     json_t *object = result_figures_to_json(result);
+    for (int i = 0; i < TIMINGS; i++) {
+        json_put(json_child(object, "latency_us"), timing_names[i].name,
+                 histogram_to_json(&result->measures.timings_ns[i], NS_PER_US));
+    }
     json_t *players = json_array();
     EACH_PLAYER(player, &standings) {
         json_array_append_new(players, player_to_json(player));

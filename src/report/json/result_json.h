@@ -6,7 +6,7 @@
 
 json_t *result_to_json(const struct result *result);
 
-/* The same without any players or views, which are most of a large result. */
+/* The same without any timings, players or views, which are most of a large result. */
 json_t *result_figures_to_json(const struct result *result);
 
 /* A result to destroy, or NULL. Its checks have not been run. */

@@ -57,6 +57,7 @@ static void run_swarm(uint32_t robots, uint32_t wrong, spoiler *spoil)
         uint32_t own = processes.rank * robots / PROCESSES + i;
         add_view(result, robots, own, own == wrong || wrong == robots ? spoil : NULL);
     }
+    histogram_record(&result->measures.timings_ns[TIMING_CONFIRM], 1000U << processes.rank, 2);
     bool is_whole = is_open && swarm_processes_close(&processes, result, &error);
     if (processes.rank > 0) {
         _exit(0);
@@ -120,6 +121,9 @@ TestSuite(many_views, .fini = tear_down);
 Test(many_views, that_agree_are_kept_and_stored_once)
 {
     run_swarm(MANY, 0, NULL);
+    const struct histogram *timing = &result->measures.timings_ns[TIMING_CONFIRM];
+    cr_assert(timing->count == 6 && timing->sum == 14000 && timing->max == 4000);
+    cr_assert_eq(timing->buckets[histogram_bucket_of(2000)], 2);
     cr_assert(checks_run(result) && result->common_count == 1);
     cr_assert_eq(players_kept(), 4 * MANY);
     cr_assert_lt(store_and_merge(), 1000 * MANY);
