@@ -107,8 +107,13 @@ run: $(BUILD)/mazewar
 	@if [ -t 0 ] && [ -t 1 ]; then $< play --interface lo --robots 4 --match 3m; \
 	else $< swarm --robots 50 --duration 3s; fi
 
+# Some targets are ratios to release 0.2. A tree without its commit measures the rest.
 bench: $(BUILD)/mazewar | build/packages/report build/packages/bench
-	$< bench --json build/bench.json --html build/bench.html
+	@if git cat-file -e $(COMMIT_0.2) 2>/dev/null; then $(MAKE) -s build/release-0.2/built; \
+	elif [ ! -e build/release-0.2/built ]; then \
+		echo "Release 0.2 is not in this tree's history, so ratios to it will be unknown." >&2; fi
+	$< bench --json build/bench.json --html build/bench.html \
+		$$([ ! -e build/release-0.2/built ] || echo --release build/release-0.2/build/mazewar)
 
 animation: $(BUILD)/mazewar | build/packages/test build/packages/film
 	tests/loopback-only docs/make-animation $< docs/play.gif

@@ -10,11 +10,27 @@
 #include "net/receive_buffer.h"
 #include "protocol/spectator.h"
 
+#include <errno.h>
+#include <string.h>
+
+/* A connected socket keeps its route, which makes it the cheapest way to send. */
+static bool open_connected(struct udp_socket *out, struct udp_config config, struct error *error)
+{
+    union socket_address group;
+    socklen_t length = endpoint_to_socket(config.group, &group);
+    config.only_sends = true;
+    return udp_open(out, &config, error) &&
+           (connect(out->fd, &group.any, length) == 0 ||
+            FAIL(error, "cannot connect to the group: %s", strerror(errno)));
+}
+
 /* It answers a Tagged with its ACK, and any Nickname with a State, so that it can be found. */
 void baseline_echo(const struct udp_socket *udp, bool spins, struct test_process_report *report)
 {
-    union socket_address group;
-    socklen_t group_length = endpoint_to_socket(udp->config.group, &group);
+    struct udp_socket out;
+    if (!open_connected(&out, udp->config, &report->error)) {
+        return;
+    }
     struct mazewar_cs244b_packet answer = {.guid = 1};
     hear_only(udp, MAZEWAR_CS244B_NICKNAME, MAZEWAR_CS244B_TAGGED);
     report->ready = true;
@@ -30,9 +46,9 @@ void baseline_echo(const struct udp_socket *udp, bool spins, struct test_process
         answer.type =
             packet.type == MAZEWAR_CS244B_TAGGED ? MAZEWAR_CS244B_TAGGED_ACK : MAZEWAR_CS244B_STATE;
         answer.subject = (struct mazewar_cs244b_subject){packet.guid, packet.sequence};
-        sendto(udp->fd, bytes, mazewar_cs244b_encode(MAZEWAR_CS244B_PUBLISHED, &answer, bytes), 0,
-               &group.any, group_length);
+        send(out.fd, bytes, mazewar_cs244b_encode(MAZEWAR_CS244B_PUBLISHED, &answer, bytes), 0);
     }
+    udp_close(&out);
 }
 
 /* The load is all of one size, so dividing bytes by it counts the datagrams of a batch. */

@@ -9,9 +9,14 @@
 #include "mazewar/cs244b.h"
 #include "report/json/json.h"
 
+enum {
+    BENCH_NAME_SIZE = 64
+};
+
 /* The other end of a link, in a network namespace of its own. */
 struct far_end {
     int namespace;
+    int near_namespace; /* the way back */
     struct interface interface;
 };
 
@@ -21,6 +26,8 @@ struct bench {
     enum mazewar_cs244b_layout outside_layout;
     bool shows_window;    /* on the display, whose cost then counts too */
     uint64_t duration_ns; /* of each case; zero for each benchmark's own */
+    bool runs_all;        /* so the longest benchmark is shortened */
+    const char *release;  /* the program of release 0.2, to compare with; or NULL */
 
     /* Each of these narrows a benchmark to one case; zero or NULL runs them all. */
     const struct protocol *protocol;
@@ -44,6 +51,8 @@ struct bench {
 bool bench_latency(struct bench *bench);
 bool bench_throughput(struct bench *bench);
 bool bench_scale(struct bench *bench);
+bool bench_peers(struct bench *bench);
+bool bench_tools(struct bench *bench);
 bool bench_relay(struct bench *bench);
 bool bench_scenarios(struct bench *bench);
 bool bench_window(struct bench *bench);
@@ -69,14 +78,28 @@ static inline uint64_t bench_duration_ns(const struct bench *bench, unsigned usu
     return bench->duration_ns > 0 ? bench->duration_ns : usual_s * NS_PER_S;
 }
 
+/* The CPU time of all its threads so far. */
+uint64_t bench_process_cpu_ns(pid_t process);
+
 /* The node's network on another port, for a case that must not hear the others. */
 struct udp_config bench_spare_port(const struct bench *bench, unsigned number);
 
-/* Runs `mazewar swarm`, with one more option. Its JSON, or NULL with `error` set. */
-json_t *bench_run_swarm(struct bench *bench, uint32_t robots, uint32_t nodes, uint64_t duration_ns,
-                        const char *option, const char *value);
+/* False, with `error` set, unless `release` is NULL or says that it is version 0.2. */
+bool bench_check_release(struct bench *bench);
+
+struct swarm_plan {
+    const char *program; /* NULL for this one */
+    uint32_t robots;
+    uint32_t nodes;
+    uint64_t duration_ns;
+    bool is_independent;
+    unsigned port_number; /* for bench_spare_port */
+    const char *option;   /* one more, such as --loss=5%; or NULL */
+};
+
+/* Runs `mazewar swarm`. Its JSON, or NULL with `error` set. */
+json_t *bench_run_swarm(struct bench *bench, const struct swarm_plan *plan);
 
 /* The same in two steps, for swarms that run side by side. */
-bool bench_start_swarm(struct bench *bench, struct process *swarm, uint32_t robots, uint32_t nodes,
-                       uint64_t duration_ns, const char *option, const char *value);
+bool bench_start_swarm(struct bench *bench, struct process *swarm, const struct swarm_plan *plan);
 json_t *bench_finish_swarm(struct bench *bench, struct process *swarm);

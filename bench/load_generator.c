@@ -4,7 +4,6 @@
  */
 #include "bench/load_generator.h"
 
-#include "bench/fake_peers.h"
 #include "net/clock.h"
 
 #define DRAIN_NS (30 * NS_PER_MS)
@@ -15,19 +14,35 @@ enum {
     SINGLY_RATE_MAX = 100000, /* faster plain loads go several to a system call */
 };
 
-static void send_load(const struct load *load, struct sender *sender, const struct maze *maze)
+bool load_source_open(struct load_source *source, enum load_form form,
+                      const struct node_config *config, struct error *error)
 {
-    struct fake_peers fake_peers;
+    struct udp_config udp = config->udp;
+    udp.bundles = form == LOAD_BUNDLED;
+    udp.no_offload = form == LOAD_PLAIN;
+    if (!udp_open(&source->udp, &udp, error)) {
+        return false;
+    }
+    udp_leave(&source->udp); /* so that it does not pay to receive its own load */
+    source->counters = (struct counters){0};
+    sender_init(&source->sender, &source->udp, &source->counters);
+    fake_peers_init(&source->fake_peers, FAKE_PEERS_MAX, config->session.maze,
+                    MAZEWAR_CS244B_PUBLISHED);
+    return true;
+}
+
+void load_source_send(struct load_source *source, const struct load *load)
+{
     uint32_t burst = load->rate == 0 || load->form == LOAD_BUNDLED ? FLOOD_BURST
                      : load->form == LOAD_OFFLOAD                  ? OFFLOAD_BURST
                                                   : 1 + load->rate / SINGLY_RATE_MAX;
-    fake_peers_init(&fake_peers, FAKE_PEERS_MAX, maze, MAZEWAR_CS244B_PUBLISHED);
-    for (uint64_t now_ns = fake_peers.started_ns;
-         now_ns < fake_peers.started_ns + load->duration_ns; now_ns = clock_now_ns()) {
-        if (load->rate == 0 ||
-            (double)fake_peers.packets <= to_seconds(now_ns - fake_peers.started_ns) * load->rate) {
-            fake_peers_step(&fake_peers, sender, burst, now_ns);
-            sender_flush(sender);
+    uint64_t began_ns = clock_now_ns();
+    for (uint64_t now_ns = began_ns, sent = 0; now_ns < began_ns + load->duration_ns;
+         now_ns = clock_now_ns()) {
+        if (load->rate == 0 || (double)sent <= to_seconds(now_ns - began_ns) * load->rate) {
+            fake_peers_step(&source->fake_peers, &source->sender, burst, now_ns);
+            sender_flush(&source->sender);
+            sent += burst;
         }
     }
 }
@@ -38,28 +53,21 @@ bool load_run(struct bench *bench, const struct load *load, enum test_process_ki
     struct error *error = &bench->error;
     struct test_process test_process;
     struct test_process_report report;
-    struct udp_socket udp;
-    struct counters counters = {0};
-    struct sender sender;
+    struct load_source source;
     if (!test_process_start(&test_process, kind, config, bench->far_end, error)) {
         return false;
     }
-    struct udp_config source = config->udp;
-    source.bundles = load->form == LOAD_BUNDLED;
-    source.no_offload = load->form == LOAD_PLAIN;
-    bool is_open = udp_open(&udp, &source, error);
+    bool is_open = load_source_open(&source, load->form, config, error);
     if (is_open) {
-        udp_leave(&udp); /* so that it does not pay to receive its own load */
-        sender_init(&sender, &udp, &counters);
         uint64_t began_ns = clock_now_ns();
-        uint64_t cpu_ns = test_process_cpu_ns(&test_process);
-        send_load(load, &sender, config->session.maze);
+        uint64_t cpu_ns = bench_process_cpu_ns(test_process.pid);
+        load_source_send(&source, load);
         outcome->seconds = to_seconds(clock_now_ns() - began_ns);
         clock_sleep(DRAIN_NS);
-        outcome->cpu_s = to_seconds(test_process_cpu_ns(&test_process) - cpu_ns);
-        outcome->sent = counters.of[COUNT_SENT];
-        outcome->bundles = counters.of[COUNT_BUNDLES_SENT];
-        udp_close(&udp);
+        outcome->cpu_s = to_seconds(bench_process_cpu_ns(test_process.pid) - cpu_ns);
+        outcome->sent = source.counters.of[COUNT_SENT];
+        outcome->bundles = source.counters.of[COUNT_BUNDLES_SENT];
+        udp_close(&source.udp);
     }
     bool has_report = test_process_stop(&test_process, &report, error);
     outcome->counts = report.measures.counts;

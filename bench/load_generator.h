@@ -1,6 +1,7 @@
 /* Sends States to a process under test, and measures what that costs it. */
 #pragma once
 
+#include "bench/fake_peers.h"
 #include "bench/test_process.h"
 
 enum load_form {
@@ -14,6 +15,19 @@ struct load {
     enum load_form form;
     uint64_t duration_ns;
 };
+
+/* It must not move once it is open. Its owner closes `udp`. */
+struct load_source {
+    struct udp_socket udp;
+    struct counters counters;
+    struct sender sender;
+    struct fake_peers fake_peers;
+};
+
+/* To the group of `config`, with peers in its maze. */
+bool load_source_open(struct load_source *source, enum load_form form,
+                      const struct node_config *config, struct error *error);
+void load_source_send(struct load_source *source, const struct load *load);
 
 struct load_outcome {
     double seconds;

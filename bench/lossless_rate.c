@@ -7,7 +7,7 @@
 #include "bench/round_statistics.h"
 
 enum {
-    USUAL_SECONDS = 3,
+    USUAL_SECONDS = 2,
     SEARCHES = 3,
     BISECTIONS = 4,
 };
@@ -80,6 +80,7 @@ bool lossless_compare(struct bench *bench, const struct node_config *config)
         {.name = "mazewar, offload", .form = LOAD_OFFLOAD}};
     struct search bundled[] = {{.name = "mazewar, not bundled"},
                                {.name = "mazewar, bundled", .form = LOAD_BUNDLED}};
-    return compare(bench, config, plain) &&
-           compare(bench, config, bench->far_end != NULL ? bundled : offload);
+    return bench->far_end == NULL
+               ? compare(bench, config, offload)
+               : compare(bench, config, plain) && compare(bench, config, bundled);
 }

@@ -14,11 +14,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define SETTLING_NS (2 * NS_PER_S)
+
 enum {
     ROBOTS = 500,
     NODES = 8,
     RELAY_ROUNDS = 3,
-    USUAL_SECONDS = 4,
+    USUAL_SECONDS = 3,
 };
 
 enum forwarder {
@@ -59,26 +61,54 @@ static _Noreturn void become(enum forwarder kind, struct udp_config lan, const s
     _exit(EXIT_FAILURE);
 }
 
-static bool measure(struct bench *bench, enum forwarder kind, unsigned round,
-                    struct outcome *outcome)
+/* One swarm, and the process that forwards for it. */
+struct relayed_game {
+    pid_t forwarder;
+    struct process swarm;
+};
+
+static void stop_forwarder(const struct relayed_game *game)
 {
-    struct udp_config lan = bench_spare_port(bench, 0);
+    kill(game->forwarder, SIGKILL);
+    waitpid(game->forwarder, NULL, 0);
+}
+
+static bool start(struct bench *bench, unsigned turn, struct relayed_game *game)
+{
+    unsigned port_number = turn % 2 * 8;
+    struct udp_config lan = bench_spare_port(bench, port_number);
     lan.interface = bench->far_end != NULL ? bench->far_end->interface : lan.interface;
     fflush(NULL);
-    pid_t child = fork();
-    clockid_t clock;
-    if (child == 0) {
-        become(kind, lan, bench->far_end);
+    game->forwarder = fork();
+    if (game->forwarder == 0) {
+        become(turn % FORWARDERS, lan, bench->far_end);
     }
-    if (child < 0 || clock_getcpuclockid(child, &clock) != 0) {
+    if (game->forwarder < 0) {
         return FAIL(&bench->error, "cannot start a process: %s", strerror(errno));
     }
-    char server[ADDRESS_TEXT_SIZE];
-    json_t *result = bench_run_swarm(bench, ROBOTS, NODES, bench_duration_ns(bench, USUAL_SECONDS),
-                                     "--server", address_text(lan.interface.address, server));
-    double cpu_us = (double)clock_read_ns(clock) / NS_PER_US;
-    kill(child, SIGTERM);
-    waitpid(child, NULL, 0);
+    char address[ADDRESS_TEXT_SIZE];
+    char server[ADDRESS_TEXT_SIZE + sizeof "--server="];
+    snprintf(server, sizeof server, "--server=%s", address_text(lan.interface.address, address));
+    struct swarm_plan plan = {.robots = ROBOTS,
+                              .nodes = NODES,
+                              .duration_ns = bench_duration_ns(bench, USUAL_SECONDS),
+                              .port_number = port_number,
+                              .option = server};
+    if (!bench_start_swarm(bench, &game->swarm, &plan)) {
+        stop_forwarder(game);
+        return false;
+    }
+    return true;
+}
+
+static bool finish(struct bench *bench, unsigned turn, struct relayed_game *game,
+                   struct outcome outcomes[FORWARDERS])
+{
+    struct outcome *outcome = &outcomes[turn % FORWARDERS];
+    unsigned round = turn / FORWARDERS;
+    json_t *result = bench_finish_swarm(bench, &game->swarm);
+    double cpu_us = (double)bench_process_cpu_ns(game->forwarder) / NS_PER_US;
+    stop_forwarder(game);
     if (result == NULL) {
         return false;
     }
@@ -104,18 +134,42 @@ static void put_ratio(json_t *row, const char *key, const struct outcome *own,
     spread_put(ratios, row, key);
 }
 
+/*
+ * A swarm only listens for its first five seconds. So each is started while the one before it still
+ * plays, but late enough to begin its own play after that one has settled.
+ */
+static bool take_turns(struct bench *bench, struct outcome outcomes[FORWARDERS])
+{
+    struct relayed_game games[2];
+    uint64_t next_ns = 0;
+    unsigned started = 0;
+    unsigned finished = 0;
+    bool is_fine = true;
+    while (is_fine && started < RELAY_ROUNDS * FORWARDERS &&
+           bench->progress("relay", names[started % FORWARDERS])) {
+        if (started - finished == COUNT_OF(games)) {
+            is_fine = finish(bench, finished, &games[finished % 2], outcomes);
+            finished++;
+        } else if (clock_now_ns() < next_ns) {
+            clock_sleep(MIN(elapsed(clock_now_ns(), next_ns), NS_PER_S));
+        } else {
+            next_ns = clock_now_ns() + bench_duration_ns(bench, USUAL_SECONDS) + SETTLING_NS;
+            is_fine = start(bench, started, &games[started % 2]);
+            started += is_fine;
+        }
+    }
+    for (; finished < started; finished++) {
+        is_fine = finish(bench, finished, &games[finished % 2], outcomes) && is_fine;
+    }
+    return is_fine;
+}
+
 static bool compare(struct bench *bench)
 {
     struct outcome outcomes[FORWARDERS] = {0};
-    for (unsigned round = 0; round < RELAY_ROUNDS; round++) {
-        for (enum forwarder kind = 0; kind < FORWARDERS; kind++) {
-            if (!bench->progress("relay", names[kind])) {
-                return true;
-            }
-            if (!measure(bench, kind, round, &outcomes[kind])) {
-                return false;
-            }
-        }
+    bool is_fine = take_turns(bench, outcomes);
+    if (!is_fine || !bench->progress(NULL, NULL)) {
+        return is_fine || !bench->progress(NULL, NULL);
     }
     for (enum forwarder kind = 0; kind < FORWARDERS; kind++) {
         json_t *row = bench_add_row(bench, "relay", names[kind]);

@@ -8,6 +8,12 @@ static int ascending(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
+double spread_median(struct spread spread)
+{
+    qsort(spread.values, spread.count, sizeof *spread.values, ascending);
+    return spread.count > 0 ? spread.values[spread.count / 2] : 0;
+}
+
 void spread_put(struct spread spread, json_t *row, const char *name)
 {
     char key[64];

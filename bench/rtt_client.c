@@ -13,19 +13,21 @@
 /* Sequence numbers must rise, so heartbeats take the odd ones between the Taggeds' even ones. */
 enum {
     FIRST_TAGGED = 1024,
-    BURST_MAX = 32
+    BURST_MAX = 32,
+    WARM_UP_SHARE = 10,
 };
 
 struct rtt_client {
     const struct rtt_config *config;
     struct rtt_outcome *outcome;
-    struct udp_socket udp;
+    struct udp_socket *udp;
     struct counters counters;
     struct sender sender;
     uint64_t guid;
     uint64_t target;
     uint64_t started_ns;
-    uint64_t *sent_ns; /* of each Tagged; zero once it is answered */
+    uint64_t first_sequence; /* of this run */
+    uint64_t *sent_ns;       /* of each Tagged; zero once it is answered */
 };
 
 static void say(struct rtt_client *client, struct mazewar_cs244b_packet packet)
@@ -49,7 +51,7 @@ static uint64_t due_ns(const struct rtt_client *client, uint64_t index)
 
 static void take_ack(struct rtt_client *client, uint64_t sequence)
 {
-    uint64_t index = (sequence - FIRST_TAGGED) / 2;
+    uint64_t index = (sequence - client->first_sequence) / 2;
     if (index < client->outcome->sent && client->sent_ns[index] != 0) {
         uint64_t now_ns = clock_now_ns();
         uint64_t trip_ns = now_ns - due_ns(client, index);
@@ -68,7 +70,7 @@ static bool listen_once(struct rtt_client *client)
 {
     uint8_t bytes[MAZEWAR_CS244B_DATAGRAM_MAX];
     struct mazewar_cs244b_packet packet;
-    ssize_t length = recv(client->udp.fd, bytes, sizeof bytes, 0);
+    ssize_t length = recv(client->udp->fd, bytes, sizeof bytes, 0);
     if (length <= 0 ||
         !mazewar_cs244b_decode(client->config->layout, bytes, (size_t)length, &packet) ||
         packet.guid == client->guid) {
@@ -90,7 +92,7 @@ static bool find_target(struct rtt_client *client, struct error *error)
         say(client, (struct mazewar_cs244b_packet){.type = MAZEWAR_CS244B_NICKNAME,
                                                    .sequence = sequence + 1,
                                                    .nickname = {.name = "bench"}});
-        clock_sleep(50 * NS_PER_MS);
+        clock_sleep(20 * NS_PER_MS);
         while (client->target == 0 && listen_once(client)) {
         }
     }
@@ -99,7 +101,8 @@ static bool find_target(struct rtt_client *client, struct error *error)
            FAIL(error,
                 "no client was heard at %s on %s; start it first, and check --group, --port, "
                 "--interface and --protocol",
-                endpoint_text(client->udp.config.group, group), client->udp.config.interface.name);
+                endpoint_text(client->udp->config.group, group),
+                client->udp->config.interface.name);
 }
 
 static void send_fake_peers(struct rtt_client *client, uint64_t *sent, uint64_t now_ns)
@@ -129,7 +132,7 @@ static void run(struct rtt_client *client, uint64_t total)
         bool busy = outcome->sent < total && now_ns >= due_ns(client, outcome->sent);
         if (busy) {
             client->sent_ns[outcome->sent] = now_ns;
-            uint64_t sequence = FIRST_TAGGED + 2 * outcome->sent++;
+            uint64_t sequence = client->first_sequence + 2 * outcome->sent++;
             say(client, (struct mazewar_cs244b_packet){.type = MAZEWAR_CS244B_TAGGED,
                                                        .sequence = sequence,
                                                        .subject = {.guid = client->target}});
@@ -145,7 +148,7 @@ static void run(struct rtt_client *client, uint64_t total)
                 outcome->sent < total ? due_ns(client, outcome->sent) : now_ns + NS_PER_MS;
             struct timespec wait = ns_timespec(elapsed(now_ns, until_ns));
             busy = true;
-            ppoll(&(struct pollfd){.fd = client->udp.fd, .events = POLLIN}, 1, &wait, NULL);
+            ppoll(&(struct pollfd){.fd = client->udp->fd, .events = POLLIN}, 1, &wait, NULL);
         }
         for (int i = 0; i < 2 * BURST_MAX && listen_once(client); i++) {
             busy = true;
@@ -154,39 +157,57 @@ static void run(struct rtt_client *client, uint64_t total)
             sched_yield();
         }
     }
+    client->first_sequence += 2 * total;
 }
 
-bool rtt_measure(const struct rtt_config *config, struct rtt_outcome *outcome, struct error *error)
+bool rtt_listen(const struct rtt_config *config, struct udp_socket *udp, struct error *error)
+{
+    struct udp_config plain = config->udp;
+    plain.no_offload = true; /* both ways, packets come as a real network delivers them */
+    return udp_open(udp, &plain, error);
+}
+
+bool rtt_measure_on(struct udp_socket *udp, const struct rtt_config *config,
+                    struct rtt_outcome *outcome, struct error *error)
 {
     uint64_t total = (uint64_t)(to_seconds(config->duration_ns) * config->rate) + 1;
     struct rtt_client client = {.config = config,
                                 .outcome = outcome,
+                                .udp = udp,
                                 .guid = entropy_next(),
+                                .first_sequence = FIRST_TAGGED,
                                 .sent_ns = calloc((size_t)MIN(total, SIZE_MAX), sizeof(uint64_t))};
     *outcome = (struct rtt_outcome){0};
     if (client.sent_ns == NULL) {
         return FAIL(error, "out of memory; use a shorter --duration");
     }
-    bool found = false;
-    struct udp_config plain = config->udp;
-    plain.no_offload = true; /* both ways, packets come as a real network delivers them */
-    if (udp_open(&client.udp, &plain, error)) {
-        sender_init(&client.sender, &client.udp, &client.counters);
-        found = find_target(&client, error);
-        if (found) {
-            hear_only(&client.udp, MAZEWAR_CS244B_TAGGED_ACK, MAZEWAR_CS244B_TAGGED_ACK);
-            run(&client, total);
-        }
-        if (found && config->fake_peers != NULL) {
-            fake_peers_leave(config->fake_peers, &client.sender);
-        }
-        say(&client, (struct mazewar_cs244b_packet){.type = MAZEWAR_CS244B_LEAVING,
-                                                    .sequence = FIRST_TAGGED + 2 * total,
-                                                    .subject = {.guid = client.guid}});
-        udp_close(&client.udp);
+    sender_init(&client.sender, udp, &client.counters);
+    bool found = find_target(&client, error);
+    if (found) {
+        hear_only(udp, MAZEWAR_CS244B_TAGGED_ACK, MAZEWAR_CS244B_TAGGED_ACK);
+        run(&client, config->warms_up ? total / WARM_UP_SHARE : 0);
+        *outcome = (struct rtt_outcome){0};
+        run(&client, total);
     }
+    if (found && config->fake_peers != NULL) {
+        fake_peers_leave(config->fake_peers, &client.sender);
+    }
+    say(&client, (struct mazewar_cs244b_packet){.type = MAZEWAR_CS244B_LEAVING,
+                                                .sequence = client.first_sequence,
+                                                .subject = {.guid = client.guid}});
     free(client.sent_ns);
     return found;
+}
+
+bool rtt_measure(const struct rtt_config *config, struct rtt_outcome *outcome, struct error *error)
+{
+    struct udp_socket udp;
+    if (!rtt_listen(config, &udp, error)) {
+        return false;
+    }
+    bool is_measured = rtt_measure_on(&udp, config, outcome, error);
+    udp_close(&udp);
+    return is_measured;
 }
 
 void rtt_describe(const struct rtt_config *config, const struct rtt_outcome *outcome, json_t *row)

@@ -15,7 +15,8 @@ struct rtt_config {
     uint64_t duration_ns;
     struct fake_peers *fake_peers; /* a load to send meanwhile; may be NULL */
     uint32_t fake_peers_rate;
-    bool sleeps; /* between packets; otherwise it polls and yields */
+    bool sleeps;   /* between packets; otherwise it polls and yields */
+    bool warms_up; /* with a tenth as many trips, which are not counted */
 };
 
 enum {
@@ -30,6 +31,14 @@ struct rtt_outcome {
 };
 
 bool rtt_measure(const struct rtt_config *config, struct rtt_outcome *outcome, struct error *error);
+
+/*
+ * The same in two steps. A node that is started between them is found by its first State, and not
+ * half a second later by its heartbeat. The caller closes the socket.
+ */
+bool rtt_listen(const struct rtt_config *config, struct udp_socket *udp, struct error *error);
+bool rtt_measure_on(struct udp_socket *udp, const struct rtt_config *config,
+                    struct rtt_outcome *outcome, struct error *error);
 
 /* Puts `sent`, `unanswered`, `round_trip_us`, `from_send_us` and `slowest_us_series` in a row. */
 void rtt_describe(const struct rtt_config *config, const struct rtt_outcome *outcome, json_t *row);

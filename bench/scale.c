@@ -1,52 +1,50 @@
-/* `bench scale`: whole swarms, exactly as a user would run them. */
+/* `bench scale` and `bench peers`: whole swarms, exactly as a user would run them. */
 #include "bench/bench.h"
 #include "bench/control_traffic.h"
-
-#include "base/text/text.h"
-#include "report/tables/merged_runs.h"
+#include "bench/swarm_rounds.h"
 
 enum {
-    USUAL_SECONDS = 10,
-    BASELINE_ROBOTS = 1000
+    USUAL_SECONDS = 5,
+    ROUND_SECONDS = 3,
+    BASELINE_ROBOTS = 1000,
+    TARGET_PEERS = 500,
+    GOAL_PEERS = 1000,
+    RELEASE_NODES = 200, /* the peers may take the CPU time that 0.2 takes for these */
 };
 
 static const struct size {
     uint32_t robots;
     uint32_t nodes;
+    unsigned seconds;
     bool is_headline; /* and so measured across a veth too */
-} sizes[] = {{10, 1, false},   {100, 1, false},  {500, 4, false}, {BASELINE_ROBOTS, 1, false},
-             {10000, 1, true}, {65000, 1, true}, {2, 2, false},   {10, 10, false},
-             {50, 50, false},  {200, 200, true}, {300, 300, true}};
-
-static void put_wakeups(const json_t *result, uint32_t nodes, json_t *row)
-{
-    const char *thread;
-    json_t *count;
-    json_object_foreach(json_object_get(result, "wakeups"), thread, count) {
-        json_put(
-            json_child(row, "wakeups_per_s"), thread,
-            json_real(ratio(json_number_value(count), nodes * json_get_real(result, "wall_s"))));
-    }
-}
+    bool is_compared; /* with the release, on loopback */
+} sizes[] = {
+    {BASELINE_ROBOTS, 1, USUAL_SECONDS, false, false},
+    {10000, 1, USUAL_SECONDS, true, false},
+    {65000, 1, USUAL_SECONDS, true, true},
+    {500, 4, 10, false, false}, /* the side channel's share is that of a run of this length */
+    {100, 100, USUAL_SECONDS, false, false},
+    {200, 200, USUAL_SECONDS, true, false},
+    {300, 300, USUAL_SECONDS, true, false},
+};
 
 static bool measure(struct bench *bench, struct size size)
 {
-    char name[64];
-    snprintf(name, sizeof name, "%u robots, %u node%s", size.robots, size.nodes,
-             plural(size.nodes));
-    if (!bench->progress("scale", name)) {
+    bool has_rounds = size.is_compared && bench->release != NULL && bench->far_end == NULL;
+    struct swarm_plan plan = {
+        .robots = size.robots,
+        .nodes = size.nodes,
+        .duration_ns = bench_duration_ns(bench, has_rounds ? ROUND_SECONDS : size.seconds)};
+    if (has_rounds) {
+        return swarm_rounds_measure(bench, "scale", &plan, 1, plan);
+    }
+    char name[BENCH_NAME_SIZE];
+    if (!bench->progress("scale", swarm_plan_name(&plan, name))) {
         return true;
     }
-    json_t *result = bench_run_swarm(bench, size.robots, size.nodes,
-                                     bench_duration_ns(bench, USUAL_SECONDS), "--loss", "0");
+    json_t *result = bench_run_swarm(bench, &plan);
     if (result != NULL) {
-        json_t *row = bench_add_row(bench, "scale", name);
-        double side_sent = json_number_value(json_at(result, "network.side_channel_sent"));
-        double game_sent = json_number_value(json_at(result, "packets.sent"));
-        runs_summarize(result, row);
-        put_wakeups(result, size.nodes, row);
-        json_put(row, "side_channel_percent",
-                 json_real(100 * ratio(side_sent, side_sent + game_sent)));
+        swarm_describe(result, bench_add_row(bench, "scale", name));
         json_decref(result);
     }
     return result != NULL;
@@ -65,23 +63,35 @@ static bool measure_sizes(struct bench *bench)
 bool bench_scale(struct bench *bench)
 {
     if (bench->robots > 0 || bench->nodes > 0) {
-        struct size size = {MAX(bench->robots, bench->nodes), MAX(bench->nodes, 1U), false};
         bool fits_control_traffic = bench->robots == CONTROL_TRAFFIC_ROBOTS && bench->nodes == 0;
+        struct size size = {MAX(bench->robots, bench->nodes), MAX(bench->nodes, 1U),
+                            2 * USUAL_SECONDS, false, true};
         return measure(bench, size) && (!fits_control_traffic || control_traffic_measure(bench));
     }
     if (!measure_sizes(bench)) {
         return false;
     }
     const json_t *rows = json_object_get(bench->document, "scale");
-    double baseline = 0;
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        baseline = sizes[i].robots == BASELINE_ROBOTS
-                       ? json_get_real(json_array_get(rows, i), "cpu_us_per_packet")
-                       : baseline;
-    }
+    double baseline = json_get_real(json_array_get(rows, 0), "cpu_us_per_packet");
     for (size_t i = 0; i < json_array_size(rows) && baseline > 0; i++) {
         json_put(json_array_get(rows, i), "ratio",
                  json_real(json_get_real(json_array_get(rows, i), "cpu_us_per_packet") / baseline));
     }
     return control_traffic_measure(bench) && bench_across_veth(bench, measure_sizes);
+}
+
+bool bench_peers(struct bench *bench)
+{
+    uint64_t duration_ns =
+        bench_duration_ns(bench, bench->release != NULL ? ROUND_SECONDS : USUAL_SECONDS);
+    struct swarm_plan nodes = {
+        .robots = RELEASE_NODES, .nodes = RELEASE_NODES, .duration_ns = duration_ns};
+    struct swarm_plan peers[SWARM_CASES_MAX];
+    peers[0] = (struct swarm_plan){.robots = bench->robots > 0 ? bench->robots : TARGET_PEERS,
+                                   .nodes = 1,
+                                   .duration_ns = duration_ns,
+                                   .is_independent = true};
+    peers[1] = peers[0];
+    peers[1].robots = GOAL_PEERS;
+    return swarm_rounds_measure(bench, "peers", peers, bench->robots > 0 ? 1 : 2, nodes);
 }

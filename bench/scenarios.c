@@ -15,6 +15,7 @@
 
 enum {
     USUAL_SECONDS = 20,
+    SECONDS_AMONG_ALL = 10,
     USUAL_PLAYERS = 4,
     CROWD_PLAYERS = 32,
 };
@@ -33,6 +34,11 @@ enum {
     NETWORKS = COUNT_OF(networks)
 };
 
+static uint64_t play_ns(const struct bench *bench)
+{
+    return bench_duration_ns(bench, bench->runs_all ? SECONDS_AMONG_ALL : USUAL_SECONDS);
+}
+
 static bool is_wanted(const struct bench *bench, const char *network)
 {
     return bench->scenario == NULL || strcasecmp(bench->scenario, network) == 0;
@@ -50,11 +56,9 @@ static enum phase watch_matches(struct bench *bench, const struct protocol *prot
                                    15 * NS_PER_MS)); /* out of step with the ticks */
         earliest = PHASE_LEFT;
         for (size_t i = 0; i < count; i++) {
-            enum phase phase =
-                matches[i].node_group.count > 0
-                    ? match_observe(&matches[i], bench_duration_ns(bench, USUAL_SECONDS),
-                                    &bench->error)
-                    : PHASE_LEFT;
+            enum phase phase = matches[i].node_group.count > 0
+                                   ? match_observe(&matches[i], play_ns(bench), &bench->error)
+                                   : PHASE_LEFT;
             if (phase == PHASE_JOINING && clock_now_ns() > limit_ns) {
                 error_set(&bench->error, "%s did not start under %s", protocol->name,
                           networks[i].name);
@@ -78,8 +82,7 @@ static bool measure(struct bench *bench, struct node_config config, uint32_t pla
     struct maze *maze = maze_for_players(players, 1);
     bool started = matches != NULL && maze != NULL;
     if (protocol->game == GAME_GRID_CLASH) { /* slowly enough that the grid lasts the run */
-        uint64_t lasting_ns =
-            (bench_duration_ns(bench, USUAL_SECONDS) + NS_PER_S) * players / GRID_CELLS;
+        uint64_t lasting_ns = (play_ns(bench) + NS_PER_S) * players / GRID_CELLS;
         config.session.action_interval_ns =
             MAX(config.session.action_interval_ns, lasting_ns + lasting_ns / 20);
     }
@@ -137,8 +140,9 @@ static bool measure_tag_delivery(struct bench *bench)
     if (!bench->progress("scenarios", name)) {
         return true;
     }
-    json_t *object =
-        bench_run_swarm(bench, 2000, 4, bench_duration_ns(bench, USUAL_SECONDS), "--loss", "5%");
+    struct swarm_plan plan = {
+        .robots = 2000, .nodes = 4, .duration_ns = play_ns(bench), .option = "--loss=5%"};
+    json_t *object = bench_run_swarm(bench, &plan);
     struct result *result = object != NULL ? result_from_json(object, &bench->error) : NULL;
     if (result != NULL) {
         describe_delivery(&result->measures, bench_add_row(bench, "tag_delivery", name));

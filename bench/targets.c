@@ -4,7 +4,9 @@
 #include "bench/bench.h"
 
 #include "base/process/process_limits.h"
+#include "base/text/note.h"
 #include "base/text/text.h"
+#include "report/tables/tables.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,7 +15,9 @@
 enum comparison {
     AT_LEAST,
     AT_MOST,
-    FAULTS_AT_MOST, /* the only kind of figure that a working measurement can find to be zero */
+    FAULTS_AT_MOST, /* faults are the only figures that a working measurement can find to be zero */
+    FAULTS_UNDER,
+    CALLED_BACKLOG, /* a latency is within its goal, or else the swarm said that it had a backlog */
 };
 
 enum target_links {
@@ -21,6 +25,18 @@ enum target_links {
     ALSO_VETH,
     ONLY_VETH,
 };
+
+#define NO_BOUND (-1)
+
+/* clang-format off */
+#define BESIDE_ECHO .beside = {{"us", "from_send_us.p50"}, {"echo", "baseline_p50_us"}}
+#define BESIDE_BARE_LOOP .beside = {{"ns", "cpu_ns_per_packet"}, {"bare", "baseline_cpu_ns_per_packet"}}
+#define BESIDE_CORES .beside = {{"cores", "cores"}, {"0.2's", "release.cores"}}
+#define BESIDE_RELEASE(path) .beside = {{"0.2's", "release." path}}
+#define BESIDE_LATENCY .beside = {{"p99 ticks", "p99_ticks"}}
+#define BESIDE_LATE_TICKS .beside = {{"late %", "late_percent"}, {"backlog", "backlog.is_backlog"}}
+#define BESIDE_TOOLS .beside = {{"ours", "mazewar"}, {"iperf", "iperf"}, {"sockperf", "sockperf"}}
+/* clang-format on */
 
 static const struct target {
     const char *figure;
@@ -30,83 +46,12 @@ static const struct target {
     enum comparison comparison;
     double bound;
     enum target_links links;
+    double goal;             /* zero if it has none */
+    struct column beside[3]; /* other figures of its row */
 } targets[] = {
-    {"block: round trip from the send, to a blocking echo", "latency", "block, 2000/s",
-     "send_ratio", AT_MOST, 2, ALSO_VETH},
-    {"block: the same, p99", "latency", "block, 2000/s", "send_p99_ratio", AT_MOST, 4, ALSO_VETH},
-    {"spin: round trip from the send, to a spinning echo", "latency", "spin, 2000/s", "send_ratio",
-     AT_MOST, 1.25, ALSO_VETH},
-    {"spin: the same, p99", "latency", "spin, 2000/s", "send_p99_ratio", AT_MOST, 4, ALSO_VETH},
-    {"block: round trip at 50000/s, to a blocking echo", "latency", "block, 50000/s", "ratio",
-     AT_MOST, 2, ALSO_VETH},
-    {"CPU at 50000/s, to the bare loop", "throughput", "mazewar, plain", "cpu_ratio", AT_MOST, 1.5,
-     ALSO_VETH},
-    {"CPU at 3000000/s with offload, to the bare loop", "throughput", "mazewar, offload",
-     "cpu_ratio", AT_MOST, 2, ONE_LINK},
-    {"applied at 50000/s, to the bare loop", "throughput", "mazewar, plain", "ratio", AT_LEAST,
-     0.99, ALSO_VETH},
-    {"applied at 3000000/s, to the bare loop", "throughput", "mazewar, offload", "ratio", AT_LEAST,
-     0.99, ONE_LINK},
-    {"bundles: packets in a frame", "lossless", "mazewar, bundled", "packets_per_frame", AT_LEAST,
-     15, ONLY_VETH},
-    {"bundles: highest rate, to plain", "lossless", "mazewar, bundled", "ratio", AT_LEAST, 10,
-     ONLY_VETH},
-    {"65000 robots: cores", "scale", "65000 robots, 1 node", "cores", AT_MOST, 0.8, ALSO_VETH},
-    {"65000 robots: failed checks", "scale", "65000 robots, 1 node", "failed_checks",
-     FAULTS_AT_MOST, 0, ALSO_VETH},
-    {"200 nodes: late ticks, %", "scale", "200 robots, 200 nodes", "late_percent", FAULTS_AT_MOST,
-     1, ALSO_VETH},
-    {"300 nodes: late ticks, %", "scale", "300 robots, 300 nodes", "late_percent", FAULTS_AT_MOST,
-     5, ALSO_VETH},
-    {"measuring paths, CPU at 50000/s", "metering", "50000/s, plain", "ratio", AT_MOST, 1.05,
-     ALSO_VETH},
-    {"measuring paths, CPU at 3000000/s with offload", "metering", "3000000/s, offload", "ratio",
-     AT_MOST, 1.05, ONE_LINK},
-    {"500 robots: side channel, % of datagrams", "scale", "500 robots, 4 nodes",
-     "side_channel_percent", AT_MOST, 2, ONE_LINK},
-    {"500 robots in 2 swarms: side channel, % of bytes", "control_traffic", "500 robots, 2 swarms",
-     "percent", AT_MOST, 5, ONE_LINK},
-    {"500 robots in 8 swarms: side channel, % of bytes", "control_traffic", "500 robots, 8 swarms",
-     "percent", AT_MOST, 5, ONE_LINK},
-    {"10000 robots: failed checks", "scale", "10000 robots, 1 node", "failed_checks",
-     FAULTS_AT_MOST, 0, ALSO_VETH},
-    {"10000 robots: drops", "scale", "10000 robots, 1 node", "dropped", FAULTS_AT_MOST, 0,
-     ALSO_VETH},
-    {"10000 robots: late ticks, %", "scale", "10000 robots, 1 node", "late_percent", FAULTS_AT_MOST,
-     1, ALSO_VETH},
-    {"10000 robots: MiB", "scale", "10000 robots, 1 node", "rss_mib", AT_MOST, 128, ALSO_VETH},
-    {"CPU per packet, 10000 robots to 1000", "scale", "10000 robots, 1 node", "ratio", AT_MOST, 1.5,
-     ONE_LINK},
-    {"200 nodes: failed checks", "scale", "200 robots, 200 nodes", "failed_checks", FAULTS_AT_MOST,
-     0, ALSO_VETH},
-    {"200 nodes: drops", "scale", "200 robots, 200 nodes", "dropped", FAULTS_AT_MOST, 0, ALSO_VETH},
-    {"relay: CPU, to a bare forwarder", "relay", "mazewar serve", "ratio", AT_MOST, 1.5, ALSO_VETH},
-    {"relay: CPU, to one with offload", "relay", "mazewar serve", "offload_ratio", AT_MOST, 1.5,
-     ALSO_VETH},
-    {"relay: datagrams lost or dropped", "relay", "mazewar serve", "dropped", FAULTS_AT_MOST, 0,
-     ALSO_VETH},
-    {"relay: failed checks", "relay", "mazewar serve", "failed_checks", FAULTS_AT_MOST, 0,
-     ALSO_VETH},
-    {"tags acknowledged in 200 ms at 5% loss, %", "tag_delivery",
-     "cs244b, loss5, 2000 robots on 4 nodes", "within_200ms_percent", AT_LEAST, 99.5, ONE_LINK},
-    {"bucket, 32 players: rounds a second, of 20", "capacity", "bucket, 32 players, 50 ms rounds",
-     "rounds_per_s", AT_LEAST, 19.9, ONE_LINK},
-    {"vap1: snapshots a second, of 20", "scenarios", "vap1, baseline", "update_rate_hz.mean",
-     AT_LEAST, 19.9, ONE_LINK},
-    {"vap1: mean latency, ms", "scenarios", "vap1, baseline", "latency_ms.mean", AT_MOST, 1,
-     ONE_LINK},
-    {"vap1: claims acknowledged in 200 ms at 5% loss, %", "scenarios", "vap1, loss5",
-     "within_200ms_percent", AT_LEAST, 99, ONE_LINK},
-    {"vap1, 32 players: snapshots a second, of 20", "capacity", "vap1, 32 players",
-     "update_rate_hz.mean", AT_LEAST, 19.9, ONE_LINK},
-    {"vap1, 32 players: largest datagram, bytes", "capacity", "vap1, 32 players",
-     "largest_packet_bytes", AT_MOST, 1200, ONE_LINK},
-    {"window frame, first person, p99 ms", "window", "first person, 15 robots", "frame_ms.p99",
-     AT_MOST, 8, ONE_LINK},
-    {"window frame, point blank, p99 ms", "window", "first person, tagged at point blank",
-     "frame_ms.p99", AT_MOST, 8, ONE_LINK},
-    {"window frame, overview, p99 ms", "window", "overview, 10000 robots", "frame_ms.p99", AT_MOST,
-     8, ONE_LINK},
+#define TARGET(name, ...) {.figure = name, __VA_ARGS__},
+#include "bench/target_rows.def"
+#undef TARGET
 };
 
 static bool is_table(const struct target *target, const char *table)
@@ -131,6 +76,9 @@ static bool is_owed(const struct bench *bench, const struct target *target)
     }
     if (is_table(target, "scale") || is_table(target, "control_traffic")) {
         return has_table(bench, "scale") && bench->robots == 0 && bench->nodes == 0;
+    }
+    if (is_table(target, "peers")) {
+        return has_table(bench, "peers") && bench->robots == 0;
     }
     if (is_table(target, "scenarios") || is_table(target, "capacity") ||
         is_table(target, "tag_delivery")) {
@@ -158,9 +106,61 @@ static const json_t *find_row(const struct bench *bench, const struct target *ta
 /* An empty histogram, and a ratio to nothing, read as zero. So do the faults of an idle swarm. */
 static bool is_measured(const struct target *target, const json_t *row, const json_t *value)
 {
+    bool is_faults = target->comparison == FAULTS_AT_MOST || target->comparison == FAULTS_UNDER;
     return json_is_number(value) &&
-           (target->comparison == FAULTS_AT_MOST ? json_get_real(row, "cpu_us_per_packet")
-                                                 : json_number_value(value)) > 0;
+           (is_faults ? json_get_real(row, "cpu_us_per_packet") : json_number_value(value)) > 0;
+}
+
+static bool is_within(const struct target *target, double measured, double bound)
+{
+    return target->comparison == AT_LEAST       ? measured >= bound
+           : target->comparison == FAULTS_UNDER ? measured < bound
+                                                : measured <= bound;
+}
+
+static json_t *bound_text(const struct target *target, double bound)
+{
+    const char *words = target->comparison == AT_LEAST       ? "at least"
+                        : target->comparison == FAULTS_UNDER ? "under"
+                                                             : "at most";
+    return json_sprintf("%s %g", words, bound);
+}
+
+static void put_beside(const struct target *target, const json_t *source, json_t *row)
+{
+    struct note text = {0};
+    for (size_t i = 0; i < COUNT_OF(target->beside) && target->beside[i].label != NULL; i++) {
+        char cell[CELL_SIZE];
+        const json_t *value = json_at(source, target->beside[i].path);
+        note_append(&text, "%s%s %s", i > 0 ? "; " : "", target->beside[i].label,
+                    value == NULL          ? "unknown"
+                    : json_is_false(value) ? "no"
+                                           : cell_text(source, target->beside[i].path, cell));
+    }
+    if (text.text[0] != '\0') {
+        json_put(row, "beside", json_string(text.text));
+    }
+}
+
+static void put_verdicts(const struct target *target, const json_t *source, json_t *row)
+{
+    const json_t *value = json_at(source, target->path);
+    bool is_known = is_measured(target, source, value);
+    double measured = json_number_value(value);
+    bool meets_goal = is_known && is_within(target, measured, target->goal);
+    json_put(row, "measured", is_known ? json_real(measured) : json_string("unknown"));
+    if (target->comparison == CALLED_BACKLOG) {
+        bool is_called = is_known && json_is_true(json_at(source, "backlog.is_backlog"));
+        json_put(row, "target", json_string("called a backlog"));
+        json_put(row, "met", json_boolean(meets_goal || is_called));
+    } else if (target->bound != NO_BOUND) {
+        json_put(row, "target", bound_text(target, target->bound));
+        json_put(row, "met", json_boolean(is_known && is_within(target, measured, target->bound)));
+    }
+    if (target->goal > 0) {
+        json_put(row, "goal", bound_text(target, target->goal));
+        json_put(row, "goal_met", json_boolean(meets_goal));
+    }
 }
 
 /* False if this run was not meant to measure the target, and did not. */
@@ -172,20 +172,15 @@ static bool judge(struct bench *bench, const struct target *target, bool is_veth
     if (value == NULL && !(is_owed(bench, target) && (!is_veth || bench->tries_veth))) {
         return false;
     }
+    bool has_target = target->bound != NO_BOUND || target->comparison == CALLED_BACKLOG;
     char figure[128];
     snprintf(figure, sizeof figure, "%s%s", target->figure, suffix);
-    json_t *row = bench_add_row(bench, "targets", figure);
+    json_t *row = bench_add_row(bench, has_target ? "targets" : "goals", figure);
     if (is_veth) {
         json_put(row, "link", json_string("veth"));
     }
-    bool at_least = target->comparison == AT_LEAST;
-    bool is_known = is_measured(target, source, value);
-    double measured = json_number_value(value);
-    json_put(row, "target", json_sprintf("at %s %g", at_least ? "least" : "most", target->bound));
-    json_put(row, "measured", is_known ? json_real(measured) : json_string("unknown"));
-    json_put(row, "met",
-             json_boolean(is_known &&
-                          (at_least ? measured >= target->bound : measured <= target->bound)));
+    put_verdicts(target, source, row);
+    put_beside(target, source, row);
     return true;
 }
 

@@ -117,12 +117,6 @@ bool test_process_start(struct test_process *test_process, enum test_process_kin
     return true;
 }
 
-uint64_t test_process_cpu_ns(const struct test_process *test_process)
-{
-    clockid_t clock;
-    return clock_getcpuclockid(test_process->pid, &clock) == 0 ? clock_read_ns(clock) : 0;
-}
-
 bool test_process_stop(struct test_process *test_process, struct test_process_report *report,
                        struct error *error)
 {

@@ -34,9 +34,6 @@ bool test_process_start(struct test_process *test_process, enum test_process_kin
                         const struct node_config *config, const struct far_end *far_end,
                         struct error *error);
 
-/* All its threads' CPU time so far. */
-uint64_t test_process_cpu_ns(const struct test_process *test_process);
-
 /* Copies out what it measured. False if it died. */
 bool test_process_stop(struct test_process *test_process, struct test_process_report *report,
                        struct error *error);

@@ -7,7 +7,7 @@
 #include "game/maze/generator.h"
 
 enum {
-    USUAL_SECONDS = 5,
+    USUAL_SECONDS = 3,
     PLAIN_RATE = 50000,
     OFFLOAD_RATE = 3000000,
 };
@@ -61,6 +61,8 @@ static void describe(const struct total *total, const struct total *bare, json_t
              json_real(ratio(applied / total->seconds,
                              (double)bare->counts.of[COUNT_APPLIED] / bare->seconds)));
     json_put(row, "cpu_ns_per_packet", json_real(ratio(total->cpu_s * 1e9, applied)));
+    json_put(row, "baseline_cpu_ns_per_packet",
+             json_real(ratio(bare->cpu_s * 1e9, (double)bare->counts.of[COUNT_APPLIED])));
     spread_put(total->cpu_ratios, row, "cpu_ratio");
     json_put_count(row, "dropped", counts_dropped(&total->counts));
 }
@@ -108,13 +110,12 @@ static bool load_outside_client(struct bench *bench)
     for (size_t i = 0; i < (bench->rate > 0 ? 1 : COUNT_OF(rates)); i++) {
         struct fake_peers fake_peers;
         struct rtt_outcome outcome;
-        struct rtt_config config = {bench->node.udp,
-                                    bench->outside_layout,
-                                    RTT_RATE,
-                                    bench_duration_ns(bench, 2),
-                                    &fake_peers,
-                                    bench->rate > 0 ? bench->rate : rates[i],
-                                    false};
+        struct rtt_config config = {.udp = bench->node.udp,
+                                    .layout = bench->outside_layout,
+                                    .rate = RTT_RATE,
+                                    .duration_ns = bench_duration_ns(bench, 2),
+                                    .fake_peers = &fake_peers,
+                                    .fake_peers_rate = bench->rate > 0 ? bench->rate : rates[i]};
         char name[64];
         fake_peers_init(&fake_peers,
                         config.layout == MAZEWAR_CS244B_LEGACY ? LEGACY_PEERS : FAKE_PEERS_MAX,

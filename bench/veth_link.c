@@ -80,10 +80,10 @@ static bool make_link(struct interface *near, struct far_end *far, struct error 
         unshare(CLONE_NEWNET) != 0) {
         return FAIL(error, "no network namespace may be made: %s", strerror(errno));
     }
-    int home = open(own, O_RDONLY | O_CLOEXEC);
+    far->near_namespace = open(own, O_RDONLY | O_CLOEXEC);
     return configure_end(1, far->namespace, error) && setns(far->namespace, CLONE_NEWNET) == 0 &&
            configure_end(2, -1, error) && await_carrier(&far->interface, "wire2", error) &&
-           setns(home, CLONE_NEWNET) == 0 && await_carrier(near, "wire1", error);
+           setns(far->near_namespace, CLONE_NEWNET) == 0 && await_carrier(near, "wire1", error);
 }
 
 /* Its tables, and under "failure" or "no_link" what went wrong. */

@@ -32,9 +32,10 @@ const struct command commands[COMMANDS] = {
         "mazewar serve --protocol vap1 --players 4", NULL},
     [COMMAND_BENCH] = {"bench", "measure how fast mazewar is on this machine",
         "Runs the named benchmarks, or all of them, against baselines on loopback: latency, "
-        "throughput, scale, relay, scenarios and window. Each tries several cases; --rate, "
-        "--idle, --robots, --nodes, --protocol and --scenario each select one. With --group or "
-        "--port, latency and throughput measure the CS244B client that is running there.",
+        "throughput, scale, tools, relay, scenarios, peers and window. Each tries several cases; "
+        "--rate, --idle, --robots, --nodes, --protocol and --scenario each select one. With "
+        "--group or --port, latency and throughput measure the CS244B client that is running "
+        "there.",
         "mazewar bench latency --html latency.html", "[BENCHMARK...]"},
     [COMMAND_REPLAY] = {"replay", "play back a recorded game, or list its packets",
         "Plays a pcap or pcapng file, from --record or tcpdump, on the map, and detects the "

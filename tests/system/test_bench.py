@@ -1,6 +1,7 @@
 """The benchmarks run, and fill in every figure. Nothing here judges a speed."""
 
 import re
+import shutil
 
 import pytest
 
@@ -12,7 +13,7 @@ METRICS = ["latency_ms", "jitter_ms", "update_rate_hz", "position_error_cells", 
 
 @pytest.fixture
 def bench(mazewar, own_namespace):
-    return lambda *arguments: mazewar.run("bench", *arguments, omit=["--port"])
+    return lambda *arguments, **more: mazewar.run("bench", *arguments, omit=["--port"], **more)
 
 
 def by_case(rows):
@@ -47,6 +48,29 @@ def test_scale_runs_a_real_swarm(bench):
     note, = result["not_measured"]
     assert "targets" not in result and re.fullmatch(r"(\d+) of \1 targets", note["case"])
     assert (row["robots"], row["nodes"], row["checks"]) == (20, 2, "ok")
+    assert row["p99_ticks"] == pytest.approx(row["wire_to_applied_us"]["p99"] / 10000)
+
+
+def test_a_release_that_is_not_0_2_is_refused_before_anything_is_measured(bench, tmp_path):
+    release = tmp_path / "release"
+    release.write_text("#!/bin/sh\necho mazewar 0.1.0\n")
+    release.chmod(0o755)
+    assert "not mazewar 0.2" in complaint(bench("scale", "--release", release), 2)
+    assert "No such file" in complaint(bench("peers", "--release", "./absent"), 2)
+
+
+def test_tools_are_measured_alike_and_a_missing_one_leaves_the_ratio_unknown(bench, tmp_path):
+    for program in "ip", "iperf":
+        (tmp_path / program).symlink_to(shutil.which(program))
+    result = bench("tools", "--duration", "50ms", env={"PATH": str(tmp_path)}).result()
+    rows = by_case(result["tools"])
+    for case in "sending", "receiving evenly", "receiving bursts":
+        row = rows[f"{case}, veth"]
+        assert row["mazewar"] > 0 and row["iperf"] > 0
+        assert row["sockperf"] == row["ratio"] == "unknown"
+    assert rows["round trip, veth"]["mazewar"] > 0
+    assert {(row["measured"], row["met"]) for row in result["targets"]} == {("unknown", False)}
+    assert "cannot run sockperf" in by_case(result["not_measured"])["sockperf, veth"]["why"]
 
 
 def test_scenarios_give_every_metric_and_see_the_injected_delay(bench, tmp_path):

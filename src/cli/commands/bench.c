@@ -22,10 +22,12 @@ static const struct benchmark {
 } benchmarks[] = {
     {"latency", bench_latency, AIMING},
     {"throughput", bench_throughput, AIMING},
-    {"scale", bench_scale, BIT(ROBOTS) | BIT(NODES)},
+    {"scale", bench_scale, BIT(ROBOTS) | BIT(NODES) | BIT(RELEASE)},
+    {"tools", bench_tools, 0},
     {"relay", bench_relay, 0},
     {"scenarios", bench_scenarios,
      BIT(ROBOTS) | BIT(PROTOCOL) | BIT(SCENARIO) | BIT(IDLE) | BIT(SEED) | BIT(ROUND)},
+    {"peers", bench_peers, BIT(ROBOTS) | BIT(RELEASE)},
     {"window", bench_window, BIT(UI) | BIT(SEED)},
 };
 
@@ -59,11 +61,10 @@ static unsigned choose(const struct options *options, struct error *error)
             which++;
         }
         if (which == COUNT_OF(benchmarks)) {
-            return FAIL(
-                error,
-                "unknown benchmark '%.80s'; give latency, throughput, scale, relay, scenarios or "
-                "window",
-                options->operands[i]);
+            return FAIL(error,
+                        "unknown benchmark '%.80s'; give latency, throughput, scale, tools, relay, "
+                        "scenarios, peers or window",
+                        options->operands[i]);
         }
         chosen |= 1U << which;
     }
@@ -90,6 +91,17 @@ static unsigned choose(const struct options *options, struct error *error)
     return chosen;
 }
 
+static bool passed_checks(struct bench *bench, const char *table)
+{
+    const json_t *swarms = json_object_get(bench->document, table);
+    for (size_t i = 0; i < json_array_size(swarms); i++) {
+        if (json_get_real(json_array_get(swarms, i), "failed_checks") > 0) {
+            return FAIL(&bench->error, "a swarm failed its checks");
+        }
+    }
+    return true;
+}
+
 static int run_chosen(struct bench *bench, unsigned chosen, struct publication *publication)
 {
     bool done = true;
@@ -102,11 +114,7 @@ static int run_chosen(struct bench *bench, unsigned chosen, struct publication *
             return EXIT_FAILED;
         }
     }
-    const json_t *swarms = json_object_get(bench->document, "scale");
-    for (size_t i = 0; i < json_array_size(swarms) && done; i++) {
-        done = json_get_real(json_array_get(swarms, i), "failed_checks") == 0 ||
-               FAIL(&bench->error, "a swarm failed its checks");
-    }
+    done = done && passed_checks(bench, "scale") && passed_checks(bench, "peers");
     return done ? EXIT_FINE : console_fail(EXIT_FAILED, &bench->error);
 }
 
@@ -121,6 +129,8 @@ int command_bench(struct options *options)
                                        strcmp(options->text[OPTION_INTERFACE], "lo") == 0),
         .shows_window = options->ui == UI_WINDOW,
         .duration_ns = options->duration_ns,
+        .runs_all = options->operand_count == 0,
+        .release = options->text[OPTION_RELEASE],
         .protocol = option_given(options, OPTION_PROTOCOL) ? options->protocol : NULL,
         .idle = option_given(options, OPTION_IDLE) ? &options->idle : NULL,
         .rate = option_given(options, OPTION_RATE) ? (uint32_t)MAX(options->rate, 1) : 0,
@@ -130,7 +140,7 @@ int command_bench(struct options *options)
         .progress = show_progress,
     };
     unsigned chosen = choose(options, &bench.error);
-    if (chosen == 0) {
+    if (chosen == 0 || !bench_check_release(&bench)) {
         return console_fail(EXIT_USAGE, &bench.error);
     }
     struct options node_options = *options; /* to the benchmarks, these mean other things */

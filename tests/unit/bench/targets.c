@@ -24,18 +24,31 @@ static void conclude(const char *document)
     bench_conclude(&bench);
 }
 
-static const char *verdict(const char *figure)
+static const json_t *find(const char *table, const char *figure)
 {
-    const json_t *rows = json_at(bench.document, "targets");
+    const json_t *rows = json_at(bench.document, table);
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
         if (strcmp(json_string_value(json_at(row, "case")), figure) == 0) {
-            return json_is_true(json_at(row, "met"))          ? "met"
-                   : json_is_number(json_at(row, "measured")) ? "missed"
-                                                              : "missed, unknown";
+            return row;
         }
     }
-    return "left out";
+    return NULL;
+}
+
+static const char *verdict(const char *figure)
+{
+    const json_t *row = find("targets", figure);
+    return row == NULL                                ? "left out"
+           : json_is_true(json_at(row, "met"))        ? "met"
+           : json_is_number(json_at(row, "measured")) ? "missed"
+                                                      : "missed, unknown";
+}
+
+static const char *beside(const char *figure)
+{
+    const char *text = json_string_value(json_at(find("targets", figure), "beside"));
+    return text != NULL ? text : "";
 }
 
 Test(bench_targets, a_figure_is_held_to_its_bound)
@@ -82,6 +95,66 @@ Test(bench_targets, a_row_across_a_veth_is_owed_only_where_one_could_be_made)
     cr_expect_str_eq(verdict(RELAY_CPU ", veth"), "missed, unknown");
     cr_expect_str_eq(verdict("bundles: packets in a frame, veth"), "missed, unknown");
     cr_expect_str_eq(verdict("bundles: packets in a frame"), "left out");
+}
+
+Test(bench_targets, a_goal_is_judged_apart_from_its_target)
+{
+    conclude(
+        "{\"peers\": [{\"case\": \"500 peers\", \"cpu_us_per_packet\": 1, \"late_percent\": 1},"
+        "{\"case\": \"1000 peers\", \"p99_ticks\": 2}],"
+        "\"scale\": [{\"case\": \"100 robots, 100 nodes\", \"p99_ticks\": 1.2}]}");
+    const json_t *nodes = find("targets", "100 nodes: p99 wire to applied, ticks");
+    cr_expect(json_is_true(json_at(nodes, "met")) && json_is_false(json_at(nodes, "goal_met")));
+    cr_expect_str_eq(verdict("500 peers: late ticks, %"), "missed");
+    cr_expect_str_eq(verdict("1000 peers: p99 wire to applied, ticks"), "left out");
+    cr_expect(
+        json_is_true(json_at(find("goals", "1000 peers: p99 wire to applied, ticks"), "goal_met")));
+    cr_expect(json_is_false(json_at(find("goals", "1000 peers: MiB"), "goal_met")));
+}
+
+Test(bench_targets, a_ratio_to_a_missing_release_or_tool_is_a_miss)
+{
+    bench.tries_veth = true;
+    conclude("{\"scale\": [{\"case\": \"65000 robots, 1 node\", \"cores\": 0.5}],"
+             "\"tools\": [{\"case\": \"sending, veth\", \"ratio\": \"unknown\"}]}");
+    cr_expect_str_eq(verdict("65000 robots: CPU, to 0.2's"), "missed, unknown");
+    cr_expect_str_eq(beside("65000 robots: CPU, to 0.2's"), "cores 0.500; 0.2's unknown");
+    cr_expect_str_eq(verdict("frames sent, to the faster of iperf and sockperf, veth"),
+                     "missed, unknown");
+}
+
+Test(bench_targets, a_long_wait_at_300_nodes_must_be_stated_and_called_a_backlog)
+{
+    static const char *const cases[][2] = {
+        {"\"p99_ticks\": 300, \"backlog\": {\"is_backlog\": true}", "met"},
+        {"\"p99_ticks\": 300, \"backlog\": {\"is_backlog\": false}", "missed"},
+        {"\"p99_ticks\": 300", "missed"},
+        {"\"p99_ticks\": 2.5", "met"},
+        {"\"backlog\": {\"is_backlog\": true}", "missed, unknown"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        char document[256];
+        snprintf(document, sizeof document,
+                 "{\"scale\": [{\"case\": \"300 robots, 300 nodes\", %s}]}", cases[i][0]);
+        conclude(document);
+        cr_expect_str_eq(verdict("300 nodes: p99 wire to applied, ticks"), cases[i][1], "%s",
+                         cases[i][0]);
+    }
+}
+
+Test(bench_targets, latency_stands_beside_every_figure_of_late_ticks)
+{
+    conclude("{\"scale\": [], \"peers\": []}");
+    const json_t *rows = json_at(bench.document, "targets");
+    unsigned found = 0;
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const char *name = json_string_value(json_at(json_array_get(rows, i), "case"));
+        if (strstr(name, "late ticks") != NULL) {
+            cr_expect_str_eq(beside(name), "p99 ticks unknown", "%s", name);
+            found++;
+        }
+    }
+    cr_expect_gt(found, 0);
 }
 
 Test(bench_targets, what_the_user_left_out_is_counted_and_is_no_miss)
