@@ -4,7 +4,8 @@
 #include "bench/swarm_rounds.h"
 
 enum {
-    USUAL_SECONDS = 5,
+    USUAL_SECONDS = 4,
+    ALONE_SECONDS = 10, /* when one size was asked for */
     ROUND_SECONDS = 3,
     BASELINE_ROBOTS = 1000,
     TARGET_PEERS = 500,
@@ -15,26 +16,26 @@ enum {
 static const struct size {
     uint32_t robots;
     uint32_t nodes;
-    unsigned seconds;
     bool is_headline; /* and so measured across a veth too */
     bool is_compared; /* with the release, on loopback */
 } sizes[] = {
-    {BASELINE_ROBOTS, 1, USUAL_SECONDS, false, false},
-    {10000, 1, USUAL_SECONDS, true, false},
-    {65000, 1, USUAL_SECONDS, true, true},
-    {500, 4, 10, false, false}, /* the side channel's share is that of a run of this length */
-    {100, 100, USUAL_SECONDS, false, false},
-    {200, 200, USUAL_SECONDS, true, false},
-    {300, 300, USUAL_SECONDS, true, false},
+    {BASELINE_ROBOTS, 1, false, false},
+    {10000, 1, true, false},
+    {65000, 1, true, true},
+    {500, 4, false, false},
+    {100, 100, false, false},
+    {200, 200, true, false},
+    {300, 300, true, false},
 };
 
 static bool measure(struct bench *bench, struct size size)
 {
+    unsigned usual_s = bench->robots > 0 || bench->nodes > 0 ? ALONE_SECONDS : USUAL_SECONDS;
     bool has_rounds = size.is_compared && bench->release != NULL && bench->far_end == NULL;
-    struct swarm_plan plan = {
-        .robots = size.robots,
-        .nodes = size.nodes,
-        .duration_ns = bench_duration_ns(bench, has_rounds ? ROUND_SECONDS : size.seconds)};
+    struct swarm_plan plan = {.robots = size.robots,
+                              .nodes = size.nodes,
+                              .duration_ns =
+                                  bench_duration_ns(bench, has_rounds ? ROUND_SECONDS : usual_s)};
     if (has_rounds) {
         return swarm_rounds_measure(bench, "scale", &plan, 1, plan);
     }
@@ -64,8 +65,7 @@ bool bench_scale(struct bench *bench)
 {
     if (bench->robots > 0 || bench->nodes > 0) {
         bool fits_control_traffic = bench->robots == CONTROL_TRAFFIC_ROBOTS && bench->nodes == 0;
-        struct size size = {MAX(bench->robots, bench->nodes), MAX(bench->nodes, 1U),
-                            2 * USUAL_SECONDS, false, true};
+        struct size size = {MAX(bench->robots, bench->nodes), MAX(bench->nodes, 1U), false, true};
         return measure(bench, size) && (!fits_control_traffic || control_traffic_measure(bench));
     }
     if (!measure_sizes(bench)) {

@@ -15,7 +15,7 @@
 
 enum {
     USUAL_SECONDS = 20,
-    SECONDS_AMONG_ALL = 10,
+    SECONDS_AMONG_ALL = 8,
     USUAL_PLAYERS = 4,
     CROWD_PLAYERS = 32,
 };

@@ -48,8 +48,8 @@ static bool add_round(struct bench *bench, const char *table, const struct swarm
 {
     char name[BENCH_NAME_SIZE];
     char step[2 * BENCH_NAME_SIZE];
-    snprintf(step, sizeof step, "%s%s, round %zu of %d", plan->program != NULL ? "0.2, " : "",
-             swarm_plan_name(plan, name), json_array_size(rounds) + 1, ROUNDS);
+    snprintf(step, sizeof step, "%s%s, round %zu", plan->program != NULL ? "0.2, " : "",
+             swarm_plan_name(plan, name), json_array_size(rounds) + 1);
     if (!bench->progress(table, step)) {
         return true;
     }
