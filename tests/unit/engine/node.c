@@ -11,6 +11,8 @@ enum {
 };
 
 static atomic_bool stalled;
+static atomic_bool has_taken_a_packet;
+static enum phase phase = PHASE_JOINING;
 static struct node *node;
 static struct udp_socket udp;
 static struct counters sent;
@@ -32,6 +34,7 @@ static void destroy(void *session)
 static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
 {
     (void)session, (void)now_ns;
+    has_taken_a_packet = true;
     while (stalled) {
         clock_sleep(NS_PER_MS);
     }
@@ -41,7 +44,13 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
 static enum phase on_tick(void *session, uint64_t now_ns)
 {
     (void)session, (void)now_ns;
-    return PHASE_JOINING;
+    return phase;
+}
+
+static void on_input(void *session, const struct input *input, uint64_t now_ns)
+{
+    (void)session, (void)now_ns;
+    phase = input->action == ACTION_LEAVE ? PHASE_LEFT : phase;
 }
 
 static void fill_snapshot(const void *session, struct snapshot *snapshot)
@@ -53,6 +62,7 @@ static const struct protocol stalling = {.create = create,
                                          .destroy = destroy,
                                          .on_packet = on_packet,
                                          .on_tick = on_tick,
+                                         .on_input = on_input,
                                          .snapshot = fill_snapshot};
 
 static void start(bool no_offload)
@@ -133,4 +143,30 @@ Test(node, counts_every_packet_that_it_drops_while_its_protocol_stalls)
     struct counts counts = counts_at_rest();
     cr_assert_eq(accounted_for(counts), sent.of[COUNT_SENT]);
     cr_assert_eq(counts.of[COUNT_RECEIVED] + counts.of[COUNT_DROPPED_SOCKET], sent.of[COUNT_SENT]);
+}
+
+Test(node, counts_what_it_left_waiting_as_a_backlog_but_not_what_came_after_it_left)
+{
+    static struct measures measures;
+    stalled = true;
+    start(true);
+    sender_add(&sender, 0, &(uint8_t){0}, 1);
+    sender_flush(&sender);
+    for (uint64_t since_ns = clock_now_ns(); !has_taken_a_packet;) {
+        cr_assert(keep_waiting(since_ns));
+    }
+    send_each_verdict(2);
+    clock_sleep(10 * NS_PER_S / TICK_HZ_DEFAULT); /* the wait that is to be found */
+    node_input(node, (struct input){.action = ACTION_LEAVE});
+    stalled = false;
+    for (uint64_t since_ns = clock_now_ns(); node_phase(node) != PHASE_LEFT;) {
+        cr_assert(keep_waiting(since_ns));
+    }
+    send_each_verdict(1);
+    node_stop(node, &measures);
+    node = NULL;
+    udp_close(&udp);
+    cr_assert_eq(measures.counts.of[COUNT_RECEIVED], 1);
+    cr_assert_eq(measures.backlog.unread, 2 * VERDICTS);
+    cr_assert(measures.backlog.overdue == 1 + 2 * VERDICTS && backlog_is_found(&measures.backlog));
 }
