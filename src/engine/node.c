@@ -82,7 +82,7 @@ static bool assemble(struct node *node, struct error *error)
     open_channels(channels, &node->region);
     channels->own_address = node->sockets.udp.config.interface.address;
     retransmitter_init(&node->retransmitter, channels, &node->region, &node->sockets.udp,
-                       protocol_timers_max(&config->session));
+                       session_set_timers_max(config));
     node->retransmitter.sender.meter = config->meter;
     if (!receiver_init(&node->receiver, channels, &node->region, &node->sockets, config, error) ||
         !simulation_init(&node->simulation, channels, &node->region, &node->sockets, config,
@@ -189,7 +189,7 @@ bool node_has_run_short(const struct node *node, struct error *error)
 
 bool node_has_lost_relay(const struct node *node)
 {
-    return node->simulation.delivery.relay_link.is_lost;
+    return session_set_first(&node->simulation.sessions)->relay_link.is_lost;
 }
 
 void node_input(struct node *node, struct input input)
@@ -213,6 +213,24 @@ const struct snapshot *node_view(struct node *node)
 void node_release_view(struct node *node)
 {
     snapshot_store_release(&node->channels.snapshots);
+}
+
+uint32_t node_session_count(const struct node *node)
+{
+    return node->simulation.sessions.count;
+}
+
+bool node_copy_view(struct node *node, uint32_t session, struct snapshot *into)
+{
+    struct channels *channels = &node->channels;
+    struct view_request *request = &channels->view_request;
+    request->session = session;
+    request->into = into;
+    wakeup_signal(&channels->simulation_wakeup);
+    while (request->into != NULL && !channels->simulation_has_ended) {
+        wakeup_wait(&request->answered, clock_now_ns() + channels->tick_ns);
+    }
+    return atomic_exchange(&request->into, NULL) == NULL;
 }
 
 enum phase node_phase(const struct node *node)
@@ -263,7 +281,7 @@ static void stop_threads(struct node *node)
 
 void node_halt(struct node *node, struct rejection_log *into)
 {
-    const struct delivery *delivery = &node->simulation.delivery;
+    const struct delivery *delivery = session_set_first(&node->simulation.sessions);
     stop_threads(node);
     explainer_report(&delivery->explainer, delivery->protocol, delivery->session, into);
 }

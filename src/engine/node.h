@@ -24,6 +24,14 @@ bool node_next_event(struct node *node, struct event *event);
 const struct snapshot *node_view(struct node *node);
 void node_release_view(struct node *node);
 
+/*
+ * A node of independent players has a session for each, and its snapshots show the first one's
+ * view. This copies any of them to a snapshot that has room for PLAYERS_MAX. False if the node has
+ * left.
+ */
+uint32_t node_session_count(const struct node *node);
+bool node_copy_view(struct node *node, uint32_t session, struct snapshot *into);
+
 /* Any thread. */
 enum phase node_phase(const struct node *node);
 void node_add_counts(const struct node *node, struct counts *into);

@@ -36,6 +36,7 @@ struct tap {
 struct node_config {
     const struct protocol *protocol;
     struct session_config session;
+    bool is_independent; /* each player has a session of its own */
     struct udp_config udp;
     struct faults faults; /* on what the node receives, until ACTION_SETTLE */
     struct tap tap;

@@ -164,7 +164,8 @@ bool node_group_has_settled(struct node_group *node_group, uint64_t now_ns)
     for (size_t i = 0; i < node_group->count; i++) {
         const struct snapshot *view = node_view(node_group->nodes[i]);
         digest = hash_fold(digest, snapshot_digest(view));
-        seen_until_ns = MIN(seen_until_ns, view->taken_ns); /* a stalled node is not a quiet one */
+        /* A stalled node is not a quiet one. */
+        seen_until_ns = MIN(seen_until_ns, view->taken_ns - view->others_age_ns);
         waiting = waiting || view->unconfirmed > 0;
         node_release_view(node_group->nodes[i]);
     }

@@ -53,3 +53,9 @@ static inline bool event_is_abandonment(const struct event *event)
 {
     return event->kind == EVENT_ABANDONED || event->kind == EVENT_TAG_FORFEITED;
 }
+
+/* Whether it tells of what a view shows, and not of what a local player has done or suffered. */
+static inline bool event_is_observation(const struct event *event)
+{
+    return event->kind <= EVENT_TAG_HEARD || event->kind == EVENT_SEEN;
+}

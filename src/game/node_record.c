@@ -26,3 +26,10 @@ void node_record_take(struct node_record *record, const struct event *event)
     record->score = score_after_event(record->score, event);
     record->dropped += event->kind == EVENT_DROPPED;
 }
+
+void node_record_add(struct node_record *into, const struct node_record *from)
+{
+    into->started += from->started;
+    into->dropped += from->dropped;
+    into->score += from->score;
+}

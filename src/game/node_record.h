@@ -22,6 +22,7 @@ struct node_record {
 };
 
 void node_record_take(struct node_record *record, const struct event *event);
+void node_record_add(struct node_record *into, const struct node_record *from);
 
 /* The local player whose score an event concerns. */
 static inline uint64_t event_scorer(const struct event *event)

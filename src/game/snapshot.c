@@ -36,7 +36,7 @@ const struct player_view *snapshot_person(const struct snapshot *snapshot)
 
 uint64_t snapshot_digest(const struct snapshot *snapshot)
 {
-    uint64_t digest = snapshot->progress.state_hash;
+    uint64_t digest = snapshot->progress.state_hash + snapshot->others_digest;
     if (snapshot->board.kind != BOARD_NONE) {
         digest += hash_bytes(snapshot->board.cells, sizeof snapshot->board.cells);
     }

@@ -79,7 +79,11 @@ struct snapshot {
     const struct maze *maze;     /* immutable; lives as long as the session */
     struct board board;          /* of a game that has no maze */
     struct progress progress;
-    struct node_record record; /* filled in by the driver */
+
+    /* Filled in by the driver. The last two are about any other views that its node has. */
+    struct node_record record;
+    uint64_t others_digest;
+    uint64_t others_age_ns; /* of the oldest that went into that */
 
     uint64_t packets_heard; /* with `packets_missed`, the loss that sequence numbers reveal */
     uint64_t packets_missed;

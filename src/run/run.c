@@ -285,15 +285,36 @@ void run_end_play(struct run *run, uint64_t now_ns)
 }
 
 /* A directory has no view of the game, and is left out. */
-static void take_view(struct run *run, struct node *node)
+static void add_view(struct run *run, const struct snapshot *view)
 {
-    const struct snapshot *view = node_view(node);
     if ((view->maze != NULL || view->board.kind != BOARD_NONE) &&
         !result_add_snapshot(run->result, view)) {
-        run->failed = true;
-        error_set(&run->error, "out of memory");
+        run->failed = !FAIL(&run->error, "out of memory");
     }
-    node_release_view(node);
+}
+
+/* False if the node has left, and only its last snapshot remains. */
+static bool take_each_sessions_view(struct run *run, struct node *node)
+{
+    struct snapshot view = {.players = calloc(PLAYERS_MAX, sizeof *view.players)};
+    if (view.players == NULL) {
+        run->failed = !FAIL(&run->error, "out of memory");
+        return false;
+    }
+    uint32_t taken = 0;
+    for (; taken < node_session_count(node) && node_copy_view(node, taken, &view); taken++) {
+        add_view(run, &view);
+    }
+    free(view.players);
+    return taken > 0;
+}
+
+static void take_view(struct run *run, struct node *node)
+{
+    if (node_session_count(node) == 1 || !take_each_sessions_view(run, node)) {
+        add_view(run, node_view(node));
+        node_release_view(node);
+    }
 }
 
 void run_take_views(struct run *run)

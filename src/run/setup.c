@@ -118,6 +118,7 @@ bool setup_node(struct node_config *config, const struct options *options, bool 
                    options->protocol->server == NULL;
     *config = (struct node_config){
         .protocol = options->protocol,
+        .is_independent = option_given(options, OPTION_INDEPENDENT),
         .faults = options->faults,
         .tick_hz = options->tick_hz,
         .idle = crowded ? IDLE_BATCH : options->idle,

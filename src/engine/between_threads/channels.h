@@ -32,6 +32,13 @@ struct expiry {
     uint32_t token;
 };
 
+/* The render thread sets `session` and then `into`, which is cleared once it holds that view. */
+struct view_request {
+    uint32_t session;
+    struct snapshot *_Atomic into;
+    struct wakeup answered;
+};
+
 RING_OF(receive_buffer)
 RING_OF(free_buffer)
 RING_OF(timer_command)
@@ -47,11 +54,13 @@ struct channels {
     struct event_ring events;
     struct input_ring inputs;
     struct snapshot_store snapshots;
+    struct view_request view_request;
 
     struct wakeup simulation_wakeup;
     struct wakeup timer_wakeup;
     alignas(CACHE_LINE) _Atomic bool stopping;
     _Atomic enum phase phase;
+    _Atomic bool simulation_has_ended;
     _Atomic bool is_out_of_memory;
     _Atomic ip_address own_address;
     uint64_t first_tick_ns; /* these two are set before the threads start */

@@ -154,7 +154,7 @@ static inline uint32_t drain(struct delivery *delivery, struct delay_sampler *sa
                 note_damage(delivery, &packet, HOST_UNREADABLE);
             }
             reject(delivery, &packet);
-        } else if (delivery->reader.relay != 0) {
+        } else if (delivery->relay_link.udp != NULL) {
             relay_link_on_datagram(&delivery->relay_link, packet.bytes, packet.length, now_ns);
         }
     }
@@ -164,7 +164,7 @@ static inline uint32_t drain(struct delivery *delivery, struct delay_sampler *sa
 static uint32_t drain_and_time(struct delivery *delivery, const uint8_t *upcoming, uint64_t now_ns)
 {
     uint32_t count = drain(delivery, delivery->sampler, upcoming, now_ns);
-    if (count > 0) {
+    if (count > 0 && delivery->latency_meter != NULL) {
         latency_meter_start(delivery->latency_meter, delivery->reader.arrived_ns,
                             delivery->reader.released_ns, count);
     }

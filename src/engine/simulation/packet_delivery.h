@@ -17,7 +17,7 @@ struct delivery {
     struct tap tap;
     const _Atomic ip_address *own_address;
     struct counters *counters;
-    struct latency_meter *latency_meter;
+    struct latency_meter *latency_meter; /* may be NULL with datagrams */
 
     struct delay_sampler *sampler; /* NULL unless this node samples arrivals */
     struct datagram_reader reader; /* streams use its faults too */

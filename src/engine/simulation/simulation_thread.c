@@ -2,7 +2,6 @@
 #include "engine/simulation/simulation_thread.h"
 
 #include "base/text/note.h"
-#include "engine/simulation/stream_delivery.h"
 #include "engine/thread.h"
 #include "net/clock.h"
 
@@ -31,7 +30,7 @@ static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t leng
     }
     if (tap->on_wire != NULL && to != EVERYONE) {
         tap->on_wire(tap->context,
-                     &(struct datagram){bytes, length, simulation->delivery.reader.address, to,
+                     &(struct datagram){bytes, length, session_set_first(&simulation->sessions)->reader.address, to,
                                         clock_now_ns()});
     }
     if (simulation->is_repeating) {
@@ -84,7 +83,6 @@ static void on_notify(void *driver, const struct event *event)
     counters_add(&simulation->counters, COUNT_ROUNDS, event->kind == EVENT_ROUND);
     simulation->is_repeating = event->kind == EVENT_REPEATED && simulation->sender.bundle_size == 0;
     traffic_meter_add(simulation->config->meter, TOTAL_REPEATED, simulation->is_repeating);
-    node_record_take(&simulation->record, event);
     score_source_on_event(&simulation->scores, event);
     if (simulation->config->tap.on_event != NULL) {
         simulation->config->tap.on_event(simulation->config->tap.context, event);
@@ -99,15 +97,10 @@ static void on_notify(void *driver, const struct event *event)
 static void publish(struct simulation *simulation, uint64_t now_ns)
 {
     struct channels *channels = simulation->channels;
-    const struct protocol *protocol = simulation->config->protocol;
-    uint32_t known =
-        protocol->players_known != NULL ? protocol->players_known(simulation->session) : 0;
     struct snapshot *snapshot =
-        snapshot_store_take(&channels->snapshots, MAX(known, (uint32_t)SMALL_GAME_PLAYERS_MAX));
+        snapshot_store_take(&channels->snapshots, view_survey_players_known(&simulation->survey));
     if (snapshot != NULL) {
-        snapshot_reset(snapshot, now_ns);
-        protocol->snapshot(simulation->session, snapshot);
-        snapshot->record = simulation->record;
+        view_survey_describe_node(&simulation->survey, snapshot, now_ns);
         score_source_on_view(&simulation->scores, snapshot);
         enum phase phase = snapshot->phase;
         snapshot_store_publish(&channels->snapshots, snapshot);
@@ -124,8 +117,9 @@ static void filter_own_packets(struct simulation *simulation, struct udp_socket 
 {
     const struct node_config *config = simulation->config;
     const struct protocol *protocol = config->protocol;
-    uint64_t sender =
-        protocol->lone_sender != NULL ? protocol->lone_sender(simulation->session) : 0;
+    uint64_t sender = protocol->lone_sender != NULL && simulation->sessions.count == 1
+                          ? protocol->lone_sender(session_set_first(&simulation->sessions)->session)
+                          : 0;
     if (sender != 0 && !config->needs_own_packets && config->idle != IDLE_BATCH &&
         !udp->config.bundles && !udp->config.has_key && udp->config.relay == 0 &&
         udp_filter_own(udp, protocol->sequences.sender_at, sender)) {
@@ -142,7 +136,7 @@ static void sample_delays(struct simulation *simulation)
                        config->protocol->sequences);
     simulation->sender.on_sending = config->delays != NULL ? delay_sampler_on_sending : NULL;
     simulation->sender.context = sampler;
-    simulation->delivery.sampler = sampler->arrivals != NULL ? sampler : NULL;
+    session_set_first(&simulation->sessions)->sampler = sampler->arrivals != NULL ? sampler : NULL;
 }
 
 bool simulation_init(struct simulation *simulation, struct channels *channels,
@@ -152,56 +146,55 @@ bool simulation_init(struct simulation *simulation, struct channels *channels,
     simulation->channels = channels;
     simulation->config = config;
     simulation->region = region;
-    simulation->record = config_new_record(&config->session);
     simulation->scores = config->scores;
-    timer_outbox_init(&simulation->timers, region, protocol_timers_max(&config->session));
+    timer_outbox_init(&simulation->timers, region, session_set_timers_max(config));
     sender_init(&simulation->sender, &sockets->udp, &simulation->counters);
     simulation->sender.meter = config->meter;
     simulation->pacer =
         (struct load_pacer){.order = config->load, .robots = config->session.robots};
     struct host host = {simulation, on_send, on_arm, on_cancel, on_notify, on_connect, on_close};
-    delivery_init(&simulation->delivery, region, config, &sockets->udp.config, &host,
-                  &simulation->counters, &simulation->latency_meter);
-    simulation->delivery.own_address = &channels->own_address;
+    session_set_init(&simulation->sessions, region, config, &sockets->udp.config, &host,
+                     &simulation->counters, &simulation->latency_meter);
+    view_survey_init(&simulation->survey, region, &simulation->sessions);
+    if (region->failed) {
+        return FAIL(error, "out of memory");
+    }
+    struct delivery *first = session_set_first(&simulation->sessions);
+    first->own_address = &channels->own_address;
     sample_delays(simulation);
     if (sockets->streams != NULL) {
         stream_writer_init(&simulation->streams, region, sockets->streams, &simulation->counters);
         simulation->streams.meter = config->meter;
-        simulation->delivery.streams = &simulation->streams;
+        first->streams = &simulation->streams;
     }
     if (region->failed) {
         return FAIL(error, "out of memory");
     }
-    if (!relay_link_join(&simulation->delivery.relay_link, &sockets->udp, config->protocol->name,
-                         RELAY_GAME, error)) {
+    if (!relay_link_join(&first->relay_link, &sockets->udp, config->protocol->name, RELAY_GAME,
+                         error)) {
         return false;
     }
     uint64_t now_ns = clock_now_ns();
-    simulation->session = config->protocol->create(&config->session, &host, now_ns, error);
-    simulation->delivery.session = simulation->session;
-    if (simulation->session != NULL) {
-        filter_own_packets(simulation, &sockets->udp);
-        publish(simulation, now_ns);
+    if (!session_set_create(&simulation->sessions, now_ns, error)) {
+        return false;
     }
-    return simulation->session != NULL && (!region->failed || FAIL(error, "out of memory"));
+    filter_own_packets(simulation, &sockets->udp);
+    publish(simulation, now_ns);
+    return !region->failed || FAIL(error, "out of memory");
 }
 
 void simulation_destroy(struct simulation *simulation)
 {
-    relay_link_leave(&simulation->delivery.relay_link);
-    if (simulation->session != NULL) {
-        simulation->config->protocol->destroy(simulation->session);
+    if (simulation->sessions.count > 0) {
+        relay_link_leave(&session_set_first(&simulation->sessions)->relay_link);
     }
+    session_set_destroy(&simulation->sessions);
 }
 
 static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
 {
     struct channels *channels = simulation->channels;
-    struct delivery *delivery = &simulation->delivery;
-    bool has_streams = delivery->streams != NULL;
-    uint32_t packets =
-        has_streams ? stream_delivery_release_delayed(delivery, PACKETS_PER_CYCLE / 2, now_ns)
-                    : delivery_release_delayed(delivery, PACKETS_PER_CYCLE / 2, now_ns);
+    uint32_t packets = session_set_release_delayed(&simulation->sessions, now_ns);
     struct receive_buffer next;
     struct receive_buffer first = {0};
     for (bool has_next = receive_buffer_ring_pop(&channels->receive_buffers, &next); has_next;) {
@@ -212,8 +205,7 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
         simulation->last_arrival_ns = received.arrived_ns;
         has_next = packets < PACKETS_PER_CYCLE &&
                    receive_buffer_ring_pop(&channels->receive_buffers, &next);
-        packets += has_streams ? stream_delivery_take(delivery, &received, now_ns)
-                               : delivery_take_datagrams(delivery, &received, next.bytes, now_ns);
+        packets += session_set_take(&simulation->sessions, &received, next.bytes, now_ns);
         free_buffer_ring_push(&channels->free_buffers, (struct free_buffer){received.bytes});
     }
     if (packets > 0) {
@@ -234,27 +226,26 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
 static void take_own_copies(struct simulation *simulation, uint64_t now_ns)
 {
     for (struct held copy; delay_line_pop(&simulation->own_copies, now_ns, &copy);) {
-        delivery_take_own(&simulation->delivery, copy.bytes, copy.length, now_ns);
+        session_set_take_own(&simulation->sessions, copy.bytes, copy.length, now_ns);
         flush(simulation);
     }
 }
 
 static void apply_timers_and_input(struct simulation *simulation, uint64_t now_ns)
 {
-    const struct protocol *protocol = simulation->config->protocol;
     for (struct expiry expiry; expiry_ring_pop(&simulation->channels->expiries, &expiry);) {
-        protocol->on_timer(simulation->session, expiry.token, now_ns);
+        session_set_on_timer(&simulation->sessions, expiry.token, now_ns);
     }
     for (struct input input; input_ring_pop(&simulation->channels->inputs, &input);) {
         if (input.action == ACTION_SETTLE) {
-            simulation->delivery.reader.faults = (struct faults){0};
+            simulation->survey.is_hurried = true;
         }
         if (input.action == ACTION_LEAVE && !simulation->leaving) {
             publish(simulation, now_ns);
             simulation->leaving = true;
             simulation->next_tick_ns = now_ns;
         }
-        protocol->on_input(simulation->session, &input, now_ns);
+        session_set_on_input(&simulation->sessions, &input, now_ns);
     }
 }
 
@@ -277,17 +268,18 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
     }
 
     struct note news;
-    if (relay_link_poll(&simulation->delivery.relay_link, now_ns, &news)) {
-        host_notice(&simulation->delivery.host, "%s", news.text);
+    if (relay_link_poll(&session_set_first(&simulation->sessions)->relay_link, now_ns, &news)) {
+        host_notice(&simulation->sessions.host, "%s", news.text);
     }
 
     struct input order = {.action = score_source_next_order(&simulation->scores)};
     if (order.action != ACTION_NONE) {
-        simulation->config->protocol->on_input(simulation->session, &order, now_ns);
+        session_set_on_input(&simulation->sessions, &order, now_ns);
     }
-    enum phase phase = simulation->config->protocol->on_tick(simulation->session, now_ns);
+    enum phase phase = session_set_on_tick(&simulation->sessions, now_ns);
     flush(simulation);
     take_own_copies(simulation, now_ns);
+    view_survey_on_tick(&simulation->survey, now_ns);
     if (simulation->leaving) {
         simulation->has_left = phase >= PHASE_LEFT;
         atomic_store(&channels->phase, phase);
@@ -306,11 +298,22 @@ static void send_load(struct simulation *simulation, uint64_t now_ns)
     uint32_t due =
         load_pacer_due(&simulation->pacer, count[COUNT_SENT] + count[COUNT_DROPPED_SEND], now_ns);
     if (load_pacer_follow_rest(&simulation->pacer)) {
-        simulation->config->protocol->rest_robots(simulation->session,
+        session_set_rest_robots(&simulation->sessions,
                                                   simulation->pacer.rests_robots);
     }
     if (due > 0) {
-        simulation->config->protocol->send_updates(simulation->session, due, now_ns);
+        session_set_send_updates(&simulation->sessions, due, now_ns);
+    }
+}
+
+static void answer_view_request(struct simulation *simulation, uint64_t now_ns)
+{
+    struct view_request *request = &simulation->channels->view_request;
+    struct snapshot *into = atomic_load_explicit(&request->into, memory_order_acquire);
+    if (into != NULL) {
+        view_survey_describe_one(&simulation->survey, request->session, into, now_ns);
+        atomic_store_explicit(&request->into, NULL, memory_order_release);
+        wakeup_signal(&request->answered);
     }
 }
 
@@ -329,12 +332,13 @@ static uint32_t cycle(struct simulation *simulation)
     if (timer_outbox_flush(&simulation->timers, &simulation->channels->timer_commands)) {
         wakeup_signal(&simulation->channels->timer_wakeup);
     }
+    answer_view_request(simulation, now_ns);
     return packets;
 }
 
 static void idle(struct simulation *simulation, bool had_packets)
 {
-    uint64_t delayed_ns = delay_line_next_ns(&simulation->delivery.reader.delayed);
+    uint64_t delayed_ns = simulation->sessions.delayed_ns;
     if (simulation->config->idle == IDLE_SPIN) {
         sched_yield();
     } else if (delayed_ns == NEVER || delayed_ns > clock_now_ns()) {
@@ -365,8 +369,9 @@ void *simulation_run(void *argument)
             simulation->affinity.full_cycles++;
         }
     }
+    simulation->channels->simulation_has_ended = true;
     counters_add(&simulation->counters, COUNT_WAKEUPS_SIMULATION, thread_wakeups());
     counters_add(&simulation->counters, COUNT_INJECTED_LOSS,
-                 simulation->delivery.reader.delayed.count);
+                 session_set_count_delayed(&simulation->sessions));
     return NULL;
 }

@@ -1,8 +1,8 @@
-/* The simulation thread: it owns the protocol's session, and is that session's host. */
+/* The simulation thread: it owns the protocol's sessions, and is their host. */
 #pragma once
 
-#include "engine/simulation/packet_delivery.h"
 #include "engine/simulation/timer_outbox.h"
+#include "engine/simulation/view_survey.h"
 #include "engine/sockets.h"
 #include "net/batch_sender.h"
 
@@ -10,12 +10,12 @@ struct simulation {
     struct channels *channels;
     const struct node_config *config;
     struct region *region; /* the node's, which only this thread takes from once it runs */
-    void *session;
+    struct session_set sessions;
+    struct view_survey survey;
     uint64_t next_tick_ns;
     uint64_t next_snapshot_ns;
     bool leaving; /* the last snapshot is out, and stays as the view before the goodbye */
     bool has_left;
-    struct node_record record;
     struct delay_sampler delays;
     bool is_repeating; /* the next packet that it sends has been sent before */
     struct score_source scores;
@@ -25,7 +25,6 @@ struct simulation {
     struct load_pacer pacer;
     pthread_t receiver; /* its owner sets this before the thread starts */
     struct affinity affinity;
-    struct delivery delivery;
     struct timer_outbox timers;
     struct sender sender;
     struct delay_line own_copies; /* of what it has sent, where the socket filters that out */
@@ -34,7 +33,7 @@ struct simulation {
     alignas(CACHE_LINE) struct counters counters;
 };
 
-/* Creates the session and publishes its first snapshot. */
+/* Creates the sessions and publishes the first snapshot. */
 bool simulation_init(struct simulation *simulation, struct channels *channels,
                      struct region *region, struct sockets *sockets,
                      const struct node_config *config, struct error *error);

@@ -3,7 +3,8 @@
 
 struct discovery discovery_begin(const struct session_config *config, uint64_t now_ns)
 {
-    return (struct discovery){.deadline_ns = now_ns + (config->founds_game ? 0 : DISCOVERY_NS)};
+    uint64_t listening_ns = config->founds_game ? 0 : DISCOVERY_NS;
+    return (struct discovery){.deadline_ns = now_ns + listening_ns + config->entry_delay_ns};
 }
 
 void discovery_wait_for_nickname(struct discovery *discovery)
