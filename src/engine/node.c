@@ -215,22 +215,21 @@ void node_release_view(struct node *node)
     snapshot_store_release(&node->channels.snapshots);
 }
 
-uint32_t node_session_count(const struct node *node)
-{
-    return node->simulation.sessions.count;
-}
-
-bool node_copy_view(struct node *node, uint32_t session, struct snapshot *into)
+void node_visit_views(struct node *node, void (*visitor)(void *, const struct snapshot *),
+                      void *context)
 {
     struct channels *channels = &node->channels;
     struct view_request *request = &channels->view_request;
-    request->session = session;
-    request->into = into;
+    request->visit = (struct view_visit){visitor, context, 0};
+    request->is_open = node->simulation.sessions.count > 1;
     wakeup_signal(&channels->simulation_wakeup);
-    while (request->into != NULL && !channels->simulation_has_ended) {
+    while (request->is_open && !channels->simulation_has_ended) {
         wakeup_wait(&request->answered, clock_now_ns() + channels->tick_ns);
     }
-    return atomic_exchange(&request->into, NULL) == NULL;
+    if (request->visit.visited == 0) {
+        visitor(context, node_view(node));
+        node_release_view(node);
+    }
 }
 
 enum phase node_phase(const struct node *node)

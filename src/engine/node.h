@@ -25,12 +25,12 @@ const struct snapshot *node_view(struct node *node);
 void node_release_view(struct node *node);
 
 /*
- * A node of independent players has a session for each, and its snapshots show the first one's
- * view. This copies any of them to a snapshot that has room for PLAYERS_MAX. False if the node has
- * left.
+ * Shows `visitor` every view that the node has, and returns when that is done. Independent players
+ * have one each, which the simulation thread shows; once they have left, the last snapshot stands
+ * for them all.
  */
-uint32_t node_session_count(const struct node *node);
-bool node_copy_view(struct node *node, uint32_t session, struct snapshot *into);
+void node_visit_views(struct node *node, void (*visitor)(void *, const struct snapshot *),
+                      void *context);
 
 /* Any thread. */
 enum phase node_phase(const struct node *node);

@@ -285,35 +285,13 @@ void run_end_play(struct run *run, uint64_t now_ns)
 }
 
 /* A directory has no view of the game, and is left out. */
-static void add_view(struct run *run, const struct snapshot *view)
+static void take_view(void *context, const struct snapshot *view)
 {
+    struct run *run = context;
     if ((view->maze != NULL || view->board.kind != BOARD_NONE) &&
         !result_add_snapshot(run->result, view)) {
-        run->failed = !FAIL(&run->error, "out of memory");
-    }
-}
-
-/* False if the node has left, and only its last snapshot remains. */
-static bool take_each_sessions_view(struct run *run, struct node *node)
-{
-    struct snapshot view = {.players = calloc(PLAYERS_MAX, sizeof *view.players)};
-    if (view.players == NULL) {
-        run->failed = !FAIL(&run->error, "out of memory");
-        return false;
-    }
-    uint32_t taken = 0;
-    for (; taken < node_session_count(node) && node_copy_view(node, taken, &view); taken++) {
-        add_view(run, &view);
-    }
-    free(view.players);
-    return taken > 0;
-}
-
-static void take_view(struct run *run, struct node *node)
-{
-    if (node_session_count(node) == 1 || !take_each_sessions_view(run, node)) {
-        add_view(run, node_view(node));
-        node_release_view(node);
+        run->failed = true;
+        error_set(&run->error, "out of memory");
     }
 }
 
@@ -321,10 +299,10 @@ void run_take_views(struct run *run)
 {
     run->has_views = true;
     for (size_t i = 0; i < run->node_group.count; i++) {
-        take_view(run, run->node_group.nodes[i]);
+        node_visit_views(run->node_group.nodes[i], take_view, run);
     }
     if (run->node_group.server != NULL) {
-        take_view(run, run->node_group.server);
+        node_visit_views(run->node_group.server, take_view, run);
     }
 }
 

@@ -32,10 +32,16 @@ struct expiry {
     uint32_t token;
 };
 
-/* The render thread sets `session` and then `into`, which is cleared once it holds that view. */
+struct view_visit {
+    void (*visitor)(void *context, const struct snapshot *view);
+    void *context;
+    uint32_t visited;
+};
+
+/* While it is open, `visit` is the simulation thread's, and the render thread waits. */
 struct view_request {
-    uint32_t session;
-    struct snapshot *_Atomic into;
+    struct view_visit visit;
+    _Atomic bool is_open;
     struct wakeup answered;
 };
 

@@ -309,11 +309,14 @@ static void send_load(struct simulation *simulation, uint64_t now_ns)
 static void answer_view_request(struct simulation *simulation, uint64_t now_ns)
 {
     struct view_request *request = &simulation->channels->view_request;
-    struct snapshot *into = atomic_load_explicit(&request->into, memory_order_acquire);
-    if (into != NULL) {
-        view_survey_describe_one(&simulation->survey, request->session, into, now_ns);
-        atomic_store_explicit(&request->into, NULL, memory_order_release);
+    if (!atomic_load_explicit(&request->is_open, memory_order_acquire)) {
+        return;
+    }
+    if (view_survey_visit_some(&simulation->survey, &request->visit, now_ns)) {
+        atomic_store_explicit(&request->is_open, false, memory_order_release);
         wakeup_signal(&request->answered);
+    } else {
+        wakeup_signal(&simulation->channels->simulation_wakeup);
     }
 }
 

@@ -9,6 +9,10 @@
 
 #define OWED_MAX_NS (50 * NS_PER_MS) /* of a round that a stall has held up */
 
+enum {
+    VISIT_STEPS = 64 /* between which packets and ticks go on */
+};
+
 void view_survey_init(struct view_survey *survey, struct region *region,
                       const struct session_set *set)
 {
@@ -23,7 +27,7 @@ void view_survey_init(struct view_survey *survey, struct region *region,
     }
 }
 
-void view_survey_describe_one(const struct view_survey *survey, uint32_t index,
+static void describe_one(const struct view_survey *survey, uint32_t index,
                               struct snapshot *snapshot, uint64_t now_ns)
 {
     const struct hosted_session *hosted = &survey->set->sessions[index];
@@ -35,7 +39,7 @@ void view_survey_describe_one(const struct view_survey *survey, uint32_t index,
 static void survey_view(struct view_survey *survey, uint32_t index, uint64_t now_ns)
 {
     struct snapshot *view = survey->scratch;
-    view_survey_describe_one(survey, index, view, now_ns);
+    describe_one(survey, index, view, now_ns);
     survey->views[index] = (struct surveyed_view){.surveyed_ns = now_ns,
                                                   .digest = snapshot_digest(view),
                                                   .unconfirmed = view->unconfirmed,
@@ -89,7 +93,7 @@ static void take_phase(struct view_survey *survey, struct snapshot *snapshot)
         }
     }
     if (chosen > 0) {
-        view_survey_describe_one(survey, chosen, survey->scratch, snapshot->taken_ns);
+        describe_one(survey, chosen, survey->scratch, snapshot->taken_ns);
         snapshot->phase = phase;
         snapshot->turned_away = survey->scratch->turned_away;
         memcpy(snapshot->status, survey->scratch->status, sizeof snapshot->status);
@@ -120,9 +124,20 @@ static void add_other_views(struct view_survey *survey, struct snapshot *snapsho
 void view_survey_describe_node(struct view_survey *survey, struct snapshot *snapshot,
                                uint64_t now_ns)
 {
-    view_survey_describe_one(survey, 0, snapshot, now_ns);
+    describe_one(survey, 0, snapshot, now_ns);
     if (survey->views != NULL) {
         take_phase(survey, snapshot);
         add_other_views(survey, snapshot);
     }
+}
+
+bool view_survey_visit_some(struct view_survey *survey, struct view_visit *visit, uint64_t now_ns)
+{
+    uint32_t count = survey->set->count;
+    for (uint32_t end = MIN(visit->visited + count / VISIT_STEPS + 1, count); visit->visited < end;
+         visit->visited++) {
+        describe_one(survey, visit->visited, survey->scratch, now_ns);
+        visit->visitor(visit->context, survey->scratch);
+    }
+    return visit->visited == count;
 }

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "base/id_map.h"
+#include "engine/between_threads/channels.h"
 #include "engine/simulation/session_set.h"
 
 struct surveyed_view {
@@ -38,6 +39,5 @@ uint32_t view_survey_players_known(const struct view_survey *survey);
 void view_survey_describe_node(struct view_survey *survey, struct snapshot *snapshot,
                                uint64_t now_ns);
 
-/* One session's view, with nothing added. */
-void view_survey_describe_one(const struct view_survey *survey, uint32_t index,
-                              struct snapshot *snapshot, uint64_t now_ns);
+/* Shows the visitor the next few sessions' views, with nothing added. True once it has seen all. */
+bool view_survey_visit_some(struct view_survey *survey, struct view_visit *visit, uint64_t now_ns);
