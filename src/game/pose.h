@@ -66,14 +66,17 @@ static inline bool direction_parse(const char *name, uint16_t *direction)
     return false;
 }
 
-/*
- * One cell along `direction`, facing as before. Off the edge, it wraps to a cell outside any maze.
- */
+/* Along `direction`, facing as before. Off the edge, it wraps to a cell outside any maze. */
+static inline struct pose pose_moved_by(struct pose pose, unsigned direction, int cells)
+{
+    pose.x = (uint16_t)(pose.x + cells * direction_dx(direction));
+    pose.y = (uint16_t)(pose.y + cells * direction_dy(direction));
+    return pose;
+}
+
 static inline struct pose pose_moved(struct pose pose, unsigned direction)
 {
-    pose.x = (uint16_t)(pose.x + direction_dx(direction));
-    pose.y = (uint16_t)(pose.y + direction_dy(direction));
-    return pose;
+    return pose_moved_by(pose, direction, 1);
 }
 
 static inline struct pose pose_ahead(struct pose pose)

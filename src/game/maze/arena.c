@@ -16,6 +16,23 @@ void arena_init(struct arena *arena, struct region *region, const struct maze *m
     cell_index_init(&arena->projectiles, region, slots);
 }
 
+/* Any maze fits, since a node may yet adopt another. */
+void arena_speed_up_looking(struct arena *arena, struct region *region)
+{
+    cell_index_keep_bits(&arena->rats, region, MAZE_SIDE_MAX);
+    cell_index_keep_bits(&arena->projectiles, region, MAZE_SIDE_MAX);
+}
+
+void arena_prefetch_around(const struct arena *arena, struct pose cell)
+{
+    cell_bits_prefetch(&arena->maze->floor, cell);
+    __builtin_prefetch(cell_index_bucket(&arena->rats, cell));
+    if (arena->rats.occupied.rows != NULL) {
+        cell_bits_prefetch(&arena->rats.occupied, cell);
+        cell_bits_prefetch(&arena->projectiles.occupied, cell);
+    }
+}
+
 void arena_remove(struct arena *arena, uint32_t slot)
 {
     cell_index_remove(&arena->rats, slot);

@@ -15,6 +15,12 @@ struct arena {
 void arena_init(struct arena *arena, struct region *region, const struct maze *maze,
                 uint32_t slots);
 
+/* For an empty arena that very many robots will look around in, and whose things are all in it. */
+void arena_speed_up_looking(struct arena *arena, struct region *region);
+
+/* Starts fetching what a robot in that cell will look at. */
+void arena_prefetch_around(const struct arena *arena, struct pose cell);
+
 /* Takes a rat and its projectile out. */
 void arena_remove(struct arena *arena, uint32_t slot);
 

@@ -10,7 +10,7 @@
 
 static uint32_t buckets_for(uint32_t slots)
 {
-    return power_of_two_at_least(CLAMP(slots * 4, 1U << 10, 1U << 18));
+    return power_of_two_at_least(CLAMP(slots * 4, slots > 1 ? 1U << 10 : 1U, 1U << 18));
 }
 
 void cell_index_init(struct cell_index *cells, struct region *region, uint32_t slots)
@@ -19,6 +19,13 @@ void cell_index_init(struct cell_index *cells, struct region *region, uint32_t s
     cells->buckets = REGION_ARRAY(region, uint32_t, buckets_for(slots));
     cells->mask = buckets_for(slots) - 1;
     cells->slots_in_use = 0;
+    cells->occupied = (struct cell_bits){0};
+}
+
+void cell_index_keep_bits(struct cell_index *cells, struct region *region, unsigned side)
+{
+    uint32_t *words = REGION_ARRAY(region, uint32_t, cell_bits_words(side, side));
+    cells->occupied = words != NULL ? cell_bits_in(words, side, side) : cells->occupied;
 }
 
 void cell_index_fit(struct cell_index *cells, uint32_t slots)
@@ -51,6 +58,9 @@ void cell_index_remove(struct cell_index *cells, uint32_t slot)
         cells->items[item->next - 1].previous = item->previous;
     }
     item->present = false;
+    if (cells->occupied.rows != NULL && cell_index_first(cells, item->pose) == NO_SLOT) {
+        cell_bits_remove(&cells->occupied, item->pose);
+    }
 }
 
 void cell_index_put(struct cell_index *cells, uint32_t slot, struct pose pose)
@@ -69,4 +79,7 @@ void cell_index_put(struct cell_index *cells, uint32_t slot, struct pose pose)
         cells->items[first - 1].previous = slot + 1;
     }
     *bucket = (*bucket - first) | cell_index_cell_bit(pose) | (slot + 1);
+    if (cells->occupied.rows != NULL) {
+        cell_bits_add(&cells->occupied, pose);
+    }
 }

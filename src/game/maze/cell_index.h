@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/id_map.h"
-#include "game/pose.h"
+#include "game/maze/cell_bits.h"
 
 struct cell_index_item {
     struct pose pose;
@@ -28,10 +28,25 @@ struct cell_index {
     uint32_t *buckets;
     uint32_t mask;
     uint32_t slots_in_use;
+    struct cell_bits occupied; /* without rows, unless cell_index_keep_bits has been called */
 };
 
 /* `slots` is below CELL_INDEX_LINK_MASK. */
 void cell_index_init(struct cell_index *cells, struct region *region, uint32_t slots);
+
+/*
+ * Makes rays exact, at a small cost to every move. The index is still empty, and all cells will be
+ * less than `side` from the origin.
+ */
+void cell_index_keep_bits(struct cell_index *cells, struct region *region, unsigned side);
+
+/* As cell_bits_ray, for the cells that may hold something. */
+static inline uint32_t cell_index_ray(const struct cell_index *cells, struct pose from,
+                                      unsigned direction)
+{
+    return cells->occupied.rows != NULL ? cell_bits_ray(&cells->occupied, from, direction)
+                                        : UINT32_MAX;
+}
 
 /* Adds the thing in `slot`, or moves it. */
 void cell_index_put(struct cell_index *cells, uint32_t slot, struct pose pose);

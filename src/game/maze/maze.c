@@ -29,9 +29,11 @@ static const char *const default_rows[MAZE_DEFAULT_HEIGHT] = {
 struct maze *maze_allocate(unsigned width, unsigned height)
 {
     size_t cells = (size_t)width * height;
-    struct maze *maze = malloc(sizeof *maze + cells);
+    size_t floor_at = sizeof(struct maze) + (cells + 3) / 4 * 4;
+    struct maze *maze = calloc(1, floor_at + cell_bits_words(width, height) * sizeof(uint32_t));
     if (maze != NULL) {
         *maze = (struct maze){.id = {.width = (uint16_t)width, .height = (uint16_t)height}};
+        maze->floor = cell_bits_in((uint32_t *)((char *)maze + floor_at), width, height);
         memset(maze->walls, 1, cells);
     }
     return maze;
@@ -41,8 +43,15 @@ void maze_finish(struct maze *maze)
 {
     uint32_t cells = (uint32_t)maze->id.width * maze->id.height;
     maze->floor_cells = 0;
-    for (uint32_t i = 0; i < cells; i++) {
-        maze->floor_cells += !maze->walls[i];
+    for (struct pose cell = {0}; cell.y < maze->id.height; cell.y++) {
+        for (cell.x = 0; cell.x < maze->id.width; cell.x++) {
+            if (maze_is_floor(maze, cell)) {
+                maze->floor_cells++;
+                cell_bits_add(&maze->floor, cell);
+            } else {
+                cell_bits_remove(&maze->floor, cell);
+            }
+        }
     }
     maze->id.checksum = (uint32_t)crc32(0, maze->walls, cells);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "game/pose.h"
+#include "game/maze/cell_bits.h"
 
 enum {
     MAZE_SIDE_MAX = 4096,
@@ -22,7 +22,8 @@ struct maze_id {
 struct maze {
     struct maze_id id;
     uint32_t floor_cells;
-    uint8_t walls[]; /* row by row; 1 is a wall */
+    struct cell_bits floor; /* in the same block of memory */
+    uint8_t walls[];        /* row by row; 1 is a wall */
 };
 
 /* Each of these gives a maze to free(), or NULL when memory runs out. */
@@ -31,7 +32,7 @@ struct maze {
 struct maze *maze_allocate(unsigned width, unsigned height);
 struct maze *maze_default(void);
 
-/* Counts the floor and computes the checksum. */
+/* Lists the floor and computes the checksum. */
 void maze_finish(struct maze *maze);
 
 /* Whether there are two cells for each of `players`, so that all can spawn and move. */

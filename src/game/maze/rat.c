@@ -100,23 +100,40 @@ void rat_retreat(struct rat *rat, const struct arena *arena, struct random *rand
     rat_place(rat, target);
 }
 
+static uint32_t nearest_cells(int count)
+{
+    return (uint32_t)((UINT64_C(1) << count) - 1);
+}
+
 struct mazewar_corridor rat_look(const struct rat *rat, const struct arena *arena,
                                  unsigned direction, int cells, int threat_cells)
 {
-    struct mazewar_corridor corridor = {0};
-    for (struct pose cell = pose_moved(rat->pose, direction);
-         corridor.open < cells && maze_is_floor(arena->maze, cell);
-         cell = pose_moved(cell, direction)) {
-        if (cell_index_other(&arena->rats, cell, rat->slot) != NO_SLOT) {
-            corridor.rat = corridor.open + 1;
-            break;
+    struct pose own = rat->pose;
+    if (!maze_contains(arena->maze, own)) {
+        return (struct mazewar_corridor){0};
+    }
+    uint32_t floor = cell_bits_ray(&arena->maze->floor, own, direction) & nearest_cells(cells);
+    struct mazewar_corridor corridor = {.open = __builtin_ctzll(~(uint64_t)floor)};
+
+    uint32_t rats = cell_index_ray(&arena->rats, own, direction) & nearest_cells(corridor.open);
+    for (; rats != 0 && corridor.rat == 0; rats &= rats - 1) {
+        int distance = __builtin_ctz(rats) + 1;
+        if (cell_index_other(&arena->rats, pose_moved_by(own, direction, distance), rat->slot) !=
+            NO_SLOT) {
+            corridor.rat = distance;
+            corridor.open = distance - 1;
         }
-        if (++corridor.open <= threat_cells && corridor.projectile == 0) {
-            uint32_t shot = cell_index_other(&arena->projectiles, cell, rat->slot);
-            if (shot != NO_SLOT &&
-                arena->projectiles.items[shot].pose.facing == direction_opposite(direction)) {
-                corridor.projectile = corridor.open;
-            }
+    }
+
+    uint32_t shots = cell_index_ray(&arena->projectiles, own, direction) &
+                     nearest_cells(MIN(corridor.open, threat_cells));
+    for (; shots != 0 && corridor.projectile == 0; shots &= shots - 1) {
+        int distance = __builtin_ctz(shots) + 1;
+        uint32_t shot = cell_index_other(&arena->projectiles,
+                                         pose_moved_by(own, direction, distance), rat->slot);
+        if (shot != NO_SLOT &&
+            arena->projectiles.items[shot].pose.facing == direction_opposite(direction)) {
+            corridor.projectile = distance;
         }
     }
     return corridor;

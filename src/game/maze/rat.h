@@ -51,7 +51,10 @@ void rat_credit_tag(struct rat *rat);
 /* Gives up its cell: back to where it came from or, if that is taken, to the nearest free one. */
 void rat_retreat(struct rat *rat, const struct arena *arena, struct random *random);
 
-/* Down one corridor: `cells` far for walls and rats, and `threat_cells` far for projectiles. */
+/*
+ * Down one corridor: `cells` far for walls and rats, and `threat_cells` far for projectiles.
+ * Neither is more than CELL_RAY_LENGTH.
+ */
 struct mazewar_corridor rat_look(const struct rat *rat, const struct arena *arena,
                                  unsigned direction, int cells, int threat_cells);
 

@@ -24,10 +24,7 @@ static inline bool percent(struct situation *now, unsigned chance)
 static inline struct pose rat_seen(const struct situation *now, unsigned direction)
 {
     const struct cell_index *rats = &now->arena->rats;
-    struct pose cell = now->rat->pose;
-    for (int i = 0; i < now->seen[direction].rat; i++) {
-        cell = pose_moved(cell, direction);
-    }
+    struct pose cell = pose_moved_by(now->rat->pose, direction, now->seen[direction].rat);
     return rats->items[cell_index_other(rats, cell, now->rat->slot)].pose;
 }
 

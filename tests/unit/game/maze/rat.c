@@ -176,3 +176,62 @@ Test(robot, holds_fire_unless_it_hunts)
     cr_assert_eq(times_chosen(BEHAVIOUR_WANDER, ACTION_FORWARD), TRIALS);
     cr_assert_eq(times_chosen(BEHAVIOUR_STILL, ACTION_NONE), TRIALS);
 }
+
+static struct mazewar_corridor walk_and_look(const struct arena *where, unsigned direction,
+                                             int cells, int threat_cells)
+{
+    struct mazewar_corridor corridor = {0};
+    for (struct pose cell = pose_moved(rat.pose, direction);
+         corridor.open < cells && maze_is_floor(where->maze, cell);
+         cell = pose_moved(cell, direction)) {
+        if (cell_index_other(&where->rats, cell, rat.slot) != NO_SLOT) {
+            corridor.rat = corridor.open + 1;
+            break;
+        }
+        uint32_t shot = cell_index_other(&where->projectiles, cell, rat.slot);
+        if (++corridor.open <= threat_cells && corridor.projectile == 0 && shot != NO_SLOT &&
+            where->projectiles.items[shot].pose.facing == direction_opposite(direction)) {
+            corridor.projectile = corridor.open;
+        }
+    }
+    return corridor;
+}
+
+static struct pose anywhere_in(const struct maze *field)
+{
+    return (struct pose){(uint16_t)random_below(&dice, field->id.width),
+                         (uint16_t)random_below(&dice, field->id.height),
+                         (uint16_t)random_below(&dice, DIRECTIONS)};
+}
+
+/* The field has no border, and sides that end at and just after the end of a word. */
+Test(rat, sees_what_a_walk_down_the_corridor_would_find_with_or_without_maps_of_bits)
+{
+    struct maze *field = maze_allocate(96, 65);
+    for (int i = 0; i < 96 * 65; i++) {
+        field->walls[i] = random_below(&dice, 40) == 0;
+    }
+    maze_finish(field);
+    for (int keeps_bits = 0; keeps_bits < 2; keeps_bits++) {
+        arena_init(&arena, &region, field, 512);
+        if (keeps_bits) {
+            arena_speed_up_looking(&arena, &region);
+        }
+        for (int trial = 0; trial < 100000; trial++) {
+            struct cell_index *things = trial % 2 == 0 ? &arena.rats : &arena.projectiles;
+            cell_index_put(things, random_below(&dice, 512), anywhere_in(field));
+            cell_index_remove(things, random_below(&dice, 512));
+            rat.pose = anywhere_in(field);
+            int cells = (int)random_between(&dice, 0, CELL_RAY_LENGTH);
+            int threats = (int)random_between(&dice, 0, CELL_RAY_LENGTH);
+
+            struct mazewar_corridor seen = rat_look(&rat, &arena, rat.pose.facing, cells, threats);
+            struct mazewar_corridor real = walk_and_look(&arena, rat.pose.facing, cells, threats);
+            if (seen.open != real.open || seen.rat != real.rat ||
+                seen.projectile != real.projectile) {
+                cr_assert_fail("trial %d, with bits %d", trial, keeps_bits);
+            }
+        }
+    }
+    free(field);
+}
