@@ -21,6 +21,7 @@
 #endif
 
 #define GUARD_BYTES ((size_t)1 << 16) /* a whole number of pages on every machine */
+#define SMALL_PAGE_BYTES ((size_t)4096)
 #define HUGE_PAGE_BYTES ((size_t)2 << 20)
 
 struct region_block {
@@ -45,12 +46,18 @@ static void *map_block(struct region_block *block, size_t bytes)
                : NULL;
 }
 
-/* In a sparse table, one touched byte would make a whole huge page resident. */
-static void choose_page_size(const struct region *region, char *start, size_t bytes)
+/*
+ * In a sparse table, one touched byte would make a whole huge page resident. A dense one gets its
+ * pages now, since clearing them later would hold packets up.
+ */
+static void choose_pages(const struct region *region, char *start, size_t bytes)
 {
     size_t skipped = GUARD_BYTES - (uintptr_t)start % GUARD_BYTES;
-    madvise(start + skipped, (bytes - skipped) / GUARD_BYTES * GUARD_BYTES,
-            region->is_dense ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+    size_t whole_pages = (bytes - skipped) / GUARD_BYTES * GUARD_BYTES;
+    madvise(start + skipped, whole_pages, region->is_dense ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+    for (size_t at = 0; region->is_dense && at < bytes; at += SMALL_PAGE_BYTES) {
+        ((volatile char *)start)[at] = 0;
+    }
 }
 
 void *region_take(struct region *region, size_t count, size_t size)
@@ -73,7 +80,7 @@ void *region_take(struct region *region, size_t count, size_t size)
                       : start + (CACHE_LINE - (uintptr_t)start % CACHE_LINE) % CACHE_LINE;
     region->failed = region->failed || start == NULL;
     if (start != NULL && count * size >= (region->is_dense ? 2 * GUARD_BYTES : HUGE_PAGE_BYTES)) {
-        choose_page_size(region, start, count * size);
+        choose_pages(region, start, count * size);
     }
     return start;
 }

@@ -112,8 +112,8 @@ struct protocol {
                     struct error *error);
     void (*destroy)(void *session);
 
-    /* This packet comes soon, so fetch what it will need into the cache. May be NULL. */
-    void (*prefetch)(const void *session, const uint8_t *bytes, size_t length);
+    /* These datagrams of one size come next: fetch what they will need into the cache. Or NULL. */
+    void (*prefetch)(const void *session, const uint8_t *first, size_t stride, uint32_t count);
     enum verdict (*on_packet)(void *session, const struct packet *packet, uint64_t now_ns);
 
     /*

@@ -47,7 +47,7 @@ struct session_config {
 
     const struct maze *maze; /* outlives the session */
     enum maze_insistence insistence;
-    bool founds_game; /* the caller knows that there is none to discover */
+    bool founds_game;        /* the caller knows that there is none to discover */
     uint64_t entry_delay_ns; /* it listens this much longer, so that a crowd enters in turn */
     bool has_start;
     struct pose start; /* of local player 0 */

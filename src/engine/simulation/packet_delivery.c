@@ -8,8 +8,7 @@
 
 enum {
     REJECTIONS_TO_TELL = 3, /* one odd packet is noise; a few mean that someone is trying to play */
-    PREFETCH_AHEAD = 4,
-    PREFETCH_PLAYERS = 1000, /* fewer stay in the cache anyway */
+    PREFETCH_RECORDS = 1000, /* of players, in all views; fewer stay in the cache anyway */
 };
 
 void delivery_init(struct delivery *delivery, struct region *region,
@@ -17,9 +16,11 @@ void delivery_init(struct delivery *delivery, struct region *region,
                    const struct host *host, struct counters *counters,
                    struct latency_meter *latency_meter)
 {
+    uint64_t players = config_local_players(&config->session) + config->session.players_elsewhere;
+    uint64_t records = players * players / MAX(config->session.robots, 1U);
     *delivery = (struct delivery){
         .protocol = config->protocol,
-        .prefetch = config->session.robots >= PREFETCH_PLAYERS ? config->protocol->prefetch : NULL,
+        .prefetches = config->protocol->prefetch != NULL && records >= PREFETCH_RECORDS,
         .host = *host,
         .tap = config->tap,
         .counters = counters,
@@ -115,20 +116,6 @@ static bool is_padded_as_ours(const struct delivery *delivery, const struct pack
            memcmp(packet->bytes + own, zeros, packet->length - own) == 0;
 }
 
-/* Another core has just written the next read, so each of its cache lines would be a miss. */
-static inline void prefetch_ahead(const struct delivery *delivery, const struct packet *packet,
-                                  const uint8_t *upcoming)
-{
-    const struct datagram_reader *reader = &delivery->reader;
-    __builtin_prefetch(upcoming);
-    if (delivery->prefetch != NULL && reader->run_left > PREFETCH_AHEAD) {
-        delivery->prefetch(delivery->session,
-                           reader->run.bytes +
-                               (size_t)(PREFETCH_AHEAD - 1) * reader->run.datagram_size,
-                           packet->length);
-    }
-}
-
 /* Empties the reader, and returns how many packets it held. */
 static inline uint32_t drain(struct delivery *delivery, struct delay_sampler *sampler,
                              const uint8_t *upcoming, uint64_t now_ns)
@@ -142,7 +129,7 @@ static inline uint32_t drain(struct delivery *delivery, struct delay_sampler *sa
             if (sampler != NULL && datagram != NULL) {
                 delay_sampler_on_arrival(sampler, datagram, delivery->reader.released_ns);
             }
-            prefetch_ahead(delivery, &packet, upcoming);
+            __builtin_prefetch(upcoming); /* another core has just written it */
             upcoming += packet.length;
             if (apply(delivery, &packet, now_ns) == VERDICT_MALFORMED) {
                 note_damage(delivery, &packet, HOST_UNREADABLE);
@@ -174,6 +161,10 @@ static uint32_t drain_and_time(struct delivery *delivery, const uint8_t *upcomin
 uint32_t delivery_take_datagrams(struct delivery *delivery, const struct receive_buffer *received,
                                  const uint8_t *upcoming, uint64_t now_ns)
 {
+    if (delivery->prefetches && received->length > 0) {
+        delivery->protocol->prefetch(delivery->session, received->bytes, received->datagram_size,
+                                     received->length / received->datagram_size);
+    }
     datagram_reader_take(&delivery->reader, received);
     uint32_t count = drain_and_time(delivery, upcoming, now_ns);
     return count > 0 ? count : receive_buffer_datagrams(received);

@@ -11,7 +11,7 @@
 
 struct delivery {
     const struct protocol *protocol;
-    void (*prefetch)(const void *session, const uint8_t *bytes, size_t length);
+    bool prefetches;
     void *session;
     struct host host;
     struct tap tap;

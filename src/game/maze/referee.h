@@ -5,33 +5,38 @@
  */
 #pragma once
 
+#include "base/units.h"
 #include "game/behaviour.h"
 #include "game/maze/arena.h"
 
-/* One player's record. */
+#include <stdalign.h>
+
+/* One player's record. What every report touches is in its first cache line. */
 struct conduct {
-    uint64_t reported_ns;
+    alignas(CACHE_LINE) uint64_t reported_ns;
     uint64_t stood_since_ns;
     struct pose pose;
     bool known;
     uint8_t suspected; /* a bit for each enum cheat; never withdrawn */
     int32_t score;
     uint32_t hidden; /* packets missed since its last report */
-    uint8_t
-        excuses; /* tags that it may have earned: confirmed ones, and ones that a gap could hide */
-    uint8_t charged;  /* a bit for each offence in its last report */
-    bool shot_hidden; /* a gap since its missile was last heard of */
-    uint8_t offences[CHEATS];
-    uint64_t offended_ns[CHEATS];
-    uint64_t gap_ns;
-    uint64_t cells_walked; /* a bit for the hash of each floor cell that it has stood in */
-    uint8_t hashes_walked; /* the bits set in that */
-    bool maze_differs;     /* it has stood in our walls, and was not known to share them */
 
-    uint32_t
-        claimed_victim; /* a slot plus one: the last tag that it claimed and we saw no word of */
+    /* Tags that it may have earned: confirmed ones, and ones that a gap could hide. */
+    uint8_t excuses;
+    uint8_t charged;   /* a bit for each offence in its last report */
+    bool shot_hidden;  /* a gap since its missile was last heard of */
+    bool maze_differs; /* it has stood in our walls, and was not known to share them */
+
+    /* A slot plus one: the last tag that it claimed and we saw no word of. */
+    uint32_t claimed_victim;
     uint64_t claimed_ns;
     bool claim_cashed;
+
+    uint8_t hashes_walked; /* the bits set in `cells_walked` */
+    uint8_t offences[CHEATS];
+    uint64_t gap_ns;
+    uint64_t cells_walked; /* a bit for the hash of each floor cell that it has stood in */
+    uint64_t offended_ns[CHEATS];
 };
 
 struct referee {

@@ -4,6 +4,7 @@
 #include "protocol/cs244b/explain.h"
 #include "protocol/cs244b/packet_summary.h"
 #include "protocol/cs244b/peer_remarks.h"
+#include "protocol/cs244b/prefetch.h"
 #include "protocol/cs244b/session.h"
 
 #include <stdio.h>
@@ -11,6 +12,8 @@
 
 enum {
     DENSE_PLAYERS = PLAYERS_MAX / 4 /* with this many, most of every table is in use */
+        ,
+    MANY_ROBOTS = 1000 /* they spend more on looking around than on keeping a map of bits */
 };
 
 /* Hands each part what it needs, and lets it take its memory. */
@@ -28,6 +31,9 @@ static void init_parts(struct cs244b *session, uint64_t now_ns)
     uint64_t salt = scramble(~config->identity_seed);
 
     roster_init(roster, region, dialect, host, config->maze, salt);
+    if (config->robots >= MANY_ROBOTS) {
+        arena_speed_up_looking(&roster->arena, region);
+    }
     session->clock = game_time_from_zero(now_ns);
     packet_sender_init(sender, region, dialect, host, players);
     struct local_rats rats = {.config = config,

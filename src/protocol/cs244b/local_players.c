@@ -6,10 +6,6 @@
 /* A swarm enters over this long, so that its first packets are no burst and its spawns no race. */
 #define ENTRY_SPREAD_NS (400 * NS_PER_MS)
 
-enum {
-    PREFETCHED_CELLS = 4
-};
-
 void local_players_init(struct local_players *locals, struct region *region)
 {
     locals->count = config_local_players(locals->rats.config);
@@ -211,18 +207,8 @@ static void prefetch_player(const struct local_players *locals, uint32_t slot)
 /* The cells around it, and where its next packet will be kept. */
 static void prefetch_surroundings(const struct local_players *locals, const struct player *player)
 {
-    const struct maze *maze = locals->rats.arena->maze;
-    struct pose own = player->own.rat.pose;
-    for (int step = -PREFETCHED_CELLS; step <= PREFETCHED_CELLS; step++) {
-        struct pose across = {.x = (uint16_t)(own.x + step), .y = own.y};
-        struct pose down = {.x = own.x, .y = (uint16_t)CLAMP(own.y + step, 0, maze->id.height - 1)};
-        __builtin_prefetch(&maze->walls[down.y * maze->id.width + down.x]);
-        if (step % 4 == 0) {
-            __builtin_prefetch(cell_index_bucket(&locals->rats.arena->rats, across));
-            __builtin_prefetch(cell_index_bucket(&locals->rats.arena->rats, down));
-            __builtin_prefetch(cell_index_bucket(&locals->rats.arena->projectiles, across));
-            __builtin_prefetch(cell_index_bucket(&locals->rats.arena->projectiles, down));
-        }
+    if (player->active) {
+        arena_prefetch_around(locals->rats.arena, player->own.rat.pose);
     }
     __builtin_prefetch(cell_index_bucket(&locals->cells, player->own.rat.pose));
     const struct sent_packet *next =

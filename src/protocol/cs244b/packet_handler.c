@@ -236,15 +236,6 @@ static void choose_whether_to_audit(struct cs244b *session, struct peer *peer, e
     }
 }
 
-void cs244b_prefetch(const void *state, const uint8_t *bytes, size_t length)
-{
-    const struct cs244b *session = state;
-    size_t guid_at = session->dialect->layout == MAZEWAR_CS244B_LEGACY ? 8 : 4;
-    if (length >= guid_at + 8) {
-        roster_prefetch(&session->roster, load_u64(bytes + guid_at));
-    }
-}
-
 enum verdict cs244b_on_packet(void *state, const struct packet *datagram, uint64_t now_ns)
 {
     struct cs244b *session = state;

@@ -8,6 +8,8 @@
 #include "game/snapshot.h"
 #include "protocol/cs244b/dialect.h"
 
+#include <stdalign.h>
+
 enum peer_status {
     PEER_STRANGER, /* heard once: anyone can invent a GUID */
     PEER_MEMBER,
@@ -22,9 +24,9 @@ struct cell_entry {
     uint64_t local_ns; /* when this node sent or heard it */
 };
 
-/* The fields that every State touches come first. */
+/* The fields that a State touches are in its first two cache lines. */
 struct peer {
-    uint64_t guid;
+    alignas(CACHE_LINE) uint64_t guid;
     uint64_t sequence; /* the highest heard */
     uint64_t heard_ns;
     int64_t clock_offset_ms; /* its game time less our local time, over the fastest path seen */

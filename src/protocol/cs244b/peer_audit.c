@@ -31,6 +31,10 @@ void peer_audit_release(struct peer_audit *audit, struct peer *peer)
         audit->peers[peer->audit_slot - 1] = (struct audited_peer){0};
     }
     peer->audit_slot = 0;
+    while (audit->used > 0 && audit->peers[audit->used - 1].guid == 0 &&
+           audit->peers[audit->used - 1].packets == 0) {
+        audit->used--;
+    }
 }
 
 /* A copy that the network made has the same bytes. */

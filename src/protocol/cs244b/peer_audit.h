@@ -62,7 +62,7 @@ struct audited_peer {
 struct peer_audit {
     const struct dialect *dialect;
     const struct roster *roster;
-    uint32_t used; /* no record beyond these has ever been taken */
+    uint32_t used; /* all records beyond these are free */
     struct audited_peer peers[AUDITED_PEERS_MAX];
 };
 

@@ -56,24 +56,35 @@ void roster_add_local(struct roster *roster, uint64_t guid)
     id_map_put(&roster->peer_slots, guid, slot);
 }
 
-void roster_prefetch(const struct roster *roster, uint64_t guid)
+static uint16_t slot_if_local(const struct roster *roster, uint64_t guid)
 {
-    uint16_t slot = (uint16_t)guid ^ roster->slot_key;
-    if (slot < roster->local_count) {
-        const char *peer = (const char *)&roster->peers[slot];
-        const char *conduct = (const char *)&roster->referee.records[slot];
-        __builtin_prefetch(peer);
-        __builtin_prefetch(peer + CACHE_LINE);
-        __builtin_prefetch(conduct);
-        __builtin_prefetch(conduct + sizeof(struct conduct) - 1);
+    return (uint16_t)guid ^ roster->slot_key;
+}
+
+void roster_prefetch_slot(const struct roster *roster, uint64_t guid)
+{
+    if (slot_if_local(roster, guid) >= roster->local_count) {
+        __builtin_prefetch(&roster->peer_slots.entries[id_map_home(&roster->peer_slots, guid)]);
+    }
+}
+
+uint32_t roster_prefetch_peer(const struct roster *roster, uint64_t guid)
+{
+    uint32_t slot = slot_if_local(roster, guid);
+    slot = slot < roster->local_count ? slot : id_map_get(&roster->peer_slots, guid);
+    if (slot != NO_SLOT) {
+        __builtin_prefetch(&roster->peers[slot]);
+        __builtin_prefetch((const char *)&roster->peers[slot] + CACHE_LINE);
+        __builtin_prefetch(&roster->referee.records[slot]);
         __builtin_prefetch(&roster->arena.rats.items[slot]);
         __builtin_prefetch(&roster->arena.projectiles.items[slot]);
     }
+    return slot;
 }
 
 struct peer *roster_find(const struct roster *roster, uint64_t guid)
 {
-    uint16_t own_slot = (uint16_t)guid ^ roster->slot_key;
+    uint16_t own_slot = slot_if_local(roster, guid);
     if (own_slot < roster->local_count && roster->peers[own_slot].guid == guid) {
         return &roster->peers[own_slot];
     }
@@ -186,15 +197,24 @@ uint32_t roster_timeout_checks(const struct roster *roster)
     return (roster->peer_count + TICKS_PER_SWEEP - 1) / TICKS_PER_SWEEP;
 }
 
+/* A sweep finds the longest silence, and so when the next sweep could first find a timeout. */
 struct peer *roster_expire_next(struct roster *roster, uint32_t *checks, uint64_t now_ns)
 {
-    while (*checks > 0) {
+    while (*checks > 0 && now_ns >= roster->next_sweep_ns) {
         --*checks;
-        if (++roster->timeout_cursor >= roster->peer_count) {
-            roster->timeout_cursor = 0;
+        if (roster->timeout_cursor == 0) {
+            roster->least_heard_ns = now_ns;
         }
-        struct peer *peer = &roster->peers[roster->timeout_cursor];
-        if (peer_is_present(peer) && now_ns - peer->heard_ns >= TIMEOUT_NS) {
+        struct peer *peer = &roster->peers[roster->timeout_cursor++];
+        bool has_timed_out = peer_is_present(peer) && now_ns - peer->heard_ns >= TIMEOUT_NS;
+        if (peer_is_present(peer) && !has_timed_out) {
+            roster->least_heard_ns = MIN(roster->least_heard_ns, peer->heard_ns);
+        }
+        if (roster->timeout_cursor == roster->peer_count) {
+            roster->timeout_cursor = 0;
+            roster->next_sweep_ns = roster->least_heard_ns + TIMEOUT_NS;
+        }
+        if (has_timed_out) {
             roster_dismiss(roster, peer, PEER_TIMED_OUT);
             return peer;
         }

@@ -21,6 +21,8 @@ struct roster {
     uint32_t local_count;
     uint32_t strangers;
     uint32_t timeout_cursor;
+    uint64_t least_heard_ns; /* so far in this sweep for timeouts */
+    uint64_t next_sweep_ns;
     uint32_t recycle_cursor;
 };
 
@@ -53,8 +55,12 @@ void roster_add_local(struct roster *roster, uint64_t guid);
 /* NULL if the GUID is unknown. */
 struct peer *roster_find(const struct roster *roster, uint64_t guid);
 
-/* Starts fetching what a packet from this GUID will need, if it is a local player's. */
-void roster_prefetch(const struct roster *roster, uint64_t guid);
+/*
+ * Start fetching what a packet from this GUID will need: first where to find its slot and then, a
+ * little later, its records. The second returns the likely slot, or NO_SLOT.
+ */
+void roster_prefetch_slot(const struct roster *roster, uint64_t guid);
+uint32_t roster_prefetch_peer(const struct roster *roster, uint64_t guid);
 
 /* A stranger's record for a GUID that has none; NULL if the roster is full of members. */
 struct peer *roster_add(struct roster *roster, uint64_t guid, uint64_t now_ns);

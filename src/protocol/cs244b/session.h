@@ -37,7 +37,4 @@ struct cs244b {
 /* These promise what protocol/protocol.h says of them. */
 enum phase cs244b_session_on_tick(void *state, uint64_t now_ns);
 void cs244b_session_on_input(void *state, const struct input *input, uint64_t now_ns);
-
-/* The entries of CS244B's `struct protocol` that take packets. `state` is a `struct cs244b`. */
-void cs244b_prefetch(const void *state, const uint8_t *bytes, size_t length);
 enum verdict cs244b_on_packet(void *state, const struct packet *datagram, uint64_t now_ns);
