@@ -90,10 +90,15 @@ enum unwrapped datagram_reader_open(struct datagram_reader *reader, struct packe
     return UNWRAPPED_PACKET;
 }
 
-static void impair(struct datagram_reader *reader, const struct packet *datagram)
+/* Returns whether the datagram goes on at once. Otherwise it is lost, or waits in the delay line.
+ */
+static bool impair(struct datagram_reader *reader, const struct packet *datagram)
 {
     uint64_t delays_ns[2];
     unsigned copies = faults_judge(&reader->faults, &reader->fault_state, delays_ns);
+    if (copies == 1 && delays_ns[0] == 0 && reader->delayed.count == 0) {
+        return true;
+    }
     if (copies != 1) {
         counters_add(reader->counters, copies == 0 ? COUNT_INJECTED_LOSS : COUNT_INJECTED_COPIES,
                      1);
@@ -111,6 +116,7 @@ static void impair(struct datagram_reader *reader, const struct packet *datagram
             counters_add(reader->counters, COUNT_DROPPED_RING, 1);
         }
     }
+    return false;
 }
 
 enum unwrapped datagram_reader_advance(struct datagram_reader *reader, struct packet *packet)
@@ -127,10 +133,9 @@ enum unwrapped datagram_reader_advance(struct datagram_reader *reader, struct pa
                                 &(struct datagram){packet->bytes, packet->length, packet->from,
                                                    reader->address, reader->arrived_ns});
             }
-            if (!faults_any(&reader->faults)) {
+            if (!faults_any(&reader->faults) || impair(reader, packet)) {
                 return datagram_reader_open(reader, packet);
             }
-            impair(reader, packet);
         }
         struct receive_buffer run;
         switch (read_next_run(&reader->rest, reader->relay, &run)) {

@@ -163,6 +163,26 @@ static bool is_first_sighting(struct replay_window *window, uint64_t counter)
     return true;
 }
 
+static bool has_good_tag(const struct seal_checker *checker, const uint8_t *datagram, size_t length)
+{
+    const uint8_t *claimed = datagram + length - SEAL_BYTES + TAG_AT;
+    struct seal_memo *memo = checker->memo;
+    struct good_datagram *known = memo != NULL && length <= sizeof known->bytes
+                                      ? &memo->recent[load_u16(claimed) % COUNT_OF(memo->recent)]
+                                      : NULL;
+    if (known != NULL && known->length == length && memcmp(known->bytes, datagram, length) == 0) {
+        return true;
+    }
+    uint8_t tag[TAG_BYTES];
+    make_tag(&checker->key, datagram, (size_t)(claimed - datagram), tag);
+    bool is_good = crypto_verify_16(tag, claimed) == 0;
+    if (is_good && known != NULL) {
+        known->length = (uint8_t)length;
+        memcpy(known->bytes, datagram, length);
+    }
+    return is_good;
+}
+
 enum seal_verdict seal_check(struct seal_checker *checker, const uint8_t *datagram, size_t length,
                              uint64_t wall_ms)
 {
@@ -170,9 +190,7 @@ enum seal_verdict seal_check(struct seal_checker *checker, const uint8_t *datagr
         return SEAL_ABSENT;
     }
     const uint8_t *seal = datagram + length - SEAL_BYTES;
-    uint8_t tag[TAG_BYTES];
-    make_tag(&checker->key, datagram, length - SEAL_BYTES + TAG_AT, tag);
-    if (crypto_verify_16(tag, seal + TAG_AT) != 0) {
+    if (!has_good_tag(checker, datagram, length)) {
         return SEAL_WRONG_KEY;
     }
     /* We have no record of what was sent before we started, so none of that can be trusted. */

@@ -46,8 +46,20 @@ enum seal_verdict {
     SEAL_REPLAYED,
 };
 
+/*
+ * Datagrams whose tags were lately found good. Checkers with one key and on one thread may share
+ * it, so that a datagram that all of them are given is hashed once. It starts as all zeros.
+ */
+struct seal_memo {
+    struct good_datagram {
+        uint8_t length;
+        uint8_t bytes[191];
+    } recent[4096];
+};
+
 struct seal_checker {
     struct seal_key key;
+    struct seal_memo *memo; /* may be NULL */
     uint64_t started_ms;
     struct id_map slots;
     struct replay_window *windows;

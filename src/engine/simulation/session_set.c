@@ -89,6 +89,8 @@ void session_set_init(struct session_set *set, struct region *region,
                                 .sessions = REGION_ARRAY(region, struct hosted_session, count),
                                 .timers_each = session_set_timers_max(config) / count,
                                 .delayed_ns = NEVER};
+    struct seal_memo *memo =
+        count > 1 && udp->has_key ? REGION_ARRAY(region, struct seal_memo, 1) : NULL;
     struct node_config own = *config;
     for (; set->count < count && !region->failed; set->count++) {
         struct hosted_session *hosted = &set->sessions[set->count];
@@ -98,6 +100,7 @@ void session_set_init(struct session_set *set, struct region *region,
         hosted->first_token = set->count * set->timers_each;
         hosted->record = config_new_record(&own.session);
         delivery_init(&hosted->delivery, region, &own, udp, &its, counters, latency_meter);
+        hosted->delivery.seals.memo = memo;
 
         own.tap.on_wire = NULL;
         own.meters_arrivals = false;
@@ -144,8 +147,7 @@ uint32_t session_set_take(struct session_set *set, const struct receive_buffer *
                           const uint8_t *upcoming, uint64_t now_ns)
 {
     uint32_t packets = 0;
-    EACH_SESSION(hosted, set)
-    {
+    EACH_SESSION(hosted, set) {
         struct delivery *delivery = &hosted->delivery;
         packets += delivery->streams != NULL
                        ? stream_delivery_take(delivery, received, now_ns)
@@ -168,8 +170,7 @@ uint32_t session_set_release_delayed(struct session_set *set, uint64_t now_ns)
     uint32_t packets = 0;
     if (now_ns >= set->delayed_ns) {
         set->delayed_ns = NEVER;
-        EACH_SESSION(hosted, set)
-        {
+        EACH_SESSION(hosted, set) {
             packets += release_delayed(set, &hosted->delivery, now_ns);
         }
     }
@@ -179,8 +180,7 @@ uint32_t session_set_release_delayed(struct session_set *set, uint64_t now_ns)
 uint64_t session_set_count_delayed(const struct session_set *set)
 {
     uint64_t count = 0;
-    EACH_SESSION(hosted, set)
-    {
+    EACH_SESSION(hosted, set) {
         count += hosted->delivery.reader.delayed.count;
     }
     return count;
@@ -194,8 +194,7 @@ void session_set_on_timer(struct session_set *set, uint32_t token, uint64_t now_
 
 void session_set_on_input(struct session_set *set, const struct input *input, uint64_t now_ns)
 {
-    EACH_SESSION(hosted, set)
-    {
+    EACH_SESSION(hosted, set) {
         if (input->action == ACTION_SETTLE) {
             hosted->delivery.reader.faults = (struct faults){0};
         }
@@ -216,8 +215,7 @@ void session_set_send_updates(struct session_set *set, uint32_t count, uint64_t 
 
 void session_set_rest_robots(struct session_set *set, bool rests)
 {
-    EACH_SESSION(hosted, set)
-    {
+    EACH_SESSION(hosted, set) {
         set->protocol->rest_robots(hosted->delivery.session, rests);
     }
 }
@@ -226,8 +224,7 @@ enum phase session_set_on_tick(struct session_set *set, uint64_t now_ns)
 {
     enum phase earliest = PHASE_LEFT;
     bool has_failed = false;
-    EACH_SESSION(hosted, set)
-    {
+    EACH_SESSION(hosted, set) {
         hosted->phase = set->protocol->on_tick(hosted->delivery.session, now_ns);
         earliest = MIN(earliest, hosted->phase);
         has_failed = has_failed || hosted->phase == PHASE_FAILED;
