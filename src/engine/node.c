@@ -94,7 +94,9 @@ static bool assemble(struct node *node, struct error *error)
         node->retransmitter.sender.meters_own_as = &channels->own_address;
     }
     channels->tick_ns = NS_PER_S / config->tick_hz;
-    channels->first_tick_ns = clock_now_ns() + channels->tick_ns;
+    uint64_t now_ns = clock_now_ns();
+    channels->first_tick_ns = config->idle == IDLE_BATCH ? channels_shared_tick_ns(channels, now_ns)
+                                                         : now_ns + channels->tick_ns;
     latency_meter_init(&node->simulation.latency_meter, channels->tick_ns, clock_now_ns());
     if (!spawn(node, "receive", receiver_run, &node->receiver, error)) {
         return false;

@@ -77,3 +77,12 @@ static inline bool channels_are_open(const struct channels *channels)
 {
     return !atomic_load_explicit(&channels->stopping, memory_order_acquire);
 }
+
+/*
+ * The next tick of nodes that idle in batches. All on a machine have theirs at the same instants,
+ * so that one interrupt wakes hundreds.
+ */
+static inline uint64_t channels_shared_tick_ns(const struct channels *channels, uint64_t now_ns)
+{
+    return (now_ns / channels->tick_ns + 1) * channels->tick_ns;
+}

@@ -22,14 +22,6 @@
 #define STARVED_NAP_NS (400 * NS_PER_US)
 #define SLOW_READ_NS (60 * NS_PER_MS) /* more than the slowest tick, which batch mode waits for */
 
-/* In batch mode the socket is read this long before the tick that will apply its packets. */
-#define BATCH_LEAD_NS (500 * NS_PER_US)
-
-/* Two wake-ups in a row that are this late show overload; for a while reads are then far apart. */
-#define OVERLOADED_DELAY_NS (1500 * NS_PER_US)
-#define OVERLOADED_NS (5 * NS_PER_S)
-#define OVERLOADED_BATCH_NS (50 * NS_PER_MS)
-
 /* The extra lines keep the starts of the buffers out of one another's cache sets. */
 enum {
     BUFFER_STRIDE = RECEIVE_BUFFER_BYTES + 4096 + 2 * CACHE_LINE,
@@ -226,23 +218,12 @@ static bool cycle(struct receiver *receiver)
     return count == batch;
 }
 
-/* On a machine that cannot keep up, fewer and larger reads leave more time for the ticks. */
-static void sleep_until_next_batch(struct receiver *receiver)
+/* The simulation's tick follows this thread's read, so that one timer serves them both. */
+static void sleep_until_next_tick(struct receiver *receiver)
 {
-    const struct channels *channels = receiver->channels;
-    uint64_t now_ns = clock_now_ns();
-    uint64_t ticks = elapsed(channels->first_tick_ns, now_ns + BATCH_LEAD_NS) / channels->tick_ns;
-    ticks += now_ns < receiver->overloaded_until_ns
-                 ? MAX(OVERLOADED_BATCH_NS / channels->tick_ns, 1U)
-                 : 1;
-    uint64_t due_ns = channels->first_tick_ns + ticks * channels->tick_ns - BATCH_LEAD_NS;
-    clock_sleep_until(due_ns);
-    now_ns = clock_now_ns();
-    receiver->late_wakes =
-        elapsed(due_ns, now_ns) > OVERLOADED_DELAY_NS ? receiver->late_wakes + 1 : 0;
-    if (receiver->late_wakes > 1) {
-        receiver->overloaded_until_ns = now_ns + OVERLOADED_NS;
-    }
+    struct channels *channels = receiver->channels;
+    wakeup_signal(&channels->simulation_wakeup);
+    clock_sleep_until(channels_shared_tick_ns(channels, clock_now_ns()));
 }
 
 static void idle(struct receiver *receiver)
@@ -250,7 +231,7 @@ static void idle(struct receiver *receiver)
     if (receiver->idle == IDLE_SPIN) {
         sched_yield();
     } else if (receiver->idle == IDLE_BATCH) {
-        sleep_until_next_batch(receiver);
+        sleep_until_next_tick(receiver);
     } else if (receiver->wake_fd >= 0) {
         struct pollfd watched[] = {{.fd = receiver->socket, .events = POLLIN},
                                    {.fd = receiver->wake_fd, .events = POLLIN}};

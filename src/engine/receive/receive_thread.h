@@ -24,8 +24,6 @@ struct receiver {
     uint8_t **free; /* a stack, so that a quiet node keeps reusing the same few warm buffers */
     uint32_t free_count;
     uint8_t *discard;
-    uint32_t late_wakes; /* in a row, in batch mode */
-    uint64_t overloaded_until_ns;
     uint64_t starved_since_ns;
     struct arrivals arrivals;
     _Atomic bool is_reading; /* it may hold datagrams that are not in the meter yet */

@@ -30,8 +30,9 @@ static void on_send(void *driver, endpoint to, const uint8_t *bytes, size_t leng
     }
     if (tap->on_wire != NULL && to != EVERYONE) {
         tap->on_wire(tap->context,
-                     &(struct datagram){bytes, length, session_set_first(&simulation->sessions)->reader.address, to,
-                                        clock_now_ns()});
+                     &(struct datagram){bytes, length,
+                                        session_set_first(&simulation->sessions)->reader.address,
+                                        to, clock_now_ns()});
     }
     if (simulation->is_repeating) {
         simulation->is_repeating = false;
@@ -298,8 +299,7 @@ static void send_load(struct simulation *simulation, uint64_t now_ns)
     uint32_t due =
         load_pacer_due(&simulation->pacer, count[COUNT_SENT] + count[COUNT_DROPPED_SEND], now_ns);
     if (load_pacer_follow_rest(&simulation->pacer)) {
-        session_set_rest_robots(&simulation->sessions,
-                                                  simulation->pacer.rests_robots);
+        session_set_rest_robots(&simulation->sessions, simulation->pacer.rests_robots);
     }
     if (due > 0) {
         session_set_send_updates(&simulation->sessions, due, now_ns);
@@ -345,8 +345,10 @@ static void idle(struct simulation *simulation, bool had_packets)
     if (simulation->config->idle == IDLE_SPIN) {
         sched_yield();
     } else if (delayed_ns == NEVER || delayed_ns > clock_now_ns()) {
-        uint64_t due_ns = MIN(simulation->next_tick_ns,
-                              simulation->config->idle == IDLE_BLOCK ? delayed_ns : NEVER);
+        /* In batch mode the receive thread starts each tick, unless it is held up. */
+        uint64_t due_ns = simulation->config->idle == IDLE_BLOCK
+                              ? MIN(simulation->next_tick_ns, delayed_ns)
+                              : simulation->next_tick_ns + simulation->channels->tick_ns * 3 / 4;
         due_ns = MIN(due_ns, load_pacer_next_ns(&simulation->pacer));
         struct wakeup *wakeup = &simulation->channels->simulation_wakeup;
         if (had_packets && simulation->dense_reads >= DENSE_READS &&

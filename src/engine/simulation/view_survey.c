@@ -28,7 +28,7 @@ void view_survey_init(struct view_survey *survey, struct region *region,
 }
 
 static void describe_one(const struct view_survey *survey, uint32_t index,
-                              struct snapshot *snapshot, uint64_t now_ns)
+                         struct snapshot *snapshot, uint64_t now_ns)
 {
     const struct hosted_session *hosted = &survey->set->sessions[index];
     snapshot_reset(snapshot, now_ns);
