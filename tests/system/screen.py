@@ -92,13 +92,21 @@ class Screen:
     def wait_for(self, *patterns):
         """Returns the first text of the screen in which every regular expression is found."""
         __tracebackhide__ = True
-
-        def matching_text():
-            text = self.text()
-            return all(re.search(pattern, text, re.MULTILINE) for pattern in patterns) and text
-
-        return wait_until(matching_text, lambda: f"{patterns} on:\n{self.text()}\n"
+        return wait_until(lambda: self._text_with(patterns),
+                          lambda: f"{patterns} on:\n{self.text()}\n"
                           + (self.run.stderr if self.run else ""))
+
+    def press_until(self, key, *patterns):
+        """For what a key shows only for a moment, which one look could miss."""
+        def shows():
+            self.press(key)
+            return self._text_with(patterns)
+
+        return wait_until(shows, lambda: f"{patterns} after {key} on:\n{self.text()}")
+
+    def _text_with(self, patterns):
+        text = self.text()
+        return all(re.search(pattern, text, re.MULTILINE) for pattern in patterns) and text
 
     def wait_until_gone(self, pattern):
         wait_until(lambda: not re.search(pattern, self.text(), re.MULTILINE),

@@ -27,10 +27,8 @@ def test_peeking_shows_a_rat_round_the_corner_and_sends_no_move(play, peer):
     first = peer.wait_for(STATE)
     assert "lurker !" not in screen.wait_for(score_row("lurker", 0))
 
-    screen.press("c")
-    screen.wait_for("peeking right", "lurker !")
-    screen.press("z")
-    screen.wait_for("peeking left", r"(?s)\A(?!.*lurker !)")
+    screen.press_until("c", "peeking right", "lurker !")
+    screen.press_until("z", "peeking left", r"(?s)\A(?!.*lurker !)")
 
     peer.wait_for_states(2)
     assert {state.body.rat for state in peer.heard(STATE)} == {first.body.rat}
