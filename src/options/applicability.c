@@ -44,7 +44,8 @@ static const char *objection(enum option_id option, const struct protocol *proto
         return protocol->transport == TRANSPORT_GROUP ? NULL
                                                       : "each player has a socket of its own";
     case OPTION_INDEPENDENT:
-        return protocol->transport == TRANSPORT_GROUP ? NULL : "each player is a whole peer already";
+        return protocol->transport == TRANSPORT_GROUP ? NULL
+                                                      : "each player is a whole peer already";
     case OPTION_RAMP:
         return protocol->send_updates != NULL ? NULL : "its server or its rounds set the pace";
     case OPTION_BREAKS:

@@ -7,6 +7,7 @@
 #include "engine/thread.h"
 #include "net/clock.h"
 #include "report/resource_usage.h"
+#include "run/capacity.h"
 #include "run/server_reach.h"
 
 #include <stdarg.h>
@@ -68,7 +69,10 @@ bool run_open(struct run *run, const struct options *options, struct run_observe
 bool run_equip(struct run *run, struct node_config *config)
 {
     const struct options *options = run->options;
-    if (!options_run_relay(options)) { /* paths and matches are the players' business */
+    uint32_t players = config_local_players(&config->session) + config->session.players_elsewhere;
+    run->failed = !capacity_has_memory(options, players, &run->error);
+    if (!run->failed &&
+        !options_run_relay(options)) { /* paths and matches are the players' business */
         path_monitor_equip(&run->side->monitor, config);
         run->failed =
             !match_driver_equip(&run->side->matches, config, options->nodes, options->match_ns) ||
@@ -135,6 +139,7 @@ static bool start_and_record(struct run *run, struct node_config config)
 bool run_start(struct run *run, const struct node_config *config)
 {
     run->started_ns = clock_now_ns();
+    run->result->is_independent = config->is_independent;
     text_copy(run->result->protocol, sizeof run->result->protocol,
               options_run_relay(run->options) ? "relay" : config->protocol->name);
     run->failed = !start_and_record(run, *config);

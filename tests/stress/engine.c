@@ -14,6 +14,7 @@
 
 enum {
     NODES = 3,
+    INDEPENDENT_NODE = 1,
     ROBOTS = 24,
     TAGS_WANTED = 40,
     VISITS_WANTED = 5,
@@ -26,13 +27,14 @@ struct reader {
     uint64_t torn;
 };
 
-static bool is_whole(const struct snapshot *view)
+/* A node of independent robots has only the first one's own account of its score. */
+static bool is_whole(const struct snapshot *view, bool is_independent)
 {
     uint64_t digest = snapshot_digest(view);
     bool whole = true;
     for (uint32_t i = 0; i < view->player_count; i++) {
         const struct player_view *player = &view->players[i];
-        whole &= !player->local ||
+        whole &= !player->local || (is_independent && i > 0) ||
                  player->score == score_for(player->shots, player->tags, player->tagged);
     }
     clock_sleep(NS_PER_MS); /* gives a writer its chance */
@@ -43,8 +45,9 @@ static void *read_views(void *argument)
 {
     struct reader *reader = argument;
     while (!reader->stop) {
-        struct node *node = reader->node_group->nodes[reader->views++ % NODES];
-        reader->torn += !is_whole(node_view(node));
+        uint64_t index = reader->views++ % NODES;
+        struct node *node = reader->node_group->nodes[index];
+        reader->torn += !is_whole(node_view(node), index == INDEPENDENT_NODE);
         node_release_view(node);
         node_add_counts(node, &(struct counts){0});
     }
@@ -96,6 +99,11 @@ static void play(struct node_group *node_group, const struct node_config *config
     check(visits == VISITS_WANTED, mode, "nodes start and stop during play");
 }
 
+static void add_view(void *result, const struct snapshot *view)
+{
+    result_add_snapshot(result, view); /* one that is not added is missed by the count */
+}
+
 static void settle_and_check(struct node_group *node_group, const char *mode)
 {
     uint64_t since_ns = clock_now_ns();
@@ -106,8 +114,7 @@ static void settle_and_check(struct node_group *node_group, const char *mode)
     struct result *result = result_create("stress", protocols[0]->name);
     bool complete = result != NULL;
     for (size_t i = 0; i < node_group->count && complete; i++) {
-        complete = result_add_snapshot(result, node_view(node_group->nodes[i]));
-        node_release_view(node_group->nodes[i]);
+        node_visit_views(node_group->nodes[i], add_view, result);
     }
     if (check(complete && result_local_players(result) == ROBOTS + 1, mode, "everyone plays")) {
         checks_run(result);
@@ -137,6 +144,7 @@ static void run(const struct maze *maze, enum idle_mode idle, const char *mode)
     bool started = true;
     for (uint32_t i = 0; i < NODES && started; i++) {
         config.session = config_share(&whole, i, NODES);
+        config.is_independent = i == INDEPENDENT_NODE;
         started = node_group_add(&node_group, &config, &error);
     }
     struct reader reader = {.node_group = &node_group};

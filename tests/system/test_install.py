@@ -190,9 +190,9 @@ def test_a_brain_drives_each_rat(probe, network, tmp_path, protocol):
     assert result["checks"] == ALL_PASSED
 
 
-@pytest.mark.parametrize("protocol", ["ratpack", "bucket"])
-def test_robots_are_numbered_from_zero_and_all_are_local(probe, network, tmp_path, protocol):
-    output = probe("pilgrim", tmp_path / "result.json", "--protocol", protocol, "--robots", 3,
+@pytest.mark.parametrize("game", ["ratpack", "bucket", "cs244b --independent"])
+def test_robots_are_numbered_from_zero_and_all_are_local(probe, network, tmp_path, game):
+    output = probe("pilgrim", tmp_path / "result.json", "--protocol", *game.split(), "--robots", 3,
                    "--rate", 20, "--port", network.port)
 
     assert re.findall(r"robot (\d) began", output) == ["0", "1", "2"]

@@ -222,6 +222,13 @@ def test_a_swarm_that_is_too_much_for_its_machine_is_told_so_beforehand(mazewar)
     run.wait_for_stderr(r"need about \d+\.\d processors, and this machine gives us 1;")
 
 
+def test_too_many_nodes_for_the_machine_are_pointed_to_independent_robots(mazewar):
+    run = mazewar.start("swarm", "--robots", 400, "--nodes", 40, "--rate", 1000, "--tick", 1000,
+                        "--cpus", min(os.sched_getaffinity(0)))
+
+    run.wait_for_stderr("use fewer --nodes: with --independent, each robot still has its own view")
+
+
 def test_a_lone_players_packets_are_counted_once_and_never_as_drops(mazewar, peer):
     run = mazewar.start("swarm", "--robots", 1, "--rate", 50, "--duration", "1s")
 

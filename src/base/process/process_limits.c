@@ -103,6 +103,12 @@ static double processor_quota(const char *group)
     return period_us > 0 ? quota_us / period_us : 0;
 }
 
+static double memory_limit(const char *group)
+{
+    return MAX(read_setting("", group, "memory.max", 0),
+               read_setting("/memory", group, "memory.limit_in_bytes", 0));
+}
+
 static double task_limit(const char *group)
 {
     return MAX(read_setting("", group, "pids.max", 0), read_setting("/pids", group, "pids.max", 0));
@@ -145,6 +151,12 @@ static double least_of_groups(const char *controller, double (*limit_of)(const c
 double process_processor_time(void)
 {
     return MIN((double)process_processors(), least_of_groups("cpu", processor_quota));
+}
+
+double process_memory_bytes(void)
+{
+    return MIN((double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE),
+               least_of_groups("memory", memory_limit));
 }
 
 void process_limits_explain(struct error *error)

@@ -19,3 +19,6 @@ uint32_t process_processors(void);
 
 /* The same, or fewer if a cgroup's quota allows less. */
 double process_processor_time(void);
+
+/* The machine's memory, or less if a cgroup allows less. */
+double process_memory_bytes(void);

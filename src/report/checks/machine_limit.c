@@ -1,23 +1,14 @@
-/*
- * Estimates a swarm's cost, and judges whether the machine kept up. The estimate's costs are
- * rounded from `bench scale` on a small virtual machine.
- */
+/* Judges whether the machine kept up with a run. */
 #include "report/checks/machine_limit.h"
 
 #include "base/text/note.h"
 #include "base/text/text.h"
 #include "base/units.h"
 
-#include <math.h>
 #include <string.h>
 
 #define SATURATED 0.85 /* of all its processors, or of one where a thread can use no more */
 #define LATE 0.02
-
-#define TICK_S 30e-6
-#define DATAGRAM_S 3e-6 /* to deliver one to one node */
-#define BATCHED_PACKET_S 0.3e-6
-#define ROBOT_PACKET_S 1.5e-6 /* to play and send one */
 
 static bool could_be_independent(const struct result *result)
 {
@@ -87,14 +78,4 @@ bool machine_had_a_backlog(const struct result *result, struct note *text)
 bool machine_was_the_limit(const struct result *result, struct note *text)
 {
     return was_saturated(result, text) || machine_had_a_backlog(result, text);
-}
-
-double machine_estimate_processors(uint32_t nodes, uint32_t all_robots, double rate,
-                                   uint32_t tick_hz)
-{
-    double packets_per_s = all_robots * (rate + 2);
-    double datagrams_per_s = fmin(packets_per_s, (double)nodes * tick_hz);
-    return packets_per_s * ROBOT_PACKET_S +
-           nodes *
-               (tick_hz * TICK_S + datagrams_per_s * DATAGRAM_S + packets_per_s * BATCHED_PACKET_S);
 }

@@ -1,13 +1,11 @@
 /* A swarm's defaults, its share of the robots, its processes and its verdict. */
 #include "run/swarm/swarm.h"
 
-#include "base/process/process_limits.h"
-#include "base/text/text.h"
 #include "control/side_channel/barrier.h"
 #include "net/clock.h"
 #include "report/checks/checks.h"
-#include "report/checks/machine_limit.h"
 #include "report/checks/path_limits.h"
+#include "run/capacity.h"
 #include "run/run_text.h"
 #include "run/setup.h"
 #include "run/swarm/wait_for_hosts.h"
@@ -59,32 +57,14 @@ bool swarm_plan(struct swarm *swarm, const struct options *given, const struct j
            FAIL(error, "a ramp's load comes from its robots; give at least --robots 1");
 }
 
-static double processors_for(const struct options *options)
-{
-    uint32_t named = processor_set_count(&options->cpus);
-    return MIN(process_processor_time(), named > 0 ? named : PROCESSORS_MAX);
-}
-
-static void warn_of_overload(const struct run *run)
-{
-    const struct options *options = run->options;
-    double rate = options->behaviour == BEHAVIOUR_STILL ? 0.5 : options->rate;
-    double needed =
-        machine_estimate_processors(options->nodes, options->robots, rate, options->tick_hz);
-    if (options->protocol->transport == TRANSPORT_GROUP && needed > processors_for(options)) {
-        run_say(run,
-                "%u robots on %u node%s need about %.1f processors, and this machine gives us %g; "
-                "expect late ticks and drops, or use fewer --nodes",
-                options->robots, options->nodes, plural(options->nodes), needed,
-                processors_for(options));
-    }
-}
-
 bool swarm_set_up(struct swarm *swarm, struct run_observer observer)
 {
     struct run *run = &swarm->run;
     if (run_open(run, &swarm->options, observer)) {
-        warn_of_overload(run);
+        struct note warning;
+        if (capacity_lacks_processors(&swarm->options, &warning)) {
+            run_say(run, "%s", warning.text);
+        }
         run->failed = !setup_node(&swarm->config, &swarm->options, false, &run->error) ||
                       (swarm->options.names_hosts &&
                        !named_hosts_resolve(&swarm->named, swarm->options.text[OPTION_HOSTS],
@@ -204,7 +184,7 @@ bool swarm_start(struct swarm *swarm)
 static void judge(const struct swarm *swarm, struct result *result)
 {
     result->job = swarm->job;
-    result->processors = processors_for(&swarm->options);
+    result->processors = capacity_processors(&swarm->options);
     result->limits = swarm->options.limits;
     result->limits_are_for_ramp = option_given(&swarm->options, OPTION_RAMP);
     limits_check(result);
