@@ -55,7 +55,7 @@ static void survey_view(struct view_survey *survey, uint32_t index, uint64_t now
 void view_survey_on_tick(struct view_survey *survey, uint64_t now_ns)
 {
     const struct session_set *set = survey->set;
-    if (survey->views == NULL) {
+    if (set->count <= 1) {
         return;
     }
     for (uint32_t i = 0; i < set->count; i++) {
