@@ -18,6 +18,12 @@
     }
 
 /* clang-format off */
+#define BESIDE_RELEASE_NOTE "Our CPU time as a ratio to 0.2's, and then 0.2's figures, in 5 rounds."
+#define BESIDE_RELEASE \
+    {{"ratio", "release_cpu_ratio"}, {"least", "release_cpu_ratio_min"}, \
+     {"most", "release_cpu_ratio_max"}, {"cores", "release.cores"}, {"MiB", "release.rss_mib"}, \
+     {"late %", "release.late_percent"}, {"p99 ticks", "release.p99_ticks"}}
+
 const struct table tables[] = {
     {"runs", "Runs", "Results from one game are merged, and checked together.",
      {{"protocol", "protocol"}, {"players", "robots"}, {"nodes", "nodes"},
@@ -50,7 +56,7 @@ const struct table tables[] = {
     {"failures", "Failed checks", NULL, {{"example", "example"}}},
     {"players", "Players", "The best ten of each run.", {{"run", "run"}, {"score", "score"}}},
     {"latency", "Round trip, Tagged to ACK, from the send",
-     "Microseconds, on loopback unless marked. Ratios are to an echo that idles alike, in 5 rounds.",
+     "Microseconds, on loopback unless marked. Ratios are to an echo that idles alike, and is placed alike.",
      {PERCENTILES("from_send_us"), {"p50 ratio", "send_ratio"}, {"least", "send_ratio_min"},
       {"most", "send_ratio_max"}, {"p99 ratio", "send_p99_ratio"}, {"cores", "cores"}}},
     {"latency", "Round trip, from when each packet was due",
@@ -82,7 +88,16 @@ const struct table tables[] = {
     {"scale", "Scale", "The ratio is of CPU for each packet received, to 1000 robots on 1 node.",
      {{"cores", "cores"}, {"MiB", "rss_mib"}, {"us/packet", "cpu_us_per_packet"},
       {"ratio", "ratio"}, {"tick p99 us", "tick_work_us.p99"}, {"late %", "late_percent"},
+      {"p99 ticks", "p99_ticks"}, {"backlog", "backlog.is_backlog"},
       {"dropped", "dropped"}, {"side channel %", "side_channel_percent"}, {"checks", "checks"}}},
+    {"scale", "Beside release 0.2", BESIDE_RELEASE_NOTE, BESIDE_RELEASE},
+    {"peers", "Peers with a view each", "Ticks are from wire to applied.",
+     {{"cores", "cores"}, {"MiB", "rss_mib"}, {"late %", "late_percent"}, {"p99 ticks", "p99_ticks"},
+      {"backlog", "backlog.is_backlog"}, {"dropped", "dropped"}, {"checks", "checks"}}},
+    {"peers", "Peers, beside 200 nodes of release 0.2", BESIDE_RELEASE_NOTE, BESIDE_RELEASE},
+    {"tools", "Beside iperf and sockperf", "The ratio is to the better of the two, in 5 rounds.",
+     {{"unit", "unit"}, {"mazewar", "mazewar"}, {"iperf", "iperf"}, {"sockperf", "sockperf"},
+      {"ratio", "ratio"}, {"least", "ratio_min"}, {"most", "ratio_max"}}},
     {"scale", "Wake-ups", "Times a second that each thread of a node slept, over the whole run.",
      {{"receive", "wakeups_per_s.receive"}, {"simulation", "wakeups_per_s.simulation"},
       {"retransmit", "wakeups_per_s.retransmit"}, {"render", "wakeups_per_s.render"}}},
@@ -120,7 +135,10 @@ const struct table tables[] = {
      "Milliseconds. The ratio is of medians, to filling as many pixels with one colour.",
      {PERCENTILES("frame_ms"), {"ratio", "ratio"}}},
     {"targets", "Targets on two cores", NULL,
-     {{"link", "link"}, {"target", "target"}, {"measured", "measured"}, {"met", "met"}}},
+     {{"link", "link"}, {"target", "target"}, {"measured", "measured"}, {"met", "met"},
+      {"goal", "goal"}, {"met", "goal_met"}, {"beside it", "beside"}}},
+    {"goals", "Goals beyond the targets", NULL,
+     {{"goal", "goal"}, {"measured", "measured"}, {"met", "goal_met"}, {"beside it", "beside"}}},
     {"not_measured", "Not measured", NULL, {{"why", "why"}}},
     {"machine", "Machine", NULL,
      {{"cores", "cores"}, {"kernel", "kernel"}, {"interface", "interface"}}},
