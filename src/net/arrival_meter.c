@@ -4,6 +4,7 @@
  */
 #include "net/arrival_meter.h"
 
+#include "base/prefetch.h"
 #include "net/bundle.h"
 #include "net/relayed_reads.h"
 
@@ -12,6 +13,7 @@
 enum {
     WINDOW_BITS_MIN = 8,
     WINDOW_BITS_MAX = 18, /* twice the players of the largest game, and more */
+    WINDOW_BITS_CACHED = 12,
     WINDOW_WIDTH = 63,
     RESTART_DISTANCE = 1 << 20, /* a number further away is another run of its sender, or noise */
 };
@@ -116,6 +118,12 @@ static bool has_unix_time(const struct sequence_layout *layout, const uint8_t *d
     return layout->clock_at != 0 && load_u16(datagram + layout->clock_at) >= 0x41d0;
 }
 
+static uint64_t hash_sender(const uint8_t *id, uint64_t mask, endpoint from)
+{
+    uint64_t sender = (load_u64(id) & mask) ^ from;
+    return (sender ^ sender >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+}
+
 static void follow_sequences(struct arrivals *arrivals, const struct receive_buffer *received,
                              uint64_t counts[HOST_COUNTS])
 {
@@ -132,12 +140,16 @@ static void follow_sequences(struct arrivals *arrivals, const struct receive_buf
     }
     arrivals->now_ns = received->arrived_ns;
     const uint8_t *last = received->bytes + received->length - arrivals->shortest;
+    for (const uint8_t *at = received->bytes;
+         at <= last && arrivals->window_bits > WINDOW_BITS_CACHED; at += received->datagram_size) {
+        uint64_t hash = hash_sender(at + layout.sender_at, sender_mask, received->from);
+        prefetch(&arrivals->windows[hash >> (64 - arrivals->window_bits)]);
+    }
     for (const uint8_t *at = received->bytes; at <= last; at += received->datagram_size) {
         if (has_unix_time(&layout, at)) {
             continue;
         }
-        uint64_t sender = (load_u64(at + layout.sender_at) & sender_mask) ^ received->from;
-        uint64_t hash = (sender ^ sender >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+        uint64_t hash = hash_sender(at + layout.sender_at, sender_mask, received->from);
         uint32_t key = (uint32_t)(hash >> 14) | 1;
         uint32_t home = (uint32_t)(hash >> (64 - arrivals->window_bits));
         uint32_t sequence = load_u32(at + layout.sequence_at);

@@ -1,6 +1,7 @@
 /* Takes each packet from the reader to the protocol, and counts how it ended. */
 #include "engine/simulation/packet_delivery.h"
 
+#include "base/prefetch.h"
 #include "control/probe.h"
 #include "net/clock.h"
 
@@ -129,7 +130,7 @@ static inline uint32_t drain(struct delivery *delivery, struct delay_sampler *sa
             if (sampler != NULL && datagram != NULL) {
                 delay_sampler_on_arrival(sampler, datagram, delivery->reader.released_ns);
             }
-            __builtin_prefetch(upcoming); /* another core has just written it */
+            prefetch(upcoming); /* another core has just written it */
             upcoming += packet.length;
             if (apply(delivery, &packet, now_ns) == VERDICT_MALFORMED) {
                 note_damage(delivery, &packet, HOST_UNREADABLE);

@@ -1,6 +1,7 @@
 /* Finding room in the arena. */
 #include "game/maze/arena.h"
 
+#include "base/prefetch.h"
 #include "base/units.h"
 
 enum {
@@ -23,13 +24,42 @@ void arena_speed_up_looking(struct arena *arena, struct region *region)
     cell_index_keep_bits(&arena->projectiles, region, MAZE_SIDE_MAX);
 }
 
-void arena_prefetch_around(const struct arena *arena, struct pose cell)
+void arena_prefetch_around(const struct arena *arena, struct pose cell, uint32_t self)
 {
     cell_bits_prefetch(&arena->maze->floor, cell);
-    __builtin_prefetch(cell_index_bucket(&arena->rats, cell));
+    cell_index_prefetch(&arena->rats, cell);
+    cell_index_prefetch(&arena->projectiles, cell);
+    prefetch(&arena->rats.items[self]);
+}
+
+static void prefetch_in_sight(const struct maze *maze, const struct cell_index *things,
+                              const struct pose *cells, uint32_t count)
+{
+    const uint32_t *buckets[ARENA_LOOKERS_MAX * DIRECTIONS];
+    uint32_t found = 0;
+    for (const struct pose *cell = cells; cell < cells + count; cell++) {
+#pragma GCC unroll 4
+        for (unsigned direction = 0; direction < DIRECTIONS; direction++) {
+            uint32_t floor = cell_bits_ray(&maze->floor, *cell, direction);
+            uint32_t seen = cell_index_ray(things, *cell, direction) & floor & ~(floor + 1);
+            int distance = __builtin_ctz(seen | 1U << 31) + 1;
+            buckets[found] = cell_index_bucket(things, pose_moved_by(*cell, direction, distance));
+            found += seen != 0;
+        }
+    }
+    for (uint32_t i = 0; i < found; i++) {
+        prefetch(buckets[i]);
+    }
+    for (uint32_t i = 0; i < found; i++) {
+        prefetch(&things->items[saturating_sub(*buckets[i] & CELL_INDEX_LINK_MASK, 1)]);
+    }
+}
+
+void arena_prefetch_in_sight(const struct arena *arena, const struct pose *cells, uint32_t count)
+{
     if (arena->rats.occupied.rows != NULL) {
-        cell_bits_prefetch(&arena->rats.occupied, cell);
-        cell_bits_prefetch(&arena->projectiles.occupied, cell);
+        prefetch_in_sight(arena->maze, &arena->rats, cells, count);
+        prefetch_in_sight(arena->maze, &arena->projectiles, cells, count);
     }
 }
 
@@ -73,8 +103,8 @@ struct pose arena_spawn_pose(const struct arena *arena, struct random *random)
             continue;
         }
         any_floor = cell;
-        if (cell_index_first(&arena->rats, cell) == NO_SLOT &&
-            cell_index_first(&arena->projectiles, cell) == NO_SLOT) {
+        if (!cell_index_has_other(&arena->rats, cell, NO_SLOT) &&
+            !cell_index_has_other(&arena->projectiles, cell, NO_SLOT)) {
             break;
         }
     }

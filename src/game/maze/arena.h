@@ -4,6 +4,10 @@
 #include "game/maze/cell_index.h"
 #include "game/maze/maze.h"
 
+enum {
+    ARENA_LOOKERS_MAX = 16
+};
+
 /* A rat and its projectile have the same slot. `self` below is the slot of the rat that asks. */
 struct arena {
     const struct maze *maze;
@@ -19,15 +23,30 @@ void arena_init(struct arena *arena, struct region *region, const struct maze *m
 void arena_speed_up_looking(struct arena *arena, struct region *region);
 
 /* Starts fetching what a robot in that cell will look at. */
-void arena_prefetch_around(const struct arena *arena, struct pose cell);
+void arena_prefetch_around(const struct arena *arena, struct pose cell, uint32_t self);
+
+/*
+ * Once that has come: starts fetching the rats and projectiles that robots in these cells see
+ * first. At most ARENA_LOOKERS_MAX, and only worth it after arena_speed_up_looking.
+ */
+void arena_prefetch_in_sight(const struct arena *arena, const struct pose *cells, uint32_t count);
 
 /* Takes a rat and its projectile out. */
 void arena_remove(struct arena *arena, uint32_t slot);
 
 static inline bool arena_is_free(const struct arena *arena, struct pose cell, uint32_t self)
 {
-    return maze_is_floor(arena->maze, cell) &&
-           cell_index_other(&arena->rats, cell, self) == NO_SLOT;
+    return maze_is_floor(arena->maze, cell) && !cell_index_has_other(&arena->rats, cell, self);
+}
+
+/* The same for the next cell along `direction`, from bits that lie with those of `from`. */
+static inline bool arena_is_free_next_to(const struct arena *arena, struct pose from,
+                                         unsigned direction, uint32_t self)
+{
+    return maze_contains(arena->maze, from) &&
+           (cell_bits_ray(&arena->maze->floor, from, direction) & 1) &&
+           !((cell_index_ray(&arena->rats, from, direction) & 1) &&
+             cell_index_confirm(&arena->rats, pose_moved(from, direction), self));
 }
 
 /*

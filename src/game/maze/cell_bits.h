@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "base/prefetch.h"
 #include "game/pose.h"
 
 #include <stddef.h>
@@ -49,6 +50,11 @@ static inline uint32_t *cell_bits_in_column(const struct cell_bits *bits, struct
     return &bits->columns[cell.x * bits->column_words + 1 + cell.y / 32];
 }
 
+static inline bool cell_bits_has(const struct cell_bits *bits, struct pose cell)
+{
+    return *cell_bits_in_row(bits, cell) >> cell.x % 32 & 1;
+}
+
 static inline void cell_bits_add(const struct cell_bits *bits, struct pose cell)
 {
     *cell_bits_in_row(bits, cell) |= 1U << cell.x % 32;
@@ -63,8 +69,8 @@ static inline void cell_bits_remove(const struct cell_bits *bits, struct pose ce
 
 static inline void cell_bits_prefetch(const struct cell_bits *bits, struct pose cell)
 {
-    __builtin_prefetch(cell_bits_in_row(bits, cell));
-    __builtin_prefetch(cell_bits_in_column(bits, cell));
+    prefetch(cell_bits_in_row(bits, cell));
+    prefetch(cell_bits_in_column(bits, cell));
 }
 
 static inline uint32_t bits_reversed(uint32_t word)

@@ -8,9 +8,14 @@
 
 #include <string.h>
 
+enum {
+    UNCACHED_SLOTS = 16384
+};
+
 static uint32_t buckets_for(uint32_t slots)
 {
-    return power_of_two_at_least(CLAMP(slots * 4, slots > 1 ? 1U << 10 : 1U, 1U << 18));
+    uint32_t each = slots > UNCACHED_SLOTS ? 16 : 4; /* there, every link followed is a miss */
+    return slots > 1 ? power_of_two_at_least(CLAMP(slots * each, 1U << 10, 1U << 20)) : 1;
 }
 
 void cell_index_init(struct cell_index *cells, struct region *region, uint32_t slots)

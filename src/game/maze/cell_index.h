@@ -55,10 +55,13 @@ void cell_index_remove(struct cell_index *cells, uint32_t slot);
 /* Uses only the buckets that the first `slots` need, so that a small game stays in the cache. */
 void cell_index_fit(struct cell_index *cells, uint32_t slots);
 
-/* A square of 4 by 4 cells shares a cache line; the odd stride spreads the rows of squares. */
+/*
+ * A square of 4 by 4 cells shares a cache line. The odd stride spreads the rows of squares, and is
+ * wider than the maze of the largest game.
+ */
 static inline uint32_t *cell_index_bucket(const struct cell_index *cells, struct pose cell)
 {
-    uint32_t square = (cell.y >> 2) * 263U + (cell.x >> 2);
+    uint32_t square = (cell.y >> 2) * 367U + (cell.x >> 2);
     return &cells->buckets[(square << 4 | (cell.y & 3U) << 2 | (cell.x & 3U)) & cells->mask];
 }
 
@@ -98,6 +101,32 @@ static inline uint32_t cell_index_other(const struct cell_index *cells, struct p
 {
     uint32_t slot = cell_index_first(cells, cell);
     return slot == self && slot != NO_SLOT ? cell_index_next(cells, slot) : slot;
+}
+
+/* The same question without asking which, for a cell that a ray has shown may hold something. */
+static inline bool cell_index_confirm(const struct cell_index *cells, struct pose cell,
+                                      uint32_t self)
+{
+    bool is_exact = cells->occupied.rows != NULL;
+    return (is_exact && (self == NO_SLOT || !same_cell(cells->items[self].pose, cell))) ||
+           cell_index_other(cells, cell, self) != NO_SLOT;
+}
+
+/* And for any cell that could hold something. */
+static inline bool cell_index_has_other(const struct cell_index *cells, struct pose cell,
+                                        uint32_t self)
+{
+    return (cells->occupied.rows == NULL || cell_bits_has(&cells->occupied, cell)) &&
+           cell_index_confirm(cells, cell, self);
+}
+
+/* Starts fetching what it takes to put something in that cell, or to find it there. */
+static inline void cell_index_prefetch(const struct cell_index *cells, struct pose cell)
+{
+    prefetch(cell_index_bucket(cells, cell));
+    if (cells->occupied.rows != NULL) {
+        cell_bits_prefetch(&cells->occupied, cell);
+    }
 }
 
 /* Leave the loop after changing the index. */

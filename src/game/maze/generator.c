@@ -39,9 +39,14 @@ static bool exists(const struct builder *builder, struct pose junction)
     return junction.x < builder->columns && junction.y < builder->rows;
 }
 
+static bool is_carved(const struct builder *builder, struct pose cell)
+{
+    return !maze_wall_at(builder->maze, cell.x, cell.y);
+}
+
 static bool is_open(const struct builder *builder, struct pose junction, unsigned direction)
 {
-    return maze_is_floor(builder->maze, pose_moved(cell_of(builder, junction), direction));
+    return is_carved(builder, pose_moved(cell_of(builder, junction), direction));
 }
 
 static void carve(struct builder *builder, struct pose junction, unsigned direction)
@@ -78,7 +83,7 @@ static void join_all(struct builder *builder, uint8_t *trail)
         unsigned unvisited = 0;
         for (unsigned direction = 0; direction < DIRECTIONS; direction++) {
             struct pose next = pose_moved(at, direction);
-            if (exists(builder, next) && !maze_is_floor(builder->maze, cell_of(builder, next))) {
+            if (exists(builder, next) && !is_carved(builder, cell_of(builder, next))) {
                 unvisited |= 1U << direction;
             }
         }

@@ -45,7 +45,7 @@ void maze_finish(struct maze *maze)
     maze->floor_cells = 0;
     for (struct pose cell = {0}; cell.y < maze->id.height; cell.y++) {
         for (cell.x = 0; cell.x < maze->id.width; cell.x++) {
-            if (maze_is_floor(maze, cell)) {
+            if (!maze_wall_at(maze, cell.x, cell.y)) {
                 maze->floor_cells++;
                 cell_bits_add(&maze->floor, cell);
             } else {

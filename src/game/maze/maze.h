@@ -55,9 +55,10 @@ static inline bool maze_wall_at(const struct maze *maze, int x, int y)
            maze->walls[y * maze->id.width + x];
 }
 
+/* Of a finished maze. */
 static inline bool maze_is_floor(const struct maze *maze, struct pose cell)
 {
-    return !maze_wall_at(maze, cell.x, cell.y);
+    return maze_contains(maze, cell) && cell_bits_has(&maze->floor, cell);
 }
 
 /* Whether two cells are in one straight corridor. */

@@ -13,13 +13,13 @@ static void count_up(uint32_t *count)
     *count += *count < UINT32_MAX;
 }
 
-static bool step(struct rat *rat, const struct arena *arena, struct pose target)
+static bool step(struct rat *rat, const struct arena *arena, unsigned direction)
 {
-    if (!arena_is_free(arena, target, rat->slot)) {
+    if (!arena_is_free_next_to(arena, rat->pose, direction, rat->slot)) {
         return false;
     }
     rat->previous = rat->pose;
-    rat->pose = target;
+    rat->pose = pose_moved(rat->pose, direction);
     return true;
 }
 
@@ -45,9 +45,9 @@ bool rat_act(struct rat *rat, const struct arena *arena, enum action action)
 {
     switch (action) {
     case ACTION_FORWARD:
-        return step(rat, arena, pose_ahead(rat->pose));
+        return step(rat, arena, rat->pose.facing);
     case ACTION_BACK:
-        return step(rat, arena, pose_behind(rat->pose));
+        return step(rat, arena, direction_opposite(rat->pose.facing));
     case ACTION_TURN_LEFT:
         rat->pose.facing = direction_left(rat->pose.facing);
         return true;
@@ -105,8 +105,9 @@ static uint32_t nearest_cells(int count)
     return (uint32_t)((UINT64_C(1) << count) - 1);
 }
 
-struct mazewar_corridor rat_look(const struct rat *rat, const struct arena *arena,
-                                 unsigned direction, int cells, int threat_cells)
+__attribute__((always_inline)) static inline struct mazewar_corridor
+look(const struct rat *rat, const struct arena *arena, unsigned direction, int cells,
+     int threat_cells)
 {
     struct pose own = rat->pose;
     if (!maze_contains(arena->maze, own)) {
@@ -118,8 +119,8 @@ struct mazewar_corridor rat_look(const struct rat *rat, const struct arena *aren
     uint32_t rats = cell_index_ray(&arena->rats, own, direction) & nearest_cells(corridor.open);
     for (; rats != 0 && corridor.rat == 0; rats &= rats - 1) {
         int distance = __builtin_ctz(rats) + 1;
-        if (cell_index_other(&arena->rats, pose_moved_by(own, direction, distance), rat->slot) !=
-            NO_SLOT) {
+        if (cell_index_confirm(&arena->rats, pose_moved_by(own, direction, distance),
+                                 rat->slot)) {
             corridor.rat = distance;
             corridor.open = distance - 1;
         }
@@ -137,6 +138,21 @@ struct mazewar_corridor rat_look(const struct rat *rat, const struct arena *aren
         }
     }
     return corridor;
+}
+
+struct mazewar_corridor rat_look(const struct rat *rat, const struct arena *arena,
+                                 unsigned direction, int cells, int threat_cells)
+{
+    return look(rat, arena, direction, cells, threat_cells);
+}
+
+void rat_look_around(const struct rat *rat, const struct arena *arena, int cells, int threat_cells,
+                     struct mazewar_corridor seen[DIRECTIONS])
+{
+#pragma GCC unroll 4
+    for (unsigned direction = 0; direction < DIRECTIONS; direction++) {
+        seen[direction] = look(rat, arena, direction, cells, threat_cells);
+    }
 }
 
 void rat_describe(const struct rat *rat, struct player_view *view)

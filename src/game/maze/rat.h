@@ -58,5 +58,9 @@ void rat_retreat(struct rat *rat, const struct arena *arena, struct random *rand
 struct mazewar_corridor rat_look(const struct rat *rat, const struct arena *arena,
                                  unsigned direction, int cells, int threat_cells);
 
+/* The same in every direction, and faster than four calls. */
+void rat_look_around(const struct rat *rat, const struct arena *arena, int cells, int threat_cells,
+                     struct mazewar_corridor seen[DIRECTIONS]);
+
 /* Fills in what the rat knows of itself. */
 void rat_describe(const struct rat *rat, struct player_view *view);

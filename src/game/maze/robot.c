@@ -47,9 +47,7 @@ static enum action attack(struct situation *now, unsigned direction)
 
 static enum action hunt(struct situation *now)
 {
-    for (unsigned direction = 0; direction < DIRECTIONS; direction++) {
-        now->seen[direction] = rat_look(now->rat, now->arena, direction, SIGHT_CELLS, DODGE_CELLS);
-    }
+    rat_look_around(now->rat, now->arena, SIGHT_CELLS, DODGE_CELLS, now->seen);
     enum action action = dodge(now);
     if (action != ACTION_NONE) {
         return action;

@@ -30,7 +30,7 @@ static inline struct pose rat_seen(const struct situation *now, unsigned directi
 
 static inline bool can_go(const struct situation *now, unsigned direction)
 {
-    return arena_is_free(now->arena, pose_moved(now->rat->pose, direction), now->rat->slot);
+    return arena_is_free_next_to(now->arena, now->rat->pose, direction, now->rat->slot);
 }
 
 /* Forward if it faces that way already; otherwise the turn that gets it there. */

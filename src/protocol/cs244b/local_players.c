@@ -1,6 +1,8 @@
 /* The rats that this node owns: entering, acting, and keeping to their deadlines. */
 #include "protocol/cs244b/local_players.h"
 
+#include "base/prefetch.h"
+
 #include <string.h>
 
 /* A swarm enters over this long, so that its first packets are no burst and its spawns no race. */
@@ -199,22 +201,25 @@ static void prefetch_player(const struct local_players *locals, uint32_t slot)
 {
     const struct player *player = &locals->players[slot];
     for (size_t at = 0; at < offsetof(struct player, own.name); at += CACHE_LINE) {
-        __builtin_prefetch((const char *)player + at);
+        prefetch((const char *)player + at);
     }
-    __builtin_prefetch(&locals->cells.items[slot]);
+    prefetch(&locals->cells.items[slot]);
 }
 
 /* The cells around it, and where its next packet will be kept. */
 static void prefetch_surroundings(const struct local_players *locals, const struct player *player)
 {
     if (player->active) {
-        arena_prefetch_around(locals->rats.arena, player->own.rat.pose);
+        arena_prefetch_around(locals->rats.arena, player->own.rat.pose, player->own.rat.slot);
     }
-    __builtin_prefetch(cell_index_bucket(&locals->cells, player->own.rat.pose));
+    if (player->own.rat.has_projectile) {
+        arena_prefetch_around(locals->rats.arena, player->own.rat.projectile, player->own.rat.slot);
+    }
+    cell_index_prefetch(&locals->cells, player->own.rat.pose);
     const struct sent_packet *next =
         packet_sender_history(locals->sender, player, player->next_sequence);
-    __builtin_prefetch(next, 1);
-    __builtin_prefetch(&next->bytes[sizeof next->bytes - 1], 1);
+    prefetch_once(next);
+    prefetch_once(&next->bytes[sizeof next->bytes - 1]);
 }
 
 /* A large swarm is far larger than any cache, so those who are due are fetched a few at a time. */
@@ -232,9 +237,15 @@ uint32_t local_players_next_due(const struct local_players *locals, uint32_t *cu
     for (uint32_t i = 0; i < count; i++) {
         prefetch_player(locals, due[i]);
     }
+    struct pose lookers[PLAYERS_AT_A_TIME];
+    uint32_t looker_count = 0;
     for (uint32_t i = 0; i < count; i++) {
-        prefetch_surroundings(locals, &locals->players[due[i]]);
+        const struct player *player = &locals->players[due[i]];
+        prefetch_surroundings(locals, player);
+        lookers[looker_count] = player->own.rat.pose;
+        looker_count += player->active && now_ns >= player->own.action_due_ns;
     }
+    arena_prefetch_in_sight(locals->rats.arena, lookers, looker_count);
     return count;
 }
 

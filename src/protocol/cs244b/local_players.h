@@ -6,7 +6,7 @@
 #include "protocol/cs244b/packet_sender.h"
 
 enum {
-    PLAYERS_AT_A_TIME = 8
+    PLAYERS_AT_A_TIME = ARENA_LOOKERS_MAX
 };
 
 struct local_players {

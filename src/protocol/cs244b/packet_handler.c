@@ -95,8 +95,9 @@ static enum verdict on_tagged_ack(struct cs244b *session, const struct peer *sho
                                   const struct mazewar_cs244b_packet *packet, uint64_t now_ns)
 {
     struct roster *roster = &session->roster;
+    const struct peer *claimed = roster_find(roster, packet->subject.guid);
     referee_note_claim(&roster->referee, roster_slot(roster, shooter),
-                       id_map_get(&roster->peer_slots, packet->subject.guid), now_ns);
+                       claimed != NULL ? roster_slot(roster, claimed) : NO_SLOT, now_ns);
     const struct player *victim = local_players_find(&session->locals, packet->subject.guid);
     if (victim != NULL) {
         tag_retransmitter_on_ack(&session->retransmitter, victim, packet, now_ns);

@@ -5,7 +5,7 @@
 #include "protocol/local_rats.h"
 
 struct player {
-    bool active;
+    alignas(CACHE_LINE) bool active;
     uint64_t guid;
     uint64_t next_sequence;
     struct cell_entry entry;

@@ -4,6 +4,8 @@
  */
 #include "protocol/cs244b/roster.h"
 
+#include "base/prefetch.h"
+
 #define REMEMBER_NS (2 * TIMEOUT_NS)
 #define REMEMBER_TAGS_NS (3600 * NS_PER_S)
 
@@ -64,7 +66,7 @@ static uint16_t slot_if_local(const struct roster *roster, uint64_t guid)
 void roster_prefetch_slot(const struct roster *roster, uint64_t guid)
 {
     if (slot_if_local(roster, guid) >= roster->local_count) {
-        __builtin_prefetch(&roster->peer_slots.entries[id_map_home(&roster->peer_slots, guid)]);
+        prefetch(&roster->peer_slots.entries[id_map_home(&roster->peer_slots, guid)]);
     }
 }
 
@@ -73,11 +75,11 @@ uint32_t roster_prefetch_peer(const struct roster *roster, uint64_t guid)
     uint32_t slot = slot_if_local(roster, guid);
     slot = slot < roster->local_count ? slot : id_map_get(&roster->peer_slots, guid);
     if (slot != NO_SLOT) {
-        __builtin_prefetch(&roster->peers[slot]);
-        __builtin_prefetch((const char *)&roster->peers[slot] + CACHE_LINE);
-        __builtin_prefetch(&roster->referee.records[slot]);
-        __builtin_prefetch(&roster->arena.rats.items[slot]);
-        __builtin_prefetch(&roster->arena.projectiles.items[slot]);
+        prefetch(&roster->peers[slot]);
+        prefetch((const char *)&roster->peers[slot] + CACHE_LINE);
+        prefetch(&roster->referee.records[slot]);
+        prefetch(&roster->arena.rats.items[slot]);
+        prefetch(&roster->arena.projectiles.items[slot]);
     }
     return slot;
 }
