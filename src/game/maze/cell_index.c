@@ -15,7 +15,7 @@ enum {
 static uint32_t buckets_for(uint32_t slots)
 {
     uint32_t each = slots > UNCACHED_SLOTS ? 16 : 4; /* there, every link followed is a miss */
-    return slots > 1 ? power_of_two_at_least(CLAMP(slots * each, 1U << 10, 1U << 20)) : 1;
+    return power_of_two_at_least(CLAMP(slots * each, slots > 1 ? 1U << 10 : 1U << 4, 1U << 20));
 }
 
 void cell_index_init(struct cell_index *cells, struct region *region, uint32_t slots)

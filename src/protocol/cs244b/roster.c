@@ -25,7 +25,8 @@ static void fit_tables(struct roster *roster, uint32_t peers)
 {
     roster->peer_room =
         power_of_two_at_least(CLAMP(peers, (uint32_t)FIRST_ROOM, (uint32_t)PLAYERS_MAX));
-    id_map_reset(&roster->peer_slots, roster->peer_room);
+    /* A map that is a quarter full seldom needs a second probe, which no processor can predict. */
+    id_map_reset(&roster->peer_slots, MIN(2 * roster->peer_room, (uint32_t)PLAYERS_MAX));
     for (uint32_t slot = 0; slot < roster->peer_count; slot++) {
         id_map_put(&roster->peer_slots, roster->peers[slot].guid, slot);
     }
