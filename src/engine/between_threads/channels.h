@@ -15,6 +15,8 @@
 #include "net/receive_buffer.h"
 #include "protocol/protocol.h"
 
+#define GATHER_NS (150 * NS_PER_US) /* that closely spaced updates may wait for one another */
+
 enum {
     RECEIVE_BUFFERS_MAX = 2047
 };
@@ -66,6 +68,7 @@ struct channels {
     struct wakeup timer_wakeup;
     alignas(CACHE_LINE) _Atomic bool stopping;
     _Atomic enum phase phase;
+    _Atomic bool gathers_in_socket; /* the simulation asks the receiver to pause between reads */
     _Atomic bool simulation_has_ended;
     _Atomic bool is_out_of_memory;
     _Atomic ip_address own_address;

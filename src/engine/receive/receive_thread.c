@@ -28,6 +28,8 @@ enum {
     FIRST_BUFFERS = 16,
     DISCARD_BUFFERS = 8,
     BATCH_MIN = 8,
+    KERNEL_BYTES_PER_READ = 1024, /* that a socket's buffer is charged besides the payload */
+    POLLS_PER_YIELD = 32,
 };
 
 /* Doubles them, up to what the rings hold. */
@@ -52,6 +54,7 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
     arrivals_init(&receiver->arrivals, region, config->meters_arrivals ? config->meter : NULL,
                   config->protocol->sequences);
     receiver->socket = sockets->udp.fd;
+    receiver->socket_buffer_bytes = (uint64_t)sockets->udp.socket_buffer_bytes;
     receiver->called = sockets->udp.called;
     receiver->arrivals.hears_relays = config->protocol->transport == TRANSPORT_GROUP;
     receiver->arrivals.relay = config->udp.relay;
@@ -215,6 +218,10 @@ static bool cycle(struct receiver *receiver)
         wake_simulation(receiver, receive_buffers, count);
     }
     meter_arrivals(receiver, receive_buffers, count, false);
+    receiver->empty_reads = count > 0 ? 0 : receiver->empty_reads + 1;
+    for (unsigned i = 0; i < count; i++) {
+        receiver->drained_bytes += receive_buffers[i].length + KERNEL_BYTES_PER_READ;
+    }
     return count == batch;
 }
 
@@ -226,17 +233,30 @@ static void sleep_until_next_tick(struct receiver *receiver)
     clock_sleep_until(channels_shared_tick_ns(channels, clock_now_ns()));
 }
 
+/* Only while the socket's buffer would hold several times what came during the last pause. */
+static bool may_gather(const struct receiver *receiver)
+{
+    return receiver->channels->gathers_in_socket &&
+           receiver->drained_bytes < receiver->socket_buffer_bytes / 4;
+}
+
 static void idle(struct receiver *receiver)
 {
     if (receiver->idle == IDLE_SPIN) {
-        sched_yield();
+        /* On a processor that it shares with the simulation, this thread is the one to be ready. */
+        if (receiver->empty_reads % POLLS_PER_YIELD == 0) {
+            sched_yield();
+        }
     } else if (receiver->idle == IDLE_BATCH) {
         sleep_until_next_tick(receiver);
     } else if (receiver->wake_fd >= 0) {
         struct pollfd watched[] = {{.fd = receiver->socket, .events = POLLIN},
                                    {.fd = receiver->wake_fd, .events = POLLIN}};
         poll(watched, COUNT_OF(watched), STREAM_SWEEP_MS);
+    } else if (may_gather(receiver)) {
+        clock_sleep(GATHER_NS);
     }
+    receiver->drained_bytes = 0;
 }
 
 void *receiver_run(void *argument)

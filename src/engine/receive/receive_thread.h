@@ -25,6 +25,9 @@ struct receiver {
     uint32_t free_count;
     uint8_t *discard;
     uint64_t starved_since_ns;
+    uint32_t empty_reads;   /* in a row */
+    uint64_t drained_bytes; /* since it last idled */
+    uint64_t socket_buffer_bytes;
     struct arrivals arrivals;
     _Atomic bool is_reading; /* it may hold datagrams that are not in the meter yet */
     alignas(CACHE_LINE) struct counters counters;

@@ -10,11 +10,13 @@
 #define STREAM_SAMPLE_NS (200 * NS_PER_MS)
 
 /*
- * While reads come less than DENSE_NS apart, updates are gathered for NAP_NS and applied together.
- * Any other packet, such as one that wants an answer, ends the nap at once.
+ * While reads come less than DENSE_NS apart, updates are gathered for GATHER_NS and applied
+ * together. They wait in the socket, which wakes no thread for each. But a node that has had to
+ * answer within ASKED_LATELY_NS has them wait in the ring, where any packet that may want an answer
+ * ends the wait.
  */
 #define DENSE_NS (50 * NS_PER_US)
-#define NAP_NS (150 * NS_PER_US)
+#define ASKED_LATELY_NS (5 * NS_PER_S)
 
 enum {
     PACKETS_PER_CYCLE = 1024, /* a flood may hold up a tick or an answer by these and two reads */
@@ -192,6 +194,15 @@ void simulation_destroy(struct simulation *simulation)
     session_set_destroy(&simulation->sessions);
 }
 
+static void choose_where_to_gather(struct simulation *simulation, uint64_t now_ns)
+{
+    bool in_socket = simulation->dense_reads >= DENSE_READS && simulation->streams.table == NULL &&
+                     now_ns - simulation->answered_ns >= ASKED_LATELY_NS;
+    if (in_socket != simulation->channels->gathers_in_socket) {
+        simulation->channels->gathers_in_socket = in_socket;
+    }
+}
+
 static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
 {
     struct channels *channels = simulation->channels;
@@ -215,11 +226,13 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
         flush(simulation); /* answers first, bookkeeping after */
         if (first.bytes != NULL && simulation->counters.of[COUNT_SENT] > sent_before) {
             simulation->dense_reads = 0;
+            simulation->answered_ns = now_ns;
             latency_meter_answered(
                 &simulation->latency_meter,
                 (uint64_t[]){first.arrived_ns, first.read_ns, now_ns, applied_ns, clock_now_ns()});
         }
         latency_meter_applied(&simulation->latency_meter, applied_ns);
+        choose_where_to_gather(simulation, now_ns);
     }
     return packets;
 }
@@ -352,8 +365,8 @@ static void idle(struct simulation *simulation, bool had_packets)
         due_ns = MIN(due_ns, load_pacer_next_ns(&simulation->pacer));
         struct wakeup *wakeup = &simulation->channels->simulation_wakeup;
         if (had_packets && simulation->dense_reads >= DENSE_READS &&
-            simulation->config->idle == IDLE_BLOCK) {
-            wakeup_nap(wakeup, MIN(due_ns, clock_now_ns() + NAP_NS));
+            !simulation->channels->gathers_in_socket && simulation->config->idle == IDLE_BLOCK) {
+            wakeup_nap(wakeup, MIN(due_ns, clock_now_ns() + GATHER_NS));
         } else {
             wakeup_wait(wakeup, due_ns);
         }

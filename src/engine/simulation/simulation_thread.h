@@ -22,6 +22,7 @@ struct simulation {
     uint64_t next_sample_ns; /* of the streams, for the meter */
     uint64_t last_arrival_ns;
     uint64_t dense_reads;
+    uint64_t answered_ns;
     struct load_pacer pacer;
     pthread_t receiver; /* its owner sets this before the thread starts */
     struct affinity affinity;
