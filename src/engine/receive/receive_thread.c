@@ -203,12 +203,15 @@ static bool cycle(struct receiver *receiver)
     receiver->starved_since_ns = NEVER;
 
     struct receive_buffer receive_buffers[RECEIVE_BATCH];
-    unsigned batch = MIN(receiver->free_count, (unsigned)RECEIVE_BATCH);
+    unsigned batch =
+        CLAMP(2 * receiver->recent_count, (unsigned)BATCH_MIN, (unsigned)RECEIVE_BATCH);
+    batch = MIN(batch, receiver->free_count);
     for (unsigned i = 0; i < batch; i++) {
         receive_buffers[i].bytes = receiver->free[receiver->free_count - 1 - i];
     }
     unsigned count = receive(receiver, receive_buffers, batch, sleeps_in_receive(receiver));
     receiver->free_count -= count;
+    receiver->recent_count = MAX(count, receiver->recent_count - (receiver->recent_count + 7) / 8);
     called_addresses_note(receiver->called, receive_buffers, count);
     for (unsigned i = 0; i < count; i++) {
         receive_buffer_ring_push(&channels->receive_buffers,
@@ -216,6 +219,8 @@ static bool cycle(struct receiver *receiver)
     }
     if (count > 0 && receiver->idle == IDLE_BLOCK) {
         wake_simulation(receiver, receive_buffers, count);
+    } else if (receiver->idle == IDLE_BATCH && count == RECEIVE_BATCH) {
+        wakeup_signal(&channels->simulation_wakeup); /* the socket may never run dry */
     }
     meter_arrivals(receiver, receive_buffers, count, false);
     receiver->empty_reads = count > 0 ? 0 : receiver->empty_reads + 1;

@@ -25,6 +25,7 @@ struct receiver {
     uint32_t free_count;
     uint8_t *discard;
     uint64_t starved_since_ns;
+    uint32_t recent_count;  /* the most in one read lately; readying more buffers would be waste */
     uint32_t empty_reads;   /* in a row */
     uint64_t drained_bytes; /* since it last idled */
     uint64_t socket_buffer_bytes;

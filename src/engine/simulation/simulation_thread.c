@@ -358,10 +358,10 @@ static void idle(struct simulation *simulation, bool had_packets)
     if (simulation->config->idle == IDLE_SPIN) {
         sched_yield();
     } else if (delayed_ns == NEVER || delayed_ns > clock_now_ns()) {
-        /* In batch mode the receive thread starts each tick, unless it is held up. */
+        /* In batch mode the receive thread starts each tick, so none runs on stale news. */
         uint64_t due_ns = simulation->config->idle == IDLE_BLOCK
                               ? MIN(simulation->next_tick_ns, delayed_ns)
-                              : simulation->next_tick_ns + simulation->channels->tick_ns * 3 / 4;
+                              : NEVER;
         due_ns = MIN(due_ns, load_pacer_next_ns(&simulation->pacer));
         struct wakeup *wakeup = &simulation->channels->simulation_wakeup;
         if (had_packets && simulation->dense_reads >= DENSE_READS &&
