@@ -136,11 +136,11 @@ void bare_forwarder_run(const struct udp_config *lan)
     setsockopt(udp.fd, IPPROTO_IP, IP_MULTICAST_IF, &own, sizeof own);
     find(lan->group, RELAY_GAME);
     find(side_group(0, false), RELAY_SIDE);
+    struct receive_buffer buffers[RECEIVE_BATCH] = {0};
+    for (unsigned i = 0; i < RECEIVE_BATCH; i++) {
+        buffers[i].bytes = bytes[i];
+    }
     for (;;) {
-        struct receive_buffer buffers[RECEIVE_BATCH];
-        for (unsigned i = 0; i < RECEIVE_BATCH; i++) {
-            buffers[i].bytes = bytes[i];
-        }
         unsigned count = receive_buffers_await(udp.fd, buffers, RECEIVE_BATCH);
         for (unsigned i = 0; i < count; i++) {
             forward(udp.fd, &buffers[i], lan->group, &outgoing[i]);

@@ -34,7 +34,7 @@ struct node {
 static void open_channels(struct channels *channels, struct region *region)
 {
     receive_buffer_ring_init(&channels->receive_buffers, region, RECEIVE_BUFFERS_MAX);
-    free_buffer_ring_init(&channels->free_buffers, region, RECEIVE_BUFFERS_MAX);
+    receive_room_ring_init(&channels->free_buffers, region, RECEIVE_BUFFERS_MAX);
     timer_command_ring_init(&channels->timer_commands, region, TIMER_COMMANDS);
     expiry_ring_init(&channels->expiries, region, EXPIRIES);
     event_ring_init(&channels->events, region, EVENTS);
@@ -57,6 +57,7 @@ static bool open_sockets(struct node *node, struct error *error)
 {
     struct sockets *sockets = &node->sockets;
     node->config.udp.is_unicast = node->config.protocol->transport == TRANSPORT_UNICAST;
+    node->config.udp.ignores_marks = !node->config.meters_arrivals;
     if (node->config.protocol->transport != TRANSPORT_STREAMS) {
         return udp_open(&sockets->udp, &node->config.udp, error);
     }

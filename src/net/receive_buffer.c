@@ -12,7 +12,7 @@
 
 struct receive_header {
     union socket_address from;
-    struct iovec payload;
+    struct iovec payload[2];
     alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec)) +
                                          2 * CMSG_SPACE(sizeof(int)) +
                                          2 * CMSG_SPACE(sizeof(struct in6_pktinfo))];
@@ -58,18 +58,32 @@ static void read_controls(struct receive_buffer *received, struct msghdr *messag
     }
 }
 
+static void join_parts(struct receive_buffer *received)
+{
+    uint8_t *head = received->room.if_short;
+    if (head != NULL && received->length <= SHORT_READ_BYTES) {
+        received->bytes = head;
+    } else if (head != NULL) {
+        memcpy(received->bytes, head, SHORT_READ_BYTES);
+    }
+}
+
 static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned count, int flags)
 {
     struct receive_header headers[RECEIVE_BATCH];
     struct mmsghdr messages[RECEIVE_BATCH];
     for (unsigned i = 0; i < count; i++) {
         headers[i].from.any.sa_family = AF_UNSPEC;
-        headers[i].payload = (struct iovec){receive_buffers[i].bytes, RECEIVE_BUFFER_BYTES};
+        uint8_t *if_short = receive_buffers[i].room.if_short;
+        size_t head = if_short != NULL ? SHORT_READ_BYTES : 0;
+        headers[i].payload[0] = (struct iovec){if_short, head};
+        headers[i].payload[1] =
+            (struct iovec){receive_buffers[i].bytes + head, RECEIVE_BUFFER_BYTES - head};
         messages[i].msg_hdr = (struct msghdr){
             .msg_name = &headers[i].from,
             .msg_namelen = sizeof headers[i].from,
-            .msg_iov = &headers[i].payload,
-            .msg_iovlen = 1,
+            .msg_iov = &headers[i].payload[if_short == NULL],
+            .msg_iovlen = 1 + (if_short != NULL),
             .msg_control = headers[i].control,
             .msg_controllen = sizeof headers[i].control,
         };
@@ -86,6 +100,7 @@ static unsigned receive(int fd, struct receive_buffer *receive_buffers, unsigned
     count = MIN(count, (unsigned)received);
     for (unsigned i = 0; i < count; i++) {
         receive_buffers[i].length = messages[i].msg_len;
+        join_parts(&receive_buffers[i]);
         receive_buffers[i].datagram_size = messages[i].msg_len;
         receive_buffers[i].from = endpoint_from_socket(&headers[i].from);
         receive_buffers[i].trailer_bytes = 0;
@@ -110,8 +125,8 @@ unsigned receive_buffers_await(int fd, struct receive_buffer *receive_buffers, u
 ssize_t receive_buffer_read(int fd, struct receive_buffer *received, uint32_t offset)
 {
     struct receive_header header = {
-        .payload = {received->bytes + offset, RECEIVE_BUFFER_BYTES - offset}};
-    struct msghdr message = {.msg_iov = &header.payload,
+        .payload = {{received->bytes + offset, RECEIVE_BUFFER_BYTES - offset}}};
+    struct msghdr message = {.msg_iov = header.payload,
                              .msg_iovlen = 1,
                              .msg_control = header.control,
                              .msg_controllen = sizeof header.control};

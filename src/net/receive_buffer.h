@@ -14,10 +14,21 @@
 enum {
     RECEIVE_BATCH = 64,
     RECEIVE_BUFFER_BYTES = 65536,
+    SHORT_READ_BYTES = 128,
+};
+
+/*
+ * Room for one read, in two places. A short datagram then lands beside the last one, and not on a
+ * page of its own.
+ */
+struct receive_room {
+    uint8_t *full;     /* RECEIVE_BUFFER_BYTES */
+    uint8_t *if_short; /* SHORT_READ_BYTES */
 };
 
 struct receive_buffer {
-    uint8_t *bytes; /* room for RECEIVE_BUFFER_BYTES */
+    uint8_t *bytes;           /* room for RECEIVE_BUFFER_BYTES */
+    struct receive_room room; /* optional: `bytes` starts as its `full`, and may end as the other */
     uint32_t length;
     uint32_t datagram_size; /* of each but the last, which may be shorter */
     endpoint from;

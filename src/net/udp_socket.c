@@ -224,8 +224,8 @@ bool udp_open(struct udp_socket *udp, const struct udp_config *config, struct er
     socket_set(udp->fd, IPPROTO_UDP, UDP_GRO, !config->no_offload);
     socket_set(udp->fd, IPPROTO_IP, IP_RECVERR, 1); /* or a send that a queue drops would succeed */
     socket_set(udp->fd, IPPROTO_IPV6, IPV6_RECVERR, 1);
-    socket_set(udp->fd, IPPROTO_IP, IP_RECVTOS, 1);
-    socket_set(udp->fd, IPPROTO_IPV6, IPV6_RECVTCLASS, 1);
+    socket_set(udp->fd, IPPROTO_IP, IP_RECVTOS, !config->ignores_marks);
+    socket_set(udp->fd, IPPROTO_IPV6, IPV6_RECVTCLASS, !config->ignores_marks);
     socket_mark(udp->fd, config->dscp);
     if (config->padded_size > 0 || config->bundles) {
         udp_forbid_fragments(udp, true);

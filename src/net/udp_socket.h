@@ -24,7 +24,8 @@ struct udp_config {
     bool may_roam;        /* the user named no interface, so a better one may take over */
     bool has_key;
     struct seal_key key;
-    bool no_offload; /* one datagram at a time through the kernel, for comparison */
+    bool ignores_marks; /* its reader has no use for the DSCP of what arrives */
+    bool no_offload;    /* one datagram at a time through the kernel, for comparison */
 };
 
 /* Keeps a node's own datagrams from coming back to it, and waking it. */

@@ -21,10 +21,6 @@ enum {
     RECEIVE_BUFFERS_MAX = 2047
 };
 
-struct free_buffer {
-    uint8_t *bytes;
-};
-
 struct timer_command {
     bool arm; /* otherwise cancel, and only the token counts */
     struct timer timer;
@@ -48,7 +44,7 @@ struct view_request {
 };
 
 RING_OF(receive_buffer)
-RING_OF(free_buffer)
+RING_OF(receive_room)
 RING_OF(timer_command)
 RING_OF(expiry)
 RING_OF(event)
@@ -56,7 +52,7 @@ RING_OF(input)
 
 struct channels {
     struct receive_buffer_ring receive_buffers;
-    struct free_buffer_ring free_buffers;
+    struct receive_room_ring free_buffers;
     struct timer_command_ring timer_commands;
     struct expiry_ring expiries;
     struct event_ring events;

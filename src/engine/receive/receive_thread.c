@@ -39,8 +39,9 @@ static bool add_buffers(struct receiver *receiver)
                         RECEIVE_BUFFERS_MAX - receiver->buffer_count);
     uint8_t *buffers = more > 0 ? region_take(&receiver->buffers, more, BUFFER_STRIDE) : NULL;
     for (uint32_t i = 0; i < more && buffers != NULL; i++) {
-        receiver->free[receiver->free_count++] = buffers + (size_t)i * BUFFER_STRIDE;
-        receiver->buffer_count++;
+        receiver->free[receiver->free_count++] = (struct receive_room){
+            buffers + (size_t)i * BUFFER_STRIDE,
+            receiver->short_rooms + (size_t)receiver->buffer_count++ * SHORT_READ_BYTES};
     }
     return buffers != NULL;
 }
@@ -62,7 +63,8 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
         receiver->socket = sockets->streams->epoll;
         stream_reader_init(&receiver->streams, region, sockets->streams);
     }
-    receiver->free = REGION_ARRAY(region, uint8_t *, RECEIVE_BUFFERS_MAX);
+    receiver->free = REGION_ARRAY(region, struct receive_room, RECEIVE_BUFFERS_MAX);
+    receiver->short_rooms = region_take(region, RECEIVE_BUFFERS_MAX, SHORT_READ_BYTES);
     receiver->discard = region_take(region, DISCARD_BUFFERS, BUFFER_STRIDE);
     if (region->failed || !add_buffers(receiver)) {
         return FAIL(error, "out of memory");
@@ -175,7 +177,8 @@ static bool wait_or_discard(struct receiver *receiver)
     }
     struct receive_buffer receive_buffers[DISCARD_BUFFERS];
     for (unsigned i = 0; i < DISCARD_BUFFERS; i++) {
-        receive_buffers[i].bytes = receiver->discard + (size_t)i * BUFFER_STRIDE;
+        receive_buffers[i] =
+            (struct receive_buffer){.bytes = receiver->discard + (size_t)i * BUFFER_STRIDE};
     }
     unsigned count = receive(receiver, receive_buffers, DISCARD_BUFFERS, false);
     bool has_left = atomic_load(&receiver->channels->phase) == PHASE_LEFT;
@@ -194,8 +197,8 @@ static bool wait_or_discard(struct receiver *receiver)
 static bool cycle(struct receiver *receiver)
 {
     struct channels *channels = receiver->channels;
-    for (struct free_buffer buffer; free_buffer_ring_pop(&channels->free_buffers, &buffer);) {
-        receiver->free[receiver->free_count++] = buffer.bytes;
+    for (struct receive_room room; receive_room_ring_pop(&channels->free_buffers, &room);) {
+        receiver->free[receiver->free_count++] = room;
     }
     if (receiver->free_count < BATCH_MIN && !add_buffers(receiver)) {
         return wait_or_discard(receiver);
@@ -207,7 +210,8 @@ static bool cycle(struct receiver *receiver)
         CLAMP(2 * receiver->recent_count, (unsigned)BATCH_MIN, (unsigned)RECEIVE_BATCH);
     batch = MIN(batch, receiver->free_count);
     for (unsigned i = 0; i < batch; i++) {
-        receive_buffers[i].bytes = receiver->free[receiver->free_count - 1 - i];
+        receive_buffers[i].room = receiver->free[receiver->free_count - 1 - i];
+        receive_buffers[i].bytes = receive_buffers[i].room.full;
     }
     unsigned count = receive(receiver, receive_buffers, batch, sleeps_in_receive(receiver));
     receiver->free_count -= count;

@@ -21,7 +21,8 @@ struct receiver {
 
     struct region buffers; /* it grows when the simulation has them all */
     uint32_t buffer_count;
-    uint8_t **free; /* a stack, so that a quiet node keeps reusing the same few warm buffers */
+    struct receive_room *free; /* a stack, so that a quiet node keeps to a few warm buffers */
+    uint8_t *short_rooms;
     uint32_t free_count;
     uint8_t *discard;
     uint64_t starved_since_ns;

@@ -12,6 +12,7 @@
 #define REVIEW_NS (200 * NS_PER_MS)
 #define FREE_NS (1000 * NS_PER_MS)
 #define DELAYED_NS (1500 * NS_PER_US)
+#define BATCH_DELAYED_NS (15 * NS_PER_MS) /* hundreds of nodes wake together, and take turns */
 
 /* Shares of one processor. */
 #define BUSY 0.95
@@ -97,13 +98,15 @@ static uint64_t used_ns(const struct affinity *affinity)
 void affinity_start(struct affinity *affinity, pthread_t receiver, enum idle_mode idle,
                     uint32_t first_cpu, uint64_t now_ns)
 {
-    *affinity =
-        (struct affinity){.idle = idle, .receiver = receiver, .cpu = -1, .reviewed_ns = now_ns};
+    *affinity = (struct affinity){.idle = idle,
+                                  .receiver = receiver,
+                                  .first_cpu = first_cpu,
+                                  .cpu = -1,
+                                  .reviewed_ns = now_ns};
     processor_set_read(&affinity->allowed);
     uint32_t processors = processor_set_count(&affinity->allowed);
-    affinity->sets_policy = idle == IDLE_BLOCK && sched_getscheduler(0) == SCHED_OTHER;
-    if (processors == 0 || idle == IDLE_BATCH ||
-        (idle == IDLE_SPIN && processors >= PROCESSORS_TO_SPIN_APART)) {
+    affinity->sets_policy = idle != IDLE_SPIN && sched_getscheduler(0) == SCHED_OTHER;
+    if (processors == 0 || (idle == IDLE_SPIN && processors >= PROCESSORS_TO_SPIN_APART)) {
         affinity->reviewed_ns = NEVER;
     } else {
         move_to(affinity, nth_allowed(affinity, first_cpu));
@@ -117,7 +120,9 @@ static void review(struct affinity *affinity, double share, uint64_t now_ns)
     bool spins = affinity->idle == IDLE_SPIN;
     if (affinity->cpu < 0) {
         if (now_ns >= affinity->free_until_ns && !is_behind && (spins || share < QUIET)) {
-            move_to(affinity, sched_getcpu());
+            move_to(affinity, affinity->idle == IDLE_BATCH
+                                  ? nth_allowed(affinity, affinity->first_cpu)
+                                  : sched_getcpu());
         }
     } else if (spins && share < CROWDED_OUT) {
         move_to(affinity, nth_allowed(affinity, entropy_next()));
@@ -130,7 +135,8 @@ static void review(struct affinity *affinity, double share, uint64_t now_ns)
 void affinity_on_tick(struct affinity *affinity, uint64_t delay_ns, uint64_t now_ns)
 {
     affinity->ticks++;
-    affinity->delayed_ticks += delay_ns > DELAYED_NS;
+    affinity->delayed_ticks +=
+        delay_ns > (affinity->idle == IDLE_BATCH ? BATCH_DELAYED_NS : DELAYED_NS);
     if (elapsed(affinity->reviewed_ns, now_ns) < REVIEW_NS) {
         return;
     }

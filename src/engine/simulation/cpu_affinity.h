@@ -23,6 +23,7 @@ struct affinity {
     enum idle_mode idle;
     bool sets_policy; /* not where the user has chosen one */
     pthread_t receiver;
+    uint32_t first_cpu;
     int cpu; /* that they share; negative while they are free */
     uint64_t reviewed_ns;
     uint64_t used_ns; /* by both, up to then */

@@ -218,7 +218,7 @@ static uint32_t apply_packets(struct simulation *simulation, uint64_t now_ns)
         has_next = packets < PACKETS_PER_CYCLE &&
                    receive_buffer_ring_pop(&channels->receive_buffers, &next);
         packets += session_set_take(&simulation->sessions, &received, next.bytes, now_ns);
-        free_buffer_ring_push(&channels->free_buffers, (struct free_buffer){received.bytes});
+        receive_room_ring_push(&channels->free_buffers, received.room);
     }
     if (packets > 0) {
         uint64_t applied_ns = clock_now_ns();
