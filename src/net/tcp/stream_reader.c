@@ -64,6 +64,7 @@ static void let_go(struct stream_reader *reader, uint32_t index, enum closure cl
 {
     const struct stream_slot *slot = &reader->table->slots[index];
     *received = (struct receive_buffer){.bytes = received->bytes,
+                                        .room = received->room,
                                         .from = slot->name,
                                         .arrived_ns = clock_now_ns(),
                                         .closure = closure};
