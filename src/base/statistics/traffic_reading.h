@@ -51,6 +51,8 @@ enum total_count {
     TOTAL_DROPPED_SEND,
     TOTAL_LATE_TICKS,
     TOTAL_SLOW_READS, /* of datagrams that had waited long in their socket */
+    TOTAL_TIMED,      /* during a ramp, packets whose wait to be applied was timed */
+    TOTAL_OVERDUE,    /* of those, the ones that waited as long as a backlog's do */
     TOTAL_COUNTS,
 };
 

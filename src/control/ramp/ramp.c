@@ -260,8 +260,11 @@ static void drain(struct ramp *ramp, const struct traffic_reading *reading, uint
     }
     uint64_t waited_ns = now_ns - ramp->all_draining_ns;
     uint64_t least_ns = MAX(DRAIN_NS, 3 * side_channel_interval_ns(ramp->channel, true));
-    ramp->complete_readings =
-        waited_ns < least_ns / 2 ? 0 : ramp->complete_readings + reading->is_complete;
+    bool is_catching_up = reading->of[TOTAL_OVERDUE] != ramp->overdue;
+    ramp->overdue = reading->of[TOTAL_OVERDUE];
+    ramp->complete_readings = waited_ns < least_ns / 2 || is_catching_up
+                                  ? 0
+                                  : ramp->complete_readings + reading->is_complete;
     bool has_drained =
         reading->is_complete && ramp->complete_readings > 2 && !step_judge_sees_queue(&ramp->judge);
     if (waited_ns >= least_ns + (has_drained ? 0 : DRAIN_MAX_NS)) {

@@ -37,6 +37,7 @@ struct ramp {
     uint64_t loaded_until_ns;
     uint64_t all_draining_ns;
     uint32_t complete_readings; /* since then */
+    uint64_t overdue;           /* packets, at the last reading of a drain */
     struct step_judge judge;
 };
 

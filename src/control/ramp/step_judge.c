@@ -237,7 +237,11 @@ struct step_verdict step_judge_decide(const struct step_judge *judge,
     bool is_behind = reading->of[TOTAL_SLOW_READS] > start->of[TOTAL_SLOW_READS];
     bool drops_most = loses_too_much(judge, own_loss) && own_loss * 1e6 >= verdict.loss_ppm;
     bool falls_short = is_slow || own_loss > 1 - RATE_KEPT;
-    if (!reading->is_complete || (is_slow && is_behind)) { /* it cannot even read what it gets */
+    /* A stall holds up a few packets, and a queue that grows holds up most. */
+    bool has_backlog = 2 * (reading->of[TOTAL_OVERDUE] - start->of[TOTAL_OVERDUE]) >
+                       reading->of[TOTAL_TIMED] - start->of[TOTAL_TIMED];
+    if (!reading->is_complete || (is_slow && is_behind) || /* it cannot even read what it gets */
+        (has_backlog && verdict.bottleneck == BOTTLENECK_NONE)) {
         verdict.bottleneck = BOTTLENECK_RECEIVER;
     } else if (drops_most || (verdict.bottleneck == BOTTLENECK_NONE && falls_short)) {
         verdict.bottleneck = BOTTLENECK_SENDER;

@@ -263,6 +263,16 @@ static void apply_timers_and_input(struct simulation *simulation, uint64_t now_n
     }
 }
 
+/* Only a ramp asks, and hundreds of nodes would otherwise contend for the meter at every tick. */
+static void meter_waits(struct simulation *simulation)
+{
+    const struct backlog *backlog = &simulation->latency_meter.backlog;
+    struct traffic_meter *meter = simulation->pacer.per_s > 0 ? simulation->config->meter : NULL;
+    traffic_meter_add(meter, TOTAL_TIMED, backlog->timed - simulation->metered_waits.timed);
+    traffic_meter_add(meter, TOTAL_OVERDUE, backlog->overdue - simulation->metered_waits.overdue);
+    simulation->metered_waits = *backlog;
+}
+
 /*
  * Ticks that were missed are counted as late and not made up: the rules go by time, not by ticks.
  */
@@ -276,6 +286,7 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
     counters_add(&simulation->counters, COUNT_TICKS, missed + 1);
     counters_add(&simulation->counters, COUNT_TICKS_LATE, missed);
     traffic_meter_add(simulation->config->meter, TOTAL_LATE_TICKS, missed);
+    meter_waits(simulation);
     if (now_ns >= simulation->next_sample_ns) {
         simulation->next_sample_ns = now_ns + STREAM_SAMPLE_NS;
         stream_writer_sample(&simulation->streams);

@@ -30,6 +30,7 @@ struct simulation {
     struct sender sender;
     struct delay_line own_copies; /* of what it has sent, where the socket filters that out */
     struct stream_writer streams; /* its table is NULL with datagrams */
+    struct backlog metered_waits; /* as the traffic meter last had them */
     struct latency_meter latency_meter;
     alignas(CACHE_LINE) struct counters counters;
 };

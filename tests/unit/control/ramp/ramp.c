@@ -21,7 +21,10 @@ struct test_host {
     uint64_t sent;
     uint64_t owed; /* in thousandths of a datagram */
     uint32_t rate;
-    uint32_t most_per_s; /* that it can send; zero for no limit */
+    uint32_t most_per_s;    /* that it can send; zero for no limit */
+    uint32_t applies_per_s; /* of host 0's datagrams; zero for no limit */
+    double applied;
+    uint64_t overdue;
     bool is_dead;
     uint64_t received[HOSTS];
 };
@@ -104,8 +107,20 @@ static void take_reports(uint32_t to)
     }
 }
 
+/* For one millisecond. */
+static void apply_packets(struct test_host *host)
+{
+    double waiting = (double)host->received[0] - host->applied;
+    double taken = host->applies_per_s > 0 ? MIN(waiting, host->applies_per_s / 1000.0) : waiting;
+    host->applied += taken;
+    host->overdue += waiting > 25 * taken ? (uint64_t)taken : 0;
+    reading.of[TOTAL_TIMED] = (uint64_t)host->applied;
+    reading.of[TOTAL_OVERDUE] = host->overdue;
+}
+
 static void advance(struct test_host *host)
 {
+    apply_packets(host);
     reading.of[TOTAL_SENT] = host->sent;
     for (reading.host_count = 0; reading.host_count < host_count; reading.host_count++) {
         reading.hosts[reading.host_count] = (struct host_traffic){
@@ -297,6 +312,17 @@ Test(ramp, is_not_capped_by_one_stall_of_a_sender)
     hosts[0].most_per_s = 0;
     expect_the_links_rate(45);
     cr_assert_eq(capacity->steps[0].bottleneck, BOTTLENECK_SENDER);
+}
+
+Test(ramp, holds_no_step_that_a_host_only_queues)
+{
+    begin((uint32_t[HOSTS]){10, 10}, 0);
+    hosts[1].applies_per_s = 7000;
+    finish_within_s(60);
+    cr_assert(capacity->is_complete && capacity->limit.bottleneck == BOTTLENECK_RECEIVER);
+    cr_assert_eq(capacity->limit.at_host, 2);
+    cr_assert_float_eq((double)capacity->packets_per_s, 7000, 0.05 * 7000, "%lu a second",
+                       capacity->packets_per_s);
 }
 
 Test(ramp, ends_at_its_ceiling)
