@@ -1,10 +1,12 @@
 """A swarm checks itself and reports, however it ends."""
 
+import itertools
 import json
 import signal
 
 import pytest
 
+from cs244b_peer import NORTH, position
 from program import ALL_PASSED, OUTCOMES, Process
 from waiting import wait_until
 
@@ -53,6 +55,23 @@ def test_sigint_ends_a_swarm_early_with_its_report(mazewar):
     assert result["checks"] == ALL_PASSED
     assert 0 < result["duration_s"] < 120
     assert "views agree" in run.stdout
+
+
+def test_a_second_sigint_ends_every_node_of_a_swarm_that_cannot_settle(mazewar, peer):
+    run = mazewar.start("swarm", "--robots", 6, "--nodes", 3, "--duration", "forever")
+    run.wait_for_stderr(r"playing \d+ s")
+    peer.join(b"restless", position(1, 1, NORTH))
+    facings = itertools.cycle(range(4))
+
+    def keeps_turning_until(condition):
+        wait_until(lambda: peer.move(position(1, 1, next(facings))) or condition(), "the swarm")
+
+    run.signal(signal.SIGINT)
+    keeps_turning_until(lambda: "settling" in run.stderr)
+    run.signal(signal.SIGINT)
+    keeps_turning_until(lambda: run.status is not None)
+
+    assert "nothing was checked" in run.stderr
 
 
 def test_a_killed_node_fails_the_swarm_and_leaves_no_process_behind(mazewar):

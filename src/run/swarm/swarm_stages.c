@@ -199,7 +199,7 @@ static void play(struct swarm *swarm)
 static bool settle(struct swarm *swarm)
 {
     struct run *run = &swarm->run;
-    const struct swarm_shared *shared = swarm->processes.shared;
+    struct swarm_shared *shared = swarm->processes.shared;
     uint64_t began_ns = swarm->now_ns;
     node_group_settle(&run->node_group, swarm->now_ns);
     bool impatient = false;
@@ -216,6 +216,9 @@ static bool settle(struct swarm *swarm)
             allow_after(swarm, SIDE_QUIET, SIDE_VIEWED, began_ns + SETTLE_LIMIT_NS);
         }
         impatient = run_stop_requests(&swarm->run) > 1 && swarm->now_ns >= began_ns + HURRIED_NS;
+    }
+    if (impatient && is_first(swarm)) { /* the other processes do not hear Ctrl-C */
+        shared->allowed = SIDE_GONE;
     }
     run->result->settled = !impatient && run->playing_since_ns > 0;
     run_take_views(run);
