@@ -17,3 +17,13 @@ bool bundle_open(struct bundle_reader *reader, const uint8_t *datagram, size_t l
     *reader = (struct bundle_reader){datagram + BUNDLE_HEADER_BYTES, datagram + end};
     return true;
 }
+
+uint32_t bundle_count(const uint8_t *datagram, size_t length)
+{
+    struct bundle_reader reader = {0};
+    uint32_t count = 0;
+    for (bundle_open(&reader, datagram, length); bundle_next(&reader, &datagram, &length);) {
+        count++;
+    }
+    return count;
+}

@@ -37,6 +37,9 @@ struct bundle_reader {
 /* False unless `datagram` starts with a bundle of one packet or more, which fill it exactly. */
 bool bundle_open(struct bundle_reader *reader, const uint8_t *datagram, size_t length);
 
+/* Its packets; zero unless it would open. */
+uint32_t bundle_count(const uint8_t *datagram, size_t length);
+
 /* False when none is left. */
 static inline bool bundle_next(struct bundle_reader *reader, const uint8_t **bytes, size_t *length)
 {

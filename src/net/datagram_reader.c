@@ -99,12 +99,14 @@ static bool impair(struct datagram_reader *reader, const struct packet *datagram
     if (copies == 1 && delays_ns[0] == 0 && reader->delayed.count == 0) {
         return true;
     }
-    if (copies != 1) {
-        counters_add(reader->counters, copies == 0 ? COUNT_INJECTED_LOSS : COUNT_INJECTED_COPIES,
-                     1);
+    if (copies == 0) {
+        uint32_t packets = MAX(bundle_count(datagram->bytes, datagram->length), 1U);
+        counters_add(reader->counters, COUNT_RECEIVED, packets - 1);
+        counters_add(reader->counters, COUNT_INJECTED_LOSS, packets);
         metered_host_add(traffic_meter_host(reader->meter, endpoint_address(datagram->from)),
-                         HOST_INJECTED_LOSS, copies == 0);
+                         HOST_INJECTED_LOSS, 1);
     }
+    counters_add(reader->counters, COUNT_INJECTED_COPIES, copies > 1);
     for (unsigned i = 0; i < copies; i++) {
         struct held held = {.due_ns = reader->arrived_ns + delays_ns[i],
                             .since_ns = reader->arrived_ns,

@@ -78,6 +78,17 @@ def test_sealed_bundles_pass_the_checks_replay_and_dissect(mazewar, tmp_path, pr
     assert len(dissected.replace(",", " ").split()) == replayed["packets"]["received"]
 
 
+def test_every_packet_of_a_bundle_that_is_lost_on_purpose_is_counted(mazewar, peer):
+    run = mazewar.start("watch", "--loss", "100%")
+    run.wait_for_stderr("packets received")
+
+    peer.send_raw(bundle(b"one", b"two", b"three"))
+
+    run.wait_for_stderr(r"[1-9] packets received")
+    packets = run.stop()["packets"]
+    assert packets["received"] == packets["injected_loss"] == 3
+
+
 def test_loss_on_a_path_is_counted_in_bundles(lan):
     hosts = lan.host(), lan.host()
     hosts[1].drop(f"{GAME_PACKETS} ip saddr {hosts[0].address} numgen inc mod 10 == 5")
