@@ -29,6 +29,17 @@ void rejection_log_add_from(struct rejection_log *log, endpoint from, bool is_re
     rejection_log_add(log, &entry);
 }
 
+void rejection_log_drop_remarks_on(struct rejection_log *log, uint64_t player)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < log->count; i++) {
+        if (!log->entries[i].is_remark || log->entries[i].why.player != player) {
+            log->entries[kept++] = log->entries[i];
+        }
+    }
+    log->count = kept;
+}
+
 void rejection_log_merge(struct rejection_log *into, const struct rejection_log *from)
 {
     into->is_partial |= from->is_partial;

@@ -24,6 +24,7 @@ struct rejection_log {
 void rejection_log_add(struct rejection_log *log, const struct logged_rejection *entry);
 void rejection_log_add_from(struct rejection_log *log, endpoint from, bool is_remark,
                             const struct rejection *why);
+void rejection_log_drop_remarks_on(struct rejection_log *log, uint64_t player);
 void rejection_log_merge(struct rejection_log *into, const struct rejection_log *from);
 
 /* As "rejected 10.0.0.7:5244, player ID: REASON". */
