@@ -24,20 +24,23 @@ void delay_line_init(struct delay_line *line, struct region *region, uint32_t ca
 
 static void free_slot(struct pool *pool, uint8_t *slot)
 {
-    memcpy(slot, &pool->first_free, sizeof pool->first_free);
-    pool->first_free = slot;
+    pool->free[pool->free_count++] = slot;
 }
 
-/* Doubles the pool, and makes room in the heap for all that it may then hold. */
+/* Doubles a pool that has no free slot, and makes room in the heap for all that it may then hold.
+ */
 static bool grow(struct delay_line *line, struct pool *pool)
 {
     uint32_t more = MIN(MAX(pool->slots, (uint32_t)FIRST_SLOTS), pool->capacity - pool->slots);
     uint8_t *slots = more > 0 ? region_take(line->region, more, pool->slot_size) : NULL;
     struct held *heap =
         slots != NULL ? REGION_ARRAY(line->region, struct held, line->heap_room + more) : NULL;
-    if (heap == NULL) {
+    uint8_t **free =
+        heap != NULL ? REGION_ARRAY(line->region, uint8_t *, pool->slots + more) : NULL;
+    if (free == NULL) {
         return false;
     }
+    pool->free = free;
     line->heap = line->count > 0 ? memcpy(heap, line->heap, line->count * sizeof *heap) : heap;
     line->heap_room += more;
     pool->slots += more;
@@ -55,11 +58,10 @@ static bool is_before(const struct held *a, const struct held *b)
 bool delay_line_push(struct delay_line *line, struct held packet)
 {
     struct pool *pool = &line->pools[packet.length > SHORT_BYTES];
-    if (packet.length > HELD_BYTES_MAX || (pool->first_free == NULL && !grow(line, pool))) {
+    if (packet.length > HELD_BYTES_MAX || (pool->free_count == 0 && !grow(line, pool))) {
         return false;
     }
-    uint8_t *slot = pool->first_free;
-    memcpy(&pool->first_free, slot, sizeof pool->first_free);
+    uint8_t *slot = pool->free[--pool->free_count];
     packet.bytes = packet.length > 0 ? memcpy(slot, packet.bytes, packet.length) : slot;
     packet.order = line->ever_held++;
 
@@ -93,6 +95,21 @@ bool delay_line_pop(struct delay_line *line, uint64_t now_ns, struct held *packe
     }
     line->heap[at] = last;
     return true;
+}
+
+/* The earliest are near the top of the heap. */
+uint32_t delay_line_peek(const struct delay_line *line, uint64_t now_ns, uint8_t *into,
+                         size_t stride, uint32_t limit)
+{
+    uint32_t copied = 0;
+    uint32_t last_due = 0;
+    for (uint32_t at = 0; at < line->count && at <= 2 * last_due + 2 && copied < limit; at++) {
+        if (line->heap[at].due_ns <= now_ns) {
+            memcpy(into + copied++ * stride, line->heap[at].bytes, stride);
+            last_due = at;
+        }
+    }
+    return copied;
 }
 
 uint64_t delay_line_next_ns(const struct delay_line *line)

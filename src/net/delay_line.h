@@ -19,7 +19,8 @@ struct held {
 };
 
 struct pool {
-    uint8_t *first_free; /* a free slot holds the address of the next */
+    uint8_t **free; /* a stack, so that taking a slot need not fetch it */
+    uint32_t free_count;
     uint32_t slot_size;
     uint32_t slots;
     uint32_t capacity;
@@ -47,6 +48,13 @@ bool delay_line_push(struct delay_line *line, struct held packet);
 
 /* The earliest packet, if it is due. Its bytes are valid until the next pop. */
 bool delay_line_pop(struct delay_line *line, uint64_t now_ns, struct held *packet);
+
+/*
+ * Copies the first `stride` bytes of some of the packets that are due, end to end and in no order,
+ * and leaves them in the line. `stride` is at most 64. Returns how many, up to `limit`.
+ */
+uint32_t delay_line_peek(const struct delay_line *line, uint64_t now_ns, uint8_t *into,
+                         size_t stride, uint32_t limit);
 
 /* NEVER when empty. */
 uint64_t delay_line_next_ns(const struct delay_line *line);

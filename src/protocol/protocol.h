@@ -86,6 +86,7 @@ struct protocol {
     bool names_maze;              /* peers tell each other, so the maze may grow with the robots */
     bool flips_maze_tables;       /* its authors' client counts y from the other end of a table */
     bool may_forfeit_tags;        /* a tag can go unpaid between two players who stay */
+    bool admits_one_at_a_time;    /* its players refuse a joiner while another is joining */
     bool can_rename;              /* a player can change its name in mid-game */
 
     /* What its players need running, or NULL. With one, each player is a node of its own. */

@@ -49,6 +49,7 @@ struct session_config {
     enum maze_insistence insistence;
     bool founds_game;        /* the caller knows that there is none to discover */
     uint64_t entry_delay_ns; /* it listens this much longer, so that a crowd enters in turn */
+    bool waits_to_join;      /* until ACTION_START; for a protocol that admits one at a time */
     bool has_start;
     struct pose start; /* of local player 0 */
 

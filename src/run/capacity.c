@@ -9,6 +9,7 @@
 #define TICK_S 30e-6
 #define DATAGRAM_S 3e-6          /* to deliver one to one node */
 #define APPLIED_PACKET_S 0.25e-6 /* in one view */
+#define DELAYED_PACKET_S 0.35e-6  /* more, if it goes through a delay line */
 #define ROBOT_PACKET_S 1.5e-6    /* to play and send one */
 
 #define VIEW_BYTES 150e3
@@ -26,7 +27,9 @@ static double processors_needed(const struct options *options, uint32_t nodes, u
     double rate = options->behaviour == BEHAVIOUR_STILL ? 0.5 : options->rate;
     double packets_per_s = options->robots * (rate + 2);
     double datagrams_per_s = fmin(packets_per_s, (double)nodes * options->tick_hz);
-    return packets_per_s * (ROBOT_PACKET_S + views * APPLIED_PACKET_S) +
+    bool are_held = options->faults.delay_ns + options->faults.jitter_ns > 0;
+    double in_view_s = APPLIED_PACKET_S + (are_held ? DELAYED_PACKET_S : 0);
+    return packets_per_s * (ROBOT_PACKET_S + views * in_view_s) +
            nodes * (options->tick_hz * TICK_S + datagrams_per_s * DATAGRAM_S);
 }
 

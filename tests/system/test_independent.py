@@ -49,6 +49,14 @@ def test_independent_robots_play_every_group_game_to_agreement(mazewar, options)
     assert result["packets"]["unauthentic"] == result["packets"]["replayed"] == 0
 
 
+def test_independent_ratpack_robots_join_in_turn_and_refuse_nobody(mazewar):
+    run = swarm(mazewar, "--protocol", "ratpack", "--max-players", 30, "--robots", 30,
+                "--duration", "100ms")
+
+    assert run.result()["views_compared"] == 30
+    assert not re.search("another (join|player)", run.stderr)
+
+
 def test_views_disagree_when_only_the_last_robots_is_wrong(mazewar, peer):
     """The second robot believes a forged goodbye from the first, which itself knows better."""
     run = swarm(mazewar, "--robots", 2, "--behaviour", "still")

@@ -9,6 +9,8 @@
 
 enum {
     REJECTIONS_TO_TELL = 3, /* one odd packet is noise; a few mean that someone is trying to play */
+    PREFETCHED_DELAYED = 64,
+    PREFETCHED_BYTES = 64,   /* of each */
     PREFETCH_RECORDS = 1000, /* of players, in all views; fewer stay in the cache anyway */
 };
 
@@ -162,7 +164,8 @@ static uint32_t drain_and_time(struct delivery *delivery, const uint8_t *upcomin
 uint32_t delivery_take_datagrams(struct delivery *delivery, const struct receive_buffer *received,
                                  const uint8_t *upcoming, uint64_t now_ns)
 {
-    if (delivery->prefetches && received->length > 0) {
+    const struct faults *faults = &delivery->reader.faults;
+    if (delivery->prefetches && received->length > 0 && faults->delay_ns == 0) {
         delivery->protocol->prefetch(delivery->session, received->bytes, received->datagram_size,
                                      received->length / received->datagram_size);
     }
@@ -184,8 +187,19 @@ void delivery_take_own(struct delivery *delivery, const uint8_t *bytes, size_t l
     drain(delivery, NULL, bytes, now_ns); /* it crossed no network, so it has no delay */
 }
 
+static void prefetch_delayed(const struct delivery *delivery, uint64_t now_ns)
+{
+    uint8_t heads[PREFETCHED_DELAYED * PREFETCHED_BYTES];
+    uint32_t count = delay_line_peek(&delivery->reader.delayed, now_ns, heads, PREFETCHED_BYTES,
+                                     PREFETCHED_DELAYED);
+    delivery->protocol->prefetch(delivery->session, heads, PREFETCHED_BYTES, count);
+}
+
 uint32_t delivery_release_delayed(struct delivery *delivery, uint32_t limit, uint64_t now_ns)
 {
+    if (delivery->prefetches) {
+        prefetch_delayed(delivery, now_ns);
+    }
     uint32_t count = 0;
     for (; count < limit && datagram_reader_release(&delivery->reader, now_ns); count++) {
         drain_and_time(delivery, delivery->reader.run.bytes, now_ns);

@@ -6,6 +6,9 @@
 /* Each session that enters costs all the others a record, so they enter this far apart. */
 #define ENTRY_SPACING_NS (2 * NS_PER_MS)
 
+/* For each session, the least time between two rounds of their delay lines. */
+#define RELEASE_ROUND_NS (8 * NS_PER_US)
+
 enum {
     RELEASED_AT_A_TIME = 512 /* from one delay line */
 };
@@ -68,6 +71,7 @@ static struct session_config share_of(const struct node_config *config, uint32_t
     }
     struct session_config share = config_single(&config->session, index);
     share.entry_delay_ns = index * ENTRY_SPACING_NS;
+    share.waits_to_join = index > 0 && config->protocol->admits_one_at_a_time;
     return share;
 }
 
@@ -132,12 +136,12 @@ void session_set_destroy(struct session_set *set)
 
 static uint32_t release_delayed(struct session_set *set, struct delivery *delivery, uint64_t now_ns)
 {
-    if (delivery->reader.delayed.count == 0) {
-        return 0;
+    uint32_t packets = 0;
+    if (delay_line_next_ns(&delivery->reader.delayed) <= now_ns) {
+        packets = delivery->streams != NULL
+                      ? stream_delivery_release_delayed(delivery, RELEASED_AT_A_TIME, now_ns)
+                      : delivery_release_delayed(delivery, RELEASED_AT_A_TIME, now_ns);
     }
-    uint32_t packets = delivery->streams != NULL
-                           ? stream_delivery_release_delayed(delivery, RELEASED_AT_A_TIME, now_ns)
-                           : delivery_release_delayed(delivery, RELEASED_AT_A_TIME, now_ns);
     set->delayed_ns = MIN(set->delayed_ns, delay_line_next_ns(&delivery->reader.delayed));
     return packets;
 }
@@ -173,6 +177,7 @@ uint32_t session_set_release_delayed(struct session_set *set, uint64_t now_ns)
         EACH_SESSION(hosted, set) {
             packets += release_delayed(set, &hosted->delivery, now_ns);
         }
+        set->delayed_ns = MAX(set->delayed_ns, now_ns + (set->count - 1) * RELEASE_ROUND_NS);
     }
     return packets;
 }
@@ -220,8 +225,19 @@ void session_set_rest_robots(struct session_set *set, bool rests)
     }
 }
 
+/* Sessions that asked together would only refuse one another. */
+static void let_next_join(struct session_set *set, uint64_t now_ns)
+{
+    if (set->protocol->admits_one_at_a_time && set->joiner + 1 < set->count &&
+        set->sessions[set->joiner].phase == PHASE_PLAYING) {
+        set->protocol->on_input(set->sessions[++set->joiner].delivery.session,
+                                &(struct input){.action = ACTION_START}, now_ns);
+    }
+}
+
 enum phase session_set_on_tick(struct session_set *set, uint64_t now_ns)
 {
+    let_next_join(set, now_ns);
     enum phase earliest = PHASE_LEFT;
     bool has_failed = false;
     EACH_SESSION(hosted, set) {

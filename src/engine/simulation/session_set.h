@@ -26,7 +26,8 @@ struct session_set {
     uint32_t count;
     uint32_t timers_each;
     uint32_t next_updater;
-    uint64_t delayed_ns; /* no delayed packet is due before this */
+    uint32_t joiner;     /* where they join in turn, the last that has begun to */
+    uint64_t delayed_ns; /* when to release delayed packets next */
 };
 
 static inline struct delivery *session_set_first(const struct session_set *set)

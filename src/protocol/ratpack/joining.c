@@ -305,5 +305,7 @@ void ratpack_joining_describe(const struct joining *joining, struct snapshot *sn
         uint64_t later_waits_ns = (8U - (1U << attempt->tries)) * NS_PER_S;
         snapshot->countdown_ns =
             may_found ? elapsed(snapshot->taken_ns, attempt->due_ns) + later_waits_ns : 0;
+    } else if (snapshot->phase == PHASE_JOINING) {
+        snprintf(snapshot->status, sizeof snapshot->status, "the robots join one by one");
     }
 }

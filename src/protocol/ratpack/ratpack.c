@@ -196,7 +196,10 @@ static void *create(const struct session_config *config, const struct host *host
         return NULL;
     }
     ratpack_players_start(&session->players, &session->roster);
-    ratpack_joining_start_next(&session->joining, now_ns);
+    session->joining.attempt.player = NO_SLOT;
+    if (!config->waits_to_join) {
+        ratpack_joining_start_next(&session->joining, now_ns);
+    }
     return session;
 }
 
@@ -212,6 +215,7 @@ const struct protocol ratpack_protocol = {
     .has_referee = true,
     .has_seat_limit = true,
     .may_forfeit_tags = true,
+    .admits_one_at_a_time = true,
     .flips_maze_tables = true,
     .paddable_bytes = RATPACK_DATAGRAM_SIZE,
     .agrees_within_s = 30,

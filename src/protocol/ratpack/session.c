@@ -54,6 +54,9 @@ void ratpack_session_on_input(void *state, const struct input *input, uint64_t n
         ratpack_actions_settle(&session->actions);
     } else if (input->action == ACTION_HOLD_FIRE || input->action == ACTION_OPEN_FIRE) {
         session->arena.holds_fire = input->action == ACTION_HOLD_FIRE;
+    } else if (input->action == ACTION_START && session->config.waits_to_join) {
+        session->config.waits_to_join = false;
+        ratpack_joining_start_next(&session->joining, now_ns);
     } else if (session->config.has_person) {
         ratpack_actions_apply(&session->actions, &session->players.items[0], input->action, now_ns);
     }

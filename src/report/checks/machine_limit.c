@@ -47,6 +47,8 @@ static const char *backlog_advice(const struct result *result)
                ? "give it a machine that is less busy, or lower --tick"
            : could_be_independent(result)
                ? "use fewer --nodes, with --independent if each robot needs its own view"
+           : result_has_independent_views(result) && result->node_count < result->processors
+               ? "a node's views share one processor, so use more --nodes or fewer --robots"
            : result->node_count > 1 ? "use fewer --nodes or --robots, or more machines"
                                     : "use fewer --robots, a lower --rate, or more machines";
 }
