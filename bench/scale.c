@@ -93,5 +93,6 @@ bool bench_peers(struct bench *bench)
                                    .is_independent = true};
     peers[1] = peers[0];
     peers[1].robots = GOAL_PEERS;
+    peers[1].nodes = 2; /* a node's views share one processor */
     return swarm_rounds_measure(bench, "peers", peers, bench->robots > 0 ? 1 : 2, nodes);
 }

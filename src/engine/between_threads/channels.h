@@ -68,7 +68,8 @@ struct channels {
     _Atomic bool simulation_has_ended;
     _Atomic bool is_out_of_memory;
     _Atomic ip_address own_address;
-    uint64_t first_tick_ns; /* these two are set before the threads start */
+    _Atomic uint64_t next_read_ns; /* in batch mode */
+    uint64_t first_tick_ns;        /* these two are set before the threads start */
     uint64_t tick_ns;
 };
 

@@ -21,6 +21,7 @@
 #define STARVED_GRACE_NS (50 * NS_PER_MS)
 #define STARVED_NAP_NS (400 * NS_PER_US)
 #define SLOW_READ_NS (60 * NS_PER_MS) /* more than the slowest tick, which batch mode waits for */
+#define CROWDED_NS (2 * NS_PER_S)
 
 /* The extra lines keep the starts of the buffers out of one another's cache sets. */
 enum {
@@ -30,6 +31,7 @@ enum {
     BATCH_MIN = 8,
     KERNEL_BYTES_PER_READ = 1024, /* that a socket's buffer is charged besides the payload */
     POLLS_PER_YIELD = 32,
+    CROWDED_PERCENT = 70, /* of a tick: three reads in a row that are later show a crowded machine */
 };
 
 /* Doubles them, up to what the rings hold. */
@@ -52,6 +54,7 @@ bool receiver_init(struct receiver *receiver, struct channels *channels, struct 
 {
     receiver->channels = channels;
     receiver->idle = config->idle;
+    receiver->turn = scramble(config->first_cpu) % 2;
     arrivals_init(&receiver->arrivals, region, config->meters_arrivals ? config->meter : NULL,
                   config->protocol->sequences);
     receiver->socket = sockets->udp.fd;
@@ -234,12 +237,27 @@ static bool cycle(struct receiver *receiver)
     return count == batch;
 }
 
-/* The simulation's tick follows this thread's read, so that one timer serves them both. */
+/*
+ * The simulation's tick follows this thread's read, so that one timer serves them both. On a
+ * crowded machine it reads before every other tick, which is as seldom as it can without a backlog.
+ */
 static void sleep_until_next_tick(struct receiver *receiver)
 {
     struct channels *channels = receiver->channels;
+    uint64_t now_ns = clock_now_ns();
+    bool was_late =
+        elapsed(channels->next_read_ns, now_ns) > channels->tick_ns * CROWDED_PERCENT / 100;
+    receiver->late_reads = was_late ? receiver->late_reads + 1 : 0;
+    if (receiver->late_reads > 2) {
+        receiver->crowded_until_ns = now_ns + CROWDED_NS;
+    }
+    uint64_t due_ns = channels_shared_tick_ns(channels, now_ns);
+    if (now_ns < receiver->crowded_until_ns && due_ns / channels->tick_ns % 2 != receiver->turn) {
+        due_ns += channels->tick_ns;
+    }
+    channels->next_read_ns = due_ns;
     wakeup_signal(&channels->simulation_wakeup);
-    clock_sleep_until(channels_shared_tick_ns(channels, clock_now_ns()));
+    clock_sleep_until(due_ns);
 }
 
 /* Only while the socket's buffer would hold several times what came during the last pause. */

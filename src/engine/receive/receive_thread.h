@@ -26,6 +26,9 @@ struct receiver {
     uint32_t free_count;
     uint8_t *discard;
     uint64_t starved_since_ns;
+    uint32_t late_reads; /* in a row, in batch mode */
+    uint32_t turn;       /* 0 or 1: the ticks that it reads before on a crowded machine */
+    uint64_t crowded_until_ns;
     uint32_t recent_count;  /* the most in one read lately; readying more buffers would be waste */
     uint32_t empty_reads;   /* in a row */
     uint64_t drained_bytes; /* since it last idled */

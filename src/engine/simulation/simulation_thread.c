@@ -369,10 +369,11 @@ static void idle(struct simulation *simulation, bool had_packets)
     if (simulation->config->idle == IDLE_SPIN) {
         sched_yield();
     } else if (delayed_ns == NEVER || delayed_ns > clock_now_ns()) {
-        /* In batch mode the receive thread starts each tick, so none runs on stale news. */
-        uint64_t due_ns = simulation->config->idle == IDLE_BLOCK
-                              ? MIN(simulation->next_tick_ns, delayed_ns)
-                              : NEVER;
+        uint64_t due_ns = MIN(simulation->next_tick_ns, delayed_ns);
+        if (simulation->config->idle == IDLE_BATCH) { /* a tick that has a read waits for it */
+            bool has_read = simulation->next_tick_ns >= simulation->channels->next_read_ns;
+            due_ns = has_read ? NEVER : simulation->next_tick_ns;
+        }
         due_ns = MIN(due_ns, load_pacer_next_ns(&simulation->pacer));
         struct wakeup *wakeup = &simulation->channels->simulation_wakeup;
         if (had_packets && simulation->dense_reads >= DENSE_READS &&
