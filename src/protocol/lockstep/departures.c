@@ -91,6 +91,21 @@ static bool all_have_dropped(const struct departures *departures,
 }
 
 /*
+ * Such a member had a majority, which may have lost a player since. Its Drops have brought us every
+ * turn that it ran the round with, so we only follow it.
+ */
+static bool has_anyone_run_the_round(const struct departures *departures)
+{
+    EACH_MEMBER(peer, departures->mesh) {
+        if (peer->standing == STANDING_PRESENT &&
+            peer->last_round == departures->rounds->round + 2) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/*
  * A suspect is settled only when its turn is the one missing: until then, the members may change.
  * A newcomer has no say before its first turn.
  */
@@ -110,7 +125,8 @@ void departures_advance(struct departures *departures)
             needs_majority = needs_majority || peer->silent;
         }
     }
-    if (!agreed || (needs_majority && !have_majority(departures, 0))) {
+    if (!agreed || (needs_majority && !have_majority(departures, 0) &&
+                    !has_anyone_run_the_round(departures))) {
         return;
     }
     EACH_MEMBER(peer, departures->mesh) {
