@@ -33,12 +33,12 @@ static const struct latency_case {
     enum case_id baseline;
     bool is_together; /* on the client's processor */
 } cases[CASES] = {
-    [BLOCKING_ECHO] = {"bare echo", TESTED_BARE_ECHO, IDLE_BLOCK, BLOCKING_ECHO},
-    [BLOCK] = {"block", TESTED_NODE, IDLE_BLOCK, BLOCKING_ECHO},
-    [BATCH] = {"batch", TESTED_NODE, IDLE_BATCH, BLOCKING_ECHO},
-    [OUTSIDE_CLIENT] = {"your client", TESTED_NODE, IDLE_BLOCK, BLOCKING_ECHO},
-    [SPINNING_ECHO] = {"spinning echo", TESTED_BARE_ECHO, IDLE_SPIN, SPINNING_ECHO},
-    [SPIN] = {"spin", TESTED_NODE, IDLE_SPIN, SPINNING_ECHO},
+    [BLOCKING_ECHO] = {"bare echo", TESTED_BARE_ECHO, IDLE_BLOCK, BLOCKING_ECHO, false},
+    [BLOCK] = {"block", TESTED_NODE, IDLE_BLOCK, BLOCKING_ECHO, false},
+    [BATCH] = {"batch", TESTED_NODE, IDLE_BATCH, BLOCKING_ECHO, false},
+    [OUTSIDE_CLIENT] = {"your client", TESTED_NODE, IDLE_BLOCK, BLOCKING_ECHO, false},
+    [SPINNING_ECHO] = {"spinning echo", TESTED_BARE_ECHO, IDLE_SPIN, SPINNING_ECHO, false},
+    [SPIN] = {"spin", TESTED_NODE, IDLE_SPIN, SPINNING_ECHO, false},
     [ECHO_TOGETHER] = {"bare echo, one processor", TESTED_BARE_ECHO, IDLE_BLOCK, ECHO_TOGETHER,
                        true},
     [BLOCK_TOGETHER] = {"block, one processor", TESTED_NODE, IDLE_BLOCK, ECHO_TOGETHER, true},

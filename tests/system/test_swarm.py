@@ -1,6 +1,5 @@
 """A swarm checks itself and reports, however it ends."""
 
-import itertools
 import json
 import signal
 
@@ -57,20 +56,20 @@ def test_sigint_ends_a_swarm_early_with_its_report(mazewar):
     assert "views agree" in run.stdout
 
 
-def test_a_second_sigint_ends_every_node_of_a_swarm_that_cannot_settle(mazewar, peer):
+def test_a_second_signal_ends_every_node_of_a_swarm_that_cannot_settle(mazewar, peer):
     run = mazewar.start("swarm", "--robots", 6, "--nodes", 3, "--duration", "forever")
     run.wait_for_stderr(r"playing \d+ s")
     peer.join(b"restless", position(1, 1, NORTH))
-    facings = itertools.cycle(range(4))
 
-    def keeps_turning_until(condition):
-        wait_until(lambda: peer.move(position(1, 1, next(facings))) or condition(), "the swarm")
+    def has_ended_while_a_score_falls():
+        peer.score -= 1
+        peer.move(position(1, 1, NORTH))
+        return run.status is not None
 
     run.signal(signal.SIGINT)
-    keeps_turning_until(lambda: "settling" in run.stderr)
-    run.signal(signal.SIGINT)
-    keeps_turning_until(lambda: run.status is not None)
+    run.signal(signal.SIGTERM)
 
+    wait_until(has_ended_while_a_score_falls, "the swarm to end")
     assert "nothing was checked" in run.stderr
 
 
