@@ -102,7 +102,7 @@ void rat_retreat(struct rat *rat, const struct arena *arena, struct random *rand
 
 static uint32_t nearest_cells(int count)
 {
-    return (uint32_t)((UINT64_C(1) << count) - 1);
+    return (uint32_t)((UINT64_C(1) << MAX(count, 0)) - 1);
 }
 
 __attribute__((always_inline)) static inline struct mazewar_corridor
