@@ -9,7 +9,7 @@
 #define TICK_S 30e-6
 #define DATAGRAM_S 3e-6          /* to deliver one to one node */
 #define APPLIED_PACKET_S 0.25e-6 /* in one view */
-#define DELAYED_PACKET_S 0.35e-6  /* more, if it goes through a delay line */
+#define DELAYED_PACKET_S 0.35e-6 /* more, if it goes through a delay line */
 #define ROBOT_PACKET_S 1.5e-6    /* to play and send one */
 
 #define VIEW_BYTES 150e3

@@ -31,7 +31,7 @@ enum {
     BATCH_MIN = 8,
     KERNEL_BYTES_PER_READ = 1024, /* that a socket's buffer is charged besides the payload */
     POLLS_PER_YIELD = 32,
-    CROWDED_PERCENT = 70, /* of a tick: three reads in a row that are later show a crowded machine */
+    CROWDED_PERCENT = 70, /* of a tick: three later reads in a row show a crowded machine */
 };
 
 /* Doubles them, up to what the rings hold. */

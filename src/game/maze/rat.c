@@ -119,8 +119,7 @@ look(const struct rat *rat, const struct arena *arena, unsigned direction, int c
     uint32_t rats = cell_index_ray(&arena->rats, own, direction) & nearest_cells(corridor.open);
     for (; rats != 0 && corridor.rat == 0; rats &= rats - 1) {
         int distance = __builtin_ctz(rats) + 1;
-        if (cell_index_confirm(&arena->rats, pose_moved_by(own, direction, distance),
-                                 rat->slot)) {
+        if (cell_index_confirm(&arena->rats, pose_moved_by(own, direction, distance), rat->slot)) {
             corridor.rat = distance;
             corridor.open = distance - 1;
         }
