@@ -131,6 +131,10 @@ static bool audit_percentile(struct test_world *world, const struct path_figures
         test_plan_link(&world->plan, from, to, FLOW_SIDE)->fault == LINK_LOSSY) {
         margin = 1; /* whole seconds of samples are missing */
     }
+    if (world->hosts[from].phase != TEST_DONE) { /* it never said when it sent its last ones */
+        double unreported_s = fmin(fmax(world->plan.host_count / 8.0, 1), 5);
+        margin += ratio((double)sent_within(world, from, unreported_s), books->delay_count);
+    }
     double drift = fabs(world->plan.hosts[to].clock_drift);
     double error_ns = (double)path->delay.error_ns;
     double least_ns = (double)booked_delay_ns(books, share - margin) * (1 - drift) - error_ns;
