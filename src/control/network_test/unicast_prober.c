@@ -154,6 +154,15 @@ static void send_probe(struct unicast_prober *prober, uint32_t name, const struc
               side_encode(&datagram, bytes));
 }
 
+/* The first name from that one on that is not ours; beyond the last if there is none. */
+static uint32_t next_other_host(const struct side_channel *channel, uint32_t name)
+{
+    while (name < channel->named_count && channel->named[name].address == channel->detail.name) {
+        name++;
+    }
+    return name;
+}
+
 void unicast_prober_poll(struct unicast_prober *prober, const struct matrix *matrix, bool passes_on,
                          uint64_t now_ns)
 {
@@ -164,18 +173,19 @@ void unicast_prober_poll(struct unicast_prober *prober, const struct matrix *mat
     bool is_carrying = passes_on || channel->detail.hears + 1U < channel->named_count;
     prober->due_ns =
         next_beat(prober->due_ns, is_carrying ? CARRYING_INTERVAL_NS : INTERVAL_NS, now_ns);
-    for (bool has_sent = false; !has_sent;) {
-        uint32_t name = prober->turn;
-        has_sent = channel->named[name].address != channel->detail.name;
-        if (has_sent) {
-            send_probe(prober, name, matrix, passes_on, now_ns);
-        }
-        prober->turn = (name + 1) % channel->named_count;
-        if (prober->turn == 0) {
-            channel->detail.probes += prober->round_counts;
-            prober->round_counts =
-                channel->status.stage >= SIDE_PLAYING && channel->status.stage <= SIDE_SETTLING;
-        }
+    /* A round is counted as soon as it is sent, or the last report could be one short. */
+    if (prober->turn == 0) {
+        prober->round_counts =
+            channel->status.stage >= SIDE_PLAYING && channel->status.stage <= SIDE_SETTLING;
+    }
+    uint32_t name = next_other_host(channel, prober->turn);
+    if (name < channel->named_count) {
+        send_probe(prober, name, matrix, passes_on, now_ns);
+    }
+    prober->turn = next_other_host(channel, name + 1);
+    if (prober->turn >= channel->named_count) {
+        prober->turn = 0;
+        channel->detail.probes += prober->round_counts;
     }
 }
 
