@@ -92,11 +92,29 @@ bool bench_start_swarm(struct bench *bench, struct process *swarm, const struct 
     return has_started;
 }
 
+/* A swarm that is still being loaded would die of the signal, and give no result. */
+static bool may_catch_sigterm(pid_t pid)
+{
+    char line[256];
+    bool catches = true;
+    snprintf(line, sizeof line, "/proc/%d/status", pid);
+    FILE *status = fopen(line, "re");
+    while (status != NULL && fgets(line, sizeof line, status) != NULL) {
+        if (strncmp(line, "SigCgt:", strlen("SigCgt:")) == 0) {
+            catches = strtoull(line + strlen("SigCgt:"), NULL, 16) >> (SIGTERM - 1) & 1;
+        }
+    }
+    if (status != NULL) {
+        fclose(status);
+    }
+    return catches;
+}
+
 json_t *bench_finish_swarm(struct bench *bench, struct process *swarm)
 {
     struct pollfd output = {.fd = fileno(swarm->output), .events = POLLIN};
     while (poll(&output, 1, 200) <= 0) {
-        if (!bench->progress(NULL, NULL)) {
+        if (!bench->progress(NULL, NULL) && may_catch_sigterm(swarm->pid)) {
             kill(swarm->pid, SIGTERM);
             break;
         }
