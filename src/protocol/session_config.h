@@ -47,9 +47,11 @@ struct session_config {
 
     const struct maze *maze; /* outlives the session */
     enum maze_insistence insistence;
-    bool founds_game;        /* the caller knows that there is none to discover */
-    uint64_t entry_delay_ns; /* it listens this much longer, so that a crowd enters in turn */
-    bool waits_to_join;      /* until ACTION_START; for a protocol that admits one at a time */
+    bool founds_game;          /* the caller knows that there is none to discover */
+    bool is_known_game;        /* the caller has just heard it, so discovery may be short */
+    struct maze_id known_maze; /* as such a game was listed or proposed; all zero if unknown */
+    uint64_t entry_delay_ns;   /* it listens this much longer, so that a crowd enters in turn */
+    bool waits_to_join;        /* until ACTION_START; for a protocol that admits one at a time */
     bool has_start;
     struct pose start; /* of local player 0 */
 
