@@ -45,7 +45,7 @@ static void describe_match(const struct run *run, struct standings_cache *cache,
 {
     const struct schedule *schedule = run_schedule(run);
     scene->match_clock = schedule_clock(schedule, clock_now_ns());
-    if (schedule->id == 0 || schedule->tally_count == 0) {
+    if (!schedule_has_matches(schedule) || schedule->tally_count == 0) {
         scene->match = NULL;
         cache->digest = 0;
         return;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define COUNTDOWN_NS (3 * NS_PER_S)
+#define COUNTDOWN_NS (MATCH_COUNTDOWN_MS * NS_PER_MS)
 
 uint64_t match_cycle_ns(uint64_t length_ns)
 {

@@ -4,6 +4,7 @@
 #include "game/listing.h"
 
 enum {
+    MATCH_COUNTDOWN_MS = 3000,
     MATCH_LENGTH_MIN_MS = 1000,
     MATCH_LENGTH_MAX_MS = 24 * 3600 * 1000,
     MATCH_PLAYERS_MAX = 4096,
@@ -52,6 +53,11 @@ struct match_list {
 
 /* Where matches of that length stand, `age_ns` after the first countdown began. */
 struct match_clock match_clock_at(uint64_t length_ns, uint64_t age_ns);
+
+static inline bool match_is_undecided(enum match_phase phase)
+{
+    return phase == MATCH_COUNTDOWN || phase == MATCH_PLAY;
+}
 
 /* Rounded up, as a clock on screen shows it. */
 unsigned match_seconds_left(struct match_clock clock);

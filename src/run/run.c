@@ -82,6 +82,20 @@ bool run_equip(struct run *run, struct node_config *config)
     return !run->failed;
 }
 
+bool run_equip_later_node(struct run *run, struct node_config *config)
+{
+    config->scores = (struct score_source){.feed = run->side->matches.feed,
+                                           .node = (uint32_t)run->node_group.count};
+    config->delays = NULL;
+    return run->node_group.count <= LATER_NODES_MAX;
+}
+
+bool run_start_matches(struct run *run, uint64_t length_ns)
+{
+    return run->is_monitored &&
+           match_driver_replace(&run->side->matches, &run->side->channel, length_ns);
+}
+
 /* A game with a server is known by that server's address, which may only now have been chosen. */
 static bool start_side_channel(struct run *run, struct node_config config)
 {
@@ -173,16 +187,25 @@ static void tell_of_matches(struct run *run)
     if (schedule->id == 0 || schedule->id == run->told_schedule) {
         return;
     }
-    uint64_t wanted_ns = run->options->match_ns / NS_PER_MS * NS_PER_MS;
+    struct match_clock clock = schedule_clock(schedule, clock_now_ns());
+    bool is_first = run->told_schedule == 0;
+    bool is_fresh = clock.number == 1 && clock.phase == MATCH_COUNTDOWN;
+    run->told_schedule = schedule->id;
+    if (clock.phase == MATCH_NONE) {
+        if (!is_first) {
+            run_say(run, "the matches are over, and play is free");
+        }
+        return;
+    }
+    uint64_t wanted_ns = is_first ? run->options->match_ns / NS_PER_MS * NS_PER_MS : 0;
     unsigned length_s = (unsigned)(schedule->length_ns / NS_PER_S);
     run_say(run, "%s: match %u, of %u:%02u%s",
-            schedule->id < run->told_schedule ? "we have met an older game, and its matches go on"
-                                              : "timed matches are on",
-            schedule_clock(schedule, clock_now_ns()).number, length_s / 60, length_s % 60,
+            !is_first && !is_fresh ? "we have met an older game, and its matches go on"
+                                   : "timed matches are on",
+            clock.number, length_s / 60, length_s % 60,
             wanted_ns > 0 && wanted_ns != schedule->length_ns
                 ? "; they were running already, so --match does not apply"
                 : "");
-    run->told_schedule = schedule->id;
 }
 
 /* One that plays in plain datagrams, and is silent on the side channel. */

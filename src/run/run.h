@@ -53,6 +53,15 @@ bool run_open(struct run *run, const struct options *options, struct run_observe
 bool run_equip(struct run *run, struct node_config *config);
 bool run_start(struct run *run, const struct node_config *config);
 
+/* Has the next node of a running `play` count in its matches. False if it has too many nodes. */
+bool run_equip_later_node(struct run *run, struct node_config *config);
+
+/*
+ * Starts matches for everyone in the game, with a fresh countdown, in place of any that are
+ * running. A length of zero goes back to free play. False if this game cannot have that.
+ */
+bool run_start_matches(struct run *run, uint64_t length_ns);
+
 /* Call at least a few times a second. False once the run has failed or had its --duration. */
 bool run_poll(struct run *run, uint64_t now_ns);
 

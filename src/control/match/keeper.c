@@ -5,14 +5,21 @@
 #define AGREED_AFTER_NS (1200 * NS_PER_MS)
 
 enum {
-    MESSAGES_AT_A_TIME = 16
+    MESSAGES_AT_A_TIME = 16,
+    STARTER_BITS = 20, /* of a series' ID, below its rank */
 };
+
+static uint64_t length_on_wire(uint64_t length_ns)
+{
+    uint64_t whole_ns = length_ns / NS_PER_MS * NS_PER_MS;
+    return whole_ns == FREE_PLAY_NS ? whole_ns + NS_PER_MS : whole_ns;
+}
 
 void match_keeper_init(struct match_keeper *keeper, struct side_channel *channel,
                        uint64_t wanted_length_ns)
 {
     keeper->channel = channel;
-    keeper->wanted_length_ns = wanted_length_ns / NS_PER_MS * NS_PER_MS;
+    keeper->wanted_length_ns = length_on_wire(wanted_length_ns);
     keeper->schedule.salt = scramble(~channel->config.identity_seed);
 }
 
@@ -21,12 +28,33 @@ void match_keeper_release(struct match_keeper *keeper)
     schedule_release(&keeper->schedule);
 }
 
+/* The lower ID goes on, so a series that is to replace another ranks just before it. */
+bool match_keeper_replace(struct match_keeper *keeper, uint64_t length_ns, uint64_t wall_ms,
+                          uint64_t now_ns)
+{
+    struct schedule *schedule = &keeper->schedule;
+    keeper->wanted_length_ns = 0;
+    if (length_ns == 0 && !schedule_has_matches(schedule)) {
+        return true;
+    }
+    uint64_t rank = schedule->id != 0 ? schedule->id >> STARTER_BITS : wall_ms + 1;
+    uint64_t id = (rank - 1) << STARTER_BITS | keeper->channel->id % (1 << STARTER_BITS);
+    if (rank == 0 || id == 0) {
+        return false;
+    }
+    schedule_advance(schedule, now_ns);
+    schedule_consider(schedule, id, length_ns > 0 ? length_on_wire(length_ns) : FREE_PLAY_NS,
+                      length_ns > 0 ? 0 : MATCH_COUNTDOWN_MS * NS_PER_MS, now_ns);
+    keeper->round_due_ns = 0;
+    return true;
+}
+
 void match_keeper_start(struct match_keeper *keeper, uint64_t wall_ms, uint64_t now_ns)
 {
-    if (keeper->wanted_length_ns > 0 && keeper->schedule.id == 0) {
-        schedule_consider(&keeper->schedule, wall_ms << 20 | (keeper->channel->id & 0xfffff),
-                          keeper->wanted_length_ns, 0, now_ns);
+    if (keeper->wanted_length_ns > 0 && !schedule_has_matches(&keeper->schedule)) {
+        match_keeper_replace(keeper, keeper->wanted_length_ns, wall_ms, now_ns);
     }
+    keeper->wanted_length_ns = 0;
 }
 
 /* A row that someone else has just sent need not be sent again by us. */

@@ -10,7 +10,7 @@
 
 struct match_keeper {
     struct side_channel *channel;
-    uint64_t wanted_length_ns; /* zero if it only joins matches that others have started */
+    uint64_t wanted_length_ns; /* of the matches that it is yet to start; or zero */
     struct schedule schedule;
 
     uint64_t news_sent_ns; /* zero has the next poll send what is unsent */
@@ -30,6 +30,13 @@ void match_keeper_release(struct match_keeper *keeper);
  * only ranks series, so that of two that meet the older goes on.
  */
 void match_keeper_start(struct match_keeper *keeper, uint64_t wall_ms, uint64_t now_ns);
+
+/*
+ * Starts a series for everyone, in place of any that is running; or, with a length of zero, goes
+ * back to free play. False if the running series has an ID that none can go before.
+ */
+bool match_keeper_replace(struct match_keeper *keeper, uint64_t length_ns, uint64_t wall_ms,
+                          uint64_t now_ns);
 
 /* Takes any datagram of the side channel. */
 void match_keeper_on_packet(struct match_keeper *keeper, const struct packet *packet,

@@ -1,8 +1,6 @@
 /* Follows a series of matches, and starts a tally for each. */
 #include "control/match/schedule.h"
 
-#include "base/units.h"
-
 #include <string.h>
 
 void schedule_release(struct schedule *schedule)
@@ -26,8 +24,9 @@ void schedule_consider(struct schedule *schedule, uint64_t id, uint64_t length_n
 
 struct match_clock schedule_clock(const struct schedule *schedule, uint64_t now_ns)
 {
-    return schedule->id != 0 ? match_clock_at(schedule->length_ns, now_ns - schedule->start_ns)
-                             : (struct match_clock){.phase = MATCH_NONE};
+    return schedule_has_matches(schedule)
+               ? match_clock_at(schedule->length_ns, now_ns - schedule->start_ns)
+               : (struct match_clock){.phase = MATCH_NONE};
 }
 
 static void trim_old_matches(struct schedule *schedule)
@@ -77,7 +76,7 @@ struct tally *schedule_advance(struct schedule *schedule, uint64_t now_ns)
         tally->is_finished = true;
         tally = start_tally(schedule, clock.number);
     }
-    tally->was_played = tally->was_played || clock.phase != MATCH_PODIUM;
+    tally->was_played = tally->was_played || match_is_undecided(clock.phase);
     tally->is_finished = clock.phase == MATCH_PODIUM;
     return tally;
 }

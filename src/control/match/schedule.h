@@ -5,7 +5,14 @@
  */
 #pragma once
 
+#include "base/units.h"
 #include "control/match/tally.h"
+
+/*
+ * A series of this length is free play. Release 0.2 knows no end to a series, and takes it for a
+ * match that lasts all day.
+ */
+#define FREE_PLAY_NS ((MATCH_LENGTH_MAX_MS - 1) * NS_PER_MS)
 
 enum {
     MATCHES_KEPT = 256,
@@ -30,6 +37,11 @@ void schedule_release(struct schedule *schedule);
 /* Follows that series from now on, if it goes before ours or is ours with a later clock. */
 void schedule_consider(struct schedule *schedule, uint64_t id, uint64_t length_ns, uint64_t age_ns,
                        uint64_t now_ns);
+
+static inline bool schedule_has_matches(const struct schedule *schedule)
+{
+    return schedule->id != 0 && schedule->length_ns != FREE_PLAY_NS;
+}
 
 struct match_clock schedule_clock(const struct schedule *schedule, uint64_t now_ns);
 

@@ -62,7 +62,7 @@ void scoring_take_event(struct schedule *schedule, uint64_t author, struct score
                         uint64_t now_ns)
 {
     struct writer writer = writer_at(schedule, author, now_ns);
-    if (writer.tally == NULL) {
+    if (writer.phase == MATCH_NONE) {
         return;
     }
     if (event.kind == EVENT_FIRED) {
@@ -140,7 +140,7 @@ void scoring_take_view(struct schedule *schedule, uint64_t author, const struct 
                        uint64_t now_ns)
 {
     struct writer writer = writer_at(schedule, author, now_ns);
-    if (writer.tally == NULL) {
+    if (writer.phase == MATCH_NONE) {
         return;
     }
     EACH_PLAYER(player, view) {

@@ -6,6 +6,7 @@
 struct score_feed *score_feed_create(uint32_t nodes, uint32_t players)
 {
     uint32_t slots = power_of_two_at_least(1024 + 8 * MIN(players / nodes, MATCH_PLAYERS_MAX));
+    nodes += LATER_NODES_MAX;
     size_t size = sizeof(struct score_feed) +
                   nodes * (sizeof(struct score_event_ring) + slots * sizeof(struct score_event));
     struct score_feed *feed =

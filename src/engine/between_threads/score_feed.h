@@ -12,6 +12,10 @@
 
 RING_OF(score_event)
 
+enum {
+    LATER_NODES_MAX = 16
+};
+
 struct score_feed {
     size_t size; /* of its mapping */
     _Atomic bool is_on;
@@ -21,7 +25,7 @@ struct score_feed {
     struct score_event_ring rings[]; /* one for each node */
 };
 
-/* NULL when memory runs out. */
+/* It has rings for LATER_NODES_MAX more nodes than that. NULL when memory runs out. */
 struct score_feed *score_feed_create(uint32_t nodes, uint32_t players);
 void score_feed_destroy(struct score_feed *feed);
 

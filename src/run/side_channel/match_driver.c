@@ -36,6 +36,14 @@ static bool is_ready(struct match_driver *driver, struct side_channel *channel)
     return driver->feed != NULL;
 }
 
+bool match_driver_replace(struct match_driver *driver, struct side_channel *channel,
+                          uint64_t length_ns)
+{
+    return is_ready(driver, channel) && channel->config.speaks &&
+           match_keeper_replace(&driver->keeper, length_ns, clock_wall_ns() / NS_PER_MS,
+                                clock_now_ns());
+}
+
 void match_driver_on_packet(struct match_driver *driver, struct side_channel *channel,
                             const struct packet *packet)
 {

@@ -16,6 +16,10 @@ bool match_driver_equip(struct match_driver *driver, struct node_config *config,
                         uint64_t wanted_length_ns);
 void match_driver_release(struct match_driver *driver);
 
+/* See match_keeper_replace. False also if the protocol has no matches, or we only watch. */
+bool match_driver_replace(struct match_driver *driver, struct side_channel *channel,
+                          uint64_t length_ns);
+
 void match_driver_on_packet(struct match_driver *driver, struct side_channel *channel,
                             const struct packet *packet);
 void match_driver_poll(struct match_driver *driver, struct side_channel *channel,
