@@ -121,7 +121,9 @@ enum phase node_group_phase(struct node_group *node_group, struct error *error)
         }
         enum phase phase = node_phase(node_group->nodes[i]);
         if (phase == PHASE_FAILED) {
-            error_set(error, "%s", node_view(node_group->nodes[i])->status);
+            const struct snapshot *view = node_view(node_group->nodes[i]);
+            error_set(error, "%s", view->status);
+            node_group->server_is_gone = view->server_is_gone;
             node_release_view(node_group->nodes[i]);
             return phase;
         }

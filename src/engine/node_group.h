@@ -13,6 +13,7 @@ struct node_group {
     struct node *nodes[NODE_GROUP_MAX];
     size_t count;
     struct node *server; /* their own, or NULL. It is not among `nodes` */
+    bool server_is_gone; /* why a node failed, if so; it outlasts node_group_stop */
     uint64_t digest;     /* of all views, when they were last seen to change */
     uint64_t changed_ns;
     uint64_t settling_since_ns;

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "game/board.h"
 #include "game/listing.h"
+#include "game/match.h"
 #include "game/node_record.h"
 #include "game/pose.h"
 
@@ -71,6 +72,7 @@ struct snapshot {
     uint64_t taken_ns;
     enum phase phase;
     bool turned_away;      /* it failed by the rules: the game was full, or went on without it */
+    bool server_is_gone;   /* it failed because its server left, or fell silent for good */
     bool finished;         /* its match is over, and the view is the result */
     bool has_unfinished;   /* at a server: a client never finished its match; `status` says who */
     bool in_lobby;         /* it waits for more players, and for nothing else */
@@ -79,6 +81,7 @@ struct snapshot {
     const struct maze *maze;     /* immutable; lives as long as the session */
     struct board board;          /* of a game that has no maze */
     struct progress progress;
+    struct match_clock match_clock; /* of a countdown or podium that the protocol itself times */
 
     /* Filled in by the driver. The last two are about any other views that its node has. */
     struct node_record record;

@@ -37,6 +37,7 @@ struct session_config {
     bool
         may_rename; /* the user did not name the robots, so one whose name is taken picks another */
 
+    bool is_on_screen;    /* the person, who may be on another node of this process, sees it */
     bool plays_again;     /* robots join the next match by themselves */
     bool reports_actions; /* with EVENT_ACTED and EVENT_SEEN, even where each packet pays for it */
 

@@ -25,11 +25,19 @@ enum {
     REPEAT_MS = 140,
 };
 
+/* Whether the key or button that claims cells was down at another key's press. */
+enum claim_hold {
+    HOLD_UNKNOWN, /* a terminal never says that a key was let go */
+    HOLD_UP,
+    HOLD_DOWN,
+};
+
 struct key {
     int code;
     struct pose cell;
     int typed; /* the code before the user's bindings apply; zero if it is not from a keyboard */
     char text[32]; /* the bytes that it adds to a name */
+    enum claim_hold hold;
 };
 
 /* W, A, S and D stand for the arrows. Any other code stays as it is. */
