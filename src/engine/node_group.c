@@ -1,6 +1,7 @@
 /* Loops over a process's nodes. */
 #include "engine/node_group.h"
 
+#include "base/ports.h"
 #include "net/clock.h"
 
 /* Protocols bound their own goodbyes; this only guards against a bug in one. */
@@ -9,13 +10,34 @@
 #define QUIET_NS (1200 * NS_PER_MS) /* two heartbeats and more */
 #define SETTLE_LIMIT_NS (12 * NS_PER_S)
 
+/* To try a port is the only test of it that another process cannot overtake. */
+static struct node *start_node(struct node_group *node_group, const struct node_config *config,
+                               struct error *error)
+{
+    if (!node_group->uses_spare_ports || config->protocol->transport != TRANSPORT_STREAMS ||
+        endpoint_port(config->udp.local) != 0) {
+        return node_start(config, error);
+    }
+    struct node_config placed = *config;
+    for (unsigned port = SPARE_PORT_FIRST; port <= FIREWALL_PORT_LAST; port++) {
+        placed.udp.local = endpoint_of(endpoint_address(config->udp.local), (uint16_t)port);
+        struct node *node = node_start(&placed, error);
+        if (node != NULL) {
+            return node;
+        }
+    }
+    struct node *node = node_start(config, error);
+    node_group->lacked_spare_port |= node != NULL;
+    return node;
+}
+
 bool node_group_add(struct node_group *node_group, const struct node_config *config,
                     struct error *error)
 {
     if (node_group->count == NODE_GROUP_MAX) {
         return FAIL(error, "one process runs at most %d nodes; use more --nodes", NODE_GROUP_MAX);
     }
-    struct node *node = node_start(config, error);
+    struct node *node = start_node(node_group, config, error);
     if (node != NULL) {
         node_group->nodes[node_group->count++] = node;
     }
@@ -49,7 +71,7 @@ bool node_group_serve(struct node_group *node_group, struct node_config *config,
     server.protocol = config->protocol->server;
     server.session = config_for_server(&config->session);
     server.events_wanted = 0;
-    node_group->server = node_start(&server, error);
+    node_group->server = start_node(node_group, &server, error);
     if (node_group->server != NULL) {
         config->udp.group =
             endpoint_of(config->udp.interface.address,
@@ -58,16 +80,24 @@ bool node_group_serve(struct node_group *node_group, struct node_config *config,
     return node_group->server != NULL;
 }
 
+bool node_group_serve_anywhere(struct node_group *node_group, struct node_config *config,
+                               struct error *error)
+{
+    if (node_group_serve(node_group, config, error)) {
+        return true;
+    }
+    config->udp.local = endpoint_of(endpoint_address(config->udp.local), 0);
+    return node_group_serve(node_group, config, error);
+}
+
 bool node_group_start(struct node_group *node_group, const struct node_config *config,
                       bool any_port_will_do, struct error *error)
 {
     struct node_config players = *config;
     if (config->protocol->server != NULL && config->udp.group == 0) {
-        if (!node_group_serve(node_group, &players, error)) {
-            players.udp.local = endpoint_of(endpoint_address(players.udp.local), 0);
-            if (!any_port_will_do || !node_group_serve(node_group, &players, error)) {
-                return false;
-            }
+        if (!(any_port_will_do ? node_group_serve_anywhere(node_group, &players, error)
+                               : node_group_serve(node_group, &players, error))) {
+            return false;
         }
         players.tap = (struct tap){0};
     }

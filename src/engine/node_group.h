@@ -19,6 +19,9 @@ struct node_group {
     uint64_t settling_since_ns;
     uint32_t most_players; /* in any view while joining, and since when */
     uint64_t grew_ns;
+
+    bool uses_spare_ports;  /* for TCP, in place of the system's choice. Its owner sets this */
+    bool lacked_spare_port; /* so a node listens outside the firewall rule. Its owner clears this */
 };
 
 bool node_group_add(struct node_group *node_group, const struct node_config *config,
@@ -33,6 +36,10 @@ bool node_group_add_players(struct node_group *node_group, const struct node_con
  */
 bool node_group_serve(struct node_group *node_group, struct node_config *config,
                       struct error *error);
+
+/* The same, at another port if that one is taken. */
+bool node_group_serve_anywhere(struct node_group *node_group, struct node_config *config,
+                               struct error *error);
 
 /*
  * Both, where a server is needed and `config` names none. A tap goes to that, or else to the first

@@ -1,6 +1,7 @@
 /* Starts a process's nodes, follows them while they play, and collects their result. */
 #include "run/run.h"
 
+#include "base/ports.h"
 #include "base/process/process_limits.h"
 #include "base/text/file.h"
 #include "base/text/text.h"
@@ -130,6 +131,7 @@ static bool start_game(struct run *run, const struct node_config *config)
         !server_reach_check(&config->udp, &run->error)) {
         return false;
     }
+    run->node_group.uses_spare_ports = run->options->command == COMMAND_PLAY;
     return node_group_start(&run->node_group, config, !option_given(run->options, OPTION_PORT),
                             &run->error);
 }
@@ -235,6 +237,12 @@ static void tell_news(struct run *run)
     tell_of_matches(run);
     if (recording_has_news(&run->recording, &news)) {
         run_say(run, "%s", news.text);
+    }
+    if (run->node_group.lacked_spare_port) {
+        run->node_group.lacked_spare_port = false;
+        run_say(run,
+                "TCP ports %d to %d are all taken, so we use others, which a firewall may block",
+                SPARE_PORT_FIRST, FIREWALL_PORT_LAST);
     }
     if (option_given(run->options, OPTION_BUNDLE)) {
         tell_of_older_peer(run);
