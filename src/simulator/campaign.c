@@ -7,6 +7,7 @@
 
 #include "base/process/process_limits.h"
 #include "simulator/network_test/test_run.h"
+#include "simulator/party/party_run.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -41,6 +42,9 @@ void campaign_run_seed(const struct campaign_config *config, uint64_t seed,
         config->make_scenario(config->context, seed, &scenario, &run->outcome.failure);
     if (run->could_start && scenario.is_network_test) {
         sim_run_network_test(&scenario, &run->outcome, &run->faults);
+    } else if (run->could_start && scenario.is_party) {
+        sim_run_party(&scenario, &run->outcome);
+        scenario_describe(&scenario, &run->faults);
     } else if (run->could_start) {
         sim_run(&scenario, &run->outcome);
         scenario_describe(&scenario, &run->faults);
@@ -145,9 +149,20 @@ static void add_network_tests(struct network_test_account *into,
     into->ending_ns = MAX(into->ending_ns, from->ending_ns);
 }
 
+static void add_parties(struct party_account *into, const struct party_account *from)
+{
+    into->proposals += from->proposals;
+    into->competing += from->competing;
+    into->declines += from->declines;
+    into->moves += from->moves;
+    into->pairs_together += from->pairs_together;
+    into->pairs_unmet += from->pairs_unmet;
+}
+
 void sim_account_add(struct sim_account *into, const struct sim_account *from)
 {
     add_network_tests(&into->network_tests, &from->network_tests);
+    add_parties(&into->parties, &from->parties);
     into->tags.taken += from->tags.taken;
     into->tags.credited += from->tags.credited;
     into->tags.departed += from->tags.departed;

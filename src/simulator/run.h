@@ -30,12 +30,23 @@ struct network_test_account {
     uint64_t ending_ns; /* from the end of play until the last host had its verdict */
 };
 
+/* What happened in the evenings of parties. */
+struct party_account {
+    uint64_t proposals;
+    uint64_t competing; /* of those, made in the same instant as another */
+    uint64_t declines;
+    uint64_t moves;
+    uint64_t pairs_together; /* of players who had to end in one game */
+    uint64_t pairs_unmet;    /* who did not, since they never heard each other in one */
+};
+
 /* What runs add up to. */
 struct sim_account {
     struct tag_account tags;
     struct round_account rounds;
     struct attendance_account players;
     struct network_test_account network_tests;
+    struct party_account parties;
     uint64_t paths_compared;     /* whose measured loss had to be exactly the network's */
     uint64_t standings_compared; /* of one timed match, between two nodes */
     uint64_t extra_games; /* runs that ended with more games side by side than the players need */
@@ -47,7 +58,7 @@ struct sim_account {
 };
 
 struct sim_outcome {
-    struct result *result; /* the caller destroys it; NULL in a network test, or without memory */
+    struct result *result; /* the caller destroys it; NULL without a game, or memory */
     struct error failure;  /* empty if the run passed */
     struct sim_account account;
 };

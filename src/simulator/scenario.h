@@ -38,6 +38,7 @@ struct scenario {
 
     /* In place of a game. The seed draws `nodes` and `duration_ns` where they are zero. */
     bool is_network_test;
+    bool is_party;
     bool draws_faults;
 };
 

@@ -146,3 +146,26 @@ void network_tests_to_json(const struct network_test_account *account, json_t *s
     put_rate(json_child(tests, "control_after_play"), account->after_play);
     json_put(tests, "slowest_ending_s", json_real(to_seconds(account->ending_ns)));
 }
+
+void parties_print(const struct party_account *account, FILE *stream)
+{
+    fprintf(stream,
+            "proposals: %" PRIu64 ", of which %" PRIu64 " competed; %" PRIu64
+            " refusals; players moved %" PRIu64 " times\n",
+            account->proposals, account->competing, account->declines, account->moves);
+    fprintf(stream,
+            "pairs of players: %" PRIu64 " had to end in one game; %" PRIu64
+            " never heard each other in one\n",
+            account->pairs_together, account->pairs_unmet);
+}
+
+void parties_to_json(const struct party_account *account, json_t *sim)
+{
+    json_t *parties = json_child(sim, "parties");
+    json_put_count(parties, "proposals", account->proposals);
+    json_put_count(parties, "competing", account->competing);
+    json_put_count(parties, "declines", account->declines);
+    json_put_count(parties, "moves", account->moves);
+    json_put_count(parties, "pairs_together", account->pairs_together);
+    json_put_count(parties, "pairs_unmet", account->pairs_unmet);
+}

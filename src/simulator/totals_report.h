@@ -12,3 +12,6 @@ void account_to_json(const struct sim_account *account, json_t *sim);
 
 void network_tests_print(const struct network_test_account *account, FILE *stream);
 void network_tests_to_json(const struct network_test_account *account, json_t *sim);
+
+void parties_print(const struct party_account *account, FILE *stream);
+void parties_to_json(const struct party_account *account, json_t *sim);

@@ -8,6 +8,7 @@
 #include "run/setup.h"
 #include "simulator/campaign.h"
 #include "simulator/network_test/test_plan.h"
+#include "simulator/party/party_run.h"
 #include "simulator/totals_report.h"
 
 #include <inttypes.h>
@@ -113,6 +114,41 @@ static bool make_network_test(const void *context, uint64_t seed, struct scenari
     return true;
 }
 
+static bool simulates_party(const struct options *options)
+{
+    return option_given(options, OPTION_PARTY);
+}
+
+static bool can_simulate_party(const struct options *options, struct error *error)
+{
+    static const enum option_id unused[] = {OPTION_NETWORK_TEST, OPTION_PROTOCOL, OPTION_ROBOTS,
+                                            OPTION_MATCH,        OPTION_CUTOFFS,  OPTION_DRIFT};
+    for (size_t i = 0; i < COUNT_OF(unused); i++) {
+        if (option_given(options, unused[i])) {
+            return FAIL(error, "--party takes no --%s", option_specs[unused[i]].name);
+        }
+    }
+    return !option_given(options, OPTION_NODES) ||
+           (options->nodes >= 2 && options->nodes <= EVENING_PLAYERS_MAX) ||
+           FAIL(error, "--party takes 2 to %d --nodes, one for each person", EVENING_PLAYERS_MAX);
+}
+
+/* Its clocks are true, and every cut heals. */
+static bool make_party(const void *context, uint64_t seed, struct scenario *scenario,
+                       struct error *error)
+{
+    make_network_test(context, seed, scenario, error);
+    scenario->is_network_test = false;
+    scenario->is_party = true;
+    if (scenario->draws_faults) {
+        scenario_draw_faults(scenario);
+        scenario->drift = 0;
+        scenario->incidents[INCIDENT_PARTITION] += scenario->incidents[INCIDENT_CUTOFF];
+        scenario->incidents[INCIDENT_CUTOFF] = 0;
+    }
+    return true;
+}
+
 static bool make_scenario(const void *context, uint64_t seed, struct scenario *scenario,
                           struct error *error)
 {
@@ -183,6 +219,9 @@ static json_t *totals_to_json(const struct sim_totals *totals)
     if (tests_network(totals->options)) {
         object = json_object();
         network_tests_to_json(&totals->account.network_tests, sim);
+    } else if (simulates_party(totals->options)) {
+        object = json_object();
+        parties_to_json(&totals->account.parties, sim);
     } else {
         account_to_json(&totals->account, sim);
     }
@@ -204,6 +243,8 @@ static void print_totals(const struct sim_totals *totals)
     }
     if (tests_network(totals->options)) {
         network_tests_print(&totals->account.network_tests, totals->stream);
+    } else if (simulates_party(totals->options)) {
+        parties_print(&totals->account.parties, totals->stream);
     } else {
         account_print(&totals->account, totals->options->protocol, totals->stream);
     }
@@ -213,12 +254,14 @@ static void print_totals(const struct sim_totals *totals)
 static bool run_campaign(struct sim_totals *totals, struct error *error)
 {
     const struct options *options = totals->options;
-    struct campaign_config config = {
-        .first_seed = option_given(options, OPTION_SEED) ? options->seed : 1,
-        .runs = options->runs,
-        .context = totals,
-        .make_scenario = tests_network(options) ? make_network_test : make_scenario,
-        .take_run = take_run};
+    struct campaign_config config = {.first_seed =
+                                         option_given(options, OPTION_SEED) ? options->seed : 1,
+                                     .runs = options->runs,
+                                     .context = totals,
+                                     .make_scenario = simulates_party(options) ? make_party
+                                                      : tests_network(options) ? make_network_test
+                                                                               : make_scenario,
+                                     .take_run = take_run};
     if (config.runs == 1) {
         struct campaign_run run;
         campaign_run_seed(&config, config.first_seed, &run);
@@ -236,7 +279,8 @@ int command_sim(struct options *options)
     struct error error;
     struct output json;
     struct sim_totals totals = {.options = options, .failed_seeds = json_array()};
-    if (tests_network(options) && !can_test_network(options, &error)) {
+    if (simulates_party(options) ? !can_simulate_party(options, &error)
+                                 : tests_network(options) && !can_test_network(options, &error)) {
         json_decref(totals.failed_seeds);
         return console_fail(EXIT_USAGE, &error);
     }

@@ -8,6 +8,7 @@
 #define INTERVAL_NS (400 * NS_PER_MS)
 #define HURRIED_INTERVAL_NS (80 * NS_PER_MS)
 #define INTERVAL_PER_MEMBER_NS (10 * NS_PER_MS)
+#define RESCUE_NS (1500 * NS_PER_MS) /* to hear whether a host that left has only moved on */
 #define HURRY_NS (2 * NS_PER_S)
 #define LEADER_LIMIT_NS (8 * NS_PER_S) /* for a proposer to turn up in the new game */
 
@@ -41,7 +42,6 @@ static bool is_same_place(struct party_place a, struct party_place b)
 void party_arrive(struct party *party, struct party_place place, uint64_t now_ns)
 {
     if (!party->has_arrived || !is_same_place(place, party->own.place)) {
-        party->state = party->state >= PARTY_LEADS ? PARTY_IDLE : party->state;
         party->hurried_until_ns = 0;
         hurry(party, now_ns);
     }
@@ -52,6 +52,7 @@ void party_arrive(struct party *party, struct party_place place, uint64_t now_ns
 void party_depart(struct party *party)
 {
     party->has_arrived = false;
+    party->lost_ns = 0;
     party->state = PARTY_IDLE;
 }
 
@@ -64,7 +65,8 @@ void party_leave(struct party *party)
 
 const struct party_member *party_find(const struct party *party, uint64_t id)
 {
-    EACH_PARTY_MEMBER(member, party) {
+    EACH_PARTY_MEMBER(member, party)
+    {
         if (member->latest.member == id) {
             return member;
         }
@@ -81,7 +83,8 @@ bool party_is_here(const struct party *party, const struct party_member *member,
 struct party_count party_count(const struct party *party, uint64_t now_ns)
 {
     struct party_count count = {.has_relay = party->own.is_relayed};
-    EACH_PARTY_MEMBER(member, party) {
+    EACH_PARTY_MEMBER(member, party)
+    {
         if (party_is_here(party, member, now_ns)) {
             bool goes = party->state == PARTY_IDLE || member->latest.declined != party->proposal.id;
             count.people++;
@@ -126,7 +129,6 @@ static void on_proposal(struct party *party, const struct party_message *message
     if (party->state == PARTY_INVITED && message->member == party->leader &&
         id != party->proposal.id) {
         party->state = PARTY_IDLE;
-        party->noticed_id = 0;
         tell(party, PARTY_WITHDRAWN, message->name);
     }
     bool has_rival = party->state == PARTY_PROPOSING || party->state == PARTY_INVITED;
@@ -143,8 +145,7 @@ static void on_proposal(struct party *party, const struct party_message *message
     party->state = PARTY_INVITED;
     party->proposal = message->proposal;
     party->due_ns = now_ns + message->remaining_ms * NS_PER_MS;
-    party->noticed_id = id;
-    party->noticed_due_ns = now_ns + MAX(message->remaining_ms * NS_PER_MS, TRAILING_NS);
+    party->warned_until_ns = now_ns + TRAILING_NS;
     take_leader(party, message);
 }
 
@@ -155,14 +156,16 @@ static uint64_t following_due_ns(const struct party *party, struct party_move mo
         move.number == party->own.move.number) {
         return now_ns;
     }
-    return move.id == party->noticed_id ? party->noticed_due_ns : now_ns + TRAILING_NS;
+    bool was_warned = party->state == PARTY_INVITED && move.id == party->proposal.id;
+    return was_warned ? party->warned_until_ns : now_ns + TRAILING_NS;
 }
 
 static void on_move_elsewhere(struct party *party, const struct party_message *message,
                               uint64_t now_ns)
 {
     /* One port cannot hold two mazes, so if our refusal was lost, there is nowhere to stay. */
-    if (message->move.id == party->own.declined && !is_same_game(message->place, party->own.place)) {
+    if (message->move.id == party->own.declined &&
+        !is_same_game(message->place, party->own.place)) {
         tell(party, PARTY_LEFT_BEHIND, message->name);
         party_leave(party);
     } else if (party->state != PARTY_TRAILING || party_move_outranks(message->move, party->move)) {
@@ -173,9 +176,9 @@ static void on_move_elsewhere(struct party *party, const struct party_message *m
         party->move = message->move;
         party->destination = message->place;
         party->server = 0;
-        party->proposal = (struct party_proposal){message->move.id, message->place.protocol,
-                                                  message->place.maze.width,
-                                                  message->place.maze.height};
+        party->proposal =
+            (struct party_proposal){message->move.id, message->place.protocol,
+                                    message->place.maze.width, message->place.maze.height};
         take_leader(party, message);
     }
 }
@@ -243,10 +246,27 @@ static void make_move(struct party *party, enum party_state how, struct party_mo
     party->moved_ns = now_ns;
 }
 
-void party_lead_at_once(struct party *party, uint64_t now_ns)
+/* Those who are left may all host the game anew at once. The highest of their moves stands. */
+enum party_rescue party_on_game_lost(struct party *party, uint64_t now_ns)
 {
-    make_move(party, PARTY_LEADS, (struct party_move){party->own.move.number + 1, draw_id(party)},
-              now_ns);
+    party->lost_ns = party->lost_ns != 0 ? party->lost_ns : now_ns;
+    if (party->state != PARTY_IDLE || elapsed(party->lost_ns, now_ns) < RESCUE_NS) {
+        return RESCUE_WAIT;
+    }
+    bool has_company = false;
+    EACH_PARTY_MEMBER(member, party)
+    {
+        has_company = has_company || (party_is_here(party, member, now_ns) &&
+                                      member->latest.place.server_port == 0);
+    }
+    if (!has_company) {
+        party->own.move = (struct party_move){party->own.move.number - 1, 0};
+        return RESCUE_FALL_BACK;
+    }
+    party->proposal = (struct party_proposal){draw_id(party), party->own.place.protocol, 0, 0};
+    make_move(party, PARTY_LEADS,
+              (struct party_move){party->own.move.number + 1, party->proposal.id}, now_ns);
+    return RESCUE_WAIT;
 }
 
 /* A relay carries one game, so there a single refusal is enough. Elsewhere it takes everyone's. */
@@ -254,7 +274,8 @@ static void run_own_proposal(struct party *party, uint64_t now_ns)
 {
     struct party_count count = party_count(party, now_ns);
     if (count.going_people < count.people && (count.going_people == 0 || count.has_relay)) {
-        EACH_PARTY_MEMBER(member, party) {
+        EACH_PARTY_MEMBER(member, party)
+        {
             if (member->latest.declined == party->proposal.id) {
                 tell(party, PARTY_DECLINED, member->latest.name);
             }
@@ -294,7 +315,8 @@ bool party_poll(struct party *party, uint64_t now_ns)
         return false;
     }
     bool proposes = party->state == PARTY_PROPOSING;
-    uint64_t wait_ns = proposes || now_ns < party->hurried_until_ns ? HURRIED_INTERVAL_NS : INTERVAL_NS;
+    uint64_t wait_ns =
+        proposes || now_ns < party->hurried_until_ns ? HURRIED_INTERVAL_NS : INTERVAL_NS;
     wait_ns = MAX(wait_ns, party_count(party, now_ns).people * INTERVAL_PER_MEMBER_NS);
     party->send_due_ns = now_ns + random_between(&party->random, wait_ns * 3 / 4, wait_ns * 5 / 4);
     party->own.sequence++;
@@ -320,7 +342,9 @@ bool party_propose(struct party *party, struct party_proposal proposal, uint64_t
 void party_decline(struct party *party, uint64_t now_ns)
 {
     if (party_counts_down(party)) {
-        party->own.declined = party->state == PARTY_PROPOSING ? 0 : party->proposal.id;
+        if (party->state != PARTY_PROPOSING) {
+            party->own.declined = party->proposal.id;
+        }
         party->state = PARTY_IDLE;
         hurry(party, now_ns);
     }

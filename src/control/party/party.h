@@ -50,6 +50,7 @@ struct party {
     struct random random;
     struct party_message own; /* the caller keeps its name, robots and `is_relayed` up to date */
     bool has_arrived;
+    uint64_t lost_ns;  /* when our game was lost; or zero */
     uint64_t moved_ns; /* when we last made or followed a move; zero if never */
     struct party_member members[PARTY_MEMBERS_MAX];
     uint32_t member_count;
@@ -59,8 +60,7 @@ struct party {
     uint64_t due_ns;                /* when the countdown ends */
     uint64_t leader;                /* the member who proposed, or whom we follow */
     char leader_name[NAME_SIZE];
-    uint64_t noticed_id; /* of the latest proposal whose countdown we have seen */
-    uint64_t noticed_due_ns;
+    uint64_t warned_until_ns; /* nobody follows sooner, however late they heard the proposal */
 
     struct party_move move; /* that we trail or follow */
     struct party_place destination;
@@ -80,10 +80,10 @@ struct party {
 
 void party_init(struct party *party, uint64_t identity_seed);
 
-/* We are in that game. Call it whenever that may have changed; it ends a move. */
+/* We are in that game. Call it whenever that may have changed. */
 void party_arrive(struct party *party, struct party_place place, uint64_t now_ns);
 
-/* We are between games, and neither speak nor listen. */
+/* We are between games, and neither speak nor listen. This ends a move. */
 void party_depart(struct party *party);
 
 /* We go our own way: nobody follows us, and we follow nobody, until we share a game again. */
@@ -101,8 +101,16 @@ bool party_propose(struct party *party, struct party_proposal proposal, uint64_t
 /* Withdraws our own proposal, or stays behind from another's. */
 void party_decline(struct party *party, uint64_t now_ns);
 
-/* Makes a move with no notice, when the game that we were in has ended for everyone. */
-void party_lead_at_once(struct party *party, uint64_t now_ns);
+/*
+ * Our game has lost its server. Poll on, and call this until it says what to do: the host may only
+ * have gone first to the next game.
+ */
+enum party_rescue {
+    RESCUE_WAIT,      /* which may end in a move */
+    RESCUE_FALL_BACK, /* we are alone: go to any game, and we follow once we hear a member */
+};
+
+enum party_rescue party_on_game_lost(struct party *party, uint64_t now_ns);
 
 /* Whether a member has lately been heard in our game. */
 bool party_is_here(const struct party *party, const struct party_member *member, uint64_t now_ns);
