@@ -11,8 +11,9 @@ static const char *objection(enum option_id option, const struct protocol *proto
     switch (option) {
     case OPTION_MAZE:
     case OPTION_AT:
-    case OPTION_SKILL:
         return protocol->game == GAME_MAZEWAR ? NULL : "its game has no maze";
+    case OPTION_SKILL:
+        return protocol->game != GAME_SNAKE ? NULL : "its game has no maze";
     case OPTION_MAX_PLAYERS:
         return protocol->has_seat_limit || protocol->has_client_limit
                    ? NULL

@@ -183,7 +183,10 @@ static void play_out(struct sim *sim)
 {
     struct world *world = &sim->world;
     const struct session_config *session = &sim->scenario->session;
-    uint64_t limit_ns = world->now_ns + JOIN_LIMIT_NS + GRID_CELLS * session->action_interval_ns;
+    uint64_t limit_ns =
+        world->now_ns + JOIN_LIMIT_NS +
+        GRID_CELLS * grid_robot_interval_ns(session->skills.count > 0 ? SKILL_EASY : SKILL_NONE,
+                                            session->action_interval_ns);
     EACH_NODE(node, world) {
         while (sim_node_is_player(node) && session->behaviour != BEHAVIOUR_STILL &&
                !world_view(node)->finished && run_for(sim, LOOK_INTERVAL_NS)) {

@@ -2,7 +2,6 @@
 #include "ui/controls.h"
 
 #include "base/text/text.h"
-#include "game/grid/grid.h"
 
 #include <stdio.h>
 
@@ -48,22 +47,6 @@ static struct input steer_snake(int code)
                : (struct input){.action = ACTION_NONE};
 }
 
-/* The cursor wraps round the edges. */
-static struct input work_grid(struct scene *scene, int code, struct pose clicked)
-{
-    struct pose *cursor = &scene->cursor;
-    *cursor = code == PRESS_CLICK || code == PRESS_POINT ? clicked : *cursor;
-    cursor->x = (uint16_t)((cursor->x + GRID_SIDE + (code == PRESS_RIGHT) - (code == PRESS_LEFT)) %
-                           GRID_SIDE);
-    cursor->y =
-        (uint16_t)((cursor->y + GRID_SIDE + (code == PRESS_DOWN) - (code == PRESS_UP)) % GRID_SIDE);
-    bool claims = code == PRESS_CLICK || code == ' ' || code == '\n';
-    return (struct input){.action = claims        ? ACTION_CLAIM
-                                    : code == 'r' ? ACTION_PLAY_AGAIN
-                                                  : ACTION_NONE,
-                          .at = *cursor};
-}
-
 static void spectate(struct scene *scene, int code)
 {
     struct follower *follower = &scene->follower;
@@ -96,7 +79,7 @@ struct input controls_apply(struct scene *scene, struct key key)
         return steer_snake(code);
     }
     if (scene->board_kind == BOARD_GRID) {
-        return work_grid(scene, code, key.cell);
+        return grid_cursor_take_key(&scene->cursor, key, scene->now_ns);
     }
     if (scene->spectating) {
         spectate(scene, code);
@@ -128,7 +111,8 @@ const char *controls_help(const struct scene *scene, char text[HELP_SIZE])
     } else if (scene->board_kind == BOARD_SNAKE) {
         note_set(&line, "arrows/%s steer, a tick ahead   food is 100 points", moves);
     } else if (scene->board_kind == BOARD_GRID) {
-        note_set(&line, "arrows/%s move   %s or click claims a cell", moves, fire);
+        note_set(&line, "arrows/%s move   hold %s, or %s, to claim cells", moves, fire,
+                 scene->has_drag ? "drag the mouse" : "click");
     } else if (scene->spectating && scene->has_menu) {
         note_set(&line, "waiting to play");
     } else if (scene->spectating && scene->viewer != NULL) {

@@ -15,7 +15,7 @@ void scene_init(struct scene *scene, const char *protocol)
     *scene = (struct scene){.protocol = protocol,
                             .keymap = keymap_usual(),
                             .redraw = true,
-                            .cursor = {.x = GRID_SIDE / 2, .y = GRID_SIDE / 2}};
+                            .cursor.at = {.x = GRID_SIDE / 2, .y = GRID_SIDE / 2}};
 }
 
 /* A peek leans into the next cell and looks sideways. Only the picture moves. */
@@ -59,6 +59,11 @@ static void write_match(struct scene *scene)
     if (clock.phase == MATCH_PLAY) {
         snprintf(scene->clock, sizeof scene->clock, "match %u  %u:%02u", clock.number, left_s / 60,
                  left_s % 60);
+    } else if (clock.phase != MATCH_NONE && clock.number == 0) {
+        snprintf(scene->clock, sizeof scene->clock,
+                 clock.phase == MATCH_PODIUM ? "the match is over; next in %u"
+                                             : "the match starts in %u",
+                 left_s);
     } else if (clock.phase != MATCH_NONE) {
         snprintf(scene->clock, sizeof scene->clock,
                  clock.phase == MATCH_PODIUM ? "match %u is over; next in %u"
@@ -91,6 +96,10 @@ static void write_banner(struct scene *scene)
     } else if (scene->can_start) {
         note_set(&lobby, "ENTER starts the match. %u in the lobby: ", scene->lobby.players);
         listing_append_names(&scene->lobby, &lobby);
+        text = lobby.text;
+    } else if (*text == '\0' && scene->match_clock.phase == MATCH_COUNTDOWN &&
+               scene->board_kind == BOARD_GRID) {
+        note_set(&lobby, "Claim the most cells! Go in %u", match_seconds_left(scene->match_clock));
         text = lobby.text;
     } else if (*text == '\0' && scene->match_clock.phase == MATCH_COUNTDOWN) {
         text = scene->clock;
@@ -126,6 +135,7 @@ static uint64_t signature_of(const struct scene *scene)
     uint64_t hash = hash_fold(snapshot_digest(scene->snapshot), scene->feed.ever);
     hash = hash_fold(hash, scene->traffic.since_ns); /* so at least once a second */
     hash = hash_fold(hash, (uint64_t)scene->motion.moving << 1 | (scene->flash > 0));
+    hash = hash_fold(hash, grid_cursor_is_held(&scene->cursor, scene->now_ns));
     hash = hash_fold(hash, hash_bytes(scene->clock, strlen(scene->clock)));
     for (uint32_t i = 0; i < scene->scoreboard.count; i++) {
         hash = hash_fold(hash, (uint64_t)scene->scoreboard.lines[i].player.score);
@@ -147,6 +157,19 @@ static void track_person(struct scene *scene)
     scene->last_pose = person->pose;
 }
 
+/* Grid Clash's server times its own countdown, and keeps its own scores. */
+static void take_grid(struct scene *scene)
+{
+    const struct snapshot *snapshot = scene->snapshot;
+    grid_cursor_take_board(&scene->cursor, &snapshot->board);
+    if (!scene->is_replay) {
+        scene->match_clock = snapshot->match_clock;
+        scene->match = scene->match_clock.phase == MATCH_PODIUM
+                           ? grid_result_of(&scene->grid_result, snapshot)
+                           : NULL;
+    }
+}
+
 bool scene_update(struct scene *scene, const struct snapshot *snapshot,
                   const struct link_status *link, uint64_t now_ns)
 {
@@ -159,6 +182,9 @@ bool scene_update(struct scene *scene, const struct snapshot *snapshot,
     scene->viewer = scene->spectating        ? follower_choose(&scene->follower, snapshot, now_ns)
                     : snapshot->maze != NULL ? scene->person
                                              : NULL;
+    if (scene->board_kind == BOARD_GRID) {
+        take_grid(scene);
+    }
     scoreboard_fill(&scene->scoreboard, snapshot, scene->person, scene->match);
     if (scene->viewer != NULL) {
         motion_advance(&scene->motion, snapshot, eye_of(scene), scene->viewer->id, seconds);
@@ -173,7 +199,10 @@ bool scene_update(struct scene *scene, const struct snapshot *snapshot,
     }
     listener_take_view(&scene->listener, snapshot,
                        scene->spectating ? scene->viewer : scene->person);
-    listener_take_clock(&scene->listener, scene->match_clock);
+    bool is_untimed = scene->board_kind == BOARD_GRID && scene->match_clock.phase == MATCH_NONE;
+    listener_take_clock(&scene->listener, /* for the sounds of its start and end */
+                        is_untimed ? (struct match_clock){MATCH_PLAY, .left_ns = 3600 * NS_PER_S}
+                                   : scene->match_clock);
     if (now_ns >= scene->arrivals_due_ns) {
         for (uint32_t i = 0; i < scene->arrival_count; i++) {
             feed_take_event(&scene->feed, &scene->arrivals[i], snapshot, now_ns);

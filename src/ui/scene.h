@@ -8,6 +8,8 @@
 #include "ui/badges.h"
 #include "ui/event_feed.h"
 #include "ui/follower.h"
+#include "ui/grid_controls.h"
+#include "ui/grid_result.h"
 #include "ui/keymap.h"
 #include "ui/menu/menu_page.h"
 #include "ui/scoreboard.h"
@@ -67,6 +69,7 @@ struct scene {
     char verdict[96];  /* over its podium */
     bool can_start;    /* the lobby's match, with a key */
     char again_key[8]; /* the letter in the place of R, if a display knows of another */
+    bool has_drag;     /* the display reports a mouse's drags */
     uint32_t flash_colour;
     float flash; /* from 1 down to 0 */
 
@@ -74,7 +77,8 @@ struct scene {
     uint64_t peek_until_ns;
     int pan_x; /* the cell at the middle of the map */
     int pan_y;
-    struct pose cursor; /* on the grid */
+    struct grid_cursor cursor;
+    struct grid_result grid_result;
 
     struct event arrivals[ARRIVALS_MAX]; /* held back a moment, until their names are known */
     uint32_t arrival_count;

@@ -43,6 +43,14 @@ static bool borders_on(const bool wanted[GRID_CELLS], unsigned cell)
            (cell + GRID_SIDE < GRID_CELLS && wanted[cell + GRID_SIDE]);
 }
 
+/* At the usual rate a hard robot is just slower than a person who never pauses. */
+uint64_t grid_robot_interval_ns(enum skill skill, uint64_t usual_ns)
+{
+    static const unsigned percents[] = {
+        [SKILL_NONE] = 100, [SKILL_EASY] = 250, [SKILL_NORMAL] = 125, [SKILL_HARD] = 80};
+    return usual_ns * percents[skill] / 100;
+}
+
 unsigned grid_robot_decide(const struct grid *grid, const bool wanted[GRID_CELLS],
                            enum behaviour behaviour, struct random *random)
 {

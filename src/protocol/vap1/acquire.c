@@ -19,10 +19,15 @@ static void send_claim(struct client_sender *sender, unsigned cell, uint64_t now
     host_arm(sender->host, &timer);
 }
 
+bool vap1_acquire_has_room(const struct claims *claims)
+{
+    return claims->unacknowledged < UNACKNOWLEDGED_MAX;
+}
+
 void vap1_acquire_cell(struct claims *claims, struct client_sender *sender, uint8_t player,
                        unsigned cell, uint64_t now_ns)
 {
-    if (claims->wanted[cell] || claims->unacknowledged == UNACKNOWLEDGED_MAX) {
+    if (claims->wanted[cell] || !vap1_acquire_has_room(claims)) {
         return;
     }
     claims->wanted[cell] = true;

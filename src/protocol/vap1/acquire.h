@@ -13,6 +13,9 @@ struct claims {
     uint32_t unacknowledged;
 };
 
+/* False while too many claims await an ACK. */
+bool vap1_acquire_has_room(const struct claims *claims);
+
 /* Claims a cell of the grid for `player`, unless it is already wanted or too many await an ACK. */
 void vap1_acquire_cell(struct claims *claims, struct client_sender *sender, uint8_t player,
                        unsigned cell, uint64_t now_ns);

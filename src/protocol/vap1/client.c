@@ -51,6 +51,12 @@ static void fail(struct vap1_client *client, const char *what, const char *advic
     go_to(client, STEP_FAILED, now_ns);
 }
 
+static void lose_server(struct vap1_client *client, const char *what, uint64_t now_ns)
+{
+    client->server_is_gone = true;
+    fail(client, what, "", now_ns);
+}
+
 static void join(struct vap1_client *client, uint64_t now_ns)
 {
     client->match = (struct client_match){0};
@@ -73,6 +79,8 @@ static void *create(const struct session_config *config, const struct host *host
     client->server = config->server;
     client->sender = (struct client_sender){.host = &client->host, .server = config->server};
     client->ticked_ns = now_ns;
+    client->action_interval_ns =
+        grid_robot_interval_ns(config_robot(config, 0).skill, config->action_interval_ns);
     join(client, now_ns);
     return client;
 }
@@ -84,7 +92,8 @@ static void *create(const struct session_config *config, const struct host *host
 static bool is_of_last_match(const struct vap1_client *client, const struct vap1_message *message,
                              uint64_t now_ns)
 {
-    return client->matches > 0 && now_ns - client->match.joined_ns < STRAGGLER_NS &&
+    return (client->matches > 0 || client->match.wait.was_refused) &&
+           now_ns - client->match.joined_ns < STRAGGLER_NS &&
            message->seconds < client->match.joined_at_seconds;
 }
 
@@ -111,6 +120,10 @@ static enum verdict on_snapshot(struct vap1_client *client, const struct vap1_me
                                 uint64_t now_ns)
 {
     struct client_match *match = &client->match;
+    if (snapshot->snapshot == VAP1_NO_MATCH && snapshot->type == VAP1_SNAPSHOT_FULL) {
+        client_wait_take_picture(&match->wait, snapshot, now_ns);
+        return VERDICT_APPLIED;
+    }
     if (is_of_last_match(client, snapshot, now_ns)) {
         return VERDICT_STALE;
     }
@@ -161,6 +174,9 @@ static void say_ready(struct vap1_client *client, uint64_t now_ns)
 {
     client->match.ready_again_ns = now_ns + RESEND_NS;
     client->match.awaits_ready_ack = true;
+    if (vap1_client_has_screen(client)) {
+        client_wait_announce(&client->match.wait, &client->sender, now_ns);
+    }
     say(client, VAP1_READY_REQ, now_ns);
 }
 
@@ -179,6 +195,31 @@ static enum verdict on_ready_ack(struct vap1_client *client, uint64_t now_ns)
     }
     go_to(client, STEP_WAITING, now_ns);
     return VERDICT_APPLIED;
+}
+
+/* At a screen, a refusal only means waiting: JOIN goes on being sent. */
+static void on_terminate(struct vap1_client *client, const struct vap1_message *message,
+                         uint64_t now_ns)
+{
+    struct client_match *match = &client->match;
+    bool is_on_screen = client->config.is_on_screen;
+    if (is_on_screen && message->snapshot == VAP1_NO_MATCH) {
+        lose_server(client, "is gone: its host has left", now_ns);
+    } else if (is_on_screen && match->step == STEP_JOINING) {
+        match->wait.was_refused = true;
+        if (client->config.has_person) {
+            client_wait_announce(&match->wait, &client->sender, now_ns);
+        }
+    } else if (is_on_screen && is_of_last_match(client, message, now_ns)) {
+        return; /* a refusal that the seat has overtaken */
+    } else if (match->step == STEP_JOINING) {
+        fail(client, "has no seat: its match is full or has started",
+             "; try again when that is over", now_ns);
+    } else if (match->step == STEP_PLAYING && match->ended_ns != 0) {
+        finish(client, now_ns);
+    } else if (match->step < STEP_FINISHED && !grid_is_full(&match->grid)) {
+        lose_server(client, "is gone: it has ended the match, or has been started again", now_ns);
+    }
 }
 
 static enum verdict dispatch(struct vap1_client *client, const struct vap1_message *message,
@@ -206,17 +247,13 @@ static enum verdict dispatch(struct vap1_client *client, const struct vap1_messa
     case VAP1_END_GAME:
         return on_results(client, message, now_ns);
     case VAP1_TERMINATE:
-        if (match->step == STEP_JOINING) {
-            fail(client, "has no seat: its match is full or has started",
-                 "; try again when that is over", now_ns);
-        } else if (match->step == STEP_PLAYING && match->ended_ns != 0) {
-            finish(client, now_ns);
-        } else if (match->step < STEP_FINISHED && !grid_is_full(&match->grid)) {
-            fail(client, "is gone: it has ended the match, or has been started again", "", now_ns);
-        }
+        on_terminate(client, message, now_ns);
+        return VERDICT_APPLIED;
+    case VAP1_START_GAME:
+        client_wait_take_countdown(&match->wait, message, now_ns);
         return VERDICT_APPLIED;
     default:
-        return message->type == VAP1_START_GAME ? VERDICT_APPLIED : VERDICT_IGNORED;
+        return VERDICT_IGNORED;
     }
 }
 
@@ -247,12 +284,16 @@ static void tend_lobby(struct vap1_client *client, uint64_t now_ns)
     bool was_there = client->heard_ns != 0;
     match->server_is_silent = now_ns - client->silent_since_ns > WAITING_RESEND_NS + NS_PER_S;
     if (now_ns - client->silent_since_ns > (was_there ? KEEP_TRYING_NS : NO_ANSWER_NS)) {
+        client->server_is_gone = was_there;
         fail(client, was_there ? "is gone" : "does not answer",
              was_there ? ""
                        : "; start `mazewar serve --protocol vap1` there, or check --server and its "
                          "firewall. The authors' server ignores a join during a match",
              now_ns);
         return;
+    }
+    if (vap1_client_has_screen(client)) {
+        client_wait_tend(&match->wait, &client->sender, now_ns);
     }
     if (match->step != STEP_JOINING && now_ns - match->since_ns >= WAITING_RESEND_NS) {
         go_to(client, match->step == STEP_WAITING ? STEP_READYING : STEP_JOINING, now_ns);
@@ -292,6 +333,14 @@ static void claim_cell(struct vap1_client *client, unsigned cell, uint64_t now_n
     }
 }
 
+static void claim_from_queue(struct vap1_client *client, uint64_t now_ns)
+{
+    struct client_match *match = &client->match;
+    if (vap1_acquire_has_room(&match->claims)) {
+        claim_cell(client, claim_queue_next(&match->queue, &match->grid, now_ns), now_ns);
+    }
+}
+
 /* Lets the robot claim, if it is time. */
 static void run_robot(struct vap1_client *client, uint64_t now_ns)
 {
@@ -300,7 +349,7 @@ static void run_robot(struct vap1_client *client, uint64_t now_ns)
         now_ns < client->action_ns) {
         return;
     }
-    client->action_ns = next_beat(client->action_ns, client->config.action_interval_ns, now_ns);
+    client->action_ns = next_beat(client->action_ns, client->action_interval_ns, now_ns);
     claim_cell(client,
                grid_robot_decide(&match->grid, match->claims.wanted, client->config.behaviour,
                                  &client->random),
@@ -314,9 +363,10 @@ static void tend_match(struct vap1_client *client, uint64_t now_ns)
     if (is_over(client, silence_ns, now_ns)) {
         finish(client, now_ns);
     } else if (silence_ns < SERVER_SILENT_NS) {
+        claim_from_queue(client, now_ns);
         run_robot(client, now_ns);
     } else if (silence_ns >= KEEP_TRYING_NS && client->match.ended_ns == 0) {
-        fail(client, "is gone: it has sent no snapshot for 25 s", "", now_ns);
+        lose_server(client, "is gone: it has sent no snapshot for 25 s", now_ns);
     } else if (now_ns >= client->resend_ns) {
         client->match.server_is_silent = true;
         client->resend_ns = now_ns + RESEND_NS;
@@ -332,9 +382,10 @@ static enum phase on_tick(void *session, uint64_t now_ns)
             MIN(client->silent_since_ns + (now_ns - client->ticked_ns), now_ns);
     }
     client->ticked_ns = now_ns;
-    bool plays_again = client->config.plays_again && !client->config.has_person;
+    bool has_screen = vap1_client_has_screen(client);
+    bool plays_again = has_screen || (client->config.plays_again && !client->config.has_person);
     if (client->match.step == STEP_FINISHED && plays_again &&
-        now_ns - client->match.since_ns >= REMATCH_NS) {
+        now_ns - client->match.since_ns >= (has_screen ? VAP1_PODIUM_NS : REMATCH_NS)) {
         join(client, now_ns);
     }
     if (client->match.step < STEP_PLAYING) {
@@ -355,13 +406,17 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
 {
     struct vap1_client *client = session;
     if (input->action == ACTION_CLAIM && input->at.x < GRID_SIDE && input->at.y < GRID_SIDE) {
-        claim_cell(client, input->at.y * GRID_SIDE + input->at.x, now_ns);
+        unsigned cell = input->at.y * GRID_SIDE + input->at.x;
+        if (client->match.step == STEP_PLAYING && !client->match.claims.wanted[cell]) {
+            claim_queue_add(&client->match.queue, cell);
+            claim_from_queue(client, now_ns);
+        }
     } else if (input->action == ACTION_PLAY_AGAIN && client->match.step == STEP_FINISHED) {
         join(client, now_ns);
     } else if (input->action == ACTION_SETTLE) {
         client->resting = true;
     } else if (input->action == ACTION_LEAVE && client->match.step <= STEP_FINISHED) {
-        if (client->match.step < STEP_FINISHED) {
+        if (client->match.step < STEP_FINISHED || client->config.is_on_screen) {
             say(client, VAP1_TERMINATE, now_ns);
         }
         go_to(client, STEP_LEFT, now_ns);

@@ -1,7 +1,9 @@
 /* A client's state, which client.c changes and client_snapshot.c reads. */
 #pragma once
 
+#include "game/grid/claim_queue.h"
 #include "protocol/vap1/acquire.h"
+#include "protocol/vap1/client_wait.h"
 #include "protocol/vap1/snapshot_players.h"
 
 enum step {
@@ -23,6 +25,7 @@ struct client_match {
     bool awaits_ready_ack;
     uint64_t joined_ns;
     double joined_at_seconds; /* by the server's clock */
+    struct client_wait wait;
 
     struct grid grid;
     bool server_is_silent;
@@ -30,6 +33,7 @@ struct client_match {
     uint32_t leaderboards_heard;
     struct standings standings;
 
+    struct claim_queue queue; /* of a person */
     struct claims claims;
 };
 
@@ -42,6 +46,7 @@ struct vap1_client {
     uint32_t matches;
     bool resting;
     struct error failure;
+    bool server_is_gone;
 
     uint64_t heard_ns; /* zero until the server has answered */
     uint64_t ticked_ns;
@@ -50,10 +55,17 @@ struct vap1_client {
     uint64_t silent_since_ns;
     uint64_t resend_ns;
     uint64_t action_ns;
+    uint64_t action_interval_ns; /* of a robot, at its skill */
     uint64_t snapshots_heard;
     uint64_t snapshots_missed;
     struct client_match match;
 };
+
+/* Only such a client has a countdown and a podium, and watches while it waits. */
+static inline bool vap1_client_has_screen(const struct vap1_client *client)
+{
+    return client->config.is_on_screen && client->config.has_person;
+}
 
 /* The phase that the client reports. While the server is silent, a match counts as joining. */
 enum phase vap1_client_phase(const struct vap1_client *client);

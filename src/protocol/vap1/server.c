@@ -6,11 +6,9 @@
 #include "base/rate_limit.h"
 #include "base/text/text.h"
 #include "protocol/vap1/explain.h"
-#include "protocol/vap1/server_lobby.h"
+#include "protocol/vap1/server_start.h"
 #include "protocol/vap1/snapshot_players.h"
 #include "protocol/vap1/unfinished.h"
-
-#include <string.h>
 
 #define SNAPSHOT_INTERVAL_NS (50 * NS_PER_MS)
 #define MATCH_SILENCE_NS (30 * NS_PER_S) /* longer than any client keeps trying */
@@ -19,7 +17,9 @@
 #define PLAYS_ON_NS (2 * NS_PER_S) /* after the end, by when both leaderboards have come often */
 
 enum {
-    REFUSALS_PER_SECOND = 1000
+    REFUSALS_PER_SECOND = 1000,
+    PICTURES_PER_SECOND = 200,
+    GOODBYES = 3, /* to a person, since nothing acknowledges them */
 };
 
 struct server {
@@ -27,11 +27,12 @@ struct server {
     enum phase phase;
     uint64_t ticked_ns;
     struct rate_limit refusals;
+    struct rate_limit pictures;
 
     uint64_t stage_since_ns;
     struct server_lobby lobby;
-    bool starts_early; /* as soon as all who are in the lobby are ready */
-    uint64_t due_ns;   /* for the next snapshot, or the next copy of the results */
+    struct server_start start;
+    uint64_t due_ns; /* for the next snapshot, or the next copy of the results */
     struct server_match match;
     struct server_sender sender;
     struct unfinished unfinished;
@@ -52,9 +53,12 @@ static void *create(const struct session_config *config, const struct host *host
     server->sender = (struct server_sender){.host = &server->host, .match = &server->match};
     server->phase = PHASE_PLAYING;
     server->ticked_ns = now_ns;
-    server->match.quorum = CLAMP(config->quorum, 1, VAP1_PLAYERS_MAX);
+    server->start = (struct server_start){.quorum = CLAMP(config->quorum, 1, VAP1_PLAYERS_MAX),
+                                          .is_party = config->is_on_screen};
+    server->match.quorum = server->start.is_party ? VAP1_PLAYERS_MAX : server->start.quorum;
     server->lobby = (struct server_lobby){.host = &server->host, .size = server->match.quorum};
     server->refusals.per_second = REFUSALS_PER_SECOND;
+    server->pictures.per_second = PICTURES_PER_SECOND;
     return server;
 }
 
@@ -70,25 +74,14 @@ static void enter(struct server *server, enum stage stage, uint64_t now_ns)
     server->due_ns = now_ns;
 }
 
-static void start_if_all_are_ready(struct server *server, uint64_t now_ns)
+static void start_if_due(struct server *server, uint64_t now_ns)
 {
-    uint32_t waiting = 0;
-    uint32_t ready = 0;
-    EACH_SEAT(seat, server->lobby.seats, server) {
-        waiting += seat->client != 0;
-        ready += seat->ready;
-    }
-    server->starts_early = server->starts_early && waiting > 0;
-    if (ready < (server->starts_early ? waiting : server->match.quorum)) {
+    if (server->match.stage != STAGE_LOBBY || server->phase != PHASE_PLAYING ||
+        !server_start_is_due(&server->start, &server->lobby, &server->sender, now_ns)) {
         return;
     }
-    server->starts_early = false;
     vap1_unfinished_add(&server->unfinished, &server->match);
-    memcpy(server->match.seats, server->lobby.seats, sizeof server->match.seats);
-    EACH_SEAT(seat, server->match.seats, server) {
-        seat->done = seat->client == 0;
-    }
-    server_lobby_clear(&server->lobby);
+    uint32_t ready = server_lobby_hand_over(&server->lobby, server->match.seats);
     server->match.grid = (struct grid){0};
     server->match.snapshots = 0;
     enter(server, STAGE_MATCH, now_ns);
@@ -124,18 +117,19 @@ static void conclude(struct server *server, uint64_t now_ns)
 /* While the results go out, a join gets no answer, so that its next try finds the lobby open. */
 static enum verdict on_join(struct server *server, endpoint client, uint64_t now_ns)
 {
+    struct seat *player = vap1_find_seat(server->match.seats, server->match.quorum, client);
     if (server->match.stage == STAGE_RESULTS) {
-        struct seat *finisher = vap1_find_seat(server->match.seats, server->match.quorum, client);
-        if (finisher != NULL && vap1_server_has_final_grid(&server->match, finisher)) {
-            finisher->done = true; /* its END_GAME was lost */
+        if (player != NULL && vap1_server_has_final_grid(&server->match, player)) {
+            player->done = true; /* its END_GAME was lost */
         }
         return VERDICT_IGNORED;
     }
-    bool is_open = server->match.stage == STAGE_LOBBY;
+    bool is_open = server->match.stage == STAGE_LOBBY ||
+                   (server->start.is_party && (player == NULL || player->done));
     bool is_told = true;
     struct seat *seats = is_open ? server->lobby.seats : server->match.seats;
-    struct seat *seat = is_open ? server_lobby_admit(&server->lobby, client, &is_told, now_ns)
-                                : vap1_find_seat(seats, server->match.quorum, client);
+    struct seat *seat =
+        is_open ? server_lobby_admit(&server->lobby, client, &is_told, now_ns) : player;
     if (seat == NULL || seat->done) {
         if (is_told && rate_limit_allows(&server->refusals, now_ns)) {
             tell(server, client, VAP1_TERMINATE, now_ns);
@@ -157,7 +151,7 @@ static enum verdict in_lobby(struct server *server, struct seat *seat, enum vap1
     if (type == VAP1_READY_REQ) {
         seat->ready = true;
         tell(server, seat->client, VAP1_READY_ACK, now_ns);
-        start_if_all_are_ready(server, now_ns);
+        start_if_due(server, now_ns);
         return VERDICT_APPLIED;
     }
     if (type == VAP1_TERMINATE) {
@@ -236,10 +230,26 @@ static enum verdict in_match(struct server *server, struct seat *seat,
         return server->match.stage != STAGE_MATCH ? VERDICT_APPLIED : VERDICT_STALE;
     case VAP1_TERMINATE:
         seat->done = true;
+        server->lobby.kept_for[seat - server->match.seats] = 0;
         return VERDICT_APPLIED;
     default:
         return VERDICT_IGNORED;
     }
+}
+
+/* START_GAME from a client: a person waits there, and would like to watch meanwhile. */
+static enum verdict on_person_waiting(struct server *server, endpoint client, uint64_t now_ns)
+{
+    struct seat *seat = vap1_find_seat(server->lobby.seats, server->match.quorum, client);
+    const struct seat *player = vap1_find_seat(server->match.seats, server->match.quorum, client);
+    if (seat != NULL) {
+        seat->is_person = true;
+    }
+    if (server->match.stage == STAGE_MATCH && (player == NULL || player->done) &&
+        rate_limit_allows(&server->pictures, now_ns)) {
+        vap1_server_send_picture(&server->sender, client, now_ns);
+    }
+    return VERDICT_APPLIED;
 }
 
 static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
@@ -251,6 +261,9 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
     }
     if (message.type == VAP1_JOIN_REQ) {
         return on_join(server, packet->from, now_ns);
+    }
+    if (message.type == VAP1_START_GAME) {
+        return on_person_waiting(server, packet->from, now_ns);
     }
     struct seat *seat = vap1_find_seat(server->lobby.seats, server->match.quorum, packet->from);
     if (seat == NULL && message.type == VAP1_READY_REQ) {
@@ -298,6 +311,23 @@ static void excuse_suspension(struct server *server, uint64_t now_ns)
     server->ticked_ns = now_ns;
 }
 
+/* Those who still play or wait are told, and so are a party's people on its podium. */
+static void leave(struct server *server, uint64_t now_ns)
+{
+    struct vap1_message goodbye = {.type = VAP1_TERMINATE, .snapshot = VAP1_NO_MATCH};
+    for (uint32_t i = 0; i < 2 * server->match.quorum; i++) {
+        bool is_waiting = i % 2 == 0;
+        const struct seat *seat = &(is_waiting ? server->lobby.seats : server->match.seats)[i / 2];
+        bool is_told = is_waiting ? seat->client != 0
+                                  : (server->match.stage == STAGE_MATCH && !seat->done) ||
+                                        (server->start.is_party && seat->is_person);
+        for (int copy = 0; is_told && copy < (seat->is_person ? GOODBYES : 1); copy++) {
+            vap1_server_send(&server->sender, seat->client, &goodbye, now_ns);
+        }
+    }
+    server->phase = PHASE_LEFT;
+}
+
 /* New snapshots of the full grid show which clients are still playing: those acknowledge them. */
 static void repeat_results(struct server *server, uint64_t now_ns)
 {
@@ -309,7 +339,9 @@ static void repeat_results(struct server *server, uint64_t now_ns)
         serve_seats(server, vap1_server_send_results, RESULTS_INTERVAL_NS, now_ns) == 0) {
         vap1_unfinished_announce(&server->match, &server->host);
         enter(server, STAGE_LOBBY, now_ns);
-        server->phase = server->phase == PHASE_LEAVING ? PHASE_LEFT : server->phase;
+        if (server->phase == PHASE_LEAVING) {
+            leave(server, now_ns);
+        }
     }
 }
 
@@ -318,9 +350,7 @@ static enum phase on_tick(void *session, uint64_t now_ns)
     struct server *server = session;
     excuse_suspension(server, now_ns);
     server_lobby_drop_silent(&server->lobby, now_ns);
-    if (server->starts_early) {
-        start_if_all_are_ready(server, now_ns);
-    }
+    start_if_due(server, now_ns);
     if (now_ns < server->due_ns || server->phase == PHASE_LEFT) {
         return server->phase;
     }
@@ -343,16 +373,9 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
     if (input->action == ACTION_LEAVE && server->match.stage == STAGE_RESULTS) {
         server->phase = PHASE_LEAVING; /* once all have had their chance of the leaderboard */
     } else if (input->action == ACTION_LEAVE) {
-        struct seat *seats =
-            server->match.stage == STAGE_LOBBY ? server->lobby.seats : server->match.seats;
-        EACH_SEAT(seat, seats, server) {
-            if (seat->client != 0 && !seat->done) {
-                tell(server, seat->client, VAP1_TERMINATE, now_ns);
-            }
-        }
-        server->phase = PHASE_LEFT;
+        leave(server, now_ns);
     } else if (input->action == ACTION_START) {
-        server->starts_early = server->match.stage == STAGE_LOBBY;
+        server->start.is_asked = server->match.stage == STAGE_LOBBY;
     }
 }
 
@@ -368,7 +391,7 @@ static void list_players(const struct server *server, struct game_listing *listi
         }
     }
     listing->free_seats =
-        listing->in_lobby ? (uint16_t)(server->match.quorum - listing->players) : 0;
+        (uint16_t)server_start_free_seats(&server->start, &server->match, listing->players);
 }
 
 static void snapshot(const void *session, struct snapshot *snapshot)

@@ -21,6 +21,22 @@ static struct refusal *find_refusal(struct server_lobby *lobby, endpoint client,
     return NULL;
 }
 
+/* A seat's number gives its player's colour, so one that is kept for another is the last choice. */
+static struct seat *choose_seat(struct server_lobby *lobby, endpoint client)
+{
+    struct seat *unkept = NULL;
+    for (uint32_t i = 0; i < lobby->size; i++) {
+        struct seat *seat = &lobby->seats[i];
+        if (seat->client == 0 && (lobby->kept_for[i] == client || lobby->lapsed[i] == client)) {
+            return seat;
+        }
+        if (seat->client == 0 && lobby->kept_for[i] == 0 && unkept == NULL) {
+            unkept = seat;
+        }
+    }
+    return unkept != NULL ? unkept : vap1_find_seat(lobby->seats, lobby->size, 0);
+}
+
 struct seat *server_lobby_admit(struct server_lobby *lobby, endpoint client, bool *is_told,
                                 uint64_t now_ns)
 {
@@ -29,7 +45,7 @@ struct seat *server_lobby_admit(struct server_lobby *lobby, endpoint client, boo
         return seat;
     }
     struct refusal *refusal = find_refusal(lobby, client, now_ns);
-    seat = vap1_find_seat(lobby->seats, lobby->size, 0);
+    seat = choose_seat(lobby, client);
     *is_told = seat == NULL;
     if (seat == NULL) {
         refusal =
@@ -67,6 +83,7 @@ static void free_seat(struct server_lobby *lobby, struct seat *seat, const char 
 
 void server_lobby_leave(struct server_lobby *lobby, struct seat *seat)
 {
+    lobby->kept_for[seat - lobby->seats] = 0;
     free_seat(lobby, seat, "left");
 }
 
@@ -81,8 +98,18 @@ void server_lobby_drop_silent(struct server_lobby *lobby, uint64_t now_ns)
     }
 }
 
-void server_lobby_clear(struct server_lobby *lobby)
+uint32_t server_lobby_hand_over(struct server_lobby *lobby, struct seat seats[VAP1_PLAYERS_MAX])
 {
-    memset(lobby->seats, 0, sizeof lobby->seats);
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < lobby->size; i++) {
+        struct seat *seat = &lobby->seats[i];
+        seats[i] = seat->ready ? *seat : (struct seat){.done = true};
+        lobby->kept_for[i] = seats[i].client;
+        if (seat->ready) {
+            *seat = (struct seat){0};
+            count++;
+        }
+    }
     memset(lobby->lapsed, 0, sizeof lobby->lapsed);
+    return count;
 }

@@ -18,6 +18,7 @@ struct server_lobby {
     uint32_t size;
     struct seat seats[VAP1_PLAYERS_MAX];
     endpoint lapsed[VAP1_PLAYERS_MAX];     /* who last lost each seat by silence */
+    endpoint kept_for[VAP1_PLAYERS_MAX];   /* the last match's players, unless they left */
     struct refusal refused[REFUSALS_KEPT]; /* for want of a seat, lately */
     uint32_t refused_count;
 };
@@ -32,5 +33,5 @@ struct seat *server_lobby_restore(struct server_lobby *lobby, endpoint client);
 void server_lobby_leave(struct server_lobby *lobby, struct seat *seat);
 void server_lobby_drop_silent(struct server_lobby *lobby, uint64_t now_ns);
 
-/* A match has taken its players. */
-void server_lobby_clear(struct server_lobby *lobby);
+/* Moves those who are ready into a match, and returns how many. Their seats are kept for them. */
+uint32_t server_lobby_hand_over(struct server_lobby *lobby, struct seat seats[VAP1_PLAYERS_MAX]);

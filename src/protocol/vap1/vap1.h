@@ -12,6 +12,14 @@ enum {
     VAP1_PLAYERS_MAX = 64,
 };
 
+#define VAP1_PODIUM_NS (6 * NS_PER_S)
+
+/*
+ * In place of a snapshot ID. A full snapshot with it shows a match that the client only watches,
+ * and a TERMINATE with it says that the host has left.
+ */
+#define VAP1_NO_MATCH UINT32_MAX
+
 /*
  * Initializes a `struct sequence_layout`: where a datagram has its type and sequence number. The
  * authors' programs repeat their numbers, and are known by their clock, which is not monotonic.

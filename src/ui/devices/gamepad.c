@@ -194,6 +194,16 @@ static bool is_held(struct gamepads *gamepads, size_t index, bool has_focus, uin
     return is_so;
 }
 
+static enum claim_hold claim_hold_of(const struct gamepads *gamepads)
+{
+    for (size_t i = 0; i < COUNT_OF(controls); i++) {
+        if (controls[i].code == ' ' && gamepads->is_down[i]) {
+            return HOLD_DOWN;
+        }
+    }
+    return HOLD_UP;
+}
+
 bool gamepads_next_key(struct gamepads *gamepads, bool has_focus, struct key *key)
 {
     if (!have_started(gamepads)) {
@@ -209,7 +219,7 @@ bool gamepads_next_key(struct gamepads *gamepads, bool has_focus, struct key *ke
         gamepads->touched_ms = is_down && !was_down ? now_ms : gamepads->touched_ms;
         if (is_down && (!was_down || (controls[i].repeats && now_ms >= gamepads->repeat_ms[i]))) {
             gamepads->repeat_ms[i] = now_ms + (was_down ? REPEAT_MS : FIRST_REPEAT_MS);
-            *key = (struct key){.code = controls[i].code};
+            *key = (struct key){.code = controls[i].code, .hold = claim_hold_of(gamepads)};
             return true;
         }
         if (was_down && !is_down && controls[i].repeats) {

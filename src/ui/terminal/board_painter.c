@@ -105,9 +105,11 @@ void board_draw(const struct cell_writer *writer, const struct scene *scene, str
         }
     }
     if (scene_has_cursor(scene)) {
-        draw_square(
-            writer, box, scale, scene->cursor,
-            (struct square){square_of(scene, scene->cursor, true).fill, 0xffffff, L"[]", "[]"});
+        uint32_t fill = square_of(scene, scene->cursor.at, true).fill;
+        draw_square(writer, box, scale, scene->cursor.at,
+                    grid_cursor_is_held(&scene->cursor, scene->now_ns)
+                        ? (struct square){fill, 0xffffff, L"{}", "{}"}
+                        : (struct square){fill, 0xffffff, L"[]", "[]"});
     }
     EACH_PLAYER(player, snapshot) {
         if (snapshot->board.kind == BOARD_SNAKE && player->cells > 0) {

@@ -118,7 +118,7 @@ struct area board_paint(struct picture *picture, struct area room)
         }
     }
     if (scene_has_cursor(scene)) {
-        paint_cursor(picture, square_at(area, size, scene->cursor));
+        paint_cursor(picture, square_at(area, size, scene->cursor.at));
     }
     return area;
 }

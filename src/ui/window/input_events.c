@@ -4,6 +4,8 @@
  */
 #include "ui/window/input_events.h"
 
+#include <math.h>
+
 enum {
     POLL_MS = 8,
     TURN_DRAG = 90, /* pixels */
@@ -64,9 +66,10 @@ void events_set_full_screen(struct events *events, bool full)
     }
 }
 
-static struct key typed(int code)
+static struct key typed(const struct events *events, int code)
 {
-    return (struct key){.code = code, .typed = code};
+    return (struct key){
+        .code = code, .typed = code, .hold = events->is_claim_key_down ? HOLD_DOWN : HOLD_UP};
 }
 
 static int on_key_down(struct events *events, SDL_Keysym key)
@@ -86,6 +89,7 @@ static int on_key_down(struct events *events, SDL_Keysym key)
         return zoom(events, is_plus);
     }
     int job = keymap_translate(&events->keymap, code);
+    events->is_claim_key_down = events->is_claim_key_down || job == ' ';
     if (code >= PRESS_UP || (code != 0 && job < PRESS_UP && strchr("wasdzc,.", job) != NULL)) {
         events->held_before = events->held;
         events->held = key.scancode;
@@ -97,6 +101,9 @@ static int on_key_down(struct events *events, SDL_Keysym key)
 /* Someone who taps a turn while running goes on running. */
 static int on_key_up(struct events *events, SDL_Scancode place)
 {
+    if (keymap_translate(&events->keymap, code_of(place)) == ' ') {
+        events->is_claim_key_down = false;
+    }
     if (place == events->held_before) {
         events->held_before = SDL_SCANCODE_UNKNOWN;
     }
@@ -122,6 +129,36 @@ static struct key point_at_grid(const struct events *events, int x, int y, int c
                                  .y = (uint16_t)(down * (float)events->grid_side)}};
 }
 
+/* A drag that leaves the grid runs along its edge. */
+static struct pose nearest_cell(const struct events *events, int x, int y)
+{
+    struct area board = events->picture->board;
+    float side = (float)events->grid_side;
+    float across = ((float)x / events->pixel_size - board.x) / board.width * side;
+    float down = ((float)y / events->pixel_size - board.y) / board.height * side;
+    return (struct pose){.x = (uint16_t)CLAMP(across, 0.0F, side - 1),
+                         .y = (uint16_t)CLAMP(down, 0.0F, side - 1)};
+}
+
+/* A fast mouse crosses many cells between two events. Each is given as a click of its own. */
+static bool next_swept_cell(struct events *events, struct key *key)
+{
+    int across = events->sweep_to.x - events->sweep_from.x;
+    int down = events->sweep_to.y - events->sweep_from.y;
+    int steps = MAX(abs(across), abs(down));
+    if (events->swept >= steps || !events->has_grid) {
+        events->sweep_from = events->sweep_to;
+        events->swept = 0;
+        return false;
+    }
+    float share = (float)++events->swept / (float)steps;
+    *key = (struct key){
+        .code = PRESS_CLICK,
+        .cell = {.x = (uint16_t)(events->sweep_from.x + lroundf(share * (float)across)),
+                 .y = (uint16_t)(events->sweep_from.y + lroundf(share * (float)down))}};
+    return true;
+}
+
 static int on_drag(struct events *events, const SDL_MouseMotionEvent *motion)
 {
     struct viewport *viewport = &events->picture->viewport;
@@ -143,8 +180,17 @@ static struct key on_mouse(struct events *events, const SDL_Event *event)
 {
     bool is_click = event->type == SDL_MOUSEBUTTONDOWN && event->button.button == SDL_BUTTON_LEFT;
     if (events->grid_side > 0 && is_click) {
-        return point_at_grid(events, event->button.x, event->button.y, PRESS_CLICK);
+        struct key click = point_at_grid(events, event->button.x, event->button.y, PRESS_CLICK);
+        events->sweep_from = events->sweep_to = click.cell;
+        events->is_sweeping = events->has_grid && click.code != 0;
+        return click;
     }
+    if (event->type == SDL_MOUSEMOTION && events->has_grid && events->is_sweeping &&
+        (event->motion.state & SDL_BUTTON_LMASK)) {
+        events->sweep_to = nearest_cell(events, event->motion.x, event->motion.y);
+        return (struct key){0};
+    }
+    events->is_sweeping = events->is_sweeping && event->type != SDL_MOUSEBUTTONUP;
     if (events->grid_side > 0 && event->type == SDL_MOUSEMOTION) {
         bool has_moved = event->motion.xrel != 0 || event->motion.yrel != 0; /* not only entered */
         return point_at_grid(events, event->motion.x, event->motion.y, has_moved ? PRESS_POINT : 0);
@@ -174,7 +220,7 @@ static struct key translate(struct events *events, const SDL_Event *event)
         }
         return (struct key){.code = PRESS_REDRAW};
     case SDL_KEYDOWN:
-        return typed(event->key.repeat ? 0 : on_key_down(events, event->key.keysym));
+        return typed(events, event->key.repeat ? 0 : on_key_down(events, event->key.keysym));
     case SDL_TEXTINPUT: {
         struct key key = {.code = PRESS_TEXT};
         SDL_strlcpy(key.text, event->text.text, sizeof key.text);
@@ -206,16 +252,19 @@ static bool wait_for_event(SDL_Event *event, uint64_t end_ms)
 bool events_next_key(struct events *events, uint64_t wait_ns, struct key *key)
 {
     uint64_t end_ms = SDL_GetTicks64() + wait_ns / NS_PER_MS;
+    if (next_swept_cell(events, key)) {
+        return true;
+    }
     for (SDL_Event event; wait_for_event(&event, end_ms);) {
         *key = translate(events, &event);
-        if (key->code != 0) {
+        if (key->code != 0 || next_swept_cell(events, key)) {
             return true;
         }
     }
     if (events->held == SDL_SCANCODE_UNKNOWN || SDL_GetTicks64() < events->repeat_ms) {
         return false;
     }
-    events->repeat_ms = SDL_GetTicks64() + REPEAT_MS;
-    *key = typed(code_of(events->held));
+    events->repeat_ms = next_beat(events->repeat_ms, REPEAT_MS, SDL_GetTicks64());
+    *key = typed(events, code_of(events->held));
     return true;
 }

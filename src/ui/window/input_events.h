@@ -16,11 +16,17 @@ struct events {
     bool has_overview;
     bool takes_escape; /* which otherwise leaves the full screen */
     int grid_side;     /* zero unless there is a grid, or so many rows of a menu, to click on */
+    bool has_grid;     /* and not a menu */
     struct keymap keymap;
 
     SDL_Scancode held;
     SDL_Scancode held_before; /* and still down */
     uint64_t repeat_ms;
+    bool is_claim_key_down;
+    bool is_sweeping;       /* the mouse was pressed on the grid, and is still down */
+    struct pose sweep_from; /* the cells between which it last moved */
+    struct pose sweep_to;
+    int swept; /* cells of that line that have been given as clicks */
     bool lacks_focus;
     int dragged;
     int windowed_width; /* before going to full screen */

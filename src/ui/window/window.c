@@ -88,6 +88,7 @@ static void suit_events(struct events *events, const struct scene *scene)
     events->grid_side = has_menu                  ? (int)events->picture->menu_rows
                         : scene_has_cursor(scene) ? scene->snapshot->board.width
                                                   : 0;
+    events->has_grid = scene_has_cursor(scene);
     events->keymap = scene->keymap;
     if (has_menu != (SDL_IsTextInputActive() == SDL_TRUE)) {
         (has_menu ? SDL_StartTextInput : SDL_StopTextInput)();
@@ -131,6 +132,7 @@ static void draw(struct display *display, struct scene *scene)
     window->picture.canvas = (struct canvas){surface->pixels, surface->w, surface->h,
                                              surface->pitch / (int)sizeof(uint32_t)};
     window->picture.scene = scene;
+    scene->has_drag = true;
     paint(window);
     key_names_translate("R", scene->again_key, sizeof scene->again_key);
     suit_events(&window->events, scene);
