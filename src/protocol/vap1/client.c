@@ -11,6 +11,7 @@
 
 #define RESEND_NS (250 * NS_PER_MS)
 #define WAITING_RESEND_NS (2 * NS_PER_S)
+#define WATCHING_RESEND_NS (100 * NS_PER_MS) /* each brings a picture of the match */
 #define SERVER_SILENT_NS (2 * NS_PER_S)
 #define NO_ANSWER_NS (6 * NS_PER_S)
 #define LAST_WORDS_NS NS_PER_S /* for the final grid and ACKs, once the leaderboard is in */
@@ -60,7 +61,7 @@ static void lose_server(struct vap1_client *client, const char *what, uint64_t n
 static void join(struct vap1_client *client, uint64_t now_ns)
 {
     client->match = (struct client_match){0};
-    client->sender.snapshot = 0;
+    client->sender.snapshot = vap1_client_has_screen(client) ? VAP1_NO_MATCH : 0;
     client->silent_since_ns = now_ns;
     go_to(client, STEP_JOINING, now_ns);
 }
@@ -174,9 +175,6 @@ static void say_ready(struct vap1_client *client, uint64_t now_ns)
 {
     client->match.ready_again_ns = now_ns + RESEND_NS;
     client->match.awaits_ready_ack = true;
-    if (vap1_client_has_screen(client)) {
-        client_wait_announce(&client->match.wait, &client->sender, now_ns);
-    }
     say(client, VAP1_READY_REQ, now_ns);
 }
 
@@ -207,9 +205,6 @@ static void on_terminate(struct vap1_client *client, const struct vap1_message *
         lose_server(client, "is gone: its host has left", now_ns);
     } else if (is_on_screen && match->step == STEP_JOINING) {
         match->wait.was_refused = true;
-        if (client->config.has_person) {
-            client_wait_announce(&match->wait, &client->sender, now_ns);
-        }
     } else if (is_on_screen && is_of_last_match(client, message, now_ns)) {
         return; /* a refusal that the seat has overtaken */
     } else if (match->step == STEP_JOINING) {
@@ -292,14 +287,12 @@ static void tend_lobby(struct vap1_client *client, uint64_t now_ns)
              now_ns);
         return;
     }
-    if (vap1_client_has_screen(client)) {
-        client_wait_tend(&match->wait, &client->sender, now_ns);
-    }
     if (match->step != STEP_JOINING && now_ns - match->since_ns >= WAITING_RESEND_NS) {
         go_to(client, match->step == STEP_WAITING ? STEP_READYING : STEP_JOINING, now_ns);
     }
-    if (match->step != STEP_WAITING && now_ns >= client->resend_ns) {
-        client->resend_ns = now_ns + RESEND_NS;
+    bool is_watching = client_wait_is_watching(&match->wait, now_ns);
+    if ((match->step != STEP_WAITING || is_watching) && now_ns >= client->resend_ns) {
+        client->resend_ns = now_ns + (is_watching ? WATCHING_RESEND_NS : RESEND_NS);
         if (match->step == STEP_JOINING) {
             say(client, VAP1_JOIN_REQ, now_ns);
         } else {

@@ -3,26 +3,12 @@
 
 #include "base/units.h"
 
-#define ASK_INTERVAL_NS (100 * NS_PER_MS)
 #define PICTURE_NS NS_PER_S
 #define LATE_START_NS NS_PER_S /* the first snapshot may take this long after the countdown */
 
 enum {
     COUNTDOWN_MS_MAX = 10000
 };
-
-void client_wait_announce(struct client_wait *wait, struct client_sender *sender, uint64_t now_ns)
-{
-    wait->asks_ns = now_ns + ASK_INTERVAL_NS;
-    vap1_client_send(sender, &(struct vap1_message){.type = VAP1_START_GAME}, NULL, now_ns);
-}
-
-void client_wait_tend(struct client_wait *wait, struct client_sender *sender, uint64_t now_ns)
-{
-    if (client_wait_is_watching(wait, now_ns) && now_ns >= wait->asks_ns) {
-        client_wait_announce(wait, sender, now_ns);
-    }
-}
 
 void client_wait_take_picture(struct client_wait *wait, const struct vap1_message *picture,
                               uint64_t now_ns)

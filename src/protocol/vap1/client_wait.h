@@ -2,22 +2,15 @@
 #pragma once
 
 #include "game/snapshot.h"
-#include "protocol/vap1/client_sender.h"
+#include "protocol/vap1/codec.h"
 
 /* All zero is a new one. */
 struct client_wait {
     bool was_refused;
     struct grid picture; /* of the match that it watches */
     uint64_t watches_until_ns;
-    uint64_t asks_ns;   /* when to ask for the next picture */
     uint64_t starts_ns; /* when the countdown ends; zero without one */
 };
-
-/* Tells the server that a person waits here. That brings the countdown, and a picture to watch. */
-void client_wait_announce(struct client_wait *wait, struct client_sender *sender, uint64_t now_ns);
-
-/* Keeps the pictures coming while there is a match to watch. */
-void client_wait_tend(struct client_wait *wait, struct client_sender *sender, uint64_t now_ns);
 
 void client_wait_take_picture(struct client_wait *wait, const struct vap1_message *picture,
                               uint64_t now_ns);

@@ -237,8 +237,8 @@ static enum verdict in_match(struct server *server, struct seat *seat,
     }
 }
 
-/* START_GAME from a client: a person waits there, and would like to watch meanwhile. */
-static enum verdict on_person_waiting(struct server *server, endpoint client, uint64_t now_ns)
+/* A person waits at that client, and would like to watch meanwhile. */
+static void on_person_waiting(struct server *server, endpoint client, uint64_t now_ns)
 {
     struct seat *seat = vap1_find_seat(server->lobby.seats, server->match.quorum, client);
     const struct seat *player = vap1_find_seat(server->match.seats, server->match.quorum, client);
@@ -249,7 +249,6 @@ static enum verdict on_person_waiting(struct server *server, endpoint client, ui
         rate_limit_allows(&server->pictures, now_ns)) {
         vap1_server_send_picture(&server->sender, client, now_ns);
     }
-    return VERDICT_APPLIED;
 }
 
 static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
@@ -259,11 +258,12 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
     if (!vap1_decode(packet->bytes, packet->length, &message) || packet->from == 0) {
         return VERDICT_MALFORMED;
     }
+    if ((message.type == VAP1_JOIN_REQ || message.type == VAP1_READY_REQ) &&
+        message.snapshot == VAP1_NO_MATCH) {
+        on_person_waiting(server, packet->from, now_ns);
+    }
     if (message.type == VAP1_JOIN_REQ) {
         return on_join(server, packet->from, now_ns);
-    }
-    if (message.type == VAP1_START_GAME) {
-        return on_person_waiting(server, packet->from, now_ns);
     }
     struct seat *seat = vap1_find_seat(server->lobby.seats, server->match.quorum, packet->from);
     if (seat == NULL && message.type == VAP1_READY_REQ) {

@@ -19,7 +19,7 @@ struct seat {
     endpoint client; /* zero while free */
     uint64_t heard_ns;
     bool ready;
-    bool is_person; /* at a screen of ours, which it says with START_GAME */
+    bool is_person; /* at a screen of ours */
     bool done;      /* it has sent END_GAME, or the match began with the seat empty */
     bool has_acked;
     uint32_t acked;

@@ -15,8 +15,9 @@ enum {
 #define VAP1_PODIUM_NS (6 * NS_PER_S)
 
 /*
- * In place of a snapshot ID. A full snapshot with it shows a match that the client only watches,
- * and a TERMINATE with it says that the host has left.
+ * In place of a snapshot ID. A JOIN or READY with it comes from a person at a screen, a full
+ * snapshot shows a match that this person only watches, and a TERMINATE says that the host has
+ * left.
  */
 #define VAP1_NO_MATCH UINT32_MAX
 

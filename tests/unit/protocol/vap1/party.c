@@ -59,8 +59,10 @@ static void run_ms(int duration_ms)
             for (size_t i = 0; i < hosts[from]->sent_count; i++) {
                 const struct fake_packet *packet = &hosts[from]->sent[i];
                 struct fake_host *to = hosts[endpoint_port(packet->to) - 5000];
-                cr_assert(to == NULL || fake_host_deliver(to, address_of(from), packet->bytes,
-                                                          packet->length) != VERDICT_MALFORMED);
+                if (to != NULL && fake_host_deliver(to, address_of(from), packet->bytes,
+                                                    packet->length) == VERDICT_MALFORMED) {
+                    cr_assert_fail("host %d sent a malformed packet", from);
+                }
             }
             fake_host_forget(hosts[from]);
         }
@@ -70,6 +72,7 @@ static void run_ms(int duration_ms)
 static void arrive(int number, struct session_config config)
 {
     config.server = address_of(SERVER);
+    config.action_interval_ns = MAX(config.action_interval_ns, 1);
     config.seed = (uint64_t)number;
     hosts[number] = fake_host_start(&vap1_protocol, &config);
     run_ms(100);
@@ -94,14 +97,17 @@ static uint32_t cells_taken(int number)
 static void run_until_phase(int number, enum match_phase phase, int limit_ms)
 {
     for (int ms = 0; view_of(number)->match_clock.phase != phase; ms += 10) {
-        cr_assert_lt(ms, limit_ms, "%s", view_of(number)->status);
+        if (ms >= limit_ms) {
+            cr_assert_fail("no phase %d: %s", phase, view_of(number)->status);
+        }
         run_ms(10);
     }
 }
 
 static void claim(int number, unsigned cell)
 {
-    struct input input = {.action = ACTION_CLAIM, .at = {cell % GRID_SIDE, cell / GRID_SIDE}};
+    struct input input = {.action = ACTION_CLAIM,
+                          .at = {(uint16_t)(cell % GRID_SIDE), (uint16_t)(cell / GRID_SIDE)}};
     vap1_protocol.on_input(hosts[number]->session, &input, hosts[number]->now_ns);
 }
 
