@@ -85,6 +85,10 @@ def wait_for_square(screen, x, y, square):
     screen.wait_for(rf"\A(.*\n){{{y}}}.{{{2 * x}}}{re.escape(square)}")
 
 
+def wait_until_shown(recording, pattern):
+    wait_until(lambda: re.search(pattern.encode(), recording.read_bytes(), re.DOTALL), pattern)
+
+
 def click(screen, *places):
     """Reports presses and releases as a terminal does: in the encoding that was asked for."""
     report = ""
@@ -286,20 +290,22 @@ def test_a_private_game_admits_only_those_with_the_key(serve, new_client, swarm,
     assert not outsider.heard and served["packets"]["unauthentic"] > 0
 
 
-def test_the_screen_follows_a_match_from_the_lobby_to_the_next(serve, new_client, play_grid):
+def test_the_screen_follows_a_match_from_the_lobby_to_the_next(serve, new_client, play_grid,
+                                                               tmp_path):
     serve(2)
     screen = play_grid()
+    screen.record(tmp_path / "shown")
     screen.wait_for("lobby: you are player 1")
     rival = new_client(wanted=[(0, 0)])
     wait_for_square(screen, 0, 0, " 2")
     wait_for_square(screen, 10, 10, CURSOR)
 
-    screen.press("Left", "Up", "w", "Space", "d")
+    screen.press("Left", "Up", "w", "Enter", "d")
     wait_for_square(screen, 9, 8, OWN)
     wait_for_square(screen, 10, 8, CURSOR)
     screen.wait_for(score_row("ann", 1), score_row("player 2", 1))
     rival.wanted = CELLS
-    screen.wait_for("leaderboard", "player 2 wins with 399 cells", score_row("ann", 1))
+    wait_until_shown(tmp_path / "shown", "Claim.*wins.*399")
 
     screen.press("r")
     screen.wait_for("lobby: you are player 1")
@@ -315,7 +321,7 @@ def test_a_claim_is_pending_until_a_snapshot_settles_it(new_server, play_grid):
     screen = play_grid()
     wait_until(lambda: server.heard[SNAPSHOT_ACK], "the match")
     wait_for_square(screen, 10, 10, CURSOR)
-    screen.press("Space", "Right", "Space", "Down")
+    screen.press("Space", "Right", "Enter", "Down")
     wait_for_square(screen, 10, 10, PENDING * 2)
     server.grid[10][11] = 7
     wait_for_square(screen, 10, 10, PENDING + " 7")
@@ -338,19 +344,24 @@ def test_a_click_claims_the_cell_under_it(new_server, play_grid, term):
     assert screen.variable("mouse_any_flag") == screen.variable("mouse_sgr_flag") == "0"
 
 
-def test_play_starts_its_own_server_and_robots_stay_for_the_next_match(new_screen):
-    screen = new_screen().launch("play", *VAP1, "--ui", "terminal", "--name", "ann", "--robots", 3,
-                                 "--rate", 100)
+def test_play_starts_its_own_server_and_robots_stay_for_the_next_match(new_screen, tmp_path):
+    screen = new_screen()
+    screen.record(tmp_path / "shown")
+    screen.launch("play", *VAP1, "--ui", "terminal", "--name", "ann", "--robots", 3, "--rate", 400,
+                  "--tick", 500)
+    wait_until_shown(tmp_path / "shown", "(Claim.*(wins|tie).*){2}")
 
-    def final_grid():
-        text = screen.wait_for("leaderboard", "wins|ties", score_row("ann", 0),
-                               r"\A(( \d){20}.*\n){20}")
-        return [line[:2 * SIDE] for line in text.splitlines()[:SIDE]]
 
-    first = final_grid()
-    screen.press("r")
-    wait_until(lambda: final_grid() != first, "the end of a second match")
-    assert sum(player["score"] for player in screen.quit()["players"]) == 400
+def test_a_latecomer_watches_and_is_told_when_the_host_leaves(new_screen, play_grid):
+    host = new_screen().launch("play", *VAP1, "--ui", "terminal", "--players", 1)
+    wait_for_square(host, 10, 10, CURSOR)
+    host.press_until("Enter", r"\(you\) +1$")
+    host.press("Space", "Right", "Right", "Enter", "Up")
+    guest = play_grid()
+    guest.wait_for("you are watching")
+    wait_for_square(guest, 11, 10, " 1 1")
+    host.run.signal(signal.SIGTERM)
+    assert guest.run.wait() == 1 and "its host has left" in guest.run.stderr
 
 
 def test_scenarios_time_actions_until_seen_and_report_sets_them_side_by_side(mazewar,

@@ -163,7 +163,7 @@ def test_full_screen_is_asked_for_and_left(mazewar, new_desktop):
     quit_window(desktop, run)
 
 
-def test_a_click_claims_the_cell_under_it_even_after_a_resize(mazewar, desktop, network):
+def test_clicks_drags_and_a_held_key_claim_cells_even_after_a_resize(mazewar, desktop, network):
     with contextlib.closing(Server(network.port).start()) as server:
         run = open_window(mazewar, desktop, "play", "--protocol", "vap1", "--server", "127.0.0.1")
         wait_until(lambda: server.heard[SNAPSHOT_ACK], "the match")
@@ -186,6 +186,13 @@ def test_a_click_claims_the_cell_under_it_even_after_a_resize(mazewar, desktop, 
                 desktop.wait_for(lambda picture: FIRST_PIECE == picture.at(
                     left + x * size + size // 4, top + y * size + size // 2), "the claimed cell")
         assert count_cells(server.grid) == {1: 3}
+
+        desktop.drag(left + 1, top + 1, left + 5 * size + 1, top + 5 * size + 1)
+        desktop.xdotool("keydown", "space", "key", "--delay", 0, "Right", "Right", "keyup", "space",
+                        "key", "--delay", 0, "Down", "Down", "space")
+        wait_until(lambda: server.grid[7][7], "the last claim")
+        assert all(server.grid[i][i] for i in range(6)) and server.grid[5][6:8] == [1, 1]
+        assert count_cells(server.grid) == {1: 12}
         quit_window(desktop, run)
 
 
