@@ -1,6 +1,7 @@
 /* What a player, or the program that runs a node, can ask of a game. */
 #pragma once
 
+#include "base/endpoint.h"
 #include "game/listing.h"
 #include "game/pose.h"
 
@@ -21,6 +22,7 @@ enum action {
     ACTION_START,     /* a server starts its match with those who are in the lobby */
     ACTION_HOLD_FIRE, /* between timed matches */
     ACTION_OPEN_FIRE,
+    ACTION_CHANGE_SERVER, /* to `server`, which has taken over from the last */
     ACTION_SETTLE, /* robots stand still and take their projectiles back, so traffic dies down */
     ACTION_LEAVE,  /* say goodbye; the phase becomes PHASE_LEFT when that is done */
 };
@@ -30,4 +32,5 @@ struct input {
     enum action action;
     struct pose at;
     char name[NAME_SIZE];
+    endpoint server;
 };

@@ -527,6 +527,7 @@ local SIDE = {
          "samples.is_last", add_stamps},
         {name = "Sizes", "sizes.kind",
          function(reader) return add_layout(reader, SIZES[reader.value] or {}) end},
+        [18] = {name = "Directory", "directory.game", "directory.generation"},
     },
     kinds = {
         magic = {size = 4, type = "string"}, version = U8, protocol = TEXT,
@@ -547,7 +548,7 @@ local SIDE = {
         will_host = U8, has_key = U8, listed_protocol = TEXT, is_private = U8,
         is_relay = U8, knows_players = U8, in_lobby = U8, players = U32, free_seats = U16,
         ["maze.width"] = U16, ["maze.height"] = U16, ["maze.seed"] = U32, ["maze.checksum"] = U32,
-        host_name = TEXT,
+        host_name = TEXT, ["directory.game"] = HEX64, ["directory.generation"] = U32,
         schedule = HEX64, length_ms = U32, schedule_age_ms = U64, ["match.schedule"] = HEX64,
         ["match.number"] = U32, ["match.digest"] = HEX64, row_count = U8, ["row.author"] = HEX64,
         ["row.player"] = HEX64, ["row.victim"] = HEX64, ["row.version"] = U32,

@@ -1,6 +1,9 @@
 """Snake among several hosts: the ports that it listens on, and who runs its directory."""
 
+import signal
 import socket
+
+from waiting import wait_until
 
 
 def listening_ports(host):
@@ -28,3 +31,28 @@ def test_players_and_directories_listen_inside_the_firewall_rule_while_it_has_ro
 
     last.wait_for_stderr("TCP ports 5246 to 5259 are all taken")
     assert len(last.result()["players"]) == 4
+
+
+def listed_game(host, *names):
+    """Waits until the only game on the LAN has these players, and returns it."""
+    def look():
+        games = host.mazewar.run("games").result()["games"]
+        return [sorted(game["names"]) for game in games] == [list(names)] and games[0]
+    return wait_until(look, f"one game of {names}")
+
+
+def test_a_game_stays_listed_and_keeps_one_side_channel_as_its_hosts_go(lan):
+    hosts = {name: lan.host() for name in ("ada", "bob", "cy", "di")}
+    runs = {"ada": play_snake(hosts["ada"], "ada", "--new", "--round", "20ms")}
+    for name in ("bob", "cy"):
+        runs[name] = play_snake(hosts[name], name, "--server", hosts["ada"].address)
+    listed_game(hosts["di"], "ada", "bob", "cy")
+
+    runs["ada"].signal(signal.SIGKILL)
+
+    game = listed_game(hosts["di"], "bob", "cy")
+    heir, other = ("bob", "cy") if game["host"] == hosts["bob"].address else ("cy", "bob")
+    play_snake(hosts["di"], "di", "--server", game["address"])
+    listed_game(hosts["ada"], "bob", "cy", "di")
+    runs[heir].stop()
+    listed_game(hosts["ada"], *sorted([other, "di"]))

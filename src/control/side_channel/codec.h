@@ -45,6 +45,7 @@ enum side_message {
     SIDE_UNICAST,
     SIDE_SAMPLES,
     SIDE_SIZES,
+    SIDE_DIRECTORY = 18, /* control/handover/ lays this out */
     SIDE_MESSAGES,
 };
 

@@ -55,6 +55,12 @@ static inline struct pose snake_head(const struct snake *snake)
     return (struct pose){snake->body[0].x, snake->body[0].y, snake->heading};
 }
 
+/* Whether a head may enter the cell. */
+static inline bool board_is_open(const struct board *board, struct pose cell)
+{
+    return board->cells[cell.y][cell.x] == CELL_EMPTY || board->cells[cell.y][cell.x] == CELL_FOOD;
+}
+
 /* The seat of that player, or with an `id` of zero a free seat. Negative if there is none. */
 int field_seat(const struct field *field, uint64_t id);
 

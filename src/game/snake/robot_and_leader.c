@@ -14,10 +14,16 @@ enum {
     HEAD_COST = 2 * CELLS,
 };
 
-static bool is_open(const struct board *board, struct pose cell)
-{
-    return board->cells[cell.y][cell.x] == CELL_EMPTY || board->cells[cell.y][cell.x] == CELL_FOOD;
-}
+static const struct snake_traits {
+    int sight;              /* steps, beyond which it knows of no food */
+    unsigned lapse_percent; /* of rounds, in which it goes straight on without looking */
+    bool is_wary;           /* of other heads, and of dead ends */
+} traits_of[] = {
+    [SKILL_NONE] = {CELLS, 0, true},
+    [SKILL_EASY] = {4, 20, false},
+    [SKILL_NORMAL] = {8, 5, true},
+    [SKILL_HARD] = {CELLS, 0, true},
+};
 
 struct prospect {
     int room;
@@ -37,7 +43,7 @@ static struct prospect explore(struct board board, struct pose from, int room_wa
          head++) {
         for (unsigned direction = 0; direction < DIRECTIONS; direction++) {
             struct pose cell = pose_moved(queue[head], direction);
-            if (!is_open(&board, cell)) {
+            if (!board_is_open(&board, cell)) {
                 continue;
             }
             if (board.cells[cell.y][cell.x] == CELL_FOOD) {
@@ -62,12 +68,23 @@ static bool is_near_a_head(const struct field *field, int seat, struct pose cell
     return false;
 }
 
-unsigned snake_robot_decide(const struct field *field, int seat, enum behaviour behaviour,
-                            struct random *random)
+/* The cost of a way to a robot that is after nothing. */
+static int whim(struct random *random, bool is_turn)
 {
+    return (int)random_below(random, 8) + 4 * is_turn;
+}
+
+unsigned snake_robot_decide(const struct field *field, int seat, enum behaviour behaviour,
+                            enum skill skill, struct random *random)
+{
+    const struct snake_traits *traits =
+        &traits_of[behaviour == BEHAVIOUR_HUNT ? skill : SKILL_NONE];
     const struct snake *snake = &field->snakes[seat];
     if (behaviour == BEHAVIOUR_STILL || snake->state != SNAKE_CRAWLING) {
         return behaviour != BEHAVIOUR_STILL && snake->state == SNAKE_OUT ? NORTH : DIRECTIONS;
+    }
+    if (traits->lapse_percent > 0 && random_below(random, 100) < traits->lapse_percent) {
+        return DIRECTIONS;
     }
     struct board board;
     field_paint(field, &board);
@@ -77,14 +94,16 @@ unsigned snake_robot_decide(const struct field *field, int seat, enum behaviour 
     int least = INT32_MAX;
     for (size_t i = 0; i < COUNT_OF(ways); i++) {
         struct pose cell = pose_moved(snake_head(snake), ways[i]);
-        if (!is_open(&board, cell)) {
+        if (!board_is_open(&board, cell)) {
             continue;
         }
-        int room_wanted = snake->length + 4;
+        int room_wanted = traits->is_wary ? snake->length + 4 : 0;
         struct prospect prospect = explore(board, cell, room_wanted);
-        int cost = behaviour == BEHAVIOUR_HUNT ? prospect.food_distance
-                                               : (int)random_below(random, 8) + 4 * (i > 0);
-        cost += is_near_a_head(field, seat, cell) * HEAD_COST;
+        int cost = behaviour != BEHAVIOUR_HUNT ? whim(random, i > 0)
+                   : prospect.food_distance <= traits->sight
+                       ? prospect.food_distance
+                       : traits->sight + 1 + whim(random, i > 0);
+        cost += (traits->is_wary && is_near_a_head(field, seat, cell)) * HEAD_COST;
         cost +=
             prospect.room < room_wanted ? TRAPPED_COST + (room_wanted - prospect.room) * CELLS : 0;
         if (cost < least) {
@@ -103,11 +122,13 @@ static struct pose draw_cell(struct random *random)
     return cell;
 }
 
-bool snake_choose_start(const struct board *board, struct random *random, struct pose *start)
+bool snake_choose_start(const struct board *board, unsigned heading, struct random *random,
+                        struct pose *start)
 {
     int longest = 0;
     for (int draw = 0; draw < START_DRAWS; draw++) {
         struct pose cell = draw_cell(random);
+        cell.facing = heading < DIRECTIONS ? (uint16_t)heading : cell.facing;
         int run = 0;
         for (struct pose ahead = cell; board->cells[ahead.y][ahead.x] == CELL_EMPTY;
              ahead = pose_ahead(ahead)) {

@@ -47,6 +47,14 @@ bool directory_client_redial(struct directory_client *client, uint64_t now_ns)
     return client->stream != 0;
 }
 
+void directory_client_move(struct directory_client *client, endpoint address, uint64_t now_ns)
+{
+    directory_client_close(client);
+    directory_client_reset_timeout(client, now_ns);
+    client->address = address;
+    client->refused = false;
+}
+
 void directory_client_reset_timeout(struct directory_client *client, uint64_t now_ns)
 {
     client->asked_ns = NEVER;

@@ -38,6 +38,9 @@ static inline void directory_client_expect(struct directory_client *client, uint
 /* True if it has just replaced a closed connection, so that the directory no longer knows us. */
 bool directory_client_redial(struct directory_client *client, uint64_t now_ns);
 
+/* Hangs up, so that the next redial calls the directory at `address`. */
+void directory_client_move(struct directory_client *client, endpoint address, uint64_t now_ns);
+
 /* Forgets earlier failures, for a player that needs the directory again. */
 void directory_client_reset_timeout(struct directory_client *client, uint64_t now_ns);
 

@@ -26,7 +26,8 @@ static void reset_game(struct snaked *snaked)
                                    .departures = &snaked->lockstep.departures,
                                    .handler = &snaked->handler,
                                    .listing = &snaked->listing,
-                                   .field = &snaked->field};
+                                   .field = &snaked->field,
+                                   .is_held = snaked->ticks.is_held};
 }
 
 static void restart_join(struct snaked *snaked, uint64_t now_ns)
@@ -141,10 +142,13 @@ static void *create(const struct session_config *config, const struct host *host
 
 static void on_input(void *session, const struct input *input, uint64_t now_ns)
 {
-    (void)now_ns;
     struct snaked *snaked = session;
     if (lockstep_take_input(&snaked->lockstep, input) && input->action == ACTION_STEER) {
-        ticks_queue_key(&snaked->ticks, input->at.facing);
+        ticks_press_key(&snaked->ticks, input->at.facing);
+    } else if (input->action == ACTION_HOLD_FIRE || input->action == ACTION_OPEN_FIRE) {
+        snaked->ticks.is_held = input->action == ACTION_HOLD_FIRE;
+    } else if (input->action == ACTION_CHANGE_SERVER) {
+        directory_client_move(&snaked->lockstep.directory, input->server, now_ns);
     }
 }
 

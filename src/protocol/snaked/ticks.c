@@ -6,17 +6,30 @@
 
 #include "game/snake/robot_and_leader.h"
 
+#include <string.h>
+
 #define TAKE_OVER_NS (500 * NS_PER_MS) /* for each place in the queue */
 
-void ticks_queue_key(struct ticks *ticks, unsigned direction)
+static void report_key(const struct rounds *rounds)
 {
-    const struct rounds *rounds = ticks->rounds;
+    host_report_action(rounds->host, EVENT_ACTED, rounds->mesh->peers[0].card.id,
+                       rounds->mesh->peers[0].last_round + 1);
+}
+
+void ticks_press_key(struct ticks *ticks, unsigned direction)
+{
+    if (steering_press(&ticks->steering, direction)) {
+        report_key(ticks->rounds);
+    }
+}
+
+static void queue_robots_key(struct ticks *ticks, unsigned direction)
+{
     struct snaked_events *queued = &ticks->queued;
     bool repeats = queued->key_count > 0 && queued->keys[queued->key_count - 1] == direction;
     if (direction < DIRECTIONS && queued->key_count < STEERS_QUEUED && !repeats) {
         queued->keys[queued->key_count++] = (uint8_t)direction;
-        host_report_action(rounds->host, EVENT_ACTED, rounds->mesh->peers[0].card.id,
-                           rounds->mesh->peers[0].last_round + 1);
+        report_key(ticks->rounds);
     }
 }
 
@@ -27,12 +40,11 @@ static void lead(struct ticks *ticks, struct snaked_events *tick)
     field_paint(ticks->field, &board);
     host_notify(rounds->host, &(struct event){.kind = EVENT_LEADING});
     tick->is_tick = true;
-    tick->has_food =
-        !rounds->resting && snake_choose_food(ticks->field, rounds->random, &tick->food);
+    tick->has_food = !tick->resting && snake_choose_food(ticks->field, rounds->random, &tick->food);
     for (int seat = 0; seat < SNAKES_MAX; seat++) {
         struct pose start;
         if (ticks->field->snakes[seat].state == SNAKE_WAITING &&
-            snake_choose_start(&board, rounds->random, &start)) {
+            snake_choose_start(&board, ticks->starting_keys[seat], rounds->random, &start)) {
             tick->starts[tick->start_count++] = (struct snake_start){
                 (uint8_t)seat, {(uint8_t)start.x, (uint8_t)start.y}, (uint8_t)start.facing};
         }
@@ -44,7 +56,9 @@ static void send_turn(struct ticks *ticks, bool is_tick, uint64_t now_ns)
     struct rounds *rounds = ticks->rounds;
     struct snaked_events events = ticks->queued;
     ticks->queued = (struct snaked_events){0};
-    events.resting = rounds->resting;
+    events.resting = rounds->resting || ticks->is_held;
+    steering_fill(&ticks->steering, ticks->field,
+                  field_seat(ticks->field, rounds->mesh->peers[0].card.id), &events);
     events.admits = join_handler_commit(ticks->handler, &events.newcomer);
     if (is_tick) {
         lead(ticks, &events);
@@ -101,13 +115,18 @@ static void apply_tick(struct field *field, const struct snaked_events *tick)
 static void apply_turns(struct ticks *ticks, struct snaked_events *admission)
 {
     const struct rounds *rounds = ticks->rounds;
+    memset(ticks->starting_keys, DIRECTIONS, sizeof ticks->starting_keys);
     EACH_MEMBER(peer, rounds->mesh) {
-        struct snake *snake = &ticks->field->snakes[field_seat(ticks->field, peer->card.id)];
+        int seat = field_seat(ticks->field, peer->card.id);
+        struct snake *snake = &ticks->field->snakes[seat];
         struct snaked_events events;
         if (!snaked_decode(rounds_turn(rounds, peer), &events)) {
             *snake = (struct snake){0};
             directory_listing_remove(ticks->listing, peer->card.id);
             continue;
+        }
+        if (snake->state == SNAKE_OUT && events.key_count > 0) {
+            ticks->starting_keys[seat] = events.keys[0];
         }
         steer(snake, &events);
         *admission = events.admits ? events : *admission;
@@ -181,8 +200,11 @@ static void let_robot_choose(struct ticks *ticks)
     snaked_decode(rounds_turn(rounds, &rounds->mesh->peers[0]), &sent);
     steer(&guess.snakes[seat], &sent);
     field_step(&guess);
-    ticks_queue_key(ticks,
-                    snake_robot_decide(&guess, seat, rounds->config->behaviour, rounds->random));
+    if (!ticks->is_held || guess.snakes[seat].state == SNAKE_OUT) {
+        queue_robots_key(ticks,
+                         snake_robot_decide(&guess, seat, rounds->config->behaviour,
+                                            config_robot(rounds->config, 0).skill, rounds->random));
+    }
 }
 
 /* How many who are present will stand before us once the coming round has run. */

@@ -7,6 +7,7 @@
 #include "protocol/lockstep/departures.h"
 #include "protocol/snaked/events.h"
 #include "protocol/snaked/join_handler.h"
+#include "protocol/snaked/steering.h"
 
 /* The owner sets the pointers and zeroes the rest. What they point to outlives this. */
 struct ticks {
@@ -17,14 +18,17 @@ struct ticks {
     struct field *field;
     uint64_t due_ns;      /* of the next tick */
     uint64_t complete_ns; /* since when the turns for the coming round have all been in; or NEVER */
-    struct snaked_events queued;
+    bool is_held;         /* between timed matches, when our snake rests */
+    struct snaked_events queued;       /* a robot's keys */
+    struct steering steering;          /* a person's */
+    uint8_t starting_keys[SNAKES_MAX]; /* that started a snake in the last round; or DIRECTIONS */
 };
 
 /* Sends this node's first turn in a game. A founder's is a tick. */
 void ticks_start(struct ticks *ticks, bool is_founder, uint64_t now_ns);
 
-/* Keeps a key for the next turn, unless it repeats the last one or the queue is full. */
-void ticks_queue_key(struct ticks *ticks, unsigned direction);
+/* Keeps the person's key for a coming turn, unless it repeats the last one or there is no room. */
+void ticks_press_key(struct ticks *ticks, unsigned direction);
 
 /*
  * On a tick, ours or another's, runs the coming round and sends the next turn. It runs none in

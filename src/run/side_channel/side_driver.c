@@ -62,6 +62,7 @@ bool side_driver_open(struct side_driver *side, const struct node_config *config
     side->channel.detail.host_id = host_identity();
     side->channel.detail.is_relayed = config->udp.relay != 0;
     network_test_init(&side->test, &side->region, &side->channel);
+    handover_driver_open(&side->handover, &side->channel, config);
     size_prober_offer(&side->test.sizes, sender_full_size(&config->udp),
                       config->udp.has_key ? SEAL_BYTES : 0);
     side->is_open = !side->region.failed;
@@ -109,6 +110,7 @@ static void deliver(struct side_driver *side, const struct packet *packet, bool 
         game_announcer_on_packet(&side->games, &side->channel, packet, is_authentic);
         if (is_authentic) {
             match_driver_on_packet(&side->matches, &side->channel, packet);
+            handover_driver_on_packet(&side->handover, side->nodes, packet);
         }
     }
 }
@@ -146,6 +148,7 @@ void side_driver_poll(struct side_driver *side)
         }
     }
     match_driver_poll(&side->matches, &side->channel, side->nodes);
+    handover_driver_poll(&side->handover, side->nodes);
     game_announcer_poll(&side->games, &side->channel, &side->socket);
     if (path_monitor_poll(&side->monitor, &side->test, side->nodes)) {
         follow_game(side);

@@ -7,6 +7,7 @@
 #include "run/named_hosts.h"
 #include "run/side_channel/delay_driver.h"
 #include "run/side_channel/game_announcer.h"
+#include "run/side_channel/handover_driver.h"
 #include "run/side_channel/match_driver.h"
 #include "run/side_channel/path_monitor.h"
 
@@ -22,6 +23,7 @@ struct side_driver {
     struct path_monitor monitor;
     struct game_announcer games;
     struct match_driver matches;
+    struct handover_driver handover;
 };
 
 /* NULL when memory runs out. */

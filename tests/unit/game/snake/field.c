@@ -181,7 +181,7 @@ Test(snake, field_survives_the_wire_at_its_fullest)
 static unsigned decide(enum behaviour behaviour, uint64_t seed)
 {
     struct random random = random_seeded(seed);
-    return snake_robot_decide(&field, 0, behaviour, &random);
+    return snake_robot_decide(&field, 0, behaviour, SKILL_NONE, &random);
 }
 
 Test(snake_robot, presses_a_key_to_start_unless_it_is_still)
@@ -228,7 +228,7 @@ Test(snake_robot, eats_ten_times_alone_without_a_crash)
             if (snake_choose_food(&field, &random, &food)) {
                 field_add_food(&field, food);
             }
-            unsigned key = snake_robot_decide(&field, 0, BEHAVIOUR_HUNT, &random);
+            unsigned key = snake_robot_decide(&field, 0, BEHAVIOUR_HUNT, SKILL_NONE, &random);
             snake_steer(snake, key < DIRECTIONS ? key : snake->heading);
             step(1);
         }
@@ -244,7 +244,8 @@ Test(snake_leader, starts_a_snake_with_room_to_react)
         struct pose start;
         field = (struct field){.snakes = {{.id = 1, .state = SNAKE_WAITING, .lives = 3}}};
         field_paint(&field, &board);
-        cr_assert(snake_choose_start(&board, &random, &start));
+        cr_assert(snake_choose_start(&board, (unsigned)seed % (DIRECTIONS + 1), &random, &start));
+        cr_assert(seed % (DIRECTIONS + 1) == DIRECTIONS || start.facing == seed % (DIRECTIONS + 1));
         field_spawn(&field, &field.snakes[0], start);
         cr_assert(step(8) == 0 && field.snakes[0].length == 3);
     }

@@ -6,6 +6,7 @@
 #include "protocol/snaked/snaked.h"
 #include "simulator/audits/round_audit.h"
 #include "simulator/driver.h"
+#include "simulator/network.h"
 #include "simulator/streams.h"
 
 #include <criterion/criterion.h>
@@ -23,10 +24,12 @@ static struct measures measures;
 static struct round_audit audit;
 static struct maze *maze;
 static bool audited;
+static uint32_t meals[64]; /* by node */
 
 static void on_event(void *context, const struct sim_node *node, const struct event *event)
 {
     (void)context;
+    meals[sim_node_index(node)] += event->kind == EVENT_ATE;
     if (event->kind == EVENT_ROUND && audited && !node->dead) {
         round_audit_take(&audit, &world.nodes[sim_node_index(node)], event);
     }
@@ -57,7 +60,7 @@ static uint64_t id_of(uint32_t node)
 
 static bool holds_mutex(uint32_t node)
 {
-    return scenario.protocol == &snaked_protocol && snaked(node) != NULL &&
+    return world.nodes[node].protocol == &snaked_protocol && snaked(node) != NULL &&
            snaked(node)->mutex.held;
 }
 
@@ -486,4 +489,52 @@ Test(lockstep_game, gathers_two_for_bucket_at_a_directory_that_was_started_for_s
     add(&bucket_protocol);
     pass_ms(300);
     expect_one_game(1, 2);
+}
+
+Test(lockstep_game, hard_snakes_eat_more_than_normal_ones_and_those_more_than_easy_ones)
+{
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+        gather(&snaked_protocol, 0, seed);
+        for (uint8_t skill = SKILL_EASY; skill <= SKILL_HARD; skill++) {
+            scenario.session.skills = (struct skill_list){1, {skill}};
+            cr_assert_eq(add(&snaked_protocol), skill);
+        }
+        pass_ms(900 * ROUND_MS);
+    }
+    cr_log_info("meals: %u easy, %u normal, %u hard", meals[1], meals[2], meals[3]);
+    cr_assert_gt(meals[SKILL_HARD], meals[SKILL_NORMAL] * 5 / 4);
+    cr_assert_gt(meals[SKILL_NORMAL], meals[SKILL_EASY] * 5 / 4);
+    cr_assert_gt(meals[SKILL_EASY], 0);
+}
+
+Test(lockstep_game, a_persons_snake_sets_off_the_way_of_the_arrow_that_started_it)
+{
+    for (uint16_t key = 0; key < DIRECTIONS; key++) {
+        gather(&snaked_protocol, 1, key);
+        scenario.session.has_person = true;
+        scenario.session.robots = 0;
+        strcpy(scenario.session.person_name, "ada");
+        uint32_t ada = add(&snaked_protocol);
+        pass_ms(500);
+        const struct field *field = &snaked(ada)->field;
+        const struct snake *snake = &field->snakes[field_seat(field, id_of(ada))];
+        snaked_protocol.on_input(snaked(ada), &(struct input){ACTION_STEER, .at.facing = key},
+                                 world.nodes[ada].clock_ns);
+        for (int ms = 0; ms < 4 * ROUND_MS && snake->length == 0; ms++) {
+            pass_ms(1);
+        }
+        cr_assert(snake->length == 1 && snake->heading == key);
+    }
+}
+
+Test(lockstep_game, snakes_register_with_the_directory_that_takes_over)
+{
+    gather(&snaked_protocol, 2, 1);
+    scenario.session.server = network_endpoint(add(&directory_protocol));
+    for (uint32_t node = 1; node <= 2; node++) {
+        struct input move = {ACTION_CHANGE_SERVER, .server = scenario.session.server};
+        snaked_protocol.on_input(snaked(node), &move, world.nodes[node].clock_ns);
+    }
+    pass_ms(100);
+    cr_assert_eq(snapshot_find_listing(world_view(&world.nodes[3]), "snaked")->players, 2);
 }
