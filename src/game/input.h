@@ -13,14 +13,16 @@ enum action {
     ACTION_TURN_RIGHT,
     ACTION_TURN_ABOUT,
     ACTION_FIRE,
-    ACTION_STEER, /* a snake, to `at.facing` */
-    ACTION_CLAIM, /* the cell `at` */
+    ACTION_STEER,  /* a snake, to `at.facing` */
+    ACTION_CLAIM,  /* the cell `at` */
+    ACTION_LET_GO, /* of a held key, on a device that can tell */
     ACTION_PLAY_AGAIN,
     ACTION_RENAME, /* to `name` */
 
     /* For the whole node: */
     ACTION_START,     /* a server starts its match with those who are in the lobby */
     ACTION_HOLD_FIRE, /* between timed matches */
+    ACTION_LINE_UP,   /* follows that, when the next match's countdown begins */
     ACTION_OPEN_FIRE,
     ACTION_CHANGE_SERVER, /* to `server`, which has taken over from the last */
     ACTION_SETTLE, /* robots stand still and take their projectiles back, so traffic dies down */
@@ -30,6 +32,7 @@ enum action {
 /* A player's action is that of the node's person, if it has one. */
 struct input {
     enum action action;
+    bool is_repeat; /* of a held key, on a device that can tell */
     struct pose at;
     char name[NAME_SIZE];
     endpoint server;

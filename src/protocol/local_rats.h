@@ -1,9 +1,12 @@
 /*
  * Drives the rats that a node owns, for the protocols in which each node moves its own: entering
- * the maze, the robots' turns and the projectiles' flight. The protocol announces what changes.
+ * the maze, the person's pace, the robots' turns, the projectiles' flight and the start of a match.
+ * The protocol announces what changes.
  */
 #pragma once
 
+#include "game/maze/line_up.h"
+#include "game/maze/step_pacer.h"
 #include "protocol/session_config.h"
 
 struct local_rat {
@@ -17,7 +20,7 @@ struct local_rat {
 
 struct local_rats {
     const struct session_config *config;
-    const struct arena *arena;
+    struct arena *arena;
     struct random *random;
 
     /* Where the protocols differ. */
@@ -27,19 +30,35 @@ struct local_rats {
 
     bool settling; /* the robots act no more */
     bool resting;  /* they skip their turns for now */
+
+    struct step_pacer pacer; /* of the person */
+    struct line_up line_up;
 };
 
 void local_rat_init(const struct local_rats *rats, struct local_rat *own, uint32_t slot);
 
-/* Puts the rat in the cell that the user named, or else in a free one. */
+/* Puts the rat in the cell that the user named, or else in one out of the line of fire. */
 void local_rat_place(const struct local_rats *rats, struct local_rat *own);
 
 /* Brings the rat into play in a free cell, and schedules its robot's first turn. */
 void local_rat_enter(const struct local_rats *rats, struct local_rat *own, uint64_t now_ns);
 
-/* False if nothing changed. Until a rat is in play it may look around, but not fire. */
-bool local_rat_act(const struct local_rats *rats, struct local_rat *own, enum action action,
+/*
+ * False if nothing changed. Until a rat is in play it may look around, but not fire. During a
+ * match's countdown it may only turn.
+ */
+bool local_rat_act(struct local_rats *rats, struct local_rat *own, enum action action,
                    bool is_in_play, uint64_t now_ns);
+
+/* Pays for being tagged, and respawns. */
+void local_rat_take_tag(struct local_rats *rats, struct local_rat *own);
+
+/* Obeys ACTION_HOLD_FIRE, ACTION_LINE_UP or ACTION_OPEN_FIRE. False for any other action. */
+bool local_rats_take_order(struct local_rats *rats, enum action order, uint64_t now_ns);
+
+/* For a rat whose turn line_up_next has called: true if it is to jump to `*place`. */
+bool local_rat_find_place(const struct local_rats *rats, const struct local_rat *own,
+                          struct pose *place);
 
 /* Moves or ends the projectile, if that is due. False if it is not. */
 bool local_rat_advance_projectile(const struct local_rats *rats, struct local_rat *own,

@@ -80,3 +80,10 @@ void motion_advance(struct motion *motion, const struct snapshot *snapshot, stru
         }
     }
 }
+
+void motion_stand_still(struct motion *motion, struct pose eye, const struct player_view *rat)
+{
+    *motion = (struct motion){.camera = placement_of(eye),
+                              .sprites = {{rat->id, false, rat, placement_of(rat->pose)}},
+                              .sprite_count = 1};
+}

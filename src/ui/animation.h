@@ -31,3 +31,6 @@ struct motion {
 /* `eye` is where the camera belongs. The rat with the identifier `self` gets no sprite. */
 void motion_advance(struct motion *motion, const struct snapshot *snapshot, struct pose eye,
                     uint64_t self, float seconds);
+
+/* A still picture of one rat. */
+void motion_stand_still(struct motion *motion, struct pose eye, const struct player_view *rat);

@@ -33,6 +33,8 @@ static enum action steer_rat(struct scene *scene, int code)
     case ' ':
     case 'f':
         return ACTION_FIRE;
+    case PRESS_RELEASE:
+        return ACTION_LET_GO;
     default:
         return ACTION_NONE;
     }
@@ -85,7 +87,7 @@ struct input controls_apply(struct scene *scene, struct key key)
         spectate(scene, code);
         return (struct input){.action = ACTION_NONE};
     }
-    return (struct input){.action = steer_rat(scene, code)};
+    return (struct input){.action = steer_rat(scene, code), .is_repeat = key.is_repeat};
 }
 
 const char *controls_help(const struct scene *scene, char text[HELP_SIZE])

@@ -38,6 +38,7 @@ struct key {
     int typed; /* the code before the user's bindings apply; zero if it is not from a keyboard */
     char text[32]; /* the bytes that it adds to a name */
     enum claim_hold hold;
+    bool is_repeat; /* of a held key; a terminal never says */
 };
 
 /* W, A, S and D stand for the arrows. Any other code stays as it is. */

@@ -15,6 +15,7 @@
 #include "ui/scoreboard.h"
 #include "ui/sound/listener.h"
 #include "ui/status_line.h"
+#include "ui/tag_recap.h"
 
 #define SCENE_EVENTS ((2U << EVENT_TAG_CREDITED) - 1) /* a bit for each kind up to that one */
 
@@ -88,6 +89,7 @@ struct scene {
     struct pose last_pose;
     uint32_t times_tagged;
     struct shot_origin shot_origin;
+    struct tag_recap recap;
     uint64_t busy_until_ns;
     uint64_t signature;
     bool redraw; /* asked for by a key or the display */

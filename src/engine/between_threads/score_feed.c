@@ -1,6 +1,8 @@
 /* The score feed's rings, in one shared mapping that costs nothing until a match is on. */
 #include "engine/between_threads/score_feed.h"
 
+#include "control/match/order.h"
+
 #include <sys/mman.h>
 
 struct score_feed *score_feed_create(uint32_t nodes, uint32_t players)
@@ -66,9 +68,8 @@ void score_source_on_view(struct score_source *source, const struct snapshot *vi
 
 enum action score_source_next_order(struct score_source *source)
 {
-    if (source->feed == NULL || source->feed->holds_fire == source->holds_fire) {
-        return ACTION_NONE;
-    }
-    source->holds_fire = !source->holds_fire;
-    return source->holds_fire ? ACTION_HOLD_FIRE : ACTION_OPEN_FIRE;
+    enum action order =
+        source->feed != NULL ? match_order_next(source->order, source->feed->order) : ACTION_NONE;
+    source->order = order != ACTION_NONE ? order : source->order;
+    return order;
 }

@@ -19,7 +19,7 @@ enum {
 struct score_feed {
     size_t size; /* of its mapping */
     _Atomic bool is_on;
-    _Atomic bool holds_fire;
+    _Atomic enum action order; /* from match_order; ACTION_NONE before the first */
     _Atomic bool has_overflowed;
     uint32_t node_count;
     struct score_event_ring rings[]; /* one for each node */
@@ -33,7 +33,7 @@ void score_feed_destroy(struct score_feed *feed);
 struct score_source {
     struct score_feed *feed; /* may be NULL */
     uint32_t node;
-    bool holds_fire;
+    enum action order; /* the last that the node was given */
     uint32_t listed_count;
     uint64_t listing_due_ns;
 };
@@ -43,5 +43,5 @@ void score_source_on_event(struct score_source *source, const struct event *even
 /* Now and then lists the node's players, so that each is in the standings before it scores. */
 void score_source_on_view(struct score_source *source, const struct snapshot *view);
 
-/* ACTION_HOLD_FIRE or ACTION_OPEN_FIRE, if that has changed; otherwise ACTION_NONE. */
+/* What the node is to be told next, or ACTION_NONE. */
 enum action score_source_next_order(struct score_source *source);

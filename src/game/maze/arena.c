@@ -69,7 +69,7 @@ void arena_remove(struct arena *arena, uint32_t slot)
     cell_index_remove(&arena->projectiles, slot);
 }
 
-static struct pose facing_longest_corridor(const struct maze *maze, struct pose pose)
+struct pose arena_face_longest_corridor(const struct maze *maze, struct pose pose)
 {
     int longest = -1;
     for (unsigned direction = 0; direction < DIRECTIONS; direction++) {
@@ -108,7 +108,7 @@ struct pose arena_spawn_pose(const struct arena *arena, struct random *random)
             break;
         }
     }
-    return facing_longest_corridor(maze, any_floor);
+    return arena_face_longest_corridor(maze, any_floor);
 }
 
 static bool listed(const struct pose *cells, size_t count, struct pose cell)

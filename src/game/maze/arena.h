@@ -49,9 +49,11 @@ static inline bool arena_is_free_next_to(const struct arena *arena, struct pose 
              cell_index_confirm(&arena->rats, pose_moved(from, direction), self));
 }
 
+struct pose arena_face_longest_corridor(const struct maze *maze, struct pose pose);
+
 /*
  * A random cell with no rat or projectile in it, facing down its longest corridor. In a maze with
- * no such cell, any floor.
+ * no such cell, any floor. Lockstep players must all draw the same, so the draws may never change.
  */
 struct pose arena_spawn_pose(const struct arena *arena, struct random *random);
 

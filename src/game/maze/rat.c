@@ -1,6 +1,8 @@
 /* Moving, firing and scoring. */
 #include "game/maze/rat.h"
 
+#include "game/maze/spawn.h"
+
 int32_t score_for(uint32_t shots, uint32_t tags, uint32_t tagged)
 {
     int64_t score =
@@ -82,7 +84,7 @@ void rat_place(struct rat *rat, struct pose pose)
 void rat_take_tag(struct rat *rat, const struct arena *arena, struct random *random)
 {
     count_up(&rat->tagged);
-    rat_place(rat, arena_spawn_pose(arena, random));
+    rat_place(rat, spawn_out_of_fire(arena, rat->slot, random));
 }
 
 void rat_credit_tag(struct rat *rat)

@@ -106,6 +106,22 @@ enum action robot_decide(struct robot *robot, const struct rat *rat, const struc
     }
 }
 
+enum action robot_pass_time(struct robot *robot, const struct rat *rat, const struct arena *arena,
+                            struct random *random, bool may_walk)
+{
+    *robot = (struct robot){.behaviour = robot->behaviour,
+                            .number = robot->number,
+                            .robot_callback = robot->robot_callback,
+                            .skill = robot->skill,
+                            .reaction_time = robot->reaction_time,
+                            .turned = robot->turned};
+    struct situation now = {.robot = robot, .rat = rat, .arena = arena, .random = random};
+    if (robot->behaviour == BEHAVIOUR_STILL) {
+        return ACTION_NONE;
+    }
+    return may_walk ? explore(&now) : ACTION_TURN_RIGHT;
+}
+
 static bool has_clear_run(const struct arena *arena, const struct rat *rat, int cells)
 {
     struct pose cell = rat->pose;

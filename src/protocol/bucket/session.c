@@ -90,10 +90,9 @@ static void *create(const struct session_config *config, const struct host *host
 
 static void on_input(void *session, const struct input *input, uint64_t now_ns)
 {
-    (void)now_ns;
     struct bucket *bucket = session;
     if (lockstep_take_input(&bucket->lockstep, input)) {
-        turn_sender_queue(&bucket->sender, &bucket->lockstep.rounds, input->action);
+        turn_sender_take_input(&bucket->sender, &bucket->lockstep.rounds, input, now_ns);
     }
 }
 

@@ -1,6 +1,7 @@
 /* Sends this player's turns by stop and wait: one a round, and the next when that round has run. */
 #include "protocol/bucket/turn_sender.h"
 
+#include "game/maze/spawn.h"
 #include "protocol/bucket/move.h"
 
 #include <assert.h>
@@ -11,13 +12,28 @@
 static_assert((int)MOVE_FORWARD == (int)ACTION_FORWARD && (int)MOVE_FIRE == (int)ACTION_FIRE,
               "a rat's actions go on the wire as they are");
 
-void turn_sender_queue(struct turn_sender *sender, const struct rounds *rounds, enum action action)
+static void queue(struct turn_sender *sender, const struct rounds *rounds, enum action action)
 {
-    if (action != ACTION_NONE && action <= ACTION_FIRE && sender->queued < ACTIONS_QUEUED) {
+    if (action != ACTION_NONE && sender->queued < ACTIONS_QUEUED) {
         sender->queue[sender->queued++] = action;
         host_report_action(rounds->host, EVENT_ACTED, rounds->mesh->peers[0].card.id,
                            rounds->mesh->peers[0].last_round + sender->queued);
     }
+}
+
+/* The rest stay with the pacer, which may yet find that they were the repeats of a held key. */
+static void queue_paced(struct turn_sender *sender, const struct rounds *rounds, uint64_t now_ns)
+{
+    if (sender->queued == 0) {
+        queue(sender, rounds, step_pacer_next(&sender->pacer, false, now_ns));
+    }
+}
+
+void turn_sender_take_input(struct turn_sender *sender, const struct rounds *rounds,
+                            const struct input *input, uint64_t now_ns)
+{
+    step_pacer_add(&sender->pacer, input, now_ns);
+    queue_paced(sender, rounds, now_ns);
 }
 
 static struct move next_move(struct turn_sender *sender, const struct rounds *rounds,
@@ -32,8 +48,9 @@ static struct move next_move(struct turn_sender *sender, const struct rounds *ro
         move.kind = is_first ? MOVE_SPAWN : MOVE_DEATH;
         move.pose = is_first && rounds->config->has_start
                         ? rounds->config->start
-                        : arena_spawn_pose(&state->arena, rounds->random);
+                        : spawn_out_of_fire(&state->arena, 0, rounds->random);
         sender->queued = 0;
+        step_pacer_clear(&sender->pacer);
     } else if (sender->queued > 0) {
         move.kind = (uint8_t)sender->queue[0];
         memmove(sender->queue, sender->queue + 1, --sender->queued * sizeof *sender->queue);
@@ -61,12 +78,15 @@ void turn_sender_advance(struct turn_sender *sender, struct rounds *rounds,
     bool is_time = now_ns >= sender->due_ns || lags_behind(sender, rounds, now_ns);
     if (rounds_robot_is_due(rounds, is_time ? NEVER - 1 : now_ns) &&
         !game_state_is_rat_down(state, 0)) {
-        turn_sender_queue(
-            sender, rounds,
-            robot_decide(&sender->robot, &state->players[0].rat, &state->arena, rounds->random));
+        queue(sender, rounds,
+              robot_decide(&sender->robot, &state->players[0].rat, &state->arena, rounds->random));
     }
+    queue_paced(sender, rounds, now_ns);
     if (is_time) {
         struct move move = next_move(sender, rounds, state);
+        if (action_is_step((enum action)move.kind)) {
+            step_pacer_note_step(&sender->pacer, now_ns);
+        }
         sender->due_ns = next_beat(sender->due_ns, rounds_interval_ns(rounds), now_ns);
         rounds_send(rounds, move_encode(move), move.kind != MOVE_NULL, now_ns);
     }

@@ -1,14 +1,16 @@
 /* Chooses this player's move for each bucket round, and sends it when it is due. */
 #pragma once
 
+#include "game/maze/step_pacer.h"
 #include "protocol/bucket/game_state.h"
 
 enum {
-    ACTIONS_QUEUED = 2 /* more would go on moving a person long after the key was let go */
+    ACTIONS_QUEUED = 2 /* a robot may choose twice in a round */
 };
 
 /* Starts zeroed. The owner sets `robot`, and `due_ns` when the game starts. */
 struct turn_sender {
+    struct step_pacer pacer;
     uint64_t due_ns;    /* of the next turn */
     uint64_t flight_ns; /* of our projectile, not yet made into ticks */
     struct robot robot;
@@ -16,8 +18,9 @@ struct turn_sender {
     uint32_t queued;
 };
 
-/* Keeps an action for a coming turn. It is dropped if the queue is full, or no rat can do it. */
-void turn_sender_queue(struct turn_sender *sender, const struct rounds *rounds, enum action action);
+/* The person's action goes out with the first turn that its order and pace allow. */
+void turn_sender_take_input(struct turn_sender *sender, const struct rounds *rounds,
+                            const struct input *input, uint64_t now_ns);
 
 /* Call while our turn for the coming round is unsent. Lets the robot choose, and sends in time. */
 void turn_sender_advance(struct turn_sender *sender, struct rounds *rounds,

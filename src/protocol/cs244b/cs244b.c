@@ -52,8 +52,7 @@ static void init_parts(struct cs244b *session, uint64_t now_ns)
                                   .roster = roster,
                                   .locals = locals,
                                   .sender = sender,
-                                  .retransmitter = &session->retransmitter,
-                                  .random = random};
+                                  .retransmitter = &session->retransmitter};
     tags_init(&session->tags, region, salt);
     session->discovery = discovery_begin(config, now_ns);
     session->maze_choice =

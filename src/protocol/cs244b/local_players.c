@@ -139,6 +139,25 @@ void local_players_yield_cell(struct local_players *locals, struct player *playe
     send_state(locals, player, 0, now_ns); /* CRT 0 wins the old cell back */
 }
 
+/* A CRT of 0, after one that is not, is how the wire says that a move was not the rat's choice. */
+void local_players_line_up(struct local_players *locals, uint64_t now_ns)
+{
+    for (uint32_t slot; line_up_next(&locals->rats.line_up, &slot, now_ns);) {
+        struct player *player = &locals->players[slot];
+        struct pose place;
+        if (!local_rat_find_place(&locals->rats, &player->own, &place)) {
+            continue;
+        }
+        if (player->active && player->entry.crt == 0) {
+            local_players_announce(locals, player, now_ns);
+        }
+        rat_place(&player->own.rat, place);
+        if (player->active) {
+            send_state(locals, player, 0, now_ns);
+        }
+    }
+}
+
 void local_players_enter(struct local_players *locals, struct player *player, uint64_t now_ns)
 {
     player->own.rat.previous = player->own.rat.pose; /* nobody saw its steps during discovery */
@@ -169,7 +188,7 @@ bool local_players_act(struct local_players *locals, struct player *player, enum
         host_report_action(locals->host, EVENT_ACTED, player->guid, player->next_sequence);
     }
     local_players_announce(locals, player, now_ns);
-    return action == ACTION_FORWARD || action == ACTION_BACK;
+    return action_is_step(action);
 }
 
 bool local_players_take_turn(struct local_players *locals, struct player *player, uint64_t now_ns)

@@ -77,6 +77,9 @@ void local_players_send_updates(struct local_players *locals, uint32_t count, ui
 /* Moves a rat that has lost a contested cell out of it, and sends its State. */
 void local_players_yield_cell(struct local_players *locals, struct player *player, uint64_t now_ns);
 
+/* Moves the rats whose turn it is to their places for the next match. */
+void local_players_line_up(struct local_players *locals, uint64_t now_ns);
+
 /* Stops the robots for good, and ends all projectiles. */
 void local_players_settle(struct local_players *locals, uint64_t now_ns);
 

@@ -26,6 +26,17 @@ static void on_step(struct cs244b *session, struct player *player, uint64_t now_
     }
 }
 
+static void run_person(struct cs244b *session, bool is_tick, uint64_t now_ns)
+{
+    struct local_players *locals = &session->locals;
+    enum action action;
+    while ((action = step_pacer_next(&locals->rats.pacer, is_tick, now_ns)) != ACTION_NONE) {
+        if (local_players_act(locals, &locals->players[0], action, now_ns)) {
+            on_step(session, &locals->players[0], now_ns);
+        }
+    }
+}
+
 static void run_player(struct cs244b *session, struct player *player, uint64_t now_ns)
 {
     if (!player->active) {
@@ -76,6 +87,10 @@ enum phase cs244b_session_on_tick(void *state, uint64_t now_ns)
     if (session->phase == PHASE_JOINING) {
         tick_discovery(session, now_ns);
     }
+    if (session->phase <= PHASE_PLAYING) {
+        local_players_line_up(&session->locals, now_ns);
+        run_person(session, true, now_ns);
+    }
     if (session->phase == PHASE_PLAYING) {
         tick_play(session, now_ns);
     }
@@ -89,7 +104,8 @@ enum phase cs244b_session_on_tick(void *state, uint64_t now_ns)
 void cs244b_session_on_input(void *state, const struct input *input, uint64_t now_ns)
 {
     struct cs244b *session = state;
-    if (session->phase >= PHASE_LEAVING) {
+    if (session->phase >= PHASE_LEAVING ||
+        local_rats_take_order(&session->locals.rats, input->action, now_ns)) {
         return;
     }
     if (input->action == ACTION_LEAVE) {
@@ -97,14 +113,10 @@ void cs244b_session_on_input(void *state, const struct input *input, uint64_t no
         session->leave_deadline_ns = now_ns + LEAVE_WAIT_NS;
     } else if (input->action == ACTION_SETTLE) {
         local_players_settle(&session->locals, now_ns);
-    } else if (input->action == ACTION_HOLD_FIRE || input->action == ACTION_OPEN_FIRE) {
-        session->roster.arena.holds_fire = input->action == ACTION_HOLD_FIRE;
     } else if (input->action == ACTION_RENAME) {
         local_players_rename_person(&session->locals, input->name, now_ns);
     } else if (session->config.has_person) {
-        struct player *person = &session->locals.players[0];
-        if (local_players_act(&session->locals, person, input->action, now_ns)) {
-            on_step(session, person, now_ns);
-        }
+        step_pacer_add(&session->locals.rats.pacer, input, now_ns);
+        run_person(session, false, now_ns);
     }
 }

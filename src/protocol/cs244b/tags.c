@@ -61,7 +61,7 @@ void tags_take(struct tags *tags, struct player *victim, struct peer *shooter, u
 
     packet_sender_send_subject(tags->sender, victim, MAZEWAR_CS244B_TAGGED, shooter->guid, 0);
     tag_retransmitter_arm(tags->retransmitter, tag, now_ns);
-    rat_take_tag(&victim->own.rat, &tags->roster->arena, tags->random);
+    local_rat_take_tag(&tags->locals->rats, &victim->own);
     local_players_announce(tags->locals, victim, now_ns);
 
     shooter->last_hit_ns = now_ns;

@@ -33,7 +33,6 @@ struct tags {
     struct local_players *locals;
     struct packet_sender *sender;
     struct tag_retransmitter *retransmitter;
-    struct random *random;
 
     struct tag_ledger ledger;
     struct rate_limit acks;

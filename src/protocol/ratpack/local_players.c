@@ -47,6 +47,18 @@ void ratpack_players_send_location(struct ratpack_players *players, struct ratpa
     }
 }
 
+void ratpack_players_line_up(struct ratpack_players *players, uint64_t now_ns)
+{
+    for (uint32_t slot; line_up_next(&players->rats.line_up, &slot, now_ns);) {
+        struct ratpack_player *player = &players->items[slot];
+        struct pose place;
+        if (local_rat_find_place(&players->rats, &player->own, &place)) {
+            rat_place(&player->own.rat, place);
+            ratpack_players_send_location(players, player, now_ns);
+        }
+    }
+}
+
 void ratpack_players_send_updates(struct ratpack_players *players, uint32_t count, uint64_t now_ns)
 {
     for (; count > 0 && players->count > 0; count--) {

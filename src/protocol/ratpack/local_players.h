@@ -72,6 +72,9 @@ void ratpack_players_seat(struct ratpack_players *players, struct ratpack_player
 void ratpack_players_send_location(struct ratpack_players *players, struct ratpack_player *player,
                                    uint64_t now_ns);
 
+/* Moves the rats whose turn it is to their places for the next match. */
+void ratpack_players_line_up(struct ratpack_players *players, uint64_t now_ns);
+
 /* Has the players in turn send `count` locations more than they need to. */
 void ratpack_players_send_updates(struct ratpack_players *players, uint32_t count, uint64_t now_ns);
 

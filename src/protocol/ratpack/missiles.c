@@ -29,7 +29,7 @@ static void answer(struct missiles *missiles, struct ratpack_peer *shooter,
         tag_tally_add(&victim->tags_by[shooter->slot], player_id(victim), shooter->id, missile->id);
         host_report_tag_taken(missiles->host, player_id(victim), shooter->id, missile->id,
                               missile->id);
-        rat_take_tag(&victim->own.rat, missiles->roster->arena, missiles->players->rats.random);
+        local_rat_take_tag(&missiles->players->rats, &victim->own);
         ratpack_players_send_location(missiles->players, victim, now_ns);
     }
 }

@@ -12,8 +12,8 @@ static void report_missile(struct actions *actions, struct ratpack_player *playe
     }
 }
 
-void ratpack_actions_apply(struct actions *actions, struct ratpack_player *player,
-                           enum action action, uint64_t now_ns)
+static void apply(struct actions *actions, struct ratpack_player *player, enum action action,
+                  uint64_t now_ns)
 {
     if (!local_rat_act(&actions->players->rats, &player->own, action, player->seat == SEAT_TAKEN,
                        now_ns)) {
@@ -28,6 +28,15 @@ void ratpack_actions_apply(struct actions *actions, struct ratpack_player *playe
         report_missile(actions, player, now_ns);
     } else {
         ratpack_missiles_after_step(actions->missiles, now_ns);
+    }
+}
+
+void ratpack_actions_run_person(struct actions *actions, bool is_tick, uint64_t now_ns)
+{
+    struct ratpack_players *players = actions->players;
+    enum action action;
+    while ((action = step_pacer_next(&players->rats.pacer, is_tick, now_ns)) != ACTION_NONE) {
+        apply(actions, &players->items[0], action, now_ns);
     }
 }
 
@@ -47,7 +56,7 @@ void ratpack_actions_tick(struct actions *actions, struct ratpack_player *player
         ratpack_tag_requests_doubt_target(actions->tag_requests, player)) {
         return;
     }
-    ratpack_actions_apply(actions, player, action, now_ns);
+    apply(actions, player, action, now_ns);
 }
 
 void ratpack_actions_settle(struct actions *actions)

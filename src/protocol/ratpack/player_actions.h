@@ -13,9 +13,8 @@ struct actions {
     struct tag_requests *tag_requests; /* for the rats that our missiles meet */
 };
 
-/* Carries out an action if the rules allow it, and tells the other players. */
-void ratpack_actions_apply(struct actions *actions, struct ratpack_player *player,
-                           enum action action, uint64_t now_ns);
+/* Carries out those of the person's waiting actions that are due. */
+void ratpack_actions_run_person(struct actions *actions, bool is_tick, uint64_t now_ns);
 
 /* Moves a seated player's missile and lets its robot act, if either is due. */
 void ratpack_actions_tick(struct actions *actions, struct ratpack_player *player, uint64_t now_ns);

@@ -19,6 +19,8 @@ void ratpack_session_review_peers(struct ratpack *session, uint64_t now_ns)
 static void play_tick(struct ratpack *session, uint64_t now_ns)
 {
     ratpack_locations_retry_blocked(&session->locations, now_ns);
+    ratpack_players_line_up(&session->players, now_ns);
+    ratpack_actions_run_person(&session->actions, true, now_ns);
     EACH_SEATED(player, &session->players) {
         ratpack_actions_tick(&session->actions, player, now_ns);
         ratpack_locations_settle_contention(&session->locations, player, now_ns);
@@ -44,7 +46,8 @@ void ratpack_session_on_timer(void *state, uint32_t token, uint64_t now_ns)
 void ratpack_session_on_input(void *state, const struct input *input, uint64_t now_ns)
 {
     struct ratpack *session = state;
-    if (ratpack_session_phase(session) >= PHASE_LEAVING) {
+    if (ratpack_session_phase(session) >= PHASE_LEAVING ||
+        local_rats_take_order(&session->players.rats, input->action, now_ns)) {
         return;
     }
     if (input->action == ACTION_LEAVE) {
@@ -52,13 +55,12 @@ void ratpack_session_on_input(void *state, const struct input *input, uint64_t n
         ratpack_leaving_ask(&session->leaving, now_ns);
     } else if (input->action == ACTION_SETTLE) {
         ratpack_actions_settle(&session->actions);
-    } else if (input->action == ACTION_HOLD_FIRE || input->action == ACTION_OPEN_FIRE) {
-        session->arena.holds_fire = input->action == ACTION_HOLD_FIRE;
     } else if (input->action == ACTION_START && session->config.waits_to_join) {
         session->config.waits_to_join = false;
         ratpack_joining_start_next(&session->joining, now_ns);
     } else if (session->config.has_person) {
-        ratpack_actions_apply(&session->actions, &session->players.items[0], input->action, now_ns);
+        step_pacer_add(&session->players.rats.pacer, input, now_ns);
+        ratpack_actions_run_person(&session->actions, false, now_ns);
     }
 }
 

@@ -1,6 +1,7 @@
 /* Hands the keeper its events, views and time, and passes its orders back to the nodes. */
 #include "run/side_channel/match_driver.h"
 
+#include "control/match/order.h"
 #include "net/clock.h"
 
 #define VIEW_INTERVAL_NS (100 * NS_PER_MS)
@@ -15,7 +16,7 @@ bool match_driver_equip(struct match_driver *driver, struct node_config *config,
     driver->feed = score_feed_create(nodes, config_local_players(&config->session));
     if (driver->feed != NULL) {
         driver->feed->is_on = wanted_length_ns > 0;
-        driver->feed->holds_fire = wanted_length_ns > 0;
+        driver->feed->order = wanted_length_ns > 0 ? ACTION_HOLD_FIRE : ACTION_NONE;
     }
     config->scores.feed = driver->feed;
     return driver->feed != NULL;
@@ -81,7 +82,7 @@ void match_driver_poll(struct match_driver *driver, struct side_channel *channel
         return;
     }
     driver->feed->is_on = true;
-    driver->feed->holds_fire = match_keeper_holds_fire(keeper, now_ns);
+    driver->feed->order = match_order(keeper, now_ns);
     take_events(driver, now_ns);
     if (now_ns >= driver->view_due_ns && channel->config.speaks) {
         driver->view_due_ns = now_ns + VIEW_INTERVAL_NS;

@@ -1,6 +1,7 @@
 /* Drives a match keeper for each node, and checks what they end with. */
 #include "simulator/audits/standings_audit.h"
 
+#include "control/match/order.h"
 #include "simulator/driver.h"
 
 #include <inttypes.h>
@@ -10,7 +11,7 @@
 
 struct keeping_node {
     struct match_keeper keeper;
-    bool holds_fire;
+    enum action order;
     bool is_between_matches;     /* by its clock, at the last poll */
     uint64_t following_since_ns; /* its present series, by the world's clock */
     uint64_t followed;
@@ -133,9 +134,10 @@ void standings_audit_step(struct standings_audit *audit)
         }
         enum match_phase phase = schedule_clock(&keeping->keeper.schedule, node->clock_ns).phase;
         keeping->is_between_matches = phase == MATCH_COUNTDOWN || phase == MATCH_PODIUM;
-        if (keeping->holds_fire != match_keeper_holds_fire(&keeping->keeper, node->clock_ns)) {
-            keeping->holds_fire = !keeping->holds_fire;
-            world_input(node, keeping->holds_fire ? ACTION_HOLD_FIRE : ACTION_OPEN_FIRE);
+        enum action wanted = match_order(&keeping->keeper, node->clock_ns);
+        while (keeping->order != wanted) {
+            keeping->order = match_order_next(keeping->order, wanted);
+            world_input(node, keeping->order);
         }
     }
 }

@@ -218,8 +218,10 @@ bool gamepads_next_key(struct gamepads *gamepads, bool has_focus, struct key *ke
         bool is_down = gamepads->is_down[i] = is_held(gamepads, i, has_focus, now_ms);
         gamepads->touched_ms = is_down && !was_down ? now_ms : gamepads->touched_ms;
         if (is_down && (!was_down || (controls[i].repeats && now_ms >= gamepads->repeat_ms[i]))) {
-            gamepads->repeat_ms[i] = now_ms + (was_down ? REPEAT_MS : FIRST_REPEAT_MS);
-            *key = (struct key){.code = controls[i].code, .hold = claim_hold_of(gamepads)};
+            gamepads->repeat_ms[i] = was_down ? next_beat(gamepads->repeat_ms[i], REPEAT_MS, now_ms)
+                                              : now_ms + FIRST_REPEAT_MS;
+            *key = (struct key){
+                .code = controls[i].code, .hold = claim_hold_of(gamepads), .is_repeat = was_down};
             return true;
         }
         if (was_down && !is_down && controls[i].repeats) {

@@ -91,6 +91,18 @@ static void draw_badge(const struct cell_writer *writer, const struct map_frame 
     }
 }
 
+/* Four corners, which hide none of the ways out of the cell. */
+static void draw_locator(const struct cell_writer *writer, const struct map_frame *window,
+                         struct pose rat, int radius)
+{
+    static const wchar_t corners[] = {L'\u250f', L'\u2513', L'\u2517', L'\u251b'};
+    for (int i = 0; i < 4 && radius > 0; i++) {
+        struct pose cell = {.x = (uint16_t)(rat.x + (i % 2 == 0 ? -radius : radius)),
+                            .y = (uint16_t)(rat.y + (i < 2 ? -radius : radius))};
+        mark(writer, window, cell, corners[i], '+', 0xffd75f);
+    }
+}
+
 void map_draw(const struct cell_writer *writer, struct scene *scene, struct box box)
 {
     const struct snapshot *snapshot = scene->snapshot;
@@ -105,6 +117,10 @@ void map_draw(const struct cell_writer *writer, struct scene *scene, struct box 
     draw_walls(writer, &window, snapshot->maze);
     for (uint32_t i = 0; i < snapshot->player_count && scene->spectating; i++) {
         draw_badge(writer, &window, &snapshot->players[i]);
+    }
+    if (scene->person != NULL) {
+        draw_locator(writer, &window, scene->person->pose,
+                     (int)tag_recap_locator_radius(&scene->recap, scene->now_ns));
     }
     if (scene->now_ns < scene->shot_origin.until_ns) {
         mark(writer, &window, scene->shot_origin.cell, L'X', 'X', scene->shot_origin.colour);

@@ -147,6 +147,11 @@ float minimap_paint(const struct picture *picture, struct area room)
         paint_disc(&canvas, pixel_x(view, cell), pixel_y(view, cell), 0.6F * view.scale,
                    scene->shot_origin.colour, 1);
     }
+    float radius = tag_recap_locator_radius(&scene->recap, scene->now_ns) * view.scale;
+    if (radius > 0) {
+        paint_disc(&canvas, view.x + at.x * view.scale, view.y + at.y * view.scale, 1.3F * radius,
+                   0xffd75f, 0.7F * view.scale / radius);
+    }
     paint_arrow(&canvas, view.x + at.x * view.scale, view.y + at.y * view.scale, 0.75F * view.scale,
                 at.angle, 0xffffff);
     return room.height;

@@ -55,6 +55,30 @@ Test(local_rat, has_a_late_projectile_wait_a_whole_step_unless_the_protocol_hurr
     cr_assert(local_rat_advance_projectile(&rats, &own, 10 * STEP_NS + 1));
 }
 
+Test(local_rat, has_its_robot_ignore_a_rat_in_plain_sight_between_matches)
+{
+    own.robot.behaviour = BEHAVIOUR_HUNT;
+    own.robot.chasing = true;
+    cell_index_put(&arena.rats, 1, (struct pose){.x = 13, .y = 5});
+    cr_assert(local_rats_take_order(&rats, ACTION_HOLD_FIRE, 0));
+    for (uint64_t turn = 1; turn <= 50; turn++) {
+        bool cheated;
+        enum action action = local_rat_take_turn(&rats, &own, &cheated, turn * NS_PER_S);
+        cr_assert(action != ACTION_NONE && action != ACTION_FIRE && !own.robot.chasing);
+    }
+}
+
+Test(local_rat, keeps_the_cell_that_the_user_named_for_its_first_match_only)
+{
+    for (int match = 1; match <= 2; match++) {
+        uint32_t slot;
+        struct pose place;
+        local_rats_take_order(&rats, ACTION_LINE_UP, 0);
+        cr_assert(line_up_next(&rats.line_up, &slot, NS_PER_S));
+        cr_assert_eq(local_rat_find_place(&rats, &own, &place), match == 2);
+    }
+}
+
 Test(local_rat, is_scheduled_though_idle_unless_the_protocol_skips_it)
 {
     cr_assert_leq(own.action_due_ns, NS_PER_S);

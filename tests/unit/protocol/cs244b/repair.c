@@ -31,6 +31,7 @@ TestSuite(cs244b_request, .init = set_up, .fini = stage_close);
 Test(cs244b_request, is_answered_with_the_original_bytes)
 {
     fake_host_input(host, ACTION_FORWARD);
+    run_ms(140);
     fake_host_input(host, ACTION_FORWARD);
     ask(me().id, decode_sent(0).sequence);
     cr_assert_eq(host->sent_count, 3);
