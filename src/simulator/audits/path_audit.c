@@ -27,12 +27,18 @@ struct side_node {
     bool has_news;
 };
 
+/* Elsewhere the side channel runs only to carry matches. */
+static bool measures_paths(const struct scenario *scenario)
+{
+    return scenario->protocol->transport == TRANSPORT_GROUP;
+}
+
 void path_audit_init(struct path_audit *audit, struct region *region, struct world *world,
                      const struct scenario *scenario)
 {
     size_t nodes = scenario_nodes_max(scenario);
     *audit = (struct path_audit){.world = world, .region = region};
-    if (scenario->protocol->transport == TRANSPORT_GROUP && scenario->nodes <= NODES_MEASURED_MAX) {
+    if ((measures_paths(scenario) || scenario->match_ns > 0) && scenario->nodes <= NODES_MEASURED_MAX) {
         audit->nodes = REGION_ARRAY(region, struct side_node, nodes);
         audit->lost = REGION_ARRAY(region, uint64_t, nodes * nodes);
         audit->reading = REGION_ARRAY(region, struct traffic_reading, 1);
@@ -106,7 +112,7 @@ void path_audit_attach(struct path_audit *audit, uint32_t node, struct match_kee
 void path_audit_on_datagram(struct path_audit *audit, enum datagram_fate fate,
                             const struct sim_node *node, const struct packet *packet)
 {
-    if (audit->nodes == NULL) {
+    if (audit->nodes == NULL || !measures_paths(audit->world->scenario)) {
         return;
     }
     start_new_nodes(audit);
@@ -202,7 +208,7 @@ static void compare_round_trips(struct path_audit *audit, const struct path_figu
 void path_audit_close(struct path_audit *audit)
 {
     const struct world *world = audit->world;
-    for (uint32_t to = 0; to < audit->node_count; to++) {
+    for (uint32_t to = 0; to < audit->node_count && measures_paths(world->scenario); to++) {
         EACH_PATH(path, &audit->nodes[to].channel.paths) {
             uint32_t from = network_node_at(endpoint_of(path->seen.address, 0));
             struct path_figures figures;
