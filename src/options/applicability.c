@@ -12,8 +12,6 @@ static const char *objection(enum option_id option, const struct protocol *proto
     case OPTION_MAZE:
     case OPTION_AT:
         return protocol->game == GAME_MAZEWAR ? NULL : "its game has no maze";
-    case OPTION_SKILL:
-        return protocol->game != GAME_SNAKE ? NULL : "its game has no maze";
     case OPTION_MAX_PLAYERS:
         return protocol->has_seat_limit || protocol->has_client_limit
                    ? NULL
@@ -27,8 +25,9 @@ static const char *objection(enum option_id option, const struct protocol *proto
     case OPTION_RESTARTS:
         return protocol->server != NULL ? NULL : "it has no server";
     case OPTION_MATCH:
-        return protocol->has_matches ? NULL
-                                     : "timed matches are for cs244b, cs244b-legacy and ratpack";
+        return protocol->has_matches
+                   ? NULL
+                   : "timed matches are for cs244b, cs244b-legacy, ratpack and snaked";
     case OPTION_GROUP:
     case OPTION_TTL:
         return protocol->transport == TRANSPORT_GROUP ? NULL : "it has a --server, not a group";

@@ -108,7 +108,7 @@ def test_the_simulator_lists_matches_and_compares_them(mazewar):
 
 @pytest.mark.parametrize("options, words", [
     (["--match", "0"], "at least 1s"),
-    (["--match", "5m", "--protocol", "snaked"], "timed matches are for cs244b"),
+    (["--match", "5m", "--protocol", "bucket"], "timed matches are for cs244b"),
     (["--match", "5m", "--robots", 5000], "a match holds 4096 players"),
     (["--skill", "brutal"], "easy|normal|hard"),
     (["--skill", "hard", "--behaviour", "still"], "robots that hunt"),

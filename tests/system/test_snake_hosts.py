@@ -52,7 +52,7 @@ def test_a_game_stays_listed_and_keeps_one_side_channel_as_its_hosts_go(lan):
 
     game = listed_game(hosts["di"], "bob", "cy")
     heir, other = ("bob", "cy") if game["host"] == hosts["bob"].address else ("cy", "bob")
-    play_snake(hosts["di"], "di", "--server", game["address"])
-    listed_game(hosts["ada"], "bob", "cy", "di")
+    play_snake(hosts["di"], "di", "--server", game["address"], "--match", "1m")
+    runs[other].wait_for_stderr("timed matches are on")
     runs[heir].stop()
     listed_game(hosts["ada"], *sorted([other, "di"]))

@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "base/units.h"
 #include "game/match.h"
 
 #include <stddef.h>
@@ -24,7 +25,7 @@ enum {
  */
 enum row_kind {
     ROW_SHOOTER,  /* nothing more */
-    ROW_OWN,      /* the author runs it, and counts its shots and deaths */
+    ROW_OWN,      /* the author runs it, and counts its shots and deaths, or in `score` its food */
     ROW_OBSERVED, /* nobody seems to keep its matches, and its score on the wire rose by `score` */
     ROW_CREDIT,   /* it tagged `victim`. That counts only if nobody has an own row for the victim */
     ROW_LATE,     /* it tagged `victim` outside play. That counts only if it has an own row */
@@ -43,6 +44,12 @@ struct match_row {
     int32_t score;
     char name[NAME_SIZE];
 };
+
+/* A stranger's row may hold any score. */
+static inline int32_t match_score_add(int32_t score, int32_t points)
+{
+    return (int32_t)CLAMP((int64_t)score + points, INT32_MIN, INT32_MAX);
+}
 
 struct match_key {
     uint64_t schedule;

@@ -2,6 +2,7 @@
 #include "control/match/scoring.h"
 
 #include "base/units.h"
+#include "game/snake/field.h"
 
 #include <string.h>
 
@@ -39,6 +40,7 @@ static void add(const struct writer *writer, struct match_row change)
     }
     struct match_row row = entry->row;
     row.kind = change.kind == ROW_OWN ? change.kind : row.kind;
+    row.score = row.kind == entry->row.kind ? row.score : 0; /* an observed one is not for food */
     row.shots += change.shots;
     row.tags += change.tags;
     row.deaths += change.deaths;
@@ -58,6 +60,18 @@ static void take_tag(const struct writer *writer, uint64_t victim, uint64_t shoo
                                    .tags = 1});
 }
 
+static void take_meal(const struct writer *writer, uint64_t player)
+{
+    struct match_row own = {.author = writer->author, .kind = ROW_OWN, .player = player};
+    add(writer, own);
+    struct tally_entry *entry = tally_enter(writer->tally, &own);
+    if (entry != NULL) {
+        struct match_row row = entry->row;
+        row.score = match_score_add(row.score, FOOD_POINTS);
+        revise(writer, entry, row);
+    }
+}
+
 void scoring_take_event(struct schedule *schedule, uint64_t author, struct score_event event,
                         uint64_t now_ns)
 {
@@ -67,6 +81,8 @@ void scoring_take_event(struct schedule *schedule, uint64_t author, struct score
     }
     if (event.kind == EVENT_FIRED) {
         add(&writer, (struct match_row){.kind = ROW_OWN, .player = event.player, .shots = 1});
+    } else if (event.kind == EVENT_ATE && writer.phase == MATCH_PLAY) {
+        take_meal(&writer, event.player);
     } else if (event.kind == EVENT_TAG_TAKEN) {
         take_tag(&writer, event.player, event.shooter);
     } else if (event.kind == EVENT_TAG_CREDITED && !schedule_knows_owner(schedule, event.player)) {
@@ -89,7 +105,8 @@ static void name_own_player(const struct writer *writer, const struct player_vie
     }
 }
 
-static void observe(const struct writer *writer, const struct player_view *player)
+/* A new snake starts with no score on the wire, and keeps what its player has won in the match. */
+static void observe(const struct writer *writer, const struct player_view *player, bool is_snake)
 {
     struct tally_entry *entry = tally_enter(
         writer->tally, &(struct match_row){.author = writer->author, .player = player->id});
@@ -100,6 +117,9 @@ static void observe(const struct writer *writer, const struct player_view *playe
         entry->score_at_start = player->score;
     }
     entry->first_seen_ns = entry->first_seen_ns != 0 ? entry->first_seen_ns : writer->now_ns;
+    if (is_snake && (int64_t)player->score - entry->score_at_start < entry->row.score) {
+        entry->score_at_start = player->score - entry->row.score;
+    }
     int64_t gain = (int64_t)player->score - entry->score_at_start;
     struct match_row row = entry->row;
     row.kind = ROW_OBSERVED;
@@ -147,7 +167,7 @@ void scoring_take_view(struct schedule *schedule, uint64_t author, const struct 
         if (schedule_knows_owner(schedule, player->id)) {
             name_own_player(&writer, player);
         } else if (!player->local && writer.phase != MATCH_PODIUM) {
-            observe(&writer, player);
+            observe(&writer, player, view->board.kind == BOARD_SNAKE);
         }
     }
     for (uint32_t i = 1; i <= MIN(schedule->tally_count, RECENT_MATCHES); i++) {

@@ -18,7 +18,7 @@ struct score_event {
 static inline bool event_scores(const struct event *event)
 {
     return event->kind == EVENT_FIRED || event->kind == EVENT_TAG_TAKEN ||
-           event->kind == EVENT_TAG_CREDITED;
+           event->kind == EVENT_TAG_CREDITED || event->kind == EVENT_ATE;
 }
 
 void scoring_take_event(struct schedule *schedule, uint64_t author, struct score_event event,

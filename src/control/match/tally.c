@@ -143,6 +143,8 @@ static void add_row(struct accounts *accounts, const struct tally *tally,
     account->standing.tags += row->tags;
     account->standing.shots += row->shots;
     account->standing.deaths += row->deaths;
+    account->standing.score =
+        match_score_add(account->standing.score, row->kind == ROW_OWN ? row->score : 0);
     if (row->kind >= ROW_CREDIT) {
         account_of(accounts, row->victim)->standing.deaths += row->tags;
     } else if (row->kind != ROW_SHOOTER && is_better_source(row, account->source)) {
@@ -157,7 +159,8 @@ static struct standing close_account(const struct account *account)
     standing.has_counts = source != NULL && source->kind == ROW_OWN;
     standing.score = source != NULL && source->kind == ROW_OBSERVED
                          ? source->score
-                         : score_for(standing.shots, standing.tags, standing.deaths);
+                         : match_score_add(standing.score, score_for(standing.shots, standing.tags,
+                                                                     standing.deaths));
     if (source != NULL && source->name[0] != '\0') {
         memcpy(standing.name, source->name, NAME_SIZE);
     } else {

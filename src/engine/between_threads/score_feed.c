@@ -37,9 +37,11 @@ static bool is_on(const struct score_source *source)
     return source->feed != NULL && atomic_load_explicit(&source->feed->is_on, memory_order_relaxed);
 }
 
+/* Where each player is a node, the nodes of one process share its ring. */
 static void push(struct score_source *source, struct score_event event)
 {
-    if (!score_event_ring_push(&source->feed->rings[source->node], event)) {
+    struct score_event_ring *ring = &source->feed->rings[source->node];
+    if (!ck_ring_enqueue_mpsc_score_event(&ring->cursors, ring->slots, &event)) {
         source->feed->has_overflowed = true;
     }
 }

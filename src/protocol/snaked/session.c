@@ -174,6 +174,7 @@ const struct protocol snaked_protocol = {
     .usual_players_max = SNAKED_SEATS,
     .game = GAME_SNAKE,
     .title = "Snake",
+    .has_matches = true,
     .has_rounds = true,
     .has_leader = true,
     .server = &directory_protocol,

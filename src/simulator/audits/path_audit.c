@@ -38,7 +38,8 @@ void path_audit_init(struct path_audit *audit, struct region *region, struct wor
 {
     size_t nodes = scenario_nodes_max(scenario);
     *audit = (struct path_audit){.world = world, .region = region};
-    if ((measures_paths(scenario) || scenario->match_ns > 0) && scenario->nodes <= NODES_MEASURED_MAX) {
+    if ((measures_paths(scenario) || scenario->match_ns > 0) &&
+        scenario->nodes <= NODES_MEASURED_MAX) {
         audit->nodes = REGION_ARRAY(region, struct side_node, nodes);
         audit->lost = REGION_ARRAY(region, uint64_t, nodes * nodes);
         audit->reading = REGION_ARRAY(region, struct traffic_reading, 1);

@@ -2,6 +2,7 @@
 #include "simulator/audits/standings_audit.h"
 
 #include "control/match/order.h"
+#include "game/snake/field.h"
 #include "simulator/driver.h"
 
 #include <inttypes.h>
@@ -9,12 +10,17 @@
 #define POLL_NS (10 * NS_PER_MS)
 #define SAME_TIME_NS (500 * NS_PER_MS)
 
+enum {
+    ROUNDS_UNTIL_REST = 2 /* that a snake may still move in, once it is told to rest */
+};
+
 struct keeping_node {
     struct match_keeper keeper;
     enum action order;
     bool is_between_matches;     /* by its clock, at the last poll */
     uint64_t following_since_ns; /* its present series, by the world's clock */
     uint64_t followed;
+    uint32_t late_meals;       /* since play last stopped */
     struct match_list matches; /* at the end: all that it has a tally of */
 };
 
@@ -24,6 +30,7 @@ struct counted_player {
     uint32_t shots;
     uint32_t deaths;
     uint32_t tags;
+    uint32_t meals; /* during play */
 
     /* Where the victim was in none yet, only the shooter can count the tag. */
     uint32_t unscheduled_tags;
@@ -78,6 +85,13 @@ void standings_audit_on_event(struct standings_audit *audit, struct sim_node *no
         count_of(audit, event->player)->shots += is_scheduled;
         if (keeping->is_between_matches) {
             world_fail(audit->world, "node %u fired between two matches", sim_node_index(node));
+        }
+    } else if (event->kind == EVENT_ATE) {
+        count_of(audit, event->player)->meals +=
+            schedule_clock(&keeper->schedule, sim_node_clock(node)).phase == MATCH_PLAY;
+        keeping->late_meals += keeping->is_between_matches;
+        if (keeping->late_meals > ROUNDS_UNTIL_REST) {
+            world_fail(audit->world, "node %u ate on between two matches", sim_node_index(node));
         }
     } else if (event->kind == EVENT_TAG_TAKEN) {
         count_of(audit, event->player)->deaths += is_scheduled;
@@ -134,6 +148,7 @@ void standings_audit_step(struct standings_audit *audit)
         }
         enum match_phase phase = schedule_clock(&keeping->keeper.schedule, node->clock_ns).phase;
         keeping->is_between_matches = phase == MATCH_COUNTDOWN || phase == MATCH_PODIUM;
+        keeping->late_meals = keeping->is_between_matches ? keeping->late_meals : 0;
         enum action wanted = match_order(&keeping->keeper, node->clock_ns);
         while (keeping->order != wanted) {
             keeping->order = match_order_next(keeping->order, wanted);
@@ -204,6 +219,7 @@ static struct standing sum_of(const struct standings_audit *audit, uint64_t id)
             for (uint32_t place = 0; place < match->player_count && is_first; place++) {
                 const struct standing *standing = &match->standings[place];
                 if (standing->id == id) {
+                    sum.score += standing->has_counts ? standing->score : 0;
                     sum.shots += standing->shots;
                     sum.tags += standing->tags;
                     sum.deaths += standing->deaths;
@@ -223,6 +239,12 @@ static void check_sums(struct standings_audit *audit, bool is_whole)
     for (uint32_t i = 0; i < audit->player_count; i++) {
         const struct counted_player *player = &audit->players[i];
         struct standing sum = sum_of(audit, player->id);
+        int64_t for_food = FOOD_POINTS * (int64_t)player->meals;
+        if (audit->world->scenario->protocol->game == GAME_SNAKE &&
+            (sum.score > for_food || (is_whole && sum.score < for_food))) {
+            world_fail(audit->world, "the matches give %016" PRIx64 " %d points for %u meals",
+                       player->id, sum.score, player->meals);
+        }
         if (sum.shots > player->shots || sum.deaths > player->deaths + player->unscheduled_deaths ||
             sum.tags > player->tags + player->unscheduled_tags ||
             (is_whole && (sum.shots < player->shots || sum.deaths < player->deaths ||
@@ -246,7 +268,8 @@ static void check_match(struct world *world, const struct match_result *match, b
         int64_t points = POINTS_FOR_FIRING * (int64_t)standing->shots +
                          POINTS_FOR_TAGGING * (int64_t)standing->tags +
                          POINTS_FOR_BEING_TAGGED * (int64_t)standing->deaths;
-        if (standing->has_counts && standing->score != points) {
+        if (world->scenario->protocol->game == GAME_MAZEWAR && standing->has_counts &&
+            standing->score != points) {
             world_fail(world, "%s has %d points in match %u, and its counts add up to %" PRId64,
                        standing->name, standing->score, match->number, points);
         }
