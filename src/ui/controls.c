@@ -111,7 +111,7 @@ const char *controls_help(const struct scene *scene, char text[HELP_SIZE])
             note_append(&line, "   %s/%s follow", follow, action);
         }
     } else if (scene->board_kind == BOARD_SNAKE) {
-        note_set(&line, "arrows/%s steer, a tick ahead   food is 100 points", moves);
+        note_set(&line, "arrows/%s steer   eat food, avoid walls and snakes", moves);
     } else if (scene->board_kind == BOARD_GRID) {
         note_set(&line, "arrows/%s move   hold %s, or %s, to claim cells", moves, fire,
                  scene->has_drag ? "drag the mouse" : "click");

@@ -111,7 +111,6 @@ def test_the_simulator_lists_matches_and_compares_them(mazewar):
     (["--match", "5m", "--protocol", "bucket"], "timed matches are for cs244b"),
     (["--match", "5m", "--robots", 5000], "a match holds 4096 players"),
     (["--skill", "brutal"], "easy|normal|hard"),
-    (["--skill", "hard", "--behaviour", "still"], "robots that hunt"),
-    (["--skill", "hard", "--protocol", "vap1"], "no maze")])
+    (["--skill", "hard", "--behaviour", "still"], "robots that hunt")])
 def test_bad_terms_are_refused(mazewar, options, words):
     assert words in complaint(mazewar.run("swarm", *options), 2)

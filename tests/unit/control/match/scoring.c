@@ -151,3 +151,23 @@ Test(match_scoring, a_full_tally_says_that_it_is_partial)
     cr_assert(schedule_describe(&hosts[0], &lists[0]));
     cr_assert(lists[0].items[0].is_partial);
 }
+
+Test(match_scoring, food_counts_only_during_play)
+{
+    happen(2000, 0, EVENT_ATE, ADA, 0);
+    happen(5000, 0, EVENT_ATE, ADA, 0);
+    happen(6000, 0, EVENT_ATE, ADA, 0);
+    happen(WHISTLE_MS + 100, 0, EVENT_ATE, ADA, 0);
+    cr_assert_eq(standing_of(1, ADA).score, 200);
+}
+
+Test(match_scoring, an_older_programs_player_keeps_its_food_when_it_starts_a_new_snake)
+{
+    const int32_t on_the_wire[] = {300, 300, 400, 500, 0, 100};
+    for (uint64_t i = 0; i < COUNT_OF(on_the_wire); i++) {
+        struct player_view old = {.id = OLD, .name = "old", .score = on_the_wire[i]};
+        struct snapshot view = {.board.kind = BOARD_SNAKE, .player_count = 1, .players = &old};
+        scoring_take_view(&hosts[0], 1, &view, (1 + 2 * i) * NS_PER_S);
+    }
+    cr_assert_eq(standing_of(1, OLD).score, 300);
+}
