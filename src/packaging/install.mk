@@ -17,7 +17,7 @@ link_page = $(if $(call moved_to,$(1)),\
 	ln -sf $(call moved_to,$(1)) "$(DESTDIR)$(SHARE)/doc/mazewar/docs/$(1).md" &&)
 
 # `make` builds all that is installed, so that `sudo make install` leaves no file of root's here.
-all: $(BUILD)/mazewar.6 $(BUILD)/completion.bash
+all: $(BUILD)/mazewar.6 $(BUILD)/completion.bash $(BUILD)/mazewar.ufw $(BUILD)/mazewar.xml
 
 # The tests of installing run side by side, so they must find nothing left to build.
 ifneq ($(filter release coverage,$(VARIANT)),)
@@ -30,6 +30,20 @@ $(BUILD)/mazewar.6: $(BUILD)/mazewar
 
 $(BUILD)/completion.bash: $(BUILD)/mazewar
 	@$< --completion >$@
+
+port_named = $(shell sed -n 's/.*FIREWALL_PORT_$(1) = \([0-9]*\).*/\1/p' src/base/ports.h)
+$(BUILD)/mazewar.ufw $(BUILD)/mazewar.xml: $(BUILD)/%: src/packaging/%.in src/base/ports.h
+	@mkdir -p $(@D)
+	@sed -e 's/@FIRST@/$(call port_named,FIRST)/g' -e 's/@LAST@/$(call port_named,LAST)/g' $< >$@
+
+# The firewalls look in fixed places, which only an installation for the whole machine writes to.
+# A profile there opens nothing until it is allowed.
+is_for_all = $(and $(filter 1,$(words $(PREFIX))),$(filter /usr /usr/local,$(PREFIX:%/=%)))
+UFW_PROFILE = /etc/ufw/applications.d/mazewar
+FIREWALLD_SERVICE = $(if $(filter /usr,$(PREFIX:%/=%)),/usr/lib,/etc)/firewalld/services/mazewar.xml
+put_profiles = $(call put,644,$(BUILD)/mazewar.ufw,$(UFW_PROFILE)) && \
+	$(call put,644,$(BUILD)/mazewar.xml,$(FIREWALLD_SERVICE)) || \
+	echo "The firewalls were not given their profiles; see docs/ports.md." >&2
 
 # usage: $(call put,MODE,FILE,PATH)
 put = install -D -m $(1) $(2) "$(DESTDIR)$(3)"
@@ -46,6 +60,9 @@ define put_everything
 @$(call put,644,$(BUILD)/completion.bash,$(SHARE)/bash-completion/completions/mazewar)
 @$(call put,644,src/wireshark/mazewar.lua,$(SHARE)/mazewar/mazewar.lua)
 @$(call put,644,src/packaging/mazewar-relay.service,$(SHARE)/doc/mazewar/examples/mazewar-relay.service)
+@$(call put,644,$(BUILD)/mazewar.ufw,$(SHARE)/mazewar/mazewar.ufw)
+@$(call put,644,$(BUILD)/mazewar.xml,$(SHARE)/mazewar/mazewar.xml)
+@$(if $(is_for_all),$(put_profiles))
 @for file in $(HEADERS); do $(call put,644,$$file,$(PREFIX)/$$file) || exit 1; done
 @for file in $(GUIDES); do $(call put,644,$$file,$(SHARE)/doc/mazewar/$$file) || exit 1; done
 @$(foreach page,$(PAGES_OF_0_2),$(call link_page,$(page))) true
@@ -67,6 +84,8 @@ uninstall:
 		"$(LIBDIR)/pkgconfig/mazewar.pc" "$(SHARE)/man/man6/mazewar.6" \
 		"$(SHARE)/bash-completion/completions/mazewar" "$(SHARE)/mazewar/mazewar.lua" \
 		"$(SHARE)/doc/mazewar/examples/mazewar-relay.service" \
+		"$(SHARE)/mazewar/mazewar.ufw" "$(SHARE)/mazewar/mazewar.xml" \
+		$(if $(is_for_all),$(UFW_PROFILE) $(FIREWALLD_SERVICE)) \
 		$(foreach file,$(HEADERS),"$(PREFIX)/$(file)") \
 		$(foreach file,$(GUIDES) $(PAGES_OF_0_2:%=docs/%.md),"$(SHARE)/doc/mazewar/$(file)"); do \
 		rm -f "$(DESTDIR)$$file" || exit 1; done

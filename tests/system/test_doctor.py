@@ -47,8 +47,9 @@ def test_doctor_on_a_silent_lan_passes_its_own_tests_and_lists_what_to_try(lan):
 
     assert re.search(r"^join +ok: 239\.255\.24\.4:5244 on eth0$", report, re.M)
     assert re.search(r"^loopback +ok", report, re.M)
-    for advice in "No other machine", "ufw allow 5244/udp", "IGMP", "--group 255.255.255.255":
+    for advice in "No other machine", "IGMP", "--group 255.255.255.255":
         assert advice in next_step(report)
+    assert "UDP and TCP 5244 to 5259" in report and "ufw" not in report
 
 
 def test_doctor_with_no_link_says_so_and_advises_connecting(lan):
@@ -70,7 +71,7 @@ def test_doctor_fails_its_loopback_test_behind_a_firewall_and_names_the_rule(lan
     report = examine(host, duration="100ms", status=1)
 
     assert re.search(r"^loopback +FAILED: 0 of", report, re.M)
-    assert "ufw allow 5244/udp" in next_step(report)
+    assert "ufw allow 5244:5259/udp; sudo ufw allow 5244:5259/tcp`" in next_step(report)
 
 
 def test_doctor_lists_the_players_and_hosts_that_it_hears(lan):
@@ -149,8 +150,8 @@ def test_a_private_game_does_not_take_a_doctor_for_a_player_without_the_key(lan,
     assert "plays on this port without a key" not in run.stderr
 
 
-@pytest.mark.parametrize("hook, rule", [("input", "ufw allow 5245/udp"),
-                                        ("output", "ufw allow out 5245/udp")])
+@pytest.mark.parametrize("hook, rule", [("input", "ufw allow 5244:5259/udp"),
+                                        ("output", "ufw allow out 5244:5259/udp")])
 def test_doctor_names_the_side_channels_port_when_this_machine_blocks_it(lan, hook, rule):
     host = lan.host()
     host.drop("udp dport 5245", hook=hook)
@@ -159,7 +160,7 @@ def test_doctor_names_the_side_channels_port_when_this_machine_blocks_it(lan, ho
 
     assert host.dropped() > 0
     assert re.search(r"^loopback +ok.*\nside +FAILED: 0 of 1 .*:5245$", report, re.M)
-    assert rule in next_step(report)
+    assert "UDP port 5245" in next_step(report) and rule in next_step(report)
 
 
 def test_both_doctors_name_the_side_channels_port_when_a_switch_blocks_it_one_way(lan):

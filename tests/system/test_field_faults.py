@@ -97,17 +97,18 @@ def test_the_status_line_shows_loss_in_bursts(mazewar, play):
     screen.wait_for(r"\| 12 peers \| loss [2-5]\d% \|")
 
 
-def test_behind_a_firewall_a_node_names_the_rule_to_add(lan):
-    host = lan.host()
+def test_only_a_node_behind_a_firewall_names_the_rule_to_add(lan):
+    host, watcher, other = lan.host(), lan.host(), lan.host()
     host.drop(GAME_PACKETS)
-    lan.host().peer().join(b"theirs", THEIR_PLACE)
-
-    run = host.mazewar.start("watch")
+    watcher.drop(GAME_PACKETS)
+    unhindered = other.mazewar.start("play", "--port", 5250, "--duration", "5s")
+    run = watcher.mazewar.start("watch", "--protocol", "cs244b")
     screen = host.play("ours")
 
-    run.wait_for_stderr(f"nobody else is heard on {INTERFACE}.*ufw allow 5244/udp.*mazewar doctor")
+    run.wait_for_stderr(f"firewall .* 5244 on {INTERFACE}.*ufw allow 5244:5259/udp.*mazewar doctor")
     assert run.stop()["packets"]["received"] == 0
-    screen.wait_for(r"ufw\b[\s\S]*\ballow\b[\s\S]*\b5244/udp")
+    screen.wait_for(r"ufw\b[\s\S]*\ballow\b[\s\S]*\b5244:5259/udp")
+    assert unhindered.wait() == 0 and "firewall" not in unhindered.stderr
 
 
 def kernel_drops(host):

@@ -6,6 +6,7 @@ import re
 import shlex
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -302,6 +303,12 @@ def test_the_package_names_its_dependencies_and_its_program_plays(mazewar, play,
     assert run(root / "usr/bin/mazewar", "--version").split()[1] == version
     settings, = root.glob("usr/lib/*/pkgconfig/mazewar.pc")
     assert f"libdir=${{prefix}}/lib/{settings.parents[1].name}\n" in settings.read_text()
+
+    assert "\nports=5244:5259/udp|5244:5259/tcp\n" in (
+        root / "etc/ufw/applications.d/mazewar").read_text()
+    service = ElementTree.parse(root / "usr/lib/firewalld/services/mazewar.xml")
+    assert [port.attrib for port in service.findall("port")] == [
+        {"protocol": protocol, "port": "5244-5259"} for protocol in ("udp", "tcp")]
 
     depends = re.findall(r"(?:^|, )([^\s,]+)", run("dpkg-deb", "--field", package, "Depends"))
     shipped = {Path(path).name for path in run("dpkg-query", "--listfiles", *depends).split("\n")}

@@ -159,7 +159,7 @@ def test_a_wrong_key_on_a_lan_is_not_blamed_on_the_firewall(lan, network, tmp_pa
     # Progress comes every 3 s, and the advice for an empty network after 8 s.
     wait_until(lambda: run.stderr.count("packets received") >= 5, "12 s of watching")
 
-    assert "nobody else is heard" not in run.stderr
+    assert "firewall" not in run.stderr
 
 
 @pytest.mark.parametrize("form", SAVED_FORMS)

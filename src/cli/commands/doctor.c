@@ -1,12 +1,13 @@
 /* `mazewar doctor`: why peers do not see each other, and what to try next. */
+#include "base/ports.h"
 #include "base/text/text.h"
 #include "cli/commands/commands.h"
 #include "cli/output/console.h"
 #include "cli/output/game_table.h"
+#include "discovery/firewall.h"
 #include "discovery/side_check.h"
 #include "net/address.h"
 #include "net/clock.h"
-#include "net/interfaces/link_watch.h"
 #include "net/interfaces/reverse_path_filter.h"
 #include "options/parser.h"
 #include "run/network_setup.h"
@@ -158,7 +159,7 @@ static const struct found_game *find_game_elsewhere(const struct game_finder *fi
     return NULL;
 }
 
-static void advise_on_silence(const struct group_scan *main, const char *rule)
+static void advise_on_silence(const struct group_scan *main)
 {
     const struct interface *interface = &main->udp.config.interface;
     if (interface->kind == INTERFACE_LOOPBACK) {
@@ -169,8 +170,7 @@ static void advise_on_silence(const struct group_scan *main, const char *rule)
     }
     printf("  No other machine was heard. Run `mazewar doctor` on another at the same time. If "
            "they still miss each other:\n"
-           "  1. This machine's own probes pass. Let UDP port %d through each firewall, and the "
-           "game:\n     %s.\n"
+           "  1. This machine lets its own probes in. See that the other's doctor says so too.\n"
            "  2. Check that both are on one subnet, and that the access point does not isolate its "
            "clients.\n"
            "  3. Some Wi-Fi filters multicast, and a snooping switch without an IGMP querier "
@@ -179,7 +179,7 @@ static void advise_on_silence(const struct group_scan *main, const char *rule)
            "machine.\n"
            "  4. Across subnets, a VPN or isolated clients, run `mazewar serve --protocol %s` on a "
            "machine that all\n     can reach, and pass its address as --server.\n",
-           SIDE_PORT, rule, main->protocol->name);
+           main->protocol->name);
     if (!interface->is_ipv6 && reverse_path_is_filtered(interface->name)) {
         fputs("  5. ", stdout);
         advise_on_reverse_path(interface->name);
@@ -190,20 +190,19 @@ static void advise_on_silence(const struct group_scan *main, const char *rule)
 static bool advise_on_loop(const struct loop_test *test, uint16_t port, const char *what)
 {
     struct note rule;
-    firewall_advice(port, &rule);
+    firewall_advice(port, test->send_error == EPERM, &rule);
     if (test->returned > 0) {
         return true;
     }
     if (test->send_error == EPERM) {
-        printf("  This machine refuses to send %s, to UDP port %u. Add a firewall rule: `sudo ufw "
-               "allow out %u/udp`.\n",
-               what, port, port);
+        printf("  This machine refuses to send %s, to UDP port %u. Add a firewall rule:\n  %s.\n",
+               what, port, rule.text);
     } else if (test->send_error != 0) {
         printf("  This machine cannot send %s, to UDP port %u: %s.\n", what, port,
                strerror(test->send_error));
     } else {
-        printf("  This machine blocks %s, on UDP port %u. Add a firewall rule: %s.\n", what, port,
-               rule.text);
+        printf("  This machine blocks %s, on UDP port %u. Add a firewall rule:\n  %s.\n", what,
+               port, rule.text);
     }
     return false;
 }
@@ -234,6 +233,10 @@ static bool advise_on_side_channel(const struct side_check *side)
     if (!passes) {
         puts("  Finding games, keeping swarms in step and measuring paths all need that port.");
     }
+    if (loops && !passes) {
+        printf("  A firewall on the way must pass UDP and TCP %d to %d.\n", FIREWALL_PORT_FIRST,
+               FIREWALL_PORT_LAST);
+    }
     return passes;
 }
 
@@ -241,8 +244,6 @@ static void advise(const struct diagnosis *diagnosis)
 {
     const struct group_scan *main = &diagnosis->finder->scans[0];
     struct heard_host heard = total_from_afar(main);
-    struct note rule;
-    firewall_advice(endpoint_port(main->udp.config.group), &rule);
     if (!advise_on_loop(&main->loop, endpoint_port(main->udp.config.group),
                         "its own game packets")) {
         return;
@@ -271,7 +272,7 @@ static void advise(const struct diagnosis *diagnosis)
         advise_on_reverse_path(main->udp.config.interface.name);
         return;
     }
-    advise_on_silence(main, rule.text);
+    advise_on_silence(main);
 }
 
 static int examine(struct diagnosis *diagnosis, const struct udp_config *udp)
@@ -298,6 +299,8 @@ static int examine(struct diagnosis *diagnosis, const struct udp_config *udp)
            main->udp.socket_buffer_bytes < UDP_BUFFER_WANTED_BYTES
                ? "; enough to play, but for a large swarm raise net.core.rmem_max"
                : "");
+    printf("ports     UDP and TCP %d to %d carry all that the front screen starts\n",
+           FIREWALL_PORT_FIRST, FIREWALL_PORT_LAST);
     printf("rp_filter %s\n", reverse_path_is_filtered(udp->interface.name) ? "on" : "off");
     if (diagnosis->finder->trouble.text[0] != '\0') {
         printf("finder    FAILED: %s\n", diagnosis->finder->trouble.text);

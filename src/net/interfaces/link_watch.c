@@ -8,12 +8,6 @@
 #include "base/units.h"
 #include "net/address.h"
 
-void firewall_advice(uint16_t port, struct note *advice)
-{
-    note_set(advice, "`sudo ufw allow %u/udp` or `sudo firewall-cmd --add-port=%u/udp`", port,
-             port);
-}
-
 bool link_is_worth_moving_to(const struct interface *best, const struct interface *current,
                              bool current_works)
 {

@@ -27,6 +27,3 @@ bool link_watch_poll(struct link_watch *watch, struct udp_socket *udp, uint64_t 
 /* We leave a working LAN for nothing, and a broken one only for another real LAN. */
 bool link_is_worth_moving_to(const struct interface *best, const struct interface *current,
                              bool current_works);
-
-/* The rule that lets a game in, for the common firewalls. */
-void firewall_advice(uint16_t port, struct note *advice);
