@@ -3,10 +3,7 @@
 
 #include "base/text/note.h"
 #include "base/text/text.h"
-#include "cli/output/game_table.h"
-#include "game/maze/generator.h"
 #include "net/clock.h"
-#include "run/setup.h"
 #include "ui/menu/menu.h"
 
 #include <string.h>
@@ -19,22 +16,7 @@ void front_screen_init(struct front_screen *front, const struct options *given,
                                    .menu.new_game = menu_usual_game()};
     front->menu.kind_count = next_game_list_kinds(front->menu.kinds);
     text_copy(front->menu.name, NAME_SIZE, name);
-}
-
-static void open_finder(struct front_screen *front, struct note *news)
-{
-    struct error cause = {"out of memory"};
-    front->scan_session = (struct session_config){.maze = maze_for_players(0, 1)};
-    if (front->scan_session.maze != NULL) {
-        front->finder = game_finder_open(
-            &(struct finder_config){.interface = front->given->text[OPTION_INTERFACE]}, &cause);
-    }
-    if (front->finder != NULL &&
-        game_finder_add_keys(front->finder, front->given->text[OPTION_KEY_FILE], &cause)) {
-        game_finder_scan_all(front->finder, &front->scan_session);
-    } else {
-        note_set(news, "games on the LAN cannot be listed: %.300s", cause.text);
-    }
+    people_search_init(&front->people, given);
 }
 
 static void open_menu(struct front_screen *front, struct screen *screen, bool is_asked_for)
@@ -42,14 +24,13 @@ static void open_menu(struct front_screen *front, struct screen *screen, bool is
     menu_reset(&front->menu);
     front->menu.was_touched = is_asked_for;
     screen->scene.menu = &front->menu.shown;
-    open_finder(front, &front->menu.shown.note);
+    game_offers_open(&front->offers, front->given, OFFERS_ALL, &front->menu.shown.note);
 }
 
 void front_screen_close(struct front_screen *front, struct screen *screen)
 {
-    game_finder_close(front->finder);
-    setup_release(&front->scan_session);
-    front->finder = NULL;
+    game_offers_close(&front->offers);
+    people_search_close(&front->people);
     front->wants_start = false;
     screen->scene.menu = NULL;
     screen->scene.redraw = true;
@@ -67,46 +48,6 @@ void front_screen_begin(struct front_screen *front, struct screen *screen, struc
     }
     front->trouble.text[0] = '\0';
     front->has_begun = true;
-}
-
-static bool is_our_game(const struct run *run, const struct found_game *game)
-{
-    const struct udp_config *udp = &node_socket(run->node_group.nodes[0])->config;
-    return game->protocol == run->options->protocol &&
-           game->address == (udp->relay != 0 ? udp->relay : udp->group) &&
-           (found_game_has_server(game) || (game->about.listing.is_private == udp->has_key &&
-                                            game->interface == udp->interface.index));
-}
-
-static uint64_t id_of(const struct found_game *game)
-{
-    uint64_t id =
-        hash_fold(game->address, hash_bytes(game->protocol->name, strlen(game->protocol->name)));
-    return hash_fold(id, (uint64_t)game->interface << 1 | game->about.listing.is_private) |
-           UINT64_C(1) << 63;
-}
-
-static void list_offers(struct front_screen *front, const struct run *run)
-{
-    struct menu *menu = &front->menu;
-    menu->offer_count = 0;
-    for (uint32_t i = 0; front->finder != NULL && i < front->finder->list.count; i++) {
-        const struct found_game *game = &front->finder->list.games[i];
-        if (is_our_game(run, game) || menu->offer_count == OFFERS_MAX) {
-            continue;
-        }
-        struct game_offer *offer = &menu->offers[menu->offer_count++];
-        char address[ADDRESS_TEXT_SIZE];
-        struct note text;
-        offer->id = id_of(game);
-        note_set(&text, "%s at %s", game->protocol->name,
-                 game->about.host_name[0] != '\0' ? game->about.host_name
-                                                  : address_text(game->host, address));
-        text_copy(offer->title, sizeof offer->title, text.text);
-        game_table_describe_players(game, &text);
-        note_append(&text, "%s", game->about.listing.is_private ? ", private" : "");
-        text_copy(offer->players, sizeof offer->players, text.text);
-    }
 }
 
 /* Returns the phase of the player's node. */
@@ -140,7 +81,7 @@ static enum phase describe_present(struct game_offer *present, struct run *run)
 }
 
 struct known_games {
-    const struct game_finder *finder;
+    const struct game_offers *offers;
     const struct run *run;
 };
 
@@ -157,11 +98,29 @@ static bool is_taken(void *context, uint16_t port)
                       endpoint_port(node_socket(node)->config.group) == port);
     }
     node_release_view(node);
-    for (uint32_t i = 0; known->finder != NULL && i < known->finder->list.count; i++) {
-        const struct found_game *game = &known->finder->list.games[i];
-        is_so = is_so || (endpoint_port(game->address) == port && !is_our_game(known->run, game));
+    EACH_OFFER(game, known->offers, known->run)
+    {
+        is_so = is_so || endpoint_port(game->address) == port;
     }
     return is_so;
+}
+
+/* Until a key is pressed, the menu makes way by itself: for the people's game, or for this one. */
+static void arrive(struct front_screen *front, struct screen *screen, struct run *run,
+                   enum phase phase)
+{
+    struct menu *menu = &front->menu;
+    struct note news = {""};
+    enum arrival arrival =
+        people_search_arrive(&front->people, &front->offers, run, front->next, &news);
+    front->has_next = arrival == ARRIVAL_GO;
+    menu->was_touched = arrival == ARRIVAL_CHOOSE;
+    if (news.text[0] != '\0') {
+        menu->shown.note = news;
+    }
+    if (arrival == ARRIVAL_STAY && phase != PHASE_JOINING) {
+        front_screen_close(front, screen);
+    }
 }
 
 bool front_screen_update(struct front_screen *front, struct screen *screen, struct run *run)
@@ -169,37 +128,37 @@ bool front_screen_update(struct front_screen *front, struct screen *screen, stru
     struct menu *menu = &front->menu;
     if (screen->scene.menu == NULL) {
         front->has_played = front->has_played || run->playing_since_ns > 0;
+        people_search_tell(&front->people, run);
         return true;
     }
-    if (describe_present(&menu->present, run) != PHASE_JOINING && !menu->was_touched) {
-        front_screen_close(front, screen);
-        return true;
-    }
-    if (front->finder != NULL) {
-        game_finder_poll(front->finder);
-    }
-    list_offers(front, run);
+    enum phase phase = describe_present(&menu->present, run);
+    game_offers_poll(&front->offers, run, menu);
+    people_search_on_list(&front->people, &front->offers, run);
     menu_lay_out(menu);
+    if (!menu->was_touched) {
+        arrive(front, screen, run, phase);
+    }
+    const struct game_finder *finder = front->offers.finder;
     if (front->wants_start &&
-        (front->finder == NULL || clock_now_ns() - front->finder->opened_ns >= FINDER_LISTEN_NS)) {
+        (finder == NULL || clock_now_ns() - finder->opened_ns >= FINDER_LISTEN_NS)) {
         struct error error;
         front->wants_start = false;
         front->has_next = next_game_start(front->next, front->given, &menu->new_game, is_taken,
-                                          &(struct known_games){front->finder, run}, &error);
+                                          &(struct known_games){&front->offers, run}, &error);
         menu->shown.note = front->has_next ? menu->shown.note : error_as_note(&error);
         screen->scene.redraw = true;
     }
     return !front->has_next;
 }
 
-static void join(struct front_screen *front)
+static void join(struct front_screen *front, const struct run *run)
 {
-    for (uint32_t i = 0; i < front->finder->list.count; i++) {
-        const struct found_game *game = &front->finder->list.games[i];
-        if (id_of(game) == front->menu.selected) {
+    EACH_OFFER(game, &front->offers, run)
+    {
+        if (game_offers_describe(&front->offers, game).id == front->menu.selected) {
             struct error error;
             front->has_next =
-                next_game_join(front->next, front->given, front->finder, game, &error);
+                next_game_join(front->next, front->given, front->offers.finder, game, &error);
             front->menu.shown.note =
                 front->has_next ? front->menu.shown.note : error_as_note(&error);
         }
@@ -236,7 +195,7 @@ bool front_screen_take_key(struct front_screen *front, struct screen *screen, st
     if (outcome == MENU_CLOSE) {
         front_screen_close(front, screen);
     } else if (outcome == MENU_JOIN) {
-        join(front);
+        join(front, run);
     } else if (outcome == MENU_START) {
         front->wants_start = true;
         note_set(&menu->shown.note, "starting...");

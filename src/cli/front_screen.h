@@ -1,15 +1,15 @@
 /* The front screen: a menu over the running game, with the games on the LAN that it can go to. */
 #pragma once
 
-#include "cli/next_game.h"
+#include "cli/people_search.h"
 #include "cli/screen.h"
 #include "run/run.h"
 
 struct front_screen {
     const struct options *given; /* as the user typed them */
     struct menu menu;
-    struct game_finder *finder; /* while the menu is open; NULL if it could not be made */
-    struct session_config scan_session;
+    struct game_offers offers; /* while the menu is open */
+    struct people_search people;
     bool has_begun;
     bool has_played;      /* in some game, with the menu closed */
     bool wants_start;     /* of the menu's new game, once the finder has heard every other */

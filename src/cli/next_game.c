@@ -36,7 +36,7 @@ static bool parse(struct next_game *next, const struct options *given, struct er
 {
     command_line_copy(&next->line, given, ALWAYS_KEPT);
     return (!next->line.is_cut || FAIL(error, "the command line is too long")) &&
-           options_parse(&next->options, COMMAND_PLAY, next->line.words, error);
+           options_parse(&next->options, given->command, next->line.words, error);
 }
 
 /* A maze that is not known may be from a file too. */

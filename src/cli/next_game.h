@@ -9,6 +9,7 @@ struct next_game {
     struct command_line line;
     struct options options; /* they point into `line` */
     bool is_new;            /* nobody is playing there, so there is nothing to listen for */
+    struct note greeting;   /* why the player finds themselves there; may be empty */
 };
 
 /* The games that can be started. Returns how many. */

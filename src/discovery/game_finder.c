@@ -38,6 +38,7 @@ static void open_socket(struct game_finder *finder, const struct interface *inte
 static void open_interface(struct game_finder *finder, const struct interface *interface)
 {
     finder->interfaces[finder->interface_count++] = *interface;
+    lan_map_add_interface(&finder->list.lans, interface->index);
     if (interface->is_ipv6) {
         open_socket(finder, interface,
                     endpoint_of(address_ipv6_group(SIDE_IPV4_GROUP, false), SIDE_PORT));
@@ -81,6 +82,7 @@ struct game_finder *game_finder_open(const struct finder_config *config, struct 
     finder->region = region;
     finder->list.own_id = entropy_next() | 1;
     finder->list.wanted = config->wanted;
+    finder->query_due_ns = config->is_silent ? NEVER : 0;
     open_family(finder, config, 0);
     open_family(finder, config, address_ipv6_group(SIDE_IPV4_GROUP, false));
     finder->opened_ns = clock_now_ns();
@@ -203,12 +205,13 @@ static void receive(struct game_finder *finder, const struct udp_socket *udp)
          i++) {
         struct packet packet;
         for (enum unwrapped kind; (kind = datagram_reader_next(&reader, &packet));) {
-            if (kind == UNWRAPPED_RELAY_MESSAGE || reader.was_relayed) {
-                continue; /* the relay itself tells of the game that it carries */
+            if (kind == UNWRAPPED_RELAY_MESSAGE) {
+                continue;
             }
             if (reader.seal == SEAL_GOOD || reader.seal == SEAL_ABSENT) {
-                game_list_on_packet(&finder->list, &packet, udp->config.interface.index,
-                                    reader.seal == SEAL_GOOD, clock_now_ns());
+                (reader.was_relayed ? game_list_on_relayed_packet : game_list_on_packet)(
+                    &finder->list, &packet, udp->config.interface.index, reader.seal == SEAL_GOOD,
+                    clock_now_ns());
             } else {
                 learn_key_port(finder, &packet);
                 reader.key_count = finder->key_count;
@@ -230,6 +233,8 @@ static void list_overheard(struct game_finder *finder, struct group_scan *scan, 
     if (heard.at_ns == 0) {
         return;
     }
+    lan_map_on_arrival(&finder->list.lans,
+                       (struct lan_arrival){heard.digest, game.interface, heard.at_ns});
     if (!is_private) {
         snapshot_list_players(group_scan_view(scan), scan->protocol->name, listing);
         listing->knows_players = listing->players > 0;

@@ -7,9 +7,8 @@
 #include "control/side_channel/game_list.h"
 #include "discovery/group_scan.h"
 
-#define FINDER_LISTEN_NS                                                                           \
-    (1500 * NS_PER_MS) /* to hear every game: the slowest beats each second                        \
-                        */
+/* To hear every game: the slowest beats each second. */
+#define FINDER_LISTEN_NS (1500 * NS_PER_MS)
 
 enum {
     FINDER_KEYS_MAX = 16,
@@ -21,6 +20,7 @@ enum {
 struct finder_config {
     const char *interface;         /* the only one to look on; or NULL */
     bool skips_loopback;           /* unless `interface` names it */
+    bool is_silent;                /* it asks nobody, and lists what it overhears */
     const struct protocol *wanted; /* that we would otherwise host; may be NULL */
 };
 

@@ -75,6 +75,12 @@ const struct snapshot *group_scan_view(struct group_scan *scan)
                                            : &nobody;
 }
 
+static struct last_heard heard_now(const struct packet *packet)
+{
+    return (struct last_heard){endpoint_address(packet->from), clock_now_ns(),
+                               hash_bytes(packet->bytes, packet->length)};
+}
+
 static void take_in(struct group_scan *scan, const struct packet *packet, bool is_sealed)
 {
     bool is_probe = packet_is_probe(packet);
@@ -87,7 +93,7 @@ static void take_in(struct group_scan *scan, const struct packet *packet, bool i
         host->probes++;
     } else if (is_sealed) {
         host->sealed++;
-        scan->sealed = (struct last_heard){host->address, clock_now_ns()};
+        scan->sealed = heard_now(packet);
     } else {
         bool is_playing =
             has_spectator(scan) && scan->protocol->on_packet(scan->spectator.session, packet,
@@ -99,7 +105,7 @@ static void take_in(struct group_scan *scan, const struct packet *packet, bool i
         host->foreign += !is_playing;
         if (is_playing || scan->protocol->inspect(packet->bytes, packet->length, false,
                                                   &(struct packet_summary){0})) {
-            scan->open = (struct last_heard){host->address, clock_now_ns()};
+            scan->open = heard_now(packet);
         }
     }
 }

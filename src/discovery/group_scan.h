@@ -19,7 +19,8 @@ struct heard_host {
 
 struct last_heard {
     ip_address host;
-    uint64_t at_ns; /* zero if never */
+    uint64_t at_ns;  /* zero if never */
+    uint64_t digest; /* of that packet */
 };
 
 /* Probes that a socket sends to its own group, which come back through this machine's firewall. */

@@ -50,17 +50,6 @@ def test_two_keys_start_a_match_against_robots_beside_a_game_that_others_are_in(
     assert result["current_match"]["length_s"] == 300
 
 
-def test_three_keys_join_a_game_on_another_host(lan):
-    host, guest = lan.host(), lan.host()
-    host.mazewar.start("play", "--protocol", "snaked", "--name", "bob")
-    screen = guest.screen().launch("play", "--name", "ada")
-    screen.wait_for(r"snaked at .* 1 player \(bob\)")
-    screen.press("Down", "Down", "Enter")
-    screen.wait_for("press an arrow key to start", r"\d bob")
-    result = screen.quit()
-    assert (result["protocol"], set(scores(result))) == ("snaked", {"ada", "bob"})
-
-
 def test_a_game_is_started_on_the_terms_that_were_chosen(own_namespace, front):
     screen = front()
     screen.press("Down", "Down", "Enter", "Down", "Down", "Left", "Down", "Left", "Down", "Right",

@@ -38,7 +38,7 @@ def test_three_games_are_listed_from_a_fourth_host_which_joins_snake_with_no_add
     host_game(snake, "snaked", "--name", "bob")
     host_game(grid, "vap1")
 
-    games = wait_for_games(newcomer, lambda games: [game["players"] for game in games] == [1] * 3)
+    games = wait_for_games(newcomer, lambda games: [game["people"] for game in games] == [1] * 3)
 
     assert [(game["protocol"], game["host"], game["names"], game["maze"], game["private"])
             for game in games] == [("cs244b", maze.address, ["ada"], "20x12:7", False),
@@ -49,7 +49,7 @@ def test_three_games_are_listed_from_a_fourth_host_which_joins_snake_with_no_add
     joined = newcomer.mazewar.run("play", "--protocol", "snaked", "--name", "cy",
                                   "--duration", "1s")
     assert {player["name"] for player in joined.result()["players"]} == {"bob", "cy"}
-    assert f"snaked at {snake.address}" in newcomer.mazewar.run("doctor", "--duration", "1s").stdout
+    assert f"Snake at {snake.address}" in newcomer.mazewar.run("doctor", "--duration", "1s").stdout
 
 
 def test_a_peer_with_no_side_channel_is_heard_on_a_second_interface(lan):

@@ -104,26 +104,28 @@ static void take_part(struct play_state *state, const struct options *options,
     if (!run->failed && run_equip(run, config) && run_start(run, config)) {
         if (screen->display != NULL) {
             screen_follow(screen, run, front, news.text);
-            front_screen_close(&state->front, screen);
         } else {
             if (front == NULL && output_text_stream(&state->json) == stdout) {
                 console_tell_reader("watching; the summary follows at the end");
             }
             follow_headless(run);
         }
+        front_screen_close(&state->front, screen);
         run_leave(run);
     }
     run_finish(run);
 }
 
 /* A recording is of one game: the first that is really played. */
-static void play_again(struct play_state *state, struct options options, bool is_new)
+static void play_again(struct play_state *state, struct options options, bool is_new,
+                       struct note news)
 {
     struct node_config config;
-    struct note news = {""};
     const char *recording = state->given->text[OPTION_RECORD];
     if (state->front.has_played || options.protocol->transport == TRANSPORT_STREAMS) {
-        note_set(&news, "%s", recording != NULL ? "this game is not recorded" : "");
+        if (recording != NULL) {
+            note_append(&news, "%sthis game is not recorded", news.text[0] != '\0' ? "; " : "");
+        }
         recording = NULL;
     }
     if (option_given(state->given, OPTION_KEY_FILE) && !option_given(&options, OPTION_KEY_FILE)) {
@@ -147,10 +149,12 @@ static void follow_choices(struct play_state *state)
         const struct next_game *game = front->next;
         front->has_next = false;
         front->next = &state->games[game == &state->games[0]];
-        play_again(state, game->options, game->is_new);
+        play_again(state, game->options, game->is_new, game->greeting);
         if (state->run.failed) {
             front->trouble = state->run.error;
-            play_again(state, *state->given, false);
+            front->people.is_wanted =
+                front->people.is_wanted && game->options.command == COMMAND_PLAY;
+            play_again(state, *state->given, false, (struct note){""});
         }
     }
 }

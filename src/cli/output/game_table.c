@@ -4,6 +4,7 @@
 #include "base/text/note.h"
 #include "base/text/text.h"
 #include "options/parser.h"
+#include "protocol/registry.h"
 #include "report/json/json.h"
 
 static bool is_usual_interface(const struct interface *interface)
@@ -69,9 +70,26 @@ static const char *maze_text(struct maze_id maze, char text[NAME_SIZE])
     return maze.width > 0 ? text : NULL;
 }
 
+void game_table_name_game(const struct protocol *protocol, struct note *text)
+{
+    size_t usual = 0;
+    while (protocols[usual]->game != protocol->game) {
+        usual++;
+    }
+    note_set(text, "%s", protocol->title);
+    if (protocols[usual] != protocol) {
+        note_append(text, " (%s)", protocol->name);
+    }
+}
+
 void game_table_describe_players(const struct found_game *game, struct note *text)
 {
     const struct game_listing *listing = &game->about.listing;
+    uint32_t people = found_game_people(game);
+    if (!listing->knows_players && people > 0) {
+        note_set(text, "at least %u player%s", people, plural(people));
+        return;
+    }
     if (!listing->knows_players) {
         note_set(text, "%s", listing->is_relay ? "a relay" : "players unknown");
         return;
@@ -92,12 +110,14 @@ static void print_game(const struct game_finder *finder, const struct found_game
 {
     char host[ADDRESS_TEXT_SIZE];
     char maze[NAME_SIZE];
+    struct note title;
     struct note players;
     const char *name = game->about.host_name;
+    game_table_name_game(game->protocol, &title);
     game_table_describe_players(game, &players);
-    fprintf(stream, "  %s at %s%s%s%s on %s: %s", game->protocol->name,
-            address_text(game->host, host), *name != '\0' ? " (" : "", name,
-            *name != '\0' ? ")" : "", game_finder_interface(finder, game)->name, players.text);
+    fprintf(stream, "  %s at %s%s%s%s on %s: %s", title.text, address_text(game->host, host),
+            *name != '\0' ? " (" : "", name, *name != '\0' ? ")" : "",
+            game_finder_interface(finder, game)->name, players.text);
     if (game->protocol->game == GAME_MAZEWAR && !game->about.listing.is_relay) {
         const char *known = maze_text(game->about.listing.maze, maze);
         fprintf(stream, ", maze %s", known != NULL ? known : "unknown");
@@ -151,6 +171,10 @@ static json_t *game_to_json(const struct game_finder *finder, const struct found
         "host_name", game->about.host_name[0] != '\0' ? game->about.host_name : NULL, "names",
         names, "maze", maze_text(listing->maze, maze), "free_seats",
         knows_room ? json_integer(listing->free_seats) : json_null());
+    json_put(object, "people",
+             listing->knows_players || found_game_people(game) > 0
+                 ? json_integer(found_game_people(game))
+                 : json_null());
     json_put(object, "interface", json_string(game_finder_interface(finder, game)->name));
     json_put(object, "command", command_to_json(finder, game, options));
     return object;

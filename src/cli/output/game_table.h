@@ -7,6 +7,9 @@
 
 #include <jansson.h>
 
+/* As in "Snake". The protocol is named too, unless it is the game's usual one. */
+void game_table_name_game(const struct protocol *protocol, struct note *text);
+
 /* As in "2 players (ada, bob), waiting to start". */
 void game_table_describe_players(const struct found_game *game, struct note *text);
 

@@ -9,6 +9,22 @@
 #define WAIT_PER_SPEAKER_NS (10 * NS_PER_MS)
 #define WAIT_MAX_NS (700 * NS_PER_MS)
 
+struct speaker_census announcer_count_others(const struct side_channel *channel, uint64_t now_ns)
+{
+    struct speaker_census census = {0};
+    bool is_on_group = channel->config.protocol->transport == TRANSPORT_GROUP;
+    EACH_SPEAKER(speaker, channel) {
+        const struct side_status *status = &speaker->status;
+        if (speaker->id != channel->id && status->stage != SIDE_GONE &&
+            elapsed(speaker->known_ns, now_ns) < side_channel_patience_ns(channel)) {
+            census.has_swarm = census.has_swarm || status->is_swarm;
+            census.people += !status->is_swarm &&
+                             (is_on_group ? status->stage == SIDE_PLAYING : !status->serves);
+        }
+    }
+    return census;
+}
+
 void announcer_on_datagram(struct announcer *announcer, struct side_channel *channel,
                            const struct side_datagram *datagram, uint64_t now_ns)
 {

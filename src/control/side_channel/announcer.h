@@ -12,6 +12,15 @@ struct announcer {
     uint64_t told_ns;
 };
 
+/* The other commands that are in the channel's game now. Each but a swarm has one person. */
+struct speaker_census {
+    uint32_t people;
+    bool has_swarm;
+};
+
+/* On a group, someone who has yet to enter the game may still go to another, and is left out. */
+struct speaker_census announcer_count_others(const struct side_channel *channel, uint64_t now_ns);
+
 void announcer_on_datagram(struct announcer *announcer, struct side_channel *channel,
                            const struct side_datagram *datagram, uint64_t now_ns);
 

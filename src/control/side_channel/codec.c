@@ -128,6 +128,11 @@ static void transcribe_announcement(struct cursor *cursor, struct side_announcem
     for (uint32_t i = 0; i < listing->name_count; i++) {
         cursor_text(cursor, listing->names[i], NAME_SIZE);
     }
+    if (cursor->source != NULL && cursor_is_done(cursor)) { /* as 0.2 sends it */
+        listing_guess_people(listing);
+        return;
+    }
+    cursor_u32(cursor, &listing->people);
 }
 
 /* A list fills its body, so a reader takes its length from that. */

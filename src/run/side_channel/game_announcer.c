@@ -23,6 +23,20 @@ void game_announcer_on_packet(struct game_announcer *games, struct side_channel 
     }
 }
 
+/* Names tell of programs that have no side channel, and speakers of people with any name. */
+static void count_people(struct game_listing *listing, const struct node_group *node_group,
+                         const struct side_channel *channel, uint64_t now_ns)
+{
+    const struct side_status *own = &channel->status;
+    bool is_on_group = channel->config.protocol->transport == TRANSPORT_GROUP;
+    bool has_own =
+        !own->is_swarm && (is_on_group ? own->stage == SIDE_PLAYING : node_group->server != NULL);
+    uint32_t speaking = announcer_count_others(channel, now_ns).people + has_own;
+    bool is_entering = is_on_group && !own->is_swarm && !has_own; /* and is among the names */
+    uint32_t named = (uint32_t)saturating_sub(listing->people, is_entering);
+    listing->people = MIN(MAX(speaking, named), listing->players);
+}
+
 /* Returns how many games the nodes play or serve. A host lists none until its players have seats.
  */
 static uint32_t list_games(struct node_group *node_group, const struct protocol *protocol,
@@ -60,6 +74,9 @@ void game_announcer_poll(struct game_announcer *games, const struct side_channel
         announcements[0].listing = relay_service_listing(games->relay);
     } else {
         count = list_games(games->nodes, channel->config.protocol, announcements);
+        if (count == 1) { /* speakers do not say which of a server's games they are in */
+            count_people(&announcements[0].listing, games->nodes, channel, now_ns);
+        }
     }
     char host_name[HOST_NAME_SIZE + 1] = "";
     gethostname(host_name, HOST_NAME_SIZE);
