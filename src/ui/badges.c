@@ -2,6 +2,7 @@
 #include "ui/badges.h"
 
 #include "base/text/text.h"
+#include "ui/colour.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -49,7 +50,15 @@ static void number_namesakes(struct badges *badges, const struct snapshot *snaps
     }
 }
 
-/* A snake's badge is its piece. Grid Clash numbers its players already. */
+/* On a board, a badge is the mark on the player's cells, if that is one character. */
+static uint8_t badge_of_piece(enum board_kind board, uint8_t piece)
+{
+    if (board == BOARD_GRID) {
+        return piece <= 9 ? BADGE_DIGIT + piece : 0;
+    }
+    return board == BOARD_SNAKE ? piece : 0;
+}
+
 const struct snapshot *badges_apply(struct badges *badges, const struct snapshot *snapshot)
 {
     if (snapshot->player_count > BADGED_PLAYERS_MAX) {
@@ -59,8 +68,7 @@ const struct snapshot *badges_apply(struct badges *badges, const struct snapshot
     badges->copy.players = badges->players;
     for (uint32_t i = 0; i < snapshot->player_count; i++) {
         badges->players[i] = snapshot->players[i];
-        badges->players[i].badge =
-            snapshot->board.kind == BOARD_SNAKE ? snapshot->players[i].piece : 0;
+        badges->players[i].badge = badge_of_piece(snapshot->board.kind, snapshot->players[i].piece);
     }
     if (snapshot->board.kind == BOARD_NONE) {
         hand_out(badges);

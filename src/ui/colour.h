@@ -50,10 +50,17 @@ static inline uint32_t player_colour(const struct player_view *player)
                                            : player->id);
 }
 
+/* Added to a digit, it makes the badge that shows that digit. */
+enum {
+    BADGE_DIGIT = 128
+};
+
 /* Tells players apart without colour. A space for one who has no badge. */
 static inline char badge_letter(unsigned badge)
 {
-    return (char)(badge != 0 ? 'A' + badge - 1 : ' ');
+    return (char)(badge >= BADGE_DIGIT ? '0' + badge - BADGE_DIGIT
+                  : badge != 0         ? 'A' + badge - 1
+                                       : ' ');
 }
 
 /* Black or white, whichever shows on it. */

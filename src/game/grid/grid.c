@@ -51,6 +51,12 @@ uint64_t grid_robot_interval_ns(enum skill skill, uint64_t usual_ns)
     return usual_ns * percents[skill] / 100;
 }
 
+uint64_t grid_robot_pause_ns(enum skill skill, uint64_t usual_ns, struct random *random)
+{
+    uint64_t mean_ns = grid_robot_interval_ns(skill, usual_ns);
+    return skill == SKILL_NONE ? mean_ns : random_between(random, mean_ns / 2, mean_ns * 3 / 2);
+}
+
 unsigned grid_robot_decide(const struct grid *grid, const bool wanted[GRID_CELLS],
                            enum behaviour behaviour, struct random *random)
 {

@@ -33,8 +33,11 @@ void grid_assign(struct grid *grid, unsigned cell, uint8_t owner);
 /* `wanted` marks the cells that this player has claimed; those still free show as pending. */
 void grid_paint(const struct grid *grid, const bool wanted[GRID_CELLS], struct board *board);
 
-/* The time between a robot's claims, where one without a skill takes `usual_ns`. */
+/* The mean time between a robot's claims, where one without a skill takes `usual_ns`. */
 uint64_t grid_robot_interval_ns(enum skill skill, uint64_t usual_ns);
+
+/* The time to its next claim. A skilled robot's varies, or two of one skill would always tie. */
+uint64_t grid_robot_pause_ns(enum skill skill, uint64_t usual_ns, struct random *random);
 
 /* A free cell that it has not claimed yet, or GRID_CELLS. A hunter grows its own territory. */
 unsigned grid_robot_decide(const struct grid *grid, const bool wanted[GRID_CELLS],

@@ -80,8 +80,7 @@ static void *create(const struct session_config *config, const struct host *host
     client->server = config->server;
     client->sender = (struct client_sender){.host = &client->host, .server = config->server};
     client->ticked_ns = now_ns;
-    client->action_interval_ns =
-        grid_robot_interval_ns(config_robot(config, 0).skill, config->action_interval_ns);
+    client->skill = config_robot(config, 0).skill;
     join(client, now_ns);
     return client;
 }
@@ -342,7 +341,9 @@ static void run_robot(struct vap1_client *client, uint64_t now_ns)
         now_ns < client->action_ns) {
         return;
     }
-    client->action_ns = next_beat(client->action_ns, client->action_interval_ns, now_ns);
+    uint64_t pause_ns =
+        grid_robot_pause_ns(client->skill, client->config.action_interval_ns, &client->random);
+    client->action_ns = next_beat(client->action_ns, pause_ns, now_ns);
     claim_cell(client,
                grid_robot_decide(&match->grid, match->claims.wanted, client->config.behaviour,
                                  &client->random),

@@ -55,7 +55,7 @@ struct vap1_client {
     uint64_t silent_since_ns;
     uint64_t resend_ns;
     uint64_t action_ns;
-    uint64_t action_interval_ns; /* of a robot, at its skill */
+    enum skill skill; /* of a robot */
     uint64_t snapshots_heard;
     uint64_t snapshots_missed;
     struct client_match match;
