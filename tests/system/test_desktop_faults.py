@@ -14,6 +14,7 @@ import devices
 from cs244b_peer import NORTH, SOUTH, STATE, WEST, position
 from desktop import NO_BUS, Desktop
 from program import BINARY
+from vap1_peer import SNAPSHOT_ACK, Server
 from waiting import wait_until
 
 needs_sdl = pytest.mark.skipif(
@@ -131,6 +132,18 @@ def test_a_gamepad_does_nothing_while_the_terminal_lacks_the_focus(play, gamepad
 
     assert peer.wait_for(STATE, lambda state: state.body.rat != position(5, 5, NORTH)
                          ).body.rat == position(5, 5, WEST)
+
+
+@needs_sdl
+def test_a_gamepad_claims_cells_as_it_moves_with_a_held(new_screen, gamepad, network):
+    with contextlib.closing(Server(network.port).start()) as server:
+        screen = new_screen().launch("play", "--protocol", "vap1", "--server", "127.0.0.1",
+                                     env={**UTF8, **gamepad.env})
+        screen.wait_for("to claim cells")
+        wait_until(lambda: server.heard[SNAPSHOT_ACK], "the match")
+        gamepad.order(b"PA")
+        gamepad.press(devices.LEFT, devices.LEFT)
+        wait_until(lambda: server.grid[10][8:11] == [1, 1, 1], "three claims")
 
 
 @needs_sdl

@@ -5,6 +5,7 @@
  *   P  plug it in               F  plug it in faulty: the left stick at its end, and Start stuck
  *   U  unplug it                N  plug in a device that has no mapping
  *   H  hold Down                E  write a library's complaint on standard error
+ *   A  hold A
  *
  * It adds a byte to the file that GAMEPAD_DONE names for each order that it has carried out.
  */
@@ -68,10 +69,12 @@ static void *obey(void *pipe)
                 fputs("ALSA lib pcm.c: underrun occurred\n", stderr);
             }
         } else {
-            int button = order == 'H' ? SDL_CONTROLLER_BUTTON_DPAD_DOWN : order;
+            int button = order == 'H'   ? SDL_CONTROLLER_BUTTON_DPAD_DOWN
+                         : order == 'A' ? SDL_CONTROLLER_BUTTON_A
+                                        : order;
             set_button(joystick, button, 0);
             set_button(joystick, button, 1);
-            if (order != 'H') {
+            if (button == order) {
                 set_button(joystick, button, 0);
             }
         }
