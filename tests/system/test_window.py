@@ -188,9 +188,10 @@ def test_clicks_drags_and_a_held_key_claim_cells_even_after_a_resize(mazewar, de
         assert count_cells(server.grid) == {1: 3}
 
         desktop.drag(left + 1, top + 1, left + 5 * size + 1, top + 5 * size + 1)
-        desktop.xdotool("keydown", "space", "key", "--delay", 0, "Right", "Right", "keyup", "space",
-                        "key", "--delay", 0, "Down", "Down", "space")
-        wait_until(lambda: server.grid[7][7], "the last claim")
+        # SDL takes two presses of one key in the same millisecond for a repeat.
+        desktop.xdotool("keydown", "space", "key", "--delay", 0, "Right", "d", "keyup", "space",
+                        "key", "--delay", 0, "Down", "s", "Return")
+        wait_until(lambda: server.grid[7][7], lambda: f"the last claim, in {server.grid[:9]}")
         assert all(server.grid[i][i] for i in range(6)) and server.grid[5][6:8] == [1, 1]
         assert count_cells(server.grid) == {1: 12}
         quit_window(desktop, run)
