@@ -80,6 +80,7 @@ static bool assemble(struct node *node, struct error *error)
         return false;
     }
     node->config.session.own_port = endpoint_port(node->sockets.udp.config.local);
+    node->config.session.names = &node->simulation.names;
     open_channels(channels, &node->region);
     channels->own_address = node->sockets.udp.config.interface.address;
     retransmitter_init(&node->retransmitter, channels, &node->region, &node->sockets.udp,

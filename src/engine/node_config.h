@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/between_threads/delay_feed.h"
+#include "engine/between_threads/name_feed.h"
 #include "engine/between_threads/score_feed.h"
 #include "engine/simulation/cpu_affinity.h"
 #include "engine/simulation/load_pacer.h"
@@ -46,6 +47,7 @@ struct node_config {
     const struct load_order *load;
     struct score_source scores;
     struct delay_feed *delays; /* may be NULL; its ring is that of `scores.node` */
+    struct name_feed *names;   /* may be NULL */
     uint32_t tick_hz;
     enum idle_mode idle;
     struct processor_set cpus; /* that its threads may use; empty for those of the caller */

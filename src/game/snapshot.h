@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "game/board.h"
-#include "game/listing.h"
+#include "game/lobby_view.h"
 #include "game/match.h"
 #include "game/node_record.h"
 #include "game/pose.h"
@@ -38,6 +38,7 @@ struct player_view {
     bool is_respawning; /* it has left `pose`, and has yet to say where it is: not to be drawn */
     bool local;         /* shown as it is, not as the wire last told */
     bool person;        /* the local player at the keyboard */
+    bool is_human;      /* a person, here or elsewhere, as far as the side channel tells */
     bool unheard;       /* local, and the wire has yet to bring back its latest state */
     uint8_t marks;      /* by the referee: a bit for each enum cheat */
     bool drifting;      /* its clock is far from game time */
@@ -95,6 +96,7 @@ struct snapshot {
 
     uint32_t listing_count; /* a server has one for each game that it serves */
     struct game_listing listings[LISTINGS_MAX];
+    struct lobby_view lobby; /* a server fills in only `unready`; a player's is from the name book */
 
     uint32_t player_count;
     struct player_view *players; /* its owner makes room for all that a session may list */

@@ -162,6 +162,12 @@ static inline uint32_t protocol_timers_max(const struct session_config *config)
     return 1024 + 4 * config_local_players(config);
 }
 
+/* Whether its wire carries no names, so that those in its snapshots are made up. */
+static inline bool protocol_lacks_names(const struct protocol *protocol)
+{
+    return protocol->game == GAME_GRID_CLASH;
+}
+
 /* Zero without a group. */
 static inline ip_address protocol_default_group(const struct protocol *protocol)
 {

@@ -4,7 +4,7 @@
 #include "base/endpoint.h"
 #include "base/random.h"
 #include "game/maze/robot.h"
-#include "game/snapshot.h"
+#include "game/name_book.h"
 
 /* How far a node will give up its own maze for that of a game that is already running. */
 enum maze_insistence {
@@ -43,6 +43,7 @@ struct session_config {
 
     endpoint server;
     uint16_t own_port; /* where the node listens; its driver sets this */
+    const struct name_book *names; /* its driver's, which changes between calls; may be NULL */
     uint32_t quorum;   /* players that a server waits for */
     uint64_t round_ns;
 

@@ -77,6 +77,8 @@ bool run_equip(struct run *run, struct node_config *config)
     if (!run->failed &&
         !options_run_relay(options)) { /* paths and matches are the players' business */
         path_monitor_equip(&run->side->monitor, config);
+        config->names = &run->side->names.feed;
+        run->side->names.has_keyboard = config->session.is_on_screen;
         run->failed =
             !match_driver_equip(&run->side->matches, config, options->nodes, options->match_ns) ||
             !delay_driver_equip(&run->side->delays, config, options->nodes);
@@ -90,6 +92,7 @@ bool run_equip_later_node(struct run *run, struct node_config *config)
     config->scores = (struct score_source){.feed = run->side->matches.feed,
                                            .node = (uint32_t)run->node_group.count};
     config->delays = NULL;
+    config->names = &run->side->names.feed;
     return run->node_group.count <= LATER_NODES_MAX;
 }
 

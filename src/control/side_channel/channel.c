@@ -15,6 +15,7 @@
 
 enum {
     HURRIED_REPORTS = 3,
+    LISTS_BYTES_MAX = SIDE_ECHOES_MAX * SIDE_ECHO_BYTES + SIDE_DESTINATIONS_MAX * SIDE_DESTINATION_BYTES,
     REPORTS_MISSED_MAX = 6,
     OVERTAKEN_MAX = 16, /* reports by which one that was passed on may be ahead of one that comes */
 };
@@ -295,6 +296,15 @@ enum verdict side_channel_on_datagram(struct side_channel *channel,
     return VERDICT_APPLIED;
 }
 
+/* Echoes, destinations and names share their room, so names make no report longer than it can be. */
+static size_t room_left(const struct side_datagram *datagram)
+{
+    return saturating_sub(LISTS_BYTES_MAX,
+                          datagram->echo_count * SIDE_ECHO_BYTES +
+                              datagram->destination_count * SIDE_DESTINATION_BYTES +
+                              datagram->bodies[SIDE_NAMES].length);
+}
+
 /* Goes on from where the last report stopped, so that with many speakers each has its turn. */
 static void echo_in_turn(struct side_channel *channel, struct side_datagram *datagram,
                          bool believed, uint32_t room, uint64_t now_ns)
@@ -316,9 +326,10 @@ static void echo_in_turn(struct side_channel *channel, struct side_datagram *dat
 static void add_echoes(struct side_channel *channel, struct side_datagram *datagram,
                        uint64_t now_ns)
 {
-    echo_in_turn(channel, datagram, true, SIDE_ECHOES_MAX * 3 / 4, now_ns);
-    echo_in_turn(channel, datagram, false, SIDE_ECHOES_MAX, now_ns);
-    echo_in_turn(channel, datagram, true, SIDE_ECHOES_MAX, now_ns);
+    uint32_t room = (uint32_t)MIN(room_left(datagram) / SIDE_ECHO_BYTES, SIDE_ECHOES_MAX);
+    echo_in_turn(channel, datagram, true, room * 3 / 4, now_ns);
+    echo_in_turn(channel, datagram, false, room, now_ns);
+    echo_in_turn(channel, datagram, true, room, now_ns);
 }
 
 static void add_destinations(struct side_channel *channel, const struct traffic_reading *reading,
@@ -330,6 +341,21 @@ static void add_destinations(struct side_channel *channel, const struct traffic_
             &reading->hosts[channel->destination_cursor++ % reading->host_count];
         datagram->destinations[datagram->destination_count++] = (struct side_destination){
             host->address, host->of[HOST_SENT_TO], host->of[HOST_RESENT_TO]};
+    }
+}
+
+/* Names come first in every other report. In the rest they go if there is room, but not a swarm's. */
+static void add_lists(struct side_channel *channel, const struct traffic_reading *reading,
+                      struct side_datagram *datagram, uint64_t now_ns)
+{
+    if (channel->sequence % 2 == 0) {
+        datagram->bodies[SIDE_NAMES] = channel->names;
+    }
+    add_destinations(channel, reading, datagram);
+    add_echoes(channel, datagram, now_ns);
+    if ((!channel->status.is_swarm || channel->hurried > 0) &&
+        channel->names.length <= room_left(datagram)) {
+        datagram->bodies[SIDE_NAMES] = channel->names;
     }
 }
 
@@ -366,8 +392,7 @@ static void report(struct side_channel *channel, const struct traffic_reading *r
     datagram.report = channel->report;
     datagram.status = channel->status;
     datagram.detail = channel->detail;
-    add_echoes(channel, &datagram, now_ns);
-    add_destinations(channel, reading, &datagram);
+    add_lists(channel, reading, &datagram, now_ns);
     channel->sent_ns[channel->sequence % SEND_TIMES_KEPT] = now_ns;
     send_to_everyone(channel, &datagram);
 }

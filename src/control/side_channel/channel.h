@@ -34,6 +34,7 @@ struct side_channel {
     uint64_t id;
     struct side_status status; /* ours; set it with side_channel_announce */
     struct side_detail detail; /* ours; the parts that each field is about keep it */
+    struct side_body names;    /* ours, to go with reports; control/names/ keeps it */
     uint64_t started_ns;       /* when our nodes were started, or NEVER */
     uint64_t listening_ns;     /* and since when their socket has been open, or NEVER */
 

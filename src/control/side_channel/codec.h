@@ -24,7 +24,9 @@ enum {
     SIDE_BODY_MAX = 1100, /* which fits any IPv6 path, with a seal and a relay's trailer */
     HOST_NAME_SIZE = 64,
     SIDE_ECHOES_MAX = 40,
+    SIDE_ECHO_BYTES = 16,
     SIDE_DESTINATIONS_MAX = 12,
+    SIDE_DESTINATION_BYTES = 32,
 };
 
 /* The values of these three are those of the wire. */
@@ -45,6 +47,7 @@ enum side_message {
     SIDE_UNICAST,
     SIDE_SAMPLES,
     SIDE_SIZES,
+    SIDE_NAMES, /* control/names/ lays this out */
     SIDE_DIRECTORY = 18, /* control/handover/ lays this out */
     SIDE_MESSAGES,
 };

@@ -91,8 +91,18 @@ static void on_notify(void *driver, const struct event *event)
         simulation->config->tap.on_event(simulation->config->tap.context, event);
     }
     if ((simulation->config->events_wanted & EVENT_BIT(event->kind)) &&
-        !event_ring_push(&simulation->channels->events, *event)) {
+        !event_ring_push(&simulation->channels->events,
+                         name_book_complete(&simulation->names, *event))) {
         counters_add(&simulation->counters, COUNT_EVENTS_DROPPED, 1);
+    }
+}
+
+/* A server names its own players, since it knows their addresses. */
+static void fill_in_names(const struct simulation *simulation, struct snapshot *snapshot)
+{
+    const struct protocol *protocol = simulation->config->protocol;
+    if (protocol->transport == TRANSPORT_GROUP || protocol->server != NULL) {
+        name_book_fill(&simulation->names, protocol_lacks_names(protocol), snapshot);
     }
 }
 
@@ -104,6 +114,7 @@ static void publish(struct simulation *simulation, uint64_t now_ns)
         snapshot_store_take(&channels->snapshots, view_survey_players_known(&simulation->survey));
     if (snapshot != NULL) {
         view_survey_describe_node(&simulation->survey, snapshot, now_ns);
+        fill_in_names(simulation, snapshot);
         score_source_on_view(&simulation->scores, snapshot);
         enum phase phase = snapshot->phase;
         snapshot_store_publish(&channels->snapshots, snapshot);
@@ -297,6 +308,9 @@ static void tick(struct simulation *simulation, uint64_t now_ns)
         host_notice(&simulation->sessions.host, "%s", news.text);
     }
 
+    if (name_feed_read(simulation->config->names, &simulation->names, &simulation->names_version)) {
+        simulation->next_snapshot_ns = now_ns;
+    }
     struct input order = {.action = score_source_next_order(&simulation->scores)};
     if (order.action != ACTION_NONE) {
         session_set_on_input(&simulation->sessions, &order, now_ns);

@@ -33,6 +33,8 @@ struct simulation {
     struct backlog metered_waits; /* as the traffic meter last had them */
     struct latency_meter latency_meter;
     alignas(CACHE_LINE) struct counters counters;
+    uint32_t names_version;
+    struct name_book names;
 };
 
 /* Creates the sessions and publishes the first snapshot. */

@@ -103,6 +103,7 @@ static void *create_in_dialect(const struct dialect *dialect, const struct sessi
         roster_add_local(&session->roster, session->locals.players[slot].guid);
     }
     local_players_seat_person(&session->locals);
+    cs244b_session_hint_maze(session, config->known_maze, now_ns);
     return session;
 }
 
@@ -202,7 +203,7 @@ static void fill_snapshot(const void *state, struct snapshot *snapshot)
     snapshot->unconfirmed = session->retransmitter.armed_count;
     reception_describe(&session->reception, snapshot);
     if (session->phase == PHASE_JOINING) {
-        snapshot->countdown_ns = elapsed(snapshot->taken_ns, session->discovery.deadline_ns);
+        snapshot->countdown_ns = elapsed(snapshot->taken_ns, cs244b_session_entry_ns(session, snapshot->taken_ns));
         snprintf(snapshot->status, sizeof snapshot->status, "listening for a game");
     } else if (session->phase == PHASE_FAILED) {
         memcpy(snapshot->status, session->failure.text, sizeof snapshot->status);

@@ -7,11 +7,19 @@
 
 struct discovery {
     uint64_t deadline_ns;
+    uint64_t earliest_ns;  /* at which a known game may be entered; NEVER for any other */
     uint64_t extension_ns; /* added to it, to wait for a Nickname that names the maze */
 };
 
 /* Discovery from `now_ns`, which ends at once for a node that founds the game. */
 struct discovery discovery_begin(const struct session_config *config, uint64_t now_ns);
+
+/*
+ * When discovery ends, as things stand. A known game is entered as soon as all its players have had
+ * time to be heard, which gives its clock and its free cells, if one was and `is_maze_settled`.
+ */
+uint64_t discovery_end_ns(const struct discovery *discovery, const struct roster *roster,
+                          const struct dialect *dialect, bool is_maze_settled, uint64_t now_ns);
 
 /* Puts the deadline off until every peer has sent another Nickname. */
 void discovery_wait_for_nickname(struct discovery *discovery);

@@ -11,6 +11,7 @@
 
 enum {
     MISFITS_TO_WAIT = 4,
+    HINTS_MAX = ADOPTIONS_MAX / 2, /* so that Nicknames always have the last word */
     MAZE_FILE_SIDE_MIN = 3,
     PROOF_CELLS_IN_PLAY = 512 * 512, /* a larger maze would hold up a tick */
 };
@@ -42,6 +43,12 @@ static bool can_rebuild(struct maze_choice *choice, struct maze_id theirs, bool 
     return is_rebuilt;
 }
 
+static bool has_possible_size(struct maze_id id)
+{
+    return MIN(id.width, id.height) >= MAZE_FILE_SIDE_MIN &&
+           MAX(id.width, id.height) <= MAZE_SIDE_MAX;
+}
+
 /*
  * Other clients leave garbage where the tail is. A seed proves itself by giving the checksum. A
  * maze file cannot, so it must come from a peer that has only ever padded with zeros, and holds it.
@@ -49,8 +56,7 @@ static bool can_rebuild(struct maze_choice *choice, struct maze_id theirs, bool 
 static bool is_believable(struct maze_choice *choice, const struct peer *peer,
                           struct maze_id theirs, bool in_discovery, uint64_t now_ns)
 {
-    if (MIN(theirs.width, theirs.height) < MAZE_FILE_SIDE_MIN ||
-        MAX(theirs.width, theirs.height) > MAZE_SIDE_MAX) {
+    if (!has_possible_size(theirs)) {
         return false;
     }
     if (theirs.seed != 0) {
@@ -93,7 +99,6 @@ static void adopt(struct maze_choice *choice, struct maze *maze)
 {
     choice->adopted[choice->adoptions++] = maze;
     choice->roster->arena.maze = maze;
-    choice->maze_confirmed = true;
     for (uint32_t slot = choice->roster->local_count; slot < choice->roster->peer_count; slot++) {
         choice->roster->peers[slot].in_other_maze = false;
         roster_place(choice->roster, &choice->roster->peers[slot]);
@@ -109,12 +114,40 @@ static enum maze_outcome adopt_or_refuse(struct maze_choice *choice, const struc
                 error);
     } else if (config_fits_maze(choice->config, maze, error)) {
         adopt(choice, maze);
+        choice->maze_confirmed = true;
         return MAZE_ADOPTED;
     } else {
         error_prefix(error, "the running game chose the maze");
     }
     free(maze);
     return MAZE_REFUSED;
+}
+
+bool maze_choice_take_hint(struct maze_choice *choice, struct maze_id theirs)
+{
+    if (choice->dialect->layout == MAZEWAR_CS244B_LEGACY || choice->maze_confirmed ||
+        !has_possible_size(theirs) || maze_id_equal(theirs, choice->hint)) {
+        return false;
+    }
+    choice->hint = theirs;
+    if (maze_id_equal(theirs, choice->roster->arena.maze->id) || !may_adopt(choice, theirs) ||
+        choice->hints_tried == HINTS_MAX) {
+        return false;
+    }
+    choice->hints_tried++;
+    struct maze *maze = maze_from_id(theirs);
+    if (maze == NULL || !config_fits_maze(choice->config, maze, &(struct error){0})) {
+        free(maze);
+        return false;
+    }
+    adopt(choice, maze);
+    return true;
+}
+
+bool maze_choice_is_settled(const struct maze_choice *choice)
+{
+    return choice->dialect->layout == MAZEWAR_CS244B_LEGACY || choice->maze_confirmed ||
+           maze_id_equal(choice->hint, choice->roster->arena.maze->id);
 }
 
 static bool anyone_else_visible(const struct maze_choice *choice)

@@ -23,6 +23,8 @@ struct maze_choice {
     struct maze *adopted[ADOPTIONS_MAX]; /* kept, because old snapshots may still show them */
     uint32_t adoptions;
     bool maze_confirmed; /* another node has named the maze that we have */
+    struct maze_id hint; /* the latest that a listing or the side channel has named */
+    uint32_t hints_tried;
     uint32_t misfits;    /* States from outside our maze, heard while joining */
     bool told_of_other_maze;
     bool told_of_walls;
@@ -43,6 +45,15 @@ void maze_choice_release(struct maze_choice *choice);
 enum maze_outcome maze_choice_consider(struct maze_choice *choice, struct peer *peer,
                                        struct maze_id theirs, bool in_discovery, uint64_t now_ns,
                                        struct error *error);
+
+/*
+ * Takes the maze that a listing or the side channel names, until a Nickname says otherwise. It
+ * refuses nothing. True if the roster's arena has that maze now, and had another.
+ */
+bool maze_choice_take_hint(struct maze_choice *choice, struct maze_id theirs);
+
+/* Whether there is no need to wait for a Nickname that names the maze. */
+bool maze_choice_is_settled(const struct maze_choice *choice);
 
 /* A State has placed a rat outside our maze. True if discovery should wait for a Nickname. */
 bool maze_choice_note_misfit(struct maze_choice *choice, bool in_discovery);

@@ -4,13 +4,27 @@
 /* Long enough for four copies of a Tagged, short enough not to feel like a hang. */
 #define LEAVE_WAIT_NS (800 * NS_PER_MS)
 
+void cs244b_session_hint_maze(struct cs244b *session, struct maze_id maze, uint64_t now_ns)
+{
+    if (maze_choice_take_hint(&session->maze_choice, maze)) {
+        local_players_seat_person(&session->locals);
+        discovery_on_maze_adopted(&session->discovery, now_ns);
+    }
+}
+
+uint64_t cs244b_session_entry_ns(const struct cs244b *session, uint64_t now_ns)
+{
+    return discovery_end_ns(&session->discovery, &session->roster, session->dialect,
+                            maze_choice_is_settled(&session->maze_choice), now_ns);
+}
+
 static void tick_discovery(struct cs244b *session, uint64_t now_ns)
 {
     if (session->dialect->players_max < PLAYERS_MAX &&
         !discovery_check_room(&session->discovery, &session->roster, session->dialect,
                               &session->config, now_ns, &session->failure)) {
         session->phase = PHASE_FAILED;
-    } else if (now_ns >= session->discovery.deadline_ns) {
+    } else if (now_ns >= cs244b_session_entry_ns(session, now_ns)) {
         session->phase = PHASE_PLAYING;
         game_time_start(&session->clock, &session->roster, now_ns);
         local_players_start(&session->locals, now_ns);
@@ -84,6 +98,11 @@ static void time_out_peers(struct cs244b *session, uint64_t now_ns)
 enum phase cs244b_session_on_tick(void *state, uint64_t now_ns)
 {
     struct cs244b *session = state;
+    bool may_change_maze = session->phase == PHASE_JOINING ? !session->config.founds_game
+                                                           : session->locals.count == 0;
+    if (may_change_maze && session->config.names != NULL) {
+        cs244b_session_hint_maze(session, session->config.names->maze, now_ns);
+    }
     if (session->phase == PHASE_JOINING) {
         tick_discovery(session, now_ns);
     }

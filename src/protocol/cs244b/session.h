@@ -34,6 +34,12 @@ struct cs244b {
     struct peer_audit audit;
 };
 
+/* For a node that is not playing yet: the game is said to be in this maze, if it is not all zero. */
+void cs244b_session_hint_maze(struct cs244b *session, struct maze_id maze, uint64_t now_ns);
+
+/* When a joining node will enter, as things stand. */
+uint64_t cs244b_session_entry_ns(const struct cs244b *session, uint64_t now_ns);
+
 /* These promise what protocol/protocol.h says of them. */
 enum phase cs244b_session_on_tick(void *state, uint64_t now_ns);
 void cs244b_session_on_input(void *state, const struct input *input, uint64_t now_ns);

@@ -216,7 +216,10 @@ void ratpack_joining_on_timer(struct joining *joining, uint64_t now_ns)
         take_seat(joining, joiner, now_ns);
         return;
     }
-    if (attempt->tries < TRIES) {
+    bool founds = joining->players->rats.config->founds_game && joining->seated_ns == 0;
+    if (founds && joining->roster->count == joining->roster->local_count) {
+        take_seat(joining, joiner, now_ns); /* its caller has listened, and nobody has come since */
+    } else if (attempt->tries < TRIES) {
         ask(joining, joiner, now_ns);
     } else if (accepts > 0 || joining->players->seated > 0) {
         try_again(joining, joiner, "not every player has answered", now_ns);

@@ -105,6 +105,7 @@ static void deliver(struct side_driver *side, const struct packet *packet, bool 
         if (endpoint_address(packet->from) != side->channel.paths.own_address) {
             side->socket.remote_heard_ns = arrived_ns;
         }
+        name_driver_on_packet(&side->names, &side->channel, packet);
         path_monitor_hurry(&side->monitor);
     } else if (verdict == VERDICT_IGNORED) {
         game_announcer_on_packet(&side->games, &side->channel, packet, is_authentic);
@@ -149,6 +150,7 @@ void side_driver_poll(struct side_driver *side)
     }
     match_driver_poll(&side->matches, &side->channel, side->nodes);
     handover_driver_poll(&side->handover, side->nodes);
+    name_driver_poll(&side->names, &side->channel, side->nodes);
     game_announcer_poll(&side->games, &side->channel, &side->socket);
     if (path_monitor_poll(&side->monitor, &side->test, side->nodes)) {
         follow_game(side);

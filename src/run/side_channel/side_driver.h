@@ -9,6 +9,7 @@
 #include "run/side_channel/game_announcer.h"
 #include "run/side_channel/handover_driver.h"
 #include "run/side_channel/match_driver.h"
+#include "run/side_channel/name_driver.h"
 #include "run/side_channel/path_monitor.h"
 
 struct side_driver {
@@ -24,6 +25,7 @@ struct side_driver {
     struct game_announcer games;
     struct match_driver matches;
     struct handover_driver handover;
+    struct name_driver names;
 };
 
 /* NULL when memory runs out. */

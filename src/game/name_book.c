@@ -1,0 +1,70 @@
+/* A small table of players' names, hashed by ID so that filling in a crowded view stays cheap. */
+#include "game/name_book.h"
+
+#include "base/random.h"
+
+#include <string.h>
+
+/* The bucket that has this ID, or the empty one where it would go. */
+static uint32_t bucket_of(const struct name_book *book, uint64_t id)
+{
+    uint32_t bucket = (uint32_t)(scramble(id) % NAME_BOOK_BUCKETS);
+    while (book->buckets[bucket] != 0 && book->players[book->buckets[bucket] - 1].id != id) {
+        bucket = (bucket + 1) % NAME_BOOK_BUCKETS;
+    }
+    return bucket;
+}
+
+void name_book_add(struct name_book *book, struct named_player player)
+{
+    player.id = name_book_find(book, player.id) == NULL ? player.id : 0;
+    if (book->count == NAME_BOOK_PLAYERS_MAX || (player.id == 0 && player.address == 0)) {
+        return;
+    }
+    book->players[book->count++] = player;
+    if (player.id != 0) {
+        book->buckets[bucket_of(book, player.id)] = (uint16_t)book->count;
+    }
+}
+
+const struct named_player *name_book_find(const struct name_book *book, uint64_t id)
+{
+    uint16_t place = book != NULL && book->count > 0 ? book->buckets[bucket_of(book, id)] : 0;
+    return place != 0 ? &book->players[place - 1] : NULL;
+}
+
+const struct named_player *name_book_find_at(const struct name_book *book, endpoint address)
+{
+    for (uint32_t i = 0; book != NULL && address != 0 && i < book->count; i++) {
+        if (book->players[i].address == address) {
+            return &book->players[i];
+        }
+    }
+    return NULL;
+}
+
+struct event name_book_complete(const struct name_book *book, struct event event)
+{
+    bool has_gone = event.kind == EVENT_LEFT || event.kind == EVENT_TIMED_OUT;
+    const struct named_player *named =
+        has_gone && event.text[0] == '\0' ? name_book_find(book, event.player) : NULL;
+    if (named != NULL) {
+        memcpy(event.text, named->name, NAME_SIZE);
+    }
+    return event;
+}
+
+void name_book_fill(const struct name_book *book, bool has_stand_ins, struct snapshot *snapshot)
+{
+    for (uint32_t i = 0; i < snapshot->player_count; i++) {
+        struct player_view *player = &snapshot->players[i];
+        const struct named_player *named = player->local ? NULL : name_book_find(book, player->id);
+        player->is_human = named != NULL ? named->is_human : player->person;
+        if (named != NULL && (has_stand_ins || player->name[0] == '\0')) {
+            memcpy(player->name, named->name, NAME_SIZE);
+        }
+    }
+    if (snapshot->in_lobby) {
+        snapshot->lobby = book->lobby;
+    }
+}

@@ -1,0 +1,43 @@
+/* What the side channel has told of a game, for views in which the game's own wire has not. */
+#pragma once
+
+#include "base/endpoint.h"
+#include "game/event.h"
+#include "game/snapshot.h"
+
+enum {
+    NAME_BOOK_PLAYERS_MAX = 256,
+    NAME_BOOK_BUCKETS = 4 * NAME_BOOK_PLAYERS_MAX,
+};
+
+struct named_player {
+    uint64_t id;      /* in the game; zero if it is known only by `address` */
+    endpoint address; /* from which it talks to a server; or zero */
+    bool is_human;
+    char name[NAME_SIZE];
+};
+
+/* All zeros is an empty book. */
+struct name_book {
+    struct maze_id maze; /* of those who are playing; all zero if unknown */
+    struct lobby_view lobby;
+    uint32_t count;
+    uint16_t buckets[NAME_BOOK_BUCKETS]; /* by ID: a place in `players`, from 1 */
+    struct named_player players[NAME_BOOK_PLAYERS_MAX];
+};
+
+/* The first to be added with an ID keeps it. A full book takes no more. */
+void name_book_add(struct name_book *book, struct named_player player);
+
+/* NULL if there is no such player, or no book. */
+const struct named_player *name_book_find(const struct name_book *book, uint64_t id);
+const struct named_player *name_book_find_at(const struct name_book *book, endpoint address);
+
+/* Names a player who has gone before the wire did, and so is in no later snapshot. */
+struct event name_book_complete(const struct name_book *book, struct event event);
+
+/*
+ * Says who is human, names the remote players that have no name, and describes the lobby. With
+ * `has_stand_ins`, the names that they have are made up, and are replaced too.
+ */
+void name_book_fill(const struct name_book *book, bool has_stand_ins, struct snapshot *snapshot);
