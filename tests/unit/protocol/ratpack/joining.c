@@ -189,3 +189,12 @@ Test(ratpack_join, takes_a_seat_from_accepts_that_state_no_players_once_all_who_
     node_run_with(&bob, 2000);
     cr_assert(node_host->phase == PHASE_PLAYING && node_count(FORCE_STOP) == 0 && node_sees(&bob));
 }
+
+Test(ratpack_founding, takes_no_wait_where_the_caller_knows_of_no_game, .fini = node_close)
+{
+    struct session_config config = node_config();
+    config.founds_game = true;
+    node_open(config);
+    node_run_ms(20);
+    cr_assert_eq(node_host->phase, PHASE_PLAYING);
+}
