@@ -96,7 +96,8 @@ struct snapshot {
 
     uint32_t listing_count; /* a server has one for each game that it serves */
     struct game_listing listings[LISTINGS_MAX];
-    struct lobby_view lobby; /* a server fills in only `unready`; a player's is from the name book */
+    struct lobby_view
+        lobby; /* a server fills in only `unready`; a player's is from the name book */
 
     uint32_t player_count;
     struct player_view *players; /* its owner makes room for all that a session may list */

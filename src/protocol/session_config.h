@@ -42,9 +42,9 @@ struct session_config {
     bool reports_actions; /* with EVENT_ACTED and EVENT_SEEN, even where each packet pays for it */
 
     endpoint server;
-    uint16_t own_port; /* where the node listens; its driver sets this */
+    uint16_t own_port;             /* where the node listens; its driver sets this */
     const struct name_book *names; /* its driver's, which changes between calls; may be NULL */
-    uint32_t quorum;   /* players that a server waits for */
+    uint32_t quorum;               /* players that a server waits for */
     uint64_t round_ns;
 
     const struct maze *maze; /* outlives the session */

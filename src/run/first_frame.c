@@ -1,9 +1,10 @@
-/* Waits for the side channel's first names, and no longer than those who are heard make it worth. */
+/* Waits for the side channel's first names, and no longer than those who are heard make it worth.
+ */
 #include "run/first_frame.h"
 
 #include "net/clock.h"
 
-#define ANSWER_NS (200 * NS_PER_MS) /* a speaker's first report is answered at once */
+#define ANSWER_NS (200 * NS_PER_MS)   /* a speaker's first report is answered at once */
 #define OVERHEAR_NS (700 * NS_PER_MS) /* `watch` sends none, and waits for the others' next */
 #define LONGEST_NS NS_PER_S
 #define POLL_NS (5 * NS_PER_MS)
@@ -19,9 +20,9 @@ static bool is_incomplete(const struct run *run, const struct snapshot *view)
         is_so = is_so || player->name[0] == '\0';
     }
     EACH_SPEAKER(speaker, channel) {
-        is_so = is_so || (speaker->id != channel->id && book->maze.width == 0 &&
-                          channel->config.protocol->names_maze &&
-                          speaker->status.stage == SIDE_PLAYING);
+        is_so = is_so ||
+                (speaker->id != channel->id && book->maze.width == 0 &&
+                 channel->config.protocol->names_maze && speaker->status.stage == SIDE_PLAYING);
     }
     return is_so;
 }

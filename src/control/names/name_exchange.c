@@ -167,8 +167,7 @@ void name_exchange_say(struct name_exchange *names, const struct names_message *
     }
 }
 
-static void write_claims(const struct name_exchange *names, bool lapsed,
-                         struct name_book *book)
+static void write_claims(const struct name_exchange *names, bool lapsed, struct name_book *book)
 {
     bool gives_ids = !names->wire_lacks_names || names->seats.speaker == 0;
     for (const struct name_claim *claim = names->claims; claim < names->claims + names->claim_count;

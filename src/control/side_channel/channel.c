@@ -15,7 +15,8 @@
 
 enum {
     HURRIED_REPORTS = 3,
-    LISTS_BYTES_MAX = SIDE_ECHOES_MAX * SIDE_ECHO_BYTES + SIDE_DESTINATIONS_MAX * SIDE_DESTINATION_BYTES,
+    LISTS_BYTES_MAX =
+        SIDE_ECHOES_MAX * SIDE_ECHO_BYTES + SIDE_DESTINATIONS_MAX * SIDE_DESTINATION_BYTES,
     REPORTS_MISSED_MAX = 6,
     OVERTAKEN_MAX = 16, /* reports by which one that was passed on may be ahead of one that comes */
 };
@@ -296,7 +297,8 @@ enum verdict side_channel_on_datagram(struct side_channel *channel,
     return VERDICT_APPLIED;
 }
 
-/* Echoes, destinations and names share their room, so names make no report longer than it can be. */
+/* Echoes, destinations and names share their room, so names make no report longer than it can be.
+ */
 static size_t room_left(const struct side_datagram *datagram)
 {
     return saturating_sub(LISTS_BYTES_MAX,
@@ -344,7 +346,8 @@ static void add_destinations(struct side_channel *channel, const struct traffic_
     }
 }
 
-/* Names come first in every other report. In the rest they go if there is room, but not a swarm's. */
+/* Names come first in every other report. In the rest they go if there is room, but not a swarm's.
+ */
 static void add_lists(struct side_channel *channel, const struct traffic_reading *reading,
                       struct side_datagram *datagram, uint64_t now_ns)
 {

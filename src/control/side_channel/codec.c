@@ -168,7 +168,8 @@ static void transcribe_body(struct cursor *body, unsigned type, struct side_data
     } else if (type >= SIDE_HOSTS && type < SIDE_MESSAGES) {
         cursor_bytes(body, (uint8_t *)datagram->bodies[type].bytes, datagram->bodies[type].length);
     } else if (type == SIDE_ECHOES) {
-        datagram->echo_count = list_length(body, datagram->echo_count, SIDE_ECHO_BYTES, SIDE_ECHOES_MAX);
+        datagram->echo_count =
+            list_length(body, datagram->echo_count, SIDE_ECHO_BYTES, SIDE_ECHOES_MAX);
         for (uint32_t i = 0; i < datagram->echo_count; i++) {
             cursor_u64(body, &datagram->echoes[i].speaker);
             cursor_u32(body, &datagram->echoes[i].sequence);

@@ -203,7 +203,8 @@ static void fill_snapshot(const void *state, struct snapshot *snapshot)
     snapshot->unconfirmed = session->retransmitter.armed_count;
     reception_describe(&session->reception, snapshot);
     if (session->phase == PHASE_JOINING) {
-        snapshot->countdown_ns = elapsed(snapshot->taken_ns, cs244b_session_entry_ns(session, snapshot->taken_ns));
+        snapshot->countdown_ns =
+            elapsed(snapshot->taken_ns, cs244b_session_entry_ns(session, snapshot->taken_ns));
         snprintf(snapshot->status, sizeof snapshot->status, "listening for a game");
     } else if (session->phase == PHASE_FAILED) {
         memcpy(snapshot->status, session->failure.text, sizeof snapshot->status);

@@ -10,10 +10,10 @@
 struct discovery discovery_begin(const struct session_config *config, uint64_t now_ns)
 {
     uint64_t listening_ns = config->founds_game ? 0 : DISCOVERY_NS;
-    return (struct discovery){
-        .deadline_ns = now_ns + listening_ns + config->entry_delay_ns,
-        .earliest_ns =
-            config->is_known_game ? now_ns + HEAR_ALL_NS + config->entry_delay_ns : NEVER};
+    return (struct discovery){.deadline_ns = now_ns + listening_ns + config->entry_delay_ns,
+                              .earliest_ns = config->is_known_game
+                                                 ? now_ns + HEAR_ALL_NS + config->entry_delay_ns
+                                                 : NEVER};
 }
 
 void discovery_wait_for_nickname(struct discovery *discovery)

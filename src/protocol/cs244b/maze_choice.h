@@ -25,7 +25,7 @@ struct maze_choice {
     bool maze_confirmed; /* another node has named the maze that we have */
     struct maze_id hint; /* the latest that a listing or the side channel has named */
     uint32_t hints_tried;
-    uint32_t misfits;    /* States from outside our maze, heard while joining */
+    uint32_t misfits; /* States from outside our maze, heard while joining */
     bool told_of_other_maze;
     bool told_of_walls;
     struct maze_id proven_maze; /* the last foreign one that we could rebuild */

@@ -98,8 +98,8 @@ static void time_out_peers(struct cs244b *session, uint64_t now_ns)
 enum phase cs244b_session_on_tick(void *state, uint64_t now_ns)
 {
     struct cs244b *session = state;
-    bool may_change_maze = session->phase == PHASE_JOINING ? !session->config.founds_game
-                                                           : session->locals.count == 0;
+    bool may_change_maze =
+        session->phase == PHASE_JOINING ? !session->config.founds_game : session->locals.count == 0;
     if (may_change_maze && session->config.names != NULL) {
         cs244b_session_hint_maze(session, session->config.names->maze, now_ns);
     }

@@ -34,7 +34,8 @@ struct cs244b {
     struct peer_audit audit;
 };
 
-/* For a node that is not playing yet: the game is said to be in this maze, if it is not all zero. */
+/* For a node that is not playing yet: the game is said to be in this maze, if it is not all zero.
+ */
 void cs244b_session_hint_maze(struct cs244b *session, struct maze_id maze, uint64_t now_ns);
 
 /* When a joining node will enter, as things stand. */

@@ -1,4 +1,5 @@
-/* Tells the side channel the names of a command's players, and its nodes the names of the others. */
+/* Tells the side channel the names of a command's players, and its nodes the names of the others.
+ */
 #pragma once
 
 #include "control/names/name_exchange.h"

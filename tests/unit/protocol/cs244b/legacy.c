@@ -221,3 +221,16 @@ Test(cs244b_legacy, takes_a_peer_in_the_walls_of_a_maze_that_we_chose_for_no_che
     cr_assert_eq(client().marks, 0);
     cr_assert_not_null(strstr(fake_host_last_event(host, EVENT_NOTICE)->text, "mazes differ"));
 }
+
+Test(cs244b_legacy, counts_a_known_games_2012_clients_for_four_heartbeats)
+{
+    struct session_config config = stage_config();
+    config.is_known_game = true;
+    fake_host_stop(host);
+    host = fake_host_start(&cs244b_legacy_protocol, &config);
+    stand(CLIENT, 20, 0);
+    run_ms(2000);
+    cr_assert_eq(host->sent_count, 0);
+    run_ms(200);
+    cr_assert_eq(host->phase, PHASE_PLAYING);
+}
