@@ -2,8 +2,11 @@
 #include "game/name_book.h"
 
 #include "base/random.h"
+#include "base/units.h"
 
 #include <string.h>
+
+#define SERVER_SILENCE_NS (4 * NS_PER_S)
 
 /* The bucket that has this ID, or the empty one where it would go. */
 static uint32_t bucket_of(const struct name_book *book, uint64_t id)
@@ -43,6 +46,28 @@ const struct named_player *name_book_find_at(const struct name_book *book, endpo
     return NULL;
 }
 
+static uint64_t fold_name(uint64_t hash, const char *name)
+{
+    return hash_fold(hash, hash_bytes(name, strlen(name)));
+}
+
+uint64_t name_book_digest(const struct name_book *book)
+{
+    const struct lobby_view *lobby = &book->lobby;
+    uint64_t hash = hash_fold((uint64_t)book->maze.seed << 32 | book->maze.checksum,
+                              (uint64_t)lobby->players << 8 | lobby->free_seats);
+    hash = fold_name(fold_name(hash, lobby->unready), lobby->starter);
+    for (uint32_t i = 0; i < lobby->name_count; i++) {
+        hash = fold_name(hash, lobby->names[i]);
+    }
+    for (const struct named_player *each = book->players; each < book->players + book->count;
+         each++) {
+        hash = hash_fold(hash_fold(hash, each->id), each->address);
+        hash = fold_name(hash_fold(hash, each->is_human), each->name);
+    }
+    return hash;
+}
+
 struct event name_book_complete(const struct name_book *book, struct event event)
 {
     bool has_gone = event.kind == EVENT_LEFT || event.kind == EVENT_TIMED_OUT;
@@ -52,6 +77,18 @@ struct event name_book_complete(const struct name_book *book, struct event event
         memcpy(event.text, named->name, NAME_SIZE);
     }
     return event;
+}
+
+/*
+ * A bucket lobby that is full may still wait for someone to be ready. A node that has lost its
+ * server says so instead, whatever the side channel still carries.
+ */
+static bool shows_lobby(const struct lobby_view *lobby, const struct snapshot *snapshot)
+{
+    bool is_held_up = snapshot->phase == PHASE_JOINING && snapshot->maze != NULL &&
+                      lobby->free_seats == 0 && lobby->unready[0] != '\0';
+    return (snapshot->in_lobby || is_held_up) &&
+           elapsed(snapshot->remote_heard_ns, snapshot->taken_ns) < SERVER_SILENCE_NS;
 }
 
 void name_book_fill(const struct name_book *book, bool has_stand_ins, struct snapshot *snapshot)
@@ -64,7 +101,7 @@ void name_book_fill(const struct name_book *book, bool has_stand_ins, struct sna
             memcpy(player->name, named->name, NAME_SIZE);
         }
     }
-    if (snapshot->in_lobby) {
+    if (shows_lobby(&book->lobby, snapshot)) {
         snapshot->lobby = book->lobby;
     }
 }

@@ -33,6 +33,9 @@ void name_book_add(struct name_book *book, struct named_player player);
 const struct named_player *name_book_find(const struct name_book *book, uint64_t id);
 const struct named_player *name_book_find_at(const struct name_book *book, endpoint address);
 
+/* Changes whenever what the book says does. */
+uint64_t name_book_digest(const struct name_book *book);
+
 /* Names a player who has gone before the wire did, and so is in no later snapshot. */
 struct event name_book_complete(const struct name_book *book, struct event event);
 

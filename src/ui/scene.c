@@ -2,6 +2,7 @@
 #include "ui/scene.h"
 
 #include "game/grid/grid.h"
+#include "ui/lobby_text.h"
 
 #include <string.h>
 
@@ -93,9 +94,8 @@ static void write_banner(struct scene *scene)
     scene->can_start = scene->lobby.in_lobby && scene->lobby.players > 0 && snapshot->in_lobby;
     if (snapshot->finished && scene->scoreboard.count > 0) {
         text = announce_winner(scene, verdict);
-    } else if (scene->can_start) {
-        note_set(&lobby, "ENTER starts the match. %u in the lobby: ", scene->lobby.players);
-        listing_append_names(&scene->lobby, &lobby);
+    } else if (snapshot->lobby.players > 0) {
+        lobby_text_write(&snapshot->lobby, scene->can_start, &lobby);
         text = lobby.text;
     } else if (*text == '\0' && scene->match_clock.phase == MATCH_COUNTDOWN &&
                scene->board_kind == BOARD_GRID) {
@@ -138,7 +138,9 @@ static uint64_t signature_of(const struct scene *scene)
     hash = hash_fold(hash, grid_cursor_is_held(&scene->cursor, scene->now_ns));
     hash = hash_fold(hash, hash_bytes(scene->clock, strlen(scene->clock)));
     for (uint32_t i = 0; i < scene->scoreboard.count; i++) {
-        hash = hash_fold(hash, (uint64_t)scene->scoreboard.lines[i].player.score);
+        const struct player_view *player = &scene->scoreboard.lines[i].player;
+        hash = hash_fold(hash, (uint64_t)player->score);
+        hash = hash_fold(hash, hash_bytes(player->name, strlen(player->name)));
     }
     for (uint32_t i = 0; scene->menu != NULL && i < scene->menu->row_count; i++) {
         const char *value = scene->menu->rows[i].value;

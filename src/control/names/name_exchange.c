@@ -13,7 +13,6 @@ static void remove_claim(struct name_exchange *names, uint32_t place)
 {
     memmove(&names->claims[place], &names->claims[place + 1],
             (--names->claim_count - place) * sizeof names->claims[0]);
-    names->has_news = true;
 }
 
 static bool has_people(const struct name_list *list)
@@ -58,7 +57,6 @@ static void restate(struct name_exchange *names, struct name_claim *claim,
         claim->is_finished = message->is_finished;
         claim->players = *players;
     }
-    names->has_news = true;
 }
 
 /* Only a speaker at the server's address speaks for it, and the first does until it lapses. */
@@ -111,14 +109,13 @@ void name_exchange_on_datagram(struct name_exchange *names, const struct side_da
     }
 }
 
-static void note_lapse(struct name_exchange *names, struct name_claim *claim, uint64_t now_ns)
+static void note_lapse(const struct name_exchange *names, struct name_claim *claim, uint64_t now_ns)
 {
     const struct speaker *speaker = side_channel_speaker(names->channel, claim->speaker);
     if (claim->speaker != 0 && !claim->has_lapsed &&
         (elapsed(claim->heard_ns, now_ns) > 2 * side_channel_patience_ns(names->channel) ||
          (speaker != NULL && speaker->status.stage == SIDE_GONE))) {
         claim->has_lapsed = true;
-        names->has_news = true;
     }
 }
 
@@ -136,7 +133,6 @@ static void expire(struct name_exchange *names, uint64_t now_ns)
     if (forgets && names->seats.has_lapsed) {
         names->seats = (struct name_claim){0};
         names->lobby = (struct lobby_view){0};
-        names->has_news = true;
     }
 }
 
@@ -187,7 +183,7 @@ static void write_claims(const struct name_exchange *names, bool lapsed, struct 
     }
 }
 
-void name_exchange_write_book(struct name_exchange *names, struct name_book *book)
+void name_exchange_write_book(const struct name_exchange *names, struct name_book *book)
 {
     memset(book, 0, sizeof *book);
     book->lobby = names->seats.has_lapsed ? book->lobby : names->lobby;
@@ -198,5 +194,4 @@ void name_exchange_write_book(struct name_exchange *names, struct name_book *boo
     }
     write_claims(names, false, book);
     write_claims(names, true, book);
-    names->has_news = false;
 }

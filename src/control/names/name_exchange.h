@@ -41,7 +41,6 @@ struct name_exchange {
     struct name_claim claims[NAMING_SPEAKERS_MAX]; /* the earliest speaker first */
     struct name_claim seats;                       /* the server's word, which alone holds */
     struct lobby_view lobby;
-    bool has_news; /* since the book was last written */
 
     uint8_t body[NAMES_BODY_MAX]; /* ours, which the channel points to */
     bool owes_report;
@@ -56,4 +55,4 @@ void name_exchange_say(struct name_exchange *names, const struct names_message *
 void name_exchange_on_datagram(struct name_exchange *names, const struct side_datagram *datagram,
                                ip_address from, uint64_t now_ns);
 
-void name_exchange_write_book(struct name_exchange *names, struct name_book *book);
+void name_exchange_write_book(const struct name_exchange *names, struct name_book *book);

@@ -203,6 +203,13 @@ static bool everyone_heard_has_accepted(const struct joining *joining, uint64_t 
     return true;
 }
 
+/* The caller has listened for a game already, and nobody has been heard since. */
+static bool is_founder(const struct joining *joining)
+{
+    return joining->players->rats.config->founds_game && joining->seated_ns == 0 &&
+           joining->roster->count == joining->roster->local_count;
+}
+
 /* The authors' client can state too few players. A whole wait has let us hear them all by now. */
 void ratpack_joining_on_timer(struct joining *joining, uint64_t now_ns)
 {
@@ -212,14 +219,12 @@ void ratpack_joining_on_timer(struct joining *joining, uint64_t now_ns)
         return;
     }
     uint32_t accepts = slot_set_count(&attempt->accepts);
-    if (accepts > attempt->stated_players && everyone_heard_has_accepted(joining, now_ns)) {
+    if (is_founder(joining) ||
+        (accepts > attempt->stated_players && everyone_heard_has_accepted(joining, now_ns))) {
         take_seat(joining, joiner, now_ns);
         return;
     }
-    bool founds = joining->players->rats.config->founds_game && joining->seated_ns == 0;
-    if (founds && joining->roster->count == joining->roster->local_count) {
-        take_seat(joining, joiner, now_ns); /* its caller has listened, and nobody has come since */
-    } else if (attempt->tries < TRIES) {
+    if (attempt->tries < TRIES) {
         ask(joining, joiner, now_ns);
     } else if (accepts > 0 || joining->players->seated > 0) {
         try_again(joining, joiner, "not every player has answered", now_ns);

@@ -407,6 +407,8 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
         }
     } else if (input->action == ACTION_PLAY_AGAIN && client->match.step == STEP_FINISHED) {
         join(client, now_ns);
+    } else if (input->action == ACTION_RENAME) {
+        memcpy(client->config.person_name, input->name, NAME_SIZE);
     } else if (input->action == ACTION_SETTLE) {
         client->resting = true;
     } else if (input->action == ACTION_LEAVE && client->match.step <= STEP_FINISHED) {
@@ -426,6 +428,7 @@ const struct protocol vap1_protocol = {
     .usual_quorum = 4,
     .game = GAME_GRID_CLASH,
     .title = "Grid Clash",
+    .can_rename = true,
     .is_server_authoritative = true,
     .server = &vap1_server_protocol,
     .agrees_within_s = 30,

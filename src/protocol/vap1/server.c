@@ -6,6 +6,7 @@
 #include "base/rate_limit.h"
 #include "base/text/text.h"
 #include "protocol/vap1/explain.h"
+#include "protocol/vap1/seat_names.h"
 #include "protocol/vap1/server_start.h"
 #include "protocol/vap1/snapshot_players.h"
 #include "protocol/vap1/unfinished.h"
@@ -24,6 +25,7 @@ enum {
 
 struct server {
     struct host host;
+    const struct name_book *names;
     enum phase phase;
     uint64_t ticked_ns;
     struct rate_limit refusals;
@@ -50,6 +52,7 @@ static void *create(const struct session_config *config, const struct host *host
         return NULL;
     }
     server->host = *host;
+    server->names = config->names;
     server->sender = (struct server_sender){.host = &server->host, .match = &server->match};
     server->phase = PHASE_PLAYING;
     server->ticked_ns = now_ns;
@@ -105,7 +108,8 @@ static void conclude(struct server *server, uint64_t now_ns)
                 to_seconds(now_ns - server->stage_since_ns));
     for (const struct vap1_result *result = leaderboard.results;
          result < leaderboard.results + leaderboard.result_count; result++) {
-        host_notice(&server->host, "  %u. player %u: %u", result->rank, result->player,
+        host_notice(&server->host, "  %u. %s: %u", result->rank,
+ vap1_name_seat(server->names, server->match.seats, result->player).name,
                     result->score);
     }
     server->match.final_snapshot = server->match.snapshots;
@@ -379,17 +383,12 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
     }
 }
 
-/* The wire has no names, so a player goes by its address. */
-static void list_players(const struct server *server, struct game_listing *listing)
+static void list_players(const struct server *server, struct game_listing *listing,
+                         struct lobby_view *lobby)
 {
     listing->in_lobby = server->match.stage == STAGE_LOBBY;
-    const struct seat *seats = listing->in_lobby ? server->lobby.seats : server->match.seats;
-    for (uint32_t i = 0; i < server->match.quorum; i++) {
-        char address[ADDRESS_TEXT_SIZE];
-        if (seats[i].client != 0 && !seats[i].done) {
-            listing_add_player(listing, address_text(endpoint_address(seats[i].client), address));
-        }
-    }
+    vap1_list_seats(server->names, listing->in_lobby ? server->lobby.seats : server->match.seats,
+                    server->match.quorum, listing, lobby);
     listing->free_seats =
         (uint16_t)server_start_free_seats(&server->start, &server->match, listing->players);
 }
@@ -408,7 +407,8 @@ static void snapshot(const void *session, struct snapshot *snapshot)
             vap1_snapshot_add_owner(snapshot, &server->match.grid, NULL, (uint8_t)player);
         }
     }
-    list_players(server, snapshot_add_listing(snapshot, "vap1"));
+    vap1_name_players(server->names, &server->match, snapshot);
+    list_players(server, snapshot_add_listing(snapshot, "vap1"), &snapshot->lobby);
 }
 
 const struct protocol vap1_server_protocol = {

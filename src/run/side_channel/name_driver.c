@@ -125,11 +125,9 @@ void name_driver_poll(struct name_driver *driver, struct side_channel *channel,
     }
     driver->due_ns = now_ns + LOOK_INTERVAL_NS;
     speak(driver, node_group, now_ns);
-    if (exchange->has_news) {
-        struct name_book book;
-        name_exchange_write_book(exchange, &book);
-        driver->is_published &= memcmp(&book, &driver->book, sizeof book) == 0;
-        driver->book = book;
+    name_exchange_write_book(exchange, &driver->book);
+    uint64_t digest = name_book_digest(&driver->book);
+    if (digest != driver->published_digest && name_feed_publish(&driver->feed, &driver->book)) {
+        driver->published_digest = digest;
     }
-    driver->is_published = driver->is_published || name_feed_publish(&driver->feed, &driver->book);
 }

@@ -10,7 +10,7 @@ struct name_driver {
     struct name_exchange exchange;
     uint64_t due_ns;
     struct name_book book;
-    bool is_published;
+    uint64_t published_digest;
     struct name_feed feed; /* for `names` in the nodes' configuration */
 };
 

@@ -1,6 +1,7 @@
 /* The directory server as a protocol: hands each message to its service, and expires clients. */
 #include "protocol/lockstep/directory/server.h"
 
+#include "base/text/text.h"
 #include "protocol/lockstep/explain.h"
 #include "protocol/lockstep/timeouts.h"
 
@@ -163,6 +164,12 @@ static void snapshot(const void *session, struct snapshot *snapshot)
     snapshot->phase = directory->phase;
     snprintf(snapshot->status, sizeof snapshot->status, "%u connected", directory->table.count);
     naming_service_list(&directory->naming, snapshot_add_listing(snapshot, "bucket"));
+    for (uint32_t i = 0; i < directory->table.count; i++) {
+        const struct client *client = &directory->table.clients[i];
+        if (client->service == SERVICE_NAMING && !client->ready) {
+            text_copy(snapshot->lobby.unready, NAME_SIZE, client->card.name);
+        }
+    }
     game_service_list(&directory->games, snapshot_add_listing(snapshot, "snaked"));
 }
 
