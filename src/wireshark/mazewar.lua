@@ -496,6 +496,8 @@ end
 local SIZE_PROBE = {"sizes.size", "sizes.full", "sizes.above", rest("padding")}
 local SIZES = {{list_of(10, {"sizes.sender", "sizes.above"})}, SIZE_PROBE, SIZE_PROBE}
 
+local NAMED = {"named.player", "named.port", "named.is_person", "named.name"}
+
 local SIDE = {
     name = "mazewar-side", title = "Mazewar side channel", port = 5245, magic = "MWsc",
     header = {"magic", "version", "protocol", short_address("game.address"), "game.port", "speaker",
@@ -527,6 +529,11 @@ local SIDE = {
          "samples.is_last", add_stamps},
         {name = "Sizes", "sizes.kind",
          function(reader) return add_layout(reader, SIZES[reader.value] or {}) end},
+        {name = "Names", "names.is_finished", "maze.width", "maze.height", "maze.seed",
+         "maze.checksum", counted("names.own", NAMED),
+         counted("names.serves", {counted("names.seats", NAMED), "lobby.players",
+                                  "lobby.free_seats", "lobby.unready", "lobby.starter",
+                                  counted("name_count", {"player_name"})})},
         [18] = {name = "Directory", "directory.game", "directory.generation"},
     },
     kinds = {
@@ -575,6 +582,10 @@ local SIDE = {
         ["samples.count"] = VARINT, ["repeat.tag"] = HEX32, ["repeat.earlier_us"] = VARINT,
         ["sample.tag"] = HEX32, ["sample.earlier_us"] = VARINT,
         ["sizes.kind"] = one_of({"ask", "control", "trial"}), ["sizes.sender"] = HEX64,
+        ["names.is_finished"] = U8, ["names.own"] = U8, ["names.serves"] = U8, ["names.seats"] = U8,
+        ["named.player"] = HEX64, ["named.port"] = U16, ["named.is_person"] = U8,
+        ["named.name"] = TEXT, ["lobby.players"] = U8, ["lobby.free_seats"] = U8,
+        ["lobby.unready"] = TEXT, ["lobby.starter"] = TEXT,
         ["sizes.size"] = U16, ["sizes.full"] = U16, ["sizes.above"] = U16,
     },
 }

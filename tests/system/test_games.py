@@ -119,7 +119,7 @@ def test_a_host_waits_in_a_lobby_that_shows_who_is_in_and_starts_on_a_key(lan, p
     runs = []
     for number, guest in enumerate(guests, 2):
         runs.append(host_game(guest, protocol, "--name", guest.port, "--duration", "500ms"))
-        screen.wait_for(f"{number} in the lobby", guest.port if protocol == "bucket" else "10.77")
+        screen.wait_for(f"{number} in the lobby", guest.port)
     runs.pop(0).signal(15)
     screen.wait_for("4 in the lobby")
 

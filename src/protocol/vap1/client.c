@@ -9,6 +9,8 @@
 #include "protocol/vap1/client_state.h"
 #include "protocol/vap1/explain.h"
 
+#include <string.h>
+
 #define RESEND_NS (250 * NS_PER_MS)
 #define WAITING_RESEND_NS (2 * NS_PER_S)
 #define WATCHING_RESEND_NS (100 * NS_PER_MS) /* each brings a picture of the match */
