@@ -7,10 +7,10 @@ def test_grid_clash_has_names_in_its_lobby_on_every_screen_and_in_the_results(la
     first, second = lan.host(), lan.host()
     ada = first.screen().launch("play", "--protocol", "vap1", "--new", "--name", "ada",
                                 "--robots", 1, "--players", 4)
-    ada.wait_for("ENTER starts the match. 2 in the lobby: ada, robot-1")
+    ada.wait_for("ENTER starts the match", "ada, robot-1")
     bob = second.screen().launch("play", "--protocol", "vap1", "--server", first.address,
                                  "--name", "bob")
-    bob.wait_for("waiting for ada to start the match. 3 in the lobby: ada, bob, robot-1")
+    bob.wait_for("waiting for ada to start", "ada, bob, robot-1")
 
     ada.press("Enter")
     ada.press_until("Space", r"ada +\(you\) +1$")

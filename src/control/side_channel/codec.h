@@ -47,7 +47,7 @@ enum side_message {
     SIDE_UNICAST,
     SIDE_SAMPLES,
     SIDE_SIZES,
-    SIDE_NAMES, /* control/names/ lays this out */
+    SIDE_NAMES,          /* control/names/ lays this out */
     SIDE_DIRECTORY = 18, /* control/handover/ lays this out */
     SIDE_MESSAGES,
 };

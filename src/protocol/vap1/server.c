@@ -109,7 +109,7 @@ static void conclude(struct server *server, uint64_t now_ns)
     for (const struct vap1_result *result = leaderboard.results;
          result < leaderboard.results + leaderboard.result_count; result++) {
         host_notice(&server->host, "  %u. %s: %u", result->rank,
- vap1_name_seat(server->names, server->match.seats, result->player).name,
+                    vap1_name_seat(server->names, server->match.seats, result->player).name,
                     result->score);
     }
     server->match.final_snapshot = server->match.snapshots;
