@@ -4,6 +4,7 @@
 #include "base/text/note.h"
 #include "base/text/text.h"
 #include "net/clock.h"
+#include "ui/controls.h"
 #include "ui/menu/menu.h"
 
 #include <string.h>
@@ -40,6 +41,9 @@ void front_screen_close(struct front_screen *front, struct screen *screen)
 void front_screen_begin(struct front_screen *front, struct screen *screen, struct run *run)
 {
     bool has_trouble = front->trouble.text[0] != '\0';
+    if (front_screen_is_watchers(front)) {
+        return;
+    }
     screen->scene.has_menu = true;
     if (has_trouble || (!front->has_begun && run->options->protocol->server == NULL &&
                         !option_given(run->options, OPTION_AT))) {
@@ -126,6 +130,10 @@ static void arrive(struct front_screen *front, struct screen *screen, struct run
 bool front_screen_update(struct front_screen *front, struct screen *screen, struct run *run)
 {
     struct menu *menu = &front->menu;
+    if (front_screen_is_watchers(front)) {
+        front->has_next = people_search_follow(&front->people, run, false, front->next);
+        return !front->has_next;
+    }
     if (screen->scene.menu == NULL) {
         front->has_played = front->has_played || run->playing_since_ns > 0;
         people_search_tell(&front->people, run);
@@ -180,6 +188,9 @@ bool front_screen_take_key(struct front_screen *front, struct screen *screen, st
                            struct key key)
 {
     struct menu *menu = &front->menu;
+    if (front_screen_is_watchers(front)) {
+        return controls_apply(&screen->scene, key).action != ACTION_LEAVE;
+    }
     screen->scene.redraw = true;
     if (screen->scene.menu == NULL) {
         describe_present(&menu->present, run);

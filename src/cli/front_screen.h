@@ -19,6 +19,12 @@ struct front_screen {
     bool has_next;
 };
 
+/* A watcher's has no menu and sends nothing. It only follows the people from game to game. */
+static inline bool front_screen_is_watchers(const struct front_screen *front)
+{
+    return front->given->command == COMMAND_WATCH;
+}
+
 void front_screen_init(struct front_screen *front, const struct options *given,
                        struct screen *screen, const char *name);
 

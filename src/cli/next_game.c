@@ -59,7 +59,7 @@ bool next_game_join(struct next_game *next, const struct options *given,
     if (listing->knows_players && listing->free_seats == 0) {
         return FAIL(error, "that game is full, or has begun");
     }
-    *next = (struct next_game){0};
+    *next = (struct next_game){.is_known = true, .known_maze = listing->maze};
     game_table_add_options(finder, game, given, &next->line);
     if (game->protocol->server == NULL && given->maze_size.width == 0 &&
         needs_file(listing->maze)) {

@@ -7,9 +7,11 @@
 
 struct next_game {
     struct command_line line;
-    struct options options; /* they point into `line` */
-    bool is_new;            /* nobody is playing there, so there is nothing to listen for */
-    struct note greeting;   /* why the player finds themselves there; may be empty */
+    struct options options;    /* they point into `line` */
+    bool is_new;               /* nobody is playing there, so there is nothing to listen for */
+    bool is_known;             /* it has just been heard, so there is little to listen for */
+    struct maze_id known_maze; /* as it was listed */
+    struct note greeting;      /* why the player finds themselves there; may be empty */
 };
 
 /* The games that can be started. Returns how many. */

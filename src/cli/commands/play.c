@@ -14,7 +14,8 @@
 #include "run/run_text.h"
 #include "run/setup.h"
 
-static void follow_headless(struct run *run)
+/* A watcher with no screen is probably measuring, so it stays with any player, robot or not. */
+static void follow_headless(struct run *run, struct front_screen *front)
 {
     run_describe_network(run);
     while (run_poll(run, clock_now_ns()) && console_stop_requests() == 0) {
@@ -26,6 +27,11 @@ static void follow_headless(struct run *run)
                          plural(players), (unsigned long long)counts.of[COUNT_RECEIVED],
                          (unsigned long long)counts_dropped(&counts), paths.text);
         node_release_view(run->node_group.nodes[0]);
+        if (run->options->command == COMMAND_WATCH &&
+            people_search_follow(&front->people, run, true, front->next)) {
+            front->has_next = true;
+            return;
+        }
         run_wait(run, 20 * NS_PER_MS);
     }
 }
@@ -89,7 +95,7 @@ static void take_part(struct play_state *state, const struct options *options,
 {
     struct run *run = &state->run;
     struct screen *screen = &state->screen;
-    struct front_screen *front = options->command == COMMAND_PLAY ? &state->front : NULL;
+    struct front_screen *front = &state->front;
     struct result *earlier = run->result;
     run->failed =
         !run_open(run, options, console_observer()) ||
@@ -105,21 +111,22 @@ static void take_part(struct play_state *state, const struct options *options,
         if (screen->display != NULL) {
             screen_follow(screen, run, front, news.text);
         } else {
-            if (front == NULL && output_text_stream(&state->json) == stdout) {
+            if (options->command == COMMAND_WATCH && output_text_stream(&state->json) == stdout) {
                 console_tell_reader("watching; the summary follows at the end");
             }
-            follow_headless(run);
+            follow_headless(run, front);
         }
-        front_screen_close(&state->front, screen);
+        front_screen_close(front, screen);
         run_leave(run);
     }
     run_finish(run);
 }
 
 /* A recording is of one game: the first that is really played. */
-static void play_again(struct play_state *state, struct options options, bool is_new,
-                       struct note news)
+static void play_again(struct play_state *state, const struct next_game *game)
 {
+    struct options options = game->options;
+    struct note news = game->greeting;
     struct node_config config;
     const char *recording = state->given->text[OPTION_RECORD];
     if (state->front.has_played || options.protocol->transport == TRANSPORT_STREAMS) {
@@ -135,7 +142,9 @@ static void play_again(struct play_state *state, struct options options, bool is
     options.text[OPTION_JSON] = state->given->text[OPTION_JSON];
     state->run.failed = !setup_node(&config, &options, true, &state->run.error);
     if (!state->run.failed) {
-        config.session.founds_game = is_new;
+        config.session.founds_game = game->is_new;
+        config.session.is_known_game = game->is_known;
+        config.session.known_maze = game->known_maze;
         take_part(state, &options, &config, news);
     }
     setup_release(&config.session);
@@ -149,12 +158,12 @@ static void follow_choices(struct play_state *state)
         const struct next_game *game = front->next;
         front->has_next = false;
         front->next = &state->games[game == &state->games[0]];
-        play_again(state, game->options, game->is_new, game->greeting);
+        play_again(state, game);
         if (state->run.failed) {
             front->trouble = state->run.error;
             front->people.is_wanted =
                 front->people.is_wanted && game->options.command == COMMAND_PLAY;
-            play_again(state, *state->given, false, (struct note){""});
+            play_again(state, &(struct next_game){.options = *state->given});
         }
     }
 }
