@@ -55,6 +55,18 @@ Test(local_rat, has_a_late_projectile_wait_a_whole_step_unless_the_protocol_hurr
     cr_assert(local_rat_advance_projectile(&rats, &own, 10 * STEP_NS + 1));
 }
 
+Test(local_rat, may_walk_on_the_podium_only_turn_in_the_countdown_and_fire_in_neither)
+{
+    const enum action orders[] = {ACTION_HOLD_FIRE, ACTION_LINE_UP, ACTION_OPEN_FIRE};
+    for (size_t i = 0; i < COUNT_OF(orders); i++) {
+        local_rats_take_order(&rats, orders[i], 0);
+        cr_assert(local_rat_act(&rats, &own, ACTION_TURN_ABOUT, true, 0));
+        cr_assert_eq(local_rat_act(&rats, &own, ACTION_BACK, true, 0), orders[i] != ACTION_LINE_UP);
+        cr_assert_eq(local_rat_act(&rats, &own, ACTION_FIRE, true, 0),
+                     orders[i] == ACTION_OPEN_FIRE);
+    }
+}
+
 Test(local_rat, has_its_robot_ignore_a_rat_in_plain_sight_between_matches)
 {
     own.robot.behaviour = BEHAVIOUR_HUNT;
