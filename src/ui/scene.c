@@ -108,6 +108,11 @@ static void write_banner(struct scene *scene)
         scene->banner_tone = scene->headline.tone;
     } else if (*text == '\0' && scene->peek != PEEK_NONE) {
         text = scene->peek == PEEK_LEFT ? "peeking left" : "peeking right";
+    } else if (*text == '\0' && scene->person != NULL && snapshot->maze != NULL &&
+               scene->match_clock.phase != MATCH_PODIUM &&
+               tag_recap_has_locator(&scene->recap, scene->now_ns)) {
+        tag_recap_describe_place(snapshot->maze->id, scene->person->pose, &lobby);
+        text = lobby.text;
     } else if (*text == '\0' && scene->board_kind == BOARD_SNAKE && scene->person != NULL &&
                scene->person->lives == 0) {
         text = "press an arrow key to start";
@@ -136,6 +141,7 @@ static uint64_t signature_of(const struct scene *scene)
     hash = hash_fold(hash, scene->traffic.since_ns); /* so at least once a second */
     hash = hash_fold(hash, (uint64_t)scene->motion.moving << 1 | (scene->flash > 0));
     hash = hash_fold(hash, grid_cursor_is_held(&scene->cursor, scene->now_ns));
+    hash = hash_fold(hash, tag_recap_has_locator(&scene->recap, scene->now_ns) ? scene->now_ns : 0);
     hash = hash_fold(hash, hash_bytes(scene->clock, strlen(scene->clock)));
     for (uint32_t i = 0; i < scene->scoreboard.count; i++) {
         const struct player_view *player = &scene->scoreboard.lines[i].player;
@@ -154,6 +160,10 @@ static uint64_t signature_of(const struct scene *scene)
 static void track_person(struct scene *scene)
 {
     const struct player_view *person = scene->person;
+    if (scene->match_clock.phase == MATCH_COUNTDOWN && scene->viewer != NULL &&
+        !same_cell(person->pose, scene->last_pose)) {
+        tag_recap_locate(&scene->recap, scene->now_ns, scene->match_clock.left_ns);
+    }
     scene->struck_pose = person->tagged != scene->times_tagged ? scene->last_pose : person->pose;
     scene->times_tagged = person->tagged;
     scene->last_pose = person->pose;
@@ -248,10 +258,13 @@ void scene_take_event(struct scene *scene, const struct event *event)
         scene->arrivals_due_ns = scene->now_ns + NAME_WAIT_NS;
         return;
     }
-    const struct player_view *shooter = event->kind == EVENT_TAG_TAKEN && scene->person != NULL &&
-                                                event->player == scene->person->id
-                                            ? snapshot_find(scene->snapshot, event->shooter)
-                                            : NULL;
+    bool is_victim = event->kind == EVENT_TAG_TAKEN && scene->person != NULL &&
+                     event->player == scene->person->id;
+    const struct player_view *shooter =
+        is_victim ? snapshot_find(scene->snapshot, event->shooter) : NULL;
+    if (is_victim && scene->viewer != NULL) {
+        tag_recap_begin(&scene->recap, scene->snapshot->maze, shooter, scene->now_ns);
+    }
     scene->feed.shot_source = NULL;
     if (shooter != NULL) {
         trace_shot(scene, shooter);
@@ -269,5 +282,6 @@ void scene_take_event(struct scene *scene, const struct event *event)
 
 bool scene_is_busy(const struct scene *scene)
 {
-    return scene->motion.moving || scene->flash > 0 || scene->now_ns < scene->busy_until_ns;
+    return scene->motion.moving || scene->flash > 0 || scene->now_ns < scene->busy_until_ns ||
+           tag_recap_has_locator(&scene->recap, scene->now_ns);
 }

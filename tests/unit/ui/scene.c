@@ -67,6 +67,28 @@ Test(scene, sixteen_players_have_distinct_colours_letters_and_names_that_last)
     cr_assert_eq(shown[0].badge, last);
 }
 
+Test(scene, a_tag_pictures_the_shooter_and_then_says_where_the_live_view_is)
+{
+    players[0].person = true;
+    strcpy(players[1].name, "bob");
+    show(2);
+    players[0].pose = (struct pose){30, AVENUE, SOUTH};
+    players[0].tagged++;
+    show(2);
+    tell(EVENT_TAG_TAKEN, 0, 1);
+    show(2);
+    cr_assert(tag_recap_has_picture(&scene.recap, now_ns));
+    cr_assert_str_eq(scene.recap.shooter.name, "bob");
+    cr_assert(same_cell(pose_ahead(scene.recap.eye), players[1].pose));
+    cr_assert_eq((int)scene.motion.camera.x, 30);
+    show(2);
+    cr_assert_not(tag_recap_has_picture(&scene.recap, now_ns));
+    cr_assert_str_eq(scene.banner, "you are now at the top right of the maze");
+    show(2);
+    cr_assert_str_empty(scene.banner);
+    cr_assert_eq(tag_recap_locator_radius(&scene.recap, now_ns), 0);
+}
+
 Test(scene, labels_at_one_place_are_moved_apart_or_left_out)
 {
     struct label_layout layout = {0};
