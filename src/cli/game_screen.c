@@ -1,16 +1,11 @@
 /* Shows a running node: builds a scene from its snapshots, and hands it to a display. */
 #include "cli/game_screen.h"
 
+#include "cli/match_display.h"
 #include "cli/output/console.h"
 #include "net/clock.h"
 #include "run/run_text.h"
 #include "ui/controls.h"
-
-/* The running match's standings, added up again only when a row has changed. */
-struct standings_cache {
-    struct match_list list;
-    uint64_t digest;
-};
 
 static void describe_link(struct run *run, struct link_status *link)
 {
@@ -37,25 +32,6 @@ static void describe_lobby(struct run *run, struct scene *scene)
             snapshot_find_listing(node_view(server), run->result->protocol);
         scene->lobby = listing != NULL ? *listing : scene->lobby;
         node_release_view(server);
-    }
-}
-
-static void describe_match(const struct run *run, struct standings_cache *cache,
-                           struct scene *scene)
-{
-    const struct schedule *schedule = run_schedule(run);
-    scene->match_clock = schedule_clock(schedule, clock_now_ns());
-    if (!schedule_has_matches(schedule) || schedule->tally_count == 0) {
-        scene->match = NULL;
-        cache->digest = 0;
-        return;
-    }
-    const struct tally *tally = &schedule->tallies[schedule->tally_count - 1];
-    uint64_t digest = hash_fold(hash_fold(tally->digest, tally->key.schedule), tally->key.number);
-    if (digest != cache->digest) {
-        cache->digest = digest;
-        match_list_release(&cache->list);
-        scene->match = tally_add_up(tally, &cache->list) ? &cache->list.items[0] : NULL;
     }
 }
 
@@ -90,6 +66,7 @@ static bool frame(struct screen *screen, struct run *run, struct front_screen *f
     for (struct event event; node_next_event(node, &event);) {
         scene_take_event(scene, &event);
     }
+    match_driver_take_board(&run->side->matches, scene->snapshot);
     screen_present(screen, changed);
     node_release_view(node);
 
@@ -111,7 +88,7 @@ void screen_follow(struct screen *screen, struct run *run, struct front_screen *
                    const char *greeting)
 {
     struct note news;
-    struct standings_cache standings = {0};
+    struct match_display matches = {0};
     struct scene *scene = &screen->scene;
     screen_begin(screen, run->result->protocol);
     if (*greeting != '\0') {
@@ -125,16 +102,16 @@ void screen_follow(struct screen *screen, struct run *run, struct front_screen *
         front_screen_begin(front, screen, run);
     }
     screen->note.text[0] = '\0';
+    run->side->matches.wins.list = &screen->wins;
     struct run_observer console = run->observer;
     run->observer =
         (struct run_observer){.context = scene, .on_note = show_note, .takes_events = true};
     while (run_poll(run, clock_now_ns()) && console_stop_requests() == 0) {
-        describe_match(run, &standings, scene);
+        match_display_update(&matches, scene, run_schedule(run), &screen->wins, clock_now_ns());
         if (!frame(screen, run, front)) {
             break;
         }
     }
     run->observer = console;
-    scene->match = NULL;
-    match_list_release(&standings.list);
+    match_display_release(&matches, scene);
 }

@@ -4,8 +4,10 @@
  */
 #include "cli/replay_viewer.h"
 
+#include "cli/match_display.h"
 #include "cli/output/console.h"
 #include "net/clock.h"
+#include "replay/match_playback.h"
 #include "ui/controls.h"
 
 #include <math.h>
@@ -21,6 +23,8 @@ enum {
 struct viewer {
     struct screen *screen;
     struct playback *playback;
+    struct match_playback *matches;
+    struct match_display display;
     bool paused;
     int speed;
     struct event events[EVENTS_A_FRAME];
@@ -54,6 +58,8 @@ static void draw(struct viewer *viewer, uint64_t now_ns)
     struct scene *scene = &viewer->screen->scene;
     struct link_status link;
     describe(viewer, &link);
+    match_display_update(&viewer->display, scene, &viewer->matches->keeper.schedule,
+                         &viewer->matches->wins, viewer->matches->now_ns);
     bool changed = scene_update(scene, playback_view(viewer->playback), &link, now_ns);
     for (uint32_t i = 0; i < viewer->event_count; i++) {
         scene_take_event(scene, &viewer->events[i]);
@@ -87,6 +93,10 @@ bool viewer_follow(struct screen *screen, struct playback *playback, struct erro
 {
     struct viewer viewer = {.screen = screen, .playback = playback};
     const struct capture_game *capture = playback->capture;
+    viewer.matches = match_playback_create(capture, error);
+    if (viewer.matches == NULL) {
+        return false;
+    }
     screen_begin(screen, capture->game.protocol->name);
     screen->scene.is_replay = true;
     if (capture->damage.text[0] != '\0') {
@@ -110,9 +120,12 @@ bool viewer_follow(struct screen *screen, struct playback *playback, struct erro
             going = take_key(&viewer, key, &to_ns);
         }
         playback->on_event = to_ns == flow_ns ? keep_event : NULL; /* what is skipped is not news */
-        is_readable = playback_seek(playback, to_ns, error);
+        is_readable = playback_seek(playback, to_ns, error) &&
+                      match_playback_seek(viewer.matches, to_ns, error);
     }
     playback->on_event = NULL;
     playback->context = NULL;
+    match_display_release(&viewer.display, &screen->scene);
+    match_playback_destroy(viewer.matches);
     return is_readable;
 }

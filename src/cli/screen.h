@@ -14,7 +14,8 @@ struct screen {
     struct gamepads *gamepads;
     struct settings_file settings_file;
     struct scene scene;
-    struct note note; /* trouble with the window or the settings, for the first scene's feed */
+    struct win_list wins; /* of all the games so far */
+    struct note note;     /* trouble with the window or the settings, for the first scene's feed */
     bool is_muted;
     uint64_t frame_ns;
 };

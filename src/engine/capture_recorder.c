@@ -15,7 +15,8 @@
 #define CHUNK_AGE_NS (250 * NS_PER_MS) /* so that a crash loses little */
 
 enum {
-    CHUNKS = 127,
+    GAME_CHUNKS = 127,
+    SIDE_CHUNKS = 15,
     CHUNK_BYTES = 256 * 1024,
 };
 
@@ -27,9 +28,23 @@ struct chunk {
 };
 RING_OF(chunk)
 
-struct recorder {
+/* What one thread feeds the recorder through. */
+struct lane {
     struct chunk_ring full;
     struct chunk_ring empty;
+    struct wakeup *wakeup;
+    struct chunk filling; /* these two are that thread's */
+    uint64_t missed;
+};
+
+enum {
+    LANE_GAME,
+    LANE_SIDE,
+    LANES
+};
+
+struct recorder {
+    struct lane lanes[LANES];
     struct wakeup wakeup;
     struct region region;
     struct capture_writer writer;
@@ -38,9 +53,6 @@ struct recorder {
     bool has_thread;
     _Atomic bool stopping;
     _Atomic int failure;
-
-    struct chunk filling; /* these two are the simulation thread's */
-    uint64_t missed;
 };
 
 static void write_chunk(struct recorder *recorder, struct chunk chunk)
@@ -64,36 +76,38 @@ static void *run(void *argument)
     for (bool is_last = false; !is_last;) {
         wakeup_wait(&recorder->wakeup, NEVER);
         is_last = recorder->stopping;
-        for (struct chunk chunk; chunk_ring_pop(&recorder->full, &chunk);) {
-            if (recorder->failure == 0) {
-                write_chunk(recorder, chunk);
+        for (struct lane *lane = recorder->lanes; lane < recorder->lanes + LANES; lane++) {
+            for (struct chunk chunk; chunk_ring_pop(&lane->full, &chunk);) {
+                if (recorder->failure == 0) {
+                    write_chunk(recorder, chunk);
+                }
+                chunk_ring_push(&lane->empty, (struct chunk){.bytes = chunk.bytes});
             }
-            chunk_ring_push(&recorder->empty, (struct chunk){.bytes = chunk.bytes});
         }
     }
     return NULL;
 }
 
-static void hand_over(struct recorder *recorder)
+static void hand_over(struct lane *lane)
 {
-    if (recorder->filling.bytes != NULL) {
-        chunk_ring_push(&recorder->full, recorder->filling);
-        recorder->filling = (struct chunk){0};
-        wakeup_signal(&recorder->wakeup);
+    if (lane->filling.bytes != NULL) {
+        chunk_ring_push(&lane->full, lane->filling);
+        lane->filling = (struct chunk){0};
+        wakeup_signal(lane->wakeup);
     }
 }
 
 static void on_wire(void *context, const struct datagram *datagram)
 {
-    struct recorder *recorder = context;
-    struct chunk *chunk = &recorder->filling;
+    struct lane *lane = context;
+    struct chunk *chunk = &lane->filling;
     size_t size = sizeof *datagram + datagram->length;
     if (chunk->used + size > CHUNK_BYTES ||
         elapsed(chunk->opened_ns, datagram->at_ns) > CHUNK_AGE_NS) {
-        hand_over(recorder);
+        hand_over(lane);
     }
-    if (chunk->bytes == NULL && !chunk_ring_pop(&recorder->empty, chunk)) {
-        recorder->missed++;
+    if (chunk->bytes == NULL && !chunk_ring_pop(&lane->empty, chunk)) {
+        lane->missed++;
         return;
     }
     chunk->opened_ns = chunk->used == 0 ? datagram->at_ns : chunk->opened_ns;
@@ -102,14 +116,25 @@ static void on_wire(void *context, const struct datagram *datagram)
     chunk->used += size;
 }
 
+static void lane_init(struct lane *lane, struct region *region, uint32_t chunks,
+                      struct wakeup *wakeup)
+{
+    uint8_t *room = region_take(region, chunks, CHUNK_BYTES);
+    chunk_ring_init(&lane->full, region, chunks);
+    chunk_ring_init(&lane->empty, region, chunks);
+    lane->wakeup = wakeup;
+    for (size_t i = 0; i < chunks && !region->failed; i++) {
+        chunk_ring_push(&lane->empty, (struct chunk){.bytes = room + i * CHUNK_BYTES});
+    }
+}
+
 struct recorder *recorder_create(struct error *error)
 {
     struct region region = {0};
     struct recorder *recorder = REGION_ARRAY(&region, struct recorder, 1);
-    uint8_t *room = region_take(&region, CHUNKS, CHUNK_BYTES);
     if (recorder != NULL) {
-        chunk_ring_init(&recorder->full, &region, CHUNKS);
-        chunk_ring_init(&recorder->empty, &region, CHUNKS);
+        lane_init(&recorder->lanes[LANE_GAME], &region, GAME_CHUNKS, &recorder->wakeup);
+        lane_init(&recorder->lanes[LANE_SIDE], &region, SIDE_CHUNKS, &recorder->wakeup);
     }
     if (recorder == NULL || region.failed) {
         error_set(error, "out of memory for the recording");
@@ -118,9 +143,6 @@ struct recorder *recorder_create(struct error *error)
     }
     recorder->region = region;
     recorder->epoch_ns = clock_wall_ns() - clock_now_ns();
-    for (size_t i = 0; i < CHUNKS; i++) {
-        chunk_ring_push(&recorder->empty, (struct chunk){.bytes = room + i * CHUNK_BYTES});
-    }
     return recorder;
 }
 
@@ -136,7 +158,12 @@ bool recorder_start(struct recorder *recorder, FILE *stream, struct error *error
 
 struct tap recorder_tap(struct recorder *recorder)
 {
-    return (struct tap){.context = recorder, .on_wire = on_wire};
+    return (struct tap){.context = &recorder->lanes[LANE_GAME], .on_wire = on_wire};
+}
+
+struct tap recorder_side_tap(struct recorder *recorder)
+{
+    return (struct tap){.context = &recorder->lanes[LANE_SIDE], .on_wire = on_wire};
 }
 
 int recorder_failure(const struct recorder *recorder)
@@ -146,7 +173,8 @@ int recorder_failure(const struct recorder *recorder)
 
 int recorder_stop(struct recorder *recorder, uint64_t *missed)
 {
-    hand_over(recorder);
+    hand_over(&recorder->lanes[LANE_GAME]);
+    hand_over(&recorder->lanes[LANE_SIDE]);
     recorder->stopping = true;
     wakeup_signal(&recorder->wakeup);
     if (recorder->has_thread) {
@@ -154,7 +182,7 @@ int recorder_stop(struct recorder *recorder, uint64_t *missed)
     }
     capture_writer_close(&recorder->writer);
     int failure = recorder->failure;
-    *missed = recorder->missed;
+    *missed = recorder->lanes[LANE_GAME].missed + recorder->lanes[LANE_SIDE].missed;
     region_release(&recorder->region);
     return failure;
 }

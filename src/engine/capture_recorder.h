@@ -18,6 +18,9 @@ bool recorder_start(struct recorder *recorder, FILE *stream, struct error *error
 /* For one node only. */
 struct tap recorder_tap(struct recorder *recorder);
 
+/* For the thread that drives the side channel. */
+struct tap recorder_side_tap(struct recorder *recorder);
+
 /* Any thread. The errno that ended the recording, or zero while it goes on. */
 int recorder_failure(const struct recorder *recorder);
 

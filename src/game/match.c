@@ -47,15 +47,44 @@ int standing_compare(const void *a, const void *b)
                                       : COMPARE(one->id, other->id);
 }
 
+const struct standing *match_winner(const struct match_result *match)
+{
+    const struct standing *best = NULL;
+    for (uint32_t i = 0; i < match->player_count; i++) {
+        const struct standing *standing = &match->standings[i];
+        if (standing_may_win(standing) && best != NULL) {
+            return standing->score < best->score ? best : NULL;
+        }
+        best = standing_may_win(standing) ? standing : best;
+    }
+    return best;
+}
+
+static bool has_restarts(const struct match_result *match)
+{
+    for (uint32_t i = 0; i < match->player_count; i++) {
+        if (match->standings[i].restarts > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool match_results_agree(const struct match_result *a, const struct match_result *b)
 {
+    bool are_judged = !a->is_unjudged && !b->is_unjudged;
+    if (!are_judged && (has_restarts(a) || has_restarts(b))) {
+        return true; /* one lists a player once, and the other for each of its runs */
+    }
     bool agree = a->player_count + a->omitted_count == b->player_count + b->omitted_count;
     for (uint32_t i = 0; i < MIN(a->player_count, b->player_count) && agree; i++) {
         const struct standing *one = &a->standings[i];
         const struct standing *other = &b->standings[i];
         agree = standing_compare(one, other) == 0 && strcmp(one->name, other->name) == 0 &&
                 one->has_counts == other->has_counts && one->tags == other->tags &&
-                one->deaths == other->deaths && one->shots == other->shots;
+                one->deaths == other->deaths && one->shots == other->shots &&
+                (!are_judged || a->is_finished != b->is_finished ||
+                 (one->has_left == other->has_left && one->is_idle == other->is_idle));
     }
     return agree;
 }

@@ -31,6 +31,10 @@ struct standing {
     uint32_t tags;
     uint32_t deaths;
     uint32_t shots;
+    uint32_t identity; /* a person's, from one game or restart to the next; otherwise zero */
+    uint32_t restarts; /* in this match. The counts are those of all its runs */
+    bool has_left;     /* these two only in a finished match */
+    bool is_idle;      /* it never moved or fired */
 };
 
 struct match_result {
@@ -38,7 +42,8 @@ struct match_result {
     uint32_t number;
     uint64_t length_ns;
     bool is_finished;
-    bool is_partial; /* it had more players or events than could be kept */
+    bool is_unjudged; /* by release 0.2, which knows nothing of restarts, nor of who may win */
+    bool is_partial;  /* it had more players or events than could be kept */
     uint32_t player_count;
     struct standing *standings; /* the best first. It owns them */
     uint32_t omitted_count;     /* players below those, whose standings were trimmed away */
@@ -67,6 +72,20 @@ uint64_t match_cycle_ns(uint64_t length_ns);
 
 /* Tags for each hundred shots; negative if that is unknown. */
 double standing_accuracy(const struct standing *standing);
+
+static inline bool standing_may_win(const struct standing *standing)
+{
+    return !standing->has_left && !standing->is_idle;
+}
+
+/* Why it may not: "(left)", "(idle)", or nothing. */
+static inline const char *standing_remark(const struct standing *standing)
+{
+    return standing->has_left ? "(left)" : standing->is_idle ? "(idle)" : "";
+}
+
+/* The best of those who may win. NULL if there is none, or on a tie. */
+const struct standing *match_winner(const struct match_result *match);
 
 /* For qsort: the best first. */
 int standing_compare(const void *a, const void *b);

@@ -240,9 +240,12 @@ bool capture_game_open(struct capture_game *capture, const char *path,
         !capture_game_rewind(capture, error)) {
         return false;
     }
+    int64_t sealed_less_plain = 0;
     for (struct datagram datagram; capture_game_next(capture, &datagram);) {
         capture->length_ns = datagram.at_ns;
+        sealed_less_plain += capture->unwrapper.seal == SEAL_GOOD ? 1 : -1;
     }
+    capture->is_private = sealed_less_plain > 0;
     return capture_game_rewind(capture, error);
 }
 

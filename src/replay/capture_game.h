@@ -21,6 +21,7 @@ struct capture_game {
     uint64_t first_ns;
     uint64_t length_ns;
     uint64_t clipped;
+    bool is_private;     /* most of its packets are sealed */
     struct error damage; /* empty for a whole file */
 
     struct capture_reader reader;

@@ -158,6 +158,7 @@ struct sim_node *world_add_node(struct world *world, const struct protocol *prot
     node->next_tick_ns = world->now_ns + random_below(random, 10) * NS_PER_MS;
     node->config.server = network_endpoint(0);
     node->config.own_port = endpoint_port(node->config.server);
+    node->seat = world->node_count;
     node->sides = random_next(random);
     node->reception.random = random_seeded(random_next(random));
     timer_wheel_init(&node->wheel, &world->region, protocol_timers_max(config), node->clock_ns);
@@ -183,7 +184,8 @@ void participants_enter(struct world *world, uint32_t index)
     world_add_node(world, serves ? server : scenario->protocol, &share);
 }
 
-struct sim_node *participants_add_newcomer(struct world *world, const struct sim_node *neighbour)
+static struct sim_node *add_latecomer(struct world *world, const struct sim_node *neighbour,
+                                      uint32_t robots_before)
 {
     const struct scenario *scenario = world->scenario;
     struct session_config config = sim_node_is_server(neighbour)
@@ -191,7 +193,7 @@ struct sim_node *participants_add_newcomer(struct world *world, const struct sim
                                        : neighbour->config;
     config.seed = random_next(&world->random);
     config.identity_seed = random_next(&world->random);
-    config.robots_before = world->robots_started;
+    config.robots_before = robots_before;
     config.has_start = false;
     struct sim_node *node = world_add_node(world, scenario->protocol, &config);
     if (node != NULL) {
@@ -199,6 +201,19 @@ struct sim_node *participants_add_newcomer(struct world *world, const struct sim
         node->is_latecomer = true;
     }
     return node;
+}
+
+struct sim_node *participants_add_newcomer(struct world *world, const struct sim_node *neighbour)
+{
+    return add_latecomer(world, neighbour, world->robots_started);
+}
+
+void participants_come_back(struct world *world, const struct sim_node *gone)
+{
+    struct sim_node *node = add_latecomer(world, gone, gone->config.robots_before);
+    if (node != NULL) {
+        node->seat = gone->seat;
+    }
 }
 
 void world_restart_node(struct sim_node *node)

@@ -22,6 +22,9 @@ void participants_enter(struct world *world, uint32_t index);
 /* Starts a node with new robots, where `neighbour` is on the network. NULL if the world is full. */
 struct sim_node *participants_add_newcomer(struct world *world, const struct sim_node *neighbour);
 
+/* The same, with the names and the seat of a node that has gone. */
+void participants_come_back(struct world *world, const struct sim_node *gone);
+
 /* Starts a node that has been removed again, at the same address and with nothing remembered. */
 void world_restart_node(struct sim_node *node);
 

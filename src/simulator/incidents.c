@@ -121,6 +121,24 @@ static void cut_power(struct world *world, struct sim_node *node)
     }
 }
 
+/* In timed matches, two times in three it is the same players again, after a goodbye or a crash. */
+static void churn(struct world *world, struct sim_node *node, uint64_t choice)
+{
+    const struct scenario *scenario = world->scenario;
+    bool restarts = scenario->match_ns > 0 && scenario->protocol->transport == TRANSPORT_GROUP &&
+                    choice % 3 > 0;
+    if (restarts && choice % 3 == 1) {
+        world_remove_node(node);
+    } else {
+        world_input(node, ACTION_LEAVE);
+    }
+    if (restarts) {
+        participants_come_back(world, node);
+    } else {
+        participants_add_newcomer(world, node);
+    }
+}
+
 static void begin(struct world *world, struct incident *incident)
 {
     bool needs_two = incident->kind == INCIDENT_CRASH || incident->kind == INCIDENT_POWER_CUT ||
@@ -141,8 +159,7 @@ static void begin(struct world *world, struct incident *incident)
         crash(world, node, incident->choice);
         break;
     case INCIDENT_CHURN:
-        world_input(node, ACTION_LEAVE);
-        participants_add_newcomer(world, node);
+        churn(world, node, incident->choice);
         break;
     case INCIDENT_JOIN:
         participants_add_newcomer(world, node);

@@ -60,6 +60,7 @@ struct sim_node {
     uint64_t started_ns;
     uint64_t removed_ns; /* the last time; zero if it never was */
     bool is_latecomer;   /* it came when a game may have been running already */
+    uint32_t seat;       /* from 1; shared only with the node that it is a restart of */
     bool leaving;
     bool loses_power; /* when it dies */
     uint32_t

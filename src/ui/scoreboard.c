@@ -35,7 +35,10 @@ static void rank_players(struct scoreboard *board, const struct snapshot *snapsh
     }
 }
 
-/* Someone who has left keeps a place in the match. */
+/*
+ * Someone who has left keeps a line. Someone who crashed and came back is no namesake of the rat
+ * that has yet to time out, though the view numbers them so.
+ */
 static struct score_line line_of(const struct standing *standing, uint32_t rank,
                                  const struct snapshot *snapshot)
 {
@@ -43,21 +46,29 @@ static struct score_line line_of(const struct standing *standing, uint32_t rank,
     struct score_line line = {.player.id = standing->id, .rank = rank, .standing = *standing};
     if (player != NULL) {
         line.player = *player;
-    } else {
+    }
+    if (player == NULL || player->name[0] == '\0' || standing->restarts > 0) {
         memcpy(line.player.name, standing->name, NAME_SIZE);
     }
     line.player.score = standing->score;
     return line;
 }
 
-/* Equal scores share a rank. */
+/* Adds those who may win, or else the others. Equal scores share a rank. */
 static void rank_standings(struct scoreboard *board, const struct snapshot *snapshot,
-                           const struct player_view *person, const struct match_result *match)
+                           const struct player_view *person, const struct match_result *match,
+                           bool may_win)
 {
-    for (uint32_t i = 0, rank = 1; i < match->player_count; i++) {
+    const struct standing *above = NULL;
+    for (uint32_t i = 0, place = board->count, rank = 0; i < match->player_count; i++) {
         const struct standing *standing = &match->standings[i];
-        rank = i > 0 && standing->score == standing[-1].score ? rank : i + 1;
-        if (i < RANKS_MAX) {
+        if (standing_may_win(standing) != may_win) {
+            continue;
+        }
+        place++;
+        rank = above != NULL && standing->score == above->score ? rank : place;
+        above = standing;
+        if (board->count < RANKS_MAX) {
             board->lines[board->count++] = line_of(standing, rank, snapshot);
         }
         if (person != NULL && standing->id == person->id) {
@@ -66,13 +77,29 @@ static void rank_standings(struct scoreboard *board, const struct snapshot *snap
     }
 }
 
+static void describe_scoring(enum board_kind board, char text[SCORING_SIZE])
+{
+    if (board == BOARD_NONE) {
+        snprintf(text, SCORING_SIZE, "tag %+d, tagged %+d, shot %+d", POINTS_FOR_TAGGING,
+                 POINTS_FOR_BEING_TAGGED, POINTS_FOR_FIRING);
+    } else if (board == BOARD_SNAKE) {
+        snprintf(text, SCORING_SIZE, "food %+d", POINTS_FOR_EATING);
+    } else {
+        snprintf(text, SCORING_SIZE, "each cell that you claim first +1");
+    }
+}
+
 void scoreboard_fill(struct scoreboard *board, const struct snapshot *snapshot,
                      const struct player_view *person, const struct match_result *match)
 {
-    board->count = 0;
+    board->count = board->placed_count = 0;
     board->own.rank = 0;
+    board->column_count = snapshot->board.kind == BOARD_NONE ? PODIUM_COLUMNS : 1;
+    describe_scoring(snapshot->board.kind, board->scoring);
     if (match != NULL) {
-        rank_standings(board, snapshot, person, match);
+        rank_standings(board, snapshot, person, match, true);
+        board->placed_count = board->count;
+        rank_standings(board, snapshot, person, match, false);
     } else {
         rank_players(board, snapshot, person);
     }

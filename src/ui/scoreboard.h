@@ -4,9 +4,11 @@
 
 #include "game/match.h"
 #include "game/snapshot.h"
+#include "game/wins.h"
 
 enum {
-    RANKS_MAX = 64
+    RANKS_MAX = 64,
+    SCORING_SIZE = 48,
 };
 
 struct score_line {
@@ -18,7 +20,11 @@ struct score_line {
 struct scoreboard {
     struct score_line lines[RANKS_MAX];
     uint32_t count;
-    struct score_line own; /* the person's; its rank is zero if there is none */
+    uint32_t placed_count; /* of a match's lines: the first so many are of players who may win */
+    int column_count;      /* of the podium: a game on a board has only scores */
+    char scoring[SCORING_SIZE]; /* as in "tag +11, tagged -5, shot -1" */
+    char wins[WINS_TEXT_SIZE];  /* of the evening. The caller sets this */
+    struct score_line own;      /* the person's; its rank is zero if there is none */
 };
 
 /* `person` and `match` may be NULL. */

@@ -534,6 +534,8 @@ local SIDE = {
          counted("names.serves", {counted("names.seats", NAMED), "lobby.players",
                                   "lobby.free_seats", "lobby.unready", "lobby.starter",
                                   counted("name_count", {"player_name"})})},
+        [16] = {name = "Wins", counted("wins.count", {"win.match", "win.weight", "win.ended_s",
+                                                      "win.identity", "win.name"})},
         [18] = {name = "Directory", "directory.game", "directory.generation"},
     },
     kinds = {
@@ -586,6 +588,8 @@ local SIDE = {
         ["named.player"] = HEX64, ["named.port"] = U16, ["named.is_person"] = U8,
         ["named.name"] = TEXT, ["lobby.players"] = U8, ["lobby.free_seats"] = U8,
         ["lobby.unready"] = TEXT, ["lobby.starter"] = TEXT,
+        ["wins.count"] = U8, ["win.match"] = HEX64, ["win.weight"] = U32, ["win.ended_s"] = U32,
+        ["win.identity"] = HEX32, ["win.name"] = TEXT,
         ["sizes.size"] = U16, ["sizes.full"] = U16, ["sizes.above"] = U16,
     },
 }

@@ -1,5 +1,7 @@
-/* No run of Match messages from a believed host upsets a keeper, or what it sends and adds up. */
+/* No run of Match or Wins messages from a believed host upsets a keeper, or what it sends and adds
+ * up. */
 #include "control/match/keeper.h"
+#include "control/match/win_exchange.h"
 #include "fuzz/fuzz.h"
 #include "protocol/registry.h"
 
@@ -30,7 +32,7 @@ static void be_believed(struct side_channel *channel, struct side_datagram datag
     REQUIRE(side_channel_believes(channel, &datagram, 1));
 }
 
-/* Each message follows its length in one byte. */
+/* Each message follows its length in one byte, and is tried as both kinds. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct region region = {0};
@@ -44,6 +46,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     REQUIRE(!region.failed);
     be_believed(&channel, datagram);
     match_keeper_init(keeper, &channel, 0);
+    struct win_exchange exchange = {.list = REGION_ARRAY(&region, struct win_list, 1)};
+    keeper->schedule.seat = 1;
     uint64_t now_ns = NS_PER_S;
     for (size_t at = 0; at < size && at + 1 + data[at] <= size; at += 1 + (size_t)data[at]) {
         uint8_t bytes[SIDE_DATAGRAM_MAX];
@@ -53,8 +57,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                now_ns += 700 * NS_PER_MS);
         scoring_take_event(&keeper->schedule, channel.id,
                            (struct score_event){EVENT_TAG_TAKEN, data[at] % 3U, 1}, now_ns);
+        struct player_view own = {.id = data[at] % 3U, .name = "ada", .person = true};
+        scoring_take_view(&keeper->schedule, channel.id,
+                          &(struct snapshot){.player_count = 1, .players = &own}, now_ns);
         match_keeper_poll(keeper, now_ns);
+        win_exchange_on_message(&exchange, (struct side_body){data + at + 1, data[at]});
+        win_exchange_take_matches(&exchange, &keeper->schedule, 1);
+        win_exchange_poll(&exchange, &channel, now_ns);
     }
+    char wins[WINS_TEXT_SIZE];
+    win_list_describe(exchange.list, wins);
     struct match_list list = {0};
     REQUIRE(schedule_describe(&keeper->schedule, &list));
     match_list_release(&list);

@@ -339,6 +339,8 @@ def test_the_side_channel_is_decoded_and_survives_being_cut_short(shown):
              5245, paths__is_final=1, path__from="10.0.0.7", path__dscp_sent=46, path__lost=3,
              path__jitter_ns=21, path__unicast__rtt__max_ns=27, path__fitting_mtu=28,
              short=""),
+        case("mazewar-side", header + side_message(16, "BQIII4s", 1, 7, 30, 5, 9, b"\x03ada"), 5245,
+             {INFO: "Wins"}, win__weight=30, win__name="ada", short=""),
         case("mazewar-side", header + side_message(12, "IBQII", 8, 1, OTHER, 7, 120), 5245,
              unicast__number=8, unicast__receiver=OTHER_TEXT, unicast__held_us=120),
         case("mazewar-side",

@@ -94,7 +94,7 @@ def test_a_program_that_keeps_no_matches_plays_along(play, peer):
     screen.wait_for(r"match 1  0:0")
     peer.wait_for_states(1)
     screen.press("Space")
-    screen.wait_for("You win!", r"ada \(you\) +10 +1 +0 +100%", r"old +-5 +\? +\? +\?")
+    screen.wait_for("You win!", r"ada \(you\) +10 +1 +0 +100%", r"old \(idle\) +-5 +\? +\? +\?")
 
     assert peer.heard(STATE)[-1].body.score == 10
     assert screen.quit()["matches"][0]["standings"][1]["tags"] is None

@@ -9,6 +9,7 @@
 #include "options/applicability.h"
 #include "protocol/explainer.h"
 #include "replay/capture_paths.h"
+#include "replay/match_playback.h"
 #include "replay/player_list.h"
 #include "report/json/result_json.h"
 #include "report/text/rejection_text.h"
@@ -94,6 +95,16 @@ static bool fill_result(struct result *result, struct playback *playback,
     return result_add_snapshot(result, &view);
 }
 
+static bool list_matches(struct result *result, const struct capture_game *capture,
+                         struct error *error)
+{
+    struct match_playback *matches = match_playback_create(capture, error);
+    bool is_listed = matches != NULL && match_playback_seek(matches, capture->length_ns, error) &&
+                     schedule_describe(&matches->keeper.schedule, &result->matches);
+    match_playback_destroy(matches);
+    return is_listed;
+}
+
 /* Scores from part of the way through would pass for the final ones, so that is a failure. */
 static bool play_to_end(struct playback *playback, const struct reading *reading,
                         struct error *error)
@@ -133,6 +144,7 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
     playback->on_datagram = read_datagram;
     done = done && play_to_end(playback, &reading, error) &&
            fill_result(result, playback, &reading.player_list) &&
+           list_matches(result, capture, error) &&
            capture_paths_describe(reading.paths, &result->network);
     if (done) {
         char number[NUMBER_TEXT_SIZE];
@@ -144,6 +156,7 @@ static bool read_through(struct playback *playback, bool dumps, struct output *j
                          playback->spectator.session, &result->measures.rejections);
         rejections_print(&result->measures.rejections, "", summary);
         verdict_print_plain(&result->network, summary);
+        summary_print_matches(result, summary);
         summary_print_standings(result, 20, summary);
         if (reading.player_list.overflowed) {
             console_say("only the first %d players are listed", PLAYERS_MAX);

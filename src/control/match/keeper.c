@@ -75,10 +75,18 @@ void match_keeper_on_packet(struct match_keeper *keeper, const struct packet *pa
                             uint64_t now_ns)
 {
     struct side_datagram datagram;
+    if (side_decode(packet->bytes, packet->length, &datagram) &&
+        side_channel_believes(keeper->channel, &datagram, packet->from)) {
+        match_keeper_on_datagram(keeper, &datagram, now_ns);
+    }
+}
+
+void match_keeper_on_datagram(struct match_keeper *keeper, const struct side_datagram *datagram,
+                              uint64_t now_ns)
+{
     struct match_message message;
-    if (!side_decode(packet->bytes, packet->length, &datagram) || datagram.match == NULL ||
-        !side_channel_believes(keeper->channel, &datagram, packet->from) ||
-        !match_decode(datagram.match, datagram.match_length, &message)) {
+    if (datagram->match == NULL ||
+        !match_decode(datagram->match, datagram->match_length, &message)) {
         return;
     }
     schedule_advance(&keeper->schedule, now_ns);
@@ -94,9 +102,9 @@ void match_keeper_on_packet(struct match_keeper *keeper, const struct packet *pa
         take_row(keeper, tally, &message.rows[i], now_ns);
     }
     if (message.digest != tally->digest) {
-        tally->disputed_by = datagram.speaker;
+        tally->disputed_by = datagram->speaker;
         keeper->disputed_ns = now_ns;
-    } else if (tally->disputed_by == datagram.speaker) {
+    } else if (tally->disputed_by == datagram->speaker) {
         tally->disputed_by = 0;
     }
 }

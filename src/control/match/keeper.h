@@ -42,6 +42,10 @@ bool match_keeper_replace(struct match_keeper *keeper, uint64_t length_ns, uint6
 void match_keeper_on_packet(struct match_keeper *keeper, const struct packet *packet,
                             uint64_t now_ns);
 
+/* The same, once it is decoded and believed. */
+void match_keeper_on_datagram(struct match_keeper *keeper, const struct side_datagram *datagram,
+                              uint64_t now_ns);
+
 /* Sends what is due. Call it at least ten times a second. */
 void match_keeper_poll(struct match_keeper *keeper, uint64_t now_ns);
 

@@ -25,6 +25,7 @@ struct schedule {
     uint64_t length_ns;
     uint64_t start_ns; /* on our clock, modulo 2^64 */
     uint64_t salt;
+    uint64_t seat; /* what our players' identities are made from; zero gives them none */
     struct tally tallies[MATCHES_KEPT]; /* the oldest first; the last is the running match's */
     uint32_t tally_count;
     uint32_t trimmed_count; /* the first so many have only their leaders */

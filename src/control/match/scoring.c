@@ -2,6 +2,7 @@
 #include "control/match/scoring.h"
 
 #include "base/units.h"
+#include "control/match/attendance.h"
 #include "game/snake/field.h"
 
 #include <string.h>
@@ -25,9 +26,7 @@ static struct writer writer_at(struct schedule *schedule, uint64_t author, uint6
 
 static void revise(const struct writer *writer, struct tally_entry *entry, struct match_row row)
 {
-    row.version++;
-    tally_replace(writer->tally, entry, &row, writer->now_ns);
-    tally_set_unsent(writer->tally, entry, true);
+    tally_revise(writer->tally, entry, row, writer->now_ns);
 }
 
 /* Adds the counts of `change` to our row of its kind. */
@@ -39,8 +38,11 @@ static void add(const struct writer *writer, struct match_row change)
         return;
     }
     struct match_row row = entry->row;
-    row.kind = change.kind == ROW_OWN ? change.kind : row.kind;
-    row.score = row.kind == entry->row.kind ? row.score : 0; /* an observed one is not for food */
+    if (change.kind == ROW_OWN && row.kind != ROW_OWN) {
+        row.kind = ROW_OWN;
+        row.score = 0; /* an observed one is not for food */
+        row.victim = attendance_begin(writer->schedule, writer->now_ns);
+    }
     row.shots += change.shots;
     row.tags += change.tags;
     row.deaths += change.deaths;
@@ -91,6 +93,7 @@ void scoring_take_event(struct schedule *schedule, uint64_t author, struct score
                 .kind = ROW_CREDIT, .player = event.shooter, .victim = event.player, .tags = 1});
     } else if (event.kind == EVENT_JOINED && writer.phase != MATCH_PODIUM) {
         add(&writer, (struct match_row){.kind = ROW_OWN, .player = event.player});
+        attendance_take_presence(schedule, author, event.player, now_ns);
     }
 }
 
@@ -170,6 +173,7 @@ void scoring_take_view(struct schedule *schedule, uint64_t author, const struct 
             observe(&writer, player, view->board.kind == BOARD_SNAKE);
         }
     }
+    attendance_take_view(schedule, author, view, now_ns);
     for (uint32_t i = 1; i <= MIN(schedule->tally_count, RECENT_MATCHES); i++) {
         writer.tally = &schedule->tallies[schedule->tally_count - i];
         correct_rows(&writer);

@@ -1,6 +1,7 @@
 /* Stores a match's rows, and adds them up into standings. */
 #include "control/match/tally.h"
 
+#include "control/match/accounts.h"
 #include "game/maze/rat.h"
 
 #include <string.h>
@@ -91,18 +92,20 @@ void tally_set_unsent(struct tally *tally, struct tally_entry *entry, bool is_un
     entry->is_unsent = is_unsent;
 }
 
+void tally_revise(struct tally *tally, struct tally_entry *entry, struct match_row row,
+                  uint64_t now_ns)
+{
+    row.version++;
+    tally_replace(tally, entry, &row, now_ns);
+    tally_set_unsent(tally, entry, true);
+}
+
 const struct match_row *tally_find_owner(const struct tally *tally, uint64_t player)
 {
     uint32_t slot = tally->count > 0 ? id_map_get(&tally->slots, player) : NO_SLOT;
     return slot != NO_SLOT && tally->entries[slot].row.player == player ? &tally->entries[slot].row
                                                                         : NULL;
 }
-
-/* A player's sums, and the row that names it. */
-struct account {
-    struct standing standing;
-    const struct match_row *source;
-};
 
 struct accounts {
     struct id_map slots;
@@ -140,6 +143,8 @@ static void add_row(struct accounts *accounts, const struct tally *tally,
         return;
     }
     struct account *account = account_of(accounts, row->player);
+    account->kept |= row->kind == ROW_OWN ? marks_of(row).bits : 0;
+    account->witnessed |= marks_of(row).bits;
     account->standing.tags += row->tags;
     account->standing.shots += row->shots;
     account->standing.deaths += row->deaths;
@@ -198,6 +203,9 @@ bool tally_add_up(const struct tally *tally, struct match_list *list)
     id_map_init(&accounts.slots, &region, 2 * tally->count + 1, tally->slots.salt);
     for (uint32_t slot = 0; slot < tally->count && !region.failed; slot++) {
         add_row(&accounts, tally, &tally->entries[slot].row);
+    }
+    if (!region.failed) {
+        accounts.count = accounts_settle(accounts.items, accounts.count, tally->is_finished);
     }
     struct match_result *match =
         region.failed ? NULL : match_list_add(list, result_of(tally, accounts.count));

@@ -6,15 +6,24 @@
 
 #include "base/id_map.h"
 #include "control/match/codec.h"
+#include "game/pose.h"
 
 enum {
     TALLY_ROWS_MAX = 16 * MATCH_PLAYERS_MAX,
     LEADERS_KEPT = 10,
 };
 
+/* A player as the last view showed it. */
+struct last_seen {
+    bool is_known;
+    struct pose pose;
+    int32_t score;
+};
+
 struct tally_entry {
     struct match_row row; /* at version zero, it is known only here */
     bool is_unsent;
+    struct last_seen last;
 
     /* For observing a player whose program keeps no matches. */
     uint64_t first_seen_ns;
@@ -35,6 +44,7 @@ struct tally {
     uint32_t capacity;
     uint64_t digest;
     uint64_t changed_ns;
+    uint64_t entered_digest; /* when its winner was last entered among the wins */
 
     uint32_t unsent_count;
     uint32_t cursor;      /* where the last message stopped */
@@ -56,6 +66,10 @@ struct tally_entry *tally_enter(struct tally *tally, const struct match_row *wan
 /* Replaces an entry's row with a later version. */
 void tally_replace(struct tally *tally, struct tally_entry *entry, const struct match_row *row,
                    uint64_t now_ns);
+
+/* Makes `row` the next version of one of our own, which is then to be sent. */
+void tally_revise(struct tally *tally, struct tally_entry *entry, struct match_row row,
+                  uint64_t now_ns);
 
 void tally_set_unsent(struct tally *tally, struct tally_entry *entry, bool is_unsent);
 

@@ -11,6 +11,18 @@ static json_t *count_to_json(const struct standing *standing, uint32_t count)
     return standing->has_counts ? json_integer(count) : json_null();
 }
 
+static void judgement_to_json(const struct match_result *match, const struct standing *standing,
+                              json_t *row)
+{
+    if (standing->restarts > 0) {
+        json_put(row, "restarts", json_integer(standing->restarts));
+    }
+    if (match->is_finished && !match->is_unjudged) {
+        json_put(row, "left", json_boolean(standing->has_left));
+        json_put(row, "idle", json_boolean(standing->is_idle));
+    }
+}
+
 static json_t *match_to_json(const struct match_result *match)
 {
     json_t *standings = json_array();
@@ -24,11 +36,16 @@ static json_t *match_to_json(const struct match_result *match)
                                  "deaths", count_to_json(standing, standing->deaths), "shots",
                                  count_to_json(standing, standing->shots), "accuracy_percent",
                                  accuracy >= 0 ? json_real(accuracy) : json_null()));
+        judgement_to_json(match, standing, json_array_get(standings, i));
     }
     json_t *object =
         json_pack("{s:I, s:o, s:f, s:b, s:o}", "number", (json_int_t)match->number, "schedule",
                   json_hex(match->schedule), "length_s", to_seconds(match->length_ns), "complete",
                   !match->is_partial && match->omitted_count == 0, "standings", standings);
+    if (match->is_finished && !match->is_unjudged) {
+        const struct standing *winner = match_winner(match);
+        json_put(object, "winner", winner != NULL ? json_hex(winner->id) : json_null());
+    }
     if (match->omitted_count > 0) {
         json_put(object, "standings_omitted", json_integer(match->omitted_count));
     }
@@ -64,6 +81,7 @@ static bool match_from_json(struct match_list *list, const json_t *object, bool 
                               .number = json_get_u32(object, "number"),
                               .length_ns = (uint64_t)(length_ms + 0.25) * NS_PER_MS,
                               .is_finished = is_finished,
+                              .is_unjudged = json_object_get(object, "winner") == NULL,
                               .is_partial = json_is_false(json_object_get(object, "complete")),
                               .player_count = (uint32_t)json_array_size(standings),
                               .omitted_count = json_get_u32(object, "standings_omitted")});
@@ -75,7 +93,10 @@ static bool match_from_json(struct match_list *list, const json_t *object, bool 
             .has_counts = json_is_integer(json_object_get(row, "tags")),
             .tags = json_get_u32(row, "tags"),
             .deaths = json_get_u32(row, "deaths"),
-            .shots = json_get_u32(row, "shots")};
+            .shots = json_get_u32(row, "shots"),
+            .restarts = json_get_u32(row, "restarts"),
+            .has_left = json_is_true(json_object_get(row, "left")),
+            .is_idle = json_is_true(json_object_get(row, "idle"))};
         json_get_text(row, "name", match->standings[i].name, NAME_SIZE);
     }
     return match != NULL || FAIL(error, "out of memory");

@@ -117,6 +117,20 @@ void summary_print_standings(const struct result *result, uint32_t limit, FILE *
     free(standings.players);
 }
 
+/* Of those who may win, or else of the others, until three are listed. Returns how many are. */
+static uint32_t print_leaders(const struct match_result *match, bool may_win, uint32_t listed,
+                              FILE *stream)
+{
+    for (uint32_t i = 0; i < match->player_count && listed < 3; i++) {
+        const struct standing *standing = &match->standings[i];
+        if (standing_may_win(standing) == may_win) {
+            fprintf(stream, "%s %s %d%s%s", listed++ > 0 ? "," : "", standing->name,
+                    standing->score, may_win ? "" : " ", standing_remark(standing));
+        }
+    }
+    return listed;
+}
+
 void summary_print_matches(const struct result *result, FILE *stream)
 {
     if (result->matches.dropped_count > 0) {
@@ -128,10 +142,7 @@ void summary_print_matches(const struct result *result, FILE *stream)
                 match->omitted_count > 0 ? ", trimmed to its leaders"
                 : match->is_partial      ? ", too large to count in full"
                                          : "");
-        for (uint32_t place = 0; place < MIN(match->player_count, 3); place++) {
-            fprintf(stream, "%s %s %d", place > 0 ? "," : "", match->standings[place].name,
-                    match->standings[place].score);
-        }
+        print_leaders(match, false, print_leaders(match, true, 0, stream), stream);
         fputc('\n', stream);
     }
 }

@@ -6,8 +6,10 @@
 #include "simulator/driver.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #define POLL_NS (10 * NS_PER_MS)
+#define GONE_BEFORE_NS (1600 * NS_PER_MS) /* the whistle */
 #define SAME_TIME_NS (500 * NS_PER_MS)
 
 enum {
@@ -27,6 +29,9 @@ struct keeping_node {
 /* What befell a player while its node, or its victim's, was in a series of matches. */
 struct counted_player {
     uint64_t id;
+    uint64_t entrant; /* the same after a restart; zero until a view has shown it */
+    uint64_t last_series;
+    uint64_t last_age_ns; /* of that series, when its node last had it in play */
     uint32_t shots;
     uint32_t deaths;
     uint32_t tags;
@@ -113,9 +118,15 @@ void standings_audit_view(struct standings_audit *audit, struct sim_node *node,
     }
     struct match_keeper *keeper = &audit->nodes[sim_node_index(node)].keeper;
     uint64_t now_ns = sim_node_clock(node);
+    keeper->schedule.seat = node->seat;
     match_keeper_start(keeper, audit->world->now_ns / NS_PER_MS, now_ns);
     for (uint32_t i = 0; i < view->player_count; i++) {
         if (view->players[i].local) {
+            const char *name = view->players[i].name;
+            struct counted_player *player = count_of(audit, view->players[i].id);
+            player->entrant = hash_fold(node->seat, hash_bytes(name, strlen(name)));
+            player->last_series = keeper->schedule.id;
+            player->last_age_ns = now_ns - keeper->schedule.start_ns;
             scoring_take_event(&keeper->schedule, keeper->channel->id,
                                (struct score_event){EVENT_JOINED, view->players[i].id, 0}, now_ns);
         }
@@ -203,8 +214,32 @@ static void check_pace(struct standings_audit *audit, uint32_t node)
     }
 }
 
+static uint64_t entrant_of(struct standings_audit *audit, uint64_t id)
+{
+    uint32_t slot = id_map_get(&audit->player_slots, id);
+    return slot != NO_SLOT && audit->players[slot].entrant != 0 ? audit->players[slot].entrant : id;
+}
+
+/* Adds up the audit's own counts for all the runs of a player. */
+static struct counted_player count_all_runs(struct standings_audit *audit, uint64_t id)
+{
+    struct counted_player all = {.id = id};
+    for (const struct counted_player *run = audit->players;
+         run < audit->players + audit->player_count; run++) {
+        if (entrant_of(audit, run->id) == entrant_of(audit, id)) {
+            all.meals += run->meals;
+            all.shots += run->shots;
+            all.deaths += run->deaths;
+            all.tags += run->tags;
+            all.unscheduled_tags += run->unscheduled_tags;
+            all.unscheduled_deaths += run->unscheduled_deaths;
+        }
+    }
+    return all;
+}
+
 /* Takes each match from the first node that has it. */
-static struct standing sum_of(const struct standings_audit *audit, uint64_t id)
+static struct standing sum_of(struct standings_audit *audit, uint64_t id)
 {
     struct standing sum = {0};
     for (uint32_t node = 0; node < audit->node_count; node++) {
@@ -218,7 +253,7 @@ static struct standing sum_of(const struct standings_audit *audit, uint64_t id)
             }
             for (uint32_t place = 0; place < match->player_count && is_first; place++) {
                 const struct standing *standing = &match->standings[place];
-                if (standing->id == id) {
+                if (entrant_of(audit, standing->id) == entrant_of(audit, id)) {
                     sum.score += standing->has_counts ? standing->score : 0;
                     sum.shots += standing->shots;
                     sum.tags += standing->tags;
@@ -237,7 +272,8 @@ static struct standing sum_of(const struct standings_audit *audit, uint64_t id)
 static void check_sums(struct standings_audit *audit, bool is_whole)
 {
     for (uint32_t i = 0; i < audit->player_count; i++) {
-        const struct counted_player *player = &audit->players[i];
+        const struct counted_player all = count_all_runs(audit, audit->players[i].id);
+        const struct counted_player *player = &all;
         struct standing sum = sum_of(audit, player->id);
         int64_t for_food = FOOD_POINTS * (int64_t)player->meals;
         if (audit->world->scenario->protocol->game == GAME_SNAKE &&
@@ -281,6 +317,32 @@ static void check_match(struct world *world, const struct match_result *match, b
     }
 }
 
+/* Nobody is listed twice for having restarted, and nobody who had gone may win. */
+static void check_attendance(struct standings_audit *audit, const struct match_result *match)
+{
+    uint64_t whistle_ns = (match->number - 1) * match_cycle_ns(match->length_ns) +
+                          MATCH_COUNTDOWN_MS * NS_PER_MS + match->length_ns;
+    for (uint32_t i = 0; i < match->player_count && match->is_finished; i++) {
+        const struct standing *standing = &match->standings[i];
+        if (!standing->has_counts) {
+            continue;
+        }
+        const struct counted_player *player = count_of(audit, standing->id);
+        if (!standing->has_left && player->last_series == match->schedule &&
+            player->last_age_ns + GONE_BEFORE_NS < whistle_ns) {
+            world_fail(audit->world, "%s may win match %u, though it had gone", standing->name,
+                       match->number);
+        }
+        for (const struct standing *other = match->standings; other < standing; other++) {
+            if (other->has_counts && strcmp(other->name, standing->name) == 0 &&
+                entrant_of(audit, other->id) == player->entrant &&
+                (other->has_left || standing->has_left)) {
+                world_fail(audit->world, "%s is in match %u twice", standing->name, match->number);
+            }
+        }
+    }
+}
+
 void standings_audit_close(struct standings_audit *audit, struct match_list *matches)
 {
     struct world *world = audit->world;
@@ -311,6 +373,7 @@ void standings_audit_close(struct standings_audit *audit, struct match_list *mat
     }
     for (uint32_t i = 0; i < matches->count; i++) {
         check_match(world, &matches->items[i], is_whole);
+        check_attendance(audit, &matches->items[i]);
     }
     check_sums(audit, is_whole);
 }

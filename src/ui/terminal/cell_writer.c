@@ -155,6 +155,10 @@ static int measure_line(const struct cell_writer *writer, const char *text, int 
     int used = 0;
     int at_last_space = 0;
     for (const char *at = text; at < end;) {
+        if (*at == '\n') {
+            *rest = at + 1;
+            return used;
+        }
         wchar_t cluster[CCHARW_MAX];
         const char *before = at;
         int columns = next_cluster(writer, &at, end, cluster);

@@ -1,6 +1,8 @@
 /* Draws the best three on their steps, over a table of everyone's figures. */
 #include "ui/terminal/painters.h"
 
+#include "ui/podium_text.h"
+
 #include <stdio.h>
 
 enum {
@@ -8,13 +10,14 @@ enum {
     STEP_ROWS = 3, /* of the highest */
     FIGURE_COLUMNS = 9,
     STEPS_MIN_ROWS = 18,
+    FOOT_ROWS = 3,
 };
 
 /* Second place is on the left of first, and third on its right. */
 static void draw_steps(const struct cell_writer *writer, const struct scoreboard *board,
                        struct box box)
 {
-    for (uint32_t place = 0; place < MIN(board->count, 3); place++) {
+    for (uint32_t place = 0; place < MIN(board->placed_count, 3); place++) {
         const struct score_line *line = &board->lines[place];
         uint32_t colour = player_colour(&line->player);
         bool has_shades = cell_writer_has_shades(writer);
@@ -38,35 +41,40 @@ static void draw_steps(const struct cell_writer *writer, const struct scoreboard
     }
 }
 
-static void draw_figure(const struct cell_writer *writer, struct box row, int column,
+static void draw_figure(const struct cell_writer *writer, struct box row, int from_right,
                         const char *figure, struct style style)
 {
     char text[NAME_SIZE];
     snprintf(text, sizeof text, "%*s", FIGURE_COLUMNS, figure);
-    cell_writer_text(writer, row.x + row.width - (PODIUM_COLUMNS - column) * FIGURE_COLUMNS, row.y,
-                     FIGURE_COLUMNS, text, style);
+    cell_writer_text(writer, row.x + row.width - from_right * FIGURE_COLUMNS, row.y, FIGURE_COLUMNS,
+                     text, style);
 }
 
 static void draw_table(const struct cell_writer *writer, const struct scoreboard *board,
                        struct box box)
 {
-    for (int column = 0; column < PODIUM_COLUMNS; column++) {
-        draw_figure(writer, box, column, podium_headings[column], style_of(TONE_DIM));
+    for (int column = 0; column < board->column_count; column++) {
+        draw_figure(writer, box, board->column_count - column, podium_headings[column],
+                    style_of(TONE_DIM));
     }
     const struct score_line *line;
-    for (uint32_t i = 0; (line = scoreboard_line(board, i, (uint32_t)box.height - 1)) != NULL;
-         i++) {
+    for (uint32_t i = 0;
+         (line = scoreboard_line(board, i, (uint32_t)MAX(box.height - 1, 0))) != NULL; i++) {
         struct box row = {box.x, box.y + 1 + (int)i, box.width, 1};
         struct style style = {NO_COLOUR, NO_COLOUR, line->player.person};
         char spare[NAME_SIZE];
-        char text[2 * NAME_SIZE];
-        snprintf(text, sizeof text, "%2u %s %s", line->rank, player_view_name(&line->player, spare),
-                 player_view_label(&line->player));
+        char place[NAME_SIZE];
+        char text[3 * NAME_SIZE];
+        const char *label = player_view_label(&line->player);
+        snprintf(text, sizeof text, "%2s %s %s%s%s", podium_place(line, place),
+                 player_view_name(&line->player, spare), label, *label != '\0' ? " " : "",
+                 standing_remark(&line->standing));
         cell_writer_badge(writer, row.x, row.y, &line->player);
-        cell_writer_text(writer, row.x + 2, row.y, row.width - 2 - PODIUM_COLUMNS * FIGURE_COLUMNS,
-                         text, style);
-        for (int column = 0; column < PODIUM_COLUMNS; column++) {
-            draw_figure(writer, row, column, podium_figure(line, column, spare), style);
+        cell_writer_text(writer, row.x + 2, row.y,
+                         row.width - 2 - board->column_count * FIGURE_COLUMNS, text, style);
+        for (int column = 0; column < board->column_count; column++) {
+            draw_figure(writer, row, board->column_count - column,
+                        podium_figure(line, column, spare), style);
         }
     }
 }
@@ -80,10 +88,14 @@ void podium_draw(const struct cell_writer *writer, const struct scene *scene, st
     box.y++;
     cell_writer_paragraph(writer, box, scene->clock, style_of(TONE_DIM), true);
     box.y += 2;
-    if (room.height >= STEPS_MIN_ROWS) {
+    if (room.height >= STEPS_MIN_ROWS && scene->scoreboard.placed_count > 0) {
         draw_steps(writer, &scene->scoreboard, box);
         box.y += STEP_ROWS + 2;
     }
-    box.height = room.y + room.height - box.y - 1;
+    box.height = MIN(room.y + room.height - box.y - FOOT_ROWS, (int)scene->scoreboard.count + 1);
     draw_table(writer, &scene->scoreboard, box);
+    box = (struct box){box.x, box.y + box.height + 1, width, 1};
+    cell_writer_paragraph(writer, box, scene->scoreboard.wins, style_of(TONE_PLAIN), true);
+    box.y++;
+    cell_writer_paragraph(writer, box, scene->scoreboard.scoring, style_of(TONE_DIM), true);
 }

@@ -249,12 +249,13 @@ const char *font_fit(struct font *font, enum face face, const char *text, float 
 const char *font_break(struct font *font, enum face face, const char *text, float width,
                        char line[ERROR_TEXT_MAX])
 {
-    size_t length = (size_t)snprintf(line, ERROR_TEXT_MAX, "%.*s", ERROR_TEXT_MAX - 1, text);
+    size_t length = (size_t)snprintf(line, ERROR_TEXT_MAX, "%.*s",
+                                     (int)MIN(strcspn(text, "\n"), ERROR_TEXT_MAX - 1), text);
     for (char *space;
          font_width(font, face, line) > width && (space = strrchr(line, ' ')) != NULL;) {
         *space = '\0';
         length = (size_t)(space - line);
     }
     font_fit(font, face, line, width, line);
-    return text + length + strspn(text + length, " ");
+    return text + length + strspn(text + length, " \n");
 }

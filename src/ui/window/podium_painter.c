@@ -1,6 +1,7 @@
 /* Paints the best three on their steps, over a table of everyone's figures. */
 #include "ui/window/painters.h"
 
+#include "ui/podium_text.h"
 #include "ui/window/lettering.h"
 #include "ui/window/minimap.h"
 
@@ -10,6 +11,7 @@
 #define TITLE_HEIGHT 4.4F
 #define STEPS_HEIGHT 11.5F
 #define ROW_HEIGHT 1.6F
+#define FOOT_HEIGHT 3.6F
 #define FIGURE_WIDTH 5.2F
 
 /* Second place is on the left of first, and third on its right. Both look at the winner. */
@@ -19,7 +21,7 @@ static void paint_steps(const struct picture *picture, struct area room)
     const struct scoreboard *board = &picture->scene->scoreboard;
     float unit = picture->unit;
     float width = 9 * unit;
-    for (uint32_t place = 0; place < MIN(board->count, 3); place++) {
+    for (uint32_t place = 0; place < MIN(board->placed_count, 3); place++) {
         const struct score_line *line = &board->lines[place];
         float side = place == 0 ? 0.0F : place == 1 ? -1.0F : 1.0F;
         float x = room.x + room.width / 2 + side * (width + 0.4F * unit);
@@ -41,10 +43,15 @@ static void paint_steps(const struct picture *picture, struct area room)
     }
 }
 
+static int column_count(const struct picture *picture)
+{
+    return picture->scene->scoreboard.column_count;
+}
+
 static float right_of(const struct picture *picture, struct area row, int column)
 {
     return row.x + row.width -
-           (0.5F + FIGURE_WIDTH * (float)(PODIUM_COLUMNS - 1 - column)) * picture->unit;
+           (0.5F + FIGURE_WIDTH * (float)(column_count(picture) - 1 - column)) * picture->unit;
 }
 
 static void paint_line(const struct picture *picture, const struct score_line *line,
@@ -57,15 +64,18 @@ static void paint_line(const struct picture *picture, const struct score_line *l
         paint_box(&picture->canvas, row, 0.3F * unit, 0xffffff, 0.12F);
     }
     float y = row.y + 0.2F * unit;
-    snprintf(text, sizeof text, "%u", line->rank);
-    picture_say_before(picture, FACE_BODY, row.x + 2 * unit, y, text, FAINT);
+    picture_say_before(picture, FACE_BODY, row.x + 2 * unit, y, podium_place(line, text), FAINT);
     picture_badge(picture, &picture->canvas, row.x + 3.1F * unit, row.y + row.height / 2,
                   &line->player);
-    picture_say_within(picture, face,
-                       (struct area){row.x + 4.2F * unit, y,
-                                     row.width - (4 + PODIUM_COLUMNS * FIGURE_WIDTH) * unit, 0},
-                       false, player_view_name(&line->player, text), tone_colour(TONE_PLAIN));
-    for (int column = 0; column < PODIUM_COLUMNS; column++) {
+    char name[2 * NAME_SIZE];
+    snprintf(name, sizeof name, "%s %s", player_view_name(&line->player, text),
+             standing_remark(&line->standing));
+    picture_say_within(
+        picture, face,
+        (struct area){row.x + 4.2F * unit, y,
+                      row.width - (4 + (float)column_count(picture) * FIGURE_WIDTH) * unit, 0},
+        false, name, standing_may_win(&line->standing) ? tone_colour(TONE_PLAIN) : FAINT);
+    for (int column = 0; column < column_count(picture); column++) {
         picture_say_before(picture, column == 0 ? FACE_BOLD : face, right_of(picture, row, column),
                            y, podium_figure(line, column, text), tone_colour(TONE_PLAIN));
     }
@@ -75,7 +85,8 @@ void podium_paint(const struct picture *picture, struct area room)
 {
     const struct scene *scene = picture->scene;
     float unit = picture->unit;
-    float fixed = (2 * MARGIN + TITLE_HEIGHT + STEPS_HEIGHT + ROW_HEIGHT) * unit;
+    float steps = scene->scoreboard.placed_count > 0 ? STEPS_HEIGHT : 0;
+    float fixed = (2 * MARGIN + TITLE_HEIGHT + steps + ROW_HEIGHT + FOOT_HEIGHT) * unit;
     uint32_t lines = MIN((uint32_t)(MAX(room.height - fixed, 0.0F) / (ROW_HEIGHT * unit)),
                          scene->scoreboard.count);
     struct area panel = {.width = MIN(PANEL_WIDTH * unit, room.width),
@@ -88,11 +99,11 @@ void podium_paint(const struct picture *picture, struct area room)
     picture_say_within(picture, FACE_BODY, (struct area){row.x, row.y + 2.3F * unit, row.width, 0},
                        true, scene->clock, FAINT);
     row.y += TITLE_HEIGHT * unit;
-    row.height = STEPS_HEIGHT * unit;
+    row.height = steps * unit;
     paint_steps(picture, row);
     row.y += row.height;
     row.height = ROW_HEIGHT * unit;
-    for (int column = 0; column < PODIUM_COLUMNS; column++) {
+    for (int column = 0; column < column_count(picture); column++) {
         picture_say_before(picture, FACE_SMALL, right_of(picture, row, column), row.y + 0.3F * unit,
                            podium_headings[column], FAINT);
     }
@@ -100,4 +111,9 @@ void podium_paint(const struct picture *picture, struct area room)
         row.y += row.height;
         paint_line(picture, scoreboard_line(&scene->scoreboard, i, lines), row);
     }
+    row.y += 1.6F * row.height;
+    picture_say_within(picture, FACE_BOLD, row, true, scene->scoreboard.wins,
+                       tone_colour(TONE_PLAIN));
+    row.y += row.height;
+    picture_say_within(picture, FACE_SMALL, row, true, scene->scoreboard.scoring, FAINT);
 }
