@@ -3,6 +3,7 @@
 
 #include "game/grid/grid.h"
 #include "ui/lobby_text.h"
+#include "ui/podium_text.h"
 
 #include <string.h>
 
@@ -71,15 +72,7 @@ static void write_match(struct scene *scene)
                                              : "match %u starts in %u",
                  clock.number, left_s);
     }
-    char spare[NAME_SIZE];
-    if (board->count == 0 || (board->count > 1 && board->lines[1].rank == 1)) {
-        snprintf(scene->verdict, sizeof scene->verdict, "It is a tie");
-    } else if (board->own.rank == 1) {
-        snprintf(scene->verdict, sizeof scene->verdict, "You win!");
-    } else {
-        snprintf(scene->verdict, sizeof scene->verdict, "%s wins",
-                 player_view_name(&board->lines[0].player, spare));
-    }
+    podium_verdict(board, scene->verdict);
 }
 
 static void write_banner(struct scene *scene)
@@ -102,7 +95,8 @@ static void write_banner(struct scene *scene)
         note_set(&lobby, "Claim the most cells! Go in %u", match_seconds_left(scene->match_clock));
         text = lobby.text;
     } else if (*text == '\0' && scene->match_clock.phase == MATCH_COUNTDOWN) {
-        text = scene->clock;
+        note_set(&lobby, "%s\n%s", scene->clock, scene->scoreboard.scoring);
+        text = lobby.text;
     } else if (*text == '\0' && has_headline) {
         text = scene->headline.text;
         scene->banner_tone = scene->headline.tone;
