@@ -12,8 +12,6 @@
 enum {
     MAGIC = 0x4d577363,
     DSCP_MAX = 63,
-    ECHO_BYTES = 16,
-    DESTINATION_BYTES = 32,
     MESSAGE_HEADER_BYTES = 3,
 };
 
@@ -170,7 +168,8 @@ static void transcribe_body(struct cursor *body, unsigned type, struct side_data
     } else if (type >= SIDE_HOSTS && type < SIDE_MESSAGES) {
         cursor_bytes(body, (uint8_t *)datagram->bodies[type].bytes, datagram->bodies[type].length);
     } else if (type == SIDE_ECHOES) {
-        datagram->echo_count = list_length(body, datagram->echo_count, ECHO_BYTES, SIDE_ECHOES_MAX);
+        datagram->echo_count =
+            list_length(body, datagram->echo_count, SIDE_ECHO_BYTES, SIDE_ECHOES_MAX);
         for (uint32_t i = 0; i < datagram->echo_count; i++) {
             cursor_u64(body, &datagram->echoes[i].speaker);
             cursor_u32(body, &datagram->echoes[i].sequence);
@@ -178,7 +177,7 @@ static void transcribe_body(struct cursor *body, unsigned type, struct side_data
         }
     } else if (type == SIDE_DESTINATIONS) {
         datagram->destination_count = list_length(body, datagram->destination_count,
-                                                  DESTINATION_BYTES, SIDE_DESTINATIONS_MAX);
+                                                  SIDE_DESTINATION_BYTES, SIDE_DESTINATIONS_MAX);
         for (uint32_t i = 0; i < datagram->destination_count; i++) {
             cursor_address(body, &datagram->destinations[i].address);
             transcribe_count(body, &datagram->destinations[i].sent);
