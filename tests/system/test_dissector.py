@@ -304,6 +304,16 @@ def test_every_file_format_and_link_type_is_read(tmp_path):
         [layers[link] + "ip:udp:cs244b", "1700000000.250000000", "1", "-5"] for _, link in forms]
 
 
+def test_the_side_channels_names_are_decoded(shown):
+    header = b"MWsc\x01\x04vap1\x04" + struct.pack(">4BHQI", 10, 0, 0, 7, 8888, GUID, 9)
+    ada, bob = (struct.pack(">QHBB3s", seat, 4000, 1, 3, name)
+                for seat, name in ((1, b"ada"), (2, b"bob")))
+    body = bytes(13) + b"\1" + ada + b"\1\1" + bob + b"\2\5\3bob\3ada\1\3ada"
+    check(shown, [case("mazewar-side", header + side_message(15, f"{len(body)}s", body), 5245,
+                       {INFO: "Names"}, named__name="ada,bob", lobby__free_seats=5,
+                       lobby__unready="bob", lobby__starter="ada", player_name="ada", short="")])
+
+
 def test_the_side_channel_is_decoded_and_survives_being_cut_short(shown):
     header = b"MWsc\x01\x06cs244b\x04" + struct.pack(">4BHQI", 239, 255, 24, 4, 5244, GUID, 9)
     host = bytes([4, 10, 0, 0, 7])
