@@ -4,6 +4,7 @@
 #include "cli/match_display.h"
 #include "cli/output/console.h"
 #include "net/clock.h"
+#include "run/first_frame.h"
 #include "run/run_text.h"
 #include "ui/controls.h"
 
@@ -106,6 +107,7 @@ void screen_follow(struct screen *screen, struct run *run, struct front_screen *
     struct run_observer console = run->observer;
     run->observer =
         (struct run_observer){.context = scene, .on_note = show_note, .takes_events = true};
+    first_frame_await(run);
     while (run_poll(run, clock_now_ns()) && console_stop_requests() == 0) {
         match_display_update(&matches, scene, run_schedule(run), &screen->wins, clock_now_ns());
         if (!frame(screen, run, front)) {
