@@ -81,6 +81,9 @@ static void write_banner(struct scene *scene)
     const char *text = snapshot->status;
     uint64_t age_ns = scene->now_ns - scene->headline.at_ns;
     bool has_headline = scene->headline.at_ns > 0 && age_ns < HEADLINE_NS;
+    bool lacks_snake =
+        scene->board_kind == BOARD_SNAKE && scene->person != NULL && scene->person->lives == 0;
+    const char *how_to_start = "press an arrow key to start";
     scene->banner_tone = TONE_NOTICE;
     char verdict[ERROR_TEXT_MAX];
     struct note lobby;
@@ -95,7 +98,8 @@ static void write_banner(struct scene *scene)
         note_set(&lobby, "Claim the most cells! Go in %u", match_seconds_left(scene->match_clock));
         text = lobby.text;
     } else if (*text == '\0' && scene->match_clock.phase == MATCH_COUNTDOWN) {
-        note_set(&lobby, "%s\n%s", scene->clock, scene->scoreboard.scoring);
+        note_set(&lobby, "%s\n%s", scene->clock,
+                 lacks_snake ? how_to_start : scene->scoreboard.scoring);
         text = lobby.text;
     } else if (*text == '\0' && has_headline) {
         text = scene->headline.text;
@@ -107,9 +111,8 @@ static void write_banner(struct scene *scene)
                tag_recap_has_locator(&scene->recap, scene->now_ns)) {
         tag_recap_describe_place(snapshot->maze->id, scene->person->pose, &lobby);
         text = lobby.text;
-    } else if (*text == '\0' && scene->board_kind == BOARD_SNAKE && scene->person != NULL &&
-               scene->person->lives == 0) {
-        text = "press an arrow key to start";
+    } else if (*text == '\0' && lacks_snake) {
+        text = how_to_start;
     } else if (*text == '\0' && scene->spectating && scene->viewer != NULL) {
         char spare[NAME_SIZE];
         snprintf(verdict, sizeof verdict, "following %s%s",
