@@ -380,8 +380,10 @@ static enum phase on_tick(void *session, uint64_t now_ns)
     client->ticked_ns = now_ns;
     bool has_screen = vap1_client_has_screen(client);
     bool plays_again = has_screen || (client->config.plays_again && !client->config.has_person);
+    /* Robots stay through the podium, which names them by numbers that a server may deal anew. */
+    uint64_t pause_ns = client->config.is_on_screen ? VAP1_PODIUM_NS : REMATCH_NS;
     if (client->match.step == STEP_FINISHED && plays_again &&
-        now_ns - client->match.since_ns >= (has_screen ? VAP1_PODIUM_NS : REMATCH_NS)) {
+        now_ns - client->match.since_ns >= pause_ns) {
         join(client, now_ns);
     }
     if (client->match.step < STEP_PLAYING) {
