@@ -118,7 +118,7 @@ def kernel_drops(host):
 
 def test_kernel_drops_are_counted_and_a_capped_buffer_names_rmem_max(lan, network):
     host = lan.host(plugged_in=False)
-    run = host.mazewar.start("watch")
+    run = host.mazewar.start("watch", "--protocol", "cs244b")  # It looks for no other game.
     run.wait_for_stderr("0 packets received")
     run.signal(signal.SIGSTOP)
 

@@ -36,14 +36,14 @@ def test_three_games_are_listed_from_a_fourth_host_which_joins_snake_with_no_add
     maze, snake, grid, newcomer = [lan.host() for _ in range(4)]
     host_game(maze, "cs244b", "--name", "ada", "--maze", "20x12:7")
     host_game(snake, "snaked", "--name", "bob")
-    host_game(grid, "vap1")
+    host_game(grid, "vap1", "--name", "gus")
 
     games = wait_for_games(newcomer, lambda games: [game["people"] for game in games] == [1] * 3)
 
     assert [(game["protocol"], game["host"], game["names"], game["maze"], game["private"])
             for game in games] == [("cs244b", maze.address, ["ada"], "20x12:7", False),
                                    ("snaked", snake.address, ["bob"], None, False),
-                                   ("vap1", grid.address, [grid.address], None, False)]
+                                   ("vap1", grid.address, ["gus"], None, False)]
     assert games[0]["address"] == "239.255.24.4:5244"
     assert games[1]["command"] == f"mazewar play --protocol snaked --server {games[1]['address']}"
     joined = newcomer.mazewar.run("play", "--protocol", "snaked", "--name", "cy",
