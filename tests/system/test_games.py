@@ -38,7 +38,8 @@ def test_three_games_are_listed_from_a_fourth_host_which_joins_snake_with_no_add
     host_game(snake, "snaked", "--name", "bob")
     host_game(grid, "vap1", "--name", "gus")
 
-    games = wait_for_games(newcomer, lambda games: [game["people"] for game in games] == [1] * 3)
+    games = wait_for_games(newcomer, lambda games: [game["people"] for game in games] == [1] * 3
+                           and games[2]["names"] != [grid.address])
 
     assert [(game["protocol"], game["host"], game["names"], game["maze"], game["private"])
             for game in games] == [("cs244b", maze.address, ["ada"], "20x12:7", False),
