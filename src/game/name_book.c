@@ -80,15 +80,17 @@ struct event name_book_complete(const struct name_book *book, struct event event
 }
 
 /*
- * A bucket lobby that is full may still wait for someone to be ready. A node that has lost its
- * server says so instead, whatever the side channel still carries.
+ * A bucket lobby that is full may still wait for someone to be ready. A Grid Clash server answers
+ * those who wait, so a client that hears none says so instead; a directory may be silent for long.
  */
 static bool shows_lobby(const struct lobby_view *lobby, const struct snapshot *snapshot)
 {
     bool is_held_up = snapshot->phase == PHASE_JOINING && snapshot->maze != NULL &&
                       lobby->free_seats == 0 && lobby->unready[0] != '\0';
-    return (snapshot->in_lobby || is_held_up) &&
-           elapsed(snapshot->remote_heard_ns, snapshot->taken_ns) < SERVER_SILENCE_NS;
+    bool has_lost_server =
+        snapshot->board.kind == BOARD_GRID &&
+        elapsed(snapshot->remote_heard_ns, snapshot->taken_ns) > SERVER_SILENCE_NS;
+    return (snapshot->in_lobby || is_held_up) && !has_lost_server;
 }
 
 void name_book_fill(const struct name_book *book, bool has_stand_ins, struct snapshot *snapshot)

@@ -257,3 +257,14 @@ Test(names, fill_in_only_what_the_wire_has_not_said)
     cr_assert_str_eq(players[0].name, "mine");
     cr_assert_str_eq(players[1].name, "bob");
 }
+
+Test(names, bring_a_lobby_that_outlasts_a_directorys_silence_but_not_a_grid_servers)
+{
+    book = (struct name_book){.lobby.players = 2};
+    struct snapshot bucket = {.taken_ns = 60 * NS_PER_S, .in_lobby = true};
+    struct snapshot grid = bucket;
+    grid.board.kind = BOARD_GRID;
+    name_book_fill(&book, false, &bucket);
+    name_book_fill(&book, true, &grid);
+    cr_assert(bucket.lobby.players == 2 && grid.lobby.players == 0);
+}
