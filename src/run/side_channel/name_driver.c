@@ -1,6 +1,7 @@
 /* Reads what there is to say from the nodes' newest views, and publishes what has been heard. */
 #include "run/side_channel/name_driver.h"
 
+#include "base/text/text.h"
 #include "net/clock.h"
 
 #include <string.h>
@@ -89,8 +90,9 @@ static void describe_server(const struct name_driver *driver, struct node *serve
     }
     describe_lobby(view, driver->exchange.channel->config.protocol, &message->lobby);
     node_release_view(server);
-    if (driver->has_keyboard && message->lobby.players > 0 && message->own.players[0].is_human) {
-        memcpy(message->lobby.starter, message->own.players[0].name, NAME_SIZE);
+    if (driver->has_keyboard && message->lobby.players > 0) {
+        const struct named_player *own = message->own.players; /* none yet in a bucket lobby */
+        text_copy(message->lobby.starter, NAME_SIZE, own->is_human ? own->name : "the host");
     }
 }
 
