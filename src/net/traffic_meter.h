@@ -27,9 +27,7 @@ enum {
 /* All zero is a new one. */
 struct traffic_meter {
     _Atomic uint64_t of[TOTAL_COUNTS];
-    _Atomic bool sends_singly;         /* tells senders that the queue's drops must be countable */
-    _Atomic uint64_t dropped_in_queue; /* of TOTAL_SENT (host_counters/host_faults.h) */
-    _Atomic uint64_t claimed_sends;    /* by processes that have taken their share of those */
+    _Atomic bool sends_singly; /* tells senders that the queue's drops must be countable */
     _Atomic uint32_t host_count;
     _Atomic uint16_t slot_plus_one[HOSTS_MAX]; /* in order of appearance */
     struct metered_host slots[METER_SLOTS];

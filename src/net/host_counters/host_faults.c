@@ -77,29 +77,23 @@ void host_faults_correct(struct host_faults *faults, struct traffic_meter *meter
     reading->corrupted = faults->crc_errors + checksums->since_start.ip_header +
                          (copies > 0 ? checksums->on_arrival + at_sockets / copies
                                      : checksums->since_start.checksum);
-    uint64_t dropped = MIN(queue_drops_count(&faults->queue), reading->of[TOTAL_SENT]);
-    meter->dropped_in_queue = dropped;
-    move_queue_drops(reading, dropped);
+    move_queue_drops(reading, MIN(queue_drops_count(&faults->queue), reading->of[TOTAL_SENT]));
 }
 
-/* Each process takes the next stretch of what was sent, so that the rounded shares add up. */
-static uint64_t claim_queue_drops(struct traffic_meter *meter, uint64_t datagrams)
+struct queue_tally host_faults_finish(struct host_faults *faults, const struct traffic_meter *meter,
+                                      struct counts *counts)
 {
-    uint64_t before = atomic_fetch_add(&meter->claimed_sends, datagrams);
-    uint64_t dropped = meter->dropped_in_queue;
-    uint64_t all = meter->of[TOTAL_SENT];
-    return scaled(dropped, before + datagrams, all) - scaled(dropped, before, all);
+    uint64_t *dropped = &counts->of[COUNT_DROPPED_SOCKET];
+    checksum_errors_update(&faults->checksums);
+    *dropped -= checksum_errors_among(&faults->checksums, *dropped);
+    return (struct queue_tally){meter->of[TOTAL_SENT], queue_drops_count(&faults->queue)};
 }
 
-void host_faults_correct_counts(struct host_faults *faults, struct traffic_meter *meter,
-                                struct counts *counts)
+void queue_tally_apply(struct queue_tally tally, struct counts *counts)
 {
     uint64_t *of = counts->of;
-    checksum_errors_update(&faults->checksums);
-    of[COUNT_DROPPED_SOCKET] -= checksum_errors_among(&faults->checksums, of[COUNT_DROPPED_SOCKET]);
-
     uint64_t datagrams = of[COUNT_BUNDLES_SENT] > 0 ? of[COUNT_BUNDLES_SENT] : of[COUNT_SENT];
-    uint64_t dropped = claim_queue_drops(meter, datagrams);
+    uint64_t dropped = scaled(tally.dropped, datagrams, tally.accepted);
     uint64_t packets = scaled(of[COUNT_SENT], dropped, datagrams);
     of[COUNT_DROPPED_SEND] += packets;
     of[COUNT_SENT] -= packets;

@@ -30,6 +30,15 @@ void host_faults_start(struct host_faults *faults, int interface, struct traffic
 void host_faults_correct(struct host_faults *faults, struct traffic_meter *meter,
                          struct traffic_reading *reading, uint32_t copies, bool is_urgent);
 
-/* Corrects the final counts of one of the processes that share `meter`. Each calls it once. */
-void host_faults_correct_counts(struct host_faults *faults, struct traffic_meter *meter,
-                                struct counts *counts);
+/* The datagrams of all processes that share a meter, and of their server. */
+struct queue_tally {
+    uint64_t accepted;
+    uint64_t dropped; /* known only to the process that calls host_faults_correct */
+};
+
+/* Takes damaged datagrams out of a process's final dropped_socket, and returns the tally. */
+struct queue_tally host_faults_finish(struct host_faults *faults, const struct traffic_meter *meter,
+                                      struct counts *counts);
+
+/* Moves the queue's drops from sent to dropped_send, in the sum of all processes' final counts. */
+void queue_tally_apply(struct queue_tally tally, struct counts *counts);

@@ -12,21 +12,16 @@ enum {
     BATCH_MAX = 64
 };
 
-/* What one queue did in a window. */
-struct queue_change {
-    enum queue_kind kind;
-    double sent;
-    double dropped;
-    double offered;
-};
-
 /* A queue whose counts went back has been replaced, and began at zero. */
 static struct queue_change change_of(const struct queue_counts *now, struct queue_counts then)
 {
     if ((int32_t)(now->sent - then.sent) < 0 || (int32_t)(now->dropped - then.dropped) < 0) {
         then = (struct queue_counts){0};
     }
-    struct queue_change change = {now->kind, now->sent - then.sent, now->dropped - then.dropped, 0};
+    struct queue_change change = {.parent = now->parent,
+                                  .kind = now->kind,
+                                  .sent = now->sent - then.sent,
+                                  .dropped = now->dropped - then.dropped};
     change.offered = change.sent + change.dropped + now->waiting - then.waiting;
     return change;
 }
@@ -70,10 +65,43 @@ static struct queue_change find_our_queue(const struct interface_queues *now,
 
 static double our_share(const struct queue_change *queue, double ours)
 {
+    if (queue->kind == QUEUE_REFUSES) {
+        return 0;
+    }
     if (queue->kind == QUEUE_DROPS_FAIR && queue->offered > 2 * ours) {
         return CLAMP(ours - queue->sent, 0, queue->dropped); /* only what cannot be another's */
     }
     return queue->dropped * fmin(ratio(ours, queue->offered), 1);
+}
+
+/*
+ * Our count lags the queue's by however long a sender or the reader was held up. So what we sent
+ * beyond all that the queue was offered belongs to the window before, where it seemed another's.
+ */
+static double share_owed(const struct queue_window *before, const struct queue_window *window)
+{
+    double late = fmax(window->ours - window->queue.offered, 0);
+    return our_share(&before->queue, before->ours + late) - our_share(&before->queue, before->ours);
+}
+
+static struct queue_window window_until(const struct queue_drops *drops,
+                                        const struct queue_sample *sample)
+{
+    const struct queue_sample *start = &drops->start;
+    struct queue_window window = {.ours = (double)(sample->accepted - start->accepted)};
+    window.queue = find_our_queue(&sample->queues, &start->queues, window.ours);
+    window.share = our_share(&window.queue, window.ours);
+    if (!start->is_batching) {
+        window.share += share_owed(&drops->previous, &window);
+    } else if (window.queue.kind != QUEUE_REFUSES && sample->queues.root.waiting == 0) {
+        window.share = fmax(
+            window.share, fmin(window.ours - window.queue.sent, window.queue.dropped * BATCH_MAX));
+    }
+    /* What others offer after our last datagram takes none of the earlier drops from us. */
+    if (window.ours == drops->present.ours && window.queue.parent == drops->present.queue.parent) {
+        window.share = fmax(window.share, drops->present.share);
+    }
+    return window;
 }
 
 void queue_drops_update(struct queue_drops *drops, const struct queue_sample *sample)
@@ -82,21 +110,16 @@ void queue_drops_update(struct queue_drops *drops, const struct queue_sample *sa
     bool is_empty = sample->queues.root.waiting == 0;
     bool has_moved = start->interface != sample->interface;
     if (!has_moved) {
-        double ours = (double)(sample->accepted - start->accepted);
-        struct queue_change queue = find_our_queue(&sample->queues, &start->queues, ours);
-        bool drops_late = queue.kind != QUEUE_REFUSES;
-        drops->is_congested = drops_late && (queue.dropped > 0 || !is_empty);
-        drops->in_window = drops_late ? our_share(&queue, ours) : 0;
-        if (drops_late && start->is_batching && is_empty) {
-            drops->in_window =
-                fmax(drops->in_window, fmin(ours - queue.sent, queue.dropped * BATCH_MAX));
-        }
+        drops->present = window_until(drops, sample);
+        const struct queue_change *queue = &drops->present.queue;
+        drops->is_congested = queue->kind != QUEUE_REFUSES && (queue->dropped > 0 || !is_empty);
     }
     /* Batches can be counted only once the queue has emptied. */
     if (has_moved || is_empty ||
         (!start->is_batching && sample->at_ns - start->at_ns >= WINDOW_NS)) {
-        drops->before_window += drops->in_window;
-        drops->in_window = 0;
+        drops->before_window += drops->present.share;
+        drops->previous = has_moved ? (struct queue_window){0} : drops->present;
+        drops->present = (struct queue_window){0};
         drops->start = *sample;
     }
 }

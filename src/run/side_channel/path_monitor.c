@@ -48,7 +48,13 @@ void path_monitor_equip(struct path_monitor *monitor, struct node_config *config
 
 void path_monitor_correct(struct path_monitor *monitor, struct counts *counts)
 {
-    host_faults_correct_counts(&monitor->faults, &monitor->shared->meter, counts);
+    struct queue_tally tally =
+        host_faults_finish(&monitor->faults, &monitor->shared->meter, counts);
+    if (monitor->tally_for_later != NULL) {
+        *monitor->tally_for_later = tally;
+    } else {
+        queue_tally_apply(tally, counts);
+    }
 }
 
 void path_monitor_hurry(struct path_monitor *monitor)

@@ -15,7 +15,8 @@ struct path_monitor {
     uint64_t slept_before_ns;
     struct traffic_reading reading;
     struct host_faults faults;
-    uint8_t stage; /* at the latest reading */
+    struct queue_tally *tally_for_later; /* set by an owner that has more counts to add first */
+    uint8_t stage;                       /* at the latest reading */
     uint64_t reading_due_ns;
     uint32_t retries;
     bool has_ramp;
@@ -31,7 +32,8 @@ void path_monitor_equip(struct path_monitor *monitor, struct node_config *config
 
 /*
  * Takes damaged datagrams out of a process's dropped_socket, and moves what our own queue dropped
- * from sent to dropped_send. Every process calls it once, when its nodes have stopped.
+ * from sent to dropped_send, or leaves that in `tally_for_later`. Every process calls it once, when
+ * its nodes have stopped.
  */
 void path_monitor_correct(struct path_monitor *monitor, struct counts *counts);
 

@@ -215,11 +215,16 @@ bool swarm_finish(struct swarm *swarm)
     if (run->failed && has_processes) {
         swarm_processes_fail(&swarm->processes, &run->error);
     }
+    struct queue_tally queue = {0};
+    if (run->side != NULL) {
+        run->side->monitor.tally_for_later = &queue;
+    }
     run_finish(run);
     bool is_whole = has_processes
                         ? swarm_processes_close(&swarm->processes, run->result, &run->error)
                         : !run->failed;
     if (is_whole && !run->is_follower) {
+        queue_tally_apply(queue, &run->result->measures.counts);
         judge(swarm, run->result);
     }
     setup_release(&swarm->config.session);
