@@ -20,6 +20,12 @@ static void sort_out_repeats(struct path *path)
 {
     uint64_t seen_before = path->seen.of[HOST_COPIES] + path->seen.of[HOST_RESENDS];
     path->duplicated = saturating_sub(seen_before, path->repeated);
+    if (path->speakers_gone < path->speakers) {
+        /* The newest resends may have followed the report, and only the next one counts them. */
+        uint64_t newest = path->seen.of[HOST_RESENDS] - path->sampled_resends;
+        path->duplicated = saturating_sub(path->duplicated, newest);
+    }
+    path->sampled_resends = path->seen.of[HOST_RESENDS];
     path->reordered = saturating_sub(path->seen.of[HOST_LATE] + path->seen.of[HOST_REFILLS],
                                      saturating_sub(path->repeated, seen_before));
 }
@@ -216,12 +222,15 @@ uint64_t path_lost_for_certain(const struct path *path, enum path_kind kind, uin
                : lost;
 }
 
-/* Samples fall short of the truth, so the last few of an outage's losses may be found only later.
+/*
+ * Samples fall short of the truth, so the last few of an outage's losses may be found only much
+ * later. A new loss would have left a gap, if anything has arrived since.
  */
 static bool is_rest_of_outage(const struct path *path, enum path_kind kind, uint64_t now_ns)
 {
     uint64_t ended_ns = path->silence_ns[1];
-    return ended_ns != 0 && elapsed(ended_ns, now_ns) < 4 * SILENCE_MIN_NS &&
+    bool has_flowed_on = path->seen.last_arrival_ns >= path->sampled_ns[1];
+    return ended_ns != 0 && (has_flowed_on || elapsed(ended_ns, now_ns) < 4 * SILENCE_MIN_NS) &&
            elapsed(ended_ns, path->gap_ns) < SILENCE_MIN_NS &&
            path_lost(path, kind) <= path->lost_in_timeline + path->lost_in_timeline / 50;
 }

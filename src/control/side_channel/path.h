@@ -56,6 +56,7 @@ struct path {
     uint64_t last_sent_ns;
     uint64_t sampled_sent;
     uint64_t sampled_received;
+    uint64_t sampled_resends;
     uint64_t quiet_ns; /* of the first sample since the latest arrival */
     uint64_t sent_before_quiet;
 

@@ -148,3 +148,50 @@ Test(path, a_reading_that_is_always_a_datagram_ahead_of_its_report_makes_no_loss
     }
     cr_expect_eq(describe().lost, 0);
 }
+
+Test(path, a_resend_is_a_duplicate_only_when_the_next_report_does_not_own_to_it)
+{
+    struct host_traffic seen = {.of = {[HOST_RECEIVED] = 101, [HOST_RESENDS] = 1}};
+    path.sent = 100;
+    for (uint64_t reports = 0; reports < 2; reports++) {
+        path.wants_sample = true;
+        path_observe(&path, PATH_GROUP, &seen, true, 0);
+        cr_expect_eq(describe().duplicated, reports);
+    }
+}
+
+static void report_at(uint64_t at_s, uint64_t sent, uint64_t received, uint64_t last_arrival_s)
+{
+    struct host_traffic seen = {.of = {[HOST_RECEIVED] = received, [HOST_SKIPPED] = at_s > 1},
+                                .last_arrival_ns = last_arrival_s * NS_PER_S};
+    path.sent = sent;
+    path.reported_ns = at_s * NS_PER_S;
+    path.wants_sample = true;
+    path_observe(&path, PATH_GROUP, &seen, true, path.reported_ns);
+}
+
+/* An outage ends at 4 s, and 5 more losses than its 600 are found at 21 s. */
+static uint64_t place_of_last_losses_s(uint64_t last_arrival_s)
+{
+    uint64_t span_ns[2];
+    report_at(1, 100, 100, 1);
+    report_at(4, 800, 200, 4);
+    path.seen.last_arrival_ns = 19 * NS_PER_S; /* without a pause */
+    report_at(19, 900, 300, 19);
+    path.lost_in_timeline = 600;
+    path.seen.last_arrival_ns = last_arrival_s * NS_PER_S;
+    report_at(20, 1005, 400, last_arrival_s);
+    report_at(21, 1005, 400, last_arrival_s);
+    path_loss_span(&path, PATH_GROUP, 21 * NS_PER_S, span_ns);
+    return span_ns[1] / NS_PER_S;
+}
+
+Test(path, losses_that_are_found_late_and_left_no_new_gap_are_the_last_outages)
+{
+    cr_expect_eq(place_of_last_losses_s(20), 4);
+}
+
+Test(path, the_first_losses_of_a_new_outage_are_not_the_last_ones)
+{
+    cr_expect_eq(place_of_last_losses_s(19), 20);
+}
