@@ -100,6 +100,15 @@ class Lan:
             host.plug_in()
         return host
 
+    def cut(self, sender, receiver):
+        """The switch drops all that `sender` sends to `receiver`, so no capture there shows it."""
+        command("nft", "-f", "-", stdin=(
+            "table bridge cut {\nchain rules {\ntype filter hook forward priority 0\n"
+            f"oifname {receiver.port} ip saddr {sender.address} drop\n}}\n}}\n"))
+
+    def mend(self):
+        command("nft", "delete", "table", "bridge", "cut")
+
     def close(self):
         self._stack.close()
 

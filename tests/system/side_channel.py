@@ -4,7 +4,8 @@ import ipaddress
 import struct
 
 GROUP, PORT = "239.255.24.5", 5245
-QUERY, ANNOUNCEMENT = 6, 7
+STAGE_MESSAGE, QUERY, ANNOUNCEMENT = 4, 6, 7
+PLAYING = 3
 
 
 def text(value):
@@ -20,6 +21,15 @@ def side_message(kind, layout, *fields):
 def header(protocol, address, port, speaker=1):
     return (b"MWsc\x01" + text(protocol) + text(ipaddress.ip_address(address).packed)
             + struct.pack(">HQI", port, speaker, 1))
+
+
+def stage_of(datagram):
+    """What a datagram of the side channel says its sender is doing, if it does."""
+    at = 6 + datagram[5]
+    at += 1 + datagram[at] + 2 + 8 + 4
+    while at < len(datagram) and datagram[at] != STAGE_MESSAGE:
+        at += 3 + int.from_bytes(datagram[at + 1:at + 3], "big")
+    return datagram[at + 3] if at < len(datagram) else None
 
 
 def query():

@@ -74,6 +74,9 @@ class Sniffer:
     def udp(self, port=None):
         """Ends the capture, and returns its UDP frames, or those that went to `port`."""
         self.close()
+        return self.udp_so_far(port)
+
+    def udp_so_far(self, port=None):
         return [frame for frame in self._frames if frame.is_udp and port in (None, frame.port)]
 
     def save(self, path):

@@ -12,7 +12,9 @@ from cs244b_peer import STATE, Peer
 from lan import GAME_PACKETS, INTERFACE
 from program import complaint
 from sniffer import Sniffer
-from test_paths import FIRST_TYPE_AT, ON_LAN, REPORT, ends, report, start_swarms
+from test_paths import (FIRST_TYPE_AT, ON_LAN, REPORT, arrivals_s, ends, play_began_ns, report,
+                        start_swarms)
+from waiting import wait_until
 
 SIDE_GROUP, SIDE_PORT = "239.255.24.5", 5245
 NO_GOODBYE = "@th,64,8 != 4"  # a host that has left the game counts those, and reads none
@@ -91,18 +93,16 @@ def test_a_dead_path_holds_nobody_up_and_is_named_by_all(lan, mazewar):
 @pytest.mark.parametrize("host_count", [2, 3])
 def test_a_path_that_dies_in_mid_run_loses_what_it_lost_when_it_lost_it(lan, host_count):
     a, b, *_ = hosts = [lan.host() for _ in range(host_count)]
-    sniffer = a.keep(Sniffer(a, INTERFACE))
-    listener = b.peer()
+    at_a, at_b = (host.keep(Sniffer(host, INTERFACE)) for host in (a, b))
     runs = start_swarms(hosts, "--robots", 30, duration="7s")
-    listener.wait_for(STATE)  # the robots enter as play begins
-    began = time.monotonic()
+    wait_until(lambda: play_began_ns(at_b), "play to begin")
     time.sleep(3)
 
-    b.drop(f"ip saddr {a.address}")
-    cut_s = time.monotonic() - began
+    lan.cut(a, b)
 
     results = [run.result(1) for run in runs]
-    sent = sum(frame.is_outgoing for frame in sniffer.udp(5244))
+    cut_s = arrivals_s(at_b, a)[-1]
+    sent = sum(frame.is_outgoing for frame in at_a.udp(5244))
     path = matrix_of(results[0])[ends(a, b)]
     assert path["lost"] == sent - path["received"] > 300 and path["cut"]
     if host_count > 2:  # of two, the one that no longer hears cannot learn what was sent

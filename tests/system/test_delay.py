@@ -13,6 +13,7 @@ import threading
 import pytest
 
 from lan import INTERFACE, command
+from side_channel import PLAYING, stage_of
 from sniffer import Sniffer
 
 GAME_PORT = 5244
@@ -53,19 +54,6 @@ class Capture:
         return sorted((arrived[frame.payload] - frame.at_ns) / 1000 for frame in sent
                       if began <= frame.at_ns < ended and copies[frame.payload] == 1
                       and frame.payload in arrived)
-
-
-STAGE_MESSAGE = 4
-PLAYING = 3
-
-
-def stage_of(datagram):
-    """What a datagram of the side channel says its sender is doing, if it does."""
-    at = 6 + datagram[5]
-    at += 1 + datagram[at] + 2 + 8 + 4
-    while at < len(datagram) and datagram[at] != STAGE_MESSAGE:
-        at += 3 + int.from_bytes(datagram[at + 1:at + 3], "big")
-    return datagram[at + 3] if at < len(datagram) else None
 
 
 def assert_agrees(delay, captured_us):

@@ -1,5 +1,6 @@
 """A swarm as an instrument: loss and round trips on every path, limits, and hosts in step."""
 
+import itertools
 import json
 import re
 import signal
@@ -8,9 +9,13 @@ from pathlib import Path
 
 import pytest
 
-from cs244b_peer import STATE, Peer
+import side_channel
+from cs244b_peer import Peer
+from isolation import DEFAULT_PORT
 from lan import GAME_PACKETS, INTERFACE, command
 from program import ALL_PASSED, complaint
+from sniffer import Sniffer
+from waiting import wait_until
 
 FIRST_TYPE_AT, REPORT = 31, 1  # in a side channel's datagram about cs244b over IPv4
 ON_LAN = "--interface", INTERFACE
@@ -34,6 +39,19 @@ def ends(sender, receiver):
     return sender.address, receiver.address
 
 
+def play_began_ns(sniffer):
+    """When the capturing host first said that it plays; None if it has not yet."""
+    return next((frame.at_ns for frame in sniffer.udp_so_far(side_channel.PORT) if frame.is_outgoing
+                 and side_channel.stage_of(frame.payload) == side_channel.PLAYING), None)
+
+
+def arrivals_s(sniffer, sender):
+    """When the game's packets came from `sender`, since the capturing host began to play."""
+    began_ns = play_began_ns(sniffer)
+    return [(frame.at_ns - began_ns) / 1e9 for frame in sniffer.udp(DEFAULT_PORT)
+            if frame.source == sender.address]
+
+
 def test_one_lossy_path_of_six_is_measured_named_and_drawn(lan, mazewar):
     a, b, c = hosts = [lan.host() for _ in range(3)]
     b.drop(f"ip saddr {a.address} {GAME_PACKETS} numgen random mod 100 < 20")
@@ -52,7 +70,9 @@ def test_one_lossy_path_of_six_is_measured_named_and_drawn(lan, mazewar):
     assert len({player["name"] for player in results[0]["players"]}) == 180
     named = f"{a.address} to {b.address}"
     assert all(f"FAILED   {named} lost" in run.stdout for run in runs)
-    assert re.search(rf"{a.address} +- +(1[5-9]|2[0-4])\.\d\d +0\n", merged.stdout)
+    shown = re.search(rf"{a.address} +- +(\d\d\.\d\d) +0\n", merged.stdout)[1]
+    assert float(shown) == pytest.approx(100 * b.dropped() / results[0]["packets"]["sent"],
+                                         abs=0.0051)
     assert re.search(rf'class="g4" title="{named}: ', (mazewar.folder / "report.html").read_text())
     assert report(mazewar, runs, "--max-loss", "30%").status == 0
 
@@ -70,18 +90,18 @@ def test_delay_on_one_host_shows_in_its_round_trips_and_no_others(lan, mazewar):
 
 def test_an_outage_stands_at_its_place_in_the_timeline(lan):
     a, b = hosts = [lan.host() for _ in range(2)]
+    sniffer = b.keep(Sniffer(b, INTERFACE))
     runs = start_swarms(hosts, "--robots", 30, duration="9s")
-    b.peer().wait_for(STATE)  # the robots enter as play begins
-    began = time.monotonic()
-    time.sleep(3)
+    wait_until(lambda: play_began_ns(sniffer), "play to begin")
+    time.sleep(2)
 
-    b.drop(f"ip saddr {a.address}")
-    cut_s = time.monotonic() - began
+    lan.cut(a, b)
     time.sleep(3)
-    b.drop()
-    mended_s = time.monotonic() - began
+    lan.mend()
 
     result = runs[1].result()
+    cut_s, mended_s = max(itertools.pairwise(arrivals_s(sniffer, a)),
+                          key=lambda gap: gap[1] - gap[0])
     lost = paths_of(result)[ends(a, b)]["lost"]
     during = sum(second["lost"] for second in result["timeline"]
                  if cut_s - 0.5 < second["at_s"] < mended_s + 1.5)
@@ -89,7 +109,7 @@ def test_an_outage_stands_at_its_place_in_the_timeline(lan):
     assert all(second["lost"] > lost / 6 for second in result["timeline"]
                if cut_s + 1.2 < second["at_s"] < mended_s - 0.2)
     assert paths_of(result)[ends(a, b)]["longest_gap_ms"] == pytest.approx(
-        1000 * (mended_s - cut_s), abs=500)
+        1000 * (mended_s - cut_s), abs=50)
     assert paths_of(runs[0].result())[ends(b, a)]["lost"] == 0
 
 
