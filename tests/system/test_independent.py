@@ -6,19 +6,21 @@ from pathlib import Path
 
 import pytest
 
-from cs244b_peer import LEAVING, NICKNAME, encode
+from cs244b_peer import LEAVING, NICKNAME, STATE, encode
 from program import ALL_PASSED, OUTCOMES, complaint
 from test_paths import start_swarms
+from waiting import wait_until
 
 
 def swarm(mazewar, *options):
     return mazewar.start("swarm", "--independent", *options)
 
 
-def test_every_robot_has_its_own_view_and_losses_on_a_shared_socket(mazewar, network):
+def test_every_robot_has_its_own_view_and_losses_on_a_shared_socket(mazewar, network, peer):
     run = swarm(mazewar, "--robots", 24, "--nodes", 2, "--maze", "24x12", "--loss", "20%",
                 "--duplicate", "5%", "--jitter", "5ms", "--duration", "2s")
-    run.wait_for_stderr("playing")
+    wait_until(lambda: len({state.guid for state in peer.heard(STATE)}) == 24, "every robot")
+    peer.close()
     sockets = Path(f"/proc/{run.pid}/net/udp").read_text()
     assert len(re.findall(rf"^ *\d+: \w+:{network.port:04X} ", sockets, re.MULTILINE)) == 2
     assert len(list(Path(f"/proc/{run.pid}/task").iterdir())) == 4

@@ -7,7 +7,7 @@ import struct
 
 import pytest
 
-from cs244b_peer import NICKNAME, STATE, cell, encode
+from cs244b_peer import NICKNAME, STATE, TAGGED_ACK, cell, encode
 from lan import INTERFACE
 from program import ALL_PASSED, complaint, scores
 from screen import score_row
@@ -111,9 +111,10 @@ def test_a_player_on_the_relays_lan_tags_a_robot_behind_nat(lan, tmp_path):
 def test_no_tag_is_lost_when_the_relay_restarts_or_an_address_changes(lan, mazewar, upset):
     relay, *hosts = [without_multicast(lan.host()) for _ in range(3)]
     serving = start_relay(relay)
+    witness = lan.host().peer()
     runs = [start_swarm(host, relay, "--robots", 20, "--maze", "20x12", "--hosts", 2, duration="1m")
             for host in hosts]
-    runs[0].wait_for_stderr(r"playing")
+    witness.wait_for(TAGGED_ACK, count=10)
 
     if upset == "restart":
         serving.signal(signal.SIGKILL)

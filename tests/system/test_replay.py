@@ -96,10 +96,11 @@ def scores_by_id(result):
 
 
 @pytest.mark.parametrize("protocol, options", [
-    ("cs244b", "--nodes 2 --loss 10% --maze 16x12:7"),
+    # In a larger maze, no robot may meet another in time, and then no score would be compared.
+    ("cs244b", "--nodes 2 --loss 10% --maze 8x8:7"),
     ("cs244b", "--key-file key --maze maze.txt"),
-    ("cs244b-legacy", ""),
-    ("ratpack", "--key-file key --loss 5%"),
+    ("cs244b-legacy", "--maze maze.txt"),
+    ("ratpack", "--key-file key --loss 5% --maze maze.txt"),
     ("vap1", "--nodes 2 --loss 10%"),
     ("vap1", "--nodes 6"),  # The process with the server may end before the others.
     ("vap1", "--key-file key --loss 10%"),
