@@ -56,7 +56,8 @@ static void take_sample(struct path *path, enum path_kind kind)
         path->first_sent_ns = path->sampled_sent == 0 ? path->reported_ns : path->first_sent_ns;
         path->last_sent_ns = path->reported_ns;
     }
-    if (path->seen.of[HOST_RECEIVED] != path->sampled_received) {
+    bool has_arrivals = path->seen.of[HOST_RECEIVED] != path->sampled_received;
+    if (has_arrivals) {
         path->quiet_ns = path->reported_ns;
         path->sent_before_quiet = path->sent;
         path->unheard[path->unheard_count++ % UNHEARD_KEPT] =
@@ -66,6 +67,9 @@ static void take_sample(struct path *path, enum path_kind kind)
     path->sampled_received = path->seen.of[HOST_RECEIVED];
     path->sample_count++;
     path->wants_sample = false;
+    if (has_arrivals) {
+        path->missing_before_quiet = path_missing(path, kind);
+    }
 }
 
 void path_observe(struct path *path, enum path_kind kind, const struct host_traffic *seen,
@@ -252,10 +256,14 @@ void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_n
     }
 }
 
-/* The last datagrams were all lost, more of them in a row than the path's own loss explains. */
+/*
+ * The last datagrams were all lost, more of them in a row than the path's own loss explains. Those
+ * that merely came long before the report that counts them are not missing.
+ */
 static bool is_cut(const struct path *path, enum path_kind kind)
 {
-    double run = (double)saturating_sub(path->sent, path->sent_before_quiet);
+    double run = (double)MIN(saturating_sub(path->sent, path->sent_before_quiet),
+                             saturating_sub(path_missing(path, kind), path->missing_before_quiet));
     double earlier = ratio((double)path_missing(path, kind) - run, (double)path->sent - run);
     bool is_long = path->seen.of[HOST_RECEIVED] == 0 || has_long_been_quiet(path);
     return kind != PATH_TCP && path_loss_source(path, kind) != LOSS_UNKNOWN && is_long &&

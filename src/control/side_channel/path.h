@@ -59,6 +59,7 @@ struct path {
     uint64_t sampled_resends;
     uint64_t quiet_ns; /* of the first sample since the latest arrival */
     uint64_t sent_before_quiet;
+    uint64_t missing_before_quiet;
 
     uint64_t dropped_socket; /* its shares of these two */
     uint64_t corrupted;

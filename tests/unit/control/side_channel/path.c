@@ -195,3 +195,25 @@ Test(path, the_first_losses_of_a_new_outage_are_not_the_last_ones)
 {
     cr_expect_eq(place_of_last_losses_s(19), 20);
 }
+
+/* The sender is held up between its last 20 datagrams and the report that counts them. */
+static bool is_cut_after_a_late_report(uint64_t lost)
+{
+    report_at(1, 100, 100 - lost, 1);
+    report_at(2, 200, 200 - lost, 2);
+    report_at(3, 300, 320 - lost, 3);
+    path.speakers_gone = 1;
+    report_at(4, 320, 320 - lost, 3);
+    cr_expect_eq(describe().lost, lost);
+    return describe().is_cut;
+}
+
+Test(path, a_late_report_makes_no_sound_path_dead)
+{
+    cr_expect_not(is_cut_after_a_late_report(0));
+}
+
+Test(path, a_late_report_makes_no_lossy_path_dead)
+{
+    cr_expect_not(is_cut_after_a_late_report(30));
+}
