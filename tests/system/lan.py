@@ -167,7 +167,7 @@ class Host:
         self.command("ip", "-batch", "-", stdin="\n".join(lines) + "\n")
 
     def hurry(self):
-        """Puts its mazewar before the other tests, which would starve a ramp's sender."""
+        """Puts its mazewar before the other tests, whose load would pass for the network's."""
         if not subprocess.run(["nice", "-n", "-1", "true"], capture_output=True).stderr:
             self.mazewar.prefix = ["nice", "-n", "-15", *self.mazewar.prefix]
         return self

@@ -143,7 +143,7 @@ def test_a_shared_queue_that_is_full_all_through_play_reads_as_its_delay(lan):
 
 
 def test_eight_hosts_have_a_thousand_samples_on_every_path_in_ten_seconds(lan):
-    hosts = [lan.host() for _ in range(8)]
+    hosts = [lan.host().hurry() for _ in range(8)]
 
     paths = paths_of(start_swarms(hosts, "--robots", 25, duration="10s"))
 
@@ -169,10 +169,10 @@ def test_a_lone_swarm_measures_injected_delay_and_jitter(mazewar, tmp_path, opti
 
 @pytest.mark.parametrize("is_relayed", [False, True], ids=["ipv6", "relayed"])
 def test_delay_injected_on_one_host_shows_in_one_direction(lan, is_relayed):
-    a, b = hosts = [lan.host() if is_relayed else lan.ipv6_host() for _ in range(2)]
+    a, b = hosts = [(lan.host() if is_relayed else lan.ipv6_host()).hurry() for _ in range(2)]
     options = []
     if is_relayed:
-        relay = lan.host()
+        relay = lan.host().hurry()
         relay.mazewar.start("serve", "--protocol", "cs244b").wait_for_stderr("serving a relay")
         options = ["--server", relay.address]
 

@@ -27,7 +27,7 @@ def test_a_host_that_hears_no_other_meets_no_limit(lan):
 
 
 def test_every_host_and_any_one_file_give_the_cause_first(lan, mazewar):
-    a, _, c = hosts = [lan.host() for _ in range(3)]
+    a, _, c = hosts = [lan.host().hurry() for _ in range(3)]  # a stall would read as an outage
     c.drop(f"ip saddr != {c.address} {GAME_PACKETS} numgen inc mod 5 == 0")
     runs = swarms(hosts, "--hosts", 3, "--max-loss", "1%")
     cause = f"Everything into {c.address} (2 paths) lost"

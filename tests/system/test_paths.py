@@ -78,7 +78,7 @@ def test_one_lossy_path_of_six_is_measured_named_and_drawn(lan, mazewar):
 
 
 def test_delay_on_one_host_shows_in_its_round_trips_and_no_others(lan, mazewar):
-    slow, *_ = hosts = [lan.host() for _ in range(3)]
+    slow, *_ = hosts = [lan.host().hurry() for _ in range(3)]
     runs = start_swarms(hosts, "--robots", 5, duration="1s", each={slow: ("--delay", "20ms")})
 
     for pair, path in paths_of(*(run.result() for run in runs)).items():
