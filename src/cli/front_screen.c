@@ -3,8 +3,8 @@
 
 #include "base/text/note.h"
 #include "base/text/text.h"
+#include "cli/party_text.h"
 #include "net/clock.h"
-#include "ui/controls.h"
 #include "ui/menu/menu.h"
 
 #include <string.h>
@@ -12,12 +12,12 @@
 void front_screen_init(struct front_screen *front, const struct options *given,
                        struct screen *screen, const char *name)
 {
-    *front = (struct front_screen){.given = given,
-                                   .menu.settings = &screen->settings_file.settings,
-                                   .menu.new_game = menu_usual_game()};
+    *front =
+        (struct front_screen){.given = given, .menu.settings = &screen->settings_file.settings};
     front->menu.kind_count = next_game_list_kinds(front->menu.kinds);
     text_copy(front->menu.name, NAME_SIZE, name);
     people_search_init(&front->people, given);
+    game_change_init(&front->change, given);
 }
 
 static void open_menu(struct front_screen *front, struct screen *screen, bool is_asked_for)
@@ -28,13 +28,20 @@ static void open_menu(struct front_screen *front, struct screen *screen, bool is
     game_offers_open(&front->offers, front->given, OFFERS_ALL, &front->menu.shown.note);
 }
 
-void front_screen_close(struct front_screen *front, struct screen *screen)
+static void close_menu(struct front_screen *front, struct screen *screen)
 {
     game_offers_close(&front->offers);
     people_search_close(&front->people);
     front->wants_start = false;
     screen->scene.menu = NULL;
     screen->scene.redraw = true;
+}
+
+void front_screen_end(struct front_screen *front, struct screen *screen, struct run *run)
+{
+    close_menu(front, screen);
+    game_change_end(&front->change, run);
+    front->quit = (struct quit_question){0};
 }
 
 /* Someone who has said where to stand wants to look around from there. */
@@ -45,6 +52,7 @@ void front_screen_begin(struct front_screen *front, struct screen *screen, struc
         return;
     }
     screen->scene.has_menu = true;
+    game_change_begin(&front->change, run);
     if (has_trouble || (!front->has_begun && run->options->protocol->server == NULL &&
                         !option_given(run->options, OPTION_AT))) {
         open_menu(front, screen, has_trouble);
@@ -84,31 +92,6 @@ static enum phase describe_present(struct game_offer *present, struct run *run)
     return phase;
 }
 
-struct known_games {
-    const struct game_offers *offers;
-    const struct run *run;
-};
-
-/* Our own game leaves its port free, unless others stay in it. */
-static bool is_taken(void *context, uint16_t port)
-{
-    const struct known_games *known = context;
-    struct node *node = known->run->node_group.nodes[0];
-    const struct snapshot *view = node_view(node);
-    bool is_so = false;
-    for (uint32_t i = 0; i < view->player_count; i++) {
-        is_so =
-            is_so || (!view->players[i].local && known->run->options->protocol->server == NULL &&
-                      endpoint_port(node_socket(node)->config.group) == port);
-    }
-    node_release_view(node);
-    EACH_OFFER(game, known->offers, known->run)
-    {
-        is_so = is_so || endpoint_port(game->address) == port;
-    }
-    return is_so;
-}
-
 /* Until a key is pressed, the menu makes way by itself: for the people's game, or for this one. */
 static void arrive(struct front_screen *front, struct screen *screen, struct run *run,
                    enum phase phase)
@@ -118,12 +101,52 @@ static void arrive(struct front_screen *front, struct screen *screen, struct run
     enum arrival arrival =
         people_search_arrive(&front->people, &front->offers, run, front->next, &news);
     front->has_next = arrival == ARRIVAL_GO;
+    if (front->has_next) {
+        party_leave(&front->change.party.party);
+    }
     menu->was_touched = arrival == ARRIVAL_CHOOSE;
     if (news.text[0] != '\0') {
         menu->shown.note = news;
     }
     if (arrival == ARRIVAL_STAY && phase != PHASE_JOINING) {
-        front_screen_close(front, screen);
+        close_menu(front, screen);
+    }
+}
+
+static void show_prompt(struct front_screen *front, struct scene *scene, struct run *run)
+{
+    struct note text = {QUIT_QUESTION};
+    if (!quit_question_is_open(&front->quit)) {
+        party_text_countdown(&front->change.party.party, run, &text);
+    }
+    if (strcmp(text.text, scene->prompt.text) != 0) {
+        scene->prompt = text;
+        scene->redraw = true;
+        if (text.text[0] != '\0') {
+            listener_add(&scene->listener, SOUND_TICK);
+        }
+    }
+}
+
+/* A new game must not take another's port, so it waits until the finder has heard them all. */
+static void start(struct front_screen *front, struct screen *screen, struct run *run)
+{
+    struct menu *menu = &front->menu;
+    const struct game_finder *finder = front->offers.finder;
+    struct error error;
+    if (finder != NULL && clock_now_ns() - finder->opened_ns < FINDER_LISTEN_NS &&
+        !(menu_keeps_game(menu) && run->all_are_in)) {
+        return;
+    }
+    enum change_outcome outcome =
+        game_change_start(&front->change, run, menu, &front->offers, front->next, &error);
+    front->wants_start = false;
+    front->has_next = outcome == CHANGE_GOES;
+    screen->scene.redraw = true;
+    if (outcome == CHANGE_REFUSED) {
+        menu->shown.note = error_as_note(&error);
+    } else {
+        close_menu(front, screen);
     }
 }
 
@@ -134,27 +157,26 @@ bool front_screen_update(struct front_screen *front, struct screen *screen, stru
         front->has_next = people_search_follow(&front->people, run, false, front->next);
         return !front->has_next;
     }
+    front->has_next = game_change_poll(&front->change, run, menu->name, front->next);
+    if (front->has_next || front->change.party.is_pinned) {
+        return !front->has_next;
+    }
+    show_prompt(front, &screen->scene, run);
     if (screen->scene.menu == NULL) {
         front->has_played = front->has_played || run->playing_since_ns > 0;
         people_search_tell(&front->people, run);
         return true;
     }
     enum phase phase = describe_present(&menu->present, run);
+    game_change_describe(&front->change, run, menu);
     game_offers_poll(&front->offers, run, menu);
     people_search_on_list(&front->people, &front->offers, run);
     menu_lay_out(menu);
     if (!menu->was_touched) {
         arrive(front, screen, run, phase);
     }
-    const struct game_finder *finder = front->offers.finder;
-    if (front->wants_start &&
-        (finder == NULL || clock_now_ns() - finder->opened_ns >= FINDER_LISTEN_NS)) {
-        struct error error;
-        front->wants_start = false;
-        front->has_next = next_game_start(front->next, front->given, &menu->new_game, is_taken,
-                                          &(struct known_games){&front->offers, run}, &error);
-        menu->shown.note = front->has_next ? menu->shown.note : error_as_note(&error);
-        screen->scene.redraw = true;
+    if (front->wants_start) {
+        start(front, screen, run);
     }
     return !front->has_next;
 }
@@ -171,6 +193,9 @@ static void join(struct front_screen *front, const struct run *run)
                 front->has_next ? front->menu.shown.note : error_as_note(&error);
         }
     }
+    if (front->has_next) {
+        party_leave(&front->change.party.party);
+    }
 }
 
 static void rename_person(struct menu *menu, struct run *run)
@@ -184,16 +209,24 @@ static void rename_person(struct menu *menu, struct run *run)
     }
 }
 
-bool front_screen_take_key(struct front_screen *front, struct screen *screen, struct run *run,
-                           struct key key)
+bool front_screen_wants_key(const struct front_screen *front, const struct screen *screen,
+                            struct key key)
+{
+    if (front_screen_is_watchers(front)) {
+        return false;
+    }
+    return screen->scene.menu != NULL || key.code == PRESS_ESCAPE || key.code == 'q' ||
+           (quit_question_is_open(&front->quit) && key.code != PRESS_CLOSE &&
+            key.code != PRESS_RELEASE);
+}
+
+static bool take_menu_key(struct front_screen *front, struct screen *screen, struct run *run,
+                          struct key key)
 {
     struct menu *menu = &front->menu;
-    if (front_screen_is_watchers(front)) {
-        return controls_apply(&screen->scene, key).action != ACTION_LEAVE;
-    }
-    screen->scene.redraw = true;
     if (screen->scene.menu == NULL) {
         describe_present(&menu->present, run);
+        game_change_describe(&front->change, run, menu);
         menu->offer_count = 0;
         open_menu(front, screen, true);
         return true;
@@ -204,7 +237,7 @@ bool front_screen_take_key(struct front_screen *front, struct screen *screen, st
     front->wants_start = false;
     enum menu_outcome outcome = menu_take_key(menu, key);
     if (outcome == MENU_CLOSE) {
-        front_screen_close(front, screen);
+        close_menu(front, screen);
     } else if (outcome == MENU_JOIN) {
         join(front, run);
     } else if (outcome == MENU_START) {
@@ -221,5 +254,24 @@ bool front_screen_take_key(struct front_screen *front, struct screen *screen, st
             menu->shown.note = error_as_note(&error);
         }
     }
-    return outcome != MENU_QUIT && !front->has_next;
+    return outcome == MENU_QUIT_KEY ? quit_question_ask(&front->quit, run)
+                                    : outcome != MENU_QUIT && !front->has_next;
+}
+
+bool front_screen_take_key(struct front_screen *front, struct screen *screen, struct run *run,
+                           struct key key)
+{
+    struct party *party = &front->change.party.party;
+    screen->scene.redraw = true;
+    if (quit_question_is_open(&front->quit) && key.code != PRESS_CLOSE) {
+        return !quit_question_take_key(&front->quit, key);
+    }
+    if (key.code == 'q' && screen->scene.menu == NULL) {
+        return quit_question_ask(&front->quit, run);
+    }
+    if (key.code == PRESS_ESCAPE && party_counts_down(party)) {
+        party_decline(party, clock_now_ns());
+        return true;
+    }
+    return take_menu_key(front, screen, run, key);
 }

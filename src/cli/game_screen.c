@@ -41,7 +41,7 @@ static bool take_key(struct screen *screen, struct run *run, struct front_screen
                      struct key key)
 {
     struct scene *scene = &screen->scene;
-    if (front != NULL && (scene->menu != NULL || key.code == PRESS_ESCAPE)) {
+    if (front_screen_wants_key(front, screen, key)) {
         return front_screen_take_key(front, screen, run, key);
     }
     struct input input = controls_apply(scene, key);
@@ -58,7 +58,7 @@ static bool frame(struct screen *screen, struct run *run, struct front_screen *f
     struct node *node = run->node_group.nodes[0];
     struct scene *scene = &screen->scene;
     struct link_status link;
-    if (front != NULL && !front_screen_update(front, screen, run)) {
+    if (!front_screen_update(front, screen, run)) {
         return false;
     }
     describe_link(run, &link);
@@ -99,16 +99,15 @@ void screen_follow(struct screen *screen, struct run *run, struct front_screen *
     if (news.text[0] != '\0') {
         feed_say(&scene->feed, TONE_DIM, clock_now_ns(), "%s", news.text);
     }
-    if (front != NULL) {
-        front_screen_begin(front, screen, run);
-    }
+    front_screen_begin(front, screen, run);
     screen->note.text[0] = '\0';
     run->side->matches.wins.list = &screen->wins;
     struct run_observer console = run->observer;
     run->observer =
         (struct run_observer){.context = scene, .on_note = show_note, .takes_events = true};
     first_frame_await(run);
-    while (run_poll(run, clock_now_ns()) && console_stop_requests() == 0) {
+    while ((run_poll(run, clock_now_ns()) || game_change_rescues(&front->change, run)) &&
+           console_stop_requests() == 0) {
         match_display_update(&matches, scene, run_schedule(run), &screen->wins, clock_now_ns());
         if (!frame(screen, run, front)) {
             break;

@@ -5,7 +5,7 @@
 
 /*
  * Shows the run's first node, until the run ends, or the user quits or picks another game.
- * `greeting` may be empty, and `front` is NULL for a spectator.
+ * `greeting` may be empty.
  */
 void screen_follow(struct screen *screen, struct run *run, struct front_screen *front,
                    const char *greeting);

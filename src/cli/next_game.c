@@ -24,7 +24,6 @@ uint32_t next_game_list_kinds(struct game_kind kinds[GAME_KINDS_MAX])
         kinds[count] = (struct game_kind){
             .title = protocol->title,
             .protocol = protocol->name,
-            .has_maze = has_maze,
             .has_maze_sizes = has_maze && (protocol->names_maze || protocol->server != NULL),
             .has_matches = protocol->has_matches,
             .robots_max = MIN(protocol->usual_players_max - 1, (uint32_t)ROBOTS_MAX)};
@@ -70,50 +69,102 @@ bool next_game_join(struct next_game *next, const struct options *given,
     return parse(next, given, error);
 }
 
-static void add_place(struct next_game *next, const struct options *given,
-                      const struct protocol *protocol,
-                      bool (*is_taken)(void *context, uint16_t port), void *context)
+/* Each protocol has a usual group, in either family. Any other is the user's own choice. */
+static void add_group(struct command_line *line, const struct game_plan *plan)
 {
-    if (protocol->server != NULL) {
-        command_line_add(&next->line, OPTION_NEW, NULL);
-        command_line_copy(&next->line, given, OPTION_BIT(PORT));
-        return;
+    ip_address group = plan->group;
+    for (size_t i = 0; protocols[i] != NULL; i++) {
+        ip_address usual = protocol_default_group(protocols[i]);
+        if (plan->group == usual) {
+            group = 0;
+        } else if (plan->group == address_ipv6_group(usual, false)) {
+            group = address_ipv6_group(protocol_default_group(plan->protocol), false);
+        }
     }
-    uint16_t port = given->port != 0 ? (uint16_t)given->port : protocol->default_port;
-    while (port < UINT16_MAX && (port == SIDE_PORT || is_taken(context, port))) {
-        port++;
+    char text[ADDRESS_TEXT_SIZE];
+    if (group != 0) {
+        command_line_add(line, OPTION_GROUP, address_text(group, text));
     }
-    command_line_add_number(&next->line, OPTION_PORT, port);
-    command_line_copy(&next->line, given, OPTION_BIT(GROUP) | OPTION_BIT(TTL));
-    next->is_new = true;
 }
 
-/* With robots a lobby would start at once, so it is given room for friends, and starts on a key. */
-bool next_game_start(struct next_game *next, const struct options *given,
-                     const struct new_game *terms, bool (*is_taken)(void *context, uint16_t port),
-                     void *context, struct error *error)
+static void add_place(struct command_line *line, const struct options *given,
+                      const struct options *present, const struct game_plan *plan)
 {
-    struct game_kind kinds[GAME_KINDS_MAX];
-    next_game_list_kinds(kinds);
-    const struct game_kind *kind = &kinds[terms->kind];
-    const struct protocol *protocol = protocols[terms->kind];
+    char text[ENDPOINT_TEXT_SIZE];
+    if (plan->keeps_port) {
+        command_line_copy(line, present,
+                          OPTION_BIT(SERVER) | OPTION_BIT(GROUP) | OPTION_BIT(PORT) |
+                              OPTION_BIT(TTL) | OPTION_BIT(MAX_PLAYERS));
+    } else if (plan->protocol->server == NULL) {
+        add_group(line, plan);
+        command_line_add_number(line, OPTION_PORT, plan->port);
+        command_line_copy(line, given, OPTION_BIT(TTL));
+    } else if (plan->server != 0) {
+        command_line_add(line, OPTION_SERVER,
+                         endpoint_text(endpoint_of(plan->server, plan->port), text));
+    } else {
+        command_line_add(line, OPTION_NEW, NULL);
+        if (plan->port != 0) {
+            command_line_add_number(line, OPTION_PORT, plan->port);
+        }
+        if (plan->protocol->usual_quorum > 0) {
+            command_line_add_number(line, OPTION_PLAYERS,
+                                    plan->seats > 0 ? plan->seats : ROBOTS_MAX + 1);
+        }
+    }
+}
+
+static void add_terms(struct command_line *line, const struct options *given,
+                      const struct options *present, const struct game_plan *plan)
+{
+    char text[NAME_SIZE];
+    if (plan->keeps_maze) {
+        command_line_copy(line, present, OPTION_BIT(MAZE));
+    } else if (plan->maze.seed != 0) {
+        snprintf(text, sizeof text, "%ux%u:%u", plan->maze.width, plan->maze.height,
+                 plan->maze.seed);
+        command_line_add(line, OPTION_MAZE, text);
+    } else if (plan->maze.width > 0 && given->maze_size.width == 0 && needs_file(plan->maze)) {
+        command_line_copy(line, given, OPTION_BIT(MAZE));
+    }
+    if (plan->match_minutes > 0) {
+        snprintf(text, sizeof text, "%um", plan->match_minutes);
+        command_line_add(line, OPTION_MATCH, text);
+    }
+}
+
+bool next_game_plan(struct next_game *next, const struct options *given, const struct run *run,
+                    const struct game_plan *plan, struct error *error)
+{
+    const struct options *present = run->options;
     struct command_line *line = &next->line;
-    *next = (struct next_game){0};
-    command_line_add(line, OPTION_PROTOCOL, protocol->name);
-    command_line_copy(line, given, OPTION_BIT(KEY_FILE));
-    add_place(next, given, protocol, is_taken, context);
-    command_line_add_number(line, OPTION_ROBOTS, terms->robots);
-    if (protocol->usual_quorum > 0) {
-        command_line_add_number(line, OPTION_PLAYERS, ROBOTS_MAX + 1);
-    }
-    if (kind->has_maze) {
-        command_line_add(line, OPTION_SKILL, skill_choices[terms->skill].word);
-    }
-    if (kind->has_maze_sizes && maze_choices[terms->maze].word != NULL) {
-        command_line_add(line, OPTION_MAZE, maze_choices[terms->maze].word);
-    }
-    if (kind->has_matches && match_choices[terms->match].word != NULL) {
-        command_line_add(line, OPTION_MATCH, match_choices[terms->match].word);
-    }
+    *next = (struct next_game){.is_new = !plan->is_running,
+                               .is_known = plan->is_running,
+                               .known_maze = plan->maze,
+                               .robots = {.wanted = plan->robots,
+                                          .skill = plan->skill,
+                                          .numbered_after = run->added_robots.numbered_after},
+                               .interface = run_socket(run)->config.interface};
+    command_line_add(line, OPTION_PROTOCOL, plan->protocol->name);
+    command_line_copy(line, present,
+                      OPTION_BIT(KEY_FILE) |
+                          (option_given(given, OPTION_INTERFACE) ? 0 : OPTION_BIT(INTERFACE)));
+    add_place(line, given, present, plan);
+    add_terms(line, given, present, plan);
     return parse(next, given, error);
+}
+
+/* The game before may have been found on another interface than the usual one. */
+void next_game_configure(const struct next_game *next, struct node_config *config)
+{
+    struct udp_config *udp = &config->udp;
+    config->session.founds_game = next->is_new;
+    config->session.is_known_game = next->is_known;
+    config->session.known_maze = next->known_maze;
+    if (next->interface.index != 0 && udp->may_roam &&
+        !option_given(&next->options, OPTION_SERVER) &&
+        next->interface.is_ipv6 == udp->interface.is_ipv6 &&
+        interface_still_works(&next->interface)) {
+        udp->interface = next->interface;
+    }
 }

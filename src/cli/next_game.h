@@ -3,7 +3,25 @@
 
 #include "discovery/game_finder.h"
 #include "options/command_line.h"
+#include "run/run.h"
 #include "ui/menu/pages.h"
+
+/* A game to start, or to follow someone to. */
+struct game_plan {
+    const struct protocol *protocol;
+    bool is_separate; /* from the party */
+    bool is_running;
+    bool keeps_port; /* and the group or relay of the present game */
+    bool keeps_maze;
+    ip_address group;  /* zero for the protocol's own */
+    ip_address server; /* zero to run one, if the protocol needs it */
+    uint16_t port;     /* zero if a server may choose */
+    struct maze_id maze;
+    uint32_t match_minutes;
+    uint32_t seats; /* that a lobby waits for; zero to wait for a key */
+    uint32_t robots;
+    enum skill skill;
+};
 
 struct next_game {
     struct command_line line;
@@ -12,6 +30,9 @@ struct next_game {
     bool is_known;             /* it has just been heard, so there is little to listen for */
     struct maze_id known_maze; /* as it was listed */
     struct note greeting;      /* why the player finds themselves there; may be empty */
+    struct added_robots robots;
+    struct interface interface; /* of the game before, if it is to stay on that; or all zero */
+    uint64_t start_ns;          /* at the earliest */
 };
 
 /* The games that can be started. Returns how many. */
@@ -22,7 +43,9 @@ bool next_game_join(struct next_game *next, const struct options *given,
                     const struct game_finder *finder, const struct found_game *game,
                     struct error *error);
 
-/* On a group, it takes the first port that `is_taken` denies. */
-bool next_game_start(struct next_game *next, const struct options *given,
-                     const struct new_game *terms, bool (*is_taken)(void *context, uint16_t port),
-                     void *context, struct error *error);
+/* `run` is the present game. */
+bool next_game_plan(struct next_game *next, const struct options *given, const struct run *run,
+                    const struct game_plan *plan, struct error *error);
+
+/* Adds to a node's configuration what the game's options do not say. */
+void next_game_configure(const struct next_game *next, struct node_config *config);

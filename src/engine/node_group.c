@@ -145,7 +145,7 @@ enum phase node_group_phase(struct node_group *node_group, struct error *error)
     if (node_group->server != NULL && node_has_run_short(node_group->server, error)) {
         return PHASE_FAILED;
     }
-    for (size_t i = 0; i < node_group->count; i++) {
+    for (size_t i = 0; i < node_group->count - node_group->added; i++) {
         if (node_has_run_short(node_group->nodes[i], error)) {
             return PHASE_FAILED;
         }
@@ -234,6 +234,22 @@ void node_group_leave(struct node_group *node_group)
     }
 }
 
+void node_group_remove_added(struct node_group *node_group, struct measures *into)
+{
+    size_t kept = node_group->count - node_group->added;
+    uint64_t deadline_ns = clock_now_ns() + LEAVE_LIMIT_NS;
+    node_group_maintain(node_group);
+    for (size_t i = kept; i < node_group->count; i++) {
+        node_input(node_group->nodes[i], (struct input){.action = ACTION_LEAVE});
+    }
+    for (size_t i = kept; i < node_group->count; i++) {
+        await_leaving(node_group->nodes[i], deadline_ns);
+        node_stop(node_group->nodes[i], into);
+    }
+    node_group->count = kept;
+    node_group->added = 0;
+}
+
 bool node_group_is_finished(struct node_group *node_group)
 {
     bool finished = node_group->count > 0;
@@ -255,6 +271,6 @@ void node_group_stop(struct node_group *node_group, struct measures *into)
         }
         node_stop(node_group->server, NULL);
     }
-    node_group->count = 0;
+    node_group->count = node_group->added = 0;
     node_group->server = NULL;
 }

@@ -12,6 +12,8 @@ enum {
 struct node_group {
     struct node *nodes[NODE_GROUP_MAX];
     size_t count;
+    size_t
+        added; /* the last so many come and go, and have no say in the phase. Its owner sets this */
     struct node *server; /* their own, or NULL. It is not among `nodes` */
     bool server_is_gone; /* why a node failed, if so; it outlasts node_group_stop */
     uint64_t digest;     /* of all views, when they were last seen to change */
@@ -71,6 +73,9 @@ bool node_group_has_settled(struct node_group *node_group, uint64_t now_ns);
 
 /* Says goodbye, and waits until that is done. Each node's view stays as it was just before. */
 void node_group_leave(struct node_group *node_group);
+
+/* Has the added nodes say goodbye, stops them, and adds what they measured to `into`. */
+void node_group_remove_added(struct node_group *node_group, struct measures *into);
 
 /* Stops every node, and adds what those of the players measured to `into` if it is given. */
 void node_group_stop(struct node_group *node_group, struct measures *into);

@@ -56,6 +56,7 @@ uint64_t name_book_digest(const struct name_book *book)
     const struct lobby_view *lobby = &book->lobby;
     uint64_t hash = hash_fold((uint64_t)book->maze.seed << 32 | book->maze.checksum,
                               (uint64_t)lobby->players << 8 | lobby->free_seats);
+    hash = hash_fold(hash, book->seats_shown);
     hash = fold_name(fold_name(hash, lobby->unready), lobby->starter);
     for (uint32_t i = 0; i < lobby->name_count; i++) {
         hash = fold_name(hash, lobby->names[i]);
@@ -93,8 +94,24 @@ static bool shows_lobby(const struct lobby_view *lobby, const struct snapshot *s
     return (snapshot->in_lobby || is_held_up) && !has_lost_server;
 }
 
+/* A grid names only those who own a cell. */
+static void add_seated(const struct name_book *book, struct snapshot *snapshot)
+{
+    for (uint32_t i = 0; i < book->seats_shown; i++) {
+        uint64_t id = book->players[i].id;
+        if (id != 0 && id <= UINT8_MAX && snapshot_find(snapshot, id) == NULL) {
+            snapshot->players[snapshot->player_count++] =
+                (struct player_view){.id = id, .piece = (uint8_t)id};
+        }
+    }
+}
+
 void name_book_fill(const struct name_book *book, bool has_stand_ins, struct snapshot *snapshot)
 {
+    if (snapshot->board.kind == BOARD_GRID && snapshot->phase == PHASE_PLAYING &&
+        !snapshot->finished && !snapshot->in_lobby && snapshot->listing_count == 0) {
+        add_seated(book, snapshot);
+    }
     for (uint32_t i = 0; i < snapshot->player_count; i++) {
         struct player_view *player = &snapshot->players[i];
         const struct named_player *named = player->local ? NULL : name_book_find(book, player->id);

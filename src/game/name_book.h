@@ -22,6 +22,8 @@ struct name_book {
     struct maze_id maze; /* of those who are playing; all zero if unknown */
     struct lobby_view lobby;
     uint32_t count;
+    uint32_t
+        seats_shown; /* the first so many are in a grid's match, whether they own cells or not */
     uint16_t buckets[NAME_BOOK_BUCKETS]; /* by ID: a place in `players`, from 1 */
     struct named_player players[NAME_BOOK_PLAYERS_MAX];
 };

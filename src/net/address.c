@@ -137,6 +137,17 @@ bool socket_bind(int fd, endpoint *local, struct error *error)
     return true;
 }
 
+bool udp_port_is_free(uint16_t port)
+{
+    endpoint local = endpoint_of(0, port);
+    int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    bool is_free = fd >= 0 && socket_bind(fd, &local, &(struct error){0});
+    if (fd >= 0) {
+        close(fd);
+    }
+    return is_free;
+}
+
 bool socket_send(int fd, endpoint to, const uint8_t *bytes, size_t length)
 {
     union socket_address address;

@@ -68,6 +68,9 @@ enum {
 /* Binds, and fills in the port if it was zero. Address zero is any, in the socket's family. */
 bool socket_bind(int fd, endpoint *local, struct error *error);
 
+/* Whether nothing on this machine listens on that UDP port, at any address. */
+bool udp_port_is_free(uint16_t port);
+
 /* Sends one datagram, for those who send too few to batch. A failure sets errno. */
 bool socket_send(int fd, endpoint to, const uint8_t *bytes, size_t length);
 

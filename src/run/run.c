@@ -160,6 +160,7 @@ static bool start_and_record(struct run *run, struct node_config config)
 bool run_start(struct run *run, const struct node_config *config)
 {
     run->started_ns = clock_now_ns();
+    run->config = *config;
     run->result->is_independent = config->is_independent;
     text_copy(run->result->protocol, sizeof run->result->protocol,
               options_run_relay(run->options) ? "relay" : config->protocol->name);
@@ -186,6 +187,20 @@ struct counts run_counts(const struct run *run)
 bool run_is_offline(const struct run *run)
 {
     return run->roaming.watch.offline || node_has_lost_relay(run->node_group.nodes[0]);
+}
+
+uint32_t run_count_others(struct run *run)
+{
+    struct node_group *nodes = &run->node_group;
+    const struct snapshot *view = node_view(nodes->nodes[0]);
+    uint32_t others = 0;
+    EACH_PLAYER(player, view) {
+        others += !player->local;
+    }
+    node_release_view(nodes->nodes[0]);
+    bool is_node_each = run->config.protocol->server != NULL;
+    return (uint32_t)saturating_sub(others,
+                                    is_node_each ? nodes->count - 1 : run->added_robots.running);
 }
 
 static void tell_of_matches(struct run *run)
@@ -287,6 +302,7 @@ bool run_poll(struct run *run, uint64_t now_ns)
         }
     }
     if (run->is_monitored) {
+        added_robots_poll(run);
         side_driver_poll(run->side);
         tell_news(run);
     }
@@ -412,6 +428,7 @@ void run_finish(struct run *run)
     }
     struct measures *measures = result != NULL ? &result->measures : NULL;
     node_group_stop(&run->node_group, measures);
+    added_robots_release(&run->added_robots);
     if (run->failed && measures != NULL) {
         tell_of_rejections(run, &measures->rejections);
     }

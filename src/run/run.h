@@ -9,6 +9,7 @@
 #include "discovery/roaming.h"
 #include "options/options.h"
 #include "report/result.h"
+#include "run/added_robots.h"
 #include "run/recording.h"
 #include "run/side_channel/side_driver.h"
 
@@ -25,7 +26,9 @@ struct run {
     const struct options *options;
     struct run_observer observer;
     struct node_group node_group;
-    struct relay_service *relay; /* in place of nodes; or NULL */
+    struct node_config config;        /* that they were started with */
+    struct added_robots added_robots; /* its owner says how many are wanted */
+    struct relay_service *relay;      /* in place of nodes; or NULL */
     struct roaming roaming;
     struct side_driver *side;
     bool is_follower; /* a later process of a swarm, which leaves the side channel to the first */
@@ -82,6 +85,9 @@ void run_finish(struct run *run);
 const struct udp_socket *run_socket(const struct run *run);
 struct counts run_counts(const struct run *run);
 bool run_is_offline(const struct run *run);
+
+/* The players in view that this process does not run. No view may be held. */
+uint32_t run_count_others(struct run *run);
 
 /* What is known of the network, at most a second old. Valid until the next call. */
 const struct network_figures *run_paths(struct run *run);

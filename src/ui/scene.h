@@ -43,6 +43,7 @@ struct scene {
     bool is_replay;
     bool has_menu;
     struct menu_page *menu;    /* while it is open; otherwise NULL */
+    struct note prompt;        /* a question or countdown, over all else; or empty */
     struct game_listing lobby; /* of the player's own server, if it has one */
     struct match_clock match_clock;
     const struct match_result *match; /* the running one; NULL without timed matches */

@@ -69,9 +69,16 @@ class Screen:
     def type_line(self, line):
         self._tmux("send-keys", "-l", line + "\n")
 
-    def quit(self):
-        """Presses Q, and returns the JSON result."""
+    def leave(self):
         self.press("q")
+        wait_until(lambda: self.run.status is not None or "Leave the game?" in self.text(),
+                   self.text)
+        if self.run.status is None:
+            self.press("Enter")
+
+    def quit(self):
+        """Presses Q, says yes if that is asked, and returns the JSON result."""
+        self.leave()
         return self.run.result()
 
     def resize(self, columns, rows):

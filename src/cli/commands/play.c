@@ -91,7 +91,7 @@ static void hand_on_matches(struct result *earlier, struct run *run)
 
 /* Plays one game, and leaves its result, or its failure, in `state->run`. */
 static void take_part(struct play_state *state, const struct options *options,
-                      struct node_config *config, struct note news)
+                      struct node_config *config, struct note news, struct added_robots robots)
 {
     struct run *run = &state->run;
     struct screen *screen = &state->screen;
@@ -101,6 +101,7 @@ static void take_part(struct play_state *state, const struct options *options,
         !run_open(run, options, console_observer()) ||
         (game_search_is_needed(options) && !game_search(config, options, &news, &run->error));
     hand_on_matches(earlier, run);
+    run->added_robots = robots;
     config->snapshot_interval_ns = 50 * NS_PER_MS;
     if (screen->display != NULL) {
         suit_to_screen(config, options, state->front.menu.name);
@@ -116,9 +117,9 @@ static void take_part(struct play_state *state, const struct options *options,
             }
             follow_headless(run, front);
         }
-        front_screen_close(front, screen);
         run_leave(run);
     }
+    front_screen_end(front, screen, run);
     run_finish(run);
 }
 
@@ -140,12 +141,11 @@ static void play_again(struct play_state *state, const struct next_game *game)
     }
     options.text[OPTION_RECORD] = recording;
     options.text[OPTION_JSON] = state->given->text[OPTION_JSON];
+    clock_sleep(elapsed(clock_now_ns(), game->start_ns));
     state->run.failed = !setup_node(&config, &options, true, &state->run.error);
     if (!state->run.failed) {
-        config.session.founds_game = game->is_new;
-        config.session.is_known_game = game->is_known;
-        config.session.known_maze = game->known_maze;
-        take_part(state, &options, &config, news);
+        next_game_configure(game, &config);
+        take_part(state, &options, &config, news, game->robots);
     }
     setup_release(&config.session);
 }
@@ -159,7 +159,7 @@ static void follow_choices(struct play_state *state)
         front->has_next = false;
         front->next = &state->games[game == &state->games[0]];
         play_again(state, game);
-        if (state->run.failed) {
+        if (state->run.failed && !front->has_next) {
             front->trouble = state->run.error;
             front->people.is_wanted =
                 front->people.is_wanted && game->options.command == COMMAND_PLAY;
@@ -187,7 +187,7 @@ static int play_games(struct play_state *state, struct node_config *config)
                           ? kept_name
                           : config->session.person_name);
     state->front.next = &state->games[0];
-    take_part(state, options, config, (struct note){""});
+    take_part(state, options, config, (struct note){""}, (struct added_robots){0});
     follow_choices(state);
     screen_close(screen);
     int status = run->failed ? console_fail(EXIT_FAILED, &run->error) : report(state);

@@ -192,6 +192,7 @@ void name_exchange_write_book(const struct name_exchange *names, struct name_boo
         seated.address = 0;
         name_book_add(book, seated);
     }
+    book->seats_shown = names->seats.has_lapsed || names->seats.is_finished ? 0 : book->count;
     write_claims(names, false, book);
     write_claims(names, true, book);
 }

@@ -33,6 +33,7 @@ static void transcribe(struct cursor *cursor, struct party_message *message)
     cursor_text(cursor, message->name, sizeof message->name);
     cursor_u8(cursor, &message->robots, PARTY_ROBOTS_MAX);
     cursor_bool(cursor, &message->is_relayed);
+    cursor_bool(cursor, &message->is_playing);
     transcribe_place(cursor, &message->place);
     cursor_u32(cursor, &message->move.number);
     cursor_u64(cursor, &message->move.id);

@@ -53,6 +53,7 @@ void party_depart(struct party *party)
 {
     party->has_arrived = false;
     party->lost_ns = 0;
+    party->is_rescuing = false;
     party->state = PARTY_IDLE;
 }
 
@@ -263,6 +264,7 @@ enum party_rescue party_on_game_lost(struct party *party, uint64_t now_ns)
         party->own.move = (struct party_move){party->own.move.number - 1, 0};
         return RESCUE_FALL_BACK;
     }
+    party->is_rescuing = true;
     party->proposal = (struct party_proposal){draw_id(party), party->own.place.protocol, 0, 0};
     make_move(party, PARTY_LEADS,
               (struct party_move){party->own.move.number + 1, party->proposal.id}, now_ns);

@@ -48,8 +48,9 @@ struct party_origin {
 
 struct party {
     struct random random;
-    struct party_message own; /* the caller keeps its name, robots and `is_relayed` up to date */
+    struct party_message own; /* the caller keeps all from `name` to `is_playing` up to date */
     bool has_arrived;
+    bool is_rescuing;  /* we lead to a lost game's successor, and not to what we proposed */
     uint64_t lost_ns;  /* when our game was lost; or zero */
     uint64_t moved_ns; /* when we last made or followed a move; zero if never */
     struct party_member members[PARTY_MEMBERS_MAX];

@@ -48,6 +48,7 @@ enum side_message {
     SIDE_SAMPLES,
     SIDE_SIZES,
     SIDE_NAMES,          /* control/names/ lays this out */
+    SIDE_PARTY = 17,     /* control/party/ lays this out */
     SIDE_DIRECTORY = 18, /* control/handover/ lays this out */
     SIDE_MESSAGES,
 };

@@ -342,3 +342,18 @@ bool interface_is_broadcast(const struct interface *interface, ip_address addres
 {
     return address == INADDR_BROADCAST || address == interface_broadcast(interface);
 }
+
+bool interface_is_on_link(const struct interface *interface, ip_address address)
+{
+    if (address_is_ipv6(address) != address_is_ipv6(interface->address)) {
+        return false;
+    }
+    if (!address_is_ipv6(address)) {
+        return ((address ^ interface->address) & interface->netmask) == 0;
+    }
+    uint8_t theirs[ADDRESS_BYTES];
+    uint8_t ours[ADDRESS_BYTES];
+    address_to_bytes(address, theirs);
+    address_to_bytes(interface->address, ours);
+    return address_is_link_scoped(address) || memcmp(theirs, ours, ADDRESS_BYTES / 2) == 0;
+}

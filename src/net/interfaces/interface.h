@@ -84,3 +84,7 @@ bool interface_choose(struct interface *chosen, const char *name, ip_address to,
 /* Its IPv4 subnet's broadcast address. */
 ip_address interface_broadcast(const struct interface *interface);
 bool interface_is_broadcast(const struct interface *interface, ip_address address);
+
+/* Whether the address is on its subnet, which under IPv6 is taken to be a /64 or the link itself.
+ */
+bool interface_is_on_link(const struct interface *interface, ip_address address);

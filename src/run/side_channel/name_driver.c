@@ -128,6 +128,9 @@ void name_driver_poll(struct name_driver *driver, struct side_channel *channel,
     driver->due_ns = now_ns + LOOK_INTERVAL_NS;
     speak(driver, node_group, now_ns);
     name_exchange_write_book(exchange, &driver->book);
+    if (!driver->has_keyboard) { /* a result lists only what the game's own wire has shown */
+        driver->book.seats_shown = 0;
+    }
     uint64_t digest = name_book_digest(&driver->book);
     if (digest != driver->published_digest && name_feed_publish(&driver->feed, &driver->book)) {
         driver->published_digest = digest;

@@ -109,6 +109,10 @@ static void deliver(struct side_driver *side, const struct packet *packet, bool 
         path_monitor_hurry(&side->monitor);
     } else if (verdict == VERDICT_IGNORED) {
         game_announcer_on_packet(&side->games, &side->channel, packet, is_authentic);
+        if (side->party != NULL) {
+            party_driver_on_packet(side->party, &side->channel, &side->socket, packet,
+                                   is_authentic);
+        }
         if (is_authentic) {
             match_driver_on_packet(&side->matches, &side->channel, packet);
             handover_driver_on_packet(&side->handover, side->nodes, packet);
@@ -151,6 +155,9 @@ void side_driver_poll(struct side_driver *side)
     match_driver_poll(&side->matches, &side->channel, side->nodes);
     handover_driver_poll(&side->handover, side->nodes);
     name_driver_poll(&side->names, &side->channel, side->nodes);
+    if (side->party != NULL) {
+        party_driver_poll(side->party, &side->channel, side->nodes);
+    }
     game_announcer_poll(&side->games, &side->channel, &side->socket);
     if (path_monitor_poll(&side->monitor, &side->test, side->nodes)) {
         follow_game(side);

@@ -10,6 +10,7 @@
 #include "run/side_channel/handover_driver.h"
 #include "run/side_channel/match_driver.h"
 #include "run/side_channel/name_driver.h"
+#include "run/side_channel/party_driver.h"
 #include "run/side_channel/path_monitor.h"
 
 struct side_driver {
@@ -24,6 +25,7 @@ struct side_driver {
     struct path_monitor monitor;
     struct game_announcer games;
     struct match_driver matches;
+    struct party_driver *party; /* of a person on a screen, who owns it; or NULL */
     struct handover_driver handover;
     struct name_driver names;
 };

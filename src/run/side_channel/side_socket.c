@@ -49,14 +49,15 @@ static bool open_socket(struct side_socket *side, const struct node_config *conf
 
 static void equip(struct side_socket *side, struct region *region, const struct node_config *config)
 {
+    side->region = region;
     sender_init(&side->sender, &side->udp, &side->counters);
     side->reader = (struct datagram_reader){.counters = &side->counters,
                                             .hears_relays = true,
                                             .relay = side->udp.config.relay,
-                                            .keys = &side->seals,
+                                            .keys = side->seals,
                                             .key_count = config->udp.has_key};
     if (config->udp.has_key) {
-        seal_checker_init(&side->seals, region, &config->udp.key, clock_wall_ns() / NS_PER_MS);
+        seal_checker_init(&side->seals[0], region, &config->udp.key, clock_wall_ns() / NS_PER_MS);
     }
 }
 
@@ -96,6 +97,22 @@ void side_socket_close(struct side_socket *side)
 {
     relay_link_leave(&side->relay_link);
     udp_close(&side->udp);
+}
+
+void side_socket_add_key(struct side_socket *side, const char *path, uint16_t port)
+{
+    size_t count = side->reader.key_count;
+    struct seal_key key;
+    for (size_t i = 1; i < count; i++) {
+        if (side->key_ports[i] == port) {
+            return;
+        }
+    }
+    if (count > 0 && count < SIDE_KEYS_MAX && seal_key_read(&key, path, port, &(struct error){0})) {
+        seal_checker_init(&side->seals[count], side->region, &key, side->seals[0].started_ms);
+        side->key_ports[count] = port;
+        side->reader.key_count += !side->region->failed;
+    }
 }
 
 void side_socket_send(struct side_socket *side, endpoint to, const uint8_t *bytes, size_t length)

@@ -7,6 +7,10 @@
 #include "net/datagram_reader.h"
 #include "net/interfaces/link_watch.h"
 
+enum {
+    SIDE_KEYS_MAX = 8
+};
+
 struct side_socket {
     struct udp_socket udp;
     struct error trouble; /* why it is not open; otherwise empty */
@@ -15,7 +19,9 @@ struct side_socket {
     uint64_t remote_heard_ns;
     struct counters counters;
     struct sender sender;
-    struct seal_checker seals;
+    struct region *region;
+    struct seal_checker seals[SIDE_KEYS_MAX]; /* the first is its own game's */
+    uint16_t key_ports[SIDE_KEYS_MAX];        /* of the others */
     struct datagram_reader reader;
     uint32_t reads; /* in this poll */
     uint8_t room[RECEIVE_BUFFER_BYTES];
@@ -29,6 +35,9 @@ void side_socket_open(struct side_socket *side, struct region *region,
 void side_socket_open_unicast(struct side_socket *side, struct region *region,
                               const struct node_config *config, ip_address own);
 void side_socket_close(struct side_socket *side);
+
+/* In a private game: it also opens what is sealed for that port, unless it has too many keys. */
+void side_socket_add_key(struct side_socket *side, const char *path, uint16_t port);
 
 /* A `to` of zero is the group. */
 void side_socket_send(struct side_socket *side, endpoint to, const uint8_t *bytes, size_t length);

@@ -6,13 +6,9 @@
 #include <string.h>
 
 enum {
-    VOLUME_STEP = 10
+    VOLUME_STEP = 10,
+    ROBOTS_TO_FIGHT = 3,
 };
-
-struct new_game menu_usual_game(void)
-{
-    return (struct new_game){.maze = 1, .robots = 3, .skill = 1, .match = 4};
-}
 
 static void turn_to(struct menu *menu, enum page page, uint64_t selected)
 {
@@ -54,6 +50,23 @@ static void move(struct menu *menu, int step)
     menu->selected = page->rows[place].id;
 }
 
+static bool can_keep_maze(const struct menu *menu)
+{
+    return menu->new_game.kind == menu->present_terms.kind && !menu->new_game.is_separate;
+}
+
+/* Matches begin with the first robots, unless they are on already. */
+static struct new_game with_more_robots(const struct menu *menu)
+{
+    struct new_game game = menu->present_terms;
+    const struct game_kind *kind = &menu->kinds[game.kind];
+    if (game.robots == 0 && game.match == 0 && kind->has_matches) {
+        game.match = MATCH_CHOICE_USUAL;
+    }
+    game.robots = MAX(game.robots, MIN(game.robots + ROBOTS_TO_FIGHT, kind->robots_max));
+    return game;
+}
+
 static enum menu_outcome change(struct menu *menu, int step)
 {
     struct new_game *game = &menu->new_game;
@@ -62,9 +75,15 @@ static enum menu_outcome change(struct menu *menu, int step)
     case ITEM_KIND:
         game->kind = step_round(game->kind, step, menu->kind_count);
         game->robots = MIN(game->robots, menu->kinds[game->kind].robots_max);
+        game->maze = can_keep_maze(menu) ? MAZE_CHOICE_PRESENT : MAZE_CHOICE_USUAL;
+        return MENU_NOTHING;
+    case ITEM_WHO:
+        game->is_separate = !game->is_separate;
+        game->maze = game->maze == MAZE_CHOICE_PRESENT ? MAZE_CHOICE_USUAL : game->maze;
         return MENU_NOTHING;
     case ITEM_MAZE:
-        game->maze = step_round(game->maze, step, MAZE_CHOICES);
+        game->maze =
+            step_round(game->maze, step, can_keep_maze(menu) ? MAZE_CHOICES : MAZE_CHOICE_PRESENT);
         return MENU_NOTHING;
     case ITEM_ROBOTS:
         game->robots = step_round(game->robots, step, menu->kinds[game->kind].robots_max + 1);
@@ -104,16 +123,15 @@ static enum menu_outcome choose(struct menu *menu)
     case ITEM_QUIT:
         return MENU_QUIT;
     case ITEM_FIGHT_ROBOTS:
-        menu->new_game = menu_usual_game();
+        menu->new_game = with_more_robots(menu);
         return MENU_START;
     case ITEM_NEW_GAME:
+        menu->new_game = menu->present_terms;
+        turn_to(menu, PAGE_NEW_GAME, 0);
+        return MENU_NOTHING;
     case ITEM_SETTINGS:
     case ITEM_KEYS:
-        turn_to(menu,
-                menu->selected == ITEM_NEW_GAME   ? PAGE_NEW_GAME
-                : menu->selected == ITEM_SETTINGS ? PAGE_SETTINGS
-                                                  : PAGE_KEYS,
-                0);
+        turn_to(menu, menu->selected == ITEM_SETTINGS ? PAGE_SETTINGS : PAGE_KEYS, 0);
         return MENU_NOTHING;
     case ITEM_RESET_KEYS:
         menu->settings->keymap = keymap_usual();
@@ -206,7 +224,7 @@ static enum menu_outcome navigate(struct menu *menu, struct key key)
     case 'x':
         return go_back(menu);
     case 'q':
-        return MENU_QUIT;
+        return MENU_QUIT_KEY;
     case PRESS_CLICK:
     case PRESS_POINT:
         return point(menu, key);

@@ -8,6 +8,7 @@ enum menu_outcome {
     MENU_NOTHING,
     MENU_CLOSE,
     MENU_QUIT,
+    MENU_QUIT_KEY, /* which may have been a slip */
     MENU_JOIN,     /* the offer whose ID is `selected` */
     MENU_START,    /* `new_game` */
     MENU_SETTINGS, /* they have changed */
@@ -18,6 +19,3 @@ enum menu_outcome {
 void menu_reset(struct menu *menu);
 
 enum menu_outcome menu_take_key(struct menu *menu, struct key key);
-
-/* Three robots of normal skill, for five minutes, in the first kind of game. */
-struct new_game menu_usual_game(void);

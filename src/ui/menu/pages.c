@@ -2,16 +2,23 @@
 #include "ui/menu/pages.h"
 
 #include "base/text/text.h"
+#include "game/maze/maze.h"
 
-const struct choice maze_choices[MAZE_CHOICES] = {{"small, 20x12", "20x12"},
-                                                  {"usual, 32x16", NULL},
-                                                  {"large, 48x24", "48x24"},
-                                                  {"huge, 64x32", "64x32"}};
+const struct maze_size_choice maze_choices[MAZE_CHOICES] = {
+    {"small, 20x12", 20, 12},
+    [MAZE_CHOICE_USUAL] = {"usual, 32x16", MAZE_DEFAULT_WIDTH, MAZE_DEFAULT_HEIGHT},
+    {"large, 48x24", 48, 24},
+    {"huge, 64x32", 64, 32},
+    [MAZE_CHOICE_PRESENT] = {"this one", 0, 0}};
 const struct choice skill_choices[SKILL_CHOICES] = {
     {"easy", "easy"}, {"normal", "normal"}, {"hard", "hard"}};
-const struct choice match_choices[MATCH_CHOICES] = {
-    {"endless", NULL},   {"1 minute", "1m"},    {"2 minutes", "2m"},  {"3 minutes", "3m"},
-    {"5 minutes", "5m"}, {"10 minutes", "10m"}, {"20 minutes", "20m"}};
+const struct match_choice match_choices[MATCH_CHOICES] = {{"endless", 0},
+                                                          {"1 minute", 1},
+                                                          {"2 minutes", 2},
+                                                          {"3 minutes", 3},
+                                                          [MATCH_CHOICE_USUAL] = {"5 minutes", 5},
+                                                          {"10 minutes", 10},
+                                                          {"20 minutes", 20}};
 
 static struct menu_row *add_row(struct menu_page *page, uint64_t id, const char *label,
                                 const char *value)
@@ -34,6 +41,15 @@ static void add_number(struct menu_page *page, enum item item, const char *label
     add_choice(page, item, label, text_grouped(number, text));
 }
 
+static const char *describe_fight(const struct menu *menu)
+{
+    const struct new_game *now = &menu->present_terms;
+    return now->robots > 0 ? "three more of them"
+           : now->match == 0 && menu->kinds[now->kind].has_matches
+               ? "three of them, for five minutes"
+               : "three of them, in this game";
+}
+
 static void lay_out_front(const struct menu *menu, struct menu_page *page)
 {
     char typed[NAME_SIZE + 1];
@@ -42,18 +58,29 @@ static void lay_out_front(const struct menu *menu, struct menu_page *page)
     page->help = menu->shown.is_editing ? "type a name   ENTER keeps it   ESC cancels"
                                         : "up/down choose   ENTER select   ESC back to the game";
     add_row(page, ITEM_PLAY, menu->present.title, menu->present.players);
-    add_row(page, ITEM_FIGHT_ROBOTS, "Fight robots", "three of them, for five minutes");
+    add_row(page, ITEM_FIGHT_ROBOTS, "Fight robots", describe_fight(menu));
     add_row(page, 0, menu->offer_count > 0 ? "Other games on the LAN" : "No other game on the LAN",
             "");
     for (uint32_t i = 0; i < menu->offer_count; i++) {
         add_row(page, menu->offers[i].id, menu->offers[i].title, menu->offers[i].players);
     }
     add_row(page, 0, "", "");
-    add_row(page, ITEM_NEW_GAME, "Start a game", "");
+    add_row(page, ITEM_NEW_GAME, "Start a game", "a match, a new maze, Snake or Grid Clash");
     add_row(page, ITEM_NAME, "Your name", menu->shown.is_editing ? typed : menu->name);
     add_row(page, ITEM_SETTINGS, "Settings", "");
     add_row(page, ITEM_KEYS, "Keys", "");
     add_row(page, ITEM_QUIT, "Quit", "");
+}
+
+static void describe_start(const struct menu *menu, struct note *text)
+{
+    if (menu_keeps_game(menu)) {
+        note_set(text, "here, with these robots and matches");
+    } else if (menu->new_game.is_separate || menu->company[0] == '\0') {
+        note_set(text, "others on the LAN can join");
+    } else {
+        note_set(text, "with %s", menu->company);
+    }
 }
 
 static void lay_out_new_game(const struct menu *menu, struct menu_page *page)
@@ -64,17 +91,25 @@ static void lay_out_new_game(const struct menu *menu, struct menu_page *page)
     snprintf(title, sizeof title, "%s (%s)", kind->title, kind->protocol);
     page->title = "Start a game";
     page->help = "up/down choose   left/right change   ENTER start   ESC back";
-    add_row(page, ITEM_START, "Start", "others on the LAN can join");
+    struct note text;
+    describe_start(menu, &text);
+    add_row(page, ITEM_START, "Start", text.text);
     add_choice(page, ITEM_KIND, "Game", title);
     if (kind->has_maze_sizes) {
         add_choice(page, ITEM_MAZE, "Maze", maze_choices[game->maze].label);
     }
     add_number(page, ITEM_ROBOTS, "Robots", game->robots);
-    if (kind->has_maze) {
-        add_choice(page, ITEM_SKILL, "Their skill", skill_choices[game->skill].label);
-    }
+    add_choice(page, ITEM_SKILL, "Their skill", skill_choices[game->skill].label);
     if (kind->has_matches) {
         add_choice(page, ITEM_MATCH, "Match length", match_choices[game->match].label);
+    }
+    if (menu->company[0] != '\0' || menu->stayers > 0 || game->is_separate) {
+        add_choice(page, ITEM_WHO, "For",
+                   game->is_separate ? "me: a separate game" : "everyone here");
+    }
+    if (menu->stayers > 0 && !menu_keeps_game(menu) && !game->is_separate) {
+        note_set(&text, "%u player%s", menu->stayers, plural(menu->stayers));
+        add_row(page, 0, text.text, "cannot follow, and will stay here");
     }
 }
 

@@ -14,7 +14,6 @@ enum {
 struct game_kind {
     const char *title;
     const char *protocol;
-    bool has_maze;
     bool has_maze_sizes; /* those who join learn the maze from the game */
     bool has_matches;
     uint32_t robots_max;
@@ -30,10 +29,11 @@ struct game_offer {
 /* The terms of a game to start. */
 struct new_game {
     uint32_t kind;
-    uint32_t maze; /* a place in maze_choices */
-    uint32_t robots;
-    uint32_t skill; /* a place in skill_choices */
-    uint32_t match; /* a place in match_choices */
+    uint32_t maze;    /* a place in maze_choices */
+    uint32_t robots;  /* that this machine runs */
+    uint32_t skill;   /* a place in skill_choices */
+    uint32_t match;   /* a place in match_choices */
+    bool is_separate; /* the others do not come along */
 };
 
 struct choice {
@@ -41,15 +41,29 @@ struct choice {
     const char *word; /* as the command line takes it; NULL to leave the option out */
 };
 
+struct maze_size_choice {
+    const char *label;
+    uint16_t width;
+    uint16_t height;
+};
+
+struct match_choice {
+    const char *label;
+    uint32_t minutes; /* zero for free play */
+};
+
 enum {
-    MAZE_CHOICES = 4,
+    MAZE_CHOICE_USUAL = 1,
+    MAZE_CHOICE_PRESENT = 4, /* the last, and only for the kind of game that is being played */
+    MAZE_CHOICES = 5,
     SKILL_CHOICES = 3,
+    MATCH_CHOICE_USUAL = 4,
     MATCH_CHOICES = 7,
 };
 
-extern const struct choice maze_choices[MAZE_CHOICES];
+extern const struct maze_size_choice maze_choices[MAZE_CHOICES];
 extern const struct choice skill_choices[SKILL_CHOICES];
-extern const struct choice match_choices[MATCH_CHOICES];
+extern const struct match_choice match_choices[MATCH_CHOICES];
 
 enum page {
     PAGE_FRONT,
@@ -73,6 +87,7 @@ enum item {
     ITEM_ROBOTS,
     ITEM_SKILL,
     ITEM_MATCH,
+    ITEM_WHO,
     ITEM_VOLUME,
     ITEM_DISPLAY,
     ITEM_RESET_KEYS,
@@ -87,6 +102,9 @@ struct menu {
     struct game_kind kinds[GAME_KINDS_MAX];
     uint32_t kind_count;
     struct game_offer present; /* the game that the player is in, or is about to enter */
+    struct new_game present_terms;
+    char company[MENU_TEXT_SIZE]; /* the names of those who would come along; or empty */
+    uint32_t stayers;             /* players who could not */
     struct game_offer offers[OFFERS_MAX];
     uint32_t offer_count;
 
@@ -97,6 +115,14 @@ struct menu {
     struct new_game new_game;
     struct menu_page shown;
 };
+
+/* Whether the new game is the present one, but for its robots and matches. */
+static inline bool menu_keeps_game(const struct menu *menu)
+{
+    const struct new_game *game = &menu->new_game;
+    return !game->is_separate && game->kind == menu->present_terms.kind &&
+           (game->maze == MAZE_CHOICE_PRESENT || !menu->kinds[game->kind].has_maze_sizes);
+}
 
 /* Fills in `menu->shown`. If the selected row has gone, the first is selected. */
 void menu_lay_out(struct menu *menu);

@@ -223,6 +223,9 @@ struct box layout_draw(struct cell_writer *writer, struct scene *scene, struct b
     } else {
         draw_for_spectator(writer, scene, body, main);
     }
+    if (scene->prompt.text[0] != '\0') {
+        prompt_draw(writer, scene->prompt.text, body);
+    }
     cell_writer_text(writer, 1, screen.height - 2, screen.width - 1, controls_help(scene, help),
                      style_of(TONE_PLAIN));
     cell_writer_text(writer, 1, screen.height - 1, screen.width - 2, scene->status,

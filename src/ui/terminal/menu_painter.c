@@ -56,3 +56,17 @@ void menu_draw(const struct cell_writer *writer, struct menu_page *page, struct 
     note.y = line.y + 1;
     cell_writer_paragraph(writer, note, page->note.text, style_of(TONE_NOTICE), false);
 }
+
+void prompt_draw(const struct cell_writer *writer, const char *text, struct box room)
+{
+    bool has_bar = cell_writer_has_shades(writer);
+    struct style style = {has_bar ? 0x000000 : tone_colour(TONE_NOTICE),
+                          has_bar ? tone_colour(TONE_NOTICE) : NO_COLOUR, true};
+    struct box lines = {room.x + 1, room.y, room.width - 2, 0};
+    lines.height = MIN(cell_writer_paragraph(writer, lines, text, style, true), room.height);
+    for (int i = 0; i < lines.height * room.width; i++) {
+        cell_writer_glyph(writer, room.x + i % room.width, room.y + i / room.width, L' ', ' ',
+                          style);
+    }
+    cell_writer_paragraph(writer, lines, text, style, true);
+}

@@ -14,6 +14,9 @@ struct box board_place(const struct board *board, struct box room);
 /* The front screen in the terminal. */
 void menu_draw(const struct cell_writer *writer, struct menu_page *page, struct box room);
 
+/* A question or countdown, on a bar across the top of `room`. */
+void prompt_draw(const struct cell_writer *writer, const char *text, struct box room);
+
 /*
  * The maze from above. A player's map follows the player and shows nobody else. A spectator's shows
  * everyone, round the scene's pan. Cells are two columns wide where the whole maze then fits.

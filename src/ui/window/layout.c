@@ -95,5 +95,8 @@ void layout_paint(struct picture *picture)
     } else {
         panel_clock(picture, main);
     }
+    if (picture->scene->prompt.text[0] != '\0') {
+        prompt_paint(picture, picture->scene->prompt.text, body);
+    }
     panel_status(picture, status);
 }

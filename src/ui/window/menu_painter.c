@@ -86,3 +86,22 @@ void menu_paint(struct picture *picture, struct area room)
                     tone_colour(TONE_NOTICE));
     }
 }
+
+void prompt_paint(const struct picture *picture, const char *text, struct area room)
+{
+    char lines[NOTE_ROWS][ERROR_TEXT_MAX];
+    float unit = picture->unit;
+    float line_height = 1.25F * font_height(picture->font, FACE_BOLD);
+    int count = 0;
+    while (count < NOTE_ROWS && *text != '\0') {
+        text = font_break(picture->font, FACE_BOLD, text, room.width - 2 * unit, lines[count++]);
+    }
+    float height = (float)count * line_height + unit;
+    struct area bar = {room.x, room.y + room.height - height, room.width, height};
+    paint_box(&picture->canvas, bar, 0.5F * unit, tone_colour(TONE_NOTICE), 1);
+    for (int i = 0; i < count; i++) {
+        picture_say(picture, FACE_BOLD,
+                    bar.x + (bar.width - font_width(picture->font, FACE_BOLD, lines[i])) / 2,
+                    bar.y + 0.6F * unit + (float)i * line_height, lines[i], BACKDROP);
+    }
+}
