@@ -151,6 +151,7 @@ static bool start_and_record(struct run *run, struct node_config config)
             return false;
         }
         config.tap = recorder_tap(run->recording.recorder);
+        run->side->matches.tap = recorder_side_tap(run->recording.recorder);
     }
     return start_game(run, &config) && (run->is_follower || start_side_channel(run, config)) &&
            process_has_descriptors(SPARE_DESCRIPTORS, &run->error) &&

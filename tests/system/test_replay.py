@@ -7,6 +7,7 @@ import re
 import resource
 import signal
 import socket
+import struct
 import subprocess
 import zlib
 
@@ -18,6 +19,7 @@ import vap1_peer as vap1
 from pcap import Datagram
 from program import BINARY, complaint, scores
 from screen import score_row
+from side_channel import side_message
 from test_dissector import legacy, ratpack, sealed, tshark
 from waiting import TIMEOUT_S, wait_until
 
@@ -379,6 +381,46 @@ def test_what_cannot_be_replayed_is_explained(mazewar, tmp_path, make, message):
 
 
 # The viewer
+
+
+def match_message(second, winner, port=PORT):
+    """Of matches of 37 s, whose first podium is from 40 s to 48 s. Only `winner` has played."""
+    rows = [field for guid, name in ((ANN, b"\3ann"), (BOB, b"\3bob"))
+            for field in (7, guid, 6 + (guid == winner), 1 + second + 100 * (winner == BOB), 1,
+                          0, 0, 0, 0, name)]
+    return (b"MWsc\1\6cs244b\4" + struct.pack(">4BHQI", 239, 255, 24, 4, port, 7, 1)
+            + side_message(8, "QIQQIQB" + "QQQIBIIIi4s" * 2, 5, 37_000, 1000 * second, 5, 1, 0, 2,
+                           *rows))
+
+
+def test_the_viewer_seeks_among_the_matches_of_a_private_game_and_of_no_other(new_screen, capture):
+    path = capture([Datagram(payload, port, group, time_us=second * SECOND_US)
+                    for second in range(71) for payload, port, group in (
+                        (sealed(state(ANN, second, 0, second * 1000)), PORT, "239.255.24.4"),
+                        (match_message(second, BOB), 5245, "239.255.24.5"),
+                        (sealed(match_message(second, BOB, PORT + 2)), 5245, "239.255.24.5"),
+                        (sealed(match_message(second, ANN)), 5245, "239.255.24.5"))])
+    screen = new_screen().launch("replay", path, omit=["--json"])
+    screen.wait_for("of 1:10 at 1x")
+
+    screen.press("Space", "6")
+    screen.wait_for("ann wins", "match 1 is over; next in 6", r"- bob \(idle\)", "Wins: ann 1",
+                    r"tag \+11, tagged -5, shot -1")
+    screen.press("2")
+    screen.wait_for("match 1  0:26")
+    screen.press("7")
+    screen.wait_for("match 2 starts in 2", r"tag \+11")
+
+
+def test_a_private_games_recording_holds_its_matches(mazewar, tmp_path):
+    (tmp_path / "game.key").write_text("a phrase for this evening only\n")
+    played = mazewar.run("swarm", "--protocol", "ratpack", "--robots", 2, "--match", "1m",
+                         "--duration", "1s", "--key-file", "game.key", "--record", "game.pcap")
+
+    replayed = mazewar.run("replay", "game.pcap")
+
+    assert replayed.result()["current_match"]["schedule"] == \
+        played.result()["current_match"]["schedule"]
 
 
 def test_the_viewer_pauses_seeks_and_changes_speed(new_screen, capture):
