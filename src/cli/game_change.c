@@ -86,6 +86,7 @@ void game_change_describe(const struct game_change *change, struct run *run, str
                                             .robots = own_robots(run),
                                             .skill = own_skill(run) - SKILL_EASY,
                                             .match = present_match(change, run)};
+    menu->has_usual_maze = !option_given(run->options, OPTION_MAZE);
     party_text_company(&change->party.party, &names);
     text_copy(menu->company, sizeof menu->company, names.text);
     menu->stayers = party_count_stayers(&change->party.party, run);

@@ -71,8 +71,6 @@ bool run_equip(struct run *run, struct node_config *config)
 {
     const struct options *options = run->options;
     uint32_t players = config_local_players(&config->session) + config->session.players_elsewhere;
-    config->session.is_on_screen = /* only a screen asks for the events of its feed */
-        options->command == COMMAND_PLAY && (config->events_wanted & EVENT_BIT(EVENT_JOINED)) != 0;
     run->failed = !capacity_has_memory(options, players, &run->error);
     if (!run->failed &&
         !options_run_relay(options)) { /* paths and matches are the players' business */

@@ -38,15 +38,15 @@ def test_doing_nothing_enters_the_default_game_and_escape_brings_the_menu_back(f
     assert scores(screen.quit()) == {"ada": 0, "bob": 0}
 
 
-def test_two_keys_start_a_match_against_robots_beside_a_game_that_others_are_in(
+def test_two_keys_start_a_match_against_robots_in_the_game_that_others_are_in(
         own_namespace, network, front, peer):
     peer.join(b"bob", position(12, 5, SOUTH))
     screen = front("--name", "ada")
     screen.wait_for("with bob")
     screen.press("Down", "Enter")
-    screen.wait_for(r"match 1  [45]:\d\d", "robot-3", rf"^ lo .*:{network.port + 2}$")
+    screen.wait_for(r"match 1  [45]:\d\d", "robot-3", rf"^ lo .*:{network.port}$")
     result = screen.quit()
-    assert set(scores(result)) == {"ada", "robot-1", "robot-2", "robot-3"}
+    assert set(scores(result)) == {"ada", "bob", "robot-1", "robot-2", "robot-3"}
     assert result["current_match"]["length_s"] == 300
 
 
@@ -78,7 +78,7 @@ def test_a_private_game_is_never_swapped_for_one_that_cannot_be_private(own_name
     (tmp_path / "key").write_text("a phrase that is long enough")
     screen = front("--key-file", tmp_path / "key")
     screen.press("Down", "Down", "Enter", "Down", "Left", "Left", "Enter")
-    screen.wait_for("--key-file does not apply to --protocol snaked")
+    screen.wait_for("that game cannot be private")
     assert screen.quit()["protocol"] == "cs244b"
 
 
@@ -95,12 +95,13 @@ def test_a_private_game_on_another_port_is_joined_with_the_same_key(own_namespac
 
 def test_a_finished_match_stays_in_the_result_after_a_change_of_game(own_namespace, front):
     screen = front("--match", "1s")
-    screen.wait_for("You win")
+    screen.wait_for("match 1 is over")
     open_menu(screen)
-    screen.press("Down", "Enter")
-    screen.wait_for("robot-3", "match 1 starts")
+    screen.press("Down", "Down", "Enter", "Down", "Down", "Right", "Enter")
+    screen.wait_for(r"match 1  [01]:\d\d")
     result = screen.quit()
-    assert result["matches"][0]["length_s"] == 1 and result["current_match"]["length_s"] == 300
+    assert result["maze"]["width"] == 20
+    assert result["matches"][0]["length_s"] == 1 and result["current_match"]["length_s"] == 60
 
 
 def test_a_name_and_a_key_take_effect_at_once_and_are_kept(front, peer, settings_file):

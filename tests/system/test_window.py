@@ -58,7 +58,8 @@ def open_window(mazewar, desktop, *arguments, omit=(), env=None):
 
 
 def quit_window(desktop, run):
-    desktop.press("q")
+    """Enter answers the question that Q asks while others are in the game."""
+    desktop.xdotool("key", "q", "Return", check=False)
     return run.result()
 
 

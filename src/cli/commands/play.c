@@ -71,6 +71,7 @@ static void suit_to_screen(struct node_config *config, const struct options *opt
     if (session->skills.count == 0) {
         session->skills = (struct skill_list){1, {SKILL_NORMAL}};
     }
+    session->is_on_screen = options->command == COMMAND_PLAY;
     config->snapshot_interval_ns = 8 * NS_PER_MS;
     config->events_wanted |= SCENE_EVENTS;
 }

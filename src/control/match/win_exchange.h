@@ -11,8 +11,6 @@
 #include "game/snapshot.h"
 #include "game/wins.h"
 
-#define SIDE_WINS ((enum side_message)16)
-
 struct win_exchange {
     struct win_list *list; /* outlives it. While this is NULL it does nothing */
     uint32_t cursor;

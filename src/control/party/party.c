@@ -78,7 +78,8 @@ const struct party_member *party_find(const struct party *party, uint64_t id)
 bool party_is_here(const struct party *party, const struct party_member *member, uint64_t now_ns)
 {
     return elapsed(member->heard_ns, now_ns) < PARTY_LATELY_NS &&
-           is_same_place(member->latest.place, party->own.place);
+           is_same_place(member->latest.place, party->own.place) &&
+           (party->lost_ns == 0 || member->latest.place.server_port == 0);
 }
 
 struct party_count party_count(const struct party *party, uint64_t now_ns)
@@ -254,13 +255,7 @@ enum party_rescue party_on_game_lost(struct party *party, uint64_t now_ns)
     if (party->state != PARTY_IDLE || elapsed(party->lost_ns, now_ns) < RESCUE_NS) {
         return RESCUE_WAIT;
     }
-    bool has_company = false;
-    EACH_PARTY_MEMBER(member, party)
-    {
-        has_company = has_company || (party_is_here(party, member, now_ns) &&
-                                      member->latest.place.server_port == 0);
-    }
-    if (!has_company) {
+    if (party_count(party, now_ns).people == 0) {
         party->own.move = (struct party_move){party->own.move.number - 1, 0};
         return RESCUE_FALL_BACK;
     }

@@ -113,7 +113,7 @@ enum party_rescue {
 
 enum party_rescue party_on_game_lost(struct party *party, uint64_t now_ns);
 
-/* Whether a member has lately been heard in our game. */
+/* Whether a member has lately been heard in our game. The host of a lost game is not. */
 bool party_is_here(const struct party *party, const struct party_member *member, uint64_t now_ns);
 
 /* Who is here, besides us. */

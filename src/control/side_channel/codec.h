@@ -47,9 +47,12 @@ enum side_message {
     SIDE_UNICAST,
     SIDE_SAMPLES,
     SIDE_SIZES,
-    SIDE_NAMES,          /* control/names/ lays this out */
-    SIDE_PARTY = 17,     /* control/party/ lays this out */
-    SIDE_DIRECTORY = 18, /* control/handover/ lays this out */
+
+    /* And so do control/names/, control/match/, control/party/ and control/handover/. */
+    SIDE_NAMES,
+    SIDE_WINS,
+    SIDE_PARTY,
+    SIDE_DIRECTORY,
     SIDE_MESSAGES,
 };
 

@@ -67,6 +67,17 @@ static struct new_game with_more_robots(const struct menu *menu)
     return game;
 }
 
+/* Someone alone in an empty game is offered opponents. Others start from what they have. */
+static struct new_game first_terms(const struct menu *menu)
+{
+    struct new_game game = menu->present_terms;
+    if (menu->company[0] == '\0' && menu->stayers == 0 && game.robots == 0 && game.match == 0) {
+        game = with_more_robots(menu);
+        game.maze = menu->has_usual_maze ? MAZE_CHOICE_USUAL : game.maze;
+    }
+    return game;
+}
+
 static enum menu_outcome change(struct menu *menu, int step)
 {
     struct new_game *game = &menu->new_game;
@@ -126,7 +137,7 @@ static enum menu_outcome choose(struct menu *menu)
         menu->new_game = with_more_robots(menu);
         return MENU_START;
     case ITEM_NEW_GAME:
-        menu->new_game = menu->present_terms;
+        menu->new_game = first_terms(menu);
         turn_to(menu, PAGE_NEW_GAME, 0);
         return MENU_NOTHING;
     case ITEM_SETTINGS:

@@ -103,6 +103,7 @@ struct menu {
     uint32_t kind_count;
     struct game_offer present; /* the game that the player is in, or is about to enter */
     struct new_game present_terms;
+    bool has_usual_maze;          /* the player has asked for no other */
     char company[MENU_TEXT_SIZE]; /* the names of those who would come along; or empty */
     uint32_t stayers;             /* players who could not */
     struct game_offer offers[OFFERS_MAX];
