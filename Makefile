@@ -5,7 +5,7 @@
 # make lint     formatting, linters and a strict compile
 # make sanitize the tests under ASan and UBSan, and a threaded stress under TSan
 # make simulate simulator seeds for each protocol, and proof that the simulator catches broken rules
-# make campaign 210,000 fresh simulator seeds; CAMPAIGN_SEED=N repeats a campaign
+# make campaign 220,000 fresh simulator seeds; CAMPAIGN_SEED=N repeats a campaign
 # make soak     10,000 robots for SOAK_MINUTES (60); fails unless memory stays flat
 # make fuzz     every fuzz target, for FUZZ_SECONDS each
 # make cross-test     builds for arm64 and armhf, and tests them under qemu
