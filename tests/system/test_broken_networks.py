@@ -17,7 +17,8 @@ from test_paths import (FIRST_TYPE_AT, ON_LAN, REPORT, arrivals_s, ends, play_be
 from waiting import wait_until
 
 SIDE_GROUP, SIDE_PORT = "239.255.24.5", 5245
-NO_GOODBYE = "@th,64,8 != 4"  # a host that has left the game counts those, and reads none
+# The last datagrams may find that a host has left the game: it then counts them, and reads none.
+FIRST_80 = "numgen inc mod 1000000 < 80"
 # A Unicast message whose flag says that it counts toward the loss, as those sent in play do.
 COUNTED_PROBE = f"@th,{(8 + FIRST_TYPE_AT) * 8},8 12 @th,{(8 + FIRST_TYPE_AT + 7) * 8},8 1"
 MULTICAST = "ip daddr 224.0.0.0/4 meta l4proto udp"
@@ -220,13 +221,13 @@ def test_damage_that_passes_the_checksum_is_lost_as_corrupted(lan, tmp_path, opt
     a, b = hosts = [lan.host() for _ in range(2)]
     (tmp_path / "key").write_text("a secret that both of the hosts know\n")
     options = [tmp_path / "key" if word == "key" else word for word in options]
-    rewrite(b, f"ip saddr {a.address} {GAME_PACKETS} {NO_GOODBYE} numgen inc mod 5 == 4 "
+    rewrite(b, f"ip saddr {a.address} {GAME_PACKETS} {FIRST_80} numgen inc mod 5 == 4 "
                f"counter udp checksum set 0 @th,{bit},16 set 0xeeee")
 
     runs = start_swarms(hosts, "--robots", 10, "--max-loss", "1%", *options, duration="1s")
 
     path = matrix_of(runs[0].result(1))[ends(a, b)]
-    assert path["lost"] == path["corrupted"] == b.dropped() > 10
+    assert path["lost"] == path["corrupted"] == b.dropped() == 16
     assert "corrupted" in runs[0].stdout
 
 
