@@ -21,6 +21,7 @@ SIDE_GROUP, SIDE_PORT = "239.255.24.5", 5245
 FIRST_80 = "numgen inc mod 1000000 < 80"
 # A Unicast message whose flag says that it counts toward the loss, as those sent in play do.
 COUNTED_PROBE = f"@th,{(8 + FIRST_TYPE_AT) * 8},8 12 @th,{(8 + FIRST_TYPE_AT + 7) * 8},8 1"
+PASSED_ON_REPORTS = f"udp dport {SIDE_PORT} @th,{(8 + FIRST_TYPE_AT) * 8},8 10"
 MULTICAST = "ip daddr 224.0.0.0/4 meta l4proto udp"
 
 
@@ -129,12 +130,20 @@ def test_of_two_hosts_the_one_that_hears_names_the_path_to_the_deaf_one(lan):
 
 def test_hosts_in_a_ring_of_one_way_paths_all_learn_the_whole_matrix(lan):
     hosts = [lan.host() for _ in range(3)]
-    for host, unheard in zip(hosts, hosts[1:] + hosts[:1]):
-        host.drop(f"ip saddr {unheard.address}")
 
-    results = [run.result(1) for run in start_swarms(hosts, "--robots", 5)]
+    def drop(*more):
+        for host, unheard in zip(hosts, hosts[1:] + hosts[:1]):
+            host.drop(f"ip saddr {unheard.address}", *more)
 
-    for result in results:
+    drop()
+    runs = start_swarms(hosts, "--robots", 5)
+    for run in runs:
+        run.wait_for_stderr("joining")
+    drop(PASSED_ON_REPORTS)
+    time.sleep(2)  # until what each knew of the host that it cannot hear is stale
+    drop()
+
+    for result in (run.result(1) for run in runs):
         assert sorted(path["loss_percent"] for path in matrix_of(result).values()) == [
             0, 0, 0, 100, 100, 100]
 

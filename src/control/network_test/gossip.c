@@ -52,6 +52,8 @@ bool gossip_is_needed(const struct side_channel *channel, uint64_t now_ns)
             fewest = speaker->detail.is_present ? MIN(fewest, speaker->detail.hears) : fewest;
             has_swarm = has_swarm || speaker->status.is_swarm;
             fewest = speaker->is_believed ? fewest : 0;
+        } else if (speaker->is_member && speaker->status.stage != SIDE_GONE) {
+            fewest = 0; /* if it was known only through gossip, nothing else brings it back */
         }
     }
     return has_swarm && fewest < known;
