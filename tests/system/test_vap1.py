@@ -276,7 +276,7 @@ def test_no_datagram_exceeds_1200_bytes_in_a_crowd(serve, new_client, swarm, pla
     assert 1000 < watcher.largest_datagram <= 1200
     assert watcher.grid == grid_of(result) == grid_of(server.stop())
     assert result["checks"] == ALL_PASSED
-    assert len(re.findall(r"\d+\. player \d+: \d+", server.stderr)) == players
+    assert len(re.findall(r"\d+\. (?:player |robot-)\d+: \d+", server.stderr)) == players
 
 
 def test_a_private_game_admits_only_those_with_the_key(serve, new_client, swarm, tmp_path):

@@ -233,10 +233,11 @@ uint64_t path_lost_for_certain(const struct path *path, enum path_kind kind, uin
 static bool is_rest_of_outage(const struct path *path, enum path_kind kind, uint64_t now_ns)
 {
     uint64_t ended_ns = path->silence_ns[1];
+    uint64_t known = MAX(path->lost_in_timeline, missing_in_gaps(path));
     bool has_flowed_on = path->seen.last_arrival_ns >= path->sampled_ns[1];
     return ended_ns != 0 && (has_flowed_on || elapsed(ended_ns, now_ns) < 4 * SILENCE_MIN_NS) &&
            elapsed(ended_ns, path->gap_ns) < SILENCE_MIN_NS &&
-           path_lost(path, kind) <= path->lost_in_timeline + path->lost_in_timeline / 50;
+           path_lost(path, kind) <= known + known / 50;
 }
 
 void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_ns,

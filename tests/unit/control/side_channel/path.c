@@ -217,3 +217,22 @@ Test(path, a_late_report_makes_no_lossy_path_dead)
 {
     cr_expect_not(is_cut_after_a_late_report(30));
 }
+
+Test(path, late_losses_that_the_outages_own_gaps_account_for_are_the_outages)
+{
+    uint64_t span_ns[2];
+    report_at(1, 100, 100, 1);
+    report_at(4, 800, 200, 4);
+    path.lost_in_timeline = 600;
+    struct host_traffic seen = {.of = {[HOST_RECEIVED] = 400, [HOST_SKIPPED] = 650},
+                                .last_arrival_ns = 20 * NS_PER_S};
+    path.seen = seen;
+    path.sent = 1050;
+    for (uint64_t at_s = 20; at_s <= 21; at_s++) {
+        path.reported_ns = at_s * NS_PER_S;
+        path.wants_sample = true;
+        path_observe(&path, PATH_GROUP, &seen, true, path.reported_ns);
+    }
+    path_loss_span(&path, PATH_GROUP, 21 * NS_PER_S, span_ns);
+    cr_expect_eq(span_ns[1] / NS_PER_S, 4);
+}
