@@ -17,6 +17,8 @@
 #define FAREWELL_NS (300 * NS_PER_MS)
 #define CHANGEOVER_NS (700 * NS_PER_MS)
 
+#define FOLLOWERS_LIMIT_NS (8 * NS_PER_S)
+
 enum {
     SERVER_PORTS = 6 /* the last of the range, which games on a group take last */
 };
@@ -30,6 +32,7 @@ void game_change_init(struct game_change *change, const struct options *given)
 void game_change_begin(struct game_change *change, struct run *run)
 {
     change->party.key_path = run->options->text[OPTION_KEY_FILE];
+    change->opening_due_ns = clock_now_ns() + FOLLOWERS_LIMIT_NS;
     run->side->party = &change->party;
 }
 
@@ -231,6 +234,7 @@ static void add_to_game(struct game_change *change, struct run *run, const struc
 {
     const struct new_game *terms = &menu->new_game;
     uint32_t fixed = run->config.session.robots;
+    change->opening_due_ns = 0;
     if (terms->robots < fixed) {
         run_say(run, "the robots of --robots stay until the next game");
     }
@@ -303,6 +307,7 @@ static struct game_plan plan_to_lead(const struct game_change *change, struct ru
                                            party_count_stayers(party, run) == 0));
     plan.is_running = plan.is_running && !plan.keeps_port;
     if (count.going_people > 0) {
+        plan.followers = plan.is_running ? 0 : count.going_people;
         plan.seats = 1 + plan.robots + count.going_people + (is_same_kind ? count.going_robots : 0);
     }
     return plan;
@@ -353,6 +358,27 @@ static bool go(struct game_change *change, struct run *run, struct next_game *ne
     return !leads;
 }
 
+static void open_game(struct game_change *change, struct run *run)
+{
+    struct game_opening *opening = &change->opening;
+    uint64_t now_ns = clock_now_ns();
+    struct party_count count = party_count(&change->party.party, now_ns);
+    bool has_lobby = run->config.protocol->usual_quorum > 0;
+    bool are_all_in = count.people >= opening->followers &&
+                      (has_lobby || run_count_others(run) >= opening->followers);
+    if (change->opening_due_ns == 0 || (!are_all_in && now_ns < change->opening_due_ns)) {
+        return;
+    }
+    change->opening_due_ns = 0;
+    if (opening->robots.wanted > 0) {
+        run->added_robots = opening->robots;
+    }
+    if (opening->match_ns > 0) {
+        change->wants_matches = true;
+        change->match_ns = opening->match_ns;
+    }
+}
+
 bool game_change_poll(struct game_change *change, struct run *run, const char *name,
                       struct next_game *next)
 {
@@ -361,6 +387,7 @@ bool game_change_poll(struct game_change *change, struct run *run, const char *n
     if (change->party.is_pinned) {
         return clock_now_ns() >= change->leave_ns;
     }
+    open_game(change, run);
     text_copy(party->own.name, NAME_SIZE, name);
     party->own.robots = (uint8_t)MIN(own_robots(run), (uint32_t)PARTY_ROBOTS_MAX);
     if (party_text_news(party, &news)) {

@@ -10,8 +10,10 @@
 struct game_change {
     const struct options *given; /* as the user typed them */
     struct party_driver party;
-    struct game_plan proposed; /* by us, at a port that is free */
-    bool wants_matches;        /* of `match_ns`, once the person is in the game */
+    struct game_plan proposed;   /* by us, at a port that is free */
+    struct game_opening opening; /* of this game, until it is carried out; the caller sets it */
+    uint64_t opening_due_ns;     /* at the latest */
+    bool wants_matches;          /* of `match_ns`, once the person is in the game */
     uint64_t match_ns;
     uint64_t leave_ns; /* while the party is pinned */
 };

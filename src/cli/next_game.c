@@ -127,7 +127,7 @@ static void add_terms(struct command_line *line, const struct options *given,
     } else if (plan->maze.width > 0 && given->maze_size.width == 0 && needs_file(plan->maze)) {
         command_line_copy(line, given, OPTION_BIT(MAZE));
     }
-    if (plan->match_minutes > 0) {
+    if (plan->match_minutes > 0 && plan->followers == 0) {
         snprintf(text, sizeof text, "%um", plan->match_minutes);
         command_line_add(line, OPTION_MATCH, text);
     }
@@ -138,13 +138,16 @@ bool next_game_plan(struct next_game *next, const struct options *given, const s
 {
     const struct options *present = run->options;
     struct command_line *line = &next->line;
-    *next = (struct next_game){.is_new = !plan->is_running,
-                               .is_known = plan->is_running,
-                               .known_maze = plan->maze,
-                               .robots = {.wanted = plan->robots,
-                                          .skill = plan->skill,
-                                          .numbered_after = run->added_robots.numbered_after},
-                               .interface = run_socket(run)->config.interface};
+    *next = (struct next_game){
+        .is_new = !plan->is_running,
+        .is_known = plan->is_running,
+        .known_maze = plan->maze,
+        .opening = {.followers = plan->followers,
+                    .robots = {.wanted = plan->robots,
+                               .skill = plan->skill,
+                               .numbered_after = run->added_robots.numbered_after},
+                    .match_ns = plan->followers > 0 ? plan->match_minutes * 60 * NS_PER_S : 0},
+        .interface = run_socket(run)->config.interface};
     command_line_add(line, OPTION_PROTOCOL, plan->protocol->name);
     command_line_copy(line, present,
                       OPTION_BIT(KEY_FILE) |

@@ -18,9 +18,17 @@ struct game_plan {
     uint16_t port;     /* zero if a server may choose */
     struct maze_id maze;
     uint32_t match_minutes;
+    uint32_t followers;
     uint32_t seats; /* that a lobby waits for; zero to wait for a key */
     uint32_t robots;
     enum skill skill;
+};
+
+/* Robots and matches begin once the people who follow are in, so that nobody starts behind. */
+struct game_opening {
+    uint32_t followers;
+    struct added_robots robots;
+    uint64_t match_ns; /* zero if none are to be started */
 };
 
 struct next_game {
@@ -30,7 +38,7 @@ struct next_game {
     bool is_known;             /* it has just been heard, so there is little to listen for */
     struct maze_id known_maze; /* as it was listed */
     struct note greeting;      /* why the player finds themselves there; may be empty */
-    struct added_robots robots;
+    struct game_opening opening;
     struct interface interface; /* of the game before, if it is to stay on that; or all zero */
     uint64_t start_ns;          /* at the earliest */
 };

@@ -80,7 +80,8 @@ static bool go_to(const struct people_search *search, const struct game_offers *
     if (!next_game_join(next, search->given, offers->finder, game, error)) {
         return false;
     }
-    note_set(&next->greeting, "people are playing %s, so we have gone there", game_offers_describe(offers, game).title);
+    note_set(&next->greeting, "people are playing %s, so we have gone there",
+             game_offers_describe(offers, game).title);
     return true;
 }
 

@@ -92,7 +92,7 @@ static void hand_on_matches(struct result *earlier, struct run *run)
 
 /* Plays one game, and leaves its result, or its failure, in `state->run`. */
 static void take_part(struct play_state *state, const struct options *options,
-                      struct node_config *config, struct note news, struct added_robots robots)
+                      struct node_config *config, struct note news)
 {
     struct run *run = &state->run;
     struct screen *screen = &state->screen;
@@ -102,7 +102,6 @@ static void take_part(struct play_state *state, const struct options *options,
         !run_open(run, options, console_observer()) ||
         (game_search_is_needed(options) && !game_search(config, options, &news, &run->error));
     hand_on_matches(earlier, run);
-    run->added_robots = robots;
     config->snapshot_interval_ns = 50 * NS_PER_MS;
     if (screen->display != NULL) {
         suit_to_screen(config, options, state->front.menu.name);
@@ -146,7 +145,8 @@ static void play_again(struct play_state *state, const struct next_game *game)
     state->run.failed = !setup_node(&config, &options, true, &state->run.error);
     if (!state->run.failed) {
         next_game_configure(game, &config);
-        take_part(state, &options, &config, news, game->robots);
+        state->front.change.opening = game->opening;
+        take_part(state, &options, &config, news);
     }
     setup_release(&config.session);
 }
@@ -188,7 +188,7 @@ static int play_games(struct play_state *state, struct node_config *config)
                           ? kept_name
                           : config->session.person_name);
     state->front.next = &state->games[0];
-    take_part(state, options, config, (struct note){""}, (struct added_robots){0});
+    take_part(state, options, config, (struct note){""});
     follow_choices(state);
     screen_close(screen);
     int status = run->failed ? console_fail(EXIT_FAILED, &run->error) : report(state);

@@ -90,7 +90,7 @@ void party_depart(struct party *party);
 /* We go our own way: nobody follows us, and we follow nobody, until we share a game again. */
 void party_leave(struct party *party);
 
-void party_on_message(struct party *party, const struct party_message *message,
+void party_on_message(struct party *party, const struct party_message *heard,
                       struct party_origin origin, uint64_t now_ns);
 
 /* Runs the countdown. True if `party->own` is now to be sent. */
