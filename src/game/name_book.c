@@ -51,12 +51,21 @@ static uint64_t fold_name(uint64_t hash, const char *name)
     return hash_fold(hash, hash_bytes(name, strlen(name)));
 }
 
+static uint64_t fold_word(uint64_t hash, const struct server_word *word)
+{
+    const struct server_news *news = &word->news;
+    hash = hash_fold(hash_fold(hash, word->starts_ns), word->left_ns);
+    hash = hash_fold(hash_fold(hash, word->is_undecided), news->is_hosted);
+    hash = hash_fold(hash, news->leavers);
+    return hash_fold(hash, news->has_picture ? hash_bytes(news->picture, GRID_CELLS) : 0);
+}
+
 uint64_t name_book_digest(const struct name_book *book)
 {
     const struct lobby_view *lobby = &book->lobby;
     uint64_t hash = hash_fold((uint64_t)book->maze.seed << 32 | book->maze.checksum,
                               (uint64_t)lobby->players << 8 | lobby->free_seats);
-    hash = hash_fold(hash, book->seats_shown);
+    hash = fold_word(hash_fold(hash, book->seats_shown), &book->server);
     hash = fold_name(fold_name(hash, lobby->unready), lobby->starter);
     for (uint32_t i = 0; i < lobby->name_count; i++) {
         hash = fold_name(hash, lobby->names[i]);

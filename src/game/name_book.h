@@ -3,6 +3,7 @@
 
 #include "base/endpoint.h"
 #include "game/event.h"
+#include "game/grid/server_news.h"
 #include "game/snapshot.h"
 
 enum {
@@ -17,10 +18,19 @@ struct named_player {
     char name[NAME_SIZE];
 };
 
+/* What has been heard from a Grid Clash server. The times are by our own clock. */
+struct server_word {
+    struct server_news news; /* with `starts_ns` in place of its countdown */
+    bool is_undecided;       /* it has yet to say that its match is over */
+    uint64_t starts_ns;      /* when its countdown ends; zero without one */
+    uint64_t left_ns;        /* when a server last said that it was gone; or zero */
+};
+
 /* All zeros is an empty book. */
 struct name_book {
     struct maze_id maze; /* of those who are playing; all zero if unknown */
     struct lobby_view lobby;
+    struct server_word server;
     uint32_t count;
     uint32_t
         seats_shown; /* the first so many are in a grid's match, whether they own cells or not */

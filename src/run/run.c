@@ -77,6 +77,7 @@ bool run_equip(struct run *run, struct node_config *config)
         path_monitor_equip(&run->side->monitor, config);
         config->names = &run->side->names.feed;
         run->side->names.has_keyboard = config->session.is_on_screen;
+        memcpy(run->side->names.person_name, config->session.person_name, NAME_SIZE);
         run->failed =
             !match_driver_equip(&run->side->matches, config, options->nodes, options->match_ns) ||
             !delay_driver_equip(&run->side->delays, config, options->nodes);

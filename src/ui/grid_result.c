@@ -13,7 +13,7 @@ const struct match_result *grid_result_of(struct grid_result *result,
     for (uint32_t i = 0; i < count; i++) {
         const struct player_view *player = &snapshot->players[i];
         result->standings[i] = (struct standing){
-            .id = player->id, .score = player->score, .is_idle = player->score == 0};
+            .id = player->id, .score = player->score, .has_left = player->has_left, .is_idle = player->score == 0};
         memcpy(result->standings[i].name, player->name, NAME_SIZE);
     }
     qsort(result->standings, count, sizeof *result->standings, standing_compare);

@@ -41,7 +41,8 @@ static const char *announce_winner(struct scene *scene, char text[ERROR_TEXT_MAX
     const struct scoreboard *board = &scene->scoreboard;
     const struct player_view *winner = &board->lines[0].player;
     bool has_won = scene->person != NULL && scene->person->score == winner->score;
-    bool is_tie = board->count > 1 && board->lines[1].player.score == winner->score;
+    uint32_t contenders = board->placed_count > 0 ? board->placed_count : board->count;
+    bool is_tie = contenders > 1 && board->lines[1].player.score == winner->score;
     scene->banner_tone = has_won ? TONE_GOOD : TONE_NOTICE;
     char again[32];
     snprintf(again, sizeof again, ". %s plays again",

@@ -309,9 +309,11 @@ def test_the_side_channels_names_are_decoded(shown):
     ada, bob = (struct.pack(">QHBB3s", seat, 4000, 1, 3, name)
                 for seat, name in ((1, b"ada"), (2, b"bob")))
     body = bytes(13) + b"\1" + ada + b"\1\1" + bob + b"\2\5\3bob\3ada\1\3ada"
+    body += struct.pack(">BHQB200x", 1, 2500, 2, 1)
     cases = [case("mazewar-side", header + side_message(15, f"{len(body)}s", body), 5245,
                   {INFO: "Names"}, named__name="ada,bob", lobby__free_seats=5,
-                  lobby__unready="bob", lobby__starter="ada", player_name="ada", short="")]
+                  lobby__unready="bob", lobby__starter="ada", player_name="ada",
+                  news__countdown_ms=2500, news__has_picture=1, short="")]
     assert shown(cases) == cases
 
 

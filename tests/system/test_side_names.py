@@ -21,6 +21,16 @@ def test_grid_clash_has_names_in_its_lobby_on_every_screen_and_in_the_results(la
     assert set(scores(ada.run.stop())) >= {"ada", "robot-1"}
 
 
+def test_a_guest_in_a_bucket_lobby_is_told_the_hosts_name(lan):
+    first, second = lan.host(), lan.host()
+    ada = first.screen().launch("play", "--protocol", "bucket", "--new", "--name", "ada",
+                                "--players", 4)
+    ada.wait_for("ENTER starts the match")
+    bob = second.screen().launch("play", "--protocol", "bucket", "--server", first.address,
+                                 "--name", "bob")
+    bob.wait_for("waiting for ada to start")
+
+
 def test_a_spectator_never_sees_a_stand_in_name_for_our_players(lan, tmp_path):
     first, second = lan.host(), lan.host()
     listener = second.peer()

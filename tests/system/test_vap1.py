@@ -352,6 +352,23 @@ def test_play_starts_its_own_server_and_robots_stay_for_the_next_match(new_scree
     wait_until_shown(tmp_path / "shown", "(Claim.*(wins|tie).*){2}")
 
 
+def test_a_host_at_a_screen_keeps_to_the_published_wire(new_screen, new_client):
+    host = new_screen().launch("play", *VAP1, "--ui", "terminal", "--players", 2)
+    host.wait_for("ENTER starts the match")
+    player = new_client(wanted=[])
+    wait_until(lambda: player.grid is not None, "the match")
+    latecomer = new_client()
+    wait_until(lambda: latecomer.heard[TERMINATE], "a refusal")
+    host.run.signal(signal.SIGTERM)
+    wait_until(lambda: player.heard[TERMINATE], "a goodbye")
+
+    assert set(latecomer.heard) == {TERMINATE}
+    assert set(player.heard) <= {JOIN_ACK, READY_ACK, SNAPSHOT_FULL, SNAPSHOT_DELTA, TERMINATE}
+    assert player.snapshot_ids[JOIN_ACK] == {0}
+    assert player.snapshot_ids[TERMINATE] == {player.snapshot_id}
+    assert max(latecomer.snapshot_ids[TERMINATE]) <= player.snapshot_id
+
+
 def test_a_latecomer_watches_and_is_told_when_the_host_leaves(new_screen, play_grid):
     host = new_screen().launch("play", *VAP1, "--ui", "terminal", "--players", 1)
     wait_for_square(host, 10, 10, CURSOR)

@@ -59,6 +59,7 @@ class Endpoint:
 
     def __init__(self, port, loss, seed):
         self.heard = collections.Counter()
+        self.snapshot_ids = collections.defaultdict(set)  # in the headers of each type
         self.largest_datagram = 0
         self._loss = loss
         self._random = random.Random(seed)
@@ -92,6 +93,7 @@ class Endpoint:
                     if not self._loses():
                         message = decode(raw)
                         self._receive(message, address)
+                        self.snapshot_ids[message.type].add(message.snapshot_id)
                         self.heard[message.type] += 1
         except Exception as failure:
             self._failure = failure

@@ -44,6 +44,20 @@ static void transcribe_lobby(struct cursor *cursor, struct lobby_view *lobby)
     }
 }
 
+static void transcribe_news(struct cursor *cursor, struct server_news *news)
+{
+    cursor_bool(cursor, &news->is_hosted);
+    cursor_u16(cursor, &news->countdown_ms, NEWS_COUNTDOWN_MS_MAX);
+    cursor_u64(cursor, &news->leavers);
+    cursor_bool(cursor, &news->has_picture);
+    for (unsigned cell = 0; cell < GRID_CELLS && news->has_picture; cell += 2) {
+        uint8_t pair = (uint8_t)(news->picture[cell] << 4 | news->picture[cell + 1]);
+        cursor_u8(cursor, &pair, UINT8_MAX);
+        news->picture[cell] = pair >> 4;
+        news->picture[cell + 1] = pair & NEWS_PICTURE_OWNER_MAX;
+    }
+}
+
 static void transcribe(struct cursor *cursor, struct names_message *message)
 {
     cursor_bool(cursor, &message->is_finished);
@@ -56,6 +70,10 @@ static void transcribe(struct cursor *cursor, struct names_message *message)
     if (message->has_seats) {
         transcribe_list(cursor, &message->seats);
         transcribe_lobby(cursor, &message->lobby);
+        message->has_news = cursor->source != NULL ? cursor->used < cursor->size : message->has_news;
+        if (message->has_news) {
+            transcribe_news(cursor, &message->news);
+        }
     }
 }
 
@@ -70,7 +88,11 @@ size_t names_encode(struct names_message message, uint8_t body[NAMES_BODY_MAX])
         if (!cursor.failed || list->count == 0) {
             return cursor.failed ? 0 : cursor.used;
         }
-        list->count--;
+        if (list == &message.seats && message.news.has_picture) {
+            message.news.has_picture = false;
+        } else {
+            list->count--;
+        }
     }
 }
 

@@ -24,11 +24,13 @@ struct names_message {
     bool has_seats;
     struct name_list seats; /* of the latest match, if the game's wire has no names */
     struct lobby_view lobby;
+    bool has_news; /* of Grid Clash */
+    struct server_news news;
 };
 
 /* A full list gives a robot's place to a person. */
 void name_list_add(struct name_list *list, struct named_player player);
 
-/* Leaves off as many of the last players as it must to fit. Returns the length. */
+/* Leaves off what it must to fit: the last players, and the picture. Returns the length. */
 size_t names_encode(struct names_message message, uint8_t body[NAMES_BODY_MAX]);
 bool names_decode(const uint8_t *body, size_t length, struct names_message *message);

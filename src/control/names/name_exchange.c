@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+#define SAME_COUNTDOWN_NS NS_PER_S
+
 enum {
     NEWCOMER_REPORTS = 3 /* a speaker that has sent no more than these has just arrived */
 };
@@ -72,6 +74,19 @@ static bool is_server(const struct name_exchange *names, const struct speaker *s
             names->seats.has_lapsed);
 }
 
+/* Delay only makes a countdown seem to end later, so its earliest reckoning is the best. */
+static void take_news(struct name_exchange *names, const struct server_news *news, uint64_t now_ns)
+{
+    struct server_word *word = &names->server;
+    uint64_t starts_ns = news->countdown_ms > 0 ? now_ns + news->countdown_ms * NS_PER_MS : 0;
+    bool is_same = word->starts_ns != 0 && starts_ns < word->starts_ns + SAME_COUNTDOWN_NS;
+    word->starts_ns = is_same ? MIN(starts_ns, word->starts_ns) : starts_ns;
+    uint64_t leavers = names->seats.is_held ? word->news.leavers : news->leavers;
+    word->news = *news;
+    word->news.leavers = leavers;
+    word->is_undecided = !names->seats.is_finished;
+}
+
 static void take(struct name_exchange *names, const struct speaker *speaker,
                  const struct names_message *message, uint64_t now_ns)
 {
@@ -80,6 +95,7 @@ static void take(struct name_exchange *names, const struct speaker *speaker,
         names->seats.heard_ns = now_ns;
         names->lobby = message->lobby;
         restate(names, &names->seats, message, &message->seats);
+        take_news(names, &message->news, now_ns);
     }
     /* One that is leaving has no players, and its names stay for the summary. */
     struct name_claim *claim = message->own.count > 0 || message->maze.width > 0
@@ -119,6 +135,22 @@ static void note_lapse(const struct name_exchange *names, struct name_claim *cla
     }
 }
 
+/* A server that falls silent may be back, so only its own word says that it has left. */
+static void note_server_lapse(struct name_exchange *names, uint64_t now_ns)
+{
+    bool had_lapsed = names->seats.has_lapsed;
+    note_lapse(names, &names->seats, now_ns);
+    if (names->seats.has_lapsed && !had_lapsed) {
+        const struct speaker *speaker = side_channel_speaker(names->channel, names->seats.speaker);
+        struct server_word *word = &names->server;
+        word->news.has_picture = word->is_undecided = false;
+        word->starts_ns = 0;
+        if (speaker != NULL && speaker->status.stage == SIDE_GONE) {
+            word->left_ns = now_ns;
+        }
+    }
+}
+
 /* Those who have left keep their names until the next lobby, where their IDs are given out anew. */
 static void expire(struct name_exchange *names, uint64_t now_ns)
 {
@@ -129,10 +161,11 @@ static void expire(struct name_exchange *names, uint64_t now_ns)
             remove_claim(names, i);
         }
     }
-    note_lapse(names, &names->seats, now_ns);
+    note_server_lapse(names, now_ns);
     if (forgets && names->seats.has_lapsed) {
         names->seats = (struct name_claim){0};
         names->lobby = (struct lobby_view){0};
+        names->server.news.leavers = 0;
     }
 }
 
@@ -186,6 +219,7 @@ static void write_claims(const struct name_exchange *names, bool lapsed, struct 
 void name_exchange_write_book(const struct name_exchange *names, struct name_book *book)
 {
     memset(book, 0, sizeof *book);
+    book->server = names->server;
     book->lobby = names->seats.has_lapsed ? book->lobby : names->lobby;
     for (uint32_t i = 0; i < names->seats.players.count; i++) {
         struct named_player seated = names->seats.players.players[i];

@@ -41,6 +41,7 @@ struct name_exchange {
     struct name_claim claims[NAMING_SPEAKERS_MAX]; /* the earliest speaker first */
     struct name_claim seats;                       /* the server's word, which alone holds */
     struct lobby_view lobby;
+    struct server_word server;
 
     uint8_t body[NAMES_BODY_MAX]; /* ours, which the channel points to */
     bool owes_report;

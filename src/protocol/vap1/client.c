@@ -13,12 +13,12 @@
 
 #define RESEND_NS (250 * NS_PER_MS)
 #define WAITING_RESEND_NS (2 * NS_PER_S)
-#define WATCHING_RESEND_NS (100 * NS_PER_MS) /* each brings a picture of the match */
 #define SERVER_SILENT_NS (2 * NS_PER_S)
 #define NO_ANSWER_NS (6 * NS_PER_S)
 #define LAST_WORDS_NS NS_PER_S /* for the final grid and ACKs, once the leaderboard is in */
 #define REMATCH_NS (3 * NS_PER_S)
 #define STRAGGLER_NS (2 * NS_PER_S)
+#define REASON_NS (500 * NS_PER_MS) /* for a host to say that its TERMINATE was a goodbye */
 
 /*
  * Our server sends the final grid with each leaderboard. One that sends this many without it never
@@ -63,7 +63,7 @@ static void lose_server(struct vap1_client *client, const char *what, uint64_t n
 static void join(struct vap1_client *client, uint64_t now_ns)
 {
     client->match = (struct client_match){0};
-    client->sender.snapshot = vap1_client_has_screen(client) ? VAP1_NO_MATCH : 0;
+    client->sender.snapshot = 0;
     client->silent_since_ns = now_ns;
     go_to(client, STEP_JOINING, now_ns);
 }
@@ -94,7 +94,7 @@ static void *create(const struct session_config *config, const struct host *host
 static bool is_of_last_match(const struct vap1_client *client, const struct vap1_message *message,
                              uint64_t now_ns)
 {
-    return (client->matches > 0 || client->match.wait.was_refused) &&
+    return (client->matches > 0 || client->match.was_refused) &&
            now_ns - client->match.joined_ns < STRAGGLER_NS &&
            message->seconds < client->match.joined_at_seconds;
 }
@@ -122,10 +122,6 @@ static enum verdict on_snapshot(struct vap1_client *client, const struct vap1_me
                                 uint64_t now_ns)
 {
     struct client_match *match = &client->match;
-    if (snapshot->snapshot == VAP1_NO_MATCH && snapshot->type == VAP1_SNAPSHOT_FULL) {
-        client_wait_take_picture(&match->wait, snapshot, now_ns);
-        return VERDICT_APPLIED;
-    }
     if (is_of_last_match(client, snapshot, now_ns)) {
         return VERDICT_STALE;
     }
@@ -196,16 +192,33 @@ static enum verdict on_ready_ack(struct vap1_client *client, uint64_t now_ns)
     return VERDICT_APPLIED;
 }
 
+/*
+ * VAP-1 has no goodbye for those on the podium or without a seat, so a screen takes the side
+ * channel's. The podium outlasts a server that nobody hosts, such as a swarm's.
+ */
+static void heed_departure(struct vap1_client *client, uint64_t now_ns)
+{
+    const struct server_word *word = vap1_client_word(client);
+    bool is_on_screen = client->config.is_on_screen;
+    bool is_hosted = is_on_screen && word->news.is_hosted;
+    bool is_concerned = is_hosted ? client->match.step <= STEP_FINISHED
+                                  : is_on_screen && client->match.step < STEP_PLAYING;
+    if (is_concerned && client->met_ns != 0 && client->met_ns <= word->left_ns) {
+        lose_server(client, "is gone: its host has left", now_ns);
+    } else if (client->match.dismissed_ns != 0 && client->match.step < STEP_FINISHED &&
+               (!is_hosted || now_ns - client->match.dismissed_ns >= REASON_NS)) {
+        lose_server(client, "is gone: it has ended the match, or has been started again", now_ns);
+    }
+}
+
 /* At a screen, a refusal only means waiting: JOIN goes on being sent. */
 static void on_terminate(struct vap1_client *client, const struct vap1_message *message,
                          uint64_t now_ns)
 {
     struct client_match *match = &client->match;
     bool is_on_screen = client->config.is_on_screen;
-    if (is_on_screen && message->snapshot == VAP1_NO_MATCH) {
-        lose_server(client, "is gone: its host has left", now_ns);
-    } else if (is_on_screen && match->step == STEP_JOINING) {
-        match->wait.was_refused = true;
+    if (is_on_screen && match->step == STEP_JOINING) {
+        match->was_refused = true;
     } else if (is_on_screen && is_of_last_match(client, message, now_ns)) {
         return; /* a refusal that the seat has overtaken */
     } else if (match->step == STEP_JOINING) {
@@ -214,7 +227,8 @@ static void on_terminate(struct vap1_client *client, const struct vap1_message *
     } else if (match->step == STEP_PLAYING && match->ended_ns != 0) {
         finish(client, now_ns);
     } else if (match->step < STEP_FINISHED && !grid_is_full(&match->grid)) {
-        lose_server(client, "is gone: it has ended the match, or has been started again", now_ns);
+        match->dismissed_ns = match->dismissed_ns != 0 ? match->dismissed_ns : now_ns;
+        heed_departure(client, now_ns);
     }
 }
 
@@ -246,7 +260,6 @@ static enum verdict dispatch(struct vap1_client *client, const struct vap1_messa
         on_terminate(client, message, now_ns);
         return VERDICT_APPLIED;
     case VAP1_START_GAME:
-        client_wait_take_countdown(&match->wait, message, now_ns);
         return VERDICT_APPLIED;
     default:
         return VERDICT_IGNORED;
@@ -268,6 +281,7 @@ static enum verdict on_packet(void *session, const struct packet *packet, uint64
         return VERDICT_IGNORED;
     }
     client->server = packet->from;
+    client->met_ns = client->met_ns != 0 ? client->met_ns : now_ns;
     client->heard_ns = now_ns;
     client->silent_since_ns = client->match.step < STEP_PLAYING ? now_ns : client->silent_since_ns;
     return dispatch(client, &message, now_ns);
@@ -291,9 +305,8 @@ static void tend_lobby(struct vap1_client *client, uint64_t now_ns)
     if (match->step != STEP_JOINING && now_ns - match->since_ns >= WAITING_RESEND_NS) {
         go_to(client, match->step == STEP_WAITING ? STEP_READYING : STEP_JOINING, now_ns);
     }
-    bool is_watching = client_wait_is_watching(&match->wait, now_ns);
-    if ((match->step != STEP_WAITING || is_watching) && now_ns >= client->resend_ns) {
-        client->resend_ns = now_ns + (is_watching ? WATCHING_RESEND_NS : RESEND_NS);
+    if (match->step != STEP_WAITING && now_ns >= client->resend_ns) {
+        client->resend_ns = now_ns + RESEND_NS;
         if (match->step == STEP_JOINING) {
             say(client, VAP1_JOIN_REQ, now_ns);
         } else {
@@ -378,6 +391,7 @@ static enum phase on_tick(void *session, uint64_t now_ns)
             MIN(client->silent_since_ns + (now_ns - client->ticked_ns), now_ns);
     }
     client->ticked_ns = now_ns;
+    heed_departure(client, now_ns);
     bool has_screen = vap1_client_has_screen(client);
     bool plays_again = has_screen || (client->config.plays_again && !client->config.has_person);
     /* Robots stay through the podium, which names them by numbers that a server may deal anew. */
@@ -416,7 +430,7 @@ static void on_input(void *session, const struct input *input, uint64_t now_ns)
     } else if (input->action == ACTION_SETTLE) {
         client->resting = true;
     } else if (input->action == ACTION_LEAVE && client->match.step <= STEP_FINISHED) {
-        if (client->match.step < STEP_FINISHED || client->config.is_on_screen) {
+        if (client->match.step < STEP_FINISHED) {
             say(client, VAP1_TERMINATE, now_ns);
         }
         go_to(client, STEP_LEFT, now_ns);

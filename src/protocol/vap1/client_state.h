@@ -3,7 +3,6 @@
 
 #include "game/grid/claim_queue.h"
 #include "protocol/vap1/acquire.h"
-#include "protocol/vap1/client_wait.h"
 #include "protocol/vap1/snapshot_players.h"
 
 enum step {
@@ -25,7 +24,8 @@ struct client_match {
     bool awaits_ready_ack;
     uint64_t joined_ns;
     double joined_at_seconds; /* by the server's clock */
-    struct client_wait wait;
+    bool was_refused;
+    uint64_t dismissed_ns; /* when a TERMINATE came whose reason may yet follow; or zero */
 
     struct grid grid;
     bool server_is_silent;
@@ -48,7 +48,8 @@ struct vap1_client {
     struct error failure;
     bool server_is_gone;
 
-    uint64_t heard_ns; /* zero until the server has answered */
+    uint64_t met_ns; /* when the server first answered; zero until it has */
+    uint64_t heard_ns;
     uint64_t ticked_ns;
 
     /* Since the last snapshot or, outside a match, any answer. Time spent suspended is left out. */
@@ -65,6 +66,13 @@ struct vap1_client {
 static inline bool vap1_client_has_screen(const struct vap1_client *client)
 {
     return client->config.is_on_screen && client->config.has_person;
+}
+
+/* What the side channel has told of the server. All zero where that is blocked. */
+static inline const struct server_word *vap1_client_word(const struct vap1_client *client)
+{
+    static const struct server_word nothing;
+    return client->config.names != NULL ? &client->config.names->server : &nothing;
 }
 
 /* The phase that the client reports. While the server is silent, a match counts as joining. */

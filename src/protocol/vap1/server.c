@@ -16,11 +16,11 @@
 #define RESULTS_INTERVAL_NS (100 * NS_PER_MS)
 #define RESULTS_NS (3 * NS_PER_S)
 #define PLAYS_ON_NS (2 * NS_PER_S) /* after the end, by when both leaderboards have come often */
+#define LEFT_SILENCE_NS (3 * NS_PER_S) /* so silent at the end, a player has left */
+#define WATCHED_NS (RESULTS_NS + NS_PER_S)
 
 enum {
     REFUSALS_PER_SECOND = 1000,
-    PICTURES_PER_SECOND = 200,
-    GOODBYES = 3, /* to a person, since nothing acknowledges them */
 };
 
 struct server {
@@ -29,7 +29,7 @@ struct server {
     enum phase phase;
     uint64_t ticked_ns;
     struct rate_limit refusals;
-    struct rate_limit pictures;
+    uint64_t watched_until_ns; /* someone was refused a seat, and waits for the next match */
 
     uint64_t stage_since_ns;
     struct server_lobby lobby;
@@ -57,11 +57,10 @@ static void *create(const struct session_config *config, const struct host *host
     server->phase = PHASE_PLAYING;
     server->ticked_ns = now_ns;
     server->start = (struct server_start){.quorum = CLAMP(config->quorum, 1, VAP1_PLAYERS_MAX),
-                                          .is_party = config->is_on_screen};
+                                          .is_party = config->is_on_screen, .names = config->names};
     server->match.quorum = server->start.is_party ? VAP1_PLAYERS_MAX : server->start.quorum;
     server->lobby = (struct server_lobby){.host = &server->host, .size = server->match.quorum};
     server->refusals.per_second = REFUSALS_PER_SECOND;
-    server->pictures.per_second = PICTURES_PER_SECOND;
     return server;
 }
 
@@ -80,17 +79,17 @@ static void enter(struct server *server, enum stage stage, uint64_t now_ns)
 static void start_if_due(struct server *server, uint64_t now_ns)
 {
     if (server->match.stage != STAGE_LOBBY || server->phase != PHASE_PLAYING ||
-        !server_start_is_due(&server->start, &server->lobby, &server->sender, now_ns)) {
+        !server_start_is_due(&server->start, &server->lobby, &server->match, now_ns)) {
         return;
     }
     vap1_unfinished_add(&server->unfinished, &server->match);
-    uint32_t ready = server_lobby_hand_over(&server->lobby, server->match.seats);
+    uint32_t seated = server_lobby_hand_over(&server->lobby, server->match.seats);
     server->match.grid = (struct grid){0};
     server->match.snapshots = 0;
     enter(server, STAGE_MATCH, now_ns);
     host_notify(&server->host, &(struct event){.kind = EVENT_MATCH_STARTED});
     host_notice(&server->host, "match %u has started with %u player%s", ++server->match.number,
-                ready, plural(ready));
+                seated, plural(seated));
 }
 
 /* Starts the next snapshot. Then each client is sent what it lacks of that. */
@@ -98,6 +97,14 @@ static void take_snapshot(struct server *server)
 {
     server->match.snapshots++;
     vap1_server_forget_snapshot(&server->sender);
+}
+
+/* The end of the match settles this, so leaving the podium costs nobody a win. */
+static bool has_left(const struct server *server, const struct seat *seat, uint64_t now_ns)
+{
+    return server->match.stage == STAGE_MATCH
+               ? seat->done || elapsed(seat->heard_ns, now_ns) > LEFT_SILENCE_NS
+               : seat->has_left;
 }
 
 static void conclude(struct server *server, uint64_t now_ns)
@@ -111,6 +118,10 @@ static void conclude(struct server *server, uint64_t now_ns)
         host_notice(&server->host, "  %u. %s: %u", result->rank,
                     vap1_name_seat(server->names, server->match.seats, result->player).name,
                     result->score);
+    }
+    EACH_SEAT(seat, server->match.seats, server) {
+        seat->has_left = has_left(server, seat, now_ns);
+        seat->is_named = name_book_find_at(server->names, seat->client) != NULL;
     }
     server->match.final_snapshot = server->match.snapshots;
     server->match.ended_ns = now_ns;
@@ -128,8 +139,7 @@ static enum verdict on_join(struct server *server, endpoint client, uint64_t now
         }
         return VERDICT_IGNORED;
     }
-    bool is_open = server->match.stage == STAGE_LOBBY ||
-                   (server->start.is_party && (player == NULL || player->done));
+    bool is_open = server->match.stage == STAGE_LOBBY;
     bool is_told = true;
     struct seat *seats = is_open ? server->lobby.seats : server->match.seats;
     struct seat *seat =
@@ -138,6 +148,7 @@ static enum verdict on_join(struct server *server, endpoint client, uint64_t now
         if (is_told && rate_limit_allows(&server->refusals, now_ns)) {
             tell(server, client, VAP1_TERMINATE, now_ns);
         }
+        server->watched_until_ns = now_ns + WATCHED_NS;
         return VERDICT_REFUSED;
     }
     seat->heard_ns = now_ns;
@@ -241,30 +252,12 @@ static enum verdict in_match(struct server *server, struct seat *seat,
     }
 }
 
-/* A person waits at that client, and would like to watch meanwhile. */
-static void on_person_waiting(struct server *server, endpoint client, uint64_t now_ns)
-{
-    struct seat *seat = vap1_find_seat(server->lobby.seats, server->match.quorum, client);
-    const struct seat *player = vap1_find_seat(server->match.seats, server->match.quorum, client);
-    if (seat != NULL) {
-        seat->is_person = true;
-    }
-    if (server->match.stage == STAGE_MATCH && (player == NULL || player->done) &&
-        rate_limit_allows(&server->pictures, now_ns)) {
-        vap1_server_send_picture(&server->sender, client, now_ns);
-    }
-}
-
 static enum verdict on_packet(void *session, const struct packet *packet, uint64_t now_ns)
 {
     struct server *server = session;
     struct vap1_message message;
     if (!vap1_decode(packet->bytes, packet->length, &message) || packet->from == 0) {
         return VERDICT_MALFORMED;
-    }
-    if ((message.type == VAP1_JOIN_REQ || message.type == VAP1_READY_REQ) &&
-        message.snapshot == VAP1_NO_MATCH) {
-        on_person_waiting(server, packet->from, now_ns);
     }
     if (message.type == VAP1_JOIN_REQ) {
         return on_join(server, packet->from, now_ns);
@@ -315,18 +308,13 @@ static void excuse_suspension(struct server *server, uint64_t now_ns)
     server->ticked_ns = now_ns;
 }
 
-/* Those who still play or wait are told, and so are a party's people on its podium. */
 static void leave(struct server *server, uint64_t now_ns)
 {
-    struct vap1_message goodbye = {.type = VAP1_TERMINATE, .snapshot = VAP1_NO_MATCH};
-    for (uint32_t i = 0; i < 2 * server->match.quorum; i++) {
-        bool is_waiting = i % 2 == 0;
-        const struct seat *seat = &(is_waiting ? server->lobby.seats : server->match.seats)[i / 2];
-        bool is_told = is_waiting ? seat->client != 0
-                                  : (server->match.stage == STAGE_MATCH && !seat->done) ||
-                                        (server->start.is_party && seat->is_person);
-        for (int copy = 0; is_told && copy < (seat->is_person ? GOODBYES : 1); copy++) {
-            vap1_server_send(&server->sender, seat->client, &goodbye, now_ns);
+    struct seat *seats =
+        server->match.stage == STAGE_LOBBY ? server->lobby.seats : server->match.seats;
+    EACH_SEAT(seat, seats, server) {
+        if (seat->client != 0 && !seat->done) {
+            tell(server, seat->client, VAP1_TERMINATE, now_ns);
         }
     }
     server->phase = PHASE_LEFT;
@@ -399,12 +387,21 @@ static void snapshot(const void *session, struct snapshot *snapshot)
     snapshot->phase = server->phase;
     snapshot->finished = grid_is_full(&server->match.grid);
     snapshot->unconfirmed = server->match.stage == STAGE_RESULTS;
+    snapshot->is_watched =
+        server->match.stage != STAGE_LOBBY && snapshot->taken_ns < server->watched_until_ns;
+    if (snapshot->taken_ns < server->start.starts_ns) {
+        snapshot->match_clock = (struct match_clock){
+            .phase = MATCH_COUNTDOWN, .left_ns = server->start.starts_ns - snapshot->taken_ns};
+    }
     vap1_unfinished_describe(server->unfinished, &server->match, snapshot);
     grid_paint(&server->match.grid, NULL, &snapshot->board);
     for (uint32_t player = 1; player <= server->match.quorum && server->match.number > 0;
          player++) {
-        if (server->match.seats[player - 1].client != 0) {
-            vap1_snapshot_add_owner(snapshot, &server->match.grid, NULL, (uint8_t)player);
+        const struct seat *seat = &server->match.seats[player - 1];
+        if (seat->client != 0) {
+            struct player_view *view =
+                vap1_snapshot_add_owner(snapshot, &server->match.grid, NULL, (uint8_t)player);
+            view->has_left = has_left(server, seat, snapshot->taken_ns);
         }
     }
     vap1_name_players(server->names, &server->match, snapshot);

@@ -103,12 +103,11 @@ uint32_t server_lobby_hand_over(struct server_lobby *lobby, struct seat seats[VA
     uint32_t count = 0;
     for (uint32_t i = 0; i < lobby->size; i++) {
         struct seat *seat = &lobby->seats[i];
-        seats[i] = seat->ready ? *seat : (struct seat){.done = true};
-        lobby->kept_for[i] = seats[i].client;
-        if (seat->ready) {
-            *seat = (struct seat){0};
-            count++;
-        }
+        seats[i] = *seat;
+        seats[i].done = seat->client == 0;
+        lobby->kept_for[i] = seat->client;
+        count += seat->client != 0;
+        *seat = (struct seat){0};
     }
     memset(lobby->lapsed, 0, sizeof lobby->lapsed);
     return count;

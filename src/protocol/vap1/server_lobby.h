@@ -33,5 +33,5 @@ struct seat *server_lobby_restore(struct server_lobby *lobby, endpoint client);
 void server_lobby_leave(struct server_lobby *lobby, struct seat *seat);
 void server_lobby_drop_silent(struct server_lobby *lobby, uint64_t now_ns);
 
-/* Moves those who are ready into a match, and returns how many. Their seats are kept for them. */
+/* Moves everyone into a match, and returns how many. Their seats are kept for them. */
 uint32_t server_lobby_hand_over(struct server_lobby *lobby, struct seat seats[VAP1_PLAYERS_MAX]);

@@ -16,8 +16,7 @@ enum {
 static size_t encode(struct server_sender *sender, struct vap1_message *message,
                      uint8_t datagram[VAP1_SEND_MAX], uint64_t now_ns)
 {
-    if (sender->match->snapshots > 0 && sender->match->stage != STAGE_LOBBY &&
-        message->snapshot != VAP1_NO_MATCH) {
+    if (sender->match->snapshots > 0 && sender->match->stage != STAGE_LOBBY) {
         message->snapshot = sender->match->snapshots - 1;
     }
     message->seconds = to_seconds(now_ns);
@@ -76,13 +75,6 @@ void vap1_server_send_snapshot(struct server_sender *sender, const struct seat *
     } else {
         transmit(sender, seat->client, sender->full, full_length(sender, now_ns));
     }
-}
-
-void vap1_server_send_picture(struct server_sender *sender, endpoint to, uint64_t now_ns)
-{
-    struct vap1_message picture = {.type = VAP1_SNAPSHOT_FULL, .snapshot = VAP1_NO_MATCH};
-    memcpy(picture.owners, sender->match->grid.owners, sizeof picture.owners);
-    vap1_server_send(sender, to, &picture, now_ns);
 }
 
 /* Equal scores stand in the order of their IDs. */

@@ -19,7 +19,8 @@ struct seat {
     endpoint client; /* zero while free */
     uint64_t heard_ns;
     bool ready;
-    bool is_person; /* at a screen of ours */
+    bool is_named; /* by the side channel, as the match ended: it needs no key to play again */
+    bool has_left; /* before the match ended */
     bool done;      /* it has sent END_GAME, or the match began with the seat empty */
     bool has_acked;
     uint32_t acked;
@@ -77,9 +78,6 @@ void vap1_server_forget_snapshot(struct server_sender *sender);
 /* Sends a client what it lacks of the newest snapshot: a delta, or the full grid. */
 void vap1_server_send_snapshot(struct server_sender *sender, const struct seat *seat,
                                uint64_t now_ns);
-
-/* Sends the grid to a client that is not in the match, marked so that it starts none. */
-void vap1_server_send_picture(struct server_sender *sender, endpoint to, uint64_t now_ns);
 
 /* Makes a leaderboard of all the match's players, best first. */
 void vap1_server_rank(const struct server_match *match, struct vap1_message *leaderboard);

@@ -2,13 +2,11 @@
 #include "protocol/vap1/server_start.h"
 
 #define COUNTDOWN_NS (3 * NS_PER_S)
-#define TELL_INTERVAL_NS (100 * NS_PER_MS)
 #define COMEBACK_NS (6 * NS_PER_S) /* after the podium */
 
 struct attendance {
     uint32_t seated;
     uint32_t ready;
-    bool has_person;
 };
 
 static struct attendance count_seats(const struct server_lobby *lobby)
@@ -17,16 +15,26 @@ static struct attendance count_seats(const struct server_lobby *lobby)
     for (const struct seat *seat = lobby->seats; seat < lobby->seats + lobby->size; seat++) {
         found.seated += seat->client != 0;
         found.ready += seat->ready;
-        found.has_person = found.has_person || seat->is_person;
     }
     return found;
+}
+
+static bool has_person(const struct server_lobby *lobby, const struct name_book *names)
+{
+    for (const struct seat *seat = lobby->seats; seat < lobby->seats + lobby->size; seat++) {
+        const struct named_player *named = name_book_find_at(names, seat->client);
+        if (named != NULL && named->is_human) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Our people come back by themselves. A player of another program may have a key to press first. */
 static bool awaits_comeback(const struct server_lobby *lobby, const struct server_match *match)
 {
     for (uint32_t i = 0; i < lobby->size; i++) {
-        if (lobby->kept_for[i] != 0 && !match->seats[i].is_person && !lobby->seats[i].ready) {
+        if (lobby->kept_for[i] != 0 && !match->seats[i].is_named && !lobby->seats[i].ready) {
             return true;
         }
     }
@@ -47,21 +55,8 @@ static bool has_enough(const struct server_start *start, const struct server_lob
                                               since_end_ns >= VAP1_PODIUM_NS + COMEBACK_NS);
 }
 
-static void tell_time_left(struct server_start *start, const struct server_lobby *lobby,
-                           struct server_sender *sender, uint64_t now_ns)
-{
-    struct vap1_message message = {.type = VAP1_START_GAME,
-                                   .snapshot = (uint32_t)((start->starts_ns - now_ns) / NS_PER_MS)};
-    for (const struct seat *seat = lobby->seats; seat < lobby->seats + lobby->size; seat++) {
-        if (seat->client != 0) {
-            vap1_server_send(sender, seat->client, &message, now_ns);
-        }
-    }
-    start->tells_ns = now_ns + TELL_INTERVAL_NS;
-}
-
 bool server_start_is_due(struct server_start *start, const struct server_lobby *lobby,
-                         struct server_sender *sender, uint64_t now_ns)
+                         const struct server_match *match, uint64_t now_ns)
 {
     struct attendance found = count_seats(lobby);
     start->is_asked = start->is_asked && found.seated > 0;
@@ -70,19 +65,18 @@ bool server_start_is_due(struct server_start *start, const struct server_lobby *
         return false;
     }
     if (start->starts_ns == 0) {
-        if (!has_enough(start, lobby, sender->match, found, now_ns)) {
+        if (!has_enough(start, lobby, match, found, now_ns)) {
             return false;
         }
-        start->starts_ns = now_ns + (start->is_party || found.has_person ? COUNTDOWN_NS : 0);
+        bool counts_down = start->is_party || has_person(lobby, start->names);
+        start->starts_ns = now_ns + (counts_down ? COUNTDOWN_NS : 0);
     }
-    if (now_ns >= start->starts_ns) {
-        *start = (struct server_start){.quorum = start->quorum, .is_party = start->is_party};
-        return true;
+    if (now_ns < start->starts_ns) {
+        return false;
     }
-    if (now_ns >= start->tells_ns) {
-        tell_time_left(start, lobby, sender, now_ns);
-    }
-    return false;
+    start->is_asked = false;
+    start->starts_ns = 0;
+    return true;
 }
 
 uint32_t server_start_free_seats(const struct server_start *start, const struct server_match *match,

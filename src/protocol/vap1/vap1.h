@@ -15,13 +15,6 @@ enum {
 #define VAP1_PODIUM_NS (6 * NS_PER_S)
 
 /*
- * In place of a snapshot ID. A JOIN or READY with it comes from a person at a screen, a full
- * snapshot shows a match that this person only watches, and a TERMINATE says that the host has
- * left.
- */
-#define VAP1_NO_MATCH UINT32_MAX
-
-/*
  * Initializes a `struct sequence_layout`: where a datagram has its type and sequence number. The
  * authors' programs repeat their numbers, and are known by their clock, which is not monotonic.
  */

@@ -79,6 +79,22 @@ static void describe_lobby(const struct snapshot *view, const struct protocol *p
     }
 }
 
+static void describe_grid(const struct snapshot *view, uint64_t now_ns, struct server_news *news)
+{
+    if (view->match_clock.phase == MATCH_COUNTDOWN) {
+        uint64_t left_ns = elapsed(now_ns, view->taken_ns + view->match_clock.left_ns);
+        news->countdown_ms = (uint16_t)CLAMP(left_ns / NS_PER_MS, 1, NEWS_COUNTDOWN_MS_MAX);
+    }
+    news->has_picture = view->is_watched;
+    EACH_PLAYER(player, view) {
+        news->leavers |= player->has_left ? news_bit_of(player->id) : 0;
+        news->has_picture = news->has_picture && player->id <= NEWS_PICTURE_OWNER_MAX;
+    }
+    for (unsigned cell = 0; cell < GRID_CELLS && news->has_picture; cell++) {
+        news->picture[cell] = view->board.cells[cell / GRID_SIDE][cell % GRID_SIDE];
+    }
+}
+
 static void describe_server(const struct name_driver *driver, struct node *server,
                             struct names_message *message)
 {
@@ -89,10 +105,15 @@ static void describe_server(const struct name_driver *driver, struct node *serve
         name_list_add(&message->seats, named(player, 0));
     }
     describe_lobby(view, driver->exchange.channel->config.protocol, &message->lobby);
+    if (view->board.kind == BOARD_GRID) {
+        message->has_news = true;
+        message->news.is_hosted = driver->has_keyboard;
+        describe_grid(view, clock_now_ns(), &message->news);
+    }
     node_release_view(server);
     if (driver->has_keyboard && message->lobby.players > 0) {
         const struct named_player *own = message->own.players; /* none yet in a bucket lobby */
-        text_copy(message->lobby.starter, NAME_SIZE, own->is_human ? own->name : "the host");
+        text_copy(message->lobby.starter, NAME_SIZE, own->is_human ? own->name : driver->person_name);
     }
 }
 

@@ -328,6 +328,16 @@ Test(match_keeper, a_latecomer_learns_the_wins_of_every_game_and_each_counts_onc
                             .board = {BOARD_GRID, 2, 1, {{1, 2}}},
                             .player_count = 2,
                             .players = claimers};
+    struct win_list own = {0};
+    struct win_exchange alone = {.list = &own};
+    grid.is_provisional = true;
+    win_exchange_take_grid(&alone, &grid, (struct win){0});
+    cr_assert_eq(own.count, 0);
+    grid.is_provisional = false;
+    claimers[0].has_left = true;
+    win_exchange_take_grid(&alone, &grid, (struct win){0});
+    cr_assert(own.count == 1 && strcmp(own.items[0].name, claimers[0].name) != 0);
+    claimers[0].has_left = false;
     win_exchange_take_grid(&peers[1].exchange, &grid, (struct win){.name = "bob"});
     claimers[0].person = true;
     win_exchange_take_grid(&peers[0].exchange, &grid,

@@ -139,6 +139,31 @@ Test(names, reach_a_newcomer_in_answer_to_its_first_report)
     cr_assert_str_eq(name_at(4, 2), "bob");
 }
 
+Test(names, bring_a_servers_countdown_picture_leavers_and_goodbye_and_nobody_elses)
+{
+    seats(SERVER, 1, "ada");
+    seats(EVE, 1, "fool");
+    all[SERVER].says.has_news = all[EVE].says.has_news = true;
+    all[EVE].says.news.leavers = 1;
+    struct server_news *news = &all[SERVER].says.news;
+    *news = (struct server_news){.countdown_ms = 3000, .leavers = 2, .has_picture = true};
+    news->picture[0] = 1;
+    news->picture[GRID_CELLS - 1] = NEWS_PICTURE_OWNER_MAX;
+    uint64_t starts_ns = now_ns + 3 * NS_PER_S;
+    all[EVE].channel.status.stage = SIDE_GONE;
+    pass_ms(600);
+    const struct server_word *word = &book.server;
+    name_exchange_write_book(&all[BOB].names, &book);
+    cr_assert(word->starts_ns >= starts_ns && word->starts_ns <= starts_ns + 300 * NS_PER_MS);
+    cr_assert(word->news.leavers == 2 && word->is_undecided && word->left_ns == 0);
+    cr_assert_arr_eq(word->news.picture, news->picture, GRID_CELLS);
+
+    all[SERVER].channel.status.stage = SIDE_GONE;
+    pass_ms(400);
+    name_exchange_write_book(&all[BOB].names, &book);
+    cr_assert(word->left_ns != 0 && word->starts_ns == 0 && !word->news.has_picture);
+}
+
 Test(names, follow_a_rename_and_stay_text)
 {
     plays(ADA, 1, "");

@@ -1,6 +1,7 @@
 /* A server and its clients together, on virtual time: countdowns, latecomers, speeds and skills. */
 #include "game/grid/claim_queue.h"
 #include "protocol/vap1/vap1.h"
+#include "ui/grid_result.h"
 #include "unit/protocol/vap1/datagrams.h"
 
 #include <criterion/criterion.h>
@@ -13,6 +14,10 @@ enum {
 
 /* Clients by their number. One that is NULL has not come yet, or was killed. */
 static struct fake_host *hosts[HOSTS];
+
+/* Stands in for the side channel, unless that is blocked. */
+static struct name_book book;
+static bool is_blocked;
 
 static const struct session_config person = {.has_person = true, .is_on_screen = true};
 static const struct session_config older_person = {.has_person = true};
@@ -32,6 +37,7 @@ static void stop(void)
     for (int number = 0; number < HOSTS; number++) {
         kill_host(number);
     }
+    memset(&book, 0, sizeof book);
 }
 
 TestSuite(vap1_party, .fini = stop);
@@ -45,12 +51,52 @@ static void serve(uint32_t quorum, bool is_party)
 {
     hosts[SERVER] =
         fake_host_start(&vap1_server_protocol,
-                        &(struct session_config){.quorum = quorum, .is_on_screen = is_party});
+                        &(struct session_config){.quorum = quorum, .is_on_screen = is_party, .names = &book});
+    book.server.news.is_hosted = is_party && !is_blocked;
+}
+
+static void pass_on_news(void)
+{
+    const struct snapshot *view = fake_host_view(hosts[SERVER]);
+    struct server_word *word = &book.server;
+    bool counts_down = view->match_clock.phase == MATCH_COUNTDOWN;
+    word->starts_ns = counts_down ? view->taken_ns + view->match_clock.left_ns : 0;
+    word->news.has_picture = view->is_watched;
+    for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+        word->news.picture[cell] = view->board.cells[cell / GRID_SIDE][cell % GRID_SIDE];
+    }
+    word->news.leavers = 0;
+    EACH_PLAYER(player, view) {
+        word->news.leavers |= player->has_left ? news_bit_of(player->id) : 0;
+    }
+    if (view->phase == PHASE_LEFT) {
+        word->left_ns = view->taken_ns;
+    }
+}
+
+/*
+ * Reads a header as a capture would. Its snapshot ID is zero in a client's handshake, and elsewhere
+ * no higher than one that a snapshot has had. Nobody sends START_GAME.
+ */
+static void audit(int from, const uint8_t *bytes)
+{
+    static uint32_t highest;
+    uint8_t type = bytes[5];
+    uint32_t id = (uint32_t)bytes[6] << 24 | (uint32_t)(bytes[7] << 16 | bytes[8] << 8 | bytes[9]);
+    bool is_snapshot = type == VAP1_SNAPSHOT_FULL || type == VAP1_SNAPSHOT_DELTA;
+    highest += from == SERVER && is_snapshot && id == highest + 1;
+    bool is_handshake = type == VAP1_JOIN_REQ || type == VAP1_READY_REQ;
+    if (type == VAP1_START_GAME || id > (is_handshake ? 0 : highest + 1)) {
+        cr_assert_fail("host %d sent type %u with snapshot ID %u", from, type, id);
+    }
 }
 
 static void run_ms(int duration_ms)
 {
     for (int ms = 0; ms < duration_ms; ms += 10) {
+        if (hosts[SERVER] != NULL && !is_blocked) {
+            pass_on_news();
+        }
         for (int from = 0; from < HOSTS; from++) {
             if (hosts[from] == NULL) {
                 continue;
@@ -58,6 +104,7 @@ static void run_ms(int duration_ms)
             fake_host_run_ms(hosts[from], 10);
             for (size_t i = 0; i < hosts[from]->sent_count; i++) {
                 const struct fake_packet *packet = &hosts[from]->sent[i];
+                audit(from, packet->bytes);
                 struct fake_host *to = hosts[endpoint_port(packet->to) - 5000];
                 if (to != NULL && fake_host_deliver(to, address_of(from), packet->bytes,
                                                     packet->length) == VERDICT_MALFORMED) {
@@ -74,7 +121,14 @@ static void arrive(int number, struct session_config config)
     config.server = address_of(SERVER);
     config.action_interval_ns = MAX(config.action_interval_ns, 1);
     config.seed = (uint64_t)number;
+    config.names = &book;
+    if (config.is_on_screen && !is_blocked) {
+        name_book_add(&book, (struct named_player){0, address_of(number), config.has_person, "ada"});
+    }
     hosts[number] = fake_host_start(&vap1_protocol, &config);
+    if (hosts[SERVER] != NULL) {
+        hosts[number]->now_ns = hosts[SERVER]->now_ns; /* the book has one clock for all */
+    }
     run_ms(100);
 }
 
@@ -172,12 +226,12 @@ Test(vap1_party, latecomers_watch_and_play_in_the_next_match_and_all_keep_their_
     arrive(5, older_person);
     run_ms(1000);
     cr_assert_str_eq(view_of(4)->status, "you are watching this match, and play in the next");
-    cr_assert(cells_taken(4) > 100 && view_of(5)->in_lobby);
+    cr_assert(cells_taken(4) > 100 && hosts[5]->phase == PHASE_FAILED);
     run_until_phase(1, MATCH_PODIUM, 5000);
     run_until_phase(4, MATCH_COUNTDOWN, 6100);
     run_until_phase(1, MATCH_COUNTDOWN, 200);
     run_ms(3100);
-    for (int number = 1; number <= 5; number++) {
+    for (int number = 1; number <= 4; number++) {
         cr_assert(hosts[number]->phase == PHASE_PLAYING && piece_of(number) == number);
         cr_assert_lt(cells_taken(number), 50);
     }
@@ -224,10 +278,61 @@ Test(vap1_party, guests_learn_at_once_that_the_host_has_left_at_any_stage)
         arrive(4, person);
         run_ms(leaves_after_ms[i]);
         fake_host_input(hosts[SERVER], ACTION_LEAVE);
-        run_ms(20);
+        run_ms(30);
         for (int number = 3; number <= 4; number++) {
             cr_assert(hosts[number]->phase == PHASE_FAILED && view_of(number)->server_is_gone);
+            cr_assert_not_null(strstr(view_of(number)->status, "its host has left"));
         }
+        stop();
+    }
+}
+
+Test(vap1_party, without_the_side_channel_a_latecomer_still_plays_and_hears_a_goodbye)
+{
+    is_blocked = true;
+    start_party(person);
+    arrive(4, person);
+    cr_assert_str_eq(view_of(4)->status, "this match is full or has begun; you play in the next");
+    run_until_phase(1, MATCH_PODIUM, 5000);
+    run_ms(9500);
+    cr_assert(hosts[4]->phase == PHASE_PLAYING && hosts[1]->phase == PHASE_PLAYING);
+    fake_host_input(hosts[SERVER], ACTION_LEAVE);
+    run_ms(20);
+    cr_assert(view_of(4)->server_is_gone);
+}
+
+Test(vap1_party, the_goodbye_of_an_earlier_server_at_that_address_is_not_ours)
+{
+    serve(2, true);
+    book.server.left_ns = hosts[SERVER]->now_ns;
+    arrive(1, person);
+    cr_assert(view_of(1)->in_lobby);
+}
+
+Test(vap1_party, those_who_left_or_were_killed_keep_their_scores_and_do_not_win)
+{
+    for (int is_killed = 0; is_killed < 2; is_killed++) {
+        start_party(person);
+        run_ms(3000);
+        if (is_killed) {
+            kill_host(2);
+        } else {
+            fake_host_input(hosts[2], ACTION_LEAVE);
+        }
+        run_ms(100);
+        int32_t robots_cells = snapshot_find(view_of(1), 2)->score;
+        for (unsigned cell = 0; cell < GRID_CELLS; cell++) {
+            claim(3, cell);
+        }
+        run_until_phase(1, MATCH_PODIUM, 20000);
+        run_ms(100);
+        static struct grid_result result;
+        cr_assert_eq(match_winner(grid_result_of(&result, view_of(3)))->id, 3);
+        fake_host_input(hosts[3], ACTION_LEAVE);
+        run_ms(4000);
+        const struct match_result *match = grid_result_of(&result, view_of(1));
+        cr_assert(match->standings[0].has_left && match->standings[0].score == robots_cells);
+        cr_assert_eq(match_winner(match)->id, 3);
         stop();
     }
 }
