@@ -76,8 +76,8 @@ struct snapshot {
     bool turned_away;      /* it failed by the rules: the game was full, or went on without it */
     bool server_is_gone;   /* it failed because its server left, or fell silent for good */
     bool finished;         /* its match is over, and the view is the result */
-    bool is_provisional; /* finished, but its server has yet to say who left */
-    bool is_watched; /* at a server: someone waits for the next match */
+    bool is_provisional;   /* finished, but its server has yet to say who left */
+    bool is_watched;       /* at a server: someone waits for the next match */
     bool has_unfinished;   /* at a server: a client never finished its match; `status` says who */
     bool in_lobby;         /* it waits for more players, and for nothing else */
     uint64_t countdown_ns; /* until play starts, where that is known */

@@ -295,7 +295,7 @@ def test_the_screen_follows_a_match_from_the_lobby_to_the_next(serve, new_client
     serve(2)
     screen = play_grid()
     screen.record(tmp_path / "shown")
-    screen.wait_for("lobby: you are player 1")
+    screen.wait_for("lobby: ann")
     rival = new_client(wanted=[(0, 0)])
     wait_for_square(screen, 0, 0, " 2")
     wait_for_square(screen, 10, 10, CURSOR)
@@ -308,7 +308,7 @@ def test_the_screen_follows_a_match_from_the_lobby_to_the_next(serve, new_client
     wait_until_shown(tmp_path / "shown", "Claim.*wins.*399")
 
     screen.press("r")
-    screen.wait_for("lobby: you are player 1")
+    screen.wait_for("lobby: ann")
     wait_for_square(screen, 9, 8, FREE)
     new_client(wanted=[(1, 0)])
     wait_for_square(screen, 1, 0, " 2")
@@ -367,6 +367,26 @@ def test_a_host_at_a_screen_keeps_to_the_published_wire(new_screen, new_client):
     assert player.snapshot_ids[JOIN_ACK] == {0}
     assert player.snapshot_ids[TERMINATE] == {player.snapshot_id}
     assert max(latecomer.snapshot_ids[TERMINATE]) <= player.snapshot_id
+
+
+def test_a_leader_who_left_wins_on_no_screen(new_screen, new_client, play_grid, tmp_path):
+    host = new_screen().launch("play", *VAP1, "--ui", "terminal", "--players", 4)
+    host.wait_for("ENTER starts the match")
+    guest = play_grid()
+    guest.wait_for("to start")
+    host.record(tmp_path / "host")
+    guest.record(tmp_path / "guest")
+    leader = new_client(wanted=CELLS[:300], window=100)
+    wait_until(lambda: leader.player_id, "a seat")
+    stayer = new_client(wanted=[], window=100)
+    wait_until(lambda: len(leader.acknowledged) == 300, "the leader's cells")
+    leader.send(TERMINATE)
+    stayer.wanted = CELLS
+
+    assert final_scores(stayer) == {1: 0, 2: 0, 3: 300, 4: 100}
+    for shown in tmp_path / "host", tmp_path / "guest":
+        wait_until_shown(shown, r"Claim.*\(left\)")
+        wait_until_shown(shown, "Wins: player 4 1")
 
 
 def test_a_latecomer_watches_and_is_told_when_the_host_leaves(new_screen, play_grid):

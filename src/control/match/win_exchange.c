@@ -68,7 +68,8 @@ static const struct player_view *find_sole_leader(const struct snapshot *view)
     const struct player_view *best = NULL;
     bool is_tie = false;
     EACH_PLAYER(player, view) {
-        if (!player->has_left && player->score > 0 && (best == NULL || player->score >= best->score)) {
+        if (!player->has_left && player->score > 0 &&
+            (best == NULL || player->score >= best->score)) {
             is_tie = best != NULL && player->score == best->score;
             best = player;
         }
@@ -80,8 +81,8 @@ static const struct player_view *find_sole_leader(const struct snapshot *view)
 void win_exchange_take_grid(struct win_exchange *exchange, const struct snapshot *view,
                             struct win person)
 {
-    if (exchange->list == NULL || view->board.kind != BOARD_GRID || !view->finished || view->is_provisional ||
-        !board_is_full(&view->board)) {
+    if (exchange->list == NULL || view->board.kind != BOARD_GRID || !view->finished ||
+        view->is_provisional || !board_is_full(&view->board)) {
         return;
     }
     const struct player_view *winner = find_sole_leader(view);

@@ -70,7 +70,8 @@ static void transcribe(struct cursor *cursor, struct names_message *message)
     if (message->has_seats) {
         transcribe_list(cursor, &message->seats);
         transcribe_lobby(cursor, &message->lobby);
-        message->has_news = cursor->source != NULL ? cursor->used < cursor->size : message->has_news;
+        message->has_news =
+            cursor->source != NULL ? cursor->used < cursor->size : message->has_news;
         if (message->has_news) {
             transcribe_news(cursor, &message->news);
         }

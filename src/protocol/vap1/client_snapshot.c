@@ -5,7 +5,7 @@
 #include "base/text/text.h"
 #include "protocol/vap1/vap1.h"
 
-#define LATE_START_NS NS_PER_S /* the first snapshot may take this long after the countdown */
+#define LATE_START_NS NS_PER_S    /* the first snapshot may take this long after the countdown */
 #define VERDICT_NS (2 * NS_PER_S) /* for the server's last word on who left */
 
 enum phase vap1_client_phase(const struct vap1_client *client)
@@ -97,7 +97,7 @@ void vap1_client_fill_snapshot(const void *session, struct snapshot *snapshot)
     snapshot->server_is_gone = client->server_is_gone;
     snapshot->match_clock = clock_of(client, snapshot->taken_ns);
     bool is_watching = match->step == STEP_JOINING && match->was_refused &&
- vap1_client_word(client)->news.has_picture;
+                       vap1_client_word(client)->news.has_picture;
     snapshot->in_lobby = match->step < STEP_PLAYING && match->player != 0 &&
                          snapshot->match_clock.phase == MATCH_NONE;
     snapshot->packets_heard = client->snapshots_heard;

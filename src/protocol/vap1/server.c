@@ -57,7 +57,8 @@ static void *create(const struct session_config *config, const struct host *host
     server->phase = PHASE_PLAYING;
     server->ticked_ns = now_ns;
     server->start = (struct server_start){.quorum = CLAMP(config->quorum, 1, VAP1_PLAYERS_MAX),
-                                          .is_party = config->is_on_screen, .names = config->names};
+                                          .is_party = config->is_on_screen,
+                                          .names = config->names};
     server->match.quorum = server->start.is_party ? VAP1_PLAYERS_MAX : server->start.quorum;
     server->lobby = (struct server_lobby){.host = &server->host, .size = server->match.quorum};
     server->refusals.per_second = REFUSALS_PER_SECOND;

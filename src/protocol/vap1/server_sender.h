@@ -21,7 +21,7 @@ struct seat {
     bool ready;
     bool is_named; /* by the side channel, as the match ended: it needs no key to play again */
     bool has_left; /* before the match ended */
-    bool done;      /* it has sent END_GAME, or the match began with the seat empty */
+    bool done;     /* it has sent END_GAME, or the match began with the seat empty */
     bool has_acked;
     uint32_t acked;
     bool plays_on; /* it still took snapshots when it had long been sent the leaderboard */

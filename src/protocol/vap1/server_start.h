@@ -6,7 +6,7 @@
 /* Its owner sets the first three. */
 struct server_start {
     uint32_t quorum;
-    bool is_party;                 /* a person hosts it: only the first match waits for the quorum */
+    bool is_party; /* a person hosts it: only the first match waits for the quorum */
     const struct name_book *names; /* tells who is a person; may be NULL */
 
     bool is_asked;      /* to start with those who are in the lobby */

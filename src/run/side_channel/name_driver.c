@@ -113,7 +113,8 @@ static void describe_server(const struct name_driver *driver, struct node *serve
     node_release_view(server);
     if (driver->has_keyboard && message->lobby.players > 0) {
         const struct named_player *own = message->own.players; /* none yet in a bucket lobby */
-        text_copy(message->lobby.starter, NAME_SIZE, own->is_human ? own->name : driver->person_name);
+        text_copy(message->lobby.starter, NAME_SIZE,
+                  own->is_human ? own->name : driver->person_name);
     }
 }
 

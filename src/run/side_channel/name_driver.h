@@ -6,7 +6,7 @@
 #include "engine/node_group.h"
 
 struct name_driver {
-    bool has_keyboard; /* its person can start its server's match */
+    bool has_keyboard;           /* its person can start its server's match */
     char person_name[NAME_SIZE]; /* for as long as no view lists that person */
     struct name_exchange exchange;
     uint64_t due_ns;

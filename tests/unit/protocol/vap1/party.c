@@ -49,9 +49,9 @@ static endpoint address_of(int number)
 
 static void serve(uint32_t quorum, bool is_party)
 {
-    hosts[SERVER] =
-        fake_host_start(&vap1_server_protocol,
-                        &(struct session_config){.quorum = quorum, .is_on_screen = is_party, .names = &book});
+    hosts[SERVER] = fake_host_start(
+        &vap1_server_protocol,
+        &(struct session_config){.quorum = quorum, .is_on_screen = is_party, .names = &book});
     book.server.news.is_hosted = is_party && !is_blocked;
 }
 
@@ -123,7 +123,8 @@ static void arrive(int number, struct session_config config)
     config.seed = (uint64_t)number;
     config.names = &book;
     if (config.is_on_screen && !is_blocked) {
-        name_book_add(&book, (struct named_player){0, address_of(number), config.has_person, "ada"});
+        name_book_add(&book,
+                      (struct named_player){0, address_of(number), config.has_person, "ada"});
     }
     hosts[number] = fake_host_start(&vap1_protocol, &config);
     if (hosts[SERVER] != NULL) {
