@@ -117,7 +117,7 @@ static void show_prompt(struct front_screen *front, struct scene *scene, struct 
 {
     struct note text = {QUIT_QUESTION};
     if (!quit_question_is_open(&front->quit)) {
-        party_text_countdown(&front->change.party.party, run, &text);
+        party_text_countdown(&front->change.party.party, run, scene->menu != NULL, &text);
     }
     if (strcmp(text.text, scene->prompt.text) != 0) {
         scene->prompt = text;
@@ -269,7 +269,8 @@ bool front_screen_take_key(struct front_screen *front, struct screen *screen, st
     if (key.code == 'q' && screen->scene.menu == NULL) {
         return quit_question_ask(&front->quit, run);
     }
-    if (key.code == PRESS_ESCAPE && party_counts_down(party)) {
+    if (key.code == PRESS_ESCAPE && party_counts_down(party) && screen->scene.menu == NULL) {
+        run_say(run, party->state == PARTY_PROPOSING ? "you have called it off" : "you stay here");
         party_decline(party, clock_now_ns());
         return true;
     }

@@ -77,6 +77,15 @@ static uint32_t present_match(const struct game_change *change, const struct run
     return choice;
 }
 
+/* Whether the game has a lobby, and has left it. */
+static bool has_begun(struct run *run)
+{
+    struct node *node = run->node_group.nodes[0];
+    bool is_in_lobby = node_view(node)->in_lobby;
+    node_release_view(node);
+    return run->config.protocol->usual_quorum > 0 && !is_in_lobby;
+}
+
 void game_change_describe(const struct game_change *change, struct run *run, struct menu *menu)
 {
     struct note names;
@@ -89,6 +98,7 @@ void game_change_describe(const struct game_change *change, struct run *run, str
                                             .robots = own_robots(run),
                                             .skill = own_skill(run) - SKILL_EASY,
                                             .match = present_match(change, run)};
+    menu->has_begun = has_begun(run);
     menu->has_usual_maze = !option_given(run->options, OPTION_MAZE);
     party_text_company(&change->party.party, &names);
     text_copy(menu->company, sizeof menu->company, names.text);
@@ -358,6 +368,31 @@ static bool go(struct game_change *change, struct run *run, struct next_game *ne
     return !leads;
 }
 
+/* Nothing on the game's own wire shows that someone is waiting for its next match. */
+static void tell_of_latecomers(struct game_change *change, struct run *run)
+{
+    const struct party *party = &change->party.party;
+    uint64_t now_ns = clock_now_ns();
+    uint32_t waiting = 0;
+    const char *name = NULL;
+    EACH_PARTY_MEMBER(member, party)
+    {
+        if (party_is_here(party, member, now_ns) && !member->latest.is_playing) {
+            waiting++;
+            name = member->latest.name;
+        }
+    }
+    if (waiting <= change->waiting_told || !party->own.is_playing || !has_begun(run)) {
+        change->waiting_told = MIN(change->waiting_told, waiting);
+        change->waiting_since_ns = now_ns;
+    } else if (now_ns - change->waiting_since_ns >= NS_PER_S) {
+        change->waiting_told = waiting;
+        run_say(run,
+                "%s is waiting for the next match; \"Start a game\" in the menu begins one now",
+                name);
+    }
+}
+
 static void open_game(struct game_change *change, struct run *run)
 {
     struct game_opening *opening = &change->opening;
@@ -393,6 +428,7 @@ bool game_change_poll(struct game_change *change, struct run *run, const char *n
     if (party_text_news(party, &news)) {
         run_say(run, "%s", news.text);
     }
+    tell_of_latecomers(change, run);
     if (change->wants_matches && run->all_are_in) {
         change->wants_matches = false;
         if (!run_start_matches(run, change->match_ns)) {

@@ -15,6 +15,8 @@ struct game_change {
     uint64_t opening_due_ns;     /* at the latest */
     bool wants_matches;          /* of `match_ns`, once the person is in the game */
     uint64_t match_ns;
+    uint32_t waiting_told; /* members without a seat, whom the person knows of */
+    uint64_t waiting_since_ns;
     uint64_t leave_ns; /* while the party is pinned */
 };
 

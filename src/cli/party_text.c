@@ -5,6 +5,8 @@
 #include "cli/output/game_table.h"
 #include "net/clock.h"
 
+#include <string.h>
+
 uint32_t party_count_stayers(const struct party *party, struct run *run)
 {
     uint32_t members = 0;
@@ -41,12 +43,15 @@ static void name_destination(const struct party *party, struct note *text)
     const struct party_proposal *proposal = &party->proposal;
     if (proposal->protocol == party->own.place.protocol && proposal->maze_width > 0) {
         note_set(text, "a new maze (%ux%u)", proposal->maze_width, proposal->maze_height);
+    } else if (proposal->protocol == party->own.place.protocol) {
+        note_set(text, "a new game of %s", proposal->protocol->title);
     } else {
         game_table_name_game(proposal->protocol, text);
     }
 }
 
-void party_text_countdown(const struct party *party, struct run *run, struct note *text)
+void party_text_countdown(const struct party *party, struct run *run, bool is_in_menu,
+                          struct note *text)
 {
     unsigned seconds =
         (unsigned)((elapsed(clock_now_ns(), party->due_ns) + NS_PER_S - 1) / NS_PER_S);
@@ -58,17 +63,19 @@ void party_text_countdown(const struct party *party, struct run *run, struct not
         return;
     }
     name_destination(party, &where);
+    const char *another = strcmp(party->leader_name, party->own.name) == 0 ? "The other " : "";
     if (party->state == PARTY_PROPOSING) {
-        note_set(text, "You take everyone to %s in %u. ESC calls it off.", where.text, seconds);
+        note_set(text, "You take everyone to %s in %u.", where.text, seconds);
     } else if (seconds == 0) {
-        note_set(text, "Following %s to %s. ESC stays here.", party->leader_name, where.text);
+        note_set(text, "Following %s to %s.", party->leader_name, where.text);
     } else {
         note_set(text,
-                 party->state == PARTY_INVITED
-                     ? "%s takes everyone to %s in %u. ESC stays here."
-                     : "%s has gone to %s; you follow in %u. ESC stays here.",
-                 party->leader_name, where.text, seconds);
+                 party->state == PARTY_INVITED ? "%s%s takes everyone to %s in %u."
+                                               : "%s%s has gone to %s; you follow in %u.",
+                 another, party->leader_name, where.text, seconds);
     }
+    note_append(text, " %sESC %s.", is_in_menu ? "Outside this menu, " : "",
+                party->state == PARTY_PROPOSING ? "calls it off" : "stays here");
     list_members(party, true, &decliners);
     if (decliners.text[0] != '\0') {
         note_append(text, " Staying: %s.", decliners.text);

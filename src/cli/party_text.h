@@ -10,8 +10,9 @@ uint32_t party_count_stayers(const struct party *party, struct run *run);
 /* The names of the members who are here; empty if there are none. */
 void party_text_company(const struct party *party, struct note *text);
 
-/* The countdown; empty if there is none. */
-void party_text_countdown(const struct party *party, struct run *run, struct note *text);
+/* The countdown; empty if there is none. In a menu, Escape only goes back. */
+void party_text_countdown(const struct party *party, struct run *run, bool is_in_menu,
+                          struct note *text);
 
 /* Takes the party's news. False if it has none. */
 bool party_text_news(struct party *party, struct note *text);

@@ -156,3 +156,16 @@ def test_who_declines_or_cannot_follow_keeps_the_old_game(lan):
     bob.press("w")
     bob.wait_until_gone("Leave the game?")
     assert {player["name"] for player in bob.quit()["players"]} == {"ada", "bob"}
+
+
+def test_a_latecomer_to_grid_clash_is_announced_and_can_have_it_restarted(lan):
+    hosts = [lan.host() for _ in range(2)]
+    ada = arrive(hosts[0], "ada", "--protocol", "vap1", "--players", 1)
+    ada.wait_for("─ scores", r"\d+ ada\b")
+    ada.wait_until_gone("Go in|lobby")
+    ada.press("Enter")
+    ada.wait_for(score_row("ada", 1))
+    bob = arrive(hosts[1], "bob")
+    ada.wait_for("bob is waiting for the next")
+    change(bob)
+    together([ada, bob], score_row("ada", 0), f"vap1 {hosts[1].address}:")

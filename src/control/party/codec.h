@@ -36,7 +36,7 @@ struct party_message {
     char name[NAME_SIZE];
     uint8_t robots;
     bool is_relayed;
-    bool is_playing; /* or in a lobby; and not still listening for the game */
+    bool is_playing; /* or in a lobby; not still listening, or waiting for a seat */
     struct party_place place;
     struct party_move move; /* that led there */
     uint64_t declined;      /* a proposal's ID, or zero */

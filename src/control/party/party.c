@@ -195,6 +195,7 @@ static void note_destination(struct party *party, const struct party_message *me
         if (message->place.server_port != 0) {
             party->destination.server_port = message->place.server_port;
             party->server = from;
+            take_leader(party, message);
         }
     }
 }

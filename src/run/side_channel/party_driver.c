@@ -72,6 +72,14 @@ static struct party_place find_place(const struct side_channel *channel, struct 
     return place;
 }
 
+static bool has_seat(const struct side_channel *channel, struct node_group *nodes)
+{
+    const struct snapshot *view = node_view(nodes->nodes[0]);
+    bool is_so = view->phase == PHASE_PLAYING || view->in_lobby || channel->status.serves;
+    node_release_view(nodes->nodes[0]);
+    return is_so;
+}
+
 void party_driver_poll(struct party_driver *driver, const struct side_channel *channel,
                        struct node_group *nodes)
 {
@@ -84,8 +92,7 @@ void party_driver_poll(struct party_driver *driver, const struct side_channel *c
         driver->own_group = endpoint_address(channel->config.game);
     }
     party->own.is_relayed = channel->detail.is_relayed;
-    party->own.is_playing =
-        channel->status.stage == SIDE_PLAYING || channel->config.protocol->server != NULL;
+    party->own.is_playing = has_seat(channel, nodes);
     if (party_poll(party, now_ns)) {
         uint8_t body[PARTY_MESSAGE_MAX];
         side_channel_send(channel, SIDE_PARTY, body, party_encode(&party->own, body));

@@ -103,7 +103,8 @@ struct menu {
     uint32_t kind_count;
     struct game_offer present; /* the game that the player is in, or is about to enter */
     struct new_game present_terms;
-    bool has_usual_maze;          /* the player has asked for no other */
+    bool has_begun;      /* a match that admits nobody more, so that a start is a restart */
+    bool has_usual_maze; /* the player has asked for no other */
     char company[MENU_TEXT_SIZE]; /* the names of those who would come along; or empty */
     uint32_t stayers;             /* players who could not */
     struct game_offer offers[OFFERS_MAX];
@@ -121,7 +122,7 @@ struct menu {
 static inline bool menu_keeps_game(const struct menu *menu)
 {
     const struct new_game *game = &menu->new_game;
-    return !game->is_separate && game->kind == menu->present_terms.kind &&
+    return !game->is_separate && !menu->has_begun && game->kind == menu->present_terms.kind &&
            (game->maze == MAZE_CHOICE_PRESENT || !menu->kinds[game->kind].has_maze_sizes);
 }
 
