@@ -13,8 +13,12 @@ def pytest_xdist_auto_num_workers():
 
 
 def pytest_collection_modifyitems(items):
-    """Mixes the files, always alike, so that one file's busy tests do not all run at once."""
-    items.sort(key=lambda item: zlib.crc32(item.nodeid.encode()))
+    """Mixes the files, always alike, so that one file's busy tests do not all run at once.
+
+    The evenings go first, since they wait longest.
+    """
+    items.sort(key=lambda item: (item.path.name != "test_evening.py",
+                                 zlib.crc32(item.nodeid.encode())))
 
 
 class OneAhead(LoadScheduling):

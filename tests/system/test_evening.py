@@ -104,6 +104,7 @@ def test_a_whole_evening_behind_one_firewall_rule(lan):
 
     change(ada, Game="Grid Clash", Robots="0")
     together([ada, bob, cy], "vap1")
+    assert "is waiting" not in ada.text()
     ada.press("q")
     ada.wait_for("Leave the game?")
     ada.press("Enter")

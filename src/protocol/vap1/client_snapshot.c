@@ -51,7 +51,7 @@ static struct match_clock clock_of(const struct vap1_client *client, uint64_t no
         return (struct match_clock){.phase = MATCH_COUNTDOWN,
                                     .left_ns = MAX(elapsed(now_ns, starts_ns), 1)};
     }
-    return (struct match_clock){MATCH_NONE};
+    return (struct match_clock){.phase = MATCH_NONE};
 }
 
 static void paint_board(const struct vap1_client *client, bool is_watching,

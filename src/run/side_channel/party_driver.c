@@ -75,7 +75,8 @@ static struct party_place find_place(const struct side_channel *channel, struct 
 static bool has_seat(const struct side_channel *channel, struct node_group *nodes)
 {
     const struct snapshot *view = node_view(nodes->nodes[0]);
-    bool is_so = view->phase == PHASE_PLAYING || view->in_lobby || channel->status.serves;
+    bool is_so = view->phase == PHASE_PLAYING || view->in_lobby ||
+                 (channel->config.protocol->server != NULL && snapshot_person(view) != NULL);
     node_release_view(nodes->nodes[0]);
     return is_so;
 }
