@@ -14,6 +14,7 @@ static void rank_players(struct scoreboard *board, const struct snapshot *snapsh
 {
     const struct player_view *best[RANKS_MAX];
     uint32_t ahead = 0;
+    board->count = 0;
     EACH_PLAYER(player, snapshot) {
         ahead += person != NULL && player_view_compare(player, person) < 0;
         uint32_t place = board->count;
