@@ -213,8 +213,10 @@ bool path_table_describe(const struct path_table *table, uint64_t silence_ns, ui
         described->knows_corrupted = table->knows_corrupted || described->corrupted > 0;
         described->from = path->seen.address;
         described->to = table->own_address;
-        described->fell_silent =
-            path->speakers > path->speakers_gone && elapsed(heard_ns, now_ns) > silence_ns;
+        /* A host stops waiting when the reports have ceased, and the last datagram may be later. */
+        described->fell_silent = path->speakers > path->speakers_gone &&
+                                 elapsed(path->reported_ns, now_ns) > silence_ns &&
+                                 elapsed(heard_ns, now_ns) > silence_ns / 2;
         if (described->fell_silent) {
             described->longest_gap_ns = MAX(described->longest_gap_ns, now_ns - heard_ns);
         }

@@ -495,8 +495,8 @@ Test(lockstep_game, hard_snakes_eat_more_than_normal_ones_and_those_more_than_ea
 {
     for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         gather(&snaked_protocol, 0, seed);
-        for (uint8_t skill = SKILL_EASY; skill <= SKILL_HARD; skill++) {
-            scenario.session.skills = (struct skill_list){1, {skill}};
+        for (int skill = SKILL_EASY; skill <= SKILL_HARD; skill++) {
+            scenario.session.skills = (struct skill_list){1, {(uint8_t)skill}};
             cr_assert_eq(add(&snaked_protocol), skill);
         }
         pass_ms(900 * ROUND_MS);
@@ -509,7 +509,7 @@ Test(lockstep_game, hard_snakes_eat_more_than_normal_ones_and_those_more_than_ea
 
 Test(lockstep_game, a_persons_snake_sets_off_the_way_of_the_arrow_that_started_it)
 {
-    for (uint16_t key = 0; key < DIRECTIONS; key++) {
+    for (int key = 0; key < DIRECTIONS; key++) {
         gather(&snaked_protocol, 1, key);
         scenario.session.has_person = true;
         scenario.session.robots = 0;
@@ -518,7 +518,8 @@ Test(lockstep_game, a_persons_snake_sets_off_the_way_of_the_arrow_that_started_i
         pass_ms(500);
         const struct field *field = &snaked(ada)->field;
         const struct snake *snake = &field->snakes[field_seat(field, id_of(ada))];
-        snaked_protocol.on_input(snaked(ada), &(struct input){ACTION_STEER, .at.facing = key},
+        snaked_protocol.on_input(snaked(ada),
+                                 &(struct input){ACTION_STEER, .at.facing = (uint16_t)key},
                                  world.nodes[ada].clock_ns);
         for (int ms = 0; ms < 4 * ROUND_MS && snake->length == 0; ms++) {
             pass_ms(1);
