@@ -40,6 +40,7 @@ static void close_menu(struct front_screen *front, struct screen *screen)
 void front_screen_end(struct front_screen *front, struct screen *screen, struct run *run)
 {
     close_menu(front, screen);
+    people_search_settle(&front->people);
     game_change_end(&front->change, run);
     front->quit = (struct quit_question){0};
 }
@@ -118,6 +119,7 @@ static void show_prompt(struct front_screen *front, struct scene *scene, struct 
     struct note text = {QUIT_QUESTION};
     if (!quit_question_is_open(&front->quit)) {
         party_text_countdown(&front->change.party.party, run, scene->menu != NULL, &text);
+        people_search_prompt(&front->people, &text);
     }
     if (strcmp(text.text, scene->prompt.text) != 0) {
         scene->prompt = text;
@@ -146,6 +148,7 @@ static void start(struct front_screen *front, struct screen *screen, struct run 
     if (outcome == CHANGE_REFUSED) {
         menu->shown.note = error_as_note(&error);
     } else {
+        people_search_settle(&front->people);
         close_menu(front, screen);
     }
 }
@@ -161,16 +164,21 @@ bool front_screen_update(struct front_screen *front, struct screen *screen, stru
     if (front->has_next || front->change.party.is_pinned) {
         return !front->has_next;
     }
+    if (screen->scene.menu != NULL || quit_question_is_open(&front->quit) ||
+        party_counts_down(&front->change.party.party)) {
+        people_search_close(&front->people);
+    } else if (people_search_guide(&front->people, run, front->next)) {
+        party_leave(&front->change.party.party);
+        front->has_next = true;
+    }
     show_prompt(front, &screen->scene, run);
     if (screen->scene.menu == NULL) {
         front->has_played = front->has_played || run->playing_since_ns > 0;
-        people_search_tell(&front->people, run);
-        return true;
+        return !front->has_next;
     }
     enum phase phase = describe_present(&menu->present, run);
     game_change_describe(&front->change, run, menu);
     game_offers_poll(&front->offers, run, menu);
-    people_search_on_list(&front->people, &front->offers, run);
     menu_lay_out(menu);
     if (!menu->was_touched) {
         arrive(front, screen, run, phase);
@@ -272,6 +280,11 @@ bool front_screen_take_key(struct front_screen *front, struct screen *screen, st
     if (key.code == PRESS_ESCAPE && party_counts_down(party) && screen->scene.menu == NULL) {
         run_say(run, party->state == PARTY_PROPOSING ? "you have called it off" : "you stay here");
         party_decline(party, clock_now_ns());
+        return true;
+    }
+    if (key.code == PRESS_ESCAPE && people_search_counts_down(&front->people)) {
+        run_say(run, "you stay here");
+        people_search_settle(&front->people);
         return true;
     }
     return take_menu_key(front, screen, run, key);

@@ -4,6 +4,8 @@
 #include "base/text/text.h"
 #include "cli/output/game_table.h"
 #include "game/maze/generator.h"
+#include "net/clock.h"
+#include "net/interfaces/link_watch.h"
 #include "protocol/registry.h"
 #include "run/setup.h"
 
@@ -20,13 +22,20 @@ static void scan_other_protocols(struct game_offers *offers, const struct protoc
     }
 }
 
+static struct finder_config finder_config_of(const struct game_offers *offers)
+{
+    return (struct finder_config){.interface = offers->given->text[OPTION_INTERFACE],
+                                  .is_silent = offers->reach == OFFERS_OVERHEARD};
+}
+
 bool game_offers_open(struct game_offers *offers, const struct options *given,
                       enum offers_reach reach, struct note *news)
 {
     struct error cause = {"out of memory"};
-    struct finder_config config = {.interface = given->text[OPTION_INTERFACE],
-                                   .is_silent = reach == OFFERS_OVERHEARD};
     game_offers_close(offers);
+    offers->given = given;
+    offers->reach = reach;
+    struct finder_config config = finder_config_of(offers);
     offers->scan_session = (struct session_config){.maze = maze_for_players(0, 1)};
     offers->finder = offers->scan_session.maze != NULL ? game_finder_open(&config, &cause) : NULL;
     if (offers->finder == NULL ||
@@ -49,10 +58,14 @@ void game_offers_close(struct game_offers *offers)
     offers->finder = NULL;
 }
 
+/* Our own voice marks the game wherever it is heard, even at an address that we have just left. */
 static bool is_own(const struct game_list *list, const struct run *run,
                    const struct found_game *game)
 {
     const struct udp_config *udp = &run_socket(run)->config;
+    if (game->own_heard_ns != 0) {
+        return true;
+    }
     return game->protocol == run->options->protocol &&
            game->address == (udp->relay != 0 ? udp->relay : udp->group) &&
            (found_game_has_server(game) || (game->about.listing.is_private == udp->has_key &&
@@ -111,9 +124,25 @@ struct game_offer game_offers_describe(const struct game_offers *offers,
     return offer;
 }
 
+static void follow_interfaces(struct game_offers *offers)
+{
+    struct finder_config config = finder_config_of(offers);
+    offers->link_look_ns = clock_now_ns() + LINK_LOOK_INTERVAL_NS;
+    if (game_finder_is_outdated(offers->finder, &config)) {
+        struct game_list earlier = offers->finder->list;
+        if (game_offers_open(offers, offers->given, offers->reach, &(struct note){""})) {
+            game_finder_inherit(offers->finder, &earlier);
+        }
+    }
+}
+
 void game_offers_poll(struct game_offers *offers, const struct run *run, struct menu *menu)
 {
+    if (offers->finder != NULL && clock_now_ns() >= offers->link_look_ns) {
+        follow_interfaces(offers);
+    }
     if (offers->finder != NULL) {
+        offers->finder->list.own_speaker = run->side->channel.id;
         game_finder_poll(offers->finder);
     }
     if (menu == NULL) {

@@ -15,6 +15,9 @@ enum offers_reach {
 struct game_offers {
     struct game_finder *finder; /* NULL while closed, or if it could not be made */
     struct session_config scan_session;
+    const struct options *given;
+    enum offers_reach reach;
+    uint64_t link_look_ns; /* when to see next whether the interfaces have changed */
 };
 
 /* `given` are the options that the user typed. False, with `news`, if games cannot be listed. */
@@ -22,7 +25,7 @@ bool game_offers_open(struct game_offers *offers, const struct options *given,
                       enum offers_reach reach, struct note *news);
 void game_offers_close(struct game_offers *offers);
 
-/* Brings the list up to date, and puts it in `menu` unless that is NULL. */
+/* Brings the list up to date, on the interfaces of the moment. It goes in `menu`, unless NULL. */
 void game_offers_poll(struct game_offers *offers, const struct run *run, struct menu *menu);
 
 /* The first game after `after` (or NULL) that is not the run's own, nor another way into a game. */

@@ -3,8 +3,12 @@
 
 #include "net/clock.h"
 
+#include <string.h>
+
 #define ANSWERS_NS (700 * NS_PER_MS) /* by when every game has been asked three times */
 #define LOOK_INTERVAL_NS (100 * NS_PER_MS)
+#define COUNTDOWN_NS (3 * NS_PER_S)
+#define GIVE_WAY_NS (8 * NS_PER_S) /* for another to find us, count down and come */
 
 /* The options that say where or what to play. */
 #define PLACE_OR_TERMS                                                                             \
@@ -24,27 +28,55 @@ void people_search_init(struct people_search *search, const struct options *give
             search->is_wanted = false;
         }
     }
+    search->may_move = search->is_wanted;
 }
 
 void people_search_close(struct people_search *search)
 {
     game_offers_close(&search->offers);
+    search->goal.id = 0;
 }
 
-/* A program with no side channel may play for seconds before it says its name. */
-static bool has_company(struct run *run)
+void people_search_settle(struct people_search *search)
+{
+    search->may_move = false;
+    search->goal.id = 0;
+}
+
+bool people_search_counts_down(const struct people_search *search)
+{
+    return search->goal.id != 0 && clock_now_ns() >= search->countdown_ns;
+}
+
+void people_search_prompt(const struct people_search *search, struct note *text)
+{
+    uint64_t left_ns = elapsed(clock_now_ns(), search->countdown_ns + COUNTDOWN_NS);
+    if (people_search_counts_down(search)) {
+        note_set(text, "You join the people in %s in %u. ESC stays here.", search->goal.title,
+                 (unsigned)(saturating_sub(left_ns, 1) / NS_PER_S) + 1);
+    }
+}
+
+enum company {
+    COMPANY_NONE,
+    COMPANY_UNNAMED, /* a program with no side channel may play for seconds before it says */
+    COMPANY_PEOPLE,
+};
+
+static enum company find_company(struct run *run)
 {
     struct node *node = run->node_group.nodes[0];
     struct speaker_census census = announcer_count_others(&run->side->channel, clock_now_ns());
     const struct snapshot *view = node_view(node);
-    bool is_so = census.people > 0;
+    bool has_people = census.people > 0;
+    bool has_unnamed = false;
     EACH_PLAYER(player, view) {
-        is_so = is_so ||
-                (!player->local &&
-                 (player->name[0] != '\0' ? name_is_of_person(player->name) : !census.has_swarm));
+        bool is_named = player->name[0] != '\0';
+        has_people = has_people || (!player->local && is_named && name_is_of_person(player->name));
+        has_unnamed = has_unnamed || (!player->local && !is_named && !census.has_swarm);
     }
     node_release_view(node);
-    return is_so;
+    return has_people ? COMPANY_PEOPLE : has_unnamed ? COMPANY_UNNAMED : COMPANY_NONE;
 }
 
 /* Someone with a key has come for a private game, and is never put in an open one. */
@@ -97,7 +129,7 @@ enum arrival people_search_arrive(struct people_search *search, const struct gam
     if (!has_heard_all(list)) {
         return ARRIVAL_WAIT;
     }
-    if (count > 1 || has_company(run)) {
+    if (count > 1 || find_company(run) != COMPANY_NONE) {
         note_set(news, "people are in several games: choose one");
         return ARRIVAL_CHOOSE;
     }
@@ -120,18 +152,6 @@ static bool learn(struct people_search *search, uint64_t id)
     return true;
 }
 
-void people_search_on_list(struct people_search *search, const struct game_offers *list,
-                           const struct run *run)
-{
-    people_search_close(search);
-    EACH_OFFER(game, list, run)
-    {
-        if (has_our_people(search, game)) {
-            learn(search, game_offers_describe(list, game).id);
-        }
-    }
-}
-
 /* Looks for games while nobody is with us. True if it has a fresh list of them. */
 static bool look(struct people_search *search, struct run *run, enum offers_reach reach)
 {
@@ -140,7 +160,12 @@ static bool look(struct people_search *search, struct run *run, enum offers_reac
         return false;
     }
     search->due_ns = now_ns + LOOK_INTERVAL_NS;
-    if (has_company(run)) {
+    enum company company = find_company(run);
+    if (company == COMPANY_PEOPLE) {
+        people_search_settle(search);
+        memset(search->known, 0, sizeof search->known); /* where they go next is news */
+    }
+    if (company != COMPANY_NONE) {
         people_search_close(search);
     } else if (search->offers.finder == NULL) {
         search->is_wanted =
@@ -150,11 +175,8 @@ static bool look(struct people_search *search, struct run *run, enum offers_reac
     return has_heard_all(&search->offers);
 }
 
-void people_search_tell(struct people_search *search, struct run *run)
+static void tell(struct people_search *search, struct run *run)
 {
-    if (!look(search, run, OFFERS_ANNOUNCED)) {
-        return;
-    }
     EACH_OFFER(game, &search->offers, run)
     {
         struct game_offer offer = game_offers_describe(&search->offers, game);
@@ -163,6 +185,43 @@ void people_search_tell(struct people_search *search, struct run *run)
                     offer.players);
         }
     }
+}
+
+/*
+ * Someone alone in the usual game of another interface or family may be about to come to us. The
+ * higher ID goes first. The lower goes too in the end, since the other may have chosen to stay.
+ */
+static bool gives_way(const struct run *run, const struct found_game *game)
+{
+    bool is_so = false;
+    for (size_t i = 0; i < GAME_REPORTERS_MAX; i++) {
+        is_so = is_so || game->reporters[i].speaker > run->side->channel.id;
+    }
+    return is_so && found_game_people(game) == 1 && game->protocol == run->options->protocol &&
+           endpoint_port(game->address) == game->protocol->default_port;
+}
+
+bool people_search_guide(struct people_search *search, struct run *run, struct next_game *next)
+{
+    const struct found_game *game = NULL;
+    if (!look(search, run, OFFERS_ANNOUNCED)) {
+        return false;
+    }
+    if (!search->may_move || find_people(search, &search->offers, run, &game) != 1 ||
+        !go_to(search, &search->offers, game, next, &(struct error){0})) {
+        search->goal.id = 0;
+        tell(search, run);
+        return false;
+    }
+    uint64_t now_ns = clock_now_ns();
+    struct game_offer offer = game_offers_describe(&search->offers, game);
+    if (offer.id != search->goal.id) {
+        search->countdown_ns = now_ns + (gives_way(run, game) ? GIVE_WAY_NS : 0);
+    }
+    search->goal = offer;
+    /* A game that has ended stays listed for longer than the countdown. */
+    return now_ns >= search->countdown_ns + COUNTDOWN_NS &&
+           elapsed(game->heard_ns, now_ns) < FINDER_LISTEN_NS;
 }
 
 bool people_search_follow(struct people_search *search, struct run *run, bool keeps_robots,

@@ -46,6 +46,12 @@ struct game_finder {
 struct game_finder *game_finder_open(const struct finder_config *config, struct error *error);
 void game_finder_close(struct game_finder *finder);
 
+/* Whether an interface or address has come or gone since it was opened with `config`. */
+bool game_finder_is_outdated(const struct game_finder *finder, const struct finder_config *config);
+
+/* Starts from what an earlier finder had heard on the interfaces that are still there. */
+void game_finder_inherit(struct game_finder *finder, const struct game_list *earlier);
+
 /* It then learns the details of private games with that key. False when memory runs out. */
 bool game_finder_add_key(struct game_finder *finder, const struct seal_key *key,
                          struct error *error);

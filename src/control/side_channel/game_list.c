@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+#define OWN_NS (4 * NS_PER_S) /* a game that goes on for longer without us is others' */
+
 size_t game_list_query(const struct game_list *list, uint8_t bytes[SIDE_DATAGRAM_MAX])
 {
     struct side_datagram datagram = {.speaker = list->own_id,
@@ -35,6 +37,8 @@ static struct found_game *find_or_add(struct game_list *list, const struct found
     for (struct found_game *known = list->games; known < list->games + list->count; known++) {
         if (known->interface == game->interface && is_same_game(known, game)) {
             known->heard_ns = MAX(known->heard_ns, game->heard_ns);
+            uint64_t own_ns = MAX(known->own_heard_ns, game->own_heard_ns);
+            known->own_heard_ns = known->heard_ns - own_ns <= OWN_NS ? own_ns : 0;
             return known;
         }
         of_its_host += known->interface == game->interface && known->host == game->host;
@@ -120,13 +124,16 @@ static void take_announcement(struct game_list *list, const struct side_datagram
     }
 }
 
-static struct found_game heard_from(const struct packet *packet, int interface, bool was_sealed,
+static struct found_game heard_from(const struct game_list *list, const struct packet *packet,
+                                    uint64_t speaker, int interface, bool was_sealed,
                                     uint64_t now_ns)
 {
+    bool is_own = list->own_speaker != 0 && speaker == list->own_speaker;
     return (struct found_game){.interface = interface,
                                .host = endpoint_address(packet->from),
                                .is_unlocked = was_sealed,
-                               .heard_ns = now_ns};
+                               .heard_ns = now_ns,
+                               .own_heard_ns = is_own ? now_ns : 0};
 }
 
 void game_list_on_relayed_packet(struct game_list *list, const struct packet *packet, int interface,
@@ -134,7 +141,8 @@ void game_list_on_relayed_packet(struct game_list *list, const struct packet *pa
 {
     struct side_datagram datagram;
     if (side_decode(packet->bytes, packet->length, &datagram) && datagram.has_report) {
-        take_report(list, &datagram, heard_from(packet, interface, was_sealed, now_ns));
+        take_report(list, &datagram,
+                    heard_from(list, packet, datagram.speaker, interface, was_sealed, now_ns));
     }
 }
 
@@ -150,7 +158,8 @@ void game_list_on_packet(struct game_list *list, const struct packet *packet, in
             &list->lans,
             (struct lan_arrival){hash_bytes(packet->bytes, packet->length), interface, now_ns});
         (datagram.has_announcement ? take_announcement : take_report)(
-            list, &datagram, heard_from(packet, interface, was_sealed, now_ns));
+            list, &datagram,
+            heard_from(list, packet, datagram.speaker, interface, was_sealed, now_ns));
     } else if (datagram.has_query && datagram.query.will_host && list->wanted != NULL &&
                datagram.query.has_key == list->has_key && datagram.speaker < list->own_id &&
                strcmp(datagram.protocol, list->wanted->name) == 0) {

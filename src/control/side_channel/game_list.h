@@ -23,6 +23,7 @@ struct found_game {
     bool is_unlocked; /* it is private, and our key fits */
     struct side_announcement about;
     uint64_t heard_ns;
+    uint64_t own_heard_ns; /* when `own_speaker` spoke for it; zero if it is others' game */
 
     /* On a group: the people whose own reports we hear. A free place is all zero. */
     struct game_reporter {
@@ -34,8 +35,9 @@ struct found_game {
 struct game_list {
     struct found_game games[GAMES_MAX];
     uint32_t count;
-    bool is_partial;     /* some were left out */
-    struct lan_map lans; /* its owner adds the interfaces */
+    bool is_partial;      /* some were left out */
+    struct lan_map lans;  /* its owner adds the interfaces */
+    uint64_t own_speaker; /* its owner's ID in the game that it plays meanwhile; or zero */
 
     /* Set by its owner, who looks for a game to join and would otherwise host one. */
     uint64_t own_id;

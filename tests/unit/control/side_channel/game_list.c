@@ -94,6 +94,18 @@ static struct side_datagram report_of(uint64_t speaker, uint16_t port, struct si
 
 static const struct side_status playing = {.stage = SIDE_PLAYING};
 
+Test(game_list, knows_our_own_game_by_our_voice_until_others_have_carried_it_on)
+{
+    list.own_speaker = 7;
+    hear_on(1, report_of(7, 5244, playing), NS_PER_S);
+    hear_on(1, report_of(8, 5246, playing), NS_PER_S);
+    hear_on(1, report_of(9, 5244, playing), 2 * NS_PER_S);
+    cr_assert(list.count == 2 && list.games[0].own_heard_ns != 0);
+    cr_assert_eq(list.games[1].own_heard_ns, 0);
+    hear_on(1, report_of(9, 5244, playing), 6 * NS_PER_S);
+    cr_assert_eq(list.games[0].own_heard_ns, 0);
+}
+
 Test(game_list, puts_two_people_before_a_hundred_robots)
 {
     hear(1, (struct game_listing){"snaked", .players = 100, .free_seats = 1}, 1);
