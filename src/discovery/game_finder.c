@@ -50,37 +50,10 @@ static void open_interface(struct game_finder *finder, const struct interface *i
     open_socket(finder, interface, side_group(interface_broadcast(interface), true));
 }
 
-static size_t list_family(const struct finder_config *config, ip_address toward,
-                          struct interface usable[FINDER_INTERFACES_MAX])
-{
-    struct interface_list list;
-    interface_list_read(&list, toward);
-    const struct interface *named =
-        config->interface != NULL ? interface_find(&list, config->interface) : NULL;
-    size_t count = 0;
-    for (const struct interface *each = list.items;
-         each < list.items + list.count && count < FINDER_INTERFACES_MAX; each++) {
-        bool is_wanted = config->interface != NULL
-                             ? each == named
-                             : each->kind != INTERFACE_LOOPBACK || !config->skips_loopback;
-        if (is_wanted && interface_obstacle(each, each->is_ipv6) == NULL) {
-            usable[count++] = *each;
-        }
-    }
-    return count;
-}
-
-static size_t list_usable(const struct finder_config *config,
-                          struct interface usable[2 * FINDER_INTERFACES_MAX])
-{
-    size_t count = list_family(config, 0, usable);
-    return count + list_family(config, address_ipv6_group(SIDE_IPV4_GROUP, false), usable + count);
-}
-
 bool game_finder_is_outdated(const struct game_finder *finder, const struct finder_config *config)
 {
     struct interface usable[2 * FINDER_INTERFACES_MAX];
-    size_t count = list_usable(config, usable);
+    size_t count = finder_interfaces_list(config->interface, config->skips_loopback, usable);
     bool is_so = count != finder->interface_count;
     for (size_t i = 0; i < count && !is_so; i++) {
         is_so = usable[i].index != finder->interfaces[i].index ||
@@ -113,7 +86,8 @@ struct game_finder *game_finder_open(const struct finder_config *config, struct 
     finder->list.own_id = entropy_next() | 1;
     finder->list.wanted = config->wanted;
     finder->query_due_ns = config->is_silent ? NEVER : 0;
-    finder->interface_count = list_usable(config, finder->interfaces);
+    finder->interface_count =
+        finder_interfaces_list(config->interface, config->skips_loopback, finder->interfaces);
     for (size_t i = 0; i < finder->interface_count; i++) {
         open_interface(finder, &finder->interfaces[i]);
     }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "control/side_channel/game_list.h"
+#include "discovery/finder_interfaces.h"
 #include "discovery/group_scan.h"
 
 /* To hear every game: the slowest beats each second. */
@@ -12,7 +13,6 @@
 
 enum {
     FINDER_KEYS_MAX = 16,
-    FINDER_INTERFACES_MAX = 16, /* in each family, the best */
     FINDER_SOCKETS_MAX = 5 * FINDER_INTERFACES_MAX,
     FINDER_SCANS_MAX = 16 * FINDER_INTERFACES_MAX,
 };
