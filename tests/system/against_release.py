@@ -94,6 +94,15 @@ def test_each_tags_the_other_and_both_count_it(start, tmp_path, first, second, o
     assert tagged["score"] == -5 * shooter["tags"]
 
 
+def as_0_2_has_it(match):
+    """Without the names that have been added since."""
+    def without(item, *names):
+        return {name: value for name, value in item.items() if name not in names}
+
+    return {**without(match, "winner"),
+            "standings": [without(row, "left", "idle") for row in match["standings"]]}
+
+
 @ORDERS_SINCE_0_2
 @pytest.mark.parametrize("way", ["multicast", "bundled", "private", "relayed"])
 def test_two_hosts_measure_their_paths_and_end_a_match_alike(start, lan, first, second, way):
@@ -109,7 +118,7 @@ def test_two_hosts_measure_their_paths_and_end_a_match_alike(start, lan, first, 
             for release, host in zip((first, second), hosts)]
 
     results = [run.result() for run in runs]
-    assert results[0]["matches"][0] == results[1]["matches"][0]
+    assert as_0_2_has_it(results[0]["matches"][0]) == as_0_2_has_it(results[1]["matches"][0])
     assert len(results[0]["matches"][0]["standings"]) == 4
     for result, other in zip(results, reversed(hosts)):
         path, = result["paths"]

@@ -51,17 +51,6 @@ static void add(const struct writer *writer, struct match_row change)
     }
 }
 
-/* A program that keeps no matches fires on between them, when our players may not fire back. */
-static void take_tag(const struct writer *writer, uint64_t victim, uint64_t shooter)
-{
-    bool is_sure = writer->phase == MATCH_PLAY || schedule_knows_owner(writer->schedule, shooter);
-    add(writer, (struct match_row){.kind = ROW_OWN, .player = victim, .deaths = is_sure});
-    add(writer, (struct match_row){.kind = is_sure ? ROW_SHOOTER : ROW_LATE,
-                                   .player = shooter,
-                                   .victim = is_sure ? 0 : victim,
-                                   .tags = 1});
-}
-
 static void take_meal(const struct writer *writer, uint64_t player)
 {
     struct match_row own = {.author = writer->author, .kind = ROW_OWN, .player = player};
@@ -72,6 +61,17 @@ static void take_meal(const struct writer *writer, uint64_t player)
         row.score = match_score_add(row.score, FOOD_POINTS);
         revise(writer, entry, row);
     }
+}
+
+/* A program that keeps no matches fires on between them, when our players may not fire back. */
+static void take_tag(const struct writer *writer, uint64_t victim, uint64_t shooter)
+{
+    bool is_sure = writer->phase == MATCH_PLAY || schedule_knows_owner(writer->schedule, shooter);
+    add(writer, (struct match_row){.kind = ROW_OWN, .player = victim, .deaths = is_sure});
+    add(writer, (struct match_row){.kind = is_sure ? ROW_SHOOTER : ROW_LATE,
+                                   .player = shooter,
+                                   .victim = is_sure ? 0 : victim,
+                                   .tags = 1});
 }
 
 void scoring_take_event(struct schedule *schedule, uint64_t author, struct score_event event,
