@@ -32,7 +32,8 @@ enum action {
 /* A player's action is that of the node's person, if it has one. */
 struct input {
     enum action action;
-    bool is_repeat; /* of a held key, on a device that can tell */
+    bool is_repeat;     /* of a held key, on a device that can tell */
+    bool hides_release; /* typed on a terminal that cannot tell */
     struct pose at;
     char name[NAME_SIZE];
     endpoint server;

@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-/* A terminal never says that a key was let go, so a peek lasts until key repeat could renew it. */
+/* A terminal may not say that a key was let go, so a peek lasts until a repeat could renew it. */
 #define PEEK_NS (900 * NS_PER_MS)
 #define RESPONSE_NS (100 * NS_PER_MS)
 
@@ -87,7 +87,9 @@ struct input controls_apply(struct scene *scene, struct key key)
         spectate(scene, code);
         return (struct input){.action = ACTION_NONE};
     }
-    return (struct input){.action = steer_rat(scene, code), .is_repeat = key.is_repeat};
+    return (struct input){.action = steer_rat(scene, code),
+                          .is_repeat = key.is_repeat,
+                          .hides_release = key.typed != 0 && key.hold == HOLD_UNKNOWN};
 }
 
 const char *controls_help(const struct scene *scene, char text[HELP_SIZE])

@@ -1,5 +1,5 @@
 /*
- * A terminal reports no release, and stops repeating the claim key once an arrow is pressed. So
+ * A terminal that reports no release stops repeating the claim key once an arrow is pressed. So
  * there the key counts as held for as long as presses keep coming.
  */
 #include "ui/grid_controls.h"

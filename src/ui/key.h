@@ -27,7 +27,7 @@ enum {
 
 /* Whether the key or button that claims cells was down at another key's press. */
 enum claim_hold {
-    HOLD_UNKNOWN, /* a terminal never says that a key was let go */
+    HOLD_UNKNOWN, /* not every terminal says that a key was let go */
     HOLD_UP,
     HOLD_DOWN,
 };
@@ -38,7 +38,7 @@ struct key {
     int typed; /* the code before the user's bindings apply; zero if it is not from a keyboard */
     char text[32]; /* the bytes that it adds to a name */
     enum claim_hold hold;
-    bool is_repeat; /* of a held key; a terminal never says */
+    bool is_repeat; /* of a held key, on a device that can tell */
 };
 
 /* W, A, S and D stand for the arrows. Any other code stays as it is. */

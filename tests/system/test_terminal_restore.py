@@ -1,10 +1,14 @@
 """However a game ends, the terminal is left as it was found."""
 
+import json
+import shlex
 import signal
+import sys
 
 import pytest
 
-from cs244b_peer import LEAVING, STATE
+import reporting_terminal
+from cs244b_peer import LEAVING, STATE, cell
 from waiting import wait_until
 
 
@@ -64,3 +68,46 @@ def test_closing_the_terminal_sends_leaving_and_exits(play, peer):
 
     assert peer.wait_for(LEAVING).guid == ours.guid
     wait_until(lambda: not screen.run.running(), "the player to exit")
+
+
+def start_reporting_terminal(new_screen, path):
+    """Returns a screen, and a function that waits for the keyboard modes that are pushed on it."""
+    def wait_for_pushed(*flags):
+        wait_until(lambda: json.loads(path.read_text()) == {"main": [], "alternate": [*flags]},
+                   path.read_text)
+
+    screen = new_screen()
+    screen.type_line(shlex.join([sys.executable, reporting_terminal.__file__, "31", str(path),
+                                 "env", "PS1=inner$ ", "dash", "-i"]))
+    screen.wait_for(r"^inner\$$")
+    return screen, wait_for_pushed
+
+
+def test_reports_of_releases_hold_a_key_and_end_at_ctrl_z_and_ctrl_c(new_screen, peer, tmp_path):
+    screen, wait_for_pushed = start_reporting_terminal(new_screen, tmp_path / "modes")
+    screen.launch("play", "--at", "12,5,south").wait_for("Q quit")
+    wait_for_pushed(31)
+
+    screen.press("-l", "\x1b[A\x1b[32;;32u\x1b[32;1:3u")  # Up stays down, and Space is tapped
+    peer.wait_for(STATE, lambda state: cell(state.body.rat) == (5, 5))  # the corridor's end
+
+    screen.press("-l", "\x1b[122;5u\x1b[122;5:3u")
+    assert screen.run.wait() == 128 + signal.SIGTSTP
+    wait_for_pushed()
+    screen.resume()
+    wait_for_pushed(31)
+
+    screen.press("-l", "\x1b[99;5u\x1b[99;5:3u")
+    assert screen.run.wait() == 0
+    wait_for_pushed()
+
+
+def test_a_crash_ends_reports_of_releases(new_screen, tmp_path):
+    screen, wait_for_pushed = start_reporting_terminal(new_screen, tmp_path / "modes")
+    screen.launch("play", env={"ASAN_OPTIONS": "handle_segv=0"})
+    wait_for_pushed(31)
+
+    screen.run.signal(signal.SIGSEGV)
+
+    assert screen.run.wait() == 128 + signal.SIGSEGV
+    wait_for_pushed()

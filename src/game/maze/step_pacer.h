@@ -1,7 +1,8 @@
 /*
- * Holds a person's actions, in order, so that the rat steps at most once in STEP_INTERVAL_NS. A
- * terminal does not say whether a key was tapped or is held, so that is told from the timing: taps
- * wait their turn, and the repeats of a held key do not pile up.
+ * Holds a person's actions, in order, so that the rat steps at most once in STEP_INTERVAL_NS. Many
+ * terminals do not say whether a key was tapped or is held, so that is told from the timing: taps
+ * wait their turn, and the repeats of a held key do not pile up. There a shot also ends the repeats
+ * of a key that is still down, so the rat walks on until it is steered or blocked.
  */
 #pragma once
 
@@ -20,6 +21,7 @@ struct key_run {
     uint32_t presses;
     uint64_t first_ns;
     uint64_t last_ns;
+    uint32_t repeats; /* the latest presses that came at a rate that only key repeat keeps up */
     bool is_held;
 };
 
@@ -28,6 +30,8 @@ struct step_pacer {
     uint8_t waiting[PACED_ACTIONS_MAX];
     uint32_t count;
     struct key_run run;
+    enum action walk; /* the step that goes on after a shot, or ACTION_NONE */
+    bool awaits_step; /* the walk's last step has not been noted as made */
     uint64_t step_due_ns;
     bool was_tick; /* that took the last action */
 };
@@ -45,6 +49,9 @@ enum action step_pacer_next(struct step_pacer *pacer, bool is_tick, uint64_t now
 
 /* The rat has stepped. A step that was blocked delays nothing. */
 void step_pacer_note_step(struct step_pacer *pacer, uint64_t now_ns);
+
+/* For a caller that notes blocked steps too. */
+void step_pacer_end_walk(struct step_pacer *pacer);
 
 /* Forgets what waits, when the rat is no longer where those keys were meant for. */
 void step_pacer_clear(struct step_pacer *pacer);

@@ -72,6 +72,17 @@ static bool lags_behind(const struct turn_sender *sender, const struct rounds *r
            elapsed(now_ns, sender->due_ns) > MAX(rounds_interval_ns(rounds) / 8, LAG_MIN_NS);
 }
 
+/* The step is made when its round ends, so it is tried here on a copy of the rat. */
+static void note_step(struct turn_sender *sender, const struct game_state *state, enum action step,
+                      uint64_t now_ns)
+{
+    struct rat rat = state->players[0].rat;
+    step_pacer_note_step(&sender->pacer, now_ns);
+    if (!rat_act(&rat, &state->arena, step)) {
+        step_pacer_end_walk(&sender->pacer);
+    }
+}
+
 void turn_sender_advance(struct turn_sender *sender, struct rounds *rounds,
                          const struct game_state *state, uint64_t now_ns)
 {
@@ -85,7 +96,7 @@ void turn_sender_advance(struct turn_sender *sender, struct rounds *rounds,
     if (is_time) {
         struct move move = next_move(sender, rounds, state);
         if (action_is_step((enum action)move.kind)) {
-            step_pacer_note_step(&sender->pacer, now_ns);
+            note_step(sender, state, (enum action)move.kind, now_ns);
         }
         sender->due_ns = next_beat(sender->due_ns, rounds_interval_ns(rounds), now_ns);
         rounds_send(rounds, move_encode(move), move.kind != MOVE_NULL, now_ns);

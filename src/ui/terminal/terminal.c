@@ -4,6 +4,7 @@
 #include "ui/terminal/held_messages.h"
 #include "ui/terminal/keyboard.h"
 #include "ui/terminal/layout.h"
+#include "ui/terminal/terminal_clock.h"
 
 #include <curses.h>
 #include <poll.h>
@@ -46,11 +47,20 @@ static void restore_handlers(void)
     }
 }
 
+static void write_directly(const char *codes)
+{
+    ssize_t ignored = write(STDOUT_FILENO, codes, strlen(codes));
+    (void)ignored;
+}
+
 /* endwin is not safe here, so this writes what was prepared. */
 static void on_fatal_signal(int number)
 {
-    ssize_t ignored = write(STDOUT_FILENO, terminal.farewell, strlen(terminal.farewell));
-    (void)ignored;
+    if (terminal.keyboard.mode.is_pushed) {
+        write_directly(RELEASE_MODE_POP);
+        tcflush(STDIN_FILENO, TCIFLUSH);
+    }
+    write_directly(terminal.farewell);
     tcsetattr(STDIN_FILENO, TCSANOW, &terminal.modes);
     held_messages_spill();
     restore_handlers();
@@ -104,6 +114,7 @@ static struct key key_of_click(MEVENT click)
 static void draw(struct display *display, struct scene *scene)
 {
     (void)display;
+    terminal.keyboard.keymap = scene->keymap;
     erase();
     struct box board = layout_draw(&terminal.writer, scene, (struct box){0, 0, COLS, LINES});
     terminal.board = (struct box){0};
@@ -126,6 +137,15 @@ static void report_focus(bool is_wanted)
     terminal.display.lacks_focus = false;
 }
 
+/* The next frame clears the screen, in case the terminal took the query for something else. */
+static void ask_for_releases(void)
+{
+    if (terminal.is_ansi) {
+        release_mode_ask(&terminal.keyboard.mode);
+        clearok(curscr, TRUE);
+    }
+}
+
 static void on_suspend_signal(int number)
 {
     (void)number;
@@ -145,16 +165,31 @@ static void suspend(void)
 {
     terminal.wants_suspend = false;
     report_focus(false);
+    keyboard_stop(&terminal.keyboard);
     endwin();
     sigaction(SIGTSTP, &terminal.suspend_handler, NULL);
     raise(SIGTSTP);
     catch_suspend();
     refresh();
     report_focus(true);
+    ask_for_releases();
+}
+
+static bool read_key(struct key *key)
+{
+    for (int code; !terminal.wants_suspend && (code = getch()) != ERR;) {
+        *key = keyboard_translate(&terminal.keyboard, code, terminal_clock_ms());
+        terminal.display.lacks_focus = terminal.keyboard.lacks_focus;
+        if (key->code != 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
 {
+    (void)display;
     if (terminal.wants_suspend) {
         suspend();
     }
@@ -164,30 +199,24 @@ static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
         *key = key_of_click(click);
         return true;
     }
-    int code = getch();
-    if (code == ERR) {
-        struct pollfd keyboard = {.fd = STDIN_FILENO, .events = POLLIN};
-        poll(&keyboard, 1, (int)(wait_ns / NS_PER_MS));
-        if (keyboard.revents & (POLLHUP | POLLERR | POLLNVAL)) {
-            *key = (struct key){.code = PRESS_CLOSE};
-            return true;
-        }
-        code = getch();
+    if (read_key(key)) {
+        return true;
     }
-    if (code == ERR) {
-        return false;
+    struct pollfd keyboard = {.fd = STDIN_FILENO, .events = POLLIN};
+    poll(&keyboard, 1, (int)(wait_ns / NS_PER_MS));
+    if (keyboard.revents & (POLLHUP | POLLERR | POLLNVAL)) {
+        *key = (struct key){.code = PRESS_CLOSE};
+        return true;
     }
-    if (code != KEY_RESIZE) {
-        display->lacks_focus = code == KEYBOARD_FOCUS_OUT;
-    }
-    *key = keyboard_translate(&terminal.keyboard, code);
-    return true;
+    return read_key(key) ||
+           held_keys_next_repeat(&terminal.keyboard.held, terminal_clock_ms(), key);
 }
 
 static void close_terminal(struct display *display)
 {
     (void)display;
     report_focus(false);
+    keyboard_stop(&terminal.keyboard);
     endwin();
     restore_handlers();
     sigaction(SIGTSTP, &terminal.suspend_handler, NULL);
@@ -250,5 +279,6 @@ struct display *terminal_open(struct note *note, struct error *error)
     terminal.display =
         (struct display){.draw = draw, .next_key = next_key, .close = close_terminal};
     report_focus(true);
+    ask_for_releases();
     return &terminal.display;
 }

@@ -1,7 +1,4 @@
-/*
- * Turns SDL's events into keys. A held key repeats on our own clock: the system's first pause is
- * too long for running down a corridor.
- */
+/* Turns SDL's events into keys. */
 #include "ui/window/input_events.h"
 
 #include <math.h>
@@ -66,19 +63,13 @@ void events_set_full_screen(struct events *events, bool full)
     }
 }
 
-static struct key typed(const struct events *events, int code)
-{
-    return (struct key){
-        .code = code, .typed = code, .hold = events->is_claim_key_down ? HOLD_DOWN : HOLD_UP};
-}
-
-static int on_key_down(struct events *events, SDL_Keysym key)
+static struct key on_key_down(struct events *events, SDL_Keysym key)
 {
     bool is_full = SDL_GetWindowFlags(events->window) & SDL_WINDOW_FULLSCREEN;
     if (key.sym == SDLK_F11 || (key.sym == SDLK_RETURN && (key.mod & KMOD_ALT)) ||
         (key.sym == SDLK_ESCAPE && is_full && !events->takes_escape)) {
         events_set_full_screen(events, !is_full);
-        return PRESS_REDRAW;
+        return (struct key){.code = PRESS_REDRAW};
     }
     int code = code_of(key.scancode);
     bool is_plus = key.sym == SDLK_PLUS || key.sym == SDLK_KP_PLUS || key.sym == SDLK_EQUALS;
@@ -86,34 +77,10 @@ static int on_key_down(struct events *events, SDL_Keysym key)
     if (events->has_overview && !is_letter &&
         (is_plus || key.sym == SDLK_MINUS || key.sym == SDLK_KP_MINUS ||
          key.scancode == SDL_SCANCODE_MINUS)) {
-        return zoom(events, is_plus);
+        return (struct key){.code = zoom(events, is_plus)};
     }
-    int job = keymap_translate(&events->keymap, code);
-    events->is_claim_key_down = events->is_claim_key_down || job == ' ';
-    if (code >= PRESS_UP || (code != 0 && job < PRESS_UP && strchr("wasdzc,.", job) != NULL)) {
-        events->held_before = events->held;
-        events->held = key.scancode;
-        events->repeat_ms = SDL_GetTicks64() + FIRST_REPEAT_MS;
-    }
-    return code;
-}
-
-/* Someone who taps a turn while running goes on running. */
-static int on_key_up(struct events *events, SDL_Scancode place)
-{
-    if (keymap_translate(&events->keymap, code_of(place)) == ' ') {
-        events->is_claim_key_down = false;
-    }
-    if (place == events->held_before) {
-        events->held_before = SDL_SCANCODE_UNKNOWN;
-    }
-    if (place != events->held) {
-        return 0;
-    }
-    events->held = events->held_before;
-    events->held_before = SDL_SCANCODE_UNKNOWN;
-    events->repeat_ms = SDL_GetTicks64() + REPEAT_MS;
-    return PRESS_RELEASE;
+    return held_keys_press(&events->held, &events->keymap,
+                           (struct held_key){(int)key.scancode, code}, SDL_GetTicks64());
 }
 
 static struct key point_at_grid(const struct events *events, int x, int y, int code)
@@ -220,14 +187,14 @@ static struct key translate(struct events *events, const SDL_Event *event)
         }
         return (struct key){.code = PRESS_REDRAW};
     case SDL_KEYDOWN:
-        return typed(events, event->key.repeat ? 0 : on_key_down(events, event->key.keysym));
+        return event->key.repeat ? (struct key){0} : on_key_down(events, event->key.keysym);
     case SDL_TEXTINPUT: {
         struct key key = {.code = PRESS_TEXT};
         SDL_strlcpy(key.text, event->text.text, sizeof key.text);
         return key;
     }
     case SDL_KEYUP:
-        return (struct key){.code = on_key_up(events, event->key.keysym.scancode)};
+        return held_keys_release(&events->held, (int)event->key.keysym.scancode, SDL_GetTicks64());
     default:
         return on_mouse(events, event);
     }
@@ -261,10 +228,5 @@ bool events_next_key(struct events *events, uint64_t wait_ns, struct key *key)
             return true;
         }
     }
-    if (events->held == SDL_SCANCODE_UNKNOWN || SDL_GetTicks64() < events->repeat_ms) {
-        return false;
-    }
-    events->repeat_ms = next_beat(events->repeat_ms, REPEAT_MS, SDL_GetTicks64());
-    *key = typed(events, code_of(events->held));
-    return true;
+    return held_keys_next_repeat(&events->held, SDL_GetTicks64(), key);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ui/display.h"
+#include "ui/held_keys.h"
 #include "ui/window/picture.h"
 
 #include <SDL.h>
@@ -19,10 +20,7 @@ struct events {
     bool has_grid;     /* and not a menu */
     struct keymap keymap;
 
-    SDL_Scancode held;
-    SDL_Scancode held_before; /* and still down */
-    uint64_t repeat_ms;
-    bool is_claim_key_down;
+    struct held_keys held;
     bool is_sweeping;       /* the mouse was pressed on the grid, and is still down */
     struct pose sweep_from; /* the cells between which it last moved */
     struct pose sweep_to;

@@ -146,10 +146,7 @@ static void draw(struct display *display, struct scene *scene)
 static bool next_key(struct display *display, uint64_t wait_ns, struct key *key)
 {
     struct events *events = &((struct window *)display)->events;
-    SDL_Scancode held = events->held;
-    uint64_t repeat_ms = events->repeat_ms;
     bool has_key = events_next_key(events, wait_ns, key);
-    key->is_repeat = events->held == held && events->repeat_ms != repeat_ms;
     display->lacks_focus = events->lacks_focus;
     return has_key;
 }

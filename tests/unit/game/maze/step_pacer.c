@@ -16,6 +16,7 @@ static void set_up(void)
     pacer = (struct step_pacer){0};
     now_ms = 1003;
     stepped_ms = deed_count = steps = 0;
+    is_blocked = false;
 }
 
 TestSuite(step_pacer, .init = set_up);
@@ -147,4 +148,79 @@ Test(step_pacer, is_not_delayed_by_steps_into_a_wall)
     is_blocked = false;
     press(ACTION_BACK, 1, 0);
     cr_assert_str_eq(deeds, "wwws");
+}
+
+static void fire_in_terminal(void)
+{
+    send_input((struct input){.action = ACTION_FIRE, .hides_release = true});
+}
+
+/* As X repeats a key: after 660 ms, 25 times a second. */
+static void hold_for_a_second(enum action step)
+{
+    press(step, 1, 0);
+    pass_ms(660);
+    press(step, 9, 40);
+    pass_ms(20);
+}
+
+static unsigned steps_within_ms(uint64_t duration_ms)
+{
+    unsigned before = steps;
+    pass_ms(duration_ms);
+    return steps - before;
+}
+
+Test(step_pacer, walks_on_after_shots_that_end_a_held_keys_repeats_until_steered)
+{
+    hold_for_a_second(ACTION_BACK);
+    for (int shot = 0; shot < 2; shot++) {
+        fire_in_terminal();
+        cr_assert_eq(deeds[deed_count - 1], 'f');
+        cr_assert_eq(steps_within_ms(1400), 10);
+        cr_assert_eq(deeds[deed_count - 1], 's');
+    }
+    press(ACTION_TURN_LEFT, 1, 0);
+    cr_assert_eq(steps_within_ms(1400), 0);
+}
+
+Test(step_pacer, ends_that_walk_for_good_at_a_wall_or_a_tag)
+{
+    hold_for_a_second(ACTION_FORWARD);
+    fire_in_terminal();
+    is_blocked = true;
+    pass_ms(200);
+    is_blocked = false;
+    cr_assert_eq(steps_within_ms(1400), 0);
+
+    hold_for_a_second(ACTION_FORWARD);
+    fire_in_terminal();
+    step_pacer_clear(&pacer);
+    cr_assert_eq(steps_within_ms(1400), 0);
+}
+
+Test(step_pacer, does_not_walk_on_if_the_key_was_let_go_or_the_device_would_say_so)
+{
+    hold_for_a_second(ACTION_FORWARD);
+    pass_ms(50);
+    fire_in_terminal();
+    cr_assert_eq(steps_within_ms(1400), 0);
+
+    hold_for_a_second(ACTION_FORWARD);
+    press(ACTION_FIRE, 1, 0);
+    cr_assert_eq(steps_within_ms(1400), 0);
+}
+
+Test(step_pacer, never_carries_someone_who_taps_or_pastes_and_then_fires)
+{
+    for (unsigned apart_ms = 0; apart_ms <= 250; apart_ms++) {
+        unsigned taps_max = apart_ms == 0 || apart_ms > 65 ? 20 : 4;
+        for (unsigned taps = 1; taps <= taps_max; taps++) {
+            set_up();
+            press(ACTION_FORWARD, taps, apart_ms);
+            fire_in_terminal();
+            pass_ms(4000);
+            cr_assert_leq(steps, taps, "%u taps, %u ms apart", taps, apart_ms);
+        }
+    }
 }
