@@ -32,6 +32,7 @@ void game_change_init(struct game_change *change, const struct options *given)
 void game_change_begin(struct game_change *change, struct run *run)
 {
     change->party.key_path = run->options->text[OPTION_KEY_FILE];
+    change->is_opening = true;
     change->opening_due_ns = clock_now_ns() + FOLLOWERS_LIMIT_NS;
     run->side->party = &change->party;
 }
@@ -47,7 +48,7 @@ void game_change_end(struct game_change *change, struct run *run)
         run->side->party = NULL;
     }
     party_depart(party);
-    change->party.is_pinned = change->wants_matches = false;
+    change->party.is_pinned = change->wants_matches = change->starts_lobby = false;
 }
 
 static uint32_t own_robots(const struct run *run)
@@ -166,11 +167,19 @@ static bool choose_group_port(struct game_plan *plan, const struct options *give
                 FIREWALL_PORT_FIRST, FIREWALL_PORT_LAST);
 }
 
-/* Zero leaves the choice to the server. Two players of one machine may choose at once. */
-static uint16_t choose_server_port(const struct options *given, const struct protocol *protocol)
+/*
+ * Zero leaves the choice to the server. A game is known by its server's port, so a restart takes
+ * another. Two players of one machine may choose at once.
+ */
+static uint16_t choose_server_port(const struct game_change *change,
+                                   const struct protocol *protocol)
 {
+    const struct options *given = change->given;
+    struct party_place present = change->party.party.own.place;
     if (protocol->transport == TRANSPORT_STREAMS) {
-        return 0;
+        return present.protocol != protocol || present.server_port == 0 ? 0
+               : present.server_port == FIREWALL_PORT_LAST              ? FIREWALL_PORT_LAST - 1
+                                                                        : FIREWALL_PORT_LAST;
     }
     uint16_t home = home_port(given, protocol);
     if (home != 0 && udp_port_is_free(home)) {
@@ -244,7 +253,7 @@ static void add_to_game(struct game_change *change, struct run *run, const struc
 {
     const struct new_game *terms = &menu->new_game;
     uint32_t fixed = run->config.session.robots;
-    change->opening_due_ns = 0;
+    change->is_opening = false;
     if (terms->robots < fixed) {
         run_say(run, "the robots of --robots stay until the next game");
     }
@@ -281,7 +290,7 @@ enum change_outcome game_change_start(struct game_change *change, struct run *ru
     plan.keeps_maze = menu_keeps_game(menu);
     plan.keeps_port = is_lone && is_on_group && plan.protocol == run->config.protocol;
     if (plan.protocol->server != NULL) {
-        plan.port = choose_server_port(change->given, plan.protocol);
+        plan.port = choose_server_port(change, plan.protocol);
     } else if (!plan.keeps_port && !choose_group_port(&plan, change->given, offers, run, error)) {
         return CHANGE_REFUSED;
     }
@@ -299,7 +308,7 @@ enum change_outcome game_change_start(struct game_change *change, struct run *ru
     return CHANGE_UNDER_WAY;
 }
 
-/* The port is kept unless someone stays on it. A lobby waits for exactly those who come. */
+/* The port is kept unless someone stays on it. */
 static struct game_plan plan_to_lead(const struct game_change *change, struct run *run)
 {
     const struct party *party = &change->party.party;
@@ -307,7 +316,7 @@ static struct game_plan plan_to_lead(const struct game_change *change, struct ru
     struct game_plan plan = change->proposed;
     if (party->is_rescuing) {
         plan = (struct game_plan){.protocol = run->config.protocol,
-                                  .port = choose_server_port(change->given, run->config.protocol),
+                                  .port = choose_server_port(change, run->config.protocol),
                                   .robots = own_robots(run),
                                   .skill = own_skill(run)};
     }
@@ -316,10 +325,7 @@ static struct game_plan plan_to_lead(const struct game_change *change, struct ru
                       (count.has_relay || (count.going_people == count.people &&
                                            party_count_stayers(party, run) == 0));
     plan.is_running = plan.is_running && !plan.keeps_port;
-    if (count.going_people > 0) {
-        plan.followers = plan.is_running ? 0 : count.going_people;
-        plan.seats = 1 + plan.robots + count.going_people + (is_same_kind ? count.going_robots : 0);
-    }
+    plan.has_followers = count.going_people > 0 && !plan.is_running;
     return plan;
 }
 
@@ -393,24 +399,46 @@ static void tell_of_latecomers(struct game_change *change, struct run *run)
     }
 }
 
-static void open_game(struct game_change *change, struct run *run)
+static void begin_play(struct game_change *change, struct run *run)
 {
-    struct game_opening *opening = &change->opening;
-    uint64_t now_ns = clock_now_ns();
-    struct party_count count = party_count(&change->party.party, now_ns);
-    bool has_lobby = run->config.protocol->usual_quorum > 0;
-    bool are_all_in = count.people >= opening->followers &&
-                      (has_lobby || run_count_others(run) >= opening->followers);
-    if (change->opening_due_ns == 0 || (!are_all_in && now_ns < change->opening_due_ns)) {
-        return;
-    }
-    change->opening_due_ns = 0;
+    const struct game_opening *opening = &change->opening;
     if (opening->robots.wanted > 0) {
         run->added_robots = opening->robots;
     }
     if (opening->match_ns > 0) {
         change->wants_matches = true;
         change->match_ns = opening->match_ns;
+    }
+    change->starts_lobby = opening->has_followers && run->config.protocol->usual_quorum > 0;
+}
+
+/* A lobby is started for those who came, once all their robots have seats too. */
+static void start_lobby(struct game_change *change, struct run *run, bool is_overdue)
+{
+    struct node *server = run->node_group.server;
+    struct party_count count = party_count(&change->party.party, clock_now_ns());
+    const struct game_listing *lobby =
+        snapshot_find_listing(node_view(server), run->config.protocol->name);
+    bool is_open = lobby != NULL && lobby->in_lobby;
+    bool has_all = is_open && lobby->players >= 1 + own_robots(run) + count.people + count.robots;
+    node_release_view(server);
+    change->starts_lobby = !has_all && !is_overdue;
+    if (is_open && !change->starts_lobby && count.people > 0) {
+        node_input(server, (struct input){.action = ACTION_START});
+    }
+}
+
+static void open_game(struct game_change *change, struct run *run)
+{
+    uint64_t now_ns = clock_now_ns();
+    bool is_overdue = now_ns >= change->opening_due_ns;
+    if (change->starts_lobby) {
+        start_lobby(change, run, is_overdue);
+    } else if (change->is_opening && (!change->opening.has_followers || is_overdue ||
+                                      !party_awaits_anyone(&change->party.party, now_ns))) {
+        change->is_opening = false;
+        change->opening_due_ns = now_ns + FOLLOWERS_LIMIT_NS;
+        begin_play(change, run);
     }
 }
 

@@ -12,7 +12,8 @@
      OPTION_BIT(LOSS) | OPTION_BIT(BURST) | OPTION_BIT(DELAY) | OPTION_BIT(JITTER))
 
 enum {
-    ROBOTS_MAX = 15
+    ROBOTS_MAX = 15,
+    LOBBY_SEATS = 32, /* more than will come, so that it starts when it is told to */
 };
 
 uint32_t next_game_list_kinds(struct game_kind kinds[GAME_KINDS_MAX])
@@ -26,6 +27,7 @@ uint32_t next_game_list_kinds(struct game_kind kinds[GAME_KINDS_MAX])
             .protocol = protocol->name,
             .has_maze_sizes = has_maze && (protocol->names_maze || protocol->server != NULL),
             .has_matches = protocol->has_matches,
+            .closes = has_maze && protocol->usual_quorum > 0,
             .robots_max = MIN(protocol->usual_players_max - 1, (uint32_t)ROBOTS_MAX)};
     }
     return count;
@@ -108,8 +110,7 @@ static void add_place(struct command_line *line, const struct options *given,
             command_line_add_number(line, OPTION_PORT, plan->port);
         }
         if (plan->protocol->usual_quorum > 0) {
-            command_line_add_number(line, OPTION_PLAYERS,
-                                    plan->seats > 0 ? plan->seats : ROBOTS_MAX + 1);
+            command_line_add_number(line, OPTION_PLAYERS, LOBBY_SEATS);
         }
     }
 }
@@ -127,7 +128,7 @@ static void add_terms(struct command_line *line, const struct options *given,
     } else if (plan->maze.width > 0 && given->maze_size.width == 0 && needs_file(plan->maze)) {
         command_line_copy(line, given, OPTION_BIT(MAZE));
     }
-    if (plan->match_minutes > 0 && plan->followers == 0) {
+    if (plan->match_minutes > 0 && !plan->has_followers) {
         snprintf(text, sizeof text, "%um", plan->match_minutes);
         command_line_add(line, OPTION_MATCH, text);
     }
@@ -142,11 +143,11 @@ bool next_game_plan(struct next_game *next, const struct options *given, const s
         .is_new = !plan->is_running,
         .is_known = plan->is_running,
         .known_maze = plan->maze,
-        .opening = {.followers = plan->followers,
+        .opening = {.has_followers = plan->has_followers,
                     .robots = {.wanted = plan->robots,
                                .skill = plan->skill,
                                .numbered_after = run->added_robots.numbered_after},
-                    .match_ns = plan->followers > 0 ? plan->match_minutes * 60 * NS_PER_S : 0},
+                    .match_ns = plan->has_followers ? plan->match_minutes * 60 * NS_PER_S : 0},
         .interface = run_socket(run)->config.interface};
     command_line_add(line, OPTION_PROTOCOL, plan->protocol->name);
     command_line_copy(line, present,

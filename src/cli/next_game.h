@@ -18,15 +18,14 @@ struct game_plan {
     uint16_t port;     /* zero if a server may choose */
     struct maze_id maze;
     uint32_t match_minutes;
-    uint32_t followers;
-    uint32_t seats; /* that a lobby waits for; zero to wait for a key */
+    bool has_followers;
     uint32_t robots;
     enum skill skill;
 };
 
 /* Robots and matches begin once the people who follow are in, so that nobody starts behind. */
 struct game_opening {
-    uint32_t followers;
+    bool has_followers;
     struct added_robots robots;
     uint64_t match_ns; /* zero if none are to be started */
 };

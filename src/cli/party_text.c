@@ -41,7 +41,7 @@ void party_text_company(const struct party *party, struct note *text)
 static void name_destination(const struct party *party, struct note *text)
 {
     const struct party_proposal *proposal = &party->proposal;
-    if (proposal->protocol == party->own.place.protocol && proposal->maze_width > 0) {
+    if (proposal->protocol == party->own.place.protocol && proposal->protocol->server == NULL) {
         note_set(text, "a new maze (%ux%u)", proposal->maze_width, proposal->maze_height);
     } else if (proposal->protocol == party->own.place.protocol) {
         note_set(text, "a new game of %s", proposal->protocol->title);

@@ -109,9 +109,7 @@ def test_a_whole_evening_behind_one_firewall_rule(lan):
     ada.wait_for("Leave the game?")
     ada.press("Enter")
     assert ada.run.wait() == 0
-    for screen in (bob, cy):
-        screen.wait_for("the host left, so the game starts again")
-    together([bob, cy], "vap1")
+    together([bob, cy], f"vap1 ({hosts[1].address}|{hosts[2].address}):")
 
     change(cy, Game="Mazewar (cs244b)")
     together([bob, cy], rf"^ {INTERFACE} .*:5244$")
@@ -170,3 +168,15 @@ def test_a_latecomer_to_grid_clash_is_announced_and_can_have_it_restarted(lan):
     ada.wait_for("bob is waiting for the next")
     change(bob)
     together([ada, bob], score_row("ada", 0), f"vap1 {hosts[1].address}:")
+
+
+def test_a_restart_for_one_who_waits_has_seats_for_all(lan):
+    hosts = [lan.host() for _ in range(3)]
+    ada = arrive(hosts[0], "ada", "--protocol", "bucket", "--players", 2)
+    ada.wait_for(IN_GAME)
+    bob = arrive(hosts[1], "bob")
+    together([ada, bob])
+    cy = arrive(hosts[2], "cy")
+    cy.wait_for("you join when it has room")
+    change(ada, Robots="2")
+    together([ada, bob], "robot-2", "bucket")

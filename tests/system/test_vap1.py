@@ -379,7 +379,8 @@ def test_a_leader_who_left_wins_on_no_screen(new_screen, new_client, play_grid, 
     leader = new_client(wanted=CELLS[:300], window=100)
     wait_until(lambda: leader.player_id, "a seat")
     stayer = new_client(wanted=[], window=100)
-    wait_until(lambda: len(leader.acknowledged) == 300, "the leader's cells")
+    wait_until(lambda: count_cells(leader.grid or [])[leader.player_id] == 300,
+               "the leader's cells")
     leader.send(TERMINATE)
     stayer.wanted = CELLS
 

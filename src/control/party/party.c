@@ -99,6 +99,19 @@ struct party_count party_count(const struct party *party, uint64_t now_ns)
     return count;
 }
 
+bool party_awaits_anyone(const struct party *party, uint64_t now_ns)
+{
+    EACH_PARTY_MEMBER(member, party)
+    {
+        if (elapsed(member->heard_ns, now_ns) < PARTY_LATELY_NS &&
+            member->latest.declined != party->own.move.id &&
+            !(party_is_here(party, member, now_ns) && member->latest.is_playing)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* In a full table, only someone who has fallen silent makes way. NULL if nobody does. */
 static struct party_member *make_room(struct party *party, uint64_t now_ns)
 {

@@ -127,6 +127,9 @@ struct party_count {
 
 struct party_count party_count(const struct party *party, uint64_t now_ns);
 
+/* Whether a member that should follow our move has lately been heard, and is not in play here. */
+bool party_awaits_anyone(const struct party *party, uint64_t now_ns);
+
 /* NULL if there is no such member. */
 const struct party_member *party_find(const struct party *party, uint64_t id);
 

@@ -44,7 +44,8 @@ static void add_number(struct menu_page *page, enum item item, const char *label
 static const char *describe_fight(const struct menu *menu)
 {
     const struct new_game *now = &menu->present_terms;
-    return now->robots > 0 ? "three more of them"
+    return menu->has_begun   ? "three more, in a new match"
+           : now->robots > 0 ? "three more of them"
            : now->match == 0 && menu->kinds[now->kind].has_matches
                ? "three of them, for five minutes"
                : "three of them, in this game";
@@ -106,6 +107,9 @@ static void lay_out_new_game(const struct menu *menu, struct menu_page *page)
     if (menu->company[0] != '\0' || menu->stayers > 0 || game->is_separate) {
         add_choice(page, ITEM_WHO, "For",
                    game->is_separate ? "me: a separate game" : "everyone here");
+    }
+    if (kind->closes) {
+        add_row(page, 0, "Latecomers", "cannot join this game once it has begun");
     }
     if (menu->stayers > 0 && !menu_keeps_game(menu) && !game->is_separate) {
         note_set(&text, "%u player%s", menu->stayers, plural(menu->stayers));

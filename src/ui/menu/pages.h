@@ -16,6 +16,7 @@ struct game_kind {
     const char *protocol;
     bool has_maze_sizes; /* those who join learn the maze from the game */
     bool has_matches;
+    bool closes; /* for good, once it has begun */
     uint32_t robots_max;
 };
 
