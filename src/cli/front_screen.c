@@ -191,8 +191,7 @@ bool front_screen_update(struct front_screen *front, struct screen *screen, stru
 
 static void join(struct front_screen *front, const struct run *run)
 {
-    EACH_OFFER(game, &front->offers, run)
-    {
+    EACH_OFFER(game, &front->offers, run) {
         if (game_offers_describe(&front->offers, game).id == front->menu.selected) {
             struct error error;
             front->has_next =

@@ -12,12 +12,7 @@ struct game_change {
     struct party_driver party;
     struct game_plan proposed;   /* by us, at a port that is free */
     struct game_opening opening; /* of this game, until it is carried out; the caller sets it */
-    bool is_opening;
-    bool starts_lobby;       /* as its last step */
-    uint64_t opening_due_ns; /* at the latest */
-    bool wants_matches;      /* of `match_ns`, once the person is in the game */
-    uint64_t match_ns;
-    uint32_t waiting_told; /* members without a seat, whom the person knows of */
+    uint32_t waiting_told;       /* members without a seat, whom the person knows of */
     uint64_t waiting_since_ns;
     uint64_t leave_ns; /* while the party is pinned */
 };

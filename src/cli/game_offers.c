@@ -149,8 +149,7 @@ void game_offers_poll(struct game_offers *offers, const struct run *run, struct 
         return;
     }
     menu->offer_count = 0;
-    EACH_OFFER(game, offers, run)
-    {
+    EACH_OFFER(game, offers, run) {
         if (menu->offer_count < OFFERS_MAX) {
             menu->offers[menu->offer_count++] = game_offers_describe(offers, game);
         }

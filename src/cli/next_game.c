@@ -143,11 +143,13 @@ bool next_game_plan(struct next_game *next, const struct options *given, const s
         .is_new = !plan->is_running,
         .is_known = plan->is_running,
         .known_maze = plan->maze,
-        .opening = {.has_followers = plan->has_followers,
+        .opening = {.step = OPENING_AWAITS_PEOPLE,
+                    .has_followers = plan->has_followers,
                     .robots = {.wanted = plan->robots,
                                .skill = plan->skill,
                                .numbered_after = run->added_robots.numbered_after},
-                    .match_ns = plan->has_followers ? plan->match_minutes * 60 * NS_PER_S : 0},
+                    .sets_matches = plan->has_followers && plan->match_minutes > 0,
+                    .match_ns = plan->match_minutes * 60 * NS_PER_S},
         .interface = run_socket(run)->config.interface};
     command_line_add(line, OPTION_PROTOCOL, plan->protocol->name);
     command_line_copy(line, present,

@@ -1,34 +1,11 @@
 /* Turns a choice on the front screen into the options of another `play`. */
 #pragma once
 
+#include "cli/game_opening.h"
+#include "cli/game_plan.h"
 #include "discovery/game_finder.h"
 #include "options/command_line.h"
-#include "run/run.h"
 #include "ui/menu/pages.h"
-
-/* A game to start, or to follow someone to. */
-struct game_plan {
-    const struct protocol *protocol;
-    bool is_separate; /* from the party */
-    bool is_running;
-    bool keeps_port; /* and the group or relay of the present game */
-    bool keeps_maze;
-    ip_address group;  /* zero for the protocol's own */
-    ip_address server; /* zero to run one, if the protocol needs it */
-    uint16_t port;     /* zero if a server may choose */
-    struct maze_id maze;
-    uint32_t match_minutes;
-    bool has_followers;
-    uint32_t robots;
-    enum skill skill;
-};
-
-/* Robots and matches begin once the people who follow are in, so that nobody starts behind. */
-struct game_opening {
-    bool has_followers;
-    struct added_robots robots;
-    uint64_t match_ns; /* zero if none are to be started */
-};
 
 struct next_game {
     struct command_line line;

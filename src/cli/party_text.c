@@ -10,8 +10,7 @@
 uint32_t party_count_stayers(const struct party *party, struct run *run)
 {
     uint32_t members = 0;
-    EACH_PARTY_MEMBER(member, party)
-    {
+    EACH_PARTY_MEMBER(member, party) {
         if (party_is_here(party, member, clock_now_ns()) && member->latest.is_playing) {
             members += 1U + member->latest.robots;
         }
@@ -19,11 +18,15 @@ uint32_t party_count_stayers(const struct party *party, struct run *run)
     return (uint32_t)saturating_sub(run_count_others(run), members);
 }
 
+bool party_is_alone(const struct party *party, struct run *run)
+{
+    return party_count(party, clock_now_ns()).people == 0 && party_count_stayers(party, run) == 0;
+}
+
 static void list_members(const struct party *party, bool only_decliners, struct note *text)
 {
     struct game_listing names = {0};
-    EACH_PARTY_MEMBER(member, party)
-    {
+    EACH_PARTY_MEMBER(member, party) {
         if (party_is_here(party, member, clock_now_ns()) &&
             (!only_decliners || member->latest.declined == party->proposal.id)) {
             listing_add_player(&names, member->latest.name);

@@ -7,6 +7,9 @@
 /* The players of the game who are not of the party, and so could not follow it. */
 uint32_t party_count_stayers(const struct party *party, struct run *run);
 
+/* Whether there are neither of those, nor members here. */
+bool party_is_alone(const struct party *party, struct run *run);
+
 /* The names of the members who are here; empty if there are none. */
 void party_text_company(const struct party *party, struct note *text);
 

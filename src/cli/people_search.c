@@ -92,8 +92,7 @@ static uint32_t find_people(const struct people_search *search, const struct gam
                             const struct run *run, const struct found_game **fullest)
 {
     uint32_t count = 0;
-    EACH_OFFER(game, offers, run)
-    {
+    EACH_OFFER(game, offers, run) {
         if (has_our_people(search, game) && count++ == 0) {
             *fullest = game;
         }
@@ -177,8 +176,7 @@ static bool look(struct people_search *search, struct run *run, enum offers_reac
 
 static void tell(struct people_search *search, struct run *run)
 {
-    EACH_OFFER(game, &search->offers, run)
-    {
+    EACH_OFFER(game, &search->offers, run) {
         struct game_offer offer = game_offers_describe(&search->offers, game);
         if (has_our_people(search, game) && learn(search, offer.id)) {
             run_say(run, "people are playing %s: %s. ESC lists the games", offer.title,
@@ -235,8 +233,7 @@ bool people_search_follow(struct people_search *search, struct run *run, bool ke
     if (!look(search, run, OFFERS_OVERHEARD)) {
         return false;
     }
-    EACH_OFFER(game, &search->offers, run)
-    {
+    EACH_OFFER(game, &search->offers, run) {
         if (has_our_people(search, game) && !found_game_has_server(game)) {
             return go_to(search, &search->offers, game, next, &(struct error){0});
         }

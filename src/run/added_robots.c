@@ -135,3 +135,14 @@ void added_robots_release(struct added_robots *robots)
     robots->maze = NULL;
     robots->running = 0;
 }
+
+uint32_t run_robots(const struct run *run)
+{
+    return run->config.session.robots + run->added_robots.wanted;
+}
+
+enum skill run_robot_skill(const struct run *run)
+{
+    return run->added_robots.wanted > 0 ? run->added_robots.skill
+                                        : (enum skill)run->config.session.skills.skills[0];
+}

@@ -19,3 +19,7 @@ struct added_robots {
 /* Starts and stops robots until there are as many as wanted. If they cannot play, it says why. */
 void added_robots_poll(struct run *run);
 void added_robots_release(struct added_robots *robots);
+
+/* All the robots that the run has or wants, those that it began with included; and their skill. */
+uint32_t run_robots(const struct run *run);
+enum skill run_robot_skill(const struct run *run);

@@ -66,8 +66,7 @@ void party_leave(struct party *party)
 
 const struct party_member *party_find(const struct party *party, uint64_t id)
 {
-    EACH_PARTY_MEMBER(member, party)
-    {
+    EACH_PARTY_MEMBER(member, party) {
         if (member->latest.member == id) {
             return member;
         }
@@ -85,8 +84,7 @@ bool party_is_here(const struct party *party, const struct party_member *member,
 struct party_count party_count(const struct party *party, uint64_t now_ns)
 {
     struct party_count count = {.has_relay = party->own.is_relayed};
-    EACH_PARTY_MEMBER(member, party)
-    {
+    EACH_PARTY_MEMBER(member, party) {
         if (party_is_here(party, member, now_ns)) {
             bool goes = party->state == PARTY_IDLE || member->latest.declined != party->proposal.id;
             count.people++;
@@ -101,8 +99,7 @@ struct party_count party_count(const struct party *party, uint64_t now_ns)
 
 bool party_awaits_anyone(const struct party *party, uint64_t now_ns)
 {
-    EACH_PARTY_MEMBER(member, party)
-    {
+    EACH_PARTY_MEMBER(member, party) {
         if (elapsed(member->heard_ns, now_ns) < PARTY_LATELY_NS &&
             member->latest.declined != party->own.move.id &&
             !(party_is_here(party, member, now_ns) && member->latest.is_playing)) {
@@ -285,8 +282,7 @@ static void run_own_proposal(struct party *party, uint64_t now_ns)
 {
     struct party_count count = party_count(party, now_ns);
     if (count.going_people < count.people && (count.going_people == 0 || count.has_relay)) {
-        EACH_PARTY_MEMBER(member, party)
-        {
+        EACH_PARTY_MEMBER(member, party) {
             if (member->latest.declined == party->proposal.id) {
                 tell(party, PARTY_DECLINED, member->latest.name);
             }

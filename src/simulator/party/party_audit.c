@@ -30,8 +30,7 @@ static bool counts(const struct evening_player *player)
 
 void party_audit_end(struct evening *evening)
 {
-    EACH_EVENING_PLAYER(player, evening)
-    {
+    EACH_EVENING_PLAYER(player, evening) {
         uint32_t index = evening_index(evening, player);
         if (player->moved_ns + AT_REST_NS > evening->now_ns) {
             error_set(evening->failure, "player %u never came to rest", index);

@@ -94,8 +94,7 @@ static void send_to_all(struct evening *evening, struct evening_player *sender)
     struct held held = {.from = sender->place.game,
                         .length = (uint32_t)party_encode(&sender->party.own, bytes),
                         .bytes = bytes};
-    EACH_EVENING_PLAYER(receiver, evening)
-    {
+    EACH_EVENING_PLAYER(receiver, evening) {
         uint64_t delays_ns[2];
         unsigned copies =
             faults_judge(evening->now_ns < evening->calm_ns ? &evening->scenario->faults : &none,
@@ -250,8 +249,7 @@ static void seat_players(struct evening *evening)
     uint32_t late = scenario->incidents[INCIDENT_JOIN] + scenario->incidents[INCIDENT_CHURN];
     evening->player_count = MIN(first + late, (uint32_t)EVENING_PLAYERS_MAX);
     evening->is_relayed = random_chance(&evening->random, 0.2);
-    EACH_EVENING_PLAYER(player, evening)
-    {
+    EACH_EVENING_PLAYER(player, evening) {
         bool is_late = evening_index(evening, player) >= first;
         party_init(&player->party, random_next(&evening->random));
         player->party.own.is_relayed = evening->is_relayed;
@@ -275,8 +273,7 @@ static void run(struct evening *evening)
         if (evening->now_ns >= MEETING_NS && evening->now_ns < evening->calm_ns) {
             draw_events(evening);
         }
-        EACH_EVENING_PLAYER(player, evening)
-        {
+        EACH_EVENING_PLAYER(player, evening) {
             step_player(evening, player);
         }
     }
