@@ -76,11 +76,14 @@ void path_observe(struct path *path, enum path_kind kind, const struct host_traf
                   bool is_complete, uint64_t now_ns)
 {
     uint64_t last_ns = path->seen.last_arrival_ns;
-    if (last_ns != 0 && elapsed(last_ns, seen->last_arrival_ns) >= SILENCE_MIN_NS) {
+    bool has_new_gap = seen->of[HOST_SKIPPED] > path->seen.of[HOST_SKIPPED];
+    /* A reading that comes late looks like a silence, but brings no gap. */
+    if (last_ns != 0 && elapsed(last_ns, seen->last_arrival_ns) >= SILENCE_MIN_NS &&
+        (has_new_gap || seen->of[HOST_SKIPPED] == 0)) {
         path->silence_ns[0] = last_ns;
         path->silence_ns[1] = MIN(seen->last_arrival_ns, now_ns);
     }
-    path->gap_ns = seen->of[HOST_SKIPPED] > path->seen.of[HOST_SKIPPED] ? now_ns : path->gap_ns;
+    path->gap_ns = has_new_gap ? last_ns : path->gap_ns;
     path->seen = *seen;
     /* The last report may have overtaken datagrams that were still in a queue. */
     path->wants_sample =
@@ -228,16 +231,20 @@ uint64_t path_lost_for_certain(const struct path *path, enum path_kind kind, uin
 
 /*
  * Samples fall short of the truth, so the last few of an outage's losses may be found only much
- * later. A new loss would have left a gap, if anything has arrived since.
+ * later. They are its own if its gaps and the lost repeats, which leave none, account for them. Or
+ * if they are few: a new loss would have left a gap, if anything has arrived since.
  */
 static bool is_rest_of_outage(const struct path *path, enum path_kind kind, uint64_t now_ns)
 {
+    const uint64_t *seen = path->seen.of;
     uint64_t ended_ns = path->silence_ns[1];
-    uint64_t known = MAX(path->lost_in_timeline, missing_in_gaps(path));
-    bool has_flowed_on = path->seen.last_arrival_ns >= path->sampled_ns[1];
-    return ended_ns != 0 && (has_flowed_on || elapsed(ended_ns, now_ns) < 4 * SILENCE_MIN_NS) &&
-           elapsed(ended_ns, path->gap_ns) < SILENCE_MIN_NS &&
-           path_lost(path, kind) <= known + known / 50;
+    uint64_t lost = path_lost(path, kind);
+    uint64_t lost_repeats = saturating_sub(path->repeated, seen[HOST_COPIES] + seen[HOST_RESENDS]);
+    bool has_flowed_on = path->seen.last_arrival_ns >= path->sampled_ns[1] ||
+                         elapsed(ended_ns, now_ns) < 4 * SILENCE_MIN_NS;
+    return ended_ns != 0 && elapsed(ended_ns, path->gap_ns) < SILENCE_MIN_NS &&
+           (lost <= seen[HOST_SKIPPED] + lost_repeats ||
+            (has_flowed_on && lost <= path->lost_in_timeline + path->lost_in_timeline / 50));
 }
 
 void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_ns,
@@ -247,7 +254,7 @@ void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_n
     span_ns[0] = is_sampled ? path->sampled_ns[2] : now_ns;
     span_ns[1] = is_sampled ? path->sampled_ns[1] : now_ns;
     if (is_rest_of_outage(path, kind, now_ns)) {
-        span_ns[0] = span_ns[1] = path->silence_ns[1];
+        memcpy(span_ns, path->silence_ns, sizeof path->silence_ns);
     } else if (!is_sampled && missing_since_last_arrival(path) > 0) {
         bool is_first = path->lost_in_timeline <= missing_in_gaps(path);
         span_ns[0] = is_first ? path->seen.last_arrival_ns : path->sampled_ns[1];

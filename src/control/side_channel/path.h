@@ -64,7 +64,7 @@ struct path {
     uint64_t dropped_socket; /* its shares of these two */
     uint64_t corrupted;
     uint64_t lost_in_timeline;
-    uint64_t gap_ns;        /* when a sequence number was last seen to be skipped */
+    uint64_t gap_ns;        /* the latest gap in its sequence numbers came after this */
     uint64_t silence_ns[2]; /* the start and end of the last of any length */
 
     struct round_trip_log round_trips;
