@@ -99,7 +99,7 @@ static void arrive(struct front_screen *front, struct screen *screen, struct run
 {
     struct menu *menu = &front->menu;
     struct note news = {""};
-    enum arrival arrival =
+    enum arrival_choice arrival =
         people_search_arrive(&front->people, &front->offers, run, front->next, &news);
     front->has_next = arrival == ARRIVAL_GO;
     if (front->has_next) {

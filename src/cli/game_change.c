@@ -197,6 +197,7 @@ bool game_change_poll(struct game_change *change, struct run *run, const char *n
         return clock_now_ns() >= change->leave_ns;
     }
     game_opening_poll(&change->opening, party, run);
+    added_robots_poll(run);
     text_copy(party->own.name, NAME_SIZE, name);
     party->own.robots = (uint8_t)MIN(run_robots(run), (uint32_t)PARTY_ROBOTS_MAX);
     if (party_text_news(party, &news)) {

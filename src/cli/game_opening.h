@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "run/run.h"
+#include "run/added_robots.h"
 
 enum opening_step {
     OPENING_DONE,

@@ -8,6 +8,7 @@
 #include "net/clock.h"
 #include "net/entropy.h"
 #include "protocol/registry.h"
+#include "run/added_robots.h"
 
 enum {
     SERVER_PORTS = 6 /* the last of the range, which games on a group take last */

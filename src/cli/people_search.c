@@ -116,8 +116,9 @@ static bool go_to(const struct people_search *search, const struct game_offers *
     return true;
 }
 
-enum arrival people_search_arrive(struct people_search *search, const struct game_offers *list,
-                                  struct run *run, struct next_game *next, struct note *news)
+enum arrival_choice people_search_arrive(struct people_search *search,
+                                         const struct game_offers *list, struct run *run,
+                                         struct next_game *next, struct note *news)
 {
     const struct found_game *game = NULL;
     uint32_t count = search->is_wanted ? find_people(search, list, run, &game) : 0;

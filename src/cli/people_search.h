@@ -25,7 +25,7 @@ struct people_search {
     uint64_t countdown_ns;  /* when the countdown to that begins */
 };
 
-enum arrival {
+enum arrival_choice {
     ARRIVAL_STAY,   /* no people are known to be elsewhere */
     ARRIVAL_WAIT,   /* in the list: they are in one game, and there is no way in yet */
     ARRIVAL_CHOOSE, /* they are in several games, so it is for the player to say */
@@ -48,8 +48,9 @@ void people_search_prompt(const struct people_search *search, struct note *text)
 /* No view may be held during any of the rest. */
 
 /* For a player who has only just started, and has pressed no key. `news` is for the list. */
-enum arrival people_search_arrive(struct people_search *search, const struct game_offers *list,
-                                  struct run *run, struct next_game *next, struct note *news);
+enum arrival_choice people_search_arrive(struct people_search *search,
+                                         const struct game_offers *list, struct run *run,
+                                         struct next_game *next, struct note *news);
 
 /* For a player in a game. True if they are to go to `next`. News goes to the run's observer. */
 bool people_search_guide(struct people_search *search, struct run *run, struct next_game *next);

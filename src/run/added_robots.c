@@ -2,7 +2,6 @@
 #include "run/added_robots.h"
 
 #include "net/entropy.h"
-#include "run/run.h"
 
 #include <string.h>
 
@@ -85,7 +84,9 @@ static bool start(struct run *run, struct error *error)
 static void stop(struct run *run)
 {
     node_group_remove_added(&run->node_group, &run->result->measures);
-    added_robots_release(&run->added_robots);
+    free(run->added_robots.maze);
+    run->added_robots.maze = NULL;
+    run->added_robots.running = 0;
 }
 
 /* The first of their nodes that has failed says why. */
@@ -127,13 +128,6 @@ void added_robots_poll(struct run *run)
         robots->wanted = 0;
         run_say(run, "the robots cannot play: %s", error.text);
     }
-}
-
-void added_robots_release(struct added_robots *robots)
-{
-    free(robots->maze);
-    robots->maze = NULL;
-    robots->running = 0;
 }
 
 uint32_t run_robots(const struct run *run)

@@ -302,7 +302,6 @@ bool run_poll(struct run *run, uint64_t now_ns)
         }
     }
     if (run->is_monitored) {
-        added_robots_poll(run);
         side_driver_poll(run->side);
         tell_news(run);
     }
@@ -428,7 +427,7 @@ void run_finish(struct run *run)
     }
     struct measures *measures = result != NULL ? &result->measures : NULL;
     node_group_stop(&run->node_group, measures);
-    added_robots_release(&run->added_robots);
+    free(run->added_robots.maze);
     if (run->failed && measures != NULL) {
         tell_of_rejections(run, &measures->rejections);
     }

@@ -9,7 +9,6 @@
 #include "discovery/roaming.h"
 #include "options/options.h"
 #include "report/result.h"
-#include "run/added_robots.h"
 #include "run/recording.h"
 #include "run/side_channel/side_driver.h"
 
@@ -20,6 +19,17 @@ struct run_observer {
     void (*on_progress)(void *context, const char *text); /* each replaces the last */
     int (*stop_requests)(void *context); /* one ends play; a second hurries the ending */
     bool takes_events;                   /* from the first node itself, its notices included */
+};
+
+/* Robots that joined a running game, on nodes of their own. See added_robots.h. */
+struct added_robots {
+    uint32_t wanted;
+    enum skill skill;
+    uint32_t running;
+    enum skill running_skill;
+    uint32_t numbered_after; /* so that names differ from those of other people's robots */
+    endpoint joined_at;      /* the interface's address and the game's port, when they started */
+    struct maze *maze;       /* their own copy */
 };
 
 struct run {

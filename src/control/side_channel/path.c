@@ -253,13 +253,12 @@ void path_loss_span(const struct path *path, enum path_kind kind, uint64_t now_n
     bool is_sampled = path_loss_source(path, kind) != LOSS_BY_GAPS && path->sample_count >= 3;
     span_ns[0] = is_sampled ? path->sampled_ns[2] : now_ns;
     span_ns[1] = is_sampled ? path->sampled_ns[1] : now_ns;
-    if (is_rest_of_outage(path, kind, now_ns)) {
-        memcpy(span_ns, path->silence_ns, sizeof path->silence_ns);
-    } else if (!is_sampled && missing_since_last_arrival(path) > 0) {
+    bool is_rest = is_rest_of_outage(path, kind, now_ns);
+    if (!is_rest && !is_sampled && missing_since_last_arrival(path) > 0) {
         bool is_first = path->lost_in_timeline <= missing_in_gaps(path);
         span_ns[0] = is_first ? path->seen.last_arrival_ns : path->sampled_ns[1];
         span_ns[1] = MAX(path->sampled_ns[0], span_ns[0]);
-    } else if (!is_sampled && elapsed(path->silence_ns[1], now_ns) < SILENCE_MIN_NS) {
+    } else if (is_rest || (!is_sampled && elapsed(path->silence_ns[1], now_ns) < SILENCE_MIN_NS)) {
         memcpy(span_ns, path->silence_ns, sizeof path->silence_ns);
     }
 }

@@ -74,7 +74,7 @@ int spawn_rate_cell(const struct arena *arena, struct pose cell, uint32_t self)
     return threat < SPAWN_SAFE ? threat : SPAWN_SAFE + find_nearest_rat(arena, cell, self);
 }
 
-struct search {
+struct spawn_search {
     const struct arena *arena;
     uint32_t self;
     struct pose best;
@@ -82,7 +82,7 @@ struct search {
 };
 
 /* The rat's present cell is left out, so that it is seen to move. */
-static void consider(struct search *search, uint32_t index)
+static void consider(struct spawn_search *search, uint32_t index)
 {
     const struct arena *arena = search->arena;
     struct pose cell = {.x = (uint16_t)(index % arena->maze->id.width),
@@ -99,7 +99,7 @@ static void consider(struct search *search, uint32_t index)
 static struct pose find_cell(const struct arena *arena, uint32_t self, struct random *random,
                              int wanted_rating)
 {
-    struct search search = {.arena = arena, .self = self};
+    struct spawn_search search = {.arena = arena, .self = self};
     uint32_t cells = (uint32_t)arena->maze->id.width * arena->maze->id.height;
     uint32_t draws = is_crowd(arena) ? CROWD_DRAWS : DRAWS;
     uint32_t index = 0;

@@ -14,8 +14,8 @@ static void take_seat(struct match_driver *driver, const char *name)
 {
     if (strcmp(name, driver->seated_name) != 0) {
         text_copy(driver->seated_name, NAME_SIZE, name);
-        seat_take(&driver->seat, name);
-        driver->keeper.schedule.seat = driver->seat.id;
+        name_lock_take(&driver->name_lock, name);
+        driver->keeper.schedule.seat = driver->name_lock.id;
     }
 }
 
@@ -48,7 +48,7 @@ void match_driver_release(struct match_driver *driver)
 {
     match_keeper_release(&driver->keeper);
     score_feed_destroy(driver->feed);
-    seat_release(&driver->seat);
+    name_lock_release(&driver->name_lock);
 }
 
 /* A swarm may open its channel, to wait for other hosts, before it has any nodes. */
@@ -114,7 +114,8 @@ static void take_events(struct match_driver *driver, uint64_t now_ns)
 void match_driver_take_board(struct match_driver *driver, const struct snapshot *view)
 {
     struct win person = {.ended_s = wall_s(),
-                         .identity = attendance_identity(driver->seat.id, driver->seated_name)};
+                         .identity =
+                             attendance_identity(driver->name_lock.id, driver->seated_name)};
     memcpy(person.name, driver->seated_name, NAME_SIZE);
     win_exchange_take_grid(&driver->wins, view, person);
 }

@@ -4,14 +4,14 @@
 #include "control/match/keeper.h"
 #include "control/match/win_exchange.h"
 #include "engine/node_group.h"
-#include "net/interfaces/seat.h"
+#include "net/interfaces/name_lock.h"
 
 struct match_driver {
     struct score_feed *feed; /* NULL unless the protocol has matches */
     uint64_t wanted_length_ns;
     struct match_keeper keeper;
     uint64_t view_due_ns;
-    struct seat seat;
+    struct name_lock name_lock;
     char seated_name[NAME_SIZE];
     struct win_exchange wins; /* a screen lends it a list */
     struct tap tap;           /* is given what a replay of the matches needs; may be all zero */

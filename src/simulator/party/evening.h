@@ -3,7 +3,11 @@
 
 #include "control/party/party.h"
 #include "net/delay_line.h"
-#include "simulator/party/party_run.h"
+#include "simulator/run.h"
+
+enum {
+    EVENING_PLAYERS_MAX = 16
+};
 
 enum presence {
     PRESENCE_EXPECTED, /* a latecomer, who has not come yet */

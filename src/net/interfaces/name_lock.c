@@ -1,5 +1,5 @@
-/* A seat is an abstract Unix address. Its socket never listens, so nothing can be sent to it. */
-#include "net/interfaces/seat.h"
+/* A lock is an abstract Unix address. Its socket never listens, so nothing can be sent to it. */
+#include "net/interfaces/name_lock.h"
 
 #include "base/random.h"
 #include "net/interfaces/host_identity.h"
@@ -15,9 +15,9 @@ enum {
     NAMESAKES_MAX = 64
 };
 
-void seat_take(struct seat *seat, const char *name)
+void name_lock_take(struct name_lock *lock, const char *name)
 {
-    seat_release(seat);
+    name_lock_release(lock);
     uint32_t host = host_identity();
     int fd = host != 0 ? socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0) : -1;
     if (fd < 0) {
@@ -29,17 +29,17 @@ void seat_take(struct seat *seat, const char *name)
         struct sockaddr_un address = {.sun_family = AF_UNIX};
         snprintf(address.sun_path + 1, sizeof address.sun_path - 1, "mazewar/seat/%016" PRIx64, id);
         if (bind(fd, (struct sockaddr *)&address, sizeof address) == 0) {
-            *seat = (struct seat){id, fd};
+            *lock = (struct name_lock){id, fd};
             return;
         }
     }
     close(fd);
 }
 
-void seat_release(struct seat *seat)
+void name_lock_release(struct name_lock *lock)
 {
-    if (seat->id != 0) {
-        close(seat->fd);
+    if (lock->id != 0) {
+        close(lock->fd);
     }
-    *seat = (struct seat){0};
+    *lock = (struct name_lock){0};
 }
